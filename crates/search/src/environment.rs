@@ -1,0 +1,133 @@
+//! What a world must offer a planner.
+
+use std::{fmt::Debug, hash::Hash, ops::RangeInclusive};
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use smallvec::{SmallVec, smallvec};
+
+use crate::{Rng, StateBytes};
+
+/// An action's number. The environment gives it its meaning and its name.
+pub type Action = u32;
+
+/// A player's number, from 0.
+pub type Player = u8;
+
+/// Who acts at a point of the game.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Turn {
+    /// One player picks an action.
+    Player(Player),
+    /// All players pick at once.
+    Everyone,
+    /// Nobody: the game has ended.
+    Over,
+    /// An action was picked and its outcome is still to be drawn. Only tree nodes have this turn, never states.
+    Chance,
+}
+
+/// What an environment declares about itself, so that a planner can refuse it before it starts.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Traits {
+    /// How many play.
+    pub players: Player,
+    /// Whether some turns are [`Turn::Everyone`].
+    pub simultaneous: bool,
+    /// Whether a step can have more than one outcome.
+    pub chance: bool,
+    /// Whether [`Environment::observe`] hides anything.
+    pub fog: bool,
+    /// Whether [`Environment::distance`] has an answer.
+    pub distance: bool,
+    /// Whether some states count as solved.
+    pub puzzle: bool,
+    /// Bounds on one step's reward.
+    pub rewards: RangeInclusive<f64>,
+    /// Bounds on the sum of an episode's rewards.
+    pub returns: RangeInclusive<f64>,
+    /// The move after which an episode is cut off. Planners do not see this limit.
+    pub max_moves: u32,
+}
+
+impl Traits {
+    /// The traits of a deterministic world with one player who sees everything.
+    pub fn solitaire(rewards: RangeInclusive<f64>, returns: RangeInclusive<f64>, max_moves: u32) -> Self {
+        Self {
+            players: 1,
+            simultaneous: false,
+            chance: false,
+            fog: false,
+            distance: false,
+            puzzle: false,
+            rewards,
+            returns,
+            max_moves,
+        }
+    }
+}
+
+/// The result of one move.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Step<S> {
+    /// The state that follows.
+    pub state: S,
+    /// What each player receives.
+    pub rewards: SmallVec<[f64; 4]>,
+}
+
+impl<S> Step<S> {
+    /// A step of a world with one player.
+    pub fn solo(state: S, reward: f64) -> Self {
+        Self { state, rewards: smallvec![reward] }
+    }
+}
+
+/// The fixed rules of one episode. All that changes is in the state.
+pub trait Environment: Send + Sync + 'static {
+    /// A position. Equal states must have equal futures, since they may share statistics.
+    type State: Clone + Debug + Eq + Hash + Send + Serialize + DeserializeOwned;
+
+    /// What kind of world this is.
+    fn traits(&self) -> Traits;
+
+    /// The state that an episode starts in.
+    fn start(&self) -> Self::State;
+
+    /// Who acts in `state`.
+    fn turn(&self, state: &Self::State) -> Turn;
+
+    /// Appends the legal actions of `player`, in ascending order.
+    fn actions(&self, state: &Self::State, player: Player, actions: &mut Vec<Action>);
+
+    /// Plays one legal action for each player whose turn it is.
+    fn step(&self, state: &Self::State, actions: &[Action], rng: &mut Rng) -> Step<Self::State>;
+
+    /// A short name, distinct among the actions of `state`.
+    fn action_name(&self, state: &Self::State, action: Action) -> String;
+
+    /// Whether `state` solves the puzzle.
+    fn is_solved(&self, _state: &Self::State) -> bool {
+        false
+    }
+
+    /// `state` with all that `player` cannot see blanked out. A planner is given only this.
+    fn observe(&self, state: &Self::State, _player: Player) -> Self::State {
+        state.clone()
+    }
+
+    /// How far apart two states are, where that has a meaning.
+    fn distance(&self, _a: &Self::State, _b: &Self::State) -> Option<f64> {
+        None
+    }
+}
+
+/// A state as events carry it. A state whose `Serialize` fails gives no bytes, and is then not drawn.
+pub fn encode_state<S: Serialize>(state: &S) -> StateBytes {
+    postcard::to_extend(state, StateBytes::new()).unwrap_or_default()
+}
+
+/// The state that [`encode_state`] gave these bytes for.
+pub fn decode_state<S: DeserializeOwned>(bytes: &[u8]) -> Option<S> {
+    postcard::from_bytes(bytes).ok()
+}

@@ -1,0 +1,57 @@
+//! Selection formulas. Planners and readers share them, so the numbers shown are the numbers used.
+
+use serde::{Deserialize, Serialize};
+
+/// How a node picks among its actions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Formula {
+    /// The highest value, with untried actions first.
+    #[default]
+    Greedy,
+    /// The highest `Q + c·√(ln ΣN / N)`, with untried actions first.
+    Uct {
+        /// The weight of exploration.
+        c: f64,
+    },
+    /// The highest `Q + c·P·√ΣN / (1 + N)`. An untried action has `Q = 0`.
+    Puct {
+        /// The weight of exploration.
+        c: f64,
+    },
+    /// A draw from the prior.
+    Prior,
+}
+
+impl Formula {
+    /// What is added to the value of an action with `visits` of its node's `total_visits`.
+    #[inline]
+    pub fn bonus(self, visits: u64, total_visits: u64, prior: f64) -> f64 {
+        match self {
+            Self::Greedy | Self::Uct { .. } if visits == 0 => f64::INFINITY,
+            Self::Greedy | Self::Prior => 0.0,
+            Self::Uct { c } => c * ((total_visits as f64).ln() / visits as f64).sqrt(),
+            Self::Puct { c } => c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64,
+        }
+    }
+}
+
+/// One action's part in a selection. Single precision halves the size of the commonest event.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Term {
+    /// `N`, the count of its statistics.
+    pub visits: u64,
+    /// `Q`, or 0 if it has no visits.
+    pub value: f32,
+    /// The exploration bonus.
+    pub bonus: f32,
+    /// False if loop avoidance ruled it out.
+    pub allowed: bool,
+}
+
+impl Term {
+    /// The score that the selection compares.
+    pub fn total(&self) -> f32 {
+        self.value + self.bonus
+    }
+}

@@ -1,0 +1,27 @@
+//! Environment traits, search events, the tree that they build, and the planners.
+//!
+//! A [`Planner`] searches an [`Environment`] and tells an [`Observer`] each [`Event`]. A [`Tree`] is rebuilt from
+//! those events alone. This crate knows no particular environment.
+
+mod environment;
+mod estimator;
+mod event;
+mod formula;
+pub mod params;
+mod planners;
+mod random;
+mod tree;
+
+pub use environment::{Action, Environment, Player, Step, Traits, Turn, decode_state, encode_state};
+pub use estimator::{ActionEstimate, Estimate, Estimator, Zero};
+pub use event::{
+    Backup, Begin, Choice, Event, NewNode, NodeId, Observer, Outcome, Pace, Play, Rollout, RolloutStep, Scope,
+    Selection, StatId, StatLink, StateBytes, Unobserved, ValueSource,
+};
+pub use formula::{Formula, Term};
+pub use planners::{
+    BanditShootingParams, Decision, Effort, Estimators, Planner, RandomParams, RandomShootingParams, Recipe,
+    RootAction, SearchError, TreeParams,
+};
+pub use random::{Rng, Stream, seeded};
+pub use tree::{Node, Pass, Stat, Tree, TreeError};

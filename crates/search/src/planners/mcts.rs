@@ -1,0 +1,144 @@
+//! MCTS and Shoot Tree Search, which differ only in their horizon.
+
+use super::{
+    Estimators, Planner, Recipe, SearchError,
+    tree_search::{
+        Budget, Children, ChooseBy, Noise, Prior, RolloutPolicy, Rollouts, Rules, Settings, TreeSearch, Update,
+    },
+};
+use crate::{Environment, Estimate, Formula, Observer, Pace};
+
+crate::choices! {
+    /// How a leaf is valued.
+    pub enum LeafValue {
+        /// The environment's own estimate.
+        Heuristic = "heuristic",
+        /// The return of a rollout that stays outside the tree.
+        Rollout = "rollout",
+        /// Every state is worth 0.
+        Zero = "zero",
+        /// The true value, where the world is small enough.
+        Exact = "exact",
+    }
+}
+
+crate::choices! {
+    /// The selection formula.
+    pub enum Select {
+        /// The highest value Q.
+        Greedy = "greedy",
+        /// The highest Q + c·√(ln ΣN / N).
+        Uct = "uct",
+        /// The highest Q + c·P·√ΣN / (1 + N).
+        Puct = "puct",
+    }
+}
+
+crate::params! {
+    /// The parameters of MCTS and Shoot Tree Search.
+    pub struct TreeParams {
+        /// Passes for each move (C).
+        passes: u32 = 10, in 1..=100_000_000, if |p| p.time_ms == 0;
+        /// Nodes expanded in a row by each pass (H). MCTS is horizon 1.
+        horizon: u32 = 5, in 1..=100_000;
+        /// How a leaf is valued.
+        value: LeafValue = LeafValue::Heuristic;
+        /// How a node picks among its actions.
+        select: Select = Select::Greedy;
+        /// The weight of exploration.
+        c: f64 = 1.0, in 0.0..=1e6, if |p| p.select != Select::Greedy;
+        /// Whose algorithm this is.
+        rules: Rules = Rules::Paper;
+        /// Whether to rule out actions that return to a state of the path.
+        avoid_loops: bool = true;
+        /// Whether nodes that hold the same state share their statistics.
+        transpositions: bool = true;
+        /// Whether the subtree of the move played is kept for the next search.
+        reuse: bool = true;
+        /// The discount (γ).
+        gamma: f64 = 0.99, in 0.0..=1.0;
+        /// Which values of a multi-step expansion are backed up.
+        backup: Update = Update::Aggregate, if |p| p.horizon > 1;
+        /// What an expansion learns about the new children.
+        children: Children = Children::StateValues;
+        /// The depth at which nodes are valued but not expanded, or 0 for no limit.
+        depth_limit: u32 = 0, in 0..=1_000_000;
+        /// The value of a node with no allowed action.
+        dead_end: f64 = -2.0, in -1e6..=1e6;
+        /// Milliseconds for each move, in place of `passes`, or 0. Runs with a time limit do not repeat.
+        time_ms: u32 = 0, in 0..=86_400_000;
+        /// What decides the move to play.
+        choose: ChooseBy = ChooseBy::Value;
+        /// Above 0 (τ), the move is drawn in proportion to N^(1/τ), or to exp(Q/τ) when value decides.
+        temperature: f64 = 0.0, in 0.0..=1e3;
+        /// The prior over actions (P), for PUCT and for random rollouts.
+        prior: Prior = Prior::Uniform, if |p| p.select == Select::Puct || p.rolls_out(RolloutPolicy::Random);
+        /// The softmax temperature of the estimator's prior.
+        prior_temperature: f64 = 1.0, in 1e-3..=1e3, if |p| p.prior == Prior::Estimator;
+        /// The share of Dirichlet noise in the root's prior.
+        noise: f64 = 0.0, in 0.0..=1.0, if |p| p.select == Select::Puct;
+        /// The concentration of that noise (α).
+        noise_alpha: f64 = 0.3, in 1e-3..=1e3, if |p| p.select == Select::Puct && p.noise > 0.0;
+        /// How a rollout picks its moves.
+        rollout: RolloutPolicy = RolloutPolicy::Random, if |p| p.value == LeafValue::Rollout;
+        /// The most moves in a rollout.
+        rollout_moves: u32 = 100, in 1..=100_000, if |p| p.value == LeafValue::Rollout;
+        /// With rollouts, the estimate that values new children, steers greedy moves and ends a cut-off rollout.
+        rollout_value: Estimate = Estimate::Zero, if |p| p.value == LeafValue::Rollout;
+    }
+}
+
+impl TreeParams {
+    fn rolls_out(&self, policy: RolloutPolicy) -> bool {
+        self.value == LeafValue::Rollout && self.rollout == policy
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            budget: Budget::new(self.passes, self.time_ms),
+            horizon: self.horizon,
+            discount: self.gamma,
+            rules: self.rules,
+            formula: match self.select {
+                Select::Greedy => Formula::Greedy,
+                Select::Uct => Formula::Uct { c: self.c },
+                Select::Puct => Formula::Puct { c: self.c },
+            },
+            random_ties: true,
+            avoid_loops: self.avoid_loops,
+            children: self.children,
+            transpositions: self.transpositions,
+            depth_limit: (self.depth_limit > 0).then_some(self.depth_limit as usize),
+            prior_temperature: self.prior.temperature(self.prior_temperature),
+            noise: Noise::new(self.noise, self.noise_alpha).filter(|_| self.select == Select::Puct),
+            rollouts: (self.value == LeafValue::Rollout)
+                .then_some(Rollouts { policy: self.rollout, moves: self.rollout_moves }),
+            dead_end: self.dead_end,
+            update: self.backup,
+            choose: self.choose,
+            temperature: self.temperature,
+            reuse: self.reuse,
+            pace: Pace::Expansions,
+        }
+    }
+}
+
+impl Recipe for TreeParams {
+    fn budget(&self) -> String {
+        Budget::new(self.passes, self.time_ms).label(self.horizon)
+    }
+
+    fn build<E: Environment, O: Observer>(
+        &self,
+        env: &E,
+        estimators: Estimators<'_, E>,
+    ) -> Result<Box<dyn Planner<E, O>>, SearchError> {
+        let estimate = match self.value {
+            LeafValue::Heuristic => Estimate::Heuristic,
+            LeafValue::Zero => Estimate::Zero,
+            LeafValue::Exact => Estimate::Exact,
+            LeafValue::Rollout => self.rollout_value,
+        };
+        Ok(Box::new(TreeSearch::new(env, self.settings(), estimators(estimate, self.gamma)?)?))
+    }
+}

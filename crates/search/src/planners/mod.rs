@@ -1,0 +1,101 @@
+//! The planner trait, and the planners as settings of one tree search.
+
+mod mcts;
+mod random;
+mod shooting;
+mod tree_search;
+
+pub use mcts::TreeParams;
+pub use random::RandomParams;
+pub use shooting::{BanditShootingParams, RandomShootingParams};
+
+use crate::{Action, Environment, Estimate, Estimator, Observer, Player, Rng, params::Params};
+
+/// Why a search gave no decision.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SearchError {
+    /// The planner cannot work with this environment or these settings.
+    #[error("{0}")]
+    Unsuited(String),
+    /// The estimator has no answer.
+    #[error("{0}")]
+    Estimator(String),
+    /// The observer asked to stop.
+    #[error("the search was cancelled")]
+    Cancelled,
+}
+
+/// What a search found out about one action of the root.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RootAction {
+    /// The action.
+    pub action: Action,
+    /// The count of its statistics.
+    pub visits: u64,
+    /// Its value, if it has visits.
+    pub q: Option<f64>,
+}
+
+/// The result of one search.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Decision {
+    /// The action to play, if there is a legal one.
+    pub action: Option<Action>,
+    /// The root's value.
+    pub value: f64,
+    /// The legal actions, in order.
+    pub root: Vec<RootAction>,
+    /// The nodes in the tree, leaves included.
+    pub nodes: usize,
+    /// The work done since the episode began.
+    pub effort: Effort,
+    /// That work at the moment when a solved state first entered the tree.
+    pub effort_to_solve: Option<Effort>,
+}
+
+/// Work done by a planner.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Effort {
+    /// Passes begun.
+    pub passes: u64,
+    /// Nodes expanded.
+    pub expansions: u64,
+    /// Distinct states that entered the tree.
+    pub states: u64,
+}
+
+/// Picks one player's moves through one episode.
+pub trait Planner<E: Environment, O: Observer>: Send {
+    /// Searches from `state`, which is what `player` observes.
+    fn plan(
+        &mut self,
+        env: &E,
+        state: &E::State,
+        player: Player,
+        rng: &mut Rng,
+        observer: &mut O,
+    ) -> Result<Decision, SearchError>;
+
+    /// Tells the planner which action was really played, so that it can keep what still applies.
+    fn played(&mut self, _action: Action) {}
+}
+
+/// Makes the estimator that a planner asks for, given its discount.
+pub type Estimators<'a, E> = &'a dyn Fn(Estimate, f64) -> Result<Box<dyn Estimator<E>>, SearchError>;
+
+/// Parameters from which a planner is made.
+pub trait Recipe: Params {
+    /// The budget in a few characters, such as `64×4`.
+    fn budget(&self) -> String;
+
+    /// Makes the planner, or says why it does not suit `env`.
+    fn build<E: Environment, O: Observer>(
+        &self,
+        env: &E,
+        estimators: Estimators<'_, E>,
+    ) -> Result<Box<dyn Planner<E, O>>, SearchError>;
+}

@@ -1,0 +1,64 @@
+//! The baseline that does not search.
+
+use rand::seq::IndexedRandom;
+
+use super::{Decision, Estimators, Planner, Recipe, RootAction, SearchError};
+use crate::{
+    Begin, Choice, Environment, Event, Formula, NewNode, NodeId, Observer, Outcome, Pace, Player, Rng, Scope, StatLink,
+    encode_state,
+};
+
+crate::params! {
+    /// The random player has no parameters.
+    pub struct RandomParams {}
+}
+
+impl Recipe for RandomParams {
+    fn budget(&self) -> String {
+        String::new()
+    }
+
+    fn build<E: Environment, O: Observer>(
+        &self,
+        _env: &E,
+        _estimators: Estimators<'_, E>,
+    ) -> Result<Box<dyn Planner<E, O>>, SearchError> {
+        Ok(Box::new(RandomPlayer { moves: 0 }))
+    }
+}
+
+struct RandomPlayer {
+    moves: u32,
+}
+
+impl<E: Environment, O: Observer> Planner<E, O> for RandomPlayer {
+    fn plan(
+        &mut self,
+        env: &E,
+        state: &E::State,
+        player: Player,
+        rng: &mut Rng,
+        observer: &mut O,
+    ) -> Result<Decision, SearchError> {
+        observer.emit(|| {
+            let (turn, solved) = (env.turn(state), env.is_solved(state));
+            let outcome = Some(Outcome { state: encode_state(state), reward: 0.0, turn, solved, repeats: None });
+            let stat = StatLink::Fresh { scope: Scope::State, estimate: None };
+            Event::Begin(Box::new(Begin {
+                agent: player,
+                root: NewNode { id: NodeId(self.moves), action: 0, prior: 1.0, stat, outcome },
+                discount: 1.0,
+                formula: Formula::Prior,
+                avoids_loops: false,
+                pace: Pace::Expansions,
+            }))
+        });
+        self.moves += 1;
+        let mut actions = Vec::new();
+        env.actions(state, player, &mut actions);
+        let action = actions.choose(rng).copied();
+        observer.emit(|| Event::Choose { action, by: Choice::Drawn });
+        let root = actions.iter().map(|&action| RootAction { action, visits: 0, q: None }).collect();
+        Ok(Decision { action, root, nodes: 1, ..Decision::default() })
+    }
+}

@@ -1,0 +1,48 @@
+//! Choose: the move to play once the budget is spent.
+
+use super::{ChooseBy, ROOT, Search, Settings};
+use crate::{
+    Choice, Decision, Environment, Event, Observer, RootAction,
+    random::{best, draw, softmax},
+};
+
+impl<E: Environment, O: Observer> Search<'_, E, O> {
+    pub(super) fn choose(&mut self) -> Decision {
+        let Settings { discount, avoid_loops, choose, temperature, random_ties, .. } = self.tree.settings;
+        let store = &self.tree.store;
+        let children = store.nodes[ROOT].children();
+        let summary = |child: usize| RootAction {
+            action: store.nodes[child].action,
+            visits: store.stat(child).visits,
+            q: store.q(child, discount),
+        };
+        let root: Vec<_> = children.clone().map(summary).collect();
+
+        // A move that changes nothing is left out, unless there is no other.
+        let stays = |child: usize| store.nodes[child].state == store.nodes[ROOT].state;
+        let leave_out_stays = avoid_loops && !children.clone().all(stays);
+        let candidates: Vec<_> = children.zip(&root).filter(|(child, _)| !(leave_out_stays && stays(*child))).collect();
+        let score = |action: &RootAction| match choose {
+            ChooseBy::Value => action.q.unwrap_or(f64::NEG_INFINITY),
+            ChooseBy::Visits => (action.visits as f64).ln(),
+        };
+        let mut scores: Vec<_> = candidates.iter().map(|(_, action)| score(action)).collect();
+        let (winner, by) = if temperature > 0.0 {
+            softmax(&mut scores, temperature);
+            (draw(scores.into_iter().map(Some), self.rng), Choice::Drawn)
+        } else {
+            let by = if choose == ChooseBy::Value { Choice::Value } else { Choice::Visits };
+            (best(scores.into_iter().map(Some), random_ties.then_some(self.rng)), by)
+        };
+        let action = winner.map(|index| candidates[index].1.action);
+        self.observer.emit(|| Event::Choose { action, by });
+        Decision {
+            action,
+            value: store.stat(ROOT).mean().unwrap_or(0.0),
+            root,
+            nodes: store.nodes.len(),
+            effort: self.tree.effort,
+            effort_to_solve: self.tree.effort_to_solve,
+        }
+    }
+}

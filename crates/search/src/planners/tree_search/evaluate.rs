@@ -1,0 +1,127 @@
+//! Evaluate: the value that a leaf supplies to the backup.
+
+use smallvec::SmallVec;
+
+use super::{Children, NONE, RolloutPolicy, Rollouts, Search, Settings, expand::priors};
+use crate::{
+    Action, Environment, Event, Observer, Rollout, RolloutStep, Scope, SearchError, Step, Turn, ValueSource,
+    encode_state,
+    random::{best, draw},
+};
+
+/// The moves of a rollout so far.
+type Line<S> = Vec<(Action, Step<S>)>;
+
+impl<E: Environment, O: Observer> Search<'_, E, O> {
+    /// Values the state of the pass's last node.
+    pub(super) fn evaluate(&mut self, node: usize) -> Result<f64, SearchError> {
+        let (store, settings) = (&self.tree.store, &self.tree.settings);
+        let best_action = || {
+            let values = store.nodes[node].children().filter_map(|child| store.q(child, settings.discount));
+            values.reduce(f64::max).filter(|_| settings.children == Children::ActionValues)
+        };
+        let (value, source) = if store.nodes[node].terminal {
+            (0.0, ValueSource::Terminal)
+        } else if let Some(rollouts) = settings.rollouts {
+            (self.roll_out(node, rollouts)?, ValueSource::Rollout)
+        } else if store.scope == Scope::State {
+            // The mean is the estimate itself, unless the table has learnt more about this state elsewhere.
+            let stat = store.stat(node);
+            (stat.mean().unwrap_or(0.0), if stat.visits > 1 { ValueSource::Mean } else { ValueSource::Estimate })
+        } else if let Some(value) = best_action() {
+            (value, ValueSource::BestAction)
+        } else {
+            (self.estimate(&store.state(node).clone())?, ValueSource::Estimate)
+        };
+        self.supply(node, value, source);
+        Ok(value)
+    }
+
+    pub(super) fn supply(&mut self, node: usize, value: f64, source: ValueSource) {
+        if let Some(visit) = self.tree.path.last_mut() {
+            visit.supplies = Some(value);
+        }
+        let node = self.tree.store.nodes[node].id;
+        self.observer.emit(|| Event::Value { node, value, source });
+    }
+
+    fn estimate(&mut self, state: &E::State) -> Result<f64, SearchError> {
+        let tree = &mut *self.tree;
+        tree.values.clear();
+        if self.env.turn(state) != Turn::Over {
+            tree.estimator.values(self.env, std::slice::from_ref(state), &mut tree.values)?;
+        }
+        Ok(tree.values.first().copied().unwrap_or(0.0))
+    }
+
+    /// The discounted return of moves played on from `node`, with the estimate of the state where they stop.
+    fn roll_out(&mut self, node: usize, rollouts: Rollouts) -> Result<f64, SearchError> {
+        let start = self.tree.store.state(node).clone();
+        let mut line = Line::new();
+        while line.len() < rollouts.moves as usize {
+            let state = line.last().map_or(&start, |(_, step)| &step.state);
+            match self.rollout_move(state, &line, rollouts.policy)? {
+                Some(next) => line.push(next),
+                None => break,
+            }
+        }
+        let end = line.last().map_or(&start, |(_, step)| &step.state);
+        let end_value = self.estimate(end)?;
+        let reward = |step: &Step<_>| step.rewards[usize::from(self.player)];
+        self.observer.emit(|| {
+            let steps = line.iter().map(|(action, step)| RolloutStep {
+                action: *action,
+                reward: reward(step),
+                state: encode_state(&step.state),
+            });
+            let node = self.tree.store.nodes[node].id;
+            Event::Rollout(Rollout { node, steps: steps.collect(), end_value, solved: self.env.is_solved(end) })
+        });
+        let discount = self.tree.settings.discount;
+        Ok(line.iter().rev().fold(end_value, |later, (_, step)| reward(step) + discount * later))
+    }
+
+    /// The next move of a rollout, or none if the game is over or every move would loop.
+    fn rollout_move(
+        &mut self,
+        state: &E::State,
+        line: &Line<E::State>,
+        policy: RolloutPolicy,
+    ) -> Result<Option<(Action, Step<E::State>)>, SearchError> {
+        if self.env.turn(state) == Turn::Over {
+            return Ok(None);
+        }
+        let tree = &mut *self.tree;
+        let Settings { discount, prior_temperature, avoid_loops, .. } = tree.settings;
+        tree.actions.clear();
+        self.env.actions(state, self.player, &mut tree.actions);
+        let estimates = if policy == RolloutPolicy::Greedy || prior_temperature.is_some() {
+            tree.estimator.action_values(self.env, state, &tree.actions, discount, self.rng)?
+        } else {
+            Vec::new()
+        };
+        let mut scores: SmallVec<[Option<f64>; 8]> = match policy {
+            RolloutPolicy::Greedy => estimates.iter().map(|estimate| Some(estimate.value)).collect(),
+            RolloutPolicy::Random => {
+                priors(&estimates, tree.actions.len(), prior_temperature).into_iter().map(Some).collect()
+            }
+        };
+        let loops = |next: &E::State| {
+            line.iter().any(|(_, step)| step.state == *next)
+                || tree.store.states.get_index_of(next).is_some_and(|index| tree.store.known[index].on_path != NONE)
+        };
+        loop {
+            let picked = match policy {
+                RolloutPolicy::Greedy => best(scores.iter().copied(), Some(self.rng)),
+                RolloutPolicy::Random => draw(scores.iter().copied(), self.rng),
+            };
+            let Some(index) = picked else { return Ok(None) };
+            let action = tree.actions[index];
+            let step = self.env.step(state, &[action], self.rng);
+            if !(avoid_loops && loops(&step.state)) {
+                return Ok(Some((action, step)));
+            }
+            scores[index] = None;
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! Expand: how nodes enter the tree, and where their statistics come from.
+
+use std::ops::Range;
+
+use rand_distr::{Distribution, Gamma};
+use smallvec::SmallVec;
+
+use super::{Children, NONE, ROOT, Search, TreeSearch};
+use crate::{
+    ActionEstimate, Environment, Event, NewNode, Observer, Outcome, Scope, SearchError, StatId, StatLink, Turn,
+    encode_state, random::softmax,
+};
+
+type Links = SmallVec<[StatLink; 4]>;
+
+impl<E: Environment, O: Observer> Search<'_, E, O> {
+    /// Makes `state` the root, with the subtree of the move just played if that is kept.
+    pub(super) fn plant_root(&mut self, state: &E::State) -> Result<StatLink, SearchError> {
+        let tree = &mut *self.tree;
+        let held = tree.store.states.get_index_of(state).map(|index| index as u32);
+        let kept = tree.next_root.filter(|&node| tree.settings.reuse && Some(tree.store.nodes[node].state) == held);
+        tree.next_root = Some(ROOT);
+        if let Some(node) = kept {
+            tree.store.keep_subtree(node);
+            tree.store.nodes[ROOT].reward = 0.0;
+        } else {
+            tree.store.nodes.clear();
+            tree.store.add_node(0, 1.0);
+            self.place(ROOT, state.clone(), 0.0);
+        }
+        let store = &mut self.tree.store;
+        if store.scope == Scope::Action {
+            // No action leads to a root, so it counts the returns of its state.
+            store.nodes[ROOT].stat = store.add_stat(None);
+            Ok(StatLink::Fresh { scope: Scope::State, estimate: None })
+        } else if kept.is_some() {
+            Ok(StatLink::Shared(StatId(store.nodes[ROOT].stat)))
+        } else {
+            Ok(self.link_states(ROOT..ROOT + 1)?[0])
+        }
+    }
+
+    /// Gives `node` a child for each legal action.
+    pub(super) fn expand(&mut self, node: usize) -> Result<(), SearchError> {
+        let tree = &mut *self.tree;
+        tree.effort.expansions += 1;
+        let (settings, state) = (&tree.settings, tree.store.state(node));
+        tree.actions.clear();
+        self.env.actions(state, self.player, &mut tree.actions);
+
+        let estimates = if settings.children == Children::ActionValues || settings.prior_temperature.is_some() {
+            tree.estimator.action_values(self.env, state, &tree.actions, settings.discount, self.rng)?
+        } else {
+            Vec::new()
+        };
+        let priors = priors(&estimates, tree.actions.len(), settings.prior_temperature);
+        let first = tree.store.nodes.len();
+        for (&action, prior) in tree.actions.iter().zip(priors) {
+            tree.store.add_node(action, prior as f32);
+        }
+        let children = first..tree.store.nodes.len();
+        let parent = &mut tree.store.nodes[node];
+        (parent.first_child, parent.child_count) = (first as u32, children.len() as u32);
+
+        // Loop avoidance must know where each action leads, even where the values need not.
+        if settings.children == Children::StateValues || settings.avoid_loops {
+            children.clone().for_each(|child| self.play(node, child));
+        }
+        let links = match self.tree.store.scope {
+            Scope::State => self.link_states(children.clone())?,
+            Scope::Action => self.link_actions(node, &estimates),
+        };
+        let (tree, env) = (&*self.tree, self.env);
+        self.observer.emit(|| Event::Expand {
+            node: tree.store.nodes[node].id,
+            children: children.zip(links).map(|(child, link)| tree.describe(env, child, link)).collect(),
+        });
+        if node == ROOT {
+            self.add_root_noise();
+        }
+        Ok(())
+    }
+
+    /// Plays the action of the pass's last node in the model, if that has been put off until now.
+    pub(super) fn reach(&mut self, node: usize) {
+        if let [.., parent, _] = self.tree.path[..]
+            && self.tree.store.nodes[node].state == NONE
+        {
+            self.play(parent.node, node);
+            let (tree, env) = (&*self.tree, self.env);
+            self.observer.emit(|| Event::Reach { node: tree.store.nodes[node].id, outcome: tree.outcome(env, node) });
+            self.mark_on_path(node);
+        }
+    }
+
+    pub(super) fn add_root_noise(&mut self) {
+        let Some(noise) = self.tree.settings.noise else { return };
+        let Ok(gamma) = Gamma::new(noise.alpha + 1.0, 1.0) else { return };
+        let nodes = &mut self.tree.store.nodes;
+        let (id, children) = (nodes[ROOT].id, nodes[ROOT].children());
+        // Gamma(α) = Gamma(α + 1)·U^(1/α), taken in logarithms because it underflows for small α.
+        let mut log_gamma = |_| {
+            let uniform: f64 = rand::distr::Open01.sample(self.rng);
+            f64::ln(gamma.sample(self.rng)) + uniform.ln() / noise.alpha
+        };
+        let mut shares: Vec<f64> = children.clone().map(&mut log_gamma).collect();
+        softmax(&mut shares, 1.0);
+        let children = &mut nodes[children];
+        for (child, share) in children.iter_mut().zip(shares) {
+            child.prior = ((1.0 - noise.share) * f64::from(child.prior) + noise.share * share) as f32;
+        }
+        self.observer.emit(|| Event::Priors { node: id, priors: children.iter().map(|child| child.prior).collect() });
+    }
+
+    fn play(&mut self, parent: usize, child: usize) {
+        let store = &self.tree.store;
+        let step = self.env.step(store.state(parent), &[store.nodes[child].action], self.rng);
+        self.place(child, step.state, step.rewards[usize::from(self.player)]);
+    }
+
+    fn place(&mut self, node: usize, state: E::State, reward: f64) {
+        let tree = &mut *self.tree;
+        let terminal = self.env.turn(&state) == Turn::Over;
+        let solved = terminal && self.env.is_solved(&state);
+        let state = tree.store.intern(state);
+        let node = &mut tree.store.nodes[node];
+        (node.state, node.reward, node.terminal) = (state, reward, terminal);
+        tree.effort.states = tree.store.states.len() as u64;
+        if solved {
+            tree.effort_to_solve.get_or_insert(tree.effort);
+        }
+    }
+
+    /// Gives each node the statistics of its state. States that the table lacks are valued in one batch.
+    fn link_states(&mut self, nodes: Range<usize>) -> Result<Links, SearchError> {
+        let TreeSearch { store, settings, estimator, unvalued, values, .. } = &mut *self.tree;
+        unvalued.clear();
+        let mut links = Links::new();
+        for node in nodes.clone() {
+            let state = store.nodes[node].state as usize;
+            let mut stat = store.known[state].stat;
+            if stat == NONE {
+                stat = store.add_stat(Some(0.0));
+                links.push(StatLink::Fresh { scope: Scope::State, estimate: Some(0.0) });
+                if settings.transpositions {
+                    store.known[state].stat = stat;
+                }
+                if !store.nodes[node].terminal {
+                    unvalued.push(store.states[state].clone());
+                }
+            } else {
+                links.push(StatLink::Shared(StatId(stat)));
+            }
+            store.nodes[node].stat = stat;
+        }
+        values.clear();
+        if !unvalued.is_empty() {
+            estimator.values(self.env, unvalued, values)?;
+        }
+        let mut values = values.iter();
+        for (node, link) in store.nodes[nodes].iter().zip(&mut links) {
+            if let StatLink::Fresh { estimate, .. } = link
+                && !node.terminal
+                && let Some(&value) = values.next()
+            {
+                *estimate = Some(value);
+                store.stats[node.stat as usize].sum = value;
+            }
+        }
+        Ok(links)
+    }
+
+    /// Gives each child of `parent` the statistics of its action, which the table shares among equal parents.
+    fn link_actions(&mut self, parent: usize, estimates: &[ActionEstimate]) -> Links {
+        let TreeSearch { store, settings, .. } = &mut *self.tree;
+        let state = store.nodes[parent].state as usize;
+        let shared = store.known[state].stat;
+        if settings.transpositions && shared == NONE {
+            store.known[state].stat = store.stats.len() as u32;
+        }
+        let children = store.nodes[parent].children().enumerate();
+        let link = |(index, child): (usize, usize)| {
+            if shared != NONE {
+                store.nodes[child].stat = shared + index as u32;
+                return StatLink::Shared(StatId(shared + index as u32));
+            }
+            let estimate = (settings.children == Children::ActionValues).then(|| estimates[index].value);
+            store.nodes[child].stat = store.add_stat(estimate);
+            StatLink::Fresh { scope: Scope::Action, estimate }
+        };
+        children.map(link).collect()
+    }
+}
+
+impl<E: Environment> TreeSearch<E> {
+    pub(super) fn describe(&self, env: &E, node: usize, stat: StatLink) -> NewNode {
+        let held = &self.store.nodes[node];
+        let outcome = (held.state != NONE).then(|| self.outcome(env, node));
+        NewNode { id: held.id, action: held.action, prior: held.prior, stat, outcome }
+    }
+
+    fn outcome(&self, env: &E, node: usize) -> Outcome {
+        let state = self.store.state(node);
+        Outcome {
+            state: encode_state(state),
+            reward: self.store.nodes[node].reward,
+            turn: env.turn(state),
+            solved: env.is_solved(state),
+            repeats: self.store.repeated(node).map(|ancestor| self.store.nodes[ancestor].id),
+        }
+    }
+}
+
+/// The softmax of the estimates' logits, or without a temperature the uniform prior over `count` actions.
+pub(super) fn priors(estimates: &[ActionEstimate], count: usize, temperature: Option<f64>) -> SmallVec<[f64; 8]> {
+    let Some(temperature) = temperature else { return SmallVec::from_elem(1.0 / count as f64, count) };
+    let mut priors: SmallVec<_> = estimates.iter().map(|estimate| estimate.logit).collect();
+    softmax(&mut priors, temperature);
+    priors
+}

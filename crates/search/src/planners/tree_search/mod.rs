@@ -1,0 +1,198 @@
+//! One search loop. Its parts (select, expand, evaluate, update, choose) each have a file, and [`Settings`] says
+//! what each does.
+
+mod choose;
+mod evaluate;
+mod expand;
+mod select;
+mod settings;
+mod store;
+#[cfg(test)]
+mod tests;
+mod update;
+
+use std::time::Instant;
+
+pub(super) use settings::{Budget, Children, ChooseBy, Noise, Prior, RolloutPolicy, Rollouts, Rules, Settings, Update};
+use store::{NONE, Store};
+
+use super::{Decision, Effort, Planner, SearchError};
+use crate::{Action, Begin, Environment, Estimator, Event, Observer, Pace, Player, Rng, Scope, ValueSource};
+
+const ROOT: usize = 0;
+
+/// A node of the current pass.
+#[derive(Clone, Copy, Debug)]
+struct Visit {
+    node: usize,
+    /// The value that it gives to the backup.
+    supplies: Option<f64>,
+}
+
+/// What the planner keeps from move to move.
+pub(super) struct TreeSearch<E: Environment> {
+    settings: Settings,
+    estimator: Box<dyn Estimator<E>>,
+    store: Store<E::State>,
+    /// The node that the real game has moved to.
+    next_root: Option<usize>,
+    effort: Effort,
+    effort_to_solve: Option<Effort>,
+    path: Vec<Visit>,
+    // Buffers that spare an expansion its allocations.
+    actions: Vec<Action>,
+    unvalued: Vec<E::State>,
+    values: Vec<f64>,
+}
+
+impl<E: Environment> TreeSearch<E> {
+    pub(super) fn new(env: &E, settings: Settings, estimator: Box<dyn Estimator<E>>) -> Result<Self, SearchError> {
+        let traits = env.traits();
+        let obstacles = [(traits.players > 1, "several players"), (traits.chance, "chance"), (traits.fog, "fog")];
+        if let Some((_, what)) = obstacles.iter().find(|(present, _)| *present) {
+            return Err(SearchError::Unsuited(format!("this planner cannot search a world with {what}")));
+        }
+        let scope = if settings.children == Children::StateValues { Scope::State } else { Scope::Action };
+        if settings.rules == Rules::Authors && scope != Scope::State {
+            let cause = "`rules=authors` keeps its statistics by state, so it needs `children=state-values`";
+            return Err(SearchError::Unsuited(cause.to_owned()));
+        }
+        Ok(Self {
+            settings,
+            estimator,
+            store: Store::new(scope),
+            next_root: None,
+            effort: Effort::default(),
+            effort_to_solve: None,
+            path: Vec::new(),
+            actions: Vec::new(),
+            unvalued: Vec::new(),
+            values: Vec::new(),
+        })
+    }
+}
+
+impl<E: Environment, O: Observer> Planner<E, O> for TreeSearch<E> {
+    fn plan(
+        &mut self,
+        env: &E,
+        state: &E::State,
+        player: Player,
+        rng: &mut Rng,
+        observer: &mut O,
+    ) -> Result<Decision, SearchError> {
+        let started = Instant::now();
+        let mut search = Search { tree: self, env, player, rng, observer };
+        search.begin(state)?;
+        let mut passes = 0;
+        while !search.tree.store.nodes[ROOT].terminal && search.tree.settings.budget.allows(passes, started) {
+            if search.observer.cancelled() {
+                return Err(SearchError::Cancelled);
+            }
+            passes += 1;
+            search.tree.effort.passes += 1;
+            search.observer.emit(|| Event::PassBegin);
+            search.enter(ROOT);
+            let pass = search.pass();
+            search.leave_path();
+            pass?;
+            search.observer.emit(|| Event::PassEnd);
+        }
+        Ok(search.choose())
+    }
+
+    fn played(&mut self, action: Action) {
+        let nodes = &self.store.nodes;
+        let child = |root: usize| nodes[root].children().find(|&child| nodes[child].action == action);
+        self.next_root = self.next_root.and_then(child);
+    }
+}
+
+/// One search under way.
+struct Search<'a, E: Environment, O> {
+    tree: &'a mut TreeSearch<E>,
+    env: &'a E,
+    player: Player,
+    rng: &'a mut Rng,
+    observer: &'a mut O,
+}
+
+impl<E: Environment, O: Observer> Search<'_, E, O> {
+    fn begin(&mut self, state: &E::State) -> Result<(), SearchError> {
+        let link = self.plant_root(state)?;
+        let (tree, env, agent) = (&*self.tree, self.env, self.player);
+        self.observer.emit(|| {
+            let Settings { discount, formula, avoid_loops, pace, .. } = tree.settings;
+            let root = tree.describe(env, ROOT, link);
+            Event::Begin(Box::new(Begin { agent, root, discount, formula, avoids_loops: avoid_loops, pace }))
+        });
+        let root = self.tree.store.nodes[ROOT];
+        if root.is_expanded() {
+            self.add_root_noise();
+        } else if self.tree.settings.pace == Pace::RolloutMoves && !root.terminal {
+            // A shooting planner spends every pass on a rollout, so listing the first moves is free.
+            self.enter(ROOT);
+            let expanded = self.expand(ROOT);
+            self.leave_path();
+            expanded?;
+        }
+        Ok(())
+    }
+
+    /// Goes down from the root, expands up to `horizon` nodes in a row, and backs their values up.
+    fn pass(&mut self) -> Result<(), SearchError> {
+        let Settings { horizon, rules, depth_limit, dead_end, .. } = self.tree.settings;
+        if rules == Rules::Authors && !self.tree.store.nodes[ROOT].is_expanded() {
+            return self.expand(ROOT);
+        }
+        let (mut node, mut leaves, mut value) = (ROOT, 0, 0.0);
+        loop {
+            if !self.tree.store.nodes[node].is_expanded() {
+                if leaves == horizon {
+                    // Only the authors get here: their last backup starts one edge below the last leaf.
+                    self.back_up_above(value);
+                    return Ok(());
+                }
+                leaves += 1;
+                self.reach(node);
+                let too_deep = depth_limit.is_some_and(|limit| self.tree.path.len() > limit);
+                let is_last = self.tree.store.nodes[node].terminal || too_deep;
+                if !is_last {
+                    self.expand(node)?;
+                }
+                value = self.evaluate(node)?;
+                if self.update_at_leaf(value, leaves == horizon, is_last) {
+                    return Ok(());
+                }
+            }
+            let Some(child) = self.select(node) else {
+                self.supply(node, dead_end, ValueSource::DeadEnd);
+                self.update_at_dead_end(dead_end);
+                return Ok(());
+            };
+            node = child;
+            self.enter(node);
+        }
+    }
+
+    fn enter(&mut self, node: usize) {
+        self.tree.path.push(Visit { node, supplies: None });
+        self.mark_on_path(node);
+    }
+
+    fn mark_on_path(&mut self, node: usize) {
+        let store = &mut self.tree.store;
+        if let Some(known) = store.known.get_mut(store.nodes[node].state as usize) {
+            known.on_path = node as u32;
+        }
+    }
+
+    fn leave_path(&mut self) {
+        let store = &mut self.tree.store;
+        for visit in self.tree.path.drain(..) {
+            if let Some(known) = store.known.get_mut(store.nodes[visit.node].state as usize) {
+                known.on_path = NONE;
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Select: which child a pass goes down to.
+
+use super::{Search, Settings};
+use crate::{
+    Environment, Event, Formula, Observer, Selection, Term,
+    random::{best, draw},
+};
+
+impl<E: Environment, O: Observer> Search<'_, E, O> {
+    /// The child that wins at `node`, or none at a dead end.
+    pub(super) fn select(&mut self, node: usize) -> Option<usize> {
+        let Settings { formula, discount, avoid_loops, random_ties, .. } = self.tree.settings;
+        let store = &self.tree.store;
+        let children = store.nodes[node].children();
+        let total_visits = children.clone().map(|child| store.stat(child).visits).sum();
+        let allowed = |child| !avoid_loops || store.repeated(child).is_none();
+        let prior = |child: usize| f64::from(store.nodes[child].prior);
+        let value = |child| store.q(child, discount).unwrap_or(0.0);
+        let bonus = |child| formula.bonus(store.stat(child).visits, total_visits, prior(child));
+
+        let winner = if formula == Formula::Prior {
+            draw(children.clone().map(|child| allowed(child).then(|| prior(child))), self.rng)
+        } else {
+            let scores = children.clone().map(|child| allowed(child).then(|| value(child) + bonus(child)));
+            best(scores, random_ties.then_some(self.rng))
+        };
+        let winner = children.start + winner?;
+        self.observer.emit(|| {
+            let term = |child| Term {
+                visits: store.stat(child).visits,
+                value: value(child) as f32,
+                bonus: bonus(child) as f32,
+                allowed: allowed(child),
+            };
+            let terms = children.map(term).collect();
+            Event::Select(Selection { node: store.nodes[node].id, child: store.nodes[winner].id, formula, terms })
+        });
+        Some(winner)
+    }
+}

@@ -1,0 +1,73 @@
+//! Seeded randomness.
+
+use rand::{RngExt, SeedableRng};
+
+/// The one generator in use. It is named, so that a seed means the same in every release.
+pub type Rng = rand_pcg::Pcg64;
+
+/// What a generator is for. Separate streams keep a planner's draws from changing the world that it plays in.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Stream {
+    /// Making the episode's world, such as a generated level.
+    World,
+    /// The chance in the real game.
+    Play,
+    /// The planner's own draws.
+    Planner,
+}
+
+/// The generator of one stream of one episode.
+pub fn seeded(seed: u64, episode: u32, stream: Stream) -> Rng {
+    let base: u64 = Rng::seed_from_u64(seed).random();
+    Rng::seed_from_u64(base ^ (u64::from(episode) << 8 | stream as u64))
+}
+
+/// The index of the highest score. Exact ties go to a uniform draw, or without a generator to the first.
+pub(crate) fn best(scores: impl Iterator<Item = Option<f64>>, mut rng: Option<&mut Rng>) -> Option<usize> {
+    let (mut leader, mut top, mut tied) = (None, f64::NEG_INFINITY, 0u32);
+    for (index, score) in scores.enumerate() {
+        let Some(score) = score else { continue };
+        if leader.is_none() || score > top {
+            (leader, top, tied) = (Some(index), score, 1);
+        } else if score == top
+            && let Some(rng) = rng.as_deref_mut()
+        {
+            tied += 1;
+            if rng.random_range(0..tied) == 0 {
+                leader = Some(index);
+            }
+        }
+    }
+    leader
+}
+
+/// An index drawn in proportion to its weight, or uniformly if the weights are all zero.
+pub(crate) fn draw(weights: impl Iterator<Item = Option<f64>> + Clone, rng: &mut Rng) -> Option<usize> {
+    let total: f64 = weights.clone().flatten().sum();
+    if total <= 0.0 {
+        return best(weights, Some(rng));
+    }
+    let mut left = rng.random::<f64>() * total;
+    let mut drawn = None;
+    for (index, weight) in weights.enumerate() {
+        if let Some(weight) = weight.filter(|&weight| weight > 0.0) {
+            drawn = Some(index);
+            left -= weight;
+            if left < 0.0 {
+                break;
+            }
+        }
+    }
+    drawn
+}
+
+/// Turns scores into probabilities in proportion to `exp(score / temperature)`.
+pub(crate) fn softmax(scores: &mut [f64], temperature: f64) {
+    let top = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    for score in scores.iter_mut() {
+        *score = if *score == top { 1.0 } else { ((*score - top) / temperature).exp() };
+    }
+    let total: f64 = scores.iter().sum();
+    scores.iter_mut().for_each(|score| *score /= total);
+}

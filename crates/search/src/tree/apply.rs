@@ -1,0 +1,212 @@
+//! How each event changes the tree.
+
+use std::sync::Arc;
+
+use super::{NONE, Node, Pass, Stat, Tree};
+use crate::{Backup, Begin, Event, NewNode, NodeId, Outcome, Pace, StatId, StatLink};
+
+/// More rollouts than this cannot be told apart in a picture.
+const ROLLOUTS_KEPT: usize = 48;
+
+/// An event that does not fit the tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TreeError {
+    /// It names a node that is not there.
+    #[error("node {} is not in the tree", .0.0)]
+    NoNode(NodeId),
+    /// It names statistics that were never made.
+    #[error("statistics {} do not exist", .0.0)]
+    NoStat(StatId),
+    /// A new node's id is not the highest so far.
+    #[error("new node {} must have a higher id than all before it", .0.0)]
+    IdOutOfOrder(NodeId),
+}
+
+impl Tree {
+    /// Moves the tree on by one event.
+    pub fn apply(&mut self, event: &Event) -> Result<(), TreeError> {
+        match event {
+            Event::Begin(begin) => self.begin(begin)?,
+            Event::Priors { node, priors } => {
+                let children: Vec<_> = self.children(self.find(*node)?).collect();
+                children.into_iter().zip(priors).for_each(|(child, &prior)| self.nodes[child].prior = prior);
+            }
+            Event::PassBegin => self.begin_pass(),
+            Event::Select(selection) => {
+                let child = self.focus(selection.child)?;
+                self.pass.path.push(child);
+                self.pass.selections.push(selection.clone());
+            }
+            Event::Reach { node, outcome } => {
+                let node = self.focus(*node)?;
+                self.set_outcome(node, outcome);
+            }
+            Event::Expand { node, children } => {
+                let parent = self.focus(*node)?;
+                children.iter().try_for_each(|child| self.add(child, parent as u32))?;
+                self.nodes[parent].expanded = true;
+                self.pass.expansions += 1;
+                self.work += u32::from(self.pace == Pace::Expansions);
+            }
+            Event::Rollout(rollout) => {
+                self.focus(rollout.node)?;
+                if self.rollouts.len() == ROLLOUTS_KEPT {
+                    self.rollouts.pop_front();
+                }
+                self.rollouts.push_back(Arc::new(rollout.clone()));
+                self.rollouts_made += 1;
+                self.pass.rolled_out = true;
+                if self.pace == Pace::RolloutMoves {
+                    self.work = self.work.saturating_add(rollout.steps.len() as u32);
+                }
+            }
+            Event::Value { node, source, .. } => {
+                self.focus(*node)?;
+                self.pass.source = Some(*source);
+            }
+            Event::Backup(backup) => self.back_up(backup)?,
+            Event::PassEnd => self.pass.is_over = true,
+            Event::Choose { action, by } => self.chosen = Some((*action, *by)),
+            Event::Play(play) => self.played = Some((**play).clone()),
+            Event::Payload { .. } => {}
+        }
+        Ok(())
+    }
+
+    fn find(&self, id: NodeId) -> Result<usize, TreeError> {
+        self.slot(id).ok_or(TreeError::NoNode(id))
+    }
+
+    fn focus(&mut self, id: NodeId) -> Result<usize, TreeError> {
+        self.pass.focus = self.find(id)?;
+        Ok(self.pass.focus)
+    }
+
+    fn begin(&mut self, begin: &Begin) -> Result<(), TreeError> {
+        if let Some(root) = self.slot(begin.root.id) {
+            let stat = self.link(begin.root.stat)?;
+            self.keep_subtree(root);
+            (self.nodes[0].stat, self.nodes[0].reward) = (stat, 0.0);
+            self.inherited = self.nodes.len();
+        } else {
+            self.nodes.clear();
+            self.states.clear();
+            self.inherited = 0;
+            self.pass = Pass::default();
+            self.add(&begin.root, NONE)?;
+        }
+        (self.discount, self.formula) = (begin.discount, begin.formula);
+        (self.avoids_loops, self.pace) = (begin.avoids_loops, begin.pace);
+        (self.passes, self.work, self.pass) = (0, 0, Pass::default());
+        (self.chosen, self.played) = (None, None);
+        self.rollouts.clear();
+        Ok(())
+    }
+
+    fn begin_pass(&mut self) {
+        self.passes += 1;
+        // The two lists are kept for their capacity.
+        let Pass { mut path, mut selections, .. } = std::mem::take(&mut self.pass);
+        path.clear();
+        path.extend((!self.nodes.is_empty()).then_some(0));
+        selections.clear();
+        self.pass = Pass { path, selections, ..Pass::default() };
+        if self.pace == Pace::Expansions {
+            self.rollouts.clear();
+        }
+    }
+
+    fn back_up(&mut self, backup: &Backup) -> Result<(), TreeError> {
+        let node = self.focus(backup.node)?;
+        let node = &mut self.nodes[node];
+        node.traffic += u64::from(backup.weight);
+        let stat = &mut self.stats[node.stat.0 as usize];
+        if stat.visits == 0 && backup.weight > 0 {
+            stat.first = backup.total / f64::from(backup.weight);
+        }
+        stat.sum += backup.total;
+        stat.visits += u64::from(backup.weight);
+        Ok(())
+    }
+
+    fn link(&mut self, link: StatLink) -> Result<StatId, TreeError> {
+        match link {
+            StatLink::Shared(id) if (id.0 as usize) < self.stats.len() => Ok(id),
+            StatLink::Shared(id) => Err(TreeError::NoStat(id)),
+            StatLink::Fresh { scope, estimate } => {
+                let first = estimate.unwrap_or(0.0);
+                self.stats.push(Stat { sum: first, visits: estimate.is_some().into(), first, scope });
+                Ok(StatId(self.stats.len() as u32 - 1))
+            }
+        }
+    }
+
+    fn add(&mut self, new: &NewNode, parent: u32) -> Result<(), TreeError> {
+        if self.nodes.last().is_some_and(|last| last.id >= new.id) {
+            return Err(TreeError::IdOutOfOrder(new.id));
+        }
+        let stat = self.link(new.stat)?;
+        self.attach(Node {
+            id: new.id,
+            action: new.action,
+            prior: new.prior,
+            reward: 0.0,
+            stat,
+            traffic: 0,
+            depth: 0,
+            turn: None,
+            solved: false,
+            expanded: false,
+            repeats: None,
+            state: (0, 0),
+            parent,
+            first_child: NONE,
+            last_child: NONE,
+            next_sibling: NONE,
+        });
+        if let Some(outcome) = &new.outcome {
+            self.set_outcome(self.nodes.len() - 1, outcome);
+        }
+        Ok(())
+    }
+
+    /// Appends `node` as the last child of its parent.
+    fn attach(&mut self, node: Node) {
+        let new = self.nodes.len() as u32;
+        let mut depth = 0;
+        if let Some(parent) = node.parent() {
+            depth = self.nodes[parent].depth + 1;
+            match std::mem::replace(&mut self.nodes[parent].last_child, new) {
+                NONE => self.nodes[parent].first_child = new,
+                sibling => self.nodes[sibling as usize].next_sibling = new,
+            }
+        }
+        self.nodes.push(Node { depth, first_child: NONE, last_child: NONE, next_sibling: NONE, ..node });
+    }
+
+    fn set_outcome(&mut self, node: usize, outcome: &Outcome) {
+        let state = self.store_state(&outcome.state);
+        let node = &mut self.nodes[node];
+        (node.state, node.reward, node.turn) = (state, outcome.reward, Some(outcome.turn));
+        (node.solved, node.repeats) = (outcome.solved, outcome.repeats);
+    }
+
+    fn store_state(&mut self, bytes: &[u8]) -> (u32, u32) {
+        self.states.extend_from_slice(bytes);
+        ((self.states.len() - bytes.len()) as u32, bytes.len() as u32)
+    }
+
+    fn keep_subtree(&mut self, root: usize) {
+        let (nodes, states) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.states));
+        let mut new_slot = vec![NONE; nodes.len()];
+        for (old, node) in nodes.into_iter().enumerate().skip(root) {
+            let parent = node.parent().map_or(NONE, |parent| new_slot[parent]);
+            if old == root || parent != NONE {
+                new_slot[old] = self.nodes.len() as u32;
+                let state = self.store_state(&states[node.state.0 as usize..][..node.state.1 as usize]);
+                self.attach(Node { parent, state, ..node });
+            }
+        }
+    }
+}

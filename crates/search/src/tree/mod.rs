@@ -1,0 +1,230 @@
+//! The tree that events build. It knows no planner and no environment.
+
+mod apply;
+
+use std::{collections::VecDeque, sync::Arc};
+
+pub use apply::TreeError;
+
+use crate::{Action, Choice, Formula, NodeId, Pace, Play, Rollout, Scope, Selection, StatId, Term, Turn, ValueSource};
+
+const NONE: u32 = u32::MAX;
+
+/// A node of a [`Tree`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Node {
+    /// Its name for the whole episode.
+    pub id: NodeId,
+    /// The action that leads to it.
+    pub action: Action,
+    /// That action's prior.
+    pub prior: f32,
+    /// That action's reward, or 0 while it has not been played.
+    pub reward: f64,
+    /// Its statistics, which other nodes may share.
+    pub stat: StatId,
+    /// The returns backed up through this very node.
+    pub traffic: u64,
+    /// Edges from the root.
+    pub depth: u32,
+    /// Who acts there, once its action has been played.
+    pub turn: Option<Turn>,
+    /// Whether its state solves the puzzle.
+    pub solved: bool,
+    /// Whether it has been expanded.
+    pub expanded: bool,
+    repeats: Option<NodeId>,
+    state: (u32, u32),
+    parent: u32,
+    first_child: u32,
+    last_child: u32,
+    next_sibling: u32,
+}
+
+impl Node {
+    /// The slot of its parent.
+    pub fn parent(&self) -> Option<usize> {
+        slot(self.parent)
+    }
+}
+
+fn slot(link: u32) -> Option<usize> {
+    (link != NONE).then_some(link as usize)
+}
+
+/// A sum of returns and their count.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stat {
+    /// The sum, `W`.
+    pub sum: f64,
+    /// The count, `N`.
+    pub visits: u64,
+    /// The first sample, or 0 while there is none.
+    pub first: f64,
+    /// What they are returns of.
+    pub scope: Scope,
+}
+
+impl Stat {
+    /// The mean return, if there are visits.
+    pub fn mean(&self) -> Option<f64> {
+        (self.visits > 0).then(|| self.sum / self.visits as f64)
+    }
+}
+
+/// The latest pass of a search.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Pass {
+    /// The slots that it has gone through, from the root.
+    pub path: Vec<usize>,
+    /// The selection made at each of them but the last, with the terms as they stood.
+    pub selections: Vec<Selection>,
+    /// The nodes that it has expanded.
+    pub expansions: u32,
+    /// Whether it has made a rollout.
+    pub rolled_out: bool,
+    /// Where its latest value came from.
+    pub source: Option<ValueSource>,
+    /// The slot that its latest event was about.
+    pub focus: usize,
+    /// Whether it has ended.
+    pub is_over: bool,
+}
+
+/// A search tree at one point of an event stream.
+///
+/// Nodes stand in *slots*, in the order of their ids: the root is slot 0, and a parent comes before its children.
+/// Slots change when a new search begins, and ids do not.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tree {
+    nodes: Vec<Node>,
+    stats: Vec<Stat>,
+    states: Vec<u8>,
+    /// The latest rollouts of this search, oldest first.
+    rollouts: VecDeque<Arc<Rollout>>,
+    /// How many rollouts this episode has made.
+    pub rollouts_made: u64,
+    /// The discount of each move.
+    pub discount: f64,
+    /// How nodes pick among their actions.
+    pub formula: Formula,
+    /// Whether actions that repeat a state of their path are ruled out.
+    pub avoids_loops: bool,
+    /// How the search's work is counted.
+    pub pace: Pace,
+    /// Nodes kept from the search before.
+    pub inherited: usize,
+    /// Passes begun in this search.
+    pub passes: u32,
+    /// Work done in this search, in the unit of `pace`.
+    pub work: u32,
+    /// The latest pass.
+    pub pass: Pass,
+    /// The result of the search, once it is over.
+    pub chosen: Option<(Option<Action>, Choice)>,
+    /// The real move, once it is played.
+    pub played: Option<Play>,
+}
+
+impl Tree {
+    /// The nodes, by slot.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The statistics of the whole episode, by [`StatId`].
+    pub fn stats(&self) -> &[Stat] {
+        &self.stats
+    }
+
+    /// The slot of the node with this id, if it is in the tree.
+    #[inline]
+    pub fn slot(&self, id: NodeId) -> Option<usize> {
+        // The ids that this search has added have no gaps, so they can be counted from the end.
+        let from_end = self.nodes.last()?.id.0.checked_sub(id.0)? as usize;
+        let guess = (self.nodes.len() - 1).checked_sub(from_end).filter(|&guess| self.nodes[guess].id == id);
+        guess.or_else(|| self.nodes.binary_search_by_key(&id, |node| node.id).ok())
+    }
+
+    /// The slots of a node's children, in order.
+    pub fn children(&self, parent: usize) -> impl Iterator<Item = usize> + Clone {
+        let first = self.nodes.get(parent).and_then(|node| slot(node.first_child));
+        std::iter::successors(first, |&child| slot(self.nodes[child].next_sibling))
+    }
+
+    /// The slots from the root down to `node`, both included.
+    pub fn path_to(&self, node: usize) -> Vec<usize> {
+        let mut path: Vec<_> = std::iter::successors(Some(node), |&node| self.nodes[node].parent()).collect();
+        path.reverse();
+        path
+    }
+
+    /// A node's statistics.
+    pub fn stat(&self, node: usize) -> &Stat {
+        &self.stats[self.nodes[node].stat.0 as usize]
+    }
+
+    /// A node's encoded state, once its action has been played.
+    pub fn state(&self, node: usize) -> Option<&[u8]> {
+        let node = self.nodes.get(node)?;
+        node.turn.map(|_| &self.states[node.state.0 as usize..][..node.state.1 as usize])
+    }
+
+    /// The value of the action that leads to `node`, if it has visits.
+    pub fn q(&self, node: usize) -> Option<f64> {
+        let stat = self.stat(node);
+        Some(stat.scope.action_value(stat.mean()?, self.nodes[node].reward, self.discount))
+    }
+
+    /// The id of the ancestor whose state `node` repeats.
+    pub fn repeated(&self, node: usize) -> Option<NodeId> {
+        // An ancestor with a lower id than the root was dropped when the root moved down.
+        self.nodes[node].repeats.filter(|&ancestor| ancestor >= self.nodes[0].id)
+    }
+
+    /// Whether loop avoidance rules out the action that leads to `node`.
+    pub fn is_avoided(&self, node: usize) -> bool {
+        self.avoids_loops && self.repeated(node).is_some()
+    }
+
+    /// The terms that a selection at `node` would compare now.
+    pub fn terms(&self, node: usize) -> Vec<Term> {
+        let total_visits = self.children(node).map(|child| self.stat(child).visits).sum();
+        let term = |child| {
+            let visits = self.stat(child).visits;
+            Term {
+                visits,
+                value: self.q(child).unwrap_or(0.0) as f32,
+                bonus: self.formula.bonus(visits, total_visits, self.nodes[child].prior.into()) as f32,
+                allowed: !self.is_avoided(child),
+            }
+        };
+        self.children(node).map(term).collect()
+    }
+
+    /// The slots of the line that the search expects: the move chosen, if one is, and then the highest values.
+    pub fn best_line(&self) -> Vec<usize> {
+        let chosen = self.chosen.and_then(|(action, _)| action);
+        let next = |&node: &usize| {
+            if node == 0 && chosen.is_some() {
+                return self.children(0).find(|&child| Some(self.nodes[child].action) == chosen);
+            }
+            let open = self.children(node).filter(|&child| !self.is_avoided(child));
+            let valued = open.filter_map(|child| Some((child, self.q(child)?)));
+            valued.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|(child, _)| child)
+        };
+        std::iter::successors((!self.nodes.is_empty()).then_some(0), next).collect()
+    }
+
+    /// The latest rollouts, oldest first: those of the latest pass, or many for a planner that does nothing else.
+    pub fn rollouts(&self) -> impl ExactSizeIterator<Item = &Rollout> + DoubleEndedIterator {
+        self.rollouts.iter().map(|rollout| &**rollout)
+    }
+
+    /// Roughly the memory that a copy takes.
+    pub fn size_in_bytes(&self) -> usize {
+        size_of_val(&*self.nodes) + size_of_val(&*self.stats) + self.states.len()
+    }
+}
