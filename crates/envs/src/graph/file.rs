@@ -1,0 +1,126 @@
+//! The JSON form of an MDP.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{WorldError, text};
+
+/// The largest reward or value. Sums of larger ones would overflow.
+const LARGEST: f64 = 1e12;
+
+/// A deterministic MDP with an estimate of each state's value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Mdp {
+    /// What it is called.
+    #[serde(default)]
+    pub name: Option<String>,
+    /// The index of the first state.
+    #[serde(default)]
+    pub start: u32,
+    /// The states.
+    pub states: Vec<Vertex>,
+}
+
+/// One state.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Vertex {
+    /// Its label in pictures.
+    pub name: Option<String>,
+    /// The estimate of its value. A terminal state's is ignored.
+    pub value: f64,
+    /// The standard deviation of a normal error that is added to `value` once in each episode.
+    pub noise: f64,
+    /// Whether the episode ends here.
+    pub terminal: bool,
+    /// Whether ending here counts as solved.
+    pub goal: bool,
+    /// Where to draw it, with y downwards. This is used only if every state has it.
+    pub at: Option<[f64; 2]>,
+    /// Its actions, in order.
+    pub edges: Vec<Edge>,
+}
+
+/// One action.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Edge {
+    /// The index of the state that it leads to.
+    pub to: u32,
+    /// Its reward.
+    #[serde(default)]
+    pub reward: f64,
+    /// What it is called.
+    #[serde(default)]
+    pub name: Option<String>,
+}
+
+impl Mdp {
+    pub(super) fn read(bytes: &[u8]) -> Result<Self, WorldError> {
+        let text = text::decode(bytes);
+        if text.trim().is_empty() {
+            return Err(WorldError("the file is empty".into()));
+        }
+        serde_json::from_str::<Self>(&text).map_err(|error| WorldError(error.to_string()))?.checked()
+    }
+
+    pub(super) fn checked(mut self) -> Result<Self, WorldError> {
+        let count = self.states.len();
+        if self.start as usize >= count {
+            return Err(WorldError(format!("`start` is {}, but there are {count} states", self.start)));
+        }
+        for (index, vertex) in self.states.iter_mut().enumerate() {
+            vertex.terminal |= vertex.goal;
+            vertex.check(count).map_err(|cause| WorldError(format!("state {index}: {cause}")))?;
+        }
+        Ok(self)
+    }
+}
+
+impl Vertex {
+    fn check(&self, states: usize) -> Result<(), String> {
+        if self.terminal && !self.edges.is_empty() {
+            return Err("it is terminal, so it can have no edges".into());
+        }
+        if self.noise < 0.0 {
+            return Err(format!("`noise` is {}, and cannot be negative", self.noise));
+        }
+        let rewards = self.edges.iter().map(|edge| edge.reward);
+        let mut numbers = rewards.chain([self.value, self.noise]).chain(self.at.into_iter().flatten());
+        if let Some(number) = numbers.find(|number| number.abs() > LARGEST) {
+            return Err(format!("{number:e} is beyond the limit of ±{LARGEST:e}"));
+        }
+        let mut names = std::collections::HashSet::new();
+        for (action, edge) in self.edges.iter().enumerate() {
+            if edge.to as usize >= states {
+                return Err(format!("edge {action} leads to state {}, but there are {states} states", edge.to));
+            }
+            if let Some(name) = edge.name.as_ref().filter(|&name| !names.insert(name)) {
+                return Err(format!("two edges are called `{name}`"));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mistakes_name_their_place() {
+        for (json, cause) in [
+            (r#"{"states": []}"#, "`start` is 0, but there are 0 states"),
+            (r#"{"states": [{}, {"edges": [{"to": 2}]}]}"#, "state 1: edge 0 leads to state 2"),
+            (r#"{"states": [{"goal": true, "edges": [{"to": 0}]}]}"#, "state 0: it is terminal"),
+            (r#"{"states": [{"value": 1e300}]}"#, "beyond the limit"),
+            ("{\"states\": [\n{\"valeu\": 1}]}", "line 2"),
+        ] {
+            let error = Mdp::read(json.as_bytes()).unwrap_err().0;
+            assert!(error.contains(cause), "{json}: {error}");
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Sokoban: push every box onto a goal.
+
+mod collection;
+mod deadlock;
+mod exact;
+mod generator;
+mod heuristic;
+mod level;
+mod rules;
+mod solver;
+
+use std::sync::Arc;
+
+pub use collection::{Board, read_collection};
+pub use deadlock::dead_squares;
+pub use level::{Cell, Level, MAX_SIDE, Position, Tile};
+use plyscope_search::{Estimator, Rng, SearchError, params::FilePath};
+pub use rules::Sokoban;
+use serde_json::{Value as Json, json};
+pub use solver::{DEFAULT_STATE_LIMIT, Solution, solve};
+
+use crate::{Files, World, WorldError};
+
+plyscope_search::params! {
+    /// The parameters of Sokoban.
+    pub struct SokobanParams {
+        /// A collection of levels (XSB, SOK, SLC or Boxoban). Episode i plays level i, counted from 0.
+        levels: FilePath = FilePath::default(), if |p| p.board.is_empty();
+        /// One level in XSB letters, with `|` between its rows. It takes the place of `levels`.
+        board: String = String::new();
+        /// The width of generated levels, walls included.
+        size: u32 = 10, in 5..=MAX_SIDE as u32, if Self::generates;
+        /// Their height, or 0 for square ones.
+        height: u32 = 0, in 0..=MAX_SIDE as u32, if Self::generates;
+        /// Their number of boxes.
+        boxes: u32 = 4, in 1..=5_000, if Self::generates;
+        /// What each move costs.
+        step_cost: f64 = 0.0, in 0.0..=100.0;
+        /// The move after which an episode is cut off.
+        max_moves: u32 = 200, in 1..=1_000_000;
+    }
+}
+
+impl SokobanParams {
+    fn generates(&self) -> bool {
+        self.levels.0.is_empty() && self.board.is_empty()
+    }
+
+    fn shape(&self) -> generator::Shape {
+        let height = if self.height == 0 { self.size } else { self.height };
+        generator::Shape { width: self.size as usize, height: height as usize, boxes: self.boxes as usize }
+    }
+
+    fn rules(&self, level: Arc<Level>) -> Sokoban {
+        Sokoban::new(level, self.step_cost, self.max_moves)
+    }
+}
+
+/// Sokoban levels from a collection or from the generator.
+pub struct SokobanWorld {
+    params: SokobanParams,
+    /// Empty if levels are generated.
+    boards: Vec<Board>,
+}
+
+impl SokobanWorld {
+    fn board(&self, index: u32) -> Option<&Board> {
+        self.boards.get((index as usize).checked_rem(self.boards.len())?)
+    }
+}
+
+fn level_from_json(rows: &Json) -> Result<Arc<Level>, WorldError> {
+    let rows: Option<Vec<_>> = rows.as_array().and_then(|rows| rows.iter().map(Json::as_str).collect());
+    let rows = rows.ok_or_else(|| WorldError("a Sokoban state is a list of rows, each a string".into()))?;
+    Level::from_rows(&rows).map(Arc::new)
+}
+
+impl World for SokobanWorld {
+    type Env = Sokoban;
+    type Params = SokobanParams;
+
+    const NAME: &str = "sokoban";
+    const ABOUT: &str = "Push every box onto a goal. A box arriving pays 1, one leaving costs 1, and solving pays 10.";
+    const PLANNER_DEFAULTS: &[&str] = &[
+        "mcts:rollout_moves=10,rollout_value=heuristic",
+        "sts:rollout_moves=10,rollout_value=heuristic",
+        "bandit-shooting:c=10",
+    ];
+
+    fn open(params: SokobanParams, files: Files<'_>) -> Result<Self, WorldError> {
+        let path = &params.levels.0;
+        let boards = if !params.board.is_empty() {
+            let level =
+                collection::read_board(&params.board).map_err(|cause| WorldError(format!("`board`: {cause}")))?;
+            vec![Board { title: "Own level".into(), rows: level.start_rows(), level: Ok(Arc::new(level)) }]
+        } else if path.is_empty() {
+            params.shape().check()?;
+            Vec::new()
+        } else {
+            read_collection(&files(path)?).map_err(|cause| WorldError(format!("{path}: {cause}")))?
+        };
+        Ok(Self { params, boards })
+    }
+
+    fn levels(&self) -> Option<u32> {
+        (!self.boards.is_empty()).then_some(self.boards.len() as u32)
+    }
+
+    fn episode(&self, index: u32, rng: &mut Rng) -> Result<Sokoban, WorldError> {
+        let level = match self.board(index) {
+            Some(board) => {
+                board.level.clone().map_err(|cause| WorldError(format!("{}: {cause}", self.params.levels.0)))?
+            }
+            None => Arc::new(generator::generate(self.params.shape(), rng)?),
+        };
+        Ok(self.params.rules(level))
+    }
+
+    fn title(&self, index: u32) -> String {
+        self.board(index).map_or_else(|| format!("Generated level {index}"), |board| board.title.clone())
+    }
+
+    fn setup(env: &Sokoban) -> Json {
+        json!(env.level().start_rows())
+    }
+
+    fn from_setup(setup: &Json) -> Result<Sokoban, WorldError> {
+        Ok(Sokoban::new(level_from_json(setup)?, 0.0, 1))
+    }
+
+    fn heuristic(env: &Sokoban, discount: f64) -> Box<dyn Estimator<Sokoban>> {
+        Box::new(heuristic::Heuristic::new(env.level(), discount))
+    }
+
+    fn exact(env: &Sokoban, discount: f64) -> Result<Box<dyn Estimator<Sokoban>>, SearchError> {
+        Ok(Box::new(exact::ExactValues::new(env, discount)?))
+    }
+
+    fn exact_remark(env: &Sokoban, state: &Position) -> Option<String> {
+        match solve(env.level(), state, DEFAULT_STATE_LIMIT) {
+            Solution::Moves(moves) if moves.is_empty() => Some("solved".into()),
+            Solution::Moves(moves) if moves.len() == 1 => Some("solved in 1 move at best".into()),
+            Solution::Moves(moves) => Some(format!("solved in {} moves at best", moves.len())),
+            Solution::Unsolvable => Some("cannot be solved".into()),
+            Solution::TooLarge => None,
+        }
+    }
+
+    fn read_state(&self, state: &Json) -> Result<(Sokoban, Position), WorldError> {
+        let level = level_from_json(state)?;
+        let start = level.start().clone();
+        Ok((self.params.rules(level), start))
+    }
+
+    fn write_state(env: &Sokoban, state: &Position) -> Json {
+        json!(env.level().rows(state))
+    }
+}

@@ -1,0 +1,52 @@
+//! Text files as people save them.
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Decodes a text file, and gives every line the ending `\n`.
+///
+/// It goes by a byte-order mark, then by the zero bytes of UTF-16, then tries UTF-8, and falls back to Latin-1.
+pub fn decode(bytes: &[u8]) -> String {
+    decode_declared(bytes, None)
+}
+
+/// As [`decode`], for a file that names its encoding.
+pub(crate) fn decode_declared(bytes: &[u8], declared: Option<&'static Encoding>) -> String {
+    let zeros_at = |parity| bytes.iter().take(200).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let many = bytes.len().min(200) / 4;
+    let encoding = if zeros_at(1) > many {
+        UTF_16LE
+    } else if zeros_at(0) > many {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        // Other encodings are almost never valid UTF-8 by chance, while editors often leave a stale declaration.
+        encoding_rs::UTF_8
+    } else {
+        declared.filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8).unwrap_or(WINDOWS_1252)
+    };
+    // `decode` lets a byte-order mark overrule the guess, and strips it.
+    let text = encoding.decode(bytes).0;
+    text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_common_encoding_gives_the_same_text() {
+        let text = "Fran\u{e7}ois\r\n####\r";
+        let utf16 = |unit: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(unit).collect::<Vec<_>>();
+        let marked = format!("\u{feff}{text}");
+        for bytes in [
+            text.as_bytes().to_vec(),
+            marked.as_bytes().to_vec(),
+            text.chars().map(|letter| letter as u8).collect(),
+            utf16(u16::to_le_bytes, text),
+            utf16(u16::to_be_bytes, text),
+            utf16(u16::to_le_bytes, &marked),
+            utf16(u16::to_be_bytes, &marked),
+        ] {
+            assert_eq!(decode(&bytes), "Fran\u{e7}ois\n####\n");
+        }
+    }
+}

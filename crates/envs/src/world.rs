@@ -1,0 +1,84 @@
+//! What an environment needs, beyond its rules, to be used by name.
+
+use plyscope_search::{Action, Environment, Estimator, Rng, SearchError, params::Params};
+use serde_json::Value as Json;
+
+/// Input that a world cannot use. The text names the file, the place and the cause.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct WorldError(pub String);
+
+/// Reads the file that a parameter names.
+pub type Files<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, WorldError>;
+
+/// The state type of a world.
+pub type StateOf<W> = <<W as World>::Env as Environment>::State;
+
+/// A family of episodes, such as a collection of levels or a generator of them.
+pub trait World: Sized + Send + Sync + 'static {
+    /// The rules of one episode.
+    type Env: Environment;
+    /// What a user can set.
+    type Params: Params;
+
+    /// Its name in specs and scenes.
+    const NAME: &str;
+    /// What it is, in one sentence.
+    const ABOUT: &str;
+    /// Planner specs that hold the settings of this world's paper. They fill in the keys that a user leaves out.
+    const PLANNER_DEFAULTS: &[&str] = &[];
+
+    /// Checks the parameters and reads the files that they name.
+    fn open(params: Self::Params, files: Files<'_>) -> Result<Self, WorldError>;
+
+    /// How many different episodes there are, if they come from a list. Later ones start it again.
+    fn levels(&self) -> Option<u32> {
+        None
+    }
+
+    /// The rules of episode `index`.
+    fn episode(&self, index: u32, rng: &mut Rng) -> Result<Self::Env, WorldError>;
+
+    /// What to call episode `index`.
+    fn title(&self, index: u32) -> String {
+        format!("Episode {index}")
+    }
+
+    /// All that a view needs in order to draw this episode's states, with no file at hand.
+    fn setup(env: &Self::Env) -> Json;
+
+    /// The rules again from [`World::setup`], as far as they are needed to draw and name states and actions.
+    fn from_setup(setup: &Json) -> Result<Self::Env, WorldError>;
+
+    /// The world's own estimate of a state's value.
+    fn heuristic(env: &Self::Env, discount: f64) -> Box<dyn Estimator<Self::Env>>;
+
+    /// The true values. Its calls fail if the world is too large.
+    fn exact(env: &Self::Env, discount: f64) -> Result<Box<dyn Estimator<Self::Env>>, SearchError>;
+
+    /// What else is known exactly about `state`, in a few words.
+    fn exact_remark(_env: &Self::Env, _state: &StateOf<Self>) -> Option<String> {
+        None
+    }
+
+    /// Reads a state as `plyscope step` spells it.
+    fn read_state(&self, state: &Json) -> Result<(Self::Env, StateOf<Self>), WorldError>;
+
+    /// Spells a state for `plyscope step`.
+    fn write_state(env: &Self::Env, state: &StateOf<Self>) -> Json;
+
+    /// Reads the actions of one step. By default that is one legal action, by name or by number.
+    fn read_actions(env: &Self::Env, state: &StateOf<Self>, action: &Json) -> Result<Vec<Action>, WorldError> {
+        let mut legal = Vec::new();
+        env.actions(state, 0, &mut legal);
+        let is_meant = |&candidate: &Action| match action {
+            Json::String(name) => env.action_name(state, candidate).eq_ignore_ascii_case(name.trim()),
+            number => number.as_u64() == Some(candidate.into()),
+        };
+        let meant = legal.iter().copied().find(is_meant).ok_or_else(|| {
+            let names: Vec<_> = legal.iter().map(|&action| env.action_name(state, action)).collect();
+            WorldError(format!("{action} is not among the legal actions: [{}]", names.join(", ")))
+        })?;
+        Ok(vec![meant])
+    }
+}
