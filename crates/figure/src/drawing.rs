@@ -1,0 +1,119 @@
+//! A picture as a list of shapes, in points with y downwards.
+
+use kurbo::{Point, Rect, Vec2};
+
+use crate::Colour;
+
+/// How a line is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pen {
+    /// Its width.
+    pub width: f64,
+    /// Its colour.
+    pub colour: Colour,
+}
+
+impl Pen {
+    /// No line.
+    pub const NONE: Self = Self::new(0.0, Colour::NONE);
+
+    /// A pen of this width and colour.
+    pub const fn new(width: f64, colour: Colour) -> Self {
+        Self { width, colour }
+    }
+}
+
+/// Which part of a line of text stands at its point. Text is always centred vertically.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Anchor {
+    /// Its left end.
+    Left,
+    /// Its middle.
+    Middle,
+    /// Its right end.
+    Right,
+}
+
+/// One shape. Outlines are centred on its edge.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shape {
+    /// A centre, a radius, a fill and an outline.
+    Circle(Point, f64, Colour, Pen),
+    /// A rectangle, the radius of its corners, a fill and an outline.
+    Rect(Rect, f64, Colour, Pen),
+    /// Corners that can all be seen from their mean, a fill and an outline.
+    Polygon(Vec<Point>, Colour, Pen),
+    /// A line through points.
+    Line(Vec<Point>, Pen),
+    /// A dashed line through points.
+    Dashes(Vec<Point>, Pen),
+    /// One line of text, with its place, its size and its colour.
+    Text(String, Point, Anchor, f64, Colour),
+}
+
+/// Shapes, from the back to the front.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Drawing {
+    /// The shapes.
+    pub shapes: Vec<Shape>,
+}
+
+impl Drawing {
+    pub(crate) fn circle(&mut self, centre: Point, radius: f64, fill: Colour, pen: Pen) {
+        self.shapes.push(Shape::Circle(centre, radius, fill, pen));
+    }
+
+    pub(crate) fn rect(&mut self, rect: Rect, radius: f64, fill: Colour, pen: Pen) {
+        self.shapes.push(Shape::Rect(rect, radius, fill, pen));
+    }
+
+    pub(crate) fn polygon(&mut self, corners: impl Into<Vec<Point>>, fill: Colour, pen: Pen) {
+        self.shapes.push(Shape::Polygon(corners.into(), fill, pen));
+    }
+
+    pub(crate) fn line(&mut self, points: impl Into<Vec<Point>>, pen: Pen) {
+        self.shapes.push(Shape::Line(points.into(), pen));
+    }
+
+    pub(crate) fn dashes(&mut self, points: impl Into<Vec<Point>>, pen: Pen) {
+        self.shapes.push(Shape::Dashes(points.into(), pen));
+    }
+
+    pub(crate) fn text(&mut self, text: impl Into<String>, at: Point, anchor: Anchor, size: f64, colour: Colour) {
+        self.shapes.push(Shape::Text(text.into(), at, anchor, size, colour));
+    }
+
+    pub(crate) fn cross(&mut self, centre: Point, reach: f64, pen: Pen) {
+        for arm in [Vec2::new(reach, reach), Vec2::new(reach, -reach)] {
+            self.line([centre - arm, centre + arm], pen);
+        }
+    }
+
+    pub(crate) fn star(&mut self, centre: Point, radius: f64, fill: Colour, pen: Pen) {
+        let corner = |index: u8| {
+            let angle = (f64::from(index) / 5.0 - 0.5) * std::f64::consts::PI;
+            centre + Vec2::from_angle(angle) * if index.is_multiple_of(2) { radius } else { radius * 0.48 }
+        };
+        self.polygon((0..10).map(corner).collect::<Vec<_>>(), fill, pen);
+    }
+
+    /// The head of an arrow that comes from the direction of `from` and ends at `tip`.
+    pub(crate) fn arrowhead(&mut self, from: Point, tip: Point, length: f64, colour: Colour) {
+        if from != tip {
+            let back = (from - tip).normalize() * length;
+            let side = back.turn_90() * 0.5;
+            self.polygon([tip, tip + back + side, tip + back - side], colour, Pen::NONE);
+        }
+    }
+
+    /// A bar with the colour ramp from left to right.
+    pub(crate) fn ramp(&mut self, rect: Rect, palette: &crate::Palette) {
+        const STEPS: u8 = 24;
+        for step in 0..STEPS {
+            // Each strip reaches the right end, so that no seam shows between two.
+            let left = rect.x0 + rect.width() * f64::from(step) / f64::from(STEPS);
+            let colour = palette.ramp(f64::from(step) / f64::from(STEPS - 1));
+            self.rect(Rect { x0: left, ..rect }, 0.0, colour, Pen::NONE);
+        }
+    }
+}

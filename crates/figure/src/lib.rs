@@ -1,0 +1,15 @@
+//! Pictures as data: tree layout, colour scales, worlds, plot series and captions.
+//!
+//! Everything here is a function of a trace and a cursor, and knows no window. A painter turns a [`Drawing`] into
+//! pixels.
+
+mod colour;
+mod drawing;
+pub mod plots;
+pub mod tree;
+pub mod words;
+pub mod worlds;
+
+pub use colour::{Colour, Palette, ValueScale};
+pub use drawing::{Anchor, Drawing, Pen, Shape};
+pub use kurbo::{Point, Rect, Vec2};

@@ -1,0 +1,278 @@
+//! Where each node stands and what it shows, in units of one node across and one level down.
+//!
+//! Most nodes are leaves that no pass has entered. They hang close under their parent as *twigs* and take no room of
+//! their own, so the width goes to the part of the tree that was searched.
+
+use std::collections::BTreeSet;
+
+use kurbo::{Point, Rect};
+use plyscope_search::{NodeId, Scope, Tree, Turn};
+
+use super::{marks::Mark, tidy};
+use crate::ValueScale;
+
+pub(super) const NONE: u32 = u32::MAX;
+/// How far below its parent a twig hangs.
+pub(super) const TWIG_DROP: f32 = 0.42;
+pub(super) const TWIG_SPACING: f32 = 0.22;
+/// A longer rollout is drawn as its first moves and its last.
+const ROLLOUT_MOVES_DRAWN: usize = 12;
+/// The values that a colour scale is fitted to are thinned to about this many.
+const SCALE_SAMPLES: usize = 2_000;
+
+/// Something in the picture that can be pointed at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spot {
+    /// The node in this slot.
+    Node(usize),
+    /// An index into the tree's rollouts, and one into that rollout's moves.
+    Rollout(usize, usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Branch,
+    /// A branch whose children are hidden.
+    Folded,
+    Twig,
+    Hidden,
+}
+
+/// A node, or a move of a rollout. Nodes come first, so their indices are their slots.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Item {
+    /// Ascends with the index, and stays the same from one layout to the next.
+    key: u64,
+    pub parent: u32,
+    pub role: Role,
+    pub mark: Mark,
+    pub x: f32,
+    pub y: f32,
+    /// Where its edge leaves the parent, across from the parent's x.
+    pub port: f32,
+    /// The extent of its subtree.
+    pub left: f32,
+    pub right: f32,
+    pub bottom: f32,
+    /// The nodes in its subtree, itself and hidden ones included.
+    pub size: u32,
+    /// The discounted return from the root by way of it, as searched and as first estimated. NaN if there is none.
+    pub value: f32,
+    pub first: f32,
+    pub first_child: u32,
+    pub next_sibling: u32,
+}
+
+/// The layout of one tree.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    pub(super) items: Vec<Item>,
+    /// The spots of the items that follow the nodes.
+    rollout_spots: Vec<Spot>,
+}
+
+impl Layout {
+    /// Lays `tree` out, without what is below the `folded` nodes.
+    pub fn new(tree: &Tree, folded: &BTreeSet<NodeId>) -> Self {
+        let mut layout = Self::default();
+        let mut widths = layout.add_nodes(tree, folded);
+        layout.add_values(tree);
+        layout.add_rollouts(tree);
+        widths.resize(layout.items.len(), 1.0);
+        layout.place(&widths);
+        layout.measure();
+        layout
+    }
+
+    fn add_nodes(&mut self, tree: &Tree, folded: &BTreeSet<NodeId>) -> Vec<f32> {
+        let nodes = tree.nodes();
+        let mut has_holder = vec![false; tree.stats().len()];
+        let (mut ports, mut widths) = (vec![0.0; nodes.len()], vec![1.0; nodes.len()]);
+        self.items.reserve(nodes.len());
+        for (slot, node) in nodes.iter().enumerate() {
+            if node.expanded {
+                let count = tree.children(slot).count() as f32;
+                widths[slot] = (count * TWIG_SPACING + 0.1).max(1.0);
+                for (index, child) in tree.children(slot).enumerate() {
+                    ports[child] = (index as f32 - (count - 1.0) / 2.0) * TWIG_SPACING;
+                }
+            }
+            let mark = match node.turn {
+                _ if node.solved => Mark::Solved,
+                _ if tree.is_avoided(slot) && !node.expanded => Mark::Avoided,
+                Some(Turn::Over) => Mark::Terminal,
+                _ if std::mem::replace(&mut has_holder[node.stat.0 as usize], true) => Mark::Transposition,
+                _ => Mark::Plain,
+            };
+            let is_entered = node.expanded || node.traffic > 0 || tree.pass.path.last() == Some(&slot);
+            let role = match node.parent().map(|parent| self.items[parent].role) {
+                Some(Role::Folded | Role::Hidden) => Role::Hidden,
+                _ if node.expanded && folded.contains(&node.id) => Role::Folded,
+                _ if is_entered || node.solved || node.depth <= 1 => Role::Branch,
+                _ => Role::Twig,
+            };
+            let parent = node.parent().map_or(NONE, |parent| parent as u32);
+            self.items.push(Item { port: ports[slot], ..Item::new(node.id.0.into(), parent, role, mark) });
+        }
+        widths
+    }
+
+    fn add_values(&mut self, tree: &Tree) {
+        // For each node, the discounted rewards on the way to it, and the discount that it stands at.
+        let mut ways: Vec<(f64, f64)> = Vec::with_capacity(tree.nodes().len());
+        for (slot, (node, item)) in tree.nodes().iter().zip(&mut self.items).enumerate() {
+            let before = node.parent().map_or((0.0, 1.0), |parent| ways[parent]);
+            let here = if slot == 0 { before } else { (before.0 + before.1 * node.reward, before.1 * tree.discount) };
+            ways.push(here);
+            let stat = tree.stat(slot);
+            let (gathered, discount) = if stat.scope == Scope::State { here } else { before };
+            if let Some(mean) = stat.mean() {
+                (item.value, item.first) =
+                    ((gathered + discount * mean) as f32, (gathered + discount * stat.first) as f32);
+            }
+        }
+    }
+
+    fn add_rollouts(&mut self, tree: &Tree) {
+        let first_serial = tree.rollouts_made - tree.rollouts().len() as u64;
+        for (index, rollout) in tree.rollouts().enumerate() {
+            let Some(mut parent) = tree.slot(rollout.node).filter(|&node| self.items[node].role == Role::Branch) else {
+                continue;
+            };
+            let moves = rollout.steps.len();
+            for (drawn, step) in
+                (0..moves).filter(|&step| step + 1 < ROLLOUT_MOVES_DRAWN || step + 1 == moves).enumerate()
+            {
+                let key = (1 << 32) + (first_serial + index as u64) * ROLLOUT_MOVES_DRAWN as u64 + drawn as u64;
+                let mark = if rollout.solved && step + 1 == moves { Mark::RolloutSolved } else { Mark::Rollout };
+                self.items.push(Item { size: 0, ..Item::new(key, parent as u32, Role::Branch, mark) });
+                self.rollout_spots.push(Spot::Rollout(index, step));
+                parent = self.items.len() - 1;
+            }
+        }
+    }
+
+    fn place(&mut self, widths: &[f32]) {
+        let (mut branches, mut branch_of) = (Vec::new(), vec![0; self.items.len()]);
+        for (index, item) in self.items.iter().enumerate().filter(|(_, item)| item.takes_room()) {
+            branch_of[index] = branches.len() as u32;
+            branches.push((branch_of.get(item.parent as usize).copied().unwrap_or(0), widths[index]));
+        }
+        let xs = tidy::place(&branches);
+        for index in 1..self.items.len() {
+            let (parent, item) = (self.items[self.items[index].parent as usize], &mut self.items[index]);
+            (item.x, item.y) = match item.role {
+                Role::Branch | Role::Folded => (xs[branch_of[index] as usize], parent.y + 1.0),
+                Role::Twig => (parent.x + item.port, parent.y + TWIG_DROP),
+                Role::Hidden => (parent.x, parent.y),
+            };
+        }
+        for index in (1..self.items.len()).rev() {
+            let Item { parent, size, .. } = self.items[index];
+            let parent = &mut self.items[parent as usize];
+            parent.size += size;
+            self.items[index].next_sibling = std::mem::replace(&mut parent.first_child, index as u32);
+        }
+    }
+
+    /// Works out the extent of every subtree.
+    fn measure(&mut self) {
+        for item in &mut self.items {
+            let below = if item.role == Role::Folded { 0.8 } else { 0.0 };
+            (item.left, item.right, item.bottom) = (item.x, item.x, item.y + below);
+        }
+        for index in (1..self.items.len()).rev() {
+            let Item { parent, left, right, bottom, .. } = self.items[index];
+            let parent = &mut self.items[parent as usize];
+            (parent.left, parent.right) = (parent.left.min(left), parent.right.max(right));
+            parent.bottom = parent.bottom.max(bottom);
+        }
+    }
+
+    /// The layout `share` of the way from `earlier` to this one. New nodes come out of their parents.
+    pub fn glided_from(&self, earlier: &Self, share: f32) -> Self {
+        let mut between = self.clone();
+        let mut starts: Vec<(f32, f32)> = Vec::with_capacity(self.items.len());
+        let mut old = earlier.items.iter().peekable();
+        for item in &mut between.items {
+            while old.next_if(|old| old.key < item.key).is_some() {}
+            let own = old.peek().filter(|old| old.key == item.key).map(|old| (old.x, old.y));
+            let start = own.or(starts.get(item.parent as usize).copied()).unwrap_or((item.x, item.y));
+            starts.push(start);
+            (item.x, item.y) = (start.0 + (item.x - start.0) * share, start.1 + (item.y - start.1) * share);
+        }
+        between.measure();
+        between
+    }
+
+    /// The rectangle that holds everything.
+    pub fn bounds(&self) -> Rect {
+        let of = |root: &Item| Rect::new(root.left.into(), root.y.into(), root.right.into(), root.bottom.into());
+        self.items.first().map_or(Rect::ZERO, of)
+    }
+
+    /// Where the node in `slot` stands.
+    pub fn position(&self, slot: usize) -> Option<Point> {
+        self.items.get(slot).map(Item::point)
+    }
+
+    /// The discounted return from the root by way of the node in `slot`, which its fill shows.
+    pub fn value(&self, slot: usize) -> f64 {
+        self.items.get(slot).map_or(f64::NAN, |item| item.value.into())
+    }
+
+    /// The nodes in the subtree of `slot`, itself included.
+    pub fn subtree_size(&self, slot: usize) -> u32 {
+        self.items.get(slot).map_or(0, |item| item.size)
+    }
+
+    /// One colour scale for all of `layouts`, so that a colour means the same on both sides.
+    pub fn value_scale<'a>(layouts: impl Iterator<Item = &'a Self>) -> ValueScale {
+        ValueScale::covering(layouts.flat_map(|layout| {
+            let valued = || layout.items.iter().filter(|item| item.role != Role::Twig && item.mark != Mark::Avoided);
+            let best = valued().map(|item| item.value).fold(f32::NAN, f32::max);
+            let samples = valued().step_by(1 + layout.items.len() / (4 * SCALE_SAMPLES)).map(|item| item.value);
+            samples.chain([best]).map(f64::from)
+        }))
+    }
+
+    pub(super) fn spot(&self, index: usize) -> Spot {
+        let first_rollout = self.items.len() - self.rollout_spots.len();
+        index.checked_sub(first_rollout).map_or(Spot::Node(index), |index| self.rollout_spots[index])
+    }
+
+    pub(super) fn children(&self, index: usize) -> impl Iterator<Item = usize> {
+        let known = |link: u32| (link != NONE).then_some(link as usize);
+        std::iter::successors(known(self.items[index].first_child), move |&child| known(self.items[child].next_sibling))
+    }
+}
+
+impl Item {
+    fn new(key: u64, parent: u32, role: Role, mark: Mark) -> Self {
+        Self {
+            key,
+            parent,
+            role,
+            mark,
+            x: 0.0,
+            y: 0.0,
+            port: 0.0,
+            left: 0.0,
+            right: 0.0,
+            bottom: 0.0,
+            size: 1,
+            value: f32::NAN,
+            first: f32::NAN,
+            first_child: NONE,
+            next_sibling: NONE,
+        }
+    }
+
+    fn takes_room(&self) -> bool {
+        matches!(self.role, Role::Branch | Role::Folded)
+    }
+
+    pub fn point(&self) -> Point {
+        Point::new(self.x.into(), self.y.into())
+    }
+}

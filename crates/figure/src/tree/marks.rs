@@ -1,0 +1,150 @@
+//! The shape of each kind of node, and the legend that explains them.
+
+use kurbo::{Point, Rect, Vec2};
+
+use crate::{Colour, Drawing, Palette, Pen};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mark {
+    Plain,
+    /// It shares the statistics of an earlier node.
+    Transposition,
+    Avoided,
+    Terminal,
+    Solved,
+    Rollout,
+    RolloutSolved,
+}
+
+impl Mark {
+    pub fn is_rollout(self) -> bool {
+        matches!(self, Self::Rollout | Self::RolloutSolved)
+    }
+
+    pub fn draw(self, drawing: &mut Drawing, at: Point, radius: f64, [fill, ring]: [Colour; 2], palette: &Palette) {
+        let ring = if radius >= 3.0 { Pen::new(radius * 0.36, ring) } else { Pen::NONE };
+        // The ring is centred on the outline, and must stay within the radius.
+        let inner = radius - ring.width / 2.0;
+        match self {
+            Self::Plain => drawing.circle(at, inner, fill, ring),
+            Self::Transposition => {
+                let corners = [(0.0, -1.0), (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0)];
+                drawing.polygon(corners.map(|corner| at + Vec2::from(corner) * inner * 1.2), fill, ring);
+            }
+            Self::Terminal => drawing.rect(Rect::from_center_size(at, (inner * 1.8, inner * 1.8)), 1.0, fill, ring),
+            Self::Solved => drawing.star(at, (radius * 1.5).max(6.0), fill, Pen::new(1.0, palette.ink)),
+            Self::Avoided => {
+                let pen = Pen::new((radius * 0.3).clamp(0.8, 1.8), palette.danger.faded(0.8));
+                drawing.cross(at, (radius * 0.7).min(4.5), pen);
+            }
+            Self::Rollout => drawing.circle(at, (radius * 0.5).max(1.5), palette.canvas, Pen::new(1.0, palette.muted)),
+            Self::RolloutSolved => {
+                drawing.star(at, (radius * 1.2).max(5.0), palette.canvas, Pen::new(1.0, palette.success))
+            }
+        }
+    }
+}
+
+pub(super) fn pass_pen(width: f64, palette: &Palette) -> Pen {
+    Pen::new(width, palette.pass.faded(0.85))
+}
+
+/// One entry of the legend.
+pub struct LegendEntry {
+    /// Its label.
+    pub name: &'static str,
+    /// What it means, in full.
+    pub help: &'static str,
+    draw: fn(&mut Drawing, Rect, &Palette),
+}
+
+impl LegendEntry {
+    /// Its sample, drawn in `rect`.
+    pub fn sample(&self, rect: Rect, palette: &Palette) -> Drawing {
+        let mut drawing = Drawing::default();
+        (self.draw)(&mut drawing, rect, palette);
+        drawing
+    }
+}
+
+/// The colour ramp of values, drawn in `rect`.
+pub fn ramp(rect: Rect, palette: &Palette) -> Drawing {
+    let mut drawing = Drawing::default();
+    drawing.ramp(rect, palette);
+    drawing
+}
+
+fn across(rect: Rect) -> [Point; 2] {
+    [Point::new(rect.x0, rect.center().y), Point::new(rect.x1, rect.center().y)]
+}
+
+fn sample(mark: Mark, drawing: &mut Drawing, rect: Rect, palette: &Palette) {
+    mark.draw(drawing, rect.center(), 4.5, [palette.ramp(if mark == Mark::Solved { 1.0 } else { 0.55 }); 2], palette);
+}
+
+/// What the marks of a tree mean.
+pub const LEGEND: &[LegendEntry] = &[
+    LegendEntry {
+        name: "fill now, ring at first",
+        help: "A node's fill is its value after search, and its ring is its first estimate. \
+               Where they differ, the search has changed its mind. Small dots are leaves that no pass has entered.",
+        draw: |drawing, rect, palette| {
+            Mark::Plain.draw(drawing, rect.center(), 7.0, [palette.ramp(0.25), palette.ramp(0.95)], palette);
+        },
+    },
+    LegendEntry {
+        name: "visits",
+        help: "An edge is wider the more returns were backed up through it.",
+        draw: |drawing, rect, palette| {
+            let [left, right] = across(rect);
+            drawing.polygon([left, right - Vec2::new(0.0, 3.0), right + Vec2::new(0.0, 3.0)], palette.edge, Pen::NONE);
+        },
+    },
+    LegendEntry {
+        name: "best line",
+        help: "The moves of highest value from the root, in the tree and on the world.",
+        draw: |drawing, rect, palette| drawing.line(across(rect), Pen::new(2.0, palette.ink)),
+    },
+    LegendEntry {
+        name: "this pass",
+        help: "The path of the latest pass, in the tree and on the world.",
+        draw: |drawing, rect, palette| drawing.line(across(rect), pass_pen(5.0, palette)),
+    },
+    LegendEntry {
+        name: "transposition",
+        help: "A node that shares its statistics with an earlier one, because another path leads to the same state. \
+               Point at it to see the others.",
+        draw: |drawing, rect, palette| sample(Mark::Transposition, drawing, rect, palette),
+    },
+    LegendEntry {
+        name: "loop avoided",
+        help: "A move that is ruled out because it returns to a state of its own path. A blocked move is one.",
+        draw: |drawing, rect, palette| sample(Mark::Avoided, drawing, rect, palette),
+    },
+    LegendEntry {
+        name: "rollout",
+        help: "Moves played to value a leaf. They do not enter the tree.",
+        draw: |drawing, rect, palette| {
+            drawing.dashes(across(rect), Pen::new(1.0, palette.muted));
+            Mark::Rollout.draw(drawing, across(rect)[1] - Vec2::new(3.0, 0.0), 6.0, [Colour::NONE; 2], palette);
+        },
+    },
+    LegendEntry {
+        name: "solved",
+        help: "A state that solves the puzzle.",
+        draw: |drawing, rect, palette| sample(Mark::Solved, drawing, rect, palette),
+    },
+    LegendEntry {
+        name: "other end",
+        help: "A state in which the game ends unsolved.",
+        draw: |drawing, rect, palette| sample(Mark::Terminal, drawing, rect, palette),
+    },
+    LegendEntry {
+        name: "merged",
+        help: "A subtree that is folded, or too small to see. Double-click a node to fold or unfold it, and scroll to zoom.",
+        draw: |drawing, rect, palette| {
+            let corners = [(0.0, -6.0), (5.0, 6.0), (-5.0, 6.0)].map(|corner| rect.center() + Vec2::from(corner));
+            drawing.polygon(corners, palette.ramp(0.55).faded(0.6), Pen::NONE);
+        },
+    },
+];

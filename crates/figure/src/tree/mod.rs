@@ -1,0 +1,12 @@
+//! The picture of a search tree.
+
+mod camera;
+mod layout;
+mod marks;
+mod picture;
+mod tidy;
+
+pub use camera::Camera;
+pub use layout::{Layout, Spot};
+pub use marks::{LEGEND, LegendEntry, ramp};
+pub use picture::{Picture, Rendered};

@@ -1,0 +1,214 @@
+//! The Sokoban board.
+
+mod pieces;
+
+use kurbo::{Point, Rect, Vec2};
+use plyscope_envs::sokoban::{Cell, Position, Sokoban, Tile, dead_squares};
+use plyscope_search::{Action, decode_state};
+
+use self::pieces::{Ground, Pieces};
+use super::{Place, Shown, Trail, WorldView, crowd_radii};
+use crate::{Colour, Drawing, Palette, Pen};
+
+/// Where the squares of a board lie when it is centred in a rectangle.
+#[derive(Clone, Copy, Debug)]
+pub struct BoardFrame {
+    origin: Point,
+    side: f64,
+    columns: usize,
+    rows: usize,
+}
+
+impl BoardFrame {
+    /// The frame of a board with so many columns and rows.
+    pub fn new(rect: Rect, columns: usize, rows: usize) -> Self {
+        let side = (rect.width() / columns.max(1) as f64).min(rect.height() / rows.max(1) as f64).clamp(0.01, 96.0);
+        // Whole points keep the edges of squares sharp.
+        let side = if side >= 8.0 { side.floor() } else { side };
+        let origin = (rect.center() - Vec2::new(columns as f64, rows as f64) * side / 2.0).round();
+        Self { origin, side, columns, rows }
+    }
+
+    /// The square with this number, counted row by row.
+    pub fn square(&self, cell: usize) -> Rect {
+        let offset = Vec2::new((cell % self.columns) as f64, (cell / self.columns) as f64) * self.side;
+        Rect::from_origin_size(self.origin + offset, (self.side, self.side))
+    }
+
+    /// The number of the square at `point`.
+    pub fn cell_at(&self, point: Point) -> Option<usize> {
+        let Vec2 { x, y } = (point - self.origin) / self.side;
+        let inside = (0.0..self.columns as f64).contains(&x) && (0.0..self.rows as f64).contains(&y);
+        inside.then(|| y as usize * self.columns + x as usize)
+    }
+
+    fn centre(&self, cell: Cell) -> Point {
+        self.square(cell.into()).center()
+    }
+}
+
+/// Draws rows of XSB letters of equal length, sound or not, as an editor needs.
+pub fn draw_rows(rows: &[Vec<char>], frame: BoardFrame, palette: &Palette) -> Drawing {
+    let (letters, mut drawing) = (rows.concat(), Drawing::default());
+    let mut pieces = Pieces { drawing: &mut drawing, frame, palette };
+    pieces.ground(|cell| match letters[cell] {
+        '#' => Ground::Wall,
+        '.' | '*' | '+' => Ground::Goal,
+        _ => Ground::Floor,
+    });
+    for (cell, letter) in letters.iter().enumerate() {
+        match letter {
+            '$' | '*' => pieces.crate_at(frame.square(cell).center(), *letter == '*'),
+            '@' | '+' => pieces.player(frame.square(cell).center(), Vec2::ZERO),
+            _ => {}
+        }
+    }
+    drawing
+}
+
+pub(super) struct SokobanView {
+    game: Sokoban,
+    dead: Vec<Cell>,
+    /// The squares of boxes outside the room.
+    stranded: Vec<Cell>,
+}
+
+impl SokobanView {
+    pub fn new(game: Sokoban) -> Self {
+        let level = game.level();
+        let letters = level.start_rows().concat().into_bytes();
+        let stranded =
+            level.cells().filter(|&cell| !level.in_room(cell) && b"$*".contains(&letters[usize::from(cell)]));
+        Self { dead: dead_squares(level), stranded: stranded.collect(), game }
+    }
+
+    fn frame(&self, rect: Rect) -> BoardFrame {
+        BoardFrame::new(rect, self.game.level().width(), self.game.level().height())
+    }
+
+    fn position(&self, state: &[u8]) -> Option<Position> {
+        let in_room = |&cell: &Cell| self.game.level().in_room(cell);
+        decode_state(state)
+            .filter(|position: &Position| position.boxes().iter().chain([&position.player()]).all(in_room))
+    }
+
+    fn trail(&self, trail: &Trail<'_>, frame: BoardFrame, drawing: &mut Drawing) {
+        let mut cells: Vec<_> =
+            trail.states.iter().filter_map(|state| self.position(state)).map(|at| at.player()).collect();
+        cells.dedup();
+        let width = (frame.side * 0.26 * trail.weight).max(1.2);
+        let pen = Pen::new(width, trail.colour);
+        // Each move keeps to its right, so that a way there and a way back both show.
+        let lane = |pair: &[Cell]| (frame.centre(pair[1]) - frame.centre(pair[0])).turn_90() * 0.13;
+        let mut points = Vec::new();
+        for (index, &cell) in cells.iter().enumerate() {
+            let lanes = [index.checked_sub(1), Some(index)].map(|start| cells.get(start?..start? + 2).map(lane));
+            points.extend(
+                match lanes {
+                    [Some(from), Some(to)] if from == -to => vec![from, to],
+                    [Some(from), Some(to)] if from != to => vec![from + to],
+                    [Some(only), _] | [_, Some(only)] => vec![only],
+                    [None, None] => vec![],
+                }
+                .into_iter()
+                .map(|offset| frame.centre(cell) + offset),
+            );
+        }
+        if let [.., before, last] = points[..] {
+            let length = (width * 2.2).max(frame.side * 0.3);
+            drawing.arrowhead(before, last + (last - before).normalize() * length * 0.7, length, trail.colour);
+            if trail.is_rollout { drawing.dashes(points, pen) } else { drawing.line(points, pen) }
+        }
+    }
+
+    fn movers(&self, position: &Position, shown: &Shown<'_>, pieces: &mut Pieces<'_>) {
+        let (level, frame) = (self.game.level(), pieces.frame);
+        let is_one_step =
+            |before: &Position| (0..4).any(|way| level.next_to(before.player(), way) == position.player());
+        let before =
+            shown.coming_from.and_then(|(state, share)| Some((self.position(state).filter(is_one_step)?, share)));
+        let step = before
+            .as_ref()
+            .map_or(Vec2::ZERO, |(before, _)| frame.centre(position.player()) - frame.centre(before.player()));
+        let lag = step * before.as_ref().map_or(0.0, |(_, share)| 1.0 - share);
+        for &cell in position.boxes().iter().chain(&self.stranded) {
+            let has_moved = level.in_room(cell) && before.as_ref().is_some_and(|(before, _)| !before.has_box(cell));
+            pieces.crate_at(
+                frame.centre(cell) - if has_moved { lag } else { Vec2::ZERO },
+                level.tile(cell) == Tile::Goal,
+            );
+        }
+        pieces.player(frame.centre(position.player()) - lag, step / frame.side);
+    }
+}
+
+impl WorldView for SokobanView {
+    fn aspect(&self) -> f64 {
+        self.game.level().width() as f64 / self.game.level().height() as f64
+    }
+
+    fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
+        let (level, frame, mut drawing) = (self.game.level(), self.frame(rect), Drawing::default());
+        let Some(position) = self.position(shown.state) else { return drawing };
+        Pieces { drawing: &mut drawing, frame, palette }.ground(|cell| match level.tile(cell as Cell) {
+            Tile::Wall => Ground::Wall,
+            Tile::Goal => Ground::Goal,
+            Tile::Floor if level.in_room(cell as Cell) => Ground::Floor,
+            Tile::Floor => Ground::Outside,
+        });
+        for &cell in self.dead.iter().filter(|_| shown.hazards) {
+            drawing.cross(frame.centre(cell), frame.side * 0.16, Pen::new(1.2, palette.danger.faded(0.7)));
+        }
+        for (place, radius) in crowd_radii(shown) {
+            drawing.circle(
+                frame.centre(place as Cell),
+                radius * frame.side * 0.48,
+                palette.muted.faded(0.35),
+                Pen::NONE,
+            );
+        }
+        self.movers(&position, shown, &mut Pieces { drawing: &mut drawing, frame, palette });
+        if let Some(ghost) = shown.ghost.and_then(|ghost| self.position(ghost)) {
+            for &cell in ghost.boxes().iter().filter(|&&cell| !position.has_box(cell)) {
+                let outline = frame.square(cell.into()).inflate(-frame.side * 0.14, -frame.side * 0.14);
+                drawing.rect(outline, frame.side * 0.12, palette.pass.faded(0.2), Pen::new(1.5, palette.pass));
+            }
+        }
+        shown.trails.iter().for_each(|trail| self.trail(trail, frame, &mut drawing));
+        if let Some(place) = shown.pointed {
+            drawing.rect(frame.square(place as usize), 2.0, Colour::NONE, Pen::new(2.0, palette.pointed));
+        }
+        drawing
+    }
+
+    fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
+        self.frame(rect)
+            .cell_at(point)
+            .filter(|&cell| self.game.level().in_room(cell as Cell))
+            .map(|cell| cell as Place)
+    }
+
+    fn place_of(&self, state: &[u8]) -> Option<Place> {
+        // The player comes first in a position, so the boxes need not be decoded.
+        decode_state::<Cell>(state).map(Place::from)
+    }
+
+    fn describe(&self, place: Place) -> String {
+        let (level, cell) = (self.game.level(), place as Cell);
+        let kind = match level.tile(cell) {
+            Tile::Goal => ": a goal",
+            _ if self.dead.contains(&cell) => ": a dead square, from which a box reaches no goal",
+            _ => "",
+        };
+        format!("Row {}, column {}{kind}", place as usize / level.width() + 1, place as usize % level.width() + 1)
+    }
+
+    fn action_towards(&self, state: &[u8], place: Place) -> Option<Action> {
+        let player = self.position(state)?.player();
+        (0..4).find(|&action| Place::from(self.game.level().next_to(player, action as usize)) == place)
+    }
+
+    fn label(&self, action: Action, _state: Option<&[u8]>) -> String {
+        ["↑", "↓", "←", "→"].get(action as usize).copied().unwrap_or("?").into()
+    }
+}

@@ -1,0 +1,167 @@
+//! Every world and planner, by name. Each is registered by one entry here.
+
+use plyscope_envs::{World, graph::GraphWorld, sokoban::SokobanWorld};
+use plyscope_search::{
+    BanditShootingParams, Environment, Estimators, Observer, Planner, RandomParams, RandomShootingParams, Recipe,
+    TreeParams,
+    params::{Param, ParamError, Params, Spec, find},
+};
+
+use crate::{Error, Venue};
+
+/// The worlds.
+pub const WORLDS: &[WorldKind] = &[WorldKind::of::<SokobanWorld>(), WorldKind::of::<GraphWorld>()];
+
+macro_rules! planners {
+    ($($name:literal as $title:literal = $recipe:ty, $defaults:literal, $about:literal;)*) => {
+        /// The planners.
+        pub const PLANNERS: &[PlannerKind] = &[$(PlannerKind {
+            name: $name,
+            title: $title,
+            about: $about,
+            defaults: concat!($name, ":", $defaults),
+            declared: <$recipe>::declared,
+            idle: idle::<$recipe>,
+            budget: |spec| Ok(<$recipe>::from_spec(spec)?.budget()),
+        }),*];
+
+        /// Planners are instantiated here, so that they are compiled with the engine's optimisation.
+        pub(crate) fn build<E: Environment, O: Observer>(
+            spec: &Spec,
+            env: &E,
+            estimators: Estimators<'_, E>,
+        ) -> Result<Box<dyn Planner<E, O>>, Error> {
+            $(if spec.name == $name {
+                return Ok(<$recipe>::from_spec(spec)?.build(env, estimators)?);
+            })*
+            Err(ParamError(format!("`{}` is no planner", spec.name)).into())
+        }
+    };
+}
+
+planners! {
+    "mcts" as "MCTS" = TreeParams, "passes=50,horizon=1",
+        "Monte Carlo tree search: each pass expands one node.";
+    "sts" as "STS" = TreeParams, "",
+        "Shoot Tree Search: each pass expands several nodes in a row, and backs all their values up.";
+    "random-shooting" as "Random shooting" = RandomShootingParams, "",
+        "Random rollouts from the root. It plays the first move with the best mean return.";
+    "bandit-shooting" as "Bandit shooting" = BanditShootingParams, "",
+        "Rollouts whose first move is picked by PUCT. It plays the most visited.";
+    "random" as "Random" = RandomParams, "",
+        "Plays any legal move, with no search.";
+}
+
+fn idle<P: Params>(spec: &Spec) -> Vec<&'static str> {
+    P::from_spec(spec).map(|params| params.idle()).unwrap_or_default()
+}
+
+/// A world that can be named.
+pub struct WorldKind {
+    /// Its name in specs and scenes.
+    pub name: &'static str,
+    /// What it is.
+    pub about: &'static str,
+    planner_defaults: &'static [&'static str],
+    declared: fn() -> Vec<Param>,
+    idle: fn(&Spec) -> Vec<&'static str>,
+    pub(crate) open: fn(&Spec) -> Result<Venue, Error>,
+}
+
+impl WorldKind {
+    const fn of<W: World>() -> Self {
+        Self {
+            name: W::NAME,
+            about: W::ABOUT,
+            planner_defaults: W::PLANNER_DEFAULTS,
+            declared: W::Params::declared,
+            idle: idle::<W::Params>,
+            open: Venue::of::<W>,
+        }
+    }
+
+    /// The world called `name`.
+    pub fn named(name: &str) -> Result<&'static Self, ParamError> {
+        find(WORLDS, |world| world.name, name, "environment")
+    }
+
+    /// The form for this world, filled in from `spec`.
+    pub fn form(&self, spec: &Spec) -> Result<Form, ParamError> {
+        Form::new(self.name, (self.declared)(), spec, self.idle)
+    }
+}
+
+/// A planner that can be named.
+pub struct PlannerKind {
+    /// Its name in specs and scenes.
+    pub name: &'static str,
+    /// Its name in headings.
+    pub title: &'static str,
+    /// What it is.
+    pub about: &'static str,
+    defaults: &'static str,
+    declared: fn() -> Vec<Param>,
+    idle: fn(&Spec) -> Vec<&'static str>,
+    budget: fn(&Spec) -> Result<String, ParamError>,
+}
+
+impl PlannerKind {
+    /// The planner called `name`.
+    pub fn named(name: &str) -> Result<&'static Self, ParamError> {
+        find(PLANNERS, |planner| planner.name, name, "planner")
+    }
+
+    /// The form for this planner, filled in from `spec`, with the defaults that it has in `world`.
+    pub fn form(&self, spec: &Spec, world: Option<&WorldKind>) -> Result<Form, ParamError> {
+        let mut params = (self.declared)();
+        for text in [self.defaults].iter().chain(world.map_or(&[][..], |world| world.planner_defaults)) {
+            let defaults: Spec = text.parse()?;
+            if defaults.name == self.name {
+                let defaults = defaults.completed(&params)?;
+                params.iter_mut().zip(defaults.values()).for_each(|(param, (_, value))| param.default = value.clone());
+            }
+        }
+        Form::new(self.name, params, spec, self.idle)
+    }
+
+    /// A heading for a complete spec, such as `STS 64×4`.
+    pub fn label(&self, spec: &Spec) -> String {
+        format!("{} {}", self.title, (self.budget)(spec).unwrap_or_default()).trim_end().to_owned()
+    }
+}
+
+/// A spec beside the declarations of its parameters.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Form {
+    /// The declarations.
+    pub params: Vec<Param>,
+    /// The spec, with a checked value for every parameter, in their order.
+    pub spec: Spec,
+    /// The parameters that have no effect with these values.
+    pub idle: Vec<&'static str>,
+}
+
+impl Form {
+    fn new(
+        name: &str,
+        params: Vec<Param>,
+        spec: &Spec,
+        idle: fn(&Spec) -> Vec<&'static str>,
+    ) -> Result<Self, ParamError> {
+        let mut spec = spec.completed(&params)?;
+        name.clone_into(&mut spec.name);
+        Ok(Self { idle: idle(&spec), params, spec })
+    }
+
+    /// The spec with only the values that differ from their defaults and have an effect.
+    pub fn brief(&self) -> Spec {
+        let mut brief = Spec::new(&self.spec.name);
+        for (param, (key, value)) in self.params.iter().zip(self.spec.values()) {
+            if *value != param.default && !self.idle.contains(&param.name) {
+                brief.set(key, value.clone());
+            }
+        }
+        brief
+    }
+}

@@ -1,0 +1,97 @@
+//! Playing one episode. The window and a batch evaluation both run this loop.
+
+use std::time::{Duration, Instant};
+
+use plyscope_envs::World;
+use plyscope_search::{
+    Decision, Effort, Environment, Estimate, Estimator, Event, Observer, Play, SearchError, Stream, Turn, Zero,
+    encode_state, params::Spec, seeded,
+};
+use smallvec::smallvec;
+
+use crate::{Error, Game, HandMove, catalog};
+
+/// How one side plays an episode. [`Scene::run`](crate::Scene::run) makes one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// The planner, with every parameter.
+    pub planner: Spec,
+    /// A heading for it, such as `STS 64×4`.
+    pub label: String,
+    /// The moves that a person plays in its place.
+    pub by_hand: Vec<HandMove>,
+    /// Stops the episode after this many moves, if the world has not by then.
+    pub most_moves: u32,
+}
+
+/// How an episode went.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Episode {
+    /// The moves played.
+    pub moves: u32,
+    /// The sum of the rewards, undiscounted.
+    pub total_reward: f64,
+    /// Whether it ended in a solved state.
+    pub solved: bool,
+    /// For a solved episode, the work done until a solved state first entered the tree.
+    pub effort_to_solve: Option<Effort>,
+    /// The result of the last search.
+    pub last_decision: Decision,
+    /// The time of all its searches.
+    pub time: Duration,
+    /// The time of its longest search.
+    pub slowest_move: Duration,
+}
+
+pub(crate) fn play<W: World, O: Observer>(
+    env: &W::Env,
+    game: &Game,
+    run: &Run,
+    observer: &mut O,
+) -> Result<Episode, Error> {
+    let estimators = |estimate, discount| match estimate {
+        Estimate::Heuristic => Ok(W::heuristic(env, discount)),
+        Estimate::Zero => Ok(Box::new(Zero) as Box<dyn Estimator<W::Env>>),
+        Estimate::Exact => W::exact(env, discount),
+    };
+    let mut planner = catalog::build::<W::Env, O>(&run.planner, env, &estimators)?;
+    let [mut planner_rng, mut world_rng] = [Stream::Planner, Stream::Play].map(|of| seeded(game.seed, game.index, of));
+    let (mut state, mut episode) = (env.start(), Episode::default());
+    let most_moves = run.most_moves.min(env.traits().max_moves);
+    while episode.moves < most_moves {
+        let player = match env.turn(&state) {
+            Turn::Over => break,
+            Turn::Player(player) => player,
+            _ => return Err(SearchError::Unsuited("one planner cannot play for several players at once".into()).into()),
+        };
+        let started = Instant::now();
+        episode.last_decision = planner.plan(env, &env.observe(&state, player), player, &mut planner_rng, observer)?;
+        episode.time += started.elapsed();
+        episode.slowest_move = episode.slowest_move.max(started.elapsed());
+
+        let by_hand = run.by_hand.iter().find(|hand| hand.number == episode.moves + 1);
+        let by_hand = by_hand.map(|hand| {
+            let actions = W::read_actions(env, &state, &hand.action.as_str().into());
+            actions
+                .map(|actions| actions[0])
+                .map_err(|cause| Error::Input(format!("move {} by hand: {cause}", hand.number)))
+        });
+        let by_hand = by_hand.transpose()?;
+        let Some(action) = by_hand.or(episode.last_decision.action) else { break };
+        let step = env.step(&state, &[action], &mut world_rng);
+        planner.played(action);
+        observer.emit(|| {
+            let (rewards, state) = (step.rewards.clone(), encode_state(&step.state));
+            Event::Play(Box::new(Play { actions: smallvec![action], rewards, state, by_hand: by_hand.is_some() }))
+        });
+        episode.moves += 1;
+        episode.total_reward += step.rewards[0];
+        state = step.state;
+    }
+    episode.solved = env.is_solved(&state);
+    let decision = &episode.last_decision;
+    episode.effort_to_solve = episode.solved.then(|| decision.effort_to_solve.unwrap_or(decision.effort));
+    Ok(episode)
+}

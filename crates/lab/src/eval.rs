@@ -1,0 +1,174 @@
+//! Many episodes on all cores, and their statistics.
+
+use std::ops::Range;
+
+use plyscope_search::Effort;
+use rayon::prelude::*;
+
+use crate::{Episode, Error, Run, Venue};
+
+/// The normal quantile of a two-sided 95% interval.
+const Z: f64 = 1.959_964;
+
+/// One episode of an evaluation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Row {
+    /// The episode's number.
+    pub index: u32,
+    /// What its level is called.
+    pub title: String,
+    /// How it went.
+    pub episode: Episode,
+}
+
+/// A mean or a rate with its 95% confidence interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measure {
+    /// The mean or rate.
+    pub value: f64,
+    /// Absent for the mean of a single sample.
+    pub interval: Option<[f64; 2]>,
+}
+
+impl Measure {
+    /// The mean with Student's t interval.
+    fn mean(samples: &[f64]) -> Option<Self> {
+        let count = samples.len() as f64;
+        let value = samples.iter().sum::<f64>() / count;
+        let interval = (samples.len() > 1).then(|| {
+            let variance = samples.iter().map(|sample| (sample - value).powi(2)).sum::<f64>() / (count - 1.0);
+            let half = t_quantile(samples.len() - 1) * (variance / count).sqrt();
+            [value - half, value + half]
+        });
+        (!samples.is_empty()).then_some(Self { value, interval })
+    }
+
+    /// The rate with Wilson's interval, which holds near 0 and 1.
+    fn rate(hits: usize, count: usize) -> Option<Self> {
+        let (value, spread) = (hits as f64 / count as f64, Z * Z / count as f64);
+        let centre = (value + spread / 2.0) / (1.0 + spread);
+        let half = (spread * value * (1.0 - value) + spread * spread / 4.0).sqrt() / (1.0 + spread);
+        let interval = [(centre - half).clamp(0.0, value), (centre + half).clamp(value, 1.0)];
+        Some(Self { value, interval: Some(interval) })
+    }
+}
+
+/// From a table where the Cornish-Fisher series is poor, and within 0.1% by that series above.
+fn t_quantile(freedom: usize) -> f64 {
+    let n = freedom as f64;
+    let series = Z + 2.372_272 / n + 2.822_502 / n.powi(2) + 2.555_85 / n.powi(3);
+    [12.706, 4.303, 3.182, 2.776, 2.571].get(freedom - 1).copied().unwrap_or(series)
+}
+
+/// The results of many episodes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The episodes played, in order. There is at least one.
+    pub rows: Vec<Row>,
+    /// The episodes whose level is broken, with the cause.
+    pub skipped: Vec<(u32, Error)>,
+    /// Whether the world has solved states.
+    pub puzzle: bool,
+}
+
+impl Evaluation {
+    /// Plays `episodes` on the current thread pool, and calls `progress` after each.
+    pub fn run(
+        venue: &Venue,
+        run: &Run,
+        seed: u64,
+        episodes: Range<u32>,
+        progress: &(dyn Fn() + Sync),
+    ) -> Result<Self, Error> {
+        let play = |index| {
+            let outcome = match venue.game(seed, index) {
+                Ok(game) => {
+                    let episode = game.play(run).map_err(|cause| match cause {
+                        Error::Search(plyscope_search::SearchError::Unsuited(_)) => cause,
+                        _ => Error::Input(format!("episode {index}: {cause}")),
+                    })?;
+                    Ok((game.traits().puzzle, Row { index, title: game.title, episode }))
+                }
+                Err(cause) => Err((index, cause)),
+            };
+            progress();
+            Ok(outcome)
+        };
+        // Episodes differ in length a hundredfold, so they are handed out one at a time.
+        let outcomes = episodes.into_par_iter().with_max_len(1).map(play).collect::<Result<Vec<_>, Error>>()?;
+        let mut evaluation = Self { rows: Vec::new(), skipped: Vec::new(), puzzle: false };
+        for outcome in outcomes {
+            match outcome {
+                Ok((puzzle, row)) => {
+                    evaluation.puzzle |= puzzle;
+                    evaluation.rows.push(row);
+                }
+                Err(skipped) => evaluation.skipped.push(skipped),
+            }
+        }
+        if evaluation.rows.is_empty() {
+            let none = Error::Input("there is no episode to play".into());
+            return Err(evaluation.skipped.into_iter().next().map_or(none, |(_, cause)| cause));
+        }
+        Ok(evaluation)
+    }
+
+    /// The mean of a number, over the episodes that have one.
+    pub fn mean(&self, of: impl Fn(&Episode) -> Option<f64>) -> Option<Measure> {
+        Measure::mean(&self.rows.iter().filter_map(|row| of(&row.episode)).collect::<Vec<_>>())
+    }
+
+    /// The mean of one kind of work until the solution was found, over the solved episodes.
+    pub fn mean_effort(&self, of: impl Fn(Effort) -> u64) -> Option<Measure> {
+        self.mean(|episode| episode.effort_to_solve.map(|effort| of(effort) as f64))
+    }
+
+    /// The share of episodes solved.
+    pub fn solved_rate(&self) -> Option<Measure> {
+        Measure::rate(self.rows.iter().filter(|row| row.episode.solved).count(), self.rows.len())
+    }
+
+    /// One row for each episode, with a header.
+    pub fn csv(&self) -> Result<Vec<u8>, Error> {
+        let failed = |error: &dyn std::error::Error| Error::Input(format!("cannot write CSV: {error}"));
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let header = "episode,title,return,moves,solved,passes,nodes,states,seconds,slowest_move_ms";
+        writer.write_record(header.split(',')).map_err(|error| failed(&error))?;
+        for Row { index, title, episode } in &self.rows {
+            let effort = |of: fn(Effort) -> u64| episode.effort_to_solve.map(of);
+            let record = (
+                (index, spreadsheet_text(title), episode.total_reward, episode.moves, episode.solved),
+                (effort(|work| work.passes), effort(|work| work.expansions), effort(|work| work.states)),
+                (episode.time.as_secs_f64(), episode.slowest_move.as_secs_f64() * 1e3),
+            );
+            writer.serialize(record).map_err(|error| failed(&error))?;
+        }
+        writer.into_inner().map_err(|error| failed(&error))
+    }
+}
+
+/// `text` with an apostrophe in front if a spreadsheet would take it for a formula.
+fn spreadsheet_text(text: &str) -> String {
+    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.to_owned() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn intervals_match_the_textbook() {
+        let close = |measure: Option<Measure>, [low, high]: [f64; 2]| {
+            let interval = measure.unwrap().interval.unwrap();
+            assert!((interval[0] - low).abs() < 1e-3 && (interval[1] - high).abs() < 1e-3, "{interval:?}");
+        };
+        close(Measure::rate(81, 263), [0.2553, 0.3662]);
+        close(Measure::rate(10, 10), [0.7225, 1.0]);
+        close(Measure::mean(&[1.0, 2.0, 3.0]), [-0.484, 4.484]);
+        assert!((t_quantile(6) - 2.447).abs() < 3e-3 && (t_quantile(30) - 2.042).abs() < 1e-3);
+        assert_eq!((Measure::mean(&[]), Measure::mean(&[1.0]).unwrap().interval), (None, None));
+    }
+}

@@ -1,0 +1,85 @@
+//! Reading input, and writing output so that a failure loses nothing.
+
+use std::{
+    fs::{self, File},
+    io::{self, Read, Write},
+    path::{Path, PathBuf},
+};
+
+use plyscope_search::params::find;
+use tempfile::NamedTempFile;
+
+use crate::Error;
+
+/// The start of a path that names a file inside the program.
+pub const BUNDLED: &str = "bundled:";
+
+const LARGEST_INPUT_MB: u64 = 256;
+
+const BUNDLED_FILES: &[(&str, &[u8])] = &[
+    ("decoys.json", include_bytes!("../../../scenes/graphs/decoys.json")),
+    ("plateau.json", include_bytes!("../../../scenes/graphs/plateau.json")),
+];
+
+fn failure(path: &Path, doing: &str, error: &io::Error) -> Error {
+    let cause = error.to_string();
+    let cause = cause.split(" (os error").next().unwrap_or_default();
+    Error::Input(format!("{}: cannot {doing} it: {cause}", path.display()))
+}
+
+/// The bytes of an input file, or of a bundled one.
+pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    if let Some(name) = path.to_str().and_then(|path| path.strip_prefix(BUNDLED)) {
+        return Ok(find(BUNDLED_FILES, |file| file.0, name, "bundled file")?.1.to_vec());
+    }
+    let (limit, mut bytes) = (LARGEST_INPUT_MB << 20, Vec::new());
+    let read = File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| failure(path, "read", &error))? as u64 > limit {
+        return Err(Error::Input(format!("{}: the file is over the limit of {LARGEST_INPUT_MB} MB", path.display())));
+    }
+    Ok(bytes)
+}
+
+/// A file about to be written. An older file of that name stays whole until the new one is complete.
+pub struct Output {
+    path: PathBuf,
+    /// Absent for a device or a pipe, which cannot be replaced and is written directly.
+    draft: Option<NamedTempFile>,
+}
+
+impl Output {
+    /// Makes sure that `path` can be written and is none of `inputs`, before any long work starts.
+    pub fn create(path: &Path, inputs: &[PathBuf]) -> Result<Self, Error> {
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|file| !file.is_file() && !file.is_dir()) {
+            return Ok(Self { path: path.to_owned(), draft: None });
+        }
+        // Following links keeps them, and sees an input under another name.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
+            return Err(Error::Input(format!("{}: this is an input, so it will not be overwritten", path.display())));
+        }
+        if target.is_dir() {
+            return Err(failure(path, "write", &io::ErrorKind::IsADirectory.into()));
+        }
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        // Made as any other file is, and not with a temporary file's private permissions.
+        let draft = tempfile::Builder::new().prefix(".plyscope").make_in(folder, |draft| File::create_new(draft));
+        let draft = draft.map_err(|error| failure(path, "write", &error.kind().into()))?;
+        if let Some(existing) = existing {
+            draft.as_file().set_permissions(existing.permissions()).map_err(|error| failure(path, "write", &error))?;
+        }
+        Ok(Self { path: target, draft: Some(draft) })
+    }
+
+    /// Writes the whole file.
+    pub fn finish(self, bytes: &[u8]) -> Result<(), Error> {
+        let write = || {
+            let Some(mut draft) = self.draft else { return fs::write(&self.path, bytes) };
+            draft.as_file_mut().write_all(bytes)?;
+            draft.as_file().sync_all()?;
+            draft.persist(&self.path).map(drop).map_err(|error| error.error)
+        };
+        write().map_err(|error| failure(&self.path, "write", &error))
+    }
+}

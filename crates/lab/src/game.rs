@@ -1,0 +1,207 @@
+//! Worlds and their episodes with the types erased, so that callers need not know which world it is.
+
+use std::{path::Path, sync::Arc};
+
+use plyscope_envs::{StateOf, World, WorldError};
+use plyscope_search::{
+    Action, Environment, Estimator, Rng, SearchError, StateBytes, Stream, Traits, Turn, Unobserved, decode_state,
+    encode_state,
+    params::{Params, Spec},
+    seeded,
+};
+use serde_json::{Value as Json, json};
+
+use crate::{Episode, Error, Run, catalog::WorldKind, episode, files, session::Worker};
+
+/// An opened world: its files are read, and it can make episodes.
+#[derive(Clone)]
+pub struct Venue(Arc<dyn AnyWorld>);
+
+impl Venue {
+    /// Opens the world that `spec` describes.
+    pub fn open(spec: &Spec) -> Result<Self, Error> {
+        (WorldKind::named(&spec.name)?.open)(spec)
+    }
+
+    pub(crate) fn of<W: World>(spec: &Spec) -> Result<Self, Error> {
+        let read = |path: &str| files::read(Path::new(path)).map_err(|error| WorldError(error.to_string()));
+        Ok(Self(Arc::new(W::open(W::Params::from_spec(spec)?, &read)?)))
+    }
+
+    /// How many different episodes there are, if they come from a list.
+    pub fn levels(&self) -> Option<u32> {
+        self.0.levels()
+    }
+
+    /// What episode `index` is called.
+    pub fn title(&self, index: u32) -> String {
+        self.0.title(index)
+    }
+
+    /// The game of episode `index`.
+    pub fn game(&self, seed: u64, index: u32) -> Result<Game, Error> {
+        self.0.game(seed, index)
+    }
+
+    /// One step, spelled in JSON: `{next, reward, done}`.
+    pub fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, Error> {
+        Ok(self.0.step(state, action, rng)?)
+    }
+}
+
+trait AnyWorld: Send + Sync {
+    fn levels(&self) -> Option<u32>;
+    fn title(&self, index: u32) -> String;
+    fn game(&self, seed: u64, index: u32) -> Result<Game, Error>;
+    fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError>;
+}
+
+impl<W: World> AnyWorld for W {
+    fn levels(&self) -> Option<u32> {
+        World::levels(self)
+    }
+
+    fn title(&self, index: u32) -> String {
+        World::title(self, index)
+    }
+
+    fn game(&self, seed: u64, index: u32) -> Result<Game, Error> {
+        let env = self.episode(index, &mut seeded(seed, index, Stream::World))?;
+        Ok(Game { rules: Arc::new(Rules::<W>(env)), title: World::title(self, index), seed, index })
+    }
+
+    fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError> {
+        let (env, state) = self.read_state(state)?;
+        let step = env.step(&state, &W::read_actions(&env, &state, action)?, rng);
+        let done = env.turn(&step.state) == Turn::Over;
+        Ok(json!({ "next": W::write_state(&env, &step.state), "reward": step.rewards[0], "done": done }))
+    }
+}
+
+/// All that is needed to draw an episode, with no file at hand.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stage {
+    /// The world's name.
+    pub world: String,
+    /// What [`World::setup`] gave.
+    pub setup: Json,
+    /// The first state.
+    pub start: StateBytes,
+}
+
+/// What is known exactly about a state.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Truth {
+    /// Its true value, or why that is not known.
+    pub value: Result<f64, SearchError>,
+    /// What else the world can say, such as the fewest moves.
+    pub remark: Option<String>,
+}
+
+pub(crate) type Judge = Box<dyn FnMut(&[u8]) -> Truth + Send>;
+
+/// One episode's world, with the seed that it is played from.
+#[derive(Clone)]
+pub struct Game {
+    rules: Arc<dyn AnyRules>,
+    /// What it is called.
+    pub title: String,
+    pub(crate) seed: u64,
+    pub(crate) index: u32,
+}
+
+impl Game {
+    /// What kind of world it is.
+    pub fn traits(&self) -> Traits {
+        self.rules.traits()
+    }
+
+    /// What a view needs to draw it.
+    pub fn stage(&self) -> Stage {
+        self.rules.stage()
+    }
+
+    /// The name of `action` in an encoded state.
+    pub fn action_name(&self, state: &[u8], action: Action) -> String {
+        self.rules.action_name(state, action).unwrap_or_else(|| action.to_string())
+    }
+
+    /// The legal actions of the player to move in an encoded state.
+    pub fn actions(&self, state: &[u8]) -> Vec<Action> {
+        self.rules.actions(state)
+    }
+
+    /// Plays the episode with nobody watching.
+    pub fn play(&self, run: &Run) -> Result<Episode, Error> {
+        self.rules.play(self, run, None)
+    }
+
+    pub(crate) fn play_watched(&self, run: &Run, worker: &mut Worker) -> Result<Episode, Error> {
+        self.rules.play(self, run, Some(worker))
+    }
+
+    pub(crate) fn judge(&self, discount: f64) -> Judge {
+        Arc::clone(&self.rules).judge(discount)
+    }
+}
+
+trait AnyRules: Send + Sync {
+    fn traits(&self) -> Traits;
+    fn stage(&self) -> Stage;
+    fn action_name(&self, state: &[u8], action: Action) -> Option<String>;
+    fn actions(&self, state: &[u8]) -> Vec<Action>;
+    fn play(&self, game: &Game, run: &Run, worker: Option<&mut Worker>) -> Result<Episode, Error>;
+    fn judge(self: Arc<Self>, discount: f64) -> Judge;
+}
+
+struct Rules<W: World>(W::Env);
+
+impl<W: World> AnyRules for Rules<W> {
+    fn traits(&self) -> Traits {
+        self.0.traits()
+    }
+
+    fn stage(&self) -> Stage {
+        Stage { world: W::NAME.to_owned(), setup: W::setup(&self.0), start: encode_state(&self.0.start()) }
+    }
+
+    fn action_name(&self, state: &[u8], action: Action) -> Option<String> {
+        Some(self.0.action_name(&decode_state(state)?, action))
+    }
+
+    fn actions(&self, state: &[u8]) -> Vec<Action> {
+        let mut actions = Vec::new();
+        if let Some(state) = decode_state(state)
+            && let Turn::Player(player) = self.0.turn(&state)
+        {
+            self.0.actions(&state, player, &mut actions);
+        }
+        actions
+    }
+
+    fn play(&self, game: &Game, run: &Run, worker: Option<&mut Worker>) -> Result<Episode, Error> {
+        match worker {
+            Some(worker) => episode::play::<W, _>(&self.0, game, run, worker),
+            None => episode::play::<W, _>(&self.0, game, run, &mut Unobserved),
+        }
+    }
+
+    fn judge(self: Arc<Self>, discount: f64) -> Judge {
+        let mut exact: Option<Result<Box<dyn Estimator<W::Env>>, _>> = None;
+        Box::new(move |bytes| {
+            let env = &self.0;
+            let Some(state) = decode_state::<StateOf<W>>(bytes) else {
+                return Truth { value: Err(SearchError::Estimator("the state cannot be read".into())), remark: None };
+            };
+            let mut values = Vec::new();
+            let valued = match exact.get_or_insert_with(|| W::exact(env, discount)) {
+                _ if env.turn(&state) == Turn::Over => Ok(()),
+                Ok(exact) => exact.values(env, std::slice::from_ref(&state), &mut values),
+                Err(error) => Err(error.clone()),
+            };
+            Truth { value: valued.map(|()| values.pop().unwrap_or(0.0)), remark: W::exact_remark(env, &state) }
+        })
+    }
+}

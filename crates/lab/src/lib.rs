@@ -1,0 +1,44 @@
+//! Scenes, episodes, evaluation and live sessions: all that the window and the command line share.
+
+pub mod catalog;
+mod episode;
+pub mod eval;
+pub mod files;
+mod game;
+mod lockstep;
+mod oracle;
+mod scene;
+mod session;
+mod trace;
+
+pub use episode::{Episode, Run};
+pub use game::{Game, Stage, Truth, Venue};
+pub use lockstep::{Cursor, Lockstep, Unit};
+pub use oracle::Oracle;
+pub use scene::{BUNDLED_SCENES, HandMove, MOST_SIDES, Scene};
+pub use session::{Session, Side, Status, Waker};
+pub use trace::{PassSummary, Replay, Trace};
+
+use plyscope_envs::WorldError;
+use plyscope_search::{SearchError, params::ParamError};
+
+/// Why something could not be done. The text names the file, the place and the cause.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A spec has a wrong name or value.
+    #[error(transparent)]
+    Param(#[from] ParamError),
+    /// A file cannot be read, written or understood.
+    #[error("{0}")]
+    Input(String),
+    /// The planner could not search.
+    #[error(transparent)]
+    Search(#[from] SearchError),
+}
+
+impl From<WorldError> for Error {
+    fn from(error: WorldError) -> Self {
+        Self::Input(error.0)
+    }
+}

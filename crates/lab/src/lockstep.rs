@@ -1,0 +1,169 @@
+//! One cursor for several traces, which keeps them at the same move and the same amount of work.
+//!
+//! Each trace is cut into beats, and beats with the same key play at the same time. A side that has no beat with a
+//! key waits. So MCTS goes back to the root after each expansion while STS waits in the middle of its pass, and both
+//! make their next expansion together.
+
+use crate::trace::{Beat, Key, Mark, Trace};
+
+/// A point in the joint timeline of a session's sides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Cursor {
+    key: Key,
+    /// The events played of the beats with that key, from 1.
+    tick: usize,
+}
+
+impl Cursor {
+    /// The start of the first search.
+    pub const START: Self = Self::start_of(0);
+
+    /// The start of the search for move `ply`, counted from 0.
+    pub const fn start_of(ply: u32) -> Self {
+        Self { key: Key { ply, work: 0, phase: 0 }, tick: 1 }
+    }
+
+    /// The moment when move `ply` has been chosen.
+    pub const fn choice_of(ply: u32) -> Self {
+        Self { key: Key { ply, work: Key::DONE, phase: 0 }, tick: 1 }
+    }
+
+    /// The move that it is in, counted from 0.
+    pub fn ply(self) -> u32 {
+        self.key.ply
+    }
+
+    /// How many of the trace's events have happened at this point.
+    pub fn position(self, trace: &Trace) -> usize {
+        let before = trace.beats.partition_point(|beat| beat.key < self.key);
+        let start = before.checked_sub(1).map_or(0, |beat| trace.beats[beat].end);
+        let current = trace.beats.get(before).filter(|beat| beat.key == self.key);
+        current.map_or(start, |beat| beat.end.min(start.saturating_add(self.tick)))
+    }
+}
+
+/// How far one step goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    /// One event of each side that is not waiting.
+    Event,
+    /// To where a side ends a pass, begins a search, chooses a move or plays it.
+    Pass,
+    /// To where the next move is chosen.
+    Move,
+}
+
+/// The joint timeline of some traces, as far as all of them are known.
+pub struct Lockstep<'a> {
+    traces: Vec<&'a Trace>,
+    /// The last key that no side can still add a beat before.
+    last: Option<Key>,
+    is_complete: bool,
+}
+
+impl<'a> Lockstep<'a> {
+    /// Takes each trace with whether it may still grow.
+    pub(crate) fn new(sides: impl Iterator<Item = (&'a Trace, bool)> + Clone) -> Self {
+        let last_key = |(trace, _): (&Trace, bool)| trace.beats.last().map(|beat| beat.key);
+        let slowest_growing = sides.clone().filter(|(_, growing)| *growing).map(last_key).min();
+        let last = slowest_growing.unwrap_or_else(|| sides.clone().filter_map(last_key).max());
+        Self { traces: sides.map(|(trace, _)| trace).collect(), last, is_complete: slowest_growing.is_none() }
+    }
+
+    /// Whether every side has finished.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    /// The last point that is known.
+    pub fn end(&self) -> Cursor {
+        self.last.map_or(Cursor::START, |key| self.end_of(key))
+    }
+
+    /// The nearest real point at or before `cursor`.
+    pub fn settle(&self, cursor: Cursor) -> Cursor {
+        let cursor = cursor.min(self.end());
+        let at_or_before = |trace: &&Trace| {
+            trace.beats[..trace.beats.partition_point(|beat| beat.key <= cursor.key)].last().map(|beat| beat.key)
+        };
+        self.traces.iter().filter_map(at_or_before).max().map_or(Cursor::START, |key| self.end_of(key).min(cursor))
+    }
+
+    /// One step forwards, if that much is known. The last step goes to the end, whatever its size.
+    pub fn next(&self, cursor: Cursor, unit: Unit) -> Option<Cursor> {
+        let beat_end = self.end_of(cursor.key);
+        let within = cursor < beat_end;
+        if unit == Unit::Event && within {
+            return Some(Cursor { tick: cursor.tick + 1, ..cursor });
+        }
+        let first_stop = |trace: &&Trace| {
+            let from = trace.beats.partition_point(|beat| beat.key < cursor.key || beat.key == cursor.key && !within);
+            trace.beats[from..].iter().find(|beat| stops(beat, unit)).map(|beat| beat.key)
+        };
+        match self.traces.iter().filter_map(first_stop).min().filter(|&key| Some(key) <= self.last) {
+            Some(key) if unit == Unit::Event => Some(Cursor { key, tick: 1 }),
+            Some(key) => Some(self.end_of(key)),
+            None => Some(self.end()).filter(|&end| self.is_complete && end > cursor),
+        }
+    }
+
+    /// One step back, unless this is the start.
+    pub fn previous(&self, cursor: Cursor, unit: Unit) -> Option<Cursor> {
+        if unit == Unit::Event && cursor.tick > 1 {
+            return Some(Cursor { tick: cursor.tick - 1, ..cursor });
+        }
+        let last_stop = |trace: &&Trace| {
+            let before = &trace.beats[..trace.beats.partition_point(|beat| beat.key < cursor.key)];
+            before.iter().rfind(|beat| stops(beat, unit)).map(|beat| beat.key)
+        };
+        let stop = self.traces.iter().filter_map(last_stop).max().map(|key| self.end_of(key));
+        stop.or((cursor > Cursor::START).then_some(Cursor::START))
+    }
+
+    /// The moves before `cursor`, plus the share of this move's events that have happened.
+    pub fn progress(&self, cursor: Cursor) -> f64 {
+        let (mut done, mut all) = (0, 0);
+        for trace in &self.traces {
+            let span = trace.span(cursor.ply());
+            done += cursor.position(trace).saturating_sub(span.start);
+            all += span.len();
+        }
+        f64::from(cursor.ply()) + done as f64 / all.max(1) as f64
+    }
+
+    /// The last end of a beat whose [`progress`](Self::progress) is at most `progress`.
+    pub fn at_progress(&self, progress: f64) -> Cursor {
+        let last_within = |trace: &&Trace| {
+            let within = trace.beats.partition_point(|beat| self.progress(self.end_of(beat.key)) <= progress);
+            trace.beats[..within].last().map(|beat| self.end_of(beat.key))
+        };
+        self.traces.iter().filter_map(last_within).max().unwrap_or(Cursor::START).min(self.end())
+    }
+
+    /// The end of the beat in which `trace` reaches `position`.
+    pub fn at_position(&self, trace: &Trace, position: usize) -> Cursor {
+        let beat = trace.beats.get(trace.beats.partition_point(|beat| beat.end < position));
+        beat.map_or(self.end(), |beat| self.end_of(beat.key).min(self.end()))
+    }
+
+    /// The first move, counted from 0, in which two sides play differently.
+    pub fn parting(&self) -> Option<u32> {
+        let [a, b] = self.traces[..] else { return None };
+        a.plays().iter().zip(b.plays()).position(|(a, b)| a.actions != b.actions).map(|ply| ply as u32)
+    }
+
+    fn end_of(&self, key: Key) -> Cursor {
+        let length =
+            |trace: &&Trace| Cursor { key, tick: usize::MAX }.position(trace) - Cursor { key, tick: 0 }.position(trace);
+        Cursor { key, tick: self.traces.iter().map(length).max().unwrap_or(0).max(1) }
+    }
+}
+
+fn stops(beat: &Beat, unit: Unit) -> bool {
+    beat.mark
+        >= match unit {
+            Unit::Event => Mark::Event,
+            Unit::Pass => Mark::Pass,
+            Unit::Move => Mark::Move,
+        }
+}

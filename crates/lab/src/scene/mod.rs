@@ -1,0 +1,163 @@
+//! A scene: a world, one or two planners, and a seed. It makes the same run every time.
+
+mod read;
+mod write;
+
+use std::path::{self, Path, PathBuf};
+
+use plyscope_envs::{
+    sokoban::{Board, read_collection},
+    text,
+};
+use plyscope_search::params::{Kind, Spec, find};
+
+use crate::{
+    Error, Run,
+    catalog::{Form, PlannerKind, WorldKind},
+    files::{self, BUNDLED, Output},
+};
+
+/// The most planners that a scene sets side by side.
+pub const MOST_SIDES: usize = 2;
+
+/// The version of the scene format that this program writes.
+const VERSION: u32 = 1;
+
+macro_rules! bundle {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../../scenes/", $name, ".ron")))),*] };
+}
+
+/// The name and text of each scene inside the program. The window starts with the first.
+pub const BUNDLED_SCENES: &[(&str, &str)] =
+    bundle!["mcts-vs-sts", "one-pass", "authors-rules", "last-value", "shooting", "plateau", "decoys", "large-tree"];
+
+/// A move that a person plays in a planner's place. The planner still searches before it, and goes on after it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct HandMove {
+    /// The planner's index in the scene.
+    pub side: usize,
+    /// The move's number, from 1.
+    pub number: u32,
+    /// The action's name.
+    pub action: String,
+}
+
+/// An experiment. Parameters that its specs leave out take their defaults.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scene {
+    /// Its heading.
+    pub title: String,
+    /// What to look for.
+    pub about: String,
+    /// The world.
+    pub env: Spec,
+    /// The planners: one, or two to compare.
+    pub planners: Vec<Spec>,
+    /// The seed of all randomness.
+    pub seed: u64,
+    /// The episode that it starts with, which in a collection is the level's number.
+    pub episode: u32,
+    /// The moves played by hand in that episode.
+    pub by_hand: Vec<HandMove>,
+}
+
+impl Scene {
+    /// An untitled scene.
+    pub fn new(env: Spec, planners: Vec<Spec>) -> Self {
+        Self { title: String::new(), about: String::new(), env, planners, seed: 0, episode: 0, by_hand: Vec::new() }
+    }
+
+    /// The scene inside the program that is called `name`.
+    pub fn bundled(name: &str) -> Result<Self, Error> {
+        let (name, text) = find(BUNDLED_SCENES, |scene| scene.0, name, "bundled scene")?;
+        read::scene(text).map_err(|cause| Error::Input(format!("{name}:{cause}")))
+    }
+
+    /// Opens a scene file or a bundled scene. A level collection or a graph gives a scene that compares MCTS and STS
+    /// on it. Files are recognised by their content.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let name = path.to_string_lossy();
+        if !path.is_file() && !name.contains(['.', '/', '\\']) {
+            return Self::bundled(&name)
+                .map_err(|cause| Error::Input(format!("there is no file `{name}`, and {cause}")));
+        }
+        let bytes = files::read(path)?;
+        let text = text::decode(&bytes);
+        let looks_like_scene = read::looks_like_scene(&text) || path.extension().is_some_and(|ending| ending == "ron");
+        let (env, key, episode) = if text.trim_start().starts_with('{') {
+            ("graph", "file", 0)
+        } else {
+            let first_sound = |boards: &[Board]| boards.iter().position(|board| board.level.is_ok());
+            match read_collection(&bytes).map(|boards| first_sound(&boards)) {
+                Ok(Some(first)) => ("sokoban", "levels", first),
+                _ if looks_like_scene => return Self::from_file(&text, path),
+                Ok(None) => ("sokoban", "levels", 0),
+                Err(cause) => return Err(Error::Input(format!("{name}: {cause}"))),
+            }
+        };
+        let mut env = Spec::new(env);
+        env.set(key, name.as_ref().into());
+        let title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let planners = Self::bundled(BUNDLED_SCENES[0].0)?.planners;
+        Ok(Self { title, episode: episode as u32, ..Self::new(env, planners) })
+    }
+
+    fn from_file(text: &str, path: &Path) -> Result<Self, Error> {
+        let mut scene = read::scene(text).map_err(|cause| Error::Input(format!("{}:{cause}", path.display())))?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        scene.rewrite_paths(|file| folder.join(file))?;
+        Ok(scene)
+    }
+
+    /// Writes the scene with every default spelled out. Files below its folder are named relative to it.
+    pub fn save(&self, path: &Path) -> Result<(), Error> {
+        let absolute = |path: &Path| path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        let folder = absolute(path).parent().map(Path::to_owned).unwrap_or_default();
+        let mut scene = self.clone();
+        scene.rewrite_paths(|file| {
+            let file = file.canonicalize().unwrap_or_else(|_| absolute(file));
+            file.strip_prefix(&folder).map_or_else(|_| file.clone(), Path::to_owned)
+        })?;
+        Output::create(path, &self.inputs())?.finish(write::scene(&scene)?.as_bytes())
+    }
+
+    /// The files that the scene reads.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.named_files().unwrap_or_default().into_iter().map(|(_, file)| file).collect()
+    }
+
+    fn named_files(&self) -> Result<Vec<(&'static str, PathBuf)>, Error> {
+        let form = self.env_form()?;
+        let values = form.params.iter().zip(form.spec.values()).filter(|(param, _)| param.kind == Kind::File);
+        let named = values.map(|(param, (_, value))| (param.name, value.to_string()));
+        let on_disk = named.filter(|(_, file)| !file.is_empty() && !file.starts_with(BUNDLED));
+        Ok(on_disk.map(|(key, file)| (key, file.into())).collect())
+    }
+
+    fn rewrite_paths(&mut self, rewrite: impl Fn(&Path) -> PathBuf) -> Result<(), Error> {
+        for (key, file) in self.named_files()? {
+            self.env.set(key, rewrite(&file).to_string_lossy().as_ref().into());
+        }
+        Ok(())
+    }
+
+    /// The world's parameters with their values.
+    pub fn env_form(&self) -> Result<Form, Error> {
+        Ok(WorldKind::named(&self.env.name)?.form(&self.env)?)
+    }
+
+    /// The parameters of planner `side` with their values.
+    pub fn planner_form(&self, side: usize) -> Result<Form, Error> {
+        let spec = self.planners.get(side).ok_or_else(|| Error::Input(format!("the scene has no planner {side}")))?;
+        Ok(PlannerKind::named(&spec.name)?.form(spec, Some(WorldKind::named(&self.env.name)?))?)
+    }
+
+    /// How planner `side` plays the scene's episode.
+    pub fn run(&self, side: usize) -> Result<Run, Error> {
+        let planner = self.planner_form(side)?.spec;
+        let label = PlannerKind::named(&planner.name)?.label(&planner);
+        let by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
+        Ok(Run { planner, label, by_hand, most_moves: u32::MAX })
+    }
+}

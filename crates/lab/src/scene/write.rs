@@ -1,0 +1,42 @@
+//! Writes a scene as RON.
+
+use plyscope_search::params::Spec;
+use serde::Serialize;
+
+use super::{Scene, VERSION};
+use crate::Error;
+
+/// The text of `scene`, with every default spelled out so that it means the same when defaults change.
+pub fn scene(scene: &Scene) -> Result<String, Error> {
+    let mut planners = String::new();
+    for side in 0..scene.planners.len() {
+        planners += &format!("        {},\n", spec(&scene.planner_form(side)?.spec, "        ")?);
+    }
+    let mut by_hand = String::new();
+    for hand in &scene.by_hand {
+        by_hand += &format!("\n        (side: {}, move: {}, action: {}),", hand.side, hand.number, ron(&hand.action)?);
+    }
+    let fields = [
+        ("version", ron(&VERSION)?),
+        ("title", ron(&scene.title)?),
+        ("about", ron(&scene.about)?),
+        ("env", spec(&scene.env_form()?.spec, "    ")?),
+        ("planners", format!("[\n{planners}    ]")),
+        ("seed", ron(&scene.seed)?),
+        ("episode", ron(&scene.episode)?),
+        ("by_hand", if by_hand.is_empty() { "[]".into() } else { format!("[{by_hand}\n    ]") }),
+    ];
+    Ok(format!("(\n{})\n", fields.map(|(name, value)| format!("    {name}: {value},\n")).concat()))
+}
+
+fn spec(spec: &Spec, indent: &str) -> Result<String, Error> {
+    let mut text = format!("{}(\n", spec.name.replace('-', "_"));
+    for (key, value) in spec.values() {
+        text += &format!("{indent}    {key}: {},\n", ron(value)?);
+    }
+    Ok(format!("{text}{indent})"))
+}
+
+fn ron(value: &impl Serialize) -> Result<String, Error> {
+    ron::to_string(value).map_err(|error| Error::Input(format!("cannot write the scene: {error}")))
+}

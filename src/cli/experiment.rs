@@ -1,0 +1,69 @@
+//! The arguments that name a world and a planner.
+
+use std::path::PathBuf;
+
+use plyscope_lab::Scene;
+use plyscope_search::params::Spec;
+
+use super::{Common, Failure, output};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Side {
+    A,
+    B,
+}
+
+#[derive(clap::Args)]
+pub struct Experiment {
+    /// A scene file or a bundled scene's name, in place of --env and --planner
+    pub scene: Option<PathBuf>,
+    /// The environment, such as `sokoban:levels=FILE`
+    #[arg(long, value_name = "SPEC", required_unless_present = "scene")]
+    env: Option<String>,
+    /// The planner, such as `sts:passes=64,horizon=4`
+    #[arg(long, value_name = "SPEC", required_unless_present = "scene")]
+    planner: Option<String>,
+    /// Which of a scene's two planners to use [default: a]
+    #[arg(long, value_enum, ignore_case = true, requires = "scene", conflicts_with = "planner")]
+    side: Option<Side>,
+}
+
+impl Experiment {
+    /// The scene with all that the options override, and the side that is meant.
+    pub fn scene(&self, common: &Common) -> Result<(Scene, usize), Failure> {
+        let mut scene = match &self.scene {
+            Some(path) => Scene::open(path)?,
+            None => Scene::new(Spec::default(), Vec::new()),
+        };
+        if let Some(env) = &self.env {
+            scene.env = env.parse()?;
+            (scene.episode, scene.by_hand) = (0, Vec::new());
+        }
+        if let Some(planner) = &self.planner {
+            scene.planners = vec![planner.parse()?];
+        }
+        scene.seed = common.seed.unwrap_or(scene.seed);
+
+        let side = self.side.map_or(0, |side| side as usize);
+        if side >= scene.planners.len() {
+            return Err(Failure::Usage("the scene has one planner, so it has no side b".into()));
+        }
+        let forms = [
+            (scene.env_form()?, self.env.as_ref().map(|_| &scene.env)),
+            (scene.planner_form(side)?, self.planner.as_ref().map(|_| &scene.planners[side])),
+        ];
+        for (form, typed) in forms {
+            let typed = typed.map(|spec| spec.checked(&form.params)).transpose()?.unwrap_or_default();
+            for (key, _) in typed.values().filter(|(key, _)| form.idle.contains(key)) {
+                output::note(
+                    "warning",
+                    &format!("`{key}` has no effect with the other settings of `{}`", form.spec.name),
+                );
+            }
+        }
+        if self.side.is_none() && scene.planners.len() > 1 {
+            output::note("note", &format!("using planner A, {}. `--side b` uses the other", scene.run(0)?.label));
+        }
+        Ok((scene, side))
+    }
+}

@@ -1,0 +1,147 @@
+//! The command line. Results go to standard output, and progress and warnings to standard error.
+
+mod eval;
+mod experiment;
+mod levels;
+mod list;
+mod output;
+mod search;
+mod step;
+
+use std::{io, num::NonZeroUsize, path::PathBuf, process::ExitCode};
+
+use clap::{Parser, Subcommand};
+use plyscope_search::SearchError;
+
+/// A visual debugger for planners. With no command it opens the window.
+#[derive(Parser)]
+#[command(
+    name = "plyscope",
+    version,
+    args_conflicts_with_subcommands = true,
+    max_term_width = 110,
+    after_help = "\
+Examples:
+  plyscope                     MCTS beside Shoot Tree Search
+  plyscope microban.xsb        the same on your own levels
+  plyscope decoys              a bundled scene
+  plyscope eval --env sokoban --planner sts:passes=64,horizon=4 --episodes 100
+
+A SPEC is `name` or `name:key=value,key=value`. `plyscope list` shows every name and key."
+)]
+struct Cli {
+    /// A scene, a level collection, a graph, or the name of a bundled scene
+    file: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    List(list::List),
+    Search(search::Search),
+    Eval(eval::Eval),
+    Step(step::Step),
+    Levels(levels::Levels),
+}
+
+/// The options that every command takes.
+#[derive(clap::Args)]
+struct Common {
+    /// Print one JSON value in place of a table
+    #[arg(long)]
+    json: bool,
+    /// The seed of all randomness [default: the scene's, or 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How many cores to use. It does not change the results [default: all]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+impl Common {
+    fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Failure> {
+        const MOST_THREADS: usize = 1024;
+        let threads = self.threads.map_or(0, |threads| threads.get().min(MOST_THREADS));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        Ok(pool.map_err(|error| Failure::Failed(format!("cannot start threads: {error}")))?.install(work))
+    }
+}
+
+/// Why a command stopped.
+pub enum Failure {
+    /// The command line is wrong.
+    Usage(String),
+    /// The work could not be done.
+    Failed(String),
+    /// Whoever read the output has stopped reading, as `head` does.
+    ReaderGone,
+}
+
+impl From<plyscope_lab::Error> for Failure {
+    fn from(error: plyscope_lab::Error) -> Self {
+        use plyscope_lab::Error::{Param, Search};
+        match error {
+            Param(_) | Search(SearchError::Unsuited(_)) => Self::Usage(error.to_string()),
+            _ => Self::Failed(error.to_string()),
+        }
+    }
+}
+
+impl From<plyscope_search::params::ParamError> for Failure {
+    fn from(error: plyscope_search::params::ParamError) -> Self {
+        Self::Usage(error.0)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ReaderGone,
+            _ => Self::Failed(format!("cannot read the input or write the output: {error}")),
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let done = match cli.command {
+        Some(Command::List(list)) => list.run(),
+        Some(Command::Search(search)) => search.run(),
+        Some(Command::Eval(eval)) => eval.run(),
+        Some(Command::Step(step)) => step.run(),
+        Some(Command::Levels(levels)) => levels.run(),
+        None => open_window(cli.file),
+    };
+    let (status, cause) = match done {
+        Ok(()) | Err(Failure::ReaderGone) => return ExitCode::SUCCESS,
+        Err(Failure::Failed(cause)) => (1, cause),
+        Err(Failure::Usage(cause)) => (2, cause),
+    };
+    output::note("error", &cause);
+    ExitCode::from(status)
+}
+
+fn open_window(file: Option<PathBuf>) -> Result<(), Failure> {
+    let scene = file.as_deref().map(|file| {
+        plyscope_lab::Scene::open(file).map_err(|error| match misspelt_command(file) {
+            Some(command) => Failure::Usage(format!("`{}` is no command. Did you mean `{command}`?", file.display())),
+            None => error.into(),
+        })
+    });
+    let scene = scene.transpose()?;
+    #[cfg(feature = "window")]
+    return crate::window::run(scene, file).map_err(Failure::Failed);
+    #[cfg(not(feature = "window"))]
+    {
+        drop(scene);
+        Err(Failure::Usage("this plyscope was built without its window. `plyscope --help` lists its commands".into()))
+    }
+}
+
+fn misspelt_command(word: &std::path::Path) -> Option<String> {
+    let word = word.to_str().filter(|_| !word.exists())?;
+    let command = <Cli as clap::CommandFactory>::command();
+    let mut names = command.get_subcommands().map(|command| command.get_name().to_owned());
+    names.find(|name| strsim::damerau_levenshtein(name, word) <= 2)
+}

@@ -1,0 +1,83 @@
+//! `plyscope search`
+
+use std::time::Duration;
+
+use indicatif::ProgressBar;
+use plyscope_lab::Venue;
+use serde_json::json;
+
+use super::{Common, Failure, experiment::Experiment, output};
+
+/// Make one decision from the start state
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  plyscope search --env sokoban --planner sts:passes=64,horizon=4
+  plyscope search --env graph:file=bundled:plateau.json --planner mcts:select=uct,c=0.5 --json
+  plyscope search decoys --side b")]
+pub struct Search {
+    #[command(flatten)]
+    experiment: Experiment,
+    /// The episode, which in a collection is the level's number [default: the scene's, or 0]
+    #[arg(long, value_name = "N")]
+    episode: Option<u32>,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Search {
+    pub fn run(self) -> Result<(), Failure> {
+        let (scene, side) = self.experiment.scene(&self.common)?;
+        let (venue, index) = (Venue::open(&scene.env)?, self.episode.unwrap_or(scene.episode));
+        if let Some(levels) = venue.levels().filter(|&levels| self.episode.is_some() && index >= levels) {
+            return Err(Failure::Usage(format!("there is no level {index}: they are numbered 0 to {}", levels - 1)));
+        }
+        let game = venue.game(scene.seed, index)?;
+        let mut run = scene.run(side)?;
+        (run.most_moves, run.by_hand) = (1, Vec::new());
+
+        let spinner =
+            ProgressBar::new_spinner().with_message("searching").with_finish(indicatif::ProgressFinish::AndClear);
+        spinner.enable_steady_tick(Duration::from_millis(250));
+        let episode = game.play(&run)?;
+        drop(spinner);
+
+        let (decision, start, seconds) = (&episode.last_decision, game.stage().start, episode.time.as_secs_f64());
+        let name = |action| game.action_name(&start, action);
+        let chosen = decision.root.iter().position(|root| Some(root.action) == decision.action);
+        if chosen.is_none() {
+            let cause = if episode.solved { "is already solved" } else { "has no legal move" };
+            output::note("warning", &format!("the start state {cause}"));
+        }
+        if self.common.json {
+            let root = decision.root.iter().enumerate().map(|(index, root)| {
+                json!({ "action": index, "name": name(root.action), "visits": root.visits, "q": root.q })
+            });
+            return Ok(output::print_json(&json!({
+                "action": chosen,
+                "value": decision.value,
+                "root": root.collect::<Vec<_>>(),
+                "nodes": decision.nodes,
+                "expansions": decision.effort.expansions,
+                "passes": decision.effort.passes,
+                "seconds": seconds,
+            }))?);
+        }
+        let mut rows = vec![["action", "visits", "q"].map(String::from).to_vec()];
+        for (index, root) in decision.root.iter().enumerate() {
+            let q = root.q.map_or("untried".into(), |q| format!("{q:.4}"));
+            let mark = if Some(index) == chosen { "← played" } else { "" };
+            rows.push(vec![name(root.action), root.visits.to_string(), q, mark.into()]);
+        }
+        let effort = decision.effort;
+        Ok(output::print(&format!(
+            "{}\n{} values the root at {:.4}, after {} passes and {} expansions: {} nodes in {seconds:.3} s",
+            output::table(&rows),
+            run.label,
+            decision.value,
+            effort.passes,
+            effort.expansions,
+            decision.nodes,
+        ))?)
+    }
+}
