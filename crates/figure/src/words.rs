@@ -1,7 +1,7 @@
 //! Numbers and events in plain words.
 
 use plyscope_lab::Game;
-use plyscope_search::{Action, Choice, Event, Formula, NodeId, Pace, Selection, Term, Tree, ValueSource};
+use plyscope_search::{Action, Choice, Event, Formula, NodeId, Pace, Selection, Term, Tree, Turn, ValueSource};
 
 /// A value with as many digits as a reader can use.
 pub fn number(value: f64) -> String {
@@ -75,6 +75,31 @@ impl Narrator<'_> {
     pub fn action_to(&self, node: usize) -> String {
         let node = &self.tree.nodes()[node];
         self.action_at(node.parent().unwrap_or(0), node.action)
+    }
+
+    /// A heading for `node`.
+    pub fn name(&self, node: usize) -> String {
+        match self.tree.nodes()[node].depth {
+            0 => "The root".into(),
+            depth => format!("Depth {depth}, after {}", self.action_to(node)),
+        }
+    }
+
+    /// What is special about `node`, if anything is.
+    pub fn remark(&self, node: usize) -> Option<String> {
+        let (tree, own) = (self.tree, &self.tree.nodes()[node]);
+        if let Some(ancestor) = tree.repeated(node) {
+            let verdict = if tree.avoids_loops { "Ruled out as a loop" } else { "A loop" };
+            return Some(format!("{verdict}: it has the state of {}.", self.place(ancestor)));
+        }
+        match (own.turn, tree.twins(node).count()) {
+            _ if own.solved => Some("This state is solved.".into()),
+            (Some(Turn::Over), _) => Some("The game ends here.".into()),
+            (_, 0) => None,
+            (_, twins) => {
+                Some(format!("A transposition: it shares its statistics with {}.", counted(twins, "other node")))
+            }
+        }
     }
 
     fn action_at(&self, node: usize, action: Action) -> String {
@@ -210,7 +235,8 @@ impl Narrator<'_> {
         format!("Pass {} {}.", count(tree.passes), [vec![way], deeds].concat().join(" and "))
     }
 
-    fn choice(&self, action: Action, by: Choice) -> String {
+    /// Why the search chose the move that it did.
+    pub fn choice(&self, action: Action, by: Choice) -> String {
         let (tree, name) = (self.tree, self.action_at(0, action));
         let child = tree.children(0).find(|&child| tree.nodes()[child].action == action);
         match (by, child) {

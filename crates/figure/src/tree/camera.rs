@@ -29,14 +29,23 @@ impl Camera {
         Self { centre: top, zoom }.panned(Point::new(inner.center().x, inner.y0) - viewport.center())
     }
 
-    /// Shows `centre` close enough to read the nodes around it.
-    pub fn reading(centre: Point) -> Self {
-        Self { centre, zoom: Vec2::new(48.0, 54.0) }
+    /// Shows `point` close enough to read the nodes around it.
+    pub fn reading(point: Point, viewport: Rect) -> Self {
+        let camera = Self { centre: point, zoom: Vec2::new(52.0, 54.0) };
+        // Nothing lies above the root, so it goes no lower than in a fit.
+        let spare = camera.project(Point::ZERO, viewport).y - (viewport + MARGINS).y0;
+        camera.panned(Vec2::new(0.0, -spare.max(0.0)))
     }
 
-    /// The same scale, with `centre` in the middle.
-    pub fn centred_on(self, centre: Point) -> Self {
-        Self { centre, ..self }
+    /// This view moved just far enough to have `point` well inside it.
+    pub fn keeping_in_view(self, point: Point, viewport: Rect) -> Self {
+        let (at, inset) = (self.project(point, viewport), viewport.size().to_vec2() * 0.3);
+        let top = viewport.y0 + (-MARGINS.y0 + point.y * self.scale().y).min(inset.y);
+        let inside = Point::new(
+            at.x.max(viewport.x0 + inset.x).min(viewport.x1 - inset.x),
+            at.y.max(top).min(viewport.y1 - inset.y),
+        );
+        self.panned(inside - at)
     }
 
     /// Points for a unit of the layout, across and down.

@@ -268,11 +268,7 @@ impl Picture<'_> {
         let (tree, items) = (self.tree, &self.layout.items);
         let twins: Vec<_> = match tree.repeated(node) {
             Some(ancestor) => tree.slot(ancestor).into_iter().collect(),
-            None => {
-                let shares =
-                    |&other: &usize| tree.nodes()[other].stat == tree.nodes()[node].stat && !tree.is_avoided(other);
-                (0..tree.nodes().len()).filter(|&other| other != node).filter(shares).take(MOST_TWINS).collect()
-            }
+            None => tree.twins(node).take(MOST_TWINS).collect(),
         };
         let (from, pen) = (self.at(&items[node]), Pen::new(1.2, self.palette.pointed.faded(0.8)));
         for twin in twins.into_iter().map(|twin| &items[twin]) {

@@ -122,6 +122,15 @@ impl Scene {
         Output::create(path, &self.inputs())?.finish(write::scene(&scene)?.as_bytes())
     }
 
+    /// Takes out planner `side` with its moves by hand, unless it is the only one.
+    pub fn remove_side(&mut self, side: usize) {
+        if self.planners.len() > side.max(1) {
+            self.planners.remove(side);
+            self.by_hand.retain(|hand| hand.side != side);
+            self.by_hand.iter_mut().for_each(|hand| hand.side -= usize::from(hand.side > side));
+        }
+    }
+
     /// The files that the scene reads.
     pub fn inputs(&self) -> Vec<PathBuf> {
         self.named_files().unwrap_or_default().into_iter().map(|(_, file)| file).collect()

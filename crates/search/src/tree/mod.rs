@@ -189,6 +189,12 @@ impl Tree {
         self.avoids_loops && self.repeated(node).is_some()
     }
 
+    /// The slots of the other nodes that share the statistics of `node`, without those that are ruled out.
+    pub fn twins(&self, node: usize) -> impl Iterator<Item = usize> {
+        let shares = move |&other: &usize| other != node && self.nodes[other].stat == self.nodes[node].stat;
+        (0..self.nodes.len()).filter(shares).filter(|&other| !self.is_avoided(other))
+    }
+
     /// The terms that a selection at `node` would compare now.
     pub fn terms(&self, node: usize) -> Vec<Term> {
         let total_visits = self.children(node).map(|child| self.stat(child).visits).sum();
@@ -204,18 +210,19 @@ impl Tree {
         self.children(node).map(term).collect()
     }
 
-    /// The slots of the line that the search expects: the move chosen, if one is, and then the highest values.
+    /// The allowed child of highest value, or at the root the one chosen, once it is.
+    pub fn best_child(&self, node: usize) -> Option<usize> {
+        if let (0, Some((Some(chosen), _))) = (node, self.chosen) {
+            return self.children(0).find(|&child| self.nodes[child].action == chosen);
+        }
+        let open = self.children(node).filter(|&child| !self.is_avoided(child));
+        let valued = open.filter_map(|child| Some((child, self.q(child)?)));
+        valued.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|(child, _)| child)
+    }
+
+    /// The slots of the line that the search expects, from the root.
     pub fn best_line(&self) -> Vec<usize> {
-        let chosen = self.chosen.and_then(|(action, _)| action);
-        let next = |&node: &usize| {
-            if node == 0 && chosen.is_some() {
-                return self.children(0).find(|&child| Some(self.nodes[child].action) == chosen);
-            }
-            let open = self.children(node).filter(|&child| !self.is_avoided(child));
-            let valued = open.filter_map(|child| Some((child, self.q(child)?)));
-            valued.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|(child, _)| child)
-        };
-        std::iter::successors((!self.nodes.is_empty()).then_some(0), next).collect()
+        std::iter::successors((!self.nodes.is_empty()).then_some(0), |&node| self.best_child(node)).collect()
     }
 
     /// The latest rollouts, oldest first: those of the latest pass, or many for a planner that does nothing else.

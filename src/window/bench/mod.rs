@@ -1,0 +1,271 @@
+//! The scene in hand, its run, and the cursor. Every panel draws from these.
+
+mod live;
+mod loading;
+mod playback;
+mod side;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Result};
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+pub use live::{Live, Pointer};
+use loading::{Arrival, Loading};
+pub use playback::Playback;
+use plyscope_lab::{Cursor, HandMove, Scene, Status, Waker};
+use plyscope_search::{Action, params::Value};
+pub use side::{Framing, SideView};
+
+use super::Frame;
+
+const UNDO_STEPS: usize = 200;
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(EguiPrimaryContextPass, advance.in_set(Frame::Advance));
+}
+
+fn advance(mut contexts: EguiContexts, mut bench: NonSendMut<Bench>) -> Result {
+    let ctx = contexts.ctx_mut()?;
+    let now = ctx.input(|input| input.time);
+    // After a sleep, time starts again from one frame.
+    let elapsed = if bench.was_moving { (now - bench.clock).clamp(0.0, 0.25) } else { 1.0 / 60.0 };
+    bench.clock = now;
+    bench.is_dragging = ctx.input(|input| input.pointer.any_down());
+    bench.was_moving = bench.advance(elapsed);
+    if bench.was_moving {
+        ctx.request_repaint();
+    }
+    Ok(())
+}
+
+/// A message for the user.
+#[derive(Clone, PartialEq)]
+pub struct Notice {
+    pub text: String,
+    pub is_error: bool,
+}
+
+/// A scene with where it is saved.
+#[derive(Clone)]
+struct Document {
+    scene: Scene,
+    /// The scene's own file, if it has one. A level collection is not that.
+    file: Option<PathBuf>,
+    /// The scene as it was opened or last saved.
+    saved: Scene,
+}
+
+pub struct Bench {
+    document: Document,
+    undo: Vec<Document>,
+    /// The run on show. While a changed scene loads, or if it cannot, this is the last one that could.
+    pub live: Option<Live>,
+    pub playback: Playback,
+    pub notice: Option<Notice>,
+    pub waker: Waker,
+    loading: Loading,
+    clock: f64,
+    was_moving: bool,
+    /// A drag changes a value in every frame, and is one step to undo.
+    is_dragging: bool,
+    edited_in_drag: bool,
+}
+
+impl Bench {
+    pub fn new(scene: Scene, source: Option<PathBuf>, waker: Waker) -> Self {
+        let document = Document::new(scene, source.as_deref());
+        let mut loading = Loading::new(Arc::clone(&waker));
+        loading.request(document.clone(), Arrival::Restart, None);
+        Self {
+            document,
+            undo: Vec::new(),
+            live: None,
+            playback: Playback::default(),
+            notice: None,
+            waker,
+            loading,
+            clock: 0.0,
+            was_moving: false,
+            is_dragging: false,
+            edited_in_drag: false,
+        }
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.document.scene
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        self.document.file.as_deref()
+    }
+
+    pub fn is_edited(&self) -> bool {
+        self.document.scene != self.document.saved
+    }
+
+    pub fn is_loading(&self) -> bool {
+        self.loading.is_busy()
+    }
+
+    pub fn fail(&mut self, cause: impl ToString) {
+        self.notice = Some(Notice { text: cause.to_string(), is_error: true });
+    }
+
+    pub fn tell(&mut self, text: impl ToString) {
+        self.notice = Some(Notice { text: text.to_string(), is_error: false });
+    }
+
+    /// Opens a file or a bundled scene. If that fails, the work in hand stays as it is.
+    pub fn open(&mut self, source: &Path) {
+        self.show(Scene::open(source), Some(source));
+    }
+
+    pub fn show(&mut self, scene: Result<Scene, plyscope_lab::Error>, source: Option<&Path>) {
+        match scene {
+            Ok(scene) => self.loading.request(Document::new(scene, source), Arrival::Open, None),
+            Err(cause) => self.fail(cause),
+        }
+    }
+
+    pub fn save(&mut self, file: &Path) {
+        match self.document.scene.save(file) {
+            Ok(()) => {
+                (self.document.file, self.document.saved) = (Some(file.to_owned()), self.document.scene.clone());
+                self.tell(format!("Saved {}", file.display()));
+            }
+            Err(cause) => self.fail(cause),
+        }
+    }
+
+    /// Changes the scene and runs it again. The cursor keeps its place unless the episode is another one.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Scene)) {
+        let mut document = self.document.clone();
+        let (scene, before) = (&mut document.scene, &self.document.scene);
+        change(scene);
+        if (&scene.env, scene.seed, scene.episode) != (&before.env, before.seed, before.episode) {
+            scene.by_hand.clear();
+        }
+
+        if scene == before {
+            return;
+        }
+        if !std::mem::replace(&mut self.edited_in_drag, self.is_dragging) {
+            self.remember();
+        }
+        self.adopt(document);
+    }
+
+    pub fn undo(&mut self) {
+        match self.undo.pop() {
+            Some(mut document) => {
+                if document.file == self.document.file && document.file.is_some() {
+                    document.saved = self.document.saved.clone();
+                }
+                self.adopt(document);
+            }
+            None => self.tell("There is nothing to undo."),
+        }
+    }
+
+    fn remember(&mut self) {
+        self.undo.drain(..self.undo.len().saturating_sub(UNDO_STEPS));
+        self.undo.push(self.document.clone());
+    }
+
+    fn adopt(&mut self, document: Document) {
+        let before = std::mem::replace(&mut self.document, document).scene;
+        let scene = &self.document.scene;
+        let is_same_episode = (&scene.env, scene.seed, scene.episode) == (&before.env, before.seed, before.episode);
+        if is_same_episode && (&scene.planners, &scene.by_hand) == (&before.planners, &before.by_hand) {
+            return;
+        }
+        let venue = self.live.as_ref().filter(|live| live.scene.env == scene.env).map(|live| live.venue.clone());
+        self.loading.request(
+            self.document.clone(),
+            if is_same_episode { Arrival::InPlace } else { Arrival::Restart },
+            venue,
+        );
+    }
+
+    /// Plays `action` in the planner's place at the cursor's move. Sides that have not parted yet both play it.
+    pub fn play_by_hand(&mut self, side: usize, action: Action) {
+        let Some(live) = &self.live else { return };
+        let Some((ply, state)) = live.turn_to_play(side) else { return self.tell("This side's episode is over.") };
+        let game = &live.session.game;
+        if !game.actions(state).contains(&action) {
+            return self.tell("There is no such move here.");
+        }
+        let is_together = live.session.lockstep().parting().is_none_or(|parting| parting >= ply);
+        let mut moves = Vec::new();
+        for side in (0..live.sides.len()).filter(|&other| is_together || other == side) {
+            let hand = |ply: u32, action| HandMove { side, number: ply + 1, action };
+            // A search with a time limit does not repeat, so the moves that led here are pinned too.
+            let run = &live.session.sides[side];
+            if run.run.planner.get("time_ms").is_some_and(|limit| *limit != Value::Int(0)) {
+                let earlier = (0..ply).zip(run.trace.plays());
+                moves.extend(
+                    earlier
+                        .map(|(ply, play)| hand(ply, game.action_name(live.state_before(side, ply), play.actions[0]))),
+                );
+            }
+            moves.push(hand(ply, game.action_name(state, action)));
+        }
+        self.edit(|scene| {
+            let is_replaced = |old: &HandMove| {
+                moves.iter().any(|new| new.side == old.side && (new.number == old.number || old.number > ply))
+            };
+            scene.by_hand.retain(|old| !is_replaced(old));
+            scene.by_hand.extend(moves);
+        });
+        self.playback.jump(Cursor::choice_of(ply + 1));
+    }
+
+    /// Takes in the workers' news and moves everything on. Says whether anything is still moving.
+    fn advance(&mut self, elapsed: f64) -> bool {
+        self.edited_in_drag &= self.is_dragging;
+        match self.loading.poll() {
+            Some((document, arrival, Ok(live))) => self.arrive(document, arrival, live),
+            Some((.., Err(cause))) => self.fail(cause),
+            None => {}
+        }
+        let Some(live) = &mut self.live else { return false };
+        live.session.poll(self.playback.wanted().ply());
+        let is_playing = self.playback.advance(&live.session.lockstep(), elapsed);
+        live.show(self.playback.cursor(&live.session.lockstep()), elapsed) || is_playing
+    }
+
+    fn arrive(&mut self, document: Document, arrival: Arrival, mut live: Live) {
+        if arrival == Arrival::Open {
+            self.remember();
+            self.document = document;
+        }
+        match (arrival, self.live.take()) {
+            (Arrival::InPlace, Some(old)) => live.take_over_from(old),
+            (_, old) => {
+                let is_new_scene = arrival == Arrival::Open || old.is_none();
+                self.playback.restart(is_new_scene.then(|| live.passes_a_move()));
+            }
+        }
+        // An error from before the first run is about the settings, and stays.
+        if !self.undo.is_empty() {
+            self.notice = None;
+        }
+        self.live = Some(live);
+    }
+
+    /// Whether a side has paused because its events take too much memory, and how many bytes they take.
+    pub fn out_of_memory(&self) -> Option<usize> {
+        let bytes = |status: &Status| if let Status::OutOfMemory(bytes) = status { Some(*bytes) } else { None };
+        self.live.as_ref()?.session.sides.iter().find_map(|side| bytes(&side.status))
+    }
+}
+
+impl Document {
+    fn new(scene: Scene, source: Option<&Path>) -> Self {
+        let is_own_file = |source: &&Path| source.is_file() && !scene.inputs().iter().any(|input| input == source);
+        Self { file: source.filter(is_own_file).map(Path::to_owned), saved: scene.clone(), scene }
+    }
+}

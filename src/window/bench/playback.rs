@@ -1,0 +1,109 @@
+//! The cursor, and how it moves by itself.
+
+use std::ops::RangeInclusive;
+
+use plyscope_lab::{Cursor, Lockstep, Unit};
+
+/// The seconds that play rests on a move chosen and on a move played, so that each can be seen.
+const REST: f64 = 0.45;
+/// The seconds that one search takes to play at first.
+const SECONDS_A_SEARCH: f64 = 5.0;
+
+pub struct Playback {
+    /// It may lie beyond what the planners have done so far. The view then follows them until they get there.
+    wanted: Cursor,
+    pub is_playing: bool,
+    pub is_backwards: bool,
+    pub unit: Unit,
+    /// Steps a second, by event, pass and move.
+    speeds: [f64; 3],
+    /// Steps that are due but not made yet. It is negative during a rest.
+    due: f64,
+}
+
+impl Default for Playback {
+    fn default() -> Self {
+        let speeds = [6.0, 30.0, 2.0];
+        Self { wanted: Cursor::START, is_playing: true, is_backwards: false, unit: Unit::Pass, speeds, due: 0.0 }
+    }
+}
+
+impl Playback {
+    pub const SPEEDS: RangeInclusive<f64> = 0.5..=5_000.0;
+
+    pub fn wanted(&self) -> Cursor {
+        self.wanted
+    }
+
+    /// The point on show.
+    pub fn cursor(&self, lockstep: &Lockstep<'_>) -> Cursor {
+        lockstep.settle(self.wanted)
+    }
+
+    pub fn speed(&mut self) -> &mut f64 {
+        &mut self.speeds[self.unit as usize]
+    }
+
+    pub fn scale_speed(&mut self, factor: f64) {
+        *self.speed() = (*self.speed() * factor).clamp(*Self::SPEEDS.start(), *Self::SPEEDS.end());
+    }
+
+    /// Plays from the beginning. A new scene gives its passes for each move, which set the speed.
+    pub fn restart(&mut self, passes_a_move: Option<f64>) {
+        if let Some(passes) = passes_a_move {
+            self.unit = Unit::Pass;
+            *self.speed() = (passes / SECONDS_A_SEARCH).round().clamp(2.0, *Self::SPEEDS.end());
+        }
+        (self.wanted, self.is_playing, self.is_backwards, self.due) = (Cursor::START, true, false, 0.0);
+    }
+
+    /// Plays in one direction, or pauses if it is doing so already.
+    pub fn toggle(&mut self, lockstep: &Lockstep<'_>, backwards: bool) {
+        self.is_playing = !self.is_playing || backwards && !self.is_backwards;
+        (self.wanted, self.is_backwards, self.due) = (self.cursor(lockstep), backwards, 0.9);
+        if self.is_playing && !backwards && lockstep.is_complete() && self.wanted == lockstep.end() {
+            self.wanted = Cursor::START;
+        }
+    }
+
+    pub fn jump(&mut self, to: Cursor) {
+        (self.wanted, self.is_playing) = (to, false);
+    }
+
+    pub fn step(&mut self, lockstep: &Lockstep<'_>, unit: Unit, backwards: bool) {
+        let from = self.cursor(lockstep);
+        let awaited = (unit == Unit::Move && !backwards && !lockstep.is_complete())
+            .then(|| Cursor::choice_of(from.ply() + u32::from(from >= Cursor::choice_of(from.ply()))));
+        self.jump(neighbour(lockstep, from, unit, backwards).or(awaited).unwrap_or(from));
+    }
+
+    /// Makes the steps that are due, and says whether it needs more frames.
+    pub fn advance(&mut self, lockstep: &Lockstep<'_>, elapsed: f64) -> bool {
+        if !self.is_playing {
+            return false;
+        }
+        let speed = *self.speed();
+        self.due += speed * elapsed;
+        if self.wanted > lockstep.end() && !lockstep.is_complete() {
+            self.due = 0.0;
+            return false;
+        }
+        while self.due >= 1.0 {
+            let from = self.cursor(lockstep);
+            let Some(next) = neighbour(lockstep, from, self.unit, self.is_backwards) else {
+                // At the edge of what is known, a worker's news will wake the window.
+                (self.is_playing, self.due) = (!self.is_backwards && !lockstep.is_complete(), 0.0);
+                return !self.is_playing;
+            };
+            (self.wanted, self.due) = (next, self.due - 1.0);
+            if self.unit != Unit::Move && next >= Cursor::choice_of(next.ply()) {
+                self.due = self.due.min(0.0).min(1.0 - REST * speed);
+            }
+        }
+        true
+    }
+}
+
+fn neighbour(lockstep: &Lockstep<'_>, from: Cursor, unit: Unit, backwards: bool) -> Option<Cursor> {
+    if backwards { lockstep.previous(from, unit) } else { lockstep.next(from, unit) }
+}

@@ -1,0 +1,180 @@
+//! Everything that a key or a button can ask for.
+
+use bevy::prelude::{App, AppExit, IntoScheduleConfigs, MessageWriter, NonSendMut, ResMut, Resource};
+use bevy_egui::EguiPrimaryContextPass;
+use plyscope_lab::{Cursor, Unit};
+use plyscope_search::Action;
+
+use super::{
+    Frame,
+    bench::{Bench, Framing, Live},
+    dialogs::{Dialog, Dialogs},
+    dock::Pane,
+    settings::Settings,
+    shell::Docking,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    Time(Time),
+    Tree(TreeCommand),
+    ByHand(Action),
+    Overlay(Overlay),
+    Show(Dialog),
+    Raise(Pane),
+    Save,
+    Undo,
+    NextLevel,
+    PreviousLevel,
+    NextSeed,
+    RemoveSide(usize),
+    SwitchTheme,
+    ResetPanes,
+    Dismiss,
+    Quit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Time {
+    Play,
+    PlayBackwards,
+    Forward,
+    Back,
+    NextMove,
+    PreviousMove,
+    Start,
+    End,
+    Parting,
+    By(Unit),
+    Faster,
+    Slower,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TreeCommand {
+    Fit,
+    Follow,
+    ZoomIn,
+    ZoomOut,
+    Fold,
+    UnfoldAll,
+    OtherSide,
+    Parent,
+    BestChild,
+    PreviousSibling,
+    NextSibling,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Overlay {
+    BestLine,
+    Pass,
+    Crowds,
+    Hazards,
+}
+
+impl Overlay {
+    pub fn flag(self, settings: &mut Settings) -> &mut bool {
+        match self {
+            Self::BestLine => &mut settings.overlays.best_line,
+            Self::Pass => &mut settings.overlays.pass,
+            Self::Crowds => &mut settings.overlays.crowds,
+            Self::Hazards => &mut settings.overlays.hazards,
+        }
+    }
+}
+
+/// Commands that wait for their turn in the frame.
+#[derive(Resource, Default)]
+pub struct Queue(pub Vec<Command>);
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Queue>().add_systems(EguiPrimaryContextPass, run.in_set(Frame::Commands));
+}
+
+fn run(
+    mut queue: ResMut<Queue>,
+    mut bench: NonSendMut<Bench>,
+    mut dialogs: NonSendMut<Dialogs>,
+    mut settings: ResMut<Settings>,
+    mut docking: ResMut<Docking>,
+    mut exit: MessageWriter<AppExit>,
+) {
+    for command in queue.0.drain(..) {
+        match command {
+            Command::Time(command) => time(command, &mut bench),
+            Command::Tree(command) => bench.live.iter_mut().for_each(|live| tree(command, live)),
+            Command::ByHand(action) => {
+                let side = bench.live.as_ref().map_or(0, |live| live.active);
+                bench.play_by_hand(side, action);
+            }
+            Command::Overlay(overlay) => *overlay.flag(&mut settings) ^= true,
+            Command::Show(dialog) => dialogs.open(dialog, &mut bench),
+            Command::Raise(pane) => docking.raise(pane),
+            Command::Save => match bench.file().map(ToOwned::to_owned) {
+                Some(file) => bench.save(&file),
+                None => dialogs.open(Dialog::SaveAs, &mut bench),
+            },
+            Command::Undo => bench.undo(),
+            Command::NextLevel | Command::PreviousLevel => {
+                let levels = bench.live.as_ref().and_then(|live| live.venue.levels());
+                let episode = i64::from(bench.scene().episode) + if command == Command::NextLevel { 1 } else { -1 };
+                let episode = levels.map_or(episode.max(0), |levels| episode.rem_euclid(levels.into()));
+                bench.edit(|scene| scene.episode = u32::try_from(episode).unwrap_or(0));
+            }
+            Command::NextSeed => bench.edit(|scene| scene.seed = scene.seed.wrapping_add(1)),
+            Command::RemoveSide(side) => bench.edit(|scene| scene.remove_side(side)),
+            Command::SwitchTheme => settings.dark ^= true,
+            Command::ResetPanes => {
+                (settings.panes, settings.world_share) = (None, Settings::default().world_share);
+                *docking = Docking::default();
+            }
+            Command::Dismiss if bench.notice.is_some() => bench.notice = None,
+            Command::Dismiss => bench.live.iter_mut().for_each(|live| live.selected = None),
+            Command::Quit => _ = exit.write(AppExit::Success),
+        }
+    }
+}
+
+fn time(command: Time, bench: &mut Bench) {
+    let Some(lockstep) = bench.live.as_ref().map(|live| live.session.lockstep()) else { return };
+    let playback = &mut bench.playback;
+    match command {
+        Time::Play | Time::PlayBackwards => playback.toggle(&lockstep, command == Time::PlayBackwards),
+        Time::Forward | Time::Back => playback.step(&lockstep, playback.unit, command == Time::Back),
+        Time::NextMove | Time::PreviousMove => playback.step(&lockstep, Unit::Move, command == Time::PreviousMove),
+        Time::Start => playback.jump(Cursor::START),
+        Time::End => playback.jump(Cursor::choice_of(u32::MAX)),
+        Time::Parting => match lockstep.parting() {
+            Some(ply) => playback.jump(Cursor::choice_of(ply)),
+            None if bench.scene().planners.len() < 2 => bench.tell("There is one planner, so there is no parting."),
+            None => bench.tell("The two sides have played the same moves so far."),
+        },
+        Time::By(unit) => playback.unit = unit,
+        Time::Faster => playback.scale_speed(2.0),
+        Time::Slower => playback.scale_speed(0.5),
+    }
+}
+
+fn tree(command: TreeCommand, live: &mut Live) {
+    let (side, inspected) = (live.active, live.inspected());
+    let tree = live.sides[side].tree();
+    let parent = inspected.and_then(|slot| tree.nodes()[slot].parent());
+    let siblings = || parent.into_iter().flat_map(|parent| tree.children(parent));
+    let goal = match command {
+        TreeCommand::Parent => parent,
+        TreeCommand::BestChild => inspected.and_then(|slot| tree.best_child(slot).or(tree.children(slot).next())),
+        TreeCommand::PreviousSibling => siblings().take_while(|&sibling| Some(sibling) < inspected).last(),
+        TreeCommand::NextSibling => siblings().find(|&sibling| Some(sibling) > inspected),
+        TreeCommand::OtherSide => return live.select((side + 1) % live.sides.len(), None),
+        TreeCommand::Fold => return inspected.into_iter().for_each(|slot| live.sides[side].toggle_fold(slot)),
+        TreeCommand::UnfoldAll => return live.sides.iter_mut().for_each(|side| side.unfold_all()),
+        TreeCommand::Fit => return live.sides.iter_mut().for_each(|side| side.set_framing(Framing::Fit)),
+        TreeCommand::Follow => return live.sides.iter_mut().for_each(|side| side.set_framing(Framing::Follow)),
+        TreeCommand::ZoomIn | TreeCommand::ZoomOut => {
+            let factor = if command == TreeCommand::ZoomIn { 1.5 } else { 1.0 / 1.5 };
+            return live.sides.iter_mut().for_each(|side| *side.pending_zoom.get_or_insert(1.0) *= factor);
+        }
+    };
+    live.select(side, goal.or(inspected));
+}

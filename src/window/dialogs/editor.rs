@@ -1,0 +1,268 @@
+//! The Sokoban level editor.
+
+use std::sync::{
+    Arc,
+    mpsc::{Receiver, channel},
+};
+
+use egui::{
+    Align, Button, DragValue, Event, Key, Layout, Modifiers, PointerButton, RichText, Sense, Stroke, StrokeKind, Ui,
+    vec2,
+};
+use egui_file_dialog::FileDialog;
+use plyscope_envs::{
+    World,
+    sokoban::{DEFAULT_STATE_LIMIT, Level, SokobanWorld, Solution, read_collection, solve},
+};
+use plyscope_figure::{
+    Palette, words,
+    worlds::{BoardFrame, draw_rows},
+};
+use plyscope_lab::files::Output;
+use plyscope_search::{decode_state, params::Spec};
+
+use super::{
+    board::{Board, Tool},
+    files,
+};
+use crate::window::{
+    bench::Bench,
+    paint::{self, colour},
+    widgets::{self, faint},
+};
+
+const TOOLS: [(Tool, &str, char, Key); 5] = [
+    (Tool::Wall, "Wall", '#', Key::Num1),
+    (Tool::Floor, "Floor", ' ', Key::Num2),
+    (Tool::Goal, "Goal", '.', Key::Num3),
+    (Tool::Box, "Box", '$', Key::Num4),
+    (Tool::Player, "Player", '@', Key::Num5),
+];
+
+#[derive(Default)]
+pub struct Editor {
+    board: Board,
+    /// Earlier boards. While there are any, the board is work that has not been used yet.
+    undo: Vec<Board>,
+    tool: Tool,
+    /// During a stroke: its tool, whether it adds, and the square that it was last on.
+    stroke: Option<(Tool, bool, usize)>,
+    solving: Option<(Board, Receiver<Solution>)>,
+    solved: Option<(Board, Solution)>,
+    saving: Option<Box<FileDialog>>,
+    message: String,
+}
+
+impl Editor {
+    pub fn open(&mut self, bench: &Bench) {
+        self.message.clear();
+        if self.undo.is_empty() {
+            self.board = board_on_show(bench).unwrap_or_default();
+        }
+    }
+
+    fn change(&mut self, change: impl FnOnce(&mut Board)) {
+        self.undo.push(self.board.clone());
+        self.message.clear();
+        change(&mut self.board);
+    }
+
+    /// Says whether the level was sent to the planners.
+    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+        let area = ui.available_rect_before_wrap();
+        let (controls, canvas) = area.split_left_right_at_x(area.left() + 200.0);
+        self.canvas(
+            &mut widgets::within(ui, canvas.with_min_x(canvas.left() + 14.0), "canvas", Layout::default()),
+            palette,
+        );
+        let ui = &mut widgets::within(ui, controls, "controls", Layout::top_down_justified(Align::Min));
+        let has_keys = self.saving.is_none() && !ui.ctx().egui_wants_keyboard_input();
+        self.save_if_asked(ui, bench);
+        egui::ScrollArea::vertical()
+            .show(ui, |ui| {
+                self.tools(ui, palette, has_keys);
+                ui.separator();
+                self.actions(ui, bench, has_keys);
+                ui.separator();
+                self.verdict(ui, bench, palette, has_keys)
+            })
+            .inner
+    }
+
+    fn canvas(&mut self, ui: &mut Ui, palette: &Palette) {
+        let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
+        let (width, height) = self.board.size();
+        let frame = BoardFrame::new(paint::rect(area), width, height);
+        let cell =
+            response.interact_pointer_pos().or(response.hover_pos()).and_then(|at| frame.cell_at(paint::point(at)));
+        let erases =
+            response.secondary_clicked() || ui.input(|input| input.pointer.button_down(PointerButton::Secondary));
+        match (cell.filter(|_| response.interact_pointer_pos().is_some()), self.stroke) {
+            (Some(cell), None) => {
+                // A stroke that starts on the tool's own thing takes it off.
+                let tool = if erases { Tool::Floor } else { self.tool };
+                let adds = matches!(tool, Tool::Floor | Tool::Player) || !self.board.has(cell, tool);
+                self.change(|board| board.paint(cell, tool, adds));
+                self.stroke = Some((tool, adds, cell));
+            }
+            (Some(cell), Some((tool, adds, last))) => {
+                // A fast pointer skips squares, so the stroke is joined up.
+                let (from, to) = (frame.square(last).center(), frame.square(cell).center());
+                let steps = (last % width).abs_diff(cell % width).max((last / width).abs_diff(cell / width));
+                let between = (1..=steps).filter_map(|step| frame.cell_at(from.lerp(to, step as f64 / steps as f64)));
+                between.for_each(|cell| self.board.paint(cell, tool, adds));
+                self.stroke = Some((tool, adds, cell));
+            }
+            (None, _) => {}
+        }
+        self.stroke = self.stroke.filter(|_| response.is_pointer_button_down_on());
+        paint::drawing(ui.painter(), &draw_rows(&self.board.0, frame, palette));
+        if let Some(cell) = cell {
+            let outline = Stroke::new(2.0, colour(palette.pointed));
+            ui.painter().rect_stroke(paint::rect_to_screen(frame.square(cell)), 2.0, outline, StrokeKind::Inside);
+        }
+    }
+
+    fn tools(&mut self, ui: &mut Ui, palette: &Palette, has_keys: bool) {
+        for (tool, name, letter, key) in TOOLS {
+            let button = Button::new(format!("         {name}")).shortcut_text(key.name()).selected(self.tool == tool);
+            let button = ui.add(button.min_size(vec2(0.0, 30.0)));
+            let icon = paint::rect(egui::Rect::from_center_size(
+                button.rect.left_center() + vec2(18.0, 0.0),
+                vec2(24.0, 24.0),
+            ));
+            paint::drawing(ui.painter(), &draw_rows(&[vec![letter]], BoardFrame::new(icon, 1, 1), palette));
+            if button.clicked() || has_keys && ui.input(|input| input.key_pressed(key)) {
+                self.tool = tool;
+            }
+        }
+        ui.label(faint("Click or drag to paint, and again to take off. The right button clears."));
+        ui.horizontal(|ui| {
+            let (mut width, mut height) = self.board.size();
+            let side = |value| {
+                DragValue::new(value)
+                    .range(Board::SIDES)
+                    .speed(0.1)
+                    .update_while_editing(false)
+                    .clamp_existing_to_range(false)
+            };
+            ui.label("Size");
+            let wider = ui.add(side(&mut width)).on_hover_text("Columns");
+            ui.label("×");
+            if (wider | ui.add(side(&mut height)).on_hover_text("Rows")).changed() {
+                self.change(|board| board.resize(width, height));
+            }
+        });
+    }
+
+    fn actions(&mut self, ui: &mut Ui, bench: &Bench, has_keys: bool) {
+        let events = if has_keys { ui.input(|input| input.events.clone()) } else { Vec::new() };
+        let undo_key = has_keys && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Z));
+        if (ui.add_enabled(!self.undo.is_empty(), Button::new("Undo").shortcut_text("Ctrl+Z")).clicked() || undo_key)
+            && let Some(board) = self.undo.pop()
+        {
+            self.board = board;
+        }
+        if ui.button("Empty the room").clicked() {
+            self.change(|board| *board = Board::room(board.size().0, board.size().1));
+        }
+        if ui.button("Take the board on show").clicked() {
+            match board_on_show(bench) {
+                Some(shown) => self.change(|board| *board = shown),
+                None => self.message = "The world on show is not Sokoban.".into(),
+            }
+        }
+        let copy = ui.add(Button::new("Copy as XSB").shortcut_text("Ctrl+C")).on_hover_text("Ctrl+V pastes a board");
+        if copy.clicked() || events.contains(&Event::Copy) {
+            ui.ctx().copy_text(self.board.text("\n") + "\n");
+            self.message = "Copied.".into();
+        }
+        for event in events {
+            // bevy_egui may hand a paste over as plain text.
+            if let Event::Paste(text) | Event::Text(text) = event
+                && text.len() > 4
+            {
+                match read_collection(text.as_bytes()) {
+                    Ok(boards) => self.change(|board| *board = Board::from_rows(&boards[0].rows)),
+                    Err(cause) => self.message = format!("Not pasted: {cause}."),
+                }
+            }
+        }
+        if ui.button("Save as XSB…").clicked() {
+            self.saving
+                .insert(Box::new(files::dialog("Save the level", bench).default_file_name("level.xsb")))
+                .save_file();
+        }
+    }
+
+    fn save_if_asked(&mut self, ui: &Ui, bench: &Bench) {
+        let Some(picked) = self.saving.as_mut().and_then(|dialog| files::outcome(dialog, ui.ctx())) else { return };
+        self.saving = None;
+        if let Some(file) = picked {
+            let text = self.board.text("\n") + "\n";
+            let saved =
+                Output::create(&file, &bench.scene().inputs()).and_then(|output| output.finish(text.as_bytes()));
+            self.message = saved.map_or_else(|cause| cause.to_string(), |()| format!("Saved {}", file.display()));
+        }
+    }
+
+    /// Whether the board is sound and can be solved, and the button that uses it.
+    fn verdict(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette, has_keys: bool) -> bool {
+        let level = Level::from_rows(&self.board.rows());
+        let button = ui.add_enabled(
+            level.is_ok(),
+            Button::new("Plan on this level").shortcut_text("Enter").selected(level.is_ok()),
+        );
+        let is_used =
+            level.is_ok() && (button.clicked() || has_keys && ui.input(|input| input.key_pressed(Key::Enter)));
+        let (text, tint) = match level.map(|level| self.solution(level, bench)) {
+            Err(cause) => (format!("Not playable yet: {cause}."), palette.danger),
+            Ok(None) => ("Solving…".into(), palette.muted),
+            Ok(Some(Solution::Moves(moves))) => {
+                (format!("It can be solved in {}.", words::counted(moves.len(), "move")), palette.success)
+            }
+            Ok(Some(Solution::Unsolvable)) => ("It cannot be solved.".into(), palette.danger),
+            Ok(Some(Solution::TooLarge)) => ("It is too large for the exact solver.".into(), palette.muted),
+        };
+        ui.label(RichText::new(text).color(colour(tint)));
+        ui.label(faint(&self.message));
+        if is_used {
+            self.undo.clear();
+            bench.edit(|scene| {
+                if scene.env.name != SokobanWorld::NAME {
+                    scene.env = Spec::new(SokobanWorld::NAME);
+                }
+                scene.env.set("board", self.board.text("|").as_str().into());
+                scene.env.set("levels", "".into());
+            });
+        }
+        is_used
+    }
+
+    /// The solver's answer for the board as it is. One solver runs at a time.
+    fn solution(&mut self, level: Level, bench: &Bench) -> Option<Solution> {
+        if let Some(solution) = self.solving.as_ref().and_then(|(_, answer)| answer.try_recv().ok()) {
+            self.solved = self.solving.take().map(|(board, _)| (board, solution));
+        }
+        let known =
+            self.solved.as_ref().filter(|(board, _)| *board == self.board).map(|(_, solution)| solution.clone());
+        if known.is_none() && self.solving.is_none() {
+            let ((sender, answer), waker) = (channel(), Arc::clone(&bench.waker));
+            std::thread::spawn(move || {
+                _ = sender.send(solve(&level, level.start(), DEFAULT_STATE_LIMIT));
+                waker();
+            });
+            self.solving = Some((self.board.clone(), answer));
+        }
+        known
+    }
+}
+
+/// The selected node's position, or else the real one.
+fn board_on_show(bench: &Bench) -> Option<Board> {
+    let live = bench.live.as_ref().filter(|live| live.stage.world == SokobanWorld::NAME)?;
+    let view = &live.sides[live.active];
+    let state = live.selected_in(live.active).and_then(|slot| view.tree().state(slot)).unwrap_or(&view.state);
+    let game = SokobanWorld::from_setup(&live.stage.setup).ok()?;
+    Some(Board::from_rows(&game.level().rows(&decode_state(state)?)))
+}

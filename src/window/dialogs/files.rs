@@ -1,0 +1,67 @@
+//! Picking a file to open or to save.
+
+use std::path::{Path, PathBuf};
+
+use egui::{Align2, Context};
+use egui_file_dialog::{DialogState, FileDialog};
+
+use super::Dialog;
+use crate::window::bench::Bench;
+
+pub struct Picker {
+    purpose: Dialog,
+    dialog: FileDialog,
+}
+
+/// A file dialog that starts beside the files in use.
+pub fn dialog(title: &str, bench: &Bench) -> FileDialog {
+    let near = bench.file().map(Path::to_owned).or(bench.scene().inputs().pop());
+    let folder = near.and_then(|file| std::path::absolute(file).ok()?.parent().map(Path::to_owned));
+    let folder = folder.or(std::env::current_dir().ok()).unwrap_or_default();
+    FileDialog::new()
+        .title(title)
+        .initial_directory(folder)
+        .anchor(Align2::CENTER_CENTER, [0.0, 0.0])
+        .default_size([760.0, 440.0])
+}
+
+/// Shows `dialog`. When it is done, gives the file picked, if one was.
+pub fn outcome(dialog: &mut FileDialog, ctx: &Context) -> Option<Option<PathBuf>> {
+    let is_open = *dialog.update(ctx).state() == DialogState::Open;
+    (!is_open).then(|| dialog.take_picked())
+}
+
+impl Picker {
+    pub fn new(purpose: Dialog, bench: &Bench) -> Self {
+        let mut dialog = match purpose {
+            Dialog::SaveAs => {
+                let name =
+                    bench.file().and_then(Path::file_name).map_or("scene.ron".into(), |name| name.to_string_lossy());
+                dialog("Save the scene", bench).default_file_name(&name)
+            }
+            Dialog::FileFor(key) => dialog(&format!("Choose the file for `{key}`"), bench),
+            _ => dialog("Open a scene, a level collection or a graph", bench),
+        };
+        if purpose == Dialog::SaveAs {
+            dialog.save_file()
+        } else {
+            dialog.pick_file()
+        }
+        Self { purpose, dialog }
+    }
+
+    /// Says whether it is done.
+    pub fn show(&mut self, ctx: &Context, bench: &mut Bench) -> bool {
+        let Some(picked) = outcome(&mut self.dialog, ctx) else { return false };
+        match (self.purpose, picked) {
+            (Dialog::SaveAs, Some(file)) => bench.save(&file),
+            (Dialog::FileFor(key), Some(file)) => bench.edit(|scene| {
+                scene.env.set(key, file.to_string_lossy().as_ref().into());
+                scene.episode = 0;
+            }),
+            (_, Some(file)) => bench.open(&file),
+            (_, None) => {}
+        }
+        true
+    }
+}

@@ -1,0 +1,60 @@
+//! The bundled scenes, each with a picture.
+
+use std::sync::Arc;
+
+use egui::{Align, Label, Layout, ScrollArea, Ui, vec2};
+use plyscope_figure::Palette;
+use plyscope_lab::{BUNDLED_SCENES, Scene, Venue};
+
+use super::thumbnails::{self, Thumbnails};
+use crate::window::{
+    bench::Bench,
+    widgets::{self, faint},
+};
+
+const CARD_HEIGHT: f32 = 252.0;
+
+pub struct Gallery {
+    scenes: Vec<Scene>,
+    thumbnails: Thumbnails,
+}
+
+impl Gallery {
+    pub fn new(bench: &Bench) -> Self {
+        let scenes: Vec<_> = BUNDLED_SCENES.iter().filter_map(|(name, _)| Scene::bundled(name).ok()).collect();
+        let pictured = scenes.clone();
+        let game = move |index: u32| {
+            let scene = &pictured[index as usize];
+            Venue::open(&scene.env)?.game(scene.seed, scene.episode)
+        };
+        Self { thumbnails: Thumbnails::new(Arc::clone(&bench.waker), game), scenes }
+    }
+
+    /// Says whether a scene was picked.
+    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+        let mut picked = None;
+        ui.spacing_mut().item_spacing = vec2(10.0, 10.0);
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            let across = (ui.available_width() / 250.0).max(1.0) as usize;
+            let size = vec2((ui.available_width() + 10.0) / across as f32 - 10.5, CARD_HEIGHT);
+            ui.horizontal_wrapped(|ui| {
+                for (index, scene) in self.scenes.iter().enumerate() {
+                    let card = thumbnails::card(ui, size, scene == bench.scene(), palette);
+                    let (picture, text) = card.rect.shrink(10.0).split_top_bottom_at_y(card.rect.top() + 140.0);
+                    self.thumbnails.show(ui, picture, index as u32, palette);
+                    let ui = &mut widgets::within(
+                        ui,
+                        text.with_min_y(text.top() + 8.0),
+                        &scene.title,
+                        Layout::top_down(Align::Min),
+                    );
+                    ui.spacing_mut().item_spacing.y = 3.0;
+                    ui.add(Label::new(widgets::bold(ui, &scene.title)).wrap());
+                    ui.add(Label::new(faint(&scene.about)).wrap());
+                    picked = picked.take().or(card.clicked().then(|| scene.clone()));
+                }
+            });
+        });
+        picked.map(|scene| bench.show(Ok(scene), None)).is_some()
+    }
+}

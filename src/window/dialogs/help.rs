@@ -1,0 +1,55 @@
+//! The list of keys.
+
+use egui::{Grid, RichText, ScrollArea, Ui};
+
+use crate::window::{keys::GROUPS, widgets};
+
+const MOUSE: &[(&str, &str)] = &[
+    ("Point at a node", "Its state and path"),
+    ("Click it", "Inspect it"),
+    ("Double-click it", "Fold or unfold it"),
+    ("Drag, scroll", "Pan, zoom"),
+    ("Point at a square", "Light its nodes"),
+    ("Click by the player", "Play that move"),
+    ("Drag a tab", "Dock it elsewhere"),
+    ("Drop a file", "Open it"),
+];
+
+const CONTROLS: &[(&str, &str)] = &[
+    ("Tab", "Move among them"),
+    ("Enter", "Use one"),
+    ("Esc", "Leave them"),
+    ("Ctrl and + − 0", "Size of everything"),
+];
+
+pub fn show(ui: &mut Ui) -> bool {
+    let keyed = |&(title, bindings): &(&'static str, &'static [crate::window::keys::Binding])| {
+        (title, bindings.iter().map(|binding| (binding.keys(), binding.3)).collect::<Vec<_>>())
+    };
+    let plain = |title, rows: &[(&str, &'static str)]| {
+        (title, rows.iter().map(|&(keys, what)| (keys.to_owned(), what)).collect())
+    };
+    let groups: Vec<_> = GROUPS.iter().map(keyed).chain([plain("Mouse", MOUSE), plain("Controls", CONTROLS)]).collect();
+    ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        ui.spacing_mut().interact_size.y = 16.0;
+        ui.horizontal_top(|ui| {
+            for column in groups.chunks(2) {
+                Grid::new(column[0].0).spacing([10.0, 6.0]).show(ui, |ui| {
+                    for (title, rows) in column {
+                        ui.label("");
+                        ui.label(widgets::bold(ui, *title));
+                        ui.end_row();
+                        for (keys, what) in rows {
+                            ui.label(RichText::new(keys).weak());
+                            ui.label(*what);
+                            ui.end_row();
+                        }
+                        ui.end_row();
+                    }
+                });
+                ui.add_space(22.0);
+            }
+        });
+    });
+    false
+}

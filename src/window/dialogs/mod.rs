@@ -1,0 +1,115 @@
+//! What opens over the panes, one at a time.
+
+mod board;
+mod editor;
+mod files;
+mod gallery;
+mod help;
+mod levels;
+mod thumbnails;
+
+use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Res, Result};
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+use egui::{Align, Context, Layout, Modal, Ui, Vec2, vec2};
+
+use super::{Frame, bench::Bench, settings::Settings, widgets};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Dialog {
+    Gallery,
+    Levels,
+    Editor,
+    Help,
+    Open,
+    SaveAs,
+    /// Picks the file for a parameter of the world.
+    FileFor(&'static str),
+}
+
+enum Shown {
+    Gallery(gallery::Gallery),
+    Levels(levels::Browser),
+    Editor,
+    Help,
+    Files(Box<files::Picker>),
+}
+
+#[derive(Default)]
+pub struct Dialogs {
+    shown: Option<Shown>,
+    /// It outlives its dialog, so that closing that loses no work.
+    editor: editor::Editor,
+}
+
+impl Dialogs {
+    pub fn is_open(&self) -> bool {
+        self.shown.is_some()
+    }
+
+    pub fn open(&mut self, dialog: Dialog, bench: &mut Bench) {
+        self.shown = match dialog {
+            Dialog::Gallery => Some(Shown::Gallery(gallery::Gallery::new(bench))),
+            Dialog::Levels => levels::Browser::new(bench).map(Shown::Levels),
+            Dialog::Editor => {
+                self.editor.open(bench);
+                Some(Shown::Editor)
+            }
+            Dialog::Help => Some(Shown::Help),
+            Dialog::Open | Dialog::SaveAs | Dialog::FileFor(_) => {
+                Some(Shown::Files(Box::new(files::Picker::new(dialog, bench))))
+            }
+        };
+    }
+}
+
+pub fn plugin(app: &mut App) {
+    app.init_non_send::<Dialogs>().add_systems(EguiPrimaryContextPass, draw.in_set(Frame::Dialogs));
+}
+
+fn draw(
+    mut contexts: EguiContexts,
+    mut dialogs: NonSendMut<Dialogs>,
+    mut bench: NonSendMut<Bench>,
+    settings: Res<Settings>,
+) -> Result {
+    let (ctx, palette, Dialogs { shown, editor }) = (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
+    let is_done = match shown {
+        Some(Shown::Gallery(gallery)) => {
+            modal(ctx, "Gallery", vec2(1060.0, 600.0), |ui| gallery.show(ui, &mut bench, palette))
+        }
+        Some(Shown::Levels(browser)) => {
+            modal(ctx, "Levels", vec2(1200.0, 860.0), |ui| browser.show(ui, &mut bench, palette))
+        }
+        Some(Shown::Editor) => {
+            modal(ctx, "Level editor", vec2(980.0, 720.0), |ui| editor.show(ui, &mut bench, palette))
+        }
+        Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1100.0, 560.0), help::show),
+        Some(Shown::Files(picker)) => picker.show(ctx, &mut bench),
+        None => false,
+    };
+    if is_done {
+        *shown = None;
+        ctx.memory_mut(|memory| memory.stop_text_input());
+        ctx.request_repaint();
+    }
+    Ok(())
+}
+
+/// A box of at most `size` over the dimmed window. It and `contents` say whether the dialog is done.
+fn modal(ctx: &Context, title: &str, size: Vec2, contents: impl FnOnce(&mut Ui) -> bool) -> bool {
+    let size = size.min(ctx.content_rect().size() - vec2(100.0, 90.0));
+    let frame = egui::Frame::window(&ctx.global_style());
+    let modal = Modal::new(title.to_owned().into()).frame(frame).show(ctx, |ui| {
+        ui.set_min_size(size);
+        ui.set_max_size(size);
+        let header = |ui: &mut Ui| {
+            widgets::heading(ui, title);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.button("Close").on_hover_text("Esc").clicked())
+                .inner
+        };
+        let is_closed = ui.horizontal(header).inner;
+        ui.add_space(4.0);
+        contents(ui) || is_closed
+    });
+    modal.inner || modal.should_close()
+}

@@ -1,0 +1,185 @@
+//! The key of every command. Menus, tooltips and the list under `?` all read this table.
+
+use bevy::prelude::{App, IntoScheduleConfigs, NonSend, NonSendMut, ResMut, Result};
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+use egui::{Event, Key, Modifiers};
+use plyscope_lab::Unit;
+
+use super::{
+    Frame,
+    bench::Bench,
+    commands::{Command, Overlay, Queue, Time, TreeCommand},
+    dialogs::{Dialog, Dialogs},
+    dock::Pane,
+};
+
+const PLAIN: Modifiers = Modifiers::NONE;
+const SHIFT: Modifiers = Modifiers::SHIFT;
+const ALT: Modifiers = Modifiers::ALT;
+const CTRL: Modifiers = Modifiers::COMMAND;
+
+/// A command, its modifiers and key, and what it does.
+pub struct Binding(pub Command, Modifiers, Key, pub &'static str);
+
+pub const GROUPS: &[(&str, &[Binding])] = &[
+    (
+        "Time",
+        &[
+            Binding(Command::Time(Time::Play), PLAIN, Key::Space, "Play or pause"),
+            Binding(Command::Time(Time::PlayBackwards), SHIFT, Key::Space, "Play backwards"),
+            Binding(Command::Time(Time::Forward), PLAIN, Key::ArrowRight, "Step forwards"),
+            Binding(Command::Time(Time::Back), PLAIN, Key::ArrowLeft, "Step back"),
+            Binding(Command::Time(Time::NextMove), PLAIN, Key::ArrowDown, "Next move"),
+            Binding(Command::Time(Time::PreviousMove), PLAIN, Key::ArrowUp, "Previous move"),
+            Binding(Command::Time(Time::Start), PLAIN, Key::Home, "Go to the start"),
+            Binding(Command::Time(Time::End), PLAIN, Key::End, "Go to the end"),
+            Binding(Command::Time(Time::Parting), PLAIN, Key::P, "Go to where the sides part"),
+            Binding(Command::Time(Time::By(Unit::Event)), PLAIN, Key::Num1, "Step by event"),
+            Binding(Command::Time(Time::By(Unit::Pass)), PLAIN, Key::Num2, "Step by pass"),
+            Binding(Command::Time(Time::By(Unit::Move)), PLAIN, Key::Num3, "Step by move"),
+            Binding(Command::Time(Time::Faster), PLAIN, Key::Period, "Faster"),
+            Binding(Command::Time(Time::Slower), PLAIN, Key::Comma, "Slower"),
+        ],
+    ),
+    (
+        "Play by hand",
+        &[
+            Binding(Command::ByHand(0), SHIFT, Key::ArrowUp, "Up, or the first action"),
+            Binding(Command::ByHand(1), SHIFT, Key::ArrowDown, "Down, or the second"),
+            Binding(Command::ByHand(2), SHIFT, Key::ArrowLeft, "Left, or the third"),
+            Binding(Command::ByHand(3), SHIFT, Key::ArrowRight, "Right, or the fourth"),
+        ],
+    ),
+    (
+        "Tree",
+        &[
+            Binding(Command::Tree(TreeCommand::Fit), PLAIN, Key::F, "Fit the whole tree"),
+            Binding(Command::Tree(TreeCommand::Follow), PLAIN, Key::G, "Follow the pass"),
+            Binding(Command::Tree(TreeCommand::ZoomIn), PLAIN, Key::Plus, "Zoom in"),
+            Binding(Command::Tree(TreeCommand::ZoomOut), PLAIN, Key::Minus, "Zoom out"),
+            Binding(Command::Tree(TreeCommand::Fold), PLAIN, Key::Z, "Fold or unfold the node"),
+            Binding(Command::Tree(TreeCommand::UnfoldAll), SHIFT, Key::Z, "Unfold all"),
+            Binding(Command::Tree(TreeCommand::OtherSide), PLAIN, Key::X, "Inspect the other side"),
+            Binding(Command::Tree(TreeCommand::Parent), ALT, Key::ArrowUp, "Select the parent"),
+            Binding(Command::Tree(TreeCommand::BestChild), ALT, Key::ArrowDown, "Select the best child"),
+            Binding(Command::Tree(TreeCommand::PreviousSibling), ALT, Key::ArrowLeft, "Select the sibling before"),
+            Binding(Command::Tree(TreeCommand::NextSibling), ALT, Key::ArrowRight, "Select the sibling after"),
+            Binding(Command::Dismiss, PLAIN, Key::Escape, "Close or deselect"),
+        ],
+    ),
+    (
+        "On the world",
+        &[
+            Binding(Command::Overlay(Overlay::BestLine), PLAIN, Key::B, "Best line"),
+            Binding(Command::Overlay(Overlay::Pass), PLAIN, Key::H, "This pass"),
+            Binding(Command::Overlay(Overlay::Crowds), PLAIN, Key::V, "Where the nodes stand"),
+            Binding(Command::Overlay(Overlay::Hazards), PLAIN, Key::D, "Dead squares"),
+        ],
+    ),
+    (
+        "Scene",
+        &[
+            Binding(Command::Show(Dialog::Gallery), PLAIN, Key::O, "Gallery of scenes"),
+            Binding(Command::Show(Dialog::Open), CTRL, Key::O, "Open…"),
+            Binding(Command::Save, CTRL, Key::S, "Save"),
+            Binding(Command::Show(Dialog::SaveAs), CTRL.plus(SHIFT), Key::S, "Save as…"),
+            Binding(Command::Undo, CTRL, Key::Z, "Undo a change"),
+            Binding(Command::Show(Dialog::Levels), PLAIN, Key::L, "Browse the levels"),
+            Binding(Command::NextLevel, PLAIN, Key::N, "Next level"),
+            Binding(Command::PreviousLevel, SHIFT, Key::N, "Previous level"),
+            Binding(Command::Show(Dialog::Editor), PLAIN, Key::E, "Edit the level"),
+            Binding(Command::NextSeed, PLAIN, Key::R, "Next seed"),
+            Binding(Command::Quit, CTRL, Key::Q, "Quit"),
+        ],
+    ),
+    (
+        "Window",
+        &[
+            Binding(Command::Raise(Pane::Setup), PLAIN, Key::S, "Show the setup"),
+            Binding(Command::Raise(Pane::Inspector), PLAIN, Key::I, "Show the inspector"),
+            Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
+            Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),
+            Binding(Command::Show(Dialog::Help), PLAIN, Key::Questionmark, "Keys and mouse"),
+        ],
+    ),
+];
+
+impl Binding {
+    pub fn of(command: Command) -> Option<&'static Self> {
+        GROUPS.iter().flat_map(|group| group.1).find(|binding| binding.0 == command)
+    }
+
+    /// Its keys as people write them.
+    pub fn keys(&self) -> String {
+        let Self(_, modifiers, key, _) = self;
+        let control = if cfg!(target_os = "macos") { "Cmd+" } else { "Ctrl+" };
+        let held = [(modifiers.command, control), (modifiers.alt, "Alt+"), (modifiers.shift, "Shift+")];
+        let name = match key {
+            Key::ArrowUp => "↑",
+            Key::ArrowDown => "↓",
+            Key::ArrowLeft => "←",
+            Key::ArrowRight => "→",
+            Key::Escape => "Esc",
+            _ => key.symbol_or_name(),
+        };
+        held.iter().filter(|(is_held, _)| *is_held).map(|(_, name)| *name).chain([name]).collect()
+    }
+
+    fn matches(&self, key: Key, held: Modifiers) -> bool {
+        // Some keyboards need Shift for digits and signs, and `+` shares its key with `=`.
+        let is_sign = self.2.symbol_or_name().chars().all(|letter| !letter.is_alphabetic())
+            && !self.2.name().starts_with("Arrow");
+        let held = Modifiers { shift: held.shift && !is_sign, ..held };
+        self.2 == if key == Key::Equals { Key::Plus } else { key } && held.matches_exact(self.1)
+    }
+}
+
+/// What a command does, with its key, for a tooltip.
+pub fn hint(command: Command) -> String {
+    Binding::of(command).map_or(String::new(), |binding| format!("{}  ({})", binding.3, binding.keys()))
+}
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(EguiPrimaryContextPass, (read_keys, open_dropped_file).in_set(Frame::Input));
+}
+
+fn read_keys(mut contexts: EguiContexts, dialogs: NonSend<Dialogs>, mut queue: ResMut<Queue>) -> Result {
+    let ctx = contexts.ctx_mut()?;
+    // A control that has the focus gets the keys.
+    if dialogs.is_open() || ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ctx) {
+        return Ok(());
+    }
+    ctx.input_mut(|input| {
+        input.events.retain(|event| {
+            let Event::Key { key, pressed: true, modifiers, .. } = *event else {
+                return !matches!(event, Event::Text(_));
+            };
+            let binding = GROUPS.iter().flat_map(|group| group.1).find(|binding| binding.matches(key, modifiers));
+            queue.0.extend(binding.map(|binding| binding.0));
+            binding.is_none()
+        });
+    });
+    Ok(())
+}
+
+fn open_dropped_file(mut contexts: EguiContexts, mut bench: NonSendMut<Bench>) -> Result {
+    if let Some(file) =
+        contexts.ctx_mut()?.input(|input| input.raw.dropped_files.last().map(|file| file.path().to_owned()))
+    {
+        bench.open(&file);
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_key_means_one_command() {
+        let bindings = || GROUPS.iter().flat_map(|group| group.1);
+        for binding in bindings() {
+            assert_eq!(bindings().filter(|other| other.matches(binding.2, binding.1)).count(), 1, "{}", binding.keys());
+        }
+    }
+}

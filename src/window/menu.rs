@@ -1,0 +1,72 @@
+//! The bar at the top.
+
+use egui::{Align, Button, Label, Layout, RichText, Ui};
+
+use super::{
+    commands::Command,
+    dialogs::Dialog,
+    keys::{Binding, GROUPS},
+    shell::Desk,
+    widgets,
+};
+
+pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
+    egui::MenuBar::new().ui(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 7.0;
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (title, groups) in [("Scene", &["Scene"][..]), ("View", &["On the world", "Window"])] {
+            ui.menu_button(title, |ui| {
+                for (index, (_, bindings)) in GROUPS.iter().filter(|group| groups.contains(&group.0)).enumerate() {
+                    if index > 0 {
+                        ui.separator();
+                    }
+                    bindings.iter().for_each(|binding| item(ui, desk, binding));
+                }
+            });
+        }
+        for (title, dialog) in
+            [("Gallery", Dialog::Gallery), ("Levels", Dialog::Levels), ("Edit level", Dialog::Editor)]
+        {
+            desk.wire(ui.button(title), Command::Show(dialog));
+        }
+        ui.separator();
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            desk.wire(ui.button("?  Keys"), Command::Show(Dialog::Help));
+            desk.wire(ui.button(if desk.settings.dark { "Light" } else { "Dark" }), Command::SwitchTheme);
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, desk));
+        });
+    });
+}
+
+fn item(ui: &mut Ui, desk: &mut Desk<'_>, binding: &Binding) {
+    let text = match binding.0 {
+        Command::Overlay(overlay) => {
+            format!("{} {}", if *overlay.flag(desk.settings) { "Hide" } else { "Show" }, binding.3.to_lowercase())
+        }
+        _ => binding.3.to_owned(),
+    };
+    if ui.add(Button::new(text).shortcut_text(binding.keys())).clicked() {
+        desk.ask(binding.0);
+    }
+}
+
+fn title(ui: &mut Ui, desk: &Desk<'_>) {
+    let (bench, scene) = (&*desk.bench, desk.bench.scene());
+    ui.spacing_mut().item_spacing.x = 10.0;
+    ui.add_space(8.0);
+    let title = if scene.title.is_empty() { "Untitled scene" } else { &scene.title };
+    let title = ui.add(Label::new(widgets::bold(ui, title)).truncate());
+    if !scene.about.is_empty() {
+        title.on_hover_text(&scene.about);
+    }
+    let level = bench.live.as_ref().map(|live| match live.venue.levels() {
+        Some(levels) if levels > 1 => {
+            let (number, title) = (live.scene.episode % levels, &live.session.game.title);
+            let title = if *title == number.to_string() { String::new() } else { format!(": {title}") };
+            format!("Level {number}{title}")
+        }
+        _ => live.session.game.title.clone(),
+    });
+    let notes = [level, bench.is_edited().then(|| "edited".into()), bench.is_loading().then(|| "loading…".into())];
+    ui.add(Label::new(RichText::new(notes.into_iter().flatten().collect::<Vec<_>>().join("  ·  ")).weak()).truncate());
+}

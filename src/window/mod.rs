@@ -1,0 +1,92 @@
+//! The window: a Bevy app made of small plugins.
+//!
+//! [`bench::Bench`] holds the scene and the cursor. Each frame turns keys into commands, runs them, moves the cursor
+//! and draws. Panels keep no copy of the search: they ask the bench.
+
+mod bench;
+mod commands;
+mod dialogs;
+mod dock;
+mod keys;
+mod menu;
+mod paint;
+mod panes;
+mod screen_text;
+mod settings;
+mod shell;
+mod theme;
+mod timeline;
+mod transport;
+mod wake;
+mod widgets;
+
+use std::path::PathBuf;
+
+use bevy::{
+    core_pipeline::tonemapping::Tonemapping,
+    log::{Level, LogPlugin},
+    prelude::*,
+    window::WindowResizeConstraints,
+};
+use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
+use plyscope_lab::{BUNDLED_SCENES, Scene};
+
+/// The order of a frame.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+enum Frame {
+    Prepare,
+    Input,
+    Commands,
+    Advance,
+    Panels,
+    Dialogs,
+    Finish,
+}
+
+/// Opens the window on `scene`, which was read from `file`, and returns when it is closed.
+pub fn run(scene: Option<Scene>, file: Option<PathBuf>) -> Result<(), String> {
+    if cfg!(target_os = "linux") && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
+        return Err("there is no display to open the window on: DISPLAY is not set. \
+                    `plyscope --help` lists the commands that need none"
+            .into());
+    }
+    let scene = scene.map_or_else(|| Scene::bundled(BUNDLED_SCENES[0].0), Ok).map_err(|error| error.to_string())?;
+    let window = Window {
+        title: "plyscope".into(),
+        name: Some("plyscope".into()),
+        resize_constraints: WindowResizeConstraints { min_width: 900.0, min_height: 560.0, ..default() },
+        ..default()
+    };
+    let frame = {
+        use Frame::*;
+        (Prepare, Input, Commands, Advance, Panels, Dialogs, Finish).chain()
+    };
+    let mut app = App::new();
+    app.add_plugins(
+        DefaultPlugins
+            .set(WindowPlugin { primary_window: Some(window), ..default() })
+            .set(LogPlugin { level: Level::ERROR, ..default() }),
+    )
+    .add_plugins(EguiPlugin { bindless_mode_array_size: None })
+    .configure_sets(EguiPrimaryContextPass, frame)
+    .add_systems(Startup, |mut commands: Commands| {
+        // Shapes come with their edges smoothed, and their colours must reach the screen as they are.
+        commands.spawn((Camera2d, Msaa::Off, Tonemapping::None));
+    });
+    let bench = bench::Bench::new(scene, file, wake::waker(app.world()));
+    app.insert_non_send(bench).add_plugins((
+        wake::plugin,
+        settings::plugin,
+        theme::plugin,
+        keys::plugin,
+        commands::plugin,
+        bench::plugin,
+        shell::plugin,
+        dialogs::plugin,
+        screen_text::plugin,
+    ));
+    match app.run() {
+        AppExit::Success => Ok(()),
+        AppExit::Error(_) => Err("the window closed because of the error above".into()),
+    }
+}

@@ -1,0 +1,79 @@
+//! Puts the drawings of `plyscope_figure` on the screen.
+
+use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Stroke, StrokeKind, epaint::RectShape, pos2};
+use plyscope_figure::{Anchor, Colour, Drawing, Pen, Point, Rect, Shape};
+
+pub fn colour(Colour([red, green, blue, alpha]): Colour) -> Color32 {
+    Color32::from_rgba_unmultiplied(red, green, blue, alpha)
+}
+
+fn stroke(pen: Pen) -> Stroke {
+    Stroke::new(pen.width as f32, colour(pen.colour))
+}
+
+fn to_screen(point: Point) -> Pos2 {
+    pos2(point.x as f32, point.y as f32)
+}
+
+pub fn rect_to_screen(rect: Rect) -> egui::Rect {
+    egui::Rect::from_min_max(to_screen(rect.origin()), to_screen(Point::new(rect.x1, rect.y1)))
+}
+
+pub fn point(at: Pos2) -> Point {
+    Point::new(at.x.into(), at.y.into())
+}
+
+pub fn rect(rect: egui::Rect) -> Rect {
+    Rect::from_points(point(rect.min), point(rect.max))
+}
+
+pub fn drawing(painter: &Painter, drawing: &Drawing) {
+    let mut shapes = Vec::with_capacity(drawing.shapes.len());
+    let path = |points: &[Point]| points.iter().copied().map(to_screen).collect::<Vec<_>>();
+    for shape in &drawing.shapes {
+        match shape {
+            &Shape::Circle(centre, radius, fill, pen) => {
+                // egui draws a circle's outline outside its radius.
+                let (center, radius) = (to_screen(centre), (radius - pen.width / 2.0) as f32);
+                shapes
+                    .push(egui::epaint::CircleShape { center, radius, fill: colour(fill), stroke: stroke(pen) }.into());
+            }
+            &Shape::Rect(rect, radius, fill, pen) => {
+                let shape =
+                    RectShape::new(rect_to_screen(rect), radius as f32, colour(fill), stroke(pen), StrokeKind::Middle);
+                shapes.push(shape.into());
+            }
+            Shape::Polygon(corners, fill, pen) => polygon(path(corners), colour(*fill), stroke(*pen), &mut shapes),
+            Shape::Line(points, pen) => shapes.push(egui::Shape::line(path(points), stroke(*pen))),
+            Shape::Dashes(points, pen) => {
+                egui::Shape::dashed_line_many(&path(points), stroke(*pen), 4.0, 3.0, &mut shapes)
+            }
+            Shape::Text(text, at, anchor, size, ink) => {
+                let align = match anchor {
+                    Anchor::Left => Align2::LEFT_CENTER,
+                    Anchor::Middle => Align2::CENTER_CENTER,
+                    Anchor::Right => Align2::RIGHT_CENTER,
+                };
+                let galley = painter.layout_no_wrap(text.clone(), FontId::proportional(*size as f32), colour(*ink));
+                shapes.push(egui::Shape::galley(
+                    align.anchor_size(to_screen(*at), galley.size()).min,
+                    galley,
+                    colour(*ink),
+                ));
+            }
+        }
+    }
+    painter.extend(shapes);
+}
+
+/// egui fills only convex polygons, so one with more corners, such as a star, is filled as a fan from its middle.
+fn polygon(corners: Vec<Pos2>, fill: Color32, outline: Stroke, shapes: &mut Vec<egui::Shape>) {
+    if corners.len() <= 4 {
+        return shapes.push(egui::Shape::convex_polygon(corners, fill, outline));
+    }
+    let (mut fan, count) = (Mesh::default(), corners.len() as u32);
+    let middle = corners.iter().fold(Pos2::ZERO, |sum, corner| sum + corner.to_vec2() / count as f32);
+    corners.iter().chain([&middle]).for_each(|&corner| fan.colored_vertex(corner, fill));
+    (0..count).for_each(|corner| fan.add_triangle(corner, (corner + 1) % count, count));
+    shapes.extend([fan.into(), egui::Shape::closed_line(corners, outline)]);
+}

@@ -1,0 +1,216 @@
+//! One node in full: its state, its statistics, and the terms of the selection made there.
+
+use egui::{Align, Label, RichText, Sense, Ui, vec2};
+use plyscope_figure::{Palette, tree::Spot, words};
+use plyscope_search::{Scope, Selection, Term};
+
+use super::world;
+use crate::window::{
+    bench::Live,
+    paint::{self, colour},
+    widgets::{self, SIDE_NAMES, faint},
+};
+
+pub const VISITS_HELP: &str = "N: the returns in this move's statistics, its first estimate included. \
+    With transpositions, it counts every way to the state reached.";
+pub const VALUE_HELP: &str = "Q: the move's reward plus the discounted mean return from there, as this search sees it.";
+const COLUMNS: [(&str, f32, &str); 5] = [
+    ("visits", 44.0, VISITS_HELP),
+    ("prior", 38.0, "P: the move's prior probability, with any noise."),
+    ("value", 50.0, VALUE_HELP),
+    ("bonus", 46.0, "What the formula adds for exploration. An untried move may have an infinite bonus."),
+    ("total", 50.0, "Value plus bonus. The highest total among the allowed moves is selected."),
+];
+const ROW_HEIGHT: f32 = 20.0;
+const MOST_ROWS: usize = 400;
+
+pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) {
+    // While it plays, the node at work changes too fast to read.
+    let at_rest = live.inspected().filter(|_| !is_playing);
+    let root = (!live.sides[live.active].tree().nodes().is_empty()).then_some(0);
+    let Some(slot) = live.selected_in(live.active).or(at_rest).or(root) else {
+        ui.label(faint("There is no tree yet."));
+        return;
+    };
+    header(ui, live, slot, palette);
+    let slot = live
+        .selected_in(live.active)
+        .unwrap_or(slot)
+        .min(live.sides[live.active].tree().nodes().len().saturating_sub(1));
+    if live.sides[live.active].tree().nodes().is_empty() {
+        return;
+    }
+    picture(ui, live, slot, palette);
+    facts(ui, live, slot, is_playing);
+    ui.separator();
+    let (hovered, clicked) = actions(ui, live, slot, palette);
+    if let Some(child) = hovered {
+        live.point_at(live.active, Spot::Node(child));
+    }
+    if clicked {
+        live.select(live.active, hovered);
+    }
+}
+
+fn header(ui: &mut Ui, live: &mut Live, slot: usize, palette: &Palette) {
+    let (side, name) = (live.active, live.narrator(live.active).name(slot));
+    let parent = live.sides[side].tree().nodes()[slot].parent();
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for other in (0..live.sides.len()).filter(|_| live.sides.len() > 1).collect::<Vec<_>>() {
+            let letter = widgets::bold(ui, SIDE_NAMES[other]).color(colour(palette.sides[other]));
+            if ui
+                .add(egui::Button::new(letter).selected(other == side))
+                .on_hover_text("Inspect this side  (X)")
+                .clicked()
+            {
+                live.select(other, None);
+            }
+        }
+        ui.add_space(4.0);
+        ui.with_layout(egui::Layout::right_to_left(Align::Center), |ui| {
+            if live.selected.is_some()
+                && ui.small_button("Release").on_hover_text("Go back to following the search  (Esc)").clicked()
+            {
+                live.selected = None;
+            }
+            if parent.is_some() && ui.small_button("↑").on_hover_text("Select the parent  (Alt+↑)").clicked() {
+                live.select(side, parent);
+            }
+            ui.with_layout(egui::Layout::left_to_right(Align::Center), |ui| {
+                ui.add(Label::new(widgets::bold(ui, name)).truncate())
+            });
+        });
+    });
+}
+
+fn picture(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) {
+    let height = (ui.available_width() / live.world.aspect() as f32).min(ui.clip_rect().height() * 0.27);
+    let shown = world::of_spot(live.sides[live.active].tree(), Spot::Node(slot), palette);
+    let (area, _) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
+    match shown.filter(|_| live.sides[live.active].tree().state(slot).is_some()) {
+        Some(shown) => paint::drawing(&ui.painter_at(area), &live.world.draw(paint::rect(area), &shown, palette)),
+        None => widgets::placeholder(ui, area, "This move has not been played yet"),
+    }
+}
+
+fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
+    let remark = live.narrator(live.active).remark(slot);
+    let tree = live.sides[live.active].tree();
+    let stat = tree.stat(slot);
+    let of = if stat.scope == Scope::State { "from this node's state on" } else { "of the move that leads here" };
+    let mut fact = |name: &str, value: String, help: &str| {
+        let (_, row) = ui.allocate_space(vec2(ui.available_width(), 13.0));
+        let (left, right) = row.expand2(vec2(0.0, 2.0)).split_left_right_at_x(row.left() + 92.0);
+        widgets::cell(ui, left, RichText::new(name).weak(), Align::Min, help);
+        widgets::cell(ui, right, RichText::new(value), Align::Max, help);
+    };
+    let mean = stat.mean().map_or("none yet".into(), |mean| {
+        format!("{} from {}", words::number(mean), words::counted(stat.visits, "visit"))
+    });
+    fact(
+        "Searched value",
+        mean,
+        &format!("The mean of the discounted returns {of}, as side {} has them.", SIDE_NAMES[live.active]),
+    );
+    fact(
+        "First estimate",
+        words::number(stat.mean().map_or(f64::NAN, |_| stat.first)),
+        &format!("The first of the returns {of}."),
+    );
+
+    let truth = tree.state(slot).and_then(|state| live.oracle.truth(state, tree.discount, !is_playing));
+    let (value, help) = match truth.map(|truth| &truth.value) {
+        Some(Ok(value)) => {
+            (words::number(*value), "The best discounted return from this node's state on, by the exact solver.".into())
+        }
+        Some(Err(cause)) => ("out of reach".into(), format!("Not known: {cause}.")),
+        None if tree.state(slot).is_none() => ("–".into(), "The state is not known until the move is played.".into()),
+        None if is_playing => ("pause to see".into(), "The exact solver works only while the search is paused.".into()),
+        None => ("working…".into(), "The exact solver is at work.".to_owned()),
+    };
+    fact("True value", value, &help);
+    if let Some(remark) = truth.and_then(|truth| truth.remark.clone()) {
+        fact("Best play", remark, "What the exact solver says of this node's state.");
+    }
+    if let Some(remark) = remark {
+        ui.label(faint(remark));
+    }
+}
+
+/// The table of a node's actions. Gives the child under the pointer, and whether it was clicked.
+fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<usize>, bool) {
+    let (tree, narrator) = (live.sides[live.active].tree(), live.narrator(live.active));
+    if !tree.nodes()[slot].expanded {
+        ui.label(faint("A leaf: it has not been expanded."));
+        return (None, false);
+    }
+    // The backup changes the numbers that a selection was made by, so those are shown as they stood.
+    let made: Option<&Selection> = tree.pass.selections.iter().find(|made| made.node == tree.nodes()[slot].id);
+    let made = made.filter(|_| tree.chosen.is_none());
+    let terms = made.map_or_else(|| tree.terms(slot), |made| made.terms.to_vec());
+    let leader = tree
+        .children(slot)
+        .zip(&terms)
+        .filter(|(_, term)| term.allowed)
+        .max_by(|a, b| a.1.total().total_cmp(&b.1.total()));
+    let winner = match (made, tree.chosen) {
+        (Some(made), _) => tree.slot(made.child),
+        (None, Some(_)) if slot == 0 => tree.best_child(0),
+        _ => leader.map(|(child, _)| child),
+    };
+    let title =
+        made.map_or("Its moves now".into(), |_| format!("Its moves as pass {} saw them", words::count(tree.passes)));
+    ui.label(widgets::bold(ui, title));
+    ui.label(faint(words::formula(tree.formula)));
+
+    ui.spacing_mut().item_spacing.y = 0.0;
+    let widths = COLUMNS.map(|column| column.1 * (ui.available_width() / 280.0).min(1.0));
+    let (_, row) = ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT));
+    for (rect, (name, _, help)) in widgets::columns(row.shrink2(vec2(3.0, 0.0)), widths).1.into_iter().zip(COLUMNS) {
+        widgets::cell(ui, rect, faint(name), Align::Max, help);
+    }
+    let (mut hovered, mut clicked) = (None, false);
+    for (child, term) in tree.children(slot).zip(&terms).take(MOST_ROWS) {
+        let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
+        if response.contains_pointer() {
+            (hovered, clicked) = (Some(child), response.clicked());
+        }
+        if response.contains_pointer() || Some(child) == winner {
+            let tint = if made.is_some() && Some(child) == winner {
+                palette.pass.faded(0.22)
+            } else {
+                palette.ink.faded(0.09)
+            };
+            ui.painter().rect_filled(row, 4.0, colour(tint));
+        }
+        let style = |text: String| {
+            if term.allowed { RichText::new(text).size(12.0) } else { RichText::new(text).size(12.0).weak() }
+        };
+        let (name, cells) = widgets::columns(row.shrink2(vec2(3.0, 0.0)), widths);
+        widgets::cell(ui, name, style(narrator.action_to(child)), Align::Min, "");
+        for (rect, text) in cells.into_iter().zip(texts(term, tree.nodes()[child].prior)) {
+            widgets::cell(ui, rect, style(text), Align::Max, "");
+        }
+    }
+    ui.add_space(8.0);
+    if terms.len() > MOST_ROWS {
+        ui.label(faint(format!("and {} more", words::count(terms.len() - MOST_ROWS))));
+    }
+    match (made, tree.chosen) {
+        (Some(made), _) => _ = ui.label(narrator.why(made)),
+        (None, Some((Some(action), by))) if slot == 0 => _ = ui.label(narrator.choice(action, by)),
+        _ => {}
+    }
+    if live.selected_in(live.active).is_none() {
+        ui.add_space(8.0);
+        ui.label(faint("This follows the search. Click any node to hold it here."));
+    }
+    (hovered, clicked)
+}
+
+fn texts(term: &Term, prior: f32) -> [String; 5] {
+    let value = if term.visits == 0 { f64::NAN } else { term.value.into() };
+    let total = if term.allowed { words::number(term.total().into()) } else { "loop".into() };
+    [words::count(term.visits), format!("{prior:.2}"), words::number(value), words::number(term.bonus.into()), total]
+}

@@ -1,0 +1,36 @@
+//! The panes that dock.
+
+mod form;
+mod inspector;
+mod plots;
+mod setup;
+mod side;
+mod tree;
+mod world;
+
+use egui::{Margin, ScrollArea, Ui};
+
+use super::{dock::Pane, shell::Desk, theme::PADDING, widgets};
+
+pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
+    ui.shrink_clip_rect(ui.max_rect());
+    let scrolled = |ui: &mut Ui, contents: &mut dyn FnMut(&mut Ui)| {
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| egui::Frame::new().inner_margin(Margin::same(PADDING)).show(ui, contents));
+    };
+    let (palette, is_playing) = (desk.palette, desk.bench.playback.is_playing);
+    match (pane, &mut desk.bench.live) {
+        (Pane::Setup, _) => scrolled(ui, &mut |ui| setup::show(ui, desk)),
+        (Pane::Inspector, Some(live)) => scrolled(ui, &mut |ui| inspector::show(ui, live, palette, is_playing)),
+        (Pane::Plots, Some(live)) => {
+            plots::show(ui, live, palette).into_iter().for_each(|to| desk.bench.playback.jump(to))
+        }
+        (Pane::Side(index), Some(live)) if index < live.sides.len() => side::show(ui, desk, index),
+        _ => widgets::placeholder(
+            ui,
+            ui.max_rect(),
+            if desk.bench.is_loading() { "Loading…" } else { "Nothing is running" },
+        ),
+    }
+}

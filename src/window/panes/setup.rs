@@ -1,0 +1,122 @@
+//! The scene as forms: its world, its planners, and what is drawn on the world.
+
+use egui::{DragValue, RichText, Ui};
+use plyscope_lab::{
+    MOST_SIDES, Scene,
+    catalog::{PLANNERS, WORLDS},
+};
+use plyscope_search::params::Spec;
+
+use super::form::{self, Change};
+use crate::window::{
+    commands::{Command, Overlay},
+    dialogs::Dialog,
+    keys::Binding,
+    paint::colour,
+    shell::Desk,
+    widgets::{self, SIDE_NAMES, faint},
+};
+
+pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
+    let scene = &desk.bench.scene().clone();
+    if !scene.about.is_empty() {
+        ui.label(RichText::new(&scene.about).weak());
+        ui.separator();
+    }
+    ui.push_id("world", |ui| world(ui, desk, scene));
+    for side in 0..scene.planners.len() {
+        ui.separator();
+        ui.push_id(side, |ui| planner(ui, desk, scene, side));
+    }
+    if scene.planners.len() < MOST_SIDES && ui.button("Compare with a second planner").clicked() {
+        desk.bench.edit(|scene| scene.planners.push(scene.planners[0].clone()));
+    }
+    if !scene.by_hand.is_empty() {
+        ui.separator();
+        by_hand(ui, desk, scene);
+    }
+    ui.separator();
+    overlays(ui, desk);
+    ui.separator();
+    egui::CollapsingHeader::new(widgets::bold(ui, "Title and notes")).show_unindented(ui, |ui| {
+        if let Some(title) = form::text_box(ui, &scene.title, false) {
+            desk.bench.edit(|scene| scene.title = title);
+        }
+        if let Some(about) = form::text_box(ui, &scene.about, true) {
+            desk.bench.edit(|scene| scene.about = about);
+        }
+    });
+}
+
+fn world(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene) {
+    let Ok(form) = scene.env_form() else { return };
+    let worlds = WORLDS.iter().map(|world| (world.name, world.about));
+    if let Some(name) = form::row(ui, widgets::bold(ui, "World"), "", |ui| form::choice(ui, &form.spec.name, worlds)) {
+        desk.bench.edit(|scene| (scene.env, scene.episode) = (Spec::new(name), 0));
+    }
+    let (mut episode, mut seed) = (scene.episode, scene.seed);
+    let last = desk.bench.live.as_ref().and_then(|live| live.venue.levels()).map_or(u32::MAX, |levels| levels - 1);
+    let help = "Which episode of `plyscope eval` this is. In a collection it is the level's number, from 0.";
+    let new_episode = form::row(ui, RichText::new("episode"), help, |ui| {
+        desk.wire(ui.button("Browse"), Command::Show(Dialog::Levels));
+        form::number_box(ui, DragValue::new(&mut episode).range(0..=last).speed(0.1))
+    });
+    let help = "The seed of generated levels and of the planners' draws.";
+    if form::row(ui, RichText::new("seed"), help, |ui| form::number_box(ui, DragValue::new(&mut seed).speed(0.1)))
+        || new_episode
+    {
+        desk.bench.edit(|scene| (scene.episode, scene.seed) = (episode, seed));
+    }
+    match form::show(ui, &form) {
+        Some(Change::Set(key, value)) => desk.bench.edit(|scene| scene.env.set(key, value)),
+        Some(Change::PickFile(key)) => desk.ask(Command::Show(Dialog::FileFor(key))),
+        None => {}
+    }
+}
+
+fn planner(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, side: usize) {
+    let Ok(form) = scene.planner_form(side) else { return };
+    let title = widgets::bold(ui, format!("Planner {}", SIDE_NAMES[side])).color(colour(desk.palette.sides[side]));
+    let (is_removed, picked) = form::row(ui, title, "", |ui| {
+        let is_removed = scene.planners.len() > 1 && ui.button("×").on_hover_text("Remove this planner").clicked();
+        ui.spacing_mut().combo_width = ui.available_width();
+        (is_removed, form::choice(ui, &form.spec.name, PLANNERS.iter().map(|planner| (planner.name, planner.about))))
+    });
+    let change = form::show(ui, &form);
+    if let Some(Change::Set(key, value)) = change {
+        desk.bench.edit(|scene| scene.planners[side].set(key, value));
+    } else if let Some(name) = picked {
+        desk.bench.edit(|scene| scene.planners[side] = Spec::new(name));
+    } else if is_removed {
+        desk.ask(Command::RemoveSide(side));
+    }
+}
+
+fn by_hand(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene) {
+    if form::row(ui, widgets::bold(ui, "Played by hand"), "", |ui| ui.button("Clear").clicked()) {
+        desk.bench.edit(|scene| scene.by_hand.clear());
+    }
+    for (side, name) in SIDE_NAMES.iter().enumerate() {
+        let moves = scene.by_hand.iter().filter(|hand| hand.side == side);
+        let moves: Vec<_> = moves.map(|hand| format!("{} at move {}", hand.action, hand.number)).collect();
+        if !moves.is_empty() {
+            ui.label(faint(format!("{name}: {}", moves.join(", "))));
+        }
+    }
+}
+
+fn overlays(ui: &mut Ui, desk: &mut Desk<'_>) {
+    ui.label(widgets::bold(ui, "On the world"));
+    for (overlay, help) in [
+        (Overlay::BestLine, "The moves of highest value, as a thin line."),
+        (Overlay::Pass, "The path of the latest pass in pink, with an outline where it has pushed a box."),
+        (
+            Overlay::Crowds,
+            "A grey disc wherever the player stands in an expanded node. Its area is the number of such nodes.",
+        ),
+        (Overlay::Hazards, "A cross on each Sokoban square from which a box can reach no goal."),
+    ] {
+        let Some(binding) = Binding::of(Command::Overlay(overlay)) else { continue };
+        ui.checkbox(overlay.flag(desk.settings), binding.3).on_hover_text(format!("{help}  ({})", binding.keys()));
+    }
+}

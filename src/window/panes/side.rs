@@ -1,0 +1,195 @@
+//! One planner's pane: its world, its root's actions, what just happened, and its tree.
+
+use egui::{Align, CursorIcon, Label, Layout, Rect, RichText, Sense, Ui, vec2};
+use plyscope_figure::{Palette, tree::Spot, words};
+use plyscope_lab::Status;
+use plyscope_search::Action;
+
+use super::{tree, world};
+use crate::window::{
+    bench::{Live, Pointer},
+    paint::colour,
+    shell::Desk,
+    theme::PADDING,
+    widgets::{self, faint},
+};
+
+const CAPTION_HEIGHT: f32 = 36.0;
+const ROW_HEIGHT: f32 = 19.0;
+const NARROWEST_SUMMARY: f32 = 190.0;
+
+struct Parts {
+    world: Rect,
+    summary: Rect,
+    caption: Rect,
+    tree: Rect,
+}
+
+pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
+    let (palette, overlays) = (desk.palette, desk.settings.overlays);
+    let Some(live) = &mut desk.bench.live else { return };
+    let pointed = if let Pointer::Place(place) = live.pointer { Some(place) } else { None };
+    live.sides[side].prepare(&*live.world, overlays.crowds, pointed);
+    let parts = divide(ui, &mut desk.settings.world_share, live.world.aspect() as f32);
+
+    let top_down = Layout::top_down(Align::Min);
+    let on_world = world::show(&mut widgets::within(ui, parts.world, "world", top_down), live, side, overlays, palette);
+    let in_summary = summary(&mut widgets::within(ui, parts.summary, "summary", top_down), live, side, palette);
+    caption(
+        &mut widgets::within(ui, parts.caption, "caption", Layout::left_to_right(Align::Center)),
+        live,
+        side,
+        palette,
+    );
+    tree::show(&mut widgets::within(ui, parts.tree, "tree", top_down), live, side, palette);
+    if let Some(action) = on_world.or(in_summary) {
+        live.active = side;
+        desk.bench.play_by_hand(side, action);
+    }
+}
+
+/// Puts the world above the tree, or beside it in a wide pane. The border between them can be dragged.
+fn divide(ui: &Ui, share: &mut f32, aspect: f32) -> Parts {
+    let (pane, padding) = (ui.max_rect(), f32::from(PADDING));
+    let is_beside = pane.aspect_ratio() > 1.5 && aspect < 2.0;
+    let part = share.clamp(0.15, 0.7);
+    let (parts, border) = if is_beside {
+        let (left, right) = pane.split_left_right_at_x(pane.left() + pane.width() * part * 0.8);
+        let left = left.shrink(padding);
+        let (world, summary) =
+            left.split_top_bottom_at_y(left.top() + (left.width() / aspect).min(left.height() - 130.0).max(40.0));
+        let (caption, tree) = right.split_top_bottom_at_y(right.top() + CAPTION_HEIGHT);
+        let summary = summary.with_min_y(summary.top() + padding);
+        (Parts { world, summary, caption: caption.shrink2(vec2(padding, 0.0)), tree }, right.with_max_x(right.left()))
+    } else {
+        let (top, below) = pane.split_top_bottom_at_y(pane.top() + pane.height() * part);
+        let (top, (caption, tree)) =
+            (top.shrink(padding).with_max_y(top.bottom()), below.split_top_bottom_at_y(below.top() + CAPTION_HEIGHT));
+        let width = (top.height() * aspect).min(top.width() - NARROWEST_SUMMARY).max(top.width() * 0.2);
+        let (world, summary) = top.split_left_right_at_x(top.left() + width);
+        let summary = summary.with_min_x(summary.left() + padding + 2.0);
+        (
+            Parts { world, summary, caption: caption.shrink2(vec2(padding, 0.0)), tree },
+            tree.with_max_y(tree.top() - 3.0).with_min_y(tree.top() - 3.0),
+        )
+    };
+    let handle = ui.interact(border.expand(3.0), ui.id().with("border"), Sense::drag());
+    let handle =
+        handle.on_hover_cursor(if is_beside { CursorIcon::ResizeHorizontal } else { CursorIcon::ResizeVertical });
+    if handle.dragged() {
+        let moved = handle.drag_delta() / pane.size();
+        *share = (part + if is_beside { moved.x / 0.8 } else { moved.y }).clamp(0.15, 0.7);
+    }
+    parts
+}
+
+/// Where the search stands, and the root's actions. Gives the action that was clicked, to be played by hand.
+fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Option<Action> {
+    let view = &live.sides[side];
+    let (tree, ply) = (view.tree(), live.session.sides[side].trace.ply_at(view.replay.position()));
+    ui.spacing_mut().item_spacing.y = 1.0;
+    ui.label(widgets::bold(ui, format!("Move {}, pass {}", ply + 1, words::count(tree.passes))));
+    let work = words::counted(tree.work, words::work_unit(tree.pace));
+    ui.add(Label::new(faint(format!("{work} · {}", words::counted(tree.nodes().len(), "node")))).truncate())
+        .on_hover_text(
+            "The work of this search so far, in which the two sides are kept level, \
+         and the size of its tree with leaves and with the nodes kept from earlier moves.",
+        );
+    let children: Vec<_> = tree.children(0).collect();
+    if children.is_empty() {
+        return None;
+    }
+    ui.add_space(3.0);
+    let (name, [visits, value]) =
+        widgets::columns(ui.allocate_space(vec2(ui.available_width(), 16.0)).1.shrink2(vec2(4.0, 0.0)), [44.0, 52.0]);
+    widgets::cell(ui, name, faint("root move"), Align::Min, "Click a move to play it by hand.");
+    widgets::cell(ui, visits, faint("visits"), Align::Max, super::inspector::VISITS_HELP);
+    widgets::cell(ui, value, faint("value"), Align::Max, super::inspector::VALUE_HELP);
+
+    let (mut clicked, mut hovered) = (None, None);
+    let most = children.iter().map(|&child| tree.stat(child).visits).max().unwrap_or(0).max(1);
+    let best = tree.best_child(0);
+    egui::ScrollArea::vertical().min_scrolled_height(0.0).show_rows(ui, ROW_HEIGHT, children.len(), |ui, rows| {
+        for (index, child) in rows.map(|index| (index, children[index])) {
+            let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
+            if response.contains_pointer() || Some(child) == best {
+                ui.painter().rect_filled(
+                    row,
+                    4.0,
+                    colour(palette.ink.faded(if response.contains_pointer() { 0.14 } else { 0.07 })),
+                );
+            }
+            let (name, [visits, value]) = widgets::columns(row.shrink2(vec2(4.0, 0.0)), [44.0, 52.0]);
+            let (label, is_avoided) = (live.narrator(side).action_to(child), tree.is_avoided(child));
+            let style = |text: String| {
+                if Some(child) == best {
+                    widgets::bold(ui, text)
+                } else if is_avoided {
+                    RichText::new(text).weak()
+                } else {
+                    RichText::new(text)
+                }
+            };
+            let count = tree.stat(child).visits;
+            let texts = if is_avoided {
+                [label, String::new(), "loop".into()]
+            } else {
+                [label, words::count(count), words::number(tree.q(child).unwrap_or(f64::NAN))]
+            };
+            let [label, count_text, value_text] = texts.map(style);
+            let (name, bar) = name.split_left_right_at_x(
+                name.left()
+                    + if name.width() > 130.0 {
+                        80.0
+                    } else if label.text().len() <= 5 {
+                        42.0
+                    } else {
+                        name.width()
+                    },
+            );
+            if !is_avoided && bar.width() > 8.0 {
+                let length = ((bar.width() - 2.0) * count as f32 / most as f32).max(2.0);
+                let bar = Rect::from_min_size(bar.left_center() - vec2(0.0, 3.5), vec2(length, 7.0));
+                ui.painter().rect_filled(bar, 2.0, colour(palette.action(index)));
+            }
+            for (rect, text, align) in
+                [(name, label, Align::Min), (visits, count_text, Align::Max), (value, value_text, Align::Max)]
+            {
+                widgets::cell(ui, rect, text, align, "");
+            }
+            hovered = hovered.or(response.contains_pointer().then_some(child));
+            if tree.played.is_none() && response.on_hover_text("Click to play this move by hand").clicked() {
+                clicked = Some(tree.nodes()[child].action);
+            }
+        }
+    });
+    if let Some(child) = hovered {
+        live.point_at(side, Spot::Node(child));
+    }
+    clicked
+}
+
+fn caption(ui: &mut Ui, live: &Live, side: usize, palette: &Palette) {
+    let (run, view) = (&live.session.sides[side], &live.sides[side]);
+    let text = match (&run.status, live.ending(side), view.replay.event()) {
+        (Status::Failed(cause), ..) if view.replay.position() == run.trace.end() => {
+            RichText::new(format!("Stopped: {cause}")).color(colour(palette.danger))
+        }
+        (_, Some(episode), _) => {
+            let (moves, total) = (words::counted(episode.moves, "move"), words::short_number(episode.total_reward));
+            if episode.solved {
+                widgets::bold(ui, format!("Solved in {moves}, with a return of {total}."))
+                    .color(colour(palette.success))
+            } else {
+                let verdict = if live.session.game.traits().puzzle { "Not solved" } else { "Over" };
+                widgets::bold(ui, format!("{verdict} after {moves}, with a return of {total}."))
+            }
+        }
+        (_, None, Some(event)) => RichText::new(live.narrator(side).tell(event)),
+        _ => RichText::new("Starting…").weak(),
+    };
+    let mut job = egui::text::LayoutJob::default();
+    text.append_to(&mut job, ui.style(), egui::FontSelection::Default, Align::Center);
+    job.wrap.max_rows = 2;
+    ui.add(Label::new(job).wrap());
+}

@@ -1,0 +1,129 @@
+//! A side's tree, with pan, zoom, selection and folding.
+
+use egui::{Align, Button, Layout, Response, Sense, Ui, vec2};
+use plyscope_figure::{
+    Palette, Rect, Vec2,
+    tree::{Camera, Picture, Spot},
+    words,
+};
+
+use crate::window::{
+    bench::{Framing, Live, SideView},
+    commands::{Command, TreeCommand},
+    keys, paint, widgets,
+};
+
+/// The camera covers about two thirds of the way to its goal in this many seconds.
+const CAMERA_SECONDS: f64 = 0.09;
+
+pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
+    let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
+    ui.painter().rect_filled(area, 0.0, paint::colour(palette.canvas));
+    let viewport = paint::rect(area);
+    // Both sides get the same scale of depth, so that a deeper tree looks deeper.
+    let depth = live.sides.iter().map(|side| side.layout.bounds().y1).fold(0.0, f64::max);
+    let (selected, hovered) = (live.selected_in(side), live.hovered_in(side));
+    let fit = Camera::fitting(Rect { y1: depth, ..live.sides[side].layout.bounds() }, viewport);
+    let camera = steer(ui, &response, &mut live.sides[side], fit, selected);
+
+    let view = &live.sides[side];
+    let tree = view.tree();
+    let picture = Picture {
+        tree,
+        layout: view.shown_layout(),
+        camera,
+        viewport,
+        scale: live.scale,
+        palette,
+        selected,
+        hovered: hovered.and_then(|spot| if let Spot::Node(slot) = spot { Some(slot) } else { None }),
+        lit: view.lit(),
+        label: &|slot| live.world.label(tree.nodes()[slot].action, tree.state(slot)),
+    };
+    let rendered = picture.render();
+    paint::drawing(&ui.painter_at(area), &rendered.drawing);
+
+    let spot = response.hover_pos().filter(|_| !response.dragged()).and_then(|at| rendered.spot_at(paint::point(at)));
+    let slot = if let Some(Spot::Node(slot)) = spot { Some(slot) } else { None };
+    match slot {
+        Some(slot) if response.double_clicked() || response.secondary_clicked() => live.sides[side].toggle_fold(slot),
+        None if response.double_clicked() => live.sides[side].set_framing(Framing::Fit),
+        _ if response.clicked() => live.select(side, slot),
+        _ => {}
+    }
+    if let Some(spot) = spot {
+        live.point_at(side, spot);
+        response.on_hover_text_at_pointer(describe(live, side, spot));
+    }
+    let corner = &mut widgets::within(ui, area.shrink(6.0), "framing", Layout::right_to_left(Align::Min));
+    framing_buttons(corner, &mut live.sides[side]);
+}
+
+/// Applies drags and zooms, and moves the camera towards its goal.
+fn steer(ui: &Ui, response: &Response, view: &mut SideView, fit: Camera, selected: Option<usize>) -> Camera {
+    let viewport = paint::rect(response.rect);
+    let focus = view.layout.position(selected.unwrap_or(view.tree().pass.focus)).unwrap_or_default();
+    let mut goal = match (view.framing, view.goal) {
+        (Framing::Follow, Some(goal)) => goal.keeping_in_view(focus, viewport),
+        (Framing::Follow, None) => Camera::reading(focus, viewport),
+        (Framing::Free, Some(goal)) => goal,
+        _ => fit,
+    };
+    let mut camera = view.camera.unwrap_or(goal);
+    let wheel = ui.input(|input| f64::from(input.zoom_delta() * (input.smooth_scroll_delta.y / 180.0).exp()));
+    let by_wheel = response.hover_pos().filter(|_| wheel != 1.0).map(|at| (wheel, paint::point(at)));
+    let by_key = view.pending_zoom.take().map(|factor| {
+        let at = goal.project(focus, viewport);
+        (factor, if viewport.contains(at) { at } else { viewport.center() })
+    });
+    if let Some((factor, pivot)) = by_wheel.or(by_key) {
+        goal = goal.zoomed(factor, pivot, viewport, &fit);
+        camera = if by_wheel.is_some() { goal } else { camera };
+        view.framing = if view.framing == Framing::Follow { Framing::Follow } else { Framing::Free };
+    }
+    if response.dragged() {
+        let drag = response.drag_delta();
+        camera = camera.panned(Vec2::new(drag.x.into(), drag.y.into()));
+        (goal, view.framing) = (camera, Framing::Free);
+    }
+    let elapsed = f64::from(ui.input(|input| input.stable_dt));
+    camera = camera.towards(goal, 1.0 - (-elapsed / CAMERA_SECONDS).exp());
+    if camera.is_near(&goal, viewport) {
+        camera = goal;
+    } else {
+        ui.ctx().request_repaint();
+    }
+    (view.goal, view.camera) = (Some(goal), Some(camera));
+    camera
+}
+
+fn framing_buttons(ui: &mut Ui, view: &mut SideView) {
+    ui.spacing_mut().item_spacing.x = 3.0;
+    ui.spacing_mut().button_padding = vec2(7.0, 2.0);
+    for (framing, name, command) in
+        [(Framing::Follow, "Follow", TreeCommand::Follow), (Framing::Fit, "Fit", TreeCommand::Fit)]
+    {
+        let button = Button::new(egui::RichText::new(name).small()).selected(view.framing == framing);
+        if ui.add(button).on_hover_text(keys::hint(Command::Tree(command))).clicked() {
+            view.set_framing(framing);
+        }
+    }
+}
+
+fn describe(live: &Live, side: usize, spot: Spot) -> String {
+    let view = &live.sides[side];
+    let slot = match spot {
+        Spot::Node(slot) => slot,
+        Spot::Rollout(_, step) => return format!("Move {} of a rollout, outside the tree", step + 1),
+    };
+    let (narrator, value) = (live.narrator(side), words::number(view.layout.value(slot)));
+    let facts = format!("Return from root {value} · {}", words::counted(view.tree().stat(slot).visits, "visit"));
+    let fold = view
+        .is_folded(slot)
+        .then(|| format!("Folded, with {} below", words::counted(view.layout.subtree_size(slot) - 1, "node")));
+    [Some(narrator.name(slot)), Some(facts), narrator.remark(slot), fold]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join("\n")
+}

@@ -1,0 +1,121 @@
+//! What the window remembers from one start to the next.
+
+use std::path::{Path, PathBuf};
+
+use bevy::prelude::*;
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+use plyscope_figure::Palette;
+use plyscope_lab::files::{self, Output};
+use serde::{Deserialize, Serialize};
+
+use super::{Frame, bench::Bench, dock::Arrangement};
+
+const VERSION: u32 = 1;
+
+#[derive(Resource, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    version: u32,
+    pub dark: bool,
+    pub text_scale: f32,
+    pub overlays: Overlays,
+    /// The part of a side's pane that its world takes.
+    pub world_share: f32,
+    /// Absent until the user has moved a pane, so that the layout can follow the window's size.
+    pub panes: Option<Arrangement>,
+}
+
+/// What is drawn on a world.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Overlays {
+    pub best_line: bool,
+    pub pass: bool,
+    pub crowds: bool,
+    pub hazards: bool,
+}
+
+impl Default for Overlays {
+    fn default() -> Self {
+        Self { best_line: true, pass: true, crowds: false, hazards: false }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            version: VERSION,
+            dark: true,
+            text_scale: 1.0,
+            overlays: Overlays::default(),
+            world_share: 0.38,
+            panes: None,
+        }
+    }
+}
+
+impl Settings {
+    pub fn palette(&self) -> &'static Palette {
+        if self.dark { &Palette::DARK } else { &Palette::LIGHT }
+    }
+
+    fn read(path: &Path) -> Result<Self, String> {
+        let text = plyscope_envs::text::decode(&files::read(path).map_err(|error| error.to_string())?);
+        let settings: Self = ron::from_str(&text).map_err(|error| format!("{}:{error}", path.display()))?;
+        if settings.version > VERSION {
+            return Err(format!("{} was written by a newer plyscope", path.display()));
+        }
+        Ok(Self { world_share: if settings.world_share.is_finite() { settings.world_share } else { 0.38 }, ..settings })
+    }
+
+    fn write(&self, path: &Path) -> Result<(), Box<dyn std::error::Error>> {
+        path.parent().map(std::fs::create_dir_all).transpose()?;
+        let text = ron::ser::to_string_pretty(self, ron::ser::PrettyConfig::default())?;
+        Ok(Output::create(path, &[])?.finish(text.as_bytes())?)
+    }
+}
+
+/// The settings file and what it holds. There is none if it could not be read, so that it is not overwritten.
+#[derive(Resource)]
+struct Stored(PathBuf, Settings);
+
+pub fn plugin(app: &mut App) {
+    let folders = directories::ProjectDirs::from("", "", "plyscope");
+    let path = folders.map(|folders| folders.config_dir().join("settings.ron"));
+    match path.as_deref().filter(|path| path.exists()).map(Settings::read).transpose() {
+        Ok(settings) => {
+            let settings = settings.unwrap_or_default();
+            if let Some(path) = path {
+                app.insert_resource(Stored(path, settings.clone()));
+            }
+            app.insert_resource(settings);
+        }
+        Err(cause) => {
+            let text = format!(
+                "{cause}. The default settings are used, and none are saved until that file is mended or deleted."
+            );
+            app.init_resource::<Settings>().world_mut().non_send_mut::<Bench>().fail(text);
+        }
+    }
+    app.add_systems(EguiPrimaryContextPass, save.run_if(resource_exists::<Stored>).in_set(Frame::Finish));
+}
+
+fn save(
+    mut contexts: EguiContexts,
+    mut settings: ResMut<Settings>,
+    mut stored: ResMut<Stored>,
+    mut bench: NonSendMut<Bench>,
+) -> Result {
+    let ctx = contexts.ctx_mut()?;
+    // The stored scale takes a frame to come into force.
+    if ctx.cumulative_frame_nr() > 2 {
+        settings.text_scale = ctx.zoom_factor();
+    }
+    if *settings != stored.1 && !ctx.input(|input| input.pointer.any_down()) {
+        stored.1 = settings.clone();
+        if let Err(cause) = settings.write(&stored.0) {
+            bench.fail(format!("The window's settings were not saved: {cause}"));
+        }
+    }
+    Ok(())
+}

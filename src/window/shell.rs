@@ -1,0 +1,191 @@
+//! The frame of the window: the menu bar, a notice, the docked panes and the transport.
+
+use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, ResMut, Resource, Result};
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+use egui::{Color32, LayerId, Margin, Panel, RichText, Stroke, Ui, UiBuilder, Visuals, WidgetText};
+use egui_tiles::{
+    Behavior, EditAction, ResizeState, SimplificationOptions, TabState, Tile, TileId, Tiles, Tree, UiResponse,
+};
+use plyscope_figure::Palette;
+
+use super::{
+    Frame,
+    bench::Bench,
+    commands::{Command, Queue},
+    dock::{self, Arrangement, Pane},
+    keys, menu,
+    paint::colour,
+    panes,
+    settings::Settings,
+    theme::{self, PADDING},
+    transport,
+    widgets::SIDE_NAMES,
+};
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Docking>().add_systems(EguiPrimaryContextPass, draw.in_set(Frame::Panels));
+}
+
+#[derive(Resource, Default)]
+pub struct Docking {
+    tree: Option<Tree<Pane>>,
+    is_wide: bool,
+}
+
+impl Docking {
+    /// Brings a pane to the front of its tabs.
+    pub fn raise(&mut self, pane: Pane) {
+        if let Some(tree) = &mut self.tree {
+            tree.make_active(|_, tile| matches!(tile, Tile::Pane(other) if *other == pane));
+        }
+    }
+}
+
+/// What every panel works with.
+pub struct Desk<'a> {
+    pub bench: &'a mut Bench,
+    pub settings: &'a mut Settings,
+    pub palette: &'static Palette,
+    queue: &'a mut Queue,
+    /// For the tab titles, which are made without a `Ui`.
+    tab_font: egui::FontId,
+    panes_moved: bool,
+}
+
+impl Desk<'_> {
+    pub fn ask(&mut self, command: Command) {
+        self.queue.0.push(command);
+    }
+
+    /// Makes `button` ask for `command`, and tell its key on hover.
+    pub fn wire(&mut self, button: egui::Response, command: Command) {
+        if button.on_hover_text(keys::hint(command)).clicked() {
+            self.ask(command);
+        }
+    }
+}
+
+fn draw(
+    mut contexts: EguiContexts,
+    mut bench: NonSendMut<Bench>,
+    mut settings: ResMut<Settings>,
+    mut queue: ResMut<Queue>,
+    mut docking: ResMut<Docking>,
+) -> Result {
+    let ctx = contexts.ctx_mut()?;
+    let (palette, tab_font) = (settings.palette(), theme::bold(ctx, theme::BODY));
+    let mut desk =
+        Desk { bench: &mut bench, settings: &mut settings, palette, queue: &mut queue, tab_font, panes_moved: false };
+    let screen = UiBuilder::new().layer_id(LayerId::background()).max_rect(ctx.viewport_rect());
+    let ui = &mut Ui::new(ctx.clone(), "screen".into(), screen);
+    let bar = egui::Frame::new().fill(colour(palette.panel)).inner_margin(Margin::symmetric(PADDING, 5));
+
+    Panel::top("menu").frame(bar).show(ui, |ui| menu::show(ui, &mut desk));
+    Panel::bottom("transport").frame(bar).show(ui, |ui| transport::show(ui, &mut desk));
+    notice(ui, &mut desk, bar);
+    egui::CentralPanel::no_frame().show(ui, |ui| docked(ui, &mut desk, &mut docking));
+
+    let pointer_moved = desk.bench.live.as_ref().is_some_and(|live| live.pointer != live.next_pointer);
+    if pointer_moved || !desk.queue.0.is_empty() {
+        ctx.request_repaint();
+    }
+    Ok(())
+}
+
+fn notice(ui: &mut Ui, desk: &mut Desk<'_>, bar: egui::Frame) {
+    let (text, is_error, button) = match (desk.bench.notice.clone(), desk.bench.out_of_memory()) {
+        (Some(notice), _) => (notice.text, notice.is_error, "Dismiss"),
+        (None, Some(bytes)) => {
+            let size = bytes as f64 / f64::from(1 << 30);
+            (format!("A search has paused, because its events take {size:.1} GB of memory."), true, "Allow 1 GB more")
+        }
+        (None, None) => return,
+    };
+    let tint = if is_error { desk.palette.danger } else { desk.palette.pointed };
+    Panel::top("notice").frame(bar.fill(colour(desk.palette.panel.mixed(tint, 0.22)))).show(ui, |ui| {
+        ui.horizontal_top(|ui| {
+            ui.allocate_ui(egui::vec2(ui.available_width() - 130.0, 0.0), |ui| {
+                ui.set_width(ui.available_width());
+                ui.add(
+                    egui::Label::new(if is_error { format!("Error: {text}") } else { text }).wrap().selectable(true),
+                );
+            });
+            if ui.button(button).clicked() && desk.bench.notice.take().is_none() {
+                desk.bench.live.iter().for_each(|live| live.session.allow_more_memory());
+            }
+        });
+    });
+}
+
+fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
+    let is_wide = ui.available_width() >= Arrangement::WIDE;
+    if docking.tree.is_none() || desk.settings.panes.is_none() && docking.is_wide != is_wide {
+        let stored = desk.settings.panes.as_ref().and_then(Arrangement::tree);
+        *docking = Docking { tree: stored.or_else(|| Arrangement::standard(is_wide).tree()), is_wide };
+    }
+    let Some((root, tree)) = docking.tree.as_mut().and_then(|tree| Some((tree.root()?, tree))) else { return };
+    let sides = desk.bench.live.as_ref().map_or(desk.bench.scene().planners.len(), |live| live.sides.len());
+    dock::hide_unused(&mut tree.tiles, root, sides);
+    ui.painter().rect_filled(ui.max_rect(), 0.0, colour(desk.palette.panel));
+    tree.ui(desk, ui);
+    if desk.panes_moved {
+        desk.settings.panes = tree.root().and_then(|root| Arrangement::of(&tree.tiles, root));
+    }
+}
+
+impl Behavior<Pane> for Desk<'_> {
+    fn pane_ui(&mut self, ui: &mut Ui, _: TileId, pane: &mut Pane) -> UiResponse {
+        panes::show(ui, self, *pane);
+        UiResponse::None
+    }
+
+    fn tab_title_for_pane(&mut self, pane: &Pane) -> WidgetText {
+        let title = match *pane {
+            Pane::Setup => RichText::new("Setup"),
+            Pane::Inspector => RichText::new("Inspector"),
+            Pane::Plots => RichText::new("Plots"),
+            Pane::Side(side) => {
+                let run = self.bench.live.as_ref().and_then(|live| live.session.sides.get(side));
+                let label = run.map_or("", |side| &side.run.label);
+                RichText::new(format!("{}   {label}", SIDE_NAMES[side])).color(colour(self.palette.sides[side]))
+            }
+        };
+        title.font(self.tab_font.clone()).into()
+    }
+
+    fn on_edit(&mut self, edit: EditAction) {
+        self.panes_moved |= matches!(edit, EditAction::TileResized | EditAction::TileDropped);
+    }
+
+    fn simplification_options(&self) -> SimplificationOptions {
+        SimplificationOptions { all_panes_must_have_tabs: true, ..SimplificationOptions::default() }
+    }
+
+    fn min_size(&self) -> f32 {
+        110.0
+    }
+
+    fn tab_title_spacing(&self, _: &Visuals) -> f32 {
+        PADDING.into()
+    }
+
+    fn tab_bar_color(&self, _: &Visuals) -> Color32 {
+        colour(self.palette.panel.mixed(self.palette.rule, 0.45))
+    }
+
+    fn tab_outline_stroke(&self, _: &Visuals, _: &Tiles<Pane>, _: TileId, _: &TabState) -> Stroke {
+        Stroke::NONE
+    }
+
+    fn tab_text_color(&self, _: &Visuals, _: &Tiles<Pane>, _: TileId, state: &TabState) -> Color32 {
+        colour(if state.active { self.palette.ink } else { self.palette.muted })
+    }
+
+    fn resize_stroke(&self, _: &egui::Style, state: ResizeState) -> Stroke {
+        let is_idle = matches!(state, ResizeState::Idle);
+        Stroke::new(
+            if is_idle { 1.0 } else { 2.0 },
+            colour(if is_idle { self.palette.rule } else { self.palette.pointed }),
+        )
+    }
+}

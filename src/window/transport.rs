@@ -1,0 +1,82 @@
+//! The bar at the bottom: the legend of the trees, the play controls and the timeline.
+
+use egui::{Button, Slider, Ui, vec2};
+use plyscope_figure::{ValueScale, tree, words};
+use plyscope_lab::Unit;
+
+use super::{
+    bench::Playback,
+    commands::{Command, Time},
+    shell::Desk,
+    timeline,
+    widgets::{self, Icon, faint},
+};
+
+const VALUE_HELP: &str = "A node's colour is the discounted return that the search expects from the root by way of \
+    that node: the rewards on the way, plus the node's own value. Both sides share the scale. \
+    Values far below the rest, such as those of lost positions, all get the darkest colour. Grey has no value yet.";
+
+pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
+    legend(ui, desk);
+    ui.horizontal(|ui| {
+        ui.set_height(38.0);
+        ui.spacing_mut().item_spacing.x = 3.0;
+        let play = if desk.bench.playback.is_playing { Icon::Pause } else { Icon::Play };
+        let buttons = [
+            (Icon::Start, Time::Start),
+            (Icon::Back, Time::Back),
+            (play, Time::Play),
+            (Icon::Forward, Time::Forward),
+            (Icon::End, Time::End),
+        ];
+        for (icon, command) in buttons {
+            desk.wire(widgets::icon_button(ui, icon), Command::Time(command));
+        }
+        ui.add_space(12.0);
+        ui.label(faint("step by "));
+        for (unit, name) in [(Unit::Event, "event"), (Unit::Pass, "pass"), (Unit::Move, "move")] {
+            desk.wire(
+                ui.add(Button::new(name).selected(desk.bench.playback.unit == unit)),
+                Command::Time(Time::By(unit)),
+            );
+        }
+        ui.add_space(12.0);
+        ui.label(faint("speed "));
+        ui.spacing_mut().slider_width = 70.0;
+        let speed = desk.bench.playback.speed();
+        ui.add(Slider::new(speed, Playback::SPEEDS).logarithmic(true).show_value(false))
+            .on_hover_text("Steps a second  (, and .)");
+        let text = if *speed < 9.95 {
+            words::short_number((*speed * 10.0).round() / 10.0)
+        } else {
+            words::count(speed.round() as u64)
+        };
+        ui.add_sized(vec2(46.0, 20.0), egui::Label::new(faint(format!("{text}/s"))));
+        timeline::show(ui, desk);
+    });
+}
+
+fn legend(ui: &mut Ui, desk: &Desk<'_>) {
+    let (palette, scale) = (desk.palette, desk.bench.live.as_ref().map_or(ValueScale::default(), |live| live.scale));
+    ui.spacing_mut().interact_size.y = 16.0;
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 5.0;
+        let end = |ui: &mut Ui, text: String| {
+            ui.add_sized(vec2(36.0, 16.0), egui::Label::new(egui::RichText::new(text).small()))
+        };
+        let title = ui.label(faint("return from root"));
+        let low = end(ui, format!("{}{}", if scale.clips { "≤" } else { "" }, words::short_number(scale.low)));
+        let ramp = widgets::swatch(ui, vec2(84.0, 9.0), |rect| tree::ramp(rect, palette));
+        (title | low | ramp | end(ui, words::short_number(scale.high))).on_hover_text(VALUE_HELP);
+        for entry in tree::LEGEND {
+            ui.add_space(7.0);
+            // A sample and its name stay on one line.
+            if ui.available_size_before_wrap().x < 24.0 + 6.0 * entry.name.len() as f32 {
+                ui.end_row();
+            }
+            let sample = widgets::swatch(ui, vec2(16.0, 14.0), |rect| entry.sample(rect, palette));
+            (sample | ui.label(faint(entry.name))).on_hover_text(entry.help);
+        }
+    });
+    ui.spacing_mut().interact_size.y = 21.0;
+}

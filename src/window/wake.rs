@@ -1,0 +1,60 @@
+//! The window sleeps until there is input, a worker has news, or egui wants another frame.
+
+use std::{
+    sync::{
+        Arc,
+        mpsc::{RecvTimeoutError, channel},
+    },
+    time::{Duration, Instant},
+};
+
+use bevy::{
+    prelude::*,
+    winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent},
+};
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+use plyscope_lab::Waker;
+
+use super::Frame;
+
+/// The renderer compiles its shaders during the first frames, and shows nothing until it has.
+const WARM_UP_FRAMES: u32 = 20;
+
+pub fn plugin(app: &mut App) {
+    // Device events would wake it whenever the mouse moves in any other window.
+    let mode = UpdateMode::reactive_low_power(Duration::from_secs(60));
+    app.insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode })
+        .add_systems(EguiPrimaryContextPass, (honour_delays.run_if(run_once), warm_up).in_set(Frame::Prepare));
+}
+
+pub fn waker(world: &World) -> Waker {
+    let proxy = world.get_resource::<EventLoopProxyWrapper>().map(|proxy| (**proxy).clone());
+    Arc::new(move || _ = proxy.as_ref().map(|proxy| proxy.send_event(WinitUserEvent::WakeUp)))
+}
+
+/// bevy_egui ignores requests for a frame after a delay, which tooltips need.
+fn honour_delays(mut contexts: EguiContexts, proxy: Res<EventLoopProxyWrapper>) -> Result {
+    let (proxy, (deadlines, asked)) = ((**proxy).clone(), channel::<Instant>());
+    std::thread::spawn(move || {
+        let mut soonest: Option<Instant> = None;
+        loop {
+            match asked.recv_timeout(soonest.map_or(Duration::MAX, |at| at.saturating_duration_since(Instant::now()))) {
+                Ok(at) => soonest = Some(soonest.map_or(at, |soonest| soonest.min(at))),
+                Err(RecvTimeoutError::Timeout) if proxy.send_event(WinitUserEvent::WakeUp).is_ok() => soonest = None,
+                Err(_) => return,
+            }
+        }
+    });
+    contexts.ctx_mut()?.set_request_repaint_callback(move |request| {
+        _ = Instant::now().checked_add(request.delay).map(|at| deadlines.send(at));
+    });
+    Ok(())
+}
+
+fn warm_up(mut contexts: EguiContexts, mut frames: Local<u32>) -> Result {
+    if *frames < WARM_UP_FRAMES {
+        *frames += 1;
+        contexts.ctx_mut()?.request_repaint();
+    }
+    Ok(())
+}
