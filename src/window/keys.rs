@@ -1,6 +1,6 @@
 //! The key of every command. Menus, tooltips and the list under `?` all read this table.
 
-use bevy::prelude::{App, IntoScheduleConfigs, NonSend, NonSendMut, ResMut, Result};
+use bevy::prelude::{App, IntoScheduleConfigs, Local, NonSend, NonSendMut, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 use egui::{Event, Key, Modifiers};
 use plyscope_lab::Unit;
@@ -11,6 +11,7 @@ use super::{
     commands::{Command, Overlay, Queue, Time, TreeCommand},
     dialogs::{Dialog, Dialogs},
     dock::Pane,
+    keyboard::Presses,
 };
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -120,6 +121,7 @@ impl Binding {
             Key::ArrowLeft => "←",
             Key::ArrowRight => "→",
             Key::Escape => "Esc",
+            Key::Period | Key::Comma => key.name(),
             _ => key.symbol_or_name(),
         };
         held.iter().filter(|(is_held, _)| *is_held).map(|(_, name)| *name).chain([name]).collect()
@@ -143,22 +145,28 @@ pub fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, (read_keys, open_dropped_file).in_set(Frame::Input));
 }
 
-fn read_keys(mut contexts: EguiContexts, dialogs: NonSend<Dialogs>, mut queue: ResMut<Queue>) -> Result {
-    let ctx = contexts.ctx_mut()?;
-    // A control that has the focus gets the keys.
-    if dialogs.is_open() || ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ctx) {
+fn read_keys(
+    mut contexts: EguiContexts,
+    dialogs: NonSend<Dialogs>,
+    mut presses: ResMut<Presses>,
+    mut queue: ResMut<Queue>,
+    mut was_busy: Local<bool>,
+) -> Result {
+    let (ctx, presses) = (contexts.ctx_mut()?, std::mem::take(&mut presses.0));
+    // A control that has the focus gets the keys. Escape has taken the focus away before this runs.
+    let is_busy = dialogs.is_open() || ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ctx);
+    let leaves_control =
+        std::mem::replace(&mut *was_busy, is_busy) && presses.first().is_some_and(|press| press.0 == Key::Escape);
+    if is_busy {
         return Ok(());
     }
-    ctx.input_mut(|input| {
-        input.events.retain(|event| {
-            let Event::Key { key, pressed: true, modifiers, .. } = *event else {
-                return !matches!(event, Event::Text(_));
-            };
-            let binding = GROUPS.iter().flat_map(|group| group.1).find(|binding| binding.matches(key, modifiers));
-            queue.0.extend(binding.map(|binding| binding.0));
-            binding.is_none()
-        });
-    });
+    for (key, held) in presses.into_iter().skip(leaves_control.into()) {
+        if let Some(binding) = GROUPS.iter().flat_map(|group| group.1).find(|binding| binding.matches(key, held)) {
+            queue.0.push(binding.0);
+            // A dialog that the key opens must not get it too.
+            ctx.input_mut(|input| input.events.retain(|event| !matches!(event, Event::Text(_) | Event::Key { .. })));
+        }
+    }
     Ok(())
 }
 

@@ -7,6 +7,7 @@ mod bench;
 mod commands;
 mod dialogs;
 mod dock;
+mod keyboard;
 mod keys;
 mod menu;
 mod paint;
@@ -26,7 +27,7 @@ use bevy::{
     core_pipeline::tonemapping::Tonemapping,
     log::{Level, LogPlugin},
     prelude::*,
-    window::WindowResizeConstraints,
+    window::{Monitor, WindowResizeConstraints},
 };
 use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
 use plyscope_lab::{BUNDLED_SCENES, Scene};
@@ -73,11 +74,13 @@ pub fn run(scene: Option<Scene>, file: Option<PathBuf>) -> Result<(), String> {
         // Shapes come with their edges smoothed, and their colours must reach the screen as they are.
         commands.spawn((Camera2d, Msaa::Off, Tonemapping::None));
     });
+    app.add_systems(Update, fit_monitor.run_if(run_once));
     let bench = bench::Bench::new(scene, file, wake::waker(app.world()));
     app.insert_non_send(bench).add_plugins((
         wake::plugin,
         settings::plugin,
         theme::plugin,
+        keyboard::plugin,
         keys::plugin,
         commands::plugin,
         bench::plugin,
@@ -88,5 +91,15 @@ pub fn run(scene: Option<Scene>, file: Option<PathBuf>) -> Result<(), String> {
     match app.run() {
         AppExit::Success => Ok(()),
         AppExit::Error(_) => Err("the window closed because of the error above".into()),
+    }
+}
+
+/// On a large monitor the window starts large, since two trees need the room.
+fn fit_monitor(mut window: Single<&mut Window>, monitors: Query<&Monitor>) {
+    let sizes = monitors.iter().map(|monitor| monitor.physical_size().as_vec2() / monitor.scale_factor as f32);
+    let size = (sizes.reduce(Vec2::min).unwrap_or_default() * 0.9).min(Vec2::new(2200.0, 1280.0));
+    if size.cmpgt(window.size()).all() {
+        window.resolution.set(size.x.round(), size.y.round());
+        window.position = WindowPosition::Centered(MonitorSelection::Current);
     }
 }

@@ -1,10 +1,20 @@
 //! Puts the drawings of `plyscope_figure` on the screen.
 
-use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Stroke, StrokeKind, epaint::RectShape, pos2};
+use egui::{
+    Align2, Color32, FontId, Mesh, Painter, Pos2, Stroke, StrokeKind,
+    ecolor::{gamma_u8_from_linear_f32, linear_f32_from_gamma_u8},
+    epaint::RectShape,
+    pos2,
+};
 use plyscope_figure::{Anchor, Colour, Drawing, Pen, Point, Rect, Shape};
 
+/// bevy_egui blends in linear light, so the alpha is multiplied in there. egui's own way would drain the hue.
 pub fn colour(Colour([red, green, blue, alpha]): Colour) -> Color32 {
-    Color32::from_rgba_unmultiplied(red, green, blue, alpha)
+    let faded = |channel| match alpha {
+        255 => channel,
+        _ => gamma_u8_from_linear_f32(linear_f32_from_gamma_u8(channel) * f32::from(alpha) / 255.0),
+    };
+    Color32::from_rgba_premultiplied(faded(red), faded(green), faded(blue), alpha)
 }
 
 fn stroke(pen: Pen) -> Stroke {

@@ -90,6 +90,9 @@ fn dress(style: &mut Style, palette: &Palette) {
     visuals.selection.stroke = Stroke::new(1.0, colour(palette.ink));
     visuals.slider_trailing_fill = true;
     visuals.text_cursor.blink = false;
+    // bevy_egui blends in linear light, where egui's choice for light themes leaves text too thin.
+    visuals.text_options.color_transfer_function = egui::epaint::FontColorTransferFunction::DARK_MODE_DEFAULT;
+    visuals.text_edit_bg_color = Some(tint(0.07));
     let widgets = &mut visuals.widgets;
     let states = [
         (&mut widgets.inactive, 0.09),

@@ -17,10 +17,10 @@ const HELP: &str =
     "Drag to scrub. Each block is a move. A dot marks a reward, a ring a loss, and a cut a move by hand.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
-    let (area, response) = ui.allocate_exact_size(vec2(ui.available_width(), 38.0), Sense::click_and_drag());
+    let (area, response) = ui.allocate_exact_size(vec2(ui.available_width(), 40.0), Sense::click_and_drag());
     let Some(live) = &desk.bench.live else { return };
     let (palette, painter, lockstep) = (desk.palette, ui.painter(), live.session.lockstep());
-    let track = Rect::from_min_max(area.min + vec2(22.0, 15.0), area.max - vec2(84.0, 1.0));
+    let track = Rect::from_min_max(area.min + vec2(22.0, 14.0), area.max - vec2(84.0, 1.0));
     let moves_of = |side: &Side| if side.trace.end() == 0 { 0 } else { side.trace.ply_at(side.trace.end()) + 1 };
     let moves = live.session.sides.iter().map(moves_of).max().unwrap_or(0).max(1);
     let x_of = |progress: f64| track.left() + track.width() * (progress / f64::from(moves)) as f32;
@@ -86,7 +86,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
             .clicked();
     }
     painter.rect(
-        Rect::from_x_y_ranges(head - 1.5..=head + 1.5, track.top() - 2.0..=track.bottom() + 2.0),
+        Rect::from_x_y_ranges(head - 1.5..=head + 1.5, track.y_range()),
         1.5,
         colour(palette.ink),
         Stroke::new(1.0, colour(palette.panel)),

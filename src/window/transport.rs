@@ -19,7 +19,7 @@ const VALUE_HELP: &str = "A node's colour is the discounted return that the sear
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     legend(ui, desk);
     ui.horizontal(|ui| {
-        ui.set_height(38.0);
+        ui.set_height(40.0);
         ui.spacing_mut().item_spacing.x = 3.0;
         let play = if desk.bench.playback.is_playing { Icon::Pause } else { Icon::Play };
         let buttons = [

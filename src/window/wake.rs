@@ -13,6 +13,7 @@ use bevy::{
     winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent},
 };
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+use egui::{Event, Modifiers, RawInput};
 use plyscope_lab::Waker;
 
 use super::Frame;
@@ -23,8 +24,10 @@ const WARM_UP_FRAMES: u32 = 20;
 pub fn plugin(app: &mut App) {
     // Device events would wake it whenever the mouse moves in any other window.
     let mode = UpdateMode::reactive_low_power(Duration::from_secs(60));
-    app.insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode })
-        .add_systems(EguiPrimaryContextPass, (honour_delays.run_if(run_once), warm_up).in_set(Frame::Prepare));
+    app.insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode }).add_systems(
+        EguiPrimaryContextPass,
+        ((honour_delays, quieten_input).run_if(run_once), warm_up).in_set(Frame::Prepare),
+    );
 }
 
 pub fn waker(world: &World) -> Waker {
@@ -49,6 +52,28 @@ fn honour_delays(mut contexts: EguiContexts, proxy: Res<EventLoopProxyWrapper>) 
         _ = Instant::now().checked_add(request.delay).map(|at| deadlines.send(at));
     });
     Ok(())
+}
+
+fn quieten_input(mut contexts: EguiContexts) -> Result {
+    contexts.ctx_mut()?.add_plugin(QuietInput(Modifiers::NONE));
+    Ok(())
+}
+
+/// bevy_egui reports the modifier keys in every frame, and any event makes egui ask for another frame. This drops the
+/// reports that say nothing new.
+struct QuietInput(Modifiers);
+
+impl egui::Plugin for QuietInput {
+    fn debug_name(&self) -> &'static str {
+        "quiet input"
+    }
+
+    fn input_hook(&mut self, _: &egui::Context, input: &mut RawInput) {
+        input.events.retain(|event| match *event {
+            Event::ModifiersChanged(held) => std::mem::replace(&mut self.0, held) != held,
+            _ => true,
+        });
+    }
 }
 
 fn warm_up(mut contexts: EguiContexts, mut frames: Local<u32>) -> Result {

@@ -31,9 +31,15 @@ pub fn swatch(ui: &mut Ui, size: Vec2, draw: impl FnOnce(plyscope_figure::Rect) 
 
 /// A dash of colour with its meaning.
 pub fn key(ui: &mut Ui, colour: Colour, meaning: &str) {
-    let (rect, _) = ui.allocate_exact_size(vec2(9.0, 3.0), Sense::hover());
-    ui.painter().rect_filled(rect, 1.0, paint::colour(colour));
-    ui.add(Label::new(faint(meaning)).truncate());
+    let text =
+        ui.painter().layout_no_wrap(meaning.into(), FontId::proportional(theme::SMALL), ui.visuals().weak_text_color());
+    let (rect, _) = ui.allocate_exact_size(text.size() + vec2(14.0, 0.0), Sense::hover());
+    ui.painter().rect_filled(
+        Rect::from_min_size(rect.left_center() - vec2(0.0, 1.5), vec2(9.0, 3.0)),
+        1.0,
+        paint::colour(colour),
+    );
+    ui.painter().galley(rect.min + vec2(12.0, 0.0), text, ui.visuals().weak_text_color());
 }
 
 /// A child that fills `rect` and cannot spill out of it.

@@ -90,7 +90,7 @@ impl Palette {
         danger: rgb(0xf2_7a_5e),
         sides: [rgb(0x56_b4_e9), rgb(0xf0_a9_2a)],
         actions: [rgb(0x2f_c4_96), rgb(0xdb_8f_c0), rgb(0xf0_e4_42), rgb(0x8a_9d_ff), rgb(0xf0_78_3c), rgb(0xb8_c0_cc)],
-        floor: rgb(0x1f_25_32),
+        floor: rgb(0x0e_11_18),
         wall: rgb(0x46_51_69),
         wood: rgb(0xd0_97_52),
         player: rgb(0xee_f2_fa),
@@ -111,7 +111,7 @@ impl Palette {
         danger: rgb(0xc8_48_12),
         sides: [rgb(0x00_72_b2), rgb(0xc4_74_00)],
         actions: [rgb(0x00_9e_73), rgb(0xc0_5f_9a), rgb(0xa3_94_00), rgb(0x4a_5c_d8), rgb(0xd5_5e_00), rgb(0x5c_66_7a)],
-        floor: rgb(0xf1_ee_e6),
+        floor: rgb(0xfd_fb_f5),
         wall: rgb(0x8d_98_ae),
         wood: rgb(0xdb_a2_5c),
         player: rgb(0x33_41_63),
@@ -149,7 +149,7 @@ impl Default for ValueScale {
 }
 
 impl ValueScale {
-    /// A scale with round ends that covers `values`, but for outliers below. Lost positions lie so far below the rest
+    /// A scale with round ends that covers `values`, but for the lowest few. Lost positions lie so far below the rest
     /// that they would leave all the others one colour.
     pub fn covering(values: impl Iterator<Item = f64>) -> Self {
         let mut values: Vec<_> = values.filter(|value| value.is_finite()).collect();
@@ -157,11 +157,19 @@ impl ValueScale {
         let (Some(&least), Some(&high)) = (values.first(), values.last()) else { return Self::default() };
         let quartile = values[values.len() / 4];
         let fence = quartile - 2.0 * (high - quartile);
-        let low = if quartile < high { values[values.partition_point(|&value| value < fence)] } else { least };
-        let span = if high - low > 1e-9 { high - low } else { 1.0 };
-        let step = round_step(span / 5.0);
+        let inliers = &values[values.partition_point(|&value| value < fence)..];
+        let low = Some(inliers[inliers.len() / 8]).filter(|&low| low < high).unwrap_or(least);
+        let scale = Self::spanning([low, high].into_iter());
+        Self { clips: least < scale.low - 1e-9, ..scale }
+    }
+
+    /// A scale with round ends that covers all of `values`.
+    pub fn spanning(values: impl Iterator<Item = f64>) -> Self {
+        let ends = values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        let Some((low, high)) = ends else { return Self::default() };
+        let step = round_step(if high - low > 1e-9 { ((high - low) / 10.0).max(1e-3) } else { 1.0 });
         let low = (low / step + 1e-6).floor() * step;
-        Self { low, high: ((high / step - 1e-6).ceil() * step).max(low + step), clips: least < low - 1e-6 * step }
+        Self { low, high: ((high / step - 1e-6).ceil() * step).max(low + step), clips: false }
     }
 
     /// The colour of `value`. NaN, which stands for no value, is the colour of edges.

@@ -66,6 +66,8 @@ pub struct WorldKind {
     declared: fn() -> Vec<Param>,
     idle: fn(&Spec) -> Vec<&'static str>,
     pub(crate) open: fn(&Spec) -> Result<Venue, Error>,
+    #[cfg(test)]
+    pub(crate) audit: fn(&Spec, u64),
 }
 
 impl WorldKind {
@@ -77,6 +79,8 @@ impl WorldKind {
             declared: W::Params::declared,
             idle: idle::<W::Params>,
             open: Venue::of::<W>,
+            #[cfg(test)]
+            audit: crate::audit::play_at_random::<W>,
         }
     }
 

@@ -24,8 +24,7 @@ impl Venue {
     }
 
     pub(crate) fn of<W: World>(spec: &Spec) -> Result<Self, Error> {
-        let read = |path: &str| files::read(Path::new(path)).map_err(|error| WorldError(error.to_string()));
-        Ok(Self(Arc::new(W::open(W::Params::from_spec(spec)?, &read)?)))
+        Ok(Self(Arc::new(open::<W>(spec)?)))
     }
 
     /// How many different episodes there are, if they come from a list.
@@ -47,6 +46,11 @@ impl Venue {
     pub fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, Error> {
         Ok(self.0.step(state, action, rng)?)
     }
+}
+
+pub(crate) fn open<W: World>(spec: &Spec) -> Result<W, Error> {
+    let read = |path: &str| files::read(Path::new(path)).map_err(|error| WorldError(error.to_string()));
+    Ok(W::open(W::Params::from_spec(spec)?, &read)?)
 }
 
 trait AnyWorld: Send + Sync {

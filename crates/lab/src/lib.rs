@@ -1,5 +1,7 @@
 //! Scenes, episodes, evaluation and live sessions: all that the window and the command line share.
 
+#[cfg(test)]
+mod audit;
 pub mod catalog;
 mod episode;
 pub mod eval;

@@ -123,6 +123,18 @@ impl Session {
         }
     }
 
+    /// Blocks until move `ply` is known in full on every side, or the side can go no further.
+    pub fn wait_for(&mut self, ply: u32) {
+        self.poll(ply);
+        for side in &mut self.sides {
+            while side.trace.plays().len() <= ply as usize && matches!(side.status, Status::Running | Status::Resting) {
+                let Ok((stretch, status)) = side.news.recv() else { break };
+                side.trace.append(stretch);
+                side.status = status;
+            }
+        }
+    }
+
     /// Lets sides that are out of memory go on.
     pub fn allow_more_memory(&self) {
         self.leash.change(|limits| limits.memory += MEMORY_STEP);

@@ -136,7 +136,7 @@ impl Editor {
                 self.tool = tool;
             }
         }
-        ui.label(faint("Click or drag to paint, and again to take off. The right button clears."));
+        ui.vertical(|ui| ui.label(faint("Click or drag to paint, and again to take off. The right button clears.")));
         ui.horizontal(|ui| {
             let (mut width, mut height) = self.board.size();
             let side = |value| {
@@ -178,8 +178,8 @@ impl Editor {
             self.message = "Copied.".into();
         }
         for event in events {
-            // bevy_egui may hand a paste over as plain text.
-            if let Event::Paste(text) | Event::Text(text) = event
+            // bevy_egui hands a paste over as plain text.
+            if let Event::Text(text) = event
                 && text.len() > 4
             {
                 match read_collection(text.as_bytes()) {
@@ -224,8 +224,10 @@ impl Editor {
             Ok(Some(Solution::Unsolvable)) => ("It cannot be solved.".into(), palette.danger),
             Ok(Some(Solution::TooLarge)) => ("It is too large for the exact solver.".into(), palette.muted),
         };
-        ui.label(RichText::new(text).color(colour(tint)));
-        ui.label(faint(&self.message));
+        ui.vertical(|ui| {
+            ui.label(RichText::new(text).color(colour(tint)));
+            ui.label(faint(&self.message));
+        });
         if is_used {
             self.undo.clear();
             bench.edit(|scene| {

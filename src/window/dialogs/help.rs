@@ -32,6 +32,7 @@ pub fn show(ui: &mut Ui) -> bool {
     let groups: Vec<_> = GROUPS.iter().map(keyed).chain([plain("Mouse", MOUSE), plain("Controls", CONTROLS)]).collect();
     ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().interact_size.y = 16.0;
+        ui.spacing_mut().item_spacing.x = 40.0;
         ui.horizontal_top(|ui| {
             for column in groups.chunks(2) {
                 Grid::new(column[0].0).spacing([10.0, 6.0]).show(ui, |ui| {
@@ -47,7 +48,6 @@ pub fn show(ui: &mut Ui) -> bool {
                         ui.end_row();
                     }
                 });
-                ui.add_space(22.0);
             }
         });
     });

@@ -75,7 +75,7 @@ fn draw(
     let (ctx, palette, Dialogs { shown, editor }) = (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
     let is_done = match shown {
         Some(Shown::Gallery(gallery)) => {
-            modal(ctx, "Gallery", vec2(1060.0, 600.0), |ui| gallery.show(ui, &mut bench, palette))
+            modal(ctx, "Gallery", vec2(1060.0, 556.0), |ui| gallery.show(ui, &mut bench, palette))
         }
         Some(Shown::Levels(browser)) => {
             modal(ctx, "Levels", vec2(1200.0, 860.0), |ui| browser.show(ui, &mut bench, palette))
@@ -83,7 +83,7 @@ fn draw(
         Some(Shown::Editor) => {
             modal(ctx, "Level editor", vec2(980.0, 720.0), |ui| editor.show(ui, &mut bench, palette))
         }
-        Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1100.0, 560.0), help::show),
+        Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1140.0, 510.0), help::show),
         Some(Shown::Files(picker)) => picker.show(ctx, &mut bench),
         None => false,
     };

@@ -26,19 +26,16 @@ const MOST_ROWS: usize = 400;
 
 pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) {
     // While it plays, the node at work changes too fast to read.
-    let at_rest = live.inspected().filter(|_| !is_playing);
-    let root = (!live.sides[live.active].tree().nodes().is_empty()).then_some(0);
-    let Some(slot) = live.selected_in(live.active).or(at_rest).or(root) else {
+    let inspected =
+        live.inspected().map(|slot| if is_playing { live.selected_in(live.active).unwrap_or(0) } else { slot });
+    let Some(slot) = inspected.filter(|_| !live.sides[live.active].tree().nodes().is_empty()) else {
         ui.label(faint("There is no tree yet."));
         return;
     };
+    let side = live.active;
     header(ui, live, slot, palette);
-    let slot = live
-        .selected_in(live.active)
-        .unwrap_or(slot)
-        .min(live.sides[live.active].tree().nodes().len().saturating_sub(1));
-    if live.sides[live.active].tree().nodes().is_empty() {
-        return;
+    if live.active != side {
+        return ui.ctx().request_repaint();
     }
     picture(ui, live, slot, palette);
     facts(ui, live, slot, is_playing);
@@ -178,9 +175,9 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
         }
         if response.contains_pointer() || Some(child) == winner {
             let tint = if made.is_some() && Some(child) == winner {
-                palette.pass.faded(0.22)
+                palette.panel.mixed(palette.pass, 0.25)
             } else {
-                palette.ink.faded(0.09)
+                palette.panel.mixed(palette.ink, 0.1)
             };
             ui.painter().rect_filled(row, 4.0, colour(tint));
         }
@@ -204,7 +201,7 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
     }
     if live.selected_in(live.active).is_none() {
         ui.add_space(8.0);
-        ui.label(faint("This follows the search. Click any node to hold it here."));
+        ui.label(faint("Click any node of a tree to inspect it."));
     }
     (hovered, clicked)
 }

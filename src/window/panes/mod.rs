@@ -19,10 +19,16 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
             .auto_shrink(false)
             .show(ui, |ui| egui::Frame::new().inner_margin(Margin::same(PADDING)).show(ui, contents));
     };
-    let (palette, is_playing) = (desk.palette, desk.bench.playback.is_playing);
+    let (palette, is_playing, about) = (desk.palette, desk.bench.playback.is_playing, desk.bench.scene().about.clone());
     match (pane, &mut desk.bench.live) {
         (Pane::Setup, _) => scrolled(ui, &mut |ui| setup::show(ui, desk)),
-        (Pane::Inspector, Some(live)) => scrolled(ui, &mut |ui| inspector::show(ui, live, palette, is_playing)),
+        (Pane::Inspector, Some(live)) => scrolled(ui, &mut |ui| {
+            ui.scope(|ui| inspector::show(ui, live, palette, is_playing));
+            if !about.is_empty() {
+                ui.separator();
+                ui.label(widgets::faint(&about));
+            }
+        }),
         (Pane::Plots, Some(live)) => {
             plots::show(ui, live, palette).into_iter().for_each(|to| desk.bench.playback.jump(to))
         }

@@ -1,7 +1,7 @@
 //! The plots: nodes by depth, depth by pass, and each side's root values by pass.
 
 use egui::{Align, Label, Layout, Rect, Ui, vec2};
-use egui_plot::{Bar, BarChart, GridInput, GridMark, HoverPosition, Line, Plot, PlotResponse};
+use egui_plot::{Bar, BarChart, GridInput, GridMark, HoverPosition, Line, Plot, PlotResponse, PlotUi, Points};
 use plyscope_figure::{
     Colour, Palette,
     plots::{Passes, ticks},
@@ -34,8 +34,9 @@ pub fn show(ui: &mut Ui, live: &Live, palette: &Palette) -> Option<Cursor> {
         let rect = Rect::from_min_size(area.min + size * vec2((index % across) as f32, (index / across) as f32), size);
         let mut part =
             widgets::within(ui, rect.with_max_x(rect.right() - 8.0), &index.to_string(), Layout::top_down(Align::Min));
-        part.spacing_mut().item_spacing = vec2(4.0, 2.0);
-        part.spacing_mut().interact_size.y = 16.0;
+        part.set_clip_rect(rect.expand(2.0));
+        part.spacing_mut().item_spacing = vec2(4.0, 0.0);
+        part.spacing_mut().interact_size.y = 15.0;
         part.style_mut().text_styles.insert(egui::TextStyle::Body, egui::FontId::proportional(SMALL));
         part
     };
@@ -45,7 +46,7 @@ pub fn show(ui: &mut Ui, live: &Live, palette: &Palette) -> Option<Cursor> {
 }
 
 fn title(ui: &mut Ui, title: &str, help: &str, keys: impl Iterator<Item = (Colour, String)>) {
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         ui.add(Label::new(widgets::bold(ui, title).size(SMALL)).truncate()).on_hover_text(help);
         ui.add_space(3.0);
         keys.for_each(|(colour, name)| widgets::key(ui, colour, &name));
@@ -60,7 +61,9 @@ fn side_keys(live: &Live, palette: &Palette) -> impl Iterator<Item = (Colour, St
 fn plot<'a>(ui: &Ui, x: &'a str, y: &'a str, whole_y: bool) -> Plot<'a> {
     let marks = |count: f32, is_whole: bool| {
         move |input: GridInput| {
-            let (step_size, values) = ticks(input.bounds.0..=input.bounds.1, count.into(), is_whole);
+            // A label at the very end would be cut off.
+            let (low, high) = input.bounds;
+            let (step_size, values) = ticks(low..=high - (high - low) * 0.04, count.into(), is_whole);
             // egui_plot fades marks by their step, so they claim a large one.
             values.into_iter().map(|value| GridMark { value, step_size: step_size * 20.0 }).collect()
         }
@@ -72,6 +75,7 @@ fn plot<'a>(ui: &Ui, x: &'a str, y: &'a str, whole_y: bool) -> Plot<'a> {
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false)
         .min_size(vec2(32.0, 24.0))
+        .set_margin_fraction(vec2(0.06, 0.08))
         .y_axis_min_width(26.0)
         .show_grid([false, true])
         .grid_color(ui.visuals().widgets.noninteractive.bg_stroke.color)
@@ -99,7 +103,10 @@ fn histogram(ui: &mut Ui, live: &Live, palette: &Palette) {
     plot(ui, "depth", "nodes", true).include_y(4.0).include_x(4.0).show(ui, |plot| {
         for ((side, tint), name) in live.sides.iter().zip(palette.sides).zip(SIDE_NAMES) {
             let bar = |(depth, &count): (usize, &u32)| {
-                Bar::new(depth as f64, count.into()).width(1.0).fill(colour(tint.faded(0.3))).stroke(egui::Stroke::NONE)
+                Bar::new(depth as f64, count.into())
+                    .width(1.0)
+                    .fill(colour(tint.faded(if palette.is_dark { 0.1 } else { 0.3 })))
+                    .stroke(egui::Stroke::NONE)
             };
             let steps = side
                 .depths
@@ -116,6 +123,12 @@ fn histogram(ui: &mut Ui, live: &Live, palette: &Palette) {
     });
 }
 
+/// A line with a dot at its latest point, which may be its only one.
+fn line(plot: &mut PlotUi<'_>, name: &str, points: Vec<[f64; 2]>, tint: Colour) {
+    plot.points(Points::new(name, Vec::from_iter(points.last().copied())).radius(2.2).color(colour(tint)));
+    plot.line(Line::new(name, points).color(colour(tint)).width(1.4));
+}
+
 fn passes(live: &Live, side: usize) -> Passes<'_> {
     Passes::new(&live.session.sides[side].trace, &live.sides[side].replay)
 }
@@ -123,17 +136,14 @@ fn passes(live: &Live, side: usize) -> Passes<'_> {
 fn depths(ui: &mut Ui, live: &Live, palette: &Palette) {
     let help = "How deep each pass of this search went, a rollout included. \
                 A pass is placed at the work done by its end, so that the sides line up.";
-    title(ui, "Depth by pass", help, side_keys(live, palette));
+    let unit = words::work_unit(live.sides[0].tree().pace);
+    title(ui, &format!("Pass depth by {unit}"), help, side_keys(live, palette));
     let most = (0..live.sides.len()).map(|side| passes(live, side).planned_work).max().unwrap_or(0);
-    plot(ui, "work", "depth", true).include_y(0.0).include_y(4.0).include_x(0.0).include_x(most.max(1)).show(
+    plot(ui, unit, "depth", true).include_y(0.0).include_y(4.0).include_x(0.0).include_x(most.max(1)).show(
         ui,
         |plot| {
             for side in 0..live.sides.len() {
-                plot.line(
-                    Line::new(SIDE_NAMES[side], passes(live, side).depths())
-                        .color(colour(palette.sides[side]))
-                        .width(1.3),
-                );
+                line(plot, SIDE_NAMES[side], passes(live, side).depths(), palette.sides[side]);
             }
         },
     );
@@ -149,14 +159,13 @@ fn root_values(ui: &mut Ui, live: &Live, side: usize, palette: &Palette) -> Opti
     title(ui, &format!("{}: Q by pass", SIDE_NAMES[side]), help, keys);
     let PlotResponse { inner, response, .. } =
         plot(ui, "pass", "Q", false).include_x(0.0).include_x(passes.planned.len().max(1) as f64).show(ui, |plot| {
+            if passes.done.is_empty() {
+                plot.set_plot_bounds_y(0.0..=1.0);
+            } else {
+                plot.set_auto_bounds(true);
+            }
             for (tint, name, index) in &lines {
-                let points = passes.root_values(*index);
-                plot.points(
-                    egui_plot::Points::new(name, points.last().copied().into_iter().collect::<Vec<_>>())
-                        .radius(2.2)
-                        .color(colour(*tint)),
-                );
-                plot.line(Line::new(name, points).color(colour(*tint)).width(1.5));
+                line(plot, name, passes.root_values(*index), *tint);
             }
             plot.pointer_coordinate()
         });

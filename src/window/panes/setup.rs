@@ -19,10 +19,6 @@ use crate::window::{
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     let scene = &desk.bench.scene().clone();
-    if !scene.about.is_empty() {
-        ui.label(RichText::new(&scene.about).weak());
-        ui.separator();
-    }
     ui.push_id("world", |ui| world(ui, desk, scene));
     for side in 0..scene.planners.len() {
         ui.separator();
@@ -108,7 +104,7 @@ fn by_hand(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene) {
 fn overlays(ui: &mut Ui, desk: &mut Desk<'_>) {
     ui.label(widgets::bold(ui, "On the world"));
     for (overlay, help) in [
-        (Overlay::BestLine, "The moves of highest value, as a thin line."),
+        (Overlay::BestLine, "The next twelve moves of highest value, as a thin line."),
         (Overlay::Pass, "The path of the latest pass in pink, with an outline where it has pushed a box."),
         (
             Overlay::Crowds,

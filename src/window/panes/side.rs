@@ -35,12 +35,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     let top_down = Layout::top_down(Align::Min);
     let on_world = world::show(&mut widgets::within(ui, parts.world, "world", top_down), live, side, overlays, palette);
     let in_summary = summary(&mut widgets::within(ui, parts.summary, "summary", top_down), live, side, palette);
-    caption(
-        &mut widgets::within(ui, parts.caption, "caption", Layout::left_to_right(Align::Center)),
-        live,
-        side,
-        palette,
-    );
+    let (words, buttons) = parts.caption.split_left_right_at_x(parts.caption.right() - 90.0);
+    caption(&mut widgets::within(ui, words, "caption", Layout::left_to_right(Align::Center)), live, side, palette);
+    let buttons = &mut widgets::within(ui, buttons, "framing", Layout::right_to_left(Align::Center));
+    tree::framing_buttons(buttons, &mut live.sides[side]);
     tree::show(&mut widgets::within(ui, parts.tree, "tree", top_down), live, side, palette);
     if let Some(action) = on_world.or(in_summary) {
         live.active = side;
@@ -116,7 +114,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
                 ui.painter().rect_filled(
                     row,
                     4.0,
-                    colour(palette.ink.faded(if response.contains_pointer() { 0.14 } else { 0.07 })),
+                    colour(palette.panel.mixed(palette.ink, if response.contains_pointer() { 0.15 } else { 0.08 })),
                 );
             }
             let (name, [visits, value]) = widgets::columns(row.shrink2(vec2(4.0, 0.0)), [44.0, 52.0]);

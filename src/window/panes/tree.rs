@@ -1,6 +1,6 @@
 //! A side's tree, with pan, zoom, selection and folding.
 
-use egui::{Align, Button, Layout, Response, Sense, Ui, vec2};
+use egui::{Button, Response, Sense, Ui, vec2};
 use plyscope_figure::{
     Palette, Rect, Vec2,
     tree::{Camera, Picture, Spot},
@@ -10,7 +10,7 @@ use plyscope_figure::{
 use crate::window::{
     bench::{Framing, Live, SideView},
     commands::{Command, TreeCommand},
-    keys, paint, widgets,
+    keys, paint,
 };
 
 /// The camera covers about two thirds of the way to its goal in this many seconds.
@@ -55,14 +55,16 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
         live.point_at(side, spot);
         response.on_hover_text_at_pointer(describe(live, side, spot));
     }
-    let corner = &mut widgets::within(ui, area.shrink(6.0), "framing", Layout::right_to_left(Align::Min));
-    framing_buttons(corner, &mut live.sides[side]);
 }
 
 /// Applies drags and zooms, and moves the camera towards its goal.
 fn steer(ui: &Ui, response: &Response, view: &mut SideView, fit: Camera, selected: Option<usize>) -> Camera {
     let viewport = paint::rect(response.rect);
-    let focus = view.layout.position(selected.unwrap_or(view.tree().pass.focus)).unwrap_or_default();
+    // A pass that is over has backed up to the root, but what it did is at its far end.
+    let pass = &view.tree().pass;
+    let at_work =
+        pass.path.last().copied().filter(|_| pass.is_over && view.tree().chosen.is_none()).unwrap_or(pass.focus);
+    let focus = view.layout.position(selected.unwrap_or(at_work)).unwrap_or_default();
     let mut goal = match (view.framing, view.goal) {
         (Framing::Follow, Some(goal)) => goal.keeping_in_view(focus, viewport),
         (Framing::Follow, None) => Camera::reading(focus, viewport),
@@ -97,7 +99,7 @@ fn steer(ui: &Ui, response: &Response, view: &mut SideView, fit: Camera, selecte
     camera
 }
 
-fn framing_buttons(ui: &mut Ui, view: &mut SideView) {
+pub fn framing_buttons(ui: &mut Ui, view: &mut SideView) {
     ui.spacing_mut().item_spacing.x = 3.0;
     ui.spacing_mut().button_padding = vec2(7.0, 2.0);
     for (framing, name, command) in

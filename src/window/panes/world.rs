@@ -15,6 +15,9 @@ use crate::window::{
     settings::Overlays,
 };
 
+/// A longer line crosses itself too often to be read.
+const BEST_MOVES_SHOWN: usize = 12;
+
 /// Draws the world, and gives the action that a click on it asks for.
 pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palette: &Palette) -> Option<Action> {
     let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click());
@@ -60,13 +63,14 @@ fn of_search<'a>(live: &'a Live, side: usize, overlays: Overlays, palette: &Pale
     let coming_from = (*share < 1.0).then(|| (&before[..], share * share * (3.0 - 2.0 * share)));
     let mut shown = Shown { state: &view.state, coming_from, ..Shown::default() };
     if overlays.pass && tree.chosen.is_none() {
-        shown.trails.push(Trail::through(tree, &tree.pass.path, palette.pass.faded(0.85), 0.75));
+        shown.trails.push(Trail::through(tree, &tree.pass.path, palette.pass.faded(0.85), 0.9));
         let rollout = tree.rollouts().next_back().filter(|_| tree.pass.rolled_out);
         shown.trails.extend(rollout.map(|rollout| rollout_trail(tree, rollout, usize::MAX, palette.pass)));
         shown.ghost = shown.trails.last().and_then(|trail| trail.states.last()).copied();
     }
     if overlays.best_line {
-        let line = tree.best_line();
+        let mut line = tree.best_line();
+        line.truncate(BEST_MOVES_SHOWN + 1);
         // Once the move is played, the line holds only if it began with that move.
         let ahead = match &tree.played {
             Some(play) => {
@@ -74,7 +78,7 @@ fn of_search<'a>(live: &'a Live, side: usize, overlays: Overlays, palette: &Pale
             }
             None => Some(&line[..]),
         };
-        shown.trails.extend(ahead.map(|line| Trail::through(tree, line, palette.ink.faded(0.9), 0.3)));
+        shown.trails.extend(ahead.map(|line| Trail::through(tree, line, palette.ink.faded(0.9), 0.35)));
     }
     if let Some(slot) = live.selected_in(side) {
         shown.trails.push(Trail::through(tree, &tree.path_to(slot), palette.pointed, 0.45));

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use kurbo::{Point, Rect};
-use plyscope_search::{NodeId, Scope, Tree, Turn};
+use plyscope_search::{NodeId, Pace, Scope, Tree, Turn};
 
 use super::{marks::Mark, tidy};
 use crate::ValueScale;
@@ -76,8 +76,8 @@ impl Layout {
     pub fn new(tree: &Tree, folded: &BTreeSet<NodeId>) -> Self {
         let mut layout = Self::default();
         let mut widths = layout.add_nodes(tree, folded);
-        layout.add_values(tree);
-        layout.add_rollouts(tree);
+        let ways = layout.add_values(tree);
+        layout.add_rollouts(tree, &ways);
         widths.resize(layout.items.len(), 1.0);
         layout.place(&widths);
         layout.measure();
@@ -87,12 +87,12 @@ impl Layout {
     fn add_nodes(&mut self, tree: &Tree, folded: &BTreeSet<NodeId>) -> Vec<f32> {
         let nodes = tree.nodes();
         let mut has_holder = vec![false; tree.stats().len()];
-        let (mut ports, mut widths) = (vec![0.0; nodes.len()], vec![1.0; nodes.len()]);
+        let (mut ports, mut widths) = (vec![0.0; nodes.len()], vec![girth(tree); nodes.len()]);
         self.items.reserve(nodes.len());
         for (slot, node) in nodes.iter().enumerate() {
             if node.expanded {
                 let count = tree.children(slot).count() as f32;
-                widths[slot] = (count * TWIG_SPACING + 0.1).max(1.0);
+                widths[slot] = (count * TWIG_SPACING + 0.1).max(girth(tree));
                 for (index, child) in tree.children(slot).enumerate() {
                     ports[child] = (index as f32 - (count - 1.0) / 2.0) * TWIG_SPACING;
                 }
@@ -117,8 +117,8 @@ impl Layout {
         widths
     }
 
-    fn add_values(&mut self, tree: &Tree) {
-        // For each node, the discounted rewards on the way to it, and the discount that it stands at.
+    /// Gives, for each node, the discounted rewards on the way to it and the discount that it stands at.
+    fn add_values(&mut self, tree: &Tree) -> Vec<(f64, f64)> {
         let mut ways: Vec<(f64, f64)> = Vec::with_capacity(tree.nodes().len());
         for (slot, (node, item)) in tree.nodes().iter().zip(&mut self.items).enumerate() {
             let before = node.parent().map_or((0.0, 1.0), |parent| ways[parent]);
@@ -131,21 +131,30 @@ impl Layout {
                     ((gathered + discount * mean) as f32, (gathered + discount * stat.first) as f32);
             }
         }
+        ways
     }
 
-    fn add_rollouts(&mut self, tree: &Tree) {
+    fn add_rollouts(&mut self, tree: &Tree, ways: &[(f64, f64)]) {
         let first_serial = tree.rollouts_made - tree.rollouts().len() as u64;
         for (index, rollout) in tree.rollouts().enumerate() {
             let Some(mut parent) = tree.slot(rollout.node).filter(|&node| self.items[node].role == Role::Branch) else {
                 continue;
             };
-            let moves = rollout.steps.len();
+            let (moves, (gathered, discount)) = (rollout.steps.len(), ways[parent]);
+            let later =
+                rollout.steps.iter().rfold(rollout.end_value, |later, step| step.reward + tree.discount * later);
             for (drawn, step) in
                 (0..moves).filter(|&step| step + 1 < ROLLOUT_MOVES_DRAWN || step + 1 == moves).enumerate()
             {
                 let key = (1 << 32) + (first_serial + index as u64) * ROLLOUT_MOVES_DRAWN as u64 + drawn as u64;
-                let mark = if rollout.solved && step + 1 == moves { Mark::RolloutSolved } else { Mark::Rollout };
-                self.items.push(Item { size: 0, ..Item::new(key, parent as u32, Role::Branch, mark) });
+                let end = if rollout.solved { Mark::RolloutSolved } else { Mark::RolloutEnd };
+                let (mark, value) =
+                    if step + 1 == moves { (end, gathered + discount * later) } else { (Mark::Rollout, f64::NAN) };
+                self.items.push(Item {
+                    size: 0,
+                    value: value as f32,
+                    ..Item::new(key, parent as u32, Role::Branch, mark)
+                });
                 self.rollout_spots.push(Spot::Rollout(index, step));
                 parent = self.items.len() - 1;
             }
@@ -245,6 +254,11 @@ impl Layout {
         let known = |link: u32| (link != NONE).then_some(link as usize);
         std::iter::successors(known(self.items[index].first_child), move |&child| known(self.items[child].next_sibling))
     }
+}
+
+/// How many units wide a node is. The few nodes of a shooting planner must stand out among its many rollouts.
+pub(super) fn girth(tree: &Tree) -> f32 {
+    if tree.pace == Pace::RolloutMoves { (tree.rollouts().len() as f32 / 12.0).max(1.0) } else { 1.0 }
 }
 
 impl Item {

@@ -13,31 +13,38 @@ pub(super) enum Mark {
     Terminal,
     Solved,
     Rollout,
+    /// The last move of a rollout, which shows its return.
+    RolloutEnd,
     RolloutSolved,
 }
 
 impl Mark {
     pub fn is_rollout(self) -> bool {
-        matches!(self, Self::Rollout | Self::RolloutSolved)
+        matches!(self, Self::Rollout | Self::RolloutEnd | Self::RolloutSolved)
     }
 
     pub fn draw(self, drawing: &mut Drawing, at: Point, radius: f64, [fill, ring]: [Colour; 2], palette: &Palette) {
-        let ring = if radius >= 3.0 { Pen::new(radius * 0.36, ring) } else { Pen::NONE };
-        // The ring is centred on the outline, and must stay within the radius.
-        let inner = radius - ring.width / 2.0;
+        // The ring is a larger shape under the fill, which leaves no seam between them.
+        let has_ring = radius >= 3.0 && ring != fill;
+        let layers = [(radius, ring), (if has_ring { radius * 0.66 } else { radius }, fill)]
+            .into_iter()
+            .skip((!has_ring).into());
         match self {
-            Self::Plain => drawing.circle(at, inner, fill, ring),
-            Self::Transposition => {
+            Self::Plain => layers.for_each(|(radius, colour)| drawing.circle(at, radius, colour, Pen::NONE)),
+            Self::Transposition => layers.for_each(|(radius, colour)| {
                 let corners = [(0.0, -1.0), (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0)];
-                drawing.polygon(corners.map(|corner| at + Vec2::from(corner) * inner * 1.2), fill, ring);
-            }
-            Self::Terminal => drawing.rect(Rect::from_center_size(at, (inner * 1.8, inner * 1.8)), 1.0, fill, ring),
+                drawing.polygon(corners.map(|corner| at + Vec2::from(corner) * radius * 1.25), colour, Pen::NONE);
+            }),
+            Self::Terminal => layers.for_each(|(radius, colour)| {
+                drawing.rect(Rect::from_center_size(at, (radius * 1.8, radius * 1.8)), 1.0, colour, Pen::NONE);
+            }),
             Self::Solved => drawing.star(at, (radius * 1.5).max(6.0), fill, Pen::new(1.0, palette.ink)),
             Self::Avoided => {
                 let pen = Pen::new((radius * 0.3).clamp(0.8, 1.8), palette.danger.faded(0.8));
                 drawing.cross(at, (radius * 0.7).min(4.5), pen);
             }
             Self::Rollout => drawing.circle(at, (radius * 0.5).max(1.5), palette.canvas, Pen::new(1.0, palette.muted)),
+            Self::RolloutEnd => drawing.circle(at, (radius * 0.75).max(2.0), palette.canvas, Pen::new(1.8, fill)),
             Self::RolloutSolved => {
                 drawing.star(at, (radius * 1.2).max(5.0), palette.canvas, Pen::new(1.0, palette.success))
             }
@@ -123,7 +130,7 @@ pub const LEGEND: &[LegendEntry] = &[
     },
     LegendEntry {
         name: "rollout",
-        help: "Moves played to value a leaf. They do not enter the tree.",
+        help: "Moves played to value a leaf. They do not enter the tree. The last ring has the colour of their return.",
         draw: |drawing, rect, palette| {
             drawing.dashes(across(rect), Pen::new(1.0, palette.muted));
             Mark::Rollout.draw(drawing, across(rect)[1] - Vec2::new(3.0, 0.0), 6.0, [Colour::NONE; 2], palette);

@@ -6,7 +6,7 @@ use plyscope_search::Tree;
 
 use super::{
     Camera, Layout, Spot,
-    layout::{Item, NONE, Role, TWIG_DROP, TWIG_SPACING},
+    layout::{Item, NONE, Role, TWIG_DROP, TWIG_SPACING, girth},
     marks::{Mark, pass_pen},
 };
 use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, colour::round_step, words};
@@ -15,7 +15,7 @@ use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, colour::round_ste
 const MERGE_BELOW: f64 = 2.5;
 const MERGED_WIDTH: f64 = 7.0;
 /// Twigs are drawn when they are at least this many points apart.
-const TWIGS_FROM: f64 = 2.2;
+const TWIGS_FROM: f64 = 3.3;
 /// A node is labelled from this radius.
 const LABELS_FROM: f64 = 7.0;
 const MOST_HALOS: usize = 600;
@@ -113,6 +113,9 @@ impl Picture<'_> {
         let scale = self.camera.scale();
         match item.role {
             Role::Twig => (scale.x * f64::from(TWIG_SPACING) * 0.42).min(scale.y * 0.09).clamp(1.0, 6.0),
+            _ if girth(self.tree) > 1.0 && !item.mark.is_rollout() => {
+                (scale.x * 0.34 * f64::from(girth(self.tree))).min(scale.y * 0.3).min(15.0).max(self.radius())
+            }
             _ if item.parent == NONE => self.radius().max(4.5),
             _ => self.radius(),
         }
@@ -130,8 +133,10 @@ impl Picture<'_> {
         if child.role == Role::Twig || length < 8.0 {
             return vec![from, to];
         }
-        let port = Vec2::new(f64::from(child.port) * self.camera.scale().x, f64::from(TWIG_DROP) * drop);
-        let curve = CubicBez::new(from, from + port * 1.9, to - Vec2::new(0.0, drop * 0.5), to);
+        // Where twigs are too small to show, the bend would only be noise.
+        let bend = ((self.camera.scale().y - 16.0) / 24.0).clamp(0.0, 1.0);
+        let port = Vec2::new(f64::from(child.port) * self.camera.scale().x * bend, f64::from(TWIG_DROP) * drop);
+        let curve = CubicBez::new(from, from + port * 1.5, to - Vec2::new(0.0, drop * 0.5), to);
         let pieces = (length.sqrt() * 1.3).clamp(3.0, 24.0) as u8;
         (0..=pieces).map(|piece| curve.eval(f64::from(piece) / f64::from(pieces))).collect()
     }
@@ -209,7 +214,7 @@ impl Picture<'_> {
                 drawing.dashes(points, if is_current { pass_pen(2.0, palette) } else { Pen::new(1.0, palette.edge) });
             }
             _ if item.role == Role::Twig || item.mark == Mark::Avoided => {
-                drawing.line(points, Pen::new(0.8, palette.edge.faded(0.55)))
+                drawing.line(points, Pen::new(0.8, palette.edge.mixed(palette.canvas, 0.35)))
             }
             _ => drawing.line(points, Pen::new(self.edge_width(index), palette.edge)),
         }
@@ -304,7 +309,7 @@ impl Picture<'_> {
                 (top + depth * scale, if depth == 0.0 { "depth".into() } else { words::count(depth as u64) });
             drawing.line(
                 [Point::new(view.x0 + 40.0, y), Point::new(view.x1, y)],
-                Pen::new(1.0, self.palette.rule.faded(0.5)),
+                Pen::new(1.0, self.palette.rule.mixed(self.palette.canvas, 0.55)),
             );
             drawing.text(label, Point::new(view.x0 + 6.0, y), Anchor::Left, 10.0, self.palette.muted);
         }

@@ -40,7 +40,7 @@ impl GraphView {
             Point::new(share(point.x, bounds.x0, bounds.width()), share(point.y, bounds.y0, bounds.height()))
         };
         let points: Vec<_> = points.iter().map(unit).collect();
-        let scale = ValueScale::covering(states.iter().filter(|vertex| !vertex.terminal).map(|vertex| vertex.value));
+        let scale = ValueScale::spanning(states.iter().filter(|vertex| !vertex.terminal).map(|vertex| vertex.value));
         Self { spacing: spacing(&points), points, scale, graph }
     }
 
@@ -59,9 +59,8 @@ impl GraphView {
     }
 
     fn legend(&self, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
-        let (y, left) = (rect.y1 - LEGEND_HEIGHT / 2.0, rect.x0 + 92.0);
-        let low =
-            format!("estimate {}{}", if self.scale.clips { "≤" } else { "" }, words::short_number(self.scale.low));
+        let (y, left) = (rect.y1 - LEGEND_HEIGHT / 2.0, rect.x0 + 80.0);
+        let low = format!("estimate  {}", words::short_number(self.scale.low));
         drawing.text(low, Point::new(left - 4.0, y), Anchor::Right, 10.0, palette.muted);
         drawing.ramp(Rect::new(left, y - 3.0, left + 56.0, y + 3.0), palette);
         drawing.text(
@@ -177,7 +176,7 @@ impl WorldView for GraphView {
             drawing.circle(
                 frame.at(place as usize),
                 frame.radius * (1.0 + radius),
-                palette.muted.faded(0.3),
+                palette.panel.mixed(palette.muted, 0.35),
                 Pen::NONE,
             );
         }

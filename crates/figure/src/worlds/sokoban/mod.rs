@@ -22,11 +22,15 @@ pub struct BoardFrame {
 impl BoardFrame {
     /// The frame of a board with so many columns and rows.
     pub fn new(rect: Rect, columns: usize, rows: usize) -> Self {
-        let side = (rect.width() / columns.max(1) as f64).min(rect.height() / rows.max(1) as f64).clamp(0.01, 96.0);
+        Self::showing(rect, columns, rows, Rect::new(0.0, 0.0, columns as f64, rows as f64))
+    }
+
+    /// As [`BoardFrame::new`], with only `part` of the board, in squares, made to fit.
+    fn showing(rect: Rect, columns: usize, rows: usize, part: Rect) -> Self {
+        let side = (rect.width() / part.width().max(1.0)).min(rect.height() / part.height().max(1.0)).clamp(0.01, 96.0);
         // Whole points keep the edges of squares sharp.
         let side = if side >= 8.0 { side.floor() } else { side };
-        let origin = (rect.center() - Vec2::new(columns as f64, rows as f64) * side / 2.0).round();
-        Self { origin, side, columns, rows }
+        Self { origin: (rect.center() - part.center().to_vec2() * side).round(), side, columns, rows }
     }
 
     /// The square with this number, counted row by row.
@@ -71,19 +75,38 @@ pub(super) struct SokobanView {
     dead: Vec<Cell>,
     /// The squares of boxes outside the room.
     stranded: Vec<Cell>,
+    /// What each square is drawn as. Solid rock far from any floor is left out, so that the room is drawn larger.
+    ground: Vec<Ground>,
+    /// The squares that are drawn.
+    part: Rect,
 }
 
 impl SokobanView {
     pub fn new(game: Sokoban) -> Self {
         let level = game.level();
-        let letters = level.start_rows().concat().into_bytes();
+        let (letters, width, height) = (level.start_rows().concat().into_bytes(), level.width(), level.height());
+        let borders_floor = |cell: usize| {
+            let around = |at: usize, count: usize| at.saturating_sub(1)..(at + 2).min(count);
+            around(cell / width, height)
+                .any(|row| around(cell % width, width).any(|column| letters[row * width + column] != b'#'))
+        };
+        let ground_at = |cell: Cell| match level.tile(cell) {
+            Tile::Wall if borders_floor(cell.into()) => Ground::Wall,
+            Tile::Goal => Ground::Goal,
+            Tile::Floor if level.in_room(cell) => Ground::Floor,
+            _ => Ground::Outside,
+        };
+        let ground: Vec<_> = level.cells().map(ground_at).collect();
+        let square = |cell: usize| Rect::from_origin_size(((cell % width) as f64, (cell / width) as f64), (1.0, 1.0));
+        let drawn = (0..ground.len()).filter(|&cell| ground[cell] != Ground::Outside).map(square);
+        let part = drawn.reduce(|part, square| part.union(square)).unwrap_or_default();
         let stranded =
             level.cells().filter(|&cell| !level.in_room(cell) && b"$*".contains(&letters[usize::from(cell)]));
-        Self { dead: dead_squares(level), stranded: stranded.collect(), game }
+        Self { dead: dead_squares(level), stranded: stranded.collect(), ground, part, game }
     }
 
     fn frame(&self, rect: Rect) -> BoardFrame {
-        BoardFrame::new(rect, self.game.level().width(), self.game.level().height())
+        BoardFrame::showing(rect, self.game.level().width(), self.game.level().height(), self.part)
     }
 
     fn position(&self, state: &[u8]) -> Option<Position> {
@@ -96,7 +119,7 @@ impl SokobanView {
         let mut cells: Vec<_> =
             trail.states.iter().filter_map(|state| self.position(state)).map(|at| at.player()).collect();
         cells.dedup();
-        let width = (frame.side * 0.26 * trail.weight).max(1.2);
+        let width = (frame.side * 0.17 * trail.weight).max(1.2);
         let pen = Pen::new(width, trail.colour);
         // Each move keeps to its right, so that a way there and a way back both show.
         let lane = |pair: &[Cell]| (frame.centre(pair[1]) - frame.centre(pair[0])).turn_90() * 0.13;
@@ -144,18 +167,13 @@ impl SokobanView {
 
 impl WorldView for SokobanView {
     fn aspect(&self) -> f64 {
-        self.game.level().width() as f64 / self.game.level().height() as f64
+        self.part.width() / self.part.height()
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (level, frame, mut drawing) = (self.game.level(), self.frame(rect), Drawing::default());
+        let (frame, mut drawing) = (self.frame(rect), Drawing::default());
         let Some(position) = self.position(shown.state) else { return drawing };
-        Pieces { drawing: &mut drawing, frame, palette }.ground(|cell| match level.tile(cell as Cell) {
-            Tile::Wall => Ground::Wall,
-            Tile::Goal => Ground::Goal,
-            Tile::Floor if level.in_room(cell as Cell) => Ground::Floor,
-            Tile::Floor => Ground::Outside,
-        });
+        Pieces { drawing: &mut drawing, frame, palette }.ground(|cell| self.ground[cell]);
         for &cell in self.dead.iter().filter(|_| shown.hazards) {
             drawing.cross(frame.centre(cell), frame.side * 0.16, Pen::new(1.2, palette.danger.faded(0.7)));
         }
@@ -163,18 +181,27 @@ impl WorldView for SokobanView {
             drawing.circle(
                 frame.centre(place as Cell),
                 radius * frame.side * 0.48,
-                palette.muted.faded(0.35),
+                palette.floor.mixed(palette.muted, 0.4),
                 Pen::NONE,
             );
         }
+        shown.trails.iter().for_each(|trail| self.trail(trail, frame, &mut drawing));
         self.movers(&position, shown, &mut Pieces { drawing: &mut drawing, frame, palette });
         if let Some(ghost) = shown.ghost.and_then(|ghost| self.position(ghost)) {
+            if ghost.player() != position.player() {
+                drawing.circle(
+                    frame.centre(ghost.player()),
+                    frame.side * 0.32,
+                    Colour::NONE,
+                    Pen::new(1.5, palette.pass),
+                );
+            }
             for &cell in ghost.boxes().iter().filter(|&&cell| !position.has_box(cell)) {
                 let outline = frame.square(cell.into()).inflate(-frame.side * 0.14, -frame.side * 0.14);
-                drawing.rect(outline, frame.side * 0.12, palette.pass.faded(0.2), Pen::new(1.5, palette.pass));
+                drawing.rect(outline, frame.side * 0.12, palette.pass.faded(0.1), Pen::new(1.5, palette.pass));
             }
         }
-        shown.trails.iter().for_each(|trail| self.trail(trail, frame, &mut drawing));
+
         if let Some(place) = shown.pointed {
             drawing.rect(frame.square(place as usize), 2.0, Colour::NONE, Pen::new(2.0, palette.pointed));
         }

@@ -44,7 +44,7 @@ impl Pieces<'_> {
         for cell in cells {
             let is_odd = (cell / frame.columns + cell % frame.columns) % 2 == 1;
             match ground(cell) {
-                Ground::Wall if is_detailed => self.bricks(cell, self.borders_floor(cell, &plain)),
+                Ground::Wall if is_detailed => self.bricks(cell),
                 Ground::Floor | Ground::Goal if is_detailed && is_odd => {
                     self.drawing.rect(frame.square(cell), 0.0, palette.floor.mixed(palette.ink, 0.03), Pen::NONE);
                 }
@@ -53,23 +53,15 @@ impl Pieces<'_> {
             if ground(cell) == Ground::Goal {
                 let (centre, pen) =
                     (frame.square(cell).center(), Pen::new((frame.side * 0.07).max(1.0), palette.success));
-                self.drawing.circle(centre, frame.side * 0.26, palette.success.faded(0.15), pen);
+                self.drawing.circle(centre, frame.side * 0.26, palette.floor.mixed(palette.success, 0.15), pen);
                 self.drawing.circle(centre, frame.side * 0.08, palette.success, Pen::NONE);
             }
         }
     }
 
-    fn borders_floor(&self, cell: usize, plain: &[Ground]) -> bool {
-        let BoardFrame { columns, rows, .. } = self.frame;
-        let around = |at: usize, count: usize| at.saturating_sub(1)..(at + 2).min(count);
-        around(cell / columns, rows)
-            .any(|row| around(cell % columns, columns).any(|column| plain[row * columns + column] == Ground::Floor))
-    }
-
-    /// Two courses of bricks. Those deep inside the wall are fainter, so that the room stands out.
-    fn bricks(&mut self, cell: usize, is_bold: bool) {
-        let (square, side) = (self.frame.square(cell), self.frame.side);
-        let colour = self.palette.wall.mixed(self.palette.canvas, if is_bold { 0.0 } else { 0.42 });
+    /// Two courses of bricks.
+    fn bricks(&mut self, cell: usize) {
+        let (square, side, colour) = (self.frame.square(cell), self.frame.side, self.palette.wall);
         let gap = (side * 0.025).max(0.5);
         for (left, top, right, shade) in [(0.0, 0.0, 1.0, 0.03), (0.0, 0.5, 0.5, -0.04), (0.5, 0.5, 1.0, -0.02)] {
             let brick = Rect::new(left, top, right, top + 0.5).scale_from_origin(side) + square.origin().to_vec2();

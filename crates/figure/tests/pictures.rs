@@ -1,0 +1,126 @@
+//! Pictures of real searches.
+#![cfg(test)]
+
+use std::{collections::BTreeSet, sync::Arc};
+
+use plyscope_figure::{
+    Drawing, Palette, Point, Rect, Shape,
+    tree::{Camera, Layout, Picture, Rendered, Spot},
+    words::Narrator,
+    worlds::{self, Shown, Trail},
+};
+use plyscope_lab::{BUNDLED_SCENES, Cursor, Replay, Scene, Session, Venue, Waker};
+use plyscope_search::Tree;
+
+const VIEWPORT: Rect = Rect::new(0.0, 0.0, 600.0, 400.0);
+
+/// The scene's session, and its first side at the end of the first search.
+fn first_search(scene: &Scene) -> (Session, Replay) {
+    let waker: Waker = Arc::new(|| {});
+    let mut session = Session::start(scene, &Venue::open(&scene.env).unwrap(), &waker).unwrap();
+    session.wait_for(0);
+    let (trace, mut replay) = (&session.sides[0].trace, Replay::default());
+    replay.seek(trace, Cursor::choice_of(0).position(trace));
+    (session, replay)
+}
+
+fn render(tree: &Tree, layout: &Layout) -> (Camera, Rendered) {
+    let (camera, scale) = (Camera::fitting(layout.bounds(), VIEWPORT), Layout::value_scale([layout].into_iter()));
+    let (viewport, palette, label) = (VIEWPORT, &Palette::DARK, &|_| String::new());
+    (
+        camera,
+        Picture { tree, layout, camera, viewport, scale, palette, selected: Some(0), hovered: None, lit: &[], label }
+            .render(),
+    )
+}
+
+fn points(drawing: &Drawing) -> impl Iterator<Item = Point> {
+    drawing.shapes.iter().flat_map(|shape| match shape {
+        Shape::Circle(at, ..) | Shape::Text(_, at, ..) => vec![*at],
+        Shape::Rect(rect, ..) => vec![rect.center()],
+        Shape::Polygon(points, ..) | Shape::Line(points, _) | Shape::Dashes(points, _) => points.clone(),
+    })
+}
+
+fn assert_fits(drawing: &Drawing, what: &str) {
+    assert!(!drawing.shapes.is_empty(), "{what}");
+    assert_eq!(points(drawing).find(|&point| !VIEWPORT.inflate(1.0, 1.0).contains(point)), None, "{what}");
+}
+
+#[test]
+fn every_bundled_scene_fits_its_pane_and_costs_what_the_screen_holds() {
+    for (name, _) in BUNDLED_SCENES {
+        let (session, replay) = first_search(&Scene::bundled(name).unwrap());
+        let (tree, stage) = (replay.tree(), session.game.stage());
+        let drawing = render(tree, &Layout::new(tree, &BTreeSet::new())).1.drawing;
+        assert_fits(&drawing, name);
+        assert!(drawing.shapes.len() < 6_000, "{name}: {} shapes", drawing.shapes.len());
+        assert_eq!(tree.nodes().len() >= 100_000, *name == "large-tree");
+
+        let trails = vec![Trail::through(tree, &tree.best_line(), Palette::DARK.ink, 1.0)];
+        let shown = Shown { state: &stage.start, trails, ..Shown::default() };
+        assert_fits(&worlds::view(&stage).unwrap().draw(VIEWPORT, &shown, &Palette::DARK), name);
+    }
+}
+
+#[test]
+fn a_node_is_found_where_it_is_drawn_until_its_parent_is_folded() {
+    let (_, replay) = first_search(&Scene::bundled("one-pass").unwrap());
+    let tree = replay.tree();
+    let found = |layout: &Layout| {
+        let (camera, rendered) = render(tree, layout);
+        let is_found = |&slot: &usize| {
+            rendered.spot_at(camera.project(layout.position(slot).unwrap(), VIEWPORT)) == Some(Spot::Node(slot))
+        };
+        (0..tree.nodes().len()).filter(is_found).count()
+    };
+    let (whole, best) = (Layout::new(tree, &BTreeSet::new()), tree.best_child(0).unwrap());
+    assert_eq!(found(&whole), tree.nodes().len());
+    let folded = Layout::new(tree, &BTreeSet::from([tree.nodes()[best].id]));
+    assert_eq!(found(&folded), tree.nodes().len() + 1 - whole.subtree_size(best) as usize);
+}
+
+#[test]
+fn a_graph_without_places_is_laid_out_with_its_loops_and_parallel_edges_inside_the_pane() {
+    let file = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("awkward.json");
+    let json = r#"{"states": [{"edges": [{"to": 0}, {"to": 1}, {"to": 1, "reward": 1}, {"to": 2}]},
+        {"edges": [{"to": 0}, {"to": 1}, {"to": 1}, {"to": 2}]}, {"edges": [{"to": 1}, {"to": 2}]}, {}]}"#;
+    std::fs::write(&file, json).unwrap();
+    let stage = first_search(&Scene::open(&file).unwrap()).0.game.stage();
+    let shown = Shown { state: &stage.start, ..Shown::default() };
+    let drawing = worlds::view(&stage).unwrap().draw(VIEWPORT, &shown, &Palette::LIGHT);
+    assert_fits(&drawing, "the graph");
+    let edges: BTreeSet<_> = drawing
+        .shapes
+        .iter()
+        .filter(|shape| matches!(shape, Shape::Line(..)))
+        .map(|shape| format!("{shape:?}"))
+        .collect();
+    assert_eq!(edges.len(), 10);
+}
+
+#[test]
+fn a_pass_is_told_in_plain_words() {
+    let env = "sokoban:board=######|#@ $.#|######".parse().unwrap();
+    let (session, mut replay) = first_search(&Scene::new(env, vec!["sts:passes=1,horizon=2".parse().unwrap()]));
+    let trace = &session.sides[0].trace;
+    let tell = |position| {
+        replay.seek(trace, position);
+        Narrator { tree: replay.tree(), game: &session.game }.tell(replay.event().unwrap())
+    };
+    let expected = [
+        "A new search begins from a bare root.",
+        "Pass 1 starts at the root.",
+        "Expanded the root: 4 moves, of which 3 are ruled out as loops.",
+        "Valued the root at 10.890: the estimate of its state.",
+        "Selected right at the root: no other move is allowed.",
+        "Expanded the node at depth 1: 4 moves, and one of them is a solution.",
+        "Valued the node at depth 1 at 11.000: the estimate of its state.",
+        "Backed up 1 return of 11.000 to the node at depth 1, whose mean is now 11.000.",
+        "Backed up 2 returns averaging 10.890 to the root, whose mean is now 10.890.",
+        "Pass 1 went by right to depth 1 and expanded 2 nodes.",
+        "Chose right: it has the highest value, 10.890.",
+        "Played right, for a reward of 0.",
+    ];
+    assert_eq!((1..=trace.span(0).end).map(tell).collect::<Vec<_>>(), expected);
+}

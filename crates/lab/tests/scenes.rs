@@ -1,0 +1,105 @@
+//! Scene files.
+#![cfg(test)]
+
+use std::{fs, path::Path};
+
+use plyscope_lab::{BUNDLED_SCENES, HandMove, Scene, Venue, catalog::PLANNERS};
+use plyscope_search::params::Spec;
+
+fn open_text(text: &str) -> Result<Scene, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("scene.ron");
+    fs::write(&path, text).unwrap();
+    Scene::open(&path).map_err(|error| error.to_string())
+}
+
+fn meaning(scene: &Scene) -> impl PartialEq + std::fmt::Debug {
+    let planners: Vec<_> = (0..scene.planners.len()).map(|side| scene.planner_form(side).unwrap().spec).collect();
+    (&scene.title, &scene.about, scene.env_form().unwrap().spec, planners, scene.seed, scene.episode, &scene.by_hand)
+}
+
+#[test]
+fn every_bundled_scene_and_planner_survives_saving_with_all_its_defaults_written_out() {
+    let bundled = BUNDLED_SCENES.iter().map(|(name, _)| Scene::bundled(name).unwrap());
+    let planners = PLANNERS.iter().map(|planner| Scene::new(Spec::new("sokoban"), vec![Spec::new(planner.name)]));
+    let folder = tempfile::tempdir().unwrap();
+    for mut scene in bundled.chain(planners) {
+        scene.title += " \"quoted\" \\ ü\n";
+        scene.seed = u64::MAX;
+        scene.by_hand.push(HandMove { side: 0, number: 3, action: "left".into() });
+        scene.save(&folder.path().join("saved")).unwrap();
+        let opened = Scene::open(&folder.path().join("saved")).unwrap();
+        assert_eq!(meaning(&opened), meaning(&scene));
+        assert_eq!(opened.planners[0], scene.planner_form(0).unwrap().spec);
+    }
+}
+
+#[test]
+fn every_planner_plays_every_bundled_world() {
+    for (name, _) in BUNDLED_SCENES {
+        let mut scene = Scene::bundled(name).unwrap();
+        let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
+        for planner in PLANNERS {
+            scene.planners = vec![Spec::new(planner.name)];
+            let mut run = scene.run(0).unwrap();
+            run.most_moves = 3;
+            assert_eq!(game.play(&run).unwrap().moves, 3, "{} in {name}", planner.name);
+        }
+    }
+}
+
+#[test]
+fn the_toy_scenes_show_what_they_say() {
+    for name in ["plateau", "decoys"] {
+        let scene = Scene::bundled(name).unwrap();
+        let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
+        assert_eq!([0, 1].map(|side| game.play(&scene.run(side).unwrap()).unwrap().solved), [false, true], "{name}");
+    }
+}
+
+#[test]
+fn a_mistake_is_reported_with_its_line_and_the_nearest_name() {
+    let scene =
+        "(\n  env: sokoban(\n    size: 8,\n  ),\n  planners: [\n    sts(\n      select: \"uct\",\n    ),\n  ],\n)";
+    open_text(scene).unwrap();
+    for (right, wrong, line, cause) in [
+        ("env", "evn", 2, "Did you mean `env`?"),
+        ("sokoban", "sokoba", 2, "Did you mean `sokoban`?"),
+        ("size", "sise", 3, "Did you mean `size`?"),
+        ("8", "3", 3, "from 5 to 250"),
+        ("8,", "8, size: 9,", 3, "twice"),
+        ("sts", "bandit_shoting", 6, "Did you mean `bandit_shooting`?"),
+        ("sts", "\"sts\"", 6, "without quotes"),
+        ("\"uct\"", "\"utc\"", 7, "Did you mean `uct`?"),
+        ("\"uct\"", "uct", 7, "words go in quotes"),
+        ("  env", "  version: 9, env", 2, "format 9"),
+    ] {
+        let error = open_text(&scene.replace(right, wrong)).unwrap_err();
+        assert!(error.contains(&format!("scene.ron:{line}:")) && error.contains(cause), "{wrong}: {error}");
+    }
+}
+
+#[test]
+fn a_scene_finds_its_levels_after_their_folder_has_moved() {
+    let root = tempfile::tempdir().unwrap();
+    let (old, new) = (root.path().join("old"), root.path().join("né w"));
+    fs::create_dir(&old).unwrap();
+    fs::write(old.join("levels.txt"), "###\n#@$\n###\n\n; sound\n#####\n#@$.#\n#####\n").unwrap();
+    let scene = Scene::open(&old.join("levels.txt")).unwrap();
+    assert!(scene.save(&old.join("levels.txt")).unwrap_err().to_string().contains("is an input"));
+    scene.save(&old.join("scene.ron")).unwrap();
+    fs::rename(&old, &new).unwrap();
+    let scene = Scene::open(&new.join("scene.ron")).unwrap();
+    assert_eq!(Venue::open(&scene.env).unwrap().game(0, scene.episode).unwrap().title, "sound");
+}
+
+/// Every later release must open this file, and play it the same way.
+#[test]
+fn a_scene_of_format_1_opens_whole() {
+    let scene = Scene::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1.ron")).unwrap();
+    assert_eq!((scene.title.as_str(), scene.seed, scene.episode, scene.by_hand.len()), ("Format 1", 7, 2, 1));
+    let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
+    let runs = [0, 1].map(|side| scene.run(side).unwrap());
+    assert_eq!(runs.each_ref().map(|run| run.label.as_str()), ["STS 8×3", "Bandit shooting 48×5"]);
+    assert_eq!(runs.map(|run| game.play(&run).unwrap().moves), [0, 0]);
+}
