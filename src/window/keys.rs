@@ -129,8 +129,8 @@ impl Binding {
 
     fn matches(&self, key: Key, held: Modifiers) -> bool {
         // Some keyboards need Shift for digits and signs, and `+` shares its key with `=`.
-        let is_sign = self.2.symbol_or_name().chars().all(|letter| !letter.is_alphabetic())
-            && !self.2.name().starts_with("Arrow");
+        let is_sign = matches!(self.2.symbol_or_name().as_bytes(), [letter] if !letter.is_ascii_alphabetic())
+            || self.2 == Key::Minus;
         let held = Modifiers { shift: held.shift && !is_sign, ..held };
         self.2 == if key == Key::Equals { Key::Plus } else { key } && held.matches_exact(self.1)
     }
@@ -187,7 +187,8 @@ mod tests {
     fn each_key_means_one_command() {
         let bindings = || GROUPS.iter().flat_map(|group| group.1);
         for binding in bindings() {
-            assert_eq!(bindings().filter(|other| other.matches(binding.2, binding.1)).count(), 1, "{}", binding.keys());
+            let matching = bindings().filter(|other| other.matches(binding.2, binding.1));
+            assert_eq!(matching.map(|other| other.0).collect::<Vec<_>>(), [binding.0], "{}", binding.keys());
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The real window, stepped with keys and clicks.
-#![cfg(all(test, feature = "window", target_os = "linux"))]
+#![cfg(test)]
+#![cfg(all(feature = "window", target_os = "linux"))]
 
 mod driver;
 

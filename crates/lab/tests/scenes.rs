@@ -101,5 +101,5 @@ fn a_scene_of_format_1_opens_whole() {
     let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
     let runs = [0, 1].map(|side| scene.run(side).unwrap());
     assert_eq!(runs.each_ref().map(|run| run.label.as_str()), ["STS 8×3", "Bandit shooting 48×5"]);
-    assert_eq!(runs.map(|run| game.play(&run).unwrap().moves), [0, 0]);
+    assert_eq!(runs.map(|run| game.play(&run).unwrap().moves), [8, 60]);
 }

@@ -20,11 +20,12 @@ pub enum Arrival {
     InPlace,
 }
 
+type Loaded = Result<Live, Error>;
 type Request = (Document, Arrival, Option<Venue>);
 
 /// One load runs at a time, and only the latest request waits behind it.
 pub struct Loading {
-    running: Option<(Document, Arrival, Receiver<Result<Live, Error>>)>,
+    running: Option<(Document, Arrival, Receiver<Loaded>)>,
     waiting: Option<Request>,
     waker: Waker,
 }
@@ -55,7 +56,7 @@ impl Loading {
         self.running = Some((document, arrival, result));
     }
 
-    pub(super) fn poll(&mut self) -> Option<(Document, Arrival, Result<Live, Error>)> {
+    pub(super) fn poll(&mut self) -> Option<(Document, Arrival, Loaded)> {
         let result = match self.running.as_ref()?.2.try_recv() {
             Ok(result) => result,
             Err(TryRecvError::Empty) => return None,

@@ -1,11 +1,13 @@
 //! The scene in hand, its run, and the cursor. Every panel draws from these.
 
+mod by_hand;
 mod live;
 mod loading;
 mod playback;
 mod side;
 
 use std::{
+    collections::VecDeque,
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -15,8 +17,8 @@ use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 pub use live::{Live, Pointer};
 use loading::{Arrival, Loading};
 pub use playback::Playback;
-use plyscope_lab::{Cursor, HandMove, Scene, Status, Waker};
-use plyscope_search::{Action, params::Value};
+use plyscope_lab::{Scene, Status, Waker};
+use plyscope_search::Action;
 pub use side::{Framing, SideView};
 
 use super::Frame;
@@ -67,6 +69,8 @@ pub struct Bench {
     pub notice: Option<Notice>,
     pub waker: Waker,
     loading: Loading,
+    /// Sides and actions that wait until the run has caught up with the moves by hand before them.
+    hand_moves: VecDeque<(usize, Action)>,
     clock: f64,
     was_moving: bool,
     /// A drag changes a value in every frame, and is one step to undo.
@@ -87,6 +91,7 @@ impl Bench {
             notice: None,
             waker,
             loading,
+            hand_moves: VecDeque::new(),
             clock: 0.0,
             was_moving: false,
             is_dragging: false,
@@ -190,39 +195,6 @@ impl Bench {
         );
     }
 
-    /// Plays `action` in the planner's place at the cursor's move. Sides that have not parted yet both play it.
-    pub fn play_by_hand(&mut self, side: usize, action: Action) {
-        let Some(live) = &self.live else { return };
-        let Some((ply, state)) = live.turn_to_play(side) else { return self.tell("This side's episode is over.") };
-        let game = &live.session.game;
-        if !game.actions(state).contains(&action) {
-            return self.tell("There is no such move here.");
-        }
-        let is_together = live.session.lockstep().parting().is_none_or(|parting| parting >= ply);
-        let mut moves = Vec::new();
-        for side in (0..live.sides.len()).filter(|&other| is_together || other == side) {
-            let hand = |ply: u32, action| HandMove { side, number: ply + 1, action };
-            // A search with a time limit does not repeat, so the moves that led here are pinned too.
-            let run = &live.session.sides[side];
-            if run.run.planner.get("time_ms").is_some_and(|limit| *limit != Value::Int(0)) {
-                let earlier = (0..ply).zip(run.trace.plays());
-                moves.extend(
-                    earlier
-                        .map(|(ply, play)| hand(ply, game.action_name(live.state_before(side, ply), play.actions[0]))),
-                );
-            }
-            moves.push(hand(ply, game.action_name(state, action)));
-        }
-        self.edit(|scene| {
-            let is_replaced = |old: &HandMove| {
-                moves.iter().any(|new| new.side == old.side && (new.number == old.number || old.number > ply))
-            };
-            scene.by_hand.retain(|old| !is_replaced(old));
-            scene.by_hand.extend(moves);
-        });
-        self.playback.jump(Cursor::choice_of(ply + 1));
-    }
-
     /// Takes in the workers' news and moves everything on. Says whether anything is still moving.
     fn advance(&mut self, elapsed: f64) -> bool {
         self.edited_in_drag &= self.is_dragging;
@@ -234,7 +206,8 @@ impl Bench {
         let Some(live) = &mut self.live else { return false };
         live.session.poll(self.playback.wanted().ply());
         let is_playing = self.playback.advance(&live.session.lockstep(), elapsed);
-        live.show(self.playback.cursor(&live.session.lockstep()), elapsed) || is_playing
+        let is_gliding = live.show(self.playback.cursor(&live.session.lockstep()), elapsed);
+        self.play_waiting_move() || is_gliding || is_playing
     }
 
     fn arrive(&mut self, document: Document, arrival: Arrival, mut live: Live) {
@@ -245,6 +218,7 @@ impl Bench {
         match (arrival, self.live.take()) {
             (Arrival::InPlace, Some(old)) => live.take_over_from(old),
             (_, old) => {
+                self.hand_moves.clear();
                 let is_new_scene = arrival == Arrival::Open || old.is_none();
                 self.playback.restart(is_new_scene.then(|| live.passes_a_move()));
             }

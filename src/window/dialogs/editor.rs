@@ -18,7 +18,7 @@ use plyscope_figure::{
     Palette, words,
     worlds::{BoardFrame, draw_rows},
 };
-use plyscope_lab::files::Output;
+use plyscope_lab::{Scene, files::Output};
 use plyscope_search::{decode_state, params::Spec};
 
 use super::{
@@ -232,7 +232,8 @@ impl Editor {
             self.undo.clear();
             bench.edit(|scene| {
                 if scene.env.name != SokobanWorld::NAME {
-                    scene.env = Spec::new(SokobanWorld::NAME);
+                    // Planners that were tuned for another world would mislead here.
+                    *scene = Scene::comparing(Spec::new(SokobanWorld::NAME));
                 }
                 scene.env.set("board", self.board.text("|").as_str().into());
                 scene.env.set("levels", "".into());

@@ -142,8 +142,8 @@ fn depths(ui: &mut Ui, live: &Live, palette: &Palette) {
     plot(ui, unit, "depth", true).include_y(0.0).include_y(4.0).include_x(0.0).include_x(most.max(1)).show(
         ui,
         |plot| {
-            for side in 0..live.sides.len() {
-                line(plot, SIDE_NAMES[side], passes(live, side).depths(), palette.sides[side]);
+            for (side, name) in SIDE_NAMES.iter().enumerate().take(live.sides.len()) {
+                line(plot, name, passes(live, side).depths(), palette.sides[side]);
             }
         },
     );

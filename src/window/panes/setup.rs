@@ -48,7 +48,7 @@ fn world(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene) {
     let Ok(form) = scene.env_form() else { return };
     let worlds = WORLDS.iter().map(|world| (world.name, world.about));
     if let Some(name) = form::row(ui, widgets::bold(ui, "World"), "", |ui| form::choice(ui, &form.spec.name, worlds)) {
-        desk.bench.edit(|scene| (scene.env, scene.episode) = (Spec::new(name), 0));
+        desk.bench.edit(|scene| *scene = Scene::new(Spec::new(name), scene.planners.clone()));
     }
     let (mut episode, mut seed) = (scene.episode, scene.seed);
     let last = desk.bench.live.as_ref().and_then(|live| live.venue.levels()).map_or(u32::MAX, |levels| levels - 1);

@@ -43,6 +43,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     if let Some(action) = on_world.or(in_summary) {
         live.active = side;
         desk.bench.play_by_hand(side, action);
+        ui.ctx().request_repaint();
     }
 }
 

@@ -19,6 +19,8 @@ pub(super) struct GraphView {
     /// The least distance between two columns, and between two vertices of one column, in the same units.
     spacing: Vec2,
     scale: ValueScale,
+    /// Whether some edge goes back or sideways, and so bends outside the vertices.
+    has_bends: bool,
 }
 
 /// A view's geometry within one rectangle.
@@ -41,7 +43,11 @@ impl GraphView {
         };
         let points: Vec<_> = points.iter().map(unit).collect();
         let scale = ValueScale::spanning(states.iter().filter(|vertex| !vertex.terminal).map(|vertex| vertex.value));
-        Self { spacing: spacing(&points), points, scale, graph }
+        let goes_back = |(from, vertex): (usize, &Vertex)| {
+            vertex.edges.iter().any(|edge| points[edge.to as usize].x <= points[from].x)
+        };
+        let has_bends = states.iter().enumerate().any(goes_back);
+        Self { spacing: spacing(&points), has_bends, points, scale, graph }
     }
 
     fn vertex(&self, state: &[u8]) -> Option<usize> {
@@ -55,7 +61,8 @@ impl GraphView {
     fn frame(&self, rect: Rect) -> Frame<'_> {
         let rect = rect - Insets::new(0.0, 0.0, 0.0, if rect.height() >= 100.0 { LEGEND_HEIGHT } else { 0.0 });
         let radius = (rect.width() * self.spacing.x * 0.28).min(rect.height() * self.spacing.y * 0.36).clamp(2.0, 14.0);
-        Frame { view: self, inner: rect.inflate(-radius - 14.0, -radius - 6.0), radius }
+        let margin = radius * if self.has_bends { 3.2 } else { 1.0 };
+        Frame { view: self, inner: rect.inflate(-margin.max(radius + 14.0), -margin - 6.0), radius }
     }
 
     fn legend(&self, rect: Rect, drawing: &mut Drawing, palette: &Palette) {

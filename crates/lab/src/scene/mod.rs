@@ -68,6 +68,14 @@ impl Scene {
         Self { title: String::new(), about: String::new(), env, planners, seed: 0, episode: 0, by_hand: Vec::new() }
     }
 
+    /// An untitled scene with MCTS beside STS, as the window first shows them.
+    pub fn comparing(env: Spec) -> Self {
+        Self::new(
+            env,
+            Self::bundled(BUNDLED_SCENES[0].0).map_or_else(|_| vec![Spec::new("sts")], |first| first.planners),
+        )
+    }
+
     /// The scene inside the program that is called `name`.
     pub fn bundled(name: &str) -> Result<Self, Error> {
         let (name, text) = find(BUNDLED_SCENES, |scene| scene.0, name, "bundled scene")?;
@@ -99,8 +107,7 @@ impl Scene {
         let mut env = Spec::new(env);
         env.set(key, name.as_ref().into());
         let title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let planners = Self::bundled(BUNDLED_SCENES[0].0)?.planners;
-        Ok(Self { title, episode: episode as u32, ..Self::new(env, planners) })
+        Ok(Self { title, episode: episode as u32, ..Self::comparing(env) })
     }
 
     fn from_file(text: &str, path: &Path) -> Result<Self, Error> {

@@ -142,7 +142,8 @@ pub fn find<'a, T>(items: &'a [T], name_of: impl Fn(&T) -> &str, name: &str, wha
     }
     let likeness = |item: &T| {
         let name = plain(name_of(item));
-        strsim::jaro_winkler(&name, &wanted) + strsim::normalized_damerau_levenshtein(&name, &wanted)
+        let is_part = wanted.len() >= 3 && name.contains(&wanted) || name.len() >= 3 && wanted.contains(&name);
+        strsim::normalized_damerau_levenshtein(&name, &wanted) + if is_part { 0.5 } else { 0.0 }
     };
     let Some(nearest) = items.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) else {
         return Err(ParamError(format!("`{name}` is no {what}: there are none")));

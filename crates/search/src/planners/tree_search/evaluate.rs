@@ -9,8 +9,8 @@ use crate::{
     random::{best, draw},
 };
 
-/// The moves of a rollout so far.
-type Line<S> = Vec<(Action, Step<S>)>;
+/// One move of a rollout.
+type Move<S> = (Action, Step<S>);
 
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// Values the state of the pass's last node.
@@ -57,7 +57,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// The discounted return of moves played on from `node`, with the estimate of the state where they stop.
     fn roll_out(&mut self, node: usize, rollouts: Rollouts) -> Result<f64, SearchError> {
         let start = self.tree.store.state(node).clone();
-        let mut line = Line::new();
+        let mut line = Vec::<Move<E::State>>::new();
         while line.len() < rollouts.moves as usize {
             let state = line.last().map_or(&start, |(_, step)| &step.state);
             match self.rollout_move(state, &line, rollouts.policy)? {
@@ -85,9 +85,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     fn rollout_move(
         &mut self,
         state: &E::State,
-        line: &Line<E::State>,
+        line: &[Move<E::State>],
         policy: RolloutPolicy,
-    ) -> Result<Option<(Action, Step<E::State>)>, SearchError> {
+    ) -> Result<Option<Move<E::State>>, SearchError> {
         if self.env.turn(state) == Turn::Over {
             return Ok(None);
         }

@@ -1,0 +1,59 @@
+//! Moves that the user plays in a planner's place. Each becomes part of the scene, which is then run again.
+
+use plyscope_lab::{Cursor, HandMove};
+use plyscope_search::{Action, params::Value};
+
+use super::{Bench, Live};
+
+impl Bench {
+    /// Plays `action` at the cursor's move. Sides that have not parted yet both play it.
+    pub fn play_by_hand(&mut self, side: usize, action: Action) {
+        self.hand_moves.push_back((side, action));
+    }
+
+    /// Plays the next move that waits, if the run on show has got to the cursor. Says whether it took one.
+    pub(super) fn play_waiting_move(&mut self) -> bool {
+        let Some(live) = self.live.as_ref().filter(|_| !self.is_loading()) else { return false };
+        let lockstep = live.session.lockstep();
+        if self.playback.wanted() > lockstep.end() && !lockstep.is_complete() {
+            return false;
+        }
+        let Some((side, action)) = self.hand_moves.pop_front().filter(|(side, _)| *side < live.sides.len()) else {
+            return false;
+        };
+        match live.turn_to_play(side) {
+            None => self.tell("This side's episode is over."),
+            Some((_, state)) if !live.session.game.actions(state).contains(&action) => {
+                self.tell("There is no such move here.")
+            }
+            Some((ply, _)) => {
+                let is_together = lockstep.parting().is_none_or(|parting| parting >= ply);
+                let sides = (0..live.sides.len()).filter(|&other| is_together || other == side);
+                let moves: Vec<_> = sides.flat_map(|side| moves_for(live, side, ply, action)).collect();
+                // Later moves by hand were for a game that will now go otherwise.
+                let is_replaced = |old: &HandMove| {
+                    moves.iter().any(|new| new.side == old.side && (new.number == old.number || old.number > ply))
+                };
+                self.edit(|scene| {
+                    scene.by_hand.retain(|old| !is_replaced(old));
+                    scene.by_hand.extend(moves.iter().cloned());
+                });
+                self.playback.jump(Cursor::choice_of(ply + 1));
+            }
+        }
+        true
+    }
+}
+
+/// The move itself. A search with a time limit does not repeat, so for one the moves that led here come first.
+fn moves_for(live: &Live, side: usize, ply: u32, action: Action) -> Vec<HandMove> {
+    let run = &live.session.sides[side];
+    let is_timed = run.run.planner.get("time_ms").is_some_and(|limit| *limit != Value::Int(0));
+    let earlier = (0..ply).zip(run.trace.plays()).filter(|_| is_timed).map(|(ply, play)| (ply, play.actions[0]));
+    let by_hand = |(ply, action)| HandMove {
+        side,
+        number: ply + 1,
+        action: live.session.game.action_name(live.state_before(side, ply), action),
+    };
+    earlier.chain([(ply, action)]).map(by_hand).collect()
+}
