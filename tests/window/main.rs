@@ -110,7 +110,8 @@ fn a_level_is_picked_played_by_hand_retuned_and_saved() {
     window.see("You played left");
 
     window.click("Setup");
-    window.click("256");
+    let (x, y) = window.see("passes").at;
+    window.click_at((x + 170, y));
     window.type_text("12\n");
     window.see("MCTS 12×1");
     window.press("ctrl+s");

@@ -11,6 +11,8 @@ use plyscope_lab::{Replay, Trace};
 use plyscope_search::{NodeId, StateBytes, Tree};
 
 const GLIDE_SECONDS: f64 = 0.28;
+/// In a larger tree, a node moves by less than a point when another is added.
+const MOST_GLIDING: usize = 40_000;
 
 /// How the camera of a tree moves.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -63,7 +65,8 @@ impl SideView {
         self.replay.seek(trace, position);
         let tree = self.replay.tree();
         let before = std::mem::replace(&mut self.layout, Layout::new(tree, &self.folded));
-        self.gliding = Some((self.gliding.take().map_or(before, |(shown, _)| shown), GLIDE_SECONDS));
+        let shown = self.gliding.take().map_or(before, |(shown, _)| shown);
+        self.gliding = (tree.nodes().len() <= MOST_GLIDING).then_some((shown, GLIDE_SECONDS));
         (self.depths, self.crowds, self.lit, self.is_stale) = (plots::depth_histogram(tree), None, None, false);
 
         let played = trace.ply_at(position) as usize + usize::from(tree.played.is_some());

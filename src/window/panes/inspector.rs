@@ -1,6 +1,6 @@
 //! One node in full: its state, its statistics, and the terms of the selection made there.
 
-use egui::{Align, Label, RichText, Sense, Ui, vec2};
+use egui::{Align, Color32, FontId, Label, RichText, Sense, Ui, vec2};
 use plyscope_figure::{Palette, tree::Spot, words};
 use plyscope_search::{Scope, Selection, Term};
 
@@ -167,9 +167,17 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
     for (rect, (name, _, help)) in widgets::columns(row.shrink2(vec2(3.0, 0.0)), widths).1.into_iter().zip(COLUMNS) {
         widgets::cell(ui, rect, faint(name), Align::Max, help);
     }
+    // Names that do not fit beside the numbers get a line above them.
+    let room = widgets::columns(row, widths).0.width() - 6.0;
+    let is_long = |child| {
+        ui.painter().layout_no_wrap(narrator.action_to(child), FontId::proportional(12.0), Color32::WHITE).size().x
+            > room
+    };
+    let name_line = if tree.children(slot).take(MOST_ROWS).any(is_long) { 14.0 } else { 0.0 };
     let (mut hovered, mut clicked) = (None, false);
     for (child, term) in tree.children(slot).zip(&terms).take(MOST_ROWS) {
-        let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
+        let (row, response) =
+            ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT + name_line), Sense::click());
         if response.contains_pointer() {
             (hovered, clicked) = (Some(child), response.clicked());
         }
@@ -184,7 +192,9 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
         let style = |text: String| {
             if term.allowed { RichText::new(text).size(12.0) } else { RichText::new(text).size(12.0).weak() }
         };
-        let (name, cells) = widgets::columns(row.shrink2(vec2(3.0, 0.0)), widths);
+        let row = row.shrink2(vec2(3.0, 0.0));
+        let (beside, cells) = widgets::columns(row.with_min_y(row.top() + name_line), widths);
+        let name = if name_line > 0.0 { row.with_max_y(row.top() + ROW_HEIGHT) } else { beside };
         widgets::cell(ui, name, style(narrator.action_to(child)), Align::Min, "");
         for (rect, text) in cells.into_iter().zip(texts(term, tree.nodes()[child].prior)) {
             widgets::cell(ui, rect, style(text), Align::Max, "");
