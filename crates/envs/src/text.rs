@@ -1,10 +1,11 @@
 //! Text files as people save them.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Decodes a text file, and gives every line the ending `\n`.
 ///
-/// It goes by a byte-order mark, then by the zero bytes of UTF-16, then tries UTF-8, and falls back to Latin-1.
+/// It goes by a byte-order mark, then by the zero bytes of UTF-16, and otherwise reads UTF-8, with Latin-1 for
+/// any byte that is not.
 pub fn decode(bytes: &[u8]) -> String {
     decode_declared(bytes, None)
 }
@@ -13,18 +14,20 @@ pub fn decode(bytes: &[u8]) -> String {
 pub(crate) fn decode_declared(bytes: &[u8], declared: Option<&'static Encoding>) -> String {
     let zeros_at = |parity| bytes.iter().take(200).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let many = bytes.len().min(200) / 4;
-    let encoding = if zeros_at(1) > many {
-        UTF_16LE
-    } else if zeros_at(0) > many {
-        UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
-        // Other encodings are almost never valid UTF-8 by chance, while editors often leave a stale declaration.
-        encoding_rs::UTF_8
-    } else {
-        declared.filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8).unwrap_or(WINDOWS_1252)
+    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
+    let wide = marked.or((zeros_at(1) > many).then_some(UTF_16LE)).or((zeros_at(0) > many).then_some(UTF_16BE));
+    // Other encodings are almost never valid UTF-8 by chance, while editors often leave a stale declaration.
+    let declared =
+        declared.filter(|encoding| encoding.output_encoding() != UTF_8 && std::str::from_utf8(bytes).is_err());
+    let text: String = match wide.filter(|&encoding| encoding != UTF_8).or(declared) {
+        Some(encoding) => encoding.decode(bytes).0.into_owned(),
+        // Files pasted together from several sources mix the two.
+        None => bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0])
+            .collect(),
     };
-    // `decode` lets a byte-order mark overrule the guess, and strips it.
-    let text = encoding.decode(bytes).0;
+    let text = text.trim_start_matches('\u{feff}');
     text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
 
@@ -48,5 +51,6 @@ mod tests {
         ] {
             assert_eq!(decode(&bytes), "Fran\u{e7}ois\n####\n");
         }
+        assert_eq!(decode(b"\xc3\xa9 \xe9"), "é é");
     }
 }

@@ -157,15 +157,4 @@ impl Form {
         name.clone_into(&mut spec.name);
         Ok(Self { idle: idle(&spec), params, spec })
     }
-
-    /// The spec with only the values that differ from their defaults and have an effect.
-    pub fn brief(&self) -> Spec {
-        let mut brief = Spec::new(&self.spec.name);
-        for (param, (key, value)) in self.params.iter().zip(self.spec.values()) {
-            if *value != param.default && !self.idle.contains(&param.name) {
-                brief.set(key, value.clone());
-            }
-        }
-        brief
-    }
 }

@@ -12,7 +12,7 @@ use tempfile::NamedTempFile;
 use crate::Error;
 
 /// The start of a path that names a file inside the program.
-pub const BUNDLED: &str = "bundled:";
+pub(crate) const BUNDLED: &str = "bundled:";
 
 const LARGEST_INPUT_MB: u64 = 256;
 

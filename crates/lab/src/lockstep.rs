@@ -33,6 +33,11 @@ impl Cursor {
         self.key.ply
     }
 
+    /// Whether no node is expanded between this point and `other`, within one search.
+    pub fn is_level_with(self, other: Self) -> bool {
+        (self.key.ply, self.key.work) == (other.key.ply, other.key.work)
+    }
+
     /// How many of the trace's events have happened at this point.
     pub fn position(self, trace: &Trace) -> usize {
         let before = trace.beats.partition_point(|beat| beat.key < self.key);

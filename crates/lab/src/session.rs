@@ -201,9 +201,25 @@ impl Worker {
         }
     }
 
+    fn is_cancelled(&self) -> bool {
+        self.fault.is_some() || self.leash.cancelled.load(Ordering::Relaxed)
+    }
+
+    fn hand_over_if_due(&mut self) {
+        if self.handed_over.elapsed() >= HANDOVER {
+            self.hand_over(Status::Running);
+            self.wait(Status::OutOfMemory(self.bytes), |worker, limits| worker.bytes > limits.memory);
+        }
+    }
+
     fn record(&mut self, event: &Event) {
-        if self.fault.is_none() {
-            self.fault = self.recorder.record(event).err();
+        if self.is_cancelled() {
+            return;
+        }
+        self.fault = self.recorder.record(event).err();
+        // A single pass can be long enough to fill the memory.
+        if self.recorder.position().is_multiple_of(1 << 16) {
+            self.hand_over_if_due();
         }
         // Resting between moves keeps it out of a search's time limit.
         if matches!(event, Event::Play(_)) {
@@ -222,10 +238,7 @@ impl Observer for Worker {
     }
 
     fn cancelled(&mut self) -> bool {
-        if self.handed_over.elapsed() >= HANDOVER {
-            self.hand_over(Status::Running);
-            self.wait(Status::OutOfMemory(self.bytes), |worker, limits| worker.bytes > limits.memory);
-        }
-        self.fault.is_some() || self.leash.cancelled.load(Ordering::Relaxed)
+        self.hand_over_if_due();
+        self.is_cancelled()
     }
 }

@@ -1,6 +1,6 @@
 //! The JSON form of an MDP.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use crate::{WorldError, text};
 
@@ -16,7 +16,7 @@ pub struct Mdp {
     #[serde(default)]
     pub name: Option<String>,
     /// The index of the first state.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "index")]
     pub start: u32,
     /// The states.
     pub states: Vec<Vertex>,
@@ -49,6 +49,7 @@ pub struct Vertex {
 #[non_exhaustive]
 pub struct Edge {
     /// The index of the state that it leads to.
+    #[serde(deserialize_with = "index")]
     pub to: u32,
     /// Its reward.
     #[serde(default)]
@@ -56,6 +57,13 @@ pub struct Edge {
     /// What it is called.
     #[serde(default)]
     pub name: Option<String>,
+}
+
+/// A state's index. Programs that keep all numbers as floats write `3.0`.
+fn index<'de, D: Deserializer<'de>>(input: D) -> Result<u32, D::Error> {
+    let number = f64::deserialize(input)?;
+    let is_index = f64::from(number as u32) == number;
+    is_index.then_some(number as u32).ok_or_else(|| de::Error::custom(format!("{number} is not the index of a state")))
 }
 
 impl Mdp {
