@@ -126,7 +126,7 @@ fn failures_have_their_status_and_name_their_cause() {
         ("search --env sokoban:levels=levels.xsb --planner sts --episode 4", "", 2, "no level 4"),
         ("eval decoys --opponent random", "", 2, "one player"),
         ("serach", "", 2, "Did you mean `search`?"),
-        ("search --env sokoban:size=5,boxes=9 --planner sts", "", 1, "room for 3 boxes"),
+        ("search --env sokoban:size=5,boxes=9 --planner sts", "", 2, "room for 3 boxes"),
         ("search --env sokoban:levels=none.xsb --planner sts", "", 1, "none.xsb: cannot read it"),
         ("levels notes.txt", "", 1, "notes.txt: no Sokoban board"),
         ("eval levels.xsb --csv levels.xsb", "", 1, "is an input"),

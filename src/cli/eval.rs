@@ -112,9 +112,8 @@ impl Eval {
         };
         let header = [label, "value", "95% interval"].map(String::from).to_vec();
         let table = output::table(&[header].into_iter().chain(measures.into_iter().map(row)).collect::<Vec<_>>());
-        let plural = if episodes == 1 { "" } else { "s" };
-        let footer =
-            format!("{episodes} episode{plural} in {seconds:.1} s. The slowest move took {slowest_move_ms:.1} ms.");
+        let episodes = plyscope_figure::words::counted(episodes, "episode");
+        let footer = format!("{episodes} in {seconds:.1} s. The slowest move took {slowest_move_ms:.1} ms.");
         Ok(output::print(&format!("{table}\n{footer}"))?)
     }
 }

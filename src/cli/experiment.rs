@@ -36,7 +36,9 @@ impl Experiment {
             None => Scene::new(Spec::default(), Vec::new()),
         };
         if let Some(env) = &self.env {
-            scene.env = env.parse()?;
+            // A shell leaves `~` alone in the middle of a word.
+            let home = std::env::home_dir().map_or("~".into(), |home| home.to_string_lossy().into_owned());
+            scene.env = env.replace("=~/", &format!("={home}/")).parse()?;
             (scene.episode, scene.by_hand) = (0, Vec::new());
         }
         if let Some(planner) = &self.planner {

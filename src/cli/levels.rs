@@ -48,7 +48,7 @@ impl Levels {
         let header = ["level", "title", "size", "boxes", if self.solve { "fewest moves" } else { "" }];
         let mut rows = vec![header.map(String::from).to_vec()];
         for (index, (board, solution)) in levels.enumerate() {
-            let mut row = vec![index.to_string(), board.title.clone()];
+            let mut row = vec![index.to_string(), shortened(&board.title)];
             row.extend(match &board.level {
                 Ok(level) => [format!("{}×{}", level.width(), level.height()), level.start().boxes().len().to_string()],
                 Err(_) => ["broken".into(), String::new()],
@@ -93,4 +93,8 @@ fn verdict(solution: &Solution) -> &'static str {
         Solution::Unsolvable => "unsolvable",
         Solution::TooLarge => "too large",
     }
+}
+
+fn shortened(title: &str) -> String {
+    title.char_indices().nth(48).map_or_else(|| title.to_owned(), |(end, _)| format!("{}…", &title[..end]))
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use indicatif::ProgressBar;
+use plyscope_figure::words::counted;
 use plyscope_lab::Venue;
 use serde_json::json;
 
@@ -66,18 +67,19 @@ impl Search {
         let mut rows = vec![["action", "visits", "q"].map(String::from).to_vec()];
         for (index, root) in decision.root.iter().enumerate() {
             let q = root.q.map_or("untried".into(), |q| format!("{q:.4}"));
-            let mark = if Some(index) == chosen { "← played" } else { "" };
+            let stays = if root.stays { "changes nothing, so it leads back to the root" } else { "" };
+            let mark = if Some(index) == chosen { "← played" } else { stays };
             rows.push(vec![name(root.action), root.visits.to_string(), q, mark.into()]);
         }
         let effort = decision.effort;
         Ok(output::print(&format!(
-            "{}\n{} values the root at {:.4}, after {} passes and {} expansions: {} nodes in {seconds:.3} s",
+            "{}\n{} values the root at {:.4}, after {} and {}: {} in {seconds:.3} s",
             output::table(&rows),
             run.label,
             decision.value,
-            effort.passes,
-            effort.expansions,
-            decision.nodes,
+            counted(effort.passes, "pass"),
+            counted(effort.expansions, "expansion"),
+            counted(decision.nodes, "node"),
         ))?)
     }
 }

@@ -10,6 +10,7 @@ mod dock;
 mod keyboard;
 mod keys;
 mod menu;
+mod notice;
 mod paint;
 mod panes;
 mod screen_text;

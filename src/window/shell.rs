@@ -13,7 +13,7 @@ use super::{
     bench::Bench,
     commands::{Command, Queue},
     dock::{self, Arrangement, Pane},
-    keys, menu,
+    keys, menu, notice,
     paint::colour,
     panes,
     settings::Settings,
@@ -82,7 +82,7 @@ fn draw(
 
     Panel::top("menu").frame(bar).show(ui, |ui| menu::show(ui, &mut desk));
     Panel::bottom("transport").frame(bar).show(ui, |ui| transport::show(ui, &mut desk));
-    notice(ui, &mut desk, bar);
+    notice::show(ctx, desk.bench, palette);
     egui::CentralPanel::no_frame().show(ui, |ui| docked(ui, &mut desk, &mut docking));
 
     let pointer_moved = desk.bench.live.as_ref().is_some_and(|live| live.pointer != live.next_pointer);
@@ -90,31 +90,6 @@ fn draw(
         ctx.request_repaint();
     }
     Ok(())
-}
-
-fn notice(ui: &mut Ui, desk: &mut Desk<'_>, bar: egui::Frame) {
-    let (text, is_error, button) = match (desk.bench.notice.clone(), desk.bench.out_of_memory()) {
-        (Some(notice), _) => (notice.text, notice.is_error, "Dismiss"),
-        (None, Some(bytes)) => {
-            let size = bytes as f64 / f64::from(1 << 30);
-            (format!("A search has paused, because its events take {size:.1} GB of memory."), true, "Allow 1 GB more")
-        }
-        (None, None) => return,
-    };
-    let tint = if is_error { desk.palette.danger } else { desk.palette.pointed };
-    Panel::top("notice").frame(bar.fill(colour(desk.palette.panel.mixed(tint, 0.22)))).show(ui, |ui| {
-        ui.horizontal_top(|ui| {
-            ui.allocate_ui(egui::vec2(ui.available_width() - 130.0, 0.0), |ui| {
-                ui.set_width(ui.available_width());
-                ui.add(
-                    egui::Label::new(if is_error { format!("Error: {text}") } else { text }).wrap().selectable(true),
-                );
-            });
-            if ui.button(button).clicked() && desk.bench.notice.take().is_none() {
-                desk.bench.live.iter().for_each(|live| live.session.allow_more_memory());
-            }
-        });
-    });
 }
 
 fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
@@ -151,6 +126,20 @@ impl Behavior<Pane> for Desk<'_> {
             }
         };
         title.font(self.tab_font.clone()).into()
+    }
+
+    fn tab_title_for_tile(&mut self, tiles: &Tiles<Pane>, tile: TileId) -> WidgetText {
+        match tiles.get(tile) {
+            Some(Tile::Pane(pane)) => self.tab_title_for_pane(pane),
+            Some(Tile::Container(container)) => {
+                let titles: Vec<_> = container
+                    .children()
+                    .map(|&child| self.tab_title_for_tile(tiles, child).text().to_owned())
+                    .collect();
+                RichText::new(titles.join(" + ")).font(self.tab_font.clone()).into()
+            }
+            None => WidgetText::default(),
+        }
     }
 
     fn on_edit(&mut self, edit: EditAction) {

@@ -89,6 +89,7 @@ fn dress(style: &mut Style, palette: &Palette) {
     visuals.selection.bg_fill = colour(palette.panel.mixed(palette.pointed, 0.28));
     visuals.selection.stroke = Stroke::new(1.0, colour(palette.ink));
     visuals.slider_trailing_fill = true;
+    visuals.hyperlink_color = colour(palette.pointed);
     visuals.text_cursor.blink = false;
     // bevy_egui blends in linear light, where egui's choice for light themes leaves text too thin.
     visuals.text_options.color_transfer_function = egui::epaint::FontColorTransferFunction::DARK_MODE_DEFAULT;

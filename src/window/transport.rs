@@ -1,7 +1,7 @@
 //! The bar at the bottom: the legend of the trees, the play controls and the timeline.
 
 use egui::{Button, Slider, Ui, vec2};
-use plyscope_figure::{ValueScale, tree, words};
+use plyscope_figure::{ValueScale, tree, words, worlds};
 use plyscope_lab::Unit;
 
 use super::{
@@ -68,8 +68,14 @@ fn legend(ui: &mut Ui, desk: &Desk<'_>) {
         let low = end(ui, format!("{}{}", if scale.clips { "≤" } else { "" }, words::short_number(scale.low)));
         let ramp = widgets::swatch(ui, vec2(84.0, 9.0), |rect| tree::ramp(rect, palette));
         (title | low | ramp | end(ui, words::short_number(scale.high))).on_hover_text(VALUE_HELP);
-        for entry in tree::LEGEND {
-            ui.add_space(7.0);
+        let overlays = [
+            (desk.settings.overlays.crowds, &worlds::CROWDS_LEGEND),
+            (desk.settings.overlays.hazards, &worlds::HAZARDS_LEGEND),
+        ];
+        for entry in
+            tree::LEGEND.iter().chain(overlays.into_iter().filter(|overlay| overlay.0).map(|overlay| overlay.1))
+        {
+            ui.add_space(4.0);
             // A sample and its name stay on one line.
             if ui.available_size_before_wrap().x < 24.0 + 6.0 * entry.name.len() as f32 {
                 ui.end_row();

@@ -22,6 +22,11 @@ pub fn faint(text: impl Into<String>) -> RichText {
     RichText::new(text).small().weak()
 }
 
+/// The factor that the wheel or a pinch asks for in this frame.
+pub fn wheel_zoom(ui: &Ui) -> f32 {
+    ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 260.0).exp())
+}
+
 /// A small picture in the flow of the layout.
 pub fn swatch(ui: &mut Ui, size: Vec2, draw: impl FnOnce(plyscope_figure::Rect) -> Drawing) -> Response {
     let (rect, response) = ui.allocate_exact_size(size, Sense::hover());

@@ -80,7 +80,7 @@ fn a_node_can_be_inspected_folded_and_found_from_the_world() {
     window.see("Return from root");
     window.click_at(node);
     window.point_at((800, 15));
-    window.see("Release");
+    window.see("Deselect");
     window.see("Depth 1, after right");
     window.press("z");
     window.wait_until("the subtree fold", |window| (arrows(window).len() < before.len()).then_some(()));

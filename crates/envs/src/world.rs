@@ -1,6 +1,9 @@
 //! What an environment needs, beyond its rules, to be used by name.
 
-use plyscope_search::{Action, Environment, Estimator, Rng, SearchError, params::Params};
+use plyscope_search::{
+    Action, Environment, Estimator, Rng, SearchError,
+    params::{ParamError, Params},
+};
 use serde_json::Value as Json;
 
 /// Input that a world cannot use. The text names the file, the place and the cause.
@@ -28,7 +31,12 @@ pub trait World: Sized + Send + Sync + 'static {
     /// Planner specs that hold the settings of this world's paper. They fill in the keys that a user leaves out.
     const PLANNER_DEFAULTS: &[&str] = &[];
 
-    /// Checks the parameters and reads the files that they name.
+    /// Checks what the ranges of single parameters cannot.
+    fn check(_params: &Self::Params) -> Result<(), ParamError> {
+        Ok(())
+    }
+
+    /// Reads the files that checked parameters name.
     fn open(params: Self::Params, files: Files<'_>) -> Result<Self, WorldError>;
 
     /// How many different episodes there are, if they come from a list. Later ones start it again.

@@ -54,10 +54,10 @@ pub fn work_unit(pace: Pace) -> &'static str {
 /// What a selection formula picks.
 pub fn formula(formula: Formula) -> String {
     match formula {
-        Formula::Uct { c } => format!("UCT: the highest Q + {}·√(ln ΣN / N)", short_number(c)),
-        Formula::Puct { c } => format!("PUCT: the highest Q + {}·P·√ΣN / (1 + N)", short_number(c)),
+        Formula::Uct { c } => format!("UCT: value + {}·√(ln ΣN / N)", short_number(c)),
+        Formula::Puct { c } => format!("PUCT: value + {}·P·√ΣN / (1 + N)", short_number(c)),
         Formula::Prior => "A draw from the prior P".into(),
-        _ => "Greedy: the highest Q".into(),
+        _ => "Greedy: the highest value".into(),
     }
 }
 
@@ -229,7 +229,7 @@ impl Narrator<'_> {
             _ => {}
         }
         let way = match pass.path.get(1) {
-            Some(&first) => format!("went by {} to depth {}", self.action_to(first), pass.selections.len()),
+            Some(&first) => format!("began with {}, went to depth {}", self.action_to(first), pass.selections.len()),
             None => "stayed at the root".into(),
         };
         format!("Pass {} {}.", count(tree.passes), [vec![way], deeds].concat().join(" and "))

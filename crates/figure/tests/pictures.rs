@@ -118,7 +118,7 @@ fn a_pass_is_told_in_plain_words() {
         "Valued the node at depth 1 at 11.000: the estimate of its state.",
         "Backed up 1 return of 11.000 to the node at depth 1, whose mean is now 11.000.",
         "Backed up 2 returns averaging 10.890 to the root, whose mean is now 10.890.",
-        "Pass 1 went by right to depth 1 and expanded 2 nodes.",
+        "Pass 1 began with right, went to depth 1 and expanded 2 nodes.",
         "Chose right: it has the highest value, 10.890.",
         "Played right, for a reward of 0.",
     ];

@@ -65,7 +65,10 @@ impl Output {
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // Made as any other file is, and not with a temporary file's private permissions.
         let draft = tempfile::Builder::new().prefix(".plyscope").make_in(folder, |draft| File::create_new(draft));
-        let draft = draft.map_err(|error| failure(path, "write", &error.kind().into()))?;
+        let draft = draft.map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => failure(path, "write", &io::Error::other("its folder does not exist")),
+            kind => failure(path, "write", &kind.into()),
+        })?;
         if let Some(existing) = existing {
             draft.as_file().set_permissions(existing.permissions()).map_err(|error| failure(path, "write", &error))?;
         }

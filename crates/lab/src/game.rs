@@ -50,7 +50,9 @@ impl Venue {
 
 pub(crate) fn open<W: World>(spec: &Spec) -> Result<W, Error> {
     let read = |path: &str| files::read(Path::new(path)).map_err(|error| WorldError(error.to_string()));
-    Ok(W::open(W::Params::from_spec(spec)?, &read)?)
+    let params = W::Params::from_spec(spec)?;
+    W::check(&params)?;
+    Ok(W::open(params, &read)?)
 }
 
 trait AnyWorld: Send + Sync {

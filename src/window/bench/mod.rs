@@ -10,6 +10,7 @@ use std::{
     collections::VecDeque,
     path::{Path, PathBuf},
     sync::Arc,
+    time::Instant,
 };
 
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Result};
@@ -48,6 +49,7 @@ fn advance(mut contexts: EguiContexts, mut bench: NonSendMut<Bench>) -> Result {
 pub struct Notice {
     pub text: String,
     pub is_error: bool,
+    pub since: Instant,
 }
 
 /// A scene with where it is saved.
@@ -116,11 +118,11 @@ impl Bench {
     }
 
     pub fn fail(&mut self, cause: impl ToString) {
-        self.notice = Some(Notice { text: cause.to_string(), is_error: true });
+        self.notice = Some(Notice { text: cause.to_string(), is_error: true, since: Instant::now() });
     }
 
     pub fn tell(&mut self, text: impl ToString) {
-        self.notice = Some(Notice { text: text.to_string(), is_error: false });
+        self.notice = Some(Notice { text: text.to_string(), is_error: false, since: Instant::now() });
     }
 
     /// Opens a file or a bundled scene. If that fails, the work in hand stays as it is.
@@ -200,7 +202,7 @@ impl Bench {
         self.edited_in_drag &= self.is_dragging;
         match self.loading.poll() {
             Some((document, arrival, Ok(live))) => self.arrive(document, arrival, live),
-            Some((.., Err(cause))) => self.fail(cause),
+            Some((_, arrival, Err(cause))) => self.refuse(arrival, &cause),
             None => {}
         }
         let Some(live) = &mut self.live else { return false };
@@ -210,7 +212,21 @@ impl Bench {
         self.play_waiting_move() || is_gliding || is_playing
     }
 
+    /// Takes back a change that cannot be run, so that the forms always describe the run on show.
+    fn refuse(&mut self, arrival: Arrival, cause: &plyscope_lab::Error) {
+        let Some(running) = self.live.as_ref().map(|live| &live.scene).filter(|_| arrival != Arrival::Open) else {
+            return self.fail(cause);
+        };
+        let Scene { title, about, .. } = self.document.scene.clone();
+        self.document.scene = running.clone();
+        (self.document.scene.title, self.document.scene.about) = (title, about);
+        self.undo.pop_if(|before| before.scene == self.document.scene);
+        self.fail(format!("{cause}. The change was not made."));
+    }
+
     fn arrive(&mut self, document: Document, arrival: Arrival, mut live: Live) {
+        // An error from before the first run is about the settings, and stays.
+        self.notice.take_if(|_| self.live.is_some());
         if arrival == Arrival::Open {
             self.remember();
             self.document = document;
@@ -223,10 +239,7 @@ impl Bench {
                 self.playback.restart(is_new_scene.then(|| live.passes_a_move()));
             }
         }
-        // An error from before the first run is about the settings, and stays.
-        if !self.undo.is_empty() {
-            self.notice = None;
-        }
+
         self.live = Some(live);
     }
 

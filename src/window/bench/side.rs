@@ -43,6 +43,8 @@ pub struct SideView {
     pub camera: Option<Camera>,
     /// Zoom that keys have asked for. Only the pane knows what to zoom around.
     pub pending_zoom: Option<f64>,
+    /// The picture of the world in shares of its pane, once the user has zoomed it.
+    pub world_frame: Option<egui::Rect>,
     pub depths: Vec<u32>,
     crowds: Option<BTreeMap<Place, u32>>,
     lit: Option<(Place, Vec<usize>)>,
@@ -55,6 +57,7 @@ impl SideView {
 
     pub fn take_over_from(&mut self, old: Self) {
         (self.state, self.framing, self.goal, self.camera) = (old.state, old.framing, old.goal, old.camera);
+        self.world_frame = old.world_frame;
     }
 
     /// Moves to `position`, and says whether the layout has changed.
@@ -112,6 +115,7 @@ impl SideView {
 
     pub fn set_framing(&mut self, framing: Framing) {
         (self.framing, self.goal) = (framing, None);
+        self.world_frame.take_if(|_| framing == Framing::Fit);
     }
 
     /// Works out what the panes will ask for in this frame, unless it is known already.

@@ -58,6 +58,7 @@ impl Board {
     }
 
     /// Adds or removes columns and rows just inside the right and the bottom edge, so that the outer wall moves.
+    /// A board of another shape gains or loses them outside.
     pub fn resize(&mut self, width: usize, height: usize) {
         fn stretch<T: Clone>(line: &mut Vec<T>, length: usize, filler: T) {
             let last = line.pop();
@@ -65,6 +66,11 @@ impl Board {
             line.extend(last);
         }
         let last_row = self.0.len() - 1;
+        let is_wall = |row: &Vec<char>| row.iter().all(|&letter| letter == '#');
+        if !(is_wall(&self.0[0]) && is_wall(&self.0[last_row]) && self.0.iter().all(|row| row.last() == Some(&'#'))) {
+            self.0.iter_mut().for_each(|row| row.resize(width, ' '));
+            return self.0.resize(height, vec![' '; width]);
+        }
         for (index, row) in self.0.iter_mut().enumerate() {
             stretch(row, width, if index == 0 || index == last_row { '#' } else { ' ' });
         }

@@ -58,6 +58,8 @@ impl Editor {
         self.message.clear();
         if self.undo.is_empty() {
             self.board = board_on_show(bench).unwrap_or_default();
+        } else {
+            self.message = "This is the draft that you left here.".into();
         }
     }
 
@@ -76,8 +78,7 @@ impl Editor {
             palette,
         );
         let ui = &mut widgets::within(ui, controls, "controls", Layout::top_down_justified(Align::Min));
-        let has_keys = self.saving.is_none() && !ui.ctx().egui_wants_keyboard_input();
-        self.save_if_asked(ui, bench);
+        let has_keys = !ui.ctx().egui_wants_keyboard_input();
         egui::ScrollArea::vertical()
             .show(ui, |ui| {
                 self.tools(ui, palette, has_keys);
@@ -136,7 +137,11 @@ impl Editor {
                 self.tool = tool;
             }
         }
-        ui.vertical(|ui| ui.label(faint("Click or drag to paint, and again to take off. The right button clears.")));
+        ui.vertical(|ui| {
+            ui.label(faint(
+                "Click or drag to paint, and again to take off. The right button clears. Ctrl+V pastes XSB.",
+            ))
+        });
         ui.horizontal(|ui| {
             let (mut width, mut height) = self.board.size();
             let side = |value| {
@@ -172,7 +177,7 @@ impl Editor {
                 None => self.message = "The world on show is not Sokoban.".into(),
             }
         }
-        let copy = ui.add(Button::new("Copy as XSB").shortcut_text("Ctrl+C")).on_hover_text("Ctrl+V pastes a board");
+        let copy = ui.add(Button::new("Copy as XSB").shortcut_text("Ctrl+C"));
         if copy.clicked() || events.contains(&Event::Copy) {
             ui.ctx().copy_text(self.board.text("\n") + "\n");
             self.message = "Copied.".into();
@@ -195,8 +200,13 @@ impl Editor {
         }
     }
 
-    fn save_if_asked(&mut self, ui: &Ui, bench: &Bench) {
-        let Some(picked) = self.saving.as_mut().and_then(|dialog| files::outcome(dialog, ui.ctx())) else { return };
+    pub fn is_saving(&self) -> bool {
+        self.saving.is_some()
+    }
+
+    /// Shows the file dialog, which takes the editor's place while it is open.
+    pub fn save(&mut self, ctx: &egui::Context, bench: &Bench) {
+        let Some(picked) = self.saving.as_mut().and_then(|dialog| files::outcome(dialog, ctx)) else { return };
         self.saving = None;
         if let Some(file) = picked {
             let text = self.board.text("\n") + "\n";

@@ -54,7 +54,11 @@ impl Picker {
     pub fn show(&mut self, ctx: &Context, bench: &mut Bench) -> bool {
         let Some(picked) = outcome(&mut self.dialog, ctx) else { return false };
         match (self.purpose, picked) {
-            (Dialog::SaveAs, Some(file)) => bench.save(&file),
+            (Dialog::SaveAs, Some(file)) => {
+                let with_ending =
+                    Some(file.with_extension("ron")).filter(|named| file.extension().is_none() && !named.exists());
+                bench.save(&with_ending.unwrap_or(file));
+            }
             (Dialog::FileFor(key), Some(file)) => bench.edit(|scene| {
                 scene.env.set(key, file.to_string_lossy().as_ref().into());
                 scene.episode = 0;

@@ -32,16 +32,18 @@ pub fn show(ui: &mut Ui) -> bool {
     let groups: Vec<_> = GROUPS.iter().map(keyed).chain([plain("Mouse", MOUSE), plain("Controls", CONTROLS)]).collect();
     ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().interact_size.y = 16.0;
-        ui.spacing_mut().item_spacing.x = 40.0;
+        ui.spacing_mut().item_spacing.x = 16.0;
         ui.horizontal_top(|ui| {
-            for column in groups.chunks(2) {
+            for (index, column) in groups.chunks(2).enumerate() {
+                if index > 0 {
+                    ui.separator();
+                }
                 Grid::new(column[0].0).spacing([10.0, 6.0]).show(ui, |ui| {
                     for (title, rows) in column {
-                        ui.label("");
                         ui.label(widgets::bold(ui, *title));
                         ui.end_row();
                         for (keys, what) in rows {
-                            ui.label(RichText::new(keys).weak());
+                            ui.label(RichText::new(keys).color(ui.visuals().hyperlink_color));
                             ui.label(*what);
                             ui.end_row();
                         }

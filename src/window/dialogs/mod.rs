@@ -80,6 +80,10 @@ fn draw(
         Some(Shown::Levels(browser)) => {
             modal(ctx, "Levels", vec2(1200.0, 860.0), |ui| browser.show(ui, &mut bench, palette))
         }
+        Some(Shown::Editor) if editor.is_saving() => {
+            editor.save(ctx, &bench);
+            false
+        }
         Some(Shown::Editor) => {
             modal(ctx, "Level editor", vec2(980.0, 720.0), |ui| editor.show(ui, &mut bench, palette))
         }

@@ -67,7 +67,7 @@ fn header(ui: &mut Ui, live: &mut Live, slot: usize, palette: &Palette) {
         ui.add_space(4.0);
         ui.with_layout(egui::Layout::right_to_left(Align::Center), |ui| {
             if live.selected.is_some()
-                && ui.small_button("Release").on_hover_text("Go back to following the search  (Esc)").clicked()
+                && ui.small_button("Deselect").on_hover_text("Go back to following the search  (Esc)").clicked()
             {
                 live.selected = None;
             }
@@ -217,7 +217,10 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
 }
 
 fn texts(term: &Term, prior: f32) -> [String; 5] {
+    if !term.allowed {
+        return ["", "", "", "", "loop"].map(String::from);
+    }
     let value = if term.visits == 0 { f64::NAN } else { term.value.into() };
-    let total = if term.allowed { words::number(term.total().into()) } else { "loop".into() };
+    let total = words::number(term.total().into());
     [words::count(term.visits), format!("{prior:.2}"), words::number(value), words::number(term.bonus.into()), total]
 }

@@ -1,6 +1,7 @@
 //! The scene as forms: its world, its planners, and what is drawn on the world.
 
 use egui::{DragValue, RichText, Ui};
+use plyscope_figure::worlds::{CROWDS_LEGEND, HAZARDS_LEGEND};
 use plyscope_lab::{
     MOST_SIDES, Scene,
     catalog::{PLANNERS, WORLDS},
@@ -106,11 +107,8 @@ fn overlays(ui: &mut Ui, desk: &mut Desk<'_>) {
     for (overlay, help) in [
         (Overlay::BestLine, "The next twelve moves of highest value, as a thin line."),
         (Overlay::Pass, "The path of the latest pass in pink, with an outline where it has pushed a box."),
-        (
-            Overlay::Crowds,
-            "A grey disc wherever the player stands in an expanded node. Its area is the number of such nodes.",
-        ),
-        (Overlay::Hazards, "A cross on each Sokoban square from which a box can reach no goal."),
+        (Overlay::Crowds, CROWDS_LEGEND.help),
+        (Overlay::Hazards, HAZARDS_LEGEND.help),
     ] {
         let Some(binding) = Binding::of(Command::Overlay(overlay)) else { continue };
         ui.checkbox(overlay.flag(desk.settings), binding.3).on_hover_text(format!("{help}  ({})", binding.keys()));

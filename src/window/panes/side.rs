@@ -16,6 +16,8 @@ use crate::window::{
 
 const CAPTION_HEIGHT: f32 = 36.0;
 const ROW_HEIGHT: f32 = 19.0;
+/// Enough for its heading and four moves.
+const SUMMARY_HEIGHT: f32 = 138.0;
 const NARROWEST_SUMMARY: f32 = 190.0;
 
 struct Parts {
@@ -51,17 +53,28 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
 fn divide(ui: &Ui, share: &mut f32, aspect: f32) -> Parts {
     let (pane, padding) = (ui.max_rect(), f32::from(PADDING));
     let is_beside = pane.aspect_ratio() > 1.5 && aspect < 2.0;
+    let is_low = pane.height() < 330.0 && pane.width() > 700.0;
     let part = share.clamp(0.15, 0.7);
-    let (parts, border) = if is_beside {
+    let (parts, border) = if is_low {
+        let (left, right) =
+            pane.split_left_right_at_x(pane.left() + (pane.width() * part).max(NARROWEST_SUMMARY + 120.0));
+        let (world, summary) = left.shrink(padding).split_left_right_at_x(left.right() - padding - NARROWEST_SUMMARY);
+        let (caption, tree) = right.split_top_bottom_at_y(right.top() + CAPTION_HEIGHT);
+        let (world, caption) = (world.with_max_x(world.right() - padding), caption.shrink2(vec2(padding, 0.0)));
+        (Parts { world, summary, caption, tree }, right.with_max_x(right.left()))
+    } else if is_beside {
         let (left, right) = pane.split_left_right_at_x(pane.left() + pane.width() * part * 0.8);
         let left = left.shrink(padding);
-        let (world, summary) =
-            left.split_top_bottom_at_y(left.top() + (left.width() / aspect).min(left.height() - 130.0).max(40.0));
+        let (world, summary) = left.split_top_bottom_at_y(
+            left.top() + (left.width() / aspect).min(left.height() - SUMMARY_HEIGHT - padding).max(40.0),
+        );
         let (caption, tree) = right.split_top_bottom_at_y(right.top() + CAPTION_HEIGHT);
         let summary = summary.with_min_y(summary.top() + padding);
         (Parts { world, summary, caption: caption.shrink2(vec2(padding, 0.0)), tree }, right.with_max_x(right.left()))
     } else {
-        let (top, below) = pane.split_top_bottom_at_y(pane.top() + pane.height() * part);
+        let (top, below) = pane.split_top_bottom_at_y(
+            pane.top() + (pane.height() * part).max(SUMMARY_HEIGHT + padding).min(pane.height() * 0.7),
+        );
         let (top, (caption, tree)) =
             (top.shrink(padding).with_max_y(top.bottom()), below.split_top_bottom_at_y(below.top() + CAPTION_HEIGHT));
         let width = (top.height() * aspect).min(top.width() - NARROWEST_SUMMARY).max(top.width() * 0.2);
@@ -73,11 +86,14 @@ fn divide(ui: &Ui, share: &mut f32, aspect: f32) -> Parts {
         )
     };
     let handle = ui.interact(border.expand(3.0), ui.id().with("border"), Sense::drag());
-    let handle =
-        handle.on_hover_cursor(if is_beside { CursorIcon::ResizeHorizontal } else { CursorIcon::ResizeVertical });
+    let handle = handle.on_hover_cursor(if is_beside || is_low {
+        CursorIcon::ResizeHorizontal
+    } else {
+        CursorIcon::ResizeVertical
+    });
     if handle.dragged() {
         let moved = handle.drag_delta() / pane.size();
-        *share = (part + if is_beside { moved.x / 0.8 } else { moved.y }).clamp(0.15, 0.7);
+        *share = (part + if is_beside || is_low { moved.x } else { moved.y }).clamp(0.15, 0.7);
     }
     parts
 }
@@ -109,7 +125,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
     let most = children.iter().map(|&child| tree.stat(child).visits).max().unwrap_or(0).max(1);
     let best = tree.best_child(0);
     egui::ScrollArea::vertical().min_scrolled_height(0.0).show_rows(ui, ROW_HEIGHT, children.len(), |ui, rows| {
-        for (index, child) in rows.map(|index| (index, children[index])) {
+        for &child in &children[rows] {
             let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
             if response.contains_pointer() || Some(child) == best {
                 ui.painter().rect_filled(
@@ -149,7 +165,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
             if !is_avoided && bar.width() > 8.0 {
                 let length = ((bar.width() - 2.0) * count as f32 / most as f32).max(2.0);
                 let bar = Rect::from_min_size(bar.left_center() - vec2(0.0, 3.5), vec2(length, 7.0));
-                ui.painter().rect_filled(bar, 2.0, colour(palette.action(index)));
+                ui.painter().rect_filled(bar, 2.0, colour(palette.sides[side]));
             }
             for (rect, text, align) in
                 [(name, label, Align::Min), (visits, count_text, Align::Max), (value, value_text, Align::Max)]

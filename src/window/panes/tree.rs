@@ -10,7 +10,7 @@ use plyscope_figure::{
 use crate::window::{
     bench::{Framing, Live, SideView},
     commands::{Command, TreeCommand},
-    keys, paint,
+    keys, paint, widgets,
 };
 
 /// The camera covers about two thirds of the way to its goal in this many seconds.
@@ -72,7 +72,7 @@ fn steer(ui: &Ui, response: &Response, view: &mut SideView, fit: Camera, selecte
         _ => fit,
     };
     let mut camera = view.camera.unwrap_or(goal);
-    let wheel = ui.input(|input| f64::from(input.zoom_delta() * (input.smooth_scroll_delta.y / 180.0).exp()));
+    let wheel = f64::from(widgets::wheel_zoom(ui));
     let by_wheel = response.hover_pos().filter(|_| wheel != 1.0).map(|at| (wheel, paint::point(at)));
     let by_key = view.pending_zoom.take().map(|factor| {
         let at = goal.project(focus, viewport);

@@ -1,6 +1,6 @@
 //! A side's world, linked to its tree.
 
-use egui::{CursorIcon, Sense, Ui};
+use egui::{CursorIcon, Pos2, Rect, Response, Sense, Ui, Vec2};
 use plyscope_figure::{
     Palette,
     tree::Spot,
@@ -13,6 +13,7 @@ use crate::window::{
     bench::{Live, Pointer},
     paint,
     settings::Overlays,
+    widgets,
 };
 
 /// A longer line crosses itself too often to be read.
@@ -20,13 +21,14 @@ const BEST_MOVES_SHOWN: usize = 12;
 
 /// Draws the world, and gives the action that a click on it asks for.
 pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palette: &Palette) -> Option<Action> {
-    let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click());
-    let (view, rect) = (&live.sides[side], paint::rect(area));
+    let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
+    let rect = paint::rect(zoomed(ui, &response, &mut live.sides[side].world_frame));
+    let view = &live.sides[side];
     let mut shown = match live.hovered_in(side).and_then(|spot| of_spot(view.tree(), spot, palette)) {
         Some(shown) => shown,
         None => of_search(live, side, overlays, palette),
     };
-    (shown.crowds, shown.hazards) = (view.crowds(), overlays.hazards);
+    (shown.crowds, shown.hazards, shown.visible) = (view.crowds(), overlays.hazards, Some(paint::rect(area)));
     shown.pointed = if let Pointer::Place(place) = live.pointer { Some(place) } else { None };
     paint::drawing(ui.painter(), &live.world.draw(rect, &shown, palette));
 
@@ -41,6 +43,20 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palet
     let action = action.map(|(action, _)| action);
     live.next_pointer = Pointer::Place(place);
     action.filter(|_| response.on_hover_text(help).clicked())
+}
+
+/// Applies drags and zooms to `frame`, which is the whole picture in shares of its pane, and gives it in points.
+fn zoomed(ui: &Ui, response: &Response, frame: &mut Option<Rect>) -> Rect {
+    let (area, whole) = (response.rect, Rect::from_min_size(Pos2::ZERO, Vec2::splat(1.0)));
+    let mut picture = frame.unwrap_or(whole).translate(response.drag_delta() / area.size());
+    if let Some(pointer) = response.hover_pos() {
+        let factor = (widgets::wheel_zoom(ui) * picture.width()).clamp(1.0, 40.0) / picture.width();
+        let pivot = ((pointer - area.min) / area.size()).to_pos2();
+        picture = Rect::from_min_size(pivot + (picture.min - pivot) * factor, picture.size() * factor);
+    }
+    let picture = Rect::from_min_size(picture.min.max(whole.max - picture.size()).min(Pos2::ZERO), picture.size());
+    *frame = Some(picture);
+    Rect::from_min_size(area.min + picture.min.to_vec2() * area.size(), picture.size() * area.size())
 }
 
 /// The state of a node or of a rollout's move, with the way to it.

@@ -2,7 +2,7 @@
 //!
 //! Every pull can be undone by a push, so every level can be solved.
 
-use plyscope_search::Rng;
+use plyscope_search::{Rng, params::ParamError};
 use rand::{RngExt, seq::IndexedRandom};
 
 use super::{Cell, Level, Position, Tile, level::Walk};
@@ -35,13 +35,13 @@ impl Shape {
         self.width.saturating_sub(2) * self.height.saturating_sub(2)
     }
 
-    pub fn check(self) -> Result<(), WorldError> {
+    pub fn check(self) -> Result<(), ParamError> {
         let Self { width, height, boxes } = self;
         let most = self.interior() / 3;
         if height < 5 {
-            Err(WorldError(format!("`height` must be 0 or at least 5, not {height}")))
+            Err(ParamError(format!("`height` must be 0 or at least 5, not {height}")))
         } else if boxes > most {
-            Err(WorldError(format!("a {width}×{height} level has room for {most} boxes at most, not {boxes}")))
+            Err(ParamError(format!("a {width}×{height} level has room for {most} boxes at most, not {boxes}")))
         } else {
             Ok(())
         }

@@ -14,7 +14,10 @@ use std::sync::Arc;
 pub use collection::{Board, read_collection};
 pub use deadlock::dead_squares;
 pub use level::{Cell, Level, MAX_SIDE, Position, Tile};
-use plyscope_search::{Estimator, Rng, SearchError, params::FilePath};
+use plyscope_search::{
+    Estimator, Rng, SearchError,
+    params::{FilePath, ParamError},
+};
 pub use rules::Sokoban;
 use serde_json::{Value as Json, json};
 pub use solver::{DEFAULT_STATE_LIMIT, Solution, solve};
@@ -87,6 +90,10 @@ impl World for SokobanWorld {
         "bandit-shooting:c=10",
     ];
 
+    fn check(params: &SokobanParams) -> Result<(), ParamError> {
+        if params.generates() { params.shape().check() } else { Ok(()) }
+    }
+
     fn open(params: SokobanParams, files: Files<'_>) -> Result<Self, WorldError> {
         let path = &params.levels.0;
         let boards = if !params.board.is_empty() {
@@ -94,7 +101,6 @@ impl World for SokobanWorld {
                 collection::read_board(&params.board).map_err(|cause| WorldError(format!("`board`: {cause}")))?;
             vec![Board { title: "Own level".into(), rows: level.start_rows(), level: Ok(Arc::new(level)) }]
         } else if path.is_empty() {
-            params.shape().check()?;
             Vec::new()
         } else {
             read_collection(&files(path)?).map_err(|cause| WorldError(format!("{path}: {cause}")))?

@@ -25,8 +25,8 @@ impl Mark {
 
     pub fn draw(self, drawing: &mut Drawing, at: Point, radius: f64, [fill, ring]: [Colour; 2], palette: &Palette) {
         // The ring is a larger shape under the fill, which leaves no seam between them.
-        let has_ring = radius >= 3.0 && ring != fill;
-        let layers = [(radius, ring), (if has_ring { radius * 0.66 } else { radius }, fill)]
+        let has_ring = radius >= 4.0 && ring != fill;
+        let layers = [(radius, ring), (if has_ring { radius * 0.76 } else { radius }, fill)]
             .into_iter()
             .skip((!has_ring).into());
         match self {
@@ -62,7 +62,7 @@ pub struct LegendEntry {
     pub name: &'static str,
     /// What it means, in full.
     pub help: &'static str,
-    draw: fn(&mut Drawing, Rect, &Palette),
+    pub(crate) draw: fn(&mut Drawing, Rect, &Palette),
 }
 
 impl LegendEntry {
@@ -92,7 +92,7 @@ fn sample(mark: Mark, drawing: &mut Drawing, rect: Rect, palette: &Palette) {
 /// What the marks of a tree mean.
 pub const LEGEND: &[LegendEntry] = &[
     LegendEntry {
-        name: "fill now, ring at first",
+        name: "fill: searched, ring: estimate",
         help: "A node's fill is its value after search, and its ring is its first estimate. \
                Where they differ, the search has changed its mind. Small dots are leaves that no pass has entered.",
         draw: |drawing, rect, palette| {
@@ -114,8 +114,13 @@ pub const LEGEND: &[LegendEntry] = &[
     },
     LegendEntry {
         name: "this pass",
-        help: "The path of the latest pass, in the tree and on the world.",
+        help: "The path of the latest pass, in the tree and on the world. There, outlines show where it has taken the pieces.",
         draw: |drawing, rect, palette| drawing.line(across(rect), pass_pen(5.0, palette)),
+    },
+    LegendEntry {
+        name: "picked",
+        help: "The node that you point at or have selected, and the path to it.",
+        draw: |drawing, rect, palette| drawing.line(across(rect), Pen::new(2.0, palette.pointed)),
     },
     LegendEntry {
         name: "transposition",

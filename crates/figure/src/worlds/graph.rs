@@ -212,7 +212,7 @@ impl WorldView for GraphView {
             drawing.circle(here, frame.radius + 3.0, Colour::NONE, Pen::new(2.5, palette.player));
         }
         drawing.shapes.append(&mut labels.shapes);
-        if rect.height() >= 100.0 {
+        if rect.height() >= 100.0 && rect.width() >= 180.0 {
             self.legend(rect, &mut drawing, palette);
         }
         drawing

@@ -11,7 +11,31 @@ use plyscope_lab::Stage;
 use plyscope_search::{Action, Tree};
 pub use sokoban::{BoardFrame, draw_rows};
 
-use crate::{Colour, Drawing, Palette};
+use crate::{Colour, Drawing, Palette, Pen, tree::LegendEntry};
+
+/// The legend of [`Shown::crowds`].
+pub const CROWDS_LEGEND: LegendEntry = LegendEntry {
+    name: "nodes here",
+    help: "A grey disc wherever the player stands in an expanded node. Its area is the number of such nodes.",
+    draw: |drawing, rect, palette| {
+        drawing.circle(rect.center(), 6.0, palette.panel.mixed(palette.muted, 0.4), Pen::NONE)
+    },
+};
+
+/// The legend of [`Shown::hazards`].
+pub const HAZARDS_LEGEND: LegendEntry = LegendEntry {
+    name: "dead square",
+    help: "Stripes on each Sokoban square from which a box can reach no goal.",
+    draw: |drawing, rect, palette| hatch(drawing, Rect::from_center_size(rect.center(), (13.0, 13.0)), palette),
+};
+
+fn hatch(drawing: &mut Drawing, square: Rect, palette: &Palette) {
+    let (pen, side) = (Pen::new(1.0, palette.floor.mixed(palette.danger, 0.55)), square.width());
+    for along in [0.25, 0.75, 1.25, 1.75] {
+        let (near, far) = (f64::max(along - 1.0, 0.0) * side, f64::min(along, 1.0) * side);
+        drawing.line([(near, far), (far, near)].map(|(x, y)| Point::new(square.x0 + x, square.y0 + y)), pen);
+    }
+}
 
 /// The view of a stage's world, if this program has one and the setup can be read.
 pub fn view(stage: &Stage) -> Option<Box<dyn WorldView>> {
@@ -61,6 +85,8 @@ pub struct Shown<'a> {
     pub pointed: Option<Place>,
     /// Whether to mark what the world knows to be hopeless, such as dead squares.
     pub hazards: bool,
+    /// The part of the picture that can be seen, if it is zoomed in. The rest need not be drawn.
+    pub visible: Option<Rect>,
 }
 
 /// Draws the states of one episode, and links them to places on the screen.

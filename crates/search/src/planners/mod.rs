@@ -36,6 +36,8 @@ pub struct RootAction {
     pub visits: u64,
     /// Its value, if it has visits.
     pub q: Option<f64>,
+    /// Whether it is known to leave the state as it is.
+    pub stays: bool,
 }
 
 /// The result of one search.

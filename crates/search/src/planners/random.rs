@@ -58,7 +58,7 @@ impl<E: Environment, O: Observer> Planner<E, O> for RandomPlayer {
         env.actions(state, player, &mut actions);
         let action = actions.choose(rng).copied();
         observer.emit(|| Event::Choose { action, by: Choice::Drawn });
-        let root = actions.iter().map(|&action| RootAction { action, visits: 0, q: None }).collect();
+        let root = actions.iter().map(|&action| RootAction { action, visits: 0, q: None, stays: false }).collect();
         Ok(Decision { action, root, nodes: 1, ..Decision::default() })
     }
 }

@@ -197,7 +197,8 @@ impl Tree {
 
     /// The terms that a selection at `node` would compare now.
     pub fn terms(&self, node: usize) -> Vec<Term> {
-        let total_visits = self.children(node).map(|child| self.stat(child).visits).sum();
+        let total_visits =
+            self.children(node).filter(|&child| !self.is_avoided(child)).map(|child| self.stat(child).visits).sum();
         let term = |child| {
             let visits = self.stat(child).visits;
             Term {

@@ -7,7 +7,7 @@ use plyscope_envs::sokoban::{Cell, Position, Sokoban, Tile, dead_squares};
 use plyscope_search::{Action, decode_state};
 
 use self::pieces::{Ground, Pieces};
-use super::{Place, Shown, Trail, WorldView, crowd_radii};
+use super::{Place, Shown, Trail, WorldView, crowd_radii, hatch};
 use crate::{Colour, Drawing, Palette, Pen};
 
 /// Where the squares of a board lie when it is centred in a rectangle.
@@ -154,7 +154,9 @@ impl SokobanView {
             .as_ref()
             .map_or(Vec2::ZERO, |(before, _)| frame.centre(position.player()) - frame.centre(before.player()));
         let lag = step * before.as_ref().map_or(0.0, |(_, share)| 1.0 - share);
-        for &cell in position.boxes().iter().chain(&self.stranded) {
+        let is_visible =
+            |&&cell: &&Cell| shown.visible.is_none_or(|visible| visible.overlaps(frame.square(cell.into())));
+        for &cell in position.boxes().iter().chain(&self.stranded).filter(is_visible) {
             let has_moved = level.in_room(cell) && before.as_ref().is_some_and(|(before, _)| !before.has_box(cell));
             pieces.crate_at(
                 frame.centre(cell) - if has_moved { lag } else { Vec2::ZERO },
@@ -173,9 +175,11 @@ impl WorldView for SokobanView {
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
         let (frame, mut drawing) = (self.frame(rect), Drawing::default());
         let Some(position) = self.position(shown.state) else { return drawing };
-        Pieces { drawing: &mut drawing, frame, palette }.ground(|cell| self.ground[cell]);
-        for &cell in self.dead.iter().filter(|_| shown.hazards) {
-            drawing.cross(frame.centre(cell), frame.side * 0.16, Pen::new(1.2, palette.danger.faded(0.7)));
+        let is_visible = |cell| shown.visible.is_none_or(|visible| visible.overlaps(frame.square(cell)));
+        Pieces { drawing: &mut drawing, frame, palette }
+            .ground(|cell| if is_visible(cell) { self.ground[cell] } else { Ground::Outside });
+        for &cell in self.dead.iter().filter(|&&cell| shown.hazards && is_visible(cell.into())) {
+            hatch(&mut drawing, frame.square(cell.into()), palette);
         }
         for (place, radius) in crowd_radii(shown) {
             drawing.circle(

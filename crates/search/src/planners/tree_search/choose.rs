@@ -15,18 +15,18 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             action: store.nodes[child].action,
             visits: store.stat(child).visits,
             q: store.q(child, discount),
+            stays: store.nodes[child].state == store.nodes[ROOT].state,
         };
-        let root: Vec<_> = children.clone().map(summary).collect();
+        let root: Vec<_> = children.map(summary).collect();
 
         // A move that changes nothing is left out, unless there is no other.
-        let stays = |child: usize| store.nodes[child].state == store.nodes[ROOT].state;
-        let leave_out_stays = avoid_loops && !children.clone().all(stays);
-        let candidates: Vec<_> = children.zip(&root).filter(|(child, _)| !(leave_out_stays && stays(*child))).collect();
+        let leave_out_stays = avoid_loops && !root.iter().all(|action| action.stays);
+        let candidates: Vec<_> = root.iter().filter(|action| !(leave_out_stays && action.stays)).collect();
         let score = |action: &RootAction| match choose {
             ChooseBy::Value => action.q.unwrap_or(f64::NEG_INFINITY),
             ChooseBy::Visits => (action.visits as f64).ln(),
         };
-        let mut scores: Vec<_> = candidates.iter().map(|(_, action)| score(action)).collect();
+        let mut scores: Vec<_> = candidates.iter().map(|action| score(action)).collect();
         let (winner, by) = if temperature > 0.0 {
             softmax(&mut scores, temperature);
             (draw(scores.into_iter().map(Some), self.rng), Choice::Drawn)
@@ -34,7 +34,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             let by = if choose == ChooseBy::Value { Choice::Value } else { Choice::Visits };
             (best(scores.into_iter().map(Some), random_ties.then_some(self.rng)), by)
         };
-        let action = winner.map(|index| candidates[index].1.action);
+        let action = winner.map(|index| candidates[index].action);
         self.observer.emit(|| Event::Choose { action, by });
         Decision {
             action,

@@ -12,8 +12,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let Settings { formula, discount, avoid_loops, random_ties, .. } = self.tree.settings;
         let store = &self.tree.store;
         let children = store.nodes[node].children();
-        let total_visits = children.clone().map(|child| store.stat(child).visits).sum();
         let allowed = |child| !avoid_loops || store.repeated(child).is_none();
+        // A move that is ruled out may share an ancestor's statistics, whose visits are not this node's.
+        let total_visits = children.clone().filter(|&child| allowed(child)).map(|child| store.stat(child).visits).sum();
         let prior = |child: usize| f64::from(store.nodes[child].prior);
         let value = |child| store.q(child, discount).unwrap_or(0.0);
         let bonus = |child| formula.bonus(store.stat(child).visits, total_visits, prior(child));

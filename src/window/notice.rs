@@ -1,0 +1,49 @@
+//! A message that floats over the panes, so that nothing moves under the pointer when it comes or goes.
+
+use std::time::Duration;
+
+use egui::{Align2, Area, Context, Label, Order, Stroke};
+use plyscope_figure::Palette;
+
+use super::{bench::Bench, paint::colour};
+
+/// Errors stay until they are dismissed, and other messages for this long.
+const SHOWN_FOR: Duration = Duration::from_secs(6);
+
+pub fn show(ctx: &Context, bench: &mut Bench, palette: &Palette) {
+    if let Some(notice) = bench.notice.as_ref().filter(|notice| !notice.is_error) {
+        match SHOWN_FOR.checked_sub(notice.since.elapsed()) {
+            Some(left) => ctx.request_repaint_after(left),
+            None => bench.notice = None,
+        }
+    }
+    let (text, tint, button) = match (&bench.notice, bench.out_of_memory()) {
+        (Some(notice), _) if notice.is_error => (format!("Error: {}", notice.text), palette.danger, "Dismiss"),
+        (Some(notice), _) => (notice.text.clone(), palette.pointed, "Dismiss"),
+        (None, Some(bytes)) => {
+            let size = bytes as f64 / f64::from(1 << 30);
+            (
+                format!("A search has paused, because its events take {size:.1} GB of memory."),
+                palette.danger,
+                "Allow 1 GB more",
+            )
+        }
+        (None, None) => return,
+    };
+    let frame = egui::Frame::popup(&ctx.global_style())
+        .fill(colour(palette.panel.mixed(tint, 0.2)))
+        .stroke(Stroke::new(1.0, colour(tint)));
+    // Each text gets an area of its own, since an area keeps its size.
+    let area = Area::new(egui::Id::new(("notice", &text)))
+        .order(Order::Foreground)
+        .anchor(Align2::CENTER_BOTTOM, [0.0, -90.0]);
+    area.show(ctx, |ui| {
+        frame.show(ui, |ui| {
+            ui.set_max_width(680.0);
+            ui.add(Label::new(&text).wrap().selectable(true));
+            if ui.button(button).clicked() && bench.notice.take().is_none() {
+                bench.live.iter().for_each(|live| live.session.allow_more_memory());
+            }
+        });
+    });
+}
