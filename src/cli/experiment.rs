@@ -23,14 +23,24 @@ pub struct Experiment {
     /// The planner, such as `sts:passes=64,horizon=4`
     #[arg(long, value_name = "SPEC", required_unless_present = "scene")]
     planner: Option<String>,
-    /// Which of a scene's two planners to use [default: a]
+    /// Which of a scene's two planners to use
     #[arg(long, value_enum, ignore_case = true, requires = "scene", conflicts_with = "planner")]
     side: Option<Side>,
 }
 
 impl Experiment {
-    /// The scene with all that the options override, and the side that is meant.
-    pub fn scene(&self, common: &Common) -> Result<(Scene, usize), Failure> {
+    /// As [`Experiment::scene`], with one planner.
+    pub fn single(&self, common: &Common) -> Result<Scene, Failure> {
+        let mut scene = self.scene(common)?;
+        if scene.planners.len() > 1 {
+            output::note("note", &format!("using planner A, {}. `--side b` uses the other", scene.run(0)?.label));
+            scene.remove_side(1);
+        }
+        Ok(scene)
+    }
+
+    /// The scene with all that the options override.
+    pub fn scene(&self, common: &Common) -> Result<Scene, Failure> {
         let mut scene = match &self.scene {
             Some(path) => Scene::open(path)?,
             None => Scene::new(Spec::default(), Vec::new()),
@@ -42,17 +52,21 @@ impl Experiment {
             (scene.episode, scene.by_hand) = (0, Vec::new());
         }
         if let Some(planner) = &self.planner {
+            scene.remove_side(1);
             scene.planners = vec![planner.parse()?];
         }
         scene.seed = common.seed.unwrap_or(scene.seed);
 
-        let side = self.side.map_or(0, |side| side as usize);
-        if side >= scene.planners.len() {
-            return Err(Failure::Usage("the scene has one planner, so it has no side b".into()));
+        match self.side {
+            Some(Side::B) if scene.planners.len() < 2 => {
+                return Err(Failure::Usage("the scene has one planner, so it has no side b".into()));
+            }
+            Some(side) => scene.remove_side(1 - side as usize),
+            None => {}
         }
         let forms = [
             (scene.env_form()?, self.env.as_ref().map(|_| &scene.env)),
-            (scene.planner_form(side)?, self.planner.as_ref().map(|_| &scene.planners[side])),
+            (scene.planner_form(0)?, self.planner.as_ref().map(|_| &scene.planners[0])),
         ];
         for (form, typed) in forms {
             let typed = typed.map(|spec| spec.checked(&form.params)).transpose()?.unwrap_or_default();
@@ -63,9 +77,6 @@ impl Experiment {
                 );
             }
         }
-        if self.side.is_none() && scene.planners.len() > 1 {
-            output::note("note", &format!("using planner A, {}. `--side b` uses the other", scene.run(0)?.label));
-        }
-        Ok((scene, side))
+        Ok(scene)
     }
 }

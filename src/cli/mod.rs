@@ -1,10 +1,14 @@
 //! The command line. Results go to standard output, and progress and warnings to standard error.
 
+mod batch;
 mod eval;
 mod experiment;
+mod interrupt;
 mod levels;
 mod list;
+mod make;
 mod output;
+mod record;
 mod search;
 mod step;
 
@@ -30,8 +34,9 @@ Examples:
 A SPEC is `name` or `name:key=value,key=value`. `plyscope list` shows every name and key."
 )]
 struct Cli {
-    /// A scene, a level collection, a graph, or the name of a bundled scene
-    file: Option<PathBuf>,
+    /// A scene, a level collection, a graph, a bundled scene's name, or one or two recordings
+    #[arg(value_name = "FILE", num_args = 0..=2)]
+    files: Vec<PathBuf>,
     #[command(subcommand)]
     command: Option<Command>,
 }
@@ -43,6 +48,13 @@ enum Command {
     Eval(eval::Eval),
     Step(step::Step),
     Levels(levels::Levels),
+    Record(record::Record),
+    /// Make a picture or a movie (.png, .gif, .mp4, .webm) of a recording or a scene. It needs no display
+    #[command(after_help = make::RENDER_EXAMPLES)]
+    Render(make::Make<{ make::RENDER }>),
+    /// Write a recording or a scene out for analysis (.csv, .jsonl, .dot, .svg, .lurd)
+    #[command(after_help = make::EXPORT_EXAMPLES)]
+    Export(make::Make<{ make::EXPORT }>),
 }
 
 /// The options that every command takes.
@@ -61,10 +73,14 @@ struct Common {
 
 impl Common {
     fn in_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Failure> {
+        Ok(self.pool()?.install(work))
+    }
+
+    fn pool(&self) -> Result<rayon::ThreadPool, Failure> {
         const MOST_THREADS: usize = 1024;
         let threads = self.threads.map_or(0, |threads| threads.get().min(MOST_THREADS));
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        Ok(pool.map_err(|error| Failure::Failed(format!("cannot start threads: {error}")))?.install(work))
+        pool.map_err(|error| Failure::Failed(format!("cannot start threads: {error}")))
     }
 }
 
@@ -111,7 +127,10 @@ pub fn main() -> ExitCode {
         Some(Command::Eval(eval)) => eval.run(),
         Some(Command::Step(step)) => step.run(),
         Some(Command::Levels(levels)) => levels.run(),
-        None => open_window(cli.file),
+        Some(Command::Record(record)) => record.run(),
+        Some(Command::Render(render)) => render.run(),
+        Some(Command::Export(export)) => export.run(),
+        None => open_window(&cli.files),
     };
     let (status, cause) = match done {
         Ok(()) | Err(Failure::ReaderGone) => return ExitCode::SUCCESS,
@@ -122,25 +141,18 @@ pub fn main() -> ExitCode {
     ExitCode::from(status)
 }
 
-fn open_window(file: Option<PathBuf>) -> Result<(), Failure> {
-    let scene = file.as_deref().map(|file| {
-        plyscope_lab::Scene::open(file).map_err(|error| match misspelt_command(file) {
-            Some(command) => Failure::Usage(format!("`{}` is no command. Did you mean `{command}`?", file.display())),
-            None => error.into(),
-        })
-    });
-    let scene = scene.transpose()?;
-    #[cfg(feature = "window")]
-    return crate::window::run(scene, file).map_err(Failure::Failed);
-    #[cfg(not(feature = "window"))]
-    {
-        drop(scene);
-        Err(Failure::Usage("this plyscope was built without its window. `plyscope --help` lists its commands".into()))
+fn open_window(files: &[PathBuf]) -> Result<(), Failure> {
+    if let Some((word, command)) = files.first().and_then(|word| Some((word.display(), misspelt_command(word)?))) {
+        return Err(Failure::Usage(format!("`{word}` is no command. Did you mean `{command}`?")));
     }
+    #[cfg(feature = "window")]
+    return crate::window::run(files);
+    #[cfg(not(feature = "window"))]
+    Err(Failure::Usage("this plyscope was built without its window. `plyscope --help` lists its commands".into()))
 }
 
 fn misspelt_command(word: &std::path::Path) -> Option<String> {
-    let word = word.to_str().filter(|_| !word.exists())?;
+    let word = word.to_str().filter(|name| !word.exists() && plyscope_lab::Scene::bundled(name).is_err())?;
     let command = <Cli as clap::CommandFactory>::command();
     let mut names = command.get_subcommands().map(|command| command.get_name().to_owned());
     names.find(|name| strsim::damerau_levenshtein(name, word) <= 2)

@@ -45,3 +45,8 @@ pub fn progress_bar(length: u64, unit: &'static str) -> ProgressBar {
     bar.enable_steady_tick(std::time::Duration::from_millis(250));
     bar
 }
+
+/// As [`progress_bar`], for work of unknown length.
+pub fn spinner(doing: &'static str) -> ProgressBar {
+    progress_bar(0, doing).with_style(ProgressStyle::default_spinner())
+}

@@ -1,8 +1,5 @@
 //! `plyscope search`
 
-use std::time::Duration;
-
-use indicatif::ProgressBar;
 use plyscope_figure::words::counted;
 use plyscope_lab::Venue;
 use serde_json::json;
@@ -28,18 +25,16 @@ pub struct Search {
 
 impl Search {
     pub fn run(self) -> Result<(), Failure> {
-        let (scene, side) = self.experiment.scene(&self.common)?;
+        let scene = self.experiment.single(&self.common)?;
         let (venue, index) = (Venue::open(&scene.env)?, self.episode.unwrap_or(scene.episode));
         if let Some(levels) = venue.levels().filter(|&levels| self.episode.is_some() && index >= levels) {
             return Err(Failure::Usage(format!("there is no level {index}: they are numbered 0 to {}", levels - 1)));
         }
         let game = venue.game(scene.seed, index)?;
-        let mut run = scene.run(side)?;
+        let mut run = scene.run(0)?;
         (run.most_moves, run.by_hand) = (1, Vec::new());
 
-        let spinner =
-            ProgressBar::new_spinner().with_message("searching").with_finish(indicatif::ProgressFinish::AndClear);
-        spinner.enable_steady_tick(Duration::from_millis(250));
+        let spinner = output::spinner("searching");
         let episode = game.play(&run)?;
         drop(spinner);
 

@@ -23,6 +23,7 @@ pub enum Command {
     Show(Dialog),
     Raise(Pane),
     Save,
+    Record,
     Undo,
     NextLevel,
     PreviousLevel,
@@ -45,6 +46,8 @@ pub enum Time {
     Start,
     End,
     Parting,
+    NextBookmark,
+    PreviousBookmark,
     By(Unit),
     Faster,
     Slower,
@@ -115,6 +118,11 @@ fn run(
                 Some(file) => bench.save(&file),
                 None => dialogs.open(Dialog::SaveAs, &mut bench),
             },
+            Command::Record if bench.recording_to().is_some() => {
+                bench.live.iter_mut().for_each(|live| live.session.stop_recording())
+            }
+            Command::Record if bench.is_recorded() => bench.tell("This is a recording already."),
+            Command::Record => dialogs.open(Dialog::Record, &mut bench),
             Command::Undo => bench.undo(),
             Command::NextLevel | Command::PreviousLevel => {
                 let levels = bench.live.as_ref().and_then(|live| live.venue.levels());
@@ -138,7 +146,9 @@ fn run(
 
 fn time(command: Time, bench: &mut Bench) {
     let Some(lockstep) = bench.live.as_ref().map(|live| live.session.lockstep()) else { return };
+    let marks: Vec<_> = bench.bookmarks().into_iter().map(|(.., mark)| lockstep.settle(mark.at)).collect();
     let playback = &mut bench.playback;
+    let here = playback.cursor(&lockstep);
     match command {
         Time::Play | Time::PlayBackwards => playback.toggle(&lockstep, command == Time::PlayBackwards),
         Time::Forward | Time::Back => playback.step(&lockstep, playback.unit, command == Time::Back),
@@ -148,8 +158,15 @@ fn time(command: Time, bench: &mut Bench) {
         Time::Parting => match lockstep.parting() {
             Some(ply) => playback.jump(Cursor::choice_of(ply)),
             None if bench.scene().planners.len() < 2 => bench.tell("There is one planner, so there is no parting."),
-            None => bench.tell("The two sides have played the same moves so far."),
+            None => bench.tell("The two sides have not played one level differently so far."),
         },
+        Time::NextBookmark | Time::PreviousBookmark => {
+            let (next, previous) = (marks.iter().find(|&&at| at > here), marks.iter().rfind(|&&at| at < here));
+            match if command == Time::NextBookmark { next } else { previous } {
+                Some(&at) => playback.jump(at),
+                None => bench.tell("There is no bookmark that way. M makes one."),
+            }
+        }
         Time::By(unit) => playback.unit = unit,
         Time::Faster => playback.scale_speed(2.0),
         Time::Slower => playback.scale_speed(0.5),

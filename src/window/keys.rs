@@ -94,6 +94,17 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
         ],
     ),
     (
+        "Keeping",
+        &[
+            Binding(Command::Record, CTRL, Key::R, "Record, or stop"),
+            Binding(Command::Show(Dialog::Export), CTRL, Key::E, "Export…"),
+            Binding(Command::Show(Dialog::OpenBeside), CTRL.plus(SHIFT), Key::O, "Open a recording beside…"),
+            Binding(Command::Show(Dialog::Bookmarks), PLAIN, Key::M, "Bookmarks…"),
+            Binding(Command::Time(Time::NextBookmark), PLAIN, Key::J, "Next bookmark"),
+            Binding(Command::Time(Time::PreviousBookmark), SHIFT, Key::J, "Previous bookmark"),
+        ],
+    ),
+    (
         "Window",
         &[
             Binding(Command::Raise(Pane::Setup), PLAIN, Key::S, "Show the setup"),
@@ -171,10 +182,10 @@ fn read_keys(
 }
 
 fn open_dropped_file(mut contexts: EguiContexts, mut bench: NonSendMut<Bench>) -> Result {
-    if let Some(file) =
-        contexts.ctx_mut()?.input(|input| input.raw.dropped_files.last().map(|file| file.path().to_owned()))
-    {
-        bench.open(&file);
+    let files: Vec<_> =
+        contexts.ctx_mut()?.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+    if !files.is_empty() {
+        bench.open(files);
     }
     Ok(())
 }

@@ -14,7 +14,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     egui::MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 7.0;
         ui.spacing_mut().item_spacing.x = 2.0;
-        for (title, groups) in [("Scene", &["Scene"][..]), ("View", &["On the world", "Window"])] {
+        for (title, groups) in [("Scene", &["Scene", "Keeping"][..]), ("View", &["On the world", "Window"])] {
             ui.menu_button(title, |ui| {
                 for (index, (_, bindings)) in GROUPS.iter().filter(|group| groups.contains(&group.0)).enumerate() {
                     if index > 0 {
@@ -29,6 +29,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
         {
             desk.wire(ui.button(title), Command::Show(dialog));
         }
+        let record = match desk.bench.recording_to() {
+            Some(_) => RichText::new("● Stop recording").color(super::paint::colour(desk.palette.danger)),
+            None => RichText::new("Record"),
+        };
+        desk.wire(ui.button(record), Command::Record);
+        desk.wire(ui.button("Export"), Command::Show(Dialog::Export));
         ui.separator();
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             desk.wire(ui.button("?  Keys"), Command::Show(Dialog::Help));
@@ -61,12 +67,21 @@ fn title(ui: &mut Ui, desk: &Desk<'_>) {
     }
     let level = bench.live.as_ref().map(|live| match live.venue.levels() {
         Some(levels) if levels > 1 => {
-            let (number, title) = (live.scene.episode % levels, &live.session.game.title);
-            let title = if *title == number.to_string() { String::new() } else { format!(": {title}") };
+            let game = &live.session.sides[0].game;
+            let (number, title) = (game.index % if bench.is_recorded() { u32::MAX } else { levels }, &game.title);
+            let title = if title.rsplit(' ').next() == Some(&number.to_string()) {
+                String::new()
+            } else {
+                format!(": {title}")
+            };
             format!("Level {number}{title}")
         }
-        _ => live.session.game.title.clone(),
+        _ => plyscope_figure::words::level(&live.session.sides[0].game),
     });
-    let notes = [level, bench.is_edited().then(|| "edited".into()), bench.is_loading().then(|| "loading…".into())];
+    let is_growing = bench.recordings().iter().any(|(recording, _)| recording.is_being_written());
+    let source =
+        bench.is_recorded().then(|| if is_growing { "a recording, still being written" } else { "a recording" }.into());
+    let notes =
+        [level, source, bench.is_edited().then(|| "edited".into()), bench.is_loading().then(|| "loading…".into())];
     ui.add(Label::new(RichText::new(notes.into_iter().flatten().collect::<Vec<_>>().join("  ·  ")).weak()).truncate());
 }

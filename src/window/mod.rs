@@ -31,7 +31,8 @@ use bevy::{
     window::{Monitor, WindowResizeConstraints},
 };
 use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
-use plyscope_lab::{BUNDLED_SCENES, Scene};
+
+use crate::cli::Failure;
 
 /// The order of a frame.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -45,14 +46,14 @@ enum Frame {
     Finish,
 }
 
-/// Opens the window on `scene`, which was read from `file`, and returns when it is closed.
-pub fn run(scene: Option<Scene>, file: Option<PathBuf>) -> Result<(), String> {
+/// Opens the window on `files`, and returns when it is closed.
+pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
+    let document = bench::Document::open(files)?;
     if cfg!(target_os = "linux") && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
-        return Err("there is no display to open the window on: DISPLAY is not set. \
-                    `plyscope --help` lists the commands that need none"
-            .into());
+        let cause = "there is no display to open the window on: DISPLAY is not set. \
+                     `plyscope --help` lists the commands that need none";
+        return Err(Failure::Failed(cause.into()));
     }
-    let scene = scene.map_or_else(|| Scene::bundled(BUNDLED_SCENES[0].0), Ok).map_err(|error| error.to_string())?;
     let window = Window {
         title: "plyscope".into(),
         name: Some("plyscope".into()),
@@ -76,7 +77,7 @@ pub fn run(scene: Option<Scene>, file: Option<PathBuf>) -> Result<(), String> {
         commands.spawn((Camera2d, Msaa::Off, Tonemapping::None));
     });
     app.add_systems(Update, fit_monitor.run_if(run_once));
-    let bench = bench::Bench::new(scene, file, wake::waker(app.world()));
+    let bench = bench::Bench::new(document, wake::waker(app.world()));
     app.insert_non_send(bench).add_plugins((
         wake::plugin,
         settings::plugin,
@@ -91,7 +92,7 @@ pub fn run(scene: Option<Scene>, file: Option<PathBuf>) -> Result<(), String> {
     ));
     match app.run() {
         AppExit::Success => Ok(()),
-        AppExit::Error(_) => Err("the window closed because of the error above".into()),
+        AppExit::Error(_) => Err(Failure::Failed("the window closed because of the error above".into())),
     }
 }
 

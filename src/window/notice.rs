@@ -5,20 +5,28 @@ use std::time::Duration;
 use egui::{Align2, Area, Context, Label, Order, Stroke};
 use plyscope_figure::Palette;
 
-use super::{bench::Bench, paint::colour};
+use super::{
+    bench::{Bench, NoticeKind},
+    paint::colour,
+};
 
-/// Errors stay until they are dismissed, and other messages for this long.
+/// Errors and warnings stay until they are dismissed, and news for this long.
 const SHOWN_FOR: Duration = Duration::from_secs(6);
 
 pub fn show(ctx: &Context, bench: &mut Bench, palette: &Palette) {
-    if let Some(notice) = bench.notice.as_ref().filter(|notice| !notice.is_error) {
+    if let Some(notice) = bench.notice.as_ref().filter(|notice| notice.kind == NoticeKind::News) {
         match SHOWN_FOR.checked_sub(notice.since.elapsed()) {
             Some(left) => ctx.request_repaint_after(left),
             None => bench.notice = None,
         }
     }
     let (text, tint, button) = match (&bench.notice, bench.out_of_memory()) {
-        (Some(notice), _) if notice.is_error => (format!("Error: {}", notice.text), palette.danger, "Dismiss"),
+        (Some(notice), _) if notice.kind == NoticeKind::Warning => {
+            (format!("Warning: {}", notice.text), palette.sides[1], "Dismiss")
+        }
+        (Some(notice), _) if notice.kind == NoticeKind::Error => {
+            (format!("Error: {}", notice.text), palette.danger, "Dismiss")
+        }
         (Some(notice), _) => (notice.text.clone(), palette.pointed, "Dismiss"),
         (None, Some(bytes)) => {
             let size = bytes as f64 / f64::from(1 << 30);

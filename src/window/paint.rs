@@ -58,13 +58,19 @@ pub fn drawing(painter: &Painter, drawing: &Drawing) {
             Shape::Dashes(points, pen) => {
                 egui::Shape::dashed_line_many(&path(points), stroke(*pen), 4.0, 3.0, &mut shapes)
             }
-            Shape::Text(text, at, anchor, size, ink) => {
+            Shape::Text(text, at, anchor, size, ink) | Shape::Heading(text, at, anchor, size, ink) => {
                 let align = match anchor {
                     Anchor::Left => Align2::LEFT_CENTER,
                     Anchor::Middle => Align2::CENTER_CENTER,
                     Anchor::Right => Align2::RIGHT_CENTER,
                 };
-                let galley = painter.layout_no_wrap(text.clone(), FontId::proportional(*size as f32), colour(*ink));
+                let is_bold = matches!(shape, Shape::Heading(..));
+                let font = if is_bold {
+                    super::theme::bold(painter.ctx(), *size as f32)
+                } else {
+                    FontId::proportional(*size as f32)
+                };
+                let galley = painter.layout_no_wrap(text.clone(), font, colour(*ink));
                 shapes.push(egui::Shape::galley(
                     align.anchor_size(to_screen(*at), galley.size()).min,
                     galley,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
-use plyscope_figure::Palette;
+use plyscope_figure::{Overlays, Palette};
 use plyscope_lab::files::{self, Output};
 use serde::{Deserialize, Serialize};
 
@@ -23,22 +23,6 @@ pub struct Settings {
     pub world_share: f32,
     /// Absent until the user has moved a pane, so that the layout can follow the window's size.
     pub panes: Option<Arrangement>,
-}
-
-/// What is drawn on a world.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Overlays {
-    pub best_line: bool,
-    pub pass: bool,
-    pub crowds: bool,
-    pub hazards: bool,
-}
-
-impl Default for Overlays {
-    fn default() -> Self {
-        Self { best_line: true, pass: true, crowds: false, hazards: false }
-    }
 }
 
 impl Default for Settings {

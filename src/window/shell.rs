@@ -121,7 +121,7 @@ impl Behavior<Pane> for Desk<'_> {
             Pane::Plots => RichText::new("Plots"),
             Pane::Side(side) => {
                 let run = self.bench.live.as_ref().and_then(|live| live.session.sides.get(side));
-                let label = run.map_or("", |side| &side.run.label);
+                let label = run.map_or("", |side| &side.label);
                 RichText::new(format!("{}   {label}", SIDE_NAMES[side])).color(colour(self.palette.sides[side]))
             }
         };

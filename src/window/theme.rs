@@ -8,7 +8,7 @@ use egui::{
     Color32, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, FontTweak, Margin, Shadow, Stroke, Style,
     TextStyle, Theme, epaint::text::VariationCoords, vec2,
 };
-use plyscope_figure::Palette;
+use plyscope_figure::{Palette, font};
 
 use super::{Frame, paint::colour, settings::Settings};
 
@@ -44,13 +44,12 @@ fn apply(mut contexts: EguiContexts, settings: Res<Settings>, mut is_set_up: Loc
 fn fonts() -> FontDefinitions {
     let mut fonts = FontDefinitions::default();
     let fallbacks = fonts.families.get(&FontFamily::Proportional).cloned().unwrap_or_default();
-    for (name, weight, family) in
-        [("inter", 420.0, FontFamily::Proportional), ("inter bold", 640.0, FontFamily::Name("bold".into()))]
-    {
+    for (name, weight, family) in [
+        ("inter", font::WEIGHTS[0], FontFamily::Proportional),
+        ("inter bold", font::WEIGHTS[1], FontFamily::Name("bold".into())),
+    ] {
         let tweak = FontTweak { coords: VariationCoords::new([(b"wght", weight)]), ..FontTweak::default() };
-        fonts
-            .font_data
-            .insert(name.into(), Arc::new(FontData::from_static(damascene_fonts_inter::INTER_VARIABLE).tweak(tweak)));
+        fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(font::FILE).tweak(tweak)));
         fonts.families.insert(family, [vec![name.into()], fallbacks.clone()].concat());
     }
     fonts

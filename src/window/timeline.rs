@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     let Some(live) = &desk.bench.live else { return };
     let (palette, painter, lockstep) = (desk.palette, ui.painter(), live.session.lockstep());
     let track = Rect::from_min_max(area.min + vec2(22.0, 14.0), area.max - vec2(84.0, 1.0));
-    let moves_of = |side: &Side| if side.trace.end() == 0 { 0 } else { side.trace.ply_at(side.trace.end()) + 1 };
+    let moves_of = |side: &Side| side.trace.moves();
     let moves = live.session.sides.iter().map(moves_of).max().unwrap_or(0).max(1);
     let x_of = |progress: f64| track.left() + track.width() * (progress / f64::from(moves)) as f32;
     let text = |at, align, text: &str, ink| painter.text(at, align, text, FontId::proportional(SMALL), colour(ink));
@@ -59,9 +59,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
         }
         let verdict = match &side.status {
             Status::Finished(episode) if episode.solved => format!("solved in {}", episode.moves),
-            Status::Finished(_) if live.session.game.traits().puzzle => "not solved".into(),
+            Status::Finished(_) if side.game.traits().puzzle => "not solved".into(),
             Status::Finished(episode) => words::counted(episode.moves, "move"),
             Status::Failed(_) => "failed".into(),
+            Status::Cut(_) => "cut off".into(),
+            Status::Running if desk.bench.is_recorded() => "reading…".into(),
             Status::Running => "searching…".into(),
             _ => "more to come".into(),
         };
@@ -93,12 +95,37 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
         egui::StrokeKind::Outside,
     );
 
+    let mut marked = None;
+    for (number, (.., bookmark)) in (1..).zip(desk.bench.bookmarks()) {
+        let flag = Rect::from_center_size(
+            pos2(x_of(lockstep.progress(lockstep.settle(bookmark.at))), track.top() - 6.0),
+            vec2(13.0, 12.0),
+        );
+        painter.line_segment(
+            [flag.center(), pos2(flag.center().x, track.bottom())],
+            Stroke::new(1.0, colour(palette.pointed)),
+        );
+        painter.rect_filled(flag, 3.0, colour(palette.pointed));
+        painter.text(
+            flag.center(),
+            Align2::CENTER_CENTER,
+            number.to_string(),
+            FontId::proportional(10.0),
+            colour(palette.pointed.contrast()),
+        );
+        let flag = ui
+            .interact(flag.expand(2.0), ui.id().with(number), Sense::click())
+            .on_hover_cursor(egui::CursorIcon::PointingHand);
+        marked = marked
+            .or(flag.on_hover_text(format!("Bookmark {number}\n{}", bookmark.note)).clicked().then_some(bookmark.at));
+    }
+
     let progress_at = |x: f32| f64::from(((x - track.left()) / track.width()).clamp(0.0, 1.0)) * f64::from(moves);
     let target: Option<Cursor> = response.interact_pointer_pos().map(|at| lockstep.at_progress(progress_at(at.x)));
     if let Some(at) = response.hover_pos() {
         response.on_hover_text_at_pointer(format!("Move {}\n{HELP}", (progress_at(at.x) as u32).min(moves - 1) + 1));
     }
-    if let Some(target) = target {
+    if let Some(target) = marked.or(target) {
         desk.bench.playback.jump(target);
         ui.ctx().request_repaint();
     } else if parting_clicked {

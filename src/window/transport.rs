@@ -65,9 +65,10 @@ fn legend(ui: &mut Ui, desk: &Desk<'_>) {
             ui.add_sized(vec2(36.0, 16.0), egui::Label::new(egui::RichText::new(text).small()))
         };
         let title = ui.label(faint("return from root"));
-        let low = end(ui, format!("{}{}", if scale.clips { "≤" } else { "" }, words::short_number(scale.low)));
+        let [low, high] = words::scale_ends(scale);
+        let low = end(ui, low);
         let ramp = widgets::swatch(ui, vec2(84.0, 9.0), |rect| tree::ramp(rect, palette));
-        (title | low | ramp | end(ui, words::short_number(scale.high))).on_hover_text(VALUE_HELP);
+        (title | low | ramp | end(ui, high)).on_hover_text(VALUE_HELP);
         let overlays = [
             (desk.settings.overlays.crowds, &worlds::CROWDS_LEGEND),
             (desk.settings.overlays.hazards, &worlds::HAZARDS_LEGEND),

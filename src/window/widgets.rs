@@ -8,7 +8,7 @@ use plyscope_figure::{Colour, Drawing};
 
 use super::{paint, theme};
 
-pub const SIDE_NAMES: [&str; 2] = ["A", "B"];
+pub use plyscope_figure::SIDE_NAMES;
 
 pub fn bold(ui: &Ui, text: impl Into<String>) -> RichText {
     RichText::new(text).font(theme::bold(ui.ctx(), theme::BODY))

@@ -12,7 +12,7 @@ use std::{
 use serde_json::Value as Json;
 
 /// Far longer than anything takes. It only ends a test that would hang.
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(20);
 
 /// The software renderer takes every core, so windows run one at a time.
 static TURN: Mutex<()> = Mutex::new(());
@@ -35,6 +35,7 @@ pub struct Text {
 
 pub struct Window {
     app: Process,
+    companion: Option<Process>,
     _server: Process,
     display: String,
     folder: PathBuf,
@@ -44,7 +45,28 @@ pub struct Window {
 impl Window {
     /// Starts plyscope in `folder`, which also holds its settings.
     pub fn open(folder: &Path, arguments: &[&str]) -> Self {
+        Self::start(folder, arguments, || None)
+    }
+
+    /// As [`Window::open`], once `companion` has been started and has begun to write `file`.
+    pub fn open_after(folder: &Path, arguments: &[&str], mut companion: Command, file: &str) -> Self {
+        Self::start(folder, arguments, || {
+            let (process, started) = (Process(companion.spawn().unwrap()), Instant::now());
+            while !fs::metadata(folder.join(file)).is_ok_and(|file| file.len() > 100) {
+                assert!(started.elapsed() < PATIENCE, "{file} never came");
+                std::thread::sleep(Duration::from_millis(30));
+            }
+            Some(process)
+        })
+    }
+
+    pub fn kill_companion(&mut self) {
+        self.companion = None;
+    }
+
+    fn start(folder: &Path, arguments: &[&str], companion: impl FnOnce() -> Option<Process>) -> Self {
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let companion = companion();
         let mut server = Command::new("Xvfb");
         server.args(["-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"]);
         let mut server =
@@ -57,7 +79,7 @@ impl Window {
         app.args(arguments).current_dir(folder).env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY");
         app.env("XDG_CONFIG_HOME", folder).env("XDG_RUNTIME_DIR", folder).env("WINIT_X11_SCALE_FACTOR", "1");
         let app = Process(app.env("PLYSCOPE_SCREEN_TEXT", folder.join("screen.json")).spawn().unwrap());
-        let mut window = Self { app, _server: server, display, folder: folder.to_owned(), _turn: turn };
+        let mut window = Self { app, companion, _server: server, display, folder: folder.to_owned(), _turn: turn };
         window.see("Gallery");
         window.xdotool(&["search", "--sync", "--name", "plyscope", "windowfocus", "--sync"]);
         window.point_at((800, 15));

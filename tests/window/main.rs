@@ -3,6 +3,7 @@
 #![cfg(all(feature = "window", target_os = "linux"))]
 
 mod driver;
+mod recordings;
 
 use std::fs;
 
@@ -112,7 +113,8 @@ fn a_level_is_picked_played_by_hand_retuned_and_saved() {
     window.click("Setup");
     let (x, y) = window.see("passes").at;
     window.click_at((x + 170, y));
-    window.type_text("12\n");
+    window.type_text("12");
+    window.press("Return");
     window.see("MCTS 12×1");
     window.press("ctrl+s");
     window.see("Save the scene");
@@ -182,7 +184,7 @@ fn keys_are_answered_while_a_search_grows_past_100_000_nodes() {
     window.press("question");
     window.see("Play backwards");
     window.press("Escape Home Down");
-    window.see("105,621 nodes");
+    window.see("105,745 nodes");
     window.press("Left Left");
     window.see("Move 1, pass 3,399");
 }

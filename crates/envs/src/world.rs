@@ -17,6 +17,11 @@ pub type Files<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, WorldError>;
 /// The state type of a world.
 pub type StateOf<W> = <<W as World>::Env as Environment>::State;
 
+/// A field of a world's setup.
+pub(crate) fn field<T: serde::de::DeserializeOwned>(setup: &Json, name: &str) -> Result<T, WorldError> {
+    T::deserialize(&setup[name]).map_err(|error| WorldError(format!("`{name}` of the world's setup: {error}")))
+}
+
 /// A family of episodes, such as a collection of levels or a generator of them.
 pub trait World: Sized + Send + Sync + 'static {
     /// The rules of one episode.
@@ -52,10 +57,10 @@ pub trait World: Sized + Send + Sync + 'static {
         format!("Episode {index}")
     }
 
-    /// All that a view needs in order to draw this episode's states, with no file at hand.
+    /// All of this episode's rules, so that a recording needs no other file. Later releases must still read it.
     fn setup(env: &Self::Env) -> Json;
 
-    /// The rules again from [`World::setup`], as far as they are needed to draw and name states and actions.
+    /// The rules again from [`World::setup`].
     fn from_setup(setup: &Json) -> Result<Self::Env, WorldError>;
 
     /// The world's own estimate of a state's value.
@@ -66,6 +71,14 @@ pub trait World: Sized + Send + Sync + 'static {
 
     /// What else is known exactly about `state`, in a few words.
     fn exact_remark(_env: &Self::Env, _state: &StateOf<Self>) -> Option<String> {
+        None
+    }
+
+    /// Whether a state that comes from a file is one of this episode's, and so is safe to use.
+    fn holds(env: &Self::Env, state: &StateOf<Self>) -> bool;
+
+    /// One move in the notation that the world's players use for solutions, if they have one.
+    fn notation(_before: &StateOf<Self>, _action: Action, _after: &StateOf<Self>) -> Option<String> {
         None
     }
 

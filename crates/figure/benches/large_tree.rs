@@ -1,10 +1,10 @@
 //! What a frame costs with 100,000 nodes in the tree, beside the same with 10,000. Rasterising is not included.
 
-use std::{collections::BTreeSet, error::Error, hint::black_box, sync::Arc, time::Instant};
+use std::{error::Error, hint::black_box, sync::Arc, time::Instant};
 
 use plyscope_figure::{
     Palette, Rect,
-    tree::{Camera, Layout, Picture},
+    tree::{Camera, Layout, Picture, Pruning},
 };
 use plyscope_lab::{Replay, Scene, Session, Trace, Venue, Waker};
 
@@ -12,14 +12,14 @@ const ROUNDS: usize = 41;
 const JOBS: [&str; 4] = ["step back", "lay out", "glide", "draw"];
 
 /// The milliseconds of each job for the tree at `position`, and the shapes drawn.
-fn measure(trace: &Trace, position: usize) -> ([f64; 4], usize) {
+fn measure(trace: &Trace, position: usize) -> Result<([f64; 4], usize), plyscope_lab::Error> {
     let mut replay = Replay::default();
-    replay.seek(trace, position + 1);
+    replay.seek(trace, position + 1)?;
     let (mut times, mut clock) = (Vec::new(), Instant::now());
     let mut lap = || times.push(std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64() * 1e3);
-    replay.seek(trace, position);
+    replay.seek(trace, position)?;
     lap();
-    let layout = Layout::new(replay.tree(), &BTreeSet::new());
+    let layout = Layout::new(replay.tree(), &Pruning::default());
     let scale = Layout::value_scale([&layout].into_iter());
     lap();
     black_box(layout.glided_from(&layout, 0.5));
@@ -39,7 +39,7 @@ fn measure(trace: &Trace, position: usize) -> ([f64; 4], usize) {
     };
     let shapes = picture.render().drawing.shapes.len();
     lap();
-    ([times[0], times[1], times[2], times[3]], shapes)
+    Ok(([times[0], times[1], times[2], times[3]], shapes))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -52,7 +52,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     // An expansion in Sokoban adds four nodes.
     let passes = trace.passes(trace.span(0));
     let positions = [10_000, 100_000].map(|nodes| passes[passes.partition_point(|pass| pass.work * 4 < nodes)].end);
-    let rounds: Vec<_> = (0..ROUNDS).map(|_| positions.map(|position| measure(&trace, position))).collect();
+    let round = |_| Ok([measure(&trace, positions[0])?, measure(&trace, positions[1])?]);
+    let rounds = (0..ROUNDS).map(round).collect::<Result<Vec<_>, plyscope_lab::Error>>()?;
     println!("{:10} {:>10} {:>10} {:>6}", "nodes", "10,000", "100,000", "ratio");
     for (job, name) in JOBS.iter().enumerate() {
         let [small, large] = [0, 1].map(|size| {

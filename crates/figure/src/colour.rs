@@ -31,6 +31,11 @@ impl Colour {
         self.mixed(Self([level, level, level, self.0[3]]), amount.abs())
     }
 
+    /// As `#rrggbb`, without its alpha.
+    pub fn hex(self) -> String {
+        format!("#{:02x}{:02x}{:02x}", self.0[0], self.0[1], self.0[2])
+    }
+
     /// Black or white, whichever can be read on this colour.
     pub fn contrast(self) -> Self {
         let [red, green, blue, _] = self.0.map(f64::from);
@@ -120,6 +125,49 @@ impl Palette {
     /// The colour of a node's action number `index`.
     pub fn action(&self, index: usize) -> Colour {
         self.actions[index % self.actions.len()]
+    }
+
+    /// The colours that pictures are made of, with the blends at their edges, the most needed first.
+    pub fn blends(&self) -> Vec<Colour> {
+        let steps = |from: Colour, to: Colour, count: u8| {
+            (1..=count).map(move |step| from.mixed(to, f64::from(step) / f64::from(count)))
+        };
+        let ramp = |count: u8| (0..count).map(move |step| self.ramp(f64::from(step) / f64::from(count - 1)));
+        let mut colours =
+            vec![self.canvas, self.panel, self.rule, self.floor, self.floor.mixed(self.ink, 0.03), self.player];
+        colours.extend([
+            self.rule.mixed(self.canvas, 0.55),
+            self.wall.mixed(self.canvas, 0.55),
+            rgb(0xff_ff_ff),
+            rgb(0x10_14_1c),
+        ]);
+        colours.extend([0.03, -0.04, -0.02].map(|shade| self.wall.shaded(shade)));
+        colours.extend(
+            [self.wood, self.success]
+                .into_iter()
+                .flat_map(|colour| [0.0, -0.14, -0.28, -0.5].map(|shade| colour.shaded(shade))),
+        );
+        colours.extend(
+            ramp(36).chain(steps(self.panel, self.ink, 14)).chain(steps(self.panel, self.muted, 6)).chain(steps(
+                self.canvas,
+                self.edge,
+                6,
+            )),
+        );
+        colours.extend(
+            steps(self.canvas, self.pass, 7).chain(steps(self.pass, self.ink, 3)).chain(steps(self.edge, self.pass, 3)),
+        );
+        colours.extend(self.sides.into_iter().flat_map(|side| steps(self.canvas, side, 8)));
+        colours.push(self.canvas.mixed(self.sides[0], 0.25).mixed(self.sides[1], 0.25));
+        colours.extend(
+            [self.success, self.danger, self.pointed]
+                .into_iter()
+                .chain(self.actions)
+                .flat_map(|colour| steps(self.canvas, colour, 4)),
+        );
+        colours.extend(ramp(14).flat_map(|colour| [0.25, 0.5, 0.75].map(|share| self.canvas.mixed(colour, share))));
+        colours.extend(ramp(10).flat_map(|colour| [self.edge, self.ink].map(|other| other.mixed(colour, 0.5))));
+        colours
     }
 
     /// Viridis at `share` of its length, without the end that would vanish into the canvas.

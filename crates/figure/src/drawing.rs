@@ -41,7 +41,7 @@ pub enum Shape {
     Circle(Point, f64, Colour, Pen),
     /// A rectangle, the radius of its corners, a fill and an outline.
     Rect(Rect, f64, Colour, Pen),
-    /// Corners that can all be seen from their mean, a fill and an outline.
+    /// Corners, a fill and an outline. The window fills only shapes whose corners can all be seen from their mean.
     Polygon(Vec<Point>, Colour, Pen),
     /// A line through points.
     Line(Vec<Point>, Pen),
@@ -49,6 +49,8 @@ pub enum Shape {
     Dashes(Vec<Point>, Pen),
     /// One line of text, with its place, its size and its colour.
     Text(String, Point, Anchor, f64, Colour),
+    /// The same in the heavier weight.
+    Heading(String, Point, Anchor, f64, Colour),
 }
 
 /// Shapes, from the back to the front.
@@ -81,6 +83,14 @@ impl Drawing {
 
     pub(crate) fn text(&mut self, text: impl Into<String>, at: Point, anchor: Anchor, size: f64, colour: Colour) {
         self.shapes.push(Shape::Text(text.into(), at, anchor, size, colour));
+    }
+
+    pub(crate) fn heading(&mut self, text: impl Into<String>, at: Point, size: f64, colour: Colour) {
+        self.shapes.push(Shape::Heading(text.into(), at, Anchor::Left, size, colour));
+    }
+
+    pub(crate) fn add(&mut self, mut other: Self) {
+        self.shapes.append(&mut other.shapes);
     }
 
     pub(crate) fn cross(&mut self, centre: Point, reach: f64, pen: Pen) {

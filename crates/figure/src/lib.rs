@@ -5,11 +5,18 @@
 
 mod colour;
 mod drawing;
+pub mod font;
 pub mod plots;
+mod scenery;
+pub mod sheet;
 pub mod tree;
 pub mod words;
 pub mod worlds;
 
 pub use colour::{Colour, Palette, ValueScale};
 pub use drawing::{Anchor, Drawing, Pen, Shape};
-pub use kurbo::{Point, Rect, Vec2};
+pub use kurbo::{Point, Rect, Size, Vec2};
+pub use scenery::{Overlays, Scenery};
+
+/// What the sides are called.
+pub const SIDE_NAMES: [&str; 2] = ["A", "B"];

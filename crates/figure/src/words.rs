@@ -1,7 +1,9 @@
 //! Numbers and events in plain words.
 
-use plyscope_lab::Game;
+use plyscope_lab::{Game, Replay, Side, Status};
 use plyscope_search::{Action, Choice, Event, Formula, NodeId, Pace, Selection, Term, Tree, Turn, ValueSource};
+
+use crate::ValueScale;
 
 /// A value with as many digits as a reader can use.
 pub fn number(value: f64) -> String {
@@ -59,6 +61,64 @@ pub fn formula(formula: Formula) -> String {
         Formula::Prior => "A draw from the prior P".into(),
         _ => "Greedy: the highest value".into(),
     }
+}
+
+/// What a game's level is called. A bare number gets a word before it.
+pub fn level(game: &Game) -> String {
+    if game.title.parse::<u32>().is_ok() { format!("Level {}", game.title) } else { game.title.clone() }
+}
+
+/// The labels of a colour scale's two ends.
+pub fn scale_ends(scale: ValueScale) -> [String; 2] {
+    [format!("{}{}", if scale.clips { "≤" } else { "" }, short_number(scale.low)), short_number(scale.high)]
+}
+
+/// How a caption should look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tone {
+    /// An event.
+    Plain,
+    /// The end of an episode that was not solved.
+    Final,
+    /// A solution.
+    Solved,
+    /// A failure.
+    Trouble,
+}
+
+/// What has just happened to `side`, whose tree is that of `replay`.
+pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
+    match (&side.status, replay.position() == side.trace.end(), replay.event()) {
+        (Status::Failed(cause), true, _) => (format!("Stopped: {cause}"), Tone::Trouble),
+        (Status::Cut(_), true, _) => ("The recording ends here, before the episode does.".into(), Tone::Trouble),
+        (Status::Finished(ending), true, _) => {
+            let (verdict, tone) = match (ending.solved, side.game.traits().puzzle) {
+                (true, _) => ("Solved in", Tone::Solved),
+                (false, true) => ("Not solved after", Tone::Final),
+                (false, false) => ("Over after", Tone::Final),
+            };
+            (
+                format!(
+                    "{verdict} {}, with a return of {}.",
+                    counted(ending.moves, "move"),
+                    short_number(ending.total_reward)
+                ),
+                tone,
+            )
+        }
+        (.., Some(event)) => (Narrator { tree: replay.tree(), game: &side.game }.tell(event), Tone::Plain),
+        _ => ("Starting…".into(), Tone::Plain),
+    }
+}
+
+/// Where a search stands: its move and pass, and its work and size.
+pub fn standing(side: &Side, replay: &Replay) -> [String; 2] {
+    let (tree, ply) = (replay.tree(), side.trace.ply_at(replay.position()));
+    let size = if tree.is_summary { "root only".into() } else { counted(tree.nodes().len(), "node") };
+    [
+        format!("Move {}, pass {}", ply + 1, count(tree.passes)),
+        format!("{} · {size}", counted(tree.work, work_unit(tree.pace))),
+    ]
 }
 
 /// Tells what goes on in one tree.
@@ -157,6 +217,9 @@ impl Narrator<'_> {
                 play.actions.iter().map(|&action| self.action_at(0, action)).collect::<Vec<_>>().join(" and "),
                 play.rewards.iter().map(|&reward| short_number(reward)).collect::<Vec<_>>().join(" and "),
             ),
+            Event::Summary(_) => {
+                format!("Made {}, of which only the root's statistics were kept.", counted(tree.passes, "pass"))
+            }
             _ => "The planner noted something that only it has.".into(),
         }
     }
@@ -186,7 +249,7 @@ impl Narrator<'_> {
 
     fn expansion(&self, node: NodeId, children: usize) -> String {
         let tree = self.tree;
-        let new = tree.nodes().len() - children..tree.nodes().len();
+        let new = tree.nodes().len().saturating_sub(children)..tree.nodes().len();
         let loops = new.clone().filter(|&child| tree.is_avoided(child)).count();
         let remark = match loops {
             _ if new.clone().any(|child| tree.nodes()[child].solved) => ", and one of them is a solution".into(),

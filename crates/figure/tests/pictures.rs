@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, sync::Arc};
 
 use plyscope_figure::{
     Drawing, Palette, Point, Rect, Shape,
-    tree::{Camera, Layout, Picture, Rendered, Spot},
+    tree::{Camera, Layout, Picture, Pruning, Rendered, Spot},
     words::Narrator,
     worlds::{self, Shown, Trail},
 };
@@ -20,7 +20,7 @@ fn first_search(scene: &Scene) -> (Session, Replay) {
     let mut session = Session::start(scene, &Venue::open(&scene.env).unwrap(), &waker).unwrap();
     session.wait_for(0);
     let (trace, mut replay) = (&session.sides[0].trace, Replay::default());
-    replay.seek(trace, Cursor::choice_of(0).position(trace));
+    replay.seek(trace, Cursor::choice_of(0).position(trace)).unwrap();
     (session, replay)
 }
 
@@ -36,7 +36,7 @@ fn render(tree: &Tree, layout: &Layout) -> (Camera, Rendered) {
 
 fn points(drawing: &Drawing) -> impl Iterator<Item = Point> {
     drawing.shapes.iter().flat_map(|shape| match shape {
-        Shape::Circle(at, ..) | Shape::Text(_, at, ..) => vec![*at],
+        Shape::Circle(at, ..) | Shape::Text(_, at, ..) | Shape::Heading(_, at, ..) => vec![*at],
         Shape::Rect(rect, ..) => vec![rect.center()],
         Shape::Polygon(points, ..) | Shape::Line(points, _) | Shape::Dashes(points, _) => points.clone(),
     })
@@ -51,8 +51,8 @@ fn assert_fits(drawing: &Drawing, what: &str) {
 fn every_bundled_scene_fits_its_pane_and_costs_what_the_screen_holds() {
     for (name, _) in BUNDLED_SCENES {
         let (session, replay) = first_search(&Scene::bundled(name).unwrap());
-        let (tree, stage) = (replay.tree(), session.game.stage());
-        let drawing = render(tree, &Layout::new(tree, &BTreeSet::new())).1.drawing;
+        let (tree, stage) = (replay.tree(), session.sides[0].game.stage());
+        let drawing = render(tree, &Layout::new(tree, &Pruning::default())).1.drawing;
         assert_fits(&drawing, name);
         assert!(drawing.shapes.len() < 6_000, "{name}: {} shapes", drawing.shapes.len());
         assert_eq!(tree.nodes().len() >= 100_000, *name == "large-tree");
@@ -74,9 +74,9 @@ fn a_node_is_found_where_it_is_drawn_until_its_parent_is_folded() {
         };
         (0..tree.nodes().len()).filter(is_found).count()
     };
-    let (whole, best) = (Layout::new(tree, &BTreeSet::new()), tree.best_child(0).unwrap());
+    let (whole, best) = (Layout::new(tree, &Pruning::default()), tree.best_child(0).unwrap());
     assert_eq!(found(&whole), tree.nodes().len());
-    let folded = Layout::new(tree, &BTreeSet::from([tree.nodes()[best].id]));
+    let folded = Layout::new(tree, &Pruning { folded: BTreeSet::from([tree.nodes()[best].id]), ..Pruning::default() });
     assert_eq!(found(&folded), tree.nodes().len() + 1 - whole.subtree_size(best) as usize);
 }
 
@@ -86,7 +86,7 @@ fn a_graph_without_places_is_laid_out_with_its_loops_and_parallel_edges_inside_t
     let json = r#"{"states": [{"edges": [{"to": 0}, {"to": 1}, {"to": 1, "reward": 1}, {"to": 2}]},
         {"edges": [{"to": 0}, {"to": 1}, {"to": 1}, {"to": 2}]}, {"edges": [{"to": 1}, {"to": 2}]}, {}]}"#;
     std::fs::write(&file, json).unwrap();
-    let stage = first_search(&Scene::open(&file).unwrap()).0.game.stage();
+    let stage = first_search(&Scene::open(&file).unwrap()).0.sides[0].game.stage();
     let shown = Shown { state: &stage.start, ..Shown::default() };
     let drawing = worlds::view(&stage).unwrap().draw(VIEWPORT, &shown, &Palette::LIGHT);
     assert_fits(&drawing, "the graph");
@@ -105,8 +105,8 @@ fn a_pass_is_told_in_plain_words() {
     let (session, mut replay) = first_search(&Scene::new(env, vec!["sts:passes=1,horizon=2".parse().unwrap()]));
     let trace = &session.sides[0].trace;
     let tell = |position| {
-        replay.seek(trace, position);
-        Narrator { tree: replay.tree(), game: &session.game }.tell(replay.event().unwrap())
+        replay.seek(trace, position).unwrap();
+        Narrator { tree: replay.tree(), game: &session.sides[0].game }.tell(replay.event().unwrap())
     };
     let expected = [
         "A new search begins from a bare root.",

@@ -56,6 +56,7 @@ pub fn play_at_random<W: World>(spec: &Spec, seed: u64) {
 
 fn check_state<W: World>(world: &W, env: &W::Env, traits: &Traits, state: &StateOf<W>) {
     assert_eq!(decode_state(&encode_state(state)).as_ref(), Some(state));
+    assert!(W::holds(env, state));
     let spelled = W::write_state(env, state);
     let (read_env, read) = world.read_state(&spelled).unwrap();
     assert_eq!(W::write_state(&read_env, &read), spelled);

@@ -7,7 +7,7 @@ use plyscope_search::{
     params::{Param, ParamError, Params, Spec, find},
 };
 
-use crate::{Error, Venue};
+use crate::{Error, Game, Stage, Venue};
 
 /// The worlds.
 pub const WORLDS: &[WorldKind] = &[WorldKind::of::<SokobanWorld>(), WorldKind::of::<GraphWorld>()];
@@ -66,6 +66,7 @@ pub struct WorldKind {
     declared: fn() -> Vec<Param>,
     idle: fn(&Spec) -> Vec<&'static str>,
     pub(crate) open: fn(&Spec) -> Result<Venue, Error>,
+    pub(crate) restore: fn(&Stage) -> Result<Game, Error>,
     #[cfg(test)]
     pub(crate) audit: fn(&Spec, u64),
 }
@@ -79,6 +80,7 @@ impl WorldKind {
             declared: W::Params::declared,
             idle: idle::<W::Params>,
             open: Venue::of::<W>,
+            restore: Game::restored::<W>,
             #[cfg(test)]
             audit: crate::audit::play_at_random::<W>,
         }
@@ -147,6 +149,11 @@ pub struct Form {
 }
 
 impl Form {
+    /// The form for any struct of parameters.
+    pub fn of<P: Params>(spec: &Spec) -> Result<Self, ParamError> {
+        Self::new(&spec.name, P::declared(), spec, idle::<P>)
+    }
+
     fn new(
         name: &str,
         params: Vec<Param>,

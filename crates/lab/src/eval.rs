@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use plyscope_search::Effort;
+use plyscope_search::{Effort, SearchError};
 use rayon::prelude::*;
 
-use crate::{Episode, Error, Run, Venue};
+use crate::{Episode, Error, Game, Venue, files::spreadsheet_text};
 
 /// The normal quantile of a two-sided 95% interval.
 const Z: f64 = 1.959_964;
@@ -75,19 +75,19 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
-    /// Plays `episodes` on the current thread pool, and calls `progress` after each.
+    /// Has `play` play each of `episodes`, on the current thread pool, and calls `progress` after each.
     pub fn run(
         venue: &Venue,
-        run: &Run,
         seed: u64,
         episodes: Range<u32>,
+        play: &(dyn Fn(&Game) -> Result<Episode, Error> + Sync),
         progress: &(dyn Fn() + Sync),
     ) -> Result<Self, Error> {
         let play = |index| {
             let outcome = match venue.game(seed, index) {
                 Ok(game) => {
-                    let episode = game.play(run).map_err(|cause| match cause {
-                        Error::Search(plyscope_search::SearchError::Unsuited(_)) => cause,
+                    let episode = play(&game).map_err(|cause| match cause {
+                        Error::Search(SearchError::Unsuited(_) | SearchError::Cancelled) => cause,
                         _ => Error::Input(format!("episode {index}: {cause}")),
                     })?;
                     Ok((game.traits().puzzle, Row { index, title: game.title, episode }))
@@ -148,11 +148,6 @@ impl Evaluation {
         }
         writer.into_inner().map_err(|error| failed(&error))
     }
-}
-
-/// `text` with an apostrophe in front if a spreadsheet would take it for a formula.
-fn spreadsheet_text(text: &str) -> String {
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.to_owned() }
 }
 
 #[cfg(test)]

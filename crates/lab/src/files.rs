@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File},
-    io::{self, Read, Write},
+    io::{self, BufWriter, Read, Write},
     path::{Path, PathBuf},
 };
 
@@ -21,7 +21,7 @@ const BUNDLED_FILES: &[(&str, &[u8])] = &[
     ("plateau.json", include_bytes!("../../../scenes/graphs/plateau.json")),
 ];
 
-fn failure(path: &Path, doing: &str, error: &io::Error) -> Error {
+pub(crate) fn failure(path: &Path, doing: &str, error: &io::Error) -> Error {
     let cause = error.to_string();
     let cause = cause.split(" (os error").next().unwrap_or_default();
     Error::Input(format!("{}: cannot {doing} it: {cause}", path.display()))
@@ -40,6 +40,25 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
     Ok(bytes)
 }
 
+/// `text` with an apostrophe in front if a spreadsheet would take it for a formula.
+pub fn spreadsheet_text(text: &str) -> String {
+    if text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    }
+}
+
+/// Where writing to `path` really goes, unless that is one of `inputs`.
+pub(crate) fn target(path: &Path, inputs: &[PathBuf]) -> Result<PathBuf, Error> {
+    // Following links keeps them, and sees an input under another name.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
+        return Err(Error::Input(format!("{}: this is an input, so it will not be overwritten", path.display())));
+    }
+    Ok(target)
+}
+
 /// A file about to be written. An older file of that name stays whole until the new one is complete.
 pub struct Output {
     path: PathBuf,
@@ -54,11 +73,7 @@ impl Output {
         if existing.as_ref().is_some_and(|file| !file.is_file() && !file.is_dir()) {
             return Ok(Self { path: path.to_owned(), draft: None });
         }
-        // Following links keeps them, and sees an input under another name.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
-            return Err(Error::Input(format!("{}: this is an input, so it will not be overwritten", path.display())));
-        }
+        let target = target(path, inputs)?;
         if target.is_dir() {
             return Err(failure(path, "write", &io::ErrorKind::IsADirectory.into()));
         }
@@ -75,14 +90,34 @@ impl Output {
         Ok(Self { path: target, draft: Some(draft) })
     }
 
+    /// Where the bytes go until they are complete, for another program to write them.
+    pub fn draft_path(&self) -> &Path {
+        self.draft.as_ref().map_or(&self.path, NamedTempFile::path)
+    }
+
+    /// The error of a failed write to this file.
+    pub fn failure(&self, error: &io::Error) -> Error {
+        failure(&self.path, "write", error)
+    }
+
     /// Writes the whole file.
     pub fn finish(self, bytes: &[u8]) -> Result<(), Error> {
-        let write = || {
-            let Some(mut draft) = self.draft else { return fs::write(&self.path, bytes) };
-            draft.as_file_mut().write_all(bytes)?;
-            draft.as_file().sync_all()?;
-            draft.persist(&self.path).map(drop).map_err(|error| error.error)
-        };
-        write().map_err(|error| failure(&self.path, "write", &error))
+        self.write(|file| file.write_all(bytes))
+    }
+
+    /// Has `write` stream the whole file. An [`Error`] that it wraps in an I/O error comes out as it went in.
+    pub fn write(self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+        let written = File::create(self.draft_path())
+            .map(BufWriter::new)
+            .and_then(|mut file| write(&mut file).and_then(|()| file.flush()));
+        written.map_err(|error| error.downcast().unwrap_or_else(|error| failure(&self.path, "write", &error)))?;
+        self.keep()
+    }
+
+    /// Puts the draft in the file's place.
+    pub fn keep(self) -> Result<(), Error> {
+        let Some(draft) = self.draft else { return Ok(()) };
+        let kept = draft.as_file().sync_all().and_then(|()| draft.persist(&self.path).map_err(|error| error.error));
+        kept.map(drop).map_err(|error| failure(&self.path, "write", &error))
     }
 }

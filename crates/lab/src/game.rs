@@ -4,14 +4,15 @@ use std::{path::Path, sync::Arc};
 
 use plyscope_envs::{StateOf, World, WorldError};
 use plyscope_search::{
-    Action, Environment, Estimator, Rng, SearchError, StateBytes, Stream, Traits, Turn, Unobserved, decode_state,
-    encode_state,
+    Action, Environment, Estimator, Event, Observer, Play, Rng, SearchError, StateBytes, Stream, Traits, Turn,
+    Unobserved, decode_state, encode_state,
     params::{Params, Spec},
     seeded,
 };
+use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-use crate::{Episode, Error, Run, catalog::WorldKind, episode, files, session::Worker};
+use crate::{Episode, Error, Run, catalog::WorldKind, episode, files, recording::Recording};
 
 /// An opened world: its files are read, and it can make episodes.
 #[derive(Clone)]
@@ -25,6 +26,11 @@ impl Venue {
 
     pub(crate) fn of<W: World>(spec: &Spec) -> Result<Self, Error> {
         Ok(Self(Arc::new(open::<W>(spec)?)))
+    }
+
+    /// The episodes of a recording, in order.
+    pub fn recorded(recording: Arc<Recording>) -> Self {
+        Self(recording)
     }
 
     /// How many different episodes there are, if they come from a list.
@@ -84,12 +90,32 @@ impl<W: World> AnyWorld for W {
     }
 }
 
-/// All that is needed to draw an episode, with no file at hand.
-#[derive(Clone, Debug, PartialEq)]
+impl AnyWorld for Recording {
+    fn levels(&self) -> Option<u32> {
+        Some(self.count_episodes())
+    }
+
+    fn title(&self, index: u32) -> String {
+        self.game(self.nth_episode(index), 0).map(|game| game.title).unwrap_or_default()
+    }
+
+    fn game(&self, _seed: u64, index: u32) -> Result<Game, Error> {
+        self.game(self.nth_episode(index), 0)
+    }
+
+    fn step(&self, _state: &Json, _action: &Json, _rng: &mut Rng) -> Result<Json, WorldError> {
+        Err(WorldError("a recording makes no steps".into()))
+    }
+}
+
+/// All that is needed to draw an episode and to judge its states, with no file at hand.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stage {
     /// The world's name.
     pub world: String,
+    /// What the episode is called.
+    pub title: String,
     /// What [`World::setup`] gave.
     pub setup: Json,
     /// The first state.
@@ -115,10 +141,54 @@ pub struct Game {
     /// What it is called.
     pub title: String,
     pub(crate) seed: u64,
-    pub(crate) index: u32,
+    /// The episode's number.
+    pub index: u32,
 }
 
+/// Takes the events of an episode. It spares the planners one more instantiation for each kind of observer.
+pub(crate) trait Sink {
+    fn take(&mut self, event: &Event);
+    fn cancelled(&mut self) -> bool;
+}
+
+impl Observer for Watched<'_> {
+    fn emit(&mut self, event: impl FnOnce() -> Event) {
+        self.0.take(&event());
+    }
+
+    fn cancelled(&mut self) -> bool {
+        self.0.cancelled()
+    }
+}
+
+struct Watched<'a>(&'a mut dyn Sink);
+
 impl Game {
+    /// The game of a recorded episode.
+    pub(crate) fn from_stage(stage: &Stage, seed: u64, index: u32) -> Result<Self, Error> {
+        let unknown = |_| Error::Input(format!("this plyscope does not know the world `{}`", stage.world));
+        Ok(Self { seed, index, ..(WorldKind::named(&stage.world).map_err(unknown)?.restore)(stage)? })
+    }
+
+    pub(crate) fn restored<W: World>(stage: &Stage) -> Result<Self, Error> {
+        Ok(Self {
+            rules: Arc::new(Rules::<W>(W::from_setup(&stage.setup)?)),
+            title: stage.title.clone(),
+            seed: 0,
+            index: 0,
+        })
+    }
+
+    /// An encoded state as `plyscope step` spells it, or null if it cannot be read.
+    pub fn spell(&self, state: &[u8]) -> Json {
+        self.rules.spell(state).unwrap_or_default()
+    }
+
+    /// The moves of an episode in the world's own notation, if it has one.
+    pub fn notation(&self, plays: &[Play]) -> Option<String> {
+        self.rules.notation(plays)
+    }
+
     /// What kind of world it is.
     pub fn traits(&self) -> Traits {
         self.rules.traits()
@@ -126,7 +196,7 @@ impl Game {
 
     /// What a view needs to draw it.
     pub fn stage(&self) -> Stage {
-        self.rules.stage()
+        self.rules.stage(&self.title)
     }
 
     /// The name of `action` in an encoded state.
@@ -144,8 +214,8 @@ impl Game {
         self.rules.play(self, run, None)
     }
 
-    pub(crate) fn play_watched(&self, run: &Run, worker: &mut Worker) -> Result<Episode, Error> {
-        self.rules.play(self, run, Some(worker))
+    pub(crate) fn play_watched(&self, run: &Run, sink: &mut dyn Sink) -> Result<Episode, Error> {
+        self.rules.play(self, run, Some(sink))
     }
 
     pub(crate) fn judge(&self, discount: f64) -> Judge {
@@ -155,31 +225,59 @@ impl Game {
 
 trait AnyRules: Send + Sync {
     fn traits(&self) -> Traits;
-    fn stage(&self) -> Stage;
+    fn stage(&self, title: &str) -> Stage;
+    fn spell(&self, state: &[u8]) -> Option<Json>;
+    fn notation(&self, plays: &[Play]) -> Option<String>;
     fn action_name(&self, state: &[u8], action: Action) -> Option<String>;
     fn actions(&self, state: &[u8]) -> Vec<Action>;
-    fn play(&self, game: &Game, run: &Run, worker: Option<&mut Worker>) -> Result<Episode, Error>;
+    fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error>;
     fn judge(self: Arc<Self>, discount: f64) -> Judge;
 }
 
 struct Rules<W: World>(W::Env);
+
+impl<W: World> Rules<W> {
+    fn decode(&self, state: &[u8]) -> Option<StateOf<W>> {
+        decode_state(state).filter(|state| W::holds(&self.0, state))
+    }
+}
 
 impl<W: World> AnyRules for Rules<W> {
     fn traits(&self) -> Traits {
         self.0.traits()
     }
 
-    fn stage(&self) -> Stage {
-        Stage { world: W::NAME.to_owned(), setup: W::setup(&self.0), start: encode_state(&self.0.start()) }
+    fn spell(&self, state: &[u8]) -> Option<Json> {
+        Some(W::write_state(&self.0, &self.decode(state)?))
+    }
+
+    fn notation(&self, plays: &[Play]) -> Option<String> {
+        let mut state = self.0.start();
+        // Asked first of a move that changes nothing, so that an episode of no moves gets the right answer too.
+        let mut text = W::notation(&state, 0, &state)?;
+        for play in plays {
+            let before = std::mem::replace(&mut state, self.decode(&play.state)?);
+            text += &W::notation(&before, *play.actions.first()?, &state)?;
+        }
+        Some(text)
+    }
+
+    fn stage(&self, title: &str) -> Stage {
+        Stage {
+            world: W::NAME.to_owned(),
+            title: title.to_owned(),
+            setup: W::setup(&self.0),
+            start: encode_state(&self.0.start()),
+        }
     }
 
     fn action_name(&self, state: &[u8], action: Action) -> Option<String> {
-        Some(self.0.action_name(&decode_state(state)?, action))
+        Some(self.0.action_name(&self.decode(state)?, action))
     }
 
     fn actions(&self, state: &[u8]) -> Vec<Action> {
         let mut actions = Vec::new();
-        if let Some(state) = decode_state(state)
+        if let Some(state) = self.decode(state)
             && let Turn::Player(player) = self.0.turn(&state)
         {
             self.0.actions(&state, player, &mut actions);
@@ -187,9 +285,9 @@ impl<W: World> AnyRules for Rules<W> {
         actions
     }
 
-    fn play(&self, game: &Game, run: &Run, worker: Option<&mut Worker>) -> Result<Episode, Error> {
-        match worker {
-            Some(worker) => episode::play::<W, _>(&self.0, game, run, worker),
+    fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error> {
+        match sink {
+            Some(sink) => episode::play::<W, _>(&self.0, game, run, &mut Watched(sink)),
             None => episode::play::<W, _>(&self.0, game, run, &mut Unobserved),
         }
     }
@@ -198,7 +296,7 @@ impl<W: World> AnyRules for Rules<W> {
         let mut exact: Option<Result<Box<dyn Estimator<W::Env>>, _>> = None;
         Box::new(move |bytes| {
             let env = &self.0;
-            let Some(state) = decode_state::<StateOf<W>>(bytes) else {
+            let Some(state) = self.decode(bytes) else {
                 return Truth { value: Err(SearchError::Estimator("the state cannot be read".into())), remark: None };
             };
             let mut values = Vec::new();

@@ -9,6 +9,7 @@ pub mod files;
 mod game;
 mod lockstep;
 mod oracle;
+pub mod recording;
 mod scene;
 mod session;
 mod trace;
@@ -18,7 +19,7 @@ pub use game::{Game, Stage, Truth, Venue};
 pub use lockstep::{Cursor, Lockstep, Unit};
 pub use oracle::Oracle;
 pub use scene::{BUNDLED_SCENES, HandMove, MOST_SIDES, Scene};
-pub use session::{Session, Side, Status, Waker};
+pub use session::{Ending, Session, Side, Status, Waker};
 pub use trace::{PassSummary, Replay, Trace};
 
 use plyscope_envs::WorldError;
@@ -37,6 +38,12 @@ pub enum Error {
     /// The planner could not search.
     #[error(transparent)]
     Search(#[from] SearchError),
+}
+
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        Self::other(error)
+    }
 }
 
 impl From<WorldError> for Error {

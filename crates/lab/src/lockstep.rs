@@ -4,11 +4,17 @@
 //! key waits. So MCTS goes back to the root after each expansion while STS waits in the middle of its pass, and both
 //! make their next expansion together.
 
-use crate::trace::{Beat, Key, Mark, Trace};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Side,
+    trace::{Beat, Key, Mark, Trace},
+};
 
 /// A point in the joint timeline of a session's sides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Cursor {
+    #[serde(flatten)]
     key: Key,
     /// The events played of the beats with that key, from 1.
     tick: usize,
@@ -33,9 +39,20 @@ impl Cursor {
         self.key.ply
     }
 
-    /// Whether no node is expanded between this point and `other`, within one search.
-    pub fn is_level_with(self, other: Self) -> bool {
-        (self.key.ply, self.key.work) == (other.key.ply, other.key.work)
+    /// The last point of move `ply`, when it has been played.
+    pub const fn end_of(ply: u32) -> Self {
+        Self { key: Key { ply, work: Key::DONE, phase: u32::MAX }, tick: 1 }
+    }
+
+    /// Whether its move has been chosen.
+    pub fn is_after_search(self) -> bool {
+        self.key.work == Key::DONE
+    }
+
+    /// The share of a step's time that play should give to the way from here to `other`. A pass that expands nothing
+    /// gets little, since once a solution is in the tree most passes are such.
+    pub fn length_of_step(self, other: Self, unit: Unit) -> f64 {
+        if unit == Unit::Pass && (self.key.ply, self.key.work) == (other.key.ply, other.key.work) { 0.1 } else { 1.0 }
     }
 
     /// How many of the trace's events have happened at this point.
@@ -64,15 +81,23 @@ pub struct Lockstep<'a> {
     /// The last key that no side can still add a beat before.
     last: Option<Key>,
     is_complete: bool,
+    is_one_world: bool,
 }
 
 impl<'a> Lockstep<'a> {
-    /// Takes each trace with whether it may still grow.
-    pub(crate) fn new(sides: impl Iterator<Item = (&'a Trace, bool)> + Clone) -> Self {
+    /// The joint timeline of `sides`.
+    pub fn new(sides: &'a [Side]) -> Self {
+        let is_one_world = sides.windows(2).all(|pair| pair[0].shares_world_with(&pair[1]));
+        let sides = sides.iter().map(|side| (&side.trace, side.status.may_grow()));
         let last_key = |(trace, _): (&Trace, bool)| trace.beats.last().map(|beat| beat.key);
         let slowest_growing = sides.clone().filter(|(_, growing)| *growing).map(last_key).min();
         let last = slowest_growing.unwrap_or_else(|| sides.clone().filter_map(last_key).max());
-        Self { traces: sides.map(|(trace, _)| trace).collect(), last, is_complete: slowest_growing.is_none() }
+        Self {
+            traces: sides.map(|(trace, _)| trace).collect(),
+            last,
+            is_complete: slowest_growing.is_none(),
+            is_one_world,
+        }
     }
 
     /// Whether every side has finished.
@@ -145,15 +170,19 @@ impl<'a> Lockstep<'a> {
         self.traces.iter().filter_map(last_within).max().unwrap_or(Cursor::START).min(self.end())
     }
 
-    /// The end of the beat in which `trace` reaches `position`.
+    /// The point at which `trace` has got to `position`.
     pub fn at_position(&self, trace: &Trace, position: usize) -> Cursor {
         let beat = trace.beats.get(trace.beats.partition_point(|beat| beat.end < position));
-        beat.map_or(self.end(), |beat| self.end_of(beat.key).min(self.end()))
+        let point = |beat: &Beat| match position.checked_sub(Cursor { key: beat.key, tick: 0 }.position(trace)) {
+            Some(tick) if position < beat.end => Cursor { key: beat.key, tick: tick.max(1) },
+            _ => self.end_of(beat.key),
+        };
+        beat.map_or(self.end(), point).min(self.end())
     }
 
-    /// The first move, counted from 0, in which two sides play differently.
+    /// The first move, counted from 0, in which two sides play one level differently.
     pub fn parting(&self) -> Option<u32> {
-        let [a, b] = self.traces[..] else { return None };
+        let (&[a, b], true) = (&self.traces[..], self.is_one_world) else { return None };
         a.plays().iter().zip(b.plays()).position(|(a, b)| a.actions != b.actions).map(|ply| ply as u32)
     }
 

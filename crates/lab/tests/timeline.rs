@@ -25,7 +25,7 @@ fn played(scene: &Scene) -> Session {
 
 fn trees(session: &Session, replays: &mut [Replay], cursor: Cursor) -> Vec<Tree> {
     let seek = |(replay, side): (&mut Replay, &plyscope_lab::Side)| {
-        replay.seek(&side.trace, cursor.position(&side.trace));
+        replay.seek(&side.trace, cursor.position(&side.trace)).unwrap();
         replay.tree().clone()
     };
     replays.iter_mut().zip(&session.sides).map(seek).collect()
@@ -71,13 +71,13 @@ proptest! {
         let (trace, mut jumper) = (&session.sides[0].trace, Replay::default());
         let (mut walker, mut events) = (Replay::default(), Vec::new());
         for position in 1..=trace.end() {
-            walker.seek(trace, position);
+            walker.seek(trace, position).unwrap();
             events.push(walker.event().unwrap().clone());
         }
         for share in jumps {
             let (position, mut tree) = ((share * trace.end() as f64) as usize, Tree::default());
             events[..position].iter().for_each(|event| tree.apply(event).unwrap());
-            jumper.seek(trace, position);
+            jumper.seek(trace, position).unwrap();
             prop_assert!(*jumper.tree() == tree);
             prop_assert_eq!(jumper.event(), events[..position].last());
         }
@@ -88,8 +88,12 @@ proptest! {
         let scene = scene(&[planner], seed);
         let session = played(&scene);
         let Status::Finished(watched) = &session.sides[0].status else { panic!("{:?}", session.sides[0].status) };
-        let unwatched = session.game.play(&scene.run(0).unwrap()).unwrap();
-        prop_assert_eq!((&watched.last_decision, watched.total_reward), (&unwatched.last_decision, unwatched.total_reward));
+        let unwatched = session.sides[0].game.play(&scene.run(0).unwrap()).unwrap();
+        let (trace, mut replay) = (&session.sides[0].trace, Replay::default());
+        replay.seek(trace, trace.end()).unwrap();
+        let (tree, decision) = (replay.tree(), &unwatched.last_decision);
+        prop_assert_eq!((watched.total_reward, tree.nodes().len()), (unwatched.total_reward, decision.nodes));
+        prop_assert_eq!((tree.chosen.unwrap().0, tree.stat(0).mean().unwrap_or(0.0)), (decision.action, decision.value));
     }
 }
 
@@ -124,7 +128,7 @@ fn a_move_by_hand_is_where_equal_planners_part_and_the_planner_goes_on() {
     let (trace, mut replay) = (&session.sides[1].trace, Replay::default());
     assert_eq!(session.lockstep().parting(), Some(1));
     assert_eq!(trace.plays().iter().map(|play| play.by_hand).collect::<Vec<_>>(), [false, true, false, false]);
-    replay.seek(trace, Cursor::start_of(2).position(trace));
+    replay.seek(trace, Cursor::start_of(2).position(trace)).unwrap();
     assert!(matches!(replay.event(), Some(Event::Begin(_))));
     assert_eq!(replay.tree().state(0), Some(&trace.plays()[1].state[..]));
 }

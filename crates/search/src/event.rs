@@ -208,7 +208,22 @@ pub struct Play {
     pub by_hand: bool,
 }
 
+/// What a search found at its root, without how.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    /// The passes made.
+    pub passes: u32,
+    /// The work done, in the unit of the search's [`Pace`].
+    pub work: u32,
+    /// The root's children.
+    pub children: Vec<NewNode>,
+    /// The sum and the count of the root's statistics, and then of each child's.
+    pub totals: Vec<(f64, u64)>,
+}
+
 /// One thing that happened.
+///
+/// Recordings hold these in the order of their variants and fields, so new variants go last and old ones never change.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Event {
@@ -272,6 +287,8 @@ pub enum Event {
         /// The data.
         data: Vec<u8>,
     },
+    /// Stands for all the passes of a search, where only the trajectory is kept.
+    Summary(Box<Summary>),
 }
 
 /// Receives a planner's events.

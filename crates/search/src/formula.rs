@@ -30,7 +30,7 @@ impl Formula {
         match self {
             Self::Greedy | Self::Uct { .. } if visits == 0 => f64::INFINITY,
             Self::Greedy | Self::Prior => 0.0,
-            Self::Uct { c } => c * ((total_visits as f64).ln() / visits as f64).sqrt(),
+            Self::Uct { c } => c * ((total_visits.max(1) as f64).ln() / visits as f64).sqrt(),
             Self::Puct { c } => c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64,
         }
     }

@@ -16,7 +16,7 @@ pub use environment::{Action, Environment, Player, Step, Traits, Turn, decode_st
 pub use estimator::{ActionEstimate, Estimate, Estimator, Zero};
 pub use event::{
     Backup, Begin, Choice, Event, NewNode, NodeId, Observer, Outcome, Pace, Play, Rollout, RolloutStep, Scope,
-    Selection, StatId, StatLink, StateBytes, Unobserved, ValueSource,
+    Selection, StatId, StatLink, StateBytes, Summary, Unobserved, ValueSource,
 };
 pub use formula::{Formula, Term};
 pub use planners::{

@@ -1,14 +1,14 @@
 //! Moves that the user plays in a planner's place. Each becomes part of the scene, which is then run again.
 
 use plyscope_lab::{Cursor, HandMove};
-use plyscope_search::{Action, params::Value};
+use plyscope_search::Action;
 
 use super::{Bench, Live};
 
 impl Bench {
     /// Plays `action` at the cursor's move. Sides that have not parted yet both play it.
     pub fn play_by_hand(&mut self, side: usize, action: Action) {
-        self.hand_moves.push_back((side, action));
+        if self.is_recorded() { self.tell(super::READ_ONLY) } else { self.hand_moves.push_back((side, action)) }
     }
 
     /// Plays the next move that waits, if the run on show has got to the cursor. Says whether it took one.
@@ -23,7 +23,7 @@ impl Bench {
         };
         match live.turn_to_play(side) {
             None => self.tell("This side's episode is over."),
-            Some((_, state)) if !live.session.game.actions(state).contains(&action) => {
+            Some((_, state)) if !live.session.sides[side].game.actions(state).contains(&action) => {
                 self.tell("There is no such move here.")
             }
             Some((ply, _)) => {
@@ -48,12 +48,12 @@ impl Bench {
 /// The move itself. A search with a time limit does not repeat, so for one the moves that led here come first.
 fn moves_for(live: &Live, side: usize, ply: u32, action: Action) -> Vec<HandMove> {
     let run = &live.session.sides[side];
-    let is_timed = run.run.planner.get("time_ms").is_some_and(|limit| *limit != Value::Int(0));
+    let is_timed = live.setting(side, "time_ms") > 0.0;
     let earlier = (0..ply).zip(run.trace.plays()).filter(|_| is_timed).map(|(ply, play)| (ply, play.actions[0]));
     let by_hand = |(ply, action)| HandMove {
         side,
         number: ply + 1,
-        action: live.session.game.action_name(live.state_before(side, ply), action),
+        action: run.game.action_name(live.sides[side].scenery.state_before(run, ply), action),
     };
     earlier.chain([(ply, action)]).map(by_hand).collect()
 }

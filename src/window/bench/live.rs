@@ -1,17 +1,16 @@
 //! A scene that is running, with what the user has picked out in it.
 
-use std::sync::Arc;
-
 use plyscope_figure::{
     ValueScale,
+    plots::Subject,
     tree::{Layout, Spot},
     words::Narrator,
-    worlds::{self, Place, WorldView},
+    worlds::Place,
 };
-use plyscope_lab::{Cursor, Episode, Error, Oracle, Scene, Session, Stage, Status, Venue, Waker};
+use plyscope_lab::{Cursor, Error, Session, Status, Venue, Waker, recording::Take};
 use plyscope_search::{Event, NodeId, params::Value};
 
-use super::SideView;
+use super::{Document, SideView};
 
 /// What the pointer is on. Every panel shows it.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -21,16 +20,14 @@ pub enum Pointer {
     Node(usize, NodeId),
     /// A side, one of its rollouts, and a move of that.
     Rollout(usize, usize, usize),
-    Place(Place),
+    /// A side, and a place of its world.
+    Place(usize, Place),
 }
 
 pub struct Live {
-    pub scene: Scene,
+    pub document: Document,
     pub venue: Venue,
     pub session: Session,
-    pub stage: Stage,
-    pub world: Arc<dyn WorldView>,
-    pub oracle: Oracle,
     pub sides: Vec<SideView>,
     pub cursor: Cursor,
     /// Shared by the sides, so that a colour means the same in both.
@@ -42,50 +39,66 @@ pub struct Live {
     /// Panels read what the last frame found, and say what they find in `next_pointer`.
     pub pointer: Pointer,
     pub next_pointer: Pointer,
+    /// Why a side's events could not be read, and the warnings that the user has had.
+    pub fault: Option<Error>,
+    pub warned: Vec<String>,
 }
 
 impl Live {
-    pub fn start(scene: Scene, venue: Option<Venue>, waker: &Waker) -> Result<Self, Error> {
-        let venue = venue.map_or_else(|| Venue::open(&scene.env), Ok)?;
-        let session = Session::start(&scene, &venue, waker)?;
-        let stage = session.game.stage();
-        let world = worlds::view(&stage).ok_or_else(|| Error::Input(format!("`{}` cannot be drawn", stage.world)))?;
+    pub fn start(document: Document, venue: Option<Venue>, waker: &Waker) -> Result<Self, Error> {
+        let Document { scene, recordings, .. } = &document;
+        let (session, venue) = match recordings.first() {
+            Some((first, _)) => {
+                (Session::replay(&Take::nth(recordings, scene.episode), true, waker)?, Venue::recorded(first.clone()))
+            }
+            None => {
+                let venue = venue.map_or_else(|| Venue::open(&scene.env), Ok)?;
+                (Session::start(scene, &venue, waker)?, venue)
+            }
+        };
         Ok(Self {
-            oracle: Oracle::new(session.game.clone(), waker),
-            sides: session.sides.iter().map(|_| SideView::default()).collect(),
-            world: world.into(),
+            sides: session.sides.iter().map(|side| SideView::new(side, waker)).collect::<Result<_, _>>()?,
             cursor: Cursor::START,
             scale: ValueScale::default(),
             active: 0,
             selected: None,
             pointer: Pointer::Nothing,
             next_pointer: Pointer::Nothing,
-            scene,
+            fault: None,
+            warned: Vec::new(),
+            document,
             venue,
             session,
-            stage,
         })
     }
 
     /// Keeps what still applies from another run of the same episode.
-    pub fn take_over_from(&mut self, old: Self) {
+    pub fn take_over_from(&mut self, mut old: Self) {
         self.active = old.active.min(self.sides.len() - 1);
-        if old.stage == self.stage {
-            self.oracle = old.oracle;
+        self.sides.iter_mut().zip(std::mem::take(&mut old.sides)).for_each(|(side, old)| side.take_over_from(old));
+        for (side, old) in self.session.sides.iter_mut().zip(&mut old.session.sides) {
+            side.bookmarks = std::mem::take(&mut old.bookmarks);
         }
-        self.sides.iter_mut().zip(old.sides).for_each(|(side, old)| side.take_over_from(old));
+    }
+
+    /// A whole-number parameter of a side's planner, or 0 if it has none by that name.
+    pub fn setting(&self, side: usize, key: &str) -> f64 {
+        let form = self.document.scene.planner_form(side).ok();
+        if let Some(&Value::Int(count)) = form.as_ref().and_then(|form| form.spec.get(key)) {
+            count as f64
+        } else {
+            0.0
+        }
     }
 
     /// The most passes that a side makes for a move, or a guess if it has a time limit.
     pub fn passes_a_move(&self) -> f64 {
-        let setting = |side: &plyscope_lab::Side, key| match side.run.planner.get(key) {
-            Some(&Value::Int(count)) => count as f64,
-            _ => 0.0,
-        };
         let passes = |side| {
-            if setting(side, "time_ms") > 0.0 { setting(side, "time_ms") * 200.0 } else { setting(side, "passes") }
+            Some(self.setting(side, "time_ms") * 200.0)
+                .filter(|&guess| guess > 0.0)
+                .unwrap_or(self.setting(side, "passes"))
         };
-        self.session.sides.iter().map(passes).fold(1.0, f64::max)
+        (0..self.sides.len()).map(passes).fold(1.0, f64::max)
     }
 
     /// Brings every side to `cursor`, and says whether anything is still gliding.
@@ -94,38 +107,37 @@ impl Live {
         self.pointer = std::mem::take(&mut self.next_pointer);
         let (mut has_changed, mut is_moving) = (false, false);
         for (view, side) in self.sides.iter_mut().zip(&self.session.sides) {
-            has_changed |= view.seek(&side.trace, cursor.position(&side.trace), &self.stage.start);
-            is_moving |= view.glide(elapsed);
+            let sought = view.seek(side, cursor);
+            // A side that cannot get to the cursor would start a new glide in every frame.
+            is_moving |= view.scenery.glide(if sought.is_ok() { elapsed } else { f64::INFINITY }) && sought.is_ok();
+            has_changed |= sought.map_err(|cause| self.fault = Some(cause)).unwrap_or(true);
         }
         if has_changed {
-            self.scale = Layout::value_scale(self.sides.iter().map(|side| &side.layout));
+            self.scale = Layout::value_scale(self.sides.iter().map(|side| &side.scenery.layout));
         }
         is_moving
     }
 
     pub fn narrator(&self, side: usize) -> Narrator<'_> {
-        Narrator { tree: self.sides[side].tree(), game: &self.session.game }
+        Narrator { tree: self.sides[side].tree(), game: &self.session.sides[side].game }
     }
 
-    /// The real state in which move `ply` is played.
-    pub fn state_before(&self, side: usize, ply: u32) -> &[u8] {
-        let play = (ply as usize).checked_sub(1).and_then(|ply| self.session.sides[side].trace.plays().get(ply));
-        play.map_or(&self.stage.start, |play| &play.state)
+    pub fn subjects(&self) -> Vec<Subject<'_>> {
+        let pairs = self.session.sides.iter().zip(&self.sides).enumerate();
+        pairs.map(|(index, (side, view))| Subject { index, side, scenery: &view.scenery }).collect()
     }
 
-    /// How the side's episode ended, if the cursor has got that far.
-    pub fn ending(&self, side: usize) -> Option<&Episode> {
-        let run = &self.session.sides[side];
-        let Status::Finished(episode) = &run.status else { return None };
-        (self.sides[side].replay.position() == run.trace.end()).then_some(episode)
+    /// The place of this side's world that the pointer is on, here or in a side that plays the same level.
+    pub fn pointed_in(&self, side: usize) -> Option<Place> {
+        let Pointer::Place(of, place) = self.pointer else { return None };
+        self.session.sides[of].shares_world_with(&self.session.sides[side]).then_some(place)
     }
 
     /// The move that is next to be played on the side's world as shown, and the state that it is played in.
     pub fn turn_to_play(&self, side: usize) -> Option<(u32, &[u8])> {
-        let view = &self.sides[side];
-        let ply =
-            self.session.sides[side].trace.ply_at(view.replay.position()) + u32::from(view.tree().played.is_some());
-        self.ending(side).is_none().then(|| (ply, self.state_before(side, ply)))
+        let (run, scenery) = (&self.session.sides[side], &self.sides[side].scenery);
+        let is_over = matches!(run.status, Status::Finished(_)) && scenery.replay.position() == run.trace.end();
+        (!is_over && self.document.recordings.is_empty()).then(|| (scenery.next_ply(run), &scenery.state[..]))
     }
 
     pub fn select(&mut self, side: usize, slot: Option<usize>) {
@@ -162,7 +174,7 @@ impl Live {
     pub fn inspected(&self) -> Option<usize> {
         let view = &self.sides[self.active];
         let tree = view.tree();
-        self.selected_in(self.active).or(match view.replay.event()? {
+        self.selected_in(self.active).or(match view.scenery.replay.event()? {
             Event::Select(selection) => tree.slot(selection.node),
             _ if tree.pass.is_over => Some(0),
             _ => Some(tree.pass.focus),

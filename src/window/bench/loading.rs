@@ -1,4 +1,4 @@
-//! Opens worlds and generates levels on a thread, since a large one takes seconds.
+//! Opens files and generates levels on a thread, since a large one takes seconds.
 
 use std::sync::{
     Arc,
@@ -21,12 +21,12 @@ pub enum Arrival {
 }
 
 type Loaded = Result<Live, Error>;
-type Request = (Document, Arrival, Option<Venue>);
+type Load = Box<dyn FnOnce(&Waker) -> Loaded + Send>;
 
 /// One load runs at a time, and only the latest request waits behind it.
 pub struct Loading {
-    running: Option<(Document, Arrival, Receiver<Loaded>)>,
-    waiting: Option<Request>,
+    running: Option<(Arrival, Receiver<Loaded>)>,
+    waiting: Option<(Arrival, Load)>,
     waker: Waker,
 }
 
@@ -39,32 +39,40 @@ impl Loading {
         self.running.is_some()
     }
 
-    /// `venue` is the scene's world, if it is open already.
-    pub(super) fn request(&mut self, document: Document, arrival: Arrival, venue: Option<Venue>) {
-        if let Some((_, overtaken, _)) = &self.running {
-            // The run on show is not of this episode yet, so its cursor means nothing here.
-            let arrival =
-                if arrival == Arrival::InPlace && *overtaken == Arrival::Restart { Arrival::Restart } else { arrival };
-            self.waiting = Some((document, arrival, venue));
-            return;
-        }
-        let ((sender, result), scene, waker) = (channel(), document.scene.clone(), Arc::clone(&self.waker));
-        std::thread::spawn(move || {
-            _ = sender.send(Live::start(scene, venue, &waker));
-            waker();
-        });
-        self.running = Some((document, arrival, result));
+    /// Runs the document that `open` gives, to take the place of the one in hand.
+    pub fn open(&mut self, open: impl FnOnce() -> Result<Document, Error> + Send + 'static) {
+        self.request(Arrival::Open, Box::new(|waker| Live::start(open()?, None, waker)));
     }
 
-    pub(super) fn poll(&mut self) -> Option<(Document, Arrival, Loaded)> {
-        let result = match self.running.as_ref()?.2.try_recv() {
+    /// Runs the document in hand. `venue` is its world, if that is open already.
+    pub fn run(&mut self, document: Document, arrival: Arrival, venue: Option<Venue>) {
+        self.request(arrival, Box::new(|waker| Live::start(document, venue, waker)));
+    }
+
+    fn request(&mut self, arrival: Arrival, load: Load) {
+        if let Some((overtaken, _)) = &self.running {
+            // The run on show is not of this episode yet, so its cursor means nothing here.
+            let restarts = arrival == Arrival::InPlace && *overtaken == Arrival::Restart;
+            self.waiting = Some((if restarts { Arrival::Restart } else { arrival }, load));
+            return;
+        }
+        let ((sender, result), waker) = (channel(), Arc::clone(&self.waker));
+        std::thread::spawn(move || {
+            _ = sender.send(load(&waker));
+            waker();
+        });
+        self.running = Some((arrival, result));
+    }
+
+    pub fn poll(&mut self) -> Option<(Arrival, Loaded)> {
+        let result = match self.running.as_ref()?.1.try_recv() {
             Ok(result) => result,
             Err(TryRecvError::Empty) => return None,
             Err(TryRecvError::Disconnected) => Err(Error::Input("loading crashed, which is a bug in plyscope".into())),
         };
-        let (document, arrival, _) = self.running.take()?;
-        let Some((document, arrival, venue)) = self.waiting.take() else { return Some((document, arrival, result)) };
-        self.request(document, arrival, venue);
+        let (arrival, _) = self.running.take()?;
+        let Some((arrival, load)) = self.waiting.take() else { return Some((arrival, result)) };
+        self.request(arrival, load);
         None
     }
 }

@@ -1,9 +1,11 @@
 //! The scene in hand, its run, and the cursor. Every panel draws from these.
 
 mod by_hand;
+mod document;
 mod live;
 mod loading;
 mod playback;
+mod recordings;
 mod side;
 
 use std::{
@@ -15,6 +17,7 @@ use std::{
 
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+pub use document::Document;
 pub use live::{Live, Pointer};
 use loading::{Arrival, Loading};
 pub use playback::Playback;
@@ -24,6 +27,7 @@ pub use side::{Framing, SideView};
 
 use super::Frame;
 
+const READ_ONLY: &str = "A recording cannot be changed. Setup can run its scene live.";
 const UNDO_STEPS: usize = 200;
 
 pub fn plugin(app: &mut App) {
@@ -44,22 +48,20 @@ fn advance(mut contexts: EguiContexts, mut bench: NonSendMut<Bench>) -> Result {
     Ok(())
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum NoticeKind {
+    /// It goes away by itself.
+    News,
+    Warning,
+    Error,
+}
+
 /// A message for the user.
 #[derive(Clone, PartialEq)]
 pub struct Notice {
     pub text: String,
-    pub is_error: bool,
+    pub kind: NoticeKind,
     pub since: Instant,
-}
-
-/// A scene with where it is saved.
-#[derive(Clone)]
-struct Document {
-    scene: Scene,
-    /// The scene's own file, if it has one. A level collection is not that.
-    file: Option<PathBuf>,
-    /// The scene as it was opened or last saved.
-    saved: Scene,
 }
 
 pub struct Bench {
@@ -81,10 +83,9 @@ pub struct Bench {
 }
 
 impl Bench {
-    pub fn new(scene: Scene, source: Option<PathBuf>, waker: Waker) -> Self {
-        let document = Document::new(scene, source.as_deref());
+    pub fn new(document: Document, waker: Waker) -> Self {
         let mut loading = Loading::new(Arc::clone(&waker));
-        loading.request(document.clone(), Arrival::Restart, None);
+        loading.run(document.clone(), Arrival::Restart, None);
         Self {
             document,
             undo: Vec::new(),
@@ -110,7 +111,7 @@ impl Bench {
     }
 
     pub fn is_edited(&self) -> bool {
-        self.document.scene != self.document.saved
+        !self.is_recorded() && self.document.scene != self.document.saved
     }
 
     pub fn is_loading(&self) -> bool {
@@ -118,26 +119,27 @@ impl Bench {
     }
 
     pub fn fail(&mut self, cause: impl ToString) {
-        self.notice = Some(Notice { text: cause.to_string(), is_error: true, since: Instant::now() });
+        self.notice = Some(Notice { text: cause.to_string(), kind: NoticeKind::Error, since: Instant::now() });
     }
 
     pub fn tell(&mut self, text: impl ToString) {
-        self.notice = Some(Notice { text: text.to_string(), is_error: false, since: Instant::now() });
+        self.notice = Some(Notice { text: text.to_string(), kind: NoticeKind::News, since: Instant::now() });
     }
 
-    /// Opens a file or a bundled scene. If that fails, the work in hand stays as it is.
-    pub fn open(&mut self, source: &Path) {
-        self.show(Scene::open(source), Some(source));
+    /// Opens a file, or two recordings. If that fails, the work in hand stays as it is.
+    pub fn open(&mut self, files: Vec<PathBuf>) {
+        self.loading.open(move || Document::open(&files));
     }
 
-    pub fn show(&mut self, scene: Result<Scene, plyscope_lab::Error>, source: Option<&Path>) {
-        match scene {
-            Ok(scene) => self.loading.request(Document::new(scene, source), Arrival::Open, None),
-            Err(cause) => self.fail(cause),
-        }
+    pub fn show(&mut self, scene: Scene) {
+        self.loading.open(move || Ok(Document::of(scene)));
     }
 
     pub fn save(&mut self, file: &Path) {
+        if self.document.recordings.iter().any(|(recording, _)| same_file(recording.path(), file)) {
+            return self
+                .fail(format!("{}: this is the recording on show, so it will not be overwritten", file.display()));
+        }
         match self.document.scene.save(file) {
             Ok(()) => {
                 (self.document.file, self.document.saved) = (Some(file.to_owned()), self.document.scene.clone());
@@ -158,6 +160,11 @@ impl Bench {
 
         if scene == before {
             return;
+        }
+        if self.is_recorded()
+            && (&scene.env, &scene.planners, scene.seed) != (&before.env, &before.planners, before.seed)
+        {
+            return self.tell(READ_ONLY);
         }
         if !std::mem::replace(&mut self.edited_in_drag, self.is_dragging) {
             self.remember();
@@ -183,14 +190,18 @@ impl Bench {
     }
 
     fn adopt(&mut self, document: Document) {
-        let before = std::mem::replace(&mut self.document, document).scene;
-        let scene = &self.document.scene;
-        let is_same_episode = (&scene.env, scene.seed, scene.episode) == (&before.env, before.seed, before.episode);
+        let before = std::mem::replace(&mut self.document, document);
+        let (scene, is_same_source) = (&self.document.scene, self.document.shows(&before.recordings));
+        let before = before.scene;
+        let is_same_episode =
+            is_same_source && (&scene.env, scene.seed, scene.episode) == (&before.env, before.seed, before.episode);
         if is_same_episode && (&scene.planners, &scene.by_hand) == (&before.planners, &before.by_hand) {
             return;
         }
-        let venue = self.live.as_ref().filter(|live| live.scene.env == scene.env).map(|live| live.venue.clone());
-        self.loading.request(
+        let is_open =
+            |live: &&Live| live.document.scene.env == scene.env && self.document.shows(&live.document.recordings);
+        let venue = self.live.as_ref().filter(is_open).map(|live| live.venue.clone());
+        self.loading.run(
             self.document.clone(),
             if is_same_episode { Arrival::InPlace } else { Arrival::Restart },
             venue,
@@ -201,35 +212,39 @@ impl Bench {
     fn advance(&mut self, elapsed: f64) -> bool {
         self.edited_in_drag &= self.is_dragging;
         match self.loading.poll() {
-            Some((document, arrival, Ok(live))) => self.arrive(document, arrival, live),
-            Some((_, arrival, Err(cause))) => self.refuse(arrival, &cause),
+            Some((arrival, Ok(live))) => self.arrive(arrival, live),
+            Some((arrival, Err(cause))) => self.refuse(arrival, &cause),
             None => {}
         }
         let Some(live) = &mut self.live else { return false };
         live.session.poll(self.playback.wanted().ply());
         let is_playing = self.playback.advance(&live.session.lockstep(), elapsed);
         let is_gliding = live.show(self.playback.cursor(&live.session.lockstep()), elapsed);
+        self.attend_to_recordings();
         self.play_waiting_move() || is_gliding || is_playing
     }
 
     /// Takes back a change that cannot be run, so that the forms always describe the run on show.
     fn refuse(&mut self, arrival: Arrival, cause: &plyscope_lab::Error) {
-        let Some(running) = self.live.as_ref().map(|live| &live.scene).filter(|_| arrival != Arrival::Open) else {
+        let Some(running) = self.live.as_ref().map(|live| &live.document).filter(|_| arrival != Arrival::Open) else {
             return self.fail(cause);
         };
         let Scene { title, about, .. } = self.document.scene.clone();
-        self.document.scene = running.clone();
+        (self.document.scene, self.document.recordings) = (running.scene.clone(), running.recordings.clone());
         (self.document.scene.title, self.document.scene.about) = (title, about);
         self.undo.pop_if(|before| before.scene == self.document.scene);
         self.fail(format!("{cause}. The change was not made."));
     }
 
-    fn arrive(&mut self, document: Document, arrival: Arrival, mut live: Live) {
+    fn arrive(&mut self, arrival: Arrival, mut live: Live) {
         // An error from before the first run is about the settings, and stays.
         self.notice.take_if(|_| self.live.is_some());
+        if let Some(path) = self.live.as_ref().and_then(|old| old.session.recording_to()) {
+            self.tell(format!("The recording in {} ends where the scene was changed.", path.display()));
+        }
         if arrival == Arrival::Open {
             self.remember();
-            self.document = document;
+            self.document = live.document.clone();
         }
         match (arrival, self.live.take()) {
             (Arrival::InPlace, Some(old)) => live.take_over_from(old),
@@ -250,9 +265,6 @@ impl Bench {
     }
 }
 
-impl Document {
-    fn new(scene: Scene, source: Option<&Path>) -> Self {
-        let is_own_file = |source: &&Path| source.is_file() && !scene.inputs().iter().any(|input| input == source);
-        Self { file: source.filter(is_own_file).map(Path::to_owned), saved: scene.clone(), scene }
-    }
+fn same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }

@@ -6,8 +6,6 @@ use plyscope_lab::{Cursor, Lockstep, Unit};
 
 /// The seconds that play rests on a move chosen and on a move played, so that each can be seen.
 const REST: f64 = 0.45;
-/// The share of a step that a pass takes if it expands nothing. Once a solution is in the tree, most are such.
-const IDLE_PASS: f64 = 0.1;
 /// The seconds that one search takes to play at first.
 const SECONDS_A_SEARCH: f64 = 5.0;
 
@@ -97,9 +95,8 @@ impl Playback {
                 (self.is_playing, self.due) = (!self.is_backwards && !lockstep.is_complete(), 0.0);
                 return !self.is_playing;
             };
-            let is_idle = self.unit == Unit::Pass && next.is_level_with(from);
-            (self.wanted, self.due) = (next, self.due - if is_idle { IDLE_PASS } else { 1.0 });
-            if self.unit != Unit::Move && next >= Cursor::choice_of(next.ply()) {
+            (self.wanted, self.due) = (next, self.due - from.length_of_step(next, self.unit));
+            if self.unit != Unit::Move && next.is_after_search() {
                 self.due = self.due.min(0.0).min(1.0 - REST * speed);
             }
         }

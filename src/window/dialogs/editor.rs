@@ -210,8 +210,7 @@ impl Editor {
         self.saving = None;
         if let Some(file) = picked {
             let text = self.board.text("\n") + "\n";
-            let saved =
-                Output::create(&file, &bench.scene().inputs()).and_then(|output| output.finish(text.as_bytes()));
+            let saved = Output::create(&file, &bench.inputs()).and_then(|output| output.finish(text.as_bytes()));
             self.message = saved.map_or_else(|cause| cause.to_string(), |()| format!("Saved {}", file.display()));
         }
     }
@@ -240,14 +239,14 @@ impl Editor {
         });
         if is_used {
             self.undo.clear();
-            bench.edit(|scene| {
-                if scene.env.name != SokobanWorld::NAME {
-                    // Planners that were tuned for another world would mislead here.
-                    *scene = Scene::comparing(Spec::new(SokobanWorld::NAME));
-                }
-                scene.env.set("board", self.board.text("|").as_str().into());
-                scene.env.set("levels", "".into());
-            });
+            let mut scene = bench.scene().clone();
+            if scene.env.name != SokobanWorld::NAME || bench.is_recorded() {
+                // Planners that were tuned for another world would mislead here.
+                scene = Scene::comparing(Spec::new(SokobanWorld::NAME));
+            }
+            scene.env.set("board", self.board.text("|").as_str().into());
+            scene.env.set("levels", "".into());
+            if bench.is_recorded() { bench.show(scene) } else { bench.edit(|edited| *edited = scene) }
         }
         is_used
     }
@@ -273,9 +272,9 @@ impl Editor {
 
 /// The selected node's position, or else the real one.
 fn board_on_show(bench: &Bench) -> Option<Board> {
-    let live = bench.live.as_ref().filter(|live| live.stage.world == SokobanWorld::NAME)?;
-    let view = &live.sides[live.active];
-    let state = live.selected_in(live.active).and_then(|slot| view.tree().state(slot)).unwrap_or(&view.state);
-    let game = SokobanWorld::from_setup(&live.stage.setup).ok()?;
+    let live = bench.live.as_ref()?;
+    let view = Some(&live.sides[live.active]).filter(|view| view.stage.world == SokobanWorld::NAME)?;
+    let state = live.selected_in(live.active).and_then(|slot| view.tree().state(slot)).unwrap_or(&view.scenery.state);
+    let game = SokobanWorld::from_setup(&view.stage.setup).ok()?;
     Some(Board::from_rows(&game.level().rows(&decode_state(state)?)))
 }

@@ -15,7 +15,7 @@ pub struct Picker {
 
 /// A file dialog that starts beside the files in use.
 pub fn dialog(title: &str, bench: &Bench) -> FileDialog {
-    let near = bench.file().map(Path::to_owned).or(bench.scene().inputs().pop());
+    let near = bench.inputs().into_iter().next();
     let folder = near.and_then(|file| std::path::absolute(file).ok()?.parent().map(Path::to_owned));
     let folder = folder.or(std::env::current_dir().ok()).unwrap_or_default();
     FileDialog::new()
@@ -31,6 +31,11 @@ pub fn outcome(dialog: &mut FileDialog, ctx: &Context) -> Option<Option<PathBuf>
     (!is_open).then(|| dialog.take_picked())
 }
 
+/// Gives a name without an ending this one, unless that would replace a file that the user was not asked about.
+pub fn with_ending(file: PathBuf, ending: &str) -> PathBuf {
+    Some(file.with_extension(ending)).filter(|named| file.extension().is_none() && !named.exists()).unwrap_or(file)
+}
+
 impl Picker {
     pub fn new(purpose: Dialog, bench: &Bench) -> Self {
         let mut dialog = match purpose {
@@ -40,9 +45,11 @@ impl Picker {
                 dialog("Save the scene", bench).default_file_name(&name)
             }
             Dialog::FileFor(key) => dialog(&format!("Choose the file for `{key}`"), bench),
-            _ => dialog("Open a scene, a level collection or a graph", bench),
+            Dialog::RecordTo(_) => dialog("Record to", bench).default_file_name("search.plyrec"),
+            Dialog::OpenBeside => dialog("Open a recording beside this one", bench),
+            _ => dialog("Open a scene, a recording, a level collection or a graph", bench),
         };
-        if purpose == Dialog::SaveAs {
+        if matches!(purpose, Dialog::SaveAs | Dialog::RecordTo(_)) {
             dialog.save_file()
         } else {
             dialog.pick_file()
@@ -54,16 +61,14 @@ impl Picker {
     pub fn show(&mut self, ctx: &Context, bench: &mut Bench) -> bool {
         let Some(picked) = outcome(&mut self.dialog, ctx) else { return false };
         match (self.purpose, picked) {
-            (Dialog::SaveAs, Some(file)) => {
-                let with_ending =
-                    Some(file.with_extension("ron")).filter(|named| file.extension().is_none() && !named.exists());
-                bench.save(&with_ending.unwrap_or(file));
-            }
+            (Dialog::SaveAs, Some(file)) => bench.save(&with_ending(file, "ron")),
+            (Dialog::RecordTo(detail), Some(file)) => bench.record(&with_ending(file, "plyrec"), detail),
+            (Dialog::OpenBeside, Some(file)) => bench.open_beside(file),
             (Dialog::FileFor(key), Some(file)) => bench.edit(|scene| {
                 scene.env.set(key, file.to_string_lossy().as_ref().into());
                 scene.episode = 0;
             }),
-            (_, Some(file)) => bench.open(&file),
+            (_, Some(file)) => bench.open(vec![file]),
             (_, None) => {}
         }
         true

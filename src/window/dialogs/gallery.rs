@@ -55,6 +55,6 @@ impl Gallery {
                 }
             });
         });
-        picked.map(|scene| bench.show(Ok(scene), None)).is_some()
+        picked.map(|scene| bench.show(scene)).is_some()
     }
 }

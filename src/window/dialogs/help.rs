@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui) -> bool {
         ui.spacing_mut().interact_size.y = 16.0;
         ui.spacing_mut().item_spacing.x = 16.0;
         ui.horizontal_top(|ui| {
-            for (index, column) in groups.chunks(2).enumerate() {
+            for (index, column) in [&groups[..2], &groups[2..4], &groups[4..6], &groups[6..]].into_iter().enumerate() {
                 if index > 0 {
                     ui.separator();
                 }

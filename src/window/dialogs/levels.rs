@@ -30,7 +30,7 @@ pub struct Browser {
 impl Browser {
     pub fn new(bench: &Bench) -> Option<Self> {
         let live = bench.live.as_ref()?;
-        let (venue, seed, episode) = (live.venue.clone(), live.scene.seed, bench.scene().episode);
+        let (venue, seed, episode) = (live.venue.clone(), live.document.scene.seed, bench.scene().episode);
         let count = venue.levels().unwrap_or(GENERATED);
         Some(Self {
             current: venue.levels().map_or(episode, |levels| episode % levels),

@@ -1,16 +1,21 @@
 //! What opens over the panes, one at a time.
 
 mod board;
+mod bookmarks;
 mod editor;
+mod export;
 mod files;
 mod gallery;
 mod help;
 mod levels;
+mod record;
 mod thumbnails;
 
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Res, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 use egui::{Align, Context, Layout, Modal, Ui, Vec2, vec2};
+
+use plyscope_lab::recording::Detail;
 
 use super::{Frame, bench::Bench, settings::Settings, widgets};
 
@@ -20,7 +25,13 @@ pub enum Dialog {
     Levels,
     Editor,
     Help,
+    Export,
+    Bookmarks,
+    Record,
+    /// Picks the file for a recording.
+    RecordTo(Detail),
     Open,
+    OpenBeside,
     SaveAs,
     /// Picks the file for a parameter of the world.
     FileFor(&'static str),
@@ -31,6 +42,9 @@ enum Shown {
     Levels(levels::Browser),
     Editor,
     Help,
+    Export,
+    Bookmarks(bookmarks::Bookmarks),
+    Record,
     Files(Box<files::Picker>),
 }
 
@@ -39,6 +53,8 @@ pub struct Dialogs {
     shown: Option<Shown>,
     /// It outlives its dialog, so that closing that loses no work.
     editor: editor::Editor,
+    /// It keeps its options, and its work goes on behind the panes.
+    export: export::Export,
 }
 
 impl Dialogs {
@@ -55,7 +71,17 @@ impl Dialogs {
                 Some(Shown::Editor)
             }
             Dialog::Help => Some(Shown::Help),
-            Dialog::Open | Dialog::SaveAs | Dialog::FileFor(_) => {
+            Dialog::Export | Dialog::Bookmarks => {
+                // They are about the point on show, which must hold still.
+                bench.live.iter().for_each(|live| bench.playback.jump(live.cursor));
+                Some(if dialog == Dialog::Export { Shown::Export } else { Shown::Bookmarks(Default::default()) })
+            }
+            Dialog::Record => Some(Shown::Record),
+            Dialog::OpenBeside if !bench.is_recorded() => {
+                bench.tell("A recording goes beside another recording. Open one first.");
+                None
+            }
+            Dialog::Open | Dialog::OpenBeside | Dialog::SaveAs | Dialog::RecordTo(_) | Dialog::FileFor(_) => {
                 Some(Shown::Files(Box::new(files::Picker::new(dialog, bench))))
             }
         };
@@ -72,7 +98,9 @@ fn draw(
     mut bench: NonSendMut<Bench>,
     settings: Res<Settings>,
 ) -> Result {
-    let (ctx, palette, Dialogs { shown, editor }) = (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
+    let (ctx, palette, Dialogs { shown, editor, export }) = (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
+    export.show_progress(ctx, &mut bench);
+    let mut detail = None;
     let is_done = match shown {
         Some(Shown::Gallery(gallery)) => {
             modal(ctx, "Gallery", vec2(1060.0, 556.0), |ui| gallery.show(ui, &mut bench, palette))
@@ -87,12 +115,19 @@ fn draw(
         Some(Shown::Editor) => {
             modal(ctx, "Level editor", vec2(980.0, 720.0), |ui| editor.show(ui, &mut bench, palette))
         }
-        Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1140.0, 510.0), help::show),
+        Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 540.0), help::show),
+        Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut bench, &settings),
+        Some(Shown::Export) => modal(ctx, "Export", vec2(680.0, 430.0), |ui| export.show(ui, &bench, &settings)),
+        Some(Shown::Bookmarks(marks)) => modal(ctx, "Bookmarks", vec2(560.0, 320.0), |ui| marks.show(ui, &mut bench)),
+        Some(Shown::Record) => modal(ctx, "Record", vec2(440.0, 200.0), |ui| {
+            detail = record::show(ui);
+            detail.is_some()
+        }),
         Some(Shown::Files(picker)) => picker.show(ctx, &mut bench),
         None => false,
     };
     if is_done {
-        *shown = None;
+        *shown = detail.map(|detail| Shown::Files(Box::new(files::Picker::new(Dialog::RecordTo(detail), &bench))));
         ctx.memory_mut(|memory| memory.stop_text_input());
         ctx.request_repaint();
     }

@@ -70,7 +70,7 @@ pub fn number_box(ui: &mut Ui, drag: DragValue<'_>) -> bool {
     ui.add_sized(size, drag.update_while_editing(false).clamp_existing_to_range(false)).changed()
 }
 
-fn field(ui: &mut Ui, param: &Param, value: &Value, is_idle: bool) -> Option<Change> {
+pub fn field(ui: &mut Ui, param: &Param, value: &Value, is_idle: bool) -> Option<Change> {
     let label = match () {
         () if is_idle => RichText::new(param.name).weak(),
         () if *value != param.default => widgets::bold(ui, param.name),

@@ -4,9 +4,8 @@ use egui::{Align, Color32, FontId, Label, RichText, Sense, Ui, vec2};
 use plyscope_figure::{Palette, tree::Spot, words};
 use plyscope_search::{Scope, Selection, Term};
 
-use super::world;
 use crate::window::{
-    bench::Live,
+    bench::{Live, SideView},
     paint::{self, colour},
     widgets::{self, SIDE_NAMES, faint},
 };
@@ -82,18 +81,20 @@ fn header(ui: &mut Ui, live: &mut Live, slot: usize, palette: &Palette) {
 }
 
 fn picture(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) {
-    let height = (ui.available_width() / live.world.aspect() as f32).min(ui.clip_rect().height() * 0.27);
-    let shown = world::of_spot(live.sides[live.active].tree(), Spot::Node(slot), palette);
+    let scenery = &live.sides[live.active].scenery;
+    let height = (ui.available_width() / scenery.world.aspect() as f32).min(ui.clip_rect().height() * 0.27);
+    let shown = scenery.shown_at(Spot::Node(slot), palette);
     let (area, _) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::hover());
     match shown.filter(|_| live.sides[live.active].tree().state(slot).is_some()) {
-        Some(shown) => paint::drawing(&ui.painter_at(area), &live.world.draw(paint::rect(area), &shown, palette)),
+        Some(shown) => paint::drawing(&ui.painter_at(area), &scenery.world.draw(paint::rect(area), &shown, palette)),
         None => widgets::placeholder(ui, area, "This move has not been played yet"),
     }
 }
 
 fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
     let remark = live.narrator(live.active).remark(slot);
-    let tree = live.sides[live.active].tree();
+    let SideView { scenery, oracle, .. } = &mut live.sides[live.active];
+    let tree = scenery.tree();
     let stat = tree.stat(slot);
     let of = if stat.scope == Scope::State { "from this node's state on" } else { "of the move that leads here" };
     let mut fact = |name: &str, value: String, help: &str| {
@@ -116,7 +117,7 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
         &format!("The first of the returns {of}."),
     );
 
-    let truth = tree.state(slot).and_then(|state| live.oracle.truth(state, tree.discount, !is_playing));
+    let truth = tree.state(slot).and_then(|state| oracle.truth(state, tree.discount, !is_playing));
     let (value, help) = match truth.map(|truth| &truth.value) {
         Some(Ok(value)) => {
             (words::number(*value), "The best discounted return from this node's state on, by the exact solver.".into())
@@ -139,7 +140,11 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
 fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<usize>, bool) {
     let (tree, narrator) = (live.sides[live.active].tree(), live.narrator(live.active));
     if !tree.nodes()[slot].expanded {
-        ui.label(faint("A leaf: it has not been expanded."));
+        ui.label(faint(if tree.is_summary {
+            "What lies below was not recorded."
+        } else {
+            "A leaf: it has not been expanded."
+        }));
         return (None, false);
     }
     // The backup changes the numbers that a selection was made by, so those are shown as they stood.

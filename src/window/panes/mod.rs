@@ -1,8 +1,9 @@
 //! The panes that dock.
 
-mod form;
+pub mod form;
 mod inspector;
 mod plots;
+mod recorded;
 mod setup;
 mod side;
 mod tree;

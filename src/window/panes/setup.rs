@@ -19,6 +19,11 @@ use crate::window::{
 };
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
+    if desk.bench.is_recorded() {
+        super::recorded::show(ui, desk);
+        ui.separator();
+        return overlays(ui, desk);
+    }
     let scene = &desk.bench.scene().clone();
     ui.push_id("world", |ui| world(ui, desk, scene));
     for side in 0..scene.planners.len() {

@@ -1,13 +1,17 @@
 //! One planner's pane: its world, its root's actions, what just happened, and its tree.
 
 use egui::{Align, CursorIcon, Label, Layout, Rect, RichText, Sense, Ui, vec2};
-use plyscope_figure::{Palette, tree::Spot, words};
-use plyscope_lab::Status;
+use plyscope_figure::{
+    Palette,
+    tree::Spot,
+    words::{self, Tone},
+};
+
 use plyscope_search::Action;
 
 use super::{tree, world};
 use crate::window::{
-    bench::{Live, Pointer},
+    bench::Live,
     paint::colour,
     shell::Desk,
     theme::PADDING,
@@ -30,9 +34,9 @@ struct Parts {
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     let (palette, overlays) = (desk.palette, desk.settings.overlays);
     let Some(live) = &mut desk.bench.live else { return };
-    let pointed = if let Pointer::Place(place) = live.pointer { Some(place) } else { None };
-    live.sides[side].prepare(&*live.world, overlays.crowds, pointed);
-    let parts = divide(ui, &mut desk.settings.world_share, live.world.aspect() as f32);
+    let pointed = live.pointed_in(side);
+    live.sides[side].prepare(overlays.crowds, pointed);
+    let parts = divide(ui, &mut desk.settings.world_share, live.sides[side].scenery.world.aspect() as f32);
 
     let top_down = Layout::top_down(Align::Min);
     let on_world = world::show(&mut widgets::within(ui, parts.world, "world", top_down), live, side, overlays, palette);
@@ -101,15 +105,14 @@ fn divide(ui: &Ui, share: &mut f32, aspect: f32) -> Parts {
 /// Where the search stands, and the root's actions. Gives the action that was clicked, to be played by hand.
 fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Option<Action> {
     let view = &live.sides[side];
-    let (tree, ply) = (view.tree(), live.session.sides[side].trace.ply_at(view.replay.position()));
+    let (tree, [place, work]) = (view.tree(), words::standing(&live.session.sides[side], &view.scenery.replay));
     ui.spacing_mut().item_spacing.y = 1.0;
-    ui.label(widgets::bold(ui, format!("Move {}, pass {}", ply + 1, words::count(tree.passes))));
-    let work = words::counted(tree.work, words::work_unit(tree.pace));
-    ui.add(Label::new(faint(format!("{work} · {}", words::counted(tree.nodes().len(), "node")))).truncate())
-        .on_hover_text(
-            "The work of this search so far, in which the two sides are kept level, \
+    ui.label(widgets::bold(ui, place));
+
+    ui.add(Label::new(faint(work)).truncate()).on_hover_text(
+        "The work of this search so far, in which the two sides are kept level, \
          and the size of its tree with leaves and with the nodes kept from earlier moves.",
-        );
+    );
     let children: Vec<_> = tree.children(0).collect();
     if children.is_empty() {
         return None;
@@ -173,7 +176,10 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
                 widgets::cell(ui, rect, text, align, "");
             }
             hovered = hovered.or(response.contains_pointer().then_some(child));
-            if tree.played.is_none() && response.on_hover_text("Click to play this move by hand").clicked() {
+            if tree.played.is_none()
+                && live.turn_to_play(side).is_some()
+                && response.on_hover_text("Click to play this move by hand").clicked()
+            {
                 clicked = Some(tree.nodes()[child].action);
             }
         }
@@ -185,23 +191,11 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
 }
 
 fn caption(ui: &mut Ui, live: &Live, side: usize, palette: &Palette) {
-    let (run, view) = (&live.session.sides[side], &live.sides[side]);
-    let text = match (&run.status, live.ending(side), view.replay.event()) {
-        (Status::Failed(cause), ..) if view.replay.position() == run.trace.end() => {
-            RichText::new(format!("Stopped: {cause}")).color(colour(palette.danger))
-        }
-        (_, Some(episode), _) => {
-            let (moves, total) = (words::counted(episode.moves, "move"), words::short_number(episode.total_reward));
-            if episode.solved {
-                widgets::bold(ui, format!("Solved in {moves}, with a return of {total}."))
-                    .color(colour(palette.success))
-            } else {
-                let verdict = if live.session.game.traits().puzzle { "Not solved" } else { "Over" };
-                widgets::bold(ui, format!("{verdict} after {moves}, with a return of {total}."))
-            }
-        }
-        (_, None, Some(event)) => RichText::new(live.narrator(side).tell(event)),
-        _ => RichText::new("Starting…").weak(),
+    let text = match words::caption(&live.session.sides[side], &live.sides[side].scenery.replay) {
+        (text, Tone::Plain) => RichText::new(text),
+        (text, Tone::Final) => widgets::bold(ui, text),
+        (text, Tone::Solved) => widgets::bold(ui, text).color(colour(palette.success)),
+        (text, Tone::Trouble) => RichText::new(text).color(colour(palette.danger)),
     };
     let mut job = egui::text::LayoutJob::default();
     text.append_to(&mut job, ui.style(), egui::FontSelection::Default, Align::Center);

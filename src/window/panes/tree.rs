@@ -2,7 +2,7 @@
 
 use egui::{Button, Response, Sense, Ui, vec2};
 use plyscope_figure::{
-    Palette, Rect, Vec2,
+    Palette, Scenery, Vec2,
     tree::{Camera, Picture, Spot},
     words,
 };
@@ -20,17 +20,16 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
     let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
     ui.painter().rect_filled(area, 0.0, paint::colour(palette.canvas));
     let viewport = paint::rect(area);
-    // Both sides get the same scale of depth, so that a deeper tree looks deeper.
-    let depth = live.sides.iter().map(|side| side.layout.bounds().y1).fold(0.0, f64::max);
-    let (selected, hovered) = (live.selected_in(side), live.hovered_in(side));
-    let fit = Camera::fitting(Rect { y1: depth, ..live.sides[side].layout.bounds() }, viewport);
+    let bounds =
+        Scenery::bounds_among(&live.sides[side].scenery.layout, live.sides.iter().map(|side| &side.scenery.layout));
+    let (selected, hovered, fit) = (live.selected_in(side), live.hovered_in(side), Camera::fitting(bounds, viewport));
     let camera = steer(ui, &response, &mut live.sides[side], fit, selected);
 
     let view = &live.sides[side];
     let tree = view.tree();
     let picture = Picture {
         tree,
-        layout: view.shown_layout(),
+        layout: view.scenery.shown_layout(),
         camera,
         viewport,
         scale: live.scale,
@@ -38,7 +37,7 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
         selected,
         hovered: hovered.and_then(|spot| if let Spot::Node(slot) = spot { Some(slot) } else { None }),
         lit: view.lit(),
-        label: &|slot| live.world.label(tree.nodes()[slot].action, tree.state(slot)),
+        label: &|slot| view.scenery.label(slot),
     };
     let rendered = picture.render();
     paint::drawing(&ui.painter_at(area), &rendered.drawing);
@@ -64,7 +63,7 @@ fn steer(ui: &Ui, response: &Response, view: &mut SideView, fit: Camera, selecte
     let pass = &view.tree().pass;
     let at_work =
         pass.path.last().copied().filter(|_| pass.is_over && view.tree().chosen.is_none()).unwrap_or(pass.focus);
-    let focus = view.layout.position(selected.unwrap_or(at_work)).unwrap_or_default();
+    let focus = view.scenery.layout.position(selected.unwrap_or(at_work)).unwrap_or_default();
     let mut goal = match (view.framing, view.goal) {
         (Framing::Follow, Some(goal)) => goal.keeping_in_view(focus, viewport),
         (Framing::Follow, None) => Camera::reading(focus, viewport),
@@ -118,11 +117,11 @@ fn describe(live: &Live, side: usize, spot: Spot) -> String {
         Spot::Node(slot) => slot,
         Spot::Rollout(_, step) => return format!("Move {} of a rollout, outside the tree", step + 1),
     };
-    let (narrator, value) = (live.narrator(side), words::number(view.layout.value(slot)));
+    let (narrator, value) = (live.narrator(side), words::number(view.scenery.layout.value(slot)));
     let facts = format!("Return from root {value} · {}", words::counted(view.tree().stat(slot).visits, "visit"));
     let fold = view
         .is_folded(slot)
-        .then(|| format!("Folded, with {} below", words::counted(view.layout.subtree_size(slot) - 1, "node")));
+        .then(|| format!("Folded, with {} below", words::counted(view.scenery.layout.subtree_size(slot) - 1, "node")));
     [Some(narrator.name(slot)), Some(facts), narrator.remark(slot), fold]
         .into_iter()
         .flatten()

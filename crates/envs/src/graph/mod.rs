@@ -8,11 +8,11 @@ use std::sync::Arc;
 pub use file::{Edge, Mdp, Vertex};
 use plyscope_search::{Action, Environment, Estimator, Player, Rng, SearchError, Step, Traits, Turn, params::FilePath};
 use rand_distr::{Distribution, StandardNormal};
-use serde::Deserialize;
+
 use serde_json::{Value as Json, json};
 use values::Table;
 
-use crate::{Files, World, WorldError};
+use crate::{Files, World, WorldError, world::field};
 
 plyscope_search::params! {
     /// The parameters of a graph.
@@ -114,12 +114,11 @@ impl World for GraphWorld {
     }
 
     fn setup(env: &Graph) -> Json {
-        json!(env.mdp)
+        json!({ "mdp": env.mdp, "max_moves": env.max_moves })
     }
 
     fn from_setup(setup: &Json) -> Result<Graph, WorldError> {
-        let mdp = Mdp::deserialize(setup).map_err(|error| WorldError(error.to_string()))?;
-        Ok(Graph { mdp: Arc::new(mdp.checked()?), max_moves: 1 })
+        Ok(Graph { mdp: Arc::new(field::<Mdp>(setup, "mdp")?.checked()?), max_moves: field(setup, "max_moves")? })
     }
 
     fn heuristic(env: &Graph, _discount: f64) -> Box<dyn Estimator<Graph>> {
@@ -128,6 +127,10 @@ impl World for GraphWorld {
 
     fn exact(env: &Graph, discount: f64) -> Result<Box<dyn Estimator<Graph>>, SearchError> {
         Ok(Box::new(Table::exact(&env.mdp, discount)?))
+    }
+
+    fn holds(env: &Graph, &state: &u32) -> bool {
+        (state as usize) < env.mdp.states.len()
     }
 
     fn read_state(&self, state: &Json) -> Result<(Graph, u32), WorldError> {

@@ -15,14 +15,14 @@ pub use collection::{Board, read_collection};
 pub use deadlock::dead_squares;
 pub use level::{Cell, Level, MAX_SIDE, Position, Tile};
 use plyscope_search::{
-    Estimator, Rng, SearchError,
+    Action, Estimator, Rng, SearchError,
     params::{FilePath, ParamError},
 };
 pub use rules::Sokoban;
 use serde_json::{Value as Json, json};
 pub use solver::{DEFAULT_STATE_LIMIT, Solution, solve};
 
-use crate::{Files, World, WorldError};
+use crate::{Files, World, WorldError, world::field};
 
 plyscope_search::params! {
     /// The parameters of Sokoban.
@@ -127,11 +127,11 @@ impl World for SokobanWorld {
     }
 
     fn setup(env: &Sokoban) -> Json {
-        json!(env.level().start_rows())
+        json!({ "rows": env.level().start_rows(), "step_cost": env.step_cost, "max_moves": env.max_moves })
     }
 
     fn from_setup(setup: &Json) -> Result<Sokoban, WorldError> {
-        Ok(Sokoban::new(level_from_json(setup)?, 0.0, 1))
+        Ok(Sokoban::new(level_from_json(&setup["rows"])?, field(setup, "step_cost")?, field(setup, "max_moves")?))
     }
 
     fn heuristic(env: &Sokoban, discount: f64) -> Box<dyn Estimator<Sokoban>> {
@@ -150,6 +150,16 @@ impl World for SokobanWorld {
             Solution::Unsolvable => Some("cannot be solved".into()),
             Solution::TooLarge => None,
         }
+    }
+
+    fn holds(env: &Sokoban, state: &Position) -> bool {
+        state.boxes().iter().chain([&state.player()]).all(|&cell| env.level().in_room(cell))
+    }
+
+    /// LURD: a capital for a push, and nothing for a blocked move.
+    fn notation(before: &Position, action: Action, after: &Position) -> Option<String> {
+        let letters = if before.boxes() == after.boxes() { "udlr" } else { "UDLR" };
+        Some(letters.chars().nth(action as usize).filter(|_| before != after).into_iter().collect())
     }
 
     fn read_state(&self, state: &Json) -> Result<(Sokoban, Position), WorldError> {

@@ -63,6 +63,27 @@ pub(super) struct Item {
     pub next_sibling: u32,
 }
 
+/// What to leave out of a tree.
+#[derive(Clone, Debug, Default)]
+pub struct Pruning {
+    /// The nodes whose subtrees are hidden.
+    pub folded: BTreeSet<NodeId>,
+    /// The depth of the deepest nodes to keep.
+    pub max_depth: Option<u32>,
+    /// The fewest visits of a node to keep.
+    pub min_visits: u64,
+}
+
+impl Pruning {
+    /// Whether the node in `slot` is within the limits. It is kept if its ancestors are too.
+    pub fn allows(&self, tree: &Tree, slot: usize) -> bool {
+        // The visits of a move that is ruled out are an ancestor's.
+        let visits = || if tree.is_avoided(slot) { 0 } else { tree.stat(slot).visits };
+        let is_shallow = self.max_depth.is_none_or(|depth| tree.nodes()[slot].depth <= depth);
+        slot == 0 || is_shallow && (self.min_visits == 0 || visits() >= self.min_visits)
+    }
+}
+
 /// The layout of one tree.
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
@@ -72,19 +93,19 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Lays `tree` out, without what is below the `folded` nodes.
-    pub fn new(tree: &Tree, folded: &BTreeSet<NodeId>) -> Self {
+    /// Lays `tree` out, without what `pruning` leaves out.
+    pub fn new(tree: &Tree, pruning: &Pruning) -> Self {
         let mut layout = Self::default();
-        let mut widths = layout.add_nodes(tree, folded);
+        let mut widths = layout.add_nodes(tree, pruning);
         let ways = layout.add_values(tree);
-        layout.add_rollouts(tree, &ways);
+        layout.add_rollouts(tree, &ways, pruning);
         widths.resize(layout.items.len(), 1.0);
         layout.place(&widths);
         layout.measure();
         layout
     }
 
-    fn add_nodes(&mut self, tree: &Tree, folded: &BTreeSet<NodeId>) -> Vec<f32> {
+    fn add_nodes(&mut self, tree: &Tree, pruning: &Pruning) -> Vec<f32> {
         let nodes = tree.nodes();
         let mut has_holder = vec![false; tree.stats().len()];
         let (mut ports, mut widths) = (vec![0.0; nodes.len()], vec![girth(tree); nodes.len()]);
@@ -107,7 +128,8 @@ impl Layout {
             let is_entered = node.expanded || node.traffic > 0 || tree.pass.path.last() == Some(&slot);
             let role = match node.parent().map(|parent| self.items[parent].role) {
                 Some(Role::Folded | Role::Hidden) => Role::Hidden,
-                _ if node.expanded && folded.contains(&node.id) => Role::Folded,
+                _ if !pruning.allows(tree, slot) => Role::Hidden,
+                _ if node.expanded && pruning.folded.contains(&node.id) => Role::Folded,
                 _ if is_entered || node.solved || node.depth <= 1 => Role::Branch,
                 _ => Role::Twig,
             };
@@ -134,7 +156,7 @@ impl Layout {
         ways
     }
 
-    fn add_rollouts(&mut self, tree: &Tree, ways: &[(f64, f64)]) {
+    fn add_rollouts(&mut self, tree: &Tree, ways: &[(f64, f64)], pruning: &Pruning) {
         let first_serial = tree.rollouts_made - tree.rollouts().len() as u64;
         for (index, rollout) in tree.rollouts().enumerate() {
             let Some(mut parent) = tree.slot(rollout.node).filter(|&node| self.items[node].role == Role::Branch) else {
@@ -143,8 +165,10 @@ impl Layout {
             let (moves, (gathered, discount)) = (rollout.steps.len(), ways[parent]);
             let later =
                 rollout.steps.iter().rfold(rollout.end_value, |later, step| step.reward + tree.discount * later);
+            let room =
+                pruning.max_depth.map_or(moves, |depth| depth.saturating_sub(tree.nodes()[parent].depth) as usize);
             for (drawn, step) in
-                (0..moves).filter(|&step| step + 1 < ROLLOUT_MOVES_DRAWN || step + 1 == moves).enumerate()
+                (0..moves.min(room)).filter(|&step| step + 1 < ROLLOUT_MOVES_DRAWN || step + 1 == moves).enumerate()
             {
                 let key = (1 << 32) + (first_serial + index as u64) * ROLLOUT_MOVES_DRAWN as u64 + drawn as u64;
                 let end = if rollout.solved { Mark::RolloutSolved } else { Mark::RolloutEnd };
@@ -238,7 +262,7 @@ impl Layout {
     /// One colour scale for all of `layouts`, so that a colour means the same on both sides.
     pub fn value_scale<'a>(layouts: impl Iterator<Item = &'a Self>) -> ValueScale {
         ValueScale::covering(layouts.flat_map(|layout| {
-            let valued = || layout.items.iter().filter(|item| item.role != Role::Twig && item.mark != Mark::Avoided);
+            let valued = || layout.items.iter().filter(|item| item.takes_room() && item.mark != Mark::Avoided);
             let best = valued().map(|item| item.value).fold(f32::NAN, f32::max);
             let samples = valued().step_by(1 + layout.items.len() / (4 * SCALE_SAMPLES)).map(|item| item.value);
             samples.chain([best]).map(f64::from)

@@ -7,6 +7,6 @@ mod picture;
 mod tidy;
 
 pub use camera::Camera;
-pub use layout::{Layout, Spot};
+pub use layout::{Layout, Pruning, Spot};
 pub use marks::{LEGEND, LegendEntry, ramp};
 pub use picture::{Picture, Rendered};

@@ -15,6 +15,7 @@ use crate::{
     Error, Run,
     catalog::{Form, PlannerKind, WorldKind},
     files::{self, BUNDLED, Output},
+    recording::Recording,
 };
 
 /// The most planners that a scene sets side by side.
@@ -82,13 +83,17 @@ impl Scene {
         read::scene(text).map_err(|cause| Error::Input(format!("{name}:{cause}")))
     }
 
-    /// Opens a scene file or a bundled scene. A level collection or a graph gives a scene that compares MCTS and STS
+    /// Opens a scene file, a bundled scene, or the scene of a recording.
+    /// A level collection or a graph gives a scene that compares MCTS and STS
     /// on it. Files are recognised by their content.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let name = path.to_string_lossy();
         if !path.is_file() && !name.contains(['.', '/', '\\']) {
             return Self::bundled(&name)
                 .map_err(|cause| Error::Input(format!("there is no file `{name}`, and {cause}")));
+        }
+        if Recording::is_one(path) {
+            return Recording::open(path)?.scene();
         }
         let bytes = files::read(path)?;
         let text = text::decode(&bytes);
@@ -101,6 +106,11 @@ impl Scene {
                 Ok(Some(first)) => ("sokoban", "levels", first),
                 _ if looks_like_scene => return Self::from_file(&text, path),
                 Ok(None) => ("sokoban", "levels", 0),
+                Err(_) if text.contains('\0') => {
+                    return Err(Error::Input(format!(
+                        "{name}: the file is no recording, scene, level collection or graph"
+                    )));
+                }
                 Err(cause) => return Err(Error::Input(format!("{name}: {cause}"))),
             }
         };
@@ -110,7 +120,11 @@ impl Scene {
         Ok(Self { title, episode: episode as u32, ..Self::comparing(env) })
     }
 
-    fn from_file(text: &str, path: &Path) -> Result<Self, Error> {
+    pub(crate) fn text(&self) -> Result<String, Error> {
+        write::scene(self)
+    }
+
+    pub(crate) fn from_file(text: &str, path: &Path) -> Result<Self, Error> {
         let mut scene = read::scene(text).map_err(|cause| Error::Input(format!("{}:{cause}", path.display())))?;
         let folder = path.parent().unwrap_or(Path::new(""));
         scene.rewrite_paths(|file| folder.join(file))?;
@@ -126,7 +140,7 @@ impl Scene {
             let file = file.canonicalize().unwrap_or_else(|_| absolute(file));
             file.strip_prefix(&folder).map_or_else(|_| file.clone(), Path::to_owned)
         })?;
-        Output::create(path, &self.inputs())?.finish(write::scene(&scene)?.as_bytes())
+        Output::create(path, &self.inputs())?.finish(scene.text()?.as_bytes())
     }
 
     /// Takes out planner `side` with its moves by hand, unless it is the only one.

@@ -5,25 +5,58 @@
 mod recorder;
 mod replay;
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
-use plyscope_search::{Play, Tree};
+use plyscope_search::{Event, Play, Tree};
 pub(crate) use recorder::Recorder;
 pub use replay::Replay;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-/// Events that are decoded together.
+use crate::{Error, recording::Filed};
+
+/// Something in memory, or left in a recording until it is needed.
 #[derive(Debug)]
-struct Chunk {
-    /// The position before its first event.
-    start: usize,
-    bytes: Vec<u8>,
+pub(crate) enum Stored<T: ?Sized> {
+    Held(Arc<T>),
+    Filed(Filed),
+}
+
+impl<T: ?Sized> Clone for Stored<T> {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Held(held) => Self::Held(Arc::clone(held)),
+            Self::Filed(filed) => Self::Filed(filed.clone()),
+        }
+    }
+}
+
+impl Stored<[u8]> {
+    /// Appends the events of a chunk.
+    pub fn decode(&self, events: &mut Vec<Event>) -> Result<(), Error> {
+        let read;
+        let mut bytes = match self {
+            Self::Held(bytes) => &bytes[..],
+            Self::Filed(filed) => {
+                read = filed.read()?;
+                &read[..]
+            }
+        };
+        while !bytes.is_empty() {
+            let unreadable = |error| Error::Input(format!("an event cannot be read: {error}"));
+            let (event, rest) = postcard::take_from_bytes(bytes).map_err(unreadable)?;
+            events.push(event);
+            bytes = rest;
+        }
+        Ok(())
+    }
 }
 
 /// Orders the beats of all sides, so that equal keys have done equal work.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Key {
     /// The move, from 0.
+    #[serde(rename = "move")]
     pub ply: u32,
     /// The work done in this move, or `Key::DONE` after the search.
     pub work: u32,
@@ -36,7 +69,7 @@ impl Key {
 }
 
 /// What a beat ends with, from the least to the most notable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Mark {
     /// Nothing: more work follows within the pass.
     Event,
@@ -47,7 +80,7 @@ pub(crate) enum Mark {
 }
 
 /// A run of events during which the work done does not change and no pass ends.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Beat {
     pub key: Key,
     pub mark: Mark,
@@ -56,7 +89,7 @@ pub(crate) struct Beat {
 }
 
 /// What the plots need of a finished pass.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PassSummary {
     /// The position after its last event.
@@ -70,11 +103,16 @@ pub struct PassSummary {
 }
 
 /// The events of one side's episode, or of a stretch of it.
-#[derive(Debug, Default)]
+///
+/// A recording stores the fields that are not skipped, as the index of each stretch.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Trace {
-    chunks: Vec<Chunk>,
+    /// Events that are decoded together, with the position before the first of them.
+    #[serde(skip)]
+    pub(crate) chunks: Vec<(usize, Stored<[u8]>)>,
     /// Copies of the tree, each with its position.
-    snapshots: Vec<(usize, Tree)>,
+    #[serde(skip)]
+    pub(crate) snapshots: Vec<(usize, Stored<Tree>)>,
     pub(crate) beats: Vec<Beat>,
     passes: Vec<PassSummary>,
     /// The position at which each move starts.
@@ -120,10 +158,41 @@ impl Trace {
         self.plays.append(&mut next.plays);
     }
 
+    /// How many moves have begun.
+    pub fn moves(&self) -> u32 {
+        self.move_starts.partition_point(|&start| start < self.end()) as u32
+    }
+
+    /// The real state in which move `ply` is played, unless that is the first or has not come.
+    pub fn state_before(&self, ply: u32) -> Option<&[u8]> {
+        Some(&self.plays.get((ply as usize).checked_sub(1)?)?.state)
+    }
+
+    /// Calls `visit` with each event in turn.
+    pub fn for_each_event<E: From<Error>>(&self, mut visit: impl FnMut(&Event) -> Result<(), E>) -> Result<(), E> {
+        let mut events = Vec::new();
+        for (_, chunk) in &self.chunks {
+            chunk.decode(&mut events)?;
+            events.drain(..).try_for_each(|event| visit(&event))?;
+        }
+        Ok(())
+    }
+
+    /// Whether this stretch, which comes from a file, is in order and can follow the beat `last`.
+    pub(crate) fn follows(&self, last: Option<Beat>) -> bool {
+        let (after, beats) = (last.map_or(0, |beat| beat.end), last.iter().chain(&self.beats));
+        beats.is_sorted_by(|a, b| a.key < b.key && a.end < b.end && b.key.ply - a.key.ply <= 1)
+            && (last.is_some() || self.beats.first().is_none_or(|first| first.key.ply == 0))
+            && [after].into_iter().chain(self.passes.iter().map(|pass| pass.end)).is_sorted()
+            && [after].into_iter().chain(self.move_starts.iter().copied()).is_sorted()
+    }
+
     /// Roughly the memory that it takes.
     pub(crate) fn size_in_bytes(&self) -> usize {
-        self.chunks.iter().map(|chunk| chunk.bytes.len()).sum::<usize>()
-            + self.snapshots.iter().map(|(_, tree)| tree.size_in_bytes()).sum::<usize>()
+        let chunk = |(_, chunk): &(_, Stored<[u8]>)| if let Stored::Held(bytes) = chunk { bytes.len() } else { 0 };
+        let snapshot =
+            |(_, tree): &(_, Stored<Tree>)| if let Stored::Held(tree) = tree { tree.size_in_bytes() } else { 0 };
+        self.chunks.iter().map(chunk).chain(self.snapshots.iter().map(snapshot)).sum::<usize>()
             + size_of_val(&*self.beats)
             + size_of_val(&*self.passes)
     }

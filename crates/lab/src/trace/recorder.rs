@@ -2,14 +2,14 @@
 
 use plyscope_search::{Event, Tree};
 
-use super::{Beat, Chunk, Key, Mark, PassSummary, Trace};
+use super::{Beat, Key, Mark, PassSummary, Stored, Trace};
 use crate::Error;
 
-const CHUNK_EVENTS: usize = 1024;
+const CHUNK_EVENTS: usize = 2048;
 /// A snapshot is taken once the events since the last are this many times its size, so snapshots take a fixed share
 /// of the memory, and a jump replays about as much as it copies.
 const EVENT_BYTES_PER_SNAPSHOT_BYTE: usize = 2;
-const FEWEST_BYTES_BETWEEN_SNAPSHOTS: usize = 64 << 10;
+const FEWEST_BYTES_BETWEEN_SNAPSHOTS: usize = 256 << 10;
 
 /// Encodes and indexes one side's events, and hands them on a stretch at a time.
 #[derive(Default)]
@@ -73,7 +73,7 @@ impl Recorder {
 
     fn index(&mut self, event: &Event) {
         match event {
-            Event::Begin(_) => self.close_beat(Mark::Pass),
+            Event::Begin(_) | Event::Summary(_) => self.close_beat(Mark::Pass),
             Event::Choose { .. } => self.close_beat(Mark::Move),
             Event::PassEnd => {
                 self.close_beat(Mark::Pass);
@@ -111,8 +111,7 @@ impl Recorder {
 
     fn seal_chunk(&mut self) {
         if self.position > self.chunk_start {
-            // Copying gives the chunk no spare capacity, and keeps the buffer's.
-            self.stretch.chunks.push(Chunk { start: self.chunk_start, bytes: self.chunk.clone() });
+            self.stretch.chunks.push((self.chunk_start, Stored::Held(self.chunk.as_slice().into())));
             self.chunk.clear();
             self.chunk_start = self.position;
         }
@@ -121,7 +120,7 @@ impl Recorder {
     fn snapshot_if_due(&mut self) {
         let due = (self.tree.size_in_bytes() * EVENT_BYTES_PER_SNAPSHOT_BYTE).max(FEWEST_BYTES_BETWEEN_SNAPSHOTS);
         if self.bytes_since_snapshot >= due {
-            self.stretch.snapshots.push((self.position, self.tree.clone()));
+            self.stretch.snapshots.push((self.position, Stored::Held(self.tree.clone().into())));
             self.bytes_since_snapshot = 0;
         }
     }

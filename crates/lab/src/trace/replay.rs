@@ -2,7 +2,8 @@
 
 use plyscope_search::{Event, Tree};
 
-use super::Trace;
+use super::{Stored, Trace};
+use crate::Error;
 
 /// A tree that can be moved to any position of one trace, forwards or back.
 #[derive(Debug, Default)]
@@ -30,40 +31,40 @@ impl Replay {
         self.decoded.get(self.position.checked_sub(self.decoded_start + 1)?)
     }
 
-    /// Moves to `position`, or to the trace's end if that comes first.
-    pub fn seek(&mut self, trace: &Trace, position: usize) {
+    /// Moves to `position`, or to the trace's end if that comes first. Only a trace in a file can fail, and the
+    /// replay then stands at the last event that could be read.
+    pub fn seek(&mut self, trace: &Trace, position: usize) -> Result<(), Error> {
         let position = position.min(trace.end());
-        if position == self.position {
-            return;
-        }
         // Strictly before, so that the last event is always decoded on the way.
-        let snapshot = trace.snapshots[..trace.snapshots.partition_point(|(at, _)| *at < position)].last();
-        match snapshot {
-            Some((at, tree)) if position < self.position || *at > self.position => {
-                (self.position, self.tree) = (*at, tree.clone());
-            }
-            None if position < self.position => (self.position, self.tree) = (0, Tree::default()),
-            _ => {}
+        let snapshots = &trace.snapshots[..trace.snapshots.partition_point(|(at, _)| *at < position)];
+        let from = if position < self.position { 0 } else { self.position };
+        // A short way forwards is quicker by its events.
+        let worthwhile = snapshots.iter().rev().take_while(|(at, _)| *at > from && (from == 0 || *at - from > 4096));
+        let mut restored = worthwhile.filter_map(|(at, snapshot)| match snapshot {
+            Stored::Held(tree) => Some((*at, Tree::clone(tree))),
+            Stored::Filed(filed) => Some((*at, Tree::from_snapshot(&filed.read().ok()?)?)),
+        });
+        if let Some(start) = restored.next().or((position < self.position).then(Default::default)) {
+            (self.position, self.tree) = start;
         }
         while self.position < position {
             if !(self.decoded_start..self.decoded_start + self.decoded.len()).contains(&self.position) {
-                self.decode(trace);
+                self.decode(trace)?;
             }
-            // The recorder applied these very events, so neither can fail.
-            let Some(event) = self.decoded.get(self.position - self.decoded_start) else { return };
-            let Ok(()) = self.tree.apply(event) else { return };
+            let faulty = |cause: &dyn std::fmt::Display| Error::Input(format!("event {}: {cause}", self.position));
+            let event = self.decoded.get(self.position - self.decoded_start).ok_or_else(|| faulty(&"it is missing"))?;
+            self.tree.apply(event).map_err(|cause| faulty(&cause))?;
             self.position += 1;
         }
+        Ok(())
     }
 
-    fn decode(&mut self, trace: &Trace) {
-        let chunk = &trace.chunks[trace.chunks.partition_point(|chunk| chunk.start <= self.position) - 1];
+    fn decode(&mut self, trace: &Trace) -> Result<(), Error> {
         self.decoded.clear();
-        self.decoded_start = chunk.start;
-        let mut bytes = &chunk.bytes[..];
-        while let Ok((event, rest)) = postcard::take_from_bytes(bytes) {
-            self.decoded.push(event);
-            bytes = rest;
-        }
+        self.decoded_start = 0;
+        let chunk = trace.chunks[..trace.chunks.partition_point(|(start, _)| *start <= self.position)].last();
+        let Some((start, chunk)) = chunk else { return Ok(()) };
+        self.decoded_start = *start;
+        chunk.decode(&mut self.decoded)
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{NONE, Node, Pass, Stat, Tree};
-use crate::{Backup, Begin, Event, NewNode, NodeId, Outcome, Pace, StatId, StatLink};
+use crate::{Backup, Begin, Event, NewNode, NodeId, Outcome, Pace, StatId, StatLink, Summary};
 
 /// More rollouts than this cannot be told apart in a picture.
 const ROLLOUTS_KEPT: usize = 48;
@@ -15,6 +15,9 @@ pub enum TreeError {
     /// It names a node that is not there.
     #[error("node {} is not in the tree", .0.0)]
     NoNode(NodeId),
+    /// It selects a node that is no child of the one that selects.
+    #[error("node {} is no child of the node that selects it", .0.0)]
+    NoChild(NodeId),
     /// It names statistics that were never made.
     #[error("statistics {} do not exist", .0.0)]
     NoStat(StatId),
@@ -35,6 +38,9 @@ impl Tree {
             Event::PassBegin => self.begin_pass(),
             Event::Select(selection) => {
                 let child = self.focus(selection.child)?;
+                if self.nodes[child].parent().is_none_or(|parent| self.nodes[parent].id != selection.node) {
+                    return Err(TreeError::NoChild(selection.child));
+                }
                 self.pass.path.push(child);
                 self.pass.selections.push(selection.clone());
             }
@@ -70,6 +76,7 @@ impl Tree {
             Event::Choose { action, by } => self.chosen = Some((*action, *by)),
             Event::Play(play) => self.played = Some((**play).clone()),
             Event::Payload { .. } => {}
+            Event::Summary(summary) => self.summarise(summary)?,
         }
         Ok(())
     }
@@ -99,7 +106,7 @@ impl Tree {
         (self.discount, self.formula) = (begin.discount, begin.formula);
         (self.avoids_loops, self.pace) = (begin.avoids_loops, begin.pace);
         (self.passes, self.work, self.pass) = (0, 0, Pass::default());
-        (self.chosen, self.played) = (None, None);
+        (self.chosen, self.played, self.is_summary, self.agent) = (None, None, false, begin.agent);
         self.rollouts.clear();
         Ok(())
     }
@@ -115,6 +122,17 @@ impl Tree {
         if self.pace == Pace::Expansions {
             self.rollouts.clear();
         }
+    }
+
+    fn summarise(&mut self, summary: &Summary) -> Result<(), TreeError> {
+        self.nodes.first_mut().ok_or(TreeError::NoNode(NodeId(0)))?.expanded = !summary.children.is_empty();
+        summary.children.iter().try_for_each(|child| self.add(child, 0))?;
+        for (node, &(sum, visits)) in self.nodes.iter_mut().zip(&summary.totals) {
+            let stat = &mut self.stats[node.stat.0 as usize];
+            (stat.sum, stat.visits, node.traffic) = (sum, visits, visits);
+        }
+        (self.passes, self.work, self.is_summary) = (summary.passes, summary.work, true);
+        Ok(())
     }
 
     fn back_up(&mut self, backup: &Backup) -> Result<(), TreeError> {
@@ -172,7 +190,7 @@ impl Tree {
     }
 
     /// Appends `node` as the last child of its parent.
-    fn attach(&mut self, node: Node) {
+    pub(super) fn attach(&mut self, node: Node) {
         let new = self.nodes.len() as u32;
         let mut depth = 0;
         if let Some(parent) = node.parent() {

@@ -1,17 +1,21 @@
 //! The tree that events build. It knows no planner and no environment.
 
 mod apply;
+mod snapshot;
 
 use std::{collections::VecDeque, sync::Arc};
 
 pub use apply::TreeError;
+use serde::{Deserialize, Serialize};
 
-use crate::{Action, Choice, Formula, NodeId, Pace, Play, Rollout, Scope, Selection, StatId, Term, Turn, ValueSource};
+use crate::{
+    Action, Choice, Formula, NodeId, Pace, Play, Player, Rollout, Scope, Selection, StatId, Term, Turn, ValueSource,
+};
 
 const NONE: u32 = u32::MAX;
 
 /// A node of a [`Tree`].
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Node {
     /// Its name for the whole episode.
     pub id: NodeId,
@@ -36,8 +40,11 @@ pub struct Node {
     repeats: Option<NodeId>,
     state: (u32, u32),
     parent: u32,
+    #[serde(skip)]
     first_child: u32,
+    #[serde(skip)]
     last_child: u32,
+    #[serde(skip)]
     next_sibling: u32,
 }
 
@@ -53,7 +60,7 @@ fn slot(link: u32) -> Option<usize> {
 }
 
 /// A sum of returns and their count.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stat {
     /// The sum, `W`.
@@ -74,7 +81,7 @@ impl Stat {
 }
 
 /// The latest pass of a search.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pass {
     /// The slots that it has gone through, from the root.
@@ -97,7 +104,7 @@ pub struct Pass {
 ///
 /// Nodes stand in *slots*, in the order of their ids: the root is slot 0, and a parent comes before its children.
 /// Slots change when a new search begins, and ids do not.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tree {
     nodes: Vec<Node>,
     stats: Vec<Stat>,
@@ -106,6 +113,10 @@ pub struct Tree {
     rollouts: VecDeque<Arc<Rollout>>,
     /// How many rollouts this episode has made.
     pub rollouts_made: u64,
+    /// Who searches.
+    pub agent: Player,
+    /// Whether only the root's statistics were kept of this search.
+    pub is_summary: bool,
     /// The discount of each move.
     pub discount: f64,
     /// How nodes pick among their actions.

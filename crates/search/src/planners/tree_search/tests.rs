@@ -142,6 +142,7 @@ proptest! {
                 }
                 tree.apply(event).unwrap();
             }
+            prop_assert!(Tree::from_snapshot(&tree.snapshot()).as_ref() == Some(&tree));
             let store = &planner.store;
             prop_assert_eq!(tree.nodes().len(), store.nodes.len());
             for (slot, (seen, own)) in tree.nodes().iter().zip(&store.nodes).enumerate() {

@@ -1,54 +1,19 @@
 //! The command line, run as a user would.
 #![cfg(test)]
 
-use std::{
-    fs,
-    io::Write,
-    process::{Command, Output, Stdio},
-};
+mod exports;
+mod recording;
+mod support;
+
+use std::fs;
 
 use serde_json::{Value as Json, json};
-use tempfile::TempDir;
-
-const LEVELS: &str = "; =easy\n######\n#@ $.#\n######\n\n; open\n####\n#@$.\n####\n\n; lost\n#####\n#$@.#\n#####\n\n; done\n####\n#@*#\n####\n";
-
-/// A folder to run in, with `levels.xsb` in it.
-fn folder() -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("levels.xsb"), LEVELS).unwrap();
-    folder
-}
-
-fn run(folder: &TempDir, arguments: &str, input: &str) -> Output {
-    let mut program = Command::new(env!("CARGO_BIN_EXE_plyscope"));
-    program.args(arguments.split_whitespace()).current_dir(folder).env_remove("DISPLAY");
-    let mut child = program.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-    child.wait_with_output().unwrap()
-}
-
-fn text(folder: &TempDir, arguments: &str, input: &str) -> String {
-    let output = run(folder, arguments, input);
-    assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
-}
-
-fn json(folder: &TempDir, arguments: &str) -> Json {
-    serde_json::from_str(&text(folder, &format!("{arguments} --json"), "")).unwrap()
-}
-
-fn lines(text: &str) -> Vec<Json> {
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
-}
-
-fn column(rows: &Json, key: &str) -> Json {
-    rows.as_array().unwrap().iter().map(|row| row[key].clone()).collect()
-}
+use support::{LEVELS, column, folder, json, lines, run, text};
 
 #[test]
 fn the_authors_rules_give_the_authors_results() {
     let folder = folder();
-    for case in lines(include_str!("fixtures/searches.jsonl")) {
+    for case in lines(include_str!("../fixtures/searches.jsonl")) {
         fs::write(folder.path().join("mdp.json"), case["mdp"].to_string()).unwrap();
         let keys = ["passes", "horizon", "gamma", "avoid_loops"].map(|key| format!("{key}={}", case[key])).join(",");
         let (got, want) = (
@@ -67,7 +32,7 @@ fn the_authors_rules_give_the_authors_results() {
 
 #[test]
 fn steps_are_those_of_gym_sokoban() {
-    let cases = include_str!("fixtures/sokoban-steps.jsonl");
+    let cases = include_str!("../fixtures/sokoban-steps.jsonl");
     let answers = lines(&text(&folder(), "step --env sokoban:step_cost=0.1", cases));
     assert_eq!(answers.len(), 100);
     for (got, want) in answers.iter().zip(lines(cases)) {
@@ -145,13 +110,16 @@ fn failures_have_their_status_and_name_their_cause() {
 fn every_command_has_examples_and_they_run() {
     let folder = folder();
     fs::write(folder.path().join("microban.xsb"), LEVELS).unwrap();
-    for command in ["list", "search", "eval", "step", "levels"] {
+    for command in ["list", "search", "eval", "step", "levels", "record", "render", "export"] {
         let help = text(&folder, &format!("{command} --help"), "");
         let examples: Vec<_> =
             help.lines().filter_map(|line| line.strip_prefix("  ")?.split_once("plyscope ")).collect();
         assert!(examples.len() >= 2, "{help}");
         for (before, arguments) in examples {
-            assert_ne!(text(&folder, arguments, before.split('\'').nth(1).unwrap_or("")), "");
+            let printed = text(&folder, arguments, before.split('\'').nth(1).unwrap_or(""));
+            let made =
+                arguments.split(' ').skip_while(|word| *word != "-o").nth(1).map(|file| folder.path().join(file));
+            assert!(made.map_or(!printed.is_empty(), |file| file.metadata().unwrap().len() > 0), "{arguments}");
         }
     }
 }
@@ -159,7 +127,7 @@ fn every_command_has_examples_and_they_run() {
 #[test]
 fn the_reference_page_is_up_to_date() {
     let made = text(&folder(), "list --markdown", "");
-    assert!(made == include_str!("../docs/parameters.md"), "run `./run list --markdown > docs/parameters.md`");
+    assert!(made == include_str!("../../docs/parameters.md"), "run `./run list --markdown > docs/parameters.md`");
     assert_eq!(column(&json(&folder(), "list")["envs"], "name"), json!(["sokoban", "graph"]));
 }
 

@@ -1,0 +1,93 @@
+//! The trees at one point, for Graphviz.
+
+use std::io::{self, Write};
+
+use plyscope_figure::{
+    Palette, SIDE_NAMES, ValueScale,
+    plots::Subject,
+    tree::Layout,
+    words::{self, Narrator},
+};
+use plyscope_search::Turn;
+
+use crate::{svg, tables::kept};
+
+/// Graphviz refuses a string of more than 16,384 bytes.
+const MOST_LETTERS: usize = 1_000;
+
+/// Lines of text as one label. Graphviz reads XML's entities and its own backslashes in labels.
+fn label(lines: &[&str]) -> String {
+    let line = |line: &&str| {
+        let line: String = line.chars().take(MOST_LETTERS).collect();
+        svg::escaped(&line).replace('\\', "\\\\").replace('"', "\\\"")
+    };
+    format!("\"{}\"", lines.iter().map(line).collect::<Vec<_>>().join("\\n"))
+}
+
+pub fn write(subjects: &[Subject<'_>], title: &str, out: &mut dyn Write) -> io::Result<()> {
+    let scale = Layout::value_scale(subjects.iter().map(|subject| &subject.scenery.layout));
+    let [low, high] = words::scale_ends(scale);
+    let legend = format!(
+        "Fill: return from the root, from {low} (purple) to {high} (yellow). Bold: best line. \
+         Diamond: transposition. Dashed: loop avoided. Double: solved."
+    );
+    writeln!(out, "digraph plyscope {{\n  label={};\n  fontname=Helvetica;", label(&[title, &legend]))?;
+    writeln!(
+        out,
+        "  ordering=out;\n  node [style=filled, fontname=Helvetica, fontsize=10];\n  edge [fontname=Helvetica, fontsize=10];"
+    )?;
+    for subject in subjects {
+        let (name, [place, _]) = (SIDE_NAMES[subject.index], words::standing(subject.side, &subject.scenery.replay));
+        let heading = format!("{name}  {}", subject.side.label);
+        writeln!(
+            out,
+            "  subgraph cluster_{name} {{\n    label={};",
+            label(&[&heading, &words::level(&subject.side.game), &place])
+        )?;
+        write_tree(subject, scale, out)?;
+        writeln!(out, "  }}")?;
+    }
+    writeln!(out, "}}")
+}
+
+fn write_tree(subject: &Subject<'_>, scale: ValueScale, out: &mut dyn Write) -> io::Result<()> {
+    let (tree, side) = (subject.scenery.tree(), SIDE_NAMES[subject.index]);
+    let (narrator, best) = (Narrator { tree, game: &subject.side.game }, tree.best_line());
+    let mut has_holder = vec![false; tree.stats().len()];
+    for slot in kept(tree, subject.scenery.pruning()) {
+        let (node, stat) = (&tree.nodes()[slot], tree.stat(slot));
+        let fill = scale.colour(subject.scenery.layout.value(slot), &Palette::LIGHT);
+        let look = if tree.is_avoided(slot) {
+            "label=loop, shape=plain, style=\"\", fontcolor=gray50".into()
+        } else {
+            let shape = match node.turn {
+                _ if node.solved => "doublecircle",
+                Some(Turn::Over) => "box",
+                _ if std::mem::replace(&mut has_holder[node.stat.0 as usize], true) => "diamond",
+                _ => "ellipse",
+            };
+            let text = label(&[&format!("N {}", stat.visits), &words::number(stat.mean().unwrap_or(f64::NAN))]);
+            format!(
+                "label={text}, shape={shape}, fillcolor=\"{}\", fontcolor=\"{}\"",
+                fill.hex(),
+                fill.contrast().hex()
+            )
+        };
+        writeln!(out, "    {side}{} [{look}];", node.id.0)?;
+        if let Some(parent) = node.parent() {
+            let reward = if node.reward == 0.0 {
+                String::new()
+            } else {
+                format!(", reward {}", words::short_number(node.reward))
+            };
+            let style = match () {
+                () if best.get(node.depth as usize) == Some(&slot) => ", penwidth=3",
+                () if tree.is_avoided(slot) => ", style=dashed, color=gray60",
+                () => "",
+            };
+            let text = label(&[&format!("{}{reward}", narrator.action_to(slot))]);
+            writeln!(out, "    {side}{} -> {side}{} [label={text}{style}];", tree.nodes()[parent].id.0, node.id.0)?;
+        }
+    }
+    Ok(())
+}

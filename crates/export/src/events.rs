@@ -1,0 +1,102 @@
+//! Every event as a line of JSON.
+
+use std::io::{self, Write};
+
+use plyscope_figure::SIDE_NAMES;
+use plyscope_lab::{Game, Side, Status};
+use plyscope_search::Event;
+use serde_json::{Map, Value as Json, json};
+
+use crate::{Episodes, Job, Progress, go_on};
+
+pub fn write(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progress: Progress<'_>) -> io::Result<()> {
+    let count = episodes.len() as u64;
+    for (done, footage) in (0..).zip(episodes) {
+        let footage = footage?;
+        for index in footage.chosen(job)? {
+            write_side(index, &footage.sides[index], out, &mut || Ok(go_on(progress, done, count)?))?;
+        }
+    }
+    Ok(())
+}
+
+fn write_side(
+    index: usize,
+    side: &Side,
+    out: &mut dyn Write,
+    go_on: &mut dyn FnMut() -> io::Result<()>,
+) -> io::Result<()> {
+    let mut line = |kind: &str, place: Json, fields: Json| {
+        let mut line = Map::from_iter([
+            ("event".into(), json!(kind)),
+            ("side".into(), json!(SIDE_NAMES[index])),
+            ("episode".into(), json!(side.game.index)),
+        ]);
+        line.extend(
+            [place, fields]
+                .into_iter()
+                .filter_map(|part| if let Json::Object(fields) = part { Some(fields) } else { None })
+                .flatten(),
+        );
+        serde_json::to_writer(&mut *out, &line)?;
+        out.write_all(b"\n")
+    };
+    let stage = side.game.stage();
+    let about = json!({ "planner": side.label, "title": stage.title, "world": stage.world, "setup": stage.setup });
+    line("episode", about, json!({ "state": side.game.spell(&stage.start) }))?;
+
+    let (mut position, mut number, mut agent, mut pass) = (0usize, 1, 0, 0);
+    side.trace.for_each_event(|event| {
+        if position.is_multiple_of(4096) {
+            go_on()?;
+        }
+        position += 1;
+        match event {
+            Event::Begin(begin) => (agent, pass) = (begin.agent, 0),
+            Event::PassBegin => pass += 1,
+            _ => {}
+        }
+        let (kind, mut fields) = match serde_json::to_value(event)? {
+            Json::Object(tagged) => tagged.into_iter().next().unwrap_or_default(),
+            bare => (bare.as_str().unwrap_or_default().to_owned(), Json::Null),
+        };
+        spell_states(&mut fields, &side.game);
+        line(&snake_case(&kind), json!({ "move": number, "agent": agent, "pass": pass }), fields)?;
+        number += u32::from(matches!(event, Event::Play(_)));
+        Ok::<_, io::Error>(())
+    })?;
+    for bookmark in &side.bookmarks {
+        line("bookmark", json!({ "move": bookmark.at.ply() + 1 }), json!({ "note": bookmark.note }))?;
+    }
+    match &side.status {
+        Status::Finished(ending) => line("ending", Json::Null, json!(ending)),
+        Status::Failed(cause) => line("ending", Json::Null, json!({ "error": cause.to_string() })),
+        _ => Ok(()),
+    }
+}
+
+/// Replaces the bytes of every `state` by the world's own spelling of it.
+fn spell_states(value: &mut Json, game: &Game) {
+    match value {
+        Json::Array(items) => items.iter_mut().for_each(|item| spell_states(item, game)),
+        Json::Object(fields) => {
+            for (key, field) in fields {
+                match field.as_array().filter(|_| key == "state") {
+                    Some(bytes) => {
+                        *field = game
+                            .spell(&bytes.iter().filter_map(Json::as_u64).map(|byte| byte as u8).collect::<Vec<_>>())
+                    }
+                    None => spell_states(field, game),
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+fn snake_case(name: &str) -> String {
+    let part = |(index, letter): (usize, char)| {
+        (index > 0 && letter.is_uppercase()).then_some('_').into_iter().chain(letter.to_lowercase())
+    };
+    name.chars().enumerate().flat_map(part).collect()
+}

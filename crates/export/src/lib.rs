@@ -1,0 +1,113 @@
+//! Movies, pictures and tables from searches. It works from traces alone, so it serves every world and planner, live
+//! or recorded, and needs no display.
+
+mod dot;
+mod events;
+mod ffmpeg;
+mod footage;
+mod gif;
+mod movie;
+mod options;
+mod point;
+mod raster;
+mod still;
+mod svg;
+mod tables;
+
+use std::{
+    collections::BTreeSet,
+    path::{Path, PathBuf},
+};
+
+pub use footage::Footage;
+pub use options::{Format, Options};
+use plyscope_figure::Overlays;
+use plyscope_lab::{Cursor, Error, files::Output};
+use plyscope_search::{NodeId, SearchError};
+pub use point::Point;
+
+/// Told how much is done, of how much. It answers whether to go on.
+pub type Progress<'a> = &'a mut dyn FnMut(u64, u64) -> bool;
+
+/// Gives the episodes to export, one at a time, so that only one is in memory.
+pub type Episodes<'a> = &'a mut dyn ExactSizeIterator<Item = Result<Footage, Error>>;
+
+/// One file to make.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Job {
+    /// What kind of file.
+    pub format: Format,
+    /// What it holds, and how that looks.
+    pub options: Options,
+    /// Takes the place of the option `at`.
+    pub cursor: Option<Cursor>,
+    /// What is drawn on the worlds.
+    pub overlays: Overlays,
+    /// For each side, the nodes whose subtrees pictures leave out.
+    pub folded: Vec<BTreeSet<NodeId>>,
+}
+
+impl Job {
+    /// A job with the usual overlays.
+    pub fn new(format: Format, options: Options) -> Self {
+        Self { format, options, cursor: None, overlays: Overlays::default(), folded: Vec::new() }
+    }
+
+    /// Whether the file can hold many episodes. Other jobs use only the first that they are given.
+    pub fn spans_episodes(&self) -> bool {
+        self.format == Format::Events || self.format == Format::Table && self.options.is_table_of_all()
+    }
+
+    /// Whether the option called `key` has a bearing on this job.
+    pub fn uses(&self, key: &str) -> bool {
+        let (is_table, is_limit) = (self.format == Format::Table, matches!(key, "max_depth" | "min_visits"));
+        let of_moves = is_table && self.options.is_table_of_moves();
+        self.format.options().contains(&key)
+            && !(of_moves && key == "at" || is_limit && (of_moves || self.options.is_plot()))
+    }
+
+    /// How many moves of an episode the job needs, if it does not need them all.
+    pub fn moves_needed(&self) -> Option<u32> {
+        let point = match self.format {
+            Format::Gif | Format::Mp4 | Format::WebM => self.options.to(),
+            _ if self.spans_episodes() || self.format == Format::Solution => return None,
+            _ => self.options.at(),
+        };
+        point.ok()?.move_number()
+    }
+
+    /// Checks the options.
+    pub fn check(&self) -> Result<(), Error> {
+        self.options.check(self.format)
+    }
+
+    /// Checks the options, and that `path` can be written and is none of `inputs`, before any long work.
+    pub fn prepare(&self, path: &Path, inputs: &[PathBuf]) -> Result<Output, Error> {
+        self.check()?;
+        if matches!(self.format, Format::Mp4 | Format::WebM) {
+            ffmpeg::check(self.format)?;
+        }
+        Output::create(path, inputs)
+    }
+
+    /// Makes the file, and gives what the user should be warned of. If it fails or is cancelled, nothing is written.
+    pub fn run(&self, episodes: Episodes<'_>, output: Output, progress: Progress<'_>) -> Result<Vec<String>, Error> {
+        if self.spans_episodes() {
+            let write = if self.format == Format::Events { events::write } else { tables::write_all };
+            return output.write(|out| write(self, episodes, out, progress)).map(|()| Vec::new());
+        }
+        let footage = episodes.next().unwrap_or_else(|| Err(Error::Input("there is no episode to export".into())))?;
+        match self.format {
+            Format::Gif | Format::Mp4 | Format::WebM => movie::make(self, &footage, output, progress)?,
+            Format::Solution => return tables::solution(self, &footage, output),
+            _ => still::make(self, &footage, output)?,
+        }
+        Ok(Vec::new())
+    }
+}
+
+/// Reports progress, and fails if the answer is to stop.
+fn go_on(progress: Progress<'_>, done: u64, total: u64) -> Result<(), Error> {
+    if progress(done, total) { Ok(()) } else { Err(SearchError::Cancelled.into()) }
+}

@@ -1,0 +1,278 @@
+//! The kinds of file, and their options. The command line's flags and the window's form both come from these.
+
+use std::path::Path;
+
+use plyscope_figure::{Palette, Size, sheet::Panels, tree::Pruning};
+use plyscope_lab::{Error, Unit};
+use plyscope_search::params::{ParamError, find};
+
+use crate::Point;
+
+const SIDES: std::ops::RangeInclusive<u32> = 160..=8192;
+
+/// A kind of file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A picture.
+    Png,
+    /// A movie that needs no other program.
+    Gif,
+    /// A movie in H.264.
+    Mp4,
+    /// A movie in VP9.
+    WebM,
+    /// A tree, a plot or a whole picture, as vectors.
+    Svg,
+    /// A tree for Graphviz.
+    Dot,
+    /// Moves, nodes or a plot, as CSV.
+    Table,
+    /// Every event, as JSON Lines.
+    Events,
+    /// The moves played, in the world's own notation.
+    Solution,
+}
+
+impl Format {
+    /// The formats of `plyscope render`.
+    pub const RENDERED: [Self; 4] = [Self::Png, Self::Gif, Self::Mp4, Self::WebM];
+    /// The formats of `plyscope export`.
+    pub const EXPORTED: [Self; 5] = [Self::Table, Self::Events, Self::Dot, Self::Svg, Self::Solution];
+
+    /// The ending of its files, and what they hold.
+    pub fn describe(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Png => ("png", "A picture"),
+            Self::Gif => ("gif", "A movie that plays anywhere"),
+            Self::Mp4 => ("mp4", "A movie for slides, through ffmpeg"),
+            Self::WebM => ("webm", "A movie for the web, through ffmpeg"),
+            Self::Svg => ("svg", "The trees or a plot, as vectors"),
+            Self::Dot => ("dot", "The trees, for Graphviz"),
+            Self::Table => ("csv", "A table of moves, nodes or a plot"),
+            Self::Events => ("jsonl", "Every event, as JSON Lines"),
+            Self::Solution => ("lurd", "A Sokoban solution, as text"),
+        }
+    }
+
+    /// The format that a file's ending asks for.
+    pub fn of(path: &Path) -> Option<Self> {
+        let ending = path.extension()?.to_str()?.to_lowercase();
+        let ending = match ending.as_str() {
+            "gv" => "dot",
+            "txt" => "lurd",
+            ending => ending,
+        };
+        Self::RENDERED.into_iter().chain(Self::EXPORTED).find(|format| format.describe().0 == ending)
+    }
+
+    /// The options that it has a use for.
+    pub fn options(self) -> &'static [&'static str] {
+        match self {
+            Self::Png | Self::Svg => &["side", "panels", "plot", "at", "size", "theme", "max_depth", "min_visits"],
+            Self::Gif | Self::Mp4 | Self::WebM => &[
+                "side",
+                "panels",
+                "plot",
+                "from",
+                "to",
+                "unit",
+                "speed",
+                "fps",
+                "size",
+                "theme",
+                "max_depth",
+                "min_visits",
+            ],
+            Self::Dot => &["side", "at", "max_depth", "min_visits"],
+            Self::Table => &["side", "table", "plot", "at", "max_depth", "min_visits"],
+            Self::Events | Self::Solution => &["side"],
+        }
+    }
+}
+
+plyscope_search::choices! {
+    /// Which sides to take.
+    pub enum Sides {
+        /// Every side that there is.
+        Both = "both",
+        /// The first.
+        A = "a",
+        /// The second.
+        B = "b",
+    }
+}
+
+plyscope_search::choices! {
+    /// One plot.
+    pub enum Plot {
+        /// No single plot.
+        None = "none",
+        /// Expanded nodes by depth.
+        Depths = "depths",
+        /// The depth of each pass.
+        PassDepth = "pass-depth",
+        /// The values of the root's moves by pass.
+        Values = "values",
+    }
+}
+
+plyscope_search::choices! {
+    /// What a row is.
+    pub enum Rows {
+        /// A move played.
+        Moves = "moves",
+        /// A node of a tree.
+        Nodes = "nodes",
+    }
+}
+
+plyscope_search::choices! {
+    /// The unit of time.
+    pub enum Step {
+        /// Each selection, expansion, valuation and backup.
+        Event = "event",
+        /// Each pass.
+        Pass = "pass",
+        /// Each finished search.
+        Move = "move",
+    }
+}
+
+plyscope_search::choices! {
+    /// The colours.
+    pub enum Theme {
+        /// For screens.
+        Dark = "dark",
+        /// For paper and projectors.
+        Light = "light",
+    }
+}
+
+plyscope_search::params! {
+    /// What a file holds, and how that looks.
+    pub struct Options {
+        /// Which of two compared sides to take.
+        side: Sides = Sides::Both;
+        /// Any of world, tree and plots, with commas. Without it, an SVG has the tree and all else has all three.
+        panels: String = String::new(), if |p| p.plot == Plot::None;
+        /// What a row of the table is.
+        table: Rows = Rows::Moves, if |p| p.plot == Plot::None;
+        /// One plot alone.
+        plot: Plot = Plot::None;
+        /// The point to show: MOVE (once it is chosen), MOVE:PASS, MOVE:PASS:EVENT, @BOOKMARK or end. Without it, that
+        /// is move 1, and a table of nodes has the finished search of every move.
+        at: String = String::new();
+        /// The point to start at: MOVE (as its search begins), MOVE:PASS, MOVE:PASS:EVENT or @BOOKMARK.
+        from: String = "1".into();
+        /// The point to stop at: MOVE (once it is played), MOVE:PASS, MOVE:PASS:EVENT, @BOOKMARK or end.
+        to: String = "end".into();
+        /// The unit of time.
+        unit: Step = Step::Pass;
+        /// Steps a second. With 0, the steps take about 15 seconds, or less if they are few.
+        speed: f64 = 0.0, in 0.0..=1e9;
+        /// Frames a second. A GIF can have up to 50.
+        fps: u32 = 25, in 1..=120;
+        /// The width and height in pixels.
+        size: String = "1280x720".into();
+        /// The colours.
+        theme: Theme = Theme::Dark;
+        /// Leaves out the nodes below this depth, unless it is 0.
+        max_depth: u32 = 0, in 0..=1_000_000;
+        /// Leaves out the nodes with fewer visits, and their subtrees.
+        min_visits: u32 = 0, in 0..=1_000_000_000;
+    }
+}
+
+pub(crate) fn wrong(cause: &str) -> Error {
+    ParamError(cause.to_owned()).into()
+}
+
+impl Options {
+    pub(crate) fn check(&self, format: Format) -> Result<(), Error> {
+        self.panels(format)?;
+        self.pixels()?;
+        self.at().and(self.from()).and(self.to())?;
+        if format == Format::Gif && self.fps > 50 {
+            return Err(wrong("a GIF can have 50 frames a second at most"));
+        }
+        Ok(())
+    }
+
+    /// Whether a table has rows for every move, and not for one point.
+    pub(crate) fn is_table_of_all(&self) -> bool {
+        self.plot == Plot::None && (self.table == Rows::Moves || self.at.trim().is_empty())
+    }
+
+    pub(crate) fn at(&self) -> Result<Point, ParamError> {
+        if self.at.trim().is_empty() { Ok(Point::Move(1)) } else { self.at.parse() }
+    }
+
+    pub(crate) fn from(&self) -> Result<Point, ParamError> {
+        self.from.parse()
+    }
+
+    pub(crate) fn to(&self) -> Result<Point, ParamError> {
+        self.to.parse()
+    }
+
+    /// The panels of a picture in `format`.
+    pub fn panels(&self, format: Format) -> Result<Panels, ParamError> {
+        let names = self.panels.split([',', '+', ' ']).filter(|name| !name.is_empty());
+        let names = names.map(|name| find(&["world", "tree", "plots"], |name| name, name, "panel").copied());
+        let names = match names.collect::<Result<Vec<_>, _>>()? {
+            _ if self.plot != Plot::None => vec!["plots"],
+            names if !names.is_empty() => names,
+            _ if format == Format::Svg => vec!["tree"],
+            _ => vec!["world", "tree", "plots"],
+        };
+        Ok(Panels { world: names.contains(&"world"), tree: names.contains(&"tree"), plots: names.contains(&"plots") })
+    }
+
+    pub(crate) fn is_table_of_moves(&self) -> bool {
+        self.plot == Plot::None && self.table == Rows::Moves
+    }
+
+    pub(crate) fn is_plot(&self) -> bool {
+        self.plot != Plot::None
+    }
+
+    pub(crate) fn pixels(&self) -> Result<(u32, u32), ParamError> {
+        let side = |text: &str| text.trim().parse().ok().filter(|side| SIDES.contains(side));
+        let size =
+            self.size.split_once(['x', 'X', '×']).and_then(|(width, height)| Some((side(width)?, side(height)?)));
+        let (least, most) = (SIDES.start(), SIDES.end());
+        size.ok_or_else(|| {
+            ParamError(format!("`size` must be like 1280x720, with sides from {least} to {most}, not `{}`", self.size))
+        })
+    }
+
+    /// The size in points, and the pixels to a point. A larger picture has larger text, and so looks the same on a
+    /// slide. An SVG has more room instead, since it can be zoomed.
+    pub(crate) fn points(&self, format: Format, (width, height): (u32, u32)) -> (Size, f64) {
+        let size = Size::new(width.into(), height.into());
+        let scale = if format == Format::Svg { 1.0 } else { (size.area() / (1120.0 * 630.0)).sqrt().max(0.8) };
+        let scale = scale.min(size.width / 480.0).min(size.height / 300.0);
+        (size / scale, scale)
+    }
+
+    pub(crate) fn palette(&self) -> &'static Palette {
+        if self.theme == Theme::Dark { &Palette::DARK } else { &Palette::LIGHT }
+    }
+
+    pub(crate) fn unit(&self) -> Unit {
+        match self.unit {
+            Step::Event => Unit::Event,
+            Step::Pass => Unit::Pass,
+            Step::Move => Unit::Move,
+        }
+    }
+
+    pub(crate) fn pruning(&self) -> Pruning {
+        Pruning {
+            max_depth: (self.max_depth > 0).then_some(self.max_depth),
+            min_visits: self.min_visits.into(),
+            ..Pruning::default()
+        }
+    }
+}

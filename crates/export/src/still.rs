@@ -1,0 +1,59 @@
+//! Files about one point of an episode.
+
+use plyscope_figure::{Drawing, plots::Chart, sheet::Sheet};
+use plyscope_lab::{Cursor, Error, files::Output};
+
+use crate::{Footage, Format, Job, dot, footage::Cast, options::Plot, raster::Raster, svg, tables};
+
+pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<(), Error> {
+    let mut cast = Cast::new(job, footage)?;
+    let cursor = job.cursor.map_or_else(|| job.options.at()?.cursor(cast.sides, Cursor::choice_of), Ok)?;
+    cast.show(cursor, f64::INFINITY)?;
+    let pixels = job.options.pixels()?;
+    let (size, scale) = job.options.points(job.format, pixels);
+    let sheet = || draw(job, footage, &cast, size, true);
+    match job.format {
+        Format::Png => {
+            let frame = Raster::new(pixels, scale).paint(&sheet()?);
+            output.write(|out| Ok(frame.write_png(out)?))
+        }
+        Format::Svg => output.finish(svg::document(&sheet()?, size, footage.title()).as_bytes()),
+        Format::Dot => output.write(|out| dot::write(&cast.subjects(), footage.title(), out)),
+        _ if job.options.plot == Plot::None => output.write(|out| tables::write_nodes_at(&cast.subjects(), out)),
+        _ => output.write(|out| tables::write_charts(&charts(job, &cast), cast.subjects(), out)),
+    }
+}
+
+fn charts(job: &Job, cast: &Cast<'_>) -> Vec<Chart> {
+    let (subjects, palette) = (cast.subjects(), job.options.palette());
+    match job.options.plot {
+        Plot::None => Chart::all(&subjects, palette),
+        Plot::Depths => vec![Chart::depths(&subjects, palette)],
+        Plot::PassDepth => vec![Chart::pass_depths(&subjects, palette)],
+        Plot::Values => subjects.iter().map(|subject| Chart::root_values(subject, palette)).collect(),
+    }
+}
+
+/// The picture of `cast` as it stands.
+pub fn draw(
+    job: &Job,
+    footage: &Footage,
+    cast: &Cast<'_>,
+    size: plyscope_figure::Size,
+    tells_events: bool,
+) -> Result<Drawing, Error> {
+    let panels = job.options.panels(job.format)?;
+    let charts = if panels.plots { charts(job, cast) } else { Vec::new() };
+    let (subjects, palette, overlays) = (cast.subjects(), job.options.palette(), job.overlays);
+    Ok(Sheet {
+        title: footage.title(),
+        subjects: &subjects,
+        charts: &charts,
+        panels,
+        overlays,
+        tells_events,
+        size,
+        palette,
+    }
+    .draw())
+}

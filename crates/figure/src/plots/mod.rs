@@ -1,0 +1,219 @@
+//! The plots as data. The window, pictures and CSV all draw from a [`Chart`].
+
+mod draw;
+
+use std::ops::RangeInclusive;
+
+use kurbo::{Point, Rect};
+use plyscope_lab::{PassSummary, Side};
+use plyscope_search::Tree;
+
+use crate::{Colour, Palette, SIDE_NAMES, Scenery, colour::round_step, words};
+
+/// A line that is drawn has at most about this many points.
+const MOST_POINTS: usize = 400;
+const MOST_ACTIONS: usize = 6;
+
+/// A side as the plots need it.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    /// Which side it is.
+    pub index: usize,
+    /// Its trace.
+    pub side: &'a Side,
+    /// Its tree at the cursor.
+    pub scenery: &'a Scenery,
+}
+
+impl<'a> Subject<'a> {
+    /// The passes of the search at the cursor that have ended, and all that the search is known to have.
+    pub fn passes(&self) -> (&'a [PassSummary], &'a [PassSummary]) {
+        let (trace, position) = (&self.side.trace, self.scenery.replay.position());
+        let span = trace.span(trace.ply_at(position));
+        (trace.passes(span.start..position), trace.passes(span))
+    }
+}
+
+/// One line or histogram.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Series {
+    /// The side that it is of.
+    pub side: usize,
+    /// Its name in the key.
+    pub name: String,
+    /// Its colour.
+    pub colour: Colour,
+    /// Every point, from left to right.
+    pub points: Vec<Point>,
+}
+
+/// A plot of the search at the cursor.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Chart {
+    /// Its heading.
+    pub title: String,
+    /// What it shows, in full.
+    pub help: &'static str,
+    /// What is counted along its x axis.
+    pub x: &'static str,
+    /// What is measured along its y axis.
+    pub y: &'static str,
+    /// Whether its points are the tops of bars.
+    pub is_histogram: bool,
+    /// Whether its y axis counts whole things.
+    pub is_whole: bool,
+    /// Its data.
+    pub series: Vec<Series>,
+    /// The x axis reaches at least this far, so that it holds still while a search grows.
+    reach: f64,
+}
+
+impl Chart {
+    /// The expanded nodes at each depth, as in Figure 8 of the Shoot Tree Search paper.
+    pub fn depths(subjects: &[Subject<'_>], palette: &Palette) -> Self {
+        let point = |(depth, &count): (usize, &u32)| Point::new(depth as f64, count.into());
+        Self {
+            title: "Nodes by depth".into(),
+            help: "How many expanded nodes each side's tree has at each depth.",
+            x: "depth",
+            y: "nodes",
+            is_histogram: true,
+            is_whole: true,
+            series: by_side(subjects, palette, |subject| {
+                subject.scenery.depths.iter().enumerate().map(point).collect()
+            }),
+            reach: 4.0,
+        }
+    }
+
+    /// The depth that each pass reached, by the work done at its end.
+    pub fn pass_depths(subjects: &[Subject<'_>], palette: &Palette) -> Self {
+        let x = words::work_unit(subjects.first().map(|subject| subject.scenery.tree().pace).unwrap_or_default());
+        let point = |pass: &PassSummary| Point::new(pass.work.into(), pass.depth.into());
+        let planned = subjects.iter().filter_map(|subject| subject.passes().1.last()).map(|pass| pass.work);
+        Self {
+            title: format!("Pass depth by {x}"),
+            help: "How deep each pass of this search went, a rollout included. \
+                   A pass is placed at the work done by its end, so that the sides line up.",
+            x,
+            y: "depth",
+            is_histogram: false,
+            is_whole: true,
+            series: by_side(subjects, palette, |subject| subject.passes().0.iter().map(point).collect()),
+            reach: planned.max().unwrap_or(0).into(),
+        }
+    }
+
+    /// The value of each allowed move of one side's root after each pass.
+    pub fn root_values(subject: &Subject<'_>, palette: &Palette) -> Self {
+        let (tree, (done, planned)) = (subject.scenery.tree(), subject.passes());
+        let series = |(index, child): (usize, usize)| {
+            let point = |(number, pass): (u32, &PassSummary)| {
+                Some(Point::new(number.into(), (*pass.root_values.get(index)?).into()))
+            };
+            Series {
+                side: subject.index,
+                name: words::Narrator { tree, game: &subject.side.game }.action_to(child),
+                colour: palette.action(index),
+                points: (1..).zip(done).filter_map(point).filter(|point| point.y.is_finite()).collect(),
+            }
+        };
+        Self {
+            title: format!(
+                "{}: {}",
+                SIDE_NAMES[subject.index],
+                if tree.is_summary { "passes not recorded" } else { "value by pass" }
+            ),
+            help: "The value of each allowed move at the root, after each pass of this search.",
+            x: "pass",
+            y: "value",
+            is_histogram: false,
+            is_whole: false,
+            series: tree
+                .children(0)
+                .enumerate()
+                .filter(|&(_, child)| !tree.is_avoided(child) && !tree.is_summary)
+                .map(series)
+                .collect(),
+            reach: planned.len() as f64,
+        }
+    }
+
+    /// The usual plots, in order.
+    pub fn all(subjects: &[Subject<'_>], palette: &Palette) -> Vec<Self> {
+        let values = subjects.iter().map(|subject| Self::root_values(subject, palette));
+        [Self::depths(subjects, palette), Self::pass_depths(subjects, palette)].into_iter().chain(values).collect()
+    }
+
+    /// The series as they are drawn. Of many, those that end highest are kept. Of many points, each few become their
+    /// mean.
+    pub fn drawn(&self) -> Vec<Series> {
+        let end = |series: &Series| series.points.last().map_or(f64::MIN, |point| point.y);
+        let is_kept =
+            |series: &&Series| self.series.iter().filter(|other| end(other) > end(series)).count() < MOST_ACTIONS;
+        let thinned = |series: &Series| {
+            let mean = |points: &[Point]| {
+                (points.iter().map(|point| point.to_vec2()).sum::<kurbo::Vec2>() / points.len() as f64).to_point()
+            };
+            let size = if self.is_histogram { 1 } else { series.points.len().div_ceil(MOST_POINTS).max(1) };
+            Series { points: series.points.chunks(size).map(mean).collect(), name: series.name.clone(), ..*series }
+        };
+        self.series.iter().filter(is_kept).take(MOST_ACTIONS).map(thinned).collect()
+    }
+
+    /// The ranges of the axes for `drawn`, with a margin. They are never empty.
+    pub fn bounds(&self, drawn: &[Series]) -> Rect {
+        let points = || drawn.iter().flat_map(|series| &series.points);
+        let right = points().map(|point| point.x).fold(self.reach.max(1.0), f64::max);
+        let (low, high) =
+            points().fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.y), high.max(point.y)));
+        let (low, high) = match high - low {
+            _ if self.is_whole => (0.0, high.max(4.0)),
+            span if span < 0.0 => (0.0, 1.0),
+            span if span < 0.01 => (low - 0.5, high + 0.5),
+            _ => (low, high),
+        };
+        Rect::new(0.0, low, right, high)
+            .inflate((right * 0.04).max(if self.is_histogram { 0.7 } else { 0.0 }), (high - low) * 0.08)
+    }
+}
+
+impl Series {
+    /// The outline of a histogram's bars.
+    pub fn outline(&self) -> Vec<Point> {
+        let tops = self.points.iter().flat_map(|top| [-0.5, 0.5].map(|edge| Point::new(top.x + edge, top.y)));
+        [Point::new(-0.5, 0.0)]
+            .into_iter()
+            .chain(tops)
+            .chain([Point::new(self.points.len() as f64 - 0.5, 0.0)])
+            .collect()
+    }
+}
+
+fn by_side(subjects: &[Subject<'_>], palette: &Palette, points: impl Fn(&Subject<'_>) -> Vec<Point>) -> Vec<Series> {
+    let series = |subject: &Subject<'_>| {
+        let side = subject.index;
+        Series { side, name: SIDE_NAMES[side].into(), colour: palette.sides[side], points: points(subject) }
+    };
+    subjects.iter().map(series).collect()
+}
+
+/// At most about `count` round values within `range`, and the step between them. None is at the very end, where its
+/// label would be cut off.
+pub fn ticks(range: RangeInclusive<f64>, count: f64, is_whole: bool) -> (f64, Vec<f64>) {
+    let (least, span) = (if is_whole { 1.0 } else { 1e-3 }, range.end() - range.start());
+    let step = round_step((span / count.max(1.0)).max(least));
+    let (first, last) = ((range.start() / step).ceil(), range.end() - span * 0.035);
+    (step, (0..100).map(|index| (first + f64::from(index)) * step).take_while(|&tick| tick <= last).collect())
+}
+
+pub(crate) fn depth_histogram(tree: &Tree) -> Vec<u32> {
+    let mut counts = Vec::new();
+    for depth in tree.nodes().iter().filter(|node| node.expanded).map(|node| node.depth as usize) {
+        counts.resize(counts.len().max(depth + 1), 0);
+        counts[depth] += 1;
+    }
+    counts
+}

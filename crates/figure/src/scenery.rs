@@ -1,0 +1,200 @@
+//! One side at a cursor: its tree, layout and real state, and how they glide when the cursor moves.
+
+use std::sync::Arc;
+
+use kurbo::Rect;
+use plyscope_lab::{Cursor, Error, Replay, Side};
+use plyscope_search::{Rollout, StateBytes, Tree};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Colour, Palette, plots,
+    tree::{Layout, Pruning, Spot},
+    worlds::{self, Shown, Trail, WorldView},
+};
+
+const GLIDE_SECONDS: f64 = 0.28;
+/// In a larger tree, a node moves by less than a point when another is added.
+const MOST_GLIDING: usize = 40_000;
+/// A longer line crosses itself too often to be read.
+const BEST_MOVES_SHOWN: usize = 12;
+
+/// What is drawn on a world.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Overlays {
+    /// The next moves of highest value.
+    pub best_line: bool,
+    /// The path of the latest pass.
+    pub pass: bool,
+    /// How many nodes stand at each place.
+    pub crowds: bool,
+    /// What the world knows to be hopeless.
+    pub hazards: bool,
+}
+
+impl Default for Overlays {
+    fn default() -> Self {
+        Self { best_line: true, pass: true, crowds: false, hazards: false }
+    }
+}
+
+/// All that the pictures of one side are drawn from. At rest it depends only on the cursor.
+pub struct Scenery {
+    /// The view of its world.
+    pub world: Arc<dyn WorldView>,
+    /// Its tree.
+    pub replay: Replay,
+    /// The tree's layout.
+    pub layout: Layout,
+    /// Its expanded nodes at each depth.
+    pub depths: Vec<u32>,
+    /// The real state.
+    pub state: StateBytes,
+    start: StateBytes,
+    pruning: Pruning,
+    is_stale: bool,
+    /// The layout on show while it glides to `layout`, and the seconds left.
+    gliding: Option<(Layout, f64)>,
+    /// The real state before, and how far the pieces have come from it.
+    coming_from: (StateBytes, f64),
+}
+
+impl Scenery {
+    /// The scenery of `side` before its first event.
+    pub fn new(side: &Side) -> Result<Self, Error> {
+        let stage = side.game.stage();
+        let world = worlds::view(&stage).ok_or_else(|| Error::Input(format!("`{}` cannot be drawn", stage.world)))?;
+        Ok(Self {
+            world: world.into(),
+            replay: Replay::default(),
+            layout: Layout::default(),
+            depths: Vec::new(),
+            state: stage.start.clone(),
+            coming_from: (stage.start.clone(), 1.0),
+            start: stage.start,
+            pruning: Pruning::default(),
+            is_stale: false,
+            gliding: None,
+        })
+    }
+
+    /// The tree at the cursor.
+    pub fn tree(&self) -> &Tree {
+        self.replay.tree()
+    }
+
+    /// What is left out of the layout.
+    pub fn pruning(&self) -> &Pruning {
+        &self.pruning
+    }
+
+    /// Changes what is left out, from the next [`Scenery::seek`] on.
+    pub fn prune(&mut self) -> &mut Pruning {
+        self.is_stale = true;
+        &mut self.pruning
+    }
+
+    /// The real state in which `side` plays move `ply`.
+    pub fn state_before<'a>(&'a self, side: &'a Side, ply: u32) -> &'a [u8] {
+        side.trace.state_before(ply).unwrap_or(&self.start)
+    }
+
+    /// The move that is next to be played on the world as shown, counted from 0.
+    pub fn next_ply(&self, side: &Side) -> u32 {
+        side.trace.ply_at(self.replay.position()) + u32::from(self.tree().played.is_some())
+    }
+
+    /// Moves to `cursor`, and says whether the layout has changed. On an error it shows the last event read.
+    pub fn seek(&mut self, side: &Side, cursor: Cursor) -> Result<bool, Error> {
+        let position = cursor.position(&side.trace);
+        if position == self.replay.position() && !std::mem::take(&mut self.is_stale) {
+            return Ok(false);
+        }
+        let sought = self.replay.seek(&side.trace, position);
+        let tree = self.replay.tree();
+        let before = std::mem::replace(&mut self.layout, Layout::new(tree, &self.pruning));
+        let shown = self.gliding.take().map_or(before, |(shown, _)| shown);
+        self.gliding = (tree.nodes().len() <= MOST_GLIDING).then_some((shown, GLIDE_SECONDS));
+        self.depths = plots::depth_histogram(tree);
+        let state = StateBytes::from(self.state_before(side, self.next_ply(side)));
+        if state != self.state {
+            self.coming_from = (std::mem::replace(&mut self.state, state), 0.0);
+        }
+        sought.map(|()| true)
+    }
+
+    /// Moves the animations on by `seconds`, and says whether there were any.
+    pub fn glide(&mut self, seconds: f64) -> bool {
+        let was_moving = self.gliding.is_some() || self.coming_from.1 < 1.0;
+        self.coming_from.1 = (self.coming_from.1 + seconds / GLIDE_SECONDS).min(1.0);
+        self.gliding = self.gliding.take().filter(|(_, left)| *left > seconds).map(|(shown, left)| {
+            // What remains of the way shrinks with the cube of the time left, so that the glide eases out.
+            let remains = ((left - seconds) / left).powi(3);
+            (self.layout.glided_from(&shown, 1.0 - remains as f32), left - seconds)
+        });
+        was_moving
+    }
+
+    /// The layout as far as it has glided.
+    pub fn shown_layout(&self) -> &Layout {
+        self.gliding.as_ref().map_or(&self.layout, |(shown, _)| shown)
+    }
+
+    /// The bounds to fit `layout` by. All of `beside` get one scale of depth, so that a deeper tree looks deeper.
+    pub fn bounds_among<'a>(layout: &Layout, beside: impl Iterator<Item = &'a Layout>) -> Rect {
+        Rect { y1: beside.map(|layout| layout.bounds().y1).fold(0.0, f64::max), ..layout.bounds() }
+    }
+
+    /// One or two letters for the node in `slot`.
+    pub fn label(&self, slot: usize) -> String {
+        self.world.label(self.tree().nodes()[slot].action, self.tree().state(slot))
+    }
+
+    /// The real state, with the search drawn on it.
+    pub fn shown(&self, overlays: Overlays, palette: &Palette) -> Shown<'_> {
+        let (tree, (before, share)) = (self.tree(), &self.coming_from);
+        let coming_from = (*share < 1.0).then(|| (&before[..], share * share * (3.0 - 2.0 * share)));
+        let mut shown = Shown { state: &self.state, coming_from, hazards: overlays.hazards, ..Shown::default() };
+        if overlays.pass && tree.chosen.is_none() {
+            shown.trails.push(Trail::through(tree, &tree.pass.path, palette.pass.faded(0.85), 0.9));
+            let rollout = tree.rollouts().next_back().filter(|_| tree.pass.rolled_out);
+            shown.trails.extend(rollout.map(|rollout| rollout_trail(tree, rollout, usize::MAX, palette.pass)));
+            shown.ghost = shown.trails.last().and_then(|trail| trail.states.last()).copied();
+        }
+        if overlays.best_line {
+            let mut line = tree.best_line();
+            line.truncate(BEST_MOVES_SHOWN + 1);
+            // Once the move is played, the line holds only if it began with that move.
+            let ahead = match &tree.played {
+                Some(play) => {
+                    line.get(1..).filter(|rest| rest.first().and_then(|&slot| tree.state(slot)) == Some(&play.state))
+                }
+                None => Some(&line[..]),
+            };
+            shown.trails.extend(ahead.map(|line| Trail::through(tree, line, palette.ink.faded(0.9), 0.35)));
+        }
+        shown
+    }
+
+    /// The state of a node or of a rollout's move, with the way to it.
+    pub fn shown_at(&self, spot: Spot, palette: &Palette) -> Option<Shown<'_>> {
+        let tree = self.tree();
+        let way_to = |slot| Trail::through(tree, &tree.path_to(slot), palette.pointed.faded(0.85), 0.5);
+        let trails = match spot {
+            Spot::Node(slot) => vec![way_to(slot)],
+            Spot::Rollout(rollout, step) => {
+                let rollout = tree.rollouts().nth(rollout)?;
+                vec![way_to(tree.slot(rollout.node)?), rollout_trail(tree, rollout, step + 1, palette.pointed)]
+            }
+        };
+        Some(Shown { state: trails.last()?.states.last()?, trails, ..Shown::default() })
+    }
+}
+
+fn rollout_trail<'a>(tree: &'a Tree, rollout: &'a Rollout, moves: usize, colour: Colour) -> Trail<'a> {
+    let start = tree.slot(rollout.node).and_then(|slot| tree.state(slot));
+    let states = start.into_iter().chain(rollout.steps.iter().take(moves).map(|step| &step.state[..])).collect();
+    Trail { states, colour, weight: 0.4, is_rollout: true }
+}

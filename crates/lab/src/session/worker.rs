@@ -1,0 +1,134 @@
+//! The thread on which one side's planner runs.
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::{
+        Arc, Condvar, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant},
+};
+
+use plyscope_search::Event;
+
+use super::{Ending, Messenger, Status};
+use crate::{Error, Game, Run, game::Sink, trace::Recorder};
+
+/// How often a worker hands over what it has recorded.
+const HANDOVER: Duration = Duration::from_millis(40);
+/// A worker rests when it is this many events, and more than a move, ahead of the viewer.
+const EVENTS_AHEAD: usize = 4_000_000;
+/// The memory that one side's trace may take before its search pauses and asks.
+pub const MEMORY_STEP: usize = 1 << 30;
+
+/// What the viewer allows the threads of a session to do.
+#[derive(Default)]
+pub struct Leash {
+    cancelled: AtomicBool,
+    limits: Mutex<Limits>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+pub struct Limits {
+    pub viewed_ply: u32,
+    pub extra_memory: usize,
+}
+
+impl Leash {
+    pub fn limits(&self) -> MutexGuard<'_, Limits> {
+        self.limits.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn change(&self, change: impl FnOnce(&mut Limits)) {
+        change(&mut self.limits());
+        self.changed.notify_all();
+    }
+
+    pub fn cancel(&self) {
+        self.change(|_| self.cancelled.store(true, Ordering::Relaxed));
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+}
+
+pub struct Worker {
+    recorder: Recorder,
+    fault: Option<Error>,
+    messenger: Messenger,
+    handed_over: Instant,
+    bytes: usize,
+    move_starts: Vec<usize>,
+}
+
+impl Worker {
+    pub fn work(messenger: Messenger, game: &Game, run: &Run) {
+        let (recorder, handed_over) = (Recorder::default(), Instant::now());
+        let mut worker = Self { recorder, fault: None, messenger, handed_over, bytes: 0, move_starts: vec![0] };
+        let played = catch_unwind(AssertUnwindSafe(|| game.play_watched(run, &mut worker)));
+        let status = match (worker.fault.take(), played) {
+            (Some(error), _) | (_, Ok(Err(error))) => Status::Failed(error),
+            (_, Ok(Ok(episode))) => Status::Finished(Ending::of(&episode)),
+            (_, Err(_)) => Status::Failed(Error::Input("the planner crashed, which is a bug in plyscope".into())),
+        };
+        worker.messenger.send(worker.recorder.finish(), status);
+    }
+
+    fn hand_over(&mut self, status: Status) {
+        let stretch = self.recorder.take();
+        self.bytes += stretch.size_in_bytes();
+        self.handed_over = Instant::now();
+        self.messenger.send(stretch, status);
+    }
+
+    /// Waits while `must_wait` holds, having handed over all that there is.
+    fn wait(&mut self, status: Status, must_wait: impl Fn(&Self, &Limits) -> bool) {
+        let leash = Arc::clone(&self.messenger.leash);
+        if must_wait(self, &leash.limits()) {
+            self.hand_over(status);
+            drop(leash.changed.wait_while(leash.limits(), |limits| must_wait(self, limits) && !leash.is_cancelled()));
+            self.hand_over(Status::Running);
+        }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.fault.is_some() || self.messenger.leash.is_cancelled()
+    }
+
+    fn hand_over_if_due(&mut self) {
+        if self.handed_over.elapsed() >= HANDOVER {
+            self.hand_over(Status::Running);
+            self.wait(Status::OutOfMemory(self.bytes), |worker, limits| {
+                worker.bytes > MEMORY_STEP + limits.extra_memory
+            });
+        }
+    }
+}
+
+impl Sink for Worker {
+    fn take(&mut self, event: &Event) {
+        if self.is_cancelled() {
+            return;
+        }
+        self.fault = self.recorder.record(event).err();
+        // A single pass can be long enough to fill the memory.
+        if self.recorder.position().is_multiple_of(1 << 16) {
+            self.hand_over_if_due();
+        }
+        // Resting between moves keeps it out of a search's time limit.
+        if matches!(event, Event::Play(_)) {
+            self.move_starts.push(self.recorder.position());
+            self.wait(Status::Resting, |worker, limits| {
+                let next_start = worker.move_starts.get((limits.viewed_ply as usize).saturating_add(1));
+                next_start.is_some_and(|start| worker.recorder.position() - start > EVENTS_AHEAD)
+            });
+        }
+    }
+
+    fn cancelled(&mut self) -> bool {
+        self.hand_over_if_due();
+        self.is_cancelled()
+    }
+}

@@ -1,0 +1,269 @@
+//! Writing recordings and reading them back, whole or not.
+#![cfg(test)]
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    sync::Arc,
+    time::Duration,
+};
+
+use plyscope_lab::{
+    BUNDLED_SCENES, Cursor, Error, Replay, Scene, Session, Side, Status, Venue, Waker,
+    recording::{Bookmark, Detail, Recording, Take, Writer},
+};
+use plyscope_search::{Event, Tree, params::Value};
+use tempfile::TempDir;
+
+fn waker() -> Waker {
+    Arc::new(|| {})
+}
+
+/// A bundled scene that stops after `moves`.
+fn short(name: &str, moves: i64) -> Scene {
+    let mut scene = Scene::bundled(name).unwrap();
+    scene.env.set("max_moves", Value::Int(moves));
+    scene
+}
+
+fn live(scene: &Scene) -> Session {
+    let mut session = Session::start(scene, &Venue::open(&scene.env).unwrap(), &waker()).unwrap();
+    session.wait_for(u32::MAX);
+    session
+}
+
+fn play(writer: &Writer, scene: &Scene, side: usize) {
+    let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
+    writer.play(&game, &scene.run(side).unwrap(), side, &|| false).unwrap();
+}
+
+fn record(scene: &Scene, detail: Detail) -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("any name");
+    let writer = Writer::create(&path, scene, detail, &[]).unwrap();
+    (0..scene.planners.len()).for_each(|side| play(&writer, scene, side));
+    writer.finish().unwrap();
+    (folder, path)
+}
+
+fn open(path: &Path, follow: bool) -> Result<(Arc<Recording>, Session), Error> {
+    let recording = Arc::new(Recording::open(path)?);
+    let mut session =
+        Session::replay(&Take::nth(&Take::sides_of(std::slice::from_ref(&recording)), 0), follow, &waker())?;
+    if !follow {
+        session.wait_for(u32::MAX);
+    }
+    Ok((recording, session))
+}
+
+fn tree_at(side: &Side, position: usize) -> Tree {
+    let mut replay = Replay::default();
+    replay.seek(&side.trace, position).unwrap();
+    replay.tree().clone()
+}
+
+fn events(side: &Side) -> Vec<Event> {
+    let mut events = Vec::new();
+    let keep = |event: &Event| {
+        events.push(event.clone());
+        Ok::<_, Error>(())
+    };
+    side.trace.for_each_event(keep).unwrap();
+    events
+}
+
+/// Polls until `done` holds. The limit only ends a test that would hang.
+fn poll_until(session: &mut Session, mut done: impl FnMut(&mut Session) -> bool) {
+    for _ in 0..6_000 {
+        session.poll(0);
+        if done(session) {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    panic!("it never happened");
+}
+
+#[test]
+fn every_bundled_scene_opens_with_the_trees_that_it_had_live() {
+    for (name, _) in BUNDLED_SCENES {
+        let scene = short(name, 2);
+        let (live, (_folder, path)) = (live(&scene), record(&scene, Detail::Searches));
+        let (recording, opened) = open(&path, false).unwrap();
+        assert_eq!((recording.warning(), opened.lockstep().end()), (None, live.lockstep().end()), "{name}");
+        assert_eq!(recording.scene().unwrap().run(0).unwrap().planner, scene.run(0).unwrap().planner);
+        for (live_side, side) in live.sides.iter().zip(&opened.sides) {
+            assert_eq!(
+                (&side.label, &side.status, side.game.stage()),
+                (&live_side.label, &live_side.status, live_side.game.stage())
+            );
+            let mut replay = Replay::default();
+            for progress in [2.0, 0.3, 1.7, 1.0, 0.0, 0.9] {
+                let cursor = live.lockstep().at_progress(progress);
+                replay.seek(&side.trace, cursor.position(&side.trace)).unwrap();
+                assert!(
+                    *replay.tree() == tree_at(live_side, cursor.position(&live_side.trace)),
+                    "{name} at {progress}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_trajectory_keeps_the_moves_and_the_roots_statistics_in_a_far_smaller_file() {
+    for name in ["mcts-vs-sts", "shooting"] {
+        let scene = short(name, 6);
+        let [(_a, whole), (_b, brief)] = [Detail::Searches, Detail::Trajectory].map(|detail| record(&scene, detail));
+        assert!(fs::metadata(&brief).unwrap().len() * 5 < fs::metadata(&whole).unwrap().len());
+        for (live, brief) in live(&scene).sides.iter().zip(&open(&brief, false).unwrap().1.sides) {
+            assert_eq!(live.trace.plays(), brief.trace.plays());
+            let root = |side: &Side, ply| {
+                let tree = tree_at(side, Cursor::choice_of(ply).position(&side.trace));
+                (tree.terms(0), tree.stat(0).mean(), tree.passes, tree.work, tree.chosen)
+            };
+            (0..6).for_each(|ply| assert_eq!(root(live, ply), root(brief, ply)));
+        }
+    }
+}
+
+/// Opens `bytes`, and gives how many events they hold, which must be the first of `whole`'s. It gives nothing if the
+/// file is refused. Either way there must be a message that says what is wrong.
+fn events_that_survive(path: &Path, bytes: &[u8], whole: &[Vec<Event>]) -> Option<usize> {
+    fs::write(path, bytes).unwrap();
+    let is_clear = |message: &str| {
+        message.contains("any name: ") && ["damaged", "cut off", "empty"].iter().any(|cause| message.contains(cause))
+    };
+    let (recording, session) = match open(path, false) {
+        Ok(opened) => opened,
+        Err(error) => {
+            assert!(is_clear(&error.to_string()), "{error}");
+            return None;
+        }
+    };
+    let cuts = session
+        .sides
+        .iter()
+        .filter_map(|side| if let Status::Cut(cause) = &side.status { Some(cause.clone()) } else { None });
+    let warnings: Vec<_> = cuts.chain(recording.warning()).collect();
+    assert!(!warnings.is_empty() && warnings.iter().all(|warning| is_clear(warning)), "{warnings:?}");
+    let survivors = |(side, whole): (&Side, &Vec<Event>)| {
+        let events = events(side);
+        assert!(whole.starts_with(&events));
+        tree_at(side, side.trace.end());
+        events.len()
+    };
+    Some(session.sides.iter().zip(whole).map(survivors).sum())
+}
+
+#[test]
+fn a_file_that_is_cut_or_damaged_anywhere_opens_up_to_there_or_is_refused_clearly() {
+    // The small file is tried at every byte, and the large one has many stretches and snapshots.
+    for (scene, tries) in [(short("decoys", 1), usize::MAX), (short("mcts-vs-sts", 6), 60)] {
+        let (_folder, path) = record(&scene, Detail::Searches);
+        let (bytes, whole) =
+            (fs::read(&path).unwrap(), open(&path, false).unwrap().1.sides.iter().map(events).collect::<Vec<_>>());
+        let mut counts = Vec::new();
+        for offset in (0..bytes.len()).step_by(bytes.len().div_ceil(tries)).chain([bytes.len() - 1]) {
+            let before_cut = events_that_survive(&path, &bytes[..offset], &whole);
+            let mut flipped = bytes.clone();
+            flipped[offset] ^= 1 << (offset % 8);
+            let before_flip = events_that_survive(&path, &flipped, &whole);
+            assert!(
+                before_flip >= before_cut || before_cut.is_some() && before_flip.is_none() && offset < 4096,
+                "at byte {offset}"
+            );
+            counts.push(before_cut);
+        }
+        assert!(counts.is_sorted() && counts[0].is_none());
+        assert_eq!(counts.last(), Some(&Some(whole.iter().map(Vec::len).sum())));
+        counts.dedup();
+        assert!(counts.len() >= if tries == 60 { 7 } else { 4 }, "{counts:?}");
+    }
+}
+
+#[test]
+fn foreign_and_newer_files_are_refused_by_name() {
+    let (_folder, path) = record(&short("decoys", 1), Detail::Searches);
+    let mut newer = fs::read(&path).unwrap();
+    // Format 2, and the CRC-32 of those four bytes.
+    newer[8..16].copy_from_slice(&[2, 0, 0, 0, 0x97, 0x17, 0x4d, 0x8b]);
+    for (bytes, cause) in
+        [(&newer[..], "newer than this plyscope"), (b"\x89PNG\r\n\x1a\n and so on", "not a plyscope recording")]
+    {
+        fs::write(&path, bytes).unwrap();
+        assert!(Recording::open(&path).unwrap_err().to_string().contains(cause));
+    }
+}
+
+#[test]
+fn a_file_is_followed_while_it_is_written() {
+    let (scene, folder) = (short("decoys", 3), tempfile::tempdir().unwrap());
+    let writer = Writer::create(&folder.path().join("growing"), &scene, Detail::Searches, &[]).unwrap();
+    play(&writer, &scene, 0);
+    let (recording, mut session) = open(writer.path(), true).unwrap();
+    poll_until(&mut session, |session| matches!(session.sides[0].status, Status::Finished(_)));
+    assert!(
+        recording.is_being_written() && session.sides[1].status == Status::Running && session.sides[1].trace.end() == 0
+    );
+    play(&writer, &scene, 1);
+    writer.finish().unwrap();
+    poll_until(&mut session, |session| session.lockstep().is_complete());
+    assert_eq!(events(&session.sides[1]), events(&live(&scene).sides[1]));
+}
+
+#[test]
+fn a_session_records_itself_and_its_bookmarks_are_kept() {
+    let (scene, folder) = (short("mcts-vs-sts", 3), tempfile::tempdir().unwrap());
+    let (path, mark) =
+        (folder.path().join("kept"), |ply, note: &str| Bookmark { at: Cursor::choice_of(ply), note: note.into() });
+    let mut session = Session::start(&scene, &Venue::open(&scene.env).unwrap(), &waker()).unwrap();
+    session.sides[1].bookmarks.push(mark(1, "before \"it\" began\n"));
+    assert_eq!(session.store_bookmarks(1), Ok(false));
+    session.record(&path, &scene, Detail::Searches, &[]).unwrap();
+    poll_until(&mut session, |session| session.recorded().transpose().unwrap().is_some());
+
+    let (_, mut opened) = open(&path, false).unwrap();
+    assert_eq!(
+        (events(&opened.sides[0]), &opened.sides[1].bookmarks),
+        (events(&session.sides[0]), &session.sides[1].bookmarks)
+    );
+    opened.sides[1].bookmarks.push(mark(0, "später"));
+    assert_eq!(opened.store_bookmarks(1), Ok(true));
+    let (recording, again) = open(&path, false).unwrap();
+    assert_eq!(
+        (recording.warning(), &again.sides[1].bookmarks[0], again.sides[1].bookmarks.len()),
+        (None, &mark(0, "später"), 2)
+    );
+}
+
+/// Every later release must open this file. It was made from `format-1.ron`, and has a bookmark.
+#[test]
+fn a_recording_of_format_1_opens_whole() {
+    let (recording, session) =
+        open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1.plyrec"), false).unwrap();
+    assert_eq!((recording.warning(), recording.episodes(), recording.scene().unwrap().seed), (None, vec![2], 7));
+    let summary = |side: &Side| {
+        let (tree, plays) = (tree_at(side, Cursor::choice_of(1).position(&side.trace)), side.trace.plays());
+        let moves = side.game.notation(&plays[..8]).unwrap();
+        format!(
+            "{}: {} events, {} nodes, {:.6}, {moves}",
+            side.label,
+            events(side).len(),
+            tree.nodes().len(),
+            tree.stat(0).sum
+        )
+    };
+    assert_eq!(
+        session.sides.iter().map(summary).collect::<Vec<_>>(),
+        [
+            "STS 8×3: 855 events, 53 nodes, 315.924734, rDRRldL",
+            "Bandit shooting 48×5: 20400 events, 5 nodes, 65.777911, rDRdLuul"
+        ]
+    );
+    assert!(
+        matches!(session.sides[0].status, Status::Finished(ending) if ending.solved)
+            && session.sides[0].trace.plays()[0].by_hand
+    );
+    assert_eq!(session.sides[0].bookmarks, [Bookmark { at: Cursor::choice_of(0), note: "played by hand".into() }]);
+}

@@ -1,0 +1,147 @@
+//! Many episodes of a scene: what `eval` and `record` share.
+
+use std::{ops::Range, path::PathBuf, time::Instant};
+
+use plyscope_lab::{
+    Episode, Error, Game, Run, Scene, Venue,
+    eval::{Evaluation, Measure},
+    files::Output,
+};
+use rayon::prelude::*;
+use serde_json::{Value as Json, json};
+
+use super::{Common, Failure, experiment::Experiment, output};
+
+#[derive(clap::Args)]
+pub struct Batch {
+    #[command(flatten)]
+    pub experiment: Experiment,
+    /// The other player, in a game for two
+    #[arg(long, value_name = "SPEC")]
+    opponent: Option<String>,
+    /// How many episodes to play
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000_000))]
+    episodes: Option<u32>,
+    /// The number of the first episode
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=1_000_000_000))]
+    first: Option<u32>,
+    /// Also write a row for each episode to this file
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// A batch that has been checked, and whose files can be written.
+pub struct Plan {
+    pub scene: Scene,
+    pub inputs: Vec<PathBuf>,
+    venue: Venue,
+    runs: Vec<Run>,
+    episodes: Range<u32>,
+    csv: Option<Output>,
+    pool: rayon::ThreadPool,
+    json: bool,
+}
+
+/// Each side's results, and the seconds that they took together.
+pub type Results = (Vec<Evaluation>, f64);
+
+/// Plays a game as one side.
+type Player<'a> = &'a (dyn Fn(&Game, &Run, usize) -> Result<Episode, Error> + Sync);
+
+impl Batch {
+    /// `first` and `count` apply where the options say nothing. `count` is given the levels and the first episode.
+    pub fn plan(&self, scene: Scene, first: u32, count: fn(Option<u32>, u32) -> u32) -> Result<Plan, Failure> {
+        if self.opponent.is_some() {
+            return Err(Failure::Usage(format!("`{}` has one player, so it takes no --opponent", scene.env.name)));
+        }
+        if self.csv.is_some() && scene.planners.len() > 1 {
+            return Err(Failure::Usage("--csv is for one planner. `plyscope export` makes a table of both".into()));
+        }
+        let (venue, first) = (Venue::open(&scene.env)?, self.first.unwrap_or(first));
+        let episodes = first..first.saturating_add(self.episodes.unwrap_or(count(venue.levels(), first)).max(1));
+        if let Some(levels) = venue.levels().filter(|&levels| episodes.end > levels && episodes.len() > 1) {
+            output::note("warning", &format!("there are {levels} levels, so later episodes play them again"));
+        }
+        let inputs = [scene.inputs(), self.experiment.scene.iter().cloned().collect()].concat();
+        let csv = self.csv.as_deref().map(|path| Output::create(path, &inputs)).transpose()?;
+        let runs = (0..scene.planners.len()).map(|side| scene.run(side)).collect::<Result<_, _>>()?;
+        Ok(Plan { scene, inputs, venue, runs, episodes, csv, pool: self.common.pool()?, json: self.common.json })
+    }
+}
+
+impl Plan {
+    pub fn play(&self, player: Player<'_>) -> Result<Results, Error> {
+        let (started, bar) =
+            (Instant::now(), output::progress_bar((self.episodes.len() * self.runs.len()) as u64, "episodes"));
+        let evaluate = |(side, run): (usize, &Run)| {
+            let mut unaided = run.clone();
+            unaided.by_hand.clear();
+            let play = |game: &Game| player(game, if game.index == self.scene.episode { run } else { &unaided }, side);
+            Evaluation::run(&self.venue, self.scene.seed, self.episodes.clone(), &play, &|| bar.inc(1))
+        };
+        let evaluations =
+            self.pool.install(|| self.runs.par_iter().enumerate().map(evaluate).collect::<Result<_, _>>())?;
+        Ok((evaluations, started.elapsed().as_secs_f64()))
+    }
+
+    pub fn report(self, (evaluations, seconds): &Results) -> Result<(), Failure> {
+        for (index, cause) in &evaluations[0].skipped {
+            output::note("warning", &format!("episode {index} is skipped: {cause}"));
+        }
+        let summaries =
+            evaluations.iter().zip(&self.runs).map(|(evaluation, run)| summary(evaluation, &run.label, *seconds));
+        let (sides, tables): (Vec<_>, Vec<_>) = summaries.unzip();
+        let mut result = sides[0].clone();
+        if sides.len() > 1 {
+            result["sides"] = sides.into();
+        }
+        // Each is tried whether or not the other fails, so that a long run is not lost.
+        let written = self.csv.map(|csv| csv.finish(&evaluations[0].csv()?)).transpose();
+        let printed = if self.json { output::print_json(&result) } else { output::print(&tables.join("\n\n")) };
+        written?;
+        Ok(printed?)
+    }
+}
+
+/// One side's results, as JSON and as a table.
+fn summary(evaluation: &Evaluation, label: &str, seconds: f64) -> (Json, String) {
+    let mut measures = vec![
+        ("mean_return", evaluation.mean(|episode| Some(episode.total_reward))),
+        ("mean_moves", evaluation.mean(|episode| Some(episode.moves.into()))),
+    ];
+    if evaluation.puzzle {
+        measures.insert(0, ("solved_rate", evaluation.solved_rate()));
+        measures.extend([
+            ("mean_passes", evaluation.mean_effort(|effort| effort.passes)),
+            ("mean_nodes", evaluation.mean_effort(|effort| effort.expansions)),
+            ("mean_states", evaluation.mean_effort(|effort| effort.states)),
+        ]);
+    }
+    let episodes = evaluation.rows.len();
+    let slowest = evaluation.rows.iter().map(|row| row.episode.slowest_move).max().unwrap_or_default();
+    let slowest_move_ms = slowest.as_secs_f64() * 1e3;
+
+    let mut result = json!({ "planner": label, "episodes": episodes, "skipped": evaluation.skipped.len() });
+    for &(name, measure) in &measures {
+        result[name] = json!(measure.map(|measure| measure.value));
+        result[format!("{name}_ci")] = json!(measure.and_then(|measure| measure.interval));
+    }
+    (result["seconds"], result["slowest_move_ms"]) = (json!(seconds), json!(slowest_move_ms));
+
+    let row = |(name, measure): (&str, Option<Measure>)| {
+        let show = |x: f64| if name == "solved_rate" { format!("{:.1}%", x * 100.0) } else { format!("{x:.2}") };
+        let interval = measure.and_then(|measure| measure.interval);
+        vec![
+            name.replace('_', " "),
+            measure.map_or("none solved".into(), |measure| show(measure.value)),
+            interval.map_or(String::new(), |[low, high]| format!("{} to {}", show(low), show(high))),
+        ]
+    };
+    let header = [label, "value", "95% interval"].map(String::from).to_vec();
+    let table = output::table(&[header].into_iter().chain(measures.into_iter().map(row)).collect::<Vec<_>>());
+    let episodes = plyscope_figure::words::counted(episodes, "episode");
+    let footer = format!("{episodes} in {seconds:.1} s. The slowest move took {slowest_move_ms:.1} ms.");
+    (result, format!("{table}\n{footer}"))
+}

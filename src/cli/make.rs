@@ -1,0 +1,219 @@
+//! `plyscope render` and `plyscope export`, which differ only in the kinds of file that they make.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use clap::{Arg, ArgMatches, parser::ValueSource};
+use plyscope_export::{Footage, Format, Job, Options};
+use plyscope_lab::{
+    Error, Scene, Status, Venue,
+    catalog::Form,
+    recording::{Detail, Recording, Take, Writer},
+};
+use plyscope_search::{
+    SearchError,
+    params::{Kind, Params, Spec},
+};
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::{Common, Failure, interrupt, output};
+
+pub const RENDER: bool = true;
+pub const EXPORT: bool = false;
+
+pub const RENDER_EXAMPLES: &str = "\
+Examples:
+  plyscope render mcts-vs-sts -o first-search.png --theme light
+  plyscope render one-pass -o pass.gif --unit event --to 1:2 --panels world,tree --size 640x360
+  plyscope render decoys -o decoys.mp4 --unit move --to 3";
+
+pub const EXPORT_EXAMPLES: &str = "\
+Examples:
+  plyscope export decoys -o moves.csv
+  plyscope export one-pass -o nodes.csv --table nodes --at 2
+  plyscope export one-pass -o tree.dot --at 1:4 --max-depth 3 --min-visits 2
+  plyscope export mcts-vs-sts -o depths.svg --plot depths --size 480x320 --theme light
+  plyscope export one-pass -o solution.lurd";
+
+#[derive(clap::Args)]
+pub struct Make<const RENDERS: bool> {
+    /// A recording, or a scene to run. Two recordings are set side by side
+    #[arg(value_name = "FILE", required = true, num_args = 1..=2)]
+    files: Vec<PathBuf>,
+    /// The file to make. Its ending says what kind
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// The episode's number [default: the first, or all for events and for tables of every move]
+    #[arg(long, value_name = "N")]
+    episode: Option<u32>,
+    #[command(flatten)]
+    flags: Flags<RENDERS>,
+    #[command(flatten)]
+    common: Common,
+}
+
+fn formats(renders: bool) -> &'static [Format] {
+    if renders { &Format::RENDERED } else { &Format::EXPORTED }
+}
+
+/// A flag for each of the declared [`Options`] that the command has a use for.
+struct Flags<const RENDERS: bool>(Spec);
+
+impl<const RENDERS: bool> clap::Args for Flags<RENDERS> {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        let params = Options::declared().into_iter();
+        let used = params.filter(|param| formats(RENDERS).iter().any(|format| format.options().contains(&param.name)));
+        command.args(used.map(|param| {
+            let choices = if let Kind::Choice(_) = param.kind { format!(" [{}]", param.kind) } else { String::new() };
+            let default = Some(param.default.to_string()).filter(|default| !default.is_empty());
+            let flag = Arg::new(param.name).long(param.name.replace('_', "-")).value_name(param.name.to_uppercase());
+            flag.help(format!("{}{choices}", param.help)).default_values(default)
+        }))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const RENDERS: bool> clap::FromArgMatches for Flags<RENDERS> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut spec = Spec::new("options");
+        for param in Options::declared() {
+            if let Ok(Some(value)) = matches.try_get_one::<String>(param.name)
+                && matches.value_source(param.name) == Some(ValueSource::CommandLine)
+            {
+                spec.set(param.name, value.as_str().into());
+            }
+        }
+        Ok(Self(spec))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|new| *self = new)
+    }
+}
+
+impl<const RENDERS: bool> Make<RENDERS> {
+    pub fn run(self) -> Result<(), Failure> {
+        let job = self.job()?;
+        let (scene, recordings) = match &self.files[..] {
+            [file] if !Recording::is_one(file) => (Some(Scene::open(file)?), Vec::new()),
+            files => (None, files.iter().map(|file| Recording::open(file).map(Arc::new)).collect::<Result<_, _>>()?),
+        };
+        if scene.is_none() && self.common.seed.is_some() {
+            output::note("warning", "--seed has no effect on a recording");
+        }
+        let inputs = [self.files.clone(), scene.iter().flat_map(Scene::inputs).collect()].concat();
+        let file = job.prepare(&self.output, &inputs)?;
+        let is_interrupted = interrupt::watch();
+        let made = self.common.in_pool(|| {
+            let scratch = scene.map(|scene| self.run_scene(scene, &job, &is_interrupted)).transpose()?;
+            let recordings = scratch.as_ref().map_or(recordings, |(_, recording)| vec![Arc::clone(recording)]);
+            let mut warnings: Vec<_> = recordings.iter().filter_map(|recording| recording.warning()).collect();
+            let read = |takes: Vec<Take>| {
+                let footage = Footage::read(&takes)?;
+                warnings.extend(footage.sides().iter().filter_map(|side| match &side.status {
+                    Status::Cut(cause) => Some(cause.clone()),
+                    Status::Failed(cause) => Some(format!("{} stopped: {cause}", side.label)),
+                    _ => None,
+                }));
+                Ok(footage)
+            };
+            let bar = output::progress_bar(0, if job.spans_episodes() { "episodes" } else { "frames" });
+            let progress = &mut |done, total| {
+                bar.set_length(total);
+                bar.set_position(done);
+                !is_interrupted()
+            };
+            let made = job.run(&mut self.episodes(&recordings, &job)?.into_iter().map(read), file, progress);
+            Ok::<_, Error>((warnings, made))
+        })?;
+        let cancelled = |error| match error {
+            Error::Search(SearchError::Cancelled) => Failure::Failed("interrupted, so nothing was written".into()),
+            error => error.into(),
+        };
+        let (mut warnings, made) = made.map_err(cancelled)?;
+        warnings.extend(made.iter().flatten().cloned());
+        let mut seen = std::collections::HashSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        warnings.iter().for_each(|warning| output::note("warning", warning));
+        made.map_err(cancelled)?;
+        if self.common.json {
+            output::print_json(&json!({ "file": self.output.to_string_lossy(), "warnings": warnings }))?;
+        }
+        Ok(())
+    }
+
+    fn job(&self) -> Result<Job, Failure> {
+        let format = Format::of(&self.output);
+        let Some(format) = format.filter(|format| formats(RENDERS).contains(format)) else {
+            let endings: Vec<_> = formats(RENDERS).iter().map(|format| format!(".{}", format.describe().0)).collect();
+            let other = format.map_or(String::new(), |_| {
+                format!(". `plyscope {}` makes that kind", if RENDERS { "export" } else { "render" })
+            });
+            return Err(Failure::Usage(format!(
+                "{} must end in one of {}{other}",
+                self.output.display(),
+                endings.join(", ")
+            )));
+        };
+        let (given, job) = (&self.flags.0, Job::new(format, Options::from_spec(&self.flags.0)?));
+        let idle = Form::of::<Options>(given)?.idle;
+        for (key, _) in given.values().filter(|(key, _)| !job.uses(key) || idle.contains(key)) {
+            output::note("warning", &format!("--{} has no effect on this file", key.replace('_', "-")));
+        }
+        Ok(job)
+    }
+
+    /// Records as much of a scene as the job needs to a scratch file, since its events may not fit in memory.
+    fn run_scene(
+        &self,
+        mut scene: Scene,
+        job: &Job,
+        cancelled: &(dyn Fn() -> bool + Sync),
+    ) -> Result<(tempfile::TempDir, Arc<Recording>), Error> {
+        let (seed, episode) = (self.common.seed.unwrap_or(scene.seed), self.episode.unwrap_or(scene.episode));
+        if (seed, episode) != (scene.seed, scene.episode) {
+            (scene.seed, scene.episode, scene.by_hand) = (seed, episode, Vec::new());
+        }
+        let game = Venue::open(&scene.env)?.game(seed, episode)?;
+        let beside = self.output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let scratch = tempfile::tempdir().or_else(|_| tempfile::tempdir_in(beside));
+        let scratch = scratch.map_err(|error| Error::Input(format!("cannot make a scratch folder: {error}")))?;
+        let writer = Writer::create(&scratch.path().join("scene.plyrec"), &scene, Detail::Searches, &[])?;
+        let _spinner = output::spinner("searching");
+        (0..scene.planners.len()).into_par_iter().try_for_each(|side| {
+            let mut run = scene.run(side)?;
+            // One move more, so that the picture does not say that the episode is over.
+            run.most_moves = job.moves_needed().map_or(u32::MAX, |moves| moves.saturating_add(1));
+            writer.play(&game, &run, side, cancelled).map(drop)
+        })?;
+        writer.finish()?;
+        Ok((scratch, Arc::new(Recording::open(writer.path())?)))
+    }
+
+    /// The sides of each episode that the job is about. Two recordings are paired in the order of their episodes.
+    fn episodes(&self, recordings: &[Arc<Recording>], job: &Job) -> Result<Vec<Vec<Take>>, Error> {
+        let numbers = recordings[0].episodes();
+        let places = match self.episode {
+            Some(number) => {
+                let (path, first, last) = (recordings[0].path().display(), numbers[0], numbers[numbers.len() - 1]);
+                let held =
+                    if first == last { format!("only episode {first}") } else { format!("episodes {first} to {last}") };
+                let missing =
+                    |_| plyscope_search::params::ParamError(format!("{path} has no episode {number}: it holds {held}"));
+                numbers.binary_search(&number).map(|place| place..place + 1).map_err(missing)?
+            }
+            None if job.spans_episodes() => {
+                0..recordings.iter().map(|recording| recording.episodes().len()).min().unwrap_or(0)
+            }
+            None => 0..1,
+        };
+        let sides = Take::sides_of(recordings);
+        Ok(places.map(|place| Take::nth(&sides, place as u32)).collect())
+    }
+}

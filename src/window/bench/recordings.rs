@@ -1,0 +1,112 @@
+//! Making recordings, setting them side by side, and bookmarks.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+    time::Instant,
+};
+
+use plyscope_lab::{
+    Cursor, Status,
+    recording::{Bookmark, Detail, Recording},
+};
+
+use super::{Bench, Document, Notice, NoticeKind, document::Recorded};
+
+impl Bench {
+    /// What each side shows, or nothing if the scene runs live.
+    pub fn recordings(&self) -> &[Recorded] {
+        &self.document.recordings
+    }
+
+    pub fn is_recorded(&self) -> bool {
+        !self.recordings().is_empty()
+    }
+
+    /// The files that are open, which nothing may overwrite.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let recordings = self.recordings().iter().map(|(recording, _)| recording.path());
+        let own = recordings.chain(self.file()).chain(self.recording_to()).map(Path::to_owned);
+        own.chain(self.scene().inputs()).collect()
+    }
+
+    /// The file that the run on show is being recorded to.
+    pub fn recording_to(&self) -> Option<&Path> {
+        self.live.as_ref()?.session.recording_to()
+    }
+
+    pub fn record(&mut self, file: &Path, detail: Detail) {
+        let (inputs, about) = (self.inputs(), self.scene().clone());
+        let Some(live) = &mut self.live else { return };
+        let mut scene = live.document.scene.clone();
+        (scene.title, scene.about) = (about.title, about.about);
+        if let Err(cause) = live.session.record(file, &scene, detail, &inputs) {
+            self.fail(cause);
+        }
+    }
+
+    /// Sets a recording beside the first side on show.
+    pub fn open_beside(&mut self, file: PathBuf) {
+        let first = self.recordings().first().cloned();
+        self.loading.open(move || {
+            Ok(Document::recorded(first.into_iter().chain([(Arc::new(Recording::open(&file)?), 0)]).collect()))
+        });
+    }
+
+    /// Makes pane `side` show another side of its recording.
+    pub fn show_recorded_side(&mut self, side: usize, recorded: usize) {
+        let (mut recordings, episode) = (self.recordings().to_vec(), self.scene().episode);
+        recordings[side].1 = recorded;
+        self.loading.open(move || {
+            let mut document = Document::recorded(recordings);
+            document.scene.episode = episode;
+            Ok(document)
+        });
+    }
+
+    /// Every side's bookmarks in order, each with its side and its index there.
+    pub fn bookmarks(&self) -> Vec<(usize, usize, &Bookmark)> {
+        let sides = self.live.iter().flat_map(|live| live.session.sides.iter().enumerate());
+        let mut all: Vec<_> = sides
+            .flat_map(|(side, of)| of.bookmarks.iter().enumerate().map(move |(index, mark)| (side, index, mark)))
+            .collect();
+        all.sort_by_key(|(.., mark)| mark.at);
+        all
+    }
+
+    /// Changes one side's bookmarks, and writes them to its recording if it has one.
+    pub fn edit_bookmarks(&mut self, side: usize, change: impl FnOnce(&mut Vec<Bookmark>, Cursor)) {
+        let Some(live) = &mut self.live else { return };
+        change(&mut live.session.sides[side].bookmarks, live.cursor);
+        match live.session.store_bookmarks(side) {
+            Ok(true) => {}
+            Ok(false) => self.tell("Bookmarks are saved only in a recording. Record this run to keep them."),
+            Err(cause) => self.fail(cause),
+        }
+    }
+
+    /// Reports a recording that has been completed, and each thing that is wrong with one on show, once.
+    pub(super) fn attend_to_recordings(&mut self) {
+        match self.live.as_mut().and_then(|live| live.session.recorded()) {
+            Some(Ok(file)) => self.tell(format!("Recorded {}", file.display())),
+            Some(Err(cause)) => self.fail(cause),
+            None => {}
+        }
+        let Some(live) = &mut self.live else { return };
+        let settled = live.document.recordings.iter().filter(|(recording, _)| !recording.is_being_written());
+        let cuts = live
+            .session
+            .sides
+            .iter()
+            .filter_map(|side| if let Status::Cut(cause) = &side.status { Some(cause.clone()) } else { None });
+        let mut warnings = settled
+            .filter_map(|(recording, _)| recording.warning())
+            .chain(cuts)
+            .chain(live.fault.take().map(|fault| fault.to_string()));
+        if let Some(warning) = warnings.find(|warning| !live.warned.contains(warning)) {
+            let text = format!("{warning}. All before that is here.");
+            live.warned.push(warning);
+            self.notice = Some(Notice { text, kind: NoticeKind::Warning, since: Instant::now() });
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Runs the program in a folder of its own.
+
+use std::{
+    fs,
+    io::Write,
+    process::{Command, Output, Stdio},
+};
+
+use serde_json::Value as Json;
+use tempfile::TempDir;
+
+pub const LEVELS: &str = "; =easy\n######\n#@ $.#\n######\n\n; open\n####\n#@$.\n####\n\n; lost\n#####\n#$@.#\n#####\n\n; done\n####\n#@*#\n####\n";
+
+/// A folder to run in, with `levels.xsb` in it.
+pub fn folder() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("levels.xsb"), LEVELS).unwrap();
+    folder
+}
+
+pub fn run(folder: &TempDir, arguments: &str, input: &str) -> Output {
+    let mut program = Command::new(env!("CARGO_BIN_EXE_plyscope"));
+    program.args(arguments.split_whitespace()).current_dir(folder).env_remove("DISPLAY");
+    let mut child = program.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    child.wait_with_output().unwrap()
+}
+
+pub fn text(folder: &TempDir, arguments: &str, input: &str) -> String {
+    let output = run(folder, arguments, input);
+    assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+pub fn json(folder: &TempDir, arguments: &str) -> Json {
+    serde_json::from_str(&text(folder, &format!("{arguments} --json"), "")).unwrap()
+}
+
+pub fn lines(text: &str) -> Vec<Json> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+pub fn column(rows: &Json, key: &str) -> Json {
+    rows.as_array().unwrap().iter().map(|row| row[key].clone()).collect()
+}
