@@ -12,10 +12,7 @@ use plyscope_lab::{
     catalog::Form,
     recording::{Detail, Recording, Take, Writer},
 };
-use plyscope_search::{
-    SearchError,
-    params::{Kind, Params, Spec},
-};
+use plyscope_search::params::{Kind, ParamError, Params, Spec};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -132,9 +129,9 @@ impl<const RENDERS: bool> Make<RENDERS> {
             let made = job.run(&mut self.episodes(&recordings, &job)?.into_iter().map(read), file, progress);
             Ok::<_, Error>((warnings, made))
         })?;
-        let cancelled = |error| match error {
-            Error::Search(SearchError::Cancelled) => Failure::Failed("interrupted, so nothing was written".into()),
-            error => error.into(),
+        // Ctrl+C reaches ffmpeg too, which may be the first to fail.
+        let cancelled = |error: Error| {
+            if is_interrupted() { Failure::Failed("interrupted, so nothing was written".into()) } else { error.into() }
         };
         let (mut warnings, made) = made.map_err(cancelled)?;
         warnings.extend(made.iter().flatten().cloned());
@@ -204,14 +201,25 @@ impl<const RENDERS: bool> Make<RENDERS> {
                 let (path, first, last) = (recordings[0].path().display(), numbers[0], numbers[numbers.len() - 1]);
                 let held =
                     if first == last { format!("only episode {first}") } else { format!("episodes {first} to {last}") };
-                let missing =
-                    |_| plyscope_search::params::ParamError(format!("{path} has no episode {number}: it holds {held}"));
+                let missing = |_| ParamError(format!("{path} has no episode {number}: it holds {held}"));
                 numbers.binary_search(&number).map(|place| place..place + 1).map_err(missing)?
             }
             None if job.spans_episodes() => {
                 0..recordings.iter().map(|recording| recording.episodes().len()).min().unwrap_or(0)
             }
-            None => 0..1,
+            None => {
+                if numbers.len() > 1 {
+                    output::note(
+                        "note",
+                        &format!(
+                            "using episode {} of the {} there are. --episode picks another",
+                            numbers[0],
+                            numbers.len()
+                        ),
+                    );
+                }
+                0..1
+            }
         };
         let sides = Take::sides_of(recordings);
         Ok(places.map(|place| Take::nth(&sides, place as u32)).collect())

@@ -48,6 +48,12 @@ impl Record {
         {
             return Err(Failure::Usage("--csv and -o name the same file".into()));
         }
+        if plyscope_export::Format::of(&self.output).is_some() {
+            output::note(
+                "warning",
+                "the file will be a recording, whatever its name. `render` and `export` make other kinds",
+            );
+        }
         let first = scene.episode;
         let plan = self.batch.plan(scene, first, |_, _| 1)?;
         let detail = if self.trajectory { Detail::Trajectory } else { Detail::Searches };

@@ -2,6 +2,8 @@
 
 use egui::{Align, Button, Label, Layout, RichText, Ui};
 
+use plyscope_figure::words;
+
 use super::{
     commands::Command,
     dialogs::Dialog,
@@ -30,6 +32,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
             desk.wire(ui.button(title), Command::Show(dialog));
         }
         let record = match desk.bench.recording_to() {
+            Some(_) if desk.bench.live.as_ref().is_some_and(|live| live.session.is_stopping_recording()) => {
+                RichText::new("Finishing…").weak()
+            }
             Some(_) => RichText::new("● Stop recording").color(super::paint::colour(desk.palette.danger)),
             None => RichText::new("Record"),
         };
@@ -66,6 +71,9 @@ fn title(ui: &mut Ui, desk: &Desk<'_>) {
         title.on_hover_text(&scene.about);
     }
     let level = bench.live.as_ref().map(|live| match live.venue.levels() {
+        _ if live.session.sides.windows(2).any(|pair| !pair[0].shares_world_with(&pair[1])) => {
+            live.session.sides.iter().map(|side| words::level(&side.game)).collect::<Vec<_>>().join(" and ")
+        }
         Some(levels) if levels > 1 => {
             let game = &live.session.sides[0].game;
             let (number, title) = (game.index % if bench.is_recorded() { u32::MAX } else { levels }, &game.title);
@@ -76,7 +84,7 @@ fn title(ui: &mut Ui, desk: &Desk<'_>) {
             };
             format!("Level {number}{title}")
         }
-        _ => plyscope_figure::words::level(&live.session.sides[0].game),
+        _ => words::level(&live.session.sides[0].game),
     });
     let is_growing = bench.recordings().iter().any(|(recording, _)| recording.is_being_written());
     let source =

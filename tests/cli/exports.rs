@@ -148,7 +148,7 @@ fn tables_agree_with_the_search_and_with_each_other() {
     for (row, action) in nodes.iter().filter(|row| row["depth"] == "1").zip(search["root"].as_array().unwrap()) {
         assert!(
             row["action"] == action["name"]
-                && row["visits"] == action["visits"].to_string()
+                && row["visits"].parse::<u64>().unwrap() == action["visits"]
                 && row["q"].parse::<f64>().unwrap() == action["q"]
         );
     }
@@ -191,7 +191,7 @@ fn users_text_stays_text() {
     ] {
         text(&folder, &format!("export {arguments}"), "");
     }
-    let times = |svg: &str| svg_texts(svg).iter().filter(|text| text.starts_with(NASTY)).count();
+    let times = |svg: &str| svg_texts(svg).iter().filter(|text| text.trim().starts_with(NASTY)).count();
     let drawn = String::from_utf8(tool(&folder, "dot -Tsvg a.dot")).unwrap();
     // The title and an action on each side, or the level's name.
     assert_eq!([times(&drawn), times(&read(&folder, "a.svg")), times(&read(&folder, "b.svg"))], [3, 3, 1]);
@@ -222,6 +222,7 @@ fn mistakes_name_their_cause_and_write_nothing() {
         ("render nasty -o out.svg", 2, "`plyscope export` makes that kind"),
         ("render nasty -o out.png --at 2", 2, "there is no move 2"),
         ("render nasty -o out.png --at 1:51", 2, "move 1 has 50 passes"),
+        ("render nasty -o out.png --at 1:1:99", 2, "there is no event 99"),
         ("render nasty -o out.png --at @1", 2, "no bookmark 1"),
         ("render nasty -o out.png --size 9", 2, "like 1280x720"),
         ("render nasty -o out.png --panels wrold", 2, "Did you mean `world`?"),

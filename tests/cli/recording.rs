@@ -111,9 +111,12 @@ fn a_recording_needs_no_other_file_and_no_command_overwrites_its_input() {
 #[test]
 #[ignore = "long: writes a recording of several hundred megabytes"]
 fn a_recording_larger_than_memory_is_written_opened_and_scrubbed() {
-    const MEMORY_KB: u64 = 200_000;
+    const MEMORY_KB: u64 = 120_000;
     let folder = folder();
-    let record = "record --env sokoban:size=14,boxes=8,max_moves=300 --planner sts:passes=1500,horizon=8,select=uct,reuse=false,transpositions=false";
+    // The level is lost, so the episode runs to its limit, and small, so the planner's own table stays small.
+    let level = "########|#$    .#|#  $ . #|#@     #|########";
+    let planner = "sts:passes=1000,horizon=8,select=uct,reuse=false,avoid_loops=false,depth_limit=30";
+    let record = format!("record --env 'sokoban:board={level},max_moves=480' --planner {planner}");
     for arguments in [
         &format!("{record} -o large"),
         "render large -o a.png --at 290:700",

@@ -12,7 +12,7 @@ use std::{
 use serde_json::Value as Json;
 
 /// Far longer than anything takes. It only ends a test that would hang.
-const PATIENCE: Duration = Duration::from_secs(20);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The software renderer takes every core, so windows run one at a time.
 static TURN: Mutex<()> = Mutex::new(());

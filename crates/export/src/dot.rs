@@ -34,7 +34,7 @@ pub fn write(subjects: &[Subject<'_>], title: &str, out: &mut dyn Write) -> io::
     writeln!(out, "digraph plyscope {{\n  label={};\n  fontname=Helvetica;", label(&[title, &legend]))?;
     writeln!(
         out,
-        "  ordering=out;\n  node [style=filled, fontname=Helvetica, fontsize=10];\n  edge [fontname=Helvetica, fontsize=10];"
+        "  ordering=out;\n  nodesep=0.4;\n  node [style=filled, fontname=Helvetica, fontsize=10];\n  edge [fontname=Helvetica, fontsize=10];"
     )?;
     for subject in subjects {
         let (name, [place, _]) = (SIDE_NAMES[subject.index], words::standing(subject.side, &subject.scenery.replay));
@@ -85,7 +85,7 @@ fn write_tree(subject: &Subject<'_>, scale: ValueScale, out: &mut dyn Write) -> 
                 () if tree.is_avoided(slot) => ", style=dashed, color=gray60",
                 () => "",
             };
-            let text = label(&[&format!("{}{reward}", narrator.action_to(slot))]);
+            let text = label(&[&format!(" {}{reward} ", narrator.action_to(slot))]);
             writeln!(out, "    {side}{} -> {side}{} [label={text}{style}];", tree.nodes()[parent].id.0, node.id.0)?;
         }
     }

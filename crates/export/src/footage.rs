@@ -22,7 +22,11 @@ impl Footage {
             side.status.freeze();
             side
         };
-        Self { title: title.to_owned(), sides: session.sides.iter().map(frozen).collect() }
+        let planners = || session.sides.iter().map(|side| side.label.as_str()).collect::<Vec<_>>().join(" beside ");
+        Self {
+            title: if title.is_empty() { planners() } else { title.to_owned() },
+            sides: session.sides.iter().map(frozen).collect(),
+        }
     }
 
     /// Reads recorded sides, as far as they are whole.

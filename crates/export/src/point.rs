@@ -63,11 +63,23 @@ impl Point {
             Self::Pass(number, pass, event) => {
                 let (trace, span) = (&sides[0].trace, sides[0].trace.span(number - 1));
                 let passes = trace.passes(span.clone());
-                let missing =
-                    || wrong(&format!("there is no pass {pass}: move {number} has {}", counted(passes.len(), "pass")));
+                let missing = || {
+                    wrong(&format!(
+                        "there is no pass {pass}: move {number} has {} on record",
+                        counted(passes.len(), "pass")
+                    ))
+                };
                 let end = passes.get(pass as usize - 1).ok_or_else(missing)?.end;
                 let start = (pass as usize).checked_sub(2).map_or(span.start + 1, |before| passes[before].end);
-                lockstep.at_position(trace, event.map_or(end, |event| end.min(start + event as usize)))
+                let position = event.map_or(end, |event| start + event as usize);
+                if position > end {
+                    return Err(wrong(&format!(
+                        "there is no event {}: pass {pass} has {}",
+                        position - start,
+                        end - start
+                    )));
+                }
+                lockstep.at_position(trace, position)
             }
             Self::Bookmark(number) => {
                 let mut marks: Vec<_> = sides.iter().flat_map(|side| &side.bookmarks).map(|mark| mark.at).collect();

@@ -206,6 +206,8 @@ fn a_file_is_followed_while_it_is_written() {
     assert!(
         recording.is_being_written() && session.sides[1].status == Status::Running && session.sides[1].trace.end() == 0
     );
+    let rival = Writer::create(writer.path(), &scene, Detail::Searches, &[]);
+    assert!(!cfg!(unix) || rival.is_err_and(|cause| cause.to_string().contains("still writing it")));
     play(&writer, &scene, 1);
     writer.finish().unwrap();
     poll_until(&mut session, |session| session.lockstep().is_complete());
@@ -235,6 +237,23 @@ fn a_session_records_itself_and_its_bookmarks_are_kept() {
         (recording.warning(), &again.sides[1].bookmarks[0], again.sides[1].bookmarks.len()),
         (None, &mark(0, "später"), 2)
     );
+
+    let (_other_folder, other) = record(&short("decoys", 1), Detail::Searches);
+    fs::rename(other, &path).unwrap();
+    assert!(opened.store_bookmarks(1).unwrap_err().to_string().contains("another recording by now"));
+}
+
+#[test]
+fn a_stopped_recording_is_closed_and_holds_the_move_that_was_on_show() {
+    let (scene, folder) = (Scene::bundled("large-tree").unwrap(), tempfile::tempdir().unwrap());
+    let mut session = Session::start(&scene, &Venue::open(&scene.env).unwrap(), &waker()).unwrap();
+    session.wait_for(0);
+    session.record(&folder.path().join("stopped"), &scene, Detail::Trajectory, &[]).unwrap();
+    session.stop_recording();
+    poll_until(&mut session, |session| session.recorded().transpose().unwrap().is_some());
+    let (recording, opened) = open(&folder.path().join("stopped"), false).unwrap();
+    assert_eq!((recording.warning(), &opened.sides[0].trace.plays()[0]), (None, &session.sides[0].trace.plays()[0]));
+    assert!(matches!(&opened.sides[0].status, Status::Cut(cause) if cause.contains("was stopped")));
 }
 
 /// Every later release must open this file. It was made from `format-1.ron`, and has a bookmark.

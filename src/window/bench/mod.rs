@@ -140,7 +140,9 @@ impl Bench {
             return self
                 .fail(format!("{}: this is the recording on show, so it will not be overwritten", file.display()));
         }
-        match self.document.scene.save(file) {
+        // Of a recording, it is the scene that it was made from.
+        let recorded = self.recordings().first().map(|(recording, _)| recording.scene());
+        match recorded.unwrap_or_else(|| Ok(self.scene().clone())).and_then(|scene| scene.save(file)) {
             Ok(()) => {
                 (self.document.file, self.document.saved) = (Some(file.to_owned()), self.document.scene.clone());
                 self.tell(format!("Saved {}", file.display()));

@@ -77,11 +77,15 @@ impl Bench {
     /// Changes one side's bookmarks, and writes them to its recording if it has one.
     pub fn edit_bookmarks(&mut self, side: usize, change: impl FnOnce(&mut Vec<Bookmark>, Cursor)) {
         let Some(live) = &mut self.live else { return };
+        let before = live.session.sides[side].bookmarks.clone();
         change(&mut live.session.sides[side].bookmarks, live.cursor);
         match live.session.store_bookmarks(side) {
             Ok(true) => {}
             Ok(false) => self.tell("Bookmarks are saved only in a recording. Record this run to keep them."),
-            Err(cause) => self.fail(cause),
+            Err(cause) => {
+                live.session.sides[side].bookmarks = before;
+                self.fail(cause);
+            }
         }
     }
 

@@ -35,7 +35,8 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palet
     }
     let action = action.map(|(action, _)| action);
     live.next_pointer = Pointer::Place(side, place);
-    action.filter(|_| response.on_hover_text(help).clicked())
+    let is_clicked = response.on_hover_text(help).clicked();
+    action.filter(|_| is_clicked)
 }
 
 /// Applies drags and zooms to `frame`, which is the whole picture in shares of its pane, and gives it in points.

@@ -20,7 +20,6 @@ pub use feed::Take;
 use frame::{Frame, HEADER, Owner, PREAMBLE, kind};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 pub use write::Writer;
-pub(crate) use write::store_bookmarks;
 
 use crate::{Cursor, Error, Game, Scene, Stage, files};
 
@@ -47,7 +46,7 @@ pub struct Bookmark {
 }
 
 /// What a recording is of.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct About {
     /// The program that wrote it.
@@ -123,16 +122,15 @@ impl Reader {
     fn frame_at(&self, offset: u64) -> Result<Option<Frame>, Error> {
         Ok(self.read_at(offset, HEADER)?.first_chunk().and_then(|header| Frame::parse(header, offset)))
     }
+}
 
-    /// A writer holds a lock where locks are advisory. Elsewhere, a fresh change stands for one.
-    fn has_writer(&self) -> bool {
-        let file = lock(&self.file);
-        if cfg!(unix) {
-            return matches!(file.try_lock_shared().map(|()| file.unlock()), Err(std::fs::TryLockError::WouldBlock));
-        }
-        let age = file.metadata().and_then(|file| file.modified()).ok().and_then(|time| time.elapsed().ok());
-        age.is_some_and(|age| age < Duration::from_secs(2))
+/// A writer holds a lock where locks are advisory. Elsewhere, a fresh change stands for one.
+fn has_writer(file: &File) -> bool {
+    if cfg!(unix) {
+        return matches!(file.try_lock_shared().map(|()| file.unlock()), Err(std::fs::TryLockError::WouldBlock));
     }
+    let age = file.metadata().and_then(|file| file.modified()).ok().and_then(|time| time.elapsed().ok());
+    age.is_some_and(|age| age < Duration::from_secs(2))
 }
 
 impl Filed {
@@ -263,7 +261,7 @@ impl Contents {
     /// Reads the headers that have been added since the last scan.
     fn scan(&mut self, reader: &Reader) -> Result<(), Error> {
         // Asked first: if the writer has gone by now, all that it wrote is there to be read.
-        let has_writer = reader.has_writer();
+        let has_writer = has_writer(&lock(&reader.file));
         let length = lock(&reader.file).metadata().map_err(|error| reader.failure(&error))?.len();
         while !self.is_damaged && self.end + HEADER as u64 <= length {
             let frame = reader.frame_at(self.end)?;

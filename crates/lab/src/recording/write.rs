@@ -15,7 +15,7 @@ use plyscope_search::{Event, SearchError};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    About, Bookmark, Detail, Recording,
+    About, Bookmark, Detail, Recording, Take,
     frame::{self, Owner, kind},
     lock,
     summary::Summariser,
@@ -66,6 +66,12 @@ impl Writer {
         let writer = format!("plyscope {}", env!("CARGO_PKG_VERSION"));
         let about = About { writer, title: scene.title.clone(), seed: scene.seed, detail, sides, scene: scene.text()? };
         let target = files::target(path, &[inputs, &scene.inputs()].concat())?;
+        if cfg!(unix) && target.is_file() && File::open(&target).is_ok_and(|older| super::has_writer(&older)) {
+            return Err(Error::Input(format!(
+                "{}: another program is still writing it, so choose another name",
+                path.display()
+            )));
+        }
         let (path, mut file) = open_beside(&target).map_err(|error| files::failure(path, "write", &error))?;
         if cfg!(unix) {
             // Readers take the lock to mean that more is coming. Where there are no locks they do without.
@@ -261,20 +267,28 @@ impl Sink for TapeSink<'_> {
     }
 }
 
-/// Appends a side's bookmarks to a recording, where they take the place of its earlier ones.
-pub(crate) fn store_bookmarks(path: &Path, episode: u32, side: usize, bookmarks: &[Bookmark]) -> Result<(), Error> {
-    let recording = Recording::open(path)?;
-    let contents = lock(&recording.contents);
-    if contents.is_being_written || contents.is_damaged {
-        let cause = contents.shortfall().unwrap_or_default();
-        return Err(recording.reader.fault(&format!("{cause}, so bookmarks cannot be added to it")));
+impl Take {
+    /// Appends the side's bookmarks to its file, where they take the place of its earlier ones.
+    pub(crate) fn store_bookmarks(&self, bookmarks: &[Bookmark]) -> Result<(), Error> {
+        let (path, episode, side) = (self.recording.path(), self.episode, self.side);
+        let recording = Recording::open(path)?;
+        if recording.about != self.recording.about || !recording.episodes().contains(&episode) {
+            return Err(recording
+                .reader
+                .fault("it is another recording by now, so these bookmarks cannot be added to it"));
+        }
+        let contents = lock(&recording.contents);
+        if contents.is_being_written || contents.is_damaged {
+            let cause = contents.shortfall().unwrap_or_default();
+            return Err(recording.reader.fault(&format!("{cause}, so bookmarks cannot be added to it")));
+        }
+        let failure = |error| files::failure(path, "write", &error);
+        let file = OpenOptions::new().append(true).open(path).map_err(failure)?;
+        // Half a frame at the end can be read by nobody, and would hide what follows it.
+        if contents.has_tail {
+            file.set_len(contents.end).map_err(failure)?;
+        }
+        let writer = Writer::on(file, path.to_owned(), path.to_owned(), recording.about.detail);
+        writer.mark(episode, side, bookmarks)
     }
-    let failure = |error| files::failure(path, "write", &error);
-    let file = OpenOptions::new().append(true).open(path).map_err(failure)?;
-    // Half a frame at the end can be read by nobody, and would hide what follows it.
-    if contents.has_tail {
-        file.set_len(contents.end).map_err(failure)?;
-    }
-    let writer = Writer::on(file, path.to_owned(), path.to_owned(), recording.about.detail);
-    writer.mark(episode, side, bookmarks)
 }

@@ -19,7 +19,7 @@ use worker::{Leash, MEMORY_STEP, Worker};
 
 use crate::{
     Episode, Error, Game, Lockstep, Scene, Trace, Venue,
-    recording::{self, Bookmark, Detail, Recording, Take},
+    recording::{Bookmark, Detail, Recording, Take},
 };
 
 /// Called from a session's thread when it has news.
@@ -124,8 +124,8 @@ pub struct Session {
     /// The sides, in order.
     pub sides: Vec<Side>,
     news: Vec<Receiver<(Trace, Status)>>,
-    /// For each side that is in a recording: the file, and which of its sides it is.
-    homes: Vec<Option<(PathBuf, usize)>>,
+    /// Where each side is recorded, if it is.
+    homes: Vec<Option<Take>>,
     leash: Arc<Leash>,
     waker: Waker,
     taping: Option<Taping>,
@@ -155,7 +155,7 @@ impl Session {
             let game = recording.game(take.episode, take.side)?;
             session.add(recording.label(take.side)?, game, move |messenger| own.feed(follow, &messenger))?;
             session.sides[index].bookmarks = recording.bookmarks(take.episode, take.side);
-            session.homes[index] = Some((recording.path().to_owned(), take.side));
+            session.homes[index] = Some(take.clone());
         }
         Ok(session)
     }
@@ -183,8 +183,8 @@ impl Session {
 
     /// Takes in the threads' news, and tells them which move is being looked at.
     pub fn poll(&mut self, viewed_ply: u32) {
-        // A recording wants the whole episode.
-        let viewed_ply = if self.taping.is_some() { u32::MAX } else { viewed_ply };
+        // A recording draws the planners on to the episode's end, at the pace of its writer.
+        let viewed_ply = self.taping.as_mut().map_or(viewed_ply, |taping| taping.pace(viewed_ply));
         if self.leash.limits().viewed_ply != viewed_ply {
             self.leash.change(|limits| limits.viewed_ply = viewed_ply);
         }
@@ -238,7 +238,12 @@ impl Session {
         self.taping.as_ref().map(|taping| taping.path.as_path())
     }
 
-    /// Ends the recording with what has been searched so far. [`Session::recorded`] tells when it is written.
+    /// Whether the recording has been stopped, and is being completed.
+    pub fn is_stopping_recording(&self) -> bool {
+        self.taping.as_ref().is_some_and(Taping::is_stopped)
+    }
+
+    /// Ends the recording, no earlier than the move being looked at. [`Session::recorded`] tells when it is written.
     pub fn stop_recording(&mut self) {
         self.taping.iter_mut().for_each(Taping::stop);
     }
@@ -248,7 +253,8 @@ impl Session {
         let outcome = self.taping.as_mut()?.outcome()?;
         let path = self.taping.take()?.path.clone();
         let stored = outcome.and_then(|()| {
-            self.homes = (0..self.sides.len()).map(|side| Some((path.clone(), side))).collect();
+            let recording = Arc::new(Recording::open(&path)?);
+            self.homes = Take::nth(&Take::sides_of(&[recording]), 0).into_iter().map(Some).collect();
             let marked: Vec<_> = (0..self.sides.len()).filter(|&side| !self.sides[side].bookmarks.is_empty()).collect();
             marked.into_iter().try_for_each(|side| self.store_bookmarks(side).map(drop))
         });
@@ -257,11 +263,11 @@ impl Session {
 
     /// Writes the side's bookmarks to its recording. Says whether it has one, or is getting one.
     pub fn store_bookmarks(&mut self, side: usize) -> Result<bool, Error> {
-        let Side { bookmarks, game, .. } = &mut self.sides[side];
+        let bookmarks = &mut self.sides[side].bookmarks;
         bookmarks.sort_by_key(|bookmark| bookmark.at);
         match (&self.taping, &self.homes[side]) {
             (Some(taping), _) => taping.mark(side, bookmarks),
-            (None, Some((path, side))) => recording::store_bookmarks(path, game.index, *side, bookmarks)?,
+            (None, Some(home)) => home.store_bookmarks(bookmarks)?,
             (None, None) => return Ok(false),
         }
         Ok(true)

@@ -3,12 +3,15 @@
 use std::{
     path::{Path, PathBuf},
     sync::{
-        Arc,
+        Arc, OnceLock,
+        atomic::{AtomicU32, Ordering},
         mpsc::{Receiver, RecvTimeoutError, Sender, channel},
     },
     thread::JoinHandle,
-    time::Duration,
+    time::{Duration, Instant},
 };
+
+use plyscope_search::{Event, SearchError};
 
 use super::{Side, Status, Waker};
 use crate::{
@@ -21,7 +24,20 @@ enum Order {
     Mark(usize, Vec<Bookmark>),
 }
 
+/// How long a stopped recording goes on with moves that nobody has looked at.
+const GRACE: Duration = Duration::from_secs(1);
+
+#[derive(Default)]
+struct Progress {
+    /// The most moves written of any side.
+    written: AtomicU32,
+    /// When it was stopped, and the move that was being looked at.
+    stopped: OnceLock<(Instant, u32)>,
+}
+
 pub struct Taping {
+    progress: Arc<Progress>,
+    viewed_ply: u32,
     pub path: PathBuf,
     /// Dropping it ends the recording.
     orders: Option<Sender<Order>>,
@@ -41,11 +57,20 @@ impl Taping {
         let writer = Writer::create(path, scene, detail, inputs)?;
         let ((orders, received), (report, outcome), waker) = (channel(), channel(), Arc::clone(waker));
         let games: Vec<_> = sides.iter().map(|side| side.game.clone()).collect();
+        let progress = Arc::new(Progress::default());
+        let shared = Arc::clone(&progress);
         let thread = std::thread::spawn(move || {
-            _ = report.send(write(&writer, &games, &received).and_then(|()| writer.finish()));
+            _ = report.send(write(&writer, &games, &received, &shared, &waker).and_then(|()| writer.finish()));
             waker();
         });
-        let taping = Self { path: path.to_owned(), orders: Some(orders), outcome, thread: Some(thread) };
+        let taping = Self {
+            progress,
+            viewed_ply: 0,
+            path: path.to_owned(),
+            orders: Some(orders),
+            outcome,
+            thread: Some(thread),
+        };
         for (index, side) in sides.iter().enumerate() {
             taping.mark(index, &side.bookmarks);
             taping.add(index, &side.trace, &side.status);
@@ -55,7 +80,9 @@ impl Taping {
 
     fn order(&self, order: Order) {
         // If the thread has ended, its outcome says why.
-        _ = self.orders.as_ref().map(|orders| orders.send(order));
+        if let Some(orders) = &self.orders {
+            _ = orders.send(order);
+        }
     }
 
     pub fn add(&self, side: usize, stretch: &Trace, status: &Status) {
@@ -66,8 +93,19 @@ impl Taping {
         self.order(Order::Mark(side, bookmarks.to_vec()));
     }
 
+    /// Notes the move being looked at, and gives the one that the planners should stay ahead of.
+    pub fn pace(&mut self, viewed_ply: u32) -> u32 {
+        self.viewed_ply = viewed_ply;
+        viewed_ply.max(self.progress.written.load(Ordering::Relaxed))
+    }
+
     pub fn stop(&mut self) {
+        self.progress.stopped.get_or_init(|| (Instant::now(), self.viewed_ply));
         self.orders = None;
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.orders.is_none()
     }
 
     pub fn outcome(&mut self) -> Option<Result<(), Error>> {
@@ -82,7 +120,14 @@ impl Drop for Taping {
     }
 }
 
-fn write(writer: &Writer, games: &[Game], orders: &Receiver<Order>) -> Result<(), Error> {
+fn write(
+    writer: &Writer,
+    games: &[Game],
+    orders: &Receiver<Order>,
+    progress: &Progress,
+    waker: &Waker,
+) -> Result<(), Error> {
+    let mut moves = vec![0; games.len()];
     let tapes = games.iter().enumerate().map(|(side, game)| writer.tape(game, side).map(Some));
     let mut tapes = tapes.collect::<Result<Vec<_>, _>>()?;
     while tapes.iter().any(Option::is_some) {
@@ -90,8 +135,28 @@ fn write(writer: &Writer, games: &[Game], orders: &Receiver<Order>) -> Result<()
             Ok(Order::Mark(side, bookmarks)) => writer.mark(games[side].index, side, &bookmarks)?,
             Ok(Order::Add(side, stretch, status)) => {
                 let Some(tape) = &mut tapes[side] else { continue };
-                stretch.for_each_event(|event| tape.record(event))?;
-                tapes[side].take_if(|_| !status.may_grow()).map(|tape| tape.finish(&status)).transpose()?;
+                let write_event = |event: &Event| {
+                    tape.record(event)?;
+                    if !matches!(event, Event::Play(_)) {
+                        return Ok(());
+                    }
+                    moves[side] += 1;
+                    if progress.written.fetch_max(moves[side], Ordering::Relaxed) < moves[side] {
+                        waker();
+                    }
+                    let is_enough = progress
+                        .stopped
+                        .get()
+                        .is_some_and(|&(at, viewed)| moves[side] > viewed && at.elapsed() > GRACE);
+                    if is_enough { Err(Error::Search(SearchError::Cancelled)) } else { Ok(()) }
+                };
+                let last_status = match stretch.for_each_event(write_event) {
+                    Err(Error::Search(SearchError::Cancelled)) => Some(Status::Running),
+                    written => written.map(|()| Some(status).filter(|status| !status.may_grow()))?,
+                };
+                if let Some((status, tape)) = last_status.and_then(|status| Some((status, tapes[side].take()?))) {
+                    tape.finish(&status)?;
+                }
             }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
