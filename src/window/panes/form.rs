@@ -80,7 +80,18 @@ pub fn field(ui: &mut Ui, param: &Param, value: &Value, is_idle: bool) -> Option
     let idle = if is_idle { "\nIt has no effect with the other settings." } else { "" };
     let help = format!("{}\nIt takes {}. The default is {default}.{idle}", param.help, param.kind);
     row(ui, label, &help, |ui| {
-        ui.push_id(param.name, |ui| ui.add_enabled_ui(!is_idle, |ui| control(ui, param, value)).inner).inner
+        let scoped = |ui: &mut Ui| {
+            if is_idle {
+                // egui would fade it, which bevy_egui's blending turns into a dark patch on the light theme.
+                let visuals = ui.visuals_mut();
+                (visuals.disabled_alpha, visuals.override_text_color) = (1.0, visuals.weak_text_color);
+                (visuals.widgets.inactive.weak_bg_fill, visuals.widgets.inactive.bg_fill) =
+                    (visuals.faint_bg_color, visuals.faint_bg_color);
+                ui.disable();
+            }
+            control(ui, param, value)
+        };
+        ui.push_id(param.name, scoped).inner
     })
 }
 
