@@ -8,7 +8,7 @@ use plyscope_search::{
 };
 use rand::seq::IndexedRandom;
 
-use crate::{BUNDLED_SCENES, Scene, catalog::WORLDS, game};
+use crate::{BUNDLED_SCENES, Scene, catalog::WORLDS, venue};
 
 #[test]
 fn every_world_is_what_it_declares() {
@@ -23,7 +23,7 @@ fn every_world_is_what_it_declares() {
 }
 
 pub fn play_at_random<W: World>(spec: &Spec, seed: u64) {
-    let world = game::open::<W>(spec).unwrap();
+    let world = venue::open::<W>(spec).unwrap();
     let episode = || world.episode(0, &mut seeded(seed, 0, Stream::World)).unwrap();
     let (env, rng) = (episode(), &mut seeded(seed, 0, Stream::Play));
     assert_eq!(W::setup(&env), W::setup(&episode()), "{spec}: a seed makes one episode");

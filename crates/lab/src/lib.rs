@@ -13,14 +13,16 @@ pub mod recording;
 mod scene;
 mod session;
 mod trace;
+mod venue;
 
 pub use episode::{Episode, Run};
-pub use game::{Game, Stage, Truth, Venue};
+pub use game::{Game, Stage, Truth};
 pub use lockstep::{Cursor, Lockstep, Unit};
 pub use oracle::Oracle;
 pub use scene::{BUNDLED_SCENES, HandMove, MOST_SIDES, Scene};
 pub use session::{Ending, Session, Side, Status, Waker};
 pub use trace::{PassSummary, Replay, Trace};
+pub use venue::Venue;
 
 use plyscope_envs::WorldError;
 use plyscope_search::{SearchError, params::ParamError};

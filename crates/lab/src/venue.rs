@@ -1,0 +1,107 @@
+//! Opened worlds with their types erased, so that callers need not know which world it is.
+
+use std::{path::Path, sync::Arc};
+
+use plyscope_envs::{World, WorldError};
+use plyscope_search::{
+    Environment, Rng, Stream, Turn,
+    params::{Params, Spec},
+    seeded,
+};
+use serde_json::{Value as Json, json};
+
+use crate::{Error, Game, catalog::WorldKind, files, recording::Recording};
+
+/// An opened world: its files are read, and it can make episodes.
+#[derive(Clone)]
+pub struct Venue(Arc<dyn AnyWorld>);
+
+impl Venue {
+    /// Opens the world that `spec` describes.
+    pub fn open(spec: &Spec) -> Result<Self, Error> {
+        (WorldKind::named(&spec.name)?.open)(spec)
+    }
+
+    pub(crate) fn of<W: World>(spec: &Spec) -> Result<Self, Error> {
+        Ok(Self(Arc::new(open::<W>(spec)?)))
+    }
+
+    /// The episodes of a recording, in order.
+    pub fn recorded(recording: Arc<Recording>) -> Self {
+        Self(recording)
+    }
+
+    /// How many different episodes there are, if they come from a list.
+    pub fn levels(&self) -> Option<u32> {
+        self.0.levels()
+    }
+
+    /// What episode `index` is called.
+    pub fn title(&self, index: u32) -> String {
+        self.0.title(index)
+    }
+
+    /// The game of episode `index`.
+    pub fn game(&self, seed: u64, index: u32) -> Result<Game, Error> {
+        self.0.game(seed, index)
+    }
+
+    /// One step, spelled in JSON: `{next, reward, done}`.
+    pub fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, Error> {
+        Ok(self.0.step(state, action, rng)?)
+    }
+}
+
+pub(crate) fn open<W: World>(spec: &Spec) -> Result<W, Error> {
+    let read = |path: &str| files::read(Path::new(path)).map_err(|error| WorldError(error.to_string()));
+    let params = W::Params::from_spec(spec)?;
+    W::check(&params)?;
+    Ok(W::open(params, &read)?)
+}
+
+trait AnyWorld: Send + Sync {
+    fn levels(&self) -> Option<u32>;
+    fn title(&self, index: u32) -> String;
+    fn game(&self, seed: u64, index: u32) -> Result<Game, Error>;
+    fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError>;
+}
+
+impl<W: World> AnyWorld for W {
+    fn levels(&self) -> Option<u32> {
+        World::levels(self)
+    }
+
+    fn title(&self, index: u32) -> String {
+        World::title(self, index)
+    }
+
+    fn game(&self, seed: u64, index: u32) -> Result<Game, Error> {
+        let env = self.episode(index, &mut seeded(seed, index, Stream::World))?;
+        Ok(Game::new::<W>(env, World::title(self, index), seed, index))
+    }
+
+    fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError> {
+        let (env, state) = self.read_state(state)?;
+        let step = env.step(&state, &W::read_actions(&env, &state, action)?, rng);
+        let done = env.turn(&step.state) == Turn::Over;
+        Ok(json!({ "next": W::write_state(&env, &step.state), "reward": step.rewards[0], "done": done }))
+    }
+}
+
+impl AnyWorld for Recording {
+    fn levels(&self) -> Option<u32> {
+        Some(self.count_episodes())
+    }
+
+    fn title(&self, index: u32) -> String {
+        self.game(self.nth_episode(index), 0).map(|game| game.title).unwrap_or_default()
+    }
+
+    fn game(&self, _seed: u64, index: u32) -> Result<Game, Error> {
+        self.game(self.nth_episode(index), 0)
+    }
+
+    fn step(&self, _state: &Json, _action: &Json, _rng: &mut Rng) -> Result<Json, WorldError> {
+        Err(WorldError("a recording makes no steps".into()))
+    }
+}
