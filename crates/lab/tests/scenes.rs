@@ -49,6 +49,12 @@ fn every_planner_plays_every_bundled_world() {
 }
 
 #[test]
+fn planners_with_the_same_budget_are_told_apart() {
+    let scene = Scene::bundled("authors-rules").unwrap();
+    assert_eq!([0, 1].map(|side| scene.run(side).unwrap().label), ["STS 10×5, rules=paper", "STS 10×5, rules=authors"]);
+}
+
+#[test]
 fn the_toy_scenes_show_what_they_say() {
     for name in ["plateau", "decoys"] {
         let scene = Scene::bundled(name).unwrap();

@@ -185,8 +185,17 @@ impl Scene {
 
     /// How planner `side` plays the scene's episode.
     pub fn run(&self, side: usize) -> Result<Run, Error> {
-        let planner = self.planner_form(side)?.spec;
-        let label = PlannerKind::named(&planner.name)?.label(&planner);
+        let Form { spec: planner, idle, .. } = self.planner_form(side)?;
+        let label_of = |spec: &Spec| PlannerKind::named(&spec.name).map(|kind| kind.label(spec));
+        let mut label = label_of(&planner)?;
+        // Two planners with one heading are told apart by the first setting in which they differ.
+        if let Some(other) = (0..self.planners.len()).find(|&other| other != side) {
+            let other = self.planner_form(other)?.spec;
+            let differing = planner.values().find(|(key, value)| other.get(key) != Some(value) && !idle.contains(key));
+            if let (Some((key, value)), true) = (differing, label_of(&other)? == label) {
+                label = format!("{label}, {key}={value}");
+            }
+        }
         let by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
         Ok(Run { planner, label, by_hand, most_moves: u32::MAX })
     }
