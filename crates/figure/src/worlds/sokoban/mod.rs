@@ -3,7 +3,8 @@
 mod pieces;
 
 use kurbo::{Point, Rect, Vec2};
-use plyscope_envs::sokoban::{Cell, Position, Sokoban, Tile, dead_squares};
+use plyscope_envs::World;
+use plyscope_envs::sokoban::{Cell, Position, Sokoban, SokobanWorld, Tile, dead_squares};
 use plyscope_search::{Action, decode_state};
 
 use self::pieces::{Ground, Pieces};
@@ -110,9 +111,7 @@ impl SokobanView {
     }
 
     fn position(&self, state: &[u8]) -> Option<Position> {
-        let in_room = |&cell: &Cell| self.game.level().in_room(cell);
-        decode_state(state)
-            .filter(|position: &Position| position.boxes().iter().chain([&position.player()]).all(in_room))
+        decode_state(state).filter(|position| SokobanWorld::holds(&self.game, position))
     }
 
     fn trail(&self, trail: &Trail<'_>, frame: BoardFrame, drawing: &mut Drawing) {
