@@ -10,7 +10,11 @@ use plyscope_lab::{
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
 
-use super::{Common, Failure, experiment::Experiment, output};
+use super::{
+    Common, Failure,
+    experiment::{self, Experiment},
+    output,
+};
 
 #[derive(clap::Args)]
 pub struct Batch {
@@ -37,7 +41,7 @@ pub struct Plan {
     pub scene: Scene,
     pub inputs: Vec<PathBuf>,
     venue: Venue,
-    runs: Vec<Run>,
+    pub runs: Vec<Run>,
     episodes: Range<u32>,
     csv: Option<Output>,
     pool: rayon::ThreadPool,
@@ -66,7 +70,7 @@ impl Batch {
         }
         let inputs = [scene.inputs(), self.experiment.scene.iter().cloned().collect()].concat();
         let csv = self.csv.as_deref().map(|path| Output::create(path, &inputs)).transpose()?;
-        let runs = (0..scene.planners.len()).map(|side| scene.run(side)).collect::<Result<_, _>>()?;
+        let runs = experiment::runs(&scene)?;
         Ok(Plan { scene, inputs, venue, runs, episodes, csv, pool: self.common.pool()?, json: self.common.json })
     }
 }
@@ -124,10 +128,7 @@ fn summary(evaluation: &Evaluation, label: &str, seconds: f64) -> (Json, String)
     let slowest_move_ms = slowest.as_secs_f64() * 1e3;
 
     let mut result = json!({ "planner": label, "episodes": episodes, "skipped": evaluation.skipped.len() });
-    for &(name, measure) in &measures {
-        result[name] = json!(measure.map(|measure| measure.value));
-        result[format!("{name}_ci")] = json!(measure.and_then(|measure| measure.interval));
-    }
+    measures.iter().for_each(|&(name, measure)| output::add_measure(&mut result, name, measure));
     (result["seconds"], result["slowest_move_ms"]) = (json!(seconds), json!(slowest_move_ms));
 
     let row = |(name, measure): (&str, Option<Measure>)| {

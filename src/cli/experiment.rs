@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use plyscope_lab::Scene;
+use plyscope_lab::{Run, Scene};
 use plyscope_search::params::Spec;
 
 use super::{Common, Failure, output};
@@ -28,6 +28,22 @@ pub struct Experiment {
     side: Option<Side>,
 }
 
+/// How each side plays, with its network read before any work starts.
+pub fn runs(scene: &Scene) -> Result<Vec<Run>, Failure> {
+    let runs = scene.runs()?;
+    for run in &runs {
+        run.model()?;
+        run.caveat().inspect(|caveat| output::note("warning", caveat));
+    }
+    Ok(runs)
+}
+
+/// Expands `=~/`, since a shell leaves `~` alone in the middle of a word.
+pub fn at_home(text: &str) -> String {
+    let home = std::env::home_dir().map_or("~".into(), |home| home.to_string_lossy().into_owned());
+    text.replace("=~/", &format!("={home}/"))
+}
+
 impl Experiment {
     /// As [`Experiment::scene`], with one planner.
     pub fn single(&self, common: &Common) -> Result<Scene, Failure> {
@@ -46,14 +62,12 @@ impl Experiment {
             None => Scene::new(Spec::default(), Vec::new()),
         };
         if let Some(env) = &self.env {
-            // A shell leaves `~` alone in the middle of a word.
-            let home = std::env::home_dir().map_or("~".into(), |home| home.to_string_lossy().into_owned());
-            scene.env = env.replace("=~/", &format!("={home}/")).parse()?;
+            scene.env = at_home(env).parse()?;
             (scene.episode, scene.by_hand) = (0, Vec::new());
         }
         if let Some(planner) = &self.planner {
             scene.remove_side(1);
-            scene.planners = vec![planner.parse()?];
+            scene.planners = vec![at_home(planner).parse()?];
         }
         scene.seed = common.seed.unwrap_or(scene.seed);
 

@@ -3,13 +3,15 @@
 use plyscope_lab::{
     BUNDLED_SCENES, Scene,
     catalog::{PLANNERS, WORLDS, WorldKind},
+    sweep::{BUNDLED_SWEEPS, Sweep},
+    training::Settings,
 };
-use plyscope_search::params::{Kind, Param, Spec, find};
+use plyscope_search::params::{Kind, Param, Params, Spec, find};
 use serde_json::{Value as Json, json};
 
 use super::{Common, Failure, output};
 
-/// List the environments, planners and bundled scenes, with their parameters
+/// List the environments, planners, bundled scenes and sweeps, with their parameters
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -53,7 +55,7 @@ impl List {
         Ok(output::print(&if self.markdown { markdown(&groups) } else { plain(&groups) })?)
     }
 
-    fn groups(&self) -> Result<[Group; 3], Failure> {
+    fn groups(&self) -> Result<[Group; 5], Failure> {
         let world = self.env.as_deref().map(str::parse::<Spec>).transpose()?;
         let world = world.map(|spec| WorldKind::named(&spec.name)).transpose()?;
         let (none, mut envs, mut planners, mut scenes) = (Spec::default(), Vec::new(), Vec::new(), Vec::new());
@@ -67,7 +69,19 @@ impl List {
             let scene = Scene::bundled(name)?;
             scenes.push(Entry { name, about: format!("{}. {}", scene.title, scene.about), params: Vec::new() });
         }
-        Ok([("envs", "Environments", envs), ("planners", "Planners", planners), ("scenes", "Scenes", scenes)])
+        let mut sweeps = Vec::new();
+        for (name, _) in BUNDLED_SWEEPS {
+            sweeps.push(Entry { name, about: Sweep::bundled(name)?.about, params: Vec::new() });
+        }
+        let about = "The `training` section of a scene, and the keys of `plyscope train --set`.".into();
+        let training = vec![Entry { name: "training", about, params: Settings::declared() }];
+        Ok([
+            ("envs", "Environments", envs),
+            ("planners", "Planners", planners),
+            ("training", "Training", training),
+            ("scenes", "Scenes", scenes),
+            ("sweeps", "Sweeps", sweeps),
+        ])
     }
 }
 
@@ -92,7 +106,7 @@ fn plain(groups: &[Group]) -> String {
         for (index, entry) in entries.iter().enumerate() {
             let row = |param: &Param| {
                 let choices =
-                    if matches!(param.kind, Kind::Choice(_)) { format!(" [{}]", param.kind) } else { String::new() };
+                    if param.kind.choices().is_empty() { String::new() } else { format!(" [{}]", param.kind) };
                 vec![format!("    {}={}", param.name, param.default), format!("{}{choices}", param.help)]
             };
             let params = match as_earlier(entry, &entries[..index]) {
@@ -126,12 +140,13 @@ fn markdown(groups: &[Group]) -> String {
 }
 
 fn markdown_row(param: &Param) -> String {
-    let takes = match &param.kind {
-        Kind::Choice(choices) => {
-            choices.iter().map(|(name, help)| format!("`{name}`: {help}")).collect::<Vec<_>>().join("<br>")
-        }
-        kind => kind.to_string(),
-    };
+    let mut takes: Vec<_> = param.kind.choices().iter().map(|(name, help)| format!("`{name}`: {help}")).collect();
+    match param.kind {
+        Kind::Choice(_) => {}
+        Kind::ChoiceOrFile(_) => takes.push("Or a file's path.".into()),
+        _ => takes.push(param.kind.to_string()),
+    }
+    let takes = takes.join("<br>");
     let default = Some(format!("`{}`", param.default)).filter(|default| default != "``").unwrap_or_default();
     format!("| `{}` | {default} | {takes} | {} |\n", param.name, param.help.replace('|', "\\|"))
 }

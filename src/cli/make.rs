@@ -181,10 +181,10 @@ impl<const RENDERS: bool> Make<RENDERS> {
         let beside = self.output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let scratch = tempfile::tempdir().or_else(|_| tempfile::tempdir_in(beside));
         let scratch = scratch.map_err(|error| Error::Input(format!("cannot make a scratch folder: {error}")))?;
-        let writer = Writer::create(&scratch.path().join("scene.plyrec"), &scene, Detail::Searches, &[])?;
+        let runs = scene.runs()?;
+        let writer = Writer::create(&scratch.path().join("scene.plyrec"), &scene, &runs, Detail::Searches, &[])?;
         let _spinner = output::spinner("searching");
-        (0..scene.planners.len()).into_par_iter().try_for_each(|side| {
-            let mut run = scene.run(side)?;
+        runs.into_par_iter().enumerate().try_for_each(|(side, mut run)| {
             // One move more, so that the picture does not say that the episode is over.
             run.most_moves = job.moves_needed().map_or(u32::MAX, |moves| moves.saturating_add(1));
             writer.play(&game, &run, side, cancelled).map(drop)

@@ -11,6 +11,8 @@ mod output;
 mod record;
 mod search;
 mod step;
+mod sweep;
+mod train;
 
 use std::{io, num::NonZeroUsize, path::PathBuf, process::ExitCode};
 
@@ -34,7 +36,7 @@ Examples:
 A SPEC is `name` or `name:key=value,key=value`. `plyscope list` shows every name and key."
 )]
 struct Cli {
-    /// A scene, a level collection, a graph, a bundled scene's name, or one or two recordings
+    /// A scene, a level collection, a graph, a training run, a bundled scene's name, or one or two recordings
     #[arg(value_name = "FILE", num_args = 0..=2)]
     files: Vec<PathBuf>,
     #[command(subcommand)]
@@ -55,6 +57,8 @@ enum Command {
     /// Write a recording or a scene out for analysis (.csv, .jsonl, .dot, .svg, .lurd)
     #[command(after_help = make::EXPORT_EXAMPLES)]
     Export(make::Make<{ make::EXPORT }>),
+    Train(train::Train),
+    Sweep(sweep::Sweep),
 }
 
 /// The options that every command takes.
@@ -130,6 +134,8 @@ pub fn main() -> ExitCode {
         Some(Command::Record(record)) => record.run(),
         Some(Command::Render(render)) => render.run(),
         Some(Command::Export(export)) => export.run(),
+        Some(Command::Train(train)) => train.run(),
+        Some(Command::Sweep(sweep)) => sweep.run(),
         None => open_window(&cli.files),
     };
     let (status, cause) = match done {

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::Value as Json;
+use plyscope_lab::eval::Measure;
+use serde_json::{Value as Json, json};
 
 pub fn print(text: &str) -> io::Result<()> {
     let mut out = io::stdout().lock();
@@ -13,6 +14,12 @@ pub fn print(text: &str) -> io::Result<()> {
 
 pub fn print_json(value: &Json) -> io::Result<()> {
     print(&value.to_string())
+}
+
+/// Gives an object the keys `NAME` and `NAME_ci`.
+pub fn add_measure(object: &mut Json, name: &str, measure: Option<Measure>) {
+    object[name] = json!(measure.map(|measure| measure.value));
+    object[format!("{name}_ci")] = json!(measure.and_then(|measure| measure.interval));
 }
 
 /// Writes to standard error. If that is closed there is nobody left to tell.

@@ -38,7 +38,7 @@ impl Record {
         let mut scene = self.batch.experiment.scene(&self.batch.common)?;
         if let Some(planner) = &self.versus {
             scene.remove_side(MOST_SIDES - 1);
-            scene.planners.push(planner.parse()?);
+            scene.planners.push(super::experiment::at_home(planner).parse()?);
         }
         if self
             .batch
@@ -57,7 +57,7 @@ impl Record {
         let first = scene.episode;
         let plan = self.batch.plan(scene, first, |_, _| 1)?;
         let detail = if self.trajectory { Detail::Trajectory } else { Detail::Searches };
-        let writer = Writer::create(&self.output, &plan.scene, detail, &plan.inputs)?;
+        let writer = Writer::create(&self.output, &plan.scene, &plan.runs, detail, &plan.inputs)?;
         if writer.is_replacing() {
             let (old, new) = (self.output.display(), writer.path().display());
             output::note("note", &format!("{old} stays as it is until {new} is complete and takes its place"));

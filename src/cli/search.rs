@@ -31,7 +31,7 @@ impl Search {
             return Err(Failure::Usage(format!("there is no level {index}: they are numbered 0 to {}", levels - 1)));
         }
         let game = venue.game(scene.seed, index)?;
-        let mut run = scene.run(0)?;
+        let mut run = super::experiment::runs(&scene)?.remove(0);
         (run.most_moves, run.by_hand) = (1, Vec::new());
 
         let spinner = output::spinner("searching");

@@ -2,14 +2,15 @@
 
 use bevy::prelude::{App, AppExit, IntoScheduleConfigs, MessageWriter, NonSendMut, ResMut, Resource};
 use bevy_egui::EguiPrimaryContextPass;
-use plyscope_lab::{Cursor, Unit};
+use plyscope_lab::{Cursor, HeatLayer, Unit};
 use plyscope_search::Action;
 
 use super::{
     Frame,
-    bench::{Bench, Framing, Live},
+    bench::{Bench, Framing, Live, Train},
     dialogs::{Dialog, Dialogs},
     dock::Pane,
+    heat_bar,
     settings::Settings,
     shell::Docking,
 };
@@ -20,6 +21,10 @@ pub enum Command {
     Tree(TreeCommand),
     ByHand(Action),
     Overlay(Overlay),
+    Heatmap,
+    NextHeatLayer,
+    Train(Train),
+    ShowTraining,
     Show(Dialog),
     Raise(Pane),
     Save,
@@ -112,6 +117,24 @@ fn run(
                 bench.play_by_hand(side, action);
             }
             Command::Overlay(overlay) => *overlay.flag(&mut settings) ^= true,
+            Command::Heatmap => bench.edit(|scene| {
+                scene.heatmap = if scene.heatmap == HeatLayer::None { HeatLayer::Estimate } else { HeatLayer::None };
+            }),
+            Command::NextHeatLayer => bench.edit(|scene| {
+                let layers = heat_bar::layers()
+                    .map(|(layer, ..)| layer)
+                    .filter(|&layer| layer != HeatLayer::Difference || scene.planners.len() > 1);
+                scene.heatmap =
+                    layers.skip_while(|&layer| layer != scene.heatmap).nth(1).unwrap_or(HeatLayer::Estimate);
+            }),
+            Command::Train(command) => {
+                bench.train(command);
+                if command == Train::Start {
+                    docking.raise(Pane::Train);
+                    docking.raise(Pane::Curves);
+                }
+            }
+            Command::ShowTraining => [Pane::Curves, Pane::Train].into_iter().for_each(|pane| docking.raise(pane)),
             Command::Show(dialog) => dialogs.open(dialog, &mut bench),
             Command::Raise(pane) => docking.raise(pane),
             Command::Save => match bench.file().map(ToOwned::to_owned) {

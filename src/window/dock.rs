@@ -9,9 +9,14 @@ pub enum Pane {
     Side(usize),
     Inspector,
     Plots,
+    Train,
+    Curves,
 }
 
-const PANES: [Pane; 5] = [Pane::Setup, Pane::Side(0), Pane::Side(1), Pane::Inspector, Pane::Plots];
+const PANES: [Pane; 7] =
+    [Pane::Setup, Pane::Side(0), Pane::Side(1), Pane::Inspector, Pane::Plots, Pane::Train, Pane::Curves];
+/// A stored arrangement may lack the first of each pair, which then becomes a tab beside the second.
+const COMPANIONS: [(Pane, Pane); 2] = [(Pane::Train, Pane::Setup), (Pane::Curves, Pane::Plots)];
 
 /// Panes in nested rows, columns and tabs. The numbers are shares of the room.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,22 +34,42 @@ impl Arrangement {
     pub fn standard(is_wide: bool) -> Self {
         let tabs = |panes: &[Pane]| Self::Tabs(panes.iter().copied().map(Self::Pane).collect());
         let sides = Self::Row(vec![(1.0, tabs(&[Pane::Side(0)])), (1.0, tabs(&[Pane::Side(1)]))]);
-        let middle = Self::Column(vec![(if is_wide { 3.6 } else { 3.0 }, sides), (1.0, tabs(&[Pane::Plots]))]);
+        let middle =
+            Self::Column(vec![(if is_wide { 3.6 } else { 3.0 }, sides), (1.0, tabs(&[Pane::Plots, Pane::Curves]))]);
         Self::Row(if is_wide {
-            vec![(1.0, tabs(&[Pane::Setup])), (4.6, middle), (1.1, tabs(&[Pane::Inspector]))]
+            vec![(1.0, tabs(&[Pane::Setup, Pane::Train])), (4.6, middle), (1.1, tabs(&[Pane::Inspector]))]
         } else {
-            vec![(3.25, middle), (1.0, tabs(&[Pane::Inspector, Pane::Setup]))]
+            vec![(3.25, middle), (1.0, tabs(&[Pane::Inspector, Pane::Setup, Pane::Train]))]
         })
     }
 
     /// The docking tree, unless a pane is missing or there twice.
     pub fn tree(&self) -> Option<Tree<Pane>> {
-        let mut tiles = Tiles::default();
-        let root = self.add_to(&mut tiles);
-        let panes: Vec<_> =
-            tiles.tiles().filter_map(|tile| if let Tile::Pane(pane) = tile { Some(*pane) } else { None }).collect();
+        let (mut tiles, mut whole) = (Tiles::default(), self.clone());
+        for (pane, companion) in COMPANIONS.into_iter().filter(|(pane, _)| !self.panes().contains(pane)) {
+            whole.add_tab(pane, companion);
+        }
+        let (root, panes) = (whole.add_to(&mut tiles), whole.panes());
         (panes.len() == PANES.len() && PANES.iter().all(|pane| panes.contains(pane)))
             .then(|| Tree::new("panes", root, tiles))
+    }
+
+    fn panes(&self) -> Vec<Pane> {
+        match self {
+            Self::Pane(pane) => vec![*pane],
+            Self::Tabs(tabs) => tabs.iter().flat_map(Self::panes).collect(),
+            Self::Row(parts) | Self::Column(parts) => parts.iter().flat_map(|(_, part)| part.panes()).collect(),
+        }
+    }
+
+    fn add_tab(&mut self, pane: Pane, beside: Pane) {
+        match self {
+            Self::Pane(own) if *own == beside => *self = Self::Tabs(vec![Self::Pane(beside), Self::Pane(pane)]),
+            Self::Pane(_) => {}
+            Self::Tabs(tabs) if tabs.contains(&Self::Pane(beside)) => tabs.push(Self::Pane(pane)),
+            Self::Tabs(tabs) => tabs.iter_mut().for_each(|tab| tab.add_tab(pane, beside)),
+            Self::Row(parts) | Self::Column(parts) => parts.iter_mut().for_each(|(_, part)| part.add_tab(pane, beside)),
+        }
     }
 
     fn add_to(&self, tiles: &mut Tiles<Pane>) -> TileId {

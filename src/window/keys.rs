@@ -7,7 +7,7 @@ use plyscope_lab::Unit;
 
 use super::{
     Frame,
-    bench::Bench,
+    bench::{Bench, Train},
     commands::{Command, Overlay, Queue, Time, TreeCommand},
     dialogs::{Dialog, Dialogs},
     dock::Pane,
@@ -75,6 +75,8 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Overlay(Overlay::Pass), PLAIN, Key::H, "This pass"),
             Binding(Command::Overlay(Overlay::Crowds), PLAIN, Key::V, "Where the nodes stand"),
             Binding(Command::Overlay(Overlay::Hazards), PLAIN, Key::D, "Dead squares"),
+            Binding(Command::Heatmap, PLAIN, Key::W, "Heatmap of values, or none"),
+            Binding(Command::NextHeatLayer, SHIFT, Key::W, "Next layer of the heatmap"),
         ],
     ),
     (
@@ -105,10 +107,25 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
         ],
     ),
     (
+        "Training",
+        &[
+            Binding(Command::ShowTraining, SHIFT, Key::T, "Show the Train panel"),
+            Binding(Command::Train(Train::Start), CTRL, Key::T, "Start a run"),
+            Binding(Command::Train(Train::PauseOrResume), CTRL, Key::P, "Pause or resume it"),
+            Binding(Command::Train(Train::Stop), CTRL.plus(SHIFT), Key::T, "Stop it"),
+            Binding(Command::Train(Train::Load(0)), CTRL, Key::Num1, "Load its checkpoint into A"),
+            Binding(Command::Train(Train::Load(1)), CTRL, Key::Num2, "Load it into B"),
+            Binding(Command::Train(Train::Follow(0)), CTRL, Key::Num3, "A follows the newest"),
+            Binding(Command::Train(Train::Follow(1)), CTRL, Key::Num4, "B follows the newest"),
+            Binding(Command::Show(Dialog::AddRuns), CTRL.plus(SHIFT), Key::A, "Add a folder of runs…"),
+        ],
+    ),
+    (
         "Window",
         &[
             Binding(Command::Raise(Pane::Setup), PLAIN, Key::S, "Show the setup"),
             Binding(Command::Raise(Pane::Inspector), PLAIN, Key::I, "Show the inspector"),
+            Binding(Command::Raise(Pane::Plots), SHIFT, Key::P, "Show the plots"),
             Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
             Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),
             Binding(Command::Show(Dialog::Help), PLAIN, Key::Questionmark, "Keys and mouse"),

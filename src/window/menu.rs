@@ -40,6 +40,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
         };
         desk.wire(ui.button(record), Command::Record);
         desk.wire(ui.button("Export"), Command::Show(Dialog::Export));
+        let is_training = desk.bench.training.runs.iter().any(|run| run.report.activity.is_live());
+        let train = if is_training {
+            RichText::new("● Training").color(super::paint::colour(desk.palette.success))
+        } else {
+            "Train".into()
+        };
+        desk.wire(ui.button(train), Command::ShowTraining);
         ui.separator();
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             desk.wire(ui.button("?  Keys"), Command::Show(Dialog::Help));

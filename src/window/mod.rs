@@ -7,6 +7,7 @@ mod bench;
 mod commands;
 mod dialogs;
 mod dock;
+mod heat_bar;
 mod keyboard;
 mod keys;
 mod menu;
@@ -90,6 +91,10 @@ pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
         dialogs::plugin,
         screen_text::plugin,
     ));
+    if let Some(run) = files.first().filter(|file| plyscope_lab::training::RunFolder::at(file).exists()) {
+        app.world_mut().resource_mut::<settings::Settings>().add_runs(run);
+        app.world_mut().non_send_mut::<bench::Bench>().training.pick(run);
+    }
     match app.run() {
         AppExit::Success => Ok(()),
         AppExit::Error(_) => Err(Failure::Failed("the window closed because of the error above".into())),

@@ -23,6 +23,8 @@ pub struct Settings {
     pub world_share: f32,
     /// Absent until the user has moved a pane, so that the layout can follow the window's size.
     pub panes: Option<Arrangement>,
+    /// Training runs, and folders of them, that the user has added to the list.
+    pub runs: Vec<PathBuf>,
 }
 
 impl Default for Settings {
@@ -34,6 +36,7 @@ impl Default for Settings {
             overlays: Overlays::default(),
             world_share: 0.38,
             panes: None,
+            runs: Vec::new(),
         }
     }
 }
@@ -41,6 +44,14 @@ impl Default for Settings {
 impl Settings {
     pub fn palette(&self) -> &'static Palette {
         if self.dark { &Palette::DARK } else { &Palette::LIGHT }
+    }
+
+    pub fn add_runs(&mut self, folder: &Path) {
+        let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
+        // The settings are text, so a name that is not could not be saved.
+        if !self.runs.contains(&folder) && folder.to_str().is_some() {
+            self.runs.push(folder);
+        }
     }
 
     fn read(path: &Path) -> Result<Self, String> {

@@ -80,6 +80,7 @@ fn draw(
     let ui = &mut Ui::new(ctx.clone(), "screen".into(), screen);
     let bar = egui::Frame::new().fill(colour(palette.panel)).inner_margin(Margin::symmetric(PADDING, 5));
 
+    desk.bench.training.watch(&desk.settings.runs);
     Panel::top("menu").frame(bar).show(ui, |ui| menu::show(ui, &mut desk));
     Panel::bottom("transport").frame(bar).show(ui, |ui| transport::show(ui, &mut desk));
     notice::show(ctx, desk.bench, palette);
@@ -119,6 +120,8 @@ impl Behavior<Pane> for Desk<'_> {
             Pane::Setup => RichText::new("Setup"),
             Pane::Inspector => RichText::new("Inspector"),
             Pane::Plots => RichText::new("Plots"),
+            Pane::Train => RichText::new("Train"),
+            Pane::Curves => RichText::new("Learning curves"),
             Pane::Side(side) => {
                 let run = self.bench.live.as_ref().and_then(|live| live.session.sides.get(side));
                 let label = run.map_or("", |side| &side.label);

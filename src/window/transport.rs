@@ -7,6 +7,7 @@ use plyscope_lab::Unit;
 use super::{
     bench::Playback,
     commands::{Command, Time},
+    heat_bar,
     shell::Desk,
     timeline,
     widgets::{self, Icon, faint},
@@ -17,7 +18,11 @@ const VALUE_HELP: &str = "A node's colour is the discounted return that the sear
     Values far below the rest, such as those of lost positions, all get the darkest colour. Grey has no value yet.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
-    legend(ui, desk);
+    ui.scope(|ui| {
+        ui.spacing_mut().interact_size.y = 16.0;
+        heat_bar::show(ui, desk);
+        legend(ui, desk);
+    });
     ui.horizontal(|ui| {
         ui.set_height(40.0);
         ui.spacing_mut().item_spacing.x = 3.0;
@@ -58,7 +63,6 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
 
 fn legend(ui: &mut Ui, desk: &Desk<'_>) {
     let (palette, scale) = (desk.palette, desk.bench.live.as_ref().map_or(ValueScale::default(), |live| live.scale));
-    ui.spacing_mut().interact_size.y = 16.0;
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 5.0;
         let end = |ui: &mut Ui, text: String| {
@@ -76,14 +80,7 @@ fn legend(ui: &mut Ui, desk: &Desk<'_>) {
         for entry in
             tree::LEGEND.iter().chain(overlays.into_iter().filter(|overlay| overlay.0).map(|overlay| overlay.1))
         {
-            ui.add_space(4.0);
-            // A sample and its name stay on one line.
-            if ui.available_size_before_wrap().x < 24.0 + 6.0 * entry.name.len() as f32 {
-                ui.end_row();
-            }
-            let sample = widgets::swatch(ui, vec2(16.0, 14.0), |rect| entry.sample(rect, palette));
-            (sample | ui.label(faint(entry.name))).on_hover_text(entry.help);
+            widgets::legend_entry(ui, entry, palette);
         }
     });
-    ui.spacing_mut().interact_size.y = 21.0;
 }

@@ -3,6 +3,7 @@
 use std::{
     sync::{
         Arc,
+        atomic::{AtomicBool, Ordering},
         mpsc::{RecvTimeoutError, channel},
     },
     time::{Duration, Instant},
@@ -21,18 +22,23 @@ use super::Frame;
 /// The renderer compiles its shaders during the first frames, and shows nothing until it has.
 const WARM_UP_FRAMES: u32 = 20;
 
+static HAS_NEWS: AtomicBool = AtomicBool::new(false);
+
 pub fn plugin(app: &mut App) {
     // Device events would wake it whenever the mouse moves in any other window.
     let mode = UpdateMode::reactive_low_power(Duration::from_secs(60));
     app.insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode }).add_systems(
         EguiPrimaryContextPass,
-        ((honour_delays, quieten_input).run_if(run_once), warm_up).in_set(Frame::Prepare),
+        ((honour_delays, quieten_input).run_if(run_once), warm_up, draw_news_twice).in_set(Frame::Prepare),
     );
 }
 
 pub fn waker(world: &World) -> Waker {
     let proxy = world.get_resource::<EventLoopProxyWrapper>().map(|proxy| (**proxy).clone());
-    Arc::new(move || _ = proxy.as_ref().map(|proxy| proxy.send_event(WinitUserEvent::WakeUp)))
+    Arc::new(move || {
+        HAS_NEWS.store(true, Ordering::Relaxed);
+        _ = proxy.as_ref().map(|proxy| proxy.send_event(WinitUserEvent::WakeUp));
+    })
 }
 
 /// bevy_egui ignores requests for a frame after a delay, which tooltips need.
@@ -74,6 +80,14 @@ impl egui::Plugin for QuietInput {
             _ => true,
         });
     }
+}
+
+/// A letter that is new to the font's texture shows only from the second frame on.
+fn draw_news_twice(mut contexts: EguiContexts) -> Result {
+    if HAS_NEWS.swap(false, Ordering::Relaxed) {
+        contexts.ctx_mut()?.request_repaint();
+    }
+    Ok(())
 }
 
 fn warm_up(mut contexts: EguiContexts, mut frames: Local<u32>) -> Result {

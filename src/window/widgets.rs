@@ -4,7 +4,7 @@ use egui::{
     Align, Align2, FontId, Label, Layout, Rect, Response, RichText, Sense, Shape, Stroke, Ui, UiBuilder, Vec2, pos2,
     vec2,
 };
-use plyscope_figure::{Colour, Drawing};
+use plyscope_figure::{Colour, Drawing, Palette, tree::LegendEntry};
 
 use super::{paint, theme};
 
@@ -32,6 +32,25 @@ pub fn swatch(ui: &mut Ui, size: Vec2, draw: impl FnOnce(plyscope_figure::Rect) 
     let (rect, response) = ui.allocate_exact_size(size, Sense::hover());
     paint::drawing(ui.painter(), &draw(paint::rect(rect)));
     response
+}
+
+/// A sample with its name, which stay on one line.
+pub fn legend_entry(ui: &mut Ui, entry: &LegendEntry, palette: &Palette) {
+    ui.add_space(4.0);
+    if ui.available_size_before_wrap().x < 24.0 + 6.0 * entry.name.len() as f32 {
+        ui.end_row();
+    }
+    let sample = swatch(ui, vec2(16.0, 14.0), |rect| entry.sample(rect, palette));
+    (sample | ui.label(faint(entry.name))).on_hover_text(entry.help);
+}
+
+/// The places of so many plots: in a row, in a column or in pairs, as suits `area`.
+pub fn grid(area: Rect, count: usize) -> impl Iterator<Item = Rect> {
+    let across = if area.aspect_ratio() > 2.4 { count } else { 1 + usize::from(area.aspect_ratio() > 0.9) };
+    let size = area.size() / vec2(across as f32, count.div_ceil(across) as f32);
+    (0..count).map(move |index| {
+        Rect::from_min_size(area.min + size * vec2((index % across) as f32, (index / across) as f32), size)
+    })
 }
 
 /// A dash of colour with its meaning.

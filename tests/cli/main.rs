@@ -3,7 +3,10 @@
 
 mod exports;
 mod recording;
+mod setup;
 mod support;
+mod sweeps;
+mod training;
 
 use std::fs;
 

@@ -18,9 +18,33 @@ pub fn folder() -> TempDir {
     folder
 }
 
-pub fn run(folder: &TempDir, arguments: &str, input: &str) -> Output {
+/// `arguments` are split at spaces. A no-break space stands for one inside an argument.
+pub fn command(folder: &TempDir, arguments: &str) -> Command {
     let mut program = Command::new(env!("CARGO_BIN_EXE_plyscope"));
-    program.args(arguments.split_whitespace()).current_dir(folder).env_remove("DISPLAY");
+    program.args(arguments.split_ascii_whitespace()).current_dir(folder).env_remove("DISPLAY");
+    program
+}
+
+/// What a command that must fail with `status` says.
+pub fn failure(folder: &TempDir, arguments: &str, status: i32) -> String {
+    let output = run(folder, arguments, "");
+    assert_eq!(output.status.code(), Some(status), "{arguments}: {output:?}");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+/// Makes a shell script called `name`, and gives a `PATH` on which it comes first.
+#[cfg(unix)]
+pub fn stand_in(folder: &TempDir, name: &str, body: &str) -> String {
+    let bin = folder.path().join("bin");
+    fs::create_dir_all(&bin).unwrap();
+    // Another process writes it. If this one did, a child of another test could hold it open and keep it from running.
+    let write = r#"printf '#!/bin/sh\n%s\n' "$1" >"$0" && chmod +x "$0""#;
+    assert!(Command::new("sh").args(["-c", write]).arg(bin.join(name)).arg(body).status().unwrap().success());
+    format!("{}:{}", bin.display(), std::env::var("PATH").unwrap())
+}
+
+pub fn run(folder: &TempDir, arguments: &str, input: &str) -> Output {
+    let mut program = command(folder, arguments);
     let mut child = program.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     child.wait_with_output().unwrap()

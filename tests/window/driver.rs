@@ -77,6 +77,7 @@ impl Window {
         _ = fs::remove_file(folder.join("screen.json"));
         let mut app = Command::new(env!("CARGO_BIN_EXE_plyscope"));
         app.args(arguments).current_dir(folder).env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY");
+        app.env("XDG_DATA_HOME", folder);
         app.env("XDG_CONFIG_HOME", folder).env("XDG_RUNTIME_DIR", folder).env("WINIT_X11_SCALE_FACTOR", "1");
         let app = Process(app.env("PLYSCOPE_SCREEN_TEXT", folder.join("screen.json")).spawn().unwrap());
         let mut window = Self { app, companion, _server: server, display, folder: folder.to_owned(), _turn: turn };

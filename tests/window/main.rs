@@ -4,6 +4,7 @@
 
 mod driver;
 mod recordings;
+mod training;
 
 use std::fs;
 

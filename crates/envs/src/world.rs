@@ -6,6 +6,8 @@ use plyscope_search::{
 };
 use serde_json::Value as Json;
 
+use crate::{Encoder, Layout, Sight};
+
 /// Input that a world cannot use. The text names the file, the place and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -69,9 +71,30 @@ pub trait World: Sized + Send + Sync + 'static {
     /// The true values. Its calls fail if the world is too large.
     fn exact(env: &Self::Env, discount: f64) -> Result<Box<dyn Estimator<Self::Env>>, SearchError>;
 
+    /// The exact values that networks learn from. They may leave out what can still be had in a lost game.
+    fn labels(env: &Self::Env, discount: f64) -> Result<Box<dyn Estimator<Self::Env>>, SearchError> {
+        Self::exact(env, discount)
+    }
+
     /// What else is known exactly about `state`, in a few words.
     fn exact_remark(_env: &Self::Env, _state: &StateOf<Self>) -> Option<String> {
         None
+    }
+
+    /// The sizes of a network that fits every episode.
+    fn layout(&self, sight: Sight) -> Result<Layout, WorldError>;
+
+    /// Shows this episode's states to a network that takes `input`, or says why they do not fit.
+    fn encoder(env: &Self::Env, sight: Sight, input: [usize; 3]) -> Result<Box<dyn Encoder<Self::Env>>, WorldError>;
+
+    /// For a heatmap: `state` with the player in each place where it could stand, and that place's number.
+    fn placements(_env: &Self::Env, _state: &StateOf<Self>) -> Vec<(u32, StateOf<Self>)> {
+        Vec::new()
+    }
+
+    /// Whether each state is known to have no solution.
+    fn are_dead(_env: &Self::Env, states: &[StateOf<Self>]) -> Vec<bool> {
+        vec![false; states.len()]
     }
 
     /// Whether a state that comes from a file is one of this episode's, and so is safe to use.

@@ -2,8 +2,15 @@
 
 use std::sync::Arc;
 
-use plyscope_figure::{Scenery, plots::Subject, tree::Pruning};
-use plyscope_lab::{Cursor, Error, Lockstep, Session, Side, Waker, recording::Take};
+use plyscope_figure::{
+    Scenery,
+    heat::{HeatQuery, Heater, Heatmap},
+    plots::Subject,
+    tree::Pruning,
+};
+use plyscope_lab::{Cursor, Error, HeatLayer, Lockstep, Session, Side, Waker, recording::Take};
+
+use plyscope_search::params::Field;
 
 use crate::{Job, options::Sides};
 
@@ -11,12 +18,13 @@ use crate::{Job, options::Sides};
 #[derive(Clone)]
 pub struct Footage {
     title: String,
+    heatmap: HeatLayer,
     pub(crate) sides: Vec<Side>,
 }
 
 impl Footage {
     /// The sides of a session as they are now.
-    pub fn of(title: &str, session: &Session) -> Self {
+    pub fn of(title: &str, heatmap: HeatLayer, session: &Session) -> Self {
         let frozen = |side: &Side| {
             let mut side = side.clone();
             side.status.freeze();
@@ -25,6 +33,7 @@ impl Footage {
         let planners = || session.sides.iter().map(|side| side.label.as_str()).collect::<Vec<_>>().join(" beside ");
         Self {
             title: if title.is_empty() { planners() } else { title.to_owned() },
+            heatmap,
             sides: session.sides.iter().map(frozen).collect(),
         }
     }
@@ -34,7 +43,12 @@ impl Footage {
         let waker: Waker = Arc::new(|| {});
         let mut session = Session::replay(takes, false, &waker)?;
         session.wait_for(u32::MAX);
-        Ok(Self::of(takes.first().map_or("", |take| &take.recording.about.title), &session))
+        let heatmap = takes.first().and_then(|take| take.recording.scene().ok()).map(|scene| scene.heatmap);
+        Ok(Self::of(
+            takes.first().map_or("", |take| &take.recording.about.title),
+            heatmap.unwrap_or_default(),
+            &session,
+        ))
     }
 
     /// Its heading.
@@ -63,6 +77,11 @@ pub(crate) struct Cast<'a> {
     first: usize,
     pub sides: &'a [Side],
     pub sceneries: Vec<Scenery>,
+    /// Empty if none is shown.
+    pub heatmaps: Vec<Heatmap>,
+    layer: HeatLayer,
+    /// Each with the side that its estimates are compared with.
+    heaters: Vec<(Heater, Option<&'a Side>)>,
 }
 
 impl<'a> Cast<'a> {
@@ -74,7 +93,11 @@ impl<'a> Cast<'a> {
             *scenery.prune() =
                 Pruning { folded: job.folded.get(side).cloned().unwrap_or_default(), ..job.options.pruning() };
         }
-        Ok(Self { first: chosen.start, sides, sceneries })
+        let layer = HeatLayer::from_value(&job.options.heatmap.to_value()).unwrap_or(footage.heatmap);
+        let is_shown = layer != HeatLayer::None && job.uses("heatmap") && job.options.panels(job.format)?.world;
+        let heaters =
+            chosen.clone().filter(|_| is_shown).map(|side| (Heater::default(), footage.sides.get(side ^ 1))).collect();
+        Ok(Self { first: chosen.start, sides, sceneries, heatmaps: Vec::new(), layer, heaters })
     }
 
     pub fn lockstep(&self) -> Lockstep<'a> {
@@ -87,6 +110,14 @@ impl<'a> Cast<'a> {
             scenery.seek(side, cursor)?;
             scenery.glide(seconds);
         }
+        let heatmaps =
+            self.heaters.iter_mut().zip(self.sides).zip(&self.sceneries).map(|(((heater, other), side), scenery)| {
+                heater.map(
+                    HeatQuery { layer: self.layer, side, other: *other, tree: scenery.tree(), state: &scenery.state },
+                    None,
+                )
+            });
+        self.heatmaps = heatmaps.collect();
         Ok(())
     }
 

@@ -25,6 +25,7 @@ use plyscope_figure::Overlays;
 use plyscope_lab::{Cursor, Error, files::Output};
 use plyscope_search::{NodeId, SearchError};
 pub use point::Point;
+pub use still::write_figure;
 
 /// Told how much is done, of how much. It answers whether to go on.
 pub type Progress<'a> = &'a mut dyn FnMut(u64, u64) -> bool;

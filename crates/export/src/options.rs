@@ -69,10 +69,13 @@ impl Format {
     /// The options that it has a use for.
     pub fn options(self) -> &'static [&'static str] {
         match self {
-            Self::Png | Self::Svg => &["side", "panels", "plot", "at", "size", "theme", "max_depth", "min_visits"],
+            Self::Png | Self::Svg => {
+                &["side", "panels", "heatmap", "plot", "at", "size", "theme", "max_depth", "min_visits"]
+            }
             Self::Gif | Self::Mp4 | Self::WebM => &[
                 "side",
                 "panels",
+                "heatmap",
                 "plot",
                 "from",
                 "to",
@@ -118,6 +121,28 @@ plyscope_search::choices! {
 }
 
 plyscope_search::choices! {
+    /// A heatmap's layer.
+    pub enum Heat {
+        /// The one that the scene shows.
+        Scene = "scene",
+        /// No heatmap.
+        None = "none",
+        /// The estimate before any search.
+        Estimate = "estimate",
+        /// The mean return in the tree.
+        Searched = "searched",
+        /// The visits in the tree.
+        Visits = "visits",
+        /// The true value.
+        Exact = "exact",
+        /// The estimate less the true value.
+        Error = "error",
+        /// Each side's estimate less the other's.
+        Difference = "difference",
+    }
+}
+
+plyscope_search::choices! {
     /// What a row is.
     pub enum Rows {
         /// A move played.
@@ -156,6 +181,8 @@ plyscope_search::params! {
         side: Sides = Sides::Both;
         /// Any of world, tree and plots, with commas. Without it, an SVG has the tree and all else has all three.
         panels: String = String::new(), if |p| p.plot == Plot::None;
+        /// What the worlds show with the player in each place.
+        heatmap: Heat = Heat::Scene, if |p| p.plot == Plot::None;
         /// What a row of the table is.
         table: Rows = Rows::Moves, if |p| p.plot == Plot::None;
         /// One plot alone.

@@ -1,6 +1,6 @@
 //! Files about one point of an episode.
 
-use plyscope_figure::{Drawing, plots::Chart, sheet::Sheet};
+use plyscope_figure::{Drawing, Palette, Size, curves::Figure, plots::Chart, sheet::Sheet};
 use plyscope_lab::{Cursor, Error, files::Output};
 
 use crate::{Footage, Format, Job, dot, footage::Cast, options::Plot, raster::Raster, svg, tables};
@@ -22,6 +22,15 @@ pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<(), Error> {
         _ if job.options.plot == Plot::None => output.write(|out| tables::write_nodes_at(&cast.subjects(), out)),
         _ => output.write(|out| tables::write_charts(&charts(job, &cast), cast.subjects(), out)),
     }
+}
+
+/// Writes a figure of curves as vectors and as a picture.
+pub fn write_figure(figure: &Figure, palette: &Palette, svg: Output, png: Output) -> Result<(), Error> {
+    const SIZE: Size = Size::new(880.0, 380.0);
+    let drawing = figure.draw(SIZE, palette);
+    svg.finish(svg::document(&drawing, SIZE, &figure.title).as_bytes())?;
+    let frame = Raster::new((SIZE.width as u32 * 2, SIZE.height as u32 * 2), 2.0).paint(&drawing);
+    png.write(|out| Ok(frame.write_png(out)?))
 }
 
 fn charts(job: &Job, cast: &Cast<'_>) -> Vec<Chart> {
@@ -51,6 +60,7 @@ pub fn draw(
         charts: &charts,
         panels,
         overlays,
+        heatmaps: &cast.heatmaps,
         tells_events,
         size,
         palette,

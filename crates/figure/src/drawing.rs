@@ -118,11 +118,15 @@ impl Drawing {
 
     /// A bar with the colour ramp from left to right.
     pub(crate) fn ramp(&mut self, rect: Rect, palette: &crate::Palette) {
+        self.gradient(rect, |share| palette.ramp(share));
+    }
+
+    pub(crate) fn gradient(&mut self, rect: Rect, colour: impl Fn(f64) -> Colour) {
         const STEPS: u8 = 24;
         for step in 0..STEPS {
             // Each strip reaches the right end, so that no seam shows between two.
             let left = rect.x0 + rect.width() * f64::from(step) / f64::from(STEPS);
-            let colour = palette.ramp(f64::from(step) / f64::from(STEPS - 1));
+            let colour = colour(f64::from(step) / f64::from(STEPS - 1));
             self.rect(Rect { x0: left, ..rect }, 0.0, colour, Pen::NONE);
         }
     }

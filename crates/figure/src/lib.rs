@@ -4,8 +4,10 @@
 //! pixels.
 
 mod colour;
+pub mod curves;
 mod drawing;
 pub mod font;
+pub mod heat;
 pub mod plots;
 mod scenery;
 pub mod sheet;

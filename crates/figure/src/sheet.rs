@@ -1,9 +1,11 @@
 //! A whole picture or frame: a title, each side with its caption, the plots and the legend.
 
 use kurbo::{Insets, Point, Rect, Size, Vec2};
+use plyscope_search::params::Field;
 
 use crate::{
     Anchor, Drawing, Overlays, Palette, Pen, SIDE_NAMES, Scenery, ValueScale, font,
+    heat::{self, HeatScale, Heatmap},
     plots::{Chart, Subject},
     tree::{self, Camera, Layout, LegendEntry, Picture},
     words::{self, Tone},
@@ -38,6 +40,8 @@ pub struct Sheet<'a> {
     pub panels: Panels,
     /// What is drawn on the worlds.
     pub overlays: Overlays,
+    /// Each side's heatmap, or none at all.
+    pub heatmaps: &'a [Heatmap],
     /// Whether captions tell every event. In a fast movie they could not be read, and tell only the moves.
     pub tells_events: bool,
     /// Its size in points.
@@ -55,6 +59,10 @@ impl Sheet<'_> {
         let mut body = page - Insets::new(MARGIN, 6.0, MARGIN, 6.0);
         body.y0 = self.header(body, &mut drawing);
         body.y1 = self.legend(body, scale, &mut drawing);
+        let heat_scale = self.heatmaps.first().map(|first| HeatScale::covering(first.layer, self.heatmaps.iter()));
+        if let Some(heat_scale) = heat_scale {
+            body.y1 = self.heat_legend(body, heat_scale, &mut drawing);
+        }
 
         let has_sides = self.panels.world || self.panels.tree;
         let captions = LINE * if has_sides { 2.0 } else { 1.0 } + 4.0;
@@ -63,9 +71,17 @@ impl Sheet<'_> {
             (true, true) => body.y1 - (body.height() * 0.27).max(90.0).min(body.height() * 0.45),
             (true, false) => body.y1,
         };
-        for (subject, column) in self.subjects.iter().zip(columns(Rect { y1: split, ..body }, self.subjects.len())) {
+        for (index, (subject, column)) in
+            self.subjects.iter().zip(columns(Rect { y1: split, ..body }, self.subjects.len())).enumerate()
+        {
             self.caption(subject, column, has_sides, &mut drawing);
-            self.side(subject.scenery, Rect { y0: column.y0 + captions, ..column }, scale, &mut drawing);
+            self.side(
+                subject.scenery,
+                Rect { y0: column.y0 + captions, ..column },
+                scale,
+                self.heatmaps.get(index).zip(heat_scale),
+                &mut drawing,
+            );
         }
         if self.panels.plots {
             self.plots(Rect { y0: split + 8.0, ..body }, &mut drawing);
@@ -115,23 +131,30 @@ impl Sheet<'_> {
         );
     }
 
-    fn side(&self, scenery: &Scenery, area: Rect, scale: ValueScale, drawing: &mut Drawing) {
+    fn side(
+        &self,
+        scenery: &Scenery,
+        area: Rect,
+        scale: ValueScale,
+        heat: Option<(&Heatmap, HeatScale)>,
+        drawing: &mut Drawing,
+    ) {
         let (Panels { world, tree, .. }, palette, aspect) = (self.panels, self.palette, scenery.world.aspect());
         let (world_area, viewport) = match (world, tree) {
             _ if area.height() < 30.0 || area.width() < 80.0 => return,
             (true, true) if area.width() > area.height() * 1.35 && aspect < 2.0 => {
-                let x = area.x0 + (area.height() * aspect).min(area.width() * 0.34);
+                let x = area.x0 + (area.height() * aspect).min(area.width() * if heat.is_some() { 0.5 } else { 0.34 });
                 (Rect { x1: x, ..area }, Rect { x0: x + MARGIN, ..area })
             }
             (true, true) => {
-                let y = area.y0 + (area.width() / aspect).min(area.height() * 0.38);
+                let y = area.y0 + (area.width() / aspect).min(area.height() * if heat.is_some() { 0.6 } else { 0.38 });
                 (Rect { y1: y, ..area }, Rect { y0: y + 8.0, ..area })
             }
             _ => (area, area),
         };
         if world {
             let crowds = self.overlays.crowds.then(|| scenery.world.crowds(scenery.tree()));
-            let shown = worlds::Shown { crowds: crowds.as_ref(), ..scenery.shown(self.overlays, palette) };
+            let shown = worlds::Shown { crowds: crowds.as_ref(), heat, ..scenery.shown(self.overlays, palette) };
             drawing.add(scenery.world.draw(world_area, &shown, palette));
         }
         if tree {
@@ -167,6 +190,30 @@ impl Sheet<'_> {
                 .zip(columns(band, charts.len()))
                 .for_each(|(chart, rect)| drawing.add(chart.draw(rect, self.palette)));
         }
+    }
+
+    /// Draws the heatmaps' legend at the foot of `area`, and gives the y above it.
+    fn heat_legend(&self, area: Rect, scale: HeatScale, drawing: &mut Drawing) -> f64 {
+        let (palette, [low, high]) = (self.palette, scale.ends());
+        let mut pen = Point::new(area.x0, area.y1 - LINE / 2.0);
+        let write = |text: &str, colour, pen: &mut Point, drawing: &mut Drawing| {
+            drawing.text(font::fitted(text, SMALL, false, area.x1 - pen.x), *pen, Anchor::Left, SMALL, colour);
+            pen.x += font::width(text, SMALL, false) + 6.0;
+        };
+        write(&format!("heatmap: {}", self.heatmaps[0].layer.to_value()), palette.muted, &mut pen, drawing);
+        write(&low, palette.ink, &mut pen, drawing);
+        drawing.add(scale.bar(Rect::new(pen.x, pen.y - 4.5, pen.x + 74.0, pen.y + 4.5), palette));
+        pen.x += 80.0;
+        write(&high, palette.ink, &mut pen, drawing);
+        for entry in heat::LEGEND {
+            drawing.add(entry.sample(Rect::from_center_size(pen + Vec2::new(12.0, 0.0), (16.0, 14.0)), palette));
+            pen.x += 23.0;
+            write(entry.name, palette.muted, &mut pen, drawing);
+        }
+        if let Some(gap) = self.heatmaps.iter().find_map(|map| map.gap.as_ref()) {
+            write(gap, palette.danger, &mut pen, drawing);
+        }
+        area.y1 - LINE - 2.0
     }
 
     /// Draws the legend at the foot of `area`, and gives the y above it.

@@ -2,8 +2,8 @@
 
 use plyscope_envs::{World, graph::GraphWorld, sokoban::SokobanWorld};
 use plyscope_search::{
-    BanditShootingParams, Environment, Estimators, Observer, Planner, RandomParams, RandomShootingParams, Recipe,
-    TreeParams,
+    BanditShootingParams, Environment, Estimate, Estimators, Observer, Planner, RandomParams, RandomShootingParams,
+    Recipe, TreeParams,
     params::{Param, ParamError, Params, Spec, find},
 };
 
@@ -23,6 +23,7 @@ macro_rules! planners {
             declared: <$recipe>::declared,
             idle: idle::<$recipe>,
             budget: |spec| Ok(<$recipe>::from_spec(spec)?.budget()),
+            estimate: |spec| <$recipe>::from_spec(spec).ok()?.estimate(),
         }),*];
 
         /// Planners are instantiated here, so that they are compiled with the engine's optimisation.
@@ -109,6 +110,7 @@ pub struct PlannerKind {
     declared: fn() -> Vec<Param>,
     idle: fn(&Spec) -> Vec<&'static str>,
     budget: fn(&Spec) -> Result<String, ParamError>,
+    pub(crate) estimate: fn(&Spec) -> Option<(Estimate, f64)>,
 }
 
 impl PlannerKind {

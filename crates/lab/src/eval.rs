@@ -34,7 +34,7 @@ pub struct Measure {
 
 impl Measure {
     /// The mean with Student's t interval.
-    fn mean(samples: &[f64]) -> Option<Self> {
+    pub fn mean(samples: &[f64]) -> Option<Self> {
         let count = samples.len() as f64;
         let value = samples.iter().sum::<f64>() / count;
         let interval = (samples.len() > 1).then(|| {
@@ -46,7 +46,7 @@ impl Measure {
     }
 
     /// The rate with Wilson's interval, which holds near 0 and 1.
-    fn rate(hits: usize, count: usize) -> Option<Self> {
+    pub(crate) fn rate(hits: usize, count: usize) -> Option<Self> {
         let (value, spread) = (hits as f64 / count as f64, Z * Z / count as f64);
         let centre = (value + spread / 2.0) / (1.0 + spread);
         let half = (spread * value * (1.0 - value) + spread * spread / 4.0).sqrt() / (1.0 + spread);

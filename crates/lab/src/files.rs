@@ -7,6 +7,7 @@ use std::{
 };
 
 use plyscope_search::params::find;
+use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
 use crate::Error;
@@ -14,11 +15,14 @@ use crate::Error;
 /// The start of a path that names a file inside the program.
 pub(crate) const BUNDLED: &str = "bundled:";
 
+/// The start of the name of a file that is still being written.
+const DRAFT: &str = ".plyscope";
 const LARGEST_INPUT_MB: u64 = 256;
 
 const BUNDLED_FILES: &[(&str, &[u8])] = &[
     ("decoys.json", include_bytes!("../../../scenes/graphs/decoys.json")),
     ("plateau.json", include_bytes!("../../../scenes/graphs/plateau.json")),
+    ("sokoban.safetensors", include_bytes!("../../../assets/sokoban.safetensors")),
 ];
 
 pub(crate) fn failure(path: &Path, doing: &str, error: &io::Error) -> Error {
@@ -27,10 +31,24 @@ pub(crate) fn failure(path: &Path, doing: &str, error: &io::Error) -> Error {
     Error::Input(format!("{}: cannot {doing} it: {cause}", path.display()))
 }
 
+/// The bytes of a file inside the program, if `path` asks for one.
+pub(crate) fn bundled(path: &Path) -> Option<Result<&'static [u8], Error>> {
+    let name = path.to_str()?.strip_prefix(BUNDLED)?;
+    Some(find(BUNDLED_FILES, |file| file.0, name, "bundled file").map(|file| file.1).map_err(Error::from))
+}
+
+/// Deletes the drafts that a killed program left in a folder, which the caller must have to itself.
+pub(crate) fn remove_drafts(folder: &Path) {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    for draft in entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(DRAFT)) {
+        _ = fs::remove_file(draft.path());
+    }
+}
+
 /// The bytes of an input file, or of a bundled one.
 pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
-    if let Some(name) = path.to_str().and_then(|path| path.strip_prefix(BUNDLED)) {
-        return Ok(find(BUNDLED_FILES, |file| file.0, name, "bundled file")?.1.to_vec());
+    if let Some(bytes) = bundled(path) {
+        return Ok(bytes?.to_vec());
     }
     let (limit, mut bytes) = (LARGEST_INPUT_MB << 20, Vec::new());
     let read = File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
@@ -38,6 +56,17 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
         return Err(Error::Input(format!("{}: the file is over the limit of {LARGEST_INPUT_MB} MB", path.display())));
     }
     Ok(bytes)
+}
+
+/// The SHA-256 of `bytes`, in hexadecimal.
+pub(crate) fn hash(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A short name for a folder, from the letters and digits of `text`.
+pub fn slug(text: &str) -> String {
+    let words: Vec<_> = text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    words.join("-").to_lowercase().chars().take(40).collect()
 }
 
 /// `text` with an apostrophe in front if a spreadsheet would take it for a formula.
@@ -79,7 +108,7 @@ impl Output {
         }
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // Made as any other file is, and not with a temporary file's private permissions.
-        let draft = tempfile::Builder::new().prefix(".plyscope").make_in(folder, |draft| File::create_new(draft));
+        let draft = tempfile::Builder::new().prefix(DRAFT).make_in(folder, |draft| File::create_new(draft));
         let draft = draft.map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => failure(path, "write", &io::Error::other("its folder does not exist")),
             kind => failure(path, "write", &kind.into()),

@@ -10,7 +10,14 @@ use plyscope_search::{
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
-use crate::{Episode, Error, Run, catalog::WorldKind, episode};
+use crate::{
+    Episode, Error, Run, Surveyor,
+    catalog::WorldKind,
+    episode,
+    heat::{Instruments, Surveying},
+    network::Model,
+    training::{self, Course, Lesson},
+};
 
 /// All that is needed to draw an episode and to judge its states, with no file at hand.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -121,6 +128,15 @@ impl Game {
         self.rules.play(self, run, Some(sink))
     }
 
+    pub(crate) fn collect(&self, course: &Course, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error> {
+        self.rules.collect(self, course, learner)
+    }
+
+    /// A function from an encoded state to its survey. It keeps what it works out, so later calls are quicker.
+    pub(crate) fn surveying(&self, surveyor: Surveyor) -> Surveying {
+        Arc::clone(&self.rules).surveying(surveyor)
+    }
+
     pub(crate) fn judge(&self, discount: f64) -> Judge {
         Arc::clone(&self.rules).judge(discount)
     }
@@ -134,6 +150,8 @@ trait AnyRules: Send + Sync {
     fn action_name(&self, state: &[u8], action: Action) -> Option<String>;
     fn actions(&self, state: &[u8]) -> Vec<Action>;
     fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error>;
+    fn collect(&self, game: &Game, course: &Course, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error>;
+    fn surveying(self: Arc<Self>, surveyor: Surveyor) -> Surveying;
     fn judge(self: Arc<Self>, discount: f64) -> Judge;
 }
 
@@ -190,9 +208,22 @@ impl<W: World> AnyRules for Rules<W> {
 
     fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error> {
         match sink {
-            Some(sink) => episode::play::<W, _>(&self.0, game, run, &mut Watched(sink)),
-            None => episode::play::<W, _>(&self.0, game, run, &mut Unobserved),
+            Some(sink) => episode::play::<W, _>(&self.0, game, run, &mut Watched(sink), None).map(|played| played.0),
+            None => episode::play::<W, _>(&self.0, game, run, &mut Unobserved, None).map(|played| played.0),
         }
+    }
+
+    fn collect(&self, game: &Game, course: &Course, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error> {
+        training::collect::<W>(&self.0, game, course, learner)
+    }
+
+    fn surveying(self: Arc<Self>, surveyor: Surveyor) -> Surveying {
+        let mut instruments = None;
+        Box::new(move |bytes| {
+            let state = self.decode(bytes).ok_or_else(|| Error::Input("the state cannot be read".into()))?;
+            let instruments = instruments.get_or_insert_with(|| Instruments::<W>::new(&self.0, &surveyor));
+            instruments.as_mut().map_err(|cause| cause.clone())?.survey(&self.0, &state)
+        })
     }
 
     fn judge(self: Arc<Self>, discount: f64) -> Judge {

@@ -1,52 +1,104 @@
-//! Exact answers about states, worked out on a worker thread and cached.
+//! Answers about states that take a while, worked out on a worker thread and cached.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, VecDeque},
     sync::{
         Arc,
         mpsc::{Receiver, Sender, channel},
     },
 };
 
-use crate::{Game, Truth, Waker};
+use crate::{Game, Survey, Surveyor, Truth, Waker};
+
+/// The surveys that are kept. One serves every state of a walk, so few are needed.
+const MOST_SURVEYS: usize = 64;
+
+/// A thread that works only on the latest question, and ends when this is dropped.
+struct Desk<Q, A> {
+    questions: Sender<Q>,
+    news: Receiver<(Q, A)>,
+    latest: Option<Q>,
+}
+
+impl<Q: Clone + PartialEq + Send + 'static, A: Send + 'static> Desk<Q, A> {
+    fn new(waker: &Waker, mut answer: impl FnMut(&Q) -> A + Send + 'static) -> Self {
+        let ((questions, asked), (tell, news), waker) = (channel::<Q>(), channel(), Arc::clone(waker));
+        std::thread::spawn(move || {
+            while let Ok(first) = asked.recv() {
+                let question = asked.try_iter().last().unwrap_or(first);
+                let answer = answer(&question);
+                if tell.send((question, answer)).is_ok() {
+                    waker();
+                }
+            }
+        });
+        Self { questions, news, latest: None }
+    }
+
+    fn ask(&mut self, question: Q) {
+        if self.latest.as_ref() != Some(&question) {
+            self.latest = self.questions.send(question.clone()).ok().map(|()| question);
+        }
+    }
+}
 
 /// An encoded state, and the bits of a discount.
 type Question = (Vec<u8>, u64);
 
-/// Answers questions about one game's states. Only the latest question is worked on.
+/// Knows the truth about one game's states.
 pub struct Oracle {
-    questions: Sender<Question>,
-    news: Receiver<(Question, Truth)>,
+    desk: Desk<Question, Truth>,
     answers: HashMap<Question, Truth>,
-    latest: Option<Question>,
 }
 
 impl Oracle {
     /// An oracle whose thread ends when it is dropped.
     pub fn new(game: Game, waker: &Waker) -> Self {
-        let ((questions, asked), (answer, news)) = (channel::<Question>(), channel());
-        let waker = Arc::clone(waker);
-        std::thread::spawn(move || {
-            let mut judges = HashMap::new();
-            while let Ok(first) = asked.recv() {
-                let question = asked.try_iter().last().unwrap_or(first);
-                let judge = judges.entry(question.1).or_insert_with(|| game.judge(f64::from_bits(question.1)));
-                let truth = judge(&question.0);
-                if answer.send((question, truth)).is_ok() {
-                    waker();
-                }
-            }
-        });
-        Self { questions, news, answers: HashMap::new(), latest: None }
+        let mut judges = HashMap::new();
+        let judge = move |(state, discount): &Question| {
+            judges.entry(*discount).or_insert_with(|| game.judge(f64::from_bits(*discount)))(state)
+        };
+        Self { desk: Desk::new(waker, judge), answers: HashMap::new() }
     }
 
     /// What is known about `state` so far. With `ask`, the worker starts on it if nothing is.
     pub fn truth(&mut self, state: &[u8], discount: f64, ask: bool) -> Option<&Truth> {
-        self.answers.extend(self.news.try_iter());
+        self.answers.extend(self.desk.news.try_iter());
         let question = (state.to_vec(), discount.to_bits());
-        if ask && !self.answers.contains_key(&question) && self.latest.as_ref() != Some(&question) {
-            self.latest = self.questions.send(question.clone()).ok().map(|()| question.clone());
+        if ask && !self.answers.contains_key(&question) {
+            self.desk.ask(question.clone());
         }
         self.answers.get(&question)
+    }
+}
+
+/// One surveyor's surveys of one game.
+pub struct Surveys {
+    desk: Desk<Vec<u8>, Arc<Survey>>,
+    /// The newest first.
+    answers: VecDeque<(Vec<u8>, Arc<Survey>)>,
+}
+
+impl Surveys {
+    /// Its thread ends when it is dropped.
+    pub fn new(game: &Game, surveyor: Surveyor, waker: &Waker) -> Self {
+        let mut survey = game.surveying(surveyor);
+        Self { desk: Desk::new(waker, move |state: &Vec<u8>| Arc::new(survey(state))), answers: VecDeque::new() }
+    }
+
+    /// The survey that holds `state`. If there is none yet the worker starts on it, and with `wait` this waits for it.
+    pub fn of(&mut self, state: &[u8], wait: bool) -> Option<Arc<Survey>> {
+        let holds = |(asked, survey): &&(Vec<u8>, Arc<Survey>)| {
+            asked == state || survey.iter().flatten().any(|placement| *placement.state == *state)
+        };
+        loop {
+            self.desk.news.try_iter().for_each(|answer| self.answers.push_front(answer));
+            self.answers.truncate(MOST_SURVEYS);
+            if let Some((_, survey)) = self.answers.iter().find(holds) {
+                return Some(Arc::clone(survey));
+            }
+            self.desk.ask(state.to_vec());
+            self.answers.push_front(wait.then(|| self.desk.news.recv().ok())??);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{path::Path, sync::Arc};
 
-use plyscope_envs::{World, WorldError};
+use plyscope_envs::{Layout, Sight, World, WorldError};
 use plyscope_search::{
     Environment, Rng, Stream, Turn,
     params::{Params, Spec},
@@ -46,6 +46,10 @@ impl Venue {
         self.0.game(seed, index)
     }
 
+    pub(crate) fn layout(&self, sight: Sight) -> Result<Layout, Error> {
+        Ok(self.0.layout(sight)?)
+    }
+
     /// One step, spelled in JSON: `{next, reward, done}`.
     pub fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, Error> {
         Ok(self.0.step(state, action, rng)?)
@@ -62,6 +66,7 @@ pub(crate) fn open<W: World>(spec: &Spec) -> Result<W, Error> {
 trait AnyWorld: Send + Sync {
     fn levels(&self) -> Option<u32>;
     fn title(&self, index: u32) -> String;
+    fn layout(&self, sight: Sight) -> Result<Layout, WorldError>;
     fn game(&self, seed: u64, index: u32) -> Result<Game, Error>;
     fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError>;
 }
@@ -73,6 +78,10 @@ impl<W: World> AnyWorld for W {
 
     fn title(&self, index: u32) -> String {
         World::title(self, index)
+    }
+
+    fn layout(&self, sight: Sight) -> Result<Layout, WorldError> {
+        World::layout(self, sight)
     }
 
     fn game(&self, seed: u64, index: u32) -> Result<Game, Error> {
@@ -95,6 +104,10 @@ impl AnyWorld for Recording {
 
     fn title(&self, index: u32) -> String {
         self.game(self.nth_episode(index), 0).map(|game| game.title).unwrap_or_default()
+    }
+
+    fn layout(&self, _sight: Sight) -> Result<Layout, WorldError> {
+        Err(WorldError("a recording trains no network".into()))
     }
 
     fn game(&self, _seed: u64, index: u32) -> Result<Game, Error> {

@@ -40,7 +40,7 @@ fn play(writer: &Writer, scene: &Scene, side: usize) {
 fn record(scene: &Scene, detail: Detail) -> (TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("any name");
-    let writer = Writer::create(&path, scene, detail, &[]).unwrap();
+    let writer = Writer::create(&path, scene, &scene.runs().unwrap(), detail, &[]).unwrap();
     (0..scene.planners.len()).for_each(|side| play(&writer, scene, side));
     writer.finish().unwrap();
     (folder, path)
@@ -199,14 +199,15 @@ fn foreign_and_newer_files_are_refused_by_name() {
 #[test]
 fn a_file_is_followed_while_it_is_written() {
     let (scene, folder) = (short("decoys", 3), tempfile::tempdir().unwrap());
-    let writer = Writer::create(&folder.path().join("growing"), &scene, Detail::Searches, &[]).unwrap();
+    let writer =
+        Writer::create(&folder.path().join("growing"), &scene, &scene.runs().unwrap(), Detail::Searches, &[]).unwrap();
     play(&writer, &scene, 0);
     let (recording, mut session) = open(writer.path(), true).unwrap();
     poll_until(&mut session, |session| matches!(session.sides[0].status, Status::Finished(_)));
     assert!(
         recording.is_being_written() && session.sides[1].status == Status::Running && session.sides[1].trace.end() == 0
     );
-    let rival = Writer::create(writer.path(), &scene, Detail::Searches, &[]);
+    let rival = Writer::create(writer.path(), &scene, &scene.runs().unwrap(), Detail::Searches, &[]);
     assert!(!cfg!(unix) || rival.is_err_and(|cause| cause.to_string().contains("still writing it")));
     play(&writer, &scene, 1);
     writer.finish().unwrap();

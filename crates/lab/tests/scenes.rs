@@ -15,7 +15,8 @@ fn open_text(text: &str) -> Result<Scene, String> {
 
 fn meaning(scene: &Scene) -> impl PartialEq + std::fmt::Debug {
     let planners: Vec<_> = (0..scene.planners.len()).map(|side| scene.planner_form(side).unwrap().spec).collect();
-    (&scene.title, &scene.about, scene.env_form().unwrap().spec, planners, scene.seed, scene.episode, &scene.by_hand)
+    let forms = [scene.env_form(), scene.training_form()].map(|form| form.unwrap().spec);
+    (&scene.title, &scene.about, forms, planners, scene.seed, scene.episode, &scene.by_hand, scene.heatmap)
 }
 
 #[test]

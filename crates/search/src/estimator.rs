@@ -4,23 +4,16 @@ use crate::{Action, Environment, Rng, SearchError, Turn};
 
 crate::choices! {
     /// Where the value of a state comes from.
-    pub enum Estimate {
+    pub enum Estimate or file {
         /// The environment's own estimate.
         Heuristic = "heuristic",
         /// Every state is worth 0.
         Zero = "zero",
         /// The true value, where the world is small enough.
         Exact = "exact",
+        /// The network that comes with the environment.
+        Net = "net",
     }
-}
-
-/// What an estimator thinks of one action.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ActionEstimate {
-    /// The expected discounted return of playing it.
-    pub value: f64,
-    /// The logarithm of its prior, up to a constant.
-    pub logit: f64,
 }
 
 /// Values states, a batch at a time. A call may block, and its answers must not depend on the batch.
@@ -28,7 +21,7 @@ pub trait Estimator<E: Environment>: Send {
     /// Appends the expected discounted return of each state. None of them is terminal.
     fn values(&mut self, env: &E, states: &[E::State], values: &mut Vec<f64>) -> Result<(), SearchError>;
 
-    /// Estimates each action of `state`. By default it looks one move ahead, and prefers the higher values.
+    /// The expected discounted return of each action of `state`. By default it looks one move ahead.
     fn action_values(
         &mut self,
         env: &E,
@@ -36,20 +29,40 @@ pub trait Estimator<E: Environment>: Send {
         actions: &[Action],
         discount: f64,
         rng: &mut Rng,
-    ) -> Result<Vec<ActionEstimate>, SearchError> {
-        let steps: Vec<_> = actions.iter().map(|&action| env.step(state, &[action], rng)).collect();
-        let goes_on = |state: &E::State| env.turn(state) != Turn::Over;
-        let open: Vec<_> = steps.iter().map(|step| &step.state).filter(|state| goes_on(state)).cloned().collect();
-        let mut values = Vec::with_capacity(open.len());
-        self.values(env, &open, &mut values)?;
-        let mut values = values.into_iter();
-        let estimates = steps.iter().map(|step| {
-            let later = if goes_on(&step.state) { values.next().unwrap_or(0.0) } else { 0.0 };
-            let value = step.rewards[0] + discount * later;
-            ActionEstimate { value, logit: value }
-        });
-        Ok(estimates.collect())
+    ) -> Result<Vec<f64>, SearchError> {
+        look_ahead(self, env, state, actions, discount, rng)
     }
+
+    /// The logarithm of each action's prior, up to a constant. By default that is its value.
+    fn logits(
+        &mut self,
+        env: &E,
+        state: &E::State,
+        actions: &[Action],
+        discount: f64,
+        rng: &mut Rng,
+    ) -> Result<Vec<f64>, SearchError> {
+        self.action_values(env, state, actions, discount, rng)
+    }
+}
+
+/// The value of each action of `state`, from its reward and the estimate of the state that it leads to.
+pub fn look_ahead<E: Environment>(
+    estimator: &mut (impl Estimator<E> + ?Sized),
+    env: &E,
+    state: &E::State,
+    actions: &[Action],
+    discount: f64,
+    rng: &mut Rng,
+) -> Result<Vec<f64>, SearchError> {
+    let steps: Vec<_> = actions.iter().map(|&action| env.step(state, &[action], rng)).collect();
+    let goes_on = |state: &E::State| env.turn(state) != Turn::Over;
+    let open: Vec<_> = steps.iter().map(|step| &step.state).filter(|state| goes_on(state)).cloned().collect();
+    let mut values = Vec::with_capacity(open.len());
+    estimator.values(env, &open, &mut values)?;
+    let mut values = values.into_iter();
+    let mut later = |state| if goes_on(state) { values.next().unwrap_or(0.0) } else { 0.0 };
+    Ok(steps.iter().map(|step| step.rewards[0] + discount * later(&step.state)).collect())
 }
 
 /// The estimator that knows nothing.

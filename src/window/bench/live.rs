@@ -2,12 +2,13 @@
 
 use plyscope_figure::{
     ValueScale,
+    heat::HeatScale,
     plots::Subject,
     tree::{Layout, Spot},
     words::Narrator,
     worlds::Place,
 };
-use plyscope_lab::{Cursor, Error, Session, Status, Venue, Waker, recording::Take};
+use plyscope_lab::{Cursor, Error, HeatLayer, Session, Status, Venue, Waker, recording::Take};
 use plyscope_search::{Event, NodeId, params::Value};
 
 use super::{Document, SideView};
@@ -32,6 +33,7 @@ pub struct Live {
     pub cursor: Cursor,
     /// Shared by the sides, so that a colour means the same in both.
     pub scale: ValueScale,
+    pub heat_scale: HeatScale,
     /// The side that the inspector and the keys are about.
     pub active: usize,
     /// A node of the active side.
@@ -60,6 +62,7 @@ impl Live {
             sides: session.sides.iter().map(|side| SideView::new(side, waker)).collect::<Result<_, _>>()?,
             cursor: Cursor::START,
             scale: ValueScale::default(),
+            heat_scale: HeatScale::default(),
             active: 0,
             selected: None,
             pointer: Pointer::Nothing,
@@ -116,6 +119,20 @@ impl Live {
             self.scale = Layout::value_scale(self.sides.iter().map(|side| &side.scenery.layout));
         }
         is_moving
+    }
+
+    /// Brings every side's heatmap to the state that its world shows.
+    pub fn heat(&mut self, layer: HeatLayer, waker: &Waker) {
+        for side in 0..self.sides.len() {
+            let (spot, sides) = (self.spot_on_world(side, layer), &self.session.sides);
+            self.sides[side].heat(layer, spot, &sides[side], sides.get(side ^ 1), waker);
+        }
+        self.heat_scale = HeatScale::covering(layer, self.sides.iter().filter_map(SideView::heatmap));
+    }
+
+    /// What the side's world shows in place of the real state. Under a heatmap that is the selected node too.
+    pub fn spot_on_world(&self, side: usize, layer: HeatLayer) -> Option<Spot> {
+        self.hovered_in(side).or(self.selected_in(side).filter(|_| layer != HeatLayer::None).map(Spot::Node))
     }
 
     pub fn narrator(&self, side: usize) -> Narrator<'_> {

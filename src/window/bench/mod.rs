@@ -7,6 +7,7 @@ mod loading;
 mod playback;
 mod recordings;
 mod side;
+mod training;
 
 use std::{
     collections::VecDeque,
@@ -24,6 +25,7 @@ pub use playback::Playback;
 use plyscope_lab::{Scene, Status, Waker};
 use plyscope_search::Action;
 pub use side::{Framing, SideView};
+pub use training::{Train, Training};
 
 use super::Frame;
 
@@ -72,6 +74,7 @@ pub struct Bench {
     pub playback: Playback,
     pub notice: Option<Notice>,
     pub waker: Waker,
+    pub training: Training,
     loading: Loading,
     /// Sides and actions that wait until the run has caught up with the moves by hand before them.
     hand_moves: VecDeque<(usize, Action)>,
@@ -92,6 +95,7 @@ impl Bench {
             live: None,
             playback: Playback::default(),
             notice: None,
+            training: Training::new(&waker),
             waker,
             loading,
             hand_moves: VecDeque::new(),
@@ -218,10 +222,12 @@ impl Bench {
             Some((arrival, Err(cause))) => self.refuse(arrival, &cause),
             None => {}
         }
+        self.attend_to_training();
         let Some(live) = &mut self.live else { return false };
         live.session.poll(self.playback.wanted().ply());
         let is_playing = self.playback.advance(&live.session.lockstep(), elapsed);
         let is_gliding = live.show(self.playback.cursor(&live.session.lockstep()), elapsed);
+        live.heat(self.document.scene.heatmap, &self.waker);
         self.attend_to_recordings();
         self.play_waiting_move() || is_gliding || is_playing
     }
@@ -231,9 +237,10 @@ impl Bench {
         let Some(running) = self.live.as_ref().map(|live| &live.document).filter(|_| arrival != Arrival::Open) else {
             return self.fail(cause);
         };
-        let Scene { title, about, .. } = self.document.scene.clone();
+        let Scene { title, about, heatmap, training, .. } = self.document.scene.clone();
         (self.document.scene, self.document.recordings) = (running.scene.clone(), running.recordings.clone());
         (self.document.scene.title, self.document.scene.about) = (title, about);
+        (self.document.scene.heatmap, self.document.scene.training) = (heatmap, training);
         self.undo.pop_if(|before| before.scene == self.document.scene);
         self.fail(format!("{cause}. The change was not made."));
     }

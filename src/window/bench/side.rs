@@ -2,8 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use plyscope_figure::{Scenery, tree::Camera, worlds::Place};
-use plyscope_lab::{Cursor, Error, Oracle, Side, Stage, Waker};
+use plyscope_figure::{
+    Palette, Scenery,
+    heat::{HeatQuery, Heater, Heatmap},
+    tree::{Camera, Spot},
+    worlds::Place,
+};
+use plyscope_lab::{Cursor, Error, HeatLayer, Oracle, Side, Stage, Waker};
 use plyscope_search::Tree;
 
 /// How the camera of a tree moves.
@@ -31,6 +36,9 @@ pub struct SideView {
     pub world_frame: Option<egui::Rect>,
     crowds: Option<BTreeMap<Place, u32>>,
     lit: Option<(Place, Vec<usize>)>,
+    heater: Heater,
+    /// With the state that it is of.
+    heatmap: Option<(Vec<u8>, Heatmap)>,
 }
 
 impl SideView {
@@ -46,6 +54,8 @@ impl SideView {
             world_frame: None,
             crowds: None,
             lit: None,
+            heater: Heater::default(),
+            heatmap: None,
         })
     }
 
@@ -64,7 +74,7 @@ impl SideView {
     pub fn seek(&mut self, side: &Side, cursor: Cursor) -> Result<bool, Error> {
         let sought = self.scenery.seek(side, cursor);
         if sought != Ok(false) {
-            (self.crowds, self.lit) = (None, None);
+            (self.crowds, self.lit, self.heatmap) = (None, None, None);
         }
         sought
     }
@@ -96,6 +106,21 @@ impl SideView {
         self.crowds = crowds.then(|| self.crowds.take().unwrap_or_else(|| world.crowds(tree)));
         let known = self.lit.take().filter(|(place, _)| Some(*place) == pointed);
         self.lit = known.or_else(|| pointed.map(|place| (place, world.nodes_at(tree, place))));
+    }
+
+    pub fn heat(&mut self, layer: HeatLayer, spot: Option<Spot>, side: &Side, other: Option<&Side>, waker: &Waker) {
+        let scenery = &self.scenery;
+        let state = spot
+            .and_then(|spot| scenery.shown_at(spot, &Palette::DARK))
+            .map_or(&scenery.state[..], |shown| shown.state);
+        let known = self.heatmap.take().filter(|(of, map)| of == state && map.layer == layer && !map.is_pending);
+        let query = HeatQuery { layer, side, other, tree: scenery.tree(), state };
+        self.heatmap =
+            known.or_else(|| (layer != HeatLayer::None).then(|| (state.to_vec(), self.heater.map(query, Some(waker)))));
+    }
+
+    pub fn heatmap(&self) -> Option<&Heatmap> {
+        self.heatmap.as_ref().map(|(_, map)| map)
     }
 
     pub fn crowds(&self) -> Option<&BTreeMap<Place, u32>> {

@@ -179,8 +179,11 @@ impl Export {
 
     fn start(&mut self, file: &Path, bench: &Bench, settings: &Settings) -> Result<(), Error> {
         let Some(live) = &bench.live else { return Ok(()) };
-        let (mut job, footage, inputs) =
-            (self.job(settings)?, Footage::of(&bench.scene().title, &live.session), bench.inputs());
+        let (mut job, footage, inputs) = (
+            self.job(settings)?,
+            Footage::of(&bench.scene().title, bench.scene().heatmap, &live.session),
+            bench.inputs(),
+        );
         job.cursor = Some(live.cursor);
         job.folded = live.sides.iter().map(|side| side.scenery.pruning().folded.clone()).collect();
         let (control, (report, outcome)) = (Arc::new(Control::default()), channel());

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use egui::{Align2, Context};
 use egui_file_dialog::{DialogState, FileDialog};
 
-use super::Dialog;
-use crate::window::bench::Bench;
+use plyscope_lab::training::runs_at;
+
+use super::{Dialog, Owner};
+use crate::window::{bench::Bench, settings::Settings};
 
 pub struct Picker {
     purpose: Dialog,
@@ -44,13 +46,16 @@ impl Picker {
                     bench.file().and_then(Path::file_name).map_or("scene.ron".into(), |name| name.to_string_lossy());
                 dialog("Save the scene", bench).default_file_name(&name)
             }
-            Dialog::FileFor(key) => dialog(&format!("Choose the file for `{key}`"), bench),
+            Dialog::AddRuns => dialog("Choose a training run, a folder of runs, or a sweep", bench),
+            Dialog::FileFor(_, key) => dialog(&format!("Choose the file for `{key}`"), bench),
             Dialog::RecordTo(_) => dialog("Record to", bench).default_file_name("search.plyrec"),
             Dialog::OpenBeside => dialog("Open a recording beside this one", bench),
             _ => dialog("Open a scene, a recording, a level collection or a graph", bench),
         };
         if matches!(purpose, Dialog::SaveAs | Dialog::RecordTo(_)) {
             dialog.save_file()
+        } else if purpose == Dialog::AddRuns {
+            dialog.pick_directory()
         } else {
             dialog.pick_file()
         }
@@ -58,15 +63,29 @@ impl Picker {
     }
 
     /// Says whether it is done.
-    pub fn show(&mut self, ctx: &Context, bench: &mut Bench) -> bool {
+    pub fn show(&mut self, ctx: &Context, bench: &mut Bench, settings: &mut Settings) -> bool {
         let Some(picked) = outcome(&mut self.dialog, ctx) else { return false };
         match (self.purpose, picked) {
             (Dialog::SaveAs, Some(file)) => bench.save(&with_ending(file, "ron")),
             (Dialog::RecordTo(detail), Some(file)) => bench.record(&with_ending(file, "plyrec"), detail),
             (Dialog::OpenBeside, Some(file)) => bench.open_beside(file),
-            (Dialog::FileFor(key), Some(file)) => bench.edit(|scene| {
-                scene.env.set(key, file.to_string_lossy().as_ref().into());
-                scene.episode = 0;
+            (Dialog::AddRuns, Some(folder)) => match runs_at(&folder).first() {
+                Some(run) => {
+                    settings.add_runs(&folder);
+                    bench.training.pick(run.path());
+                }
+                None => bench.fail(format!("{}: there is no training run in this folder", folder.display())),
+            },
+            (Dialog::FileFor(owner, key), Some(file)) => bench.edit(|scene| {
+                let spec = match owner {
+                    Owner::World => {
+                        scene.episode = 0;
+                        Some(&mut scene.env)
+                    }
+                    Owner::Planner(side) => scene.planners.get_mut(side),
+                    Owner::Training => Some(scene.training.get_or_insert_default()),
+                };
+                spec.into_iter().for_each(|spec| spec.set(key, file.to_string_lossy().as_ref().into()));
             }),
             (_, Some(file)) => bench.open(vec![file]),
             (_, None) => {}

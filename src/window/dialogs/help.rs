@@ -29,12 +29,22 @@ pub fn show(ui: &mut Ui) -> bool {
     let plain = |title, rows: &[(&str, &'static str)]| {
         (title, rows.iter().map(|&(keys, what)| (keys.to_owned(), what)).collect())
     };
-    let groups: Vec<_> = GROUPS.iter().map(keyed).chain([plain("Mouse", MOUSE), plain("Controls", CONTROLS)]).collect();
+    let mut is_mouse = ui.data(|data| data.get_temp(ui.id())).unwrap_or(false);
+    ui.horizontal(|ui| {
+        [(false, "Keyboard"), (true, "Mouse and controls")]
+            .map(|(page, name)| ui.selectable_value(&mut is_mouse, page, name))
+    });
+    ui.data_mut(|data| data.insert_temp(ui.id(), is_mouse));
+    let groups: Vec<_> = if is_mouse {
+        vec![plain("Mouse", MOUSE), plain("Controls", CONTROLS)]
+    } else {
+        GROUPS.iter().map(keyed).collect()
+    };
     ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().interact_size.y = 16.0;
         ui.spacing_mut().item_spacing.x = 16.0;
         ui.horizontal_top(|ui| {
-            for (index, column) in [&groups[..2], &groups[2..4], &groups[4..6], &groups[6..]].into_iter().enumerate() {
+            for (index, column) in groups.chunks(2).enumerate() {
                 if index > 0 {
                     ui.separator();
                 }

@@ -11,7 +11,7 @@ mod levels;
 mod record;
 mod thumbnails;
 
-use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Res, Result};
+use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 use egui::{Align, Context, Layout, Modal, Ui, Vec2, vec2};
 
@@ -33,8 +33,18 @@ pub enum Dialog {
     Open,
     OpenBeside,
     SaveAs,
-    /// Picks the file for a parameter of the world.
-    FileFor(&'static str),
+    /// Picks a training run, or a folder of them, for the list.
+    AddRuns,
+    /// Picks the file for a parameter.
+    FileFor(Owner, &'static str),
+}
+
+/// The part of a scene that a parameter belongs to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Owner {
+    World,
+    Planner(usize),
+    Training,
 }
 
 enum Shown {
@@ -81,9 +91,12 @@ impl Dialogs {
                 bench.tell("A recording goes beside another recording. Open one first.");
                 None
             }
-            Dialog::Open | Dialog::OpenBeside | Dialog::SaveAs | Dialog::RecordTo(_) | Dialog::FileFor(_) => {
-                Some(Shown::Files(Box::new(files::Picker::new(dialog, bench))))
-            }
+            Dialog::Open
+            | Dialog::OpenBeside
+            | Dialog::SaveAs
+            | Dialog::RecordTo(_)
+            | Dialog::AddRuns
+            | Dialog::FileFor(..) => Some(Shown::Files(Box::new(files::Picker::new(dialog, bench)))),
         };
     }
 }
@@ -96,7 +109,7 @@ fn draw(
     mut contexts: EguiContexts,
     mut dialogs: NonSendMut<Dialogs>,
     mut bench: NonSendMut<Bench>,
-    settings: Res<Settings>,
+    mut settings: ResMut<Settings>,
 ) -> Result {
     let (ctx, palette, Dialogs { shown, editor, export }) = (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
     export.show_progress(ctx, &mut bench);
@@ -123,7 +136,7 @@ fn draw(
             detail = record::show(ui);
             detail.is_some()
         }),
-        Some(Shown::Files(picker)) => picker.show(ctx, &mut bench),
+        Some(Shown::Files(picker)) => picker.show(ctx, &mut bench, &mut settings),
         None => false,
     };
     if is_done {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use egui::{Align, Button, ComboBox, DragValue, Layout, RichText, TextEdit, Ui, vec2};
-use plyscope_lab::catalog::Form;
+use plyscope_lab::{catalog::Form, network};
 use plyscope_search::params::{Kind, Param, Value};
 
 use crate::window::widgets;
@@ -103,7 +103,15 @@ fn control(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
             number_box(ui, DragValue::new(&mut count).range(min..=max).speed(speed)).then_some(Value::Int(count))
         }
         (&Kind::Float(min, max), Value::Float(mut number)) => {
-            let speed = if max <= 1.0 { 0.002 } else { (number.abs() * 0.01).max(0.01) };
+            // A rate such as 0.00025 has to be dragged, and rounded, on its own scale.
+            let least = if number > 0.0 && number < 0.01 {
+                number * 0.01
+            } else if max <= 1.0 {
+                0.002
+            } else {
+                0.01
+            };
+            let speed = if max <= 1.0 { least } else { (number.abs() * 0.01).max(least) };
             let drag = DragValue::new(&mut number)
                 .range(min..=max)
                 .speed(speed)
@@ -111,6 +119,13 @@ fn control(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
             number_box(ui, drag).then_some(Value::Float(number))
         }
         (Kind::Choice(choices), Value::Text(chosen)) => choice(ui, &chosen, choices.iter().copied()).map(Value::from),
+        (Kind::ChoiceOrFile(choices), Value::Text(chosen)) => {
+            const FILE: (&str, &str) = ("a file…", "A network's weights. The Train panel loads checkpoints too.");
+            match choice(ui, &network::short_name(&chosen), choices.iter().copied().chain([FILE])) {
+                Some(picked) if picked == FILE.0 => return Some(Change::PickFile(param.name)),
+                picked => picked.map(Value::from),
+            }
+        }
         (Kind::File, Value::Text(path)) => return file(ui, param, &path),
         (_, value) => text_box(ui, &value.to_string(), false).map(Value::Text),
     };

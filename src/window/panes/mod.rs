@@ -1,11 +1,13 @@
 //! The panes that dock.
 
+mod curves;
 pub mod form;
 mod inspector;
 mod plots;
 mod recorded;
 mod setup;
 mod side;
+mod train;
 mod tree;
 mod world;
 
@@ -23,6 +25,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
     let (palette, is_playing, about) = (desk.palette, desk.bench.playback.is_playing, desk.bench.scene().about.clone());
     match (pane, &mut desk.bench.live) {
         (Pane::Setup, _) => scrolled(ui, &mut |ui| setup::show(ui, desk)),
+        (Pane::Train, _) => scrolled(ui, &mut |ui| train::show(ui, desk)),
+        (Pane::Curves, _) => curves::show(ui, &mut desk.bench.training, palette),
         (Pane::Inspector, Some(live)) => scrolled(ui, &mut |ui| {
             ui.scope(|ui| inspector::show(ui, live, palette, is_playing));
             if !about.is_empty() {

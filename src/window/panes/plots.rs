@@ -1,6 +1,6 @@
 //! The plots: nodes by depth, depth by pass, and each side's root values by pass.
 
-use egui::{Align, Label, Layout, Rect, Ui, vec2};
+use egui::{Align, Label, Layout, Ui, vec2};
 use egui_plot::{Bar, BarChart, GridInput, GridMark, HoverPosition, Line, Plot, PlotBounds, PlotUi, Points};
 use plyscope_figure::{
     Palette, Point,
@@ -20,11 +20,8 @@ use crate::window::{
 pub fn show(ui: &mut Ui, live: &Live, palette: &Palette) -> Option<Cursor> {
     let (area, subjects) = (ui.max_rect().shrink2(vec2(PADDING.into(), 4.0)), live.subjects());
     let charts = Chart::all(&subjects, palette);
-    let across = if area.aspect_ratio() > 2.4 { charts.len() } else { 1 + usize::from(area.aspect_ratio() > 0.9) };
-    let size = area.size() / vec2(across as f32, charts.len().div_ceil(across) as f32);
     let mut clicked = None;
-    for (index, chart) in charts.iter().enumerate() {
-        let rect = Rect::from_min_size(area.min + size * vec2((index % across) as f32, (index / across) as f32), size);
+    for (index, (chart, rect)) in charts.iter().zip(widgets::grid(area, charts.len())).enumerate() {
         let mut part =
             widgets::within(ui, rect.with_max_x(rect.right() - 8.0), &index.to_string(), Layout::top_down(Align::Min));
         part.set_clip_rect(rect.expand(2.0));

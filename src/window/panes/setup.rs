@@ -3,15 +3,16 @@
 use egui::{DragValue, RichText, Ui};
 use plyscope_figure::worlds::{CROWDS_LEGEND, HAZARDS_LEGEND};
 use plyscope_lab::{
-    MOST_SIDES, Scene,
+    HeatLayer, MOST_SIDES, Scene,
     catalog::{PLANNERS, WORLDS},
 };
-use plyscope_search::params::Spec;
+use plyscope_search::params::{Field, Spec};
 
 use super::form::{self, Change};
 use crate::window::{
     commands::{Command, Overlay},
-    dialogs::Dialog,
+    dialogs::{Dialog, Owner},
+    heat_bar,
     keys::Binding,
     paint::colour,
     shell::Desk,
@@ -71,7 +72,7 @@ fn world(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene) {
     }
     match form::show(ui, &form) {
         Some(Change::Set(key, value)) => desk.bench.edit(|scene| scene.env.set(key, value)),
-        Some(Change::PickFile(key)) => desk.ask(Command::Show(Dialog::FileFor(key))),
+        Some(Change::PickFile(key)) => desk.ask(Command::Show(Dialog::FileFor(Owner::World, key))),
         None => {}
     }
 }
@@ -87,6 +88,8 @@ fn planner(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, side: usize) {
     let change = form::show(ui, &form);
     if let Some(Change::Set(key, value)) = change {
         desk.bench.edit(|scene| scene.planners[side].set(key, value));
+    } else if let Some(Change::PickFile(key)) = change {
+        desk.ask(Command::Show(Dialog::FileFor(Owner::Planner(side), key)));
     } else if let Some(name) = picked {
         desk.bench.edit(|scene| scene.planners[side] = Spec::new(name));
     } else if is_removed {
@@ -109,6 +112,13 @@ fn by_hand(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene) {
 
 fn overlays(ui: &mut Ui, desk: &mut Desk<'_>) {
     ui.label(widgets::bold(ui, "On the world"));
+    let (shown, help) =
+        (desk.bench.scene().heatmap.to_value().to_string(), "A value with the player in each place.  (W)");
+    let layers = heat_bar::layers().map(|(_, name, help)| (name, help));
+    let picked = form::row(ui, "heatmap".into(), help, |ui| form::choice(ui, &shown, layers));
+    if let Some(layer) = picked.and_then(|name| HeatLayer::from_value(&name.into())) {
+        desk.bench.edit(|scene| scene.heatmap = layer);
+    }
     for (overlay, help) in [
         (Overlay::BestLine, "The next twelve moves of highest value, as a thin line."),
         (Overlay::Pass, "The path of the latest pass in pink, with an outline where it has pushed a box."),

@@ -7,7 +7,8 @@ use plyscope_figure::{
     words::{self, Tone},
 };
 
-use plyscope_search::Action;
+use plyscope_lab::{Error, Status};
+use plyscope_search::{Action, SearchError};
 
 use super::{tree, world};
 use crate::window::{
@@ -36,7 +37,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     let Some(live) = &mut desk.bench.live else { return };
     let pointed = live.pointed_in(side);
     live.sides[side].prepare(overlays.crowds, pointed);
-    let parts = divide(ui, &mut desk.settings.world_share, live.sides[side].scenery.world.aspect() as f32);
+    // A heatmap's numbers need larger squares.
+    let extra = if live.sides[side].heatmap().is_some() { 0.2 } else { 0.0 };
+    let parts = divide(ui, &mut desk.settings.world_share, extra, live.sides[side].scenery.world.aspect() as f32);
 
     let top_down = Layout::top_down(Align::Min);
     let on_world = world::show(&mut widgets::within(ui, parts.world, "world", top_down), live, side, overlays, palette);
@@ -45,7 +48,15 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     caption(&mut widgets::within(ui, words, "caption", Layout::left_to_right(Align::Center)), live, side, palette);
     let buttons = &mut widgets::within(ui, buttons, "framing", Layout::right_to_left(Align::Center));
     tree::framing_buttons(buttons, &mut live.sides[side]);
-    tree::show(&mut widgets::within(ui, parts.tree, "tree", top_down), live, side, palette);
+    let in_tree = &mut widgets::within(ui, parts.tree, "tree", top_down);
+    if let Status::Failed(Error::Search(SearchError::Unfit(cause))) = &live.session.sides[side].status {
+        if offer_heuristic(in_tree, cause) {
+            desk.bench.edit(|scene| scene.use_value(side, "heuristic"));
+            ui.ctx().request_repaint();
+        }
+        return;
+    }
+    tree::show(in_tree, live, side, palette);
     if let Some(action) = on_world.or(in_summary) {
         live.active = side;
         desk.bench.play_by_hand(side, action);
@@ -53,12 +64,28 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     }
 }
 
+/// Says why the network cannot be used, and whether the heuristic is wanted in its place.
+fn offer_heuristic(ui: &mut Ui, cause: &str) -> bool {
+    let area = ui.max_rect().shrink2(vec2(24.0, 0.0));
+    let ui = &mut widgets::within(
+        ui,
+        area.with_min_y(area.top() + area.height() * 0.2),
+        "offer",
+        Layout::top_down(Align::Center),
+    );
+    ui.label(widgets::bold(ui, "This network cannot be used here"));
+    ui.label(RichText::new(cause).weak());
+    ui.add(egui::Button::new("Use the heuristic").selected(true)).clicked()
+}
+
 /// Puts the world above the tree, or beside it in a wide pane. The border between them can be dragged.
-fn divide(ui: &Ui, share: &mut f32, aspect: f32) -> Parts {
+fn divide(ui: &Ui, share: &mut f32, extra: f32, aspect: f32) -> Parts {
     let (pane, padding) = (ui.max_rect(), f32::from(PADDING));
     let is_beside = pane.aspect_ratio() > 1.5 && aspect < 2.0;
     let is_low = pane.height() < 330.0 && pane.width() > 700.0;
-    let part = share.clamp(0.15, 0.7);
+    let filled = ((pane.width() - NARROWEST_SUMMARY - 2.0 * padding) / aspect + padding) / pane.height();
+    let extra = if is_beside || is_low { extra } else { extra.min(filled - *share).max(0.0) };
+    let part = (*share + extra).clamp(0.15, 0.7);
     let (parts, border) = if is_low {
         let (left, right) =
             pane.split_left_right_at_x(pane.left() + (pane.width() * part).max(NARROWEST_SUMMARY + 120.0));
@@ -97,7 +124,7 @@ fn divide(ui: &Ui, share: &mut f32, aspect: f32) -> Parts {
     });
     if handle.dragged() {
         let moved = handle.drag_delta() / pane.size();
-        *share = (part + if is_beside || is_low { moved.x } else { moved.y }).clamp(0.15, 0.7);
+        *share = (part + if is_beside || is_low { moved.x } else { moved.y }).clamp(0.15, 0.7) - extra;
     }
     parts
 }

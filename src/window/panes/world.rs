@@ -15,13 +15,16 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palet
     let rect = paint::rect(zoomed(ui, &response, &mut live.sides[side].world_frame));
     let (view, game) = (&live.sides[side], &live.session.sides[side].game);
     let (world, tree) = (&view.scenery.world, view.tree());
-    let mut shown = live.hovered_in(side).and_then(|spot| view.scenery.shown_at(spot, palette)).unwrap_or_else(|| {
-        let mut shown = view.scenery.shown(overlays, palette);
-        shown.trails.extend(
-            live.selected_in(side).map(|slot| Trail::through(tree, &tree.path_to(slot), palette.pointed, 0.45)),
-        );
-        shown
-    });
+    let layer = view.heatmap().map(|map| map.layer).unwrap_or_default();
+    let mut shown =
+        live.spot_on_world(side, layer).and_then(|spot| view.scenery.shown_at(spot, palette)).unwrap_or_else(|| {
+            let mut shown = view.scenery.shown(overlays, palette);
+            shown.trails.extend(
+                live.selected_in(side).map(|slot| Trail::through(tree, &tree.path_to(slot), palette.pointed, 0.45)),
+            );
+            shown
+        });
+    shown.heat = view.heatmap().map(|map| (map, live.heat_scale));
     (shown.crowds, shown.hazards) = (view.crowds(), overlays.hazards);
     (shown.pointed, shown.visible) = (live.pointed_in(side), Some(paint::rect(area)));
     paint::drawing(ui.painter(), &world.draw(rect, &shown, palette));
@@ -29,13 +32,16 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palet
     let place = world.place_at(rect, paint::point(response.hover_pos()?))?;
     let action = live.turn_to_play(side).and_then(|(_, state)| Some((world.action_towards(state, place)?, state)));
     let mut help = format!("{}\nLit in the tree: {}", world.describe(place), words::counted(view.lit().len(), "node"));
+    if let Some(cell) = view.heatmap().and_then(|map| map.cells.iter().find(|cell| cell.place == place)) {
+        help += &format!("\n\nWith the player here:\n{}\n", cell.describe());
+    }
     if let Some((action, state)) = action {
         help += &format!("\nClick to play {} by hand", game.action_name(state, action));
         ui.ctx().set_cursor_icon(CursorIcon::PointingHand);
     }
     let action = action.map(|(action, _)| action);
     live.next_pointer = Pointer::Place(side, place);
-    let is_clicked = response.on_hover_text(help).clicked();
+    let is_clicked = response.on_hover_text(help.trim_end()).clicked();
     action.filter(|_| is_clicked)
 }
 

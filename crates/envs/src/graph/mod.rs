@@ -12,7 +12,7 @@ use rand_distr::{Distribution, StandardNormal};
 use serde_json::{Value as Json, json};
 use values::Table;
 
-use crate::{Files, World, WorldError, world::field};
+use crate::{Encoder, Files, Layout, Sight, World, WorldError, world::field};
 
 plyscope_search::params! {
     /// The parameters of a graph.
@@ -81,6 +81,15 @@ impl Environment for Graph {
     }
 }
 
+/// Shows a network which state it is.
+struct OneHot;
+
+impl Encoder<Graph> for OneHot {
+    fn encode(&mut self, _graph: &Graph, &state: &u32, input: &mut [f32]) {
+        input[state as usize] = 1.0;
+    }
+}
+
 /// One graph. Episodes differ only in the noise on its estimates.
 pub struct GraphWorld {
     graph: Graph,
@@ -127,6 +136,33 @@ impl World for GraphWorld {
 
     fn exact(env: &Graph, discount: f64) -> Result<Box<dyn Estimator<Graph>>, SearchError> {
         Ok(Box::new(Table::exact(&env.mdp, discount)?))
+    }
+
+    fn layout(&self, sight: Sight) -> Result<Layout, WorldError> {
+        let states = &self.graph.mdp.states;
+        let actions = states.iter().map(|vertex| vertex.edges.len()).max().unwrap_or(0).max(1);
+        let layout = Layout::new([states.len(), 1, 1], actions);
+        Self::encoder(&self.graph, sight, layout.input).map(|_| layout)
+    }
+
+    fn encoder(env: &Graph, sight: Sight, input: [usize; 3]) -> Result<Box<dyn Encoder<Graph>>, WorldError> {
+        match (sight, env.mdp.states.len()) {
+            (Sight::Macros, _) => Err(WorldError("a graph has no macro moves".into())),
+            (_, states) if input == [states, 1, 1] => Ok(Box::new(OneHot)),
+            (_, states) => {
+                Err(WorldError(format!("it is made for a graph of {} states, and this has {states}", input[0])))
+            }
+        }
+    }
+
+    fn placements(env: &Graph, _state: &u32) -> Vec<(u32, u32)> {
+        (0..env.mdp.states.len() as u32).map(|state| (state, state)).collect()
+    }
+
+    fn are_dead(env: &Graph, states: &[u32]) -> Vec<bool> {
+        let alive = values::lead_to_goal(&env.mdp);
+        let has_goal = alive.contains(&true);
+        states.iter().map(|&state| has_goal && !alive[state as usize]).collect()
     }
 
     fn holds(env: &Graph, &state: &u32) -> bool {

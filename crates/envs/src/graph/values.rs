@@ -36,6 +36,22 @@ impl Table {
     }
 }
 
+/// Whether a goal can be reached from each state.
+pub(super) fn lead_to_goal(mdp: &Mdp) -> Vec<bool> {
+    let mut sources = vec![Vec::new(); mdp.states.len()];
+    for (index, vertex) in mdp.states.iter().enumerate() {
+        vertex.edges.iter().for_each(|edge| sources[edge.to as usize].push(index));
+    }
+    let mut open: Vec<_> = (0..mdp.states.len()).filter(|&index| mdp.states[index].goal).collect();
+    let mut alive = vec![false; mdp.states.len()];
+    while let Some(index) = open.pop() {
+        if !std::mem::replace(&mut alive[index], true) {
+            open.extend(&sources[index]);
+        }
+    }
+    alive
+}
+
 impl Estimator<Graph> for Table {
     fn values(&mut self, _graph: &Graph, states: &[u32], values: &mut Vec<f64>) -> Result<(), SearchError> {
         values.extend(states.iter().map(|&state| self.0[state as usize]));

@@ -64,7 +64,7 @@ impl Heuristic {
         let Some(Some(plan)) = self.plans.get(&position.boxes) else {
             // Forfeiting the boxes already placed keeps a push onto a goal from making a deadlock look good.
             let placed = position.boxes.len() as f64 - astray;
-            return 0.0 - placed - game.step_cost * self.discounted_count(game.max_moves.into());
+            return 0.0 - placed - game.cost(game.max_moves.into(), self.discount);
         };
         let walk = self.walk.until(level, position, |cell| plan.approaches.binary_search(&cell).is_ok());
         let walk = walk.map_or(MOVES_WHEN_BLOCKED, f64::from);
@@ -72,12 +72,7 @@ impl Heuristic {
         // The last push is move `walk + work`, counted from 0. The other boxes land halfway there, on average.
         let landings = (astray - 1.0) * self.discount.powf(walk + work / 2.0);
         let finish = (1.0 + SOLVING_REWARD) * self.discount.powf(walk + work);
-        landings + finish - game.step_cost * self.discounted_count(walk + work + 1.0)
-    }
-
-    /// The sum of the discounts of so many moves.
-    fn discounted_count(&self, moves: f64) -> f64 {
-        if self.discount < 1.0 { (1.0 - self.discount.powf(moves)) / (1.0 - self.discount) } else { moves }
+        landings + finish - game.cost(walk + work + 1.0, self.discount)
     }
 
     fn plan(&self, level: &Level, position: &Position) -> Option<Plan> {

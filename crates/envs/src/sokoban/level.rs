@@ -235,12 +235,27 @@ fn flood(width: usize, tiles: &[Tile], player: usize) -> Result<Vec<bool>, Strin
     Ok(room)
 }
 
+/// A walk to a box, and a push.
+#[derive(Clone, Copy)]
+pub(super) struct Push {
+    /// Four times the box's index, plus the direction.
+    pub slot: usize,
+    /// Where the box stands.
+    pub cell: Cell,
+    /// Where it goes.
+    pub ahead: Cell,
+    /// The moves before the push.
+    pub steps: u16,
+}
+
 /// A breadth-first walk of the player among the boxes, with buffers that are kept from one walk to the next.
 pub(super) struct Walk {
     /// The moves to each square that has been reached.
     moves: Vec<u16>,
     /// Those squares, nearest first.
     reached: Vec<Cell>,
+    /// How many there can be.
+    room: usize,
 }
 
 impl Walk {
@@ -249,7 +264,7 @@ impl Walk {
 
     pub fn new(level: &Level) -> Self {
         let moves = level.room.iter().map(|&open| if open { Self::FAR } else { Self::BLOCKED }).collect();
-        Self { moves, reached: Vec::new() }
+        Self { moves, reached: Vec::new(), room: level.room.iter().filter(|&&open| open).count() }
     }
 
     /// Walks until `stop` accepts a square, and gives the moves to that square.
@@ -258,27 +273,59 @@ impl Walk {
         from.boxes.iter().for_each(|&cell| self.moves[usize::from(cell)] = Self::BLOCKED);
         self.moves[usize::from(from.player)] = 0;
         self.reached.push(from.player);
-        let (mut index, mut found) = (0, None);
-        while let Some(&cell) = self.reached.get(index) {
-            let moves = self.moves[usize::from(cell)];
+        self.reached.resize(self.room + 1, 0);
+        let (mut index, mut count, mut found) = (0, 1, None);
+        let (distances, reached) = (&mut self.moves[..], &mut self.reached[..]);
+        while index < count {
+            let cell = reached[index];
+            let moves = distances[usize::from(cell)];
             if stop(cell) {
                 found = Some(moves);
                 break;
             }
-            for next in (0..4).map(|direction| level.next_to(cell, direction)) {
-                if self.moves[usize::from(next)] == Self::FAR {
-                    self.moves[usize::from(next)] = moves + 1;
-                    self.reached.push(next);
-                }
+            // Written without a branch, since no predictor can guess where the walls are.
+            for direction in 0..4 {
+                let next = level.next_to(cell, direction);
+                let distance = &mut distances[usize::from(next)];
+                let is_new = *distance == Self::FAR;
+                *distance = std::hint::select_unpredictable(is_new, moves + 1, *distance);
+                reached[count] = next;
+                count += usize::from(is_new);
             }
             index += 1;
         }
+        self.reached.truncate(count);
         from.boxes.iter().for_each(|&cell| self.moves[usize::from(cell)] = Self::FAR);
         found
     }
 
     pub fn everywhere(&mut self, level: &Level, from: &Position) {
         self.until(level, from, |_| false);
+    }
+
+    /// `from` with the player on the first square that can be walked to. It stands for all those positions.
+    pub fn first_in_reach(&mut self, level: &Level, from: &Position) -> Position {
+        self.everywhere(level, from);
+        Position { player: self.reached.iter().copied().min().unwrap_or(from.player), boxes: from.boxes.clone() }
+    }
+
+    /// The pushes that the last walk leads to.
+    pub fn pushes<'a>(&'a self, level: &'a Level, from: &'a Position) -> impl Iterator<Item = Push> + 'a {
+        from.boxes.iter().enumerate().flat_map(move |(index, &cell)| {
+            let around = move |direction| level.next_to(cell, direction);
+            let is_free = |cell: Cell| {
+                level.in_room(cell) & !from.boxes.iter().fold(false, |found, &other| found | (other == cell))
+            };
+            let is_legal =
+                |direction: usize| self.moves_to(around(direction ^ 1)).is_some() & is_free(around(direction));
+            let mut legal = (0..4).fold(0u8, |legal, direction| legal | u8::from(is_legal(direction)) << direction);
+            std::iter::from_fn(move || {
+                let direction = Some(legal.trailing_zeros() as usize).filter(|&direction| direction < 4)?;
+                legal &= legal - 1;
+                let steps = self.moves[usize::from(around(direction ^ 1))];
+                Some(Push { slot: index * 4 + direction, cell, ahead: around(direction), steps })
+            })
+        })
     }
 
     /// The moves to `cell`, if the last walk reached it.

@@ -2,6 +2,7 @@
 
 mod collection;
 mod deadlock;
+mod encoding;
 mod exact;
 mod generator;
 mod heuristic;
@@ -22,7 +23,7 @@ pub use rules::Sokoban;
 use serde_json::{Value as Json, json};
 pub use solver::{DEFAULT_STATE_LIMIT, Solution, solve};
 
-use crate::{Files, World, WorldError, world::field};
+use crate::{Encoder, Files, Layout, Sight, World, WorldError, world::field};
 
 plyscope_search::params! {
     /// The parameters of Sokoban.
@@ -142,6 +143,10 @@ impl World for SokobanWorld {
         Ok(Box::new(exact::ExactValues::new(env, discount)?))
     }
 
+    fn labels(env: &Sokoban, discount: f64) -> Result<Box<dyn Estimator<Sokoban>>, SearchError> {
+        Ok(Box::new(exact::ExactValues::of_solutions(env, discount)?))
+    }
+
     fn exact_remark(env: &Sokoban, state: &Position) -> Option<String> {
         match solve(env.level(), state, DEFAULT_STATE_LIMIT) {
             Solution::Moves(moves) if moves.is_empty() => Some("solved".into()),
@@ -150,6 +155,26 @@ impl World for SokobanWorld {
             Solution::Unsolvable => Some("cannot be solved".into()),
             Solution::TooLarge => None,
         }
+    }
+
+    fn layout(&self, sight: Sight) -> Result<Layout, WorldError> {
+        let shape = self.params.shape();
+        let rooms = self.boards.iter().filter_map(|board| board.level.as_deref().ok()).map(encoding::room_size);
+        let largest = rooms.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])]);
+        Ok(encoding::layout(sight, largest.unwrap_or([shape.height.saturating_sub(2), shape.width - 2])))
+    }
+
+    fn encoder(env: &Sokoban, sight: Sight, input: [usize; 3]) -> Result<Box<dyn Encoder<Sokoban>>, WorldError> {
+        encoding::encoder(env.level(), sight, input)
+    }
+
+    fn placements(env: &Sokoban, state: &Position) -> Vec<(u32, Position)> {
+        let free = env.level().cells().filter(|&cell| env.level().in_room(cell) && !state.has_box(cell));
+        free.map(|player| (player.into(), Position { player, ..state.clone() })).collect()
+    }
+
+    fn are_dead(env: &Sokoban, states: &[Position]) -> Vec<bool> {
+        solver::are_unsolvable(env.level(), states)
     }
 
     fn holds(env: &Sokoban, state: &Position) -> bool {

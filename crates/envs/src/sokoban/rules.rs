@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use plyscope_search::{Action, Environment, Player, Rng, Step, Traits, Turn};
 
-use super::{Level, Position};
+use super::{Cell, Level, Position};
 
 pub(super) const SOLVING_REWARD: f64 = 10.0;
 
@@ -27,6 +27,14 @@ impl Sokoban {
         &self.level
     }
 
+    /// What so many moves cost, discounted.
+    pub(super) fn cost(&self, moves: f64, discount: f64) -> f64 {
+        if self.step_cost == 0.0 {
+            return 0.0;
+        }
+        self.step_cost * if discount < 1.0 { (1.0 - discount.powf(moves)) / (1.0 - discount) } else { moves }
+    }
+
     /// The position after a move in `direction`, and the move's reward.
     #[inline]
     pub(super) fn play(&self, position: &Position, direction: usize) -> (Position, f64) {
@@ -44,9 +52,15 @@ impl Sokoban {
             return (position.clone(), cost);
         }
         let next = position.with_box_moved(ahead, beyond, ahead);
-        let placed = f64::from(i8::from(level.is_goal(beyond)) - i8::from(level.is_goal(ahead)));
-        let bonus = if level.is_solved(&next) { SOLVING_REWARD } else { 0.0 };
-        (next, cost + placed + bonus)
+        let reward = cost + self.payment(ahead, beyond, &next);
+        (next, reward)
+    }
+
+    /// What a push from one square to another pays, before the step cost.
+    #[inline]
+    pub(super) fn payment(&self, from: Cell, to: Cell, next: &Position) -> f64 {
+        let placed = f64::from(i8::from(self.level.is_goal(to)) - i8::from(self.level.is_goal(from)));
+        placed + if self.level.is_solved(next) { SOLVING_REWARD } else { 0.0 }
     }
 }
 

@@ -87,6 +87,16 @@ pub fn solve(level: &Level, start: &Position, limit: usize) -> Solution {
     Solution::Unsolvable
 }
 
+/// Whether each position is proved to have no solution. Those that are a walk apart share one proof.
+pub(super) fn are_unsolvable(level: &Level, positions: &[Position]) -> Vec<bool> {
+    let (mut walk, mut verdicts) = (Walk::new(level), rustc_hash::FxHashMap::default());
+    let verdict = |position| {
+        let verdict = verdicts.entry(walk.first_in_reach(level, position));
+        *verdict.or_insert_with(|| solve(level, position, DEFAULT_STATE_LIMIT) == Solution::Unsolvable)
+    };
+    positions.iter().map(verdict).collect()
+}
+
 fn spell(level: &Level, routes: &Routes, mut index: usize, walk: &mut Walk) -> String {
     let mut backwards = Vec::new();
     while let Some((position, Route { from: Some((before, direction)), .. })) = routes.get_index(index) {

@@ -5,7 +5,7 @@ use plyscope_envs::graph::{Graph, Mdp, Vertex};
 use plyscope_search::{Action, decode_state};
 
 use super::{Place, Shown, WorldView, crowd_radii};
-use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, words};
+use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, heat, words};
 
 /// Beyond this many edges a graph is a blur, and only its vertices and trails are drawn.
 const MOST_EDGES: usize = 3_000;
@@ -156,9 +156,14 @@ impl Frame<'_> {
         }
     }
 
-    fn vertex(&self, index: usize, drawing: &mut Drawing, palette: &Palette) {
+    fn vertex(&self, index: usize, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
         let (vertex, at, radius) = (&self.view.states()[index], self.at(index), self.radius);
-        let fill = if vertex.terminal { palette.edge } else { self.view.scale.colour(vertex.value, palette) };
+        let heat = shown.heat.and_then(|(map, scale)| Some((map.cells.get(index)?, scale)));
+        let fill = match heat {
+            _ if vertex.terminal => palette.edge,
+            Some((cell, scale)) => scale.fill(cell, palette).unwrap_or(palette.edge),
+            None => self.view.scale.colour(vertex.value, palette),
+        };
         if vertex.goal {
             return drawing.star(at, (radius * 1.4).max(6.0), palette.success, Pen::new(1.0, palette.ink));
         } else if vertex.terminal {
@@ -168,6 +173,9 @@ impl Frame<'_> {
         }
         if radius >= 7.0 && index < 100 {
             drawing.text(index.to_string(), at, Anchor::Middle, (radius * 1.05).round(), fill.contrast());
+        }
+        if let Some((cell, _)) = heat {
+            heat::marks(cell, Rect::from_center_size(at, (radius * 2.8, radius * 2.8)), drawing, palette);
         }
     }
 }
@@ -198,7 +206,9 @@ impl WorldView for GraphView {
             }
         }
         let count = self.points.len();
-        (0..count).step_by(count.div_ceil(MOST_VERTICES)).for_each(|index| frame.vertex(index, &mut drawing, palette));
+        (0..count)
+            .step_by(count.div_ceil(MOST_VERTICES))
+            .for_each(|index| frame.vertex(index, shown, &mut drawing, palette));
         let rings = [
             (shown.ghost.and_then(|ghost| self.vertex(ghost)), palette.pass),
             (shown.pointed.map(|place| place as usize), palette.pointed),
@@ -212,7 +222,7 @@ impl WorldView for GraphView {
             drawing.circle(here, frame.radius + 3.0, Colour::NONE, Pen::new(2.5, palette.player));
         }
         drawing.shapes.append(&mut labels.shapes);
-        if rect.height() >= 100.0 && rect.width() >= 180.0 {
+        if shown.heat.is_none() && rect.height() >= 100.0 && rect.width() >= 180.0 {
             self.legend(rect, &mut drawing, palette);
         }
         drawing

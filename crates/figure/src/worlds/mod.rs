@@ -11,7 +11,11 @@ use plyscope_lab::Stage;
 use plyscope_search::{Action, Tree};
 pub use sokoban::{BoardFrame, draw_rows};
 
-use crate::{Colour, Drawing, Palette, Pen, tree::LegendEntry};
+use crate::{
+    Colour, Drawing, Palette, Pen,
+    heat::{HeatScale, Heatmap},
+    tree::LegendEntry,
+};
 
 /// The legend of [`Shown::crowds`].
 pub const CROWDS_LEGEND: LegendEntry = LegendEntry {
@@ -81,6 +85,8 @@ pub struct Shown<'a> {
     pub trails: Vec<Trail<'a>>,
     /// How many expanded nodes stand at each place.
     pub crowds: Option<&'a BTreeMap<Place, u32>>,
+    /// A number for each place, and its colours.
+    pub heat: Option<(&'a Heatmap, HeatScale)>,
     /// The place under the pointer.
     pub pointed: Option<Place>,
     /// Whether to mark what the world knows to be hopeless, such as dead squares.

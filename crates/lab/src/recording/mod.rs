@@ -21,7 +21,7 @@ use frame::{Frame, HEADER, Owner, PREAMBLE, kind};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 pub use write::Writer;
 
-use crate::{Cursor, Error, Game, Scene, Stage, files};
+use crate::{Cursor, Error, Game, Run, Scene, Stage, files};
 
 /// How often a file that is being written is looked at.
 const POLL: Duration = Duration::from_millis(150);
@@ -61,6 +61,9 @@ pub struct About {
     pub sides: Vec<String>,
     /// The scene as RON, with every default written out.
     pub scene: String,
+    /// For each side, the SHA-256 of its network's file, if it has one.
+    #[serde(default)]
+    pub weights: Vec<Option<String>>,
 }
 
 /// The frames found so far.
@@ -199,6 +202,11 @@ impl Recording {
     /// The scene that it was made from. The files that this names may be gone.
     pub fn scene(&self) -> Result<Scene, Error> {
         Scene::from_file(&self.about.scene, Path::new("the recording's scene"))
+    }
+
+    /// How `side` was played. If its weights are gone or have changed, asking for its network says so.
+    pub(crate) fn run(&self, side: usize) -> Result<Run, Error> {
+        Ok(Run { recorded_hash: self.about.weights.get(side).cloned().flatten(), ..self.scene()?.run(side)? })
     }
 
     /// The numbers of its episodes so far, in order.

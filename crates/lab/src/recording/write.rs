@@ -60,11 +60,20 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Starts a recording of `scene`, unless `path` is one of its files or of `inputs`.
-    pub fn create(path: &Path, scene: &Scene, detail: Detail, inputs: &[PathBuf]) -> Result<Self, Error> {
-        let sides = (0..scene.planners.len()).map(|side| Ok(scene.run(side)?.label)).collect::<Result<_, Error>>()?;
+    /// Starts a recording of `scene` as `runs` play it, unless `path` is one of its files or of `inputs`.
+    pub fn create(path: &Path, scene: &Scene, runs: &[Run], detail: Detail, inputs: &[PathBuf]) -> Result<Self, Error> {
+        let sides = runs.iter().map(|run| run.label.clone()).collect();
+        let weights = runs.iter().map(|run| Some(run.model().ok()??.hash.clone())).collect();
         let writer = format!("plyscope {}", env!("CARGO_PKG_VERSION"));
-        let about = About { writer, title: scene.title.clone(), seed: scene.seed, detail, sides, scene: scene.text()? };
+        let about = About {
+            writer,
+            title: scene.title.clone(),
+            seed: scene.seed,
+            detail,
+            sides,
+            scene: scene.text()?,
+            weights,
+        };
         let target = files::target(path, &[inputs, &scene.inputs()].concat())?;
         if cfg!(unix) && target.is_file() && File::open(&target).is_ok_and(|older| super::has_writer(&older)) {
             return Err(Error::Input(format!(

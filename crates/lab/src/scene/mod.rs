@@ -1,21 +1,27 @@
 //! A scene: a world, one or two planners, and a seed. It makes the same run every time.
 
 mod read;
+mod training;
 mod write;
 
-use std::path::{self, Path, PathBuf};
+use std::{
+    path::{self, Path, PathBuf},
+    sync::Arc,
+};
 
 use plyscope_envs::{
     sokoban::{Board, read_collection},
     text,
 };
-use plyscope_search::params::{Kind, Spec, find};
+use plyscope_search::params::{Spec, find};
 
 use crate::{
-    Error, Run,
+    Error, HeatLayer, Run,
     catalog::{Form, PlannerKind, WorldKind},
     files::{self, BUNDLED, Output},
+    network,
     recording::Recording,
+    training::RunFolder,
 };
 
 /// The most planners that a scene sets side by side.
@@ -29,8 +35,18 @@ macro_rules! bundle {
 }
 
 /// The name and text of each scene inside the program. The window starts with the first.
-pub const BUNDLED_SCENES: &[(&str, &str)] =
-    bundle!["mcts-vs-sts", "one-pass", "authors-rules", "last-value", "shooting", "plateau", "decoys", "large-tree"];
+pub const BUNDLED_SCENES: &[(&str, &str)] = bundle![
+    "mcts-vs-sts",
+    "one-pass",
+    "authors-rules",
+    "last-value",
+    "shooting",
+    "plateau",
+    "decoys",
+    "large-tree",
+    "sokoban-net",
+    "sokoban-small"
+];
 
 /// A move that a person plays in a planner's place. The planner still searches before it, and goes on after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,12 +77,26 @@ pub struct Scene {
     pub episode: u32,
     /// The moves played by hand in that episode.
     pub by_hand: Vec<HandMove>,
+    /// The heatmap that the worlds show.
+    pub heatmap: HeatLayer,
+    /// How a network for the first planner is trained, if the scene says.
+    pub training: Option<Spec>,
 }
 
 impl Scene {
     /// An untitled scene.
     pub fn new(env: Spec, planners: Vec<Spec>) -> Self {
-        Self { title: String::new(), about: String::new(), env, planners, seed: 0, episode: 0, by_hand: Vec::new() }
+        Self {
+            title: String::new(),
+            about: String::new(),
+            env,
+            planners,
+            seed: 0,
+            episode: 0,
+            by_hand: Vec::new(),
+            heatmap: HeatLayer::None,
+            training: None,
+        }
     }
 
     /// An untitled scene with MCTS beside STS, as the window first shows them.
@@ -83,11 +113,20 @@ impl Scene {
         read::scene(text).map_err(|cause| Error::Input(format!("{name}:{cause}")))
     }
 
-    /// Opens a scene file, a bundled scene, or the scene of a recording.
-    /// A level collection or a graph gives a scene that compares MCTS and STS
-    /// on it. Files are recognised by their content.
+    /// Opens a scene file, a bundled scene, or the scene of a recording or a training run.
+    /// A level collection or a graph gives a scene that compares MCTS and STS on it.
+    /// Files are recognised by their content.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let name = path.to_string_lossy();
+        // A run that is named after its scene must not hide that scene.
+        let run = RunFolder::at(path);
+        if run.exists() && Self::bundled(&name).is_err() {
+            let mut scene = Self::open(&run.scene_path())?;
+            if run.best().is_file() {
+                scene.use_value(0, &run.best().to_string_lossy());
+            }
+            return Ok(scene);
+        }
         if !path.is_file() && !name.contains(['.', '/', '\\']) {
             return Self::bundled(&name)
                 .map_err(|cause| Error::Input(format!("there is no file `{name}`, and {cause}")));
@@ -154,20 +193,30 @@ impl Scene {
 
     /// The files that the scene reads.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        self.named_files().unwrap_or_default().into_iter().map(|(_, file)| file).collect()
+        let inputs = std::cell::RefCell::new(Vec::new());
+        _ = self.clone().rewrite_paths(|file| {
+            inputs.borrow_mut().push(file.to_owned());
+            file.to_owned()
+        });
+        inputs.into_inner()
     }
 
-    fn named_files(&self) -> Result<Vec<(&'static str, PathBuf)>, Error> {
-        let form = self.env_form()?;
-        let values = form.params.iter().zip(form.spec.values()).filter(|(param, _)| param.kind == Kind::File);
-        let named = values.map(|(param, (_, value))| (param.name, value.to_string()));
-        let on_disk = named.filter(|(_, file)| !file.is_empty() && !file.starts_with(BUNDLED));
-        Ok(on_disk.map(|(key, file)| (key, file.into())).collect())
-    }
-
-    fn rewrite_paths(&mut self, rewrite: impl Fn(&Path) -> PathBuf) -> Result<(), Error> {
-        for (key, file) in self.named_files()? {
-            self.env.set(key, rewrite(&file).to_string_lossy().as_ref().into());
+    pub(crate) fn rewrite_paths(&mut self, rewrite: impl Fn(&Path) -> PathBuf) -> Result<(), Error> {
+        let planners = (0..self.planners.len()).map(|side| self.planner_form(side));
+        let forms: Vec<_> =
+            [self.env_form()].into_iter().chain(planners).chain([self.training_form()]).collect::<Result<_, _>>()?;
+        let specs = [&mut self.env].into_iter().chain(&mut self.planners).chain(&mut self.training);
+        for (spec, form) in specs.zip(forms) {
+            for (param, (key, value)) in form.params.iter().zip(form.spec.values()) {
+                let file = value.to_string();
+                if param.kind.names_file(value) && !file.starts_with(BUNDLED) {
+                    let path = rewrite(Path::new(&file)).to_string_lossy().into_owned();
+                    // A bare name would be taken for one of the choices.
+                    let path = if param.kind.names_file(&path.as_str().into()) { path } else { format!("./{path}") };
+                    *spec = spec.checked(&form.params)?;
+                    spec.set(key, path.as_str().into());
+                }
+            }
         }
         Ok(())
     }
@@ -183,6 +232,11 @@ impl Scene {
         Ok(PlannerKind::named(&spec.name)?.form(spec, Some(WorldKind::named(&self.env.name)?))?)
     }
 
+    /// How each planner plays the scene's episode.
+    pub fn runs(&self) -> Result<Vec<Run>, Error> {
+        (0..self.planners.len()).map(|side| self.run(side)).collect()
+    }
+
     /// How planner `side` plays the scene's episode.
     pub fn run(&self, side: usize) -> Result<Run, Error> {
         let Form { spec: planner, idle, .. } = self.planner_form(side)?;
@@ -193,10 +247,21 @@ impl Scene {
             let other = self.planner_form(other)?.spec;
             let differing = planner.values().find(|(key, value)| other.get(key) != Some(value) && !idle.contains(key));
             if let (Some((key, value)), true) = (differing, label_of(&other)? == label) {
-                label = format!("{label}, {key}={value}");
+                label = format!("{label}, {key}={}", network::short_name(&value.to_string()));
             }
         }
         let by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
-        Ok(Run { planner, label, by_hand, most_moves: u32::MAX })
+        let (world, estimate) =
+            (WorldKind::named(&self.env.name)?.name, (PlannerKind::named(&planner.name)?.estimate)(&planner));
+        Ok(Run {
+            planner,
+            label,
+            by_hand,
+            most_moves: u32::MAX,
+            world,
+            estimate,
+            model: Arc::default(),
+            recorded_hash: None,
+        })
     }
 }

@@ -2,13 +2,18 @@
 
 use std::fmt;
 
-use plyscope_search::params::{Param, ParamError, Spec, Value, find};
+use plyscope_search::params::{Field, Param, ParamError, Params, Spec, Value, find};
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
-use super::{HandMove, MOST_SIDES, Scene, VERSION};
-use crate::catalog::{PlannerKind, WorldKind};
+use super::{HandMove, MOST_SIDES, Scene, VERSION, training::TRAINING};
+use crate::{
+    HeatLayer,
+    catalog::{PlannerKind, WorldKind},
+    training::Settings,
+};
 
-const FIELDS: &[&str] = &["version", "title", "about", "env", "planners", "seed", "episode", "by_hand"];
+const FIELDS: &[&str] =
+    &["version", "title", "about", "env", "planners", "seed", "episode", "by_hand", "heatmap", "training"];
 
 pub fn looks_like_scene(text: &str) -> bool {
     ["(", "Scene", "//", "/*", "#!["].iter().any(|opening| text.trim_start().starts_with(opening))
@@ -111,7 +116,12 @@ reader! {
                 "planners" => scene.planners = map.next_value_seed(PlannersReader)?,
                 "seed" => scene.seed = map.next_value()?,
                 "episode" => scene.episode = map.next_value()?,
-                _ => scene.by_hand = map.next_value_seed(HandMovesReader)?,
+                "heatmap" => {
+                    let layer = map.next_value_seed(ValueReader(&Param::new("heatmap", HeatLayer::None, None, "")))?;
+                    scene.heatmap = HeatLayer::from_value(&layer).unwrap_or_default();
+                }
+                "training" => scene.training = Some(map.next_value_seed(TrainingReader)?),
+_ => scene.by_hand = map.next_value_seed(HandMovesReader)?,
             }
         }
         require(&["env", "planners"], &seen, "a scene")?;
@@ -191,6 +201,18 @@ reader! {
                 .form(&Spec::default(), None),
         }))?;
         fields.struct_variant(&[], ValuesReader(Spec::new(&form.spec.name), &form.params))
+    }
+}
+
+struct TrainingReader;
+
+impl<'de> DeserializeSeed<'de> for TrainingReader {
+    type Value = Spec;
+
+    fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<Spec, D::Error> {
+        let spec = input.deserialize_struct(TRAINING, &[], ValuesReader(Spec::new(TRAINING), &Settings::declared()))?;
+        Settings::from_spec(&spec).and_then(|settings| settings.layers()).map_err(de::Error::custom)?;
+        Ok(spec)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Writes a scene as RON.
 
-use plyscope_search::params::Spec;
+use plyscope_search::params::{Field, Spec};
 use serde::Serialize;
 
 use super::{Scene, VERSION};
@@ -25,8 +25,15 @@ pub fn scene(scene: &Scene) -> Result<String, Error> {
         ("seed", ron(&scene.seed)?),
         ("episode", ron(&scene.episode)?),
         ("by_hand", if by_hand.is_empty() { "[]".into() } else { format!("[{by_hand}\n    ]") }),
+        ("heatmap", ron(&scene.heatmap.to_value())?),
     ];
-    Ok(format!("(\n{})\n", fields.map(|(name, value)| format!("    {name}: {value},\n")).concat()))
+    let mut text = fields.map(|(name, value)| format!("    {name}: {value},\n")).concat();
+    if scene.training.is_some() {
+        let mut settings = scene.training_form()?.spec;
+        settings.name.clear();
+        text += &format!("    training: {},\n", spec(&settings, "    ")?);
+    }
+    Ok(format!("(\n{text})\n"))
 }
 
 fn spec(spec: &Spec, indent: &str) -> Result<String, Error> {

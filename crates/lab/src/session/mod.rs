@@ -18,7 +18,7 @@ use taping::Taping;
 use worker::{Leash, MEMORY_STEP, Worker};
 
 use crate::{
-    Episode, Error, Game, Lockstep, Scene, Trace, Venue,
+    Episode, Error, Game, Lockstep, Run, Scene, Trace, Venue,
     recording::{Bookmark, Detail, Recording, Take},
 };
 
@@ -83,6 +83,8 @@ pub struct Side {
     pub label: String,
     /// The world that it plays in.
     pub game: Game,
+    /// How it plays, or why a recording cannot tell.
+    pub run: Result<Run, Error>,
     /// What it has done so far.
     pub trace: Trace,
     /// What it is doing.
@@ -142,7 +144,9 @@ impl Session {
         let (mut session, game) = (Self::new(waker), venue.game(scene.seed, scene.episode)?);
         for side in 0..scene.planners.len() {
             let (run, own) = (scene.run(side)?, game.clone());
-            session.add(run.label.clone(), game.clone(), move |messenger| Worker::work(messenger, &own, &run))?;
+            session.add(run.label.clone(), Ok(run.clone()), game.clone(), move |messenger| {
+                Worker::work(messenger, &own, &run)
+            })?;
         }
         Ok(session)
     }
@@ -153,14 +157,22 @@ impl Session {
         for (index, take) in takes.iter().enumerate() {
             let (recording, own): (&Recording, _) = (&take.recording, take.clone());
             let game = recording.game(take.episode, take.side)?;
-            session.add(recording.label(take.side)?, game, move |messenger| own.feed(follow, &messenger))?;
+            session.add(recording.label(take.side)?, recording.run(take.side), game, move |messenger| {
+                own.feed(follow, &messenger)
+            })?;
             session.sides[index].bookmarks = recording.bookmarks(take.episode, take.side);
             session.homes[index] = Some(take.clone());
         }
         Ok(session)
     }
 
-    fn add(&mut self, label: String, game: Game, work: impl FnOnce(Messenger) + Send + 'static) -> Result<(), Error> {
+    fn add(
+        &mut self,
+        label: String,
+        run: Result<Run, Error>,
+        game: Game,
+        work: impl FnOnce(Messenger) + Send + 'static,
+    ) -> Result<(), Error> {
         let (sender, news) = channel();
         let messenger = Messenger { sender, waker: Arc::clone(&self.waker), leash: Arc::clone(&self.leash) };
         let thread = std::thread::Builder::new().name(format!("side {}", self.sides.len()));
@@ -171,6 +183,7 @@ impl Session {
         self.sides.push(Side {
             label,
             game,
+            run,
             rules,
             trace: Trace::default(),
             status: Status::Running,

@@ -54,7 +54,8 @@ impl Taping {
         sides: &[Side],
         waker: &Waker,
     ) -> Result<Self, Error> {
-        let writer = Writer::create(path, scene, detail, inputs)?;
+        let runs: Vec<_> = sides.iter().map(|side| side.run.clone()).collect::<Result<_, _>>()?;
+        let writer = Writer::create(path, scene, &runs, detail, inputs)?;
         let ((orders, received), (report, outcome), waker) = (channel(), channel(), Arc::clone(waker));
         let games: Vec<_> = sides.iter().map(|side| side.game.clone()).collect();
         let progress = Arc::new(Progress::default());

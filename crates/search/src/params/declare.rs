@@ -39,7 +39,7 @@ field!(String, Text, |_| Kind::Text, String::clone, |text: &String| Some(text.cl
 field!(FilePath, Text, |_| Kind::File, |path: &FilePath| path.0.clone(), |text: &String| Some(FilePath(text.clone())));
 
 /// Declares a struct of parameters. Each field has help, a default, a range if it is a number, and may say when it
-/// has an effect.
+/// has an effect. `pub struct NAME with pub fields` lets other crates read them.
 ///
 /// ```
 /// plyscope_search::params! {
@@ -58,16 +58,19 @@ field!(FilePath, Text, |_| Kind::File, |path: &FilePath| path.0.clone(), |text: 
 /// ```
 #[macro_export]
 macro_rules! params {
+    ($(#[$meta:meta])* $vis:vis struct $name:ident { $($fields:tt)* }) => {
+        $crate::params! { $(#[$meta])* $vis struct $name with pub(crate) fields { $($fields)* } }
+    };
     (
         $(#[$meta:meta])*
-        $vis:vis struct $name:ident {
+        $vis:vis struct $name:ident with $field_vis:vis fields {
             $($(#[doc = $help:literal])+ $field:ident: $type:ty = $default:expr $(, in $range:expr)? $(, if $used:expr)?;)*
         }
     ) => {
         $(#[$meta])*
         #[derive(Clone, Debug, PartialEq)]
         $vis struct $name {
-            $($(#[doc = $help])+ pub(crate) $field: $type,)*
+            $($(#[doc = $help])+ $field_vis $field: $type,)*
         }
 
         impl $crate::params::Params for $name {
@@ -98,9 +101,41 @@ macro_rules! params {
     };
 }
 
-/// Declares an enum whose variants are the choices of a parameter.
+/// Declares an enum whose variants are the choices of a parameter. With `or file`, a path is a choice too.
 #[macro_export]
 macro_rules! choices {
+    (
+        $(#[$meta:meta])*
+        $vis:vis enum $name:ident or file { $($(#[doc = $help:literal])+ $variant:ident = $word:literal,)+ }
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Debug, PartialEq, Eq)]
+        $vis enum $name {
+            $($(#[doc = $help])+ $variant,)+
+            /// The file at this path.
+            File(String),
+        }
+
+        impl $crate::params::Field for $name {
+            fn kind(_range: Option<(f64, f64)>) -> $crate::params::Kind {
+                $crate::params::Kind::ChoiceOrFile(vec![$(($word, concat!($($help),+).trim())),+])
+            }
+
+            fn to_value(&self) -> $crate::params::Value {
+                match self {
+                    $(Self::$variant => $word.into(),)+
+                    Self::File(path) => path.as_str().into(),
+                }
+            }
+
+            fn from_value(value: &$crate::params::Value) -> Option<Self> {
+                Some(match value.to_string().as_str() {
+                    $($word => Self::$variant,)+
+                    path => Self::File(path.to_owned()),
+                })
+            }
+        }
+    };
     (
         $(#[$meta:meta])*
         $vis:vis enum $name:ident { $($(#[doc = $help:literal])+ $variant:ident = $word:literal,)+ }

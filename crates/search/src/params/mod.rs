@@ -54,10 +54,31 @@ pub enum Kind {
     Float(f64, f64),
     /// One of these names, each with its help.
     Choice(Vec<(&'static str, &'static str)>),
+    /// One of these names, or a path. A path is told from a misspelt name by a dot or a slash.
+    ChoiceOrFile(Vec<(&'static str, &'static str)>),
     /// The path of a file, or empty for none.
     File,
     /// Any text.
     Text,
+}
+
+impl Kind {
+    /// The names that it takes, each with its help.
+    pub fn choices(&self) -> &[(&'static str, &'static str)] {
+        match self {
+            Self::Choice(choices) | Self::ChoiceOrFile(choices) => choices,
+            _ => &[],
+        }
+    }
+
+    /// Whether `value` is the path of a file.
+    pub fn names_file(&self, value: &Value) -> bool {
+        match (self, value) {
+            (Self::File, Value::Text(path)) => !path.is_empty(),
+            (Self::ChoiceOrFile(_), Value::Text(word)) => word.contains(['.', '/', '\\']),
+            _ => false,
+        }
+    }
 }
 
 impl fmt::Display for Kind {
@@ -66,8 +87,9 @@ impl fmt::Display for Kind {
             Self::Bool => write!(f, "true or false"),
             Self::Int(min, max) => write!(f, "a whole number from {min} to {max}"),
             Self::Float(min, max) => write!(f, "a number from {min} to {max}"),
-            Self::Choice(choices) => {
-                write!(f, "one of {}", choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", "))
+            Self::Choice(choices) | Self::ChoiceOrFile(choices) => {
+                let or_file = if matches!(self, Self::Choice(_)) { "" } else { ", or a file's path" };
+                write!(f, "one of {}{or_file}", choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", "))
             }
             Self::File => write!(f, "a file's path"),
             Self::Text => write!(f, "text"),
@@ -106,9 +128,12 @@ impl Param {
                 .filter(|n| n.fract() == 0.0 && (*min as f64..=*max as f64).contains(n))
                 .map(|n| Value::Int(n as i64)),
             Kind::Float(min, max) => number.filter(|n| (*min..=*max).contains(n)).map(Value::Float),
-            Kind::Choice(choices) => {
-                let what = format!("value of `{}`", self.name);
-                Some(find(choices, |choice| choice.0, word, &what)?.0.into())
+            Kind::ChoiceOrFile(_) if self.kind.names_file(&word.into()) => Some(word.into()),
+            Kind::Choice(choices) | Kind::ChoiceOrFile(choices) => {
+                let is_closed = matches!(self.kind, Kind::Choice(_));
+                let hint = if is_closed { String::new() } else { format!(". A file is written as in `./{word}`") };
+                let found = find(choices, |choice| choice.0, word, &format!("value of `{}`", self.name));
+                Some(found.map_err(|error| ParamError(error.0 + &hint))?.0.into())
             }
             Kind::File | Kind::Text => Some(Value::Text(text.clone())),
         };

@@ -10,7 +10,7 @@ use crate::{Environment, Estimate, Formula, Observer, Pace};
 
 crate::choices! {
     /// How a leaf is valued.
-    pub enum LeafValue {
+    pub enum LeafValue or file {
         /// The environment's own estimate.
         Heuristic = "heuristic",
         /// The return of a rollout that stays outside the tree.
@@ -19,6 +19,8 @@ crate::choices! {
         Zero = "zero",
         /// The true value, where the world is small enough.
         Exact = "exact",
+        /// The network that comes with the environment.
+        Net = "net",
     }
 }
 
@@ -41,7 +43,7 @@ crate::params! {
         passes: u32 = 10, in 1..=100_000_000, if |p| p.time_ms == 0;
         /// Nodes expanded in a row by each pass (H). MCTS is horizon 1.
         horizon: u32 = 5, in 1..=100_000;
-        /// How a leaf is valued.
+        /// How a leaf is valued. A path names a network's weights, or a training run's folder.
         value: LeafValue = LeafValue::Heuristic;
         /// How a node picks among its actions.
         select: Select = Select::Greedy;
@@ -93,6 +95,17 @@ impl TreeParams {
         self.value == LeafValue::Rollout && self.rollout == policy
     }
 
+    fn source(&self) -> Estimate {
+        match &self.value {
+            LeafValue::Heuristic => Estimate::Heuristic,
+            LeafValue::Zero => Estimate::Zero,
+            LeafValue::Exact => Estimate::Exact,
+            LeafValue::Net => Estimate::Net,
+            LeafValue::File(path) => Estimate::File(path.clone()),
+            LeafValue::Rollout => self.rollout_value.clone(),
+        }
+    }
+
     pub(super) fn settings(&self) -> Settings {
         Settings {
             budget: Budget::new(self.passes, self.time_ms),
@@ -128,17 +141,15 @@ impl Recipe for TreeParams {
         Budget::new(self.passes, self.time_ms).label(self.horizon)
     }
 
+    fn estimate(&self) -> Option<(Estimate, f64)> {
+        Some((self.source(), self.gamma))
+    }
+
     fn build<E: Environment, O: Observer>(
         &self,
         env: &E,
         estimators: Estimators<'_, E>,
     ) -> Result<Box<dyn Planner<E, O>>, SearchError> {
-        let estimate = match self.value {
-            LeafValue::Heuristic => Estimate::Heuristic,
-            LeafValue::Zero => Estimate::Zero,
-            LeafValue::Exact => Estimate::Exact,
-            LeafValue::Rollout => self.rollout_value,
-        };
-        Ok(Box::new(TreeSearch::new(env, self.settings(), estimators(estimate, self.gamma)?)?))
+        Ok(Box::new(TreeSearch::new(env, self.settings(), estimators(&self.source(), self.gamma)?)?))
     }
 }

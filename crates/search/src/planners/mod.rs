@@ -21,6 +21,9 @@ pub enum SearchError {
     /// The estimator has no answer.
     #[error("{0}")]
     Estimator(String),
+    /// The network is not made for this level. The heuristic would do.
+    #[error("{0}")]
+    Unfit(String),
     /// The observer asked to stop.
     #[error("the search was cancelled")]
     Cancelled,
@@ -38,6 +41,8 @@ pub struct RootAction {
     pub q: Option<f64>,
     /// Whether it is known to leave the state as it is.
     pub stays: bool,
+    /// Its share of this search's choices at the root, which is what a policy learns from.
+    pub share: f64,
 }
 
 /// The result of one search.
@@ -84,15 +89,23 @@ pub trait Planner<E: Environment, O: Observer>: Send {
 
     /// Tells the planner which action was really played, so that it can keep what still applies.
     fn played(&mut self, _action: Action) {}
+
+    /// What `state` is worth after all the searches so far, if the planner keeps a table of states.
+    fn hindsight(&self, _state: &E::State) -> Option<f64> {
+        None
+    }
 }
 
 /// Makes the estimator that a planner asks for, given its discount.
-pub type Estimators<'a, E> = &'a dyn Fn(Estimate, f64) -> Result<Box<dyn Estimator<E>>, SearchError>;
+pub type Estimators<'a, E> = &'a dyn Fn(&Estimate, f64) -> Result<Box<dyn Estimator<E>>, SearchError>;
 
 /// Parameters from which a planner is made.
 pub trait Recipe: Params {
     /// The budget in a few characters, such as `64×4`.
     fn budget(&self) -> String;
+
+    /// Where its values come from, and their discount, if it uses any.
+    fn estimate(&self) -> Option<(Estimate, f64)>;
 
     /// Makes the planner, or says why it does not suit `env`.
     fn build<E: Environment, O: Observer>(

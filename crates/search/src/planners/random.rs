@@ -4,8 +4,8 @@ use rand::seq::IndexedRandom;
 
 use super::{Decision, Estimators, Planner, Recipe, RootAction, SearchError};
 use crate::{
-    Begin, Choice, Environment, Event, Formula, NewNode, NodeId, Observer, Outcome, Pace, Player, Rng, Scope, StatLink,
-    encode_state,
+    Begin, Choice, Environment, Estimate, Event, Formula, NewNode, NodeId, Observer, Outcome, Pace, Player, Rng, Scope,
+    StatLink, encode_state,
 };
 
 crate::params! {
@@ -16,6 +16,10 @@ crate::params! {
 impl Recipe for RandomParams {
     fn budget(&self) -> String {
         String::new()
+    }
+
+    fn estimate(&self) -> Option<(Estimate, f64)> {
+        None
     }
 
     fn build<E: Environment, O: Observer>(
@@ -58,7 +62,9 @@ impl<E: Environment, O: Observer> Planner<E, O> for RandomPlayer {
         env.actions(state, player, &mut actions);
         let action = actions.choose(rng).copied();
         observer.emit(|| Event::Choose { action, by: Choice::Drawn });
-        let root = actions.iter().map(|&action| RootAction { action, visits: 0, q: None, stays: false }).collect();
+        let share = 1.0 / actions.len() as f64;
+        let root =
+            actions.iter().map(|&action| RootAction { action, visits: 0, q: None, stays: false, share }).collect();
         Ok(Decision { action, root, nodes: 1, ..Decision::default() })
     }
 }

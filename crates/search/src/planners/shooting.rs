@@ -18,7 +18,7 @@ macro_rules! shooting {
                 passes: u32 = 48, in 1..=100_000_000, if |p| p.time_ms == 0;
                 /// Moves in a rollout after its first (H).
                 horizon: u32 = 5, in 0..=100_000;
-                /// How the state at the end of a rollout is valued.
+                /// How the state at the end of a rollout is valued. A path names a network's weights, or a run's folder.
                 value: Estimate = Estimate::Heuristic;
                 $($own)*
                 /// Whether a rollout keeps away from the states that it has been in.
@@ -41,6 +41,10 @@ macro_rules! shooting {
         impl Recipe for $name {
             fn budget(&self) -> String {
                 Budget::new(self.passes, self.time_ms).label(self.horizon)
+            }
+
+            fn estimate(&self) -> Option<(Estimate, f64)> {
+                Some((self.value.clone(), self.gamma))
             }
 
             fn build<E: Environment, O: Observer>(
@@ -71,7 +75,7 @@ macro_rules! shooting {
                     reuse: false,
                     pace: Pace::RolloutMoves,
                 };
-                Ok(Box::new(TreeSearch::new(env, settings, estimators(self.value, self.gamma)?)?))
+                Ok(Box::new(TreeSearch::new(env, settings, estimators(&self.value, self.gamma)?)?))
             }
         }
     };

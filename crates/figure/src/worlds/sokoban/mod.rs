@@ -9,7 +9,7 @@ use plyscope_search::{Action, decode_state};
 
 use self::pieces::{Ground, Pieces};
 use super::{Place, Shown, Trail, WorldView, crowd_radii, hatch};
-use crate::{Colour, Drawing, Palette, Pen};
+use crate::{Colour, Drawing, Palette, Pen, heat};
 
 /// Where the squares of a board lie when it is centred in a rectangle.
 #[derive(Clone, Copy, Debug)]
@@ -177,6 +177,23 @@ impl WorldView for SokobanView {
         let is_visible = |cell| shown.visible.is_none_or(|visible| visible.overlaps(frame.square(cell)));
         Pieces { drawing: &mut drawing, frame, palette }
             .ground(|cell| if is_visible(cell) { self.ground[cell] } else { Ground::Outside });
+        let heated = || {
+            shown.heat.iter().flat_map(|(map, scale)| {
+                map.cells.iter().map(move |cell| (cell, scale, frame.square(cell.place as usize)))
+            })
+        };
+        for (cell, scale, square) in heated() {
+            let Some(fill) = scale.fill(cell, palette) else { continue };
+            drawing.rect(square.inflate(-0.5, -0.5), 1.5, fill, Pen::NONE);
+            if self.game.level().tile(cell.place as Cell) == Tile::Goal {
+                drawing.circle(
+                    square.center(),
+                    frame.side * 0.43,
+                    Colour::NONE,
+                    Pen::new(1.2, fill.contrast().faded(0.6)),
+                );
+            }
+        }
         for &cell in self.dead.iter().filter(|&&cell| shown.hazards && is_visible(cell.into())) {
             hatch(&mut drawing, frame.square(cell.into()), palette);
         }
@@ -189,7 +206,11 @@ impl WorldView for SokobanView {
             );
         }
         shown.trails.iter().for_each(|trail| self.trail(trail, frame, &mut drawing));
+        for (cell, scale, square) in heated().filter(|(cell, ..)| cell.place != Place::from(position.player())) {
+            scale.label(cell, square.center() + Vec2::new(0.0, frame.side * 0.08), frame.side, &mut drawing, palette);
+        }
         self.movers(&position, shown, &mut Pieces { drawing: &mut drawing, frame, palette });
+        heated().for_each(|(cell, _, square)| heat::marks(cell, square, &mut drawing, palette));
         if let Some(ghost) = shown.ghost.and_then(|ghost| self.position(ghost)) {
             if ghost.player() != position.player() {
                 drawing.circle(

@@ -2,13 +2,13 @@
 
 use super::{ChooseBy, ROOT, Search, Settings};
 use crate::{
-    Choice, Decision, Environment, Event, Observer, RootAction,
+    Choice, Decision, Environment, Event, Formula, Observer, RootAction,
     random::{best, draw, softmax},
 };
 
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     pub(super) fn choose(&mut self) -> Decision {
-        let Settings { discount, avoid_loops, choose, temperature, random_ties, .. } = self.tree.settings;
+        let Settings { discount, formula, avoid_loops, choose, temperature, random_ties, .. } = self.tree.settings;
         let store = &self.tree.store;
         let children = store.nodes[ROOT].children();
         let summary = |child: usize| RootAction {
@@ -16,8 +16,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             visits: store.stat(child).visits,
             q: store.q(child, discount),
             stays: store.nodes[child].state == store.nodes[ROOT].state,
+            share: 0.0,
         };
-        let root: Vec<_> = children.map(summary).collect();
+        let mut root: Vec<_> = children.map(summary).collect();
 
         // A move that changes nothing is left out, unless there is no other.
         let leave_out_stays = avoid_loops && !root.iter().all(|action| action.stays);
@@ -36,6 +37,14 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         };
         let action = winner.map(|index| candidates[index].action);
         self.observer.emit(|| Event::Choose { action, by });
+
+        // Picks that were drawn from the prior say nothing new, so there the move played stands for them.
+        let picks = if formula == Formula::Prior { &[][..] } else { &self.tree.picks };
+        let all_picks: f64 = picks.iter().copied().map(f64::from).sum();
+        for (index, root) in root.iter_mut().enumerate() {
+            let played = f64::from(Some(root.action) == action);
+            root.share = picks.get(index).map_or(played, |&picks| f64::from(picks) / all_picks);
+        }
         Decision {
             action,
             value: store.stat(ROOT).mean().unwrap_or(0.0),

@@ -92,20 +92,15 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             return Ok(None);
         }
         let tree = &mut *self.tree;
-        let Settings { discount, prior_temperature, avoid_loops, .. } = tree.settings;
+        let Settings { discount, avoid_loops, .. } = tree.settings;
         tree.actions.clear();
         self.env.actions(state, self.player, &mut tree.actions);
-        let estimates = if policy == RolloutPolicy::Greedy || prior_temperature.is_some() {
-            tree.estimator.action_values(self.env, state, &tree.actions, discount, self.rng)?
-        } else {
-            Vec::new()
+        let (estimator, actions) = (&mut *tree.estimator, &tree.actions);
+        let scores = match policy {
+            RolloutPolicy::Greedy => estimator.action_values(self.env, state, actions, discount, self.rng)?.into(),
+            RolloutPolicy::Random => priors(estimator, &tree.settings, self.env, state, actions, self.rng)?,
         };
-        let mut scores: SmallVec<[Option<f64>; 8]> = match policy {
-            RolloutPolicy::Greedy => estimates.iter().map(|estimate| Some(estimate.value)).collect(),
-            RolloutPolicy::Random => {
-                priors(&estimates, tree.actions.len(), prior_temperature).into_iter().map(Some).collect()
-            }
-        };
+        let mut scores: SmallVec<[Option<f64>; 8]> = scores.into_iter().map(Some).collect();
         let loops = |next: &E::State| {
             line.iter().any(|(_, step)| step.state == *next)
                 || tree.store.states.get_index_of(next).is_some_and(|index| tree.store.known[index].on_path != NONE)

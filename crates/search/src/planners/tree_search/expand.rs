@@ -5,9 +5,9 @@ use std::ops::Range;
 use rand_distr::{Distribution, Gamma};
 use smallvec::SmallVec;
 
-use super::{Children, NONE, ROOT, Search, TreeSearch};
+use super::{Children, NONE, ROOT, Search, Settings, TreeSearch};
 use crate::{
-    ActionEstimate, Environment, Event, NewNode, Observer, Outcome, Scope, SearchError, StatId, StatLink, Turn,
+    Action, Environment, Estimator, Event, NewNode, Observer, Outcome, Rng, Scope, SearchError, StatId, StatLink, Turn,
     encode_state, random::softmax,
 };
 
@@ -48,12 +48,12 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         tree.actions.clear();
         self.env.actions(state, self.player, &mut tree.actions);
 
-        let estimates = if settings.children == Children::ActionValues || settings.prior_temperature.is_some() {
+        let estimates = if settings.children == Children::ActionValues {
             tree.estimator.action_values(self.env, state, &tree.actions, settings.discount, self.rng)?
         } else {
             Vec::new()
         };
-        let priors = priors(&estimates, tree.actions.len(), settings.prior_temperature);
+        let priors = priors(&mut *tree.estimator, settings, self.env, state, &tree.actions, self.rng)?;
         let first = tree.store.nodes.len();
         for (&action, prior) in tree.actions.iter().zip(priors) {
             tree.store.add_node(action, prior as f32);
@@ -171,7 +171,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     }
 
     /// Gives each child of `parent` the statistics of its action, which the table shares among equal parents.
-    fn link_actions(&mut self, parent: usize, estimates: &[ActionEstimate]) -> Links {
+    fn link_actions(&mut self, parent: usize, estimates: &[f64]) -> Links {
         let TreeSearch { store, settings, .. } = &mut *self.tree;
         let state = store.nodes[parent].state as usize;
         let shared = store.known[state].stat;
@@ -184,7 +184,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 store.nodes[child].stat = shared + index as u32;
                 return StatLink::Shared(StatId(shared + index as u32));
             }
-            let estimate = (settings.children == Children::ActionValues).then(|| estimates[index].value);
+            let estimate = (settings.children == Children::ActionValues).then(|| estimates[index]);
             store.nodes[child].stat = store.add_stat(estimate);
             StatLink::Fresh { scope: Scope::Action, estimate }
         };
@@ -211,10 +211,19 @@ impl<E: Environment> TreeSearch<E> {
     }
 }
 
-/// The softmax of the estimates' logits, or without a temperature the uniform prior over `count` actions.
-pub(super) fn priors(estimates: &[ActionEstimate], count: usize, temperature: Option<f64>) -> SmallVec<[f64; 8]> {
-    let Some(temperature) = temperature else { return SmallVec::from_elem(1.0 / count as f64, count) };
-    let mut priors: SmallVec<_> = estimates.iter().map(|estimate| estimate.logit).collect();
+/// The softmax of the estimator's logits, or without a temperature the uniform prior.
+pub(super) fn priors<E: Environment>(
+    estimator: &mut dyn Estimator<E>,
+    settings: &Settings,
+    env: &E,
+    state: &E::State,
+    actions: &[Action],
+    rng: &mut Rng,
+) -> Result<SmallVec<[f64; 8]>, SearchError> {
+    let Some(temperature) = settings.prior_temperature else {
+        return Ok(SmallVec::from_elem(1.0 / actions.len() as f64, actions.len()));
+    };
+    let mut priors = SmallVec::from_vec(estimator.logits(env, state, actions, settings.discount, rng)?);
     softmax(&mut priors, temperature);
-    priors
+    Ok(priors)
 }

@@ -39,6 +39,8 @@ pub(super) struct TreeSearch<E: Environment> {
     effort: Effort,
     effort_to_solve: Option<Effort>,
     path: Vec<Visit>,
+    /// How often this search has selected each of the root's children.
+    picks: Vec<u32>,
     // Buffers that spare an expansion its allocations.
     actions: Vec<Action>,
     unvalued: Vec<E::State>,
@@ -65,6 +67,7 @@ impl<E: Environment> TreeSearch<E> {
             effort: Effort::default(),
             effort_to_solve: None,
             path: Vec::new(),
+            picks: Vec::new(),
             actions: Vec::new(),
             unvalued: Vec::new(),
             values: Vec::new(),
@@ -106,6 +109,11 @@ impl<E: Environment, O: Observer> Planner<E, O> for TreeSearch<E> {
         let child = |root: usize| nodes[root].children().find(|&child| nodes[child].action == action);
         self.next_root = self.next_root.and_then(child);
     }
+
+    fn hindsight(&self, state: &E::State) -> Option<f64> {
+        let store = Some(&self.store).filter(|store| store.scope == Scope::State)?;
+        store.stats.get(store.known[store.states.get_index_of(state)?].stat as usize)?.mean()
+    }
 }
 
 /// One search under way.
@@ -119,6 +127,7 @@ struct Search<'a, E: Environment, O> {
 
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     fn begin(&mut self, state: &E::State) -> Result<(), SearchError> {
+        self.tree.picks.clear();
         let link = self.plant_root(state)?;
         let (tree, env, agent) = (&*self.tree, self.env, self.player);
         self.observer.emit(|| {

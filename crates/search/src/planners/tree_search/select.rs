@@ -1,6 +1,6 @@
 //! Select: which child a pass goes down to.
 
-use super::{Search, Settings};
+use super::{ROOT, Search, Settings};
 use crate::{
     Environment, Event, Formula, Observer, Selection, Term,
     random::{best, draw},
@@ -25,7 +25,12 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             let scores = children.clone().map(|child| allowed(child).then(|| value(child) + bonus(child)));
             best(scores, random_ties.then_some(self.rng))
         };
-        let winner = children.start + winner?;
+        let index = winner?;
+        if node == ROOT {
+            self.tree.picks.resize(children.len(), 0);
+            self.tree.picks[index] += 1;
+        }
+        let winner = children.start + index;
         self.observer.emit(|| {
             let term = |child| Term {
                 visits: store.stat(child).visits,

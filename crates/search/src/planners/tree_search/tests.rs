@@ -66,7 +66,7 @@ fn tree_search(maze: &Maze, settings: &str) -> TreeSearch<Maze> {
 
 fn decide<R: Recipe>(maze: &Maze, settings: &str, seed: u64) -> (Decision, Vec<Event>) {
     let params = R::from_spec(&format!("planner:{settings}").parse().unwrap()).unwrap();
-    let mut planner = params.build(maze, &|_: Estimate, _| Ok(Box::new(OwnValues))).unwrap();
+    let mut planner = params.build(maze, &|_: &Estimate, _| Ok(Box::new(OwnValues))).unwrap();
     let mut events = Vec::new();
     let decision = planner.plan(maze, &0, 0, &mut seeded(seed, 0, Stream::Planner), &mut events).unwrap();
     (decision, events)

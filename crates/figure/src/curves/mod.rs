@@ -1,0 +1,101 @@
+//! Curves with 95% intervals: learning curves, and the plots of sweeps.
+
+mod draw;
+mod learning;
+mod sweep;
+
+use kurbo::{Rect, Size};
+pub use learning::{Along, Family, Quantity, learning_curves};
+use plyscope_lab::eval::Measure;
+pub use sweep::{sweep_curves, sweep_plots};
+
+use crate::{Colour, Drawing, Palette, Pen, font};
+
+/// One line.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Curve {
+    /// Its name in the key.
+    pub name: String,
+    /// Its colour.
+    pub colour: Colour,
+    /// Its points from left to right.
+    pub points: Vec<(f64, Measure)>,
+    /// A level to compare it with, drawn in dashes.
+    pub baseline: Option<f64>,
+}
+
+/// How the y axis is scaled and labelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scale {
+    /// Plain numbers.
+    Linear,
+    /// Shares from 0 to 1, as percentages.
+    Percent,
+    /// Numbers above 0, by their logarithm.
+    Log,
+}
+
+/// Curves on one pair of axes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Curves {
+    /// What is measured.
+    pub title: String,
+    /// What runs along the x axis.
+    pub x: String,
+    /// The x axis reaches at least this far, so that plots side by side line up.
+    pub reach: f64,
+    /// The names of x = 0, 1, 2 and so on, if the axis is a list of settings and not of numbers.
+    pub categories: Vec<String>,
+    /// Whether lines between points have a meaning.
+    pub is_ordered: bool,
+    /// The y axis.
+    pub scale: Scale,
+    /// The lines.
+    pub curves: Vec<Curve>,
+}
+
+/// Plots side by side under a title, with one key.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Figure {
+    /// Its heading.
+    pub title: String,
+    /// What its intervals and dashes mean.
+    pub note: String,
+    /// The plots.
+    pub plots: Vec<Curves>,
+}
+
+/// The colour of line number `index`.
+pub fn colour(index: usize, palette: &Palette) -> Colour {
+    let [green, pink, yellow, indigo, orange, grey] = palette.actions;
+    [palette.sides[0], palette.sides[1], green, pink, indigo, orange, yellow, grey][index % 8]
+}
+
+impl Figure {
+    /// Draws it on a page of `size`.
+    pub fn draw(&self, size: Size, palette: &Palette) -> Drawing {
+        let (mut drawing, mut body) = (Drawing::default(), size.to_rect().inflate(-14.0, -10.0));
+        drawing.rect(size.to_rect(), 0.0, palette.panel, Pen::NONE);
+        drawing.heading(
+            font::fitted(&self.title, 15.0, true, body.width()),
+            (body.x0, body.y0 + 9.0).into(),
+            15.0,
+            palette.ink,
+        );
+        let note = font::fitted(&self.note, 11.0, false, body.width());
+        drawing.text(note, (body.x0, body.y1 - 4.0).into(), crate::Anchor::Left, 11.0, palette.muted);
+        let curves =
+            self.plots.iter().map(|plot| &plot.curves[..]).max_by_key(|curves| curves.len()).unwrap_or_default();
+        (body.y0, body.y1) =
+            (draw::key(curves, Rect { y0: body.y0 + 22.0, ..body }, &mut drawing, palette) + 6.0, body.y1 - 18.0);
+        let step = (body.width() + 18.0) / self.plots.len().max(1) as f64;
+        for (index, plot) in self.plots.iter().enumerate() {
+            let left = body.x0 + step * index as f64;
+            drawing.add(plot.draw(Rect { x0: left, x1: left + step - 18.0, ..body }, palette));
+        }
+        drawing
+    }
+}

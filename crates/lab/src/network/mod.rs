@@ -1,0 +1,131 @@
+//! Networks as estimators: where their weights come from, and what their outputs mean.
+
+mod estimator;
+
+use std::{
+    fmt,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+pub(crate) use estimator::estimator;
+use plyscope_envs::Sight;
+use plyscope_nets::{Design, Network, Weights};
+use plyscope_search::{Estimate, SearchError};
+
+use crate::{
+    Error,
+    files::{self, BUNDLED},
+    training::RunFolder,
+};
+
+/// The names of the heads in a file of weights.
+pub mod heads {
+    /// The state's value.
+    pub const VALUE: &str = "value";
+    /// Each action's value.
+    pub const ACTIONS: &str = "actions";
+    /// The log-odds that the game can be won after each macro move.
+    pub const ODDS: &str = "odds";
+    /// How long that takes, if it can.
+    pub const DELAYS: &str = "delays";
+    /// Each action's logit.
+    pub const POLICY: &str = "policy";
+}
+
+/// Runs a network on a batch, here or on some device. It may block.
+pub trait Forward: Send + Sync {
+    /// Appends the outputs for each state in `inputs`.
+    fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) -> Result<(), SearchError>;
+}
+
+impl Forward for Network {
+    fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) -> Result<(), SearchError> {
+        Network::run(self, inputs, outputs);
+        Ok(())
+    }
+}
+
+/// A network that planners can use.
+#[non_exhaustive]
+pub struct Model {
+    /// What to call it in messages.
+    pub name: String,
+    /// The SHA-256 of its file, in hexadecimal. It is empty if there is no file.
+    pub hash: String,
+    /// The discount that it was trained with.
+    pub discount: Option<f64>,
+    pub(crate) world: String,
+    pub(crate) design: Design,
+    pub(crate) forward: Box<dyn Forward>,
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+/// The file behind an estimate for `world`, if it is a network. A run's folder stands for its best weights.
+pub(crate) fn weights_path(estimate: &Estimate, world: &str) -> Option<PathBuf> {
+    match estimate {
+        Estimate::Net => Some(format!("{BUNDLED}{world}.safetensors").into()),
+        Estimate::File(path) if Path::new(path).is_dir() => Some(RunFolder::at(Path::new(path)).best()),
+        Estimate::File(path) => Some(path.into()),
+        _ => None,
+    }
+}
+
+/// A value's name in a few characters. A run's checkpoint is `RUN@UPDATES`, and its best weights are `RUN`.
+pub fn short_name(value: &str) -> String {
+    let parts: Vec<_> =
+        value.trim_end_matches(".safetensors").rsplit(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect();
+    match parts[..] {
+        [updates, "checkpoints", run, ..] => {
+            format!("{run}@{}", updates.parse().map_or(updates.to_owned(), |updates: u64| updates.to_string()))
+        }
+        ["best", run, ..] => run.to_owned(),
+        [name, ..] => name.to_owned(),
+        [] => value.to_owned(),
+    }
+}
+
+/// Reads a file of weights, and gives its hash too.
+pub fn read_weights(path: &Path) -> Result<(Weights, String), Error> {
+    let bytes = files::read(path)?;
+    let weights = Weights::read(&bytes).map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))?;
+    Ok((weights, files::hash(&bytes)))
+}
+
+impl Model {
+    /// The network that `estimate` names in `world`, if it names one.
+    pub fn open(estimate: &Estimate, world: &str) -> Result<Option<Arc<Self>>, Error> {
+        let Some(path) = weights_path(estimate, world) else { return Ok(None) };
+        let is_shipped = *estimate == Estimate::Net;
+        if is_shipped && files::bundled(&path).is_none_or(|bytes| bytes.is_err()) {
+            let cause =
+                format!("no network comes with `{world}`: train one and name its file, or use `value=heuristic`");
+            return Err(SearchError::Unfit(cause).into());
+        }
+        let (weights, hash) = read_weights(&path)?;
+        let name = if is_shipped { "the bundled network".into() } else { path.display().to_string() };
+        Ok(Some(Arc::new(Self { hash, ..Self::new(&name, &weights)? })))
+    }
+
+    pub(crate) fn new(name: &str, weights: &Weights) -> Result<Self, Error> {
+        let network = Network::new(weights).map_err(|cause| Error::Input(format!("{name}: {cause}")))?;
+        let world = weights.notes.get("world").and_then(|world| world.as_str());
+        Ok(Self {
+            name: name.to_owned(),
+            hash: String::new(),
+            discount: weights.notes.get("gamma").and_then(|gamma| gamma.as_f64()),
+            world: world.ok_or_else(|| Error::Input(format!("{name}: its metadata names no `world`")))?.to_owned(),
+            design: weights.design.clone(),
+            forward: Box::new(network),
+        })
+    }
+}
+
+pub(crate) fn sight(design: &Design) -> Sight {
+    if design.head(heads::ODDS).is_some() { Sight::Macros } else { Sight::State }
+}

@@ -1,0 +1,200 @@
+//! From grids to the scenes that they stand for.
+
+use std::path::Path;
+
+use plyscope_search::params::{Kind, Param, ParamError, Spec, Value};
+
+use super::{Grid, Sweep};
+use crate::{Error, Scene};
+
+const MOST_CELLS: usize = 10_000;
+const MOST_EPISODES: u64 = 10_000_000;
+
+/// One combination of settings.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Cell {
+    /// Its grid's name.
+    pub grid: String,
+    /// What it takes on each axis. The first axis is the one that plots run along.
+    pub settings: Vec<Spec>,
+    /// The scene, with the first seed.
+    pub scene: Scene,
+    /// Episodes for each seed.
+    pub episodes: u32,
+    /// How many seeds.
+    pub seeds: u32,
+    /// Whether each seed trains a network, which then plays the episodes.
+    pub trains: bool,
+    /// A published result to compare with, or nothing.
+    pub published: String,
+}
+
+impl Cell {
+    /// The settings of the axes from `first` on, as in `horizon=4, reuse=false`.
+    pub fn describe(&self, first: usize) -> String {
+        let setting =
+            |(key, value): (&str, &Value)| if key == "planner" { value.to_string() } else { format!("{key}={value}") };
+        self.settings.iter().skip(first).flat_map(Spec::values).map(setting).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Its grid's name and all its settings.
+    pub fn label(&self) -> String {
+        let parts = [self.grid.clone(), self.describe(0)].into_iter().filter(|part| !part.is_empty());
+        Some(parts.collect::<Vec<_>>().join(": "))
+            .filter(|label| !label.is_empty())
+            .unwrap_or_else(|| self.scene.planners[0].to_string())
+    }
+
+    fn apply(&mut self, settings: &Spec) -> Result<(), Error> {
+        let (scene, mut shown) = (&mut self.scene, Spec::default());
+        if let Some(name) = settings.get("planner") {
+            // It keeps what was set for the other planner, as far as it has such keys.
+            let before = std::mem::replace(&mut scene.planners[0], Spec::new(&name.to_string()));
+            let params = scene.planner_form(0)?.params;
+            for (key, value) in before.values() {
+                before
+                    .param(&params, key)
+                    .into_iter()
+                    .for_each(|param| scene.planners[0].set(param.name, value.clone()));
+            }
+        }
+        for (key, value) in settings.values() {
+            let (spec, params, own_key) = match key.split_once('.') {
+                _ if key == "episodes" => {
+                    let mut param = Param::new("episodes", 1u32, None, "");
+                    param.kind = Kind::Int(1, MOST_EPISODES as i64);
+                    self.episodes = param.check(value)?.to_string().parse().unwrap_or(1);
+                    continue;
+                }
+                _ if key == "planner" => (None, Vec::new(), key),
+                Some(("env", key)) => {
+                    let params = scene.env_form()?.params;
+                    (Some(&mut scene.env), params, key)
+                }
+                Some(("training", key)) if self.trains => {
+                    let form = scene.training_form()?;
+                    (Some(scene.training.insert(form.spec)), form.params, key)
+                }
+                Some(("training", _)) => {
+                    return Err(ParamError(format!("`{key}` has no effect, since nothing is trained")).into());
+                }
+                _ => {
+                    let params = scene.planner_form(0)?.params;
+                    (Some(&mut scene.planners[0]), params, key)
+                }
+            };
+            if let Some(spec) = spec {
+                let param = spec.param(&params, own_key)?;
+                *spec = spec.checked(&params)?;
+                spec.set(param.name, param.check(value)?);
+            }
+            shown.set(own_key, value.clone());
+        }
+        self.settings.push(shown);
+        Ok(())
+    }
+}
+
+/// The alternatives of one axis.
+fn axis(text: &str) -> Result<Vec<Spec>, ParamError> {
+    let alternatives: Vec<String> = match text.split_once('=') {
+        Some((key, values)) if !values.contains(['=', ';']) => {
+            values.split(',').map(|value| format!("{key}={value}")).collect()
+        }
+        Some(_) => text.split(';').filter(|part| !part.trim().is_empty()).map(String::from).collect(),
+        None => return Err(ParamError(format!("`{text}` is no axis. One is written as in `horizon=1,2,4`"))),
+    };
+    alternatives.iter().map(|settings| format!(":{settings}").parse()).collect()
+}
+
+impl Sweep {
+    /// Every combination of every grid, checked. Within a grid the first axis varies fastest.
+    pub fn cells(&self) -> Result<Vec<Cell>, Error> {
+        let mut cells = Vec::new();
+        for (index, grid) in self.grids.iter().enumerate() {
+            let in_grid =
+                |cause| if self.grids.len() > 1 { Error::Input(format!("grid {}: {cause}", index + 1)) } else { cause };
+            cells.extend(self.cells_of(grid).map_err(in_grid)?);
+        }
+        let episodes: u64 =
+            cells.iter().map(|cell| u64::from(cell.episodes) * u64::from(cell.seeds)).fold(0, u64::saturating_add);
+        if episodes > MOST_EPISODES {
+            return Err(
+                ParamError(format!("the sweep has {episodes} episodes, and the limit is {MOST_EPISODES}")).into()
+            );
+        }
+        Ok(cells)
+    }
+
+    fn cells_of(&self, grid: &Grid) -> Result<Vec<Cell>, Error> {
+        let axes = grid.vary.iter().map(|text| axis(text)).collect::<Result<Vec<_>, _>>()?;
+        let count = axes.iter().fold(1usize, |count, axis| count.saturating_mul(axis.len()));
+        if count > MOST_CELLS || grid.episodes == 0 || grid.seeds == 0 {
+            return Err(ParamError(format!(
+                "a grid has up to {MOST_CELLS} combinations, and at least one seed and episode"
+            ))
+            .into());
+        }
+        if ![0, count].contains(&grid.published.len()) {
+            return Err(ParamError(format!(
+                "`published` has {} entries for {count} combinations",
+                grid.published.len()
+            ))
+            .into());
+        }
+        let scene = self.scene_of(grid)?;
+        let cell = |index: usize| {
+            let published = grid.published.get(index).cloned().unwrap_or_default();
+            let (scene, trains, episodes, seeds) = (scene.clone(), !grid.train.is_empty(), grid.episodes, grid.seeds);
+            let (mut cell, mut rest) = (
+                Cell { grid: grid.name.clone(), settings: Vec::new(), scene, episodes, seeds, trains, published },
+                index,
+            );
+            for axis in &axes {
+                cell.apply(&axis[rest % axis.len()])?;
+                rest /= axis.len();
+            }
+            cell.scene.rewrite_paths(|path| {
+                let name = path
+                    .to_str()
+                    .and_then(|path| path.strip_prefix("./").unwrap_or(path).strip_prefix('{')?.strip_suffix('}'));
+                self.folder.join(name.and_then(|name| self.files.get(name)).map_or(path, Path::new))
+            })?;
+            let limit = |key| Ok::<_, Error>(cell.scene.training_form()?.spec.get(key) != Some(&Value::Int(0)));
+            if trains && !limit("max_updates")? && !limit("max_samples")? {
+                return Err(
+                    ParamError("training in a sweep must end, so set `max_updates` or `max_samples`".into()).into()
+                );
+            }
+            Ok(cell)
+        };
+        (0..count).map(cell).collect()
+    }
+
+    fn scene_of(&self, grid: &Grid) -> Result<Scene, Error> {
+        let mut scene = match grid.scene.as_str() {
+            "" if grid.env.is_empty() => return Err(ParamError("a grid needs a scene or an environment".into()).into()),
+            "" => Scene::new(Spec::default(), vec![Spec::new("sts")]),
+            name if name.contains(['.', '/', '\\']) => Scene::open(&self.folder.join(name))?,
+            name => Scene::open(Path::new(name))?,
+        };
+        if !grid.scene.is_empty() {
+            // Its paths start at its own folder already, and must not be joined to the sweep's.
+            scene.rewrite_paths(|path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned()))?;
+        }
+        scene.remove_side(1);
+        (scene.episode, scene.by_hand, scene.seed) = (0, Vec::new(), grid.seed.unwrap_or(scene.seed));
+        for (spec, text) in [(&mut scene.env, &grid.env), (&mut scene.planners[0], &grid.planner)] {
+            if !text.is_empty() {
+                *spec = text.parse()?;
+            }
+        }
+        if grid.train.is_empty() {
+            scene.training = None
+        } else {
+            scene.set_training(&grid.train)?
+        }
+        Ok(scene)
+    }
+}

@@ -1,0 +1,206 @@
+//! Runs a sweep's cells. Each episode is added to a file as it ends, under a hash of all that decides its result.
+
+use std::{
+    collections::{BTreeMap, HashMap},
+    fs::OpenOptions,
+    io::Write,
+    path::Path,
+    sync::{Mutex, PoisonError},
+    time::Duration,
+};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Cell, Outcome};
+use crate::{
+    Error, Run, Scene, Venue,
+    files::{self, Output},
+    table,
+    training::{Activity, Claim, RunFolder, Trainer},
+};
+
+const EPISODES: &str = "episodes.csv";
+
+/// What a sweep tells its caller.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Progress<'a> {
+    /// A stage begins: what it counts, how many are done from before, and how many there are.
+    Stage(&'static str, usize, usize),
+    /// One more is done.
+    Step,
+    /// Something was left out.
+    Warning(&'a str),
+}
+
+/// One episode's result.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Row {
+    id: String,
+    setting: String,
+    seed: u64,
+    episode: u32,
+    #[serde(rename = "return")]
+    pub total_reward: f64,
+    moves: u32,
+    /// Absent if the world is no puzzle.
+    pub solved: Option<bool>,
+    pub passes: Option<u64>,
+    pub nodes: Option<u64>,
+    pub states: Option<u64>,
+    pub seconds: f64,
+}
+
+/// One seed of one cell, ready to play.
+struct Trial {
+    id: String,
+    seed: u64,
+    venue: Venue,
+    run: Run,
+}
+
+/// Names all that decides a scene's results, with files by their content and not by their place.
+fn identity(scene: &Scene) -> Result<String, Error> {
+    let mut bare = Scene { title: String::new(), about: String::new(), heatmap: Default::default(), ..scene.clone() };
+    let content = |path: &Path| files::read(&if path.is_dir() { RunFolder::at(path).best() } else { path.to_owned() });
+    let mut hashes =
+        scene.inputs().iter().map(|path| Ok(files::hash(&content(path)?))).collect::<Result<Vec<_>, Error>>()?;
+    hashes.extend(scene.run(0)?.model().ok().flatten().map(|model| model.hash.clone()));
+    bare.rewrite_paths(|_| "./file".into())?;
+    Ok(files::hash(format!("{}{hashes:?}", bare.text()?).as_bytes())[..12].to_owned())
+}
+
+fn seeded_scenes(cell: &Cell) -> impl Iterator<Item = Scene> {
+    (0..cell.seeds).map(|index| Scene { seed: cell.scene.seed.wrapping_add(index.into()), ..cell.scene.clone() })
+}
+
+/// Runs what `folder` does not hold yet, on the current thread pool. `arguments` go to each trainer.
+pub fn run(
+    cells: &[Cell],
+    folder: &Path,
+    arguments: &[String],
+    progress: &(dyn Fn(Progress<'_>) + Sync),
+) -> Result<Vec<Outcome>, Error> {
+    let venues = cells.iter().map(|cell| Venue::open(&cell.scene.env)).collect::<Result<Vec<_>, _>>()?;
+    cells.iter().filter(|cell| !cell.trains).try_for_each(|cell| cell.scene.run(0)?.model().map(drop))?;
+    Claim::check_free(folder, EPISODES, "sweep")?;
+    let (_claim, path) = (Claim::on(folder, "sweep")?, folder.join(EPISODES));
+    files::remove_drafts(folder);
+    // Written again first, since a sweep that was killed may have left half a row.
+    let earlier: Vec<Row> = table::read(&path)?;
+    Output::create(&path, &[])?.finish(&table::encode(&earlier, true)?)?;
+
+    let runs = train(cells, folder, arguments, progress)?;
+    let mut trials = Vec::new();
+    for ((cell, venue), runs) in cells.iter().zip(venues).zip(&runs) {
+        let trial = |(index, mut scene): (usize, Scene)| {
+            if let Some(run) = runs.get(index) {
+                scene.use_value(0, &run.best().to_string_lossy());
+            }
+            Ok(Trial { id: identity(&scene)?, seed: scene.seed, venue: venue.clone(), run: scene.run(0)? })
+        };
+        trials.push(seeded_scenes(cell).enumerate().map(trial).collect::<Result<Vec<_>, Error>>()?);
+    }
+    let rows = play(cells, &trials, earlier, &path, progress)?;
+    let outcome = |((cell, trials), runs): ((&Cell, &Vec<Trial>), _)| {
+        let of_trial =
+            |trial: &Trial| (0..cell.episodes).filter_map(|episode| rows.get(&(trial.id.clone(), episode))).collect();
+        Outcome::new(cell.clone(), &trials.iter().map(of_trial).collect::<Vec<_>>(), runs)
+    };
+    Ok(cells.iter().zip(&trials).zip(runs).map(outcome).collect())
+}
+
+fn play(
+    cells: &[Cell],
+    trials: &[Vec<Trial>],
+    earlier: Vec<Row>,
+    path: &Path,
+    progress: &(dyn Fn(Progress<'_>) + Sync),
+) -> Result<HashMap<(String, u32), Row>, Error> {
+    let rows: HashMap<_, _> = earlier.into_iter().map(|row| ((row.id.clone(), row.episode), row)).collect();
+    // Cells that come to the same scene share their episodes. In this order, all cells grow together.
+    let mut wanted = BTreeMap::new();
+    for (cell, trial) in
+        cells.iter().zip(trials).flat_map(|(cell, trials)| trials.iter().map(move |trial| (cell, trial)))
+    {
+        wanted.extend((0..cell.episodes).map(|episode| ((episode, &trial.id), (cell, trial))));
+    }
+    let left: Vec<_> =
+        wanted.iter().filter(|((episode, id), _)| !rows.contains_key(&((*id).clone(), *episode))).collect();
+    progress(Progress::Stage("episodes", wanted.len() - left.len(), wanted.len()));
+
+    let failure = |error| files::failure(path, "write", &error);
+    let store = Mutex::new((OpenOptions::new().append(true).open(path).map_err(failure)?, rows));
+    left.into_iter().par_bridge().try_for_each(|(&(episode, id), (cell, trial))| {
+        let place = format!("{}, episode {episode}", cell.label());
+        match trial.venue.game(trial.seed, episode) {
+            Err(cause) => progress(Progress::Warning(&format!("{place} is skipped: {cause}"))),
+            Ok(game) => {
+                let played = game.play(&trial.run).map_err(|cause| Error::Input(format!("{place}: {cause}")))?;
+                let effort = played.effort_to_solve;
+                let row = Row {
+                    id: id.clone(),
+                    setting: files::spreadsheet_text(&cell.label()).replace(['\n', '\r'], " "),
+                    seed: trial.seed,
+                    episode,
+                    total_reward: played.total_reward,
+                    moves: played.moves,
+                    solved: game.traits().puzzle.then_some(played.solved),
+                    passes: effort.map(|effort| effort.passes),
+                    nodes: effort.map(|effort| effort.expansions),
+                    states: effort.map(|effort| effort.states),
+                    seconds: played.time.as_secs_f64(),
+                };
+                let (file, rows) = &mut *store.lock().unwrap_or_else(PoisonError::into_inner);
+                file.write_all(&table::encode(&[&row], rows.is_empty())?).map_err(failure)?;
+                rows.insert((id.clone(), episode), row);
+            }
+        }
+        progress(Progress::Step);
+        Ok::<_, Error>(())
+    })?;
+    Ok(store.into_inner().unwrap_or_else(PoisonError::into_inner).1)
+}
+
+/// Finishes every run, one to a thread, and gives each cell's.
+fn train(
+    cells: &[Cell],
+    folder: &Path,
+    arguments: &[String],
+    progress: &(dyn Fn(Progress<'_>) + Sync),
+) -> Result<Vec<Vec<RunFolder>>, Error> {
+    let (mut runs, mut jobs) = (vec![Vec::new(); cells.len()], BTreeMap::new());
+    for (cell, runs) in cells.iter().zip(&mut runs).filter(|(cell, _)| cell.trains) {
+        let name =
+            format!("{}-{}", files::slug(&cell.label()), &identity(&Scene { seed: 0, ..cell.scene.clone() })?[..6]);
+        for scene in seeded_scenes(cell) {
+            let path = folder.join("runs").join(format!("{name}-seed{}", scene.seed));
+            runs.push(RunFolder::at(&path));
+            jobs.insert((scene.seed, path), scene);
+        }
+    }
+    let (all, is_finished) = (jobs.len(), |run: &RunFolder| run.report().activity == Activity::Finished);
+    jobs.retain(|(_, path), _| !is_finished(&RunFolder::at(path)));
+    if jobs.is_empty() {
+        return Ok(runs);
+    }
+    progress(Progress::Stage("runs", all - jobs.len(), all));
+    let (trainer, arguments) = (Trainer::find()?, [&["--threads".into(), "1".into()], arguments].concat());
+    jobs.iter().par_bridge().try_for_each(|((_, path), scene)| {
+        let run = RunFolder::at(path);
+        // The trainer of a sweep that was killed may still be at work.
+        while run.is_claimed() {
+            std::thread::sleep(Duration::from_millis(200));
+        }
+        Trainer::prepare(scene, &run)?;
+        trainer.spawn(&run, &arguments, false)?.wait().map_err(|error| trainer.failure(&error))?;
+        progress(Progress::Step);
+        if is_finished(&run) {
+            Ok(())
+        } else {
+            Err(Error::Input(format!("{} did not finish: {}", path.display(), Trainer::last_words(path))))
+        }
+    })?;
+    Ok(runs)
+}

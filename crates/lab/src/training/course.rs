@@ -1,0 +1,120 @@
+//! A scene, opened for training.
+
+use std::sync::Arc;
+
+use plyscope_envs::{Sight, Symmetry};
+use plyscope_nets::{Design, Weights};
+use plyscope_search::{
+    SearchError,
+    params::{ParamError, Params},
+};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value as Json};
+
+use super::{Head, Lesson, Settings};
+use crate::{
+    Error, Run, Scene, Venue,
+    eval::Evaluation,
+    network::{Forward, Model, heads},
+};
+
+// Both lie beyond the episodes that the command line can ask for, so generated levels in `eval` are always fresh.
+const FIRST_VALIDATED: u32 = 1_500_000_000;
+const FIRST_TRAINED: u32 = 2_000_000_000;
+
+/// What a network is to learn, and from whom.
+#[non_exhaustive]
+pub struct Course {
+    /// How it is trained.
+    pub settings: Settings,
+    /// What it is.
+    pub design: Design,
+    /// The symmetries that samples may be turned by. There are none unless the settings ask for them.
+    pub symmetries: Vec<Symmetry>,
+    /// The seed of all randomness.
+    pub seed: u64,
+    pub(super) discount: f64,
+    pub(super) run: Run,
+    venue: Venue,
+}
+
+/// How well a checkpoint played the validation episodes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Score {
+    /// The share solved, in a puzzle.
+    pub solved_rate: Option<f64>,
+    /// The mean sum of rewards.
+    pub mean_return: f64,
+    /// The mean expansions until a solution was found.
+    pub mean_nodes: Option<f64>,
+}
+
+impl Score {
+    /// Whether it solves more, or as many with no more nodes. Without solutions, the return decides.
+    pub fn is_as_good_as(&self, other: &Self) -> bool {
+        let rank = |score: &Self| (score.solved_rate, score.mean_nodes.map(|nodes| -nodes), score.mean_return);
+        rank(self) >= rank(other)
+    }
+}
+
+impl Course {
+    /// Opens the world, and works out the network. The scene's first planner plays, with the network as its value.
+    pub fn new(scene: &Scene) -> Result<Self, Error> {
+        let settings = Settings::from_spec(&scene.training_form()?.spec)?;
+        let mut scene = scene.clone();
+        scene.by_hand.clear();
+        scene.use_value(0, "net");
+        let (run, venue) = (scene.run(0)?, Venue::open(&scene.env)?);
+        let layout = venue.layout(if settings.head == Head::Macros { Sight::Macros } else { Sight::State })?;
+        let head = |name: &str, outputs, per_cell| plyscope_nets::Head { name: name.into(), outputs, per_cell };
+        let mut heads = match settings.head {
+            Head::Value => vec![head(heads::VALUE, 1, false)],
+            Head::Actions => vec![head(heads::ACTIONS, layout.actions, false)],
+            Head::Macros => [heads::ODDS, heads::DELAYS].map(|name| head(name, layout.macros_per_cell, true)).into(),
+        };
+        heads.extend(settings.policy.then(|| head(heads::POLICY, layout.actions, false)));
+        let design = Design { input: layout.input, layers: settings.layers()?, heads };
+        design.plan().map_err(|cause| ParamError(format!("`network`: {cause}")))?;
+        let symmetries = if settings.symmetries { layout.symmetries } else { Vec::new() };
+        let discount = run.estimate.as_ref().map_or(0.99, |(_, discount)| *discount);
+        Ok(Self { settings, design, symmetries, seed: scene.seed, discount, run, venue })
+    }
+
+    /// What a file of its weights must say besides the design.
+    pub fn notes(&self) -> Map<String, Json> {
+        Map::from_iter([("world".into(), self.run.world.into()), ("gamma".into(), self.discount.into())])
+    }
+
+    /// The network under training, as planners see it.
+    pub fn learner(&self, forward: Box<dyn Forward>) -> Arc<Model> {
+        let (name, world) = ("the network in training".into(), self.run.world.into());
+        Arc::new(Model {
+            name,
+            hash: String::new(),
+            discount: Some(self.discount),
+            world,
+            design: self.design.clone(),
+            forward,
+        })
+    }
+
+    /// Plays or labels the run's episode `number`.
+    pub fn collect(&self, number: u64, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error> {
+        let index = FIRST_TRAINED + (number % u64::from(u32::MAX - FIRST_TRAINED)) as u32;
+        self.venue.game(self.seed, index)?.collect(self, learner)
+    }
+
+    /// Plays the validation episodes with these weights as `eval` would, on the current thread pool.
+    pub fn validate(&self, weights: &Weights, cancelled: &(dyn Fn() -> bool + Sync)) -> Result<Score, Error> {
+        let run = self.run.with_model(Arc::new(Model::new("the checkpoint", weights)?));
+        let episodes = FIRST_VALIDATED..FIRST_VALIDATED + self.settings.validation;
+        let play = |game: &crate::Game| if cancelled() { Err(SearchError::Cancelled.into()) } else { game.play(&run) };
+        let played = Evaluation::run(&self.venue, self.seed, episodes, &play, &|| {})?;
+        Ok(Score {
+            solved_rate: played.solved_rate().filter(|_| played.puzzle).map(|rate| rate.value),
+            mean_return: played.mean(|episode| Some(episode.total_reward)).map_or(0.0, |mean| mean.value),
+            mean_nodes: played.mean_effort(|effort| effort.expansions).map(|mean| mean.value),
+        })
+    }
+}

@@ -1,0 +1,270 @@
+//! A run's folder. It is all that the trainer and the window share, so either can end without the other.
+
+use std::{
+    fs::{self, File, OpenOptions, TryLockError},
+    io::Write,
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use serde::{Deserialize, Serialize};
+
+use super::Metrics;
+use crate::{
+    Error, Scene,
+    files::{self, Output},
+    table,
+};
+
+const SCENE: &str = "scene.ron";
+const LOCK: &str = "lock";
+const LOG: &str = "log.txt";
+
+/// What a run is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Activity {
+    /// Training.
+    Running,
+    /// Waiting to be told to go on.
+    Paused,
+    /// Ended by an order or a time limit. It can be resumed.
+    Stopped,
+    /// Ended without a word. It can be resumed from its last checkpoint.
+    #[default]
+    Interrupted,
+    /// It has done all that its settings ask.
+    Finished,
+    /// Ended by an error.
+    Failed,
+}
+
+impl Activity {
+    /// Whether a trainer is at work.
+    pub fn is_live(self) -> bool {
+        matches!(self, Self::Running | Self::Paused)
+    }
+}
+
+/// A run's `status.json`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Report {
+    /// What it is doing.
+    pub activity: Activity,
+    /// What it runs on.
+    pub device: String,
+    /// Why it failed, if it did.
+    pub error: Option<String>,
+    /// The updates of the best checkpoint.
+    pub best: Option<u64>,
+}
+
+/// What a trainer is asked to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    /// Train.
+    Go,
+    /// Wait.
+    Pause,
+    /// Write a checkpoint and end.
+    Stop,
+}
+
+/// Weights kept along the way.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Checkpoint {
+    /// The updates made by then.
+    pub updates: u64,
+    /// The file.
+    pub path: PathBuf,
+}
+
+/// The sole right to write to a folder. It ends when this is dropped or the process ends, however it ends.
+#[derive(Debug)]
+pub struct Claim {
+    _lock: File,
+}
+
+impl Claim {
+    /// Claims `folder` and makes it if need be, unless `holder` has it already.
+    pub(crate) fn on(folder: &Path, holder: &str) -> Result<Self, Error> {
+        fs::create_dir_all(folder).map_err(|error| files::failure(folder, "make", &error))?;
+        let path = folder.join(LOCK);
+        let failure = |error| files::failure(&path, "lock", &error);
+        let lock = OpenOptions::new().create(true).append(true).open(&path).map_err(failure)?;
+        // Whoever asks whether the folder is in use holds the lock for a moment.
+        for _ in 0..20 {
+            match lock.try_lock() {
+                Ok(()) => return Ok(Self { _lock: lock }),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(25)),
+                Err(TryLockError::Error(error)) => return Err(failure(error)),
+            }
+        }
+        Err(Error::Input(format!("{}: another {holder} is using this folder", folder.display())))
+    }
+
+    /// Fails if `folder` holds something, but no file called `mark`.
+    pub(crate) fn check_free(folder: &Path, mark: &str, what: &str) -> Result<(), Error> {
+        let mut names = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
+        let is_foreign =
+            |name: std::ffi::OsString| name != LOCK && name != LOG && !name.to_string_lossy().starts_with('.');
+        if !folder.join(mark).exists() && names.any(is_foreign) {
+            return Err(Error::Input(format!(
+                "{}: this folder holds other files and no {what}, so choose another",
+                folder.display()
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// The folder of one training run, which need not exist yet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RunFolder(PathBuf);
+
+impl RunFolder {
+    /// The run at `path`.
+    pub fn at(path: &Path) -> Self {
+        Self(path.to_owned())
+    }
+
+    /// The folder.
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    /// Whether a run has been begun there.
+    pub fn exists(&self) -> bool {
+        self.scene_path().is_file()
+    }
+
+    /// The file of its scene.
+    pub fn scene_path(&self) -> PathBuf {
+        self.0.join(SCENE)
+    }
+
+    /// The weights that did best in validation.
+    pub fn best(&self) -> PathBuf {
+        self.0.join("best.safetensors")
+    }
+
+    /// The latest weights, with all else that resuming needs.
+    pub fn resume_path(&self) -> PathBuf {
+        self.0.join("resume.safetensors")
+    }
+
+    /// Where a trainer in the background writes what it would print.
+    pub fn log_path(&self) -> PathBuf {
+        self.0.join(LOG)
+    }
+
+    /// The file of the checkpoint after so many updates.
+    pub fn checkpoint(&self, updates: u64) -> PathBuf {
+        self.0.join("checkpoints").join(format!("{updates:09}.safetensors"))
+    }
+
+    /// Its checkpoints, oldest first.
+    pub fn checkpoints(&self) -> Vec<Checkpoint> {
+        let paths = fs::read_dir(self.0.join("checkpoints")).into_iter().flatten().flatten().map(|entry| entry.path());
+        let checkpoint = |path: PathBuf| {
+            let updates = path.file_name()?.to_str()?.strip_suffix(".safetensors")?.parse().ok()?;
+            Some(Checkpoint { updates, path })
+        };
+        let mut checkpoints: Vec<_> = paths.filter_map(checkpoint).collect();
+        checkpoints.sort();
+        checkpoints
+    }
+
+    /// Makes this the folder of a run of `scene`, or checks that it is one, and keeps other trainers out.
+    pub fn claim(&self, scene: &Scene) -> Result<Claim, Error> {
+        Claim::check_free(&self.0, SCENE, "run")?;
+        let claim = Claim::on(&self.0, "trainer")?;
+        // Until there are weights, nothing depends on the scene that is there.
+        let has_begun = self.exists() && self.resume_path().exists();
+        if has_begun && let Some(difference) = Scene::open(&self.scene_path())?.training_difference(scene)? {
+            return Err(Error::Input(format!(
+                "{0}: the run there has {difference}. Choose another folder, or resume it with `plyscope train {0}`",
+                self.0.display()
+            )));
+        }
+        if !has_begun {
+            scene.for_training().save(&self.scene_path())?;
+        }
+        let checkpoints = self.0.join("checkpoints");
+        fs::create_dir_all(&checkpoints).map_err(|error| files::failure(&checkpoints, "make", &error))?;
+        [&self.0, &checkpoints].into_iter().for_each(|folder| files::remove_drafts(folder));
+        self.give(Order::Go).map(|()| claim)
+    }
+
+    /// Whether a trainer has it now.
+    pub fn is_claimed(&self) -> bool {
+        File::open(self.0.join(LOCK)).is_ok_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
+    }
+
+    /// What the trainer last said, corrected by whether it is still there.
+    pub fn report(&self) -> Report {
+        // Asked first: a trainer that has gone by now has said its last word.
+        let is_claimed = self.is_claimed();
+        let bytes = fs::read(self.0.join("status.json")).unwrap_or_default();
+        let report: Report = serde_json::from_slice(&bytes).unwrap_or_default();
+        match (is_claimed, report.activity.is_live()) {
+            (true, false) => Report { activity: Activity::Running, error: None, ..report },
+            (false, true) => Report { activity: Activity::Interrupted, ..report },
+            _ => report,
+        }
+    }
+
+    /// Replaces the report.
+    pub fn publish(&self, report: &Report) -> Result<(), Error> {
+        Output::create(&self.0.join("status.json"), &[])?.write(|out| Ok(serde_json::to_writer_pretty(out, report)?))
+    }
+
+    /// The standing order.
+    pub fn order(&self) -> Order {
+        match fs::read_to_string(self.0.join("order")).unwrap_or_default().trim() {
+            "pause" => Order::Pause,
+            "stop" => Order::Stop,
+            _ => Order::Go,
+        }
+    }
+
+    /// Leaves an order for the trainer.
+    pub fn give(&self, order: Order) -> Result<(), Error> {
+        let path = self.0.join("order");
+        let given = match order {
+            Order::Go if !path.exists() => Ok(()),
+            Order::Go => fs::remove_file(&path),
+            Order::Pause => fs::write(&path, "pause\n"),
+            Order::Stop => fs::write(&path, "stop\n"),
+        };
+        given.map_err(|error| files::failure(&path, "write", &error))
+    }
+
+    /// The file of its metrics.
+    pub fn metrics_path(&self) -> PathBuf {
+        self.0.join("metrics.csv")
+    }
+
+    /// The rounds so far.
+    pub fn metrics(&self) -> Result<Vec<Metrics>, Error> {
+        table::read(&self.metrics_path())
+    }
+
+    /// Makes `latest` the last row, in place of the rounds that were lost after it.
+    pub fn rewind_metrics(&self, latest: &Metrics) -> Result<(), Error> {
+        let mut rows = self.metrics()?;
+        rows.retain(|row| row.round < latest.round);
+        rows.push(latest.clone());
+        Output::create(&self.metrics_path(), &[])?.finish(&table::encode(&rows, true)?)
+    }
+
+    /// Adds a row.
+    pub fn append_metrics(&self, row: &Metrics) -> Result<(), Error> {
+        let (path, bytes) = (self.metrics_path(), table::encode(&[row], false)?);
+        let appended = OpenOptions::new().append(true).open(&path).and_then(|mut file| file.write_all(&bytes));
+        appended.map_err(|error| files::failure(&path, "write", &error))
+    }
+}

@@ -1,0 +1,18 @@
+//! All of training that needs no libtorch: its settings, the samples, the run's folder, and starting the trainer.
+
+mod course;
+mod folder;
+mod lessons;
+mod metrics;
+mod settings;
+mod trainer;
+mod watch;
+
+pub use course::{Course, Score};
+pub use folder::{Activity, Checkpoint, Claim, Order, Report, RunFolder};
+pub(crate) use lessons::collect;
+pub use lessons::{Lesson, Sample};
+pub use metrics::Metrics;
+pub use settings::{Head, Optimiser, Settings, Target};
+pub use trainer::{Hardware, Trainer};
+pub use watch::{RunState, Watcher, runs_at};

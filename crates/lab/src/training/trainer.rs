@@ -1,0 +1,103 @@
+//! Finding and starting `plyscope-train`.
+
+use std::{
+    env,
+    fs::{self, OpenOptions},
+    path::{Path, PathBuf},
+    process::{Child, Command, Stdio},
+};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Claim, RunFolder};
+use crate::{Error, Scene, files};
+
+/// What a trainer can run on.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Hardware {
+    /// The devices by the names that `--device` takes. The first is the one used unless another is asked for.
+    pub devices: Vec<String>,
+    /// Why a GPU that is there cannot be used, and how to mend that.
+    pub advice: Option<String>,
+}
+
+/// The program that trains.
+#[derive(Clone, Debug)]
+pub struct Trainer(PathBuf);
+
+impl Trainer {
+    /// The one that `PLYSCOPE_TRAIN` names, or else the one beside this program or on the `PATH`.
+    pub fn find() -> Result<Self, Error> {
+        let name = format!("plyscope-train{}", env::consts::EXE_SUFFIX);
+        let own_folder = env::current_exe().ok().and_then(|program| Some(program.parent()?.to_owned()));
+        let folders = own_folder
+            .into_iter()
+            .chain(env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>());
+        let found = match env::var_os("PLYSCOPE_TRAIN") {
+            Some(path) => Some(PathBuf::from(path)).filter(|path| path.is_file()),
+            None => folders.map(|folder| folder.join(&name)).find(|path| path.is_file()),
+        };
+        let cure = "training needs plyscope-train, which is not installed. In plyscope's source folder, `./run train \
+                    --help` fetches libtorch and builds it, or says why it cannot";
+        found.map(Self).ok_or_else(|| Error::Input(cure.into()))
+    }
+
+    /// Its command, with no arguments yet.
+    pub fn command(&self) -> Command {
+        Command::new(&self.0)
+    }
+
+    /// The error of a failure to start it.
+    pub fn failure(&self, error: &std::io::Error) -> Error {
+        files::failure(&self.0, "start", error)
+    }
+
+    /// Asks it what it can run on. That takes a second or so.
+    pub fn hardware(&self) -> Result<Hardware, Error> {
+        let answer =
+            self.command().arg("--devices").stdin(Stdio::null()).output().map_err(|error| self.failure(&error))?;
+        serde_json::from_slice(&answer.stdout).map_err(|_| {
+            let cause = String::from_utf8_lossy(&answer.stderr);
+            Error::Input(format!("plyscope-train cannot start: {}. `./run` sets it up again", cause.trim()))
+        })
+    }
+
+    /// Puts `scene` in a folder that has no run yet, for [`Trainer::spawn`].
+    pub fn prepare(scene: &Scene, folder: &RunFolder) -> Result<(), Error> {
+        super::Course::new(scene)?;
+        folder.claim(scene).map(|_: Claim| ())
+    }
+
+    /// Starts or resumes the run in `folder`, with its output in the run's log. If `outlives`, Ctrl+C spares it.
+    pub fn spawn(&self, folder: &RunFolder, arguments: &[String], outlives: bool) -> Result<Child, Error> {
+        let path = folder.log_path();
+        let log = OpenOptions::new()
+            .create(true)
+            .append(true)
+            .open(&path)
+            .map_err(|error| files::failure(&path, "write", &error))?;
+        let mut command = self.command();
+        command.args(arguments).arg("--").arg(folder.path()).stdin(Stdio::null()).stdout(Stdio::null()).stderr(log);
+        detach(&mut command, outlives);
+        command.spawn().map_err(|error| self.failure(&error))
+    }
+
+    /// The last line of a run's log, which after a failure is its cause.
+    pub fn last_words(folder: &Path) -> String {
+        let log = fs::read(RunFolder::at(folder).log_path()).unwrap_or_default();
+        let log = String::from_utf8_lossy(&log);
+        let line = log.lines().rfind(|line| !line.trim().is_empty()).unwrap_or("it ended without a word");
+        line.trim_start_matches("error: ").to_owned()
+    }
+}
+
+#[cfg(unix)]
+fn detach(command: &mut Command, outlives: bool) {
+    if outlives {
+        std::os::unix::process::CommandExt::process_group(command, 0);
+    }
+}
+
+#[cfg(not(unix))]
+fn detach(_command: &mut Command, _outlives: bool) {}

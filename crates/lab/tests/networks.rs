@@ -1,0 +1,155 @@
+//! Networks in planners, in training targets, in heatmaps and in recordings.
+#![cfg(test)]
+
+use std::{
+    fs,
+    path::Path,
+    sync::{Arc, Mutex},
+};
+
+use plyscope_lab::{
+    Error, Scene, Session, Surveyor, Surveys, Venue, Waker,
+    network::{Forward, short_name},
+    recording::{Detail, Recording, Take, Writer},
+    training::Course,
+};
+use plyscope_search::SearchError;
+
+const CORRIDOR: &str = "sokoban:board=#######|#@ $ .#|#######";
+const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/weights-1.safetensors");
+
+fn scene(env: &str, planner: &str) -> Scene {
+    Scene::new(env.parse().unwrap(), vec![planner.parse().unwrap()])
+}
+
+fn waker() -> Waker {
+    Arc::new(|| {})
+}
+
+/// A value head that says 0, and keeps the inputs of each call.
+#[derive(Clone, Default)]
+struct Spy(Arc<Mutex<Vec<Vec<f32>>>>, usize, usize);
+
+impl Forward for Spy {
+    fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) -> Result<(), SearchError> {
+        self.0.lock().unwrap().push(inputs.to_vec());
+        outputs.resize(outputs.len() + inputs.len() / self.1 * self.2, 0.0);
+        Ok(())
+    }
+}
+
+/// The targets of one episode, and the network's calls.
+fn collect(env: &str, planner: &str, settings: &str) -> (Vec<Vec<(u32, f32)>>, Spy) {
+    let mut scene = scene(env, planner);
+    scene.set_training(settings).unwrap();
+    let course = Course::new(&scene).unwrap();
+    let spy = Spy(Arc::default(), course.design.inputs(), course.design.outputs());
+    let lesson = course.collect(0, &course.learner(Box::new(spy.clone()))).unwrap().remove(0);
+    (lesson.samples.into_iter().map(|sample| sample.targets).collect(), spy)
+}
+
+#[test]
+fn children_are_valued_in_one_batch_and_no_state_twice() {
+    let (_, Spy(calls, size, _)) =
+        collect("sokoban:size=7,boxes=2,max_moves=20", "sts:transpositions=false,reuse=false", "head=value");
+    let calls = calls.lock().unwrap();
+    assert!(calls.iter().any(|inputs| inputs.len() >= 3 * size));
+    let states: Vec<_> = calls.iter().flat_map(|inputs| inputs.chunks(size)).collect();
+    assert!(states.len() > 20 && (1..states.len()).all(|index| !states[..index].contains(&states[index])));
+}
+
+#[test]
+fn each_kind_of_target_is_what_it_says() {
+    let targets = |settings| collect(CORRIDOR, "mcts:passes=20,gamma=0.5", settings).0;
+    let returns = [[(0, 2.75)], [(0, 5.5)], [(0, 11.0)]];
+    assert_eq!(targets("target=reward-to-go"), returns);
+    assert_eq!(targets("target=exact,slips=0"), returns);
+    assert_eq!(targets("target=reward-to-go,head=action-values"), [[(3, 2.75)], [(3, 5.5)], [(3, 11.0)]]);
+    assert_eq!(targets("target=exact,slips=0,policy=true")[0], [(0, 2.75), (1, 0.0), (2, 0.0), (3, 0.0), (4, 1.0)]);
+
+    // The search's means start from the estimate of 0. The last state's has had the visits of three searches.
+    let tree = targets("target=tree,policy=true");
+    let (first, last) = (tree[0][0].1, tree[2][0].1);
+    assert!(2.0 < first && first < 2.75 && 10.5 < last && last < 11.0, "{tree:?}");
+    assert_eq!(tree[0][1..], [(1, 0.0), (2, 0.0), (3, 0.0), (4, 1.0)]);
+}
+
+#[test]
+fn the_bundled_network_solves_fresh_levels_and_says_which_it_does_not_fit() {
+    let play = |env: &str, index| {
+        let scene = scene(env, "sts:passes=64,horizon=4,value=net");
+        Venue::open(&scene.env).unwrap().game(0, index).unwrap().play(&scene.run(0).unwrap())
+    };
+    assert!((0..20).filter(|&index| play("sokoban", index).unwrap().solved).count() >= 19);
+    assert!(play(CORRIDOR, 0).unwrap().solved);
+    for (env, cause) in [("sokoban:size=14", "made for levels up to 10×10"), ("graph", "no network comes with `graph`")]
+    {
+        let Err(Error::Search(SearchError::Unfit(text))) = play(env, 0) else { panic!("{env} fits") };
+        assert!(text.contains(cause) && text.contains("value=heuristic"), "{text}");
+    }
+}
+
+#[test]
+fn weights_of_format_1_give_the_values_that_they_gave() {
+    let scene = scene("sokoban:board=######|#@ $.#|# $ .#|######", &format!("mcts:passes=1,value={FIXTURE}"));
+    let mut run = scene.run(0).unwrap();
+    run.most_moves = 1;
+    let value = Venue::open(&scene.env).unwrap().game(0, 0).unwrap().play(&run).unwrap().last_decision.value;
+    assert!((value - 10.38305).abs() < 1e-4, "{value}");
+}
+
+#[test]
+fn a_survey_marks_dead_states_and_false_peaks() {
+    let survey = |scene: &Scene, is_exact: bool| {
+        let game = Venue::open(&scene.env).unwrap().game(0, 0).unwrap();
+        let surveyor = if is_exact { Surveyor::Exact(0.5) } else { Surveyor::Estimate(scene.run(0).unwrap().into()) };
+        Arc::unwrap_or_clone(Surveys::new(&game, surveyor, &waker()).of(&game.stage().start, true).unwrap()).unwrap()
+    };
+    let exact: Vec<_> =
+        survey(&scene(CORRIDOR, "sts"), true).iter().map(|at| (at.place, at.value, at.is_dead)).collect();
+    assert_eq!(exact, [(8, 2.75, false), (9, 5.5, false), (11, 0.0, true), (12, 0.0, true)]);
+
+    let folder = tempfile::tempdir().unwrap();
+    let states = r#"{"states": [{"value": 1, "edges": [{"to": 1}, {"to": 2}]}, {"value": 5, "edges": [{"to": 0}]},
+        {"value": 0.5, "edges": [{"to": 3, "reward": 1}]}, {"terminal": true, "goal": true}]}"#;
+    fs::write(folder.path().join("well.json"), states).unwrap();
+    let peaks = |value: &str| {
+        let scene =
+            scene(&format!("graph:file={}", folder.path().join("well.json").display()), &format!("sts:value={value}"));
+        survey(&scene, false).iter().filter(|at| at.is_false_peak).map(|at| at.place).collect::<Vec<_>>()
+    };
+    assert_eq!((peaks("heuristic"), peaks("exact")), (vec![1], vec![]));
+}
+
+#[test]
+fn a_scene_keeps_its_weights_beside_it_and_a_recording_knows_when_they_have_changed() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().canonicalize().unwrap().join(name);
+    fs::copy(FIXTURE, at("net")).unwrap();
+    scene("sokoban:size=6,boxes=2,max_moves=2", &format!("sts:value={}", at("net").display()))
+        .save(&at("scene.ron"))
+        .unwrap();
+    assert!(fs::read_to_string(at("scene.ron")).unwrap().contains(r#"value: "./net""#));
+
+    let scene = Scene::open(&at("scene.ron")).unwrap();
+    assert!(scene.save(&at("net")).unwrap_err().to_string().contains("this is an input"));
+    let (runs, game) = (scene.runs().unwrap(), Venue::open(&scene.env).unwrap().game(0, 0).unwrap());
+    let writer = Writer::create(&at("kept"), &scene, &runs, Detail::Searches, &[]).unwrap();
+    writer.play(&game, &runs[0], 0, &|| false).and_then(|_| writer.finish()).unwrap();
+    let network = || {
+        let takes = Take::nth(&Take::sides_of(&[Arc::new(Recording::open(&at("kept")).unwrap())]), 0);
+        Session::replay(&takes, false, &waker()).unwrap().sides[0].run.clone()?.model().map(drop)
+    };
+    assert_eq!(network(), Ok(()));
+    fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../assets/sokoban.safetensors"), at("net")).unwrap();
+    assert!(network().unwrap_err().to_string().contains("has changed since this was recorded"));
+    fs::remove_file(at("net")).unwrap();
+    assert!(network().unwrap_err().to_string().contains("cannot read it"));
+}
+
+#[test]
+fn weights_have_short_names() {
+    let names =
+        ["net", "runs/a/checkpoints/000000640.safetensors", "./a/best.safetensors", "x/mine.safetensors", "runs/a/"];
+    assert_eq!(names.map(short_name), ["net", "a@640", "a", "mine", "a"]);
+}

@@ -1,0 +1,74 @@
+//! The matrix product that every layer comes down to.
+
+use pulp::Simd;
+
+use super::{Buffer, pitch};
+
+/// The columns that are stored together: one cache line, and two AVX2 vectors.
+pub const PANEL: usize = 16;
+
+/// The right-hand side of a product, stored panel by panel.
+#[derive(Debug)]
+pub struct Matrix {
+    depth: usize,
+    width: usize,
+    panels: Buffer,
+}
+
+impl Matrix {
+    pub fn new(depth: usize, columns: usize, entry: impl Fn(usize, usize) -> f32) -> Self {
+        let mut panels = Buffer::default();
+        let numbers = panels.resized(depth * pitch(columns));
+        for column in 0..columns {
+            for row in 0..depth {
+                numbers[(column / PANEL * depth + row) * PANEL + column % PANEL] = entry(row, column);
+            }
+        }
+        Self { depth, width: pitch(columns), panels }
+    }
+
+    /// `product = left · self`
+    #[inline(always)]
+    pub fn multiply<S: Simd>(&self, simd: S, left: &[f32], product: &mut [f32]) {
+        // Six rows of two vectors fill twelve of AVX2's sixteen registers.
+        const ROWS: usize = 6;
+        for (index, panel) in self.panels.numbers().as_chunks().0.chunks_exact(self.depth).enumerate() {
+            for (left, product) in left.chunks(ROWS * self.depth).zip(product.chunks_mut(ROWS * self.width)) {
+                let (rows, product) = (product.len() / self.width, &mut product[index * PANEL..]);
+                match rows {
+                    1 => tile::<S, 1>(simd, left, panel, product, self.width),
+                    2 => tile::<S, 2>(simd, left, panel, product, self.width),
+                    3 => tile::<S, 3>(simd, left, panel, product, self.width),
+                    4 => tile::<S, 4>(simd, left, panel, product, self.width),
+                    5 => tile::<S, 5>(simd, left, panel, product, self.width),
+                    _ => tile::<S, ROWS>(simd, left, panel, product, self.width),
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "one index for several slices is what lets the bounds checks go")]
+fn tile<S: Simd, const ROWS: usize>(simd: S, left: &[f32], panel: &[[f32; PANEL]], product: &mut [f32], width: usize) {
+    const { assert!(PANEL.is_multiple_of(2 * S::F32_LANES)) };
+    let depth = panel.len();
+    let mut rows = [&left[..depth]; ROWS];
+    for row in 1..ROWS {
+        rows[row] = &left[row * depth..][..depth];
+    }
+    for first in (0..PANEL / S::F32_LANES).step_by(2) {
+        let mut sums = [[simd.splat_f32s(0.0); 2]; ROWS];
+        for term in 0..depth {
+            let weights = S::as_simd_f32s(&panel[term]).0;
+            for row in 0..ROWS {
+                let factor = simd.splat_f32s(rows[row][term]);
+                sums[row][0] = simd.mul_add_e_f32s(factor, weights[first], sums[row][0]);
+                sums[row][1] = simd.mul_add_e_f32s(factor, weights[first + 1], sums[row][1]);
+            }
+        }
+        for row in 0..ROWS {
+            S::as_mut_simd_f32s(&mut product[row * width..][..PANEL]).0[first..first + 2].copy_from_slice(&sums[row]);
+        }
+    }
+}

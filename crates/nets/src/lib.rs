@@ -1,0 +1,20 @@
+//! Network inference on the CPU, without libtorch.
+//!
+//! A [`Design`] says what the layers are, [`Weights`] are a safetensors file in PyTorch's layout, and a [`Network`]
+//! runs them. This crate knows no world.
+
+mod design;
+mod kernels;
+mod layers;
+mod network;
+mod weights;
+
+pub use design::{Affine, Block, Design, Head, Plan, Reach, Shape};
+pub use layers::{Layer, Layers};
+pub use network::Network;
+pub use weights::{OPTIMISER_PREFIX, Tensor, Weights};
+
+/// Layers or weights that cannot be used. The text names the layer or tensor, and the cause.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct NetError(pub String);

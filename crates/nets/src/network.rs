@@ -1,0 +1,196 @@
+//! The forward pass.
+
+use std::cell::RefCell;
+
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::{
+    Block, Design, NetError, Plan, Weights,
+    kernels::{Buffer, Packed, pitch},
+};
+
+/// The states that go through the layers together. More would only push each other out of the cache.
+const BATCH: usize = 12;
+
+/// A network ready to run. Threads may share it.
+#[derive(Debug)]
+pub struct Network {
+    design: Design,
+    plan: Plan<Packed>,
+    arch: Arch,
+}
+
+#[derive(Default)]
+struct Buffers {
+    current: Buffer,
+    next: Buffer,
+    inner: Buffer,
+    pooled: Buffer,
+    scratch: Buffer,
+}
+
+thread_local! {
+    static BUFFERS: RefCell<Buffers> = RefCell::default();
+}
+
+impl Network {
+    /// Packs the weights for the best vector instructions that this CPU has.
+    pub fn new(weights: &Weights) -> Result<Self, NetError> {
+        let plan = weights.design.plan()?;
+        weights.check(&plan)?;
+        let plan = plan.convert(|map| {
+            let [weight, bias] = map.tensors().map(|(name, _)| &weights.tensors[&name].data);
+            Packed::new(map, weight, bias)
+        });
+        Ok(Self { design: weights.design.clone(), plan, arch: Arch::new() })
+    }
+
+    /// The same network without vector instructions, as it runs on a CPU that lacks them.
+    pub fn scalar(self) -> Self {
+        Self { arch: Arch::Scalar, ..self }
+    }
+
+    /// What it is.
+    pub fn design(&self) -> &Design {
+        &self.design
+    }
+
+    /// Appends the outputs for each state in `inputs`, where one is given channel by channel and then row by row.
+    /// A state's outputs are the same to the bit in any batch.
+    pub fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) {
+        BUFFERS.with_borrow_mut(|buffers| {
+            for inputs in inputs.chunks(BATCH * self.design.inputs()) {
+                self.arch.dispatch(Forward { network: self, inputs, outputs, buffers });
+            }
+        });
+    }
+}
+
+struct Forward<'a> {
+    network: &'a Network,
+    inputs: &'a [f32],
+    outputs: &'a mut Vec<f32>,
+    buffers: &'a mut Buffers,
+}
+
+impl WithSimd for Forward<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (Network { design, plan, .. }, buffers) = (self.network, self.buffers);
+        let (channels, cells) = (design.input[0], design.input[1] * design.input[2]);
+        let states = self.inputs.len() / design.inputs();
+        let current = buffers.current.resized(states * cells * pitch(channels));
+        current.fill(0.0);
+        for (input, state) in
+            self.inputs.chunks_exact(design.inputs()).zip(current.chunks_exact_mut(cells * pitch(channels)))
+        {
+            for (channel, plane) in input.chunks_exact(cells).enumerate() {
+                state[channel..].iter_mut().step_by(pitch(channels)).zip(plane).for_each(|(to, from)| *to = *from);
+            }
+        }
+        for block in &plan.trunk {
+            buffers.run(simd, block);
+        }
+
+        let (width, mut start) = (design.outputs(), self.outputs.len());
+        self.outputs.resize(start + states * width, 0.0);
+        for head in &plan.heads {
+            let [outputs, rows, columns] = head.map.output();
+            let product = multiply(simd, head, buffers.current.numbers(), &mut buffers.next, &mut buffers.scratch);
+            for (index, cell) in product.chunks_exact(pitch(outputs)).enumerate() {
+                let (state, place) = (index / (rows * columns), index % (rows * columns));
+                let numbers = &mut self.outputs[start + state * width + place * outputs..][..outputs];
+                numbers.iter_mut().zip(cell.iter().zip(&head.bias)).for_each(|(to, (sum, bias))| *to = sum + bias);
+            }
+            start += outputs * rows * columns;
+        }
+    }
+}
+
+impl Buffers {
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S, block: &Block<Packed>) {
+        let Self { current, next, inner, pooled, scratch } = self;
+        let input = current.numbers();
+        match block {
+            Block::Plain(map) => activate(multiply(simd, map, input, next, scratch), &map.bias),
+            Block::Residual { first, pool, second } => {
+                let hidden = multiply(simd, first, input, inner, scratch);
+                if let Some(pool) = pool {
+                    summarise(input, first, pooled);
+                    let shifts = multiply(simd, pool, pooled.numbers(), next, scratch);
+                    let state = hidden.len() / (shifts.len() / pool.bias.len());
+                    for (hidden, shift) in hidden.chunks_exact_mut(state).zip(shifts.chunks_exact_mut(pool.bias.len()))
+                    {
+                        add(shift, &pool.bias);
+                        add(shift, &first.bias);
+                        activate(hidden, shift);
+                    }
+                } else {
+                    activate(hidden, &first.bias);
+                }
+                let output = multiply(simd, second, hidden, next, scratch);
+                add(output, input);
+                activate(output, &second.bias);
+            }
+        }
+        std::mem::swap(current, next);
+    }
+}
+
+/// Goes through the dispatch again, so that the kernels are compiled once and not at every call.
+#[inline(never)]
+fn multiply<'a, S: Simd>(
+    simd: S,
+    map: &Packed,
+    input: &[f32],
+    output: &'a mut Buffer,
+    scratch: &mut Buffer,
+) -> &'a mut [f32] {
+    struct Multiply<'a, 'b>(&'b Packed, &'b [f32], &'a mut Buffer, &'b mut Buffer);
+
+    impl<'a> WithSimd for Multiply<'a, '_> {
+        type Output = &'a mut [f32];
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) -> &'a mut [f32] {
+            self.0.multiply(simd, self.1, self.2, self.3)
+        }
+    }
+    simd.vectorize(Multiply(map, input, output, scratch))
+}
+
+#[inline(always)]
+fn add(sums: &mut [f32], terms: &[f32]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
+/// Adds the bias to each cell, and applies the ReLU.
+#[inline(always)]
+fn activate(cells: &mut [f32], bias: &[f32]) {
+    for cell in cells.chunks_exact_mut(bias.len()) {
+        for (sums, bias) in cell.as_chunks_mut::<8>().0.iter_mut().zip(bias.as_chunks::<8>().0) {
+            *sums = std::array::from_fn(|lane| (sums[lane] + bias[lane]).max(0.0));
+        }
+    }
+}
+
+/// For each state that goes into `map`, every channel's mean and then every channel's maximum.
+#[inline(always)]
+fn summarise(input: &[f32], map: &Packed, pooled: &mut Buffer) {
+    let [channels, rows, columns] = map.map.input;
+    let states = input.chunks_exact(rows * columns * pitch(channels));
+    let pooled = pooled.resized(states.len() * pitch(2 * channels));
+    pooled.fill(0.0);
+    for (state, pooled) in states.zip(pooled.chunks_exact_mut(pitch(2 * channels))) {
+        let (means, tops) = pooled[..2 * channels].split_at_mut(channels);
+        tops.copy_from_slice(&state[..channels]);
+        for cell in state.chunks_exact(pitch(channels)) {
+            add(means, cell);
+            tops.iter_mut().zip(cell).for_each(|(top, number)| *top = top.max(*number));
+        }
+        means.iter_mut().for_each(|sum| *sum /= (rows * columns) as f32);
+    }
+}

@@ -1,0 +1,105 @@
+//! The replay buffer, and the loss on a batch from it.
+
+use std::collections::VecDeque;
+
+use plyscope_lab::{
+    network::heads,
+    training::{Course, Lesson, Sample},
+};
+use plyscope_search::Rng;
+use rand::{RngExt, seq::IndexedRandom};
+use tch::{Kind, Tensor};
+
+use crate::learner::{Learner, to_device};
+
+/// A lost game costs far more than a detour, so whether a game can be won weighs more than how soon.
+const ODDS_WEIGHT: f64 = 3.0;
+
+/// The newest samples of unsolved episodes and of solved ones. Without balance, all are in the first.
+#[derive(Default)]
+pub struct Replay([VecDeque<Sample>; 2]);
+
+pub struct Batch {
+    pub inputs: Vec<f32>,
+    pub targets: Vec<f32>,
+    /// 1 for each target that is known.
+    pub mask: Vec<f32>,
+}
+
+impl Replay {
+    pub fn add(&mut self, lesson: Lesson, course: &Course) {
+        let settings = &course.settings;
+        let samples = &mut self.0[usize::from(settings.balance && lesson.solved)];
+        samples.extend(lesson.samples);
+        let room = settings.buffer as usize / if settings.balance { 2 } else { 1 };
+        samples.drain(..samples.len().saturating_sub(room));
+    }
+
+    /// The buffer must not be empty.
+    pub fn batch(&self, course: &Course, rng: &mut Rng) -> Batch {
+        let (design, size) = (&course.design, course.settings.batch as usize);
+        let (inputs, outputs) = (design.inputs(), design.outputs());
+        let mut batch = Batch {
+            inputs: vec![0.0; size * inputs],
+            targets: vec![0.0; size * outputs],
+            mask: vec![0.0; size * outputs],
+        };
+        let kinds: Vec<_> = self.0.iter().filter(|samples| !samples.is_empty()).collect();
+        let turns: Vec<_> = course.symmetries.iter().map(Some).chain([None]).collect();
+        let (policy, has_macros) = (design.head(heads::POLICY), design.head(heads::ODDS).is_some());
+        let has_actions = design.head(heads::ACTIONS).is_some();
+        let first = rng.random_range(0..2);
+        for row in 0..size {
+            let samples = kinds[(first + row) % kinds.len()];
+            let (sample, turn) = (&samples[rng.random_range(0..samples.len())], turns.choose(rng).copied().flatten());
+            let input = &mut batch.inputs[row * inputs..][..inputs];
+            match turn {
+                Some(turn) => turn.inputs.iter().zip(&sample.input).for_each(|(&place, &number)| input[place] = number),
+                None => input.copy_from_slice(&sample.input),
+            }
+            for &(index, target) in &sample.targets {
+                let index = index as usize;
+                let index = match (turn, &policy) {
+                    (Some(turn), Some(policy)) if policy.contains(&index) => {
+                        policy.start + turn.actions[index - policy.start]
+                    }
+                    (Some(turn), _) if has_macros => {
+                        index - index % turn.macros.len() + turn.macros[index % turn.macros.len()]
+                    }
+                    (Some(turn), _) if has_actions => turn.actions[index],
+                    _ => index,
+                };
+                (batch.targets[row * outputs + index], batch.mask[row * outputs + index]) = (target, 1.0);
+            }
+        }
+        batch
+    }
+}
+
+impl Batch {
+    /// The mean squared error of the known values with the cross-entropy of any odds, and the policy's cross-entropy over the legal actions.
+    pub fn losses(&self, learner: &Learner) -> (Tensor, Option<Tensor>) {
+        let width = learner.design.outputs();
+        let [targets, mask] = [&self.targets, &self.mask]
+            .map(|numbers| to_device(numbers, &[numbers.len() / width, width], learner.device));
+        let (all, policy) = ([learner.forward(&self.inputs), targets, mask], learner.design.head(heads::POLICY));
+        let columns = |range: std::ops::Range<usize>| {
+            all.each_ref().map(|tensor| tensor.narrow(1, range.start as i64, range.len() as i64))
+        };
+
+        let mean =
+            |errors: Tensor, mask: Tensor| (errors * &mask).sum(Kind::Float) / mask.sum(Kind::Float).clamp_min(1.0);
+        let odds = learner.design.head(heads::ODDS);
+        let [values, targets, mask] =
+            columns(odds.as_ref().map_or(0, |odds| odds.end)..policy.as_ref().map_or(width, |policy| policy.start));
+        let mut value_loss = mean((values - targets).square(), mask);
+        if let Some([log_odds, can_win, mask]) = odds.map(columns) {
+            value_loss += mean(log_odds.softplus() - log_odds * can_win, mask) * ODDS_WEIGHT;
+        }
+        let policy_loss = policy.map(columns).map(|[logits, shares, legal]| {
+            let log_policy = (logits + (legal - 1.0) * 1e9).log_softmax(1, Kind::Float);
+            -(log_policy * shares).sum_dim_intlist(1, false, Kind::Float).mean(Kind::Float)
+        });
+        (value_loss, policy_loss)
+    }
+}

@@ -1,0 +1,274 @@
+//! The training loop of the paper's Algorithm 2: a round of episodes, a round of updates, and again.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use plyscope_lab::{
+    Error,
+    training::{Activity, Course, Metrics, Order, Report, RunFolder},
+};
+use plyscope_nets::Weights;
+use plyscope_search::{Rng, SearchError, Stream, seeded};
+use tch::{Device, Tensor};
+
+use crate::{
+    checkpoint::{self, Progress, in_file},
+    learner::Learner,
+    note,
+    optimiser::Optimiser,
+    players::Players,
+    replay::Replay,
+    steering::{self, POLL, Steering},
+};
+
+/// Broken and oversized levels are skipped, unless this many come in a row.
+const MOST_FAILURES: u32 = 30;
+/// Reading the loss makes the CPU wait for a GPU, so it is read after this many updates.
+const UPDATES_UNSEEN: usize = 16;
+/// The most seconds that age stretches the time between checkpoints to.
+const LONGEST_GAP: f64 = 1800.0;
+
+pub struct Run<'a> {
+    course: Arc<Course>,
+    folder: &'a RunFolder,
+    report: Report,
+    progress: Progress,
+    learner: Learner,
+    optimiser: Optimiser,
+    replay: Replay,
+    rng: Rng,
+    pool: rayon::ThreadPool,
+    /// How long the last validation took.
+    validation_time: Duration,
+}
+
+fn mean(numbers: impl Iterator<Item = f64>) -> Option<f32> {
+    let (sum, count) = numbers.fold((0.0, 0.0), |(sum, count), number| (sum + number, count + 1.0));
+    (count > 0.0).then(|| (sum / count) as f32)
+}
+
+impl<'a> Run<'a> {
+    /// `start` holds the weights of a new run.
+    pub fn open(
+        course: Course,
+        folder: &'a RunFolder,
+        report: Report,
+        device: Device,
+        threads: usize,
+        start: Option<Weights>,
+    ) -> Result<Self, Error> {
+        tch::set_num_threads(threads as i32);
+        let path = folder.resume_path();
+        let (weights, progress) = match start {
+            Some(weights) if !path.exists() => (weights, Progress::default()),
+            _ => checkpoint::load(folder)?,
+        };
+        let learner = Learner::new(&course.design, &weights, device).map_err(in_file(&path))?;
+        let optimiser = Optimiser::new(&course.settings, &learner, &weights).map_err(in_file(&path))?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        Ok(Self {
+            rng: seeded(course.seed, progress.latest.round as u32, Stream::Play),
+            pool: pool.map_err(|error| Error::Input(format!("cannot start threads: {error}")))?,
+            course: Arc::new(course),
+            replay: Replay::default(),
+            validation_time: Duration::ZERO,
+            folder,
+            report,
+            progress,
+            learner,
+            optimiser,
+        })
+    }
+
+    /// Trains until it is finished or stopped, and says which.
+    pub fn train(mut self, mut steering: Steering) -> Result<Activity, Error> {
+        self.announce(Activity::Running)?;
+        let verb = if self.progress.latest.round == 0 {
+            "training".into()
+        } else {
+            format!("resuming at update {}", self.progress.latest.updates)
+        };
+        note(&format!("{verb} on {}, in {}", self.report.device, self.folder.path().display()));
+        self.checkpoint(self.is_finished())?;
+
+        let mut players = Players::start(&self.course, self.progress.latest.episodes, self.pool.current_num_threads())?;
+        let (earlier_seconds, mut saved, mut rounds) = (self.progress.latest.seconds, steering.elapsed(), 0);
+        let mut goes_on = !self.is_finished();
+        while goes_on {
+            let (before, started) = (self.progress.latest.clone(), steering.elapsed());
+            let mut row = Metrics::default();
+            (row.round, row.updates, row.episodes, row.samples) =
+                (before.round + 1, before.updates, before.episodes, before.samples);
+            rounds += 1;
+            goes_on = self.play(&mut players, &mut row, &mut steering)?
+                && (rounds <= self.course.settings.warm_up || self.update(&mut row, &mut steering)?);
+            let seconds = (steering.elapsed() - started).as_secs_f32().max(1e-6);
+            row.samples_per_second = Some((row.samples - before.samples) as f32 / seconds).filter(|_| goes_on);
+            row.updates_per_second = Some((row.updates - before.updates) as f32 / seconds).filter(|_| goes_on);
+            row.seconds = ((earlier_seconds + steering.elapsed().as_secs_f64()) * 1e3).round() / 1e3;
+            self.progress.latest = row;
+            goes_on &= !self.is_finished();
+
+            let stretched =
+                (self.progress.latest.seconds / 20.0).min(LONGEST_GAP).max(self.validation_time.as_secs_f64() * 3.0);
+            let is_due =
+                (steering.elapsed() - saved).as_secs_f64() >= self.course.settings.checkpoint_seconds.max(stretched);
+            if is_due || !goes_on {
+                self.checkpoint(!goes_on)?;
+                saved = steering.elapsed();
+            } else {
+                self.folder.append_metrics(&self.progress.latest)?;
+            }
+        }
+        Ok(if self.is_finished() { Activity::Finished } else { Activity::Stopped })
+    }
+
+    fn is_finished(&self) -> bool {
+        let (settings, latest) = (&self.course.settings, &self.progress.latest);
+        [(settings.max_updates, latest.updates), (settings.max_samples, latest.samples)]
+            .iter()
+            .any(|&(most, done)| most > 0 && done >= most.into())
+    }
+
+    fn announce(&mut self, activity: Activity) -> Result<(), Error> {
+        (self.report.activity, self.report.best) = (activity, self.progress.best.map(|(updates, _)| updates));
+        self.folder.publish(&self.report)
+    }
+
+    /// Waits out a pause, and says whether to go on.
+    fn may_go_on(&mut self, steering: &mut Steering) -> Result<bool, Error> {
+        while steering.order(self.folder, self.validation_time) == Order::Pause {
+            let since = Instant::now();
+            if self.report.activity != Activity::Paused {
+                self.announce(Activity::Paused)?;
+            }
+            std::thread::sleep(POLL);
+            steering.paused += since.elapsed();
+        }
+        if self.report.activity == Activity::Paused {
+            self.announce(Activity::Running)?;
+        }
+        Ok(steering.order(self.folder, self.validation_time) != Order::Stop)
+    }
+
+    /// Collects a round of episodes, and says whether to go on.
+    fn play(&mut self, players: &mut Players, row: &mut Metrics, steering: &mut Steering) -> Result<bool, Error> {
+        let (mut played, mut kept, mut failures) = (Vec::new(), 0, 0);
+        while kept < self.course.settings.episodes {
+            if !self.may_go_on(steering)? {
+                return Ok(false);
+            }
+            let Some(collected) = players.serve(&self.learner) else { continue };
+            row.episodes += 1;
+            let lessons = collected.and_then(|lessons| match lessons.iter().all(|lesson| lesson.samples.is_empty()) {
+                true => Err(Error::Input("it has no move to learn from".into())),
+                false => Ok(lessons),
+            });
+            match lessons {
+                Ok(lessons) => {
+                    (kept, failures) = (kept + 1, 0);
+                    for lesson in lessons {
+                        row.samples += lesson.samples.len() as u64;
+                        played.extend(lesson.total_reward.map(|total| (lesson.solved, total)));
+                        self.replay.add(lesson, &self.course);
+                    }
+                }
+                Err(cause @ Error::Search(SearchError::Unsuited(_))) => return Err(cause),
+                Err(cause) if failures >= MOST_FAILURES => {
+                    return Err(self.failure(&format!("episode after episode fails: {cause}")));
+                }
+                Err(_) => failures += 1,
+            }
+        }
+        let (states, batches) = std::mem::take(&mut players.served);
+        row.mean_batch = (batches > 0).then(|| states as f32 / batches as f32);
+        row.solved_rate = mean(played.iter().map(|&(solved, _)| solved.into()));
+        row.mean_return = mean(played.iter().map(|&(_, total)| total));
+        Ok(true)
+    }
+
+    /// Makes a round of updates, and says whether to go on.
+    fn update(&mut self, row: &mut Metrics, steering: &mut Steering) -> Result<bool, Error> {
+        let course = Arc::clone(&self.course);
+        let settings = &course.settings;
+        let last = (row.updates + u64::from(settings.updates)).min(if settings.max_updates > 0 {
+            settings.max_updates.into()
+        } else {
+            u64::MAX
+        });
+        let (mut unseen, mut seen, mut goes_on) = (Vec::<[Tensor; 2]>::new(), Vec::<[f64; 2]>::new(), true);
+        while goes_on && row.updates < last {
+            let (value_loss, policy_loss) = self.replay.batch(&course, &mut self.rng).losses(&self.learner);
+            let policy_loss = policy_loss.unwrap_or_else(|| value_loss.zeros_like());
+            row.updates += 1;
+            self.optimiser.step(&(&value_loss + &policy_loss * settings.policy_weight), row.updates);
+            unseen.push([value_loss.detach(), policy_loss.detach()]);
+            goes_on = self.may_go_on(steering)?;
+            if unseen.len() == UPDATES_UNSEEN || row.updates == last || !goes_on {
+                seen.extend(unseen.drain(..).map(|losses| losses.map(|loss| loss.double_value(&[]))));
+                if let Some(index) = seen.iter().position(|losses| !losses.iter().all(|loss| loss.is_finite())) {
+                    let update = row.updates - (seen.len() - 1 - index) as u64;
+                    return Err(self.failure(&format!(
+                        "the loss turned NaN or infinite at update {update}. Try a lower `learning_rate`"
+                    )));
+                }
+            }
+        }
+        // The last update's damage would show only in the next loss, and by then it could have been saved.
+        let (probe, _) = tch::no_grad(|| self.replay.batch(&course, &mut self.rng).losses(&self.learner));
+        if !probe.double_value(&[]).is_finite() {
+            return Err(self.failure(&format!(
+                "the loss turned NaN or infinite after update {}. Try a lower `learning_rate`",
+                row.updates
+            )));
+        }
+        row.value_loss = mean(seen.iter().map(|losses| losses[0]));
+        row.policy_loss = mean(seen.iter().map(|losses| losses[1])).filter(|_| settings.policy);
+        row.loss = mean(seen.iter().map(|losses| losses[0] + settings.policy_weight * losses[1]));
+        Ok(goes_on)
+    }
+
+    fn failure(&self, cause: &str) -> Error {
+        let kept = self.folder.checkpoints().pop();
+        Error::Input(
+            kept.map_or(cause.to_owned(), |kept| format!("{cause}. The last good weights are {}", kept.path.display())),
+        )
+    }
+
+    fn weights(&self) -> Weights {
+        let tensors = self.learner.tensors().into_iter().chain(self.optimiser.state()).collect();
+        Weights { design: self.course.design.clone(), notes: self.course.notes(), tensors }
+    }
+
+    /// Saves the run, and then validates the weights. A stop cuts that short, unless this checkpoint `is_last`.
+    fn checkpoint(&mut self, is_last: bool) -> Result<(), Error> {
+        let (weights, updates) = (self.weights(), self.progress.latest.updates);
+        if self.course.settings.validation == 0 || self.progress.best.is_none() {
+            self.progress.best = Some((updates, None));
+        }
+        checkpoint::save(self.folder, weights.clone(), &self.progress)?;
+        if self.course.settings.validation > 0 && self.progress.latest.valid_return.is_none() {
+            let (started, course, folder) = (Instant::now(), &self.course, self.folder);
+            let score = match self
+                .pool
+                .install(|| course.validate(&weights, &|| !is_last && steering::is_told_to_stop(folder)))
+            {
+                Err(Error::Search(SearchError::Cancelled)) => return Ok(()),
+                score => score?,
+            };
+            self.validation_time = started.elapsed();
+            let latest = &mut self.progress.latest;
+            let [solved_rate, mean_return, nodes] = [score.solved_rate, Some(score.mean_return), score.mean_nodes]
+                .map(|number| number.map(|number| number as f32));
+            (latest.valid_solved_rate, latest.valid_return, latest.valid_nodes) = (solved_rate, mean_return, nodes);
+            if self.progress.best.and_then(|(_, best)| best).is_none_or(|best| score.is_as_good_as(&best)) {
+                self.progress.best = Some((updates, Some(score)));
+            }
+            checkpoint::save(self.folder, weights, &self.progress)?;
+        }
+        note(&self.progress.latest.to_string());
+        self.announce(Activity::Running)
+    }
+}

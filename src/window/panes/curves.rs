@@ -1,0 +1,92 @@
+//! The learning curves of the runs that are ticked in the Train panel.
+
+use egui::{Align, Layout, Rect, Sense, Stroke, Ui, pos2, vec2};
+use plyscope_figure::{
+    Palette,
+    curves::{self, Along, Family, Quantity},
+};
+use plyscope_lab::training::RunState;
+
+use crate::window::{
+    bench::Training,
+    paint,
+    theme::PADDING,
+    widgets::{self, faint},
+};
+
+const KEY_HEIGHT: f32 = 22.0;
+
+pub fn show(ui: &mut Ui, training: &mut Training, palette: &Palette) {
+    let (top, area) =
+        ui.max_rect().shrink2(vec2(PADDING.into(), 3.0)).split_top_bottom_at_y(ui.max_rect().top() + KEY_HEIGHT + 3.0);
+    let mut along = training.along;
+    let family = |(index, runs): (usize, Vec<&'_ RunState>)| {
+        let runs: Vec<_> = runs.into_iter().filter(|run| training.is_plotted(run)).collect();
+        let name = runs.first()?.name();
+        let name = match runs.len() {
+            1 => name,
+            seeds => {
+                format!("{}, {seeds} seeds with 95% band", name.rsplit_once("-seed").map_or(&*name, |(stem, _)| stem))
+            }
+        };
+        Some((name, index, runs.into_iter().map(|run| run.metrics.clone().unwrap_or_default()).collect::<Vec<_>>()))
+    };
+    let plotted: Vec<_> = training.families().into_iter().enumerate().filter_map(family).collect();
+    let families = plotted.iter().map(|(name, index, runs)| Family {
+        name: name.clone(),
+        colour: curves::colour(*index, palette),
+        runs: runs.iter().map(|rounds| &rounds[..]).collect(),
+    });
+    let families: Vec<_> = families.collect();
+    if families.is_empty() {
+        return widgets::placeholder(
+            ui,
+            ui.max_rect(),
+            "Start a run in the Train panel, or tick one there, to see its curves",
+        );
+    }
+
+    let bar = &mut widgets::within(ui, top, "key", Layout::right_to_left(Align::Center));
+    (bar.spacing_mut().item_spacing.x, bar.spacing_mut().interact_size.y, bar.spacing_mut().button_padding.y) =
+        (3.0, 17.0, 1.0);
+    for choice in [Along::Minutes, Along::Updates, Along::Samples] {
+        bar.selectable_value(&mut along, choice, egui::RichText::new(choice.name()).small());
+    }
+    bar.label(faint("x axis "));
+    let keys =
+        &mut widgets::within(bar, bar.available_rect_before_wrap(), "keys", Layout::left_to_right(Align::Center));
+    keys.spacing_mut().item_spacing.x = 8.0;
+    families.iter().rev().for_each(|family| widgets::key(keys, family.colour, &family.name));
+    keys.label(faint("- - untrained"));
+    training.along = along;
+
+    let is_puzzle = families
+        .iter()
+        .flat_map(|family| &family.runs)
+        .copied()
+        .flatten()
+        .all(|row| row.valid_return.is_none() || row.valid_solved_rate.is_some());
+    let quantities: &[_] = if is_puzzle {
+        &[Quantity::Loss, Quantity::Solved, Quantity::Nodes, Quantity::Speed]
+    } else {
+        &[Quantity::Loss, Quantity::Return, Quantity::Speed]
+    };
+    for (&quantity, rect) in quantities.iter().zip(widgets::grid(area, quantities.len())) {
+        let (plot, rect) = (curves::learning_curves(&families, quantity, along), rect.with_max_x(rect.right() - 8.0));
+        paint::drawing(ui.painter(), &plot.draw(paint::rect(rect), palette));
+        let (title, body): (Rect, Rect) = rect.split_top_bottom_at_y(rect.top() + 16.0);
+        ui.interact(title, ui.id().with((quantity as usize, "title")), Sense::hover())
+            .on_hover_text(quantity.describe().1);
+        let response = ui.interact(body, ui.id().with(quantity as usize), Sense::hover());
+        if let Some((at, text)) =
+            response.hover_pos().and_then(|pointer| plot.nearest(paint::rect(rect), paint::point(pointer)))
+        {
+            ui.painter().circle_stroke(
+                pos2(at.x as f32, at.y as f32),
+                4.0,
+                Stroke::new(1.5, paint::colour(palette.ink)),
+            );
+            response.on_hover_text_at_pointer(text);
+        }
+    }
+}

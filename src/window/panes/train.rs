@@ -1,0 +1,201 @@
+//! The Train panel: a new run of the scene in hand, and the runs that there are.
+
+use egui::{Align, Button, ComboBox, DragValue, Label, Layout, RichText, Ui};
+use plyscope_figure::{curves, words};
+use plyscope_lab::{
+    BUNDLED_SCENES, Scene,
+    training::{Activity, RunState},
+};
+
+use super::form::{self, Change};
+use crate::window::{
+    bench::Train,
+    commands::Command,
+    dialogs::{Dialog, Owner},
+    paint::colour,
+    shell::Desk,
+    widgets::{self, SIDE_NAMES, faint},
+};
+
+pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
+    ui.push_id("new run", |ui| new_run(ui, desk));
+    ui.separator();
+    form::row(ui, widgets::bold(ui, "Runs"), "", |ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            desk.wire(ui.button("Add a folder…"), Command::Show(Dialog::AddRuns))
+        })
+    });
+    let training = &desk.bench.training;
+    if training.runs.is_empty() {
+        ui.label(faint("None yet. A run goes on when the window is closed, and is listed here when it opens again."));
+    }
+    let families = training.families().into_iter().enumerate().rev();
+    let runs: Vec<_> =
+        families.flat_map(|(index, family)| family.into_iter().map(move |run| (index, run.clone()))).collect();
+    for (family, run) in &runs {
+        ui.push_id(run.folder.path(), |ui| {
+            if heading(ui, desk, run, *family) {
+                ui.indent("run", |ui| controls(ui, desk, run));
+            }
+        });
+    }
+}
+
+fn new_run(ui: &mut Ui, desk: &mut Desk<'_>) {
+    let (scene, palette) = (desk.bench.scene().clone(), desk.palette);
+    let devices = match desk.bench.training.hardware() {
+        None => Vec::new(),
+        Some(Ok(hardware)) => {
+            hardware
+                .advice
+                .iter()
+                .for_each(|advice| _ = ui.label(RichText::new(advice).color(colour(palette.sides[1]))));
+            hardware.devices.clone()
+        }
+        Some(Err(cause)) => {
+            ui.add(Label::new(RichText::new(format!("Error: {cause}")).color(colour(palette.danger))).selectable(true));
+            return;
+        }
+    };
+    let (Ok(form), Ok(run), false) = (scene.training_form(), scene.run(0), desk.bench.is_recorded()) else {
+        ui.label(faint("A recording cannot be trained. Setup can run its scene live."));
+        return;
+    };
+    ui.horizontal(|ui| {
+        desk.wire(
+            ui.add(Button::new(widgets::bold(ui, "Start training")).selected(true)),
+            Command::Train(Train::Start),
+        );
+        let planner = run.label.split(',').next().unwrap_or_default();
+        ui.add(Label::new(faint(format!("{planner} on {}", scene.env.name))).truncate()).on_hover_text(format!(
+            "Planner A plays, with the network as its value. The run goes in {}.",
+            desk.bench.training.home.display()
+        ));
+    });
+    if scene.training.is_none() {
+        ui.label(faint("This scene has the paper's settings, which take days. These are tuned for a small machine:"));
+        let recipes = BUNDLED_SCENES.iter().filter(|(_, text)| text.contains("training: ("));
+        ui.horizontal_wrapped(|ui| {
+            for (name, _) in recipes {
+                if ui.link(*name).on_hover_text("Open this scene").clicked() {
+                    Scene::bundled(name).into_iter().for_each(|scene| desk.bench.show(scene));
+                }
+            }
+        });
+    }
+    let training = &mut desk.bench.training;
+    form::row(ui, "device".into(), "Where the network is trained. A GPU is taken when there is one.", |ui| {
+        let auto = devices.first().map_or("looking…".into(), |best| format!("auto: {best}"));
+        let shown = if training.device == "auto" { &auto } else { &training.device };
+        ComboBox::from_id_salt("device").selected_text(shown).show_ui(ui, |ui| {
+            ui.selectable_value(&mut training.device, "auto".into(), &auto);
+            devices.iter().for_each(|name| _ = ui.selectable_value(&mut training.device, name.clone(), name));
+        });
+    });
+    let help = "So many runs start at once, with the scene's seed and those after it. Their curves get a 95% band.";
+    form::row(ui, "seeds".into(), help, |ui| {
+        form::number_box(ui, DragValue::new(&mut training.seeds).range(1..=16).speed(0.05))
+    });
+    let settings = egui::CollapsingHeader::new("Network and settings").show_unindented(ui, |ui| form::show(ui, &form));
+    match settings.body_returned.flatten() {
+        Some(Change::Set(key, value)) => desk.bench.edit(|scene| scene.training.insert(form.spec).set(key, value)),
+        Some(Change::PickFile(key)) => desk.ask(Command::Show(Dialog::FileFor(Owner::Training, key))),
+        None => {}
+    }
+}
+
+/// A run's line in the list. Says whether it is the picked one.
+fn heading(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState, family: usize) -> bool {
+    let (training, palette) = (&mut desk.bench.training, desk.palette);
+    let is_picked = training.picked().is_some_and(|picked| picked.folder == run.folder);
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        let mut is_plotted = training.is_plotted(run);
+        if ui.checkbox(&mut is_plotted, "").on_hover_text("Show its curves").changed() {
+            training.plotted.insert(run.folder.path().to_owned(), is_plotted);
+        }
+        widgets::key(ui, curves::colour(family, palette), "");
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let (word, tint) = match run.report.activity {
+                Activity::Running => ("running", palette.success),
+                Activity::Paused => ("paused", palette.sides[1]),
+                Activity::Finished => ("finished", palette.muted),
+                Activity::Failed => ("failed", palette.danger),
+                Activity::Interrupted if run.checkpoints.is_empty() => ("not begun", palette.muted),
+                Activity::Interrupted => ("interrupted", palette.danger),
+                _ => ("stopped", palette.muted),
+            };
+            ui.label(RichText::new(word).small().color(colour(tint)));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                let name = ui.add(Button::selectable(is_picked, run.name()).truncate());
+                if name.on_hover_text(run.folder.path().to_string_lossy()).clicked() {
+                    training.pick(run.folder.path());
+                }
+            });
+        });
+    });
+    is_picked
+}
+
+fn controls(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState) {
+    if let Some(latest) = run.rounds().last() {
+        let minutes = words::short_number((latest.seconds / 6.0).round() / 10.0);
+        let counts = [(latest.updates, "update"), (latest.episodes, "episode")]
+            .map(|(count, thing)| words::counted(count, thing));
+        ui.label(faint(format!("{}, {}, {minutes} min\non {}", counts[0], counts[1], run.report.device)));
+    }
+    let unreadable =
+        [run.scene.as_ref().err(), run.metrics.as_ref().err()].into_iter().flatten().map(ToString::to_string);
+    for cause in run.report.error.iter().cloned().chain(unreadable) {
+        ui.add(Label::new(RichText::new(cause).small().color(colour(desk.palette.danger))).selectable(true));
+    }
+    ui.horizontal_wrapped(|ui| {
+        let activity = run.report.activity;
+        if activity != Activity::Finished {
+            desk.wire(
+                ui.button(if activity == Activity::Running { "Pause" } else { "Resume" }),
+                Command::Train(Train::PauseOrResume),
+            );
+        }
+        if activity.is_live() {
+            desk.wire(ui.button("Stop"), Command::Train(Train::Stop));
+        }
+        if ui.button("Open its scene").on_hover_text("Its world and planner, with its best weights").clicked() {
+            desk.bench.open(vec![run.folder.path().to_owned()]);
+        }
+    });
+    if run.checkpoints.is_empty() {
+        return;
+    }
+    let name = |updates: u64| {
+        let row = run.rounds().iter().rfind(|row| row.updates == updates && row.valid_return.is_some());
+        let solved = row.and_then(|row| row.valid_solved_rate).map(|rate| format!(": {:.1}% solved", rate * 100.0));
+        let score = solved.or(row.and_then(|row| row.valid_return).map(|mean| format!(": return {mean:.2}")));
+        format!("update {}{}", words::count(updates), score.unwrap_or_default())
+    };
+    let (best, picked) =
+        (format!("Best, {}", run.report.best.map_or("so far".into(), name)), &mut desk.bench.training.checkpoint);
+    ComboBox::from_id_salt("checkpoint")
+        .width(ui.available_width())
+        .truncate()
+        .selected_text(picked.map_or(best.clone(), name))
+        .show_ui(ui, |ui| {
+            ui.selectable_value(picked, None, best);
+            run.checkpoints.iter().rev().for_each(|checkpoint| {
+                _ = ui.selectable_value(picked, Some(checkpoint.updates), name(checkpoint.updates))
+            });
+        });
+    for (label, help, follows) in [
+        ("Load it into", "That checkpoint becomes the side's value.", false),
+        ("Follow the newest", "The side searches again with each new checkpoint.", true),
+    ] {
+        form::row(ui, label.into(), help, |ui| {
+            for (side, name) in SIDE_NAMES.iter().enumerate() {
+                let button = Button::new(widgets::bold(ui, *name).color(colour(desk.palette.sides[side])))
+                    .min_size([34.0, 0.0].into());
+                let button = ui.add(button.selected(follows && desk.bench.training.is_followed(run, side)));
+                desk.wire(button, Command::Train(if follows { Train::Follow(side) } else { Train::Load(side) }));
+            }
+        });
+    }
+}
