@@ -129,7 +129,8 @@ impl Sweep {
         };
         create("table.csv".into())?.finish(&sweep::csv(outcomes)?)?;
         create("table.md".into())?.finish(markdown(&rows).as_bytes())?;
-        let title = if title.is_empty() { outcomes[0].cell.scene.env.to_string() } else { title.to_owned() };
+        let title =
+            if title.is_empty() { format!("A sweep on {}", outcomes[0].cell.scene.env.name) } else { title.to_owned() };
         let plots = (1..)
             .zip(sweep_plots(&title, outcomes, palette))
             .map(|(number, figure)| (format!("plot-{number}"), figure));

@@ -135,6 +135,9 @@ fn a_loss_that_turns_nan_stops_the_run_and_keeps_the_good_weights() {
 fn mistakes_are_named_and_leave_no_run() {
     let folder = folder();
     fs::write(folder.path().join("text.safetensors"), "no weights").unwrap();
+    fs::create_dir(folder.path().join("mine"))
+        .and_then(|()| fs::write(folder.path().join("mine/scene.ron"), "()"))
+        .unwrap();
     for (arguments, status, cause) in [
         (
             arguments("start_from=bundled:sokoban.safetensors"),
@@ -146,6 +149,7 @@ fn mistakes_are_named_and_leave_no_run() {
         ("train --env graph --set head=macro-values -o run".into(), 1, "a graph has no macro moves"),
         ("train sokoban-small".into(), 2, "--out DIR"),
         ("train sokoban-small -o .".into(), 1, "holds other files"),
+        ("train sokoban-small -o mine".into(), 1, "holds other files"),
         (format!("eval {WORLD},value=text.safetensors"), 1, "text.safetensors: the file is not whole safetensors"),
         (format!("eval {WORLD},value=nett"), 2, "Did you mean `net`?"),
     ] {

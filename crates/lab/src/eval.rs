@@ -45,6 +45,11 @@ impl Measure {
         (!samples.is_empty()).then_some(Self { value, interval })
     }
 
+    /// The same, with its interval cut to what is possible.
+    pub fn within(self, low: f64, high: f64) -> Self {
+        Self { interval: self.interval.map(|ends| ends.map(|end| end.clamp(low, high))), ..self }
+    }
+
     /// The rate with Wilson's interval, which holds near 0 and 1.
     pub(crate) fn rate(hits: usize, count: usize) -> Option<Self> {
         let (value, spread) = (hits as f64 / count as f64, Z * Z / count as f64);

@@ -23,7 +23,7 @@ impl Machine {
         Self {
             cuda_devices: tch::Cuda::device_count().try_into().unwrap_or(0),
             has_metal: tch::utils::has_mps(),
-            has_nvidia: listed.is_ok_and(|listed| listed.status.success() && listed.stdout.starts_with(b"GPU ")),
+            has_nvidia: listed.is_ok_and(|listed| listed.status.success()),
             links_cuda: option_env!("PLYSCOPE_TORCH_HAS_CUDA") == Some("true"),
         }
     }

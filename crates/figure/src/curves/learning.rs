@@ -117,7 +117,7 @@ pub fn learning_curves(families: &[Family<'_>], quantity: Quantity, along: Along
         let series: Vec<_> = family.runs.iter().map(|rounds| quantity.series(rounds, along)).collect();
         let mut points = across_seeds(&series);
         for (_, measure) in points.iter_mut().filter(|_| quantity == Quantity::Solved) {
-            measure.interval = measure.interval.map(|ends| ends.map(|end| end.clamp(0.0, 1.0)));
+            *measure = measure.within(0.0, 1.0);
         }
         Curve {
             name: family.name.clone(),
@@ -152,6 +152,7 @@ pub fn learning_curves(families: &[Family<'_>], quantity: Quantity, along: Along
 fn across_seeds(seeds: &[Vec<(f64, f64)>]) -> Vec<(f64, Measure)> {
     let reach = |series: &&Vec<(f64, f64)>| series.last().map_or(f64::MIN, |last| last.0);
     let Some(longest) = seeds.iter().max_by(|a, b| reach(a).total_cmp(&reach(b))) else { return Vec::new() };
+    let begun = seeds.iter().filter(|series| !series.is_empty()).count();
     let point = |stretch: &[(f64, f64)]| {
         let (first, last) = (stretch[0].0, stretch[stretch.len() - 1].0);
         let x = stretch.iter().map(|point| point.0).sum::<f64>() / stretch.len() as f64;
@@ -164,7 +165,10 @@ fn across_seeds(seeds: &[Vec<(f64, f64)>]) -> Vec<(f64, Measure)> {
             let (before, after) = (series.get(start.checked_sub(1)?)?, series.get(start)?);
             Some(before.1 + (after.1 - before.1) * (x - before.0) / (after.0 - before.0))
         };
-        Some((x, Measure::mean(&seeds.iter().filter_map(value).collect::<Vec<_>>())?))
+        // Where only a few seeds have got to, their mean would look like a turn of the curve.
+        let values =
+            Some(seeds.iter().filter_map(value).collect::<Vec<_>>()).filter(|values| values.len() * 2 > begun)?;
+        Some((x, Measure::mean(&values)?))
     };
     longest.chunks(longest.len().div_ceil(STRETCHES).max(1)).filter_map(point).collect()
 }
@@ -174,11 +178,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn seeds_meet_at_common_points_and_a_band_needs_two() {
+    fn seeds_meet_at_the_points_that_most_of_them_reach() {
         let points = across_seeds(&[vec![(0.0, 1.0), (2.0, 3.0), (4.0, 5.0)], vec![(1.0, 0.0), (3.0, 2.0)]]);
         let summary: Vec<_> = points.iter().map(|(x, mean)| (*x, mean.value, mean.interval.is_some())).collect();
-        assert_eq!(summary, [(0.0, 1.0, false), (2.0, 2.0, true), (4.0, 5.0, false)]);
-        assert!((points[1].1.interval.unwrap()[1] - 14.706).abs() < 1e-9);
+        assert_eq!(summary, [(2.0, 2.0, true)]);
+        assert!((points[0].1.interval.unwrap()[1] - 14.706).abs() < 1e-9);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use plyscope_lab::{
     eval::Measure,
+    network,
     sweep::{Cell, Outcome},
     training::RunState,
 };
@@ -16,7 +17,7 @@ fn place(cell: &Cell) -> (String, String) {
         .iter()
         .take(1)
         .flat_map(|spec| spec.values())
-        .map(|(key, value)| (key, value.to_string()))
+        .map(|(key, value)| (key, network::short_name(&value.to_string())))
         .unzip();
     (keys.join(", "), values.join(", "))
 }
@@ -77,7 +78,7 @@ pub fn sweep_curves(title: &str, outcomes: &[Outcome], palette: &Palette) -> Opt
     });
     let families: Vec<_> = families.collect();
     let quantities = if trained.first()?.solved_rate.is_some() {
-        [Quantity::Solved, Quantity::Nodes]
+        [Quantity::Solved, Quantity::Loss]
     } else {
         [Quantity::Return, Quantity::Loss]
     };

@@ -114,7 +114,8 @@ impl<E: Environment> Cached<E> {
         } else if let Some((odds, delays)) = &self.macros {
             for step in self.encoder.macro_moves(env, state, self.discount) {
                 consider(match step.slot {
-                    Some(slot) => step.value(self.output(start, odds, slot)?, self.output(start, delays, slot)?),
+                    Some(slot) => step
+                        .value(self.output(start, odds, slot)?, self.model.caution * self.output(start, delays, slot)?),
                     None => step.reward,
                 });
             }

@@ -55,6 +55,8 @@ pub struct Model {
     pub hash: String,
     /// The discount that it was trained with.
     pub discount: Option<f64>,
+    /// What the delays of macro moves are multiplied by.
+    pub(crate) caution: f64,
     pub(crate) world: String,
     pub(crate) design: Design,
     pub(crate) forward: Box<dyn Forward>,
@@ -119,6 +121,7 @@ impl Model {
             name: name.to_owned(),
             hash: String::new(),
             discount: weights.notes.get("gamma").and_then(|gamma| gamma.as_f64()),
+            caution: weights.notes.get("caution").and_then(|caution| caution.as_f64()).unwrap_or(1.0),
             world: world.ok_or_else(|| Error::Input(format!("{name}: its metadata names no `world`")))?.to_owned(),
             design: weights.design.clone(),
             forward: Box::new(network),

@@ -84,7 +84,7 @@ pub fn run(
 ) -> Result<Vec<Outcome>, Error> {
     let venues = cells.iter().map(|cell| Venue::open(&cell.scene.env)).collect::<Result<Vec<_>, _>>()?;
     cells.iter().filter(|cell| !cell.trains).try_for_each(|cell| cell.scene.run(0)?.model().map(drop))?;
-    Claim::check_free(folder, EPISODES, "sweep")?;
+    Claim::check_free(folder, folder.join(EPISODES).is_file(), "sweep")?;
     let (_claim, path) = (Claim::on(folder, "sweep")?, folder.join(EPISODES));
     files::remove_drafts(folder);
     // Written again first, since a sweep that was killed may have left half a row.

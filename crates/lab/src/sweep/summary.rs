@@ -40,15 +40,14 @@ impl Outcome {
         };
         let rate =
             |hits: &[f64]| Measure::rate(hits.iter().sum::<f64>() as usize, hits.len()).filter(|_| !hits.is_empty());
-        let within_one =
-            |rate: Measure| Measure { interval: rate.interval.map(|ends| ends.map(|end| end.clamp(0.0, 1.0))), ..rate };
+        let work = |of| measure(of, Measure::mean).map(|mean| mean.within(0.0, f64::INFINITY));
         Self {
             episodes: seeds.iter().map(Vec::len).sum(),
-            solved_rate: measure(|row| row.solved.map(f64::from), rate).map(within_one),
+            solved_rate: measure(|row| row.solved.map(f64::from), rate).map(|rate| rate.within(0.0, 1.0)),
             mean_return: measure(|row| Some(row.total_reward), Measure::mean),
-            mean_passes: measure(|row| Some(row.passes? as f64), Measure::mean),
-            mean_nodes: measure(|row| Some(row.nodes? as f64), Measure::mean),
-            mean_states: measure(|row| Some(row.states? as f64), Measure::mean),
+            mean_passes: work(|row| Some(row.passes? as f64)),
+            mean_nodes: work(|row| Some(row.nodes? as f64)),
+            mean_states: work(|row| Some(row.states? as f64)),
             seconds: seeds.iter().flatten().map(|row| row.seconds).sum(),
             cell,
             runs,

@@ -83,7 +83,10 @@ impl Course {
 
     /// What a file of its weights must say besides the design.
     pub fn notes(&self) -> Map<String, Json> {
-        Map::from_iter([("world".into(), self.run.world.into()), ("gamma".into(), self.discount.into())])
+        let mut notes =
+            Map::from_iter([("world".into(), self.run.world.into()), ("gamma".into(), self.discount.into())]);
+        notes.extend((self.settings.head == Head::Macros).then(|| ("caution".into(), self.settings.caution.into())));
+        notes
     }
 
     /// The network under training, as planners see it.
@@ -93,6 +96,7 @@ impl Course {
             name,
             hash: String::new(),
             discount: Some(self.discount),
+            caution: self.settings.caution,
             world,
             design: self.design.clone(),
             forward,

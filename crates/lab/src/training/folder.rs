@@ -17,6 +17,7 @@ use crate::{
 };
 
 const SCENE: &str = "scene.ron";
+const CHECKPOINTS: &str = "checkpoints";
 const LOCK: &str = "lock";
 const LOG: &str = "log.txt";
 
@@ -106,12 +107,12 @@ impl Claim {
         Err(Error::Input(format!("{}: another {holder} is using this folder", folder.display())))
     }
 
-    /// Fails if `folder` holds something, but no file called `mark`.
-    pub(crate) fn check_free(folder: &Path, mark: &str, what: &str) -> Result<(), Error> {
+    /// Fails if `folder` holds something, unless it `is_ours`.
+    pub(crate) fn check_free(folder: &Path, is_ours: bool, what: &str) -> Result<(), Error> {
         let mut names = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
         let is_foreign =
             |name: std::ffi::OsString| name != LOCK && name != LOG && !name.to_string_lossy().starts_with('.');
-        if !folder.join(mark).exists() && names.any(is_foreign) {
+        if !is_ours && names.any(is_foreign) {
             return Err(Error::Input(format!(
                 "{}: this folder holds other files and no {what}, so choose another",
                 folder.display()
@@ -138,7 +139,8 @@ impl RunFolder {
 
     /// Whether a run has been begun there.
     pub fn exists(&self) -> bool {
-        self.scene_path().is_file()
+        // A scene of that name alone may be the user's own.
+        self.scene_path().is_file() && [LOCK, CHECKPOINTS].iter().any(|name| self.0.join(name).exists())
     }
 
     /// The file of its scene.
@@ -163,12 +165,12 @@ impl RunFolder {
 
     /// The file of the checkpoint after so many updates.
     pub fn checkpoint(&self, updates: u64) -> PathBuf {
-        self.0.join("checkpoints").join(format!("{updates:09}.safetensors"))
+        self.0.join(CHECKPOINTS).join(format!("{updates:09}.safetensors"))
     }
 
     /// Its checkpoints, oldest first.
     pub fn checkpoints(&self) -> Vec<Checkpoint> {
-        let paths = fs::read_dir(self.0.join("checkpoints")).into_iter().flatten().flatten().map(|entry| entry.path());
+        let paths = fs::read_dir(self.0.join(CHECKPOINTS)).into_iter().flatten().flatten().map(|entry| entry.path());
         let checkpoint = |path: PathBuf| {
             let updates = path.file_name()?.to_str()?.strip_suffix(".safetensors")?.parse().ok()?;
             Some(Checkpoint { updates, path })
@@ -180,20 +182,21 @@ impl RunFolder {
 
     /// Makes this the folder of a run of `scene`, or checks that it is one, and keeps other trainers out.
     pub fn claim(&self, scene: &Scene) -> Result<Claim, Error> {
-        Claim::check_free(&self.0, SCENE, "run")?;
+        Claim::check_free(&self.0, self.exists(), "run")?;
         let claim = Claim::on(&self.0, "trainer")?;
         // Until there are weights, nothing depends on the scene that is there.
         let has_begun = self.exists() && self.resume_path().exists();
         if has_begun && let Some(difference) = Scene::open(&self.scene_path())?.training_difference(scene)? {
             return Err(Error::Input(format!(
-                "{0}: the run there has {difference}. Choose another folder, or resume it with `plyscope train {0}`",
+                "{0}: the run there has {difference}. Choose another folder, or resume it with `plyscope train {0}`, \
+                 which takes the settings in its scene.ron",
                 self.0.display()
             )));
         }
         if !has_begun {
             scene.for_training().save(&self.scene_path())?;
         }
-        let checkpoints = self.0.join("checkpoints");
+        let checkpoints = self.0.join(CHECKPOINTS);
         fs::create_dir_all(&checkpoints).map_err(|error| files::failure(&checkpoints, "make", &error))?;
         [&self.0, &checkpoints].into_iter().for_each(|folder| files::remove_drafts(folder));
         self.give(Order::Go).map(|()| claim)

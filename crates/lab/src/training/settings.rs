@@ -49,6 +49,9 @@ plyscope_search::params! {
         network: String = "paper".into();
         /// What the network values.
         head: Head = Head::Value;
+        /// Planners take the delays of macro moves as so many times longer. Erring on the long side makes real progress
+        /// look good, and so spares them much search.
+        caution: f64 = 1.0, in 0.0..=100.0, if |p| p.head == Head::Macros;
         /// Whether it has a policy head too, for planners with `prior=estimator`.
         policy: bool = false;
         /// Whether the heads start at zero.

@@ -45,7 +45,10 @@ impl Trainer {
 
     /// Its command, with no arguments yet.
     pub fn command(&self) -> Command {
-        Command::new(&self.0)
+        let mut command = Command::new(&self.0);
+        // libtorch's threads otherwise spin while they wait, which on a busy machine is many times slower.
+        command.env("OMP_WAIT_POLICY", env::var_os("OMP_WAIT_POLICY").unwrap_or("PASSIVE".into()));
+        command
     }
 
     /// The error of a failure to start it.
