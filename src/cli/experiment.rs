@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use plyscope_lab::{Run, Scene};
+use plyscope_lab::{Run, Scene, training::RunFolder};
 use plyscope_search::params::Spec;
 
 use super::{Common, Failure, output};
@@ -67,7 +67,15 @@ impl Experiment {
         }
         if let Some(planner) = &self.planner {
             scene.remove_side(1);
+            let is_run = self.scene.as_deref().is_some_and(|path| RunFolder::at(path).exists());
+            let weights = scene.value_of(0).filter(|_| is_run);
             scene.planners = vec![at_home(planner).parse()?];
+            // Whoever names a run means its network, unless the new planner names a value of its own.
+            if let Some(weights) =
+                weights.filter(|_| !scene.planners[0].values().any(|(key, _)| key.eq_ignore_ascii_case("value")))
+            {
+                scene.use_value(0, &weights);
+            }
         }
         scene.seed = common.seed.unwrap_or(scene.seed);
 

@@ -55,8 +55,8 @@ pub struct Sweep {
     /// The device for training
     #[arg(long, value_name = "NAME", default_value = "auto")]
     device: String,
-    /// Episodes for each setting and seed [default: the sweep's, or 100]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    /// Episodes for each setting and seed [default: the sweep's, or every level of a collection, or 100]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     episodes: Option<u32>,
     /// How many seeds [default: the sweep's, or 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000))]
@@ -89,16 +89,14 @@ impl Sweep {
 
     pub fn run(self) -> Result<(), Failure> {
         let sweep = self.sweep()?;
-        let mut cells = sweep.cells()?;
-        cells
-            .iter_mut()
-            .for_each(|cell| cell.episodes = self.episodes.map_or(cell.episodes, |episodes| episodes.min(10_000_000)));
         if let Some((name, path)) = sweep.missing_file() {
             return Err(Failure::Failed(format!(
                 "the sweep needs {}, which is not there. `--file {name}=PATH` says where it is",
                 path.display()
             )));
         }
+        let mut cells = sweep.cells()?;
+        cells.iter_mut().for_each(|cell| cell.episodes = self.episodes.unwrap_or(cell.episodes));
         let bar = Mutex::new(ProgressBar::hidden());
         let progress = |progress: Progress<'_>| {
             let bar = &mut *bar.lock().unwrap_or_else(PoisonError::into_inner);
@@ -138,6 +136,17 @@ impl Sweep {
             plots.chain(sweep_curves(&title, outcomes, palette).map(|figure| ("curves".into(), figure)))
         {
             write_figure(&figure, palette, create(format!("{name}.svg"))?, create(format!("{name}.png"))?)?;
+        }
+        // Figures of an earlier sweep in this folder would pass for this one's.
+        for name in
+            std::fs::read_dir(&self.out)?.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned())
+        {
+            let stem = name.strip_suffix(".svg").or(name.strip_suffix(".png")).unwrap_or_default();
+            let is_figure =
+                stem == "curves" || stem.strip_prefix("plot-").is_some_and(|number| number.parse::<u32>().is_ok());
+            if is_figure && !files.contains(&name) {
+                std::fs::remove_file(self.out.join(name))?;
+            }
         }
         if !self.common.json {
             return Ok(output::print(&format!(

@@ -57,7 +57,11 @@ fn a_sweep_resumes_from_half_a_row_and_plays_again_only_what_has_changed() {
     assert!(notes(levels).contains("episode 1 is skipped"));
     assert!(notes(levels).contains("2 of 3"));
     fs::write(folder.path().join("levels.xsb"), "#####\n#@$.#\n#####\n").unwrap();
-    assert_eq!(notes(levels), "");
+    assert!(
+        notes(levels).starts_with("warning: there are 1 levels")
+            && !notes(&levels.replace("--episodes 3", "")).contains("warning")
+    );
+    assert!(notes("sweep --env graph --vary c=1,2 --episodes 1 -o out").contains("`c` has no effect"));
 }
 
 #[test]
@@ -86,6 +90,9 @@ fn bundled_sweeps_are_sound_and_mistakes_are_named() {
         ("--env graph --vary horizon=1,0", 2, "`horizon` must be"),
         ("--env graph --vary horizon", 2, "is no axis"),
         ("--env graph --train batch=4", 2, "must end"),
+        ("--env sokoban --vary size=6,7", 2, "write `env.size`"),
+        ("--env graph --vary c=1,2 --vary c=3", 2, "on two axes"),
+        ("--env graph --vary value=zero,net", 1, "value=net: no network comes with"),
         ("table-4", 1, "--file hard=PATH"),
         ("table-4 --file tset=x", 2, "Did you mean `test`?"),
         ("typo.ron", 1, "typo.ron:3:"),

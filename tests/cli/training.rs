@@ -60,6 +60,28 @@ fn self_play_lowers_the_loss_and_its_weights_plan() {
 }
 
 #[test]
+fn a_run_that_has_lost_files_mends_itself_or_says_so() {
+    let (folder, rows) = (folder(), |run: &RunFolder| run.metrics().unwrap().len());
+    let (run, trained) = (RunFolder::at(&folder.path().join("run")), json(&folder, &arguments("max_updates=100")));
+    let (best, rounds) = (fs::read(run.best()).unwrap(), rows(&run));
+    let value = |more: &str| json(&folder, &format!("search run {more}"))["value"].clone();
+    assert_eq!(value(""), value("--planner sts:passes=4,horizon=3"));
+
+    fs::remove_file(run.best()).unwrap();
+    assert!(failure(&folder, "eval run", 1).contains("best.safetensors: cannot read it"));
+    fs::write(run.resume_path(), "torn").unwrap();
+    assert!(failure(&folder, "train run", 1).contains("Delete it to go on from the newest checkpoint"));
+    fs::remove_file(run.resume_path()).unwrap();
+    assert_eq!(json(&folder, "train run")["best_updates"], trained["best_updates"]);
+    assert_eq!((fs::read(run.best()).unwrap(), rows(&run)), (best, rounds));
+
+    let scene = fs::read_to_string(run.scene_path()).unwrap();
+    fs::write(run.scene_path(), scene.replace("dense\\u{a0}32", "dense 33").replace("dense\u{a0}32", "dense 33"))
+        .unwrap();
+    assert!(failure(&folder, "train run", 1).contains("`layers.0.weight` has the shape [32, 175]"));
+}
+
+#[test]
 fn every_planner_trains_in_every_world() {
     for (env, planner, settings) in [
         ("graph", "mcts:children=action-values,select=puct,prior=estimator", "head=action-values,policy=true"),
@@ -140,7 +162,7 @@ fn mistakes_are_named_and_leave_no_run() {
         .unwrap();
     for (arguments, status, cause) in [
         (
-            arguments("start_from=bundled:sokoban.safetensors"),
+            arguments("start_from=net"),
             1,
             "`layers.0.weight` has the shape [32, 8, 3, 3], and the network needs [32, 175]",
         ),

@@ -1,6 +1,6 @@
 //! What is exported: one episode's sides, as far as they go.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use plyscope_figure::{
     Scenery,
@@ -79,6 +79,8 @@ pub(crate) struct Cast<'a> {
     pub sceneries: Vec<Scenery>,
     /// Empty if none is shown.
     pub heatmaps: Vec<Heatmap>,
+    /// Why a heatmap has been left without numbers.
+    pub warnings: BTreeSet<String>,
     layer: HeatLayer,
     /// Each with the side that its estimates are compared with.
     heaters: Vec<(Heater, Option<&'a Side>)>,
@@ -97,7 +99,15 @@ impl<'a> Cast<'a> {
         let is_shown = layer != HeatLayer::None && job.uses("heatmap") && job.options.panels(job.format)?.world;
         let heaters =
             chosen.clone().filter(|_| is_shown).map(|side| (Heater::default(), footage.sides.get(side ^ 1))).collect();
-        Ok(Self { first: chosen.start, sides, sceneries, heatmaps: Vec::new(), layer, heaters })
+        Ok(Self {
+            first: chosen.start,
+            sides,
+            sceneries,
+            heatmaps: Vec::new(),
+            warnings: BTreeSet::new(),
+            layer,
+            heaters,
+        })
     }
 
     pub fn lockstep(&self) -> Lockstep<'a> {
@@ -118,6 +128,8 @@ impl<'a> Cast<'a> {
                 )
             });
         self.heatmaps = heatmaps.collect();
+        self.warnings
+            .extend(self.heatmaps.iter().filter_map(|map| Some(format!("a heatmap is empty: {}", map.gap.as_ref()?))));
         Ok(())
     }
 

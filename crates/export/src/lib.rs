@@ -99,12 +99,12 @@ impl Job {
             return output.write(|out| write(self, episodes, out, progress)).map(|()| Vec::new());
         }
         let footage = episodes.next().unwrap_or_else(|| Err(Error::Input("there is no episode to export".into())))?;
-        match self.format {
+        let warnings = match self.format {
             Format::Gif | Format::Mp4 | Format::WebM => movie::make(self, &footage, output, progress)?,
             Format::Solution => return tables::solution(self, &footage, output),
             _ => still::make(self, &footage, output)?,
-        }
-        Ok(Vec::new())
+        };
+        Ok(warnings.into_iter().collect())
     }
 }
 

@@ -1,5 +1,7 @@
 //! Movies. Each frame's cursor is fixed before any is drawn, so a slow machine makes the same movie.
 
+use std::collections::BTreeSet;
+
 use plyscope_figure::Drawing;
 use plyscope_lab::{Cursor, Error, Lockstep, Unit, files::Output};
 use rayon::prelude::*;
@@ -30,7 +32,7 @@ pub trait Encoder {
     fn finish(self: Box<Self>) -> Result<(), Error>;
 }
 
-pub fn make(job: &Job, footage: &Footage, output: Output, progress: Progress<'_>) -> Result<(), Error> {
+pub fn make(job: &Job, footage: &Footage, output: Output, progress: Progress<'_>) -> Result<BTreeSet<String>, Error> {
     let (mut cast, options) = (Cast::new(job, footage)?, &job.options);
     let from = options.from()?.cursor(cast.sides, Cursor::start_of)?;
     let to = match options.to()? {
@@ -70,7 +72,7 @@ pub fn make(job: &Job, footage: &Footage, output: Output, progress: Progress<'_>
         }
         done += batch.len() as u64;
     }
-    encoder.finish()
+    encoder.finish().map(|()| cast.warnings)
 }
 
 /// The cursor of each frame, and the steps a second.

@@ -1,11 +1,13 @@
 //! Files about one point of an episode.
 
+use std::collections::BTreeSet;
+
 use plyscope_figure::{Drawing, Palette, Size, curves::Figure, plots::Chart, sheet::Sheet};
 use plyscope_lab::{Cursor, Error, files::Output};
 
 use crate::{Footage, Format, Job, dot, footage::Cast, options::Plot, raster::Raster, svg, tables};
 
-pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<(), Error> {
+pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTreeSet<String>, Error> {
     let mut cast = Cast::new(job, footage)?;
     let cursor = job.cursor.map_or_else(|| job.options.at()?.cursor(cast.sides, Cursor::choice_of), Ok)?;
     cast.show(cursor, f64::INFINITY)?;
@@ -21,7 +23,8 @@ pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<(), Error> {
         Format::Dot => output.write(|out| dot::write(&cast.subjects(), footage.title(), out)),
         _ if job.options.plot == Plot::None => output.write(|out| tables::write_nodes_at(&cast.subjects(), out)),
         _ => output.write(|out| tables::write_charts(&charts(job, &cast), cast.subjects(), out)),
-    }
+    }?;
+    Ok(cast.warnings)
 }
 
 /// Writes a figure of curves as vectors and as a picture.

@@ -129,6 +129,7 @@ impl Evaluation {
     /// The mean of one kind of work until the solution was found, over the solved episodes.
     pub fn mean_effort(&self, of: impl Fn(Effort) -> u64) -> Option<Measure> {
         self.mean(|episode| episode.effort_to_solve.map(|effort| of(effort) as f64))
+            .map(|mean| mean.within(0.0, f64::INFINITY))
     }
 
     /// The share of episodes solved.

@@ -4,22 +4,26 @@ use std::path::Path;
 
 use plyscope_lab::{
     Error,
-    files::Output,
+    files::{self, Output},
     network::read_weights,
     training::{Course, Metrics, RunFolder, Score},
 };
 use plyscope_nets::{NetError, OPTIMISER_PREFIX, Weights};
 use plyscope_search::{Stream, seeded};
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::learner::random_weights;
+use crate::{learner::random_weights, note};
 
 /// How far a run has come.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Progress {
     pub latest: Metrics,
     /// The updates and the score of the best checkpoint.
     pub best: Option<(u64, Option<Score>)>,
+    /// What that score was measured by.
+    #[serde(default)]
+    pub yardstick: String,
 }
 
 pub fn in_file(path: &Path) -> impl Fn(NetError) -> Error {
@@ -28,34 +32,50 @@ pub fn in_file(path: &Path) -> impl Fn(NetError) -> Error {
 
 /// The weights that a new run starts from. A run that is resumed needs none, and its file for them may be gone.
 pub fn starting_weights(course: &Course, folder: &RunFolder) -> Result<Option<Weights>, Error> {
-    let (settings, path) = (&course.settings, Path::new(&course.settings.start_from.0));
-    if folder.resume_path().exists() {
+    if folder.has_begun() {
         return Ok(None);
     }
-    if settings.start_from.0.is_empty() {
+    let Some(path) = &course.start_from() else {
         // A residual block starts as the identity, which lets deep networks train without normalisation.
         let is_zero = |name: &str| {
-            name.contains(".second.") || name.contains(".pool.") || settings.zero_init && name.starts_with("heads.")
+            name.contains(".second.")
+                || name.contains(".pool.")
+                || course.settings.zero_init && name.starts_with("heads.")
         };
-        return Ok(Some(
-            random_weights(&course.design, is_zero, &mut seeded(course.seed, 0, Stream::Planner))
-                .map_err(in_file(folder.path()))?,
-        ));
-    }
-    let path = &if path.is_dir() { RunFolder::at(path).best() } else { path.to_owned() };
+        let weights = random_weights(&course.design, is_zero, &mut seeded(course.seed, 0, Stream::Planner));
+        return weights.map(Some).map_err(in_file(folder.path()));
+    };
     let (mut weights, _) = read_weights(path)?;
     course.design.plan().and_then(|plan| weights.check(&plan)).map_err(in_file(path))?;
     weights.tensors.retain(|name, _| !name.starts_with(OPTIMISER_PREFIX));
     Ok(Some(weights))
 }
 
+/// The run as it was saved. Without its file for resuming, it goes on from the newest checkpoint with a new optimiser.
 pub fn load(folder: &RunFolder) -> Result<(Weights, Progress), Error> {
     let path = folder.resume_path();
-    let (weights, _) = read_weights(&path)?;
-    let saved = weights.notes.get("progress").cloned().unwrap_or_default();
-    let progress = serde_json::from_value(saved["latest"].clone())
-        .and_then(|latest| Ok(Progress { latest, best: serde_json::from_value(saved["best"].clone())? }));
-    Ok((weights, progress.map_err(|error| in_file(&path)(NetError(format!("`progress` of its metadata: {error}"))))?))
+    if let Some(newest) = folder.checkpoints().pop().filter(|_| !path.exists()) {
+        note(&format!("warning: {} is gone, so the run goes on from {}", path.display(), newest.path.display()));
+        let mut latest = folder.metrics()?.into_iter().rfind(|row| row.updates <= newest.updates).unwrap_or_default();
+        latest.updates = newest.updates;
+        let best = folder.report().best.map(|updates| (updates, None));
+        return Ok((read_weights(&newest.path)?.0, Progress { latest, best, yardstick: String::new() }));
+    }
+    let with_cure = |cause| Error::Input(format!("{cause}. Delete it to go on from the newest checkpoint"));
+    let (weights, _) = read_weights(&path).map_err(with_cure)?;
+    let progress = weights.notes.get("progress").and_then(|saved| Progress::deserialize(saved).ok());
+    let cause = "it holds weights alone, from which `start_from` can start a new run";
+    Ok((weights, progress.ok_or_else(|| with_cure(in_file(&path)(NetError(cause.into()))))?))
+}
+
+/// Makes `best.safetensors` a copy of the checkpoint after `updates`, unless it is one or that is gone.
+pub fn restore_best(folder: &RunFolder, updates: u64) -> Result<(), Error> {
+    match files::read(&folder.checkpoint(updates)) {
+        Ok(bytes) if files::read(&folder.best()).as_ref() != Ok(&bytes) => {
+            Output::create(&folder.best(), &[])?.finish(&bytes)
+        }
+        _ => Ok(()),
+    }
 }
 
 /// `weights` hold the optimiser's tensors too.
@@ -64,7 +84,7 @@ pub fn save(folder: &RunFolder, mut weights: Weights, progress: &Progress) -> Re
         |path: &Path, weights: &Weights| Output::create(path, &[])?.finish(&weights.to_bytes().map_err(in_file(path))?);
     let updates = progress.latest.updates;
     weights.notes.insert("updates".into(), updates.into());
-    weights.notes.insert("progress".into(), json!({ "latest": progress.latest, "best": progress.best }));
+    weights.notes.insert("progress".into(), json!(progress));
     write(&folder.resume_path(), &weights)?;
 
     weights.notes.remove("progress");

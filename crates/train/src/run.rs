@@ -7,6 +7,7 @@ use std::{
 
 use plyscope_lab::{
     Error,
+    network::read_weights,
     training::{Activity, Course, Metrics, Order, Report, RunFolder},
 };
 use plyscope_nets::Weights;
@@ -62,7 +63,7 @@ impl<'a> Run<'a> {
         tch::set_num_threads(threads as i32);
         let path = folder.resume_path();
         let (weights, progress) = match start {
-            Some(weights) if !path.exists() => (weights, Progress::default()),
+            Some(weights) if !folder.has_begun() => (weights, Progress::default()),
             _ => checkpoint::load(folder)?,
         };
         let learner = Learner::new(&course.design, &weights, device).map_err(in_file(&path))?;
@@ -91,6 +92,7 @@ impl<'a> Run<'a> {
             format!("resuming at update {}", self.progress.latest.updates)
         };
         note(&format!("{verb} on {}, in {}", self.report.device, self.folder.path().display()));
+        self.review_best()?;
         self.checkpoint(self.is_finished())?;
 
         let mut players = Players::start(&self.course, self.progress.latest.episodes, self.pool.current_num_threads())?;
@@ -123,6 +125,24 @@ impl<'a> Run<'a> {
             }
         }
         Ok(if self.is_finished() { Activity::Finished } else { Activity::Stopped })
+    }
+
+    /// Puts the best weights back in their place, and scores them again if the scene has been edited.
+    fn review_best(&mut self) -> Result<(), Error> {
+        let has_changed =
+            std::mem::replace(&mut self.progress.yardstick, self.course.yardstick.clone()) != self.course.yardstick;
+        let Some((updates, _)) = self.progress.best else { return Ok(()) };
+        checkpoint::restore_best(self.folder, updates)?;
+        match read_weights(&self.folder.best()) {
+            Err(_) => self.progress.best = None,
+            Ok((weights, _)) if has_changed && self.course.settings.validation > 0 => {
+                let course = &self.course;
+                self.progress.best = Some((updates, Some(self.pool.install(|| course.validate(&weights, &|| false))?)));
+            }
+            Ok(_) => return Ok(()),
+        }
+        self.progress.latest.valid_return = None;
+        Ok(())
     }
 
     fn is_finished(&self) -> bool {

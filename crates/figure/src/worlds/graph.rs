@@ -171,11 +171,11 @@ impl Frame<'_> {
         } else {
             drawing.circle(at, radius, fill, Pen::NONE);
         }
-        if radius >= 7.0 && index < 100 {
+        if let Some((cell, scale)) = heat {
+            scale.label(cell, at, (radius * 2.0).max(if radius >= 7.0 { 20.0 } else { 0.0 }), drawing, palette);
+            heat::marks(cell, Rect::from_center_size(at, (radius * 2.0 + 14.0, radius * 2.0 + 14.0)), drawing, palette);
+        } else if radius >= 7.0 && index < 100 {
             drawing.text(index.to_string(), at, Anchor::Middle, (radius * 1.05).round(), fill.contrast());
-        }
-        if let Some((cell, _)) = heat {
-            heat::marks(cell, Rect::from_center_size(at, (radius * 2.8, radius * 2.8)), drawing, palette);
         }
     }
 }

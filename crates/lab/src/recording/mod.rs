@@ -201,7 +201,7 @@ impl Recording {
 
     /// The scene that it was made from. The files that this names may be gone.
     pub fn scene(&self) -> Result<Scene, Error> {
-        Scene::from_file(&self.about.scene, Path::new("the recording's scene"))
+        Scene::from_file(&self.about.scene, self.path())
     }
 
     /// How `side` was played. If its weights are gone or have changed, asking for its network says so.

@@ -71,7 +71,7 @@ impl Writer {
             seed: scene.seed,
             detail,
             sides,
-            scene: scene.text()?,
+            scene: scene.text_at(path)?,
             weights,
         };
         let target = files::target(path, &[inputs, &scene.inputs()].concat())?;

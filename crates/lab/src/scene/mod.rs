@@ -122,10 +122,11 @@ impl Scene {
         let run = RunFolder::at(path);
         if run.exists() && Self::bundled(&name).is_err() {
             let mut scene = Self::open(&run.scene_path())?;
-            if run.best().is_file() {
-                scene.use_value(0, &run.best().to_string_lossy());
-            }
+            scene.use_value(0, &run.best().to_string_lossy());
             return Ok(scene);
+        }
+        if path.is_dir() && Self::bundled(&name).is_err() {
+            return Err(Error::Input(format!("{name}: this is a folder, and not a training run with its scene.ron")));
         }
         if !path.is_file() && !name.contains(['.', '/', '\\']) {
             return Self::bundled(&name)
@@ -172,6 +173,11 @@ impl Scene {
 
     /// Writes the scene with every default spelled out. Files below its folder are named relative to it.
     pub fn save(&self, path: &Path) -> Result<(), Error> {
+        Output::create(path, &self.inputs())?.finish(self.text_at(path)?.as_bytes())
+    }
+
+    /// Its text for a file at `path`.
+    pub(crate) fn text_at(&self, path: &Path) -> Result<String, Error> {
         let absolute = |path: &Path| path::absolute(path).unwrap_or_else(|_| path.to_owned());
         let folder = absolute(path).parent().map(Path::to_owned).unwrap_or_default();
         let mut scene = self.clone();
@@ -179,7 +185,7 @@ impl Scene {
             let file = file.canonicalize().unwrap_or_else(|_| absolute(file));
             file.strip_prefix(&folder).map_or_else(|_| file.clone(), Path::to_owned)
         })?;
-        Output::create(path, &self.inputs())?.finish(scene.text()?.as_bytes())
+        scene.text()
     }
 
     /// Takes out planner `side` with its moves by hand, unless it is the only one.

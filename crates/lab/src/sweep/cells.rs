@@ -1,11 +1,11 @@
 //! From grids to the scenes that they stand for.
 
-use std::path::Path;
+use std::{collections::BTreeSet, path::Path};
 
 use plyscope_search::params::{Kind, Param, ParamError, Spec, Value};
 
 use super::{Grid, Sweep};
-use crate::{Error, Scene};
+use crate::{Error, Scene, Venue};
 
 const MOST_CELLS: usize = 10_000;
 const MOST_EPISODES: u64 = 10_000_000;
@@ -41,9 +41,23 @@ impl Cell {
     /// Its grid's name and all its settings.
     pub fn label(&self) -> String {
         let parts = [self.grid.clone(), self.describe(0)].into_iter().filter(|part| !part.is_empty());
-        Some(parts.collect::<Vec<_>>().join(": "))
-            .filter(|label| !label.is_empty())
-            .unwrap_or_else(|| self.scene.planners[0].to_string())
+        Some(parts.collect::<Vec<_>>().join(": ")).filter(|label| !label.is_empty()).unwrap_or_else(|| {
+            format!(
+                "{}{}",
+                self.scene.run(0).map(|run| run.label).unwrap_or_default(),
+                if self.trains { ", trained" } else { "" }
+            )
+        })
+    }
+
+    /// The keys that it varies in vain, since they have no effect with its other settings.
+    pub(super) fn idle_keys(&self) -> Vec<&'static str> {
+        let forms = [self.scene.env_form(), self.scene.planner_form(0), self.scene.training_form()];
+        forms.into_iter().flatten().flat_map(|form| form.idle).filter(|key| self.varies(key)).collect()
+    }
+
+    pub(super) fn varies(&self, key: &str) -> bool {
+        self.settings.iter().any(|spec| spec.get(key).is_some())
     }
 
     fn apply(&mut self, settings: &Spec) -> Result<(), Error> {
@@ -81,6 +95,19 @@ impl Cell {
                 }
                 _ => {
                     let params = scene.planner_form(0)?.params;
+                    let is_known = settings.param(&params, key).is_ok();
+                    let mistake = match key {
+                        "seed" | "seeds" => Some("seeds are no axis. `seeds` says how many there are".into()),
+                        "value" if self.trains => Some("`value` has no effect, since the trained network plays".into()),
+                        _ if !is_known && scene.env_form()?.spec.get(key).is_some() => {
+                            Some(format!("`{key}` is the world's, so write `env.{key}`"))
+                        }
+                        _ if !is_known && scene.training_form()?.spec.get(key).is_some() => {
+                            Some(format!("`{key}` is a setting for training, so write `training.{key}`"))
+                        }
+                        _ => None,
+                    };
+                    mistake.map_or(Ok(()), |cause| Err(ParamError(cause)))?;
                     (Some(&mut scene.planners[0]), params, key)
                 }
             };
@@ -113,8 +140,10 @@ impl Sweep {
     pub fn cells(&self) -> Result<Vec<Cell>, Error> {
         let mut cells = Vec::new();
         for (index, grid) in self.grids.iter().enumerate() {
-            let in_grid =
-                |cause| if self.grids.len() > 1 { Error::Input(format!("grid {}: {cause}", index + 1)) } else { cause };
+            let in_grid = |cause| match &self.source {
+                Some(file) => Error::Input(format!("{file}, grid {}: {cause}", index + 1)),
+                None => cause,
+            };
             cells.extend(self.cells_of(grid).map_err(in_grid)?);
         }
         let episodes: u64 =
@@ -129,8 +158,15 @@ impl Sweep {
 
     fn cells_of(&self, grid: &Grid) -> Result<Vec<Cell>, Error> {
         let axes = grid.vary.iter().map(|text| axis(text)).collect::<Result<Vec<_>, _>>()?;
+        let keys = |axis: &Vec<Spec>| {
+            axis.iter().flat_map(Spec::values).map(|(key, _)| key.to_lowercase()).collect::<BTreeSet<_>>()
+        };
+        let mut seen = BTreeSet::new();
+        if let Some(key) = axes.iter().flat_map(keys).find(|key| !seen.insert(key.clone())) {
+            return Err(ParamError(format!("`{key}` is on two axes")).into());
+        }
         let count = axes.iter().fold(1usize, |count, axis| count.saturating_mul(axis.len()));
-        if count > MOST_CELLS || grid.episodes == 0 || grid.seeds == 0 {
+        if count > MOST_CELLS || grid.episodes == Some(0) || grid.seeds == 0 {
             return Err(ParamError(format!(
                 "a grid has up to {MOST_CELLS} combinations, and at least one seed and episode"
             ))
@@ -146,7 +182,8 @@ impl Sweep {
         let scene = self.scene_of(grid)?;
         let cell = |index: usize| {
             let published = grid.published.get(index).cloned().unwrap_or_default();
-            let (scene, trains, episodes, seeds) = (scene.clone(), !grid.train.is_empty(), grid.episodes, grid.seeds);
+            let (scene, trains, episodes, seeds) =
+                (scene.clone(), !grid.train.is_empty(), grid.episodes.unwrap_or(0), grid.seeds);
             let (mut cell, mut rest) = (
                 Cell { grid: grid.name.clone(), settings: Vec::new(), scene, episodes, seeds, trains, published },
                 index,
@@ -161,6 +198,21 @@ impl Sweep {
                     .and_then(|path| path.strip_prefix("./").unwrap_or(path).strip_prefix('{')?.strip_suffix('}'));
                 self.folder.join(name.and_then(|name| self.files.get(name)).map_or(path, Path::new))
             })?;
+            if let Some(path) = cell
+                .scene
+                .inputs()
+                .iter()
+                .find(|path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"{")))
+            {
+                return Err(ParamError(format!(
+                    "`files` has no entry for {}",
+                    path.file_name().unwrap_or_default().display()
+                ))
+                .into());
+            }
+            if cell.episodes == 0 {
+                cell.episodes = Venue::open(&cell.scene.env)?.levels().unwrap_or(100);
+            }
             let limit = |key| Ok::<_, Error>(cell.scene.training_form()?.spec.get(key) != Some(&Value::Int(0)));
             if trains && !limit("max_updates")? && !limit("max_samples")? {
                 return Err(

@@ -41,6 +41,9 @@ pub struct Sweep {
     /// The folder that relative paths start at.
     #[serde(skip)]
     folder: std::path::PathBuf,
+    /// The file's name, for messages.
+    #[serde(skip)]
+    source: Option<String>,
 }
 
 /// Every combination of some settings.
@@ -60,8 +63,8 @@ pub struct Grid {
     pub train: String,
     /// The axes. One is `KEY=A,B,C`, or lists of settings with `;` between them.
     pub vary: Vec<String>,
-    /// Episodes for each seed.
-    pub episodes: u32,
+    /// Episodes for each seed. Without it, every level of a collection, or 100.
+    pub episodes: Option<u32>,
     /// The first seed, or the scene's.
     pub seed: Option<u64>,
     /// How many seeds.
@@ -80,7 +83,7 @@ impl Default for Grid {
             planner,
             train,
             vary: Vec::new(),
-            episodes: 100,
+            episodes: None,
             seed: None,
             seeds: 1,
             published: Vec::new(),
@@ -129,7 +132,7 @@ impl Sweep {
         if sweep.grids.is_empty() {
             return Err(Error::Input(format!("{name}: a sweep needs `grids`")));
         }
-        Ok(sweep)
+        Ok(Self { source: Some(name.to_owned()), ..sweep })
     }
 
     /// The first of its named files that is not there, with its name.

@@ -1,7 +1,7 @@
 //! Runs a sweep's cells. Each episode is added to a file as it ends, under a hash of all that decides its result.
 
 use std::{
-    collections::{BTreeMap, HashMap},
+    collections::{BTreeMap, BTreeSet, HashMap},
     fs::OpenOptions,
     io::Write,
     path::Path,
@@ -45,11 +45,19 @@ pub(super) struct Row {
     pub total_reward: f64,
     moves: u32,
     /// Absent if the world is no puzzle.
+    #[serde(deserialize_with = "in_any_case")]
     pub solved: Option<bool>,
     pub passes: Option<u64>,
     pub nodes: Option<u64>,
     pub states: Option<u64>,
     pub seconds: f64,
+}
+
+/// Spreadsheets save `true` as `TRUE`.
+fn in_any_case<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<bool>, D::Error> {
+    Option::<String>::deserialize(input)?
+        .map(|word| word.to_lowercase().parse().map_err(serde::de::Error::custom))
+        .transpose()
 }
 
 /// One seed of one cell, ready to play.
@@ -83,8 +91,12 @@ pub fn run(
     progress: &(dyn Fn(Progress<'_>) + Sync),
 ) -> Result<Vec<Outcome>, Error> {
     let venues = cells.iter().map(|cell| Venue::open(&cell.scene.env)).collect::<Result<Vec<_>, _>>()?;
-    cells.iter().filter(|cell| !cell.trains).try_for_each(|cell| cell.scene.run(0)?.model().map(drop))?;
-    Claim::check_free(folder, folder.join(EPISODES).is_file(), "sweep")?;
+    check(cells, &venues)?.iter().for_each(|warning| progress(Progress::Warning(warning)));
+    Claim::check_free(
+        folder,
+        folder.join(EPISODES).is_file() || folder.join("lock").is_file() && folder.join("table.csv").is_file(),
+        "sweep",
+    )?;
     let (_claim, path) = (Claim::on(folder, "sweep")?, folder.join(EPISODES));
     files::remove_drafts(folder);
     // Written again first, since a sweep that was killed may have left half a row.
@@ -109,6 +121,29 @@ pub fn run(
         Outcome::new(cell.clone(), &trials.iter().map(of_trial).collect::<Vec<_>>(), runs)
     };
     Ok(cells.iter().zip(&trials).zip(runs).map(outcome).collect())
+}
+
+/// Finds what would stop the sweep halfway, and gives warnings of what might mislead.
+fn check(cells: &[Cell], venues: &[Venue]) -> Result<BTreeSet<String>, Error> {
+    let mut warnings = BTreeSet::new();
+    for (cell, venue) in cells.iter().zip(venues) {
+        if let Some(levels) = venue.levels().filter(|&levels| cell.episodes > levels) {
+            warnings.insert(format!(
+                "there are {levels} levels, so later episodes play them again, and the intervals are too narrow"
+            ));
+        }
+        for key in cell.idle_keys() {
+            if cells.iter().all(|other| !other.varies(key) || other.idle_keys().contains(&key)) {
+                warnings.insert(format!("`{key}` has no effect with the other settings"));
+            }
+        }
+        if let (false, Ok(game)) = (cell.trains, venue.game(cell.scene.seed, 0)) {
+            let run = Run { most_moves: 0, ..cell.scene.run(0)? };
+            game.play(&run).map_err(|cause| Error::Input(format!("{}: {cause}", cell.label())))?;
+            warnings.extend(run.caveat());
+        }
+    }
+    Ok(warnings)
 }
 
 fn play(
@@ -180,7 +215,8 @@ fn train(
             jobs.insert((scene.seed, path), scene);
         }
     }
-    let (all, is_finished) = (jobs.len(), |run: &RunFolder| run.report().activity == Activity::Finished);
+    let (all, is_finished) =
+        (jobs.len(), |run: &RunFolder| run.report().activity == Activity::Finished && run.best().is_file());
     jobs.retain(|(_, path), _| !is_finished(&RunFolder::at(path)));
     if jobs.is_empty() {
         return Ok(runs);

@@ -1,21 +1,22 @@
 //! A scene, opened for training.
 
-use std::sync::Arc;
+use std::{path::PathBuf, sync::Arc};
 
 use plyscope_envs::{Sight, Symmetry};
 use plyscope_nets::{Design, Weights};
 use plyscope_search::{
-    SearchError,
+    Estimate, SearchError,
     params::{ParamError, Params},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 
-use super::{Head, Lesson, Settings};
+use super::{Head, Lesson, Settings, Start};
 use crate::{
     Error, Run, Scene, Venue,
     eval::Evaluation,
-    network::{Forward, Model, heads},
+    files,
+    network::{Forward, Model, heads, weights_path},
 };
 
 // Both lie beyond the episodes that the command line can ask for, so generated levels in `eval` are always fresh.
@@ -33,6 +34,8 @@ pub struct Course {
     pub symmetries: Vec<Symmetry>,
     /// The seed of all randomness.
     pub seed: u64,
+    /// A hash of what its validation scores depend on. Scores with different ones cannot be compared.
+    pub yardstick: String,
     pub(super) discount: f64,
     pub(super) run: Run,
     venue: Venue,
@@ -78,7 +81,15 @@ impl Course {
         design.plan().map_err(|cause| ParamError(format!("`network`: {cause}")))?;
         let symmetries = if settings.symmetries { layout.symmetries } else { Vec::new() };
         let discount = run.estimate.as_ref().map_or(0.99, |(_, discount)| *discount);
-        Ok(Self { settings, design, symmetries, seed: scene.seed, discount, run, venue })
+        let measured = (
+            scene.env_form()?.spec.to_string(),
+            run.planner.to_string(),
+            scene.seed,
+            settings.validation,
+            settings.caution,
+        );
+        let yardstick = files::hash(format!("{measured:?}").as_bytes());
+        Ok(Self { settings, design, symmetries, yardstick, seed: scene.seed, discount, run, venue })
     }
 
     /// What a file of its weights must say besides the design.
@@ -87,6 +98,16 @@ impl Course {
             Map::from_iter([("world".into(), self.run.world.into()), ("gamma".into(), self.discount.into())]);
         notes.extend((self.settings.head == Head::Macros).then(|| ("caution".into(), self.settings.caution.into())));
         notes
+    }
+
+    /// The file of the weights to start from, if they are not random.
+    pub fn start_from(&self) -> Option<PathBuf> {
+        let estimate = match &self.settings.start_from {
+            Start::Random => return None,
+            Start::Net => Estimate::Net,
+            Start::File(path) => Estimate::File(path.clone()),
+        };
+        weights_path(&estimate, self.run.world)
     }
 
     /// The network under training, as planners see it.

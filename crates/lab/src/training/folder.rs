@@ -143,6 +143,11 @@ impl RunFolder {
         self.scene_path().is_file() && [LOCK, CHECKPOINTS].iter().any(|name| self.0.join(name).exists())
     }
 
+    /// Whether it has any weights.
+    pub fn has_begun(&self) -> bool {
+        self.resume_path().exists() || !self.checkpoints().is_empty()
+    }
+
     /// The file of its scene.
     pub fn scene_path(&self) -> PathBuf {
         self.0.join(SCENE)
@@ -185,11 +190,11 @@ impl RunFolder {
         Claim::check_free(&self.0, self.exists(), "run")?;
         let claim = Claim::on(&self.0, "trainer")?;
         // Until there are weights, nothing depends on the scene that is there.
-        let has_begun = self.exists() && self.resume_path().exists();
+        let has_begun = self.exists() && self.has_begun();
         if has_begun && let Some(difference) = Scene::open(&self.scene_path())?.training_difference(scene)? {
             return Err(Error::Input(format!(
-                "{0}: the run there has {difference}. Choose another folder, or resume it with `plyscope train {0}`, \
-                 which takes the settings in its scene.ron",
+                "{0}: the run there has {difference}. Choose another folder. Or, to go on with that changed, edit \
+                 its scene.ron and run `plyscope train {0}`",
                 self.0.display()
             )));
         }

@@ -13,6 +13,6 @@ pub use folder::{Activity, Checkpoint, Claim, Order, Report, RunFolder};
 pub(crate) use lessons::collect;
 pub use lessons::{Lesson, Sample};
 pub use metrics::Metrics;
-pub use settings::{Head, Optimiser, Settings, Target};
+pub use settings::{Head, Optimiser, Settings, Start, Target};
 pub use trainer::{Hardware, Trainer};
 pub use watch::{RunState, Watcher, runs_at};

@@ -1,7 +1,7 @@
 //! The `training` section of a scene.
 
 use plyscope_nets::Layers;
-use plyscope_search::params::{FilePath, ParamError};
+use plyscope_search::params::ParamError;
 
 plyscope_search::choices! {
     /// What the network values.
@@ -12,6 +12,16 @@ plyscope_search::choices! {
         Actions = "action-values",
         /// Each of its macro moves. In Sokoban those are a walk and a push.
         Macros = "macro-values",
+    }
+}
+
+plyscope_search::choices! {
+    /// The weights that a run starts from.
+    pub enum Start or file {
+        /// Random ones.
+        Random = "random",
+        /// Those of the network that comes with the environment.
+        Net = "net",
     }
 }
 
@@ -55,9 +65,9 @@ plyscope_search::params! {
         /// Whether it has a policy head too, for planners with `prior=estimator`.
         policy: bool = false;
         /// Whether the heads start at zero.
-        zero_init: bool = false, if |p| p.start_from.0.is_empty();
-        /// Weights to start from, in place of random ones.
-        start_from: FilePath = FilePath::default();
+        zero_init: bool = false, if |p| p.start_from == Start::Random;
+        /// The weights to start from. A path names a file of them, or a run's folder.
+        start_from: Start = Start::Random;
         /// What the values are trained towards.
         target: Target = Target::Tree;
         /// Lines of play labelled in each episode.

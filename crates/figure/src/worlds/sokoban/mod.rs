@@ -205,12 +205,25 @@ impl WorldView for SokobanView {
                 Pen::NONE,
             );
         }
-        shown.trails.iter().for_each(|trail| self.trail(trail, frame, &mut drawing));
-        for (cell, scale, square) in heated().filter(|(cell, ..)| cell.place != Place::from(position.player())) {
-            scale.label(cell, square.center() + Vec2::new(0.0, frame.side * 0.08), frame.side, &mut drawing, palette);
+        for trail in &shown.trails {
+            if shown.heat.is_some() && !trail.is_rollout {
+                // A rim shows the line on any colour.
+                let rim = Trail {
+                    states: trail.states.clone(),
+                    colour: palette.canvas,
+                    weight: trail.weight + 0.35,
+                    is_rollout: false,
+                };
+                self.trail(&rim, frame, &mut drawing);
+            }
+            self.trail(trail, frame, &mut drawing);
         }
         self.movers(&position, shown, &mut Pieces { drawing: &mut drawing, frame, palette });
-        heated().for_each(|(cell, _, square)| heat::marks(cell, square, &mut drawing, palette));
+        for (cell, scale, square) in heated() {
+            let lower = if cell.place == Place::from(position.player()) { 0.36 } else { 0.08 };
+            scale.label(cell, square.center() + Vec2::new(0.0, frame.side * lower), frame.side, &mut drawing, palette);
+            heat::marks(cell, square, &mut drawing, palette);
+        }
         if let Some(ghost) = shown.ghost.and_then(|ghost| self.position(ghost)) {
             if ghost.player() != position.player() {
                 drawing.circle(
