@@ -90,6 +90,14 @@ fn the_bundled_network_solves_fresh_levels_and_says_which_it_does_not_fit() {
 }
 
 #[test]
+fn the_well_holds_mcts_and_not_sts() {
+    let scene = Scene::bundled("well").unwrap();
+    let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
+    let [mcts, sts] = [0, 1].map(|side| game.play(&scene.run(side).unwrap()).unwrap());
+    assert_eq!((mcts.solved, mcts.moves, sts.solved), (false, 200, true));
+}
+
+#[test]
 fn weights_of_format_1_give_the_values_that_they_gave() {
     let scene = scene("sokoban:board=######|#@ $.#|# $ .#|######", &format!("mcts:passes=1,value={FIXTURE}"));
     let mut run = scene.run(0).unwrap();

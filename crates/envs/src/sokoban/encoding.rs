@@ -3,8 +3,8 @@
 use super::{
     Cell, Level, Position, Sokoban,
     deadlock::{NEVER, is_frozen, pushes_to},
-    level::Walk,
     rules::SOLVING_REWARD,
+    walk::Walk,
 };
 use crate::{Encoder, Layout, MacroMove, Sight, Symmetry, WorldError};
 

@@ -12,7 +12,8 @@ use rustc_hash::FxBuildHasher;
 use super::{
     Cell, Position, Sokoban,
     deadlock::{NEVER, is_frozen, pushes_to},
-    level::{Boxes, Walk},
+    level::Boxes,
+    walk::Walk,
 };
 
 /// The work that may be done, counted so that a unit is at most eight bytes: about 250 MB and a second or two.

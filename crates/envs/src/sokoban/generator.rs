@@ -5,7 +5,7 @@
 use plyscope_search::{Rng, params::ParamError};
 use rand::{RngExt, seq::IndexedRandom};
 
-use super::{Cell, Level, Position, Tile, level::Walk};
+use super::{Cell, Level, Position, Tile, walk::Walk};
 use crate::WorldError;
 
 /// Rooms tried before the best level so far is taken.

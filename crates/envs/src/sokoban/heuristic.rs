@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use super::{
     Cell, Level, Position, Sokoban,
     deadlock::{NEVER, is_frozen, pushes_to},
-    level::{Boxes, Walk},
+    level::Boxes,
     rules::SOLVING_REWARD,
+    walk::Walk,
 };
 
 /// With more boxes than this, each heads for its nearest goal, since matching takes cubic time.

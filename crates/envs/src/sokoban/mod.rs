@@ -9,6 +9,7 @@ mod heuristic;
 mod level;
 mod rules;
 mod solver;
+mod walk;
 
 use std::sync::Arc;
 

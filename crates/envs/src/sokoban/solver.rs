@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::{
     Level, Position,
     deadlock::{NEVER, is_frozen, pushes_to},
-    level::Walk,
+    walk::Walk,
 };
 
 /// The positions that the solver may hold before it gives up: about 100 MB and a second.

@@ -40,6 +40,7 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = bundle![
     "one-pass",
     "authors-rules",
     "last-value",
+    "well",
     "shooting",
     "plateau",
     "decoys",

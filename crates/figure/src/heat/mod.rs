@@ -1,13 +1,10 @@
 //! Heatmaps: a number with the player in each place, as in Figures 5 and 6 of the Shoot Tree Search paper.
 
-use std::{
-    collections::{BTreeSet, HashMap},
-    sync::Arc,
-};
+mod heater;
 
+pub use heater::{HeatQuery, Heater};
 use kurbo::{Point, Rect, Vec2};
-use plyscope_lab::{Error, HeatLayer, Side, Survey, Surveyor, Surveys, Waker};
-use plyscope_search::{Scope, Tree};
+use plyscope_lab::HeatLayer;
 
 use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, font, tree::LegendEntry, words, worlds::Place};
 
@@ -203,110 +200,4 @@ pub(crate) fn marks(cell: &HeatCell, square: Rect, drawing: &mut Drawing, palett
     if cell.is_dead {
         dead(drawing, Point::new(square.x0 + size + 1.5, square.y0 + size + 1.5), size);
     }
-}
-
-/// Makes one side's heatmaps. Its workers start when they are first needed.
-#[derive(Default)]
-pub struct Heater {
-    own: Option<Surveys>,
-    exact: Option<Surveys>,
-    other: Option<Surveys>,
-}
-
-/// What a heatmap is asked of.
-#[derive(Clone, Copy)]
-pub struct HeatQuery<'a> {
-    /// The layer.
-    pub layer: HeatLayer,
-    /// The side.
-    pub side: &'a Side,
-    /// The side beside it.
-    pub other: Option<&'a Side>,
-    /// Its tree.
-    pub tree: &'a Tree,
-    /// The encoded state whose player is moved about.
-    pub state: &'a [u8],
-}
-
-impl Heater {
-    /// The heatmap as far as it is known. With a `waker`, that is called when more is. Without one, this waits.
-    pub fn map(&mut self, query: HeatQuery<'_>, waker: Option<&Waker>) -> Heatmap {
-        let HeatQuery { layer, side, other, tree, state } = query;
-        let idle: Waker = Arc::new(|| {});
-        let ask = |surveys: &mut Option<Surveys>, surveyor: &dyn Fn() -> Result<Surveyor, Error>| {
-            if surveys.is_none() {
-                match surveyor() {
-                    Ok(surveyor) => *surveys = Some(Surveys::new(&side.game, surveyor, waker.unwrap_or(&idle))),
-                    Err(cause) => return Some(Arc::new(Err(cause))),
-                }
-            }
-            surveys.as_mut()?.of(state, waker.is_none())
-        };
-        let estimator = |side: &Side| side.run.clone().map(|run| Surveyor::Estimate(run.into()));
-        let own = ask(&mut self.own, &|| estimator(side));
-        // Before its first event a tree does not know its discount.
-        let exact =
-            (!tree.nodes().is_empty()).then(|| ask(&mut self.exact, &|| Ok(Surveyor::Exact(tree.discount)))).flatten();
-        let alone = || Err(Error::Input("there is one planner, so there is nothing to compare with".into()));
-        let other = (layer == HeatLayer::Difference)
-            .then(|| ask(&mut self.other, &|| other.map_or_else(alone, estimator)))
-            .flatten();
-
-        let cells = cells([&own, &exact, &other].map(|survey| survey.as_deref()), tree);
-        let needed = match layer {
-            HeatLayer::Estimate => vec![&own],
-            HeatLayer::Error => vec![&own, &exact],
-            HeatLayer::Difference => vec![&own, &other],
-            HeatLayer::Exact => vec![&exact],
-            _ if cells.is_empty() => vec![&exact],
-            _ => Vec::new(),
-        };
-        let gap = |survey: &Option<Arc<Survey>>| match survey.as_deref() {
-            None => Some("working it out…".into()),
-            Some(Err(cause)) => Some(cause.to_string()),
-            Some(Ok(all)) => all
-                .iter()
-                .any(|placement| placement.value.is_nan())
-                .then(|| "the level is too large for exact values".into()),
-        };
-        let is_pending = own.is_none() || exact.is_none() || layer == HeatLayer::Difference && other.is_none();
-        Heatmap { layer, gap: needed.into_iter().find_map(gap), cells, is_pending }
-    }
-}
-
-fn cells(surveys: [Option<&Survey>; 3], tree: &Tree) -> Vec<HeatCell> {
-    let [own, exact, other] =
-        surveys.map(|survey| survey.and_then(|survey| survey.as_deref().ok()).unwrap_or_default());
-    let placements = if own.is_empty() { exact } else { own };
-    let indices: HashMap<_, _> =
-        placements.iter().enumerate().map(|(index, placement)| (&placement.state[..], index)).collect();
-    let (mut totals, mut counted) = (vec![(0.0, 0); placements.len()], BTreeSet::new());
-    for (slot, node) in tree.nodes().iter().enumerate() {
-        if let Some(&index) = tree.state(slot).and_then(|state| indices.get(state))
-            && counted.insert(node.stat.0)
-        {
-            let stat = tree.stat(slot);
-            let sum = if stat.scope == Scope::State {
-                stat.sum
-            } else {
-                (stat.sum - node.reward * stat.visits as f64) / tree.discount
-            };
-            totals[index] = (totals[index].0 + sum, totals[index].1 + stat.visits);
-        }
-    }
-    let cell = |(index, (sum, visits)): (usize, (f64, u64))| {
-        let [estimate, truth, rival] =
-            [own, exact, other].map(|survey| survey.get(index).map_or(f64::NAN, |placement| placement.value));
-        HeatCell {
-            place: placements[index].place,
-            estimate,
-            searched: sum / visits as f64,
-            visits,
-            exact: truth,
-            other: rival,
-            is_dead: exact.get(index).is_some_and(|placement| placement.is_dead),
-            is_false_peak: own.get(index).is_some_and(|placement| placement.is_false_peak),
-        }
-    };
-    totals.into_iter().enumerate().map(cell).collect()
 }
