@@ -67,7 +67,7 @@ impl Optimiser {
             if is_weight && kind == Kind::Muon {
                 *parameter *= 1.0 - rate * decay;
             } else if is_weight && decay > 0.0 {
-                gradient = gradient + &*parameter * (2.0 * decay);
+                gradient = gradient.g_add(&(&*parameter * (2.0 * decay)));
             }
             let direction = match kind {
                 Kind::Sgd => {

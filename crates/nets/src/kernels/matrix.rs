@@ -49,7 +49,6 @@ impl Matrix {
 }
 
 #[inline(always)]
-#[expect(clippy::needless_range_loop, reason = "one index for several slices is what lets the bounds checks go")]
 fn tile<S: Simd, const ROWS: usize>(simd: S, left: &[f32], panel: &[[f32; PANEL]], product: &mut [f32], width: usize) {
     const { assert!(PANEL.is_multiple_of(2 * S::F32_LANES)) };
     let depth = panel.len();
