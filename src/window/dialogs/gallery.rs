@@ -12,7 +12,7 @@ use crate::window::{
     widgets::{self, faint},
 };
 
-const CARD_HEIGHT: f32 = 252.0;
+const CARD_HEIGHT: f32 = 216.0;
 
 pub struct Gallery {
     scenes: Vec<Scene>,
@@ -40,7 +40,7 @@ impl Gallery {
             ui.horizontal_wrapped(|ui| {
                 for (index, scene) in self.scenes.iter().enumerate() {
                     let card = thumbnails::card(ui, size, scene == bench.scene(), palette);
-                    let (picture, text) = card.rect.shrink(10.0).split_top_bottom_at_y(card.rect.top() + 140.0);
+                    let (picture, text) = card.rect.shrink(10.0).split_top_bottom_at_y(card.rect.top() + 114.0);
                     self.thumbnails.show(ui, picture, index as u32, palette);
                     let ui = &mut widgets::within(
                         ui,

@@ -98,7 +98,13 @@ fn new_run(ui: &mut Ui, desk: &mut Desk<'_>) {
     });
     let settings = egui::CollapsingHeader::new("Network and settings").show_unindented(ui, |ui| form::show(ui, &form));
     match settings.body_returned.flatten() {
-        Some(Change::Set(key, value)) => desk.bench.edit(|scene| scene.training.insert(form.spec).set(key, value)),
+        Some(Change::Set(key, value)) => {
+            let mut changed = scene;
+            match changed.set_training(&format!("{key}={value}")) {
+                Ok(()) => desk.bench.edit(|scene| *scene = changed),
+                Err(cause) => desk.bench.fail(format!("{cause}. The change was not made.")),
+            }
+        }
         Some(Change::PickFile(key)) => desk.ask(Command::Show(Dialog::FileFor(Owner::Training, key))),
         None => {}
     }

@@ -157,14 +157,14 @@ impl<'a> Axes<'a> {
         }
     }
 
-    fn band(&self, curve: &Curve, drawing: &mut Drawing) {
+    fn band(&self, curve: &Curve, drawing: &mut Drawing, palette: &Palette) {
         let ends = |(x, measure): &(f64, Measure)| Some(measure.interval?.map(|y| self.at(*x, y)));
         for pair in curve.points.windows(2) {
             if let (Some([a, b]), Some([d, c])) = (ends(&pair[0]), ends(&pair[1])) {
                 // Whole points keep a seam from showing between two pieces.
                 drawing.polygon(
                     [a, b, c, d].map(|at| Point::new(at.x.round(), at.y)),
-                    curve.colour.faded(0.2),
+                    curve.colour.faded(if palette.is_dark { 0.08 } else { 0.2 }),
                     Pen::NONE,
                 );
             }
@@ -212,7 +212,10 @@ impl Curves {
             return drawing;
         }
         axes.frame(rect, &mut drawing, palette);
-        self.curves.iter().filter(|_| self.categories.is_empty()).for_each(|curve| axes.band(curve, &mut drawing));
+        self.curves
+            .iter()
+            .filter(|_| self.categories.is_empty())
+            .for_each(|curve| axes.band(curve, &mut drawing, palette));
         for (index, curve) in self.curves.iter().enumerate() {
             let shift = if self.categories.is_empty() {
                 0.0

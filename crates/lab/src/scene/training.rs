@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use plyscope_search::params::Spec;
+use plyscope_search::params::{Params, Spec};
 
 use super::Scene;
 use crate::{Error, catalog::Form, training::Settings};
@@ -18,11 +18,12 @@ impl Scene {
         Ok(Form::of::<Settings>(&spec)?)
     }
 
-    /// Changes settings for training, which are written `key=value,key=value`.
+    /// Changes settings for training, which are written `key=value,key=value`. On an error none is changed.
     pub fn set_training(&mut self, changes: &str) -> Result<(), Error> {
         let Form { mut spec, params, .. } = self.training_form()?;
         let changes = format!("{TRAINING}:{changes}").parse::<Spec>()?.checked(&params)?;
         changes.values().for_each(|(key, value)| spec.set(key, value.clone()));
+        Settings::from_spec(&spec)?.layers()?;
         self.training = Some(spec);
         Ok(())
     }
