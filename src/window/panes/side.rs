@@ -44,19 +44,18 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     let top_down = Layout::top_down(Align::Min);
     let on_world = world::show(&mut widgets::within(ui, parts.world, "world", top_down), live, side, overlays, palette);
     let in_summary = summary(&mut widgets::within(ui, parts.summary, "summary", top_down), live, side, palette);
-    let (words, buttons) = parts.caption.split_left_right_at_x(parts.caption.right() - 90.0);
-    caption(&mut widgets::within(ui, words, "caption", Layout::left_to_right(Align::Center)), live, side, palette);
-    let buttons = &mut widgets::within(ui, buttons, "framing", Layout::right_to_left(Align::Center));
-    tree::framing_buttons(buttons, &mut live.sides[side]);
-    let in_tree = &mut widgets::within(ui, parts.tree, "tree", top_down);
     if let Status::Failed(Error::Search(SearchError::Unfit(cause))) = &live.session.sides[side].status {
-        if offer_heuristic(in_tree, cause) {
+        if offer_heuristic(&mut widgets::within(ui, parts.caption.union(parts.tree), "unfit", top_down), cause) {
             desk.bench.edit(|scene| scene.use_value(side, "heuristic"));
             ui.ctx().request_repaint();
         }
         return;
     }
-    tree::show(in_tree, live, side, palette);
+    let (words, buttons) = parts.caption.split_left_right_at_x(parts.caption.right() - 90.0);
+    caption(&mut widgets::within(ui, words, "caption", Layout::left_to_right(Align::Center)), live, side, palette);
+    let buttons = &mut widgets::within(ui, buttons, "framing", Layout::right_to_left(Align::Center));
+    tree::framing_buttons(buttons, &mut live.sides[side]);
+    tree::show(&mut widgets::within(ui, parts.tree, "tree", top_down), live, side, palette);
     if let Some(action) = on_world.or(in_summary) {
         live.active = side;
         desk.bench.play_by_hand(side, action);

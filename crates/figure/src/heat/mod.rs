@@ -134,7 +134,8 @@ impl HeatScale {
             return palette.ramp(share);
         }
         let colour = colorous::RED_BLUE.eval_continuous(0.92 - 0.84 * share.clamp(0.0, 1.0));
-        Colour([colour.r, colour.g, colour.b, 255])
+        // Its middle is white, like the dark theme's player.
+        Colour([colour.r, colour.g, colour.b, 255]).shaded(if palette.is_dark { -0.22 } else { 0.0 })
     }
 
     fn colour(&self, value: f64, palette: &Palette) -> Colour {
