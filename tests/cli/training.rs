@@ -82,6 +82,23 @@ fn a_run_that_has_lost_files_mends_itself_or_says_so() {
 }
 
 #[test]
+fn a_run_of_format_1_resumes() {
+    let (folder, fixture) =
+        (folder(), RunFolder::at(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/run-1").as_ref()));
+    let run = RunFolder::at(&folder.path().join("run"));
+    fs::create_dir_all(run.path().join("checkpoints")).unwrap();
+    let files =
+        [fixture.best(), fixture.resume_path(), fixture.metrics_path(), fixture.checkpoint(0), fixture.checkpoint(10)];
+    for file in files {
+        fs::copy(&file, run.path().join(file.strip_prefix(fixture.path()).unwrap())).unwrap();
+    }
+    let scene = fs::read_to_string(fixture.scene_path()).unwrap();
+    fs::write(run.scene_path(), scene.replace("max_updates: 10", "max_updates: 15")).unwrap();
+    assert_eq!(json(&folder, "train run --threads 1")["updates"], 15);
+    assert_eq!((run.metrics().unwrap().len(), &run.metrics().unwrap()[..3]), (4, &fixture.metrics().unwrap()[..]));
+}
+
+#[test]
 fn every_planner_trains_in_every_world() {
     for (env, planner, settings) in [
         ("graph", "mcts:children=action-values,select=puct,prior=estimator", "head=action-values,policy=true"),

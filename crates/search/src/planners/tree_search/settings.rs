@@ -51,7 +51,7 @@ crate::choices! {
     pub enum Prior {
         /// All actions alike.
         Uniform = "uniform",
-        /// A softmax of the estimator's action values.
+        /// A softmax of the network's policy head, or else of the estimator's action values.
         Estimator = "estimator",
     }
 }
