@@ -3,7 +3,7 @@
 mod batch;
 mod eval;
 mod experiment;
-mod interrupt;
+
 mod levels;
 mod list;
 mod make;
@@ -17,6 +17,7 @@ mod train;
 use std::{io, num::NonZeroUsize, path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
+use plyscope_lab::interrupt;
 use plyscope_search::SearchError;
 
 /// A visual debugger for planners. With no command it opens the window.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use plyscope_search::{Effort, SearchError};
 use rayon::prelude::*;
 
-use crate::{Episode, Error, Game, Venue, files::spreadsheet_text};
+use crate::{Episode, Error, Game, Venue, files::spreadsheet_text, table};
 
 /// The normal quantile of a two-sided 95% interval.
 const Z: f64 = 1.959_964;
@@ -139,20 +139,16 @@ impl Evaluation {
 
     /// One row for each episode, with a header.
     pub fn csv(&self) -> Result<Vec<u8>, Error> {
-        let failed = |error: &dyn std::error::Error| Error::Input(format!("cannot write CSV: {error}"));
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        let header = "episode,title,return,moves,solved,passes,nodes,states,seconds,slowest_move_ms";
-        writer.write_record(header.split(',')).map_err(|error| failed(&error))?;
-        for Row { index, title, episode } in &self.rows {
+        let header = "episode,title,return,moves,solved,passes,nodes,states,seconds,slowest_move_ms\n";
+        let record = |Row { index, title, episode }: &Row| {
             let effort = |of: fn(Effort) -> u64| episode.effort_to_solve.map(of);
-            let record = (
-                (index, spreadsheet_text(title), episode.total_reward, episode.moves, episode.solved),
+            (
+                (*index, spreadsheet_text(title), episode.total_reward, episode.moves, episode.solved),
                 (effort(|work| work.passes), effort(|work| work.expansions), effort(|work| work.states)),
                 (episode.time.as_secs_f64(), episode.slowest_move.as_secs_f64() * 1e3),
-            );
-            writer.serialize(record).map_err(|error| failed(&error))?;
-        }
-        writer.into_inner().map_err(|error| failed(&error))
+            )
+        };
+        Ok([header.into(), table::encode(&self.rows.iter().map(record).collect::<Vec<_>>(), false)?].concat())
     }
 }
 

@@ -19,6 +19,14 @@ pub(crate) const BUNDLED: &str = "bundled:";
 const DRAFT: &str = ".plyscope";
 const LARGEST_INPUT_MB: u64 = 256;
 
+/// The name and text of each of these RON files in a folder below `scenes`.
+macro_rules! bundle {
+    ($folder:literal: $($name:literal),*) => {
+        &[$(($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/../../scenes/", $folder, $name, ".ron")))),*]
+    };
+}
+pub(crate) use bundle;
+
 const BUNDLED_FILES: &[(&str, &[u8])] = &[
     ("decoys.json", include_bytes!("../../../scenes/graphs/decoys.json")),
     ("plateau.json", include_bytes!("../../../scenes/graphs/plateau.json")),

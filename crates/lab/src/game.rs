@@ -5,7 +5,7 @@ use std::sync::Arc;
 use plyscope_envs::{StateOf, World};
 use plyscope_search::{
     Action, Environment, Estimator, Event, Observer, Play, SearchError, StateBytes, Traits, Turn, Unobserved,
-    decode_state, encode_state,
+    decode_state, encode_state, value_of,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
@@ -233,13 +233,12 @@ impl<W: World> AnyRules for Rules<W> {
             let Some(state) = self.decode(bytes) else {
                 return Truth { value: Err(SearchError::Estimator("the state cannot be read".into())), remark: None };
             };
-            let mut values = Vec::new();
-            let valued = match exact.get_or_insert_with(|| W::exact(env, discount)) {
-                _ if env.turn(&state) == Turn::Over => Ok(()),
-                Ok(exact) => exact.values(env, std::slice::from_ref(&state), &mut values),
+            let value = match exact.get_or_insert_with(|| W::exact(env, discount)) {
+                Ok(exact) => value_of(&mut **exact, env, &state),
+                Err(_) if env.turn(&state) == Turn::Over => Ok(0.0),
                 Err(error) => Err(error.clone()),
             };
-            Truth { value: valued.map(|()| values.pop().unwrap_or(0.0)), remark: W::exact_remark(env, &state) }
+            Truth { value, remark: W::exact_remark(env, &state) }
         })
     }
 }

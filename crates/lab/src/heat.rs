@@ -1,9 +1,7 @@
 //! What a heatmap needs beyond the tree: values with the player in each place.
 
-use std::slice;
-
 use plyscope_envs::{StateOf, World};
-use plyscope_search::{Environment, Estimator, SearchError, StateBytes, Stream, Turn, encode_state, seeded};
+use plyscope_search::{Environment, Estimator, SearchError, StateBytes, Stream, Turn, encode_state, seeded, value_of};
 
 use crate::{Error, Run, episode};
 
@@ -100,14 +98,17 @@ impl<W: World> Instruments<W> {
         let dead = if self.is_exact { W::are_dead(env, &states) } else { vec![false; states.len()] };
         let (mut placements, mut is_too_large) = (Vec::new(), false);
         for ((place, state), is_dead) in places.into_iter().zip(&states).zip(dead) {
-            let mut values = Vec::new();
-            if env.turn(state) == Turn::Over {
-                values.push(0.0);
-            } else if !is_too_large && let Err(cause) = self.estimator.values(env, slice::from_ref(state), &mut values)
-            {
-                is_too_large = if self.is_exact { true } else { return Err(cause.into()) };
-            }
-            let value = values.pop().unwrap_or(f64::NAN);
+            let value = if is_too_large && env.turn(state) != Turn::Over {
+                f64::NAN
+            } else {
+                match value_of(&mut *self.estimator, env, state) {
+                    Err(_) if self.is_exact => {
+                        is_too_large = true;
+                        f64::NAN
+                    }
+                    value => value?,
+                }
+            };
             let is_false_peak = !self.is_exact && self.is_false_peak(env, state, value)?;
             placements.push(Placement { place, state: encode_state(state), value, is_dead, is_false_peak });
         }

@@ -8,6 +8,7 @@ pub mod eval;
 pub mod files;
 mod game;
 mod heat;
+pub mod interrupt;
 mod lockstep;
 pub mod network;
 mod oracle;

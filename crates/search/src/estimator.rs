@@ -33,17 +33,23 @@ pub trait Estimator<E: Environment>: Send {
         look_ahead(self, env, state, actions, discount, rng)
     }
 
-    /// The logarithm of each action's prior, up to a constant. By default that is its value.
-    fn logits(
-        &mut self,
-        env: &E,
-        state: &E::State,
-        actions: &[Action],
-        discount: f64,
-        rng: &mut Rng,
-    ) -> Result<Vec<f64>, SearchError> {
-        self.action_values(env, state, actions, discount, rng)
+    /// The logarithm of each action's prior, up to a constant, if it has a policy. Otherwise the values stand for that.
+    fn logits(&mut self, _env: &E, _state: &E::State, _actions: &[Action]) -> Result<Option<Vec<f64>>, SearchError> {
+        Ok(None)
     }
+}
+
+/// The value of one state, which is 0 if the game is over.
+pub fn value_of<E: Environment>(
+    estimator: &mut dyn Estimator<E>,
+    env: &E,
+    state: &E::State,
+) -> Result<f64, SearchError> {
+    let mut values = Vec::new();
+    if env.turn(state) != Turn::Over {
+        estimator.values(env, std::slice::from_ref(state), &mut values)?;
+    }
+    Ok(values.pop().unwrap_or(0.0))
 }
 
 /// The value of each action of `state`, from its reward and the estimate of the state that it leads to.

@@ -13,7 +13,7 @@ mod random;
 mod tree;
 
 pub use environment::{Action, Environment, Player, Step, Traits, Turn, decode_state, encode_state};
-pub use estimator::{Estimate, Estimator, Zero, look_ahead};
+pub use estimator::{Estimate, Estimator, Zero, look_ahead, value_of};
 pub use event::{
     Backup, Begin, Choice, Event, NewNode, NodeId, Observer, Outcome, Pace, Play, Rollout, RolloutStep, Scope,
     Selection, StatId, StatLink, StateBytes, Summary, Unobserved, ValueSource,

@@ -1,16 +1,14 @@
 //! What ends or pauses a run from outside: the time limit, Ctrl+C, and orders left in its folder.
 
-use std::{
-    sync::atomic::{AtomicBool, Ordering},
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
-use plyscope_lab::training::{Order, RunFolder};
+use plyscope_lab::{
+    interrupt,
+    training::{Order, RunFolder},
+};
 
 /// How often the folder is looked at.
 pub const POLL: Duration = Duration::from_millis(100);
-
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub struct Steering {
     started: Instant,
@@ -23,12 +21,7 @@ pub struct Steering {
 impl Steering {
     /// From now on the first Ctrl+C is an order to stop. A second ends the program at once.
     pub fn new(limit: Option<Duration>) -> Self {
-        // Without a handler the first one ends the program, which is still safe.
-        _ = ctrlc::set_handler(|| {
-            if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(1);
-            }
-        });
+        _ = interrupt::watch();
         Self { started: Instant::now(), limit, looked: (Instant::now(), Order::Go), paused: Duration::ZERO }
     }
 
@@ -42,11 +35,11 @@ impl Steering {
             self.looked = (Instant::now(), folder.order());
         }
         let is_late = self.limit.is_some_and(|limit| self.elapsed() + reserve.min(limit / 10) >= limit);
-        if is_late || IS_INTERRUPTED.load(Ordering::Relaxed) { Order::Stop } else { self.looked.1 }
+        if is_late || interrupt::has_come() { Order::Stop } else { self.looked.1 }
     }
 }
 
 /// Whether somebody is waiting for the run to end.
 pub fn is_told_to_stop(folder: &RunFolder) -> bool {
-    IS_INTERRUPTED.load(Ordering::Relaxed) || folder.order() == Order::Stop
+    interrupt::has_come() || folder.order() == Order::Stop
 }

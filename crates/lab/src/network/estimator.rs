@@ -154,17 +154,7 @@ impl<E: Environment> Estimator<E> for Cached<E> {
         }
     }
 
-    fn logits(
-        &mut self,
-        env: &E,
-        state: &E::State,
-        actions: &[Action],
-        discount: f64,
-        rng: &mut Rng,
-    ) -> Result<Vec<f64>, SearchError> {
-        match self.policy.clone() {
-            Some(head) => self.by_action(env, state, actions, &head),
-            None => self.action_values(env, state, actions, discount, rng),
-        }
+    fn logits(&mut self, env: &E, state: &E::State, actions: &[Action]) -> Result<Option<Vec<f64>>, SearchError> {
+        self.policy.clone().map(|head| self.by_action(env, state, actions, &head)).transpose()
     }
 }

@@ -30,12 +30,9 @@ pub const MOST_SIDES: usize = 2;
 /// The version of the scene format that this program writes.
 const VERSION: u32 = 1;
 
-macro_rules! bundle {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../../scenes/", $name, ".ron")))),*] };
-}
-
 /// The name and text of each scene inside the program. The window starts with the first.
-pub const BUNDLED_SCENES: &[(&str, &str)] = bundle![
+pub const BUNDLED_SCENES: &[(&str, &str)] = files::bundle![
+    "":
     "mcts-vs-sts",
     "one-pass",
     "authors-rules",
@@ -120,14 +117,16 @@ impl Scene {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let name = path.to_string_lossy();
         // A run that is named after its scene must not hide that scene.
-        let run = RunFolder::at(path);
-        if run.exists() && Self::bundled(&name).is_err() {
+        if path.is_dir() && Self::bundled(&name).is_err() {
+            let run = RunFolder::at(path);
+            if !run.exists() {
+                return Err(Error::Input(format!(
+                    "{name}: this is a folder, and not a training run with its scene.ron"
+                )));
+            }
             let mut scene = Self::open(&run.scene_path())?;
             scene.use_value(0, &run.best().to_string_lossy());
             return Ok(scene);
-        }
-        if path.is_dir() && Self::bundled(&name).is_err() {
-            return Err(Error::Input(format!("{name}: this is a folder, and not a training run with its scene.ron")));
         }
         if !path.is_file() && !name.contains(['.', '/', '\\']) {
             return Self::bundled(&name)
@@ -200,15 +199,15 @@ impl Scene {
 
     /// The files that the scene reads.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        let inputs = std::cell::RefCell::new(Vec::new());
+        let mut inputs = Vec::new();
         _ = self.clone().rewrite_paths(|file| {
-            inputs.borrow_mut().push(file.to_owned());
+            inputs.push(file.to_owned());
             file.to_owned()
         });
-        inputs.into_inner()
+        inputs
     }
 
-    pub(crate) fn rewrite_paths(&mut self, rewrite: impl Fn(&Path) -> PathBuf) -> Result<(), Error> {
+    pub(crate) fn rewrite_paths(&mut self, mut rewrite: impl FnMut(&Path) -> PathBuf) -> Result<(), Error> {
         let planners = (0..self.planners.len()).map(|side| self.planner_form(side));
         let forms: Vec<_> =
             [self.env_form()].into_iter().chain(planners).chain([self.training_form()]).collect::<Result<_, _>>()?;

@@ -121,7 +121,7 @@ reader! {
                     scene.heatmap = HeatLayer::from_value(&layer).unwrap_or_default();
                 }
                 "training" => scene.training = Some(map.next_value_seed(TrainingReader)?),
-_ => scene.by_hand = map.next_value_seed(HandMovesReader)?,
+                _ => scene.by_hand = map.next_value_seed(HandMovesReader)?,
             }
         }
         require(&["env", "planners"], &seen, "a scene")?;

@@ -17,12 +17,8 @@ use crate::{Error, files};
 
 const VERSION: u32 = 1;
 
-macro_rules! bundle {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../../scenes/sweeps/", $name, ".ron")))),*] };
-}
-
 /// The name and text of each sweep inside the program.
-pub const BUNDLED_SWEEPS: &[(&str, &str)] = bundle!["table-4", "figure-4"];
+pub const BUNDLED_SWEEPS: &[(&str, &str)] = files::bundle!["sweeps/": "table-4", "figure-4"];
 
 /// Grids that are run and reported together.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

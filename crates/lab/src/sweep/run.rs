@@ -125,17 +125,16 @@ pub fn run(
 
 /// Finds what would stop the sweep halfway, and gives warnings of what might mislead.
 fn check(cells: &[Cell], venues: &[Venue]) -> Result<BTreeSet<String>, Error> {
-    let mut warnings = BTreeSet::new();
+    let idle: Vec<_> = cells.iter().map(Cell::idle_keys).collect();
+    let is_idle_in_all =
+        |key: &&str| cells.iter().zip(&idle).all(|(cell, idle)| !cell.varies(key) || idle.contains(key));
+    let keys = idle.iter().flatten().copied().collect::<BTreeSet<_>>().into_iter().filter(is_idle_in_all);
+    let mut warnings: BTreeSet<_> = keys.map(|key| format!("`{key}` has no effect with the other settings")).collect();
     for (cell, venue) in cells.iter().zip(venues) {
         if let Some(levels) = venue.levels().filter(|&levels| cell.episodes > levels) {
             warnings.insert(format!(
                 "there are {levels} levels, so later episodes play them again, and the intervals are too narrow"
             ));
-        }
-        for key in cell.idle_keys() {
-            if cells.iter().all(|other| !other.varies(key) || other.idle_keys().contains(&key)) {
-                warnings.insert(format!("`{key}` has no effect with the other settings"));
-            }
         }
         if let (false, Ok(game)) = (cell.trains, venue.game(cell.scene.seed, 0)) {
             let run = Run { most_moves: 0, ..cell.scene.run(0)? };

@@ -1,9 +1,9 @@
 //! Episodes turned into samples: COLLECT_EPISODE and CALCULATE_TARGET of the paper's Algorithm 2, and exact labels.
 
-use std::{slice, sync::Arc};
+use std::sync::Arc;
 
 use plyscope_envs::{Encoder, StateOf, World};
-use plyscope_search::{Action, Environment, Estimator, Rng, SearchError, Stream, Turn, Unobserved, seeded};
+use plyscope_search::{Action, Environment, Estimator, Rng, SearchError, Stream, Turn, Unobserved, seeded, value_of};
 use rand::{RngExt, seq::IndexedRandom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -94,14 +94,6 @@ pub fn collect<W: World>(
         samples.extend(labeller.sample(&moment.state, value, &opinions.collect::<Vec<_>>(), &mut known)?);
     }
     Ok(vec![Lesson { samples, solved: episode.solved, total_reward: Some(episode.total_reward) }])
-}
-
-fn value_of<E: Environment>(estimator: &mut dyn Estimator<E>, env: &E, state: &E::State) -> Result<f64, SearchError> {
-    let mut values = Vec::new();
-    if env.turn(state) != Turn::Over {
-        estimator.values(env, slice::from_ref(state), &mut values)?;
-    }
-    Ok(values.pop().unwrap_or(0.0))
 }
 
 impl<E: Environment> Labeller<'_, E> {

@@ -98,7 +98,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let (estimator, actions) = (&mut *tree.estimator, &tree.actions);
         let scores = match policy {
             RolloutPolicy::Greedy => estimator.action_values(self.env, state, actions, discount, self.rng)?.into(),
-            RolloutPolicy::Random => priors(estimator, &tree.settings, self.env, state, actions, self.rng)?,
+            RolloutPolicy::Random => priors(estimator, &tree.settings, self.env, state, actions, None, self.rng)?,
         };
         let mut scores: SmallVec<[Option<f64>; 8]> = scores.into_iter().map(Some).collect();
         let loops = |next: &E::State| {

@@ -49,11 +49,12 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         self.env.actions(state, self.player, &mut tree.actions);
 
         let estimates = if settings.children == Children::ActionValues {
-            tree.estimator.action_values(self.env, state, &tree.actions, settings.discount, self.rng)?
+            Some(tree.estimator.action_values(self.env, state, &tree.actions, settings.discount, self.rng)?)
         } else {
-            Vec::new()
+            None
         };
-        let priors = priors(&mut *tree.estimator, settings, self.env, state, &tree.actions, self.rng)?;
+        let priors =
+            priors(&mut *tree.estimator, settings, self.env, state, &tree.actions, estimates.as_deref(), self.rng)?;
         let first = tree.store.nodes.len();
         for (&action, prior) in tree.actions.iter().zip(priors) {
             tree.store.add_node(action, prior as f32);
@@ -68,7 +69,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         }
         let links = match self.tree.store.scope {
             Scope::State => self.link_states(children.clone())?,
-            Scope::Action => self.link_actions(node, &estimates),
+            Scope::Action => self.link_actions(node, &estimates.unwrap_or_default()),
         };
         let (tree, env) = (&*self.tree, self.env);
         self.observer.emit(|| Event::Expand {
@@ -211,19 +212,25 @@ impl<E: Environment> TreeSearch<E> {
     }
 }
 
-/// The softmax of the estimator's logits, or without a temperature the uniform prior.
+/// The softmax of the estimator's logits, or without a temperature the uniform prior. `values` are those of the
+/// actions, if they are known already.
 pub(super) fn priors<E: Environment>(
     estimator: &mut dyn Estimator<E>,
     settings: &Settings,
     env: &E,
     state: &E::State,
     actions: &[Action],
+    values: Option<&[f64]>,
     rng: &mut Rng,
 ) -> Result<SmallVec<[f64; 8]>, SearchError> {
     let Some(temperature) = settings.prior_temperature else {
         return Ok(SmallVec::from_elem(1.0 / actions.len() as f64, actions.len()));
     };
-    let mut priors = SmallVec::from_vec(estimator.logits(env, state, actions, settings.discount, rng)?);
+    let mut priors: SmallVec<_> = match (estimator.logits(env, state, actions)?, values) {
+        (Some(logits), _) => logits.into(),
+        (None, Some(values)) => values.into(),
+        (None, None) => estimator.action_values(env, state, actions, settings.discount, rng)?.into(),
+    };
     softmax(&mut priors, temperature);
     Ok(priors)
 }

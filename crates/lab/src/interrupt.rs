@@ -12,5 +12,10 @@ pub fn watch() -> impl Fn() -> bool + Sync + Copy {
             std::process::exit(1);
         }
     });
-    || IS_INTERRUPTED.load(Ordering::Relaxed)
+    has_come
+}
+
+/// Whether Ctrl+C has been pressed since [`watch`].
+pub fn has_come() -> bool {
+    IS_INTERRUPTED.load(Ordering::Relaxed)
 }
