@@ -20,7 +20,7 @@ use super::{
 pub struct Batch {
     #[command(flatten)]
     pub experiment: Experiment,
-    /// The other player, in a game for two
+    /// The other player, in a game for two. They swap seats each episode [default: the scene's, or the planner]
     #[arg(long, value_name = "SPEC")]
     opponent: Option<String>,
     /// How many episodes to play
@@ -56,9 +56,9 @@ type Player<'a> = &'a (dyn Fn(&Game, &Run, usize) -> Result<Episode, Error> + Sy
 
 impl Batch {
     /// `first` and `count` apply where the options say nothing. `count` is given the levels and the first episode.
-    pub fn plan(&self, scene: Scene, first: u32, count: fn(Option<u32>, u32) -> u32) -> Result<Plan, Failure> {
-        if self.opponent.is_some() {
-            return Err(Failure::Usage(format!("`{}` has one player, so it takes no --opponent", scene.env.name)));
+    pub fn plan(&self, mut scene: Scene, first: u32, count: fn(Option<u32>, u32) -> u32) -> Result<Plan, Failure> {
+        if let Some(opponent) = &self.opponent {
+            scene.opponent = Some(experiment::at_home(opponent).parse()?);
         }
         if self.csv.is_some() && scene.planners.len() > 1 {
             return Err(Failure::Usage("--csv is for one planner. `plyscope export` makes a table of both".into()));
@@ -71,6 +71,9 @@ impl Batch {
         let inputs = [scene.inputs(), self.experiment.scene.iter().cloned().collect()].concat();
         let csv = self.csv.as_deref().map(|path| Output::create(path, &inputs)).transpose()?;
         let runs = experiment::runs(&scene)?;
+        if scene.by_hand.is_empty() || episodes.len() > 1 {
+            runs.iter().try_for_each(Run::needs_nobody)?;
+        }
         Ok(Plan { scene, inputs, venue, runs, episodes, csv, pool: self.common.pool()?, json: self.common.json })
     }
 }
@@ -123,6 +126,8 @@ fn summary(evaluation: &Evaluation, label: &str, seconds: f64) -> (Json, String)
             ("mean_states", evaluation.mean_effort(|effort| effort.states)),
         ]);
     }
+    let error = evaluation.mean(|episode| episode.error).map(|mean| mean.within(0.0, f64::INFINITY));
+    measures.extend(error.map(|error| ("mean_error", Some(error))));
     let episodes = evaluation.rows.len();
     let slowest = evaluation.rows.iter().map(|row| row.episode.slowest_move).max().unwrap_or_default();
     let slowest_move_ms = slowest.as_secs_f64() * 1e3;
@@ -131,8 +136,16 @@ fn summary(evaluation: &Evaluation, label: &str, seconds: f64) -> (Json, String)
     measures.iter().for_each(|&(name, measure)| output::add_measure(&mut result, name, measure));
     (result["seconds"], result["slowest_move_ms"]) = (json!(seconds), json!(slowest_move_ms));
 
+    let [wins, losses, ties] = evaluation.tally();
+    if evaluation.is_match {
+        (result["wins"], result["losses"], result["ties"]) = (json!(wins), json!(losses), json!(ties));
+    }
     let row = |(name, measure): (&str, Option<Measure>)| {
-        let show = |x: f64| if name == "solved_rate" { format!("{:.1}%", x * 100.0) } else { format!("{x:.2}") };
+        let show = |x: f64| match name {
+            "solved_rate" => format!("{:.1}%", x * 100.0),
+            "mean_error" => format!("{x:.4}"),
+            _ => format!("{x:.2}"),
+        };
         let interval = measure.and_then(|measure| measure.interval);
         vec![
             name.replace('_', " "),
@@ -143,6 +156,8 @@ fn summary(evaluation: &Evaluation, label: &str, seconds: f64) -> (Json, String)
     let header = [label, "value", "95% interval"].map(String::from).to_vec();
     let table = output::table(&[header].into_iter().chain(measures.into_iter().map(row)).collect::<Vec<_>>());
     let episodes = plyscope_figure::words::counted(episodes, "episode");
-    let footer = format!("{episodes} in {seconds:.1} s. The slowest move took {slowest_move_ms:.1} ms.");
+    let tally =
+        if evaluation.is_match { format!(": {wins} won, {losses} lost and {ties} tied") } else { String::new() };
+    let footer = format!("{episodes} in {seconds:.1} s{tally}. The slowest move took {slowest_move_ms:.1} ms.");
     (result, format!("{table}\n{footer}"))
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use plyscope_lab::{Run, Scene, training::RunFolder};
+use plyscope_lab::{Run, Scene, catalog::WorldKind, training::RunFolder};
 use plyscope_search::params::Spec;
 
 use super::{Common, Failure, output};
@@ -31,7 +31,7 @@ pub struct Experiment {
 /// How each side plays, with its network read before any work starts.
 pub fn runs(scene: &Scene) -> Result<Vec<Run>, Failure> {
     let runs = scene.runs()?;
-    for run in &runs {
+    for run in runs.iter().flat_map(|run| [Some(run), run.opponent.as_deref()]).flatten() {
         run.model()?;
         run.caveat().inspect(|caveat| output::note("warning", caveat));
     }
@@ -64,6 +64,8 @@ impl Experiment {
         if let Some(env) = &self.env {
             scene.env = at_home(env).parse()?;
             (scene.episode, scene.by_hand) = (0, Vec::new());
+            let is_for_one = WorldKind::named(&scene.env.name)?.players.is_empty();
+            scene.opponent.take_if(|_| is_for_one);
         }
         if let Some(planner) = &self.planner {
             scene.remove_side(1);
@@ -91,11 +93,16 @@ impl Experiment {
             (scene.planner_form(0)?, self.planner.as_ref().map(|_| &scene.planners[0])),
         ];
         for (form, typed) in forms {
+            let place = if scene.env_form()?.spec.name == form.spec.name {
+                String::new()
+            } else {
+                format!(" in `{}`", scene.env.name)
+            };
             let typed = typed.map(|spec| spec.checked(&form.params)).transpose()?.unwrap_or_default();
             for (key, _) in typed.values().filter(|(key, _)| form.idle.contains(key)) {
                 output::note(
                     "warning",
-                    &format!("`{key}` has no effect with the other settings of `{}`", form.spec.name),
+                    &format!("`{key}` has no effect with the other settings of `{}`{place}", form.spec.name),
                 );
             }
         }

@@ -1,5 +1,6 @@
 //! `plyscope list`
 
+use plyscope_envs::Defaults;
 use plyscope_lab::{
     BUNDLED_SCENES, Scene,
     catalog::{PLANNERS, WORLDS, WorldKind},
@@ -122,9 +123,9 @@ fn plain(groups: &[Group]) -> String {
 fn markdown(groups: &[Group]) -> String {
     let mut text = String::from(
         "# Parameters\n\nMade from the declarations by `plyscope list --markdown`. An environment may change a \
-         planner's defaults to those of\nits paper: `plyscope list --env sokoban` shows them.\n",
+         planner's defaults to those of\nits paper, which are listed with it.\n",
     );
-    for (_, heading, entries) in groups {
+    for (key, heading, entries) in groups {
         text += &format!("\n## {heading}\n");
         for (index, entry) in entries.iter().enumerate() {
             text += &format!("\n### `{}`\n\n{}\n", entry.name, entry.about);
@@ -134,9 +135,25 @@ fn markdown(groups: &[Group]) -> String {
                 text += "\n| Key | Default | Takes | Meaning |\n|---|---|---|---|\n";
                 text.extend(entry.params.iter().map(markdown_row));
             }
+            if let Some(world) = WORLDS.iter().find(|world| *key == "envs" && world.name == entry.name) {
+                text += &planner_defaults(world);
+            }
         }
     }
     text
+}
+
+fn planner_defaults(world: &WorldKind) -> String {
+    let row = |defaults: &Defaults| {
+        let condition = defaults.condition.map_or(String::new(), |(key, value)| format!(" with `{key}={value}`"));
+        format!("| {}{condition} | `{}` |\n", defaults.planners.join(", "), defaults.settings.replace(',', "`, `"))
+    };
+    let rows: String = world.planner_defaults().iter().map(row).collect();
+    if rows.is_empty() {
+        rows
+    } else {
+        format!("\n| Planners | Their defaults here, later rows over earlier ones |\n|---|---|\n{rows}")
+    }
 }
 
 fn markdown_row(param: &Param) -> String {

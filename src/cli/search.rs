@@ -32,7 +32,9 @@ impl Search {
         }
         let game = venue.game(scene.seed, index)?;
         let mut run = super::experiment::runs(&scene)?.remove(0);
-        (run.most_moves, run.by_hand) = (1, Vec::new());
+        (run.most_moves, run.by_hand, run.opponent) = (1, Vec::new(), None);
+        run.needs_nobody()?;
+        let truth = game.true_value(run.discount().unwrap_or(1.0));
 
         let spinner = output::spinner("searching");
         let episode = game.play(&run)?;
@@ -49,7 +51,7 @@ impl Search {
             let root = decision.root.iter().enumerate().map(|(index, root)| {
                 json!({ "action": index, "name": name(root.action), "visits": root.visits, "q": root.q })
             });
-            return Ok(output::print_json(&json!({
+            let mut result = json!({
                 "action": chosen,
                 "value": decision.value,
                 "root": root.collect::<Vec<_>>(),
@@ -57,7 +59,14 @@ impl Search {
                 "expansions": decision.effort.expansions,
                 "passes": decision.effort.passes,
                 "seconds": seconds,
-            }))?);
+            });
+            if let Some(truth) = truth {
+                result["true_value"] = json!(truth);
+            }
+            if game.traits().chance {
+                result["outcomes_by_depth"] = json!(decision.outcomes_by_depth);
+            }
+            return Ok(output::print_json(&result)?);
         }
         let mut rows = vec![["action", "visits", "q"].map(String::from).to_vec()];
         for (index, root) in decision.root.iter().enumerate() {
@@ -67,14 +76,18 @@ impl Search {
             rows.push(vec![name(root.action), root.visits.to_string(), q, mark.into()]);
         }
         let effort = decision.effort;
+        let truth = truth.map(|truth| format!("\nThe true value is {truth:.4}"));
+        let counts: Vec<_> = decision.outcomes_by_depth.iter().map(u32::to_string).collect();
+        let outcomes = (!counts.is_empty()).then(|| format!("\nOutcomes by depth: {}", counts.join(", ")));
         Ok(output::print(&format!(
-            "{}\n{} values the root at {:.4}, after {} and {}: {} in {seconds:.3} s",
+            "{}\n{} values the root at {:.4}, after {} and {}: {} in {seconds:.3} s{}",
             output::table(&rows),
             run.label,
             decision.value,
             counted(effort.passes, "pass"),
             counted(effort.expansions, "expansion"),
             counted(decision.nodes, "node"),
+            truth.into_iter().chain(outcomes).collect::<String>(),
         ))?)
     }
 }

@@ -32,7 +32,7 @@ Examples:
 A key of --vary is the planner's, or env.KEY, training.KEY, planner or episodes. Run the same command again to resume.")]
 pub struct Sweep {
     /// A sweep's file or a bundled sweep's name
-    #[arg(required_unless_present_any = ["scene", "env"], conflicts_with_all = ["scene", "env", "planner", "vary", "train"])]
+    #[arg(required_unless_present_any = ["scene", "env"], conflicts_with_all = ["scene", "env", "planner", "opponent", "vary", "train"])]
     sweep: Option<PathBuf>,
     /// The folder for the results. Episodes that it holds already are not played again
     #[arg(long, short, value_name = "DIR")]
@@ -46,6 +46,9 @@ pub struct Sweep {
     /// The planner [default: the scene's first, or sts]
     #[arg(long, value_name = "SPEC")]
     planner: Option<String>,
+    /// The other player, in a game for two
+    #[arg(long, value_name = "SPEC")]
+    opponent: Option<String>,
     /// An axis of the grid: KEY=A,B,C or lists of settings with `;` between them. Plots run along the first
     #[arg(long, value_name = "AXIS")]
     vary: Vec<String>,
@@ -72,8 +75,8 @@ impl Sweep {
     fn sweep(&self) -> Result<sweep::Sweep, Failure> {
         let mut grid = Grid::default();
         let text = |text: &Option<String>| at_home(text.as_deref().unwrap_or_default());
-        [grid.scene, grid.env, grid.planner, grid.train] =
-            [&self.scene, &self.env, &self.planner, &self.train].map(text);
+        [grid.scene, grid.env, grid.planner, grid.opponent, grid.train] =
+            [&self.scene, &self.env, &self.planner, &self.opponent, &self.train].map(text);
         grid.vary.clone_from(&self.vary);
         let mut sweep = self.sweep.as_deref().map_or(Ok(sweep::Sweep::of(grid)), sweep::Sweep::open)?;
         for grid in &mut sweep.grids {
@@ -183,6 +186,10 @@ fn rows(outcomes: &[Outcome]) -> Vec<Vec<String>> {
             outcome.episodes.to_string(),
             show(outcome.solved_rate, 100.0, 1, "%"),
             show(outcome.mean_return.filter(|_| outcome.solved_rate.is_none()), 1.0, 2, ""),
+            show(outcome.mean_gain, 1.0, 3, ""),
+            show(outcome.mean_error, 1.0, 4, ""),
+            mean(outcome.mean_level_one),
+            mean(outcome.mean_level_two),
             mean(outcome.mean_passes),
             show(outcome.mean_nodes, 1.0, 0, ""),
             mean(outcome.mean_states),
@@ -195,6 +202,10 @@ fn rows(outcomes: &[Outcome]) -> Vec<Vec<String>> {
         "Episodes",
         "Solved (95% interval)",
         "Return (95% interval)",
+        "Over the baseline",
+        "Error (95% interval)",
+        "Level one",
+        "Level two",
         "Passes",
         "Nodes",
         "States",

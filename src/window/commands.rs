@@ -53,6 +53,8 @@ pub enum Time {
     Parting,
     NextBookmark,
     PreviousBookmark,
+    NextDraw,
+    PreviousDraw,
     By(Unit),
     Faster,
     Slower,
@@ -115,6 +117,9 @@ fn run(
             Command::ByHand(action) => {
                 let side = bench.live.as_ref().map_or(0, |live| live.active);
                 bench.play_by_hand(side, action);
+            }
+            Command::Overlay(overlay) if !bench.draws(overlay) => {
+                bench.tell("This world has nothing of that kind to show.")
             }
             Command::Overlay(overlay) => *overlay.flag(&mut settings) ^= true,
             Command::Heatmap => bench.edit(|scene| {
@@ -188,6 +193,13 @@ fn time(command: Time, bench: &mut Bench) {
             match if command == Time::NextBookmark { next } else { previous } {
                 Some(&at) => playback.jump(at),
                 None => bench.tell("There is no bookmark that way. M makes one."),
+            }
+        }
+        Time::NextDraw | Time::PreviousDraw => {
+            let (follows, backwards) = (playback.shows_events(), command == Time::PreviousDraw);
+            match bench.live.as_mut().and_then(|live| live.step_chance_node(follows, backwards)) {
+                Some(step) => playback.jump(step),
+                None => bench.tell("There is no chance node on show with another step that way in this search."),
             }
         }
         Time::By(unit) => playback.unit = unit,

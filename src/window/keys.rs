@@ -35,6 +35,8 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Time(Time::Start), PLAIN, Key::Home, "Go to the start"),
             Binding(Command::Time(Time::End), PLAIN, Key::End, "Go to the end"),
             Binding(Command::Time(Time::Parting), PLAIN, Key::P, "Go to where the sides part"),
+            Binding(Command::Time(Time::NextDraw), PLAIN, Key::K, "Next step of the chance node"),
+            Binding(Command::Time(Time::PreviousDraw), SHIFT, Key::K, "Its previous step"),
             Binding(Command::Time(Time::By(Unit::Event)), PLAIN, Key::Num1, "Step by event"),
             Binding(Command::Time(Time::By(Unit::Pass)), PLAIN, Key::Num2, "Step by pass"),
             Binding(Command::Time(Time::By(Unit::Move)), PLAIN, Key::Num3, "Step by move"),
@@ -125,6 +127,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
         &[
             Binding(Command::Raise(Pane::Setup), PLAIN, Key::S, "Show the setup"),
             Binding(Command::Raise(Pane::Inspector), PLAIN, Key::I, "Show the inspector"),
+            Binding(Command::Raise(Pane::Chance), PLAIN, Key::C, "Show the chance node"),
             Binding(Command::Raise(Pane::Plots), SHIFT, Key::P, "Show the plots"),
             Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
             Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),

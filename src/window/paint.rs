@@ -54,6 +54,9 @@ pub fn drawing(painter: &Painter, drawing: &Drawing) {
                 shapes.push(shape.into());
             }
             Shape::Polygon(corners, fill, pen) => polygon(path(corners), colour(*fill), stroke(*pen), &mut shapes),
+            Shape::Fan(middle, corners, fill, pen) => {
+                fan(to_screen(*middle), path(corners), colour(*fill), stroke(*pen), &mut shapes)
+            }
             Shape::Line(points, pen) => shapes.push(egui::Shape::line(path(points), stroke(*pen))),
             Shape::Dashes(points, pen) => {
                 egui::Shape::dashed_line_many(&path(points), stroke(*pen), 4.0, 3.0, &mut shapes)
@@ -87,8 +90,12 @@ fn polygon(corners: Vec<Pos2>, fill: Color32, outline: Stroke, shapes: &mut Vec<
     if corners.len() <= 4 {
         return shapes.push(egui::Shape::convex_polygon(corners, fill, outline));
     }
+    let middle = corners.iter().fold(Pos2::ZERO, |sum, corner| sum + corner.to_vec2() / corners.len() as f32);
+    fan(middle, corners, fill, outline, shapes);
+}
+
+fn fan(middle: Pos2, corners: Vec<Pos2>, fill: Color32, outline: Stroke, shapes: &mut Vec<egui::Shape>) {
     let (mut fan, count) = (Mesh::default(), corners.len() as u32);
-    let middle = corners.iter().fold(Pos2::ZERO, |sum, corner| sum + corner.to_vec2() / count as f32);
     corners.iter().chain([&middle]).for_each(|&corner| fan.colored_vertex(corner, fill));
     (0..count).for_each(|corner| fan.add_triangle(corner, (corner + 1) % count, count));
     shapes.extend([fan.into(), egui::Shape::closed_line(corners, outline)]);

@@ -10,7 +10,7 @@ use plyscope_figure::Palette;
 
 use super::{
     Frame,
-    bench::Bench,
+    bench::{Bench, Live},
     commands::{Command, Queue},
     dock::{self, Arrangement, Pane},
     keys, menu, notice,
@@ -30,9 +30,18 @@ pub fn plugin(app: &mut App) {
 pub struct Docking {
     tree: Option<Tree<Pane>>,
     is_wide: bool,
+    has_chance: bool,
 }
 
 impl Docking {
+    /// The panes that are at the front of their tabs.
+    fn shown(&self) -> Vec<Pane> {
+        let panes = |tree: &Tree<Pane>| {
+            tree.active_tiles().iter().filter_map(|tile| tree.tiles.get_pane(tile)).copied().collect()
+        };
+        self.tree.as_ref().map(panes).unwrap_or_default()
+    }
+
     /// Brings a pane to the front of its tabs.
     pub fn raise(&mut self, pane: Pane) {
         if let Some(tree) = &mut self.tree {
@@ -95,13 +104,24 @@ fn draw(
 
 fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
     let is_wide = ui.available_width() >= Arrangement::WIDE;
-    if docking.tree.is_none() || desk.settings.panes.is_none() && docking.is_wide != is_wide {
-        let stored = desk.settings.panes.as_ref().and_then(Arrangement::tree);
-        *docking = Docking { tree: stored.or_else(|| Arrangement::standard(is_wide).tree()), is_wide };
+    let has_chance = desk.bench.live.as_ref().is_some_and(Live::has_chance);
+    let is_chance_new = has_chance && !docking.has_chance;
+    if docking.tree.is_none()
+        || desk.settings.panes.is_none() && (docking.is_wide, docking.has_chance) != (is_wide, has_chance)
+    {
+        let (stored, shown) = (desk.settings.panes.as_ref().and_then(Arrangement::tree), docking.shown());
+        docking.tree = stored.or_else(|| Arrangement::standard(is_wide, has_chance).tree());
+        let is_regrouped = docking.is_wide != is_wide;
+        shown.into_iter().filter(|&pane| !is_regrouped || pane == Pane::Chance).for_each(|pane| docking.raise(pane));
+    }
+    (docking.is_wide, docking.has_chance) = (is_wide, has_chance);
+    // It comes forward unless the user is at work in the setup beside it.
+    if is_chance_new && docking.shown().contains(&Pane::Inspector) {
+        docking.raise(Pane::Chance);
     }
     let Some((root, tree)) = docking.tree.as_mut().and_then(|tree| Some((tree.root()?, tree))) else { return };
     let sides = desk.bench.live.as_ref().map_or(desk.bench.scene().planners.len(), |live| live.sides.len());
-    dock::hide_unused(&mut tree.tiles, root, sides);
+    dock::hide_unused(&mut tree.tiles, root, sides, has_chance);
     ui.painter().rect_filled(ui.max_rect(), 0.0, colour(desk.palette.panel));
     tree.ui(desk, ui);
     if desk.panes_moved {
@@ -119,13 +139,17 @@ impl Behavior<Pane> for Desk<'_> {
         let title = match *pane {
             Pane::Setup => RichText::new("Setup"),
             Pane::Inspector => RichText::new("Inspector"),
+            Pane::Chance => RichText::new("Chance"),
             Pane::Plots => RichText::new("Plots"),
             Pane::Train => RichText::new("Train"),
             Pane::Curves => RichText::new("Learning curves"),
             Pane::Side(side) => {
                 let run = self.bench.live.as_ref().and_then(|live| live.session.sides.get(side));
+                let opponent = run.and_then(|side| side.run.as_ref().ok()?.opponent.as_ref());
+                let against = opponent.map_or(String::new(), |opponent| format!(" against {}", opponent.label));
                 let label = run.map_or("", |side| &side.label);
-                RichText::new(format!("{}   {label}", SIDE_NAMES[side])).color(colour(self.palette.sides[side]))
+                RichText::new(format!("{}   {label}{against}", SIDE_NAMES[side]))
+                    .color(colour(self.palette.sides[side]))
             }
         };
         title.font(self.tab_font.clone()).into()

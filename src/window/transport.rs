@@ -6,7 +6,7 @@ use plyscope_lab::Unit;
 
 use super::{
     bench::Playback,
-    commands::{Command, Time},
+    commands::{Command, Overlay, Time},
     heat_bar,
     shell::Desk,
     timeline,
@@ -74,11 +74,15 @@ fn legend(ui: &mut Ui, desk: &Desk<'_>) {
         let ramp = widgets::swatch(ui, vec2(84.0, 9.0), |rect| tree::ramp(rect, palette));
         (title | low | ramp | end(ui, high)).on_hover_text(VALUE_HELP);
         let overlays = [
-            (desk.settings.overlays.crowds, &worlds::CROWDS_LEGEND),
-            (desk.settings.overlays.hazards, &worlds::HAZARDS_LEGEND),
+            (desk.settings.overlays.crowds && desk.bench.draws(Overlay::Crowds), &worlds::CROWDS_LEGEND),
+            (desk.settings.overlays.hazards && desk.bench.draws(Overlay::Hazards), &worlds::HAZARDS_LEGEND),
         ];
-        for entry in
-            tree::LEGEND.iter().chain(overlays.into_iter().filter(|overlay| overlay.0).map(|overlay| overlay.1))
+        for entry in desk
+            .bench
+            .live
+            .iter()
+            .flat_map(|live| tree::legend(&live.session.sides[0].game.traits()))
+            .chain(overlays.into_iter().filter(|overlay| overlay.0).map(|overlay| overlay.1))
         {
             widgets::legend_entry(ui, entry, palette);
         }

@@ -1,6 +1,7 @@
 //! The command line, run as a user would.
 #![cfg(test)]
 
+mod chance;
 mod exports;
 mod recording;
 mod setup;

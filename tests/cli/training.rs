@@ -210,3 +210,45 @@ fn a_gpu_that_libtorch_cannot_use_gets_advice() {
     let hardware: serde_json::Value = serde_json::from_slice(&probe.output().unwrap().stdout).unwrap();
     assert!(hardware["advice"].as_str().unwrap().starts_with("There is an NVIDIA GPU"));
 }
+
+/// The mean return of a planner with the weights that a run started from, and with those that it ended with.
+fn before_and_after(folder: &TempDir, experiment: &str) -> [f64; 2] {
+    let checkpoints = RunFolder::at(&folder.path().join("run")).checkpoints();
+    [&checkpoints[0], &checkpoints[checkpoints.len() - 1]].map(|checkpoint| {
+        let arguments =
+            format!("eval {experiment},value=run/checkpoints/{:09}.safetensors --episodes 100", checkpoint.updates);
+        json(folder, &arguments)["mean_return"].as_f64().unwrap()
+    })
+}
+
+#[test]
+fn q_learning_finds_a_graphs_true_values() {
+    let folder = folder();
+    let graph = r#"{"states": [{"edges": [{"to": 1}, {"to": 3, "reward": 2}]}, {"edges": [{"to": 2, "reward": -1}, {"to": 0}]},
+        {"edges": [{"to": 3, "reward": 8}]}, {"terminal": true}]}"#;
+    fs::write(folder.path().join("graph.json"), graph).unwrap();
+    let (world, planner) =
+        ("--env graph:file=graph.json,max_moves=4", "--planner mcts:passes=1,children=action-values,gamma=0.9");
+    let settings = "target=q-learning,head=action-values,value_scale=4,exploration=0.8,parallel=0,weight_decay=0,max_updates=800,cool_down=0.5";
+    json(&folder, &format!("train {world} {planner} --threads 1 --set {QUICK} --set {settings} --out run"));
+    let root = &json(&folder, &format!("search {world} {planner},value=run/checkpoints/000000800.safetensors"))["root"];
+    for (action, value) in [0.9 * (-1.0 + 0.9 * 8.0), 2.0].into_iter().enumerate() {
+        assert!((root[action]["q"].as_f64().unwrap() - value).abs() < 0.05, "{root}");
+    }
+    assert!(failure(&folder, "train pendulum --set head=value --out other", 2).contains("needs `head=action-values`"));
+}
+
+#[test]
+fn the_pendulum_is_learnt_by_dqn_and_by_alphazero() {
+    for (scene, settings) in [("pendulum", ""), ("pendulum-alphazero", "self_play=passes=20,")] {
+        let folder = folder();
+        json(
+            &folder,
+            &format!(
+                "train {scene} --threads 1 --set {settings}zero_init=true,max_updates=1000,validation=0 --out run"
+            ),
+        );
+        let [before, after] = before_and_after(&folder, "--env pendulum --planner mcts:passes=1");
+        assert!(after > before + 5.0, "{scene}: from {before} to {after}");
+    }
+}

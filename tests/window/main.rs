@@ -2,6 +2,7 @@
 #![cfg(test)]
 #![cfg(all(feature = "window", target_os = "linux"))]
 
+mod chance;
 mod driver;
 mod recordings;
 mod training;
@@ -9,7 +10,7 @@ mod training;
 use std::fs;
 
 use driver::Window;
-use plyscope_lab::{BUNDLED_SCENES, Scene};
+use plyscope_lab::{BUNDLED_SCENES, SCENE_SHELVES, Scene};
 
 /// The pixels of the two trees at 1280×720.
 fn trees(window: &Window) -> Vec<[u8; 3]> {
@@ -198,11 +199,12 @@ fn every_scene_opens_from_the_gallery_with_no_text_cut() {
     for (name, _) in BUNDLED_SCENES {
         let scene = Scene::bundled(name).unwrap();
         window.click("Gallery");
+        SCENE_SHELVES.iter().filter(|(_, first)| first == name).for_each(|(shelf, _)| window.click(shelf));
         window.click(&scene.title);
         window.see(&scene.run(0).unwrap().label);
         window.point_at((800, 15));
         window.press("Home Down t");
-        window.see("Chose ");
+        window.see(if *name == "go-play" { "It is your move" } else { "Chose " });
         window.settle();
         assert_nothing_is_cut(&window);
     }

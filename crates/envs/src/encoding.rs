@@ -94,6 +94,11 @@ pub trait Encoder<E: Environment>: Send {
         state.clone()
     }
 
+    /// The part of the value of `state` that is known, and is added to what the network says.
+    fn offset(&self, _env: &E, _state: &E::State) -> f64 {
+        0.0
+    }
+
     /// The macro moves of `state`. With [`Sight::Macros`] there is at least one.
     fn macro_moves(&mut self, _env: &E, _state: &E::State, _discount: f64) -> Vec<MacroMove<E::State>> {
         Vec::new()

@@ -1,10 +1,21 @@
 //! The worlds of plyscope: rules, generators, file formats and exact solvers. Each has a folder.
 
+pub mod blackjack;
+mod defaults;
 mod encoding;
+mod formula;
+pub mod go;
 pub mod graph;
+pub mod mrp;
+pub mod pendulum;
+mod real;
 pub mod sokoban;
 pub mod text;
+pub mod trap;
 mod world;
 
+pub use defaults::Defaults;
 pub use encoding::{Encoder, Layout, MacroMove, Sight, Symmetry};
+pub use real::Real;
+use world::spelled;
 pub use world::{Files, StateOf, World, WorldError};

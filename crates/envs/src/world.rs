@@ -1,12 +1,12 @@
 //! What an environment needs, beyond its rules, to be used by name.
 
 use plyscope_search::{
-    Action, Environment, Estimator, Rng, SearchError,
+    Action, Environment, Estimator, Rng, SearchError, Step, Turn,
     params::{ParamError, Params},
 };
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 
-use crate::{Encoder, Layout, Sight};
+use crate::{Defaults, Encoder, Layout, Sight};
 
 /// Input that a world cannot use. The text names the file, the place and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,6 +24,12 @@ pub(crate) fn field<T: serde::de::DeserializeOwned>(setup: &Json, name: &str) ->
     T::deserialize(&setup[name]).map_err(|error| WorldError(format!("`{name}` of the world's setup: {error}")))
 }
 
+/// A step as `plyscope step` spells it. The reward is the first player's.
+pub(crate) fn spelled<W: World>(env: &W::Env, step: &Step<StateOf<W>>) -> Json {
+    let done = env.turn(&step.state) == Turn::Over;
+    json!({ "next": W::write_state(env, &step.state), "reward": step.rewards[0], "done": done })
+}
+
 /// A family of episodes, such as a collection of levels or a generator of them.
 pub trait World: Sized + Send + Sync + 'static {
     /// The rules of one episode.
@@ -35,8 +41,24 @@ pub trait World: Sized + Send + Sync + 'static {
     const NAME: &str;
     /// What it is, in one sentence.
     const ABOUT: &str;
-    /// Planner specs that hold the settings of this world's paper. They fill in the keys that a user leaves out.
-    const PLANNER_DEFAULTS: &[&str] = &[];
+    /// The world whose networks it uses.
+    const NETWORK: &str = Self::NAME;
+    /// What the players are called, if there are two.
+    const PLAYERS: &[&str] = &[];
+    /// The settings of this world's paper. They fill in the keys that a user leaves out, later ones over earlier ones.
+    const PLANNER_DEFAULTS: &[Defaults] = &[];
+    /// Whether [`World::exact`] is so quick that every search can be set against it.
+    const HAS_TRUE_VALUE: bool = false;
+
+    /// The name of the weights that come with it, without their ending.
+    fn bundled_network(_params: &Self::Params) -> &'static str {
+        Self::NETWORK
+    }
+
+    /// Whether its episodes have chance with these parameters.
+    fn has_chance(_params: &Self::Params) -> bool {
+        false
+    }
 
     /// Checks what the ranges of single parameters cannot.
     fn check(_params: &Self::Params) -> Result<(), ParamError> {
@@ -110,6 +132,11 @@ pub trait World: Sized + Send + Sync + 'static {
 
     /// Spells a state for `plyscope step`.
     fn write_state(env: &Self::Env, state: &StateOf<Self>) -> Json;
+
+    /// Makes one step for `plyscope step`.
+    fn spell_step(env: &Self::Env, state: &StateOf<Self>, action: &Json, rng: &mut Rng) -> Result<Json, WorldError> {
+        Ok(spelled::<Self>(env, &env.step(state, &Self::read_actions(env, state, action)?, rng)))
+    }
 
     /// Reads the actions of one step. By default that is one legal action, by name or by number.
     fn read_actions(env: &Self::Env, state: &StateOf<Self>, action: &Json) -> Result<Vec<Action>, WorldError> {

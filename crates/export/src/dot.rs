@@ -29,7 +29,7 @@ pub fn write(subjects: &[Subject<'_>], title: &str, out: &mut dyn Write) -> io::
     let [low, high] = words::scale_ends(scale);
     let legend = format!(
         "Fill: return from the root, from {low} (purple) to {high} (yellow). Bold: best line. \
-         Diamond: transposition. Dashed: loop avoided. Double: solved."
+         Diamond: transposition. Dashed: loop avoided. Double: solved. Trapezium: chance."
     );
     writeln!(out, "digraph plyscope {{\n  label={};\n  fontname=Helvetica;", label(&[title, &legend]))?;
     writeln!(
@@ -63,6 +63,7 @@ fn write_tree(subject: &Subject<'_>, scale: ValueScale, out: &mut dyn Write) -> 
             let shape = match node.turn {
                 _ if node.solved => "doublecircle",
                 Some(Turn::Over) => "box",
+                Some(Turn::Chance) => "trapezium",
                 _ if std::mem::replace(&mut has_holder[node.stat.0 as usize], true) => "diamond",
                 _ => "ellipse",
             };
@@ -81,11 +82,12 @@ fn write_tree(subject: &Subject<'_>, scale: ValueScale, out: &mut dyn Write) -> 
                 format!(", reward {}", words::short_number(node.reward))
             };
             let style = match () {
-                () if best.get(node.depth as usize) == Some(&slot) => ", penwidth=3",
+                () if best.binary_search(&slot).is_ok() => ", penwidth=3",
                 () if tree.is_avoided(slot) => ", style=dashed, color=gray60",
                 () => "",
             };
-            let text = label(&[&format!(" {}{reward} ", narrator.action_to(slot))]);
+            let name = if tree.is_outcome(slot) { subject.scenery.brief(slot) } else { narrator.action_to(slot) };
+            let text = label(&[&format!(" {name}{reward} ")]);
             writeln!(out, "    {side}{} -> {side}{} [label={text}{style}];", tree.nodes()[parent].id.0, node.id.0)?;
         }
     }

@@ -56,7 +56,10 @@ fn write_side(
             Event::PassBegin => pass += 1,
             _ => {}
         }
-        let (kind, mut fields) = match serde_json::to_value(event)? {
+        // A chance node's events are named by their own kind.
+        let tagged =
+            if let Event::Chance(event) = event { serde_json::to_value(event) } else { serde_json::to_value(event) };
+        let (kind, mut fields) = match tagged? {
             Json::Object(tagged) => tagged.into_iter().next().unwrap_or_default(),
             bare => (bare.as_str().unwrap_or_default().to_owned(), Json::Null),
         };

@@ -123,7 +123,14 @@ impl<'a> Cast<'a> {
         let heatmaps =
             self.heaters.iter_mut().zip(self.sides).zip(&self.sceneries).map(|(((heater, other), side), scenery)| {
                 heater.map(
-                    HeatQuery { layer: self.layer, side, other: *other, tree: scenery.tree(), state: &scenery.state },
+                    HeatQuery {
+                        layer: self.layer,
+                        side,
+                        other: *other,
+                        tree: scenery.tree(),
+                        view: &*scenery.world,
+                        state: &scenery.state,
+                    },
                     None,
                 )
             });

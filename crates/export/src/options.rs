@@ -111,12 +111,16 @@ plyscope_search::choices! {
     pub enum Plot {
         /// No single plot.
         None = "none",
-        /// Expanded nodes by depth.
+        /// Expanded nodes by depth, or under chance the outcomes.
         Depths = "depths",
         /// The depth of each pass.
         PassDepth = "pass-depth",
         /// The values of the root's moves by pass.
         Values = "values",
+        /// The error of the root's value by pass, where the true value is known.
+        Error = "error",
+        /// The children of a chance node by its visits, against the limit of widening.
+        Growth = "growth",
     }
 }
 
@@ -179,7 +183,7 @@ plyscope_search::params! {
     pub struct Options {
         /// Which of two compared sides to take.
         side: Sides = Sides::Both;
-        /// Any of world, tree and plots, with commas. Without it, an SVG has the tree and all else has all three.
+        /// Any of world, tree, chance and plots, with commas. Without it, an SVG has the tree and all else has all.
         panels: String = String::new(), if |p| p.plot == Plot::None;
         /// What the worlds show with the player in each place.
         heatmap: Heat = Heat::Scene, if |p| p.plot == Plot::None;
@@ -246,14 +250,19 @@ impl Options {
     /// The panels of a picture in `format`.
     pub fn panels(&self, format: Format) -> Result<Panels, ParamError> {
         let names = self.panels.split([',', '+', ' ']).filter(|name| !name.is_empty());
-        let names = names.map(|name| find(&["world", "tree", "plots"], |name| name, name, "panel").copied());
+        let names = names.map(|name| find(&["world", "tree", "chance", "plots"], |name| name, name, "panel").copied());
         let names = match names.collect::<Result<Vec<_>, _>>()? {
             _ if self.plot != Plot::None => vec!["plots"],
             names if !names.is_empty() => names,
             _ if format == Format::Svg => vec!["tree"],
-            _ => vec!["world", "tree", "plots"],
+            _ => vec!["world", "tree", "chance", "plots"],
         };
-        Ok(Panels { world: names.contains(&"world"), tree: names.contains(&"tree"), plots: names.contains(&"plots") })
+        Ok(Panels {
+            world: names.contains(&"world"),
+            tree: names.contains(&"tree"),
+            chance: names.contains(&"chance"),
+            plots: names.contains(&"plots"),
+        })
     }
 
     pub(crate) fn is_table_of_moves(&self) -> bool {

@@ -58,7 +58,9 @@ impl Raster {
                 (PathBuilder::from_circle(at.x as f32, at.y as f32, radius as f32), fill, pen)
             }
             &Shape::Rect(rect, radius, fill, pen) => (rounded(self.snapped(rect, radius), radius), fill, pen),
-            Shape::Polygon(corners, fill, pen) => (through(corners, true), *fill, *pen),
+            Shape::Polygon(corners, fill, pen) | Shape::Fan(_, corners, fill, pen) => {
+                (through(corners, true), *fill, *pen)
+            }
             Shape::Line(points, pen) | Shape::Dashes(points, pen) => (through(points, false), Colour::NONE, *pen),
             Shape::Text(text, at, anchor, size, colour) | Shape::Heading(text, at, anchor, size, colour) => {
                 return self.text(canvas, text, (*at, *anchor), (*size, matches!(shape, Shape::Heading(..))), *colour);

@@ -2,8 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use plyscope_figure::{Drawing, Palette, Size, curves::Figure, plots::Chart, sheet::Sheet};
+use plyscope_figure::{
+    Drawing, Palette, Size, chance,
+    curves::Figure,
+    plots::{Chart, Subject},
+    sheet::Sheet,
+};
 use plyscope_lab::{Cursor, Error, files::Output};
+
+use plyscope_search::Schedule;
 
 use crate::{Footage, Format, Job, dot, footage::Cast, options::Plot, raster::Raster, svg, tables};
 
@@ -11,6 +18,11 @@ pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTreeSet<Str
     let mut cast = Cast::new(job, footage)?;
     let cursor = job.cursor.map_or_else(|| job.options.at()?.cursor(cast.sides, Cursor::choice_of), Ok)?;
     cast.show(cursor, f64::INFINITY)?;
+    if charts(job, &cast).iter().flat_map(|chart| &chart.series).all(|series| series.points.is_empty())
+        && job.options.is_plot()
+    {
+        cast.warnings.insert("the plot is empty: this world or this point has nothing for it".into());
+    }
     let pixels = job.options.pixels()?;
     let (size, scale) = job.options.points(job.format, pixels);
     let sheet = || draw(job, footage, &cast, size, true);
@@ -42,6 +54,14 @@ fn charts(job: &Job, cast: &Cast<'_>) -> Vec<Chart> {
         Plot::None => Chart::all(&subjects, palette),
         Plot::Depths => vec![Chart::depths(&subjects, palette)],
         Plot::PassDepth => vec![Chart::pass_depths(&subjects, palette)],
+        Plot::Error => vec![Chart::errors(&subjects, palette)],
+        Plot::Growth => {
+            let growth = |subject: &Subject<'_>| {
+                let node = (subject.index, chance::focus(subject.scenery.tree(), None, false)?);
+                Some(Chart::growth(&subjects, node, Schedule::USUAL, palette))
+            };
+            subjects.iter().find_map(growth).into_iter().collect()
+        }
         Plot::Values => subjects.iter().map(|subject| Chart::root_values(subject, palette)).collect(),
     }
 }

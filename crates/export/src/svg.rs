@@ -25,7 +25,9 @@ fn element(shape: &Shape) -> String {
             let (x, y, width, height) = (rect.x0, rect.y0, rect.width(), rect.height());
             format!(r#"<rect x="{x:.2}" y="{y:.2}" width="{width:.2}" height="{height:.2}" rx="{radius:.2}"{style}/>"#)
         }
-        Shape::Polygon(corners, fill, pen) => format!(r#"<polygon points="{}"{}/>"#, list(corners), style(*fill, *pen)),
+        Shape::Polygon(corners, fill, pen) | Shape::Fan(_, corners, fill, pen) => {
+            format!(r#"<polygon points="{}"{}/>"#, list(corners), style(*fill, *pen))
+        }
         Shape::Line(points, pen) | Shape::Dashes(points, pen) => {
             let dashes = if matches!(shape, Shape::Dashes(..)) { r#" stroke-dasharray="4 3""# } else { "" };
             format!(r#"<polyline points="{}"{}{dashes}/>"#, list(points), style(Colour::NONE, *pen))

@@ -21,7 +21,7 @@ use crate::{
 
 const ADDRESS: &str = "side,planner,episode,title,move";
 const MOVES: &str = "agent,action,by_hand,reward,return,passes,work,nodes,root_value,visits,q,state";
-const NODES: &str = "pass,node,parent,depth,action,reward,prior,visits,q,mean,first,scope,statistics,expanded,terminal,solved,avoided,state";
+const NODES: &str = "pass,node,parent,depth,action,reward,prior,visits,q,mean,first,scope,statistics,expanded,terminal,solved,avoided,chance,state";
 
 type Csv<'a> = csv::Writer<&'a mut dyn Write>;
 
@@ -56,7 +56,7 @@ pub fn write_all(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progres
     for (done, footage) in (0..).zip(episodes) {
         let footage = footage?;
         for index in footage.chosen(job)? {
-            let (side, mut replay, mut total) = (&footage.sides[index], Replay::default(), 0.0);
+            let (side, mut replay, mut totals) = (&footage.sides[index], Replay::default(), Vec::new());
             for (ply, play) in (0..).zip(side.trace.plays()) {
                 go_on(progress, done, count)?;
                 replay.seek(&side.trace, Cursor::choice_of(ply).position(&side.trace))?;
@@ -70,7 +70,9 @@ pub fn write_all(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progres
                 let child = tree.children(0).find(|&child| Some(tree.nodes()[child].action) == action);
                 let name = action
                     .map(|action| spreadsheet_text(&side.game.action_name(tree.state(0).unwrap_or_default(), action)));
-                total += reward.unwrap_or(0.0);
+                totals.resize(play.rewards.len(), 0.0);
+                totals.iter_mut().zip(&play.rewards).for_each(|(total, reward)| *total += reward);
+                let total = totals.get(usize::from(tree.agent));
                 let root_value = tree.nodes().first().and_then(|_| tree.stat(0).mean());
                 table.serialize((
                     address(index, side, ply),
@@ -122,6 +124,7 @@ fn write_nodes(
                 node.turn == Some(Turn::Over),
                 node.solved,
                 tree.is_avoided(slot),
+                tree.is_chance(slot),
                 state(side, tree.state(slot)),
             ),
         ))?;

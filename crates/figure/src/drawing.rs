@@ -43,6 +43,8 @@ pub enum Shape {
     Rect(Rect, f64, Colour, Pen),
     /// Corners, a fill and an outline. The window fills only shapes whose corners can all be seen from their mean.
     Polygon(Vec<Point>, Colour, Pen),
+    /// A polygon whose corners can all be seen from a point: that point, the corners, a fill and an outline.
+    Fan(Point, Vec<Point>, Colour, Pen),
     /// A line through points.
     Line(Vec<Point>, Pen),
     /// A dashed line through points.

@@ -3,6 +3,7 @@
 //! Everything here is a function of a trace and a cursor, and knows no window. A painter turns a [`Drawing`] into
 //! pixels.
 
+pub mod chance;
 mod colour;
 pub mod curves;
 mod drawing;

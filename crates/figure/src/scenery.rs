@@ -19,6 +19,9 @@ const MOST_GLIDING: usize = 40_000;
 /// A longer line crosses itself too often to be read.
 const BEST_MOVES_SHOWN: usize = 12;
 
+/// The real states that are kept for a world to show where the game has been.
+const HISTORY: u32 = 100;
+
 /// What is drawn on a world.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -52,6 +55,10 @@ pub struct Scenery {
     pub depths: Vec<u32>,
     /// The real state.
     pub state: StateBytes,
+    /// The true value of the root, in a world that can tell it at once.
+    pub truth: Option<f64>,
+    /// The real states before `state`.
+    history: Vec<StateBytes>,
     start: StateBytes,
     pruning: Pruning,
     is_stale: bool,
@@ -71,6 +78,8 @@ impl Scenery {
             replay: Replay::default(),
             layout: Layout::default(),
             depths: Vec::new(),
+            truth: None,
+            history: Vec::new(),
             state: stage.start.clone(),
             coming_from: (stage.start.clone(), 1.0),
             start: stage.start,
@@ -118,7 +127,10 @@ impl Scenery {
         let shown = self.gliding.take().map_or(before, |(shown, _)| shown);
         self.gliding = (tree.nodes().len() <= MOST_GLIDING).then_some((shown, GLIDE_SECONDS));
         self.depths = plots::depth_histogram(tree);
-        let state = StateBytes::from(self.state_before(side, self.next_ply(side)));
+        self.truth = tree.state(0).and_then(|root| side.game.true_value_of(root, tree.discount));
+        let ply = self.next_ply(side);
+        self.history = (ply.saturating_sub(HISTORY)..ply).map(|ply| self.state_before(side, ply).into()).collect();
+        let state = StateBytes::from(self.state_before(side, ply));
         if state != self.state {
             self.coming_from = (std::mem::replace(&mut self.state, state), 0.0);
         }
@@ -149,7 +161,20 @@ impl Scenery {
 
     /// One or two letters for the node in `slot`.
     pub fn label(&self, slot: usize) -> String {
-        self.world.label(self.tree().nodes()[slot].action, self.tree().state(slot))
+        let tree = self.tree();
+        if tree.is_outcome(slot) {
+            String::new()
+        } else {
+            self.world.label(tree.nodes()[slot].action, tree.state(slot))
+        }
+    }
+
+    /// What tells the outcome in `slot` from its siblings.
+    pub fn brief(&self, slot: usize) -> String {
+        let tree = self.tree();
+        let before =
+            tree.nodes()[slot].parent().filter(|_| tree.is_outcome(slot)).and_then(|parent| tree.state(parent));
+        before.zip(tree.state(slot)).map_or(String::new(), |(before, state)| self.world.brief(before, state))
     }
 
     /// The real state, with the search drawn on it.
@@ -157,14 +182,21 @@ impl Scenery {
         let (tree, (before, share)) = (self.tree(), &self.coming_from);
         let coming_from = (*share < 1.0).then(|| (&before[..], share * share * (3.0 - 2.0 * share)));
         let mut shown = Shown { state: &self.state, coming_from, hazards: overlays.hazards, ..Shown::default() };
+        shown.history = self.history.iter().map(|state| &state[..]).collect();
+        shown.search = (tree.played.is_none() && !tree.nodes().is_empty()).then_some((tree, 0));
         if overlays.pass && tree.chosen.is_none() {
-            shown.trails.push(Trail::through(tree, &tree.pass.path, palette.pass.faded(0.85), 0.9));
+            let mut trail = Trail::through(tree, &tree.pass.path, palette.pass.faded(0.85), 0.9);
+            trail
+                .states
+                .extend(tree.pass.drawing.as_ref().and_then(|open| open.sample.as_ref()).map(|(state, _)| &state[..]));
+            shown.trails.push(trail);
             let rollout = tree.rollouts().next_back().filter(|_| tree.pass.rolled_out);
             shown.trails.extend(rollout.map(|rollout| rollout_trail(tree, rollout, usize::MAX, palette.pass)));
             shown.ghost = shown.trails.last().and_then(|trail| trail.states.last()).copied();
         }
         if overlays.best_line {
             let mut line = tree.best_line();
+            line.retain(|&slot| !tree.is_chance(slot));
             line.truncate(BEST_MOVES_SHOWN + 1);
             // Once the move is played, the line holds only if it began with that move.
             let ahead = match &tree.played {
@@ -189,7 +221,22 @@ impl Scenery {
                 vec![way_to(tree.slot(rollout.node)?), rollout_trail(tree, rollout, step + 1, palette.pointed)]
             }
         };
-        Some(Shown { state: trails.last()?.states.last()?, trails, ..Shown::default() })
+        // Once the move is played, the root is the last of the real states before this one.
+        let before_root = &self.history[..self.history.len().saturating_sub(tree.played.is_some().into())];
+        let way = trails.iter().flat_map(|trail| &trail.states[..trail.states.len().saturating_sub(1)]).copied();
+        let history = before_root.iter().map(|state| &state[..]).chain(way).collect();
+        let search = match spot {
+            Spot::Node(slot) if tree.is_chance(slot) => tree.nodes()[slot].parent(),
+            Spot::Node(slot) => tree.state(slot).map(|_| slot),
+            Spot::Rollout(..) => None,
+        };
+        Some(Shown {
+            state: trails.last()?.states.last()?,
+            history,
+            search: search.map(|slot| (tree, slot)),
+            trails,
+            ..Shown::default()
+        })
     }
 }
 

@@ -4,7 +4,9 @@ use kurbo::{Insets, Point, Rect, Size, Vec2};
 use plyscope_search::params::Field;
 
 use crate::{
-    Anchor, Drawing, Overlays, Palette, Pen, SIDE_NAMES, Scenery, ValueScale, font,
+    Anchor, Drawing, Overlays, Palette, Pen, SIDE_NAMES, Scenery, ValueScale,
+    chance::{self, Axes, Diagram, Look},
+    font,
     heat::{self, HeatScale, Heatmap},
     plots::{Chart, Subject},
     tree::{self, Camera, Layout, LegendEntry, Picture},
@@ -24,6 +26,8 @@ pub struct Panels {
     pub world: bool,
     /// Each side's tree.
     pub tree: bool,
+    /// Each side's chance node with its cells, in a world that has chance.
+    pub chance: bool,
     /// The charts.
     pub plots: bool,
 }
@@ -64,7 +68,7 @@ impl Sheet<'_> {
             body.y1 = self.heat_legend(body, heat_scale, &mut drawing);
         }
 
-        let has_sides = self.panels.world || self.panels.tree;
+        let has_sides = self.panels.world || self.panels.tree || self.shows_chance();
         let captions = LINE * if has_sides { 2.0 } else { 1.0 } + 4.0;
         let split = match (has_sides, self.panels.plots) {
             (false, _) => body.y0 + captions,
@@ -75,13 +79,8 @@ impl Sheet<'_> {
             self.subjects.iter().zip(columns(Rect { y1: split, ..body }, self.subjects.len())).enumerate()
         {
             self.caption(subject, column, has_sides, &mut drawing);
-            self.side(
-                subject.scenery,
-                Rect { y0: column.y0 + captions, ..column },
-                scale,
-                self.heatmaps.get(index).zip(heat_scale),
-                &mut drawing,
-            );
+            let area = self.chance(subject, Rect { y0: column.y0 + captions, ..column }, scale, &mut drawing);
+            self.side(subject.scenery, area, scale, self.heatmaps.get(index).zip(heat_scale), &mut drawing);
         }
         if self.panels.plots {
             self.plots(Rect { y0: split + 8.0, ..body }, &mut drawing);
@@ -131,6 +130,33 @@ impl Sheet<'_> {
         );
     }
 
+    fn shows_chance(&self) -> bool {
+        self.panels.chance && self.subjects.iter().any(|subject| subject.side.game.traits().chance)
+    }
+
+    /// Draws a side's chance node at the right of `area`, and gives what is left of that.
+    fn chance(&self, subject: &Subject<'_>, area: Rect, scale: ValueScale, drawing: &mut Drawing) -> Rect {
+        if !self.shows_chance() {
+            return area;
+        }
+        let (tree, palette) = (subject.scenery.tree(), self.palette);
+        let width =
+            if self.panels.world || self.panels.tree { (area.width() * 0.48).min(area.height()) } else { area.width() };
+        let rect = Rect { x0: area.x1 - width, y0: area.y0 + 16.0, ..area };
+        if let Some(slot) = chance::focus(tree, None, self.tells_events) {
+            let name = words::Narrator { tree, game: &subject.side.game }.name(slot);
+            drawing.heading(
+                font::fitted(&name, SMALL, true, width),
+                Point::new(rect.x0, area.y0 + 7.0),
+                SMALL,
+                palette.ink,
+            );
+            let colour = &|slot| scale.colour(subject.scenery.layout.value(slot), palette);
+            drawing.add(Diagram::new(tree, slot, Axes::Principal).draw(Look { rect, colour, picked: None, palette }));
+        }
+        Rect { x1: rect.x0 - MARGIN, ..area }
+    }
+
     fn side(
         &self,
         scenery: &Scenery,
@@ -140,14 +166,15 @@ impl Sheet<'_> {
         drawing: &mut Drawing,
     ) {
         let (Panels { world, tree, .. }, palette, aspect) = (self.panels, self.palette, scenery.world.aspect());
+        let needs_room = heat.is_some() || scenery.world.needs_room();
         let (world_area, viewport) = match (world, tree) {
             _ if area.height() < 30.0 || area.width() < 80.0 => return,
-            (true, true) if area.width() > area.height() * 1.35 && aspect < 2.0 => {
-                let x = area.x0 + (area.height() * aspect).min(area.width() * if heat.is_some() { 0.5 } else { 0.34 });
+            (true, true) if area.width() > area.height() * 1.35 && aspect < 1.8 => {
+                let x = area.x0 + (area.height() * aspect).min(area.width() * if needs_room { 0.5 } else { 0.34 });
                 (Rect { x1: x, ..area }, Rect { x0: x + MARGIN, ..area })
             }
             (true, true) => {
-                let y = area.y0 + (area.width() / aspect).min(area.height() * if heat.is_some() { 0.6 } else { 0.38 });
+                let y = area.y0 + (area.width() / aspect).min(area.height() * if needs_room { 0.6 } else { 0.38 });
                 (Rect { y1: y, ..area }, Rect { y0: y + 8.0, ..area })
             }
             _ => (area, area),
@@ -226,14 +253,17 @@ impl Sheet<'_> {
         let is_used = |entry: &&LegendEntry| {
             entry.name != "picked" && (tree || world && ["best line", "this pass"].contains(&entry.name))
         };
-        let mut pen = Vec2::new(if tree { SCALE_WIDTH } else { 0.0 }, 0.0);
+        let has_scale = tree || self.shows_chance();
+        let mut pen = Vec2::new(if has_scale { SCALE_WIDTH } else { 0.0 }, 0.0);
         let place = |entry: &'static LegendEntry| {
             let width = 19.0 + font::width(entry.name, SMALL, false);
             pen = if pen.x + width > area.width() { Vec2::new(0.0, pen.y + LINE) } else { pen };
             pen.x += width + 7.0;
             (entry, pen - Vec2::new(width + 7.0, 0.0))
         };
-        let placed: Vec<_> = tree::LEGEND.iter().filter(is_used).chain(overlays).map(place).collect();
+        let marks = self.subjects.first().into_iter().flat_map(|subject| tree::legend(&subject.side.game.traits()));
+        let cells = chance::LEGEND.iter().filter(|_| self.shows_chance());
+        let placed: Vec<_> = marks.filter(is_used).chain(cells).chain(overlays).map(place).collect();
         let Some((_, last)) = placed.last() else { return area.y1 };
         let origin = Point::new(area.x0, area.y1 - last.y - LINE / 2.0);
         for &(entry, offset) in &placed {
@@ -242,7 +272,7 @@ impl Sheet<'_> {
             );
             drawing.text(entry.name, origin + offset + Vec2::new(19.0, 0.0), Anchor::Left, SMALL, palette.muted);
         }
-        if tree {
+        if has_scale {
             let (at, [low, high]) = (|x: f64| origin + Vec2::new(x, 0.0), words::scale_ends(scale));
             drawing.text("return from root", origin, Anchor::Left, SMALL, palette.muted);
             drawing.text(low, at(127.0), Anchor::Right, SMALL, palette.ink);

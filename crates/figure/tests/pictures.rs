@@ -38,7 +38,9 @@ fn points(drawing: &Drawing) -> impl Iterator<Item = Point> {
     drawing.shapes.iter().flat_map(|shape| match shape {
         Shape::Circle(at, ..) | Shape::Text(_, at, ..) | Shape::Heading(_, at, ..) => vec![*at],
         Shape::Rect(rect, ..) => vec![rect.center()],
-        Shape::Polygon(points, ..) | Shape::Line(points, _) | Shape::Dashes(points, _) => points.clone(),
+        Shape::Polygon(points, ..) | Shape::Fan(_, points, ..) | Shape::Line(points, _) | Shape::Dashes(points, _) => {
+            points.clone()
+        }
     })
 }
 

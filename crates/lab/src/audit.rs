@@ -4,7 +4,9 @@ use std::collections::HashSet;
 
 use plyscope_envs::{StateOf, World};
 use plyscope_search::{
-    Action, Environment, Player, Rng, Stream, Traits, Turn, decode_state, encode_state, params::Spec, seeded,
+    Action, Environment, Player, Rng, Stream, Traits, Turn, decode_state, encode_state,
+    params::{Params, Spec},
+    seeded,
 };
 use rand::seq::IndexedRandom;
 
@@ -13,7 +15,13 @@ use crate::{BUNDLED_SCENES, Scene, catalog::WORLDS, venue};
 #[test]
 fn every_world_is_what_it_declares() {
     let scenes: Vec<_> = BUNDLED_SCENES.iter().map(|(name, _)| Scene::bundled(name).unwrap().env).collect();
-    let others = ["sokoban:size=5,boxes=1,step_cost=0.1".parse().unwrap()];
+    let others = [
+        "sokoban:size=5,boxes=1,step_cost=0.1",
+        "pendulum:noise=false,horizon=0",
+        "go:opening=6,max_moves=9",
+        "go-exploit:max_moves=7",
+    ];
+    let others = others.map(|spec| spec.parse::<Spec>().unwrap());
     for world in WORLDS {
         let by_default = [Spec::new(world.name)];
         for spec in by_default.iter().chain(&scenes).chain(&others).filter(|spec| spec.name == world.name) {
@@ -30,6 +38,8 @@ pub fn play_at_random<W: World>(spec: &Spec, seed: u64) {
     assert_eq!(W::setup(&W::from_setup(&W::setup(&env)).unwrap()), W::setup(&env), "{spec}: its setup survives");
 
     let (traits, mut state) = (env.traits(), env.start());
+    assert_eq!(W::has_chance(&W::Params::from_spec(spec).unwrap()), traits.chance, "{spec}");
+    assert_eq!(W::PLAYERS.len().max(1), usize::from(traits.players), "{spec}");
     let mut returns = vec![0.0; traits.players.into()];
     for _ in 0..traits.max_moves {
         check_state(&world, &env, &traits, &state);
@@ -46,7 +56,10 @@ pub fn play_at_random<W: World>(spec: &Spec, seed: u64) {
         assert_eq!(step, again, "{spec}: only declared chance may change a step");
         assert_eq!(step.rewards.len(), returns.len());
         assert!(step.rewards.iter().all(|reward| traits.rewards.contains(reward)), "{spec}: {:?}", step.rewards);
-        assert_eq!(env.distance(&state, &step.state).is_some_and(|distance| distance >= 0.0), traits.distance);
+        let mut point = Vec::new();
+        env.coordinates(&step.state, &mut point);
+        assert!(point.is_empty() != traits.distance && point.iter().all(|coordinate| coordinate.is_finite()));
+        assert!(traits.players != 2 || step.rewards[0] == -step.rewards[1], "{spec}: a game for two is zero-sum");
         returns.iter_mut().zip(&step.rewards).for_each(|(total, reward)| *total += reward);
         state = step.state;
     }
@@ -72,7 +85,7 @@ fn check_state<W: World>(world: &W, env: &W::Env, traits: &Traits, state: &State
 fn pick<W: World>(env: &W::Env, state: &StateOf<W>, player: Player, rng: &mut Rng) -> Action {
     let mut actions = Vec::new();
     env.actions(state, player, &mut actions);
-    assert!(actions.is_sorted_by(|a, b| a < b));
+    assert!(actions.is_sorted_by(|a, b| a < b) && (actions.len() == 1 || !env.traits().prediction));
     let names: HashSet<_> = actions.iter().map(|&action| env.action_name(state, action)).collect();
     assert_eq!(names.len(), actions.len(), "actions have distinct names");
     *actions.choose(rng).unwrap()

@@ -1,16 +1,28 @@
 //! Every world and planner, by name. Each is registered by one entry here.
 
-use plyscope_envs::{World, graph::GraphWorld, sokoban::SokobanWorld};
+use plyscope_envs::{
+    Defaults, World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, mrp::MrpWorld, pendulum::Pendulum,
+    sokoban::SokobanWorld, trap::Trap,
+};
 use plyscope_search::{
-    BanditShootingParams, Environment, Estimate, Estimators, Observer, Planner, RandomParams, RandomShootingParams,
-    Recipe, TreeParams,
+    BanditShootingParams, Environment, Estimate, Estimators, Observer, PersonParams, Planner, RandomParams,
+    RandomShootingParams, Recipe, TreeParams,
     params::{Param, ParamError, Params, Spec, find},
 };
 
-use crate::{Error, Game, Stage, Venue};
+use crate::{Error, Game, Stage, Venue, exploit::ExploitWorld};
 
 /// The worlds.
-pub const WORLDS: &[WorldKind] = &[WorldKind::of::<SokobanWorld>(), WorldKind::of::<GraphWorld>()];
+pub const WORLDS: &[WorldKind] = &[
+    WorldKind::of::<SokobanWorld>(),
+    WorldKind::of::<GraphWorld>(),
+    WorldKind::of::<MrpWorld>(),
+    WorldKind::of::<Blackjack>(),
+    WorldKind::of::<Trap>(),
+    WorldKind::of::<Pendulum>(),
+    WorldKind::of::<GoWorld>(),
+    WorldKind::of::<ExploitWorld>(),
+];
 
 macro_rules! planners {
     ($($name:literal as $title:literal = $recipe:ty, $defaults:literal, $about:literal;)*) => {
@@ -19,7 +31,7 @@ macro_rules! planners {
             name: $name,
             title: $title,
             about: $about,
-            defaults: concat!($name, ":", $defaults),
+            defaults: $defaults,
             declared: <$recipe>::declared,
             idle: idle::<$recipe>,
             budget: |spec| Ok(<$recipe>::from_spec(spec)?.budget()),
@@ -51,7 +63,11 @@ planners! {
         "Rollouts whose first move is picked by PUCT. It plays the most visited.";
     "random" as "Random" = RandomParams, "",
         "Plays any legal move, with no search.";
+    "person" as "You" = PersonParams, "", "A person at the window. The game waits for each move.";
 }
+
+/// The planner that stands for a person.
+pub const PERSON: &str = "person";
 
 fn idle<P: Params>(spec: &Spec) -> Vec<&'static str> {
     P::from_spec(spec).map(|params| params.idle()).unwrap_or_default()
@@ -63,7 +79,13 @@ pub struct WorldKind {
     pub name: &'static str,
     /// What it is.
     pub about: &'static str,
-    planner_defaults: &'static [&'static str],
+    /// What its players are called, if there are two.
+    pub players: &'static [&'static str],
+    /// The world whose networks it uses.
+    pub(crate) network: &'static str,
+    pub(crate) bundled_network: fn(&Spec) -> &'static str,
+    planner_defaults: &'static [Defaults],
+    has_chance: fn(&Spec) -> bool,
     declared: fn() -> Vec<Param>,
     idle: fn(&Spec) -> Vec<&'static str>,
     pub(crate) open: fn(&Spec) -> Result<Venue, Error>,
@@ -77,7 +99,11 @@ impl WorldKind {
         Self {
             name: W::NAME,
             about: W::ABOUT,
+            players: W::PLAYERS,
+            network: W::NETWORK,
+            bundled_network: |spec| W::Params::from_spec(spec).map_or(W::NETWORK, |params| W::bundled_network(&params)),
             planner_defaults: W::PLANNER_DEFAULTS,
+            has_chance: |spec| W::Params::from_spec(spec).is_ok_and(|params| W::has_chance(&params)),
             declared: W::Params::declared,
             idle: idle::<W::Params>,
             open: Venue::of::<W>,
@@ -90,6 +116,21 @@ impl WorldKind {
     /// The world called `name`.
     pub fn named(name: &str) -> Result<&'static Self, ParamError> {
         find(WORLDS, |world| world.name, name, "environment")
+    }
+
+    /// The planners' keys that have no effect in this world with these parameters.
+    pub(crate) fn idle_planner_keys(&self, spec: &Spec) -> Vec<&'static str> {
+        let by_chance: &[_] = match (self.has_chance)(spec) {
+            true => &["rules", "transpositions", "avoid_loops", "dead_end"],
+            false => &["chance", "k", "alpha", "pick", "distance", "space", "coordinates", "merge_ends"],
+        };
+        let by_rival: &[_] = if self.players.is_empty() { &[] } else { &["rules", "reuse", "avoid_loops", "dead_end"] };
+        [by_chance, by_rival].concat()
+    }
+
+    /// The settings of its paper, which planners take where a user leaves them out.
+    pub fn planner_defaults(&self) -> &'static [Defaults] {
+        self.planner_defaults
     }
 
     /// The form for this world, filled in from `spec`.
@@ -122,19 +163,32 @@ impl PlannerKind {
     /// The form for this planner, filled in from `spec`, with the defaults that it has in `world`.
     pub fn form(&self, spec: &Spec, world: Option<&WorldKind>) -> Result<Form, ParamError> {
         let mut params = (self.declared)();
-        for text in [self.defaults].iter().chain(world.map_or(&[][..], |world| world.planner_defaults)) {
-            let defaults: Spec = text.parse()?;
-            if defaults.name == self.name {
-                let defaults = defaults.completed(&params)?;
+        let of_world = world
+            .iter()
+            .flat_map(|world| world.planner_defaults)
+            .filter(|defaults| defaults.planners.contains(&self.name));
+        for (settings, condition) in
+            [(self.defaults, None)].into_iter().chain(of_world.map(|defaults| (defaults.settings, defaults.condition)))
+        {
+            let holds = |(key, wanted): (&str, &str)| {
+                let form = Form::new(self.name, params.clone(), spec, self.idle).ok()?;
+                let (param, value) = (spec.param(&params, key).ok()?, form.spec.get(key)?);
+                Some(*value == wanted.into() || wanted == "net" && param.kind.names_file(value))
+            };
+            if condition.is_none_or(|condition| holds(condition) == Some(true)) {
+                let defaults = format!("{}:{settings}", self.name).parse::<Spec>()?.completed(&params)?;
                 params.iter_mut().zip(defaults.values()).for_each(|(param, (_, value))| param.default = value.clone());
             }
         }
         Form::new(self.name, params, spec, self.idle)
     }
 
-    /// A heading for a complete spec, such as `STS 64×4`.
-    pub fn label(&self, spec: &Spec) -> String {
-        format!("{} {}", self.title, (self.budget)(spec).unwrap_or_default()).trim_end().to_owned()
+    /// A heading for its form, such as `STS 64×4`, or under chance `MCTS 200×1, refining`.
+    pub fn label(&self, form: &Form) -> String {
+        let chance = form.spec.get("chance").filter(|_| !form.idle.contains(&"chance"));
+        let chance =
+            chance.map_or(String::new(), |chance| format!(", {}", chance.to_string().replace("sample", "sampling")));
+        format!("{} {}{chance}", self.title, (self.budget)(&form.spec).unwrap_or_default()).trim_end().to_owned()
     }
 }
 
@@ -148,6 +202,8 @@ pub struct Form {
     pub spec: Spec,
     /// The parameters that have no effect with these values.
     pub idle: Vec<&'static str>,
+    /// Those of them that have no effect in this world, whatever the others are.
+    pub foreign: Vec<&'static str>,
 }
 
 impl Form {
@@ -164,6 +220,6 @@ impl Form {
     ) -> Result<Self, ParamError> {
         let mut spec = spec.completed(&params)?;
         name.clone_into(&mut spec.name);
-        Ok(Self { idle: idle(&spec), params, spec })
+        Ok(Self { idle: idle(&spec), foreign: Vec::new(), params, spec })
     }
 }

@@ -8,7 +8,9 @@ use std::{
 use plyscope_envs::{StateOf, World};
 use plyscope_search::{
     Action, Decision, Effort, Environment, Estimate, Estimator, Event, Observer, Planner, Play, SearchError, Stream,
-    Turn, Zero, encode_state, params::Spec, seeded,
+    Turn, Zero, encode_state,
+    params::{ParamError, Spec},
+    seeded,
 };
 use smallvec::smallvec;
 
@@ -27,11 +29,15 @@ pub struct Run {
     pub planner: Spec,
     /// A heading for it, such as `STS 64×4`.
     pub label: String,
-    /// The moves that a person plays in its place.
+    /// Who has the other seat of a game for two. Without one the planner has both.
+    pub opponent: Option<Box<Run>>,
+    /// The moves that a person plays in its place, or in its opponent's.
     pub by_hand: Vec<HandMove>,
     /// Stops the episode after this many moves, if the world has not by then.
     pub most_moves: u32,
+    /// The world that its networks are made for, and the name of the one that comes with it.
     pub(crate) world: &'static str,
+    pub(crate) bundled_network: &'static str,
     /// Where the planner's values come from, and their discount.
     pub(crate) estimate: Option<(Estimate, f64)>,
     /// Copies share it, so they all play with the weights as they were when first read.
@@ -43,7 +49,8 @@ pub struct Run {
 impl Run {
     /// The planner's network, if it uses one. The first call reads its file.
     pub fn model(&self) -> Result<Option<Arc<Model>>, Error> {
-        let open = || self.estimate.as_ref().map_or(Ok(None), |(estimate, _)| Model::open(estimate, self.world));
+        let open =
+            || self.estimate.as_ref().map_or(Ok(None), |(estimate, _)| Model::open(estimate, self.bundled_network));
         match (self.model.get_or_init(open).clone()?, &self.recorded_hash) {
             (Some(model), Some(hash)) if model.hash != *hash => {
                 Err(Error::Input(format!("{} has changed since this was recorded", model.name)))
@@ -59,6 +66,37 @@ impl Run {
         Some(format!("{} was trained with `gamma={trained}`, and the planner has {discount}", model.name))
     }
 
+    /// The planner's discount, if it has one.
+    pub fn discount(&self) -> Option<f64> {
+        self.estimate.as_ref().map(|(_, discount)| *discount)
+    }
+
+    /// Whether a person stands for the planner.
+    pub fn is_person(&self) -> bool {
+        self.planner.name == catalog::PERSON
+    }
+
+    /// Fails if a person has a seat, since a batch cannot wait for one.
+    pub fn needs_nobody(&self) -> Result<(), Error> {
+        if self.is_person() || self.playing(true).is_person() {
+            return Err(
+                ParamError("`person` plays only in the window, so name another planner or opponent".into()).into()
+            );
+        }
+        Ok(())
+    }
+
+    /// Who plays the planner's own seat, or the other.
+    pub fn playing(&self, is_other_seat: bool) -> &Self {
+        self.opponent.as_deref().filter(|_| is_other_seat).unwrap_or(self)
+    }
+
+    fn hand_move<W: World>(&self, env: &W::Env, state: &StateOf<W>, number: u32) -> Result<Option<Action>, Error> {
+        let Some(hand) = self.by_hand.iter().find(|hand| hand.number == number) else { return Ok(None) };
+        let actions = W::read_actions(env, state, &hand.action.as_str().into());
+        actions.map(|actions| Some(actions[0])).map_err(|cause| Error::Input(format!("move {number} by hand: {cause}")))
+    }
+
     pub(crate) fn with_model(&self, model: Arc<Model>) -> Self {
         Self { model: Arc::new(OnceLock::from(Ok(Some(model)))), ..self.clone() }
     }
@@ -69,6 +107,7 @@ pub(crate) struct Moment<S> {
     pub state: S,
     pub decision: Decision,
     pub action: Action,
+    /// The first player's.
     pub reward: f64,
 }
 
@@ -78,13 +117,17 @@ pub(crate) struct Moment<S> {
 pub struct Episode {
     /// The moves played.
     pub moves: u32,
-    /// The sum of the rewards, undiscounted.
+    /// The sum of the rewards of the planner's seat, undiscounted.
     pub total_reward: f64,
     /// Whether it ended in a solved state.
     pub solved: bool,
     /// For a solved episode, the work done until a solved state first entered the tree.
     pub effort_to_solve: Option<Effort>,
-    /// The result of the last search.
+    /// Whether it stopped because it is a person's turn.
+    pub waits: bool,
+    /// Where a search only predicts, how far the first was from the true value.
+    pub error: Option<f64>,
+    /// The result of the planner's last search.
     pub last_decision: Decision,
     /// The time of all its searches.
     pub time: Duration,
@@ -119,40 +162,52 @@ pub(crate) fn play<W: World, O: Observer>(
     observer: &mut O,
     mut moments: Option<&mut Vec<Moment<StateOf<W>>>>,
 ) -> Result<Played<W::Env, O>, Error> {
-    let model = run.model()?;
-    let estimators = |estimate: &Estimate, discount| estimator::<W>(env, estimate, discount, model.as_ref());
-    let mut planner = catalog::build::<W::Env, O>(&run.planner, env, &estimators)?;
+    let mut seats = [Some(run), run.opponent.as_deref()]
+        .into_iter()
+        .flatten()
+        .map(|run| planner::<W, O>(env, run))
+        .collect::<Result<Vec<_>, _>>()?;
     let [mut planner_rng, mut world_rng] = [Stream::Planner, Stream::Play].map(|of| seeded(game.seed, game.index, of));
-    let (mut state, mut episode) = (env.start(), Episode::default());
-    let most_moves = run.most_moves.min(env.traits().max_moves);
-    while episode.moves < most_moves {
+    let (mut state, mut episode, traits, own_seat) = (env.start(), Episode::default(), env.traits(), game.seat());
+    let mut last_seat = 0;
+    while episode.moves < run.most_moves.min(traits.max_moves) {
         let player = match env.turn(&state) {
             Turn::Over => break,
             Turn::Player(player) => player,
             _ => return Err(SearchError::Unsuited("one planner cannot play for several players at once".into()).into()),
         };
+        let seat = usize::from(player != own_seat && seats.len() > 1);
+        if seat != last_seat {
+            let numbering = seats[std::mem::replace(&mut last_seat, seat)].numbering();
+            seats[seat].take_over(numbering);
+        }
+        let by_hand = run.hand_move::<W>(env, &state, episode.moves + 1)?;
         let started = Instant::now();
-        episode.last_decision = planner.plan(env, &env.observe(&state, player), player, &mut planner_rng, observer)?;
-        episode.time += started.elapsed();
-        episode.slowest_move = episode.slowest_move.max(started.elapsed());
-
-        let by_hand = run.by_hand.iter().find(|hand| hand.number == episode.moves + 1);
-        let by_hand = by_hand.map(|hand| {
-            let actions = W::read_actions(env, &state, &hand.action.as_str().into());
-            actions
-                .map(|actions| actions[0])
-                .map_err(|cause| Error::Input(format!("move {} by hand: {cause}", hand.number)))
-        });
-        let by_hand = by_hand.transpose()?;
-        let Some(action) = by_hand.or(episode.last_decision.action) else { break };
+        let decision = seats[seat].plan(env, &env.observe(&state, player), player, &mut planner_rng, observer)?;
+        let action = by_hand.or(decision.action);
+        if seat == 0 {
+            episode.time += started.elapsed();
+            episode.slowest_move = episode.slowest_move.max(started.elapsed());
+            episode.last_decision = decision;
+        }
+        if episode.moves == 0
+            && traits.prediction
+            && let Some((_, discount)) = run.estimate
+        {
+            episode.error = game.true_value(discount).map(|truth| (episode.last_decision.value - truth).abs());
+        }
+        let Some(action) = action else {
+            episode.waits = run.playing(player != own_seat).is_person();
+            break;
+        };
         let step = env.step(&state, &[action], &mut world_rng);
-        planner.played(action);
+        seats.iter_mut().for_each(|planner| planner.played(action));
         observer.emit(|| {
             let (rewards, state) = (step.rewards.clone(), encode_state(&step.state));
             Event::Play(Box::new(Play { actions: smallvec![action], rewards, state, by_hand: by_hand.is_some() }))
         });
         episode.moves += 1;
-        episode.total_reward += step.rewards[0];
+        episode.total_reward += step.rewards[usize::from(own_seat)];
         let before = std::mem::replace(&mut state, step.state);
         if let Some(moments) = &mut moments {
             moments.push(Moment {
@@ -166,5 +221,11 @@ pub(crate) fn play<W: World, O: Observer>(
     episode.solved = env.is_solved(&state);
     let decision = &episode.last_decision;
     episode.effort_to_solve = episode.solved.then(|| decision.effort_to_solve.unwrap_or(decision.effort));
-    Ok((episode, planner))
+    Ok((episode, seats.swap_remove(0)))
+}
+
+fn planner<W: World, O: Observer>(env: &W::Env, run: &Run) -> Result<Box<dyn Planner<W::Env, O>>, Error> {
+    let model = run.model()?;
+    let estimators = |estimate: &Estimate, discount| estimator::<W>(env, estimate, discount, model.as_ref());
+    catalog::build(&run.planner, env, &estimators)
 }

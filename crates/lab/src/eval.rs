@@ -1,6 +1,6 @@
 //! Many episodes on all cores, and their statistics.
 
-use std::ops::Range;
+use std::{cmp::Ordering, ops::Range};
 
 use plyscope_search::{Effort, SearchError};
 use rayon::prelude::*;
@@ -52,6 +52,9 @@ impl Measure {
 
     /// The rate with Wilson's interval, which holds near 0 and 1.
     pub(crate) fn rate(hits: usize, count: usize) -> Option<Self> {
+        if count == 0 {
+            return None;
+        }
         let (value, spread) = (hits as f64 / count as f64, Z * Z / count as f64);
         let centre = (value + spread / 2.0) / (1.0 + spread);
         let half = (spread * value * (1.0 - value) + spread * spread / 4.0).sqrt() / (1.0 + spread);
@@ -77,6 +80,8 @@ pub struct Evaluation {
     pub skipped: Vec<(u32, Error)>,
     /// Whether the world has solved states.
     pub puzzle: bool,
+    /// Whether it is a game for two.
+    pub is_match: bool,
 }
 
 impl Evaluation {
@@ -95,7 +100,7 @@ impl Evaluation {
                         Error::Search(SearchError::Unsuited(_) | SearchError::Cancelled) => cause,
                         _ => Error::Input(format!("episode {index}: {cause}")),
                     })?;
-                    Ok((game.traits().puzzle, Row { index, title: game.title, episode }))
+                    Ok((game.traits(), Row { index, title: game.title, episode }))
                 }
                 Err(cause) => Err((index, cause)),
             };
@@ -104,11 +109,12 @@ impl Evaluation {
         };
         // Episodes differ in length a hundredfold, so they are handed out one at a time.
         let outcomes = episodes.into_par_iter().with_max_len(1).map(play).collect::<Result<Vec<_>, Error>>()?;
-        let mut evaluation = Self { rows: Vec::new(), skipped: Vec::new(), puzzle: false };
+        let mut evaluation = Self { rows: Vec::new(), skipped: Vec::new(), puzzle: false, is_match: false };
         for outcome in outcomes {
             match outcome {
-                Ok((puzzle, row)) => {
-                    evaluation.puzzle |= puzzle;
+                Ok((traits, row)) => {
+                    evaluation.puzzle |= traits.puzzle;
+                    evaluation.is_match |= traits.players > 1;
                     evaluation.rows.push(row);
                 }
                 Err(skipped) => evaluation.skipped.push(skipped),
@@ -137,15 +143,22 @@ impl Evaluation {
         Measure::rate(self.rows.iter().filter(|row| row.episode.solved).count(), self.rows.len())
     }
 
+    /// The games that the planner won, lost and tied.
+    pub fn tally(&self) -> [usize; 3] {
+        let count =
+            |order| self.rows.iter().filter(|row| row.episode.total_reward.partial_cmp(&0.0) == Some(order)).count();
+        [Ordering::Greater, Ordering::Less, Ordering::Equal].map(count)
+    }
+
     /// One row for each episode, with a header.
     pub fn csv(&self) -> Result<Vec<u8>, Error> {
-        let header = "episode,title,return,moves,solved,passes,nodes,states,seconds,slowest_move_ms\n";
+        let header = "episode,title,return,moves,solved,passes,nodes,states,seconds,slowest_move_ms,error\n";
         let record = |Row { index, title, episode }: &Row| {
             let effort = |of: fn(Effort) -> u64| episode.effort_to_solve.map(of);
             (
                 (*index, spreadsheet_text(title), episode.total_reward, episode.moves, episode.solved),
                 (effort(|work| work.passes), effort(|work| work.expansions), effort(|work| work.states)),
-                (episode.time.as_secs_f64(), episode.slowest_move.as_secs_f64() * 1e3),
+                (episode.time.as_secs_f64(), episode.slowest_move.as_secs_f64() * 1e3, episode.error),
             )
         };
         Ok([header.into(), table::encode(&self.rows.iter().map(record).collect::<Vec<_>>(), false)?].concat())
@@ -166,6 +179,7 @@ mod tests {
         close(Measure::rate(10, 10), [0.7225, 1.0]);
         close(Measure::mean(&[1.0, 2.0, 3.0]), [-0.484, 4.484]);
         assert!((t_quantile(6) - 2.447).abs() < 3e-3 && (t_quantile(30) - 2.042).abs() < 1e-3);
+        assert_eq!(Measure::rate(0, 0), None);
         assert_eq!((Measure::mean(&[]), Measure::mean(&[1.0]).unwrap().interval), (None, None));
     }
 }

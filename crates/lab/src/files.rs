@@ -30,6 +30,10 @@ pub(crate) use bundle;
 const BUNDLED_FILES: &[(&str, &[u8])] = &[
     ("decoys.json", include_bytes!("../../../scenes/graphs/decoys.json")),
     ("plateau.json", include_bytes!("../../../scenes/graphs/plateau.json")),
+    ("go.safetensors", include_bytes!("../../../assets/go.safetensors")),
+    ("pendulum.safetensors", include_bytes!("../../../assets/pendulum.safetensors")),
+    ("pendulum-alphazero.safetensors", include_bytes!("../../../assets/pendulum-alphazero.safetensors")),
+    ("pendulum-endless.safetensors", include_bytes!("../../../assets/pendulum-endless.safetensors")),
     ("sokoban.safetensors", include_bytes!("../../../assets/sokoban.safetensors")),
 ];
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use plyscope_envs::{StateOf, World};
 use plyscope_search::{
-    Action, Environment, Estimator, Event, Observer, Play, SearchError, StateBytes, Traits, Turn, Unobserved,
+    Action, Environment, Estimator, Event, Observer, Play, Player, SearchError, StateBytes, Traits, Turn, Unobserved,
     decode_state, encode_state, value_of,
 };
 use serde::{Deserialize, Serialize};
@@ -104,6 +104,26 @@ impl Game {
         self.rules.traits()
     }
 
+    /// What the players are called, if there are two.
+    pub fn players(&self) -> &'static [&'static str] {
+        self.rules.players()
+    }
+
+    /// The planner's seat. In a game for two it changes from each episode to the next.
+    pub fn seat(&self) -> Player {
+        (self.index % self.players().len().max(1) as u32) as Player
+    }
+
+    /// The true value of the first state, in a world that can tell it at once.
+    pub fn true_value(&self, discount: f64) -> Option<f64> {
+        self.rules.true_value(None, discount)
+    }
+
+    /// The same for an encoded state.
+    pub fn true_value_of(&self, state: &[u8], discount: f64) -> Option<f64> {
+        self.rules.true_value(Some(state), discount)
+    }
+
     /// What a view needs to draw it.
     pub fn stage(&self) -> Stage {
         self.rules.stage(&self.title)
@@ -144,6 +164,8 @@ impl Game {
 
 trait AnyRules: Send + Sync {
     fn traits(&self) -> Traits;
+    fn players(&self) -> &'static [&'static str];
+    fn true_value(&self, state: Option<&[u8]>, discount: f64) -> Option<f64>;
     fn stage(&self, title: &str) -> Stage;
     fn spell(&self, state: &[u8]) -> Option<Json>;
     fn notation(&self, plays: &[Play]) -> Option<String>;
@@ -166,6 +188,16 @@ impl<W: World> Rules<W> {
 impl<W: World> AnyRules for Rules<W> {
     fn traits(&self) -> Traits {
         self.0.traits()
+    }
+
+    fn players(&self) -> &'static [&'static str] {
+        W::PLAYERS
+    }
+
+    fn true_value(&self, state: Option<&[u8]>, discount: f64) -> Option<f64> {
+        let mut exact = W::HAS_TRUE_VALUE.then(|| W::exact(&self.0, discount).ok())??;
+        let state = state.map_or_else(|| Some(self.0.start()), |state| self.decode(state))?;
+        value_of(&mut *exact, &self.0, &state).ok()
     }
 
     fn spell(&self, state: &[u8]) -> Option<Json> {

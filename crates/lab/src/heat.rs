@@ -89,9 +89,11 @@ impl<W: World> Instruments<W> {
 
     pub fn survey(&mut self, env: &W::Env, state: &StateOf<W>) -> Survey {
         let (places, states): (Vec<_>, Vec<_>) = W::placements(env, state).into_iter().unzip();
-        if !(1..=MOST_PLACES).contains(&places.len()) {
+        if places.is_empty() {
+            return Err(Error::Input("this world has no heatmap".into()));
+        } else if places.len() > MOST_PLACES {
             return Err(Error::Input(format!(
-                "a heatmap has 1 to {MOST_PLACES} places, and this world has {}",
+                "a heatmap has up to {MOST_PLACES} places, and this world has {}",
                 places.len()
             )));
         }

@@ -4,11 +4,11 @@ use std::{path::Path, sync::Arc};
 
 use plyscope_envs::{Layout, Sight, World, WorldError};
 use plyscope_search::{
-    Environment, Rng, Stream, Turn,
+    Rng, Stream,
     params::{Params, Spec},
     seeded,
 };
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
 use crate::{Error, Game, catalog::WorldKind, files, recording::Recording};
 
@@ -91,9 +91,7 @@ impl<W: World> AnyWorld for W {
 
     fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError> {
         let (env, state) = self.read_state(state)?;
-        let step = env.step(&state, &W::read_actions(&env, &state, action)?, rng);
-        let done = env.turn(&step.state) == Turn::Over;
-        Ok(json!({ "next": W::write_state(&env, &step.state), "reward": step.rewards[0], "done": done }))
+        W::spell_step(&env, &state, action, rng)
     }
 }
 

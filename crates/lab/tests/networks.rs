@@ -31,6 +31,8 @@ fn waker() -> Waker {
 struct Spy(Arc<Mutex<Vec<Vec<f32>>>>, usize, usize);
 
 impl Forward for Spy {
+    fn hidden(&self, _input: &[f32], _units: &mut Vec<f32>) {}
+
     fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) -> Result<(), SearchError> {
         self.0.lock().unwrap().push(inputs.to_vec());
         outputs.resize(outputs.len() + inputs.len() / self.1 * self.2, 0.0);

@@ -22,7 +22,9 @@ fn waker() -> Waker {
 /// A bundled scene that stops after `moves`.
 fn short(name: &str, moves: i64) -> Scene {
     let mut scene = Scene::bundled(name).unwrap();
-    scene.env.set("max_moves", Value::Int(moves));
+    if scene.env_form().unwrap().spec.get("max_moves").is_some() {
+        scene.env.set("max_moves", Value::Int(moves));
+    }
     scene
 }
 

@@ -3,7 +3,10 @@
 
 use std::{fs, path::Path};
 
-use plyscope_lab::{BUNDLED_SCENES, HandMove, Scene, Venue, catalog::PLANNERS};
+use plyscope_lab::{
+    BUNDLED_SCENES, HandMove, Scene, Venue,
+    catalog::{PERSON, PLANNERS},
+};
 use plyscope_search::params::Spec;
 
 fn open_text(text: &str) -> Result<Scene, String> {
@@ -40,11 +43,12 @@ fn every_planner_plays_every_bundled_world() {
     for (name, _) in BUNDLED_SCENES {
         let mut scene = Scene::bundled(name).unwrap();
         let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
-        for planner in PLANNERS {
-            scene.planners = vec![Spec::new(planner.name)];
+        for planner in PLANNERS.iter().filter(|planner| planner.name != PERSON) {
+            (scene.planners, scene.opponent) = (vec![Spec::new(planner.name)], None);
+
             let mut run = scene.run(0).unwrap();
             run.most_moves = 3;
-            assert_eq!(game.play(&run).unwrap().moves, 3, "{} in {name}", planner.name);
+            assert_eq!(game.play(&run).unwrap().moves, 3.min(game.traits().max_moves), "{} in {name}", planner.name);
         }
     }
 }

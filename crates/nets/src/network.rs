@@ -60,8 +60,15 @@ impl Network {
     pub fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) {
         BUFFERS.with_borrow_mut(|buffers| {
             for inputs in inputs.chunks(BATCH * self.design.inputs()) {
-                self.arch.dispatch(Forward { network: self, inputs, outputs, buffers });
+                self.arch.dispatch(Forward { network: self, inputs, outputs, buffers, has_heads: true });
             }
+        });
+    }
+
+    /// Appends what the last layer before the heads holds for one state, channel by channel and then row by row.
+    pub fn hidden(&self, input: &[f32], units: &mut Vec<f32>) {
+        BUFFERS.with_borrow_mut(|buffers| {
+            self.arch.dispatch(Forward { network: self, inputs: input, outputs: units, buffers, has_heads: false });
         });
     }
 }
@@ -71,6 +78,7 @@ struct Forward<'a> {
     inputs: &'a [f32],
     outputs: &'a mut Vec<f32>,
     buffers: &'a mut Buffers,
+    has_heads: bool,
 }
 
 impl WithSimd for Forward<'_> {
@@ -94,6 +102,12 @@ impl WithSimd for Forward<'_> {
             buffers.run(simd, block);
         }
 
+        if !self.has_heads {
+            let (channels, cells) = (plan.heads[0].map.input[0], buffers.current.numbers());
+            return self
+                .outputs
+                .extend((0..channels).flat_map(|channel| cells[channel..].iter().step_by(pitch(channels))));
+        }
         let (width, mut start) = (design.outputs(), self.outputs.len());
         self.outputs.resize(start + states * width, 0.0);
         for head in &plan.heads {

@@ -26,6 +26,14 @@ pub enum Turn {
     Chance,
 }
 
+impl Turn {
+    /// What turns a value of whoever acts here into one of `player`. A game for two is zero-sum.
+    #[inline]
+    pub fn sign_for(self, player: Player) -> f64 {
+        if matches!(self, Self::Player(mover) if mover != player) { -1.0 } else { 1.0 }
+    }
+}
+
 /// What an environment declares about itself, so that a planner can refuse it before it starts.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -38,8 +46,10 @@ pub struct Traits {
     pub chance: bool,
     /// Whether [`Environment::observe`] hides anything.
     pub fog: bool,
-    /// Whether [`Environment::distance`] has an answer.
+    /// Whether states have [`Environment::coordinates`], and so distances.
     pub distance: bool,
+    /// Whether every state has one action, so that a search only predicts the return.
+    pub prediction: bool,
     /// Whether some states count as solved.
     pub puzzle: bool,
     /// Bounds on one step's reward.
@@ -59,11 +69,17 @@ impl Traits {
             chance: false,
             fog: false,
             distance: false,
+            prediction: false,
             puzzle: false,
             rewards,
             returns,
             max_moves,
         }
+    }
+
+    /// The same with chance, and with distances between states.
+    pub fn with_chance(self) -> Self {
+        Self { chance: true, distance: true, ..self }
     }
 }
 
@@ -116,9 +132,12 @@ pub trait Environment: Send + Sync + 'static {
         state.clone()
     }
 
-    /// How far apart two states are, where that has a meaning.
-    fn distance(&self, _a: &Self::State, _b: &Self::State) -> Option<f64> {
-        None
+    /// Appends the numbers that make `state` a point, for measuring distances.
+    fn coordinates(&self, _state: &Self::State, _point: &mut Vec<f32>) {}
+
+    /// What those numbers are called, as far as they have names.
+    fn coordinate_names(&self) -> Vec<String> {
+        Vec::new()
     }
 }
 

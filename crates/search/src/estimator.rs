@@ -18,7 +18,7 @@ crate::choices! {
 
 /// Values states, a batch at a time. A call may block, and its answers must not depend on the batch.
 pub trait Estimator<E: Environment>: Send {
-    /// Appends the expected discounted return of each state. None of them is terminal.
+    /// Appends the expected discounted return of each state, for the player to move there. None of them is terminal.
     fn values(&mut self, env: &E, states: &[E::State], values: &mut Vec<f64>) -> Result<(), SearchError>;
 
     /// The expected discounted return of each action of `state`. By default it looks one move ahead.
@@ -36,6 +36,11 @@ pub trait Estimator<E: Environment>: Send {
     /// The logarithm of each action's prior, up to a constant, if it has a policy. Otherwise the values stand for that.
     fn logits(&mut self, _env: &E, _state: &E::State, _actions: &[Action]) -> Result<Option<Vec<f64>>, SearchError> {
         Ok(None)
+    }
+
+    /// Appends what the last hidden layer of its network holds for `state`.
+    fn hidden(&mut self, _env: &E, _state: &E::State, _units: &mut Vec<f32>) -> Result<(), SearchError> {
+        Err(SearchError::Unsuited("`space=hidden` needs a network, as with `value=net`".into()))
     }
 }
 
@@ -67,8 +72,10 @@ pub fn look_ahead<E: Environment>(
     let mut values = Vec::with_capacity(open.len());
     estimator.values(env, &open, &mut values)?;
     let mut values = values.into_iter();
-    let mut later = |state| if goes_on(state) { values.next().unwrap_or(0.0) } else { 0.0 };
-    Ok(steps.iter().map(|step| step.rewards[0] + discount * later(&step.state)).collect())
+    let player = if let Turn::Player(player) = env.turn(state) { player } else { 0 };
+    let mut later =
+        |state| if goes_on(state) { env.turn(state).sign_for(player) * values.next().unwrap_or(0.0) } else { 0.0 };
+    Ok(steps.iter().map(|step| step.rewards[usize::from(player)] + discount * later(&step.state)).collect())
 }
 
 /// The estimator that knows nothing.

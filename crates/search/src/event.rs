@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::{Action, Formula, Player, Term, Turn};
+use crate::{Action, ChanceEvent, Formula, Player, Term, Turn};
 
 /// A node's name for the whole episode. Each new node has a higher id than all before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -57,7 +57,7 @@ pub enum StatLink {
 /// What the model said when a node's action was played.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
-    /// The state reached, as the searching agent knows it.
+    /// The state reached, as the searching agent knows it. A chance node has none of its own.
     pub state: StateBytes,
     /// The searching agent's reward on the way there.
     pub reward: f64,
@@ -92,6 +92,8 @@ pub enum Pace {
     Expansions,
     /// Moves made in rollouts, for planners that grow no tree below the root.
     RolloutMoves,
+    /// Leaves valued, for searches under chance, where a pass may expand nothing however long the search.
+    Leaves,
 }
 
 /// The start of a search.
@@ -193,6 +195,10 @@ pub enum Choice {
     Visits,
     /// A random draw.
     Drawn,
+    /// The highest prior, since no action was tried.
+    Prior,
+    /// A person.
+    Person,
 }
 
 /// A move of the real game.
@@ -289,10 +295,15 @@ pub enum Event {
     },
     /// Stands for all the passes of a search, where only the trajectory is kept.
     Summary(Box<Summary>),
+    /// A chance node works out which child the pass goes down to.
+    Chance(Box<ChanceEvent>),
 }
 
 /// Receives a planner's events.
 pub trait Observer {
+    /// Whether events go anywhere. If not, work that only they need may be left out.
+    const WATCHES: bool = true;
+
     /// Takes one event. It is built on demand, so an observer that does not call `event` costs nothing.
     fn emit(&mut self, event: impl FnOnce() -> Event);
 
@@ -307,6 +318,8 @@ pub trait Observer {
 pub struct Unobserved;
 
 impl Observer for Unobserved {
+    const WATCHES: bool = false;
+
     #[inline(always)]
     fn emit(&mut self, _event: impl FnOnce() -> Event) {}
 }

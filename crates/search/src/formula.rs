@@ -21,9 +21,25 @@ pub enum Formula {
     },
     /// A draw from the prior.
     Prior,
+    /// The same as [`Formula::Puct`], but an untried action has the mean `Q` of its siblings' visits.
+    PuctFromMean {
+        /// The weight of exploration.
+        c: f64,
+    },
 }
 
 impl Formula {
+    /// The `Q` of an action with no visits, given the visits and the `Q` of each allowed action that has some.
+    #[inline]
+    pub fn untried_value(self, tried: impl Iterator<Item = (u64, f64)>) -> f64 {
+        if !matches!(self, Self::PuctFromMean { .. }) {
+            return 0.0;
+        }
+        let (count, sum) =
+            tried.fold((0.0, 0.0), |(count, sum), (visits, q)| (count + visits as f64, sum + visits as f64 * q));
+        sum / f64::max(count, 1.0)
+    }
+
     /// What is added to the value of an action with `visits` of its node's `total_visits`.
     #[inline]
     pub fn bonus(self, visits: u64, total_visits: u64, prior: f64) -> f64 {
@@ -31,7 +47,9 @@ impl Formula {
             Self::Greedy | Self::Uct { .. } if visits == 0 => f64::INFINITY,
             Self::Greedy | Self::Prior => 0.0,
             Self::Uct { c } => c * ((total_visits.max(1) as f64).ln() / visits as f64).sqrt(),
-            Self::Puct { c } => c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64,
+            Self::Puct { c } | Self::PuctFromMean { c } => {
+                c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64
+            }
         }
     }
 }
@@ -41,7 +59,7 @@ impl Formula {
 pub struct Term {
     /// `N`, the count of its statistics.
     pub visits: u64,
-    /// `Q`, or 0 if it has no visits.
+    /// `Q` for the player who selects, or what the formula takes for it if it has no visits.
     pub value: f32,
     /// The exploration bonus.
     pub bonus: f32,

@@ -1,11 +1,12 @@
-//! Episodes on many threads, with all their evaluations gathered into batches for the device.
+//! Episodes on many threads, with all their evaluations gathered into batches for the device, or else made by each
+//! thread with a copy of the network.
 //!
 //! A player starts its next episode as soon as one ends, so batches stay full through the end of a round.
 
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{
-        Arc,
+        Arc, PoisonError, RwLock,
         atomic::{AtomicU64, Ordering},
         mpsc::{Receiver, SyncSender, sync_channel},
     },
@@ -17,6 +18,7 @@ use plyscope_lab::{
     network::Forward,
     training::{Course, Lesson, Target},
 };
+use plyscope_nets::Network;
 use plyscope_search::SearchError;
 
 use crate::learner::Learner;
@@ -33,20 +35,39 @@ enum Message {
     Done(Collected),
 }
 
-struct Queue(SyncSender<Message>);
+/// The network as it was after the latest round of updates.
+type Latest = Arc<RwLock<Arc<Network>>>;
 
-impl Forward for Queue {
+struct Evaluator {
+    latest: Latest,
+    /// The way to the device, if states are to go there.
+    queue: Option<SyncSender<Message>>,
+}
+
+impl Evaluator {
+    fn copy(&self) -> Arc<Network> {
+        Arc::clone(&self.latest.read().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl Forward for Evaluator {
     fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) -> Result<(), SearchError> {
+        let Some(queue) = &self.queue else { return Forward::run(&*self.copy(), inputs, outputs) };
         let (reply, answer) = sync_channel(1);
-        self.0.send(Message::Question(inputs.to_vec(), reply)).map_err(|_| SearchError::Cancelled)?;
+        queue.send(Message::Question(inputs.to_vec(), reply)).map_err(|_| SearchError::Cancelled)?;
         outputs.extend(answer.recv().map_err(|_| SearchError::Cancelled)?);
         Ok(())
+    }
+
+    fn hidden(&self, input: &[f32], units: &mut Vec<f32>) {
+        self.copy().hidden(input, units);
     }
 }
 
 /// Dropping it ends the threads at their next message.
 pub struct Players {
     count: usize,
+    latest: Latest,
     messages: Receiver<Message>,
     inputs: Vec<f32>,
     /// Who waits, and for how many states.
@@ -56,11 +77,17 @@ pub struct Players {
 }
 
 impl Players {
-    pub fn start(course: &Arc<Course>, first_episode: u64, threads: usize) -> Result<Self, Error> {
-        let count = if course.settings.target == Target::Exact { threads } else { course.settings.parallel as usize };
-        let (sender, messages) = sync_channel(count);
-        let (learner, next) =
-            (course.learner(Box::new(Queue(sender.clone()))), Arc::new(AtomicU64::new(first_episode)));
+    pub fn start(
+        course: &Arc<Course>,
+        network: Arc<Network>,
+        first_episode: u64,
+        threads: usize,
+    ) -> Result<Self, Error> {
+        let is_batched = course.settings.target != Target::Exact && course.settings.parallel > 0;
+        let count = if is_batched { course.settings.parallel as usize } else { threads };
+        let ((sender, messages), latest) = (sync_channel(count), Arc::new(RwLock::new(network)));
+        let evaluator = Evaluator { latest: Arc::clone(&latest), queue: is_batched.then(|| sender.clone()) };
+        let (learner, next) = (course.learner(Box::new(evaluator)), Arc::new(AtomicU64::new(first_episode)));
         for _ in 0..count {
             let (course, learner, next, sender) =
                 (Arc::clone(course), Arc::clone(&learner), Arc::clone(&next), sender.clone());
@@ -74,7 +101,12 @@ impl Players {
                 std::thread::Builder::new().spawn(move || while sender.send(Message::Done(collect())).is_ok() {});
             thread.map_err(|error| Error::Input(format!("cannot start {count} threads: {error}")))?;
         }
-        Ok(Self { count, messages, inputs: Vec::new(), waiting: Vec::new(), served: (0, 0) })
+        Ok(Self { count, latest, messages, inputs: Vec::new(), waiting: Vec::new(), served: (0, 0) })
+    }
+
+    /// Hands the players the network as it now is.
+    pub fn renew(&self, network: Arc<Network>) {
+        *self.latest.write().unwrap_or_else(PoisonError::into_inner) = network;
     }
 
     /// Waits for an episode to end, or for one batch and evaluates it.

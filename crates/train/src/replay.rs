@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 
 use plyscope_lab::{
     network::heads,
-    training::{Course, Lesson, Sample},
+    training::{Course, Lesson, Sample, Sequel},
 };
+use plyscope_nets::Network;
 use plyscope_search::Rng;
 use rand::{RngExt, seq::IndexedRandom};
 use tch::{Kind, Tensor};
@@ -24,6 +25,8 @@ pub struct Batch {
     pub targets: Vec<f32>,
     /// 1 for each target that is known.
     pub mask: Vec<f32>,
+    /// The targets that are not complete, each with the state that completes it.
+    sequels: Vec<(usize, Sequel)>,
 }
 
 impl Replay {
@@ -43,6 +46,7 @@ impl Replay {
             inputs: vec![0.0; size * inputs],
             targets: vec![0.0; size * outputs],
             mask: vec![0.0; size * outputs],
+            sequels: Vec::new(),
         };
         let kinds: Vec<_> = self.0.iter().filter(|samples| !samples.is_empty()).collect();
         let turns: Vec<_> = course.symmetries.iter().map(Some).chain([None]).collect();
@@ -70,6 +74,7 @@ impl Replay {
                     _ => index,
                 };
                 (batch.targets[row * outputs + index], batch.mask[row * outputs + index]) = (target, 1.0);
+                batch.sequels.extend(sample.sequel.as_deref().map(|sequel| (row * outputs + index, sequel.clone())));
             }
         }
         batch
@@ -77,6 +82,18 @@ impl Replay {
 }
 
 impl Batch {
+    /// Completes the targets of Q-learning with the best values that `judge` sees one move on.
+    pub fn completed(mut self, judge: &Network) -> Self {
+        let inputs: Vec<_> = self.sequels.iter().flat_map(|(_, sequel)| &sequel.input).copied().collect();
+        let mut outputs = Vec::new();
+        judge.run(&inputs, &mut outputs);
+        for ((target, sequel), values) in self.sequels.drain(..).zip(outputs.chunks_exact(judge.design().outputs())) {
+            let best = sequel.actions.iter().map(|&action| values[action as usize]).fold(f32::MIN, f32::max);
+            self.targets[target] += sequel.weight * best;
+        }
+        self
+    }
+
     /// The mean squared error of the known values with the cross-entropy of any odds, and the policy's cross-entropy over the legal actions.
     pub fn losses(&self, learner: &Learner) -> (Tensor, Option<Tensor>) {
         let width = learner.design.outputs();

@@ -10,7 +10,7 @@ use plyscope_lab::{
     network::read_weights,
     training::{Activity, Course, Metrics, Order, Report, RunFolder},
 };
-use plyscope_nets::Weights;
+use plyscope_nets::{NetError, Network, Weights};
 use plyscope_search::{Rng, SearchError, Stream, seeded};
 use tch::{Device, Tensor};
 
@@ -37,6 +37,8 @@ pub struct Run<'a> {
     report: Report,
     progress: Progress,
     learner: Learner,
+    /// The network as it was after the latest round of updates. It is the target network of Q-learning too.
+    copy: Arc<Network>,
     optimiser: Optimiser,
     replay: Replay,
     rng: Rng,
@@ -48,6 +50,11 @@ pub struct Run<'a> {
 fn mean(numbers: impl Iterator<Item = f64>) -> Option<f32> {
     let (sum, count) = numbers.fold((0.0, 0.0), |(sum, count), number| (sum + number, count + 1.0));
     (count > 0.0).then(|| (sum / count) as f32)
+}
+
+fn copy_of(learner: &Learner) -> Result<Arc<Network>, NetError> {
+    Network::new(&Weights { design: learner.design.clone(), notes: Default::default(), tensors: learner.tensors() })
+        .map(Arc::new)
 }
 
 impl<'a> Run<'a> {
@@ -72,6 +79,7 @@ impl<'a> Run<'a> {
         Ok(Self {
             rng: seeded(course.seed, progress.latest.round as u32, Stream::Play),
             pool: pool.map_err(|error| Error::Input(format!("cannot start threads: {error}")))?,
+            copy: copy_of(&learner).map_err(in_file(&path))?,
             course: Arc::new(course),
             replay: Replay::default(),
             validation_time: Duration::ZERO,
@@ -95,7 +103,12 @@ impl<'a> Run<'a> {
         self.review_best()?;
         self.checkpoint(self.is_finished())?;
 
-        let mut players = Players::start(&self.course, self.progress.latest.episodes, self.pool.current_num_threads())?;
+        let mut players = Players::start(
+            &self.course,
+            Arc::clone(&self.copy),
+            self.progress.latest.episodes,
+            self.pool.current_num_threads(),
+        )?;
         let (earlier_seconds, mut saved, mut rounds) = (self.progress.latest.seconds, steering.elapsed(), 0);
         let mut goes_on = !self.is_finished();
         while goes_on {
@@ -106,6 +119,7 @@ impl<'a> Run<'a> {
             rounds += 1;
             goes_on = self.play(&mut players, &mut row, &mut steering)?
                 && (rounds <= self.course.settings.warm_up || self.update(&mut row, &mut steering)?);
+            players.renew(Arc::clone(&self.copy));
             let seconds = (steering.elapsed() - started).as_secs_f32().max(1e-6);
             row.samples_per_second = Some((row.samples - before.samples) as f32 / seconds).filter(|_| goes_on);
             row.updates_per_second = Some((row.updates - before.updates) as f32 / seconds).filter(|_| goes_on);
@@ -204,7 +218,7 @@ impl<'a> Run<'a> {
         }
         let (states, batches) = std::mem::take(&mut players.served);
         row.mean_batch = (batches > 0).then(|| states as f32 / batches as f32);
-        row.solved_rate = mean(played.iter().map(|&(solved, _)| solved.into()));
+        row.solved_rate = mean(played.iter().map(|&(solved, _)| solved.into())).filter(|_| self.course.is_puzzle);
         row.mean_return = mean(played.iter().map(|&(_, total)| total));
         Ok(true)
     }
@@ -220,7 +234,8 @@ impl<'a> Run<'a> {
         });
         let (mut unseen, mut seen, mut goes_on) = (Vec::<[Tensor; 2]>::new(), Vec::<[f64; 2]>::new(), true);
         while goes_on && row.updates < last {
-            let (value_loss, policy_loss) = self.replay.batch(&course, &mut self.rng).losses(&self.learner);
+            let (value_loss, policy_loss) =
+                self.replay.batch(&course, &mut self.rng).completed(&self.copy).losses(&self.learner);
             let policy_loss = policy_loss.unwrap_or_else(|| value_loss.zeros_like());
             row.updates += 1;
             self.optimiser.step(&(&value_loss + &policy_loss * settings.policy_weight), row.updates);
@@ -244,6 +259,8 @@ impl<'a> Run<'a> {
                 row.updates
             )));
         }
+        self.copy =
+            copy_of(&self.learner).map_err(|cause| self.failure(&format!("{cause}. Try a lower `learning_rate`")))?;
         row.value_loss = mean(seen.iter().map(|losses| losses[0]));
         row.policy_loss = mean(seen.iter().map(|losses| losses[1])).filter(|_| settings.policy);
         row.loss = mean(seen.iter().map(|losses| losses[0] + settings.policy_weight * losses[1]));

@@ -45,6 +45,8 @@ impl Forward for Blank {
         outputs.resize(outputs.len() + (inputs.len() as f64 * self.0).round() as usize, 0.0);
         Ok(())
     }
+
+    fn hidden(&self, _input: &[f32], _units: &mut Vec<f32>) {}
 }
 
 fn lessons(course: &Course, episodes: u64) -> Vec<Lesson> {
@@ -140,6 +142,21 @@ fn every_head_learns_from_every_target() {
             assert!(last < 0.7 * first, "{head} on {target}: from {first} to {last}");
         }
     }
+}
+
+#[test]
+fn each_seat_of_go_learns_the_final_margin_from_its_own_side_and_without_komi() {
+    let mut scene = Scene::bundled("go").unwrap();
+    scene.env = "go:komi=3.5,max_moves=15".parse().unwrap();
+    let lessons = lessons(&Course::new(&scene).unwrap(), 4);
+    for (seat, lesson) in [1.0, -1.0].into_iter().cycle().zip(&lessons) {
+        let blacks_lead = seat * lesson.total_reward.unwrap() + 3.5;
+        for (mover, sample) in [1.0, -1.0].into_iter().cycle().zip(&lesson.samples) {
+            assert!((f64::from(sample.targets[0].1) * 25.0 - mover * blacks_lead).abs() < 1e-5);
+            assert!((sample.targets[1..].iter().map(|(_, share)| share).sum::<f32>() - 1.0).abs() < 1e-5);
+        }
+    }
+    assert!(lessons.iter().any(|lesson| lesson.total_reward.unwrap().abs() != 3.5));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use plyscope_lab::{Cursor, HandMove};
 use plyscope_search::Action;
 
-use super::{Bench, Live};
+use super::{Bench, Live, live::has_person};
 
 impl Bench {
     /// Plays `action` at the cursor's move. Sides that have not parted yet both play it.
@@ -34,11 +34,14 @@ impl Bench {
                 let is_replaced = |old: &HandMove| {
                     moves.iter().any(|new| new.side == old.side && (new.number == old.number || old.number > ply))
                 };
+                // A person sees the answer played, with the search that chose it. Otherwise the next search is the point.
+                let is_match = has_person(&live.session) && live.document.scene.opponent.is_some();
+                let next = if is_match { Cursor::end_of(ply + 1) } else { Cursor::choice_of(ply + 1) };
                 self.edit(|scene| {
                     scene.by_hand.retain(|old| !is_replaced(old));
                     scene.by_hand.extend(moves.iter().cloned());
                 });
-                self.playback.jump(Cursor::choice_of(ply + 1));
+                self.playback.jump(next);
             }
         }
         true

@@ -8,10 +8,10 @@ use plyscope_figure::{
     words::Narrator,
     worlds::Place,
 };
-use plyscope_lab::{Cursor, Error, HeatLayer, Session, Status, Venue, Waker, recording::Take};
+use plyscope_lab::{Cursor, Error, HeatLayer, Session, Side, Status, Venue, Waker, recording::Take};
 use plyscope_search::{Event, NodeId, params::Value};
 
-use super::{Document, SideView};
+use super::{ChanceView, Document, SideView};
 
 /// What the pointer is on. Every panel shows it.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -34,6 +34,7 @@ pub struct Live {
     /// Shared by the sides, so that a colour means the same in both.
     pub scale: ValueScale,
     pub heat_scale: HeatScale,
+    pub chance: ChanceView,
     /// The side that the inspector and the keys are about.
     pub active: usize,
     /// A node of the active side.
@@ -46,6 +47,11 @@ pub struct Live {
     pub warned: Vec<String>,
 }
 
+pub fn has_person(session: &Session) -> bool {
+    let mut runs = session.sides.iter().filter_map(|side| side.run.as_ref().ok());
+    runs.any(|run| run.needs_nobody().is_err())
+}
+
 impl Live {
     pub fn start(document: Document, venue: Option<Venue>, waker: &Waker) -> Result<Self, Error> {
         let Document { scene, recordings, .. } = &document;
@@ -55,15 +61,27 @@ impl Live {
             }
             None => {
                 let venue = venue.map_or_else(|| Venue::open(&scene.env), Ok)?;
-                (Session::start(scene, &venue, waker)?, venue)
+                let mut session = Session::start(scene, &venue, waker)?;
+                // Each move of a person runs the game again, which would otherwise be seen to rush by.
+                if let Some(last) = scene.by_hand.iter().map(|hand| hand.number).max().filter(|_| has_person(&session))
+                {
+                    session.wait_for(last - 1);
+                }
+                (session, venue)
             }
+        };
+        let refines = |side: &Side| {
+            side.game.traits().chance
+                && side.run.as_ref().is_ok_and(|run| run.planner.get("chance") == Some(&"refining".into()))
         };
         Ok(Self {
             sides: session.sides.iter().map(|side| SideView::new(side, waker)).collect::<Result<_, _>>()?,
             cursor: Cursor::START,
             scale: ValueScale::default(),
             heat_scale: HeatScale::default(),
-            active: 0,
+            chance: ChanceView::default(),
+            // Of two ways to pick outcomes, refining has more to show.
+            active: session.sides.iter().position(refines).unwrap_or(0),
             selected: None,
             pointer: Pointer::Nothing,
             next_pointer: Pointer::Nothing,
@@ -78,6 +96,7 @@ impl Live {
     /// Keeps what still applies from another run of the same episode.
     pub fn take_over_from(&mut self, mut old: Self) {
         self.active = old.active.min(self.sides.len() - 1);
+        (self.chance.axes, self.chance.schedule) = (old.chance.axes, old.chance.schedule);
         self.sides.iter_mut().zip(std::mem::take(&mut old.sides)).for_each(|(side, old)| side.take_over_from(old));
         for (side, old) in self.session.sides.iter_mut().zip(&mut old.session.sides) {
             side.bookmarks = std::mem::take(&mut old.bookmarks);
@@ -130,9 +149,13 @@ impl Live {
         self.heat_scale = HeatScale::covering(layer, self.sides.iter().filter_map(SideView::heatmap));
     }
 
-    /// What the side's world shows in place of the real state. Under a heatmap that is the selected node too.
+    /// What the side's world shows in place of the real state. A selected node is shown too, under a heatmap or if it
+    /// is an outcome.
     pub fn spot_on_world(&self, side: usize, layer: HeatLayer) -> Option<Spot> {
-        self.hovered_in(side).or(self.selected_in(side).filter(|_| layer != HeatLayer::None).map(Spot::Node))
+        self.hovered_in(side).or(self
+            .selected_in(side)
+            .filter(|&slot| self.sides[side].tree().is_outcome(slot) || layer != HeatLayer::None)
+            .map(Spot::Node))
     }
 
     pub fn narrator(&self, side: usize) -> Narrator<'_> {
@@ -153,7 +176,8 @@ impl Live {
     /// The move that is next to be played on the side's world as shown, and the state that it is played in.
     pub fn turn_to_play(&self, side: usize) -> Option<(u32, &[u8])> {
         let (run, scenery) = (&self.session.sides[side], &self.sides[side].scenery);
-        let is_over = matches!(run.status, Status::Finished(_)) && scenery.replay.position() == run.trace.end();
+        let is_over = matches!(run.status, Status::Finished(ending) if !ending.waits)
+            && scenery.replay.position() == run.trace.end();
         (!is_over && self.document.recordings.is_empty()).then(|| (scenery.next_ply(run), &scenery.state[..]))
     }
 
@@ -193,6 +217,7 @@ impl Live {
         let tree = view.tree();
         self.selected_in(self.active).or(match view.scenery.replay.event()? {
             Event::Select(selection) => tree.slot(selection.node),
+            Event::Chance(event) => event.node().map_or(Some(0), |node| tree.slot(node)),
             _ if tree.pass.is_over => Some(0),
             _ => Some(tree.pass.focus),
         })

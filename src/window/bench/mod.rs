@@ -1,6 +1,7 @@
 //! The scene in hand, its run, and the cursor. Every panel draws from these.
 
 mod by_hand;
+mod chance;
 mod document;
 mod live;
 mod loading;
@@ -18,6 +19,7 @@ use std::{
 
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+pub use chance::ChanceView;
 pub use document::Document;
 pub use live::{Live, Pointer};
 use loading::{Arrival, Loading};
@@ -27,7 +29,7 @@ use plyscope_search::Action;
 pub use side::{Framing, SideView};
 pub use training::{Train, Training};
 
-use super::Frame;
+use super::{Frame, commands::Overlay};
 
 const READ_ONLY: &str = "A recording cannot be changed. Setup can run its scene live.";
 const UNDO_STEPS: usize = 200;
@@ -118,6 +120,15 @@ impl Bench {
         !self.is_recorded() && self.document.scene != self.document.saved
     }
 
+    /// Whether the world on show has a use for `overlay`.
+    pub fn draws(&self, overlay: Overlay) -> bool {
+        self.live.iter().flat_map(|live| &live.sides).any(|side| match overlay {
+            Overlay::Crowds => side.scenery.world.has_crowds(),
+            Overlay::Hazards => side.scenery.world.has_hazards(),
+            Overlay::BestLine | Overlay::Pass => true,
+        })
+    }
+
     pub fn is_loading(&self) -> bool {
         self.loading.is_busy()
     }
@@ -201,7 +212,10 @@ impl Bench {
         let before = before.scene;
         let is_same_episode =
             is_same_source && (&scene.env, scene.seed, scene.episode) == (&before.env, before.seed, before.episode);
-        if is_same_episode && (&scene.planners, &scene.by_hand) == (&before.planners, &before.by_hand) {
+        if is_same_episode
+            && (&scene.planners, &scene.opponent, &scene.by_hand)
+                == (&before.planners, &before.opponent, &before.by_hand)
+        {
             return;
         }
         let is_open =

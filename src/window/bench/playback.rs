@@ -40,6 +40,11 @@ impl Playback {
         lockstep.settle(self.wanted)
     }
 
+    /// Whether it goes slowly enough for a panel to follow the node at work.
+    pub fn shows_events(&self) -> bool {
+        self.unit == Unit::Event || !self.is_playing
+    }
+
     pub fn speed(&mut self) -> &mut f64 {
         &mut self.speeds[self.unit as usize]
     }

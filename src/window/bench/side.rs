@@ -114,7 +114,7 @@ impl SideView {
             .and_then(|spot| scenery.shown_at(spot, &Palette::DARK))
             .map_or(&scenery.state[..], |shown| shown.state);
         let known = self.heatmap.take().filter(|(of, map)| of == state && map.layer == layer && !map.is_pending);
-        let query = HeatQuery { layer, side, other, tree: scenery.tree(), state };
+        let query = HeatQuery { layer, side, other, tree: scenery.tree(), view: &*scenery.world, state };
         self.heatmap =
             known.or_else(|| (layer != HeatLayer::None).then(|| (state.to_vec(), self.heater.map(query, Some(waker)))));
     }

@@ -149,7 +149,8 @@ impl Export {
 
     fn panels(&mut self, ui: &mut Ui, job: &Job) {
         let Ok(panels) = job.options.panels(self.format) else { return };
-        let mut boxes = [("world", panels.world), ("tree", panels.tree), ("plots", panels.plots)];
+        let mut boxes =
+            [("world", panels.world), ("tree", panels.tree), ("chance", panels.chance), ("plots", panels.plots)];
         let tick = |ui: &mut Ui| {
             boxes.iter_mut().filter_map(|(name, is_on)| ui.checkbox(is_on, *name).changed().then_some(())).count()
         };

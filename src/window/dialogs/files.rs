@@ -83,6 +83,7 @@ impl Picker {
                         Some(&mut scene.env)
                     }
                     Owner::Planner(side) => scene.planners.get_mut(side),
+                    Owner::Opponent => scene.opponent.as_mut(),
                     Owner::Training => Some(scene.training.get_or_insert_default()),
                 };
                 spec.into_iter().for_each(|spec| spec.set(key, file.to_string_lossy().as_ref().into()));

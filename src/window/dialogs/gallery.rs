@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Align, Label, Layout, ScrollArea, Ui, vec2};
 use plyscope_figure::Palette;
-use plyscope_lab::{BUNDLED_SCENES, Scene, Venue};
+use plyscope_lab::{BUNDLED_SCENES, SCENE_SHELVES, Scene, Venue};
 
 use super::thumbnails::{self, Thumbnails};
 use crate::window::{
@@ -15,30 +15,45 @@ use crate::window::{
 const CARD_HEIGHT: f32 = 216.0;
 
 pub struct Gallery {
-    scenes: Vec<Scene>,
+    /// Each with the number of its shelf.
+    scenes: Vec<(usize, Scene)>,
+    shelf: usize,
     thumbnails: Thumbnails,
 }
 
 impl Gallery {
     pub fn new(bench: &Bench) -> Self {
-        let scenes: Vec<_> = BUNDLED_SCENES.iter().filter_map(|(name, _)| Scene::bundled(name).ok()).collect();
+        let mut shelf = 0;
+        let shelved = |(name, _): &(&str, &str)| {
+            shelf = SCENE_SHELVES.iter().position(|(_, first)| first == name).unwrap_or(shelf);
+            Some((shelf, Scene::bundled(name).ok()?))
+        };
+        let scenes: Vec<_> = BUNDLED_SCENES.iter().filter_map(shelved).collect();
+        let shelf =
+            scenes.iter().find(|(_, scene)| scene.env.name == bench.scene().env.name).map_or(0, |(shelf, _)| *shelf);
         let pictured = scenes.clone();
         let game = move |index: u32| {
-            let scene = &pictured[index as usize];
+            let (_, scene) = &pictured[index as usize];
             Venue::open(&scene.env)?.game(scene.seed, scene.episode)
         };
-        Self { thumbnails: Thumbnails::new(Arc::clone(&bench.waker), game), scenes }
+        Self { thumbnails: Thumbnails::new(Arc::clone(&bench.waker), game), scenes, shelf }
     }
 
     /// Says whether a scene was picked.
     pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
         let mut picked = None;
+        ui.horizontal(|ui| {
+            (0..)
+                .zip(SCENE_SHELVES)
+                .for_each(|(shelf, (name, _))| _ = ui.selectable_value(&mut self.shelf, shelf, *name));
+        });
         ui.spacing_mut().item_spacing = vec2(10.0, 10.0);
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let across = (ui.available_width() / 250.0).max(1.0) as usize;
             let size = vec2((ui.available_width() + 10.0) / across as f32 - 10.5, CARD_HEIGHT);
             ui.horizontal_wrapped(|ui| {
-                for (index, scene) in self.scenes.iter().enumerate() {
+                for (index, (_, scene)) in self.scenes.iter().enumerate().filter(|(_, (shelf, _))| *shelf == self.shelf)
+                {
                     let card = thumbnails::card(ui, size, scene == bench.scene(), palette);
                     let (picture, text) = card.rect.shrink(10.0).split_top_bottom_at_y(card.rect.top() + 114.0);
                     self.thumbnails.show(ui, picture, index as u32, palette);

@@ -44,6 +44,7 @@ pub enum Dialog {
 pub enum Owner {
     World,
     Planner(usize),
+    Opponent,
     Training,
 }
 
@@ -116,7 +117,7 @@ fn draw(
     let mut detail = None;
     let is_done = match shown {
         Some(Shown::Gallery(gallery)) => {
-            modal(ctx, "Gallery", vec2(1060.0, 704.0), |ui| gallery.show(ui, &mut bench, palette))
+            modal(ctx, "Gallery", vec2(1060.0, 736.0), |ui| gallery.show(ui, &mut bench, palette))
         }
         Some(Shown::Levels(browser)) => {
             modal(ctx, "Levels", vec2(1200.0, 860.0), |ui| browser.show(ui, &mut bench, palette))

@@ -10,6 +10,8 @@ use crate::window::widgets;
 
 /// So many parameters show before "More".
 const FIRST_FEW: usize = 6;
+/// Under chance, they go on to this one.
+const LAST_OF_CHANCE: &str = "alpha";
 const LABEL_WIDTH: f32 = 118.0;
 
 /// What the user did in a form.
@@ -19,8 +21,10 @@ pub enum Change {
 }
 
 pub fn show(ui: &mut Ui, form: &Form) -> Option<Change> {
-    let fields: Vec<_> = form.params.iter().zip(form.spec.values().map(|(_, value)| value)).collect();
-    let (first, rest) = fields.split_at(if fields.len() > FIRST_FEW + 2 { FIRST_FEW } else { fields.len() });
+    let fields = form.params.iter().zip(form.spec.values().map(|(_, value)| value));
+    let fields: Vec<_> = fields.filter(|(param, _)| !form.foreign.contains(&param.name)).collect();
+    let few = fields.iter().position(|(param, _)| param.name == LAST_OF_CHANCE).map_or(FIRST_FEW, |last| last + 1);
+    let (first, rest) = fields.split_at(if fields.len() > few + 2 { few } else { fields.len() });
     let rows = |ui: &mut Ui, fields: &[(&Param, &Value)]| {
         fields.iter().filter_map(|(param, value)| field(ui, param, value, form.idle.contains(&param.name))).last()
     };

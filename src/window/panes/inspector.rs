@@ -20,6 +20,8 @@ const COLUMNS: [(&str, f32, &str); 5] = [
     ("bonus", 46.0, "What the formula adds for exploration. An untried move may have an infinite bonus."),
     ("total", 50.0, "Value plus bonus. The highest total among the allowed moves is selected."),
 ];
+/// Of more moves than this, the most visited come first.
+pub const FEW_MOVES: usize = 6;
 const ROW_HEIGHT: f32 = 20.0;
 const MOST_ROWS: usize = 400;
 
@@ -39,7 +41,8 @@ pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) {
     picture(ui, live, slot, palette);
     facts(ui, live, slot, is_playing);
     ui.separator();
-    let (hovered, clicked) = actions(ui, live, slot, palette);
+    let table = if live.sides[side].tree().is_chance(slot) { super::outcomes::show } else { actions };
+    let (hovered, clicked) = table(ui, live, slot, palette);
     if let Some(child) = hovered {
         live.point_at(live.active, Spot::Node(child));
     }
@@ -48,7 +51,7 @@ pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) {
     }
 }
 
-fn header(ui: &mut Ui, live: &mut Live, slot: usize, palette: &Palette) {
+pub fn header(ui: &mut Ui, live: &mut Live, slot: usize, palette: &Palette) {
     let (side, name) = (live.active, live.narrator(live.active).name(slot));
     let parent = live.sides[side].tree().nodes()[slot].parent();
     ui.horizontal(|ui| {
@@ -93,6 +96,7 @@ fn picture(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) {
 
 fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
     let remark = live.narrator(live.active).remark(slot);
+    let searcher = live.narrator(live.active).player_at(0);
     let SideView { scenery, oracle, .. } = &mut live.sides[live.active];
     let tree = scenery.tree();
     let stat = tree.stat(slot);
@@ -106,6 +110,13 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
     let mean = stat.mean().map_or("none yet".into(), |mean| {
         format!("{} from {}", words::number(mean), words::counted(stat.visits, "visit"))
     });
+    if let Some(searcher) = searcher {
+        fact(
+            "Values are",
+            format!("{searcher}'s"),
+            "A search keeps every value from the side of the player who searches.",
+        );
+    }
     fact(
         "Searched value",
         mean,
@@ -117,6 +128,9 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
         &format!("The first of the returns {of}."),
     );
 
+    if tree.is_outcome(slot) {
+        fact("Outcome", scenery.brief(slot), "What tells it from the other outcomes of its move.");
+    }
     let truth = tree.state(slot).and_then(|state| oracle.truth(state, tree.discount, !is_playing));
     let (value, help) = match truth.map(|truth| &truth.value) {
         Some(Ok(value)) => {
@@ -127,7 +141,10 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
         None if is_playing => ("pause to see".into(), "The exact solver works only while the search is paused.".into()),
         None => ("working…".into(), "The exact solver is at work.".to_owned()),
     };
-    fact("True value", value, &help);
+    // The solver knows states, and a chance node stands between two.
+    if !tree.is_chance(slot) {
+        fact("True value", value, &help);
+    }
     if let Some(remark) = truth.and_then(|truth| truth.remark.clone()) {
         fact("Best play", remark, "What the exact solver says of this node's state.");
     }
@@ -161,10 +178,15 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
         (None, Some(_)) if slot == 0 => tree.best_child(0),
         _ => leader.map(|(child, _)| child),
     };
+    let whose = narrator.player_at(slot).map_or("Its moves".into(), |player| format!("{player}'s moves"));
     let title =
-        made.map_or("Its moves now".into(), |_| format!("Its moves as pass {} saw them", words::count(tree.passes)));
+        made.map_or(format!("{whose} now"), |_| format!("{whose} as pass {} saw them", words::count(tree.passes)));
     ui.label(widgets::bold(ui, title));
-    ui.label(faint(words::formula(tree.formula)));
+    let side = narrator
+        .player_at(slot)
+        .filter(|_| tree.sign(slot) < 0.0)
+        .map(|player| format!(". These values are {player}'s"));
+    ui.label(faint(words::formula(tree.formula) + &side.unwrap_or_default()));
 
     ui.spacing_mut().item_spacing.y = 0.0;
     let widths = COLUMNS.map(|column| column.1 * (ui.available_width() / 280.0).min(1.0));
@@ -180,7 +202,11 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
     };
     let name_line = if tree.children(slot).take(MOST_ROWS).any(is_long) { 14.0 } else { 0.0 };
     let (mut hovered, mut clicked) = (None, false);
-    for (child, term) in tree.children(slot).zip(&terms).take(MOST_ROWS) {
+    let mut rows: Vec<_> = tree.children(slot).zip(&terms).collect();
+    if rows.len() > FEW_MOVES {
+        rows.sort_by_key(|(_, term)| std::cmp::Reverse(term.visits));
+    }
+    for (child, term) in rows.into_iter().take(MOST_ROWS) {
         let (row, response) =
             ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT + name_line), Sense::click());
         if response.contains_pointer() {
@@ -225,7 +251,7 @@ fn texts(term: &Term, prior: f32) -> [String; 5] {
     if !term.allowed {
         return ["", "", "", "", "loop"].map(String::from);
     }
-    let value = if term.visits == 0 { f64::NAN } else { term.value.into() };
+    let value = if term.visits == 0 && term.value == 0.0 { f64::NAN } else { term.value.into() };
     let total = words::number(term.total().into());
     [words::count(term.visits), format!("{prior:.2}"), words::number(value), words::number(term.bonus.into()), total]
 }

@@ -1,8 +1,10 @@
 //! The panes that dock.
 
+mod chance;
 mod curves;
 pub mod form;
 mod inspector;
+mod outcomes;
 mod plots;
 mod recorded;
 mod setup;
@@ -23,16 +25,23 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
             .show(ui, |ui| egui::Frame::new().inner_margin(Margin::same(PADDING)).show(ui, contents));
     };
     let (palette, is_playing, about) = (desk.palette, desk.bench.playback.is_playing, desk.bench.scene().about.clone());
+    let (height, tell_about) = (ui.available_height(), |ui: &mut Ui| {
+        if !about.is_empty() {
+            ui.separator();
+            ui.label(widgets::faint(&about));
+        }
+    });
     match (pane, &mut desk.bench.live) {
         (Pane::Setup, _) => scrolled(ui, &mut |ui| setup::show(ui, desk)),
         (Pane::Train, _) => scrolled(ui, &mut |ui| train::show(ui, desk)),
         (Pane::Curves, _) => curves::show(ui, &mut desk.bench.training, palette),
         (Pane::Inspector, Some(live)) => scrolled(ui, &mut |ui| {
             ui.scope(|ui| inspector::show(ui, live, palette, is_playing));
-            if !about.is_empty() {
-                ui.separator();
-                ui.label(widgets::faint(&about));
-            }
+            tell_about(ui);
+        }),
+        (Pane::Chance, Some(_)) => scrolled(ui, &mut |ui| {
+            ui.scope(|ui| chance::show(ui, desk, height));
+            tell_about(ui);
         }),
         (Pane::Plots, Some(live)) => {
             plots::show(ui, live, palette).into_iter().for_each(|to| desk.bench.playback.jump(to))

@@ -1,6 +1,6 @@
 //! The plots: nodes by depth, depth by pass, and each side's root values by pass.
 
-use egui::{Align, Label, Layout, Ui, vec2};
+use egui::{Align, Label, Layout, Rect, Ui, vec2};
 use egui_plot::{Bar, BarChart, GridInput, GridMark, HoverPosition, Line, Plot, PlotBounds, PlotUi, Points};
 use plyscope_figure::{
     Palette, Point,
@@ -21,16 +21,10 @@ pub fn show(ui: &mut Ui, live: &Live, palette: &Palette) -> Option<Cursor> {
     let (area, subjects) = (ui.max_rect().shrink2(vec2(PADDING.into(), 4.0)), live.subjects());
     let charts = Chart::all(&subjects, palette);
     let mut clicked = None;
-    for (index, (chart, rect)) in charts.iter().zip(widgets::grid(area, charts.len())).enumerate() {
-        let mut part =
-            widgets::within(ui, rect.with_max_x(rect.right() - 8.0), &index.to_string(), Layout::top_down(Align::Min));
-        part.set_clip_rect(rect.expand(2.0));
-        part.spacing_mut().item_spacing = vec2(4.0, 0.0);
-        part.spacing_mut().interact_size.y = 15.0;
-        part.style_mut().text_styles.insert(egui::TextStyle::Body, egui::FontId::proportional(SMALL));
+    for (index, (shown, rect)) in charts.iter().zip(widgets::grid(area, charts.len())).enumerate() {
         // The last charts are by pass, one for each side.
         let by_pass = (index + subjects.len()).checked_sub(charts.len()).map(|side| &subjects[side]);
-        if let Some((x, subject)) = plot(&mut part, chart, by_pass.is_some(), palette).zip(by_pass) {
+        if let Some((x, subject)) = chart(ui, rect, shown, by_pass.is_some(), palette).zip(by_pass) {
             let passes = subject.passes().1;
             let pass = passes.get(x.round().max(1.0) as usize - 1).or(passes.last());
             clicked = pass.map(|pass| live.session.lockstep().at_position(&subject.side.trace, pass.end));
@@ -39,8 +33,14 @@ pub fn show(ui: &mut Ui, live: &Live, palette: &Palette) -> Option<Cursor> {
     clicked
 }
 
-/// Draws one chart, and gives the x that was clicked on.
-fn plot(ui: &mut Ui, chart: &Chart, is_clickable: bool, palette: &Palette) -> Option<f64> {
+/// Draws one chart in `rect`, and gives the x that was clicked on.
+pub fn chart(ui: &mut Ui, rect: Rect, chart: &Chart, is_clickable: bool, palette: &Palette) -> Option<f64> {
+    let salt = format!("{}{:?}", chart.help, chart.title.split_once(':').map(|(side, _)| side));
+    let ui = &mut widgets::within(ui, rect.with_max_x(rect.right() - 8.0), &salt, Layout::top_down(Align::Min));
+    ui.set_clip_rect(rect.expand(2.0).intersect(ui.clip_rect().expand2(vec2(8.0, 1.0))));
+    ui.spacing_mut().item_spacing = vec2(4.0, 0.0);
+    ui.spacing_mut().interact_size.y = 15.0;
+    ui.style_mut().text_styles.insert(egui::TextStyle::Body, egui::FontId::proportional(SMALL));
     let series = chart.drawn();
     ui.horizontal_wrapped(|ui| {
         let help = format!("{}{}", chart.help, if is_clickable { " Click to go to a pass." } else { "" });

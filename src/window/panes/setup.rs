@@ -4,7 +4,7 @@ use egui::{DragValue, RichText, Ui};
 use plyscope_figure::worlds::{CROWDS_LEGEND, HAZARDS_LEGEND};
 use plyscope_lab::{
     HeatLayer, MOST_SIDES, Scene,
-    catalog::{PLANNERS, WORLDS},
+    catalog::{PLANNERS, WORLDS, WorldKind},
 };
 use plyscope_search::params::{Field, Spec};
 
@@ -34,6 +34,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     if scene.planners.len() < MOST_SIDES && ui.button("Compare with a second planner").clicked() {
         desk.bench.edit(|scene| scene.planners.push(scene.planners[0].clone()));
     }
+    if let Ok(WorldKind { players: players @ [_, _], .. }) = WorldKind::named(&scene.env.name) {
+        ui.separator();
+        ui.push_id("opponent", |ui| opponent(ui, desk, scene, players));
+    }
     if !scene.by_hand.is_empty() {
         ui.separator();
         by_hand(ui, desk, scene);
@@ -55,7 +59,7 @@ fn world(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene) {
     let Ok(form) = scene.env_form() else { return };
     let worlds = WORLDS.iter().map(|world| (world.name, world.about));
     if let Some(name) = form::row(ui, widgets::bold(ui, "World"), "", |ui| form::choice(ui, &form.spec.name, worlds)) {
-        desk.bench.edit(|scene| *scene = Scene::new(Spec::new(name), scene.planners.clone()));
+        desk.bench.edit(|scene| *scene = scene.moved_to(name));
     }
     let (mut episode, mut seed) = (scene.episode, scene.seed);
     let last = desk.bench.live.as_ref().and_then(|live| live.venue.levels()).map_or(u32::MAX, |levels| levels - 1);
@@ -97,6 +101,33 @@ fn planner(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, side: usize) {
     }
 }
 
+fn opponent(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, players: &[&str]) {
+    const ITSELF: (&str, &str) = ("itself", "The planner plays both seats.");
+    let form = scene.opponent.as_ref().and_then(|opponent| scene.form_of(opponent).ok());
+    let choices = [ITSELF].into_iter().chain(PLANNERS.iter().map(|planner| (planner.name, planner.about)));
+    let chosen = form.as_ref().map_or(ITSELF.0, |form| &form.spec.name);
+    if let Some(name) =
+        form::row(ui, widgets::bold(ui, "Opponent"), "Who has the other seat.", |ui| form::choice(ui, chosen, choices))
+    {
+        desk.bench
+            .edit(|scene| (scene.opponent, scene.by_hand) = ((name != ITSELF.0).then(|| Spec::new(name)), Vec::new()));
+    }
+    let Some(form) = form else { return };
+    let seat = format!("plays {}", players[1 - scene.episode as usize % 2]);
+    if form::row(ui, seat.into(), "The seats change from each episode to the next.", |ui| {
+        ui.button("Swap seats").clicked()
+    }) {
+        desk.bench.edit(|scene| scene.episode ^= 1);
+    }
+    match form::show(ui, &form) {
+        Some(Change::Set(key, value)) => {
+            desk.bench.edit(|scene| scene.opponent.get_or_insert_default().set(key, value))
+        }
+        Some(Change::PickFile(key)) => desk.ask(Command::Show(Dialog::FileFor(Owner::Opponent, key))),
+        None => {}
+    }
+}
+
 fn by_hand(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene) {
     if form::row(ui, widgets::bold(ui, "Played by hand"), "", |ui| ui.button("Clear").clicked()) {
         desk.bench.edit(|scene| scene.by_hand.clear());
@@ -125,7 +156,9 @@ fn overlays(ui: &mut Ui, desk: &mut Desk<'_>) {
         (Overlay::Crowds, CROWDS_LEGEND.help),
         (Overlay::Hazards, HAZARDS_LEGEND.help),
     ] {
-        let Some(binding) = Binding::of(Command::Overlay(overlay)) else { continue };
+        let Some(binding) = Binding::of(Command::Overlay(overlay)).filter(|_| desk.bench.draws(overlay)) else {
+            continue;
+        };
         ui.checkbox(overlay.flag(desk.settings), binding.3).on_hover_text(format!("{help}  ({})", binding.keys()));
     }
 }

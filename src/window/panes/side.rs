@@ -37,8 +37,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     let Some(live) = &mut desk.bench.live else { return };
     let pointed = live.pointed_in(side);
     live.sides[side].prepare(overlays.crowds, pointed);
-    // A heatmap's numbers need larger squares.
-    let extra = if live.sides[side].heatmap().is_some() { 0.2 } else { 0.0 };
+    // Numbers on a world need larger squares.
+    let extra =
+        if live.sides[side].heatmap().is_some() || live.sides[side].scenery.world.needs_room() { 0.2 } else { 0.0 };
     let parts = divide(ui, &mut desk.settings.world_share, extra, live.sides[side].scenery.world.aspect() as f32);
 
     let top_down = Layout::top_down(Align::Min);
@@ -133,13 +134,16 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
     let view = &live.sides[side];
     let (tree, [place, work]) = (view.tree(), words::standing(&live.session.sides[side], &view.scenery.replay));
     ui.spacing_mut().item_spacing.y = 1.0;
-    ui.label(widgets::bold(ui, place));
+    ui.add(Label::new(widgets::bold(ui, place)).wrap());
 
     ui.add(Label::new(faint(work)).truncate()).on_hover_text(
         "The work of this search so far, in which the two sides are kept level, \
          and the size of its tree with leaves and with the nodes kept from earlier moves.",
     );
-    let children: Vec<_> = tree.children(0).collect();
+    let mut children: Vec<_> = tree.children(0).collect();
+    if children.len() > super::inspector::FEW_MOVES {
+        children.sort_by_key(|&child| std::cmp::Reverse(tree.stat(child).visits));
+    }
     if children.is_empty() {
         return None;
     }

@@ -122,9 +122,15 @@ fn describe(live: &Live, side: usize, spot: Spot) -> String {
     let fold = view
         .is_folded(slot)
         .then(|| format!("Folded, with {} below", words::counted(view.scenery.layout.subtree_size(slot) - 1, "node")));
-    [Some(narrator.name(slot)), Some(facts), narrator.remark(slot), fold]
-        .into_iter()
-        .flatten()
-        .collect::<Vec<_>>()
-        .join("\n")
+    [
+        Some(narrator.name(slot)),
+        Some(view.scenery.brief(slot)).filter(|brief| !brief.is_empty()),
+        Some(facts),
+        narrator.remark(slot),
+        fold,
+    ]
+    .into_iter()
+    .flatten()
+    .collect::<Vec<_>>()
+    .join("\n")
 }

@@ -35,6 +35,16 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palet
     if let Some(cell) = view.heatmap().and_then(|map| map.cells.iter().find(|cell| cell.place == place)) {
         help += &format!("\n\nWith the player here:\n{}\n", cell.describe());
     }
+    let is_there = |&child: &usize| world.action_towards(shown.state, place) == Some(tree.nodes()[child].action);
+    if let Some((slot, child)) = shown.search.and_then(|(_, slot)| Some((slot, tree.children(slot).find(is_there)?))) {
+        let (visits, value) = (tree.stat(child).visits, tree.sign(slot) * tree.q(child).unwrap_or(f64::NAN));
+        help += &format!(
+            "\nThe move there: {}, value {}, prior {:.2}",
+            words::counted(visits, "visit"),
+            words::number(value),
+            tree.nodes()[child].prior
+        );
+    }
     if let Some((action, state)) = action {
         help += &format!("\nClick to play {} by hand", game.action_name(state, action));
         ui.ctx().set_cursor_icon(CursorIcon::PointingHand);

@@ -24,7 +24,7 @@ pub use rules::Sokoban;
 use serde_json::{Value as Json, json};
 pub use solver::{DEFAULT_STATE_LIMIT, Solution, solve};
 
-use crate::{Encoder, Files, Layout, Sight, World, WorldError, world::field};
+use crate::{Defaults, Encoder, Files, Layout, Sight, World, WorldError, world::field};
 
 plyscope_search::params! {
     /// The parameters of Sokoban.
@@ -86,11 +86,8 @@ impl World for SokobanWorld {
 
     const NAME: &str = "sokoban";
     const ABOUT: &str = "Push every box onto a goal. A box arriving pays 1, one leaving costs 1, and solving pays 10.";
-    const PLANNER_DEFAULTS: &[&str] = &[
-        "mcts:rollout_moves=10,rollout_value=heuristic",
-        "sts:rollout_moves=10,rollout_value=heuristic",
-        "bandit-shooting:c=10",
-    ];
+    const PLANNER_DEFAULTS: &[Defaults] =
+        &[Defaults::trees("rollout_moves=10,rollout_value=heuristic"), Defaults::of(&["bandit-shooting"], "c=10")];
 
     fn check(params: &SokobanParams) -> Result<(), ParamError> {
         if params.generates() { params.shape().check() } else { Ok(()) }

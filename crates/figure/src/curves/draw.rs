@@ -4,7 +4,7 @@ use kurbo::{Insets, Point, Rect, Vec2};
 use plyscope_lab::eval::Measure;
 
 use super::{Curve, Curves, Scale};
-use crate::{Anchor, Drawing, Palette, Pen, font, plots::ticks, words};
+use crate::{Anchor, Colour, Drawing, Palette, Pen, font, plots::ticks, words};
 
 const TEXT: f64 = 11.0;
 /// A line with no more points than this has a dot at each.
@@ -18,16 +18,32 @@ struct Axes<'a> {
     bounds: Rect,
 }
 
+/// The mark of curve number `index`. Curves of like colour get different shapes.
+fn mark(index: usize, at: Point, radius: f64, colour: Colour, drawing: &mut Drawing) {
+    let corners: &[(f64, f64)] = match (index + index / 4) % 4 {
+        0 => return drawing.circle(at, radius, colour, Pen::NONE),
+        1 => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
+        2 => &[(0.0, -1.3), (1.25, 0.9), (-1.25, 0.9)],
+        _ => &[(0.0, -1.35), (1.2, 0.0), (0.0, 1.35), (-1.2, 0.0)],
+    };
+    drawing.polygon(
+        corners.iter().map(|&corner| at + Vec2::from(corner) * radius).collect::<Vec<_>>(),
+        colour,
+        Pen::NONE,
+    );
+}
+
 /// Draws the names of `curves` from the top left of `rect`, and gives the y below them.
 pub(super) fn key(curves: &[Curve], rect: Rect, drawing: &mut Drawing, palette: &Palette) -> f64 {
     let mut pen = Point::new(rect.x0, rect.y0 + 8.0);
-    for curve in curves.iter().filter(|curve| !curve.name.is_empty()) {
+    for (index, curve) in curves.iter().enumerate().filter(|(_, curve)| !curve.name.is_empty()) {
         let name = font::fitted(&curve.name, TEXT + 1.0, false, rect.width() - 20.0);
         let width = 17.0 + font::width(&name, TEXT + 1.0, false);
         if pen.x + width > rect.x1 {
             pen = Point::new(rect.x0, pen.y + 16.0);
         }
-        drawing.line([pen, pen + Vec2::new(13.0, 0.0)], Pen::new(3.0, curve.colour));
+        drawing.line([pen, pen + Vec2::new(13.0, 0.0)], Pen::new(1.6, curve.colour));
+        mark(index, pen + Vec2::new(6.5, 0.0), 3.4, curve.colour, drawing);
         drawing.text(name, pen + Vec2::new(17.0, 0.0), Anchor::Left, TEXT + 1.0, palette.ink);
         pen.x += width + 14.0;
     }
@@ -172,14 +188,14 @@ impl<'a> Axes<'a> {
     }
 
     /// `shift` keeps the whiskers of several curves apart.
-    fn line(&self, curve: &Curve, shift: f64, drawing: &mut Drawing) {
+    fn line(&self, index: usize, curve: &Curve, shift: f64, drawing: &mut Drawing) {
         let at = |x: f64, y: f64| self.at(x, y) + Vec2::new(shift, 0.0);
         if let Some(level) = curve.baseline {
             drawing.dashes([self.bounds.x0, self.bounds.x1].map(|x| self.at(x, level)), Pen::new(1.2, curve.colour));
         }
         let points: Vec<_> = curve.points.iter().map(|(x, measure)| at(*x, measure.value)).collect();
         let dotted = if points.len() <= MOST_DOTS || !self.plot.is_ordered { 0 } else { points.len() - 1 };
-        points[dotted..].iter().for_each(|&point| drawing.circle(point, 2.6, curve.colour, Pen::NONE));
+        points[dotted..].iter().for_each(|&point| mark(index, point, 2.8, curve.colour, drawing));
         if self.plot.is_ordered && points.len() > 1 {
             drawing.line(points, Pen::new(1.6, curve.colour));
         }
@@ -222,7 +238,7 @@ impl Curves {
             } else {
                 (index as f64 - (self.curves.len() - 1) as f64 / 2.0) * (20.0 / self.curves.len() as f64).min(6.0)
             };
-            axes.line(curve, shift, &mut drawing);
+            axes.line(index, curve, shift, &mut drawing);
         }
         drawing
     }

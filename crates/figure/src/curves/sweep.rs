@@ -29,7 +29,8 @@ pub fn sweep_plots(title: &str, outcomes: &[Outcome], palette: &Palette) -> Vec<
     };
     let places = |line: &[Outcome]| line.iter().map(|outcome| place(&outcome.cell)).collect::<Vec<_>>();
     let mut groups: Vec<Vec<&[Outcome]>> = Vec::new();
-    for line in outcomes.chunk_by(|a, b| name(&a.cell) == name(&b.cell)) {
+    let baseline = outcomes.iter().find(|outcome| outcome.cell.is_baseline).map_or("", |outcome| &outcome.cell.grid);
+    for line in outcomes.chunk_by(|a, b| name(&a.cell) == name(&b.cell)).filter(|line| !line[0].cell.is_baseline) {
         match groups.iter_mut().find(|group| places(group[0]) == places(line)) {
             Some(group) => group.push(line),
             None => groups.push(vec![line]),
@@ -58,6 +59,19 @@ pub fn sweep_plots(title: &str, outcomes: &[Outcome], palette: &Palette) -> Vec<
             vec![
                 plot("Solved", Scale::Percent, |outcome| outcome.solved_rate),
                 plot("Nodes to a solution", Scale::Linear, |outcome| outcome.mean_nodes),
+            ]
+        } else if lines[0][0].mean_error.is_some() {
+            vec![
+                plot("Error of the value", Scale::Log, |outcome| outcome.mean_error),
+                plot("Nodes on level one", Scale::Log, |outcome| outcome.mean_level_one),
+                plot("Nodes on level two", Scale::Linear, |outcome| outcome.mean_level_two),
+            ]
+        } else if lines[0][0].mean_gain.is_some() {
+            vec![
+                plot("Mean return", Scale::Linear, |outcome| outcome.mean_return),
+                plot(&format!("Over the baseline in the same episode: {baseline}"), Scale::Linear, |outcome| {
+                    outcome.mean_gain
+                }),
             ]
         } else {
             vec![plot("Mean return", Scale::Linear, |outcome| outcome.mean_return)]

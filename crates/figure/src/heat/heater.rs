@@ -9,6 +9,7 @@ use plyscope_lab::{Error, HeatLayer, Side, Survey, Surveyor, Surveys, Waker};
 use plyscope_search::{Scope, Tree};
 
 use super::{HeatCell, Heatmap};
+use crate::worlds::WorldView;
 
 /// Makes one side's heatmaps. Its workers start when they are first needed.
 #[derive(Default)]
@@ -29,6 +30,8 @@ pub struct HeatQuery<'a> {
     pub other: Option<&'a Side>,
     /// Its tree.
     pub tree: &'a Tree,
+    /// The view of its world.
+    pub view: &'a dyn WorldView,
     /// The encoded state whose player is moved about.
     pub state: &'a [u8],
 }
@@ -36,7 +39,7 @@ pub struct HeatQuery<'a> {
 impl Heater {
     /// The heatmap as far as it is known. With a `waker`, that is called when more is. Without one, this waits.
     pub fn map(&mut self, query: HeatQuery<'_>, waker: Option<&Waker>) -> Heatmap {
-        let HeatQuery { layer, side, other, tree, state } = query;
+        let HeatQuery { layer, side, other, tree, view, state } = query;
         let idle: Waker = Arc::new(|| {});
         let ask = |surveys: &mut Option<Surveys>, surveyor: &dyn Fn() -> Result<Surveyor, Error>| {
             if surveys.is_none() {
@@ -57,7 +60,7 @@ impl Heater {
             .then(|| ask(&mut self.other, &|| other.map_or_else(alone, estimator)))
             .flatten();
 
-        let cells = cells([&own, &exact, &other].map(|survey| survey.as_deref()), tree);
+        let cells = cells([&own, &exact, &other].map(|survey| survey.as_deref()), tree, view);
         let needed = match layer {
             HeatLayer::Estimate => vec![&own],
             HeatLayer::Error => vec![&own, &exact],
@@ -79,15 +82,19 @@ impl Heater {
     }
 }
 
-fn cells(surveys: [Option<&Survey>; 3], tree: &Tree) -> Vec<HeatCell> {
+fn cells(surveys: [Option<&Survey>; 3], tree: &Tree, view: &dyn WorldView) -> Vec<HeatCell> {
     let [own, exact, other] =
         surveys.map(|survey| survey.and_then(|survey| survey.as_deref().ok()).unwrap_or_default());
     let placements = if own.is_empty() { exact } else { own };
     let indices: HashMap<_, _> =
         placements.iter().enumerate().map(|(index, placement)| (&placement.state[..], index)).collect();
+    let index_of = |state: &[u8]| match view.is_continuous() {
+        true => placements.binary_search_by_key(&view.place_of(state)?, |placement| placement.place).ok(),
+        false => indices.get(state).copied(),
+    };
     let (mut totals, mut counted) = (vec![(0.0, 0); placements.len()], BTreeSet::new());
     for (slot, node) in tree.nodes().iter().enumerate() {
-        if let Some(&index) = tree.state(slot).and_then(|state| indices.get(state))
+        if let Some(index) = tree.state(slot).filter(|_| !tree.is_chance(slot)).and_then(index_of)
             && counted.insert(node.stat.0)
         {
             let stat = tree.stat(slot);

@@ -1,9 +1,11 @@
 //! The plots as data. The window, pictures and CSV all draw from a [`Chart`].
 
+mod chance;
 mod draw;
 
 use std::ops::RangeInclusive;
 
+pub use chance::widening;
 use kurbo::{Point, Rect};
 use plyscope_lab::{PassSummary, Side};
 use plyscope_search::Tree;
@@ -46,6 +48,8 @@ pub struct Series {
     pub colour: Colour,
     /// Every point, from left to right.
     pub points: Vec<Point>,
+    /// Of more series than can be told apart, the weightiest are drawn.
+    weight: u64,
 }
 
 /// A plot of the search at the cursor.
@@ -74,9 +78,13 @@ impl Chart {
     /// The expanded nodes at each depth, as in Figure 8 of the Shoot Tree Search paper.
     pub fn depths(subjects: &[Subject<'_>], palette: &Palette) -> Self {
         let point = |(depth, &count): (usize, &u32)| Point::new(depth as f64, count.into());
+        let (title, help) = match subjects.iter().any(|subject| subject.side.game.traits().chance) {
+            true => ("Children by depth", "How many children the chance nodes of each side's tree have at each depth."),
+            false => ("Nodes by depth", "How many expanded nodes each side's tree has at each depth."),
+        };
         Self {
-            title: "Nodes by depth".into(),
-            help: "How many expanded nodes each side's tree has at each depth.",
+            title: title.into(),
+            help,
             x: "depth",
             y: "nodes",
             is_histogram: true,
@@ -117,6 +125,7 @@ impl Chart {
                 side: subject.index,
                 name: words::Narrator { tree, game: &subject.side.game }.action_to(child),
                 colour: palette.action(index),
+                weight: tree.stat(child).visits,
                 points: (1..).zip(done).filter_map(point).filter(|point| point.y.is_finite()).collect(),
             }
         };
@@ -144,15 +153,26 @@ impl Chart {
     /// The usual plots, in order.
     pub fn all(subjects: &[Subject<'_>], palette: &Palette) -> Vec<Self> {
         let values = subjects.iter().map(|subject| Self::root_values(subject, palette));
-        [Self::depths(subjects, palette), Self::pass_depths(subjects, palette)].into_iter().chain(values).collect()
+        let has_truth = subjects.iter().any(|subject| subject.scenery.truth.is_some());
+        let second = if has_truth { Self::errors(subjects, palette) } else { Self::pass_depths(subjects, palette) };
+        [Self::depths(subjects, palette), second].into_iter().chain(values).collect()
     }
 
-    /// The series as they are drawn. Of many, those that end highest are kept. Of many points, each few become their
-    /// mean.
+    /// The series as they are drawn. Of many, the most visited are kept, each in a colour of its own. Of many points,
+    /// each few become their mean.
     pub fn drawn(&self) -> Vec<Series> {
-        let end = |series: &Series| series.points.last().map_or(f64::MIN, |point| point.y);
-        let is_kept =
-            |series: &&Series| self.series.iter().filter(|other| end(other) > end(series)).count() < MOST_ACTIONS;
+        let mut kept: Vec<_> = self.series.iter().enumerate().collect();
+        if kept.len() > MOST_ACTIONS {
+            kept.retain(|(_, series)| !series.points.is_empty());
+            kept.sort_by_key(|(_, series)| std::cmp::Reverse(series.weight));
+            kept.truncate(MOST_ACTIONS);
+            kept.sort_by_key(|(index, _)| *index);
+        }
+        let mut spare = self
+            .series
+            .iter()
+            .map(|series| series.colour)
+            .filter(|colour| kept.iter().all(|(_, series)| series.colour != *colour));
         let thinned = |series: &Series| {
             let mean = |points: &[Point]| {
                 (points.iter().map(|point| point.to_vec2()).sum::<kurbo::Vec2>() / points.len() as f64).to_point()
@@ -160,7 +180,15 @@ impl Chart {
             let size = if self.is_histogram { 1 } else { series.points.len().div_ceil(MOST_POINTS).max(1) };
             Series { points: series.points.chunks(size).map(mean).collect(), name: series.name.clone(), ..*series }
         };
-        self.series.iter().filter(is_kept).take(MOST_ACTIONS).map(thinned).collect()
+        let mut drawn: Vec<Series> = Vec::new();
+        for mut series in kept.iter().map(|(_, series)| thinned(series)) {
+            let is_free = |colour: &Colour| drawn.iter().all(|earlier| earlier.colour != *colour);
+            if !is_free(&series.colour) {
+                series.colour = spare.find(is_free).unwrap_or(series.colour);
+            }
+            drawn.push(series);
+        }
+        drawn
     }
 
     /// The ranges of the axes for `drawn`, with a margin. They are never empty.
@@ -195,7 +223,7 @@ impl Series {
 fn by_side(subjects: &[Subject<'_>], palette: &Palette, points: impl Fn(&Subject<'_>) -> Vec<Point>) -> Vec<Series> {
     let series = |subject: &Subject<'_>| {
         let side = subject.index;
-        Series { side, name: SIDE_NAMES[side].into(), colour: palette.sides[side], points: points(subject) }
+        Series { side, name: SIDE_NAMES[side].into(), colour: palette.sides[side], points: points(subject), weight: 0 }
     };
     subjects.iter().map(series).collect()
 }
@@ -211,7 +239,9 @@ pub fn ticks(range: RangeInclusive<f64>, count: f64, is_whole: bool) -> (f64, Ve
 
 pub(crate) fn depth_histogram(tree: &Tree) -> Vec<u32> {
     let mut counts = Vec::new();
-    for depth in tree.nodes().iter().filter(|node| node.expanded).map(|node| node.depth as usize) {
+    let counts_here =
+        |&slot: &usize| if tree.chance.is_some() { tree.is_outcome(slot) } else { tree.nodes()[slot].expanded };
+    for depth in (0..tree.nodes().len()).filter(counts_here).map(|slot| tree.nodes()[slot].depth as usize) {
         counts.resize(counts.len().max(depth + 1), 0);
         counts[depth] += 1;
     }

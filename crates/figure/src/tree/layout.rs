@@ -8,13 +8,15 @@ use std::collections::BTreeSet;
 use kurbo::{Point, Rect};
 use plyscope_search::{NodeId, Pace, Scope, Tree, Turn};
 
-use super::{marks::Mark, tidy};
+use super::{marks::Mark, tidy, tray::Tray};
 use crate::ValueScale;
 
 pub(super) const NONE: u32 = u32::MAX;
 /// How far below its parent a twig hangs.
 pub(super) const TWIG_DROP: f32 = 0.42;
 pub(super) const TWIG_SPACING: f32 = 0.22;
+/// More twigs than this stand closer.
+pub(super) const MOST_TWIGS: f32 = 6.0;
 /// A longer rollout is drawn as its first moves and its last.
 const ROLLOUT_MOVES_DRAWN: usize = 12;
 /// The values that a colour scale is fitted to are thinned to about this many.
@@ -35,10 +37,12 @@ pub(super) enum Role {
     /// A branch whose children are hidden.
     Folded,
     Twig,
+    /// A leaf that lies in a tray.
+    Grain,
     Hidden,
 }
 
-/// A node, or a move of a rollout. Nodes come first, so their indices are their slots.
+/// A node, a tray, or a move of a rollout. Nodes come first, so their indices are their slots.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
     /// Ascends with the index, and stays the same from one layout to the next.
@@ -88,7 +92,9 @@ impl Pruning {
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     pub(super) items: Vec<Item>,
-    /// The spots of the items that follow the nodes.
+    /// The trays, whose items follow the nodes.
+    trays: Vec<Tray>,
+    /// The spots of the items that follow those.
     rollout_spots: Vec<Spot>,
 }
 
@@ -98,6 +104,7 @@ impl Layout {
         let mut layout = Self::default();
         let mut widths = layout.add_nodes(tree, pruning);
         let ways = layout.add_values(tree);
+        layout.add_trays(tree, &mut widths);
         layout.add_rollouts(tree, &ways, pruning);
         widths.resize(layout.items.len(), 1.0);
         layout.place(&widths);
@@ -108,31 +115,42 @@ impl Layout {
     fn add_nodes(&mut self, tree: &Tree, pruning: &Pruning) -> Vec<f32> {
         let nodes = tree.nodes();
         let mut has_holder = vec![false; tree.stats().len()];
+        let mut is_grain = vec![false; nodes.len()];
         let (mut ports, mut widths) = (vec![0.0; nodes.len()], vec![girth(tree); nodes.len()]);
         self.items.reserve(nodes.len());
         for (slot, node) in nodes.iter().enumerate() {
-            if node.expanded {
+            if node.expanded && !tree.is_chance(slot) {
                 let count = tree.children(slot).count() as f32;
-                widths[slot] = (count * TWIG_SPACING + 0.1).max(girth(tree));
+                let spacing = TWIG_SPACING * (MOST_TWIGS / count).min(1.0);
+                widths[slot] = (count * spacing + 0.1).max(girth(tree));
                 for (index, child) in tree.children(slot).enumerate() {
-                    ports[child] = (index as f32 - (count - 1.0) / 2.0) * TWIG_SPACING;
+                    ports[child] = (index as f32 - (count - 1.0) / 2.0) * spacing;
                 }
             }
             let mark = match node.turn {
                 _ if node.solved => Mark::Solved,
                 _ if tree.is_avoided(slot) && !node.expanded => Mark::Avoided,
                 Some(Turn::Over) => Mark::Terminal,
+                Some(Turn::Chance) => Mark::Chance,
                 _ if std::mem::replace(&mut has_holder[node.stat.0 as usize], true) => Mark::Transposition,
                 _ => Mark::Plain,
             };
             let is_entered = node.expanded || node.traffic > 0 || tree.pass.path.last() == Some(&slot);
             let role = match node.parent().map(|parent| self.items[parent].role) {
-                Some(Role::Folded | Role::Hidden) => Role::Hidden,
+                Some(Role::Folded | Role::Grain | Role::Hidden) => Role::Hidden,
                 _ if !pruning.allows(tree, slot) => Role::Hidden,
+                _ if is_grain[slot] => Role::Grain,
                 _ if node.expanded && pruning.folded.contains(&node.id) => Role::Folded,
                 _ if is_entered || node.solved || node.depth <= 1 => Role::Branch,
                 _ => Role::Twig,
             };
+            if mark == Mark::Chance
+                && role == Role::Branch
+                && let Some(tray) = Tray::of(tree, slot, |leaf| pruning.allows(tree, leaf))
+            {
+                tray.leaves.iter().for_each(|&leaf| is_grain[leaf] = true);
+                self.trays.push(tray);
+            }
             let parent = node.parent().map_or(NONE, |parent| parent as u32);
             self.items.push(Item { port: ports[slot], ..Item::new(node.id.0.into(), parent, role, mark) });
         }
@@ -144,7 +162,11 @@ impl Layout {
         let mut ways: Vec<(f64, f64)> = Vec::with_capacity(tree.nodes().len());
         for (slot, (node, item)) in tree.nodes().iter().zip(&mut self.items).enumerate() {
             let before = node.parent().map_or((0.0, 1.0), |parent| ways[parent]);
-            let here = if slot == 0 { before } else { (before.0 + before.1 * node.reward, before.1 * tree.discount) };
+            let here = if slot == 0 || tree.is_chance(slot) {
+                before
+            } else {
+                (before.0 + before.1 * node.reward, before.1 * tree.discount)
+            };
             ways.push(here);
             let stat = tree.stat(slot);
             let (gathered, discount) = if stat.scope == Scope::State { here } else { before };
@@ -154,6 +176,24 @@ impl Layout {
             }
         }
         ways
+    }
+
+    fn add_trays(&mut self, tree: &Tree, widths: &mut Vec<f32>) {
+        for tray in &self.trays {
+            let value = tray.leaves.iter().map(|&leaf| self.items[leaf].value).sum::<f32>() / tray.leaves.len() as f32;
+            let key = (1 << 32) + u64::from(tree.nodes()[tray.node].id.0);
+            self.items.push(Item { size: 0, value, ..Item::new(key, tray.node as u32, Role::Branch, Mark::Tray) });
+            widths.push(tray.size()[0] + 0.3);
+        }
+    }
+
+    fn first_tray(&self) -> usize {
+        self.items.len() - self.rollout_spots.len() - self.trays.len()
+    }
+
+    /// The tray that the item with this index is, if it is one.
+    pub(super) fn tray(&self, index: usize) -> Option<&Tray> {
+        self.trays.get(index.checked_sub(self.first_tray())?)
     }
 
     fn add_rollouts(&mut self, tree: &Tree, ways: &[(f64, f64)], pruning: &Pruning) {
@@ -170,7 +210,7 @@ impl Layout {
             for (drawn, step) in
                 (0..moves.min(room)).filter(|&step| step + 1 < ROLLOUT_MOVES_DRAWN || step + 1 == moves).enumerate()
             {
-                let key = (1 << 32) + (first_serial + index as u64) * ROLLOUT_MOVES_DRAWN as u64 + drawn as u64;
+                let key = (2 << 32) + (first_serial + index as u64) * ROLLOUT_MOVES_DRAWN as u64 + drawn as u64;
                 let end = if rollout.solved { Mark::RolloutSolved } else { Mark::RolloutEnd };
                 let (mark, value) =
                     if step + 1 == moves { (end, gathered + discount * later) } else { (Mark::Rollout, f64::NAN) };
@@ -195,10 +235,22 @@ impl Layout {
         for index in 1..self.items.len() {
             let (parent, item) = (self.items[self.items[index].parent as usize], &mut self.items[index]);
             (item.x, item.y) = match item.role {
-                Role::Branch | Role::Folded => (xs[branch_of[index] as usize], parent.y + 1.0),
+                // A move and its outcome share one level.
+                Role::Branch | Role::Folded => {
+                    let is_half = item.mark == Mark::Chance || parent.mark == Mark::Chance;
+                    (xs[branch_of[index] as usize], parent.y + if is_half { 0.5 } else { 1.0 })
+                }
+                Role::Twig if item.mark == Mark::Chance => (parent.x + item.port, parent.y + TWIG_DROP / 2.0),
                 Role::Twig => (parent.x + item.port, parent.y + TWIG_DROP),
-                Role::Hidden => (parent.x, parent.y),
+                Role::Grain | Role::Hidden => (parent.x, parent.y),
             };
+        }
+        for (tray, index) in self.trays.iter().zip(self.first_tray()..) {
+            let Item { x, y, .. } = self.items[index];
+            for (order, &leaf) in tray.leaves.iter().enumerate() {
+                let (across, down) = tray.offset(order);
+                (self.items[leaf].x, self.items[leaf].y) = (x + across, y + down);
+            }
         }
         for index in (1..self.items.len()).rev() {
             let Item { parent, size, .. } = self.items[index];
@@ -213,6 +265,10 @@ impl Layout {
         for item in &mut self.items {
             let below = if item.role == Role::Folded { 0.8 } else { 0.0 };
             (item.left, item.right, item.bottom) = (item.x, item.x, item.y + below);
+        }
+        for (tray, index) in self.trays.iter().zip(self.first_tray()..) {
+            let (item, [width, height]) = (&mut self.items[index], tray.size());
+            (item.left, item.right, item.bottom) = (item.x - width / 2.0, item.x + width / 2.0, item.y + height);
         }
         for index in (1..self.items.len()).rev() {
             let Item { parent, left, right, bottom, .. } = self.items[index];
@@ -262,7 +318,12 @@ impl Layout {
     /// One colour scale for all of `layouts`, so that a colour means the same on both sides.
     pub fn value_scale<'a>(layouts: impl Iterator<Item = &'a Self>) -> ValueScale {
         ValueScale::covering(layouts.flat_map(|layout| {
-            let valued = || layout.items.iter().filter(|item| item.takes_room() && item.mark != Mark::Avoided);
+            let valued = || {
+                layout
+                    .items
+                    .iter()
+                    .filter(|item| (item.takes_room() || item.role == Role::Grain) && item.mark != Mark::Avoided)
+            };
             let best = valued().map(|item| item.value).fold(f32::NAN, f32::max);
             let samples = valued().step_by(1 + layout.items.len() / (4 * SCALE_SAMPLES)).map(|item| item.value);
             samples.chain([best]).map(f64::from)
@@ -271,7 +332,9 @@ impl Layout {
 
     pub(super) fn spot(&self, index: usize) -> Spot {
         let first_rollout = self.items.len() - self.rollout_spots.len();
-        index.checked_sub(first_rollout).map_or(Spot::Node(index), |index| self.rollout_spots[index])
+        index
+            .checked_sub(first_rollout)
+            .map_or(Spot::Node(self.tray(index).map_or(index, |tray| tray.node)), |index| self.rollout_spots[index])
     }
 
     pub(super) fn children(&self, index: usize) -> impl Iterator<Item = usize> {

@@ -2,6 +2,8 @@
 
 use kurbo::{Point, Rect, Vec2};
 
+use plyscope_search::Traits;
+
 use crate::{Colour, Drawing, Palette, Pen};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +11,10 @@ pub(super) enum Mark {
     Plain,
     /// It shares the statistics of an earlier node.
     Transposition,
+    /// An action whose outcome is left to chance.
+    Chance,
+    /// Stands for the many leaves of a chance node.
+    Tray,
     Avoided,
     Terminal,
     Solved,
@@ -35,6 +41,16 @@ impl Mark {
                 let corners = [(0.0, -1.0), (1.0, 0.0), (0.0, 1.0), (-1.0, 0.0)];
                 drawing.polygon(corners.map(|corner| at + Vec2::from(corner) * radius * 1.25), colour, Pen::NONE);
             }),
+            Self::Chance => {
+                let corners = [(0.0, -1.15), (1.15, 0.8), (-1.15, 0.8)];
+                drawing.polygon(corners.map(|corner| at + Vec2::from(corner) * radius), fill, Pen::NONE);
+            }
+            Self::Tray => drawing.rect(
+                Rect::from_center_size(at, (radius * 3.4, radius * 2.4)),
+                2.0,
+                palette.panel,
+                Pen::new(1.0, palette.edge),
+            ),
             Self::Terminal => layers.for_each(|(radius, colour)| {
                 drawing.rect(Rect::from_center_size(at, (radius * 1.8, radius * 1.8)), 1.0, colour, Pen::NONE);
             }),
@@ -89,8 +105,20 @@ fn sample(mark: Mark, drawing: &mut Drawing, rect: Rect, palette: &Palette) {
     mark.draw(drawing, rect.center(), 4.5, [palette.ramp(if mark == Mark::Solved { 1.0 } else { 0.55 }); 2], palette);
 }
 
-/// What the marks of a tree mean.
-pub const LEGEND: &[LegendEntry] = &[
+/// What the marks mean that a tree can have in such a world.
+pub fn legend(traits: &Traits) -> impl Iterator<Item = &'static LegendEntry> + use<> {
+    let (chance, puzzle, is_alone) = (traits.chance, traits.puzzle, traits.players == 1);
+    LEGEND.iter().filter(move |entry| match entry.name {
+        "chance" | "many leaves" => chance,
+        "transposition" => !chance,
+        "loop avoided" => !chance && is_alone,
+        "solved" | "other end" => puzzle,
+        "end" => !puzzle,
+        _ => true,
+    })
+}
+
+const LEGEND: &[LegendEntry] = &[
     LegendEntry {
         name: "fill: searched, ring: estimate",
         help: "A node's fill is its value after search, and its ring is its first estimate. \
@@ -123,6 +151,22 @@ pub const LEGEND: &[LegendEntry] = &[
         draw: |drawing, rect, palette| drawing.line(across(rect), Pen::new(2.0, palette.pointed)),
     },
     LegendEntry {
+        name: "chance",
+        help: "A move whose outcome is left to chance. Its children are the outcomes drawn so far.",
+        draw: |drawing, rect, palette| sample(Mark::Chance, drawing, rect, palette),
+    },
+    LegendEntry {
+        name: "many leaves",
+        help: "The outcomes of one chance node that no pass has gone beyond, side by side in the order in which they came.",
+        draw: |drawing, rect, palette| {
+            sample(Mark::Tray, drawing, rect, palette);
+            for (index, share) in (0..).zip([0.3, 0.9, 0.6, 0.7, 0.45, 1.0]) {
+                let offset = Vec2::new(f64::from(index % 3 - 1), f64::from(index / 3) - 0.5) * 4.2;
+                drawing.circle(rect.center() + offset, 1.6, palette.ramp(share), Pen::NONE);
+            }
+        },
+    },
+    LegendEntry {
         name: "transposition",
         help: "A node that shares its statistics with an earlier one, because another path leads to the same state. \
                Point at it to see the others.",
@@ -149,6 +193,11 @@ pub const LEGEND: &[LegendEntry] = &[
     LegendEntry {
         name: "other end",
         help: "A state in which the game ends unsolved.",
+        draw: |drawing, rect, palette| sample(Mark::Terminal, drawing, rect, palette),
+    },
+    LegendEntry {
+        name: "end",
+        help: "A state in which the game ends.",
         draw: |drawing, rect, palette| sample(Mark::Terminal, drawing, rect, palette),
     },
     LegendEntry {

@@ -5,8 +5,9 @@ mod layout;
 mod marks;
 mod picture;
 mod tidy;
+mod tray;
 
 pub use camera::Camera;
 pub use layout::{Layout, Pruning, Spot};
-pub use marks::{LEGEND, LegendEntry, ramp};
+pub use marks::{LegendEntry, legend, ramp};
 pub use picture::{Picture, Rendered};

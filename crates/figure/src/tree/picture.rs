@@ -6,8 +6,9 @@ use plyscope_search::Tree;
 
 use super::{
     Camera, Layout, Spot,
-    layout::{Item, NONE, Role, TWIG_DROP, TWIG_SPACING, girth},
+    layout::{Item, MOST_TWIGS, NONE, Role, TWIG_DROP, TWIG_SPACING, girth},
     marks::{Mark, pass_pen},
+    tray::Tray,
 };
 use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, colour::round_step, words};
 
@@ -105,24 +106,45 @@ impl Picture<'_> {
     }
 
     fn radius(&self) -> f64 {
-        let scale = self.camera.scale();
+        // Under chance, each level has two rows of nodes.
+        let scale = Vec2::new(
+            self.camera.scale().x,
+            self.camera.scale().y * if self.tree.chance.is_some() { 0.62 } else { 1.0 },
+        );
         (scale.x * 0.34).min(scale.y * 0.21).clamp(1.2, 15.0).max((scale.x * 0.4).min(scale.y * 0.32).min(4.0))
     }
 
     fn radius_of(&self, item: &Item) -> f64 {
         let scale = self.camera.scale();
         match item.role {
-            Role::Twig => (scale.x * f64::from(TWIG_SPACING) * 0.42).min(scale.y * 0.09).clamp(1.0, 6.0),
+            Role::Twig => (self.twig_gap(item.parent as usize) * 0.42).min(scale.y * 0.09).clamp(1.0, 6.0),
+            Role::Grain => (scale.x * 0.12).min(scale.y * 0.035),
             _ if girth(self.tree) > 1.0 && !item.mark.is_rollout() => {
                 (scale.x * 0.34 * f64::from(girth(self.tree))).min(scale.y * 0.3).min(15.0).max(self.radius())
             }
             _ if item.parent == NONE => self.radius().max(4.5),
+            // Wide trees of chance would leave even their top nodes specks.
+            _ if self.tree.chance.is_some() => self.radius().max((self.span(item) * 0.2).min(scale.y * 0.13).min(5.0)),
             _ => self.radius(),
         }
     }
 
+    /// The points that an item's subtree takes across.
+    fn span(&self, item: &Item) -> f64 {
+        f64::from(item.right - item.left + 1.0) * self.camera.scale().x
+    }
+
+    /// The points between the twigs of the node in `slot`.
+    fn twig_gap(&self, slot: usize) -> f64 {
+        self.camera.scale().x
+            * f64::from(TWIG_SPACING * (MOST_TWIGS / self.tree.children(slot).count() as f32).min(1.0))
+    }
+
     fn edge_width(&self, child: usize) -> f64 {
-        let traffic = |slot: usize| self.tree.nodes().get(slot).map_or(0.0, |node| node.traffic as f64);
+        let own = |slot: usize| self.tree.nodes().get(slot).map_or(0.0, |node| node.traffic as f64);
+        let traffic = |index: usize| {
+            self.layout.tray(index).map_or(own(index), |tray| tray.leaves.iter().map(|&leaf| own(leaf)).sum())
+        };
         0.8 + (self.radius() * 0.9).clamp(3.0, 8.0) * (traffic(child) / traffic(0).max(8.0)).sqrt().min(1.0)
     }
 
@@ -166,12 +188,13 @@ impl Picture<'_> {
     /// Puts edges and merged subtrees in `out`, and nodes in `nodes`, which goes on top.
     fn walk(&self, out: &mut Rendered, nodes: &mut Drawing) {
         let (items, scale) = (&self.layout.items, self.camera.scale());
-        let shows_twigs = scale.x * f64::from(TWIG_SPACING) >= TWIGS_FROM && scale.y >= 12.0;
+        let may_show_twigs = scale.x * f64::from(TWIG_SPACING) >= TWIGS_FROM && scale.y >= 12.0;
         // Each item comes with the last point drawn above it. Levels less than a point apart are drawn as one.
         let mut open = vec![(0, self.at(&items[0]))];
         while let Some((index, above)) = open.pop() {
             let (item, at) = (&items[index], self.at(&items[index]));
-            if item.role == Role::Hidden || item.role == Role::Twig && !shows_twigs {
+            let shows_twigs = || may_show_twigs && self.twig_gap(item.parent as usize) >= TWIGS_FROM;
+            if matches!(item.role, Role::Hidden | Role::Grain) || item.role == Role::Twig && !shows_twigs() {
                 continue;
             }
             let is_distinct = index == 0 || above.distance(at) >= 1.5;
@@ -181,6 +204,10 @@ impl Picture<'_> {
             let corner = |x: f32, y: f32| self.camera.project(Point::new(x.into(), y.into()), self.viewport);
             let reach = Rect::from_points(corner(item.left, item.y), corner(item.right, item.bottom));
             if !self.is_on_screen(reach.origin(), Point::new(reach.x1, reach.y1)) {
+                continue;
+            }
+            if let Some(tray) = self.layout.tray(index) {
+                self.draw_tray(tray, item, out, nodes);
                 continue;
             }
             let is_merged =
@@ -228,7 +255,16 @@ impl Picture<'_> {
         let item = &self.layout.items[index];
         let (at, radius, fill) = (self.at(item), self.radius_of(item), self.fill(item));
         item.mark.draw(drawing, at, radius, [fill, self.scale.colour(item.first.into(), self.palette)], self.palette);
-        if radius < LABELS_FROM || index == 0 || item.mark.is_rollout() {
+        if item.mark == Mark::Chance && item.role != Role::Twig && radius >= 3.5 && self.span(item) >= 28.0 {
+            return drawing.text(
+                (self.label)(index),
+                at + Vec2::new(radius + 1.0, -radius * 0.7),
+                Anchor::Left,
+                11.0,
+                self.palette.ink,
+            );
+        }
+        if radius < LABELS_FROM || index == 0 || item.mark.is_rollout() || item.mark == Mark::Chance {
             return;
         }
         let label = (self.label)(index);
@@ -241,6 +277,38 @@ impl Picture<'_> {
         if self.camera.scale().x >= 90.0 && item.mark != Mark::Avoided {
             let beside = at + Vec2::new(radius * 1.3 + 3.0, 0.0);
             drawing.text(words::number(item.value.into()), beside, Anchor::Left, 11.0, self.palette.muted);
+        }
+    }
+
+    /// Leaves too small to see leave the tray in their mean colour.
+    fn draw_tray(&self, tray: &Tray, item: &Item, out: &mut Rendered, drawing: &mut Drawing) {
+        let own = tray.rect(item.point());
+        let [near, far] =
+            [own.origin(), Point::new(own.x1, own.y1)].map(|corner| self.camera.project(corner, self.viewport));
+        let (rect, [columns, rows]) = (Rect::from_points(near, far), tray.grid());
+        let pitch = Vec2::new(rect.width() / columns as f64, rect.height() / rows as f64);
+        let shows_leaves = pitch.x.min(pitch.y) >= 1.2 && pitch.x * pitch.y >= 2.5;
+        let fill = if shows_leaves { self.palette.panel } else { self.fill(item) };
+        drawing.rect(
+            rect.inflate(1.0, 1.0),
+            2.0,
+            fill,
+            Pen::new(if rect.width() > 5.0 { 1.0 } else { 0.0 }, self.palette.edge),
+        );
+        for (&slot, leaf) in tray.leaves.iter().map(|slot| (slot, &self.layout.items[*slot])).filter(|_| shows_leaves) {
+            let (at, radius) = (self.at(leaf), pitch.x.min(pitch.y) * 0.43);
+            if !self.is_on_screen(at, at) {
+                continue;
+            } else if radius >= 2.0 {
+                leaf.mark.draw(drawing, at, radius, [self.fill(leaf); 2], self.palette);
+            } else {
+                drawing.rect(Rect::from_center_size(at, (pitch * 0.9).to_size()), 0.0, self.fill(leaf), Pen::NONE);
+            }
+            out.spots.push((Spot::Node(slot), at, radius));
+        }
+        let count = words::count(tray.leaves.len());
+        if rect.width() >= 7.0 * count.len() as f64 {
+            drawing.text(count, Point::new(rect.center().x, rect.y1 + 8.0), Anchor::Middle, 10.0, self.palette.muted);
         }
     }
 

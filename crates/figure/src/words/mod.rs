@@ -1,10 +1,12 @@
 //! Numbers, labels and captions.
 
+mod chance;
 mod narrator;
 
+pub use chance::chance_rule;
 pub use narrator::Narrator;
 use plyscope_lab::{Game, Replay, Side, Status};
-use plyscope_search::{Formula, Pace};
+use plyscope_search::{Formula, Pace, Player};
 
 use crate::ValueScale;
 
@@ -15,6 +17,8 @@ pub fn number(value: f64) -> String {
         size if size.is_infinite() => value.to_string().replace("inf", "∞"),
         size if size >= 1e6 => format!("{value:.2e}"),
         size if size >= 100.0 => format!("{value:.1}"),
+        // Its sign takes the room of a digit.
+        _ if value <= -10.0 => format!("{value:.2}"),
         size if size < 5e-4 => "0".into(),
         _ => format!("{value:.3}"),
     };
@@ -31,6 +35,14 @@ pub fn short_number(value: f64) -> String {
     }
 }
 
+/// A value to four figures, however small it is.
+pub fn precise(value: f64) -> String {
+    let digits = if value == 0.0 { 0.0 } else { 3.0 - value.abs().log10().floor() };
+    let text = if digits > 7.0 { format!("{value:.2e}") } else { format!("{value:.*}", digits.max(0.0) as usize) };
+    let text = if digits > 0.0 && digits <= 7.0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    text.replace('-', "−")
+}
+
 /// A count with commas between its thousands.
 pub fn count(count: impl TryInto<u64>) -> String {
     let mut text = count.try_into().unwrap_or(u64::MAX).to_string();
@@ -44,6 +56,8 @@ pub fn count(count: impl TryInto<u64>) -> String {
 pub fn counted(how_many: impl TryInto<u64>, thing: &str) -> String {
     match count(how_many).as_str() {
         "1" => format!("1 {thing}"),
+        many if thing == "leaf" => format!("{many} leaves"),
+        many if thing == "child" => format!("{many} children"),
         many => format!("{many} {thing}{}", if thing.ends_with(['s', 'x']) { "es" } else { "s" }),
     }
 }
@@ -53,6 +67,7 @@ pub fn work_unit(pace: Pace) -> &'static str {
     match pace {
         Pace::Expansions => "expansion",
         Pace::RolloutMoves => "rollout move",
+        Pace::Leaves => "leaf",
     }
 }
 
@@ -61,6 +76,9 @@ pub fn formula(formula: Formula) -> String {
     match formula {
         Formula::Uct { c } => format!("UCT: value + {}·√(ln ΣN / N)", short_number(c)),
         Formula::Puct { c } => format!("PUCT: value + {}·P·√ΣN / (1 + N)", short_number(c)),
+        Formula::PuctFromMean { c } => {
+            format!("PUCT: value + {}·P·√ΣN / (1 + N), untried at the mean", short_number(c))
+        }
         Formula::Prior => "A draw from the prior P".into(),
         _ => "Greedy: the highest value".into(),
     }
@@ -91,7 +109,23 @@ pub enum Tone {
 
 /// What has just happened to `side`, whose tree is that of `replay`.
 pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
+    let (tree, players) = (replay.tree(), side.game.players());
+    let narrator = Narrator { tree, game: &side.game };
+    let moves_played = side.trace.ply_at(replay.position()) as usize + usize::from(tree.played.is_some());
     match (&side.status, replay.position() == side.trace.end(), replay.event()) {
+        (Status::Finished(ending), _, event) if ending.waits && moves_played == side.trace.plays().len() => {
+            let last =
+                event.filter(|_| tree.played.is_some()).map_or(String::new(), |event| narrator.tell(event) + " ");
+            (format!("{last}It is your move: click it on the world."), Tone::Final)
+        }
+        (Status::Finished(ending), true, _) if !players.is_empty() => {
+            let winner = side.game.seat() ^ u8::from(ending.total_reward < 0.0);
+            let result = match ending.total_reward.abs() {
+                0.0 => "A tie".into(),
+                margin => format!("{} wins by {}", seated(side, winner), short_number(margin)),
+            };
+            (format!("{result}, after {}.", counted(ending.moves, "move")), Tone::Final)
+        }
         (Status::Failed(cause), true, _) => (format!("Stopped: {cause}"), Tone::Trouble),
         (Status::Cut(_), true, _) => ("The recording ends here, before the episode does.".into(), Tone::Trouble),
         (Status::Finished(ending), true, _) => {
@@ -109,17 +143,28 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
                 tone,
             )
         }
-        (.., Some(event)) => (Narrator { tree: replay.tree(), game: &side.game }.tell(event), Tone::Plain),
+        (.., Some(event)) => (narrator.tell(event), Tone::Plain),
         _ => ("Starting…".into(), Tone::Plain),
+    }
+}
+
+/// A player of a game for two with whoever has that seat, as in `Black (MCTS 100×1)`.
+pub fn seated(side: &Side, player: Player) -> String {
+    let name = side.game.players().get(usize::from(player)).copied().unwrap_or_default();
+    match &side.run {
+        Ok(run) => format!("{name} ({})", run.playing(player != side.game.seat()).label),
+        Err(_) => name.into(),
     }
 }
 
 /// Where a search stands: its move and pass, and its work and size.
 pub fn standing(side: &Side, replay: &Replay) -> [String; 2] {
     let (tree, ply) = (replay.tree(), side.trace.ply_at(replay.position()));
+    let searcher =
+        if side.game.players().is_empty() { String::new() } else { format!(" by {}", seated(side, tree.agent)) };
     let size = if tree.is_summary { "root only".into() } else { counted(tree.nodes().len(), "node") };
     [
-        format!("Move {}, pass {}", ply + 1, count(tree.passes)),
+        format!("Move {}{searcher}, pass {}", ply + 1, count(tree.passes)),
         format!("{} · {size}", counted(tree.work, work_unit(tree.pace))),
     ]
 }
@@ -132,6 +177,10 @@ mod tests {
     fn numbers_read_well() {
         assert_eq!([999u32, 1_000, 123_456, 1_234_567].map(count), ["999", "1,000", "123,456", "1,234,567"]);
         assert_eq!([-0.0001, -1.5, 250.0, f64::INFINITY].map(number), ["0", "−1.500", "250.0", "∞"]);
+        assert_eq!(
+            [0.0, 200.0, 0.087_051, -1.25e-7, 12_345.6].map(precise),
+            ["0", "200", "0.08705", "−1.25e−7", "12346"]
+        );
         assert_eq!([0.0, 10.0, 0.25, 1e7].map(short_number), ["0", "10", "0.25", "1.00e7"]);
         assert_eq!([counted(1, "pass"), counted(2, "pass"), counted(0, "node")], ["1 pass", "2 passes", "0 nodes"]);
     }

@@ -25,8 +25,25 @@ impl Narrator<'_> {
     pub fn name(&self, node: usize) -> String {
         match self.tree.nodes()[node].depth {
             0 => "The root".into(),
-            depth => format!("Depth {depth}, after {}", self.action_to(node)),
+            depth if self.tree.is_chance(node) => format!("Chance after {}, depth {depth}", self.action_to(node)),
+            depth if self.tree.is_outcome(node) => {
+                format!("Child {} of {}, depth {depth}", count(self.ordinal(node)), self.action_to(node))
+            }
+            depth => {
+                let mover = self.tree.nodes()[node].parent().and_then(|parent| self.player_at(parent));
+                format!(
+                    "Depth {depth}, after {}{}",
+                    mover.map_or(String::new(), |mover| format!("{mover} ")),
+                    self.action_to(node)
+                )
+            }
         }
+    }
+
+    /// Who is to move at `node`, in a game for two.
+    pub fn player_at(&self, node: usize) -> Option<&'static str> {
+        let Turn::Player(player) = self.tree.nodes().get(node)?.turn? else { return None };
+        self.game.players().get(usize::from(player)).copied()
     }
 
     /// What is special about `node`, if anything is.
@@ -38,8 +55,17 @@ impl Narrator<'_> {
         }
         match (own.turn, tree.twins(node).count()) {
             _ if own.solved => Some("This state is solved.".into()),
-            (Some(Turn::Over), _) => Some("The game ends here.".into()),
-            (_, 0) => None,
+            (Some(Turn::Over), _) => {
+                let absorbed = self.outcome_remark(node);
+                Some(format!(
+                    "The game ends here.{}",
+                    absorbed.map_or(String::new(), |absorbed| format!(" {absorbed}"))
+                ))
+            }
+            (Some(Turn::Chance), _) => {
+                Some(format!("A chance node with {}.", counted(tree.children(node).count(), "child")))
+            }
+            (_, 0) => self.outcome_remark(node),
             (_, twins) => {
                 Some(format!("A transposition: it shares its statistics with {}.", counted(twins, "other node")))
             }
@@ -53,6 +79,9 @@ impl Narrator<'_> {
     fn place(&self, id: NodeId) -> String {
         match self.tree.slot(id).map(|node| self.tree.nodes()[node].depth) {
             Some(0) => "the root".into(),
+            Some(depth) if self.tree.slot(id).is_some_and(|slot| self.tree.is_chance(slot)) => {
+                format!("the chance node at depth {depth}")
+            }
             Some(depth) => format!("the node at depth {depth}"),
             None => format!("node {}", id.0),
         }
@@ -94,6 +123,14 @@ impl Narrator<'_> {
             ),
             Event::PassEnd => self.pass(),
             Event::Choose { action: Some(action), by } => self.choice(*action, *by),
+            Event::Chance(event) => self.tell_chance(event),
+            Event::Choose { action: None, by: Choice::Person } => "It is a person's move.".into(),
+            Event::Play(play) if !self.game.players().is_empty() => format!(
+                "{} played {}{}.",
+                self.player_at(0).unwrap_or_default(),
+                play.actions.first().map_or(String::new(), |&action| self.action_at(0, action)),
+                if play.by_hand { ", by hand" } else { "" }
+            ),
             Event::Choose { action: None, .. } => "There is no legal move.".into(),
             Event::Play(play) => format!(
                 "{} {}, for a reward of {}.",
@@ -120,6 +157,9 @@ impl Narrator<'_> {
             None => "no other move is allowed".into(),
             Some(_) if selection.formula == Formula::Prior => "it was drawn from the prior".into(),
             Some(_) if term.bonus.is_infinite() => "it has not been tried".into(),
+            Some(_) if selection.terms.iter().all(|term| term.visits == 0) => {
+                "nothing has been tried, and no prior is higher".into()
+            }
             Some((rival, other)) if other.total() == term.total() => {
                 format!("it tied with {} at {}", self.action_to(*rival), show(term))
             }
@@ -193,6 +233,7 @@ impl Narrator<'_> {
             (Choice::Visits, Some(child)) => {
                 format!("Chose {name}: it has the most visits, {}.", count(tree.stat(child).visits))
             }
+            (Choice::Prior, _) => format!("Chose {name}: nothing was tried, and no prior is higher."),
             _ => format!("Chose {name} by a random draw."),
         }
     }

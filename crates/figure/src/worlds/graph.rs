@@ -185,6 +185,10 @@ impl WorldView for GraphView {
         3.0
     }
 
+    fn has_crowds(&self) -> bool {
+        true
+    }
+
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
         let (frame, mut drawing, mut labels) = (self.frame(rect), Drawing::default(), Drawing::default());
         for (place, radius) in crowd_radii(shown) {

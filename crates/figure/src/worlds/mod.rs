@@ -1,21 +1,32 @@
 //! The pictures of the worlds. Each has a view, registered in [`view`].
 
+mod blackjack;
+mod go;
 mod graph;
+mod mrp;
+mod pendulum;
 mod sokoban;
+mod trap;
 
 use std::collections::BTreeMap;
 
-use kurbo::{Point, Rect};
-use plyscope_envs::{World, graph::GraphWorld, sokoban::SokobanWorld};
-use plyscope_lab::Stage;
-use plyscope_search::{Action, Tree};
+use kurbo::{Point, Rect, Vec2};
+use plyscope_envs::{
+    World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, mrp::MrpWorld, pendulum::Pendulum,
+    sokoban::SokobanWorld, trap::Trap,
+};
+use plyscope_lab::{Stage, exploit::ExploitWorld};
+use plyscope_search::{Action, Node, Tree};
 pub use sokoban::{BoardFrame, draw_rows};
 
 use crate::{
-    Colour, Drawing, Palette, Pen,
+    Anchor, Colour, Drawing, Palette, Pen,
     heat::{HeatScale, Heatmap},
     tree::LegendEntry,
 };
+
+/// The nodes that a world shows as dots are thinned to about this many.
+const MOST_DOTS: usize = 800;
 
 /// The legend of [`Shown::crowds`].
 pub const CROWDS_LEGEND: LegendEntry = LegendEntry {
@@ -46,6 +57,12 @@ pub fn view(stage: &Stage) -> Option<Box<dyn WorldView>> {
     Some(match stage.world.as_str() {
         SokobanWorld::NAME => Box::new(sokoban::SokobanView::new(SokobanWorld::from_setup(&stage.setup).ok()?)),
         GraphWorld::NAME => Box::new(graph::GraphView::new(GraphWorld::from_setup(&stage.setup).ok()?)),
+        MrpWorld::NAME => Box::new(mrp::MrpView::new(MrpWorld::from_setup(&stage.setup).ok()?)),
+        Blackjack::NAME => Box::new(blackjack::BlackjackView(Blackjack::from_setup(&stage.setup).ok()?)),
+        Trap::NAME => Box::new(trap::TrapView(Trap::from_setup(&stage.setup).ok()?)),
+        Pendulum::NAME => Box::new(pendulum::PendulumView(Pendulum::from_setup(&stage.setup).ok()?)),
+        GoWorld::NAME => Box::new(go::GoView(GoWorld::from_setup(&stage.setup).ok()?)),
+        ExploitWorld::NAME => Box::new(go::GoView(ExploitWorld::from_setup(&stage.setup).ok()?.go)),
         _ => return None,
     })
 }
@@ -68,7 +85,17 @@ pub struct Trail<'a> {
 impl<'a> Trail<'a> {
     /// The trail through the nodes in `slots`, as far as their states are known.
     pub fn through(tree: &'a Tree, slots: &[usize], colour: Colour, weight: f64) -> Self {
-        Self { states: slots.iter().map_while(|&slot| tree.state(slot)).collect(), colour, weight, is_rollout: false }
+        let states = slots.iter().filter(|&&slot| !tree.is_chance(slot)).map_while(|&slot| tree.state(slot));
+        Self { states: states.collect(), colour, weight, is_rollout: false }
+    }
+
+    fn draw(&self, points: Vec<Point>, drawing: &mut Drawing) {
+        let pen = Pen::new(1.0 + 2.0 * self.weight, self.colour);
+        match points.len() {
+            0 | 1 => {}
+            _ if self.is_rollout => drawing.dashes(points, pen),
+            _ => drawing.line(points, pen),
+        }
     }
 }
 
@@ -77,6 +104,10 @@ impl<'a> Trail<'a> {
 pub struct Shown<'a> {
     /// The encoded state.
     pub state: &'a [u8],
+    /// The states that led to it, oldest first. Of a long game these are the latest.
+    pub history: Vec<&'a [u8]>,
+    /// A tree, and the slot of its node that has this state.
+    pub search: Option<(&'a Tree, usize)>,
     /// The state that pieces glide from, and the share of the way that they have come.
     pub coming_from: Option<(&'a [u8], f64)>,
     /// A state to draw in outline where it differs: where the current pass has got to.
@@ -95,10 +126,54 @@ pub struct Shown<'a> {
     pub visible: Option<Rect>,
 }
 
+impl<'a> Shown<'a> {
+    /// The nodes that have states of their own, with those states, if the root is shown.
+    fn nodes(&self) -> impl Iterator<Item = (&'a Node, &'a [u8])> {
+        self.search.filter(|&(_, slot)| slot == 0).into_iter().flat_map(|(tree, _)| {
+            let slots = (1..tree.nodes().len()).filter(|&slot| !tree.is_chance(slot));
+            let thinning = 1 + slots.clone().count() / MOST_DOTS;
+            slots.step_by(thinning).filter_map(|slot| Some((&tree.nodes()[slot], tree.state(slot)?)))
+        })
+    }
+
+    /// Says from `at` on what the dots of [`Shown::nodes`] are, if there are any.
+    fn note_dots(&self, at: Point, drawing: &mut Drawing, palette: &Palette) {
+        if self.nodes().next().is_some() {
+            drawing.circle(at + Vec2::new(3.0, 0.0), 1.6, palette.ink, Pen::NONE);
+            drawing.text("in the tree", at + Vec2::new(9.0, 0.0), Anchor::Left, 10.0, palette.muted);
+        }
+    }
+
+    /// The way that the game has come.
+    fn played_trail(&self, palette: &Palette) -> Trail<'a> {
+        Trail {
+            states: [&self.history[..], &[self.state]].concat(),
+            colour: palette.edge,
+            weight: 0.2,
+            is_rollout: false,
+        }
+    }
+}
+
 /// Draws the states of one episode, and links them to places on the screen.
 pub trait WorldView: Send + Sync {
     /// The width that suits it, as a multiple of the height.
     fn aspect(&self) -> f64;
+
+    /// Whether it holds numbers, and so needs more room than a tree's companion usually gets.
+    fn needs_room(&self) -> bool {
+        false
+    }
+
+    /// Whether it draws [`Shown::crowds`].
+    fn has_crowds(&self) -> bool {
+        false
+    }
+
+    /// Whether it draws [`Shown::hazards`].
+    fn has_hazards(&self) -> bool {
+        false
+    }
 
     /// The picture, within `rect`.
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing;
@@ -113,7 +188,19 @@ pub trait WorldView: Send + Sync {
     fn describe(&self, place: Place) -> String;
 
     /// The action that heads from `state` straight for `place`.
-    fn action_towards(&self, state: &[u8], place: Place) -> Option<Action>;
+    fn action_towards(&self, _state: &[u8], _place: Place) -> Option<Action> {
+        None
+    }
+
+    /// Whether a place stands for all the states near it.
+    fn is_continuous(&self) -> bool {
+        false
+    }
+
+    /// What tells `state` from the other outcomes of a move in `before`, in a few characters.
+    fn brief(&self, _before: &[u8], _state: &[u8]) -> String {
+        String::new()
+    }
 
     /// One or two letters for a node that `action` leads to.
     fn label(&self, action: Action, state: Option<&[u8]>) -> String;
@@ -121,7 +208,10 @@ pub trait WorldView: Send + Sync {
     /// The slots of the nodes that stand at `place`, without those that are ruled out.
     fn nodes_at(&self, tree: &Tree, place: Place) -> Vec<usize> {
         let stands_there = |&slot: &usize| tree.state(slot).and_then(|state| self.place_of(state)) == Some(place);
-        (0..tree.nodes().len()).filter(|&slot| !tree.is_avoided(slot)).filter(stands_there).collect()
+        (0..tree.nodes().len())
+            .filter(|&slot| !tree.is_avoided(slot) && !tree.is_chance(slot))
+            .filter(stands_there)
+            .collect()
     }
 
     /// How many expanded nodes stand at each place.

@@ -32,7 +32,7 @@ pub fn estimator<W: World>(
     discount: f64,
 ) -> Result<Box<dyn Estimator<W::Env>>, SearchError> {
     let design = &model.design;
-    if model.world != W::NAME {
+    if model.world != W::NETWORK {
         return Err(unfit(model, &format!("it is made for `{}`, and this is `{}`", model.world, W::NAME)));
     }
     let encoder = W::encoder(env, sight(design), design.input).map_err(|cause| unfit(model, &cause.0))?;
@@ -128,7 +128,11 @@ impl<E: Environment> Cached<E> {
         } else {
             return Err(unfit(&self.model, "it has no head for values"));
         }
-        Ok(best.unwrap_or(0.0))
+        Ok(best.map_or(0.0, |best| self.as_value(env, state, best)))
+    }
+
+    fn as_value(&self, env: &E, state: &E::State, output: f64) -> f64 {
+        output * self.model.value_scale + self.encoder.offset(env, state)
     }
 }
 
@@ -149,12 +153,23 @@ impl<E: Environment> Estimator<E> for Cached<E> {
         rng: &mut Rng,
     ) -> Result<Vec<f64>, SearchError> {
         match self.actions.clone() {
-            Some(head) => self.by_action(env, state, actions, &head),
+            Some(head) => {
+                let outputs = self.by_action(env, state, actions, &head)?;
+                Ok(outputs.into_iter().map(|output| self.as_value(env, state, output)).collect())
+            }
             None => look_ahead(self, env, state, actions, discount, rng),
         }
     }
 
     fn logits(&mut self, env: &E, state: &E::State, actions: &[Action]) -> Result<Option<Vec<f64>>, SearchError> {
         self.policy.clone().map(|head| self.by_action(env, state, actions, &head)).transpose()
+    }
+
+    fn hidden(&mut self, env: &E, state: &E::State, units: &mut Vec<f32>) -> Result<(), SearchError> {
+        self.inputs.clear();
+        self.inputs.resize(self.model.design.inputs(), 0.0);
+        self.encoder.encode(env, state, &mut self.inputs);
+        self.model.forward.hidden(&self.inputs, units);
+        Ok(())
     }
 }

@@ -37,12 +37,19 @@ pub mod heads {
 pub trait Forward: Send + Sync {
     /// Appends the outputs for each state in `inputs`.
     fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) -> Result<(), SearchError>;
+
+    /// Appends what the last hidden layer holds for one state.
+    fn hidden(&self, input: &[f32], units: &mut Vec<f32>);
 }
 
 impl Forward for Network {
     fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) -> Result<(), SearchError> {
         Network::run(self, inputs, outputs);
         Ok(())
+    }
+
+    fn hidden(&self, input: &[f32], units: &mut Vec<f32>) {
+        Network::hidden(self, input, units);
     }
 }
 
@@ -57,6 +64,8 @@ pub struct Model {
     pub discount: Option<f64>,
     /// What the delays of macro moves are multiplied by.
     pub(crate) caution: f64,
+    /// What its values are multiplied by.
+    pub(crate) value_scale: f64,
     pub(crate) world: String,
     pub(crate) design: Design,
     pub(crate) forward: Box<dyn Forward>,
@@ -122,6 +131,7 @@ impl Model {
             hash: String::new(),
             discount: weights.notes.get("gamma").and_then(|gamma| gamma.as_f64()),
             caution: weights.notes.get("caution").and_then(|caution| caution.as_f64()).unwrap_or(1.0),
+            value_scale: weights.notes.get("value_scale").and_then(|scale| scale.as_f64()).unwrap_or(1.0),
             world: world.ok_or_else(|| Error::Input(format!("{name}: its metadata names no `world`")))?.to_owned(),
             design: weights.design.clone(),
             forward: Box::new(network),

@@ -1,6 +1,6 @@
 //! Cuts a stream of events down to its trajectory. It needs only the tree, so it serves any planner.
 
-use plyscope_search::{Begin, Event, NewNode, NodeId, Outcome, StatLink, Summary, Tree};
+use plyscope_search::{Begin, Event, NewNode, NodeId, Outcome, StatLink, Summary, Tree, Turn};
 
 use crate::Error;
 
@@ -29,7 +29,7 @@ impl Summariser {
         let describe = |(id, &slot): (u32, &usize)| {
             let (node, stat) = (&tree.nodes()[slot], tree.stat(slot));
             let outcome = node.turn.zip(tree.state(slot)).map(|(turn, state)| Outcome {
-                state: state.into(),
+                state: if turn == Turn::Chance { Default::default() } else { state.into() },
                 reward: node.reward,
                 turn,
                 solved: node.solved,

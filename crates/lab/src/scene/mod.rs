@@ -13,7 +13,7 @@ use plyscope_envs::{
     sokoban::{Board, read_collection},
     text,
 };
-use plyscope_search::params::{Spec, find};
+use plyscope_search::params::{ParamError, Spec, find};
 
 use crate::{
     Error, HeatLayer, Run,
@@ -42,9 +42,12 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = files::bundle![
     "plateau",
     "decoys",
     "large-tree",
-    "sokoban-net",
-    "sokoban-small"
+    "sokoban-net", "sokoban-small", "voronoi", "trap", "trap-blind", "mrp", "blackjack", "pendulum",
+    "pendulum-endless", "pendulum-alphazero", "go", "go-play", "go-exploit"
 ];
+
+/// The headings that the bundled scenes stand under, each with the name of its first.
+pub const SCENE_SHELVES: &[(&str, &str)] = &[("Shoot Tree Search", "mcts-vs-sts"), ("Chance and Go", "voronoi")];
 
 /// A move that a person plays in a planner's place. The planner still searches before it, and goes on after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,6 +72,8 @@ pub struct Scene {
     pub env: Spec,
     /// The planners: one, or two to compare.
     pub planners: Vec<Spec>,
+    /// In a game for two, whom each planner plays against. Without one it plays both seats.
+    pub opponent: Option<Spec>,
     /// The seed of all randomness.
     pub seed: u64,
     /// The episode that it starts with, which in a collection is the level's number.
@@ -89,6 +94,7 @@ impl Scene {
             about: String::new(),
             env,
             planners,
+            opponent: None,
             seed: 0,
             episode: 0,
             by_hand: Vec::new(),
@@ -188,6 +194,17 @@ impl Scene {
         scene.text()
     }
 
+    /// An untitled scene in another world. The planners keep their budgets, and take that world's defaults for all else.
+    pub fn moved_to(&self, world: &str) -> Self {
+        let moved = |planner: &Spec| {
+            let mut kept = Spec::new(&planner.name);
+            let carries_over = |(key, _): &(&str, _)| ["passes", "horizon", "time_ms", "chance"].contains(key);
+            planner.values().filter(carries_over).for_each(|(key, value)| kept.set(key, value.clone()));
+            kept
+        };
+        Self::new(Spec::new(world), self.planners.iter().map(moved).collect())
+    }
+
     /// Takes out planner `side` with its moves by hand, unless it is the only one.
     pub fn remove_side(&mut self, side: usize) {
         if self.planners.len() > side.max(1) {
@@ -209,9 +226,11 @@ impl Scene {
 
     pub(crate) fn rewrite_paths(&mut self, mut rewrite: impl FnMut(&Path) -> PathBuf) -> Result<(), Error> {
         let planners = (0..self.planners.len()).map(|side| self.planner_form(side));
-        let forms: Vec<_> =
-            [self.env_form()].into_iter().chain(planners).chain([self.training_form()]).collect::<Result<_, _>>()?;
-        let specs = [&mut self.env].into_iter().chain(&mut self.planners).chain(&mut self.training);
+        let opponent = self.opponent.iter().map(|spec| self.form_of(spec));
+        let forms = [self.env_form()].into_iter().chain(planners).chain(opponent).chain([self.training_form()]);
+        let forms: Vec<_> = forms.collect::<Result<_, _>>()?;
+        let specs =
+            [&mut self.env].into_iter().chain(&mut self.planners).chain(&mut self.opponent).chain(&mut self.training);
         for (spec, form) in specs.zip(forms) {
             for (param, (key, value)) in form.params.iter().zip(form.spec.values()) {
                 let file = value.to_string();
@@ -235,7 +254,16 @@ impl Scene {
     /// The parameters of planner `side` with their values.
     pub fn planner_form(&self, side: usize) -> Result<Form, Error> {
         let spec = self.planners.get(side).ok_or_else(|| Error::Input(format!("the scene has no planner {side}")))?;
-        Ok(PlannerKind::named(&spec.name)?.form(spec, Some(WorldKind::named(&self.env.name)?))?)
+        self.form_of(spec)
+    }
+
+    /// The parameters of any planner in the scene's world, with their values.
+    pub fn form_of(&self, planner: &Spec) -> Result<Form, Error> {
+        let world = WorldKind::named(&self.env.name)?;
+        let mut form = PlannerKind::named(&planner.name)?.form(planner, Some(world))?;
+        form.foreign = world.idle_planner_keys(&self.env);
+        form.idle.extend(&form.foreign);
+        Ok(form)
     }
 
     /// How each planner plays the scene's episode.
@@ -245,27 +273,39 @@ impl Scene {
 
     /// How planner `side` plays the scene's episode.
     pub fn run(&self, side: usize) -> Result<Run, Error> {
-        let Form { spec: planner, idle, .. } = self.planner_form(side)?;
-        let label_of = |spec: &Spec| PlannerKind::named(&spec.name).map(|kind| kind.label(spec));
-        let mut label = label_of(&planner)?;
-        // Two planners with one heading are told apart by the first setting in which they differ.
-        if let Some(other) = (0..self.planners.len()).find(|&other| other != side) {
-            let other = self.planner_form(other)?.spec;
-            let differing = planner.values().find(|(key, value)| other.get(key) != Some(value) && !idle.contains(key));
-            if let (Some((key, value)), true) = (differing, label_of(&other)? == label) {
+        let (form, other) = (self.planner_form(side)?, (0..self.planners.len()).find(|&other| other != side));
+        let mut run = self.run_of(&form, other.map(|other| self.planner_form(other)).transpose()?.as_ref())?;
+        run.by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
+        if let Some(opponent) = &self.opponent {
+            if WorldKind::named(&self.env.name)?.players.is_empty() {
+                return Err(ParamError(format!("`{}` has one player, so it takes no opponent", self.env.name)).into());
+            }
+            let opponent = self.run_of(&self.form_of(opponent)?, Some(&form))?;
+            run.opponent = Some(Box::new(opponent));
+        }
+        Ok(run)
+    }
+
+    /// Two planners with one heading are told apart by the first setting in which they differ.
+    pub(crate) fn run_of(&self, form: &Form, beside: Option<&Form>) -> Result<Run, Error> {
+        let label_of = |form: &Form| PlannerKind::named(&form.spec.name).map(|kind| kind.label(form));
+        let (mut label, world) = (label_of(form)?, WorldKind::named(&self.env.name)?);
+        if let Some(other) = beside {
+            let differing =
+                form.spec.values().find(|(key, value)| other.spec.get(key) != Some(value) && !form.idle.contains(key));
+            if let (Some((key, value)), true) = (differing, label_of(other)? == label) {
                 label = format!("{label}, {key}={}", network::short_name(&value.to_string()));
             }
         }
-        let by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
-        let (world, estimate) =
-            (WorldKind::named(&self.env.name)?.name, (PlannerKind::named(&planner.name)?.estimate)(&planner));
         Ok(Run {
-            planner,
+            planner: form.spec.clone(),
             label,
-            by_hand,
+            opponent: None,
+            by_hand: Vec::new(),
             most_moves: u32::MAX,
-            world,
-            estimate,
+            world: world.network,
+            bundled_network: (world.bundled_network)(&self.env),
+            estimate: (PlannerKind::named(&form.spec.name)?.estimate)(&form.spec),
             model: Arc::default(),
             recorded_hash: None,
         })

@@ -13,7 +13,7 @@ use crate::{
 };
 
 const FIELDS: &[&str] =
-    &["version", "title", "about", "env", "planners", "seed", "episode", "by_hand", "heatmap", "training"];
+    &["version", "title", "about", "env", "planners", "opponent", "seed", "episode", "by_hand", "heatmap", "training"];
 
 pub fn looks_like_scene(text: &str) -> bool {
     ["(", "Scene", "//", "/*", "#!["].iter().any(|opening| text.trim_start().starts_with(opening))
@@ -114,6 +114,7 @@ reader! {
                 "about" => scene.about = map.next_value()?,
                 "env" => scene.env = map.next_value_seed(SpecReader::World)?,
                 "planners" => scene.planners = map.next_value_seed(PlannersReader)?,
+                "opponent" => scene.opponent = Some(map.next_value_seed(SpecReader::Planner)?),
                 "seed" => scene.seed = map.next_value()?,
                 "episode" => scene.episode = map.next_value()?,
                 "heatmap" => {
@@ -195,7 +196,9 @@ reader! {
 
     fn visit_enum<A: EnumAccess<'de>>(self, input: A) -> Result<Spec, A::Error> {
         let (form, fields) = input.variant_seed(Name(&|name| match self {
-            Self::World => WorldKind::named(name)?.form(&Spec::default()),
+            Self::World => WorldKind::named(name)
+                .map_err(|error| ParamError(error.0.replace("go-exploit", "go_exploit")))?
+                .form(&Spec::default()),
             Self::Planner => PlannerKind::named(name)
                 .map_err(|error| ParamError(error.0.replace("-shooting", "_shooting")))?
                 .form(&Spec::default(), None),

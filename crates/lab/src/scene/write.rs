@@ -28,6 +28,9 @@ pub fn scene(scene: &Scene) -> Result<String, Error> {
         ("heatmap", ron(&scene.heatmap.to_value())?),
     ];
     let mut text = fields.map(|(name, value)| format!("    {name}: {value},\n")).concat();
+    if let Some(opponent) = &scene.opponent {
+        text += &format!("    opponent: {},\n", spec(&scene.form_of(opponent)?.spec, "    ")?);
+    }
     if scene.training.is_some() {
         let mut settings = scene.training_form()?.spec;
         settings.name.clear();

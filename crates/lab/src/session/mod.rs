@@ -31,16 +31,19 @@ pub type Waker = Arc<dyn Fn() + Send + Sync>;
 pub struct Ending {
     /// The moves played.
     pub moves: u32,
-    /// The sum of the rewards, undiscounted.
+    /// The sum of the rewards of the planner's seat, undiscounted.
     #[serde(rename = "return")]
     pub total_reward: f64,
     /// Whether it ended in a solved state.
     pub solved: bool,
+    /// Whether it has only stopped, because it is a person's turn.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub waits: bool,
 }
 
 impl Ending {
     pub(crate) fn of(episode: &Episode) -> Self {
-        Self { moves: episode.moves, total_reward: episode.total_reward, solved: episode.solved }
+        Self { moves: episode.moves, total_reward: episode.total_reward, solved: episode.solved, waits: episode.waits }
     }
 }
 

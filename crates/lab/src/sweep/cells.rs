@@ -28,6 +28,8 @@ pub struct Cell {
     pub trains: bool,
     /// A published result to compare with, or nothing.
     pub published: String,
+    /// Whether the others are set against it.
+    pub is_baseline: bool,
 }
 
 impl Cell {
@@ -146,6 +148,13 @@ impl Sweep {
             };
             cells.extend(self.cells_of(grid).map_err(in_grid)?);
         }
+        if !self.baseline.is_empty() && cells.iter().filter(|cell| cell.is_baseline).count() != 1 {
+            let file = self.source.as_deref().unwrap_or("the sweep");
+            return Err(Error::Input(format!(
+                "{file}: `baseline` must name one grid that has one combination, and `{}` does not",
+                self.baseline
+            )));
+        }
         let episodes: u64 =
             cells.iter().map(|cell| u64::from(cell.episodes) * u64::from(cell.seeds)).fold(0, u64::saturating_add);
         if episodes > MOST_EPISODES {
@@ -179,13 +188,22 @@ impl Sweep {
             ))
             .into());
         }
-        let scene = self.scene_of(grid)?;
+        let (scene, is_baseline) = (self.scene_of(grid)?, !self.baseline.is_empty() && grid.name == self.baseline);
         let cell = |index: usize| {
             let published = grid.published.get(index).cloned().unwrap_or_default();
             let (scene, trains, episodes, seeds) =
                 (scene.clone(), !grid.train.is_empty(), grid.episodes.unwrap_or(0), grid.seeds);
             let (mut cell, mut rest) = (
-                Cell { grid: grid.name.clone(), settings: Vec::new(), scene, episodes, seeds, trains, published },
+                Cell {
+                    grid: grid.name.clone(),
+                    settings: Vec::new(),
+                    scene,
+                    episodes,
+                    seeds,
+                    trains,
+                    published,
+                    is_baseline,
+                },
                 index,
             );
             for axis in &axes {
@@ -241,6 +259,9 @@ impl Sweep {
             if !text.is_empty() {
                 *spec = text.parse()?;
             }
+        }
+        if !grid.opponent.is_empty() {
+            scene.opponent = Some(grid.opponent.parse()?);
         }
         if grid.train.is_empty() {
             scene.training = None

@@ -18,7 +18,10 @@ use crate::{Error, files};
 const VERSION: u32 = 1;
 
 /// The name and text of each sweep inside the program.
-pub const BUNDLED_SWEEPS: &[(&str, &str)] = files::bundle!["sweeps/": "table-4", "figure-4"];
+pub const BUNDLED_SWEEPS: &[(&str, &str)] = files::bundle!["sweeps/":
+    "table-4", "figure-4", "refining-2", "refining-3", "refining-4", "refining-5", "refining-18", "refining-19",
+    "refining-20"
+];
 
 /// Grids that are run and reported together.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,6 +37,8 @@ pub struct Sweep {
     pub files: BTreeMap<String, String>,
     /// The grids.
     pub grids: Vec<Grid>,
+    /// The name of a grid with one combination. The others' returns are set against its own, episode by episode.
+    pub baseline: String,
     /// The folder that relative paths start at.
     #[serde(skip)]
     folder: std::path::PathBuf,
@@ -55,6 +60,8 @@ pub struct Grid {
     pub env: String,
     /// The planner as a spec, in place of the scene's.
     pub planner: String,
+    /// The opponent in a game for two as a spec, in place of the scene's.
+    pub opponent: String,
     /// If it is not empty, each setting trains a network first, with these settings over the scene's.
     pub train: String,
     /// The axes. One is `KEY=A,B,C`, or lists of settings with `;` between them.
@@ -71,12 +78,13 @@ pub struct Grid {
 
 impl Default for Grid {
     fn default() -> Self {
-        let [name, scene, env, planner, train] = Default::default();
+        let [name, scene, env, planner, opponent, train] = Default::default();
         Self {
             name,
             scene,
             env,
             planner,
+            opponent,
             train,
             vary: Vec::new(),
             episodes: None,

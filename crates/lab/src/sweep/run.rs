@@ -39,8 +39,8 @@ pub enum Progress<'a> {
 pub(super) struct Row {
     id: String,
     setting: String,
-    seed: u64,
-    episode: u32,
+    pub seed: u64,
+    pub episode: u32,
     #[serde(rename = "return")]
     pub total_reward: f64,
     moves: u32,
@@ -51,6 +51,10 @@ pub(super) struct Row {
     pub nodes: Option<u64>,
     pub states: Option<u64>,
     pub seconds: f64,
+    /// Where a search only predicts, the episode is that one search: its error, and its outcomes on the first two levels.
+    pub error: Option<f64>,
+    pub level_one: Option<u32>,
+    pub level_two: Option<u32>,
 }
 
 /// Spreadsheets save `true` as `TRUE`.
@@ -115,10 +119,16 @@ pub fn run(
         trials.push(seeded_scenes(cell).enumerate().map(trial).collect::<Result<Vec<_>, Error>>()?);
     }
     let rows = play(cells, &trials, earlier, &path, progress)?;
-    let outcome = |((cell, trials), runs): ((&Cell, &Vec<Trial>), _)| {
+    let rows_of = |cell: &Cell, trials: &[Trial]| -> Vec<Vec<&Row>> {
         let of_trial =
             |trial: &Trial| (0..cell.episodes).filter_map(|episode| rows.get(&(trial.id.clone(), episode))).collect();
-        Outcome::new(cell.clone(), &trials.iter().map(of_trial).collect::<Vec<_>>(), runs)
+        trials.iter().map(of_trial).collect()
+    };
+    let baseline =
+        cells.iter().zip(&trials).filter(|(cell, _)| cell.is_baseline).flat_map(|(cell, trials)| rows_of(cell, trials));
+    let baseline = baseline.flatten().map(|row| ((row.seed, row.episode), row.total_reward)).collect();
+    let outcome = |((cell, trials), runs): ((&Cell, &Vec<Trial>), _)| {
+        Outcome::new(cell.clone(), &rows_of(cell, trials), &baseline, runs)
     };
     Ok(cells.iter().zip(&trials).zip(runs).map(outcome).collect())
 }
@@ -138,7 +148,9 @@ fn check(cells: &[Cell], venues: &[Venue]) -> Result<BTreeSet<String>, Error> {
         }
         if let (false, Ok(game)) = (cell.trains, venue.game(cell.scene.seed, 0)) {
             let run = Run { most_moves: 0, ..cell.scene.run(0)? };
-            game.play(&run).map_err(|cause| Error::Input(format!("{}: {cause}", cell.label())))?;
+            run.needs_nobody()
+                .and_then(|()| game.play(&run))
+                .map_err(|cause| Error::Input(format!("{}: {cause}", cell.label())))?;
             warnings.extend(run.caveat());
         }
     }
@@ -171,8 +183,12 @@ fn play(
         match trial.venue.game(trial.seed, episode) {
             Err(cause) => progress(Progress::Warning(&format!("{place} is skipped: {cause}"))),
             Ok(game) => {
-                let played = game.play(&trial.run).map_err(|cause| Error::Input(format!("{place}: {cause}")))?;
+                let run = Run { most_moves: if game.traits().prediction { 1 } else { u32::MAX }, ..trial.run.clone() };
+                let played = game.play(&run).map_err(|cause| Error::Input(format!("{place}: {cause}")))?;
                 let effort = played.effort_to_solve;
+                let level = |depth: usize| {
+                    played.error.map(|_| played.last_decision.outcomes_by_depth.get(depth).copied().unwrap_or(0))
+                };
                 let row = Row {
                     id: id.clone(),
                     setting: files::spreadsheet_text(&cell.label()).replace(['\n', '\r'], " "),
@@ -185,6 +201,9 @@ fn play(
                     nodes: effort.map(|effort| effort.expansions),
                     states: effort.map(|effort| effort.states),
                     seconds: played.time.as_secs_f64(),
+                    error: played.error,
+                    level_one: level(0),
+                    level_two: level(1),
                 };
                 let (file, rows) = &mut *store.lock().unwrap_or_else(PoisonError::into_inner);
                 file.write_all(&table::encode(&[&row], rows.is_empty())?).map_err(failure)?;

@@ -1,5 +1,7 @@
 //! A cell's episodes as means with intervals.
 
+use std::collections::HashMap;
+
 use super::{Cell, run::Row};
 use crate::{Error, eval::Measure, files::spreadsheet_text, table, training::RunFolder};
 
@@ -15,6 +17,14 @@ pub struct Outcome {
     pub solved_rate: Option<Measure>,
     /// The sum of the rewards.
     pub mean_return: Option<Measure>,
+    /// The return less the baseline's in the same episode, if the sweep has one.
+    pub mean_gain: Option<Measure>,
+    /// Where a search only predicts, its distance from the true value.
+    pub mean_error: Option<Measure>,
+    /// Its outcomes at depth 1.
+    pub mean_level_one: Option<Measure>,
+    /// Its outcomes at depth 2.
+    pub mean_level_two: Option<Measure>,
     /// Passes.
     pub mean_passes: Option<Measure>,
     /// Expansions.
@@ -28,8 +38,13 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn new(cell: Cell, seeds: &[Vec<&Row>], runs: Vec<RunFolder>) -> Self {
-        let measure = |of: fn(&Row) -> Option<f64>, over: fn(&[f64]) -> Option<Measure>| {
+    pub(super) fn new(
+        cell: Cell,
+        seeds: &[Vec<&Row>],
+        baseline: &HashMap<(u64, u32), f64>,
+        runs: Vec<RunFolder>,
+    ) -> Self {
+        let measure = |of: &dyn Fn(&Row) -> Option<f64>, over: fn(&[f64]) -> Option<Measure>| {
             let samples: Vec<Vec<f64>> =
                 seeds.iter().map(|rows| rows.iter().filter_map(|row| of(row)).collect()).collect();
             let means: Vec<_> = samples.iter().filter_map(|samples| Some(over(samples)?.value)).collect();
@@ -38,16 +53,20 @@ impl Outcome {
             let interval = pooled.interval.into_iter().chain(between).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
             Some(Measure { interval, ..pooled })
         };
-        let rate =
-            |hits: &[f64]| Measure::rate(hits.iter().sum::<f64>() as usize, hits.len()).filter(|_| !hits.is_empty());
+        let rate = |hits: &[f64]| Measure::rate(hits.iter().sum::<f64>() as usize, hits.len());
         let work = |of| measure(of, Measure::mean).map(|mean| mean.within(0.0, f64::INFINITY));
         Self {
             episodes: seeds.iter().map(Vec::len).sum(),
-            solved_rate: measure(|row| row.solved.map(f64::from), rate).map(|rate| rate.within(0.0, 1.0)),
-            mean_return: measure(|row| Some(row.total_reward), Measure::mean),
-            mean_passes: work(|row| Some(row.passes? as f64)),
-            mean_nodes: work(|row| Some(row.nodes? as f64)),
-            mean_states: work(|row| Some(row.states? as f64)),
+            solved_rate: measure(&|row| row.solved.map(f64::from), rate).map(|rate| rate.within(0.0, 1.0)),
+            mean_return: measure(&|row| row.error.is_none().then_some(row.total_reward), Measure::mean),
+            mean_gain: measure(&|row| Some(row.total_reward - baseline.get(&(row.seed, row.episode))?), Measure::mean)
+                .filter(|_| !cell.is_baseline),
+            mean_error: work(&|row| row.error),
+            mean_level_one: work(&|row| row.level_one.map(f64::from)),
+            mean_level_two: work(&|row| row.level_two.map(f64::from)),
+            mean_passes: work(&|row| Some(row.passes? as f64)),
+            mean_nodes: work(&|row| Some(row.nodes? as f64)),
+            mean_states: work(&|row| Some(row.states? as f64)),
             seconds: seeds.iter().flatten().map(|row| row.seconds).sum(),
             cell,
             runs,
@@ -55,13 +74,17 @@ impl Outcome {
     }
 
     /// Each measure with the name that it has in JSON and CSV.
-    pub fn measures(&self) -> [(&'static str, Option<Measure>); 5] {
+    pub fn measures(&self) -> [(&'static str, Option<Measure>); 9] {
         [
             ("solved_rate", self.solved_rate),
             ("mean_return", self.mean_return),
             ("mean_passes", self.mean_passes),
             ("mean_nodes", self.mean_nodes),
             ("mean_states", self.mean_states),
+            ("mean_gain", self.mean_gain),
+            ("mean_error", self.mean_error),
+            ("mean_level_one", self.mean_level_one),
+            ("mean_level_two", self.mean_level_two),
         ]
     }
 }

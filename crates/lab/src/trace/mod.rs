@@ -178,6 +178,19 @@ impl Trace {
         Ok(())
     }
 
+    /// The position after the first event within `span` that `is_wanted`, or with `backwards` after the last.
+    pub fn find(&self, span: Range<usize>, backwards: bool, is_wanted: impl Fn(&Event) -> bool) -> Option<usize> {
+        let from = |position| self.chunks.partition_point(|(start, _)| *start <= position);
+        let mut chunks = self.chunks.get(from(span.start).saturating_sub(1)..from(span.end))?.iter();
+        let search = |(start, chunk): &(usize, Stored<[u8]>)| {
+            let mut events = Vec::new();
+            chunk.decode(&mut events).ok()?;
+            let mut found = (*start..).zip(&events).filter(|(at, event)| span.contains(at) && is_wanted(event));
+            (if backwards { found.last() } else { found.next() }).map(|(at, _)| at + 1)
+        };
+        if backwards { chunks.rev().find_map(search) } else { chunks.find_map(search) }
+    }
+
     /// Whether this stretch, which comes from a file, is in order and can follow the beat `last`.
     pub(crate) fn follows(&self, last: Option<Beat>) -> bool {
         let (after, beats) = (last.map_or(0, |beat| beat.end), last.iter().chain(&self.beats));

@@ -6,14 +6,15 @@ use plyscope_envs::{Sight, Symmetry};
 use plyscope_nets::{Design, Weights};
 use plyscope_search::{
     Estimate, SearchError,
-    params::{ParamError, Params},
+    params::{ParamError, Params, Spec},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 
-use super::{Head, Lesson, Settings, Start};
+use super::{Head, Lesson, Settings, Start, Target};
 use crate::{
     Error, Run, Scene, Venue,
+    catalog::PERSON,
     eval::Evaluation,
     files,
     network::{Forward, Model, heads, weights_path},
@@ -36,8 +37,13 @@ pub struct Course {
     pub seed: u64,
     /// A hash of what its validation scores depend on. Scores with different ones cannot be compared.
     pub yardstick: String,
+    /// Whether its world has solved states.
+    pub is_puzzle: bool,
     pub(super) discount: f64,
+    /// How self-play is played.
     pub(super) run: Run,
+    /// How validation is played.
+    trial: Run,
     venue: Venue,
 }
 
@@ -68,7 +74,21 @@ impl Course {
         let mut scene = scene.clone();
         scene.by_hand.clear();
         scene.use_value(0, "net");
-        let (run, venue) = (scene.run(0)?, Venue::open(&scene.env)?);
+        scene.opponent.take_if(|opponent| opponent.name == PERSON);
+        let (trial, venue, mut form) = (scene.run(0)?, Venue::open(&scene.env)?, scene.planner_form(0)?);
+        let changes = format!("{}:{}", form.spec.name, settings.self_play)
+            .parse::<Spec>()
+            .and_then(|spec| spec.checked(&form.params));
+        for (key, value) in changes.map_err(|cause| ParamError(format!("`self_play`: {cause}")))?.values() {
+            form.spec.set(key, value.clone());
+        }
+        let run = scene.run_of(&form, None)?;
+        // A first level that is broken is Sokoban's.
+        let traits = venue.game(scene.seed, 0).map(|game| game.traits());
+        let (has_chance, is_puzzle) = traits.map_or((false, true), |traits| (traits.chance, traits.puzzle));
+        if settings.target == Target::Exact && has_chance {
+            return Err(ParamError("`target=exact` is for worlds without chance".into()).into());
+        }
         let layout = venue.layout(if settings.head == Head::Macros { Sight::Macros } else { Sight::State })?;
         let head = |name: &str, outputs, per_cell| plyscope_nets::Head { name: name.into(), outputs, per_cell };
         let mut heads = match settings.head {
@@ -83,13 +103,17 @@ impl Course {
         let discount = run.estimate.as_ref().map_or(0.99, |(_, discount)| *discount);
         let measured = (
             scene.env_form()?.spec.to_string(),
-            run.planner.to_string(),
+            [Some(&trial), trial.opponent.as_deref()]
+                .into_iter()
+                .flatten()
+                .map(|run| run.planner.to_string())
+                .collect::<String>(),
             scene.seed,
             settings.validation,
             settings.caution,
         );
         let yardstick = files::hash(format!("{measured:?}").as_bytes());
-        Ok(Self { settings, design, symmetries, yardstick, seed: scene.seed, discount, run, venue })
+        Ok(Self { settings, design, symmetries, yardstick, seed: scene.seed, is_puzzle, discount, run, trial, venue })
     }
 
     /// What a file of its weights must say besides the design.
@@ -97,7 +121,12 @@ impl Course {
         let mut notes =
             Map::from_iter([("world".into(), self.run.world.into()), ("gamma".into(), self.discount.into())]);
         notes.extend((self.settings.head == Head::Macros).then(|| ("caution".into(), self.settings.caution.into())));
+        notes.extend((self.value_scale() != 1.0).then(|| ("value_scale".into(), self.value_scale().into())));
         notes
+    }
+
+    pub(super) fn value_scale(&self) -> f64 {
+        if self.settings.head == Head::Macros { 1.0 } else { self.settings.value_scale }
     }
 
     /// The file of the weights to start from, if they are not random.
@@ -107,7 +136,7 @@ impl Course {
             Start::Net => Estimate::Net,
             Start::File(path) => Estimate::File(path.clone()),
         };
-        weights_path(&estimate, self.run.world)
+        weights_path(&estimate, self.run.bundled_network)
     }
 
     /// The network under training, as planners see it.
@@ -118,6 +147,7 @@ impl Course {
             hash: String::new(),
             discount: Some(self.discount),
             caution: self.settings.caution,
+            value_scale: self.value_scale(),
             world,
             design: self.design.clone(),
             forward,
@@ -132,7 +162,7 @@ impl Course {
 
     /// Plays the validation episodes with these weights as `eval` would, on the current thread pool.
     pub fn validate(&self, weights: &Weights, cancelled: &(dyn Fn() -> bool + Sync)) -> Result<Score, Error> {
-        let run = self.run.with_model(Arc::new(Model::new("the checkpoint", weights)?));
+        let run = self.trial.with_model(Arc::new(Model::new("the checkpoint", weights)?));
         let episodes = FIRST_VALIDATED..FIRST_VALIDATED + self.settings.validation;
         let play = |game: &crate::Game| if cancelled() { Err(SearchError::Cancelled.into()) } else { game.play(&run) };
         let played = Evaluation::run(&self.venue, self.seed, episodes, &play, &|| {})?;

@@ -7,7 +7,7 @@ use plyscope_search::{Action, Environment, Estimator, Rng, SearchError, Stream, 
 use rand::{RngExt, seq::IndexedRandom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Course, Head, Target};
+use super::{Course, Head, Sequel, Target, q_learning};
 use crate::{
     Error, Game,
     episode::{self, Moment},
@@ -29,6 +29,8 @@ pub struct Sample {
     pub input: Box<[f32]>,
     /// The outputs that are known, each with its index. Those of the odds and the policy are probabilities.
     pub targets: Vec<(u32, f32)>,
+    /// In Q-learning, the state whose best value is still to be added to the target.
+    pub sequel: Option<Box<Sequel>>,
 }
 
 /// The samples of one line of play.
@@ -65,6 +67,9 @@ pub fn collect<W: World>(
     course: &Course,
     learner: &Arc<Model>,
 ) -> Result<Vec<Lesson>, Error> {
+    if course.settings.target == Target::QLearning {
+        return Ok(vec![q_learning::collect::<W>(env, game, course, learner)?]);
+    }
     let mut labeller = Labeller { env, course, encoder: W::encoder(env, sight(&course.design), course.design.input)? };
     if course.settings.target == Target::Exact {
         let rng = &mut seeded(game.seed, game.index, Stream::Planner);
@@ -80,7 +85,8 @@ pub fn collect<W: World>(
     let (mut later, mut values) = (0.0, vec![0.0; moments.len()]);
     for (moment, value) in moments.iter().zip(&mut values).rev() {
         later = moment.reward + course.discount * later;
-        *value = if is_tree { planner.hindsight(&moment.state).unwrap_or(moment.decision.value) } else { later };
+        let own_return = env.turn(&moment.state).sign_for(0) * later;
+        *value = if is_tree { planner.hindsight(&moment.state).unwrap_or(moment.decision.value) } else { own_return };
     }
     let played: FxHashMap<_, _> = moments.iter().map(|moment| &moment.state).zip(values.iter().copied()).collect();
     let mut known =
@@ -106,10 +112,12 @@ impl<E: Environment> Labeller<'_, E> {
         known: Known<'_, E::State>,
     ) -> Result<Option<Sample>, SearchError> {
         let (design, mut targets) = (&self.course.design, Vec::new());
+        let offset = self.encoder.offset(self.env, state);
+        let output = |value: f64| ((value - offset) / self.course.value_scale()) as f32;
         match self.course.settings.head {
-            Head::Value => targets.push((0, value as f32)),
+            Head::Value => targets.push((0, output(value))),
             Head::Actions => {
-                targets.extend(opinions.iter().filter_map(|opinion| Some((opinion.action, opinion.value? as f32))))
+                targets.extend(opinions.iter().filter_map(|opinion| Some((opinion.action, output(opinion.value?)))))
             }
             Head::Macros => {
                 for step in self.encoder.macro_moves(self.env, state, self.course.discount) {
@@ -128,7 +136,7 @@ impl<E: Environment> Labeller<'_, E> {
         }
         let mut input = vec![0.0; design.inputs()];
         self.encoder.encode(self.env, state, &mut input);
-        Ok((!targets.is_empty()).then(|| Sample { input: input.into(), targets }))
+        Ok((!targets.is_empty()).then(|| Sample { input: input.into(), targets, sequel: None }))
     }
 
     /// Best play with slips, labelled exactly. The slips are moves that look good, as those of a search would be.

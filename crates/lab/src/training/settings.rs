@@ -34,6 +34,8 @@ plyscope_search::choices! {
         RewardToGo = "reward-to-go",
         /// No self-play: the exact values along lines of best play with slips.
         Exact = "exact",
+        /// DQN, with no search: each move's reward, and the best value that an earlier copy of the network sees after it.
+        QLearning = "q-learning",
     }
 }
 
@@ -62,6 +64,8 @@ plyscope_search::params! {
         /// Planners take the delays of macro moves as so many times longer. Erring on the long side makes real progress
         /// look good, and so spares them much search.
         caution: f64 = 1.0, in 0.0..=100.0, if |p| p.head == Head::Macros;
+        /// The network learns values in this unit, which should be about their usual size.
+        value_scale: f64 = 1.0, in 1e-6..=1e9, if |p| p.head != Head::Macros;
         /// Whether it has a policy head too, for planners with `prior=estimator`.
         policy: bool = false;
         /// Whether the heads start at zero.
@@ -70,12 +74,17 @@ plyscope_search::params! {
         start_from: Start = Start::Random;
         /// What the values are trained towards.
         target: Target = Target::Tree;
+        /// Settings of the planner that hold in self-play and not in validation, as in `noise=0.25,temperature=1`.
+        self_play: String = String::new(), if |p| matches!(p.target, Target::Tree | Target::RewardToGo);
+        /// The chance of a random move in Q-learning (ε).
+        exploration: f64 = 0.2, in 0.0..=1.0, if |p| p.target == Target::QLearning;
         /// Lines of play labelled in each episode.
         lines: u32 = 8, in 1..=10_000, if |p| p.target == Target::Exact;
         /// The chance that such a line takes a move that the heuristic likes, in place of the best.
         slips: f64 = 0.3, in 0.0..=1.0, if |p| p.target == Target::Exact;
-        /// Episodes played at once. Their evaluations go to the device in one batch.
-        parallel: u32 = 30, in 1..=4096, if |p| p.target != Target::Exact;
+        /// Episodes played at once, whose evaluations go to the device in one batch. With 0 each core plays one and
+        /// evaluates it by itself, which for a small network is quicker.
+        parallel: u32 = 30, in 0..=4096, if |p| p.target != Target::Exact;
         /// Episodes in a round.
         episodes: u32 = 30, in 1..=1_000_000;
         /// Updates after each round.
@@ -116,6 +125,9 @@ impl Settings {
     pub(crate) fn layers(&self) -> Result<Layers, ParamError> {
         if self.policy && self.head == Head::Macros {
             return Err(ParamError("`policy` needs the whole state, and `head=macro-values` is not shown that".into()));
+        }
+        if self.target == Target::QLearning && (self.head != Head::Actions || self.policy) {
+            return Err(ParamError("`target=q-learning` needs `head=action-values`, and no `policy`".into()));
         }
         self.network.parse().map_err(|cause| ParamError(format!("`network`: {cause}")))
     }

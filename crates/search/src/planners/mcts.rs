@@ -3,10 +3,11 @@
 use super::{
     Estimators, Planner, Recipe, SearchError,
     tree_search::{
-        Budget, Children, ChooseBy, Noise, Prior, RolloutPolicy, Rollouts, Rules, Settings, TreeSearch, Update,
+        Budget, Chance, Children, ChooseBy, Noise, Pick, Prior, RolloutPolicy, Rollouts, Rules, Settings, Space,
+        TreeSearch, Update,
     },
 };
-use crate::{Environment, Estimate, Formula, Observer, Pace};
+use crate::{Environment, Estimate, Formula, Method, Metric, Observer, Pace, Schedule};
 
 crate::choices! {
     /// How a leaf is valued.
@@ -36,6 +37,38 @@ crate::choices! {
     }
 }
 
+crate::choices! {
+    /// How a chance node picks an outcome.
+    pub enum Outcomes {
+        /// Every sample becomes a child, unless it equals one.
+        Sample = "sample",
+        /// Progressive widening: it samples while it has at most k·N^alpha children, and otherwise picks one of them.
+        Widening = "widening",
+        /// Abstraction refining: the nearest child absorbs a sample within ε = k·n^−alpha, n being that child's visits.
+        Refining = "refining",
+    }
+}
+
+crate::choices! {
+    /// How far apart two outcomes are.
+    pub enum Distance {
+        /// The root of the summed squares of the differences.
+        Euclidean = "euclidean",
+        /// The sum of the differences.
+        Manhattan = "manhattan",
+    }
+}
+
+crate::choices! {
+    /// The value that PUCT gives an action with no visits.
+    pub enum Untried {
+        /// 0, as in AlphaZero. A side that is ahead then hardly explores, and one that is behind tries everything.
+        Zero = "zero",
+        /// The mean over the visits of its siblings.
+        Siblings = "siblings",
+    }
+}
+
 crate::params! {
     /// The parameters of MCTS and Shoot Tree Search.
     pub struct TreeParams {
@@ -49,6 +82,22 @@ crate::params! {
         select: Select = Select::Greedy;
         /// The weight of exploration.
         c: f64 = 1.0, in 0.0..=1e6, if |p| p.select != Select::Greedy;
+        /// How a chance node picks an outcome.
+        chance: Outcomes = Outcomes::Sample;
+        /// The factor of widening's limit, or of refining's ε.
+        k: f64 = 1.0, in 0.0..=1e9, if |p| p.chance != Outcomes::Sample;
+        /// The exponent of widening's limit, or of refining's ε.
+        alpha: f64 = 0.5, in 0.0..=10.0, if |p| p.chance != Outcomes::Sample;
+        /// The child that widening goes to when it may add none.
+        pick: Pick = Pick::Uniform, if |p| p.chance == Outcomes::Widening;
+        /// How far apart two outcomes are.
+        distance: Distance = Distance::Euclidean, if Self::refines;
+        /// What that distance is measured on.
+        space: Space = Space::State, if Self::refines;
+        /// The only coordinates that count, by name or by number from 0, as in `x` or `0,2`. Empty means all.
+        coordinates: String = String::new(), if Self::refines;
+        /// Whether refining also merges outcomes in which the game ends.
+        merge_ends: bool = false, if Self::refines;
         /// Whose algorithm this is.
         rules: Rules = Rules::Paper;
         /// Whether to rule out actions that return to a state of the path.
@@ -73,10 +122,14 @@ crate::params! {
         choose: ChooseBy = ChooseBy::Value;
         /// Above 0 (τ), the move is drawn in proportion to N^(1/τ), or to exp(Q/τ) when value decides.
         temperature: f64 = 0.0, in 0.0..=1e3;
+        /// The moves of an episode after which that temperature is 0, or 0 to keep it.
+        warm_moves: u32 = 0, in 0..=1_000_000, if |p| p.temperature > 0.0;
         /// The prior over actions (P), for PUCT and for random rollouts.
         prior: Prior = Prior::Uniform, if |p| p.select == Select::Puct || p.rolls_out(RolloutPolicy::Random);
         /// The softmax temperature of the estimator's prior.
         prior_temperature: f64 = 1.0, in 1e-3..=1e3, if |p| p.prior == Prior::Estimator;
+        /// The value that PUCT gives an action with no visits.
+        untried: Untried = Untried::Zero, if |p| p.select == Select::Puct;
         /// The share of Dirichlet noise in the root's prior.
         noise: f64 = 0.0, in 0.0..=1.0, if |p| p.select == Select::Puct;
         /// The concentration of that noise (α).
@@ -93,6 +146,27 @@ crate::params! {
 impl TreeParams {
     fn rolls_out(&self, policy: RolloutPolicy) -> bool {
         self.value == LeafValue::Rollout && self.rollout == policy
+    }
+
+    fn refines(&self) -> bool {
+        self.chance == Outcomes::Refining
+    }
+
+    fn chance(&self) -> Chance {
+        let schedule = Schedule { k: self.k, alpha: self.alpha };
+        Chance {
+            method: match self.chance {
+                Outcomes::Sample => Method::Sample,
+                Outcomes::Widening => Method::Widening(schedule),
+                Outcomes::Refining => Method::Refining(schedule),
+            },
+            pick: self.pick,
+            metric: if self.distance == Distance::Manhattan { Metric::Manhattan } else { Metric::Euclidean },
+            // Without refining, points are only for a viewer, and no setting that has no effect may refuse a search.
+            space: if self.refines() { self.space } else { Space::State },
+            coordinates: if self.refines() { self.coordinates.clone() } else { String::new() },
+            merges_ends: self.merge_ends,
+        }
     }
 
     fn source(&self) -> Estimate {
@@ -115,6 +189,7 @@ impl TreeParams {
             formula: match self.select {
                 Select::Greedy => Formula::Greedy,
                 Select::Uct => Formula::Uct { c: self.c },
+                Select::Puct if self.untried == Untried::Siblings => Formula::PuctFromMean { c: self.c },
                 Select::Puct => Formula::Puct { c: self.c },
             },
             random_ties: true,
@@ -130,7 +205,9 @@ impl TreeParams {
             update: self.backup,
             choose: self.choose,
             temperature: self.temperature,
+            warm_moves: if self.warm_moves == 0 { u32::MAX } else { self.warm_moves },
             reuse: self.reuse,
+            chance: self.chance(),
             pace: Pace::Expansions,
         }
     }

@@ -1,13 +1,13 @@
 //! The planner trait, and the planners as settings of one tree search.
 
 mod mcts;
-mod random;
 mod shooting;
 mod tree_search;
+mod unsearched;
 
 pub use mcts::TreeParams;
-pub use random::RandomParams;
 pub use shooting::{BanditShootingParams, RandomShootingParams};
+pub use unsearched::{PersonParams, RandomParams};
 
 use crate::{Action, Environment, Estimate, Estimator, Observer, Player, Rng, params::Params};
 
@@ -57,6 +57,8 @@ pub struct Decision {
     pub root: Vec<RootAction>,
     /// The nodes in the tree, leaves included.
     pub nodes: usize,
+    /// Under chance, how many outcomes the tree has at each depth from 1.
+    pub outcomes_by_depth: Vec<u32>,
     /// The work done since the episode began.
     pub effort: Effort,
     /// That work at the moment when a solved state first entered the tree.
@@ -75,6 +77,13 @@ pub struct Effort {
     pub states: u64,
 }
 
+/// The ids that the next node and the next statistics of a stream of events take.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Numbering {
+    pub(crate) node: u32,
+    pub(crate) stat: u32,
+}
+
 /// Picks one player's moves through one episode.
 pub trait Planner<E: Environment, O: Observer>: Send {
     /// Searches from `state`, which is what `player` observes.
@@ -89,6 +98,12 @@ pub trait Planner<E: Environment, O: Observer>: Send {
 
     /// Tells the planner which action was really played, so that it can keep what still applies.
     fn played(&mut self, _action: Action) {}
+
+    /// How far its events have counted.
+    fn numbering(&self) -> Numbering;
+
+    /// Forgets its tree and counts on from `numbering`, because another planner has written to the same stream.
+    fn take_over(&mut self, numbering: Numbering);
 
     /// What `state` is worth after all the searches so far, if the planner keeps a table of states.
     fn hindsight(&self, _state: &E::State) -> Option<f64> {

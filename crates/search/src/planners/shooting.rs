@@ -3,7 +3,7 @@
 use super::{
     Estimators, Planner, Recipe, SearchError,
     tree_search::{
-        Budget, Children, ChooseBy, Noise, Prior, RolloutPolicy, Rollouts, Rules, Settings, TreeSearch, Update,
+        Budget, Chance, Children, ChooseBy, Noise, Prior, RolloutPolicy, Rollouts, Rules, Settings, TreeSearch, Update,
     },
 };
 use crate::{Environment, Estimate, Formula, Observer, Pace};
@@ -72,7 +72,9 @@ macro_rules! shooting {
                     update: Update::Aggregate,
                     choose,
                     temperature: self.temperature,
+                    warm_moves: u32::MAX,
                     reuse: false,
+                    chance: Chance::SAMPLING,
                     pace: Pace::RolloutMoves,
                 };
                 Ok(Box::new(TreeSearch::new(env, settings, estimators(&self.value, self.gamma)?)?))

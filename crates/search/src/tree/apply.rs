@@ -37,11 +37,7 @@ impl Tree {
             }
             Event::PassBegin => self.begin_pass(),
             Event::Select(selection) => {
-                let child = self.focus(selection.child)?;
-                if self.nodes[child].parent().is_none_or(|parent| self.nodes[parent].id != selection.node) {
-                    return Err(TreeError::NoChild(selection.child));
-                }
-                self.pass.path.push(child);
+                self.go_down(selection.node, selection.child)?;
                 self.pass.selections.push(selection.clone());
             }
             Event::Reach { node, outcome } => {
@@ -70,6 +66,7 @@ impl Tree {
             Event::Value { node, source, .. } => {
                 self.focus(*node)?;
                 self.pass.source = Some(*source);
+                self.work += u32::from(self.pace == Pace::Leaves);
             }
             Event::Backup(backup) => self.back_up(backup)?,
             Event::PassEnd => self.pass.is_over = true,
@@ -77,6 +74,7 @@ impl Tree {
             Event::Play(play) => self.played = Some((**play).clone()),
             Event::Payload { .. } => {}
             Event::Summary(summary) => self.summarise(summary)?,
+            Event::Chance(event) => self.apply_chance(event)?,
         }
         Ok(())
     }
@@ -85,9 +83,18 @@ impl Tree {
         self.slot(id).ok_or(TreeError::NoNode(id))
     }
 
-    fn focus(&mut self, id: NodeId) -> Result<usize, TreeError> {
+    pub(super) fn focus(&mut self, id: NodeId) -> Result<usize, TreeError> {
         self.pass.focus = self.find(id)?;
         Ok(self.pass.focus)
+    }
+
+    pub(super) fn go_down(&mut self, from: NodeId, to: NodeId) -> Result<(), TreeError> {
+        let child = self.focus(to)?;
+        if self.nodes[child].parent().is_none_or(|parent| self.nodes[parent].id != from) {
+            return Err(TreeError::NoChild(to));
+        }
+        self.pass.path.push(child);
+        Ok(())
     }
 
     fn begin(&mut self, begin: &Begin) -> Result<(), TreeError> {
@@ -108,6 +115,8 @@ impl Tree {
         (self.passes, self.work, self.pass) = (0, 0, Pass::default());
         (self.chosen, self.played, self.is_summary, self.agent) = (None, None, false, begin.agent);
         self.rollouts.clear();
+        self.chance = None;
+        self.drop_draws();
         Ok(())
     }
 
@@ -119,7 +128,7 @@ impl Tree {
         path.extend((!self.nodes.is_empty()).then_some(0));
         selections.clear();
         self.pass = Pass { path, selections, ..Pass::default() };
-        if self.pace == Pace::Expansions {
+        if self.pace != Pace::RolloutMoves {
             self.rollouts.clear();
         }
     }
@@ -160,7 +169,7 @@ impl Tree {
         }
     }
 
-    fn add(&mut self, new: &NewNode, parent: u32) -> Result<(), TreeError> {
+    pub(super) fn add(&mut self, new: &NewNode, parent: u32) -> Result<(), TreeError> {
         if self.nodes.last().is_some_and(|last| last.id >= new.id) {
             return Err(TreeError::IdOutOfOrder(new.id));
         }
@@ -194,7 +203,7 @@ impl Tree {
         let new = self.nodes.len() as u32;
         let mut depth = 0;
         if let Some(parent) = node.parent() {
-            depth = self.nodes[parent].depth + 1;
+            depth = self.nodes[parent].depth + u32::from(!self.is_chance(parent));
             match std::mem::replace(&mut self.nodes[parent].last_child, new) {
                 NONE => self.nodes[parent].first_child = new,
                 sibling => self.nodes[sibling as usize].next_sibling = new,

@@ -1,15 +1,21 @@
 //! The tree that events build. It knows no planner and no environment.
 
 mod apply;
+mod fork;
 mod snapshot;
 
-use std::{collections::VecDeque, sync::Arc};
+use std::{
+    collections::{BTreeMap, VecDeque},
+    sync::Arc,
+};
 
 pub use apply::TreeError;
+pub use fork::{Draw, OpenDraw};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Action, Choice, Formula, NodeId, Pace, Play, Player, Rollout, Scope, Selection, StatId, Term, Turn, ValueSource,
+    Action, ChanceRule, Choice, Formula, NodeId, Pace, Play, Player, Rollout, Scope, Selection, StatId, Term, Turn,
+    ValueSource,
 };
 
 const NONE: u32 = u32::MAX;
@@ -29,7 +35,7 @@ pub struct Node {
     pub stat: StatId,
     /// The returns backed up through this very node.
     pub traffic: u64,
-    /// Edges from the root.
+    /// Moves from the root. A chance node has the depth of its children.
     pub depth: u32,
     /// Who acts there, once its action has been played.
     pub turn: Option<Turn>,
@@ -86,8 +92,10 @@ impl Stat {
 pub struct Pass {
     /// The slots that it has gone through, from the root.
     pub path: Vec<usize>,
-    /// The selection made at each of them but the last, with the terms as they stood.
+    /// The selection of each action on that way, with the terms as they stood.
     pub selections: Vec<Selection>,
+    /// What the chance node at the end of that way has done so far.
+    pub drawing: Option<OpenDraw>,
     /// The nodes that it has expanded.
     pub expansions: u32,
     /// Whether it has made a rollout.
@@ -109,11 +117,17 @@ pub struct Tree {
     nodes: Vec<Node>,
     stats: Vec<Stat>,
     states: Vec<u8>,
+    /// The visits of each chance node.
+    draws: BTreeMap<NodeId, Vec<Draw>>,
+    /// The room that they take.
+    draw_bytes: usize,
+    /// How its chance nodes work, if it has any.
+    pub chance: Option<ChanceRule>,
     /// The latest rollouts of this search, oldest first.
     rollouts: VecDeque<Arc<Rollout>>,
     /// How many rollouts this episode has made.
     pub rollouts_made: u64,
-    /// Who searches.
+    /// Who searches. All rewards and statistics are this player's.
     pub agent: Player,
     /// Whether only the root's statistics were kept of this search.
     pub is_summary: bool,
@@ -177,10 +191,16 @@ impl Tree {
         &self.stats[self.nodes[node].stat.0 as usize]
     }
 
-    /// A node's encoded state, once its action has been played.
+    /// A node's encoded state, once its action has been played. A chance node still stands in its parent's.
     pub fn state(&self, node: usize) -> Option<&[u8]> {
         let node = self.nodes.get(node)?;
+        let node = if node.turn? == Turn::Chance { &self.nodes[node.parent()?] } else { node };
         node.turn.map(|_| &self.states[node.state.0 as usize..][..node.state.1 as usize])
+    }
+
+    /// What turns the searching agent's values into those of whoever acts at `node`.
+    pub fn sign(&self, node: usize) -> f64 {
+        self.nodes[node].turn.map_or(1.0, |turn| turn.sign_for(self.agent))
     }
 
     /// The value of the action that leads to `node`, if it has visits.
@@ -210,11 +230,14 @@ impl Tree {
     pub fn terms(&self, node: usize) -> Vec<Term> {
         let total_visits =
             self.children(node).filter(|&child| !self.is_avoided(child)).map(|child| self.stat(child).visits).sum();
+        let tried = |child| Some((self.stat(child).visits, self.sign(node) * self.q(child)?));
+        let untried =
+            self.formula.untried_value(self.children(node).filter(|&child| !self.is_avoided(child)).filter_map(tried));
         let term = |child| {
             let visits = self.stat(child).visits;
             Term {
                 visits,
-                value: self.q(child).unwrap_or(0.0) as f32,
+                value: self.q(child).map_or(untried, |q| self.sign(node) * q) as f32,
                 bonus: self.formula.bonus(visits, total_visits, self.nodes[child].prior.into()) as f32,
                 allowed: !self.is_avoided(child),
             }
@@ -222,13 +245,18 @@ impl Tree {
         self.children(node).map(term).collect()
     }
 
-    /// The allowed child of highest value, or at the root the one chosen, once it is.
+    /// The allowed child of highest value to whoever acts at `node`, or at the root the one chosen, once it is. At a
+    /// chance node it is the most visited.
     pub fn best_child(&self, node: usize) -> Option<usize> {
         if let (0, Some((Some(chosen), _))) = (node, self.chosen) {
             return self.children(0).find(|&child| self.nodes[child].action == chosen);
         }
         let open = self.children(node).filter(|&child| !self.is_avoided(child));
-        let valued = open.filter_map(|child| Some((child, self.q(child)?)));
+        let is_chance = self.nodes.get(node)?.turn == Some(Turn::Chance);
+        let merit = |child: usize| {
+            if is_chance { Some(self.nodes[child].traffic as f64) } else { Some(self.sign(node) * self.q(child)?) }
+        };
+        let valued = open.filter_map(|child| Some((child, merit(child)?)));
         valued.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|(child, _)| child)
     }
 
@@ -244,6 +272,6 @@ impl Tree {
 
     /// Roughly the memory that a copy takes.
     pub fn size_in_bytes(&self) -> usize {
-        size_of_val(&*self.nodes) + size_of_val(&*self.stats) + self.states.len()
+        size_of_val(&*self.nodes) + size_of_val(&*self.stats) + self.states.len() + self.draw_bytes
     }
 }

@@ -171,6 +171,14 @@ impl WorldView for SokobanView {
         self.part.width() / self.part.height()
     }
 
+    fn has_crowds(&self) -> bool {
+        true
+    }
+
+    fn has_hazards(&self) -> bool {
+        true
+    }
+
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
         let (frame, mut drawing) = (self.frame(rect), Drawing::default());
         let Some(position) = self.position(shown.state) else { return drawing };

@@ -8,7 +8,8 @@ use crate::{
 
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     pub(super) fn choose(&mut self) -> Decision {
-        let Settings { discount, formula, avoid_loops, choose, temperature, random_ties, .. } = self.tree.settings;
+        let Settings { discount, formula, avoid_loops, choose, temperature, warm_moves, random_ties, .. } =
+            self.tree.settings;
         let store = &self.tree.store;
         let children = store.nodes[ROOT].children();
         let summary = |child: usize| RootAction {
@@ -28,7 +29,14 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             ChooseBy::Visits => (action.visits as f64).ln(),
         };
         let mut scores: Vec<_> = candidates.iter().map(|action| score(action)).collect();
-        let (winner, by) = if temperature > 0.0 {
+        let (winner, by) = if temperature == 0.0 && root.iter().all(|action| action.visits == 0) {
+            let prior = |wanted: &&RootAction| {
+                let child =
+                    store.nodes[store.nodes[ROOT].children()].iter().find(|child| child.action == wanted.action);
+                child.map(|child| child.prior.into())
+            };
+            (best(candidates.iter().map(prior), random_ties.then_some(self.rng)), Choice::Prior)
+        } else if temperature > 0.0 && self.tree.moves < warm_moves {
             softmax(&mut scores, temperature);
             (draw(scores.into_iter().map(Some), self.rng), Choice::Drawn)
         } else {
@@ -50,6 +58,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             value: store.stat(ROOT).mean().unwrap_or(0.0),
             root,
             nodes: store.nodes.len(),
+            outcomes_by_depth: store.outcomes_by_depth(),
             effort: self.tree.effort,
             effort_to_solve: self.tree.effort_to_solve,
         }

@@ -2,7 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::{Children, NONE, RolloutPolicy, Rollouts, Search, Settings, expand::priors};
+use super::{
+    Children, NONE, RolloutPolicy, Rollouts, Search, Settings,
+    expand::{mover, priors},
+};
 use crate::{
     Action, Environment, Event, Observer, Rollout, RolloutStep, Scope, SearchError, Step, Turn, ValueSource,
     encode_state,
@@ -15,10 +18,14 @@ type Move<S> = (Action, Step<S>);
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// Values the state of the pass's last node.
     pub(super) fn evaluate(&mut self, node: usize) -> Result<f64, SearchError> {
-        let (store, settings) = (&self.tree.store, &self.tree.settings);
+        let (store, settings, sign) = (&self.tree.store, &self.tree.settings, self.sign(node));
         let best_action = || {
             let values = store.nodes[node].children().filter_map(|child| store.q(child, settings.discount));
-            values.reduce(f64::max).filter(|_| settings.children == Children::ActionValues)
+            values
+                .map(|q| sign * q)
+                .reduce(f64::max)
+                .map(|best| sign * best)
+                .filter(|_| settings.children == Children::ActionValues)
         };
         let (value, source) = if store.nodes[node].terminal {
             (0.0, ValueSource::Terminal)
@@ -51,7 +58,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         if self.env.turn(state) != Turn::Over {
             tree.estimator.values(self.env, std::slice::from_ref(state), &mut tree.values)?;
         }
-        Ok(tree.values.first().copied().unwrap_or(0.0))
+        Ok(tree.values.first().map_or(0.0, |value| self.env.turn(state).sign_for(self.player) * value))
     }
 
     /// The discounted return of moves played on from `node`, with the estimate of the state where they stop.
@@ -94,7 +101,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let tree = &mut *self.tree;
         let Settings { discount, avoid_loops, .. } = tree.settings;
         tree.actions.clear();
-        self.env.actions(state, self.player, &mut tree.actions);
+        self.env.actions(state, mover(self.env, state, self.player), &mut tree.actions);
         let (estimator, actions) = (&mut *tree.estimator, &tree.actions);
         let scores = match policy {
             RolloutPolicy::Greedy => estimator.action_values(self.env, state, actions, discount, self.rng)?.into(),

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::{Children, NONE, ROOT, Search, Settings, TreeSearch};
 use crate::{
-    Action, Environment, Estimator, Event, NewNode, Observer, Outcome, Rng, Scope, SearchError, StatId, StatLink, Turn,
-    encode_state, random::softmax,
+    Action, Environment, Estimator, Event, NewNode, Observer, Outcome, Player, Rng, Scope, SearchError, StatLink,
+    StateBytes, Turn, encode_state, random::softmax,
 };
 
 type Links = SmallVec<[StatLink; 4]>;
@@ -18,12 +18,17 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     pub(super) fn plant_root(&mut self, state: &E::State) -> Result<StatLink, SearchError> {
         let tree = &mut *self.tree;
         let held = tree.store.states.get_index_of(state).map(|index| index as u32);
-        let kept = tree.next_root.filter(|&node| tree.settings.reuse && Some(tree.store.nodes[node].state) == held);
+        let reached = tree.next_root.into_iter().flat_map(|node| [node].into_iter().chain(tree.store.outcomes(node)));
+        let kept = reached.filter(|_| tree.settings.reuse).find(|&node| Some(tree.store.nodes[node].state) == held);
         tree.next_root = Some(ROOT);
         if let Some(node) = kept {
             tree.store.keep_subtree(node);
             tree.store.nodes[ROOT].reward = 0.0;
         } else {
+            // The table is of no more use if its values may be the rival's, or if nothing is shared.
+            if tree.has_rival || tree.has_chance {
+                tree.store.restart(tree.store.numbering());
+            }
             tree.store.nodes.clear();
             tree.store.add_node(0, 1.0);
             self.place(ROOT, state.clone(), 0.0);
@@ -34,7 +39,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             store.nodes[ROOT].stat = store.add_stat(None);
             Ok(StatLink::Fresh { scope: Scope::State, estimate: None })
         } else if kept.is_some() {
-            Ok(StatLink::Shared(StatId(store.nodes[ROOT].stat)))
+            Ok(StatLink::Shared(store.stat_id(store.nodes[ROOT].stat)))
         } else {
             Ok(self.link_states(ROOT..ROOT + 1)?[0])
         }
@@ -42,11 +47,11 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// Gives `node` a child for each legal action.
     pub(super) fn expand(&mut self, node: usize) -> Result<(), SearchError> {
-        let tree = &mut *self.tree;
+        let (sign, tree) = (self.sign(node), &mut *self.tree);
         tree.effort.expansions += 1;
         let (settings, state) = (&tree.settings, tree.store.state(node));
         tree.actions.clear();
-        self.env.actions(state, self.player, &mut tree.actions);
+        self.env.actions(state, mover(self.env, state, self.player), &mut tree.actions);
 
         let estimates = if settings.children == Children::ActionValues {
             Some(tree.estimator.action_values(self.env, state, &tree.actions, settings.discount, self.rng)?)
@@ -57,7 +62,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             priors(&mut *tree.estimator, settings, self.env, state, &tree.actions, estimates.as_deref(), self.rng)?;
         let first = tree.store.nodes.len();
         for (&action, prior) in tree.actions.iter().zip(priors) {
-            tree.store.add_node(action, prior as f32);
+            let child = tree.store.add_node(action, prior as f32);
+            tree.store.nodes[child].is_chance = tree.has_chance;
         }
         let children = first..tree.store.nodes.len();
         let parent = &mut tree.store.nodes[node];
@@ -69,7 +75,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         }
         let links = match self.tree.store.scope {
             Scope::State => self.link_states(children.clone())?,
-            Scope::Action => self.link_actions(node, &estimates.unwrap_or_default()),
+            Scope::Action => self.link_actions(node, sign, &estimates.unwrap_or_default()),
         };
         let (tree, env) = (&*self.tree, self.env);
         self.observer.emit(|| Event::Expand {
@@ -119,14 +125,15 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         self.place(child, step.state, step.rewards[usize::from(self.player)]);
     }
 
-    fn place(&mut self, node: usize, state: E::State, reward: f64) {
+    pub(super) fn place(&mut self, node: usize, state: E::State, reward: f64) {
         let tree = &mut *self.tree;
         let terminal = self.env.turn(&state) == Turn::Over;
         let solved = terminal && self.env.is_solved(&state);
+        let before = tree.store.states.len();
         let state = tree.store.intern(state);
         let node = &mut tree.store.nodes[node];
         (node.state, node.reward, node.terminal) = (state, reward, terminal);
-        tree.effort.states = tree.store.states.len() as u64;
+        tree.effort.states += (tree.store.states.len() - before) as u64;
         if solved {
             tree.effort_to_solve.get_or_insert(tree.effort);
         }
@@ -150,7 +157,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                     unvalued.push(store.states[state].clone());
                 }
             } else {
-                links.push(StatLink::Shared(StatId(stat)));
+                links.push(StatLink::Shared(store.stat_id(stat)));
             }
             store.nodes[node].stat = stat;
         }
@@ -158,11 +165,12 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         if !unvalued.is_empty() {
             estimator.values(self.env, unvalued, values)?;
         }
-        let mut values = values.iter();
+        let mut values =
+            values.iter().zip(&*unvalued).map(|(value, state)| self.env.turn(state).sign_for(self.player) * value);
         for (node, link) in store.nodes[nodes].iter().zip(&mut links) {
             if let StatLink::Fresh { estimate, .. } = link
                 && !node.terminal
-                && let Some(&value) = values.next()
+                && let Some(value) = values.next()
             {
                 *estimate = Some(value);
                 store.stats[node.stat as usize].sum = value;
@@ -172,7 +180,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     }
 
     /// Gives each child of `parent` the statistics of its action, which the table shares among equal parents.
-    fn link_actions(&mut self, parent: usize, estimates: &[f64]) -> Links {
+    fn link_actions(&mut self, parent: usize, sign: f64, estimates: &[f64]) -> Links {
         let TreeSearch { store, settings, .. } = &mut *self.tree;
         let state = store.nodes[parent].state as usize;
         let shared = store.known[state].stat;
@@ -183,9 +191,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let link = |(index, child): (usize, usize)| {
             if shared != NONE {
                 store.nodes[child].stat = shared + index as u32;
-                return StatLink::Shared(StatId(shared + index as u32));
+                return StatLink::Shared(store.stat_id(shared + index as u32));
             }
-            let estimate = (settings.children == Children::ActionValues).then(|| estimates[index]);
+            let estimate = (settings.children == Children::ActionValues).then(|| sign * estimates[index]);
             store.nodes[child].stat = store.add_stat(estimate);
             StatLink::Fresh { scope: Scope::Action, estimate }
         };
@@ -196,7 +204,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 impl<E: Environment> TreeSearch<E> {
     pub(super) fn describe(&self, env: &E, node: usize, stat: StatLink) -> NewNode {
         let held = &self.store.nodes[node];
-        let outcome = (held.state != NONE).then(|| self.outcome(env, node));
+        let open =
+            || Outcome { state: StateBytes::new(), reward: 0.0, turn: Turn::Chance, solved: false, repeats: None };
+        let outcome = held.is_chance.then(open).or_else(|| (held.state != NONE).then(|| self.outcome(env, node)));
         NewNode { id: held.id, action: held.action, prior: held.prior, stat, outcome }
     }
 
@@ -210,6 +220,11 @@ impl<E: Environment> TreeSearch<E> {
             repeats: self.store.repeated(node).map(|ancestor| self.store.nodes[ancestor].id),
         }
     }
+}
+
+/// Who picks an action in `state`, in a search by `player`.
+pub(super) fn mover<E: Environment>(env: &E, state: &E::State, player: Player) -> Player {
+    if let Turn::Player(mover) = env.turn(state) { mover } else { player }
 }
 
 /// The softmax of the estimator's logits, or without a temperature the uniform prior. `values` are those of the

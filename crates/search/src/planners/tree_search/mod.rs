@@ -1,11 +1,15 @@
-//! One search loop. Its parts (select, expand, evaluate, update, choose) each have a file, and [`Settings`] says
-//! what each does.
+//! One search loop. Its parts (select, outcome, expand, evaluate, update, choose) each have a file, and [`Settings`]
+//! says what each does. All its values are the searching player's, and the other player of a game minimises them.
 
+#[cfg(test)]
+mod chance_tests;
 mod choose;
 mod evaluate;
 mod expand;
+mod outcome;
 mod select;
 mod settings;
+mod space;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -13,11 +17,17 @@ mod update;
 
 use std::time::Instant;
 
-pub(super) use settings::{Budget, Children, ChooseBy, Noise, Prior, RolloutPolicy, Rollouts, Rules, Settings, Update};
+pub(super) use settings::{
+    Budget, Chance, Children, ChooseBy, Noise, Pick, Prior, RolloutPolicy, Rollouts, Rules, Settings, Space, Update,
+};
+use space::Embedding;
 use store::{NONE, Store};
 
-use super::{Decision, Effort, Planner, SearchError};
-use crate::{Action, Begin, Environment, Estimator, Event, Observer, Pace, Player, Rng, Scope, ValueSource};
+use super::{Decision, Effort, Numbering, Planner, SearchError};
+use crate::{
+    Action, Begin, ChanceEvent, ChanceRule, Environment, Estimator, Event, Method, Observer, Pace, Player, Rng, Scope,
+    ValueSource,
+};
 
 const ROOT: usize = 0;
 
@@ -34,6 +44,12 @@ pub(super) struct TreeSearch<E: Environment> {
     settings: Settings,
     estimator: Box<dyn Estimator<E>>,
     store: Store<E::State>,
+    has_chance: bool,
+    has_rival: bool,
+    /// Absent without chance, or where states have no distances.
+    embedding: Option<Embedding>,
+    /// The moves of the real game so far.
+    moves: u32,
     /// The node that the real game has moved to.
     next_root: Option<usize>,
     effort: Effort,
@@ -48,21 +64,48 @@ pub(super) struct TreeSearch<E: Environment> {
 }
 
 impl<E: Environment> TreeSearch<E> {
-    pub(super) fn new(env: &E, settings: Settings, estimator: Box<dyn Estimator<E>>) -> Result<Self, SearchError> {
+    pub(super) fn new(
+        env: &E,
+        mut settings: Settings,
+        mut estimator: Box<dyn Estimator<E>>,
+    ) -> Result<Self, SearchError> {
         let traits = env.traits();
-        let obstacles = [(traits.players > 1, "several players"), (traits.chance, "chance"), (traits.fog, "fog")];
+        let (has_chance, has_rival) = (traits.chance, traits.players > 1);
+        let refuse = |cause: String| Err(SearchError::Unsuited(cause));
+        let obstacles = [
+            (traits.players > 2, "more than two players"),
+            (traits.simultaneous, "moves made at once"),
+            (traits.fog, "fog"),
+        ];
         if let Some((_, what)) = obstacles.iter().find(|(present, _)| *present) {
-            return Err(SearchError::Unsuited(format!("this planner cannot search a world with {what}")));
+            return refuse(format!("this planner cannot search a world with {what}"));
+        }
+        if settings.rules == Rules::Authors && (has_chance || has_rival) {
+            return refuse("`rules=authors` is for one player in a world without chance".into());
+        }
+        let has_points = has_chance && (traits.distance || settings.chance.space != Space::State);
+        if has_chance && !has_points && matches!(settings.chance.method, Method::Refining(_)) {
+            return refuse("this world's states have no coordinates, so refining needs another `space`".into());
+        }
+        let embedding = has_points.then(|| Embedding::new(&settings.chance, settings.discount, env, &mut *estimator));
+        if has_chance {
+            settings.fit_chance();
+        }
+        if has_rival {
+            (settings.avoid_loops, settings.reuse) = (false, false);
         }
         let scope = if settings.children == Children::StateValues { Scope::State } else { Scope::Action };
         if settings.rules == Rules::Authors && scope != Scope::State {
-            let cause = "`rules=authors` keeps its statistics by state, so it needs `children=state-values`";
-            return Err(SearchError::Unsuited(cause.to_owned()));
+            return refuse("`rules=authors` keeps its statistics by state, so it needs `children=state-values`".into());
         }
         Ok(Self {
             settings,
             estimator,
             store: Store::new(scope),
+            has_chance,
+            has_rival,
+            embedding: embedding.transpose()?,
+            moves: 0,
             next_root: None,
             effort: Effort::default(),
             effort_to_solve: None,
@@ -72,6 +115,19 @@ impl<E: Environment> TreeSearch<E> {
             unvalued: Vec::new(),
             values: Vec::new(),
         })
+    }
+}
+
+impl<E: Environment> TreeSearch<E> {
+    fn rule(&self) -> ChanceRule {
+        let Chance { method, metric, space, merges_ends, .. } = self.settings.chance;
+        let space = match space {
+            Space::State => "the state",
+            Space::Hidden => "the hidden layer",
+            Space::ActionValues => "the action values",
+        };
+        let axes = self.embedding.as_ref().map(|embedding| embedding.axes.clone()).unwrap_or_default();
+        ChanceRule { method, metric, space: space.into(), axes, merges_ends }
     }
 }
 
@@ -105,13 +161,23 @@ impl<E: Environment, O: Observer> Planner<E, O> for TreeSearch<E> {
     }
 
     fn played(&mut self, action: Action) {
+        self.moves += 1;
         let nodes = &self.store.nodes;
         let child = |root: usize| nodes[root].children().find(|&child| nodes[child].action == action);
         self.next_root = self.next_root.and_then(child);
     }
 
+    fn numbering(&self) -> Numbering {
+        self.store.numbering()
+    }
+
+    fn take_over(&mut self, numbering: Numbering) {
+        self.store.restart(numbering);
+        self.next_root = None;
+    }
+
     fn hindsight(&self, state: &E::State) -> Option<f64> {
-        let store = Some(&self.store).filter(|store| store.scope == Scope::State)?;
+        let store = Some(&self.store).filter(|store| store.scope == Scope::State && !self.has_rival)?;
         store.stats.get(store.known[store.states.get_index_of(state)?].stat as usize)?.mean()
     }
 }
@@ -135,11 +201,14 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             let root = tree.describe(env, ROOT, link);
             Event::Begin(Box::new(Begin { agent, root, discount, formula, avoids_loops: avoid_loops, pace }))
         });
+        if tree.has_chance {
+            self.observer.emit(|| Event::Chance(Box::new(ChanceEvent::Rule(tree.rule()))));
+        }
         let root = self.tree.store.nodes[ROOT];
         if root.is_expanded() {
             self.add_root_noise();
-        } else if self.tree.settings.pace == Pace::RolloutMoves && !root.terminal {
-            // A shooting planner spends every pass on a rollout, so listing the first moves is free.
+        } else if self.tree.settings.pace != Pace::Expansions && !root.terminal {
+            // Every pass is spent on a rollout or an outcome, so listing the first moves is free.
             self.enter(ROOT);
             let expanded = self.expand(ROOT);
             self.leave_path();
@@ -154,7 +223,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         if rules == Rules::Authors && !self.tree.store.nodes[ROOT].is_expanded() {
             return self.expand(ROOT);
         }
-        let (mut node, mut leaves, mut value) = (ROOT, 0, 0.0);
+        let (mut node, mut depth, mut leaves, mut value) = (ROOT, 0, 0, 0.0);
         loop {
             if !self.tree.store.nodes[node].is_expanded() {
                 if leaves == horizon {
@@ -164,7 +233,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 }
                 leaves += 1;
                 self.reach(node);
-                let too_deep = depth_limit.is_some_and(|limit| self.tree.path.len() > limit);
+                let too_deep = depth_limit.is_some_and(|limit| depth >= limit);
                 let is_last = self.tree.store.nodes[node].terminal || too_deep;
                 if !is_last {
                     self.expand(node)?;
@@ -179,9 +248,18 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 self.update_at_dead_end(dead_end);
                 return Ok(());
             };
-            node = child;
-            self.enter(node);
+            self.enter(child);
+            (node, depth) = (if self.tree.has_chance { self.outcome(node, child)? } else { child }, depth + 1);
+            if node != child {
+                self.enter(node);
+            }
         }
+    }
+
+    /// What turns the searching player's values into those of whoever acts at `node`, and back.
+    #[inline]
+    fn sign(&self, node: usize) -> f64 {
+        if self.tree.has_rival { self.env.turn(self.tree.store.state(node)).sign_for(self.player) } else { 1.0 }
     }
 
     fn enter(&mut self, node: usize) {

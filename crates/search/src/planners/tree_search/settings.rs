@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{Formula, Pace};
+use crate::{Formula, Method, Metric, Pace};
 
 crate::choices! {
     /// Whose algorithm a pass follows.
@@ -70,6 +70,52 @@ crate::choices! {
         /// Takes the highest action value.
         Greedy = "greedy",
     }
+}
+
+crate::choices! {
+    /// The child that widening goes to when it may add none.
+    pub enum Pick {
+        /// All alike.
+        Uniform = "uniform",
+        /// In proportion to how often the model drew it.
+        Draws = "draws",
+        /// In proportion to its visits.
+        Visits = "visits",
+    }
+}
+
+crate::choices! {
+    /// What the distance between two outcomes is measured on.
+    pub enum Space {
+        /// The world's own coordinates.
+        State = "state",
+        /// The last hidden layer of the network.
+        Hidden = "hidden",
+        /// The estimator's value of each action.
+        ActionValues = "action-values",
+    }
+}
+
+/// How chance nodes work.
+#[derive(Clone, Debug)]
+pub struct Chance {
+    pub method: Method,
+    pub pick: Pick,
+    pub metric: Metric,
+    pub space: Space,
+    pub coordinates: String,
+    pub merges_ends: bool,
+}
+
+impl Chance {
+    pub const SAMPLING: Self = Self {
+        method: Method::Sample,
+        pick: Pick::Uniform,
+        metric: Metric::Euclidean,
+        space: Space::State,
+        coordinates: String::new(),
+        merges_ends: false,
+    };
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -143,5 +189,21 @@ pub struct Settings {
 
     pub choose: ChooseBy,
     pub temperature: f64,
+    /// The moves of an episode after which the temperature is 0.
+    pub warm_moves: u32,
     pub reuse: bool,
+    pub chance: Chance,
+}
+
+impl Settings {
+    /// Turns off what needs each action to lead to one state.
+    pub fn fit_chance(&mut self) {
+        (self.avoid_loops, self.transpositions) = (false, false);
+        if self.children == Children::StateValues {
+            self.children = Children::ActionValues;
+        }
+        if self.pace == Pace::Expansions {
+            self.pace = Pace::Leaves;
+        }
+    }
 }

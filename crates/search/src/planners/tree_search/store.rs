@@ -3,9 +3,9 @@
 use std::{hash::Hash, ops::Range};
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Action, NodeId, Scope};
+use crate::{Action, Neighbours, NodeId, Numbering, Point, Scope, StatId};
 
 /// Stands for a missing index. It keeps nodes smaller than `Option` would.
 pub const NONE: u32 = u32::MAX;
@@ -23,6 +23,10 @@ pub struct Node {
     pub reward: f64,
     pub prior: f32,
     pub terminal: bool,
+    /// Whether its action's outcome is left to chance. It then has no state, and its children are in its fork.
+    pub is_chance: bool,
+    /// `NONE` but for a chance node that has been visited.
+    pub fork: u32,
 }
 
 impl Node {
@@ -60,19 +64,72 @@ pub struct Known {
     pub on_path: u32,
 }
 
-/// The root is node 0. States and statistics last for the whole episode.
+/// A child of a chance node.
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    pub node: u32,
+    /// The passes that have gone down to it. Its statistics count returns, of which a pass may bring several.
+    pub visits: u32,
+    /// The samples that it has stood for.
+    pub draws: u32,
+}
+
+/// The children of a chance node.
+#[derive(Debug, Default)]
+pub struct Fork {
+    pub branches: Vec<Branch>,
+    pub visits: u32,
+    /// The branches that absorb samples.
+    pub points: Neighbours,
+}
+
+/// The root is node 0. States and statistics last until [`Store::restart`].
 pub struct Store<S> {
     pub nodes: Vec<Node>,
     pub stats: Vec<Stat>,
     pub states: IndexSet<S, FxBuildHasher>,
     pub known: Vec<Known>,
+    pub forks: Vec<Fork>,
+    /// The branch for each fork, state and reward's bits.
+    branches: FxHashMap<(u32, u32, u64), u32>,
     pub scope: Scope,
     next_id: u32,
+    /// The id that events give the first of `stats`.
+    first_stat: u32,
 }
 
 impl<S: Eq + Hash> Store<S> {
     pub fn new(scope: Scope) -> Self {
-        Self { nodes: Vec::new(), stats: Vec::new(), states: IndexSet::default(), known: Vec::new(), scope, next_id: 0 }
+        Self {
+            nodes: Vec::new(),
+            stats: Vec::new(),
+            states: IndexSet::default(),
+            known: Vec::new(),
+            forks: Vec::new(),
+            branches: FxHashMap::default(),
+            scope,
+            next_id: 0,
+            first_stat: 0,
+        }
+    }
+
+    pub fn numbering(&self) -> Numbering {
+        Numbering { node: self.next_id, stat: self.first_stat + self.stats.len() as u32 }
+    }
+
+    /// Forgets everything, and counts on from `numbering`.
+    pub fn restart(&mut self, numbering: Numbering) {
+        (self.next_id, self.first_stat) = (numbering.node, numbering.stat);
+        self.nodes.clear();
+        self.stats.clear();
+        self.states.clear();
+        self.known.clear();
+        self.forks.clear();
+        self.branches.clear();
+    }
+
+    pub fn stat_id(&self, stat: u32) -> StatId {
+        StatId(self.first_stat + stat)
     }
 
     pub fn intern(&mut self, state: S) -> u32 {
@@ -96,6 +153,8 @@ impl<S: Eq + Hash> Store<S> {
             reward: 0.0,
             prior,
             terminal: false,
+            is_chance: false,
+            fork: NONE,
         });
         self.nodes.len() - 1
     }
@@ -126,6 +185,49 @@ impl<S: Eq + Hash> Store<S> {
         (known.on_path != NONE).then_some(known.on_path as usize)
     }
 
+    /// The fork of a chance node, which is made at its first visit.
+    pub fn fork_of(&mut self, node: usize) -> usize {
+        if self.nodes[node].fork == NONE {
+            self.nodes[node].fork = self.forks.len() as u32;
+            self.forks.push(Fork::default());
+        }
+        self.nodes[node].fork as usize
+    }
+
+    /// The children of a chance node. Other nodes have none of this kind.
+    pub fn outcomes(&self, node: usize) -> impl Iterator<Item = usize> {
+        let branches = self.forks.get(self.nodes[node].fork as usize).into_iter().flat_map(|fork| &fork.branches);
+        branches.map(|branch| branch.node as usize)
+    }
+
+    pub fn equal_branch(&self, fork: usize, state: &S, reward: f64) -> Option<usize> {
+        let key = (fork as u32, self.states.get_index_of(state)? as u32, reward.to_bits());
+        self.branches.get(&key).map(|&index| index as usize)
+    }
+
+    /// Makes `node` a branch that is found by its `point`, or without one by its state. Gives its index.
+    pub fn add_branch(&mut self, fork: usize, node: usize, point: Option<Point>) -> usize {
+        let (Node { state, reward, .. }, own) = (self.nodes[node], &mut self.forks[fork]);
+        let index = own.branches.len() as u32;
+        own.branches.push(Branch { node: node as u32, visits: 0, draws: 0 });
+        match point {
+            Some(point) => own.points.insert(index, point),
+            None => _ = self.branches.insert((fork as u32, state, reward.to_bits()), index),
+        }
+        index as usize
+    }
+
+    /// How many children the chance nodes have, at each depth from 1.
+    pub fn outcomes_by_depth(&self) -> Vec<u32> {
+        let (mut counts, mut level) = (Vec::new(), vec![0]);
+        while !self.forks.is_empty() && !level.is_empty() {
+            let chances = level.iter().flat_map(|&node| self.nodes[node].children());
+            level = chances.flat_map(|chance| self.outcomes(chance)).collect();
+            counts.extend((!level.is_empty()).then_some(level.len() as u32));
+        }
+        counts
+    }
+
     /// Makes `root` node 0 and drops all that is not below it. The nodes keep their order.
     pub fn keep_subtree(&mut self, root: usize) {
         let mut new_index = vec![NONE; self.nodes.len()];
@@ -135,11 +237,19 @@ impl<S: Eq + Hash> Store<S> {
             if new_index[old] != NONE {
                 new_index[old] = kept;
                 new_index[self.nodes[old].children()].fill(0);
+                self.outcomes(old).for_each(|outcome| new_index[outcome] = 0);
                 self.nodes[kept as usize] = self.nodes[old];
                 kept += 1;
             }
         }
         self.nodes.truncate(kept as usize);
+        for fork in &mut self.forks {
+            fork.branches.iter_mut().for_each(|branch| branch.node = new_index[branch.node as usize]);
+            // The fork that the new root came from is dropped too.
+            if fork.branches.iter().any(|branch| branch.node == NONE || branch.node == 0) {
+                *fork = Fork::default();
+            }
+        }
         for node in self.nodes.iter_mut().filter(|node| node.is_expanded()) {
             node.first_child = if node.child_count == 0 { 0 } else { new_index[node.first_child as usize] };
         }

@@ -11,14 +11,14 @@ use crate::{
 struct Maze {
     edges: Vec<Vec<(usize, f64)>>,
     values: Vec<f64>,
-    chance: bool,
+    fog: bool,
 }
 
 impl Environment for Maze {
     type State = usize;
 
     fn traits(&self) -> Traits {
-        Traits { chance: self.chance, ..Traits::solitaire(-1.0..=1.0, -9.0..=9.0, 9) }
+        Traits { fog: self.fog, ..Traits::solitaire(-1.0..=1.0, -9.0..=9.0, 9) }
     }
     fn start(&self) -> usize {
         0
@@ -51,7 +51,7 @@ impl Estimator<Maze> for OwnValues {
 }
 
 fn maze(edges: &[&[(usize, f64)]], values: &[f64]) -> Maze {
-    Maze { edges: edges.iter().map(|edges| edges.to_vec()).collect(), values: values.to_vec(), chance: false }
+    Maze { edges: edges.iter().map(|edges| edges.to_vec()).collect(), values: values.to_vec(), fog: false }
 }
 
 /// 0 → 1 → 2 → 3 → 4, with a reward of 1 a move.
@@ -76,7 +76,7 @@ fn mazes() -> impl Strategy<Value = Maze> {
     (3..12usize).prop_flat_map(|states| {
         let edges = |fewest| prop::collection::vec((0..states, -1.0..1.0), fewest..4);
         (edges(1), prop::collection::vec(edges(0), states - 1), prop::collection::vec(-2.0..2.0, states))
-            .prop_map(|(first, rest, values)| Maze { edges: [vec![first], rest].concat(), values, chance: false })
+            .prop_map(|(first, rest, values)| Maze { edges: [vec![first], rest].concat(), values, fog: false })
     })
 }
 
@@ -289,8 +289,8 @@ fn noise_keeps_the_prior_a_distribution_even_when_alpha_is_tiny() {
 }
 
 #[test]
-fn a_world_with_chance_is_refused_before_the_search() {
+fn a_world_with_fog_is_refused_before_the_search() {
     let params = TreeParams::from_spec(&"sts".parse().unwrap()).unwrap();
-    let refused = TreeSearch::new(&Maze { chance: true, ..corridor() }, params.settings(), Box::new(OwnValues));
-    assert!(matches!(refused, Err(SearchError::Unsuited(cause)) if cause.contains("chance")));
+    let refused = TreeSearch::new(&Maze { fog: true, ..corridor() }, params.settings(), Box::new(OwnValues));
+    assert!(matches!(refused, Err(SearchError::Unsuited(cause)) if cause.contains("fog")));
 }

@@ -44,13 +44,18 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let (mut total, mut weight, mut reward_below) = (0.0, 0, None);
         for depth in (0..self.tree.path.len()).rev() {
             let visit = self.tree.path[depth];
+            if self.tree.store.nodes[visit.node].is_chance {
+                // The returns have crossed its outcome's edge, and no other move lies between it and its parent.
+                self.add(visit.node, total, weight, reward_below.take());
+                continue;
+            }
             if let Some(value) = visit.supplies.filter(|_| weight == 0 || !last_only) {
                 total += value;
                 weight += 1;
             }
             let reward = self.tree.store.nodes[visit.node].reward;
             let through_edge = f64::from(weight) * reward + discount * total;
-            if self.tree.store.scope == Scope::Action && visit.node != ROOT {
+            if self.tree.store.scope == Scope::Action && visit.node != ROOT && !self.tree.has_chance {
                 self.add(visit.node, through_edge, weight, Some(reward));
             } else {
                 self.add(visit.node, total, weight, reward_below.filter(|_| self.tree.store.scope == Scope::State));

@@ -1,0 +1,54 @@
+//! Estimators and encoders that are no more than a function of the state.
+
+use plyscope_search::{Environment, Estimator, SearchError};
+
+use crate::{Encoder, Layout, Sight, WorldError};
+
+struct Valuing<F>(F);
+
+impl<E: Environment, F: Fn(&E, &E::State) -> f64 + Send> Estimator<E> for Valuing<F> {
+    fn values(&mut self, env: &E, states: &[E::State], values: &mut Vec<f64>) -> Result<(), SearchError> {
+        values.extend(states.iter().map(|state| self.0(env, state)));
+        Ok(())
+    }
+}
+
+/// The estimator that gives each state what `value` does.
+pub(crate) fn estimator<E: Environment>(
+    value: impl Fn(&E, &E::State) -> f64 + Send + 'static,
+) -> Box<dyn Estimator<E>> {
+    Box::new(Valuing(value))
+}
+
+/// A network's input as a short list of numbers.
+pub(crate) struct Features<E: Environment> {
+    pub count: usize,
+    pub fill: fn(&E, &E::State, &mut [f32]),
+}
+
+impl<E: Environment> Features<E> {
+    pub fn layout(&self, sight: Sight, actions: usize) -> Result<Layout, WorldError> {
+        no_macros(sight).map(|()| Layout::new([self.count, 1, 1], actions))
+    }
+
+    pub fn encoder(self, sight: Sight, input: [usize; 3]) -> Result<Box<dyn Encoder<E>>, WorldError> {
+        fits(sight, input, [self.count, 1, 1])?;
+        Ok(Box::new(self))
+    }
+}
+
+impl<E: Environment> Encoder<E> for Features<E> {
+    fn encode(&mut self, env: &E, state: &E::State, input: &mut [f32]) {
+        (self.fill)(env, state, input);
+    }
+}
+
+pub(crate) fn no_macros(sight: Sight) -> Result<(), WorldError> {
+    if sight == Sight::Macros { Err(WorldError("this world has no macro moves".into())) } else { Ok(()) }
+}
+
+/// Checks that a network takes the input that a world gives.
+pub(crate) fn fits(sight: Sight, taken: [usize; 3], given: [usize; 3]) -> Result<(), WorldError> {
+    no_macros(sight)?;
+    if taken == given { Ok(()) } else { Err(WorldError(format!("it takes {taken:?}, and this world gives {given:?}"))) }
+}

@@ -1,0 +1,196 @@
+//! How a chance node picks an outcome, and what it says about that. Planners and readers share these rules, so the
+//! numbers shown are the numbers used.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{NewNode, NodeId, StateBytes};
+
+/// A state as a point of the space in which distances are measured. Coordinates that it lacks count as 0.
+pub type Point = Arc<[f32]>;
+
+/// How far apart two points are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Metric {
+    /// The root of the summed squares of the differences.
+    #[default]
+    Euclidean,
+    /// The sum of the differences.
+    Manhattan,
+}
+
+impl Metric {
+    /// The distance from `a` to `b`.
+    pub fn between(self, a: &[f32], b: &[f32]) -> f64 {
+        self.length(self.cost_below(a, b, f64::INFINITY))
+    }
+
+    /// What a difference along one axis adds to a *cost*, which grows with the distance and needs no root.
+    #[inline]
+    pub(crate) fn cost(self, difference: f64) -> f64 {
+        match self {
+            Self::Euclidean => difference * difference,
+            Self::Manhattan => difference.abs(),
+        }
+    }
+
+    pub(crate) fn length(self, cost: f64) -> f64 {
+        match self {
+            Self::Euclidean => cost.sqrt(),
+            Self::Manhattan => cost,
+        }
+    }
+
+    /// The cost from `a` to `b`, or as soon as that is known to be above `limit`, some number above `limit`.
+    #[inline]
+    pub(crate) fn cost_below(self, a: &[f32], b: &[f32], limit: f64) -> f64 {
+        const LANES: usize = 4;
+        let shared = a.len().min(b.len());
+        let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a[..shared].as_chunks(), b[..shared].as_chunks());
+        let part = |a: f32, b: f32| self.cost(f64::from(a) - f64::from(b));
+        let mut cost = 0.0;
+        for (a, b) in a_blocks.iter().zip(b_blocks) {
+            let (a, b): (&[f32; LANES], &[f32; LANES]) = (a, b);
+            cost += (part(a[0], b[0]) + part(a[2], b[2])) + (part(a[1], b[1]) + part(a[3], b[3]));
+            if cost > limit {
+                return cost;
+            }
+        }
+        let unpaired = a[shared..].iter().chain(&b[shared..]).map(|&alone| part(alone, 0.0));
+        cost + a_rest.iter().zip(b_rest).map(|(&a, &b)| part(a, b)).chain(unpaired).sum::<f64>()
+    }
+}
+
+/// When a chance node gains a child.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Method {
+    /// At every sample that equals no child.
+    #[default]
+    Sample,
+    /// Progressive widening: while it has at most `k·N^alpha` children, N being its earlier visits.
+    Widening(Schedule),
+    /// Abstraction refining: when a sample is further than `k·n^−alpha` from its nearest child, which has n visits.
+    Refining(Schedule),
+}
+
+/// The two numbers of widening and of refining.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Schedule {
+    /// The factor.
+    pub k: f64,
+    /// The exponent.
+    pub alpha: f64,
+}
+
+impl Schedule {
+    /// Widening with the root of the visits, which is the commonest choice.
+    pub const USUAL: Self = Self { k: 1.0, alpha: 0.5 };
+
+    /// The most children with which a node that has had `visits` still widens.
+    pub fn allowance(self, visits: u32) -> f64 {
+        self.k * f64::from(visits).powf(self.alpha)
+    }
+
+    /// The radius ε of a child that has had `visits`, its creation included.
+    pub fn radius(self, visits: u32) -> f64 {
+        self.k * f64::from(visits).powf(-self.alpha)
+    }
+}
+
+/// How all the chance nodes of a search work.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ChanceRule {
+    /// When they gain a child.
+    pub method: Method,
+    /// How distances are measured.
+    pub metric: Metric,
+    /// What points are, such as `the state`.
+    pub space: String,
+    /// The names of the first coordinates. Any others go by their numbers.
+    pub axes: Vec<String>,
+    /// Whether refining treats states in which the game ends as it does others.
+    pub merges_ends: bool,
+}
+
+/// What a chance node sets against a limit, before it settles on a child.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Test {
+    /// The sample's distance from its nearest child, against that child's ε.
+    Distance {
+        /// That child.
+        nearest: NodeId,
+        /// The distance.
+        distance: f64,
+        /// Its ε.
+        radius: f64,
+    },
+    /// The number of its children, against `k·N^alpha`.
+    Width {
+        /// The number.
+        children: u32,
+        /// The limit.
+        allowance: f64,
+    },
+}
+
+/// Why a pass goes on to the child that it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The sample became that child.
+    Added,
+    /// The sample equals that child.
+    Equal,
+    /// The sample lies within that child's ε, and is dropped.
+    Absorbed,
+    /// No sample was drawn, and that child was picked at random.
+    Reused,
+}
+
+/// A step of a chance node's work. A visit is a `Sample` and a `Test`, either of which may be missing, and then `Settle`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum ChanceEvent {
+    /// Follows the start of a search.
+    Rule(ChanceRule),
+    /// An outcome is drawn from the model.
+    Sample {
+        /// The chance node.
+        node: NodeId,
+        /// The state drawn.
+        state: StateBytes,
+        /// Its point, which is empty if it has none.
+        point: Point,
+    },
+    /// A number is set against its limit.
+    Test {
+        /// The chance node.
+        node: NodeId,
+        /// The two.
+        test: Test,
+    },
+    /// The pass goes down to a child.
+    Settle {
+        /// The chance node.
+        node: NodeId,
+        /// The child.
+        child: NodeId,
+        /// Why.
+        verdict: Verdict,
+        /// The child, if it enters the tree now.
+        new: Option<NewNode>,
+    },
+}
+
+impl ChanceEvent {
+    /// The chance node that it is about.
+    pub fn node(&self) -> Option<NodeId> {
+        match self {
+            Self::Rule(_) => None,
+            Self::Sample { node, .. } | Self::Test { node, .. } | Self::Settle { node, .. } => Some(*node),
+        }
+    }
+}

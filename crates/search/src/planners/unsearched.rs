@@ -1,0 +1,91 @@
+//! The players that do not search: chance, and a person.
+
+use rand::seq::IndexedRandom;
+
+use super::{Decision, Estimators, Numbering, Planner, Recipe, RootAction, SearchError};
+use crate::{
+    Begin, Choice, Environment, Estimate, Event, Formula, NewNode, NodeId, Observer, Outcome, Pace, Player, Rng, Scope,
+    StatLink, encode_state,
+};
+
+crate::params! {
+    /// The random player has no parameters.
+    pub struct RandomParams {}
+}
+
+crate::params! {
+    /// A person has no parameters.
+    pub struct PersonParams {}
+}
+
+macro_rules! unsearched {
+    ($($params:ty: $choice:expr),*) => {$(
+        impl Recipe for $params {
+            fn budget(&self) -> String {
+                String::new()
+            }
+
+            fn estimate(&self) -> Option<(Estimate, f64)> {
+                None
+            }
+
+            fn build<E: Environment, O: Observer>(
+                &self,
+                _env: &E,
+                _estimators: Estimators<'_, E>,
+            ) -> Result<Box<dyn Planner<E, O>>, SearchError> {
+                Ok(Box::new(Unsearched { by: $choice, next: Numbering::default() }))
+            }
+        }
+    )*};
+}
+
+unsearched!(RandomParams: Choice::Drawn, PersonParams: Choice::Person);
+
+/// Its tree is a bare root. For a person it chooses nothing, and the move comes by hand.
+struct Unsearched {
+    by: Choice,
+    next: Numbering,
+}
+
+impl<E: Environment, O: Observer> Planner<E, O> for Unsearched {
+    fn numbering(&self) -> Numbering {
+        self.next
+    }
+
+    fn take_over(&mut self, numbering: Numbering) {
+        self.next = numbering;
+    }
+
+    fn plan(
+        &mut self,
+        env: &E,
+        state: &E::State,
+        player: Player,
+        rng: &mut Rng,
+        observer: &mut O,
+    ) -> Result<Decision, SearchError> {
+        observer.emit(|| {
+            let (turn, solved) = (env.turn(state), env.is_solved(state));
+            let outcome = Some(Outcome { state: encode_state(state), reward: 0.0, turn, solved, repeats: None });
+            let stat = StatLink::Fresh { scope: Scope::State, estimate: None };
+            Event::Begin(Box::new(Begin {
+                agent: player,
+                root: NewNode { id: NodeId(self.next.node), action: 0, prior: 1.0, stat, outcome },
+                discount: 1.0,
+                formula: Formula::Prior,
+                avoids_loops: false,
+                pace: Pace::Expansions,
+            }))
+        });
+        self.next = Numbering { node: self.next.node + 1, stat: self.next.stat + 1 };
+        let mut actions = Vec::new();
+        env.actions(state, player, &mut actions);
+        let action = (self.by == Choice::Drawn).then(|| actions.choose(rng).copied()).flatten();
+        observer.emit(|| Event::Choose { action, by: self.by });
+        let share = 1.0 / actions.len() as f64;
+        let root =
+            actions.iter().map(|&action| RootAction { action, visits: 0, q: None, stays: false, share }).collect();
+        Ok(Decision { action, root, nodes: 1, ..Decision::default() })
+    }
+}
