@@ -97,8 +97,7 @@ impl Plan {
         for (index, cause) in &evaluations[0].skipped {
             output::note("warning", &format!("episode {index} is skipped: {cause}"));
         }
-        let summaries =
-            evaluations.iter().zip(&self.runs).map(|(evaluation, run)| summary(evaluation, &run.label, *seconds));
+        let summaries = evaluations.iter().zip(&self.runs).map(|(evaluation, run)| summary(evaluation, run, *seconds));
         let (sides, tables): (Vec<_>, Vec<_>) = summaries.unzip();
         let mut result = sides[0].clone();
         if sides.len() > 1 {
@@ -113,7 +112,8 @@ impl Plan {
 }
 
 /// One side's results, as JSON and as a table.
-fn summary(evaluation: &Evaluation, label: &str, seconds: f64) -> (Json, String) {
+fn summary(evaluation: &Evaluation, run: &Run, seconds: f64) -> (Json, String) {
+    let (label, opponent) = (run.label.as_str(), run.playing(true).label.as_str());
     let mut measures = vec![
         ("mean_return", evaluation.mean(|episode| Some(episode.total_reward))),
         ("mean_moves", evaluation.mean(|episode| Some(episode.moves.into()))),
@@ -138,6 +138,7 @@ fn summary(evaluation: &Evaluation, label: &str, seconds: f64) -> (Json, String)
 
     let [wins, losses, ties] = evaluation.tally();
     if evaluation.is_match {
+        result["opponent"] = json!(opponent);
         (result["wins"], result["losses"], result["ties"]) = (json!(wins), json!(losses), json!(ties));
     }
     let row = |(name, measure): (&str, Option<Measure>)| {
@@ -156,8 +157,11 @@ fn summary(evaluation: &Evaluation, label: &str, seconds: f64) -> (Json, String)
     let header = [label, "value", "95% interval"].map(String::from).to_vec();
     let table = output::table(&[header].into_iter().chain(measures.into_iter().map(row)).collect::<Vec<_>>());
     let episodes = plyscope_figure::words::counted(episodes, "episode");
-    let tally =
-        if evaluation.is_match { format!(": {wins} won, {losses} lost and {ties} tied") } else { String::new() };
+    let tally = if evaluation.is_match {
+        format!(" against {opponent}: {wins} won, {losses} lost and {ties} tied")
+    } else {
+        String::new()
+    };
     let footer = format!("{episodes} in {seconds:.1} s{tally}. The slowest move took {slowest_move_ms:.1} ms.");
     (result, format!("{table}\n{footer}"))
 }

@@ -66,7 +66,7 @@ fn legend(ui: &mut Ui, desk: &Desk<'_>) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 5.0;
         let end = |ui: &mut Ui, text: String| {
-            ui.add_sized(vec2(36.0, 16.0), egui::Label::new(egui::RichText::new(text).small()))
+            ui.add_sized(vec2(44.0, 16.0), egui::Label::new(egui::RichText::new(text).small()))
         };
         let title = ui.label(faint("return from root"));
         let [low, high] = words::scale_ends(scale);

@@ -41,7 +41,7 @@ fn a_bad_state_or_move_is_named() {
     for (env, state, action, cause) in [
         ("go", json!({ "moves": ["B c3", "B c2"] }), json!("a1"), "move 2, \"B c2\": it is White's turn"),
         ("go", json!({ "moves": ["B c3", "W c3"] }), json!("a1"), "the point is taken"),
-        ("go", json!({ "moves": ["B pass", "W pass"] }), json!("a1"), "not among the legal actions"),
+        ("go", json!({ "moves": ["B pass", "W pass"] }), json!("a1"), "the game is over"),
         ("go", json!({ "board": ["XO...", "O....", ".....", ".....", "....."] }), json!("c3"), "no liberty"),
         ("go-exploit", json!({ "moves": [] }), json!("c3"), "White's turn"),
         ("pendulum", json!({ "theta": 0 }), json!(1), "`theta_dot`"),

@@ -140,6 +140,9 @@ pub trait World: Sized + Send + Sync + 'static {
 
     /// Reads the actions of one step. By default that is one legal action, by name or by number.
     fn read_actions(env: &Self::Env, state: &StateOf<Self>, action: &Json) -> Result<Vec<Action>, WorldError> {
+        if env.turn(state) == Turn::Over {
+            return Err(WorldError(format!("the game is over, so {action} cannot be played")));
+        }
         let mut legal = Vec::new();
         env.actions(state, 0, &mut legal);
         let is_meant = |&candidate: &Action| match action {

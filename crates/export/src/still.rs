@@ -23,6 +23,10 @@ pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTreeSet<Str
     {
         cast.warnings.insert("the plot is empty: this world or this point has nothing for it".into());
     }
+    let panels = job.options.panels(job.format)?;
+    if !(panels.world || panels.tree || panels.plots || cast.sides.iter().any(|side| side.game.traits().chance)) {
+        cast.warnings.insert("the picture is empty: this world has no chance".into());
+    }
     let pixels = job.options.pixels()?;
     let (size, scale) = job.options.points(job.format, pixels);
     let sheet = || draw(job, footage, &cast, size, true);

@@ -188,7 +188,7 @@ impl Sheet<'_> {
             let (layout, label) = (scenery.shown_layout(), &|slot| scenery.label(slot));
             let bounds =
                 Scenery::bounds_among(layout, self.subjects.iter().map(|subject| subject.scenery.shown_layout()));
-            let (tree, camera) = (scenery.tree(), Camera::fitting(bounds, viewport));
+            let (tree, camera) = (scenery.tree(), Camera::fitting_tree(scenery.tree(), bounds, viewport));
             let picture = Picture {
                 tree,
                 layout,

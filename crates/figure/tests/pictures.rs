@@ -5,6 +5,7 @@ use std::{collections::BTreeSet, sync::Arc};
 
 use plyscope_figure::{
     Drawing, Palette, Point, Rect, Shape,
+    chance::{self, Axes, Diagram, Look},
     tree::{Camera, Layout, Picture, Pruning, Rendered, Spot},
     words::Narrator,
     worlds::{self, Shown, Trail},
@@ -125,4 +126,53 @@ fn a_pass_is_told_in_plain_words() {
         "Played right, for a reward of 0.",
     ];
     assert_eq!((1..=trace.span(0).end).map(tell).collect::<Vec<_>>(), expected);
+}
+
+fn searched(env: &str, planner: &str) -> Replay {
+    first_search(&Scene::new(env.parse().unwrap(), vec![planner.parse().unwrap()])).1
+}
+
+#[test]
+fn every_chance_node_is_drawn_within_its_pane_in_any_space() {
+    for (env, planner) in [
+        ("trap", "mcts"),
+        ("trap:noise=0", "mcts:chance=sample"),
+        ("trap", "mcts:coordinates=y,k=0"),
+        ("trap", "mcts:coordinates=x,k=0.004"),
+        ("blackjack", "mcts:passes=100,distance=manhattan"),
+        ("mrp", "mcts:passes=2500"),
+        ("mrp", "mcts:passes=2500,coordinates=x3,k=0.001"),
+        ("pendulum", "mcts:passes=40,space=hidden"),
+        ("pendulum:horizon=2", "mcts:passes=40"),
+        ("go-exploit", "mcts:passes=12"),
+    ] {
+        let replay = searched(env, planner);
+        let (tree, palette) = (replay.tree(), &Palette::DARK);
+        for slot in (0..tree.nodes().len()).filter(|&slot| tree.is_chance(slot)).take(30) {
+            for axes in [Axes::Principal, Axes::Pair([1, 1])] {
+                let look =
+                    Look { rect: VIEWPORT, colour: &|_| palette.ink, picked: tree.children(slot).last(), palette };
+                let drawing = Diagram::new(tree, slot, axes).draw(look);
+                assert_fits(&drawing, &format!("{planner} in {env}"));
+                assert!(drawing.shapes.len() < 16_000, "{planner} in {env}: {} shapes", drawing.shapes.len());
+            }
+        }
+    }
+}
+
+#[test]
+fn every_child_has_a_cell_to_click_and_a_place_in_the_tree_however_many_there_are() {
+    let replay = searched("mrp", "mcts:passes=60,coordinates=x0,x1");
+    let (tree, slot) = (replay.tree(), chance::focus(replay.tree(), None, false).unwrap());
+    let diagram = Diagram::new(tree, slot, Axes::Principal);
+    let clicks = (0..300 * 200).map(|index| Point::new(f64::from(index % 300 * 2), f64::from(index / 300 * 2)));
+    let clicked: BTreeSet<_> = clicks.filter_map(|at| diagram.child_at(VIEWPORT, at)).collect();
+    assert!(clicked.len() > 5 && clicked == tree.children(slot).collect());
+
+    let replay = searched("mrp", "mcts:passes=500");
+    let (tree, layout) = (replay.tree(), Layout::new(replay.tree(), &Pruning::default()));
+    let (camera, rendered) = render(tree, &layout);
+    let is_found =
+        |slot| rendered.spot_at(camera.project(layout.position(slot).unwrap(), VIEWPORT)) == Some(Spot::Node(slot));
+    assert!(layout.bounds().width() < 15.0 && (0..tree.nodes().len()).all(is_found));
 }

@@ -143,10 +143,14 @@ impl Evaluation {
         Measure::rate(self.rows.iter().filter(|row| row.episode.solved).count(), self.rows.len())
     }
 
-    /// The games that the planner won, lost and tied.
+    /// The finished games that the planner won, lost and tied.
     pub fn tally(&self) -> [usize; 3] {
-        let count =
-            |order| self.rows.iter().filter(|row| row.episode.total_reward.partial_cmp(&0.0) == Some(order)).count();
+        let count = |order| {
+            self.rows
+                .iter()
+                .filter(|row| !row.episode.waits && row.episode.total_reward.partial_cmp(&0.0) == Some(order))
+                .count()
+        };
         [Ordering::Greater, Ordering::Less, Ordering::Equal].map(count)
     }
 

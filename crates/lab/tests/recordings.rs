@@ -289,3 +289,29 @@ fn a_recording_of_format_1_opens_whole() {
     );
     assert_eq!(session.sides[0].bookmarks, [Bookmark { at: Cursor::choice_of(0), note: "played by hand".into() }]);
 }
+
+/// Every later release must open these files, which hold each new kind of event and each of these worlds' states.
+#[test]
+fn recordings_of_chance_and_of_go_in_format_1_open_whole() {
+    for (world, count, (key, after_first_move), last_return) in [
+        ("mrp", 502, ("point", "[0.0060139144259866925]"), 8.812944017871446),
+        ("blackjack", 316, ("dealer", "2.13760010396891"), -1.0),
+        ("trap", 131, ("x", "-0.007724799792062181"), 140.0),
+        ("pendulum", 129, ("theta_dot", "1.0495961986861957"), -1.520259256840982),
+        ("go", 72, ("board", r#"[".....",".....","..X..",".....","....."]"#), 0.0),
+        ("go-exploit", 29, ("board", r#"[".....",".....",".O.X.","..X..","....."]"#), 0.5),
+    ] {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/worlds-1/{world}.plyrec"));
+        let (recording, session) = open(&path, false).unwrap();
+        let side = &session.sides[0];
+        assert_eq!((recording.warning(), recording.scene().unwrap().env.name.as_str()), (None, world));
+        assert_eq!(session.sides.iter().map(|side| events(side).len()).sum::<usize>(), count, "{world}");
+        assert_eq!(side.game.spell(&side.trace.plays()[0].state)[key].to_string(), after_first_move);
+        assert!(
+            matches!(side.status, Status::Finished(ending) if (ending.total_reward, ending.waits) == (last_return, world == "go"))
+        );
+        assert_eq!(tree_at(side, side.trace.end()).chance.is_some(), world != "go");
+        // The process is drawn again from its seed, so it must come out the same.
+        assert!(world != "mrp" || (side.game.true_value(1.0).unwrap() + 0.6074292216211985).abs() < 1e-9);
+    }
+}

@@ -101,7 +101,7 @@ impl<'a> Run<'a> {
         };
         note(&format!("{verb} on {}, in {}", self.report.device, self.folder.path().display()));
         self.review_best()?;
-        self.checkpoint(self.is_finished())?;
+        self.checkpoint(self.is_finished(), &steering)?;
 
         let mut players = Players::start(
             &self.course,
@@ -132,7 +132,7 @@ impl<'a> Run<'a> {
             let is_due =
                 (steering.elapsed() - saved).as_secs_f64() >= self.course.settings.checkpoint_seconds.max(stretched);
             if is_due || !goes_on {
-                self.checkpoint(!goes_on)?;
+                self.checkpoint(!goes_on, &steering)?;
                 saved = steering.elapsed();
             } else {
                 self.folder.append_metrics(&self.progress.latest)?;
@@ -279,8 +279,9 @@ impl<'a> Run<'a> {
         Weights { design: self.course.design.clone(), notes: self.course.notes(), tensors }
     }
 
-    /// Saves the run, and then validates the weights. A stop cuts that short, unless this checkpoint `is_last`.
-    fn checkpoint(&mut self, is_last: bool) -> Result<(), Error> {
+    /// Saves the run, and then validates the weights. A stop cuts that short, unless this checkpoint `is_last`. Running
+    /// well over the time limit always does.
+    fn checkpoint(&mut self, is_last: bool, steering: &Steering) -> Result<(), Error> {
         let (weights, updates) = (self.weights(), self.progress.latest.updates);
         if self.course.settings.validation == 0 || self.progress.best.is_none() {
             self.progress.best = Some((updates, None));
@@ -288,10 +289,9 @@ impl<'a> Run<'a> {
         checkpoint::save(self.folder, weights.clone(), &self.progress)?;
         if self.course.settings.validation > 0 && self.progress.latest.valid_return.is_none() {
             let (started, course, folder) = (Instant::now(), &self.course, self.folder);
-            let score = match self
-                .pool
-                .install(|| course.validate(&weights, &|| !is_last && steering::is_told_to_stop(folder)))
-            {
+            let score = match self.pool.install(|| {
+                course.validate(&weights, &|| steering.is_overdue() || !is_last && steering::is_told_to_stop(folder))
+            }) {
                 Err(Error::Search(SearchError::Cancelled)) => return Ok(()),
                 score => score?,
             };

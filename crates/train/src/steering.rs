@@ -29,6 +29,11 @@ impl Steering {
         self.started.elapsed().saturating_sub(self.paused)
     }
 
+    /// Whether the time limit has passed by a tenth, and by five seconds.
+    pub fn is_overdue(&self) -> bool {
+        self.limit.is_some_and(|limit| self.elapsed().saturating_sub(limit) > (limit / 10).max(Duration::from_secs(5)))
+    }
+
     /// `reserve` is the time that stopping will take.
     pub fn order(&mut self, folder: &RunFolder, reserve: Duration) -> Order {
         if self.looked.0.elapsed() >= POLL {

@@ -1,6 +1,6 @@
 //! Moves that the user plays in a planner's place. Each becomes part of the scene, which is then run again.
 
-use plyscope_lab::{Cursor, HandMove};
+use plyscope_lab::{Cursor, HandMove, Scene};
 use plyscope_search::Action;
 
 use super::{Bench, Live, live::has_person};
@@ -48,15 +48,30 @@ impl Bench {
     }
 }
 
+/// Keeps a person's game as it has gone so far, although the planner has changed and might have answered otherwise.
+pub fn keep_match(live: &Live, scene: &mut Scene) {
+    if has_person(&live.session) && !scene.by_hand.is_empty() && scene.planners.len() == live.sides.len() {
+        scene.by_hand = (0..live.sides.len()).flat_map(|side| played_before(live, side, u32::MAX)).collect();
+    }
+}
+
 /// The move itself. A search with a time limit does not repeat, so for one the moves that led here come first.
 fn moves_for(live: &Live, side: usize, ply: u32, action: Action) -> Vec<HandMove> {
-    let run = &live.session.sides[side];
     let is_timed = live.setting(side, "time_ms") > 0.0;
-    let earlier = (0..ply).zip(run.trace.plays()).filter(|_| is_timed).map(|(ply, play)| (ply, play.actions[0]));
-    let by_hand = |(ply, action)| HandMove {
+    played_before(live, side, if is_timed { ply } else { 0 }).chain([hand_move(live, side, ply, action)]).collect()
+}
+
+fn played_before(live: &Live, side: usize, ply: u32) -> impl Iterator<Item = HandMove> {
+    (0..ply)
+        .zip(live.session.sides[side].trace.plays())
+        .map(move |(ply, play)| hand_move(live, side, ply, play.actions[0]))
+}
+
+fn hand_move(live: &Live, side: usize, ply: u32, action: Action) -> HandMove {
+    let run = &live.session.sides[side];
+    HandMove {
         side,
         number: ply + 1,
         action: run.game.action_name(live.sides[side].scenery.state_before(run, ply), action),
-    };
-    earlier.chain([(ply, action)]).map(by_hand).collect()
+    }
 }

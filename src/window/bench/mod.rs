@@ -183,6 +183,11 @@ impl Bench {
         {
             return self.tell(READ_ONLY);
         }
+        if let Some(live) =
+            self.live.as_ref().filter(|_| scene.planners != before.planners && scene.by_hand == before.by_hand)
+        {
+            by_hand::keep_match(live, scene);
+        }
         if !std::mem::replace(&mut self.edited_in_drag, self.is_dragging) {
             self.remember();
         }

@@ -40,8 +40,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane_height: f32) {
     }
     ui.add(Label::new(faint(words::chance_rule(&rule))).truncate());
     let diagram = live.chance.diagram(&live.sides[side].scenery, side, slot);
-    if diagram.dimensions() > 2 {
-        axes(ui, &mut live.chance, &rule, diagram.dimensions());
+    if let Some(dimensions) = diagram.projected_dimensions() {
+        axes(ui, &mut live.chance, &rule, dimensions);
     }
     let rest = ui.cursor().top() - top + SENTENCE_HEIGHT + GROWTH_HEIGHT + 78.0 + 2.0 * f32::from(PADDING);
     let height = (pane_height - rest).min(ui.available_width() + 50.0).max(LEAST_PICTURE);
@@ -52,7 +52,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane_height: f32) {
         live.selected_in(side).filter(|&picked| live.sides[side].tree().nodes()[picked].parent() == Some(slot));
     let told = match picked {
         Some(child) => {
-            format!("{}. {}", describe(live, child).join(", "), live.narrator(side).remark(child).unwrap_or_default())
+            format!(
+                "{}. {}",
+                describe(live, child).join(", "),
+                live.narrator(side).outcome_remark(child).unwrap_or_default()
+            )
         }
         None => live.narrator(side).latest_draw(slot).unwrap_or("No pass has come here yet.".into()),
     };
@@ -109,6 +113,7 @@ fn picture(ui: &mut Ui, live: &mut Live, diagram: &Diagram, slot: usize, height:
     live.point_at(side, Spot::Node(child));
     if response.clicked() {
         live.select(side, Some(if live.selected_in(side) == Some(child) { slot } else { child }));
+        ui.ctx().request_repaint();
     }
     let help = format!("{}\nClick to select it", describe(live, child).join("\n"));
     response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text_at_pointer(help);

@@ -22,7 +22,11 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
     let viewport = paint::rect(area);
     let bounds =
         Scenery::bounds_among(&live.sides[side].scenery.layout, live.sides.iter().map(|side| &side.scenery.layout));
-    let (selected, hovered, fit) = (live.selected_in(side), live.hovered_in(side), Camera::fitting(bounds, viewport));
+    let (selected, hovered, fit) = (
+        live.selected_in(side),
+        live.hovered_in(side),
+        Camera::fitting_tree(live.sides[side].tree(), bounds, viewport),
+    );
     let camera = steer(ui, &response, &mut live.sides[side], fit, selected);
 
     let view = &live.sides[side];

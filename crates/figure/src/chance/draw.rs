@@ -36,6 +36,11 @@ fn swatch(drawing: &mut Drawing, rect: Rect, tint: usize, palette: &Palette) {
     );
 }
 
+/// Ticks are at least a thousandth apart, however large they are.
+fn tick(at: f64) -> String {
+    ((at * 1e3).round() / 1e3 + 0.0).to_string().replace('-', "−")
+}
+
 fn sample_mark(drawing: &mut Drawing, at: Point) {
     drawing.cross(at, 4.4, Pen::new(4.2, PAPER));
     drawing.cross(at, 3.8, Pen::new(2.2, MARKS.pass));
@@ -94,14 +99,10 @@ pub struct Look<'a> {
 }
 
 impl Diagram {
-    fn is_line(&self) -> bool {
-        self.plane.dimensions == 1
-    }
-
     /// The view, and whether its axes have one scale. It holds each ball at its largest, so that balls are seen to shrink.
     fn view(&self, rect: Rect) -> (Viewport, bool) {
-        let area = rect - Insets::new(if self.is_line() { 1.0 } else { 38.0 }, 16.0, 1.0, 28.0 + GAUGE_HEIGHT);
-        let ball = |site: &Site| self.radius(1).filter(|_| site.has_cell).unwrap_or(0.0);
+        let area = rect - Insets::new(if self.plane.is_line { 1.0 } else { 38.0 }, 16.0, 1.0, 28.0 + GAUGE_HEIGHT);
+        let ball = |site: &Site| self.radius(site, 1).unwrap_or(0.0);
         let others =
             self.samples.iter().map(|sample| sample.0).chain(self.latest.as_ref().and_then(|latest| latest.at));
         let spots = self.sites.iter().map(|site| (site.at, ball(site))).chain(others.map(|at| (at, 0.0)));
@@ -111,14 +112,16 @@ impl Diagram {
         let held = held.unwrap_or_default();
         let needs = Vec2::new(held.width() / area.width(), held.height() / area.height()) * 1.14;
         let most = Some(needs.x.max(needs.y)).filter(|&most| most > 0.0).unwrap_or(2.0 / area.width());
-        let own = |need: f64| if need > 0.0 && need < most * LEAST_FILL { need * 1.5 } else { most };
-        let units = if self.is_line() {
+        let own = |need: f64| {
+            if need > 0.0 && need < most * LEAST_FILL && !self.plane.is_principal { need * 1.5 } else { most }
+        };
+        let units = if self.plane.is_line {
             Vec2::new(if needs.x > 0.0 { needs.x } else { most }, 1.0)
         } else {
             Vec2::new(own(needs.x), own(needs.y))
         };
         let bounds = Rect::from_center_size(held.center(), (units.x * area.width(), units.y * area.height()));
-        (Viewport { bounds, area }, self.is_line() || units.x == units.y)
+        (Viewport { bounds, area }, self.plane.is_line || units.x == units.y)
     }
 
     /// The slot of the child whose mark or cell is at `point` of a picture drawn in `rect`.
@@ -132,7 +135,8 @@ impl Diagram {
                 .min_by(|a, b| a.1.total_cmp(&b.1))
         };
         let end = nearest(false, &|site| view.to_screen(site.at).distance(point)).filter(|nearest| nearest.1 < 7.0);
-        let in_plane = Point::new(view.to_plane(point).x, if self.is_line() { 0.0 } else { view.to_plane(point).y });
+        let in_plane =
+            Point::new(view.to_plane(point).x, if self.plane.is_line { 0.0 } else { view.to_plane(point).y });
         end.or_else(|| nearest(true, &|site| length(self.plane.metric, site.at - in_plane))).map(|(slot, _)| slot)
     }
 
@@ -152,14 +156,19 @@ impl Diagram {
             self.axes(view, is_even, look, &mut drawing);
         }
         if let Some(test) = self.latest.as_ref().and_then(|latest| latest.test) {
-            gauge(test, Rect { y0: look.rect.y1 - GAUGE_HEIGHT + 4.0, ..look.rect }, &mut drawing, palette);
+            let nearest = self
+                .latest
+                .as_ref()
+                .and_then(|latest| latest.nearest)
+                .filter(|_| self.sites.len() <= MOST_NUMBERED && self.unplaced == 0);
+            gauge(test, nearest, Rect { y0: look.rect.y1 - GAUGE_HEIGHT + 4.0, ..look.rect }, &mut drawing, palette);
         }
         drawing
     }
 
     /// The outline of a site's cell within `radius`, or with `alone` that of its whole ball.
     fn region(&self, cell: &Cell, view: Viewport, site: &Site, radius: f64, alone: bool) -> Vec<Point> {
-        if !self.is_line() {
+        if !self.plane.is_line {
             return if alone { cell.alone().outline(radius) } else { cell.outline(radius) };
         }
         let (mut low, mut high) = (site.at.x - radius, site.at.x + radius);
@@ -184,9 +193,10 @@ impl Diagram {
             (Drawing::default(), Pen::new(if points.len() > 150 { 0.5 } else { 1.0 }, INK.mixed(PAPER, 0.4)));
         let is_traced = points.len() <= MOST_TRACED;
         if !is_traced {
-            let radii: Vec<_> = owners.iter().map(|(_, site)| self.radius(site.visits).unwrap_or(-1.0)).collect();
+            let radii: Vec<_> = owners.iter().map(|(_, site)| self.radius(site, site.visits).unwrap_or(-1.0)).collect();
             let fills: Vec<_> = owners.iter().map(|(_, site)| tints((look.colour)(site.slot), look.palette)).collect();
-            for (strip, rank, is_within) in mosaic(&points, |rank| radii[rank], self.plane.metric, view, self.is_line())
+            for (strip, rank, is_within) in
+                mosaic(&points, |rank| radii[rank], self.plane.metric, view, self.plane.is_line)
             {
                 drawing.rect(strip.inflate(0.3, 0.3), 0.0, fills[rank][usize::from(is_within)], Pen::NONE);
             }
@@ -204,7 +214,7 @@ impl Diagram {
             };
             let whole = self.region(&cell, view, site, f64::INFINITY, false);
             drawing.shapes.push(Shape::Fan(centre, whole.clone(), pale, Pen::NONE));
-            if let Some(radius) = self.radius(site.visits) {
+            if let Some(radius) = self.radius(site, site.visits) {
                 drawing.shapes.push(Shape::Fan(
                     centre,
                     self.region(&cell, view, site, radius, false),
@@ -218,7 +228,7 @@ impl Diagram {
             }
             if let Some(Latest { settled, .. }) = self.latest.as_ref().filter(|latest| latest.nearest == Some(index))
                 && let Some(radius) =
-                    self.radius(site.visits - u32::from(matches!(settled, Some((Verdict::Absorbed, _)))))
+                    self.radius(site, site.visits - u32::from(matches!(settled, Some((Verdict::Absorbed, _)))))
             {
                 lines.dashes(closed(self.region(&cell, view, site, radius, true)), Pen::new(1.3, MARKS.pass));
             }
@@ -228,7 +238,7 @@ impl Diagram {
 
     fn marks(&self, view: Viewport, look: Look<'_>, drawing: &mut Drawing) {
         // On a line, samples are spread downwards in the order in which they came.
-        let placed = |at: Point, order: f64| match self.is_line() {
+        let placed = |at: Point, order: f64| match self.plane.is_line {
             true => Point::new(
                 view.to_screen(at).x,
                 view.area.center().y + 10.0 + order * (view.area.height() / 2.0 - 16.0),
@@ -267,15 +277,27 @@ impl Diagram {
                 && self.unplaced == 0
                 && numbered.iter().all(|other| other.distance(at) > 15.0)
             {
-                let (number, above) = ((index + 1).to_string(), at + Vec2::new(0.0, -radius - 7.0));
+                // A number goes beside its child where it could be taken for that of one above or below.
+                let is_in_line = |other: &Site| {
+                    other.slot != site.slot && {
+                        let gap = view.to_screen(other.at) - at;
+                        gap.x.abs() < 6.0 && gap.y.abs() < 30.0
+                    }
+                };
+                let offset = if self.sites.iter().any(is_in_line) {
+                    Vec2::new(radius + 9.0, 0.0)
+                } else {
+                    Vec2::new(0.0, -radius - 7.0)
+                };
+                let (number, tag) = ((index + 1).to_string(), at + offset);
                 let under = tints((look.colour)(site.slot), look.palette)[0];
                 drawing.rect(
-                    Rect::from_center_size(above, (font::width(&number, TEXT, false) + 4.0, TEXT + 1.0)),
+                    Rect::from_center_size(tag, (font::width(&number, TEXT, false) + 4.0, TEXT + 1.0)),
                     3.0,
                     under,
                     Pen::NONE,
                 );
-                drawing.text(number, above, Anchor::Middle, TEXT, INK);
+                drawing.text(number, tag, Anchor::Middle, TEXT, INK);
                 numbered.push(at);
             }
         }
@@ -295,7 +317,7 @@ impl Diagram {
         let (Viewport { bounds, area }, muted) = (view, look.palette.muted);
         for x in ticks(bounds.x0 + bounds.width() * 0.03..=bounds.x1, area.width() / 55.0, false).1 {
             let at = Point::new(view.to_screen(Point::new(x, 0.0)).x, area.y1 + 8.0);
-            drawing.text(words::short_number(x), at, Anchor::Middle, TEXT, muted);
+            drawing.text(tick(x), at, Anchor::Middle, TEXT, muted);
         }
         drawing.text(
             font::fitted(&self.plane.names[0], TEXT, false, area.width()),
@@ -304,9 +326,9 @@ impl Diagram {
             TEXT,
             muted,
         );
-        if self.is_line() {
+        if self.plane.is_line {
             return drawing.text(
-                "one dimension, so cells are intervals",
+                "one coordinate varies, so cells are intervals",
                 Point::new(area.x0, area.y0 - 8.0),
                 Anchor::Left,
                 TEXT,
@@ -315,19 +337,20 @@ impl Diagram {
         }
         for y in ticks(bounds.y0 + bounds.height() * 0.03..=bounds.y1, area.height() / 40.0, false).1 {
             let at = Point::new(area.x0 - 3.0, view.to_screen(Point::new(0.0, y)).y);
-            drawing.text(words::short_number(y), at, Anchor::Right, TEXT, muted);
+            drawing.text(tick(y), at, Anchor::Right, TEXT, muted);
         }
         drawing.text(&self.plane.names[1], Point::new(look.rect.x0, area.y0 - 8.0), Anchor::Left, TEXT, muted);
-        let notes = [(self.plane.dimensions > 2, "a projection"), (!is_even, "the scales differ")];
+        let notes = [(self.projected_dimensions().is_some(), "a projection"), (!is_even, "the scales differ")];
         let notes: Vec<_> = notes.into_iter().filter(|note| note.0).map(|note| note.1).collect();
         drawing.text(notes.join(", "), Point::new(area.x1, area.y0 - 8.0), Anchor::Right, TEXT, look.palette.sides[1]);
     }
 }
 
 /// A test's two numbers as bars on one scale.
-fn gauge(test: Test, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
+fn gauge(test: Test, nearest: Option<usize>, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
+    let epsilon = nearest.map_or("ε".into(), |site| format!("ε of {}", site + 1));
     let rows = match test {
-        Test::Distance { distance, radius, .. } => [("distance", distance), ("ε", radius)],
+        Test::Distance { distance, radius, .. } => [("distance", distance), (&*epsilon, radius)],
         Test::Width { children, allowance } => [("children", children.into()), ("k·N^α", allowance)],
         _ => return,
     };

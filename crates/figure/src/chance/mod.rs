@@ -50,8 +50,9 @@ struct Site {
     at: Point,
     visits: u32,
     is_end: bool,
-    /// Whether it takes part in the Voronoi diagram. Under refining, those that can absorb do.
+    /// Whether it takes part in the Voronoi diagram. If any can absorb samples, only those do.
     has_cell: bool,
+    absorbs: bool,
 }
 
 /// The latest visit, as far as it has got.
@@ -95,10 +96,14 @@ impl Diagram {
                 at: plane.project(&draw.point),
                 visits: 0,
                 is_end,
-                has_cell: !(refines && is_end) || rule.merges_ends,
+                has_cell: true,
+                absorbs: refines && (!is_end || rule.merges_ends),
             })
         };
         let mut sites: Vec<_> = placed(Verdict::Added).filter_map(site).collect();
+        if sites.iter().any(|site| site.absorbs) {
+            sites.iter_mut().for_each(|site| site.has_cell = site.absorbs);
+        }
         let index: HashMap<_, _> =
             sites.iter().enumerate().map(|(index, site)| (tree.nodes()[site.slot].id, index)).collect();
         draws.iter().filter_map(|draw| index.get(&draw.child)).for_each(|&site| sites[site].visits += 1);
@@ -117,27 +122,26 @@ impl Diagram {
         Self { unplaced: tree.children(slot).count().saturating_sub(sites.len()), rule, plane, sites, samples, latest }
     }
 
-    /// How many coordinates its points have.
-    pub fn dimensions(&self) -> usize {
-        self.plane.dimensions
+    /// How many coordinates its points have, if that is more than it can show.
+    pub fn projected_dimensions(&self) -> Option<usize> {
+        (self.plane.dimensions > 2 && !self.plane.is_line).then_some(self.plane.dimensions)
     }
 
     /// What a reader must know to read it rightly, if anything.
     pub fn caveat(&self) -> Option<String> {
-        let dimensions = crate::words::count(self.plane.dimensions);
-        let projection = (self.plane.dimensions > 2).then(|| {
+        let projection = self.projected_dimensions().map(crate::words::count).map(|dimensions| {
             format!("A projection of {dimensions} dimensions. Cells and balls are this plane's, and verdicts the full space's.")
         });
         let unplaced = (self.unplaced > 0)
             .then(|| format!("Not drawn, for lack of a point: {}.", crate::words::counted(self.unplaced, "child")));
-        let ends =
-            self.sites.iter().any(|site| !site.has_cell).then(|| "Squares end the game, and absorb nothing.".into());
+        let ends = (matches!(self.rule.method, Method::Refining(_)) && self.sites.iter().any(|site| !site.absorbs))
+            .then(|| "Squares end the game, and absorb nothing.".into());
         [projection, unplaced, ends].into_iter().flatten().reduce(|a, b| format!("{a} {b}"))
     }
 
-    /// The radius of a ball in the plane after so many visits, under refining.
-    fn radius(&self, visits: u32) -> Option<f64> {
-        let Method::Refining(schedule) = self.rule.method else { return None };
+    /// The radius in the plane of a site's ball after so many visits, if it has one.
+    fn radius(&self, site: &Site, visits: u32) -> Option<f64> {
+        let (Method::Refining(schedule), true) = (self.rule.method, site.absorbs) else { return None };
         Some(schedule.radius(visits.max(1)) * self.plane.radius_factor)
     }
 }

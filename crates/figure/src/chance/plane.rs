@@ -25,6 +25,9 @@ pub fn axis_name(rule: &ChanceRule, axis: usize) -> String {
 pub struct Plane {
     /// Of the whole space.
     pub dimensions: usize,
+    /// Whether only one coordinate varies, which is then the first axis.
+    pub is_line: bool,
+    pub is_principal: bool,
     pub names: [String; 2],
     /// The distance in the plane, and what a radius of the whole space comes to there.
     pub metric: Metric,
@@ -44,13 +47,20 @@ fn offsets(point: &[f32], origin: &[f64]) -> Vec<f64> {
 impl Plane {
     pub fn new(points: &[&[f32]], rule: &ChanceRule, axes: Axes) -> Self {
         let dimensions = points.iter().map(|point| point.len()).max().unwrap_or(0);
+        let varies =
+            |&axis: &usize| dimensions == 1 || points.iter().any(|point| point.get(axis) != points[0].get(axis));
+        let varying: Vec<_> = (0..dimensions).filter(varies).take(2).collect();
         let pair = match axes {
+            // The second axis is then none of the coordinates.
+            _ if varying.len() == 1 => [varying[0], dimensions],
             Axes::Pair(pair) if dimensions > 2 && pair.iter().all(|&axis| axis < dimensions) => pair,
             _ if dimensions > 2 => return Self::principal(points, dimensions, rule.metric),
             _ => [0, 1],
         };
         Self {
             dimensions,
+            is_line: varying.len() == 1,
+            is_principal: false,
             names: pair.map(|axis| axis_name(rule, axis)),
             metric: rule.metric,
             radius_factor: 1.0,
@@ -94,6 +104,8 @@ impl Plane {
         let slant = directions.iter().flatten().map(|number| number.abs()).sum::<f64>() / 2.0;
         Self {
             dimensions,
+            is_line: false,
+            is_principal: true,
             names: ["first component".into(), "second component".into()],
             metric: Metric::Euclidean,
             radius_factor: if metric == Metric::Manhattan { 1.0 / slant } else { 1.0 },

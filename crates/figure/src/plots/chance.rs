@@ -19,7 +19,8 @@ impl Chart {
         };
         Self {
             title: "Error by pass".into(),
-            help: "How far the value of the root's best move is from the root's true value, after each pass.",
+            help: "How far the highest value among the root's moves is from the root's true value, after each pass. \
+                   This is the error of an estimate, and says nothing of whether the move is the right one.",
             x: "pass",
             y: "error",
             is_histogram: false,

@@ -1,6 +1,7 @@
 //! From a layout's units to the screen's points.
 
 use kurbo::{Insets, Point, Rect, Vec2};
+use plyscope_search::Tree;
 
 /// The most points that a fitted tree gives one node across, and one level down.
 const ROOMIEST_FIT: Vec2 = Vec2::new(64.0, 72.0);
@@ -21,10 +22,20 @@ pub struct Camera {
 impl Camera {
     /// Shows all of `bounds`, with the root at the top.
     pub fn fitting(bounds: Rect, viewport: Rect) -> Self {
+        Self::fitting_within(bounds, viewport, ROOMIEST_FIT)
+    }
+
+    /// The same for `tree`. Under chance each level has two rows of nodes, and may take more room.
+    pub fn fitting_tree(tree: &Tree, bounds: Rect, viewport: Rect) -> Self {
+        let level = if tree.chance.is_some() { CLOSEST } else { ROOMIEST_FIT.y };
+        Self::fitting_within(bounds, viewport, Vec2::new(ROOMIEST_FIT.x, level))
+    }
+
+    fn fitting_within(bounds: Rect, viewport: Rect, roomiest: Vec2) -> Self {
         let inner = viewport + MARGINS;
         let zoom = Vec2::new(
-            (inner.width().max(1.0) / (bounds.width() + 0.6)).min(ROOMIEST_FIT.x),
-            (inner.height().max(1.0) / bounds.height().max(1.0)).min(ROOMIEST_FIT.y),
+            (inner.width().max(1.0) / (bounds.width() + 0.6)).min(roomiest.x),
+            (inner.height().max(1.0) / bounds.height().max(1.0)).min(roomiest.y),
         );
         // A thin, deep tree stretched across the pane would be all zigzag.
         let zoom = Vec2::new(zoom.x.min((zoom.y * MOST_STRETCH).max(12.0)), zoom.y);

@@ -255,7 +255,11 @@ impl Picture<'_> {
         let item = &self.layout.items[index];
         let (at, radius, fill) = (self.at(item), self.radius_of(item), self.fill(item));
         item.mark.draw(drawing, at, radius, [fill, self.scale.colour(item.first.into(), self.palette)], self.palette);
-        if item.mark == Mark::Chance && item.role != Role::Twig && radius >= 3.5 && self.span(item) >= 28.0 {
+        if item.mark == Mark::Chance
+            && item.role != Role::Twig
+            && radius >= 3.5
+            && self.span(item) >= if item.parent == 0 { 16.0 } else { 28.0 }
+        {
             return drawing.text(
                 (self.label)(index),
                 at + Vec2::new(radius + 1.0, -radius * 0.7),

@@ -162,11 +162,11 @@ pub fn standing(side: &Side, replay: &Replay) -> [String; 2] {
     let (tree, ply) = (replay.tree(), side.trace.ply_at(replay.position()));
     let searcher =
         if side.game.players().is_empty() { String::new() } else { format!(" by {}", seated(side, tree.agent)) };
+    // In a game, a player that makes no passes might be thought to have passed.
+    let pass =
+        if tree.passes == 0 && !searcher.is_empty() { String::new() } else { format!(", pass {}", count(tree.passes)) };
     let size = if tree.is_summary { "root only".into() } else { counted(tree.nodes().len(), "node") };
-    [
-        format!("Move {}{searcher}, pass {}", ply + 1, count(tree.passes)),
-        format!("{} · {size}", counted(tree.work, work_unit(tree.pace))),
-    ]
+    [format!("Move {}{searcher}{pass}", ply + 1), format!("{} · {size}", counted(tree.work, work_unit(tree.pace)))]
 }
 
 #[cfg(test)]

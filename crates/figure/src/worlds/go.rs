@@ -176,25 +176,26 @@ fn new_stones(before: &Board, after: &Board) -> impl Iterator<Item = (Action, us
 }
 
 impl GoView {
-    /// Each line has its own corner. Its tags keep clear of the points that are `taken`, and of each other.
-    fn line(&self, frame: &Frame, corner: usize, trail: &Trail<'_>, taken: &mut u32, drawing: &mut Drawing) {
-        let way = Vec2::new([1.0, -1.0, 1.0, -1.0][corner % 4], [-1.0, -1.0, 1.0, 1.0][corner % 4]);
+    /// A line's first moves as rings, or `is_numbered` as small stones that keep clear of the points that are `taken`.
+    fn line(&self, frame: &Frame, trail: &Trail<'_>, is_numbered: bool, mut taken: u32, drawing: &mut Drawing) {
         let boards: Vec<_> = trail.states.iter().filter_map(|state| board(state)).collect();
-        let Some(first) = boards.first().filter(|_| !trail.is_rollout && frame.pitch >= 26.0) else { return };
+        let Some(first) = boards.first().filter(|_| frame.pitch >= 26.0) else { return };
         for pair in boards.windows(2) {
             for (point, colour) in new_stones(&pair[0], &pair[1]) {
                 let number = pair[0].moves.saturating_sub(first.moves) as usize
                     + 1
                     + usize::from(colour != usize::from(pair[0].mover()));
-                if number <= MOVES_SHOWN {
-                    frame.tag(
-                        point,
-                        way * if *taken >> point & 1 == 1 { 0.3 } else { 0.0 },
-                        (number, colour),
-                        trail.colour,
-                        drawing,
+                if number <= MOVES_SHOWN && is_numbered {
+                    let aside = if taken >> point & 1 == 1 { 0.34 } else { 0.0 };
+                    frame.tag(point, Vec2::new(aside, -aside), (number, colour), trail.colour, drawing);
+                    taken |= 1 << point;
+                } else if number <= MOVES_SHOWN {
+                    drawing.circle(
+                        frame.at(point),
+                        frame.pitch * 0.49,
+                        Colour::NONE,
+                        Pen::new(2.0, Palette::LIGHT.pass),
                     );
-                    *taken |= 1 << point;
                 }
             }
         }
@@ -285,14 +286,13 @@ impl WorldView for GoView {
         let tried = shown.search.into_iter().flat_map(|(tree, slot)| {
             tree.children(slot).filter(|&child| tree.q(child).is_some()).map(|child| tree.nodes()[child].action)
         });
-        let mut taken = tried.fold(!now.empty(), |taken, point| taken | 1 << point.min(PASS));
-        shown
-            .trails
-            .iter()
-            .filter(|trail| !trail.is_rollout)
-            .enumerate()
-            .for_each(|(corner, trail)| self.line(&frame, corner, trail, &mut taken, &mut drawing));
+        let taken = tried.fold(!now.empty(), |taken, point| taken | 1 << point.min(PASS));
+        // The pass comes first, if it is shown. Of the other lines only one is, since two sets of numbers cannot be read.
+        let mut lines = shown.trails.iter().filter(|trail| !trail.is_rollout);
+        shown.ghost.and_then(|_| lines.next()).inspect(|pass| self.line(&frame, pass, false, taken, &mut drawing));
+        lines.next_back().inspect(|line| self.line(&frame, line, true, taken, &mut drawing));
         match shown.pointed {
+            Some(PASS) if self.0.turn(&now) == Turn::Over => {}
             Some(PASS) => drawing.rect(frame.pass_button(), 4.0, Colour::NONE, Pen::new(2.0, palette.pointed)),
             Some(point) => {
                 drawing.circle(frame.at(point), frame.pitch * 0.5, Colour::NONE, Pen::new(2.0, Palette::LIGHT.pointed))
@@ -324,7 +324,13 @@ impl WorldView for GoView {
     }
 
     fn describe(&self, place: Place) -> String {
-        if place == PASS { "Pass. Two passes in a row end the game".into() } else { go::action_name(place) }
+        match place {
+            PASS => "Pass. Two passes in a row end the game".into(),
+            _ => format!(
+                "{}\nSmall numbered stones are the best line, and pink rings the latest pass",
+                go::action_name(place)
+            ),
+        }
     }
 
     fn action_towards(&self, state: &[u8], place: Place) -> Option<Action> {

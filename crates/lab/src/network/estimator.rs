@@ -6,7 +6,7 @@ use plyscope_envs::{Encoder, World};
 use plyscope_search::{Action, Environment, Estimator, Rng, SearchError, Turn, look_ahead};
 use rustc_hash::FxHashMap;
 
-use super::{Model, heads, sight};
+use super::{CURE, Model, heads, sight};
 
 /// The cache is emptied when it takes about this many bytes.
 const CACHE_BYTES: usize = 64 << 20;
@@ -54,7 +54,7 @@ pub fn estimator<W: World>(
 }
 
 fn unfit(model: &Model, cause: &str) -> SearchError {
-    SearchError::Unfit(format!("{} does not fit: {cause}. `value=heuristic` works on every level", model.name))
+    SearchError::Unfit(format!("{} does not fit: {cause}{CURE}", model.name))
 }
 
 impl<E: Environment> Cached<E> {

@@ -19,6 +19,9 @@ use crate::{
     training::RunFolder,
 };
 
+/// Ends the message about a planner's network that does not fit.
+pub(crate) const CURE: &str = ". `value=heuristic` works on every level";
+
 /// The names of the heads in a file of weights.
 pub mod heads {
     /// The state's value.

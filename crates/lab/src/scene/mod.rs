@@ -293,7 +293,9 @@ impl Scene {
         if let Some(other) = beside {
             let differing =
                 form.spec.values().find(|(key, value)| other.spec.get(key) != Some(value) && !form.idle.contains(key));
-            if let (Some((key, value)), true) = (differing, label_of(other)? == label) {
+            if let (Some((key, value)), true) = (differing, label_of(other)? == label)
+                && *value != "".into()
+            {
                 label = format!("{label}, {key}={}", network::short_name(&value.to_string()));
             }
         }

@@ -5,15 +5,21 @@ use std::path::Path;
 use plyscope_search::params::{Params, Spec};
 
 use super::Scene;
-use crate::{Error, catalog::Form, training::Settings};
+use crate::{
+    Error,
+    catalog::{Form, WorldKind},
+    training::Settings,
+};
 
 /// The name of the spec that holds the settings for training.
 pub(super) const TRAINING: &str = "training";
 
 impl Scene {
-    /// The settings for training with their values, which are the defaults if the scene has none.
+    /// The settings for training with their values, or if the scene has none, those of the bundled scene that is named
+    /// after its world, or else the defaults.
     pub fn training_form(&self) -> Result<Form, Error> {
-        let mut spec = self.training.clone().unwrap_or_default();
+        let usual = || Self::bundled(WorldKind::named(&self.env.name).ok()?.network).ok()?.training;
+        let mut spec = self.training.clone().or_else(usual).unwrap_or_default();
         TRAINING.clone_into(&mut spec.name);
         Ok(Form::of::<Settings>(&spec)?)
     }

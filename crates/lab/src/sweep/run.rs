@@ -183,7 +183,8 @@ fn play(
         match trial.venue.game(trial.seed, episode) {
             Err(cause) => progress(Progress::Warning(&format!("{place} is skipped: {cause}"))),
             Ok(game) => {
-                let run = Run { most_moves: if game.traits().prediction { 1 } else { u32::MAX }, ..trial.run.clone() };
+                let predicts = game.traits().prediction && trial.run.estimate.is_some();
+                let run = Run { most_moves: if predicts { 1 } else { u32::MAX }, ..trial.run.clone() };
                 let played = game.play(&run).map_err(|cause| Error::Input(format!("{place}: {cause}")))?;
                 let effort = played.effort_to_solve;
                 let level = |depth: usize| {

@@ -287,7 +287,7 @@ fn a_space_that_cannot_be_had_is_refused_before_the_search() {
         ("chance=refining,coordinates=z", "The valid names are: x, y"),
         ("chance=refining,coordinates=2", "none of the 2 coordinates"),
         ("chance=refining,space=hidden", "needs a network"),
-        ("rules=authors", "without chance"),
+        ("chance=refining,space=action-values,coordinates=x", "needs `space=state`"),
     ] {
         let error = try_planner(&walk, settings, Guess).err().unwrap().to_string();
         assert!(error.contains(cause), "{settings}: {error}");

@@ -80,8 +80,8 @@ impl<E: Environment> TreeSearch<E> {
         if let Some((_, what)) = obstacles.iter().find(|(present, _)| *present) {
             return refuse(format!("this planner cannot search a world with {what}"));
         }
-        if settings.rules == Rules::Authors && (has_chance || has_rival) {
-            return refuse("`rules=authors` is for one player in a world without chance".into());
+        if has_chance || has_rival {
+            settings.rules = Rules::Paper;
         }
         let has_points = has_chance && (traits.distance || settings.chance.space != Space::State);
         if has_chance && !has_points && matches!(settings.chance.method, Method::Refining(_)) {

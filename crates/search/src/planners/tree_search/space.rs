@@ -39,6 +39,9 @@ impl Embedding {
         for word in chance.coordinates.split([',', ' ', '+']).filter(|word| !word.is_empty()) {
             let axis = match word.parse::<usize>() {
                 Ok(axis) if axis < count => Ok(axis),
+                Err(_) if chance.space != Space::State && env.coordinate_names().iter().any(|name| name == word) => {
+                    Err(format!("`{word}` is one of the world's own, so it needs `space=state`"))
+                }
                 Err(_) if !names.is_empty() => {
                     let numbered: Vec<_> = names.iter().enumerate().collect();
                     find(&numbered, |name| name.1, word, "coordinate").map(|name| name.0).map_err(|cause| cause.0)
