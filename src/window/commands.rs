@@ -23,6 +23,7 @@ pub enum Command {
     Overlay(Overlay),
     Heatmap,
     NextHeatLayer,
+    CloseUp,
     Train(Train),
     ShowTraining,
     Show(Dialog),
@@ -122,6 +123,7 @@ fn run(
                 bench.tell("This world has nothing of that kind to show.")
             }
             Command::Overlay(overlay) => *overlay.flag(&mut settings) ^= true,
+            Command::CloseUp => bench.live.iter_mut().for_each(|live| live.chance.is_close ^= true),
             Command::Heatmap => bench.edit(|scene| {
                 scene.heatmap = if scene.heatmap == HeatLayer::None { HeatLayer::Estimate } else { HeatLayer::None };
             }),

@@ -128,6 +128,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Raise(Pane::Setup), PLAIN, Key::S, "Show the setup"),
             Binding(Command::Raise(Pane::Inspector), PLAIN, Key::I, "Show the inspector"),
             Binding(Command::Raise(Pane::Chance), PLAIN, Key::C, "Show the chance node"),
+            Binding(Command::CloseUp, SHIFT, Key::C, "One of its balls close up, or all"),
             Binding(Command::Raise(Pane::Plots), SHIFT, Key::P, "Show the plots"),
             Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
             Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),

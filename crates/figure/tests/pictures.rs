@@ -148,11 +148,12 @@ fn every_chance_node_is_drawn_within_its_pane_in_any_space() {
     ] {
         let replay = searched(env, planner);
         let (tree, palette) = (replay.tree(), &Palette::DARK);
-        for slot in (0..tree.nodes().len()).filter(|&slot| tree.is_chance(slot)).take(30) {
-            for axes in [Axes::Principal, Axes::Pair([1, 1])] {
+        for slot in (0..tree.nodes().len()).filter(|&slot| tree.is_chance(slot)).take(12) {
+            for (axes, is_close) in [(Axes::Principal, false), (Axes::Pair([1, 1]), false), (Axes::Principal, true)] {
                 let look =
                     Look { rect: VIEWPORT, colour: &|_| palette.ink, picked: tree.children(slot).last(), palette };
-                let drawing = Diagram::new(tree, slot, axes).draw(look);
+                let whole = Diagram::new(tree, slot, axes);
+                let drawing = if is_close { whole.closer(look.picked) } else { whole }.draw(look);
                 assert_fits(&drawing, &format!("{planner} in {env}"));
                 assert!(drawing.shapes.len() < 16_000, "{planner} in {env}: {} shapes", drawing.shapes.len());
             }

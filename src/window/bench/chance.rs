@@ -11,13 +11,15 @@ use plyscope_search::{Event, Schedule};
 
 use super::Live;
 
-/// The side, the position in its trace, the chance node's slot, and the axes.
-type Subject = (usize, usize, usize, Axes);
+/// The side, the position in its trace, the chance node's slot, the axes, and for a close-up the picked child.
+type Subject = (usize, usize, usize, Axes, Option<Option<usize>>);
 /// The place, the picked child, the colours of values, and whether the theme is dark.
 type Style = (Rect, Option<usize>, ValueScale, bool);
 
 pub struct ChanceView {
     pub axes: Axes,
+    /// Whether one ball fills the picture.
+    pub is_close: bool,
     /// The widening to compare with, where no side has its own.
     pub schedule: Schedule,
     diagram: Option<(Subject, Arc<Diagram>)>,
@@ -26,19 +28,21 @@ pub struct ChanceView {
 
 impl Default for ChanceView {
     fn default() -> Self {
-        Self { axes: Axes::Principal, schedule: Schedule::USUAL, diagram: None, drawing: None }
+        Self { axes: Axes::Principal, is_close: false, schedule: Schedule::USUAL, diagram: None, drawing: None }
     }
 }
 
 impl ChanceView {
-    pub fn diagram(&mut self, scenery: &Scenery, side: usize, slot: usize) -> Arc<Diagram> {
-        let subject = (side, scenery.replay.position(), slot, self.axes);
+    pub fn diagram(&mut self, scenery: &Scenery, side: usize, slot: usize, picked: Option<usize>) -> Arc<Diagram> {
+        let subject = (side, scenery.replay.position(), slot, self.axes, self.is_close.then_some(picked));
         if self.diagram.take_if(|(known, _)| *known != subject).is_some() {
             self.drawing = None;
         }
-        Arc::clone(
-            &self.diagram.get_or_insert_with(|| (subject, Diagram::new(scenery.tree(), slot, self.axes).into())).1,
-        )
+        let make = || {
+            let whole = Diagram::new(scenery.tree(), slot, self.axes);
+            (subject, Arc::new(if self.is_close { whole.closer(picked) } else { whole }))
+        };
+        Arc::clone(&self.diagram.get_or_insert_with(make).1)
     }
 
     pub fn drawing(&mut self, diagram: &Diagram, look: Look<'_>, scale: ValueScale) -> &Drawing {

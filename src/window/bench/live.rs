@@ -96,7 +96,8 @@ impl Live {
     /// Keeps what still applies from another run of the same episode.
     pub fn take_over_from(&mut self, mut old: Self) {
         self.active = old.active.min(self.sides.len() - 1);
-        (self.chance.axes, self.chance.schedule) = (old.chance.axes, old.chance.schedule);
+        (self.chance.axes, self.chance.is_close, self.chance.schedule) =
+            (old.chance.axes, old.chance.is_close, old.chance.schedule);
         self.sides.iter_mut().zip(std::mem::take(&mut old.sides)).for_each(|(side, old)| side.take_over_from(old));
         for (side, old) in self.session.sides.iter_mut().zip(&mut old.session.sides) {
             side.bookmarks = std::mem::take(&mut old.bookmarks);

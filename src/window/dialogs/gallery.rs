@@ -12,7 +12,7 @@ use crate::window::{
     widgets::{self, faint},
 };
 
-const CARD_HEIGHT: f32 = 216.0;
+const CARD_HEIGHT: f32 = 196.0;
 
 pub struct Gallery {
     /// Each with the number of its shelf.
@@ -55,7 +55,7 @@ impl Gallery {
                 for (index, (_, scene)) in self.scenes.iter().enumerate().filter(|(_, (shelf, _))| *shelf == self.shelf)
                 {
                     let card = thumbnails::card(ui, size, scene == bench.scene(), palette);
-                    let (picture, text) = card.rect.shrink(10.0).split_top_bottom_at_y(card.rect.top() + 114.0);
+                    let (picture, text) = card.rect.shrink(10.0).split_top_bottom_at_y(card.rect.top() + 94.0);
                     self.thumbnails.show(ui, picture, index as u32, palette);
                     let ui = &mut widgets::within(
                         ui,

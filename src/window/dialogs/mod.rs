@@ -117,7 +117,7 @@ fn draw(
     let mut detail = None;
     let is_done = match shown {
         Some(Shown::Gallery(gallery)) => {
-            modal(ctx, "Gallery", vec2(1060.0, 736.0), |ui| gallery.show(ui, &mut bench, palette))
+            modal(ctx, "Gallery", vec2(1060.0, 680.0), |ui| gallery.show(ui, &mut bench, palette))
         }
         Some(Shown::Levels(browser)) => {
             modal(ctx, "Levels", vec2(1200.0, 860.0), |ui| browser.show(ui, &mut bench, palette))
@@ -129,7 +129,7 @@ fn draw(
         Some(Shown::Editor) => {
             modal(ctx, "Level editor", vec2(980.0, 720.0), |ui| editor.show(ui, &mut bench, palette))
         }
-        Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 540.0), help::show),
+        Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 570.0), help::show),
         Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut bench, &settings),
         Some(Shown::Export) => modal(ctx, "Export", vec2(680.0, 430.0), |ui| export.show(ui, &bench, &settings)),
         Some(Shown::Bookmarks(marks)) => modal(ctx, "Bookmarks", vec2(560.0, 320.0), |ui| marks.show(ui, &mut bench)),

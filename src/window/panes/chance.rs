@@ -1,6 +1,6 @@
 //! One chance node: its Voronoi diagram, what it has just done, and how it has grown.
 
-use egui::{Align, ComboBox, CursorIcon, DragValue, Label, Layout, RichText, Sense, Ui, vec2};
+use egui::{Align, Button, ComboBox, CursorIcon, DragValue, Label, Layout, RichText, Sense, Ui, vec2};
 use plyscope_figure::{
     Palette,
     chance::{self, Axes, Diagram, Look, axis_name},
@@ -39,10 +39,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane_height: f32) {
         return ui.ctx().request_repaint();
     }
     ui.add(Label::new(faint(words::chance_rule(&rule))).truncate());
-    let diagram = live.chance.diagram(&live.sides[side].scenery, side, slot);
-    if let Some(dimensions) = diagram.projected_dimensions() {
-        axes(ui, &mut live.chance, &rule, dimensions);
-    }
+    let selected = live.selected_in(side);
+    let diagram = live.chance.diagram(&live.sides[side].scenery, side, slot, selected);
+    let close_up = ui.horizontal(|ui| {
+        let button = diagram.has_balls().then(|| ui.add(Button::new("Close-up").selected(live.chance.is_close)));
+        diagram.projected_dimensions().inspect(|&dimensions| axes(ui, &mut live.chance, &rule, dimensions));
+        button
+    });
     let rest = ui.cursor().top() - top + SENTENCE_HEIGHT + GROWTH_HEIGHT + 78.0 + 2.0 * f32::from(PADDING);
     let height = (pane_height - rest).min(ui.available_width() + 50.0).max(LEAST_PICTURE);
     picture(ui, live, &diagram, slot, height, palette);
@@ -72,12 +75,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane_height: f32) {
     diagram.caveat().inspect(|caveat| _ = ui.label(faint(caveat)));
     growth(ui, live, slot, palette);
     steps.into_iter().for_each(|(button, time)| desk.wire(button, Command::Time(time)));
+    close_up.inner.into_iter().for_each(|button| desk.wire(button, Command::CloseUp));
 }
 
 fn axes(ui: &mut Ui, view: &mut ChanceView, rule: &ChanceRule, dimensions: usize) {
     ui.horizontal(|ui| {
         let name = |axes: Axes| if axes == Axes::Principal { "principal components" } else { "two axes" };
-        ui.label(faint("project onto"));
+        ui.label(faint("show by"));
         ComboBox::from_id_salt("axes").selected_text(name(view.axes)).show_ui(ui, |ui| {
             for axes in [Axes::Principal, Axes::Pair([0, 1])] {
                 if ui.selectable_label(name(axes) == name(view.axes), name(axes)).clicked() {

@@ -109,7 +109,8 @@ impl Diagram {
         let held = spots
             .map(|(at, radius)| Rect::from_center_size(at, (2.0 * radius, 2.0 * radius)))
             .reduce(|a, b| a.union(b));
-        let held = held.unwrap_or_default();
+        let around = |site: &Site| Rect::from_center_size(site.at, (2.4 * ball(site), 2.4 * ball(site)));
+        let held = self.close_up.map(|site| around(&self.sites[site])).or(held).unwrap_or_default();
         let needs = Vec2::new(held.width() / area.width(), held.height() / area.height()) * 1.14;
         let most = Some(needs.x.max(needs.y)).filter(|&most| most > 0.0).unwrap_or(2.0 / area.width());
         let own = |need: f64| {
@@ -191,7 +192,8 @@ impl Diagram {
         let points: Vec<_> = owners.iter().map(|(_, site)| site.at).collect();
         let (mut lines, border) =
             (Drawing::default(), Pen::new(if points.len() > 150 { 0.5 } else { 1.0 }, INK.mixed(PAPER, 0.4)));
-        let is_traced = points.len() <= MOST_TRACED;
+        // A cell can be traced only from a site that is in view.
+        let is_traced = points.len() <= MOST_TRACED && self.close_up.is_none();
         if !is_traced {
             let radii: Vec<_> = owners.iter().map(|(_, site)| self.radius(site, site.visits).unwrap_or(-1.0)).collect();
             let fills: Vec<_> = owners.iter().map(|(_, site)| tints((look.colour)(site.slot), look.palette)).collect();
@@ -202,8 +204,9 @@ impl Diagram {
             }
         }
         let nearest = self.latest.as_ref().and_then(|latest| latest.nearest);
-        let is_drawn = |(_, (index, site)): &(usize, &(usize, &Site))| {
-            is_traced || look.picked == Some(site.slot) || nearest == Some(*index)
+        let is_drawn = |(_, (index, site)): &(usize, &(usize, &Site))| match self.close_up {
+            Some(close) => close == *index,
+            None => is_traced || look.picked == Some(site.slot) || nearest == Some(*index),
         };
         for (rank, &(index, site)) in owners.iter().enumerate().filter(is_drawn) {
             let Some(cell) = Cell::new(&points, rank, self.plane.metric, view) else { continue };
@@ -250,6 +253,9 @@ impl Diagram {
             self.samples.iter().enumerate().filter(|(_, sample)| picked.is_none_or(|picked| picked == sample.1))
         {
             let at = placed(at, order as f64 / self.samples.len() as f64);
+            if !view.area.contains(at) {
+                continue;
+            }
             if picked.is_some() {
                 drawing.line([view.to_screen(self.sites[site].at), at], Pen::new(0.5, INK.mixed(PAPER, 0.3)));
                 drawing.circle(at, 2.4, MARKS.pointed, Pen::new(0.9, PAPER));
@@ -262,7 +268,8 @@ impl Diagram {
             if self.sites.len() > 150 { 0.6 } else { 1.0 },
         );
         let mut numbered: Vec<Point> = Vec::new();
-        for (index, site) in self.sites.iter().enumerate() {
+        let is_in_view = |at: Point| view.area.contains(view.to_screen(at));
+        for (index, site) in self.sites.iter().enumerate().filter(|(_, site)| is_in_view(site.at)) {
             let (at, radius) =
                 (view.to_screen(site.at), crowding * (2.2 + 3.0 * (f64::from(site.visits) / f64::from(most)).sqrt()));
             let (fill, rim) = (if picked == Some(index) { MARKS.pointed } else { INK }, Pen::new(crowding, PAPER));
@@ -302,11 +309,13 @@ impl Diagram {
             }
         }
         let Some(latest) = &self.latest else { return };
-        if let Some((Verdict::Added | Verdict::Reused | Verdict::Equal, Some(site))) = latest.settled {
+        if let Some((Verdict::Added | Verdict::Reused | Verdict::Equal, Some(site))) = latest.settled
+            && is_in_view(self.sites[site].at)
+        {
             drawing.circle(view.to_screen(self.sites[site].at), 8.5, Colour::NONE, Pen::new(2.0, MARKS.pass));
         }
-        if let Some(at) = latest.at.map(|at| view.to_screen(at)) {
-            if let Some(nearest) = latest.nearest {
+        if let Some(at) = latest.at.filter(|&at| is_in_view(at)).map(|at| view.to_screen(at)) {
+            if let Some(nearest) = latest.nearest.filter(|&nearest| is_in_view(self.sites[nearest].at)) {
                 drawing.line([view.to_screen(self.sites[nearest].at), at], Pen::new(1.8, MARKS.pass));
             }
             sample_mark(drawing, at);

@@ -75,6 +75,8 @@ pub struct Diagram {
     latest: Option<Latest>,
     /// The children that have no point.
     unplaced: usize,
+    /// The site whose ball fills the picture.
+    close_up: Option<usize>,
 }
 
 impl Diagram {
@@ -119,7 +121,28 @@ impl Diagram {
         let last =
             |draw: &Draw| latest(Some(&draw.point), draw.test, Some((draw.verdict, index.get(&draw.child).copied())));
         let latest = open.map(|open| latest(open_point, open.test, None)).or_else(|| draws.last().map(last));
-        Self { unplaced: tree.children(slot).count().saturating_sub(sites.len()), rule, plane, sites, samples, latest }
+        Self {
+            unplaced: tree.children(slot).count().saturating_sub(sites.len()),
+            close_up: None,
+            rule,
+            plane,
+            sites,
+            samples,
+            latest,
+        }
+    }
+
+    /// The same, showing only the surroundings of one ball: that of the child in `picked`, or else the latest sample's nearest.
+    pub fn closer(self, picked: Option<usize>) -> Self {
+        let picked = self.sites.iter().position(|site| Some(site.slot) == picked);
+        let latest = self.latest.as_ref().and_then(|latest| latest.nearest.or(latest.settled?.1));
+        let has_ball = |&site: &usize| self.radius(&self.sites[site], 1).is_some_and(|radius| radius > 0.0);
+        Self { close_up: picked.or(latest).filter(has_ball), ..self }
+    }
+
+    /// Whether any child has a ball.
+    pub fn has_balls(&self) -> bool {
+        self.sites.iter().any(|site| site.absorbs)
     }
 
     /// How many coordinates its points have, if that is more than it can show.

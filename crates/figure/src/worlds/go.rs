@@ -94,6 +94,7 @@ impl Frame {
     /// The visits, prior and value of each move of the node in `slot`.
     fn opinions(&self, tree: &Tree, slot: usize, drawing: &mut Drawing, palette: &Palette) -> Option<ValueScale> {
         let value = |child: usize| tree.q(child).map(|q| q * tree.sign(slot));
+        let has_priors = has_priors(tree, slot);
         let scale = ValueScale::spanning(tree.children(slot).filter_map(value));
         for child in tree.children(slot) {
             let (node, visits) = (tree.nodes()[child], tree.stat(child).visits);
@@ -121,7 +122,7 @@ impl Frame {
             let arc = (0..=24).map(|step| {
                 at + Vec2::from_angle(TAU * (f64::from(node.prior) * f64::from(step) / 24.0 - 0.25)) * self.pitch * 0.44
             });
-            if node.prior >= 0.01 {
+            if has_priors && node.prior >= 0.02 {
                 drawing
                     .line(arc.collect::<Vec<_>>(), Pen::new((self.pitch * 0.07).max(2.0), Palette::LIGHT.actions[3]));
             }
@@ -133,7 +134,7 @@ impl Frame {
                 continue;
             }
             drawing.circle(at, radius, fill, if is_best { Pen::new(self.pitch * 0.04, STONES[0]) } else { Pen::NONE });
-            lines.extend((self.pitch >= ROOM_FOR[1]).then(|| format!("{:.0}%", node.prior * 100.0)));
+            lines.extend((has_priors && self.pitch >= ROOM_FOR[1]).then(|| format!("{:.0}%", node.prior * 100.0)));
             let size = (self.pitch * [0.36, 0.27, 0.19][lines.len() - 1]).clamp(8.5, 18.0);
             for (index, line) in lines.iter().enumerate() {
                 let down = (index as f64 - (lines.len() - 1) as f64 / 2.0) * size * 1.08;
@@ -143,7 +144,7 @@ impl Frame {
         tree.children(slot).next().map(|_| scale)
     }
 
-    fn key(&self, scale: ValueScale, drawing: &mut Drawing, palette: &Palette) {
+    fn key(&self, scale: ValueScale, has_priors: bool, drawing: &mut Drawing, palette: &Palette) {
         let (size, [low, high]) = (10.0, words::scale_ends(scale));
         let mut pen = Point::new(self.board.x0, self.board.y1 + self.row * 1.5 + 3.0);
         let write = |text: &str, colour: Colour, pen: &mut Point, drawing: &mut Drawing| {
@@ -151,17 +152,23 @@ impl Frame {
             pen.x += font::width(text, size, false) + 3.0;
         };
         let shown = ["visits", "visits, value", "visits, value, prior"]
-            [ROOM_FOR.iter().filter(|&&room| self.pitch >= room).count()];
+            [ROOM_FOR.iter().filter(|&&room| self.pitch >= room).count().min(1 + usize::from(has_priors))];
         write(&low, palette.muted, &mut pen, drawing);
         drawing.ramp(Rect::new(pen.x, pen.y - 3.0, pen.x + self.pitch * 0.8, pen.y + 3.0), palette);
         pen.x += self.pitch * 0.8 + 3.0;
         write(&high, palette.muted, &mut pen, drawing);
         pen.x += 3.0;
-        write("arc: prior", palette.actions[3], &mut pen, drawing);
+        write(if has_priors { "arc: prior" } else { "even priors" }, palette.actions[3], &mut pen, drawing);
         if pen.x + font::width(shown, size, false) <= self.board.x1 {
             drawing.text(shown, Point::new(self.board.x1, pen.y), Anchor::Right, size, palette.muted);
         }
     }
+}
+
+/// Whether the moves of a node differ in their priors. Even ones would only clutter the board.
+fn has_priors(tree: &Tree, slot: usize) -> bool {
+    let mut priors = tree.children(slot).map(|child| tree.nodes()[child].prior);
+    priors.next().is_some_and(|first| priors.any(|prior| prior != first))
 }
 
 fn board(state: &[u8]) -> Option<Board> {
@@ -281,7 +288,9 @@ impl WorldView for GoView {
                 frame.text(),
                 palette.ink,
             );
-            scale.inspect(|&scale| frame.key(scale, &mut drawing, palette));
+            scale.inspect(|&scale| {
+                frame.key(scale, shown.search.is_some_and(|(tree, slot)| has_priors(tree, slot)), &mut drawing, palette)
+            });
         }
         let tried = shown.search.into_iter().flat_map(|(tree, slot)| {
             tree.children(slot).filter(|&child| tree.q(child).is_some()).map(|child| tree.nodes()[child].action)
