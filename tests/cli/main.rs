@@ -132,7 +132,10 @@ fn every_command_has_examples_and_they_run() {
 fn the_reference_page_is_up_to_date() {
     let made = text(&folder(), "list --markdown", "");
     assert!(made == include_str!("../../docs/parameters.md"), "run `./run list --markdown > docs/parameters.md`");
-    assert_eq!(column(&json(&folder(), "list")["envs"], "name"), json!(["sokoban", "graph"]));
+    assert_eq!(
+        column(&json(&folder(), "list")["envs"], "name"),
+        json!(["sokoban", "graph", "mrp", "blackjack", "trap", "pendulum", "go", "go-exploit"])
+    );
 }
 
 #[test]

@@ -36,7 +36,8 @@ fn a_person_plays_go_and_the_planner_answers() {
     window.click_at((column.0, row.1));
     window.see("White played");
     window.see("Move 2 by White (MCTS 200×1), pass 200");
-    window.click("pass");
+    let pass = (window.see("a").at.0, window.see("Black to play").at.1);
+    window.click_at(pass);
     window.see("Move 4 by White");
     window.press("Up Up");
     window.see("Move 3 by Black (You)");

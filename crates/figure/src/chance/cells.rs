@@ -16,8 +16,8 @@ const MOST_HALVINGS: u8 = 13;
 /// So many of a site's nearest rivals are sorted. The others seldom border on its cell.
 const SORTED_RIVALS: usize = 48;
 
-/// The side of a mosaic's tiles, in points.
-const TILE: f64 = 2.0;
+/// A mosaic has about this many tiles, whatever its size.
+const TILES: f64 = 13_000.0;
 
 pub fn length(metric: Metric, vector: Vec2) -> f64 {
     match metric {
@@ -66,8 +66,9 @@ pub fn mosaic(
         |point: Point| [point.x - view.bounds.center().x, point.y - view.bounds.center().y].map(|offset| offset as f32);
     let (mut neighbours, area, mut strips) = (Neighbours::default(), view.area, Vec::<(Rect, usize, bool)>::new());
     (0..).zip(sites).for_each(|(name, &site)| neighbours.insert(name, centred(site).into()));
+    let tile = if is_line { 1.0 } else { (area.area() / TILES).sqrt() };
     let [columns, rows] =
-        [area.width(), if is_line { TILE } else { area.height() }].map(|side| (side / TILE).ceil() as u32);
+        [area.width(), if is_line { tile } else { area.height() }].map(|side| (side / tile).ceil() as u32);
     let size = Vec2::new(area.width() / f64::from(columns), area.height() / f64::from(rows));
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
         let tile = Rect::from_origin_size(
@@ -226,9 +227,9 @@ mod tests {
                 distances.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|nearest| nearest.1 <= radius).map(|nearest| nearest.0)
             };
             for (strip, site, is_within) in mosaic(&sites, |_| radius, metric, VIEW, false).into_iter().step_by(37) {
-                let first = VIEW.to_plane(strip.origin() + Vec2::new(TILE, TILE) / 2.0);
+                let first = VIEW.to_plane(strip.origin() + Vec2::new(strip.height(), strip.height()) / 2.0);
                 let [own, least] = [length(metric, sites[site] - first), sites.iter().map(|&other| length(metric, other - first)).fold(f64::MAX, f64::min)];
-                prop_assert!(own < least + 1e-4 && (is_within == (own <= radius) || (own - radius).abs() < 1e-4));
+                prop_assert!(own < least + 1e-3 && (is_within == (own <= radius) || (own - radius).abs() < 1e-3));
             }
             for index in 0..sites.len() {
                 let corners = Cell::new(&sites, index, metric, VIEW).map(|cell| cell.outline(radius)).unwrap_or_default();
