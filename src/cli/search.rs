@@ -2,6 +2,7 @@
 
 use plyscope_figure::words::counted;
 use plyscope_lab::Venue;
+use plyscope_search::{Action, RootAction};
 use serde_json::json;
 
 use super::{Common, Failure, experiment::Experiment, output};
@@ -12,6 +13,7 @@ use super::{Common, Failure, experiment::Experiment, output};
 Examples:
   plyscope search --env sokoban --planner sts:passes=64,horizon=4
   plyscope search --env graph:file=bundled:plateau.json --planner mcts:select=uct,c=0.5 --json
+  plyscope search --env 'matrix:payoff=1 0; 0.2 0.4' --planner blo:passes=100000
   plyscope search decoys --side b")]
 pub struct Search {
     #[command(flatten)]
@@ -47,6 +49,11 @@ impl Search {
             let cause = if episode.solved { "is already solved" } else { "has no legal move" };
             output::note("warning", &format!("the start state {cause}"));
         }
+        let shares = |root: &[RootAction]| root.iter().map(|root| root.share).collect::<Vec<_>>();
+        let strategies = decision.reply.as_ref().map(|reply| [shares(&decision.root), shares(&reply.root)]);
+        let exploitability =
+            game.payoffs().zip(strategies.as_ref()).and_then(|(game, strategies)| game.exploitability(strategies));
+
         if self.common.json {
             let root = decision.root.iter().enumerate().map(|(index, root)| {
                 json!({ "action": index, "name": name(root.action), "visits": root.visits, "q": root.q })
@@ -63,31 +70,54 @@ impl Search {
             if let Some(truth) = truth {
                 result["true_value"] = json!(truth);
             }
+            if let Some(strategies) = &strategies {
+                result["strategies"] = json!(strategies);
+            }
+            if let Some(exploitability) = exploitability {
+                result["exploitability"] = json!(exploitability);
+            }
             if game.traits().chance {
                 result["outcomes_by_depth"] = json!(decision.outcomes_by_depth);
             }
             return Ok(output::print_json(&result)?);
         }
-        let mut rows = vec![["action", "visits", "q"].map(String::from).to_vec()];
-        for (index, root) in decision.root.iter().enumerate() {
-            let q = root.q.map_or("untried".into(), |q| format!("{q:.4}"));
-            let stays = if root.stays { "changes nothing, so it leads back to the root" } else { "" };
-            let mark = if Some(index) == chosen { "← played" } else { stays };
-            rows.push(vec![name(root.action), root.visits.to_string(), q, mark.into()]);
-        }
+        let table = |heading: &str, root: &[RootAction], played: Option<Action>| {
+            let share = |text: String| strategies.is_some().then_some(text);
+            let header =
+                [heading, "visits", "q"].map(String::from).into_iter().chain(share("strategy".into())).collect();
+            let row = |root: &RootAction| {
+                let q = root.q.map_or("untried".into(), |q| format!("{q:.4}"));
+                let stays = if root.stays { "changes nothing, so it leads back to the root" } else { "" };
+                let mark = if Some(root.action) == played { "← played" } else { stays };
+                [name(root.action), root.visits.to_string(), q]
+                    .into_iter()
+                    .chain(share(format!("{:.4}", root.share)))
+                    .chain([mark.into()])
+                    .collect()
+            };
+            output::table(&[header].into_iter().chain(root.iter().map(row)).collect::<Vec<_>>())
+        };
+        let tables = match (&decision.reply, game.players()) {
+            (Some(reply), [first, second]) => {
+                [table(first, &decision.root, decision.action), table(second, &reply.root, Some(reply.action))]
+                    .join("\n")
+            }
+            _ => table("action", &decision.root, decision.action),
+        };
+        let exploitability = exploitability.map(|gap| format!("\nThe strategies' exploitability is {gap:.4}"));
         let effort = decision.effort;
         let truth = truth.map(|truth| format!("\nThe true value is {truth:.4}"));
         let counts: Vec<_> = decision.outcomes_by_depth.iter().map(u32::to_string).collect();
         let outcomes = (!counts.is_empty()).then(|| format!("\nOutcomes by depth: {}", counts.join(", ")));
         Ok(output::print(&format!(
             "{}\n{} values the root at {:.4}, after {} and {}: {} in {seconds:.3} s{}",
-            output::table(&rows),
+            tables,
             run.label,
             decision.value,
             counted(effort.passes, "pass"),
             counted(effort.expansions, "expansion"),
             counted(decision.nodes, "node"),
-            truth.into_iter().chain(outcomes).collect::<String>(),
+            truth.into_iter().chain(exploitability).chain(outcomes).collect::<String>(),
         ))?)
     }
 }

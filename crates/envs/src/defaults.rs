@@ -28,6 +28,11 @@ impl Defaults {
         Self::of(&["random-shooting", "bandit-shooting"], settings)
     }
 
+    /// Settings for the planners whose nodes are matrices.
+    pub const fn matrices(settings: &'static str) -> Self {
+        Self::of(&["dpuct", "blo"], settings)
+    }
+
     /// The same, only for planners in which `key` has `value`.
     pub const fn when(self, key: &'static str, value: &'static str) -> Self {
         Self { condition: Some((key, value)), ..self }

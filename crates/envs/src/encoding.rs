@@ -17,6 +17,8 @@ pub enum Sight {
 pub struct Symmetry {
     /// For the numbers of the input.
     pub inputs: Vec<usize>,
+    /// The places that then change their sign.
+    pub negated: Vec<usize>,
     /// For the actions.
     pub actions: Vec<usize>,
     /// For the slots of macro moves.
@@ -31,6 +33,8 @@ pub struct Layout {
     pub input: [usize; 3],
     /// One more than the highest action.
     pub actions: usize,
+    /// Where two move at once, the first action of the second. Each then has a policy of its own.
+    pub second_player: Option<usize>,
     /// The slots for macro moves that each cell of the input has.
     pub macros_per_cell: usize,
     /// The symmetries, without the one that changes nothing.
@@ -40,7 +44,7 @@ pub struct Layout {
 impl Layout {
     /// A layout with no macro moves and no symmetry.
     pub fn new(input: [usize; 3], actions: usize) -> Self {
-        Self { input, actions, macros_per_cell: 0, symmetries: Vec::new() }
+        Self { input, actions, second_player: None, macros_per_cell: 0, symmetries: Vec::new() }
     }
 }
 

@@ -1,12 +1,12 @@
 //! What an environment needs, beyond its rules, to be used by name.
 
 use plyscope_search::{
-    Action, Environment, Estimator, Rng, SearchError, Step, Turn,
+    Action, Environment, Estimator, Player, Rng, SearchError, Step, Turn,
     params::{ParamError, Params},
 };
 use serde_json::{Value as Json, json};
 
-use crate::{Defaults, Encoder, Layout, Sight};
+use crate::{Defaults, Encoder, Layout, Sight, matrix::Payoffs};
 
 /// Input that a world cannot use. The text names the file, the place and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -45,6 +45,8 @@ pub trait World: Sized + Send + Sync + 'static {
     const NETWORK: &str = Self::NAME;
     /// What the players are called, if there are two.
     const PLAYERS: &[&str] = &[];
+    /// Whether they move at once.
+    const SIMULTANEOUS: bool = false;
     /// The settings of this world's paper. They fill in the keys that a user leaves out, later ones over earlier ones.
     const PLANNER_DEFAULTS: &[Defaults] = &[];
     /// Whether [`World::exact`] is so quick that every search can be set against it.
@@ -98,6 +100,11 @@ pub trait World: Sized + Send + Sync + 'static {
         Self::exact(env, discount)
     }
 
+    /// The first player's true payoffs, in a game that is one matrix.
+    fn payoffs(_env: &Self::Env) -> Option<&Payoffs> {
+        None
+    }
+
     /// What else is known exactly about `state`, in a few words.
     fn exact_remark(_env: &Self::Env, _state: &StateOf<Self>) -> Option<String> {
         None
@@ -138,21 +145,37 @@ pub trait World: Sized + Send + Sync + 'static {
         Ok(spelled::<Self>(env, &env.step(state, &Self::read_actions(env, state, action)?, rng)))
     }
 
-    /// Reads the actions of one step. By default that is one legal action, by name or by number.
+    /// Reads the actions of one step: one legal action, or where all move at once a list with one for each player.
     fn read_actions(env: &Self::Env, state: &StateOf<Self>, action: &Json) -> Result<Vec<Action>, WorldError> {
-        if env.turn(state) == Turn::Over {
-            return Err(WorldError(format!("the game is over, so {action} cannot be played")));
+        match (env.turn(state), action.as_array()) {
+            (Turn::Player(player), _) => Ok(vec![read_action(env, state, player, action)?]),
+            (Turn::Everyone, Some(actions)) if actions.len() == Self::PLAYERS.len() => {
+                (0..).zip(actions).map(|(player, action)| read_action(env, state, player, action)).collect()
+            }
+            (Turn::Everyone, _) => {
+                Err(WorldError(format!("the action must be a list, [{}], not {action}", Self::PLAYERS.join(", "))))
+            }
+            _ => Err(WorldError(format!("the game is over, so {action} cannot be played"))),
         }
-        let mut legal = Vec::new();
-        env.actions(state, 0, &mut legal);
-        let is_meant = |&candidate: &Action| match action {
-            Json::String(name) => env.action_name(state, candidate).eq_ignore_ascii_case(name.trim()),
-            number => number.as_u64() == Some(candidate.into()),
-        };
-        let meant = legal.iter().copied().find(is_meant).ok_or_else(|| {
-            let names: Vec<_> = legal.iter().map(|&action| env.action_name(state, action)).collect();
-            WorldError(format!("{action} is not among the legal actions: [{}]", names.join(", ")))
-        })?;
-        Ok(vec![meant])
     }
+}
+
+/// Reads one legal action of `player`, by name or by number. Where all move at once, each counts its own from 0.
+pub fn read_action<E: Environment>(
+    env: &E,
+    state: &E::State,
+    player: Player,
+    action: &Json,
+) -> Result<Action, WorldError> {
+    let mut legal = Vec::new();
+    env.actions(state, player, &mut legal);
+    let first = legal.first().copied().filter(|_| env.turn(state) == Turn::Everyone).unwrap_or(0);
+    let is_meant = |&candidate: &Action| match action {
+        Json::String(name) => env.action_name(state, candidate).eq_ignore_ascii_case(name.trim()),
+        number => number.as_u64() == Some((candidate - first).into()),
+    };
+    legal.iter().copied().find(is_meant).ok_or_else(|| {
+        let names: Vec<_> = legal.iter().map(|&action| env.action_name(state, action)).collect();
+        WorldError(format!("{action} is not among the legal actions: [{}]", names.join(", ")))
+    })
 }

@@ -1,12 +1,12 @@
 //! Every world and planner, by name. Each is registered by one entry here.
 
 use plyscope_envs::{
-    Defaults, World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, mrp::MrpWorld, pendulum::Pendulum,
-    sokoban::SokobanWorld, trap::Trap,
+    Defaults, World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, matrix::Matrix, mrp::MrpWorld,
+    pendulum::Pendulum, pods::PodsWorld, sokoban::SokobanWorld, trap::Trap,
 };
 use plyscope_search::{
-    BanditShootingParams, Environment, Estimate, Estimators, Observer, PersonParams, Planner, RandomParams,
-    RandomShootingParams, Recipe, TreeParams,
+    BanditShootingParams, BloParams, DecoupledParams, Environment, Estimate, Estimators, Observer, PersonParams,
+    Planner, RandomParams, RandomShootingParams, Recipe, SimpleParams, TreeParams,
     params::{Param, ParamError, Params, Spec, find},
 };
 
@@ -22,6 +22,8 @@ pub const WORLDS: &[WorldKind] = &[
     WorldKind::of::<Pendulum>(),
     WorldKind::of::<GoWorld>(),
     WorldKind::of::<ExploitWorld>(),
+    WorldKind::of::<PodsWorld>(),
+    WorldKind::of::<Matrix>(),
 ];
 
 macro_rules! planners {
@@ -61,6 +63,11 @@ planners! {
         "Random rollouts from the root. It plays the first move with the best mean return.";
     "bandit-shooting" as "Bandit shooting" = BanditShootingParams, "",
         "Rollouts whose first move is picked by PUCT. It plays the most visited.";
+    "dpuct" as "Decoupled PUCT" = DecoupledParams, "",
+        "For moves made at once: each player picks by PUCT or UCT, and its visits are its strategy.";
+    "blo" as "BLO" = BloParams, "",
+        "Bandit linear optimization: each player draws from an exact regularised policy, whose mean is its strategy.";
+    "simple" as "Scripted" = SimpleParams, "", "The world's scripted player, with no search.";
     "random" as "Random" = RandomParams, "",
         "Plays any legal move, with no search.";
     "person" as "You" = PersonParams, "", "A person at the window. The game waits for each move.";
@@ -81,6 +88,8 @@ pub struct WorldKind {
     pub about: &'static str,
     /// What its players are called, if there are two.
     pub players: &'static [&'static str],
+    /// Whether they move at once.
+    pub simultaneous: bool,
     /// The world whose networks it uses.
     pub(crate) network: &'static str,
     pub(crate) bundled_network: fn(&Spec) -> &'static str,
@@ -100,6 +109,7 @@ impl WorldKind {
             name: W::NAME,
             about: W::ABOUT,
             players: W::PLAYERS,
+            simultaneous: W::SIMULTANEOUS,
             network: W::NETWORK,
             bundled_network: |spec| W::Params::from_spec(spec).map_or(W::NETWORK, |params| W::bundled_network(&params)),
             planner_defaults: W::PLANNER_DEFAULTS,

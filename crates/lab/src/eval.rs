@@ -148,7 +148,7 @@ impl Evaluation {
         let count = |order| {
             self.rows
                 .iter()
-                .filter(|row| !row.episode.waits && row.episode.total_reward.partial_cmp(&0.0) == Some(order))
+                .filter(|row| !row.episode.waits && row.episode.lead.partial_cmp(&0.0) == Some(order))
                 .count()
         };
         [Ordering::Greater, Ordering::Less, Ordering::Equal].map(count)

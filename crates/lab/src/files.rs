@@ -30,6 +30,7 @@ pub(crate) use bundle;
 const BUNDLED_FILES: &[(&str, &[u8])] = &[
     ("decoys.json", include_bytes!("../../../scenes/graphs/decoys.json")),
     ("plateau.json", include_bytes!("../../../scenes/graphs/plateau.json")),
+    ("biased-rps.csv", include_bytes!("../../../scenes/matrices/biased-rps.csv")),
     ("go.safetensors", include_bytes!("../../../assets/go.safetensors")),
     ("pendulum.safetensors", include_bytes!("../../../assets/pendulum.safetensors")),
     ("pendulum-alphazero.safetensors", include_bytes!("../../../assets/pendulum-alphazero.safetensors")),

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use plyscope_envs::{StateOf, World};
+use plyscope_envs::{StateOf, World, matrix::Payoffs};
 use plyscope_search::{
-    Action, Environment, Estimator, Event, Observer, Play, Player, SearchError, StateBytes, Traits, Turn, Unobserved,
-    decode_state, encode_state, value_of,
+    Action, Environment, Estimator, Event, Observer, Pair, Play, Player, SearchError, StateBytes, Traits, Turn,
+    Unobserved, decode_state, encode_state, value_of,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
@@ -13,7 +13,7 @@ use serde_json::Value as Json;
 use crate::{
     Episode, Error, Run, Surveyor,
     catalog::WorldKind,
-    episode,
+    episode::{self, Audience},
     heat::{Instruments, Surveying},
     network::Model,
     training::{self, Course, Lesson},
@@ -60,19 +60,39 @@ pub struct Game {
 pub(crate) trait Sink {
     fn take(&mut self, event: &Event);
     fn cancelled(&mut self) -> bool;
+    /// As [`Audience::await_move`].
+    fn await_move(&mut self, _so_far: &Episode) -> Option<String> {
+        None
+    }
+}
+
+struct Watched<'a> {
+    sink: &'a mut dyn Sink,
+    is_last_search: bool,
 }
 
 impl Observer for Watched<'_> {
     fn emit(&mut self, event: impl FnOnce() -> Event) {
-        self.0.take(&event());
+        self.sink.take(&match event() {
+            Event::Choose { action, by } if !self.is_last_search => Event::Commit { action, by },
+            event => event,
+        });
     }
 
     fn cancelled(&mut self) -> bool {
-        self.0.cancelled()
+        self.sink.cancelled()
     }
 }
 
-struct Watched<'a>(&'a mut dyn Sink);
+impl Audience for Watched<'_> {
+    fn expect(&mut self, is_last: bool) {
+        self.is_last_search = is_last;
+    }
+
+    fn await_move(&mut self, so_far: &Episode) -> Option<String> {
+        self.sink.await_move(so_far)
+    }
+}
 
 impl Game {
     pub(crate) fn new<W: World>(env: W::Env, title: String, seed: u64, index: u32) -> Self {
@@ -124,19 +144,24 @@ impl Game {
         self.rules.true_value(Some(state), discount)
     }
 
+    /// The true payoffs, if the game is one matrix.
+    pub fn payoffs(&self) -> Option<&Payoffs> {
+        self.rules.payoffs()
+    }
+
     /// What a view needs to draw it.
     pub fn stage(&self) -> Stage {
         self.rules.stage(&self.title)
     }
 
-    /// The name of `action` in an encoded state.
+    /// The name of `action` in an encoded state. It may be a [`Pair`].
     pub fn action_name(&self, state: &[u8], action: Action) -> String {
         self.rules.action_name(state, action).unwrap_or_else(|| action.to_string())
     }
 
-    /// The legal actions of the player to move in an encoded state.
-    pub fn actions(&self, state: &[u8]) -> Vec<Action> {
-        self.rules.actions(state)
+    /// The legal actions of the player to move in an encoded state, or where all move at once those of `player`.
+    pub fn actions(&self, state: &[u8], player: Player) -> Vec<Action> {
+        self.rules.actions(state, player)
     }
 
     /// Plays the episode with nobody watching.
@@ -166,11 +191,12 @@ trait AnyRules: Send + Sync {
     fn traits(&self) -> Traits;
     fn players(&self) -> &'static [&'static str];
     fn true_value(&self, state: Option<&[u8]>, discount: f64) -> Option<f64>;
+    fn payoffs(&self) -> Option<&Payoffs>;
     fn stage(&self, title: &str) -> Stage;
     fn spell(&self, state: &[u8]) -> Option<Json>;
     fn notation(&self, plays: &[Play]) -> Option<String>;
     fn action_name(&self, state: &[u8], action: Action) -> Option<String>;
-    fn actions(&self, state: &[u8]) -> Vec<Action>;
+    fn actions(&self, state: &[u8], player: Player) -> Vec<Action>;
     fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error>;
     fn collect(&self, game: &Game, course: &Course, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error>;
     fn surveying(self: Arc<Self>, surveyor: Surveyor) -> Surveying;
@@ -200,6 +226,10 @@ impl<W: World> AnyRules for Rules<W> {
         value_of(&mut *exact, &self.0, &state).ok()
     }
 
+    fn payoffs(&self) -> Option<&Payoffs> {
+        W::payoffs(&self.0)
+    }
+
     fn spell(&self, state: &[u8]) -> Option<Json> {
         Some(W::write_state(&self.0, &self.decode(state)?))
     }
@@ -225,22 +255,25 @@ impl<W: World> AnyRules for Rules<W> {
     }
 
     fn action_name(&self, state: &[u8], action: Action) -> Option<String> {
-        Some(self.0.action_name(&self.decode(state)?, action))
+        let (state, pair) = (self.decode(state)?, Pair::of(action).filter(|_| W::SIMULTANEOUS));
+        let name = |action| self.0.action_name(&state, action);
+        Some(pair.map_or_else(|| name(action), |pair| pair.0.map(name).join(" · ")))
     }
 
-    fn actions(&self, state: &[u8]) -> Vec<Action> {
+    fn actions(&self, state: &[u8], player: Player) -> Vec<Action> {
         let mut actions = Vec::new();
-        if let Some(state) = self.decode(state)
-            && let Turn::Player(player) = self.0.turn(&state)
-        {
-            self.0.actions(&state, player, &mut actions);
+        match self.decode(state).map(|state| (self.0.turn(&state), state)) {
+            Some((Turn::Player(mover), state)) => self.0.actions(&state, mover, &mut actions),
+            Some((Turn::Everyone, state)) => self.0.actions(&state, player, &mut actions),
+            _ => {}
         }
         actions
     }
 
     fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error> {
         match sink {
-            Some(sink) => episode::play::<W, _>(&self.0, game, run, &mut Watched(sink), None).map(|played| played.0),
+            Some(sink) => episode::play::<W, _>(&self.0, game, run, &mut Watched { sink, is_last_search: true }, None)
+                .map(|played| played.0),
             None => episode::play::<W, _>(&self.0, game, run, &mut Unobserved, None).map(|played| played.0),
         }
     }

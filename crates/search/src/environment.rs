@@ -1,6 +1,10 @@
 //! What a world must offer a planner.
 
-use std::{fmt::Debug, hash::Hash, ops::RangeInclusive};
+use std::{
+    fmt::Debug,
+    hash::Hash,
+    ops::{Range, RangeInclusive},
+};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use smallvec::{SmallVec, smallvec};
@@ -27,10 +31,24 @@ pub enum Turn {
 }
 
 impl Turn {
-    /// What turns a value of whoever acts here into one of `player`. A game for two is zero-sum.
+    /// What turns a value of whoever acts here into one of `player`. A game for two is zero-sum, and where all act at
+    /// once the value is the first player's.
     #[inline]
     pub fn sign_for(self, player: Player) -> f64 {
-        if matches!(self, Self::Player(mover) if mover != player) { -1.0 } else { 1.0 }
+        match self {
+            Self::Player(mover) if mover != player => -1.0,
+            Self::Everyone if player != 0 => -1.0,
+            _ => 1.0,
+        }
+    }
+
+    /// Who acts here, in a game of so many `players`.
+    pub fn movers(self, players: Player) -> Range<Player> {
+        match self {
+            Self::Player(player) => player..player.saturating_add(1),
+            Self::Everyone => 0..players,
+            Self::Over | Self::Chance => 0..0,
+        }
     }
 }
 
@@ -52,10 +70,12 @@ pub struct Traits {
     pub prediction: bool,
     /// Whether some states count as solved.
     pub puzzle: bool,
-    /// Bounds on one step's reward.
+    /// Bounds on the first player's reward for one step.
     pub rewards: RangeInclusive<f64>,
-    /// Bounds on the sum of an episode's rewards.
+    /// Bounds on the sum of its rewards in an episode.
     pub returns: RangeInclusive<f64>,
+    /// In a game for two, the return above which the first player has won.
+    pub par: f64,
     /// The move after which an episode is cut off. Planners do not see this limit.
     pub max_moves: u32,
 }
@@ -73,6 +93,7 @@ impl Traits {
             puzzle: false,
             rewards,
             returns,
+            par: 0.0,
             max_moves,
         }
     }
@@ -113,13 +134,13 @@ pub trait Environment: Send + Sync + 'static {
     /// Who acts in `state`.
     fn turn(&self, state: &Self::State) -> Turn;
 
-    /// Appends the legal actions of `player`, in ascending order.
+    /// Appends the legal actions of `player`, in ascending order. Players who move at once have no number in common.
     fn actions(&self, state: &Self::State, player: Player, actions: &mut Vec<Action>);
 
     /// Plays one legal action for each player whose turn it is.
     fn step(&self, state: &Self::State, actions: &[Action], rng: &mut Rng) -> Step<Self::State>;
 
-    /// A short name, distinct among the actions of `state`.
+    /// A short name, distinct among one player's actions in `state`.
     fn action_name(&self, state: &Self::State, action: Action) -> String;
 
     /// Whether `state` solves the puzzle.
@@ -139,6 +160,20 @@ pub trait Environment: Send + Sync + 'static {
     fn coordinate_names(&self) -> Vec<String> {
         Vec::new()
     }
+
+    /// A new scripted player, if the world has one.
+    fn script(&self) -> Option<Box<dyn Script<Self>>>
+    where
+        Self: Sized,
+    {
+        None
+    }
+}
+
+/// Plays one seat of one episode by fixed rules.
+pub trait Script<E: Environment>: Send {
+    /// The legal action that it takes in `state`.
+    fn act(&mut self, env: &E, state: &E::State, player: Player, rng: &mut Rng) -> Action;
 }
 
 /// A state as events carry it. A state whose `Serialize` fails gives no bytes, and is then not drawn.

@@ -18,7 +18,8 @@ crate::choices! {
 
 /// Values states, a batch at a time. A call may block, and its answers must not depend on the batch.
 pub trait Estimator<E: Environment>: Send {
-    /// Appends the expected discounted return of each state, for the player to move there. None of them is terminal.
+    /// Appends the expected discounted return of each state, for the player to move there, or where all move at
+    /// once for the first. None of them is terminal.
     fn values(&mut self, env: &E, states: &[E::State], values: &mut Vec<f64>) -> Result<(), SearchError>;
 
     /// The expected discounted return of each action of `state`. By default it looks one move ahead.

@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::{Action, ChanceEvent, Formula, Player, Term, Turn};
+use crate::{Action, ChanceEvent, Formula, MixEvent, Player, Term, Turn};
 
 /// A node's name for the whole episode. Each new node has a higher id than all before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -122,7 +122,7 @@ pub struct Selection {
     pub child: NodeId,
     /// The rule that it won by.
     pub formula: Formula,
-    /// Each child's terms, in order.
+    /// Each child's terms, in order. There are none with [`Formula::Table`].
     pub terms: SmallVec<[Term; 4]>,
 }
 
@@ -199,6 +199,10 @@ pub enum Choice {
     Prior,
     /// A person.
     Person,
+    /// The largest share of the strategy.
+    Likeliest,
+    /// The world's scripted player.
+    Script,
 }
 
 /// A move of the real game.
@@ -297,6 +301,15 @@ pub enum Event {
     Summary(Box<Summary>),
     /// A chance node works out which child the pass goes down to.
     Chance(Box<ChanceEvent>),
+    /// The players at a node work out their strategies.
+    Mix(Box<MixEvent>),
+    /// Stands in place of [`Event::Choose`] where another agent's search for the same move follows.
+    Commit {
+        /// The action to play, if there is a legal one.
+        action: Option<Action>,
+        /// How it was picked.
+        by: Choice,
+    },
 }
 
 /// Receives a planner's events.

@@ -26,6 +26,8 @@ pub enum Formula {
         /// The weight of exploration.
         c: f64,
     },
+    /// Each player picks for itself, as a [`MixEvent`](crate::MixEvent) tells.
+    Table,
 }
 
 impl Formula {
@@ -45,7 +47,7 @@ impl Formula {
     pub fn bonus(self, visits: u64, total_visits: u64, prior: f64) -> f64 {
         match self {
             Self::Greedy | Self::Uct { .. } if visits == 0 => f64::INFINITY,
-            Self::Greedy | Self::Prior => 0.0,
+            Self::Greedy | Self::Prior | Self::Table => 0.0,
             Self::Uct { c } => c * ((total_visits.max(1) as f64).ln() / visits as f64).sqrt(),
             Self::Puct { c } | Self::PuctFromMean { c } => {
                 c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64

@@ -8,6 +8,7 @@ mod environment;
 mod estimator;
 mod event;
 mod formula;
+mod mixing;
 mod nearest;
 pub mod params;
 mod planners;
@@ -15,17 +16,18 @@ mod random;
 mod tree;
 
 pub use chance::{ChanceEvent, ChanceRule, Method, Metric, Point, Schedule, Test, Verdict};
-pub use environment::{Action, Environment, Player, Step, Traits, Turn, decode_state, encode_state};
+pub use environment::{Action, Environment, Player, Script, Step, Traits, Turn, decode_state, encode_state};
 pub use estimator::{Estimate, Estimator, Zero, look_ahead, value_of};
 pub use event::{
     Backup, Begin, Choice, Event, NewNode, NodeId, Observer, Outcome, Pace, Play, Rollout, RolloutStep, Scope,
     Selection, StatId, StatLink, StateBytes, Summary, Unobserved, ValueSource,
 };
 pub use formula::{Formula, Term};
+pub use mixing::{Bandit, MixEvent, MixRule, Options, Pair, Pick, Tsallis, exploitability};
 pub use nearest::Neighbours;
 pub use planners::{
-    BanditShootingParams, Decision, Effort, Estimators, Numbering, PersonParams, Planner, RandomParams,
-    RandomShootingParams, Recipe, RootAction, SearchError, TreeParams,
+    BanditShootingParams, BloParams, Decision, DecoupledParams, Effort, Estimators, Numbering, PersonParams, Planner,
+    RandomParams, RandomShootingParams, Recipe, Reply, RootAction, SearchError, SimpleParams, TreeParams,
 };
 pub use random::{Rng, Stream, seeded};
-pub use tree::{Draw, Node, OpenDraw, Pass, Stat, Tree, TreeError};
+pub use tree::{Draw, Entry, Mover, Node, OpenDraw, Pass, Stance, Stat, Table, Tree, TreeError};

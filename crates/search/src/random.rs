@@ -1,6 +1,7 @@
 //! Seeded randomness.
 
 use rand::{RngExt, SeedableRng};
+use rand_distr::{Distribution, Gamma};
 
 /// The one generator in use. It is named, so that a seed means the same in every release.
 pub type Rng = rand_pcg::Pcg64;
@@ -70,4 +71,17 @@ pub(crate) fn softmax(scores: &mut [f64], temperature: f64) {
     }
     let total: f64 = scores.iter().sum();
     scores.iter_mut().for_each(|score| *score /= total);
+}
+
+/// `count` shares from the symmetric Dirichlet distribution.
+pub(crate) fn dirichlet(alpha: f64, count: usize, rng: &mut Rng) -> Vec<f64> {
+    let Ok(gamma) = Gamma::new(alpha + 1.0, 1.0) else { return vec![1.0 / count as f64; count] };
+    // Gamma(α) = Gamma(α + 1)·U^(1/α), taken in logarithms because it underflows for small α.
+    let log_gamma = |_| {
+        let uniform: f64 = rand::distr::Open01.sample(rng);
+        f64::ln(gamma.sample(rng)) + uniform.ln() / alpha
+    };
+    let mut shares: Vec<f64> = (0..count).map(log_gamma).collect();
+    softmax(&mut shares, 1.0);
+    shares
 }

@@ -27,6 +27,7 @@ pub struct Batch {
     pub mask: Vec<f32>,
     /// The targets that are not complete, each with the state that completes it.
     sequels: Vec<(usize, Sequel)>,
+    second_player: Option<usize>,
 }
 
 impl Replay {
@@ -47,6 +48,7 @@ impl Replay {
             targets: vec![0.0; size * outputs],
             mask: vec![0.0; size * outputs],
             sequels: Vec::new(),
+            second_player: course.second_player,
         };
         let kinds: Vec<_> = self.0.iter().filter(|samples| !samples.is_empty()).collect();
         let turns: Vec<_> = course.symmetries.iter().map(Some).chain([None]).collect();
@@ -61,6 +63,7 @@ impl Replay {
                 Some(turn) => turn.inputs.iter().zip(&sample.input).for_each(|(&place, &number)| input[place] = number),
                 None => input.copy_from_slice(&sample.input),
             }
+            turn.iter().flat_map(|turn| &turn.negated).for_each(|&place| input[place] = -input[place]);
             for &(index, target) in &sample.targets {
                 let index = index as usize;
                 let index = match (turn, &policy) {
@@ -94,7 +97,8 @@ impl Batch {
         self
     }
 
-    /// The mean squared error of the known values with the cross-entropy of any odds, and the policy's cross-entropy over the legal actions.
+    /// The mean squared error of the known values with the cross-entropy of any odds, and the policy's cross-entropy
+    /// over the legal actions. Where two move at once, that is the mean of the two players'.
     pub fn losses(&self, learner: &Learner) -> (Tensor, Option<Tensor>) {
         let width = learner.design.outputs();
         let [targets, mask] = [&self.targets, &self.mask]
@@ -113,9 +117,13 @@ impl Batch {
         if let Some([log_odds, can_win, mask]) = odds.map(columns) {
             value_loss += mean(log_odds.softplus() - log_odds * can_win, mask) * ODDS_WEIGHT;
         }
-        let policy_loss = policy.map(columns).map(|[logits, shares, legal]| {
+        let entropy = |[logits, shares, legal]: [Tensor; 3]| {
             let log_policy = (logits + (legal - 1.0) * 1e9).log_softmax(1, Kind::Float);
             -(log_policy * shares).sum_dim_intlist(1, false, Kind::Float).mean(Kind::Float)
+        };
+        let policy_loss = policy.map(|policy| match self.second_player.map(|first| policy.start + first) {
+            Some(middle) => (entropy(columns(policy.start..middle)) + entropy(columns(middle..policy.end))) / 2.0,
+            None => entropy(columns(policy)),
         });
         (value_loss, policy_loss)
     }

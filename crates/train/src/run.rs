@@ -129,8 +129,12 @@ impl<'a> Run<'a> {
 
             let stretched =
                 (self.progress.latest.seconds / 20.0).min(LONGEST_GAP).max(self.validation_time.as_secs_f64() * 3.0);
-            let is_due =
-                (steering.elapsed() - saved).as_secs_f64() >= self.course.settings.checkpoint_seconds.max(stretched);
+            let is_due = match self.course.settings.checkpoint_rounds {
+                0 => {
+                    (steering.elapsed() - saved).as_secs_f64() >= self.course.settings.checkpoint_seconds.max(stretched)
+                }
+                rounds => self.progress.latest.round.is_multiple_of(rounds.into()),
+            };
             if is_due || !goes_on {
                 self.checkpoint(!goes_on, &steering)?;
                 saved = steering.elapsed();

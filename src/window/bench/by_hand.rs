@@ -23,7 +23,7 @@ impl Bench {
         };
         match live.turn_to_play(side) {
             None => self.tell("This side's episode is over."),
-            Some((_, state)) if !live.session.sides[side].game.actions(state).contains(&action) => {
+            Some((_, state)) if !live.session.sides[side].game.actions(state, 0).contains(&action) => {
                 self.tell("There is no such move here.")
             }
             Some((ply, _)) => {

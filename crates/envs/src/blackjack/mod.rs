@@ -144,6 +144,7 @@ impl World for Blackjack {
         Defaults::trees("value=zero,select=uct,children=unvalued,gamma=1,reuse=false,chance=refining,k=2,alpha=0.1"),
         Defaults::of(&["mcts"], "passes=1000"),
         Defaults::trees("k=1,alpha=0.3").when("chance", "widening"),
+        Defaults::matrices("value=zero,gamma=1"),
         Defaults::shooting("gamma=1,horizon=24"),
     ];
     const HAS_TRUE_VALUE: bool = true;

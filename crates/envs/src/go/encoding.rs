@@ -18,6 +18,7 @@ pub fn layout() -> Layout {
         };
         Symmetry {
             inputs: (0..PLANES * POINTS).map(|index| index - index % POINTS + place(index % POINTS)).collect(),
+            negated: Vec::new(),
             actions: (0..POINTS).map(place).chain([POINTS]).collect(),
             macros: Vec::new(),
         }

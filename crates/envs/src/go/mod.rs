@@ -100,6 +100,7 @@ impl World for GoWorld {
         ),
         Defaults::of(&["mcts"], "passes=100"),
         Defaults::trees("select=puct,c=25,untried=siblings,prior=estimator").when("value", "net"),
+        Defaults::matrices("value=net,gamma=1,c=0.25,rollout_moves=1000"),
         Defaults::shooting("gamma=1,horizon=1000"),
         Defaults::of(&["bandit-shooting"], "c=100"),
     ];

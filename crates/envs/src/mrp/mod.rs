@@ -129,6 +129,7 @@ impl World for MrpWorld {
         Defaults::trees("children=unvalued,gamma=1,reuse=false,chance=refining,k=1,alpha=0.1,merge_ends=true"),
         Defaults::of(&["mcts"], "passes=500"),
         Defaults::trees("alpha=0.5").when("chance", "widening"),
+        Defaults::matrices("gamma=1"),
         Defaults::shooting("gamma=1"),
     ];
     const HAS_TRUE_VALUE: bool = true;

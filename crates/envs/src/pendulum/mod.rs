@@ -155,6 +155,7 @@ impl World for Pendulum {
         Defaults::of(&["mcts"], "passes=100"),
         Defaults::trees("select=puct,c=3,choose=visits,prior=estimator,space=action-values").when("value", "net"),
         Defaults::trees("k=1,alpha=0.5").when("chance", "widening"),
+        Defaults::matrices("value=net,gamma=1"),
         Defaults::shooting("gamma=1"),
     ];
 

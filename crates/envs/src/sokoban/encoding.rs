@@ -48,6 +48,7 @@ pub(super) fn layout(sight: Sight, room: [usize; 2]) -> Layout {
         let cells = rows * columns;
         Symmetry {
             inputs: (0..planes * cells).map(|index| index / cells * cells + cell(index % cells)).collect(),
+            negated: Vec::new(),
             actions: (0..4).map(direction).collect(),
             macros: (0..4 * cells).map(|slot| cell(slot / 4) * 4 + direction(slot % 4)).collect(),
         }

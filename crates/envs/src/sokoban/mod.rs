@@ -86,8 +86,11 @@ impl World for SokobanWorld {
 
     const NAME: &str = "sokoban";
     const ABOUT: &str = "Push every box onto a goal. A box arriving pays 1, one leaving costs 1, and solving pays 10.";
-    const PLANNER_DEFAULTS: &[Defaults] =
-        &[Defaults::trees("rollout_moves=10,rollout_value=heuristic"), Defaults::of(&["bandit-shooting"], "c=10")];
+    const PLANNER_DEFAULTS: &[Defaults] = &[
+        Defaults::trees("rollout_moves=10,rollout_value=heuristic"),
+        Defaults::of(&["bandit-shooting"], "c=10"),
+        Defaults::matrices("c=0.1"),
+    ];
 
     fn check(params: &SokobanParams) -> Result<(), ParamError> {
         if params.generates() { params.shape().check() } else { Ok(()) }

@@ -132,6 +132,7 @@ impl World for Trap {
         ),
         Defaults::of(&["mcts"], "passes=200"),
         Defaults::trees("k=1,alpha=0.3").when("chance", "widening"),
+        Defaults::matrices("value=rollout,gamma=1"),
         Defaults::shooting("gamma=1"),
         Defaults::of(&["bandit-shooting"], "c=100"),
     ];

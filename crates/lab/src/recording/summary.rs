@@ -1,6 +1,6 @@
 //! Cuts a stream of events down to its trajectory. It needs only the tree, so it serves any planner.
 
-use plyscope_search::{Begin, Event, NewNode, NodeId, Outcome, StatLink, Summary, Tree, Turn};
+use plyscope_search::{Begin, Event, MixEvent, Mover, NewNode, NodeId, Outcome, StatLink, Summary, Tree, Turn};
 
 use crate::Error;
 
@@ -17,7 +17,9 @@ impl Summariser {
             .apply(event)
             .map_err(|cause| Error::Input(format!("the planner's events do not fit its tree: {cause}")))?;
         Ok(match event {
-            Event::Choose { .. } if !self.tree.nodes().is_empty() => [self.search(), vec![event.clone()]].concat(),
+            Event::Choose { .. } | Event::Commit { .. } if !self.tree.nodes().is_empty() => {
+                [self.search(), vec![event.clone()]].concat()
+            }
             Event::Play(_) => vec![event.clone()],
             _ => Vec::new(),
         })
@@ -43,9 +45,19 @@ impl Summariser {
         let root = children.remove(0);
         let totals = slots.iter().map(|&slot| (tree.stat(slot).sum, tree.stat(slot).visits)).collect();
         let Tree { agent, discount, formula, avoids_loops, pace, passes, work, .. } = *tree;
-        vec![
-            Event::Begin(Box::new(Begin { agent, root, discount, formula, avoids_loops, pace })),
-            Event::Summary(Box::new(Summary { passes, work, children, totals })),
-        ]
+        let table = tree.table(0).into_iter().flat_map(|table| {
+            let strategy = |mover: &Mover| mover.strategy().into_iter().map(|share| share as f32).collect();
+            [
+                MixEvent::Open {
+                    node: root_id,
+                    movers: table.movers.iter().map(|mover| mover.options.clone()).collect(),
+                },
+                MixEvent::Strategies { node: root_id, strategies: table.movers.iter().map(strategy).collect() },
+            ]
+        });
+        let mixing = tree.mixing.map(MixEvent::Rule).into_iter().chain(table).map(|event| Event::Mix(Box::new(event)));
+        let (begin, summary) =
+            (Begin { agent, root, discount, formula, avoids_loops, pace }, Summary { passes, work, children, totals });
+        [Event::Begin(Box::new(begin))].into_iter().chain(mixing).chain([Event::Summary(Box::new(summary))]).collect()
     }
 }

@@ -98,7 +98,8 @@ pub struct PassSummary {
     pub work: u32,
     /// The moves from the root to its last state, a rollout's included.
     pub depth: u32,
-    /// The value of each action of the root, or NaN for one with no visits.
+    /// The value of each action of the root, or NaN for one with no visits. Where two move at once, these are the
+    /// searching player's actions, as that pass valued them.
     pub root_values: SmallVec<[f32; 4]>,
 }
 

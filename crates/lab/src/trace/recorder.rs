@@ -22,6 +22,8 @@ pub(crate) struct Recorder {
     bytes_since_snapshot: usize,
     /// The key of the beat that is open.
     key: Key,
+    /// The work of the searches that this move has had before the one under way.
+    earlier_work: u32,
     beat_start: usize,
     moves_begun: u32,
 }
@@ -42,7 +44,9 @@ impl Recorder {
         }
         match event {
             Event::Choose { .. } => self.open_beat(Key::DONE),
-            _ if self.tree.work > work_before => self.open_beat(self.tree.work.min(Key::DONE - 1)),
+            _ if self.tree.work > work_before => {
+                self.open_beat(self.earlier_work.saturating_add(self.tree.work).min(Key::DONE - 1))
+            }
             _ => {}
         }
 
@@ -75,6 +79,10 @@ impl Recorder {
         match event {
             Event::Begin(_) | Event::Summary(_) => self.close_beat(Mark::Pass),
             Event::Choose { .. } => self.close_beat(Mark::Move),
+            Event::Commit { .. } => {
+                self.close_beat(Mark::Pass);
+                self.earlier_work = self.key.work;
+            }
             Event::PassEnd => {
                 self.close_beat(Mark::Pass);
                 let tree = &self.tree;
@@ -83,13 +91,19 @@ impl Recorder {
                     end: self.position,
                     work: tree.work,
                     depth: (tree.pass.selections.len() + rollout.map_or(0, |rollout| rollout.steps.len())) as u32,
-                    root_values: tree.children(0).map(|child| tree.q(child).map_or(f32::NAN, |q| q as f32)).collect(),
+                    root_values: match tree
+                        .table(0)
+                        .and_then(|table| table.movers.get(usize::from(tree.agent)).filter(|_| table.movers.len() > 1))
+                    {
+                        Some(own) => own.latest.iter().flat_map(|pick| &pick.values).copied().collect(),
+                        None => tree.children(0).map(|child| tree.q(child).map_or(f32::NAN, |q| q as f32)).collect(),
+                    },
                 });
             }
             Event::Play(play) => {
                 self.close_beat(Mark::Pass);
                 self.stretch.plays.push((**play).clone());
-                self.key = Key { ply: self.key.ply + 1, ..Key::default() };
+                (self.key, self.earlier_work) = (Key { ply: self.key.ply + 1, ..Key::default() }, 0);
             }
             _ => {}
         }
@@ -97,7 +111,7 @@ impl Recorder {
 
     fn open_beat(&mut self, work: u32) {
         self.close_beat(Mark::Event);
-        // Keys never go back, even when several agents search in one move.
+        // Keys never go back, whatever the events.
         self.key = self.key.max(Key { ply: self.key.ply, work, phase: 0 });
     }
 

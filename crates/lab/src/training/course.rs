@@ -14,7 +14,7 @@ use serde_json::{Map, Value as Json};
 use super::{Head, Lesson, Settings, Start, Target};
 use crate::{
     Error, Run, Scene, Venue,
-    catalog::PERSON,
+    catalog::{PERSON, WorldKind},
     eval::Evaluation,
     files,
     network::{Forward, Model, heads, weights_path},
@@ -33,6 +33,8 @@ pub struct Course {
     pub design: Design,
     /// The symmetries that samples may be turned by. There are none unless the settings ask for them.
     pub symmetries: Vec<Symmetry>,
+    /// Where two move at once, the first action of the second. Each has a policy of its own.
+    pub second_player: Option<usize>,
     /// The seed of all randomness.
     pub seed: u64,
     /// A hash of what its validation scores depend on. Scores with different ones cannot be compared.
@@ -45,6 +47,8 @@ pub struct Course {
     /// How validation is played.
     trial: Run,
     venue: Venue,
+    /// The world of self-play.
+    practice: Venue,
 }
 
 /// How well a checkpoint played the validation episodes.
@@ -76,12 +80,18 @@ impl Course {
         scene.use_value(0, "net");
         scene.opponent.take_if(|opponent| opponent.name == PERSON);
         let (trial, venue, mut form) = (scene.run(0)?, Venue::open(&scene.env)?, scene.planner_form(0)?);
-        let changes = format!("{}:{}", form.spec.name, settings.self_play)
-            .parse::<Spec>()
-            .and_then(|spec| spec.checked(&form.params));
-        for (key, value) in changes.map_err(|cause| ParamError(format!("`self_play`: {cause}")))?.values() {
-            form.spec.set(key, value.clone());
-        }
+        let (mut practice, typed) = (scene.env_form()?, format!("{}:{}", form.spec.name, settings.self_play));
+        let changed = typed.parse::<Spec>().and_then(|changes| {
+            changes.values().try_for_each(|(key, value)| {
+                let (form, key) = key.strip_prefix("env.").map_or((&mut form, key), |key| (&mut practice, key));
+                let param = form.spec.param(&form.params, key)?;
+                form.spec.set(param.name, param.check(value)?);
+                Ok(())
+            })
+        });
+        changed.map_err(|cause| ParamError(format!("`self_play`: {cause}")))?;
+        let practice =
+            if practice.spec == scene.env_form()?.spec { venue.clone() } else { Venue::open(&practice.spec)? };
         let run = scene.run_of(&form, None)?;
         // A first level that is broken is Sokoban's.
         let traits = venue.game(scene.seed, 0).map(|game| game.traits());
@@ -89,7 +99,14 @@ impl Course {
         if settings.target == Target::Exact && has_chance {
             return Err(ParamError("`target=exact` is for worlds without chance".into()).into());
         }
-        let layout = venue.layout(if settings.head == Head::Macros { Sight::Macros } else { Sight::State })?;
+        let is_self_play = matches!(settings.target, Target::Tree | Target::RewardToGo);
+        if WorldKind::named(&scene.env.name)?.simultaneous && !(is_self_play && settings.head == Head::Value) {
+            return Err(ParamError(
+                "moves made at once need `head=value`, with `target=reward-to-go` or `tree`".into(),
+            )
+            .into());
+        }
+        let layout = practice.layout(if settings.head == Head::Macros { Sight::Macros } else { Sight::State })?;
         let head = |name: &str, outputs, per_cell| plyscope_nets::Head { name: name.into(), outputs, per_cell };
         let mut heads = match settings.head {
             Head::Value => vec![head(heads::VALUE, 1, false)],
@@ -113,7 +130,20 @@ impl Course {
             settings.caution,
         );
         let yardstick = files::hash(format!("{measured:?}").as_bytes());
-        Ok(Self { settings, design, symmetries, yardstick, seed: scene.seed, is_puzzle, discount, run, trial, venue })
+        Ok(Self {
+            settings,
+            design,
+            symmetries,
+            yardstick,
+            seed: scene.seed,
+            is_puzzle,
+            discount,
+            run,
+            trial,
+            venue,
+            practice,
+            second_player: layout.second_player,
+        })
     }
 
     /// What a file of its weights must say besides the design.
@@ -157,7 +187,7 @@ impl Course {
     /// Plays or labels the run's episode `number`.
     pub fn collect(&self, number: u64, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error> {
         let index = FIRST_TRAINED + (number % u64::from(u32::MAX - FIRST_TRAINED)) as u32;
-        self.venue.game(self.seed, index)?.collect(self, learner)
+        self.practice.game(self.seed, index)?.collect(self, learner)
     }
 
     /// Plays the validation episodes with these weights as `eval` would, on the current thread pool.

@@ -85,18 +85,20 @@ pub fn collect<W: World>(
     let (mut later, mut values) = (0.0, vec![0.0; moments.len()]);
     for (moment, value) in moments.iter().zip(&mut values).rev() {
         later = moment.reward + course.discount * later;
-        let own_return = env.turn(&moment.state).sign_for(0) * later;
-        *value = if is_tree { planner.hindsight(&moment.state).unwrap_or(moment.decision.value) } else { own_return };
+        let sign = env.turn(&moment.state).sign_for(0);
+        *value = if is_tree { planner.hindsight(&moment.state).unwrap_or(moment.decision.value) } else { sign * later };
+        later += (1.0 - course.settings.lambda) * (sign * moment.decision.value - later);
     }
     let played: FxHashMap<_, _> = moments.iter().map(|moment| &moment.state).zip(values.iter().copied()).collect();
     let mut known =
         |state: &StateOf<W>| Ok(played.get(state).copied().or(planner.hindsight(state).filter(|_| is_tree)));
     let mut samples = Vec::new();
     for (moment, &value) in moments.iter().zip(&values) {
-        let opinions = moment.decision.root.iter().map(|root| {
-            let value = if is_tree { root.q } else { (root.action == moment.action).then_some(value) };
-            Opinion { action: root.action, value, share: root.share }
-        });
+        let opinions =
+            moment.decision.root.iter().chain(moment.decision.reply.iter().flat_map(|reply| &reply.root)).map(|root| {
+                let value = if is_tree { root.q } else { (root.action == moment.action).then_some(value) };
+                Opinion { action: root.action, value, share: root.share }
+            });
         samples.extend(labeller.sample(&moment.state, value, &opinions.collect::<Vec<_>>(), &mut known)?);
     }
     Ok(vec![Lesson { samples, solved: episode.solved, total_reward: Some(episode.total_reward) }])

@@ -75,7 +75,10 @@ plyscope_search::params! {
         /// What the values are trained towards.
         target: Target = Target::Tree;
         /// Settings of the planner that hold in self-play and not in validation, as in `noise=0.25,temperature=1`.
+        /// A key that starts with `env.` is the world's.
         self_play: String = String::new(), if |p| matches!(p.target, Target::Tree | Target::RewardToGo);
+        /// Below 1, each later move's reward to go is mixed with the value that its search found, as in TD(λ).
+        lambda: f64 = 1.0, in 0.0..=1.0, if |p| p.target == Target::RewardToGo;
         /// The chance of a random move in Q-learning (ε).
         exploration: f64 = 0.2, in 0.0..=1.0, if |p| p.target == Target::QLearning;
         /// Lines of play labelled in each episode.
@@ -114,7 +117,9 @@ plyscope_search::params! {
         /// The run is finished after collecting this many samples, unless it is 0.
         max_samples: u32 = 0, in 0..=4_000_000_000_u32;
         /// Seconds between checkpoints. A long run stretches them to a twentieth of its age, up to half an hour.
-        checkpoint_seconds: f64 = 30.0, in 0.0..=1e6;
+        checkpoint_seconds: f64 = 30.0, in 0.0..=1e6, if |p| p.checkpoint_rounds == 0;
+        /// Rounds between checkpoints, in place of that time, or 0. Runs then have their checkpoints at the same points.
+        checkpoint_rounds: u32 = 0, in 0..=100_000_000;
         /// Episodes that each checkpoint plays, to find the best. With 0, the newest counts as the best.
         validation: u32 = 50, in 0..=1_000_000;
     }

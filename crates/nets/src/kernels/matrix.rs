@@ -6,6 +6,8 @@ use super::{Buffer, pitch};
 
 /// The columns that are stored together: one cache line, and two AVX2 vectors.
 pub const PANEL: usize = 16;
+/// The panels that a single row is multiplied by together.
+const ABREAST: usize = 3;
 
 /// The right-hand side of a product, stored panel by panel.
 #[derive(Debug)]
@@ -32,7 +34,16 @@ impl Matrix {
     pub fn multiply<S: Simd>(&self, simd: S, left: &[f32], product: &mut [f32]) {
         // Six rows of two vectors fill twelve of AVX2's sixteen registers.
         const ROWS: usize = 6;
-        for (index, panel) in self.panels.numbers().as_chunks().0.chunks_exact(self.depth).enumerate() {
+        let panels = self.panels.numbers().as_chunks().0;
+        // One row alone would wait for each sum before it could add to it, so it goes through several panels at once.
+        let done = if product.len() == self.width { self.width / (ABREAST * PANEL) * ABREAST } else { 0 };
+        for (panels, product) in panels[..done * self.depth]
+            .chunks_exact(ABREAST * self.depth)
+            .zip(product.chunks_exact_mut(ABREAST * PANEL))
+        {
+            strip(simd, left, panels, product);
+        }
+        for (index, panel) in panels.chunks_exact(self.depth).enumerate().skip(done) {
             for (left, product) in left.chunks(ROWS * self.depth).zip(product.chunks_mut(ROWS * self.width)) {
                 let (rows, product) = (product.len() / self.width, &mut product[index * PANEL..]);
                 match rows {
@@ -68,6 +79,28 @@ fn tile<S: Simd, const ROWS: usize>(simd: S, left: &[f32], panel: &[[f32; PANEL]
         }
         for row in 0..ROWS {
             S::as_mut_simd_f32s(&mut product[row * width..][..PANEL]).0[first..first + 2].copy_from_slice(&sums[row]);
+        }
+    }
+}
+
+/// One row times [`ABREAST`] panels.
+#[inline(always)]
+fn strip<S: Simd>(simd: S, row: &[f32], panels: &[[f32; PANEL]], product: &mut [f32]) {
+    let depth = row.len();
+    let panels: [_; ABREAST] = [&panels[..depth], &panels[depth..][..depth], &panels[2 * depth..][..depth]];
+    for first in (0..PANEL / S::F32_LANES).step_by(2) {
+        let mut sums = [[simd.splat_f32s(0.0); 2]; ABREAST];
+        for (term, &factor) in row.iter().enumerate() {
+            let factor = simd.splat_f32s(factor);
+            for panel in 0..ABREAST {
+                let weights = S::as_simd_f32s(&panels[panel][term]).0;
+                sums[panel][0] = simd.mul_add_e_f32s(factor, weights[first], sums[panel][0]);
+                sums[panel][1] = simd.mul_add_e_f32s(factor, weights[first + 1], sums[panel][1]);
+            }
+        }
+        for panel in 0..ABREAST {
+            S::as_mut_simd_f32s(&mut product[panel * PANEL..][..PANEL]).0[first..first + 2]
+                .copy_from_slice(&sums[panel]);
         }
     }
 }

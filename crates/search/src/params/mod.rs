@@ -132,7 +132,9 @@ impl Param {
             Kind::Choice(choices) | Kind::ChoiceOrFile(choices) => {
                 let is_closed = matches!(self.kind, Kind::Choice(_));
                 let hint = if is_closed { String::new() } else { format!(". A file is written as in `./{word}`") };
-                let found = find(choices, |choice| choice.0, word, &format!("value of `{}`", self.name));
+                // A choice that is a number may be spelled as any number may.
+                let word = number.map_or(word.to_owned(), |number| number.to_string());
+                let found = find(choices, |choice| choice.0, &word, &format!("value of `{}`", self.name));
                 Some(found.map_err(|error| ParamError(error.0 + &hint))?.0.into())
             }
             Kind::File | Kind::Text => Some(Value::Text(text.clone())),

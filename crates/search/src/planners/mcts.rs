@@ -25,6 +25,20 @@ crate::choices! {
     }
 }
 
+impl LeafValue {
+    /// The estimator that it asks. For rollouts that is `with_rollouts`.
+    pub(super) fn estimate(&self, with_rollouts: &Estimate) -> Estimate {
+        match self {
+            Self::Heuristic => Estimate::Heuristic,
+            Self::Zero => Estimate::Zero,
+            Self::Exact => Estimate::Exact,
+            Self::Net => Estimate::Net,
+            Self::File(path) => Estimate::File(path.clone()),
+            Self::Rollout => with_rollouts.clone(),
+        }
+    }
+}
+
 crate::choices! {
     /// The selection formula.
     pub enum Select {
@@ -170,14 +184,7 @@ impl TreeParams {
     }
 
     fn source(&self) -> Estimate {
-        match &self.value {
-            LeafValue::Heuristic => Estimate::Heuristic,
-            LeafValue::Zero => Estimate::Zero,
-            LeafValue::Exact => Estimate::Exact,
-            LeafValue::Net => Estimate::Net,
-            LeafValue::File(path) => Estimate::File(path.clone()),
-            LeafValue::Rollout => self.rollout_value.clone(),
-        }
+        self.value.estimate(&self.rollout_value)
     }
 
     pub(super) fn settings(&self) -> Settings {

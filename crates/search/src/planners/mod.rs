@@ -1,13 +1,16 @@
-//! The planner trait, and the planners as settings of one tree search.
+//! The planner trait, and the planners as settings of two searches.
 
+mod matrix_search;
 mod mcts;
 mod shooting;
+mod simultaneous;
 mod tree_search;
 mod unsearched;
 
 pub use mcts::TreeParams;
 pub use shooting::{BanditShootingParams, RandomShootingParams};
-pub use unsearched::{PersonParams, RandomParams};
+pub use simultaneous::{BloParams, DecoupledParams};
+pub use unsearched::{PersonParams, RandomParams, SimpleParams};
 
 use crate::{Action, Environment, Estimate, Estimator, Observer, Player, Rng, params::Params};
 
@@ -41,8 +44,17 @@ pub struct RootAction {
     pub q: Option<f64>,
     /// Whether it is known to leave the state as it is.
     pub stays: bool,
-    /// Its share of this search's choices at the root, which is what a policy learns from.
+    /// Its share of this search's choices at the root, or of its strategy. A policy learns from these.
     pub share: f64,
+}
+
+/// What a search found for the other of two players who move at once.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reply {
+    /// The action that it would have that player take.
+    pub action: Action,
+    /// That player's legal actions, in order, with their values to it.
+    pub root: Vec<RootAction>,
 }
 
 /// The result of one search.
@@ -55,6 +67,8 @@ pub struct Decision {
     pub value: f64,
     /// The legal actions, in order.
     pub root: Vec<RootAction>,
+    /// The same for the other player, if the two move at once.
+    pub reply: Option<Reply>,
     /// The nodes in the tree, leaves included.
     pub nodes: usize,
     /// Under chance, how many outcomes the tree has at each depth from 1.
@@ -95,6 +109,11 @@ pub trait Planner<E: Environment, O: Observer>: Send {
         rng: &mut Rng,
         observer: &mut O,
     ) -> Result<Decision, SearchError>;
+
+    /// Whether its decisions have a [`Reply`] where two move at once, so that one search serves both seats.
+    fn plays_for_both(&self) -> bool {
+        false
+    }
 
     /// Tells the planner which action was really played, so that it can keep what still applies.
     fn played(&mut self, _action: Action) {}

@@ -1,11 +1,11 @@
-//! The players that do not search: chance, and a person.
+//! The players that do not search: chance, a script, and a person.
 
 use rand::seq::IndexedRandom;
 
 use super::{Decision, Estimators, Numbering, Planner, Recipe, RootAction, SearchError};
 use crate::{
     Begin, Choice, Environment, Estimate, Event, Formula, NewNode, NodeId, Observer, Outcome, Pace, Player, Rng, Scope,
-    StatLink, encode_state,
+    Script, StatLink, encode_state,
 };
 
 crate::params! {
@@ -16,6 +16,11 @@ crate::params! {
 crate::params! {
     /// A person has no parameters.
     pub struct PersonParams {}
+}
+
+crate::params! {
+    /// The scripted player has no parameters.
+    pub struct SimpleParams {}
 }
 
 macro_rules! unsearched {
@@ -31,24 +36,32 @@ macro_rules! unsearched {
 
             fn build<E: Environment, O: Observer>(
                 &self,
-                _env: &E,
+                env: &E,
                 _estimators: Estimators<'_, E>,
             ) -> Result<Box<dyn Planner<E, O>>, SearchError> {
-                Ok(Box::new(Unsearched { by: $choice, next: Numbering::default() }))
+                Ok(Box::new(Unsearched::new(env, $choice)?))
             }
         }
     )*};
 }
 
-unsearched!(RandomParams: Choice::Drawn, PersonParams: Choice::Person);
+unsearched!(RandomParams: Choice::Drawn, SimpleParams: Choice::Script, PersonParams: Choice::Person);
 
 /// Its tree is a bare root. For a person it chooses nothing, and the move comes by hand.
-struct Unsearched {
+struct Unsearched<E> {
     by: Choice,
+    script: Option<Box<dyn Script<E>>>,
     next: Numbering,
 }
 
-impl<E: Environment, O: Observer> Planner<E, O> for Unsearched {
+impl<E: Environment> Unsearched<E> {
+    fn new(env: &E, by: Choice) -> Result<Self, SearchError> {
+        let script = || env.script().ok_or_else(|| SearchError::Unsuited("this world has no scripted player".into()));
+        Ok(Self { by, script: (by == Choice::Script).then(script).transpose()?, next: Numbering::default() })
+    }
+}
+
+impl<E: Environment, O: Observer> Planner<E, O> for Unsearched<E> {
     fn numbering(&self) -> Numbering {
         self.next
     }
@@ -81,11 +94,17 @@ impl<E: Environment, O: Observer> Planner<E, O> for Unsearched {
         self.next = Numbering { node: self.next.node + 1, stat: self.next.stat + 1 };
         let mut actions = Vec::new();
         env.actions(state, player, &mut actions);
-        let action = (self.by == Choice::Drawn).then(|| actions.choose(rng).copied()).flatten();
+        let action = match &mut self.script {
+            Some(script) => (!actions.is_empty()).then(|| script.act(env, state, player, rng)),
+            None => (self.by == Choice::Drawn).then(|| actions.choose(rng).copied()).flatten(),
+        };
         observer.emit(|| Event::Choose { action, by: self.by });
-        let share = 1.0 / actions.len() as f64;
-        let root =
-            actions.iter().map(|&action| RootAction { action, visits: 0, q: None, stays: false, share }).collect();
+        let share =
+            |own| if self.script.is_some() { f64::from(Some(own) == action) } else { 1.0 / actions.len() as f64 };
+        let root = actions
+            .iter()
+            .map(|&action| RootAction { action, visits: 0, q: None, stays: false, share: share(action) })
+            .collect();
         Ok(Decision { action, root, nodes: 1, ..Decision::default() })
     }
 }

@@ -24,6 +24,9 @@ pub enum TreeError {
     /// A new node's id is not the highest so far.
     #[error("new node {} must have a higher id than all before it", .0.0)]
     IdOutOfOrder(NodeId),
+    /// A node has no table, or one of another size.
+    #[error("the strategies at node {} do not fit its actions", .0.0)]
+    NoTable(NodeId),
 }
 
 impl Tree {
@@ -70,11 +73,12 @@ impl Tree {
             }
             Event::Backup(backup) => self.back_up(backup)?,
             Event::PassEnd => self.pass.is_over = true,
-            Event::Choose { action, by } => self.chosen = Some((*action, *by)),
+            Event::Choose { action, by } | Event::Commit { action, by } => self.chosen = Some((*action, *by)),
             Event::Play(play) => self.played = Some((**play).clone()),
             Event::Payload { .. } => {}
             Event::Summary(summary) => self.summarise(summary)?,
             Event::Chance(event) => self.apply_chance(event)?,
+            Event::Mix(event) => self.apply_mix(event)?,
         }
         Ok(())
     }
@@ -115,7 +119,9 @@ impl Tree {
         (self.passes, self.work, self.pass) = (0, 0, Pass::default());
         (self.chosen, self.played, self.is_summary, self.agent) = (None, None, false, begin.agent);
         self.rollouts.clear();
-        self.chance = None;
+        (self.chance, self.mixing, self.table_bytes) = (None, None, 0);
+        self.tables.clear();
+        self.stances.clear();
         self.drop_draws();
         Ok(())
     }

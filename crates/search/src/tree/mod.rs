@@ -3,6 +3,7 @@
 mod apply;
 mod fork;
 mod snapshot;
+mod table;
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -12,10 +13,11 @@ use std::{
 pub use apply::TreeError;
 pub use fork::{Draw, OpenDraw};
 use serde::{Deserialize, Serialize};
+pub use table::{Entry, Mover, Stance, Table};
 
 use crate::{
-    Action, ChanceRule, Choice, Formula, NodeId, Pace, Play, Player, Rollout, Scope, Selection, StatId, Term, Turn,
-    ValueSource,
+    Action, ChanceRule, Choice, Formula, MixRule, NodeId, Pace, Play, Player, Rollout, Scope, Selection, StatId, Term,
+    Turn, ValueSource,
 };
 
 const NONE: u32 = u32::MAX;
@@ -123,6 +125,13 @@ pub struct Tree {
     draw_bytes: usize,
     /// How its chance nodes work, if it has any.
     pub chance: Option<ChanceRule>,
+    /// The players at each node that has a table.
+    tables: BTreeMap<NodeId, Table>,
+    stances: Vec<Stance>,
+    /// The room that those two take.
+    table_bytes: usize,
+    /// How its players pick, if they keep strategies.
+    pub mixing: Option<MixRule>,
     /// The latest rollouts of this search, oldest first.
     rollouts: VecDeque<Arc<Rollout>>,
     /// How many rollouts this episode has made.
@@ -246,15 +255,18 @@ impl Tree {
     }
 
     /// The allowed child of highest value to whoever acts at `node`, or at the root the one chosen, once it is. At a
-    /// chance node it is the most visited.
+    /// chance node, and where the players keep strategies, it is the likeliest.
     pub fn best_child(&self, node: usize) -> Option<usize> {
-        if let (0, Some((Some(chosen), _))) = (node, self.chosen) {
+        let chosen = self.chosen.and_then(|(chosen, _)| chosen).filter(|_| node == 0);
+        if let Some(chosen) =
+            chosen.filter(|_| self.nodes.first().is_some_and(|root| root.turn != Some(Turn::Everyone)))
+        {
             return self.children(0).find(|&child| self.nodes[child].action == chosen);
         }
         let open = self.children(node).filter(|&child| !self.is_avoided(child));
-        let is_chance = self.nodes.get(node)?.turn == Some(Turn::Chance);
-        let merit = |child: usize| {
-            if is_chance { Some(self.nodes[child].traffic as f64) } else { Some(self.sign(node) * self.q(child)?) }
+        let merit = |child: usize| match self.likelihood(child) {
+            Some(likelihood) => self.nodes[child].turn.map(|_| likelihood),
+            None => Some(self.sign(node) * self.q(child)?),
         };
         let valued = open.filter_map(|child| Some((child, merit(child)?)));
         valued.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|(child, _)| child)
@@ -272,6 +284,6 @@ impl Tree {
 
     /// Roughly the memory that a copy takes.
     pub fn size_in_bytes(&self) -> usize {
-        size_of_val(&*self.nodes) + size_of_val(&*self.stats) + self.states.len() + self.draw_bytes
+        size_of_val(&*self.nodes) + size_of_val(&*self.stats) + self.states.len() + self.draw_bytes + self.table_bytes
     }
 }

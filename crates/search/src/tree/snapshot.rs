@@ -1,9 +1,9 @@
 //! A whole tree as bytes, so that a reader can start in the middle of a stream.
 
-use super::Tree;
+use super::{Table, Tree};
 
 /// Raise this when a field of the tree changes. Readers pass over other layouts, and replay the events instead.
-const LAYOUT: u8 = 2;
+const LAYOUT: u8 = 3;
 
 impl Tree {
     /// The tree as bytes that only this layout of it can read.
@@ -24,7 +24,8 @@ impl Tree {
         let (pass, count) = (&tree.pass, tree.nodes.len());
         let is_sound = pass.focus < count.max(1)
             && pass.path.iter().enumerate().all(|(depth, &slot)| slot < count && (slot > 0 || depth == 0))
-            && tree.rollouts.len() as u64 <= tree.rollouts_made;
+            && tree.rollouts.len() as u64 <= tree.rollouts_made
+            && tree.tables.values().all(Table::is_sound);
         is_sound.then_some(tree)
     }
 }

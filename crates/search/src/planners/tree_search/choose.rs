@@ -57,6 +57,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             action,
             value: store.stat(ROOT).mean().unwrap_or(0.0),
             root,
+            reply: None,
             nodes: store.nodes.len(),
             outcomes_by_depth: store.outcomes_by_depth(),
             effort: self.tree.effort,

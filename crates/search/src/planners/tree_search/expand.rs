@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use rand_distr::{Distribution, Gamma};
 use smallvec::SmallVec;
 
 use super::{Children, NONE, ROOT, Search, Settings, TreeSearch};
 use crate::{
     Action, Environment, Estimator, Event, NewNode, Observer, Outcome, Player, Rng, Scope, SearchError, StatLink,
-    StateBytes, Turn, encode_state, random::softmax,
+    StateBytes, Turn, encode_state,
+    random::{dirichlet, softmax},
 };
 
 type Links = SmallVec<[StatLink; 4]>;
@@ -102,16 +102,10 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     pub(super) fn add_root_noise(&mut self) {
         let Some(noise) = self.tree.settings.noise else { return };
-        let Ok(gamma) = Gamma::new(noise.alpha + 1.0, 1.0) else { return };
+
         let nodes = &mut self.tree.store.nodes;
         let (id, children) = (nodes[ROOT].id, nodes[ROOT].children());
-        // Gamma(α) = Gamma(α + 1)·U^(1/α), taken in logarithms because it underflows for small α.
-        let mut log_gamma = |_| {
-            let uniform: f64 = rand::distr::Open01.sample(self.rng);
-            f64::ln(gamma.sample(self.rng)) + uniform.ln() / noise.alpha
-        };
-        let mut shares: Vec<f64> = children.clone().map(&mut log_gamma).collect();
-        softmax(&mut shares, 1.0);
+        let shares = dirichlet(noise.alpha, children.len(), self.rng);
         let children = &mut nodes[children];
         for (child, share) in children.iter_mut().zip(shares) {
             child.prior = ((1.0 - noise.share) * f64::from(child.prior) + noise.share * share) as f32;

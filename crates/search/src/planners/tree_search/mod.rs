@@ -74,7 +74,7 @@ impl<E: Environment> TreeSearch<E> {
         let refuse = |cause: String| Err(SearchError::Unsuited(cause));
         let obstacles = [
             (traits.players > 2, "more than two players"),
-            (traits.simultaneous, "moves made at once"),
+            (traits.simultaneous, "moves made at once. `blo` and `dpuct` can"),
             (traits.fog, "fog"),
         ];
         if let Some((_, what)) = obstacles.iter().find(|(present, _)| *present) {

@@ -1,21 +1,21 @@
-//! Playing one episode. The window and a batch evaluation both run this loop.
+//! Who plays an episode, and how it went.
+
+mod play;
 
 use std::{
     sync::{Arc, OnceLock},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
-use plyscope_envs::{StateOf, World};
+pub(crate) use play::{Audience, play};
+use plyscope_envs::World;
 use plyscope_search::{
-    Action, Decision, Effort, Environment, Estimate, Estimator, Event, Observer, Planner, Play, SearchError, Stream,
-    Turn, Zero, encode_state,
+    Action, Decision, Effort, Estimate, Estimator, SearchError, Zero,
     params::{ParamError, Spec},
-    seeded,
 };
-use smallvec::smallvec;
 
 use crate::{
-    Error, Game, HandMove, catalog,
+    Error, HandMove, catalog,
     network::{self, Model},
 };
 
@@ -91,12 +91,6 @@ impl Run {
         self.opponent.as_deref().filter(|_| is_other_seat).unwrap_or(self)
     }
 
-    fn hand_move<W: World>(&self, env: &W::Env, state: &StateOf<W>, number: u32) -> Result<Option<Action>, Error> {
-        let Some(hand) = self.by_hand.iter().find(|hand| hand.number == number) else { return Ok(None) };
-        let actions = W::read_actions(env, state, &hand.action.as_str().into());
-        actions.map(|actions| Some(actions[0])).map_err(|cause| Error::Input(format!("move {number} by hand: {cause}")))
-    }
-
     pub(crate) fn with_model(&self, model: Arc<Model>) -> Self {
         Self { model: Arc::new(OnceLock::from(Ok(Some(model)))), ..self.clone() }
     }
@@ -119,6 +113,8 @@ pub struct Episode {
     pub moves: u32,
     /// The sum of the rewards of the planner's seat, undiscounted.
     pub total_reward: f64,
+    /// In a game for two, by how much that is above par. The planner has won if this is above 0.
+    pub lead: f64,
     /// Whether it ended in a solved state.
     pub solved: bool,
     /// For a solved episode, the work done until a solved state first entered the tree.
@@ -150,82 +146,4 @@ pub(crate) fn estimator<W: World>(
             Err(SearchError::Estimator("the planner has not declared its network".into()))
         }
     }
-}
-
-/// An episode's result, and the planner as it is after it.
-type Played<E, O> = (Episode, Box<dyn Planner<E, O>>);
-
-pub(crate) fn play<W: World, O: Observer>(
-    env: &W::Env,
-    game: &Game,
-    run: &Run,
-    observer: &mut O,
-    mut moments: Option<&mut Vec<Moment<StateOf<W>>>>,
-) -> Result<Played<W::Env, O>, Error> {
-    let mut seats = [Some(run), run.opponent.as_deref()]
-        .into_iter()
-        .flatten()
-        .map(|run| planner::<W, O>(env, run))
-        .collect::<Result<Vec<_>, _>>()?;
-    let [mut planner_rng, mut world_rng] = [Stream::Planner, Stream::Play].map(|of| seeded(game.seed, game.index, of));
-    let (mut state, mut episode, traits, own_seat) = (env.start(), Episode::default(), env.traits(), game.seat());
-    let mut last_seat = 0;
-    while episode.moves < run.most_moves.min(traits.max_moves) {
-        let player = match env.turn(&state) {
-            Turn::Over => break,
-            Turn::Player(player) => player,
-            _ => return Err(SearchError::Unsuited("one planner cannot play for several players at once".into()).into()),
-        };
-        let seat = usize::from(player != own_seat && seats.len() > 1);
-        if seat != last_seat {
-            let numbering = seats[std::mem::replace(&mut last_seat, seat)].numbering();
-            seats[seat].take_over(numbering);
-        }
-        let by_hand = run.hand_move::<W>(env, &state, episode.moves + 1)?;
-        let started = Instant::now();
-        let decision = seats[seat].plan(env, &env.observe(&state, player), player, &mut planner_rng, observer)?;
-        let action = by_hand.or(decision.action);
-        if seat == 0 {
-            episode.time += started.elapsed();
-            episode.slowest_move = episode.slowest_move.max(started.elapsed());
-            episode.last_decision = decision;
-        }
-        if episode.moves == 0
-            && traits.prediction
-            && let Some((_, discount)) = run.estimate
-        {
-            episode.error = game.true_value(discount).map(|truth| (episode.last_decision.value - truth).abs());
-        }
-        let Some(action) = action else {
-            episode.waits = run.playing(player != own_seat).is_person();
-            break;
-        };
-        let step = env.step(&state, &[action], &mut world_rng);
-        seats.iter_mut().for_each(|planner| planner.played(action));
-        observer.emit(|| {
-            let (rewards, state) = (step.rewards.clone(), encode_state(&step.state));
-            Event::Play(Box::new(Play { actions: smallvec![action], rewards, state, by_hand: by_hand.is_some() }))
-        });
-        episode.moves += 1;
-        episode.total_reward += step.rewards[usize::from(own_seat)];
-        let before = std::mem::replace(&mut state, step.state);
-        if let Some(moments) = &mut moments {
-            moments.push(Moment {
-                state: before,
-                decision: episode.last_decision.clone(),
-                action,
-                reward: step.rewards[0],
-            });
-        }
-    }
-    episode.solved = env.is_solved(&state);
-    let decision = &episode.last_decision;
-    episode.effort_to_solve = episode.solved.then(|| decision.effort_to_solve.unwrap_or(decision.effort));
-    Ok((episode, seats.swap_remove(0)))
-}
-
-fn planner<W: World, O: Observer>(env: &W::Env, run: &Run) -> Result<Box<dyn Planner<W::Env, O>>, Error> {
-    let model = run.model()?;
-    let estimators = |estimate: &Estimate, discount| estimator::<W>(env, estimate, discount, model.as_ref());
-    catalog::build(&run.planner, env, &estimators)
 }
