@@ -12,6 +12,7 @@ mod record;
 mod search;
 mod step;
 mod sweep;
+mod tournament;
 mod train;
 
 use std::{io, num::NonZeroUsize, path::PathBuf, process::ExitCode};
@@ -37,7 +38,7 @@ Examples:
 A SPEC is `name` or `name:key=value,key=value`. `plyscope list` shows every name and key."
 )]
 struct Cli {
-    /// A scene, a level collection, a graph, a training run, a bundled scene's name, or one or two recordings
+    /// A scene, a level collection, a graph, a matrix, a training run, a bundled scene's name, or one or two recordings
     #[arg(value_name = "FILE", num_args = 0..=2)]
     files: Vec<PathBuf>,
     #[command(subcommand)]
@@ -60,6 +61,7 @@ enum Command {
     Export(make::Make<{ make::EXPORT }>),
     Train(train::Train),
     Sweep(sweep::Sweep),
+    Tournament(tournament::Tournament),
 }
 
 /// The options that every command takes.
@@ -137,6 +139,7 @@ pub fn main() -> ExitCode {
         Some(Command::Export(export)) => export.run(),
         Some(Command::Train(train)) => train.run(),
         Some(Command::Sweep(sweep)) => sweep.run(),
+        Some(Command::Tournament(tournament)) => tournament.run(),
         None => open_window(&cli.files),
     };
     let (status, cause) = match done {

@@ -82,6 +82,7 @@ pub enum Overlay {
     Pass,
     Crowds,
     Hazards,
+    PlacesSecond,
 }
 
 impl Overlay {
@@ -91,6 +92,7 @@ impl Overlay {
             Self::Pass => &mut settings.overlays.pass,
             Self::Crowds => &mut settings.overlays.crowds,
             Self::Hazards => &mut settings.overlays.hazards,
+            Self::PlacesSecond => &mut settings.overlays.places_second,
         }
     }
 }
@@ -115,10 +117,7 @@ fn run(
         match command {
             Command::Time(command) => time(command, &mut bench),
             Command::Tree(command) => bench.live.iter_mut().for_each(|live| tree(command, live)),
-            Command::ByHand(action) => {
-                let side = bench.live.as_ref().map_or(0, |live| live.active);
-                bench.play_by_hand(side, action);
-            }
+            Command::ByHand(arrow) => bench.play_arrow(arrow),
             Command::Overlay(overlay) if !bench.draws(overlay) => {
                 bench.tell("This world has nothing of that kind to show.")
             }

@@ -12,13 +12,27 @@ pub enum Pane {
     Train,
     Curves,
     Chance,
+    Strategies,
 }
 
-const PANES: [Pane; 8] =
-    [Pane::Chance, Pane::Setup, Pane::Side(0), Pane::Side(1), Pane::Inspector, Pane::Plots, Pane::Train, Pane::Curves];
+const PANES: [Pane; 9] = [
+    Pane::Chance,
+    Pane::Strategies,
+    Pane::Setup,
+    Pane::Side(0),
+    Pane::Side(1),
+    Pane::Inspector,
+    Pane::Plots,
+    Pane::Train,
+    Pane::Curves,
+];
 /// A stored arrangement may lack the first of each pair, which then becomes a tab beside the second.
-const COMPANIONS: [(Pane, Pane); 3] =
-    [(Pane::Chance, Pane::Inspector), (Pane::Train, Pane::Setup), (Pane::Curves, Pane::Plots)];
+const COMPANIONS: [(Pane, Pane); 4] = [
+    (Pane::Chance, Pane::Inspector),
+    (Pane::Strategies, Pane::Inspector),
+    (Pane::Train, Pane::Setup),
+    (Pane::Curves, Pane::Plots),
+];
 
 /// Panes in nested rows, columns and tabs. The numbers are shares of the room.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,23 +47,23 @@ impl Arrangement {
     /// From this many points across, the set-up and the inspector each get a column.
     pub const WIDE: f32 = 1600.0;
 
-    /// With chance, the last column is wider, for the cells.
-    pub fn standard(is_wide: bool, has_chance: bool) -> Self {
+    /// With a pane for chance or for strategies, the last column is wider.
+    pub fn standard(is_wide: bool, has_extras: bool) -> Self {
         let tabs = |panes: &[Pane]| Self::Tabs(panes.iter().copied().map(Self::Pane).collect());
         let sides = Self::Row(vec![(1.0, tabs(&[Pane::Side(0)])), (1.0, tabs(&[Pane::Side(1)]))]);
         let middle =
             Self::Column(vec![(if is_wide { 3.6 } else { 3.0 }, sides), (1.0, tabs(&[Pane::Plots, Pane::Curves]))]);
-        let extra = if has_chance { 0.6 } else { 0.0 };
+        let extra = if has_extras { 0.6 } else { 0.0 };
         Self::Row(if is_wide {
             vec![
                 (1.0, tabs(&[Pane::Setup, Pane::Train])),
                 (4.6 - extra, middle),
-                (1.1 + extra, tabs(&[Pane::Inspector, Pane::Chance])),
+                (1.1 + extra, tabs(&[Pane::Inspector, Pane::Chance, Pane::Strategies])),
             ]
         } else {
             vec![
                 (3.25 - extra / 2.0, middle),
-                (1.0 + extra / 2.0, tabs(&[Pane::Inspector, Pane::Chance, Pane::Setup, Pane::Train])),
+                (1.0 + extra / 2.0, tabs(&[Pane::Inspector, Pane::Chance, Pane::Strategies, Pane::Setup, Pane::Train])),
             ]
         })
     }
@@ -118,13 +132,12 @@ impl Arrangement {
 }
 
 /// Hides the panes that the scene has no use for, and containers that are then empty. Says whether `tile` shows.
-pub fn hide_unused(tiles: &mut Tiles<Pane>, tile: TileId, sides: usize, has_chance: bool) -> bool {
+pub fn hide_unused(tiles: &mut Tiles<Pane>, tile: TileId, sides: usize, extras: &[Pane]) -> bool {
     let is_visible = match tiles.get(tile) {
         Some(Tile::Pane(Pane::Side(side))) => *side < sides,
-        Some(Tile::Pane(Pane::Chance)) => has_chance,
+        Some(Tile::Pane(pane @ (Pane::Chance | Pane::Strategies))) => extras.contains(pane),
         Some(Tile::Container(container)) => {
-            container.children_vec().into_iter().filter(|&child| hide_unused(tiles, child, sides, has_chance)).count()
-                > 0
+            container.children_vec().into_iter().filter(|&child| hide_unused(tiles, child, sides, extras)).count() > 0
         }
         _ => true,
     };

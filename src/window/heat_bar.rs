@@ -6,6 +6,8 @@ use plyscope_lab::HeatLayer;
 use plyscope_search::params::Field;
 
 use super::{
+    commands::{Command, Overlay},
+    keys,
     paint::colour,
     shell::Desk,
     widgets::{self, SIDE_NAMES, faint},
@@ -43,7 +45,16 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
             widgets::swatch(ui, vec2(84.0, 9.0), |rect| live.heat_scale.bar(rect, palette));
             ui.add_sized(vec2(36.0, 16.0), high);
         }
-        heat::LEGEND.iter().for_each(|entry| widgets::legend_entry(ui, entry, palette));
+        let game = &live.session.sides[0].game;
+        heat::legend(&game.traits()).iter().for_each(|entry| widgets::legend_entry(ui, entry, palette));
+        if desk.bench.draws(Overlay::PlacesSecond) {
+            ui.label(faint("move the"));
+            for (is_second, name) in [false, true].into_iter().zip(game.players()) {
+                let places_second = &mut desk.settings.overlays.places_second;
+                ui.selectable_value(places_second, is_second, RichText::new(*name).small())
+                    .on_hover_text(keys::hint(Command::Overlay(Overlay::PlacesSecond)));
+            }
+        }
         if let Some((side, gap)) = gaps.first() {
             let whose = if gaps.len() < live.sides.len() { format!("{}: ", SIDE_NAMES[*side]) } else { String::new() };
             ui.add_space(8.0);

@@ -47,8 +47,8 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
     (
         "Play by hand",
         &[
-            Binding(Command::ByHand(0), SHIFT, Key::ArrowUp, "Up, or the first action"),
-            Binding(Command::ByHand(1), SHIFT, Key::ArrowDown, "Down, or the second"),
+            Binding(Command::ByHand(0), SHIFT, Key::ArrowUp, "Up, thrust, or the first action"),
+            Binding(Command::ByHand(1), SHIFT, Key::ArrowDown, "Down, shield, or the second"),
             Binding(Command::ByHand(2), SHIFT, Key::ArrowLeft, "Left, or the third"),
             Binding(Command::ByHand(3), SHIFT, Key::ArrowRight, "Right, or the fourth"),
         ],
@@ -73,12 +73,13 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
     (
         "On the world",
         &[
-            Binding(Command::Overlay(Overlay::BestLine), PLAIN, Key::B, "Best line"),
+            Binding(Command::Overlay(Overlay::BestLine), PLAIN, Key::B, "Best line, and futures"),
             Binding(Command::Overlay(Overlay::Pass), PLAIN, Key::H, "This pass"),
             Binding(Command::Overlay(Overlay::Crowds), PLAIN, Key::V, "Where the nodes stand"),
             Binding(Command::Overlay(Overlay::Hazards), PLAIN, Key::D, "Dead squares"),
             Binding(Command::Heatmap, PLAIN, Key::W, "Heatmap of values, or none"),
             Binding(Command::NextHeatLayer, SHIFT, Key::W, "Next layer of the heatmap"),
+            Binding(Command::Overlay(Overlay::PlacesSecond), ALT, Key::W, "Heatmap of the other pod"),
         ],
     ),
     (
@@ -92,7 +93,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Show(Dialog::Levels), PLAIN, Key::L, "Browse the levels"),
             Binding(Command::NextLevel, PLAIN, Key::N, "Next level"),
             Binding(Command::PreviousLevel, SHIFT, Key::N, "Previous level"),
-            Binding(Command::Show(Dialog::Editor), PLAIN, Key::E, "Edit the level"),
+            Binding(Command::Show(Dialog::Editor), PLAIN, Key::E, "Edit the level or matrix"),
             Binding(Command::NextSeed, PLAIN, Key::R, "Next seed"),
             Binding(Command::Quit, CTRL, Key::Q, "Quit"),
         ],
@@ -120,6 +121,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Train(Train::Follow(0)), CTRL, Key::Num3, "A follows the newest"),
             Binding(Command::Train(Train::Follow(1)), CTRL, Key::Num4, "B follows the newest"),
             Binding(Command::Show(Dialog::AddRuns), CTRL.plus(SHIFT), Key::A, "Add a folder of runs…"),
+            Binding(Command::Show(Dialog::Tournament), SHIFT, Key::E, "Rate by Elo in a tournament…"),
         ],
     ),
     (
@@ -129,6 +131,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Raise(Pane::Inspector), PLAIN, Key::I, "Show the inspector"),
             Binding(Command::Raise(Pane::Chance), PLAIN, Key::C, "Show the chance node"),
             Binding(Command::CloseUp, SHIFT, Key::C, "One of its balls close up, or all"),
+            Binding(Command::Raise(Pane::Strategies), SHIFT, Key::S, "Show the strategies"),
             Binding(Command::Raise(Pane::Plots), SHIFT, Key::P, "Show the plots"),
             Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
             Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),

@@ -5,7 +5,7 @@ use egui::{Align, Button, Label, Layout, RichText, Ui};
 use plyscope_figure::words;
 
 use super::{
-    commands::Command,
+    commands::{Command, Overlay},
     dialogs::Dialog,
     keys::{Binding, GROUPS},
     shell::Desk,
@@ -26,9 +26,14 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
                 }
             });
         }
-        for (title, dialog) in
-            [("Gallery", Dialog::Gallery), ("Levels", Dialog::Levels), ("Edit level", Dialog::Editor)]
-        {
+        let game = desk
+            .bench
+            .live
+            .as_ref()
+            .map(|live| &live.session.sides[0].game)
+            .map(|game| (game.players().len(), game.payoffs().is_some()));
+        let edit = if game.is_some_and(|(_, is_matrix)| is_matrix) { "Edit matrix" } else { "Edit level" };
+        for (title, dialog) in [("Gallery", Dialog::Gallery), ("Levels", Dialog::Levels), (edit, Dialog::Editor)] {
             desk.wire(ui.button(title), Command::Show(dialog));
         }
         let record = match desk.bench.recording_to() {
@@ -47,6 +52,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
             "Train".into()
         };
         desk.wire(ui.button(train), Command::ShowTraining);
+        if game.is_some_and(|(players, _)| players == 2) {
+            desk.wire(ui.button("Tournament"), Command::Show(Dialog::Tournament));
+        }
         ui.separator();
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             desk.wire(ui.button("?  Keys"), Command::Show(Dialog::Help));
@@ -58,7 +66,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
 
 fn item(ui: &mut Ui, desk: &mut Desk<'_>, binding: &Binding) {
     let text = match binding.0 {
-        Command::Overlay(overlay) => {
+        Command::Overlay(overlay) if overlay != Overlay::PlacesSecond => {
             format!("{} {}", if *overlay.flag(desk.settings) { "Hide" } else { "Show" }, binding.3.to_lowercase())
         }
         _ => binding.3.to_owned(),

@@ -30,7 +30,8 @@ pub fn plugin(app: &mut App) {
 pub struct Docking {
     tree: Option<Tree<Pane>>,
     is_wide: bool,
-    has_chance: bool,
+    /// The panes that only some scenes have, as far as this one has them.
+    extras: Vec<Pane>,
 }
 
 impl Docking {
@@ -104,24 +105,30 @@ fn draw(
 
 fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
     let is_wide = ui.available_width() >= Arrangement::WIDE;
-    let has_chance = desk.bench.live.as_ref().is_some_and(Live::has_chance);
-    let is_chance_new = has_chance && !docking.has_chance;
+    let wanted = |live: &Live| [(live.has_chance(), Pane::Chance), (live.keeps_strategies(), Pane::Strategies)];
+    let extras: Vec<_> =
+        desk.bench.live.iter().flat_map(wanted).filter_map(|(is_wanted, pane)| is_wanted.then_some(pane)).collect();
+    let new = extras.iter().copied().rfind(|pane| !docking.extras.contains(pane));
+    let shown = docking.shown();
     if docking.tree.is_none()
-        || desk.settings.panes.is_none() && (docking.is_wide, docking.has_chance) != (is_wide, has_chance)
+        || desk.settings.panes.is_none() && (docking.is_wide, &docking.extras) != (is_wide, &extras)
     {
-        let (stored, shown) = (desk.settings.panes.as_ref().and_then(Arrangement::tree), docking.shown());
-        docking.tree = stored.or_else(|| Arrangement::standard(is_wide, has_chance).tree());
+        let stored = desk.settings.panes.as_ref().and_then(Arrangement::tree);
+        docking.tree = stored.or_else(|| Arrangement::standard(is_wide, !extras.is_empty()).tree());
         let is_regrouped = docking.is_wide != is_wide;
-        shown.into_iter().filter(|&pane| !is_regrouped || pane == Pane::Chance).for_each(|pane| docking.raise(pane));
+        let is_kept = |pane: &Pane| extras.contains(pane) || !is_regrouped && !docking.extras.contains(pane);
+        shown.into_iter().filter(is_kept).collect::<Vec<_>>().into_iter().for_each(|pane| docking.raise(pane));
     }
-    (docking.is_wide, docking.has_chance) = (is_wide, has_chance);
+    (docking.is_wide, docking.extras) = (is_wide, extras.clone());
     // It comes forward unless the user is at work in the setup beside it.
-    if is_chance_new && docking.shown().contains(&Pane::Inspector) {
-        docking.raise(Pane::Chance);
+    if let Some(new) = new
+        .filter(|_| docking.shown().iter().any(|pane| [Pane::Inspector, Pane::Chance, Pane::Strategies].contains(pane)))
+    {
+        docking.raise(new);
     }
     let Some((root, tree)) = docking.tree.as_mut().and_then(|tree| Some((tree.root()?, tree))) else { return };
     let sides = desk.bench.live.as_ref().map_or(desk.bench.scene().planners.len(), |live| live.sides.len());
-    dock::hide_unused(&mut tree.tiles, root, sides, has_chance);
+    dock::hide_unused(&mut tree.tiles, root, sides, &extras);
     ui.painter().rect_filled(ui.max_rect(), 0.0, colour(desk.palette.panel));
     tree.ui(desk, ui);
     if desk.panes_moved {
@@ -140,6 +147,7 @@ impl Behavior<Pane> for Desk<'_> {
             Pane::Setup => RichText::new("Setup"),
             Pane::Inspector => RichText::new("Inspector"),
             Pane::Chance => RichText::new("Chance"),
+            Pane::Strategies => RichText::new("Strategies"),
             Pane::Plots => RichText::new("Plots"),
             Pane::Train => RichText::new("Train"),
             Pane::Curves => RichText::new("Learning curves"),

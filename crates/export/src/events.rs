@@ -56,15 +56,18 @@ fn write_side(
             Event::PassBegin => pass += 1,
             _ => {}
         }
-        // A chance node's events are named by their own kind.
-        let tagged =
-            if let Event::Chance(event) = event { serde_json::to_value(event) } else { serde_json::to_value(event) };
+        // The events of chance nodes and of strategies are named by their own kinds.
+        let (family, tagged) = match event {
+            Event::Chance(event) => ("", serde_json::to_value(event)),
+            Event::Mix(event) => ("Mix", serde_json::to_value(event)),
+            _ => ("", serde_json::to_value(event)),
+        };
         let (kind, mut fields) = match tagged? {
             Json::Object(tagged) => tagged.into_iter().next().unwrap_or_default(),
             bare => (bare.as_str().unwrap_or_default().to_owned(), Json::Null),
         };
         spell_states(&mut fields, &side.game);
-        line(&snake_case(&kind), json!({ "move": number, "agent": agent, "pass": pass }), fields)?;
+        line(&snake_case(&format!("{family}{kind}")), json!({ "move": number, "agent": agent, "pass": pass }), fields)?;
         number += u32::from(matches!(event, Event::Play(_)));
         Ok::<_, io::Error>(())
     })?;

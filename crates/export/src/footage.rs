@@ -10,7 +10,7 @@ use plyscope_figure::{
 };
 use plyscope_lab::{Cursor, Error, HeatLayer, Lockstep, Session, Side, Waker, recording::Take};
 
-use plyscope_search::params::Field;
+use plyscope_search::{Player, params::Field};
 
 use crate::{Job, options::Sides};
 
@@ -82,6 +82,7 @@ pub(crate) struct Cast<'a> {
     /// Why a heatmap has been left without numbers.
     pub warnings: BTreeSet<String>,
     layer: HeatLayer,
+    placed: Player,
     /// Each with the side that its estimates are compared with.
     heaters: Vec<(Heater, Option<&'a Side>)>,
 }
@@ -106,6 +107,7 @@ impl<'a> Cast<'a> {
             heatmaps: Vec::new(),
             warnings: BTreeSet::new(),
             layer,
+            placed: job.options.place_second.into(),
             heaters,
         })
     }
@@ -130,6 +132,7 @@ impl<'a> Cast<'a> {
                         tree: scenery.tree(),
                         view: &*scenery.world,
                         state: &scenery.state,
+                        player: self.placed,
                     },
                     None,
                 )

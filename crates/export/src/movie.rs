@@ -58,6 +58,9 @@ pub fn make(job: &Job, footage: &Footage, output: Output, progress: Progress<'_>
         format => Box::new(ffmpeg::Ffmpeg::start(output, format, pixels, options.fps)?),
     };
     cast.show(from, f64::INFINITY)?;
+    cast.sceneries
+        .iter_mut()
+        .for_each(|scenery| scenery.seconds_a_move = (options.unit() == Unit::Move).then(|| 1.0 / speed));
     let (raster, mut done) = (Raster::new(pixels, scale), 0);
     for batch in cursors.chunks(2 * rayon::current_num_threads().min(8)) {
         go_on(progress, done, cursors.len() as u64)?;

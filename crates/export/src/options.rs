@@ -70,12 +70,13 @@ impl Format {
     pub fn options(self) -> &'static [&'static str] {
         match self {
             Self::Png | Self::Svg => {
-                &["side", "panels", "heatmap", "plot", "at", "size", "theme", "max_depth", "min_visits"]
+                &["side", "panels", "heatmap", "place_second", "plot", "at", "size", "theme", "max_depth", "min_visits"]
             }
             Self::Gif | Self::Mp4 | Self::WebM => &[
                 "side",
                 "panels",
                 "heatmap",
+                "place_second",
                 "plot",
                 "from",
                 "to",
@@ -121,6 +122,8 @@ plyscope_search::choices! {
         Error = "error",
         /// The children of a chance node by its visits, against the limit of widening.
         Growth = "growth",
+        /// What best replies would gain against the strategies at the root, by pass.
+        Exploitability = "exploitability",
     }
 }
 
@@ -183,10 +186,13 @@ plyscope_search::params! {
     pub struct Options {
         /// Which of two compared sides to take.
         side: Sides = Sides::Both;
-        /// Any of world, tree, chance and plots, with commas. Without it, an SVG has the tree and all else has all.
+        /// Any of world, tree, chance, strategies and plots, with commas. Without it, an SVG has the tree, and all else
+        /// has all but strategies.
         panels: String = String::new(), if |p| p.plot == Plot::None;
         /// What the worlds show with the player in each place.
         heatmap: Heat = Heat::Scene, if |p| p.plot == Plot::None;
+        /// Where two players have places, whether the heatmap moves the second about.
+        place_second: bool = false, if |p| p.plot == Plot::None;
         /// What a row of the table is.
         table: Rows = Rows::Moves, if |p| p.plot == Plot::None;
         /// One plot alone.
@@ -250,7 +256,8 @@ impl Options {
     /// The panels of a picture in `format`.
     pub fn panels(&self, format: Format) -> Result<Panels, ParamError> {
         let names = self.panels.split([',', '+', ' ']).filter(|name| !name.is_empty());
-        let names = names.map(|name| find(&["world", "tree", "chance", "plots"], |name| name, name, "panel").copied());
+        let names = names
+            .map(|name| find(&["world", "tree", "chance", "strategies", "plots"], |name| name, name, "panel").copied());
         let names = match names.collect::<Result<Vec<_>, _>>()? {
             _ if self.plot != Plot::None => vec!["plots"],
             names if !names.is_empty() => names,
@@ -261,6 +268,7 @@ impl Options {
             world: names.contains(&"world"),
             tree: names.contains(&"tree"),
             chance: names.contains(&"chance"),
+            strategies: names.contains(&"strategies"),
             plots: names.contains(&"plots"),
         })
     }

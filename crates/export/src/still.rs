@@ -7,8 +7,9 @@ use plyscope_figure::{
     curves::Figure,
     plots::{Chart, Subject},
     sheet::Sheet,
+    strategies,
 };
-use plyscope_lab::{Cursor, Error, files::Output};
+use plyscope_lab::{Cursor, Error, Side, files::Output};
 
 use plyscope_search::Schedule;
 
@@ -24,8 +25,11 @@ pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTreeSet<Str
         cast.warnings.insert("the plot is empty: this world or this point has nothing for it".into());
     }
     let panels = job.options.panels(job.format)?;
-    if !(panels.world || panels.tree || panels.plots || cast.sides.iter().any(|side| side.game.traits().chance)) {
-        cast.warnings.insert("the picture is empty: this world has no chance".into());
+    let has_own =
+        |side: &Side| panels.chance && side.game.traits().chance || panels.strategies && strategies::are_kept(side);
+    if !(panels.world || panels.tree || panels.plots || cast.sides.iter().any(has_own)) {
+        let cause = if panels.chance { "this world has no chance" } else { "these planners keep no strategies" };
+        cast.warnings.insert(format!("the picture is empty: {cause}"));
     }
     let pixels = job.options.pixels()?;
     let (size, scale) = job.options.points(job.format, pixels);
@@ -59,6 +63,7 @@ fn charts(job: &Job, cast: &Cast<'_>) -> Vec<Chart> {
         Plot::Depths => vec![Chart::depths(&subjects, palette)],
         Plot::PassDepth => vec![Chart::pass_depths(&subjects, palette)],
         Plot::Error => vec![Chart::errors(&subjects, palette)],
+        Plot::Exploitability => vec![Chart::exploitability(&subjects, palette)],
         Plot::Growth => {
             let growth = |subject: &Subject<'_>| {
                 let node = (subject.index, chance::focus(subject.scenery.tree(), None, false)?);

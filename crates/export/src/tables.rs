@@ -12,7 +12,7 @@ use plyscope_lab::{
     Cursor, Error, Replay, Side, Status,
     files::{Output, spreadsheet_text},
 };
-use plyscope_search::{Scope, Tree, Turn};
+use plyscope_search::{Pair, Scope, Tree, Turn};
 
 use crate::{
     Episodes, Footage, Job, Progress, go_on,
@@ -65,8 +65,7 @@ pub fn write_all(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progres
                     write_nodes(&mut table, (index, side, ply), tree, &job.options.pruning())?;
                     continue;
                 }
-                let (action, reward) =
-                    (play.actions.first().copied(), play.rewards.get(usize::from(tree.agent)).copied());
+                let (action, reward) = (Pair::join(&play.actions), play.rewards.get(usize::from(tree.agent)).copied());
                 let child = tree.children(0).find(|&child| Some(tree.nodes()[child].action) == action);
                 let name = action
                     .map(|action| spreadsheet_text(&side.game.action_name(tree.state(0).unwrap_or_default(), action)));

@@ -91,6 +91,21 @@ impl Drawing {
         self.shapes.push(Shape::Heading(text.into(), at, Anchor::Left, size, colour));
     }
 
+    /// Small text on a plate, which keeps it readable over anything.
+    pub(crate) fn tag(&mut self, text: &str, at: Point, anchor: Anchor, colour: Colour, palette: &crate::Palette) {
+        const SIZE: f64 = 11.0;
+        let width = crate::font::width(text, SIZE, false);
+        let left = at.x
+            - width
+                * match anchor {
+                    Anchor::Left => 0.0,
+                    Anchor::Middle => 0.5,
+                    Anchor::Right => 1.0,
+                };
+        self.rect(Rect::new(left - 3.0, at.y - 8.0, left + width + 3.0, at.y + 8.0), 3.0, palette.canvas, Pen::NONE);
+        self.text(text, at, anchor, SIZE, colour);
+    }
+
     pub(crate) fn add(&mut self, mut other: Self) {
         self.shapes.append(&mut other.shapes);
     }

@@ -12,6 +12,7 @@ pub mod heat;
 pub mod plots;
 mod scenery;
 pub mod sheet;
+pub mod strategies;
 pub mod tree;
 pub mod words;
 pub mod worlds;

@@ -35,11 +35,13 @@ pub struct Overlays {
     pub crowds: bool,
     /// What the world knows to be hopeless.
     pub hazards: bool,
+    /// Where two players have places, whether a heatmap moves the second about.
+    pub places_second: bool,
 }
 
 impl Default for Overlays {
     fn default() -> Self {
-        Self { best_line: true, pass: true, crowds: false, hazards: false }
+        Self { best_line: true, pass: true, crowds: false, hazards: false, places_second: false }
     }
 }
 
@@ -57,6 +59,8 @@ pub struct Scenery {
     pub state: StateBytes,
     /// The true value of the root, in a world that can tell it at once.
     pub truth: Option<f64>,
+    /// The seconds between two moves while they are played one after another.
+    pub seconds_a_move: Option<f64>,
     /// The real states before `state`.
     history: Vec<StateBytes>,
     start: StateBytes,
@@ -79,6 +83,7 @@ impl Scenery {
             layout: Layout::default(),
             depths: Vec::new(),
             truth: None,
+            seconds_a_move: None,
             history: Vec::new(),
             state: stage.start.clone(),
             coming_from: (stage.start.clone(), 1.0),
@@ -140,7 +145,8 @@ impl Scenery {
     /// Moves the animations on by `seconds`, and says whether there were any.
     pub fn glide(&mut self, seconds: f64) -> bool {
         let was_moving = self.gliding.is_some() || self.coming_from.1 < 1.0;
-        self.coming_from.1 = (self.coming_from.1 + seconds / GLIDE_SECONDS).min(1.0);
+        let length = self.seconds_a_move.filter(|_| self.world.has_momentum()).unwrap_or(GLIDE_SECONDS);
+        self.coming_from.1 = (self.coming_from.1 + seconds / length).min(1.0);
         self.gliding = self.gliding.take().filter(|(_, left)| *left > seconds).map(|(shown, left)| {
             // What remains of the way shrinks with the cube of the time left, so that the glide eases out.
             let remains = ((left - seconds) / left).powi(3);
@@ -180,8 +186,10 @@ impl Scenery {
     /// The real state, with the search drawn on it.
     pub fn shown(&self, overlays: Overlays, palette: &Palette) -> Shown<'_> {
         let (tree, (before, share)) = (self.tree(), &self.coming_from);
-        let coming_from = (*share < 1.0).then(|| (&before[..], share * share * (3.0 - 2.0 * share)));
+        let eased = if self.world.has_momentum() { *share } else { share * share * (3.0 - 2.0 * share) };
+        let coming_from = (*share < 1.0).then(|| (&before[..], eased));
         let mut shown = Shown { state: &self.state, coming_from, hazards: overlays.hazards, ..Shown::default() };
+        (shown.tree, shown.futures) = (Some(tree), overlays.best_line);
         shown.history = self.history.iter().map(|state| &state[..]).collect();
         shown.search = (tree.played.is_none() && !tree.nodes().is_empty()).then_some((tree, 0));
         if overlays.pass && tree.chosen.is_none() {
@@ -234,6 +242,8 @@ impl Scenery {
             state: trails.last()?.states.last()?,
             history,
             search: search.map(|slot| (tree, slot)),
+            tree: Some(tree),
+            futures: true,
             trails,
             ..Shown::default()
         })

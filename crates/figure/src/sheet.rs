@@ -9,6 +9,7 @@ use crate::{
     font,
     heat::{self, HeatScale, Heatmap},
     plots::{Chart, Subject},
+    strategies::{self, Board},
     tree::{self, Camera, Layout, LegendEntry, Picture},
     words::{self, Tone},
     worlds,
@@ -28,6 +29,8 @@ pub struct Panels {
     pub tree: bool,
     /// Each side's chance node with its cells, in a world that has chance.
     pub chance: bool,
+    /// The matrix and the strategies at the root of each side, if it keeps any.
+    pub strategies: bool,
     /// The charts.
     pub plots: bool,
 }
@@ -68,7 +71,7 @@ impl Sheet<'_> {
             body.y1 = self.heat_legend(body, heat_scale, &mut drawing);
         }
 
-        let has_sides = self.panels.world || self.panels.tree || self.shows_chance();
+        let has_sides = self.panels.world || self.panels.tree || self.panels.strategies || self.shows_chance();
         let captions = LINE * if has_sides { 2.0 } else { 1.0 } + 4.0;
         let split = match (has_sides, self.panels.plots) {
             (false, _) => body.y0 + captions,
@@ -80,6 +83,7 @@ impl Sheet<'_> {
         {
             self.caption(subject, column, has_sides, &mut drawing);
             let area = self.chance(subject, Rect { y0: column.y0 + captions, ..column }, scale, &mut drawing);
+            let area = self.strategies(subject, area, &mut drawing);
             self.side(subject.scenery, area, scale, self.heatmaps.get(index).zip(heat_scale), &mut drawing);
         }
         if self.panels.plots {
@@ -157,6 +161,21 @@ impl Sheet<'_> {
         Rect { x1: rect.x0 - MARGIN, ..area }
     }
 
+    /// Draws the strategies at a side's root at the right of `area`, and gives what is left of that.
+    fn strategies(&self, subject: &Subject<'_>, area: Rect, drawing: &mut Drawing) -> Rect {
+        if !self.panels.strategies || !strategies::are_kept(subject.side) {
+            return area;
+        }
+        let width = if self.panels.world || self.panels.tree { (area.width() * 0.5).min(380.0) } else { area.width() };
+        let (rect, narrator) = (
+            Rect { x0: area.x1 - width, ..area },
+            words::Narrator { tree: subject.scenery.tree(), game: &subject.side.game },
+        );
+        Board::new(narrator, &*subject.scenery.world, 0, rect)
+            .inspect(|board| drawing.add(board.draw(None, self.palette)));
+        Rect { x1: rect.x0 - MARGIN, ..area }
+    }
+
     fn side(
         &self,
         scenery: &Scenery,
@@ -166,7 +185,7 @@ impl Sheet<'_> {
         drawing: &mut Drawing,
     ) {
         let (Panels { world, tree, .. }, palette, aspect) = (self.panels, self.palette, scenery.world.aspect());
-        let needs_room = heat.is_some() || scenery.world.needs_room();
+        let needs_room = heat.is_some() || scenery.world.needs_room() || scenery.world.fills_pane();
         let (world_area, viewport) = match (world, tree) {
             _ if area.height() < 30.0 || area.width() < 80.0 => return,
             (true, true) if area.width() > area.height() * 1.35 && aspect < 1.8 => {
@@ -232,7 +251,7 @@ impl Sheet<'_> {
         drawing.add(scale.bar(Rect::new(pen.x, pen.y - 4.5, pen.x + 74.0, pen.y + 4.5), palette));
         pen.x += 80.0;
         write(&high, palette.ink, &mut pen, drawing);
-        for entry in heat::LEGEND {
+        for entry in self.subjects.iter().take(1).flat_map(|subject| heat::legend(&subject.side.game.traits())) {
             drawing.add(entry.sample(Rect::from_center_size(pen + Vec2::new(12.0, 0.0), (16.0, 14.0)), palette));
             pen.x += 23.0;
             write(entry.name, palette.muted, &mut pen, drawing);

@@ -73,6 +73,9 @@ planners! {
     "person" as "You" = PersonParams, "", "A person at the window. The game waits for each move.";
 }
 
+/// The planners that keep a strategy at each node, and so can search moves made at once.
+pub(crate) const MIXERS: [&str; 2] = ["dpuct", "blo"];
+
 /// The planner that stands for a person.
 pub const PERSON: &str = "person";
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::{Episode, Error, Game, Venue, files::spreadsheet_text, table};
 
 /// The normal quantile of a two-sided 95% interval.
-const Z: f64 = 1.959_964;
+pub(crate) const Z: f64 = 1.959_964;
 
 /// One episode of an evaluation.
 #[derive(Clone, Debug)]

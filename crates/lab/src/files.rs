@@ -35,6 +35,7 @@ const BUNDLED_FILES: &[(&str, &[u8])] = &[
     ("pendulum.safetensors", include_bytes!("../../../assets/pendulum.safetensors")),
     ("pendulum-alphazero.safetensors", include_bytes!("../../../assets/pendulum-alphazero.safetensors")),
     ("pendulum-endless.safetensors", include_bytes!("../../../assets/pendulum-endless.safetensors")),
+    ("pods.safetensors", include_bytes!("../../../assets/pods.safetensors")),
     ("sokoban.safetensors", include_bytes!("../../../assets/sokoban.safetensors")),
 ];
 
@@ -89,6 +90,11 @@ pub fn spreadsheet_text(text: &str) -> String {
     } else {
         text.to_owned()
     }
+}
+
+/// As [`spreadsheet_text`], on one line.
+pub(crate) fn spreadsheet_cell(text: &str) -> String {
+    spreadsheet_text(text).replace(['\n', '\r'], " ")
 }
 
 /// Where writing to `path` really goes, unless that is one of `inputs`.

@@ -18,6 +18,7 @@ mod scene;
 mod session;
 pub mod sweep;
 mod table;
+pub mod tournament;
 mod trace;
 pub mod training;
 mod venue;

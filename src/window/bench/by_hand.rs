@@ -1,4 +1,5 @@
-//! Moves that the user plays in a planner's place. Each becomes part of the scene, which is then run again.
+//! Moves that the user plays in a planner's place. Each becomes part of the scene, which is then run again, unless the
+//! game was waiting for it.
 
 use plyscope_lab::{Cursor, HandMove, Scene};
 use plyscope_search::Action;
@@ -9,6 +10,32 @@ impl Bench {
     /// Plays `action` at the cursor's move. Sides that have not parted yet both play it.
     pub fn play_by_hand(&mut self, side: usize, action: Action) {
         if self.is_recorded() { self.tell(super::READ_ONLY) } else { self.hand_moves.push_back((side, action)) }
+    }
+
+    /// Plays the move of an arrow key on the active side.
+    pub fn play_arrow(&mut self, arrow: Action) {
+        let Some(live) = &self.live else { return };
+        let (side, seat) = (live.active, live.hand_seat(live.active));
+        let (game, scenery) = (&live.session.sides[side].game, &live.sides[side].scenery);
+        let first = game.actions(&game.stage().start, seat).first().copied().filter(|_| game.traits().simultaneous);
+        self.play_by_hand(side, scenery.world.arrow_action(arrow, seat).unwrap_or(first.unwrap_or(0) + arrow));
+    }
+
+    /// Starts again with these values of the world's parameters.
+    pub fn start_from(&mut self, settings: Vec<(&'static str, String)>) {
+        self.edit(|scene| settings.iter().for_each(|(key, value)| scene.env.set(key, value.as_str().into())));
+    }
+
+    /// Adds a person's `moves` to the scene without running it again, if the game was waiting for just them.
+    fn go_on_with(&mut self, moves: &[HandMove]) -> bool {
+        let Some(live) = self.live.as_mut().filter(|live| live.document.recordings.is_empty()) else { return false };
+        if !live.session.go_on_with(moves) {
+            return false;
+        }
+        live.document.scene.by_hand.extend_from_slice(moves);
+        self.remember();
+        self.document.scene.by_hand.extend_from_slice(moves);
+        true
     }
 
     /// Plays the next move that waits, if the run on show has got to the cursor. Says whether it took one.
@@ -23,7 +50,9 @@ impl Bench {
         };
         match live.turn_to_play(side) {
             None => self.tell("This side's episode is over."),
-            Some((_, state)) if !live.session.sides[side].game.actions(state, 0).contains(&action) => {
+            Some((_, state))
+                if !live.session.sides[side].game.actions(state, live.hand_seat(side)).contains(&action) =>
+            {
                 self.tell("There is no such move here.")
             }
             Some((ply, _)) => {
@@ -37,10 +66,12 @@ impl Bench {
                 // A person sees the answer played, with the search that chose it. Otherwise the next search is the point.
                 let is_match = has_person(&live.session) && live.document.scene.opponent.is_some();
                 let next = if is_match { Cursor::end_of(ply + 1) } else { Cursor::choice_of(ply + 1) };
-                self.edit(|scene| {
-                    scene.by_hand.retain(|old| !is_replaced(old));
-                    scene.by_hand.extend(moves.iter().cloned());
-                });
+                if !self.go_on_with(&moves) {
+                    self.edit(|scene| {
+                        scene.by_hand.retain(|old| !is_replaced(old));
+                        scene.by_hand.extend(moves.iter().cloned());
+                    });
+                }
                 self.playback.jump(next);
             }
         }
@@ -49,6 +80,7 @@ impl Bench {
 }
 
 /// Keeps a person's game as it has gone so far, although the planner has changed and might have answered otherwise.
+/// Where two move at once, only the person's moves can be kept.
 pub fn keep_match(live: &Live, scene: &mut Scene) {
     if has_person(&live.session) && !scene.by_hand.is_empty() && scene.planners.len() == live.sides.len() {
         scene.by_hand = (0..live.sides.len()).flat_map(|side| played_before(live, side, u32::MAX)).collect();
@@ -62,9 +94,9 @@ fn moves_for(live: &Live, side: usize, ply: u32, action: Action) -> Vec<HandMove
 }
 
 fn played_before(live: &Live, side: usize, ply: u32) -> impl Iterator<Item = HandMove> {
-    (0..ply)
-        .zip(live.session.sides[side].trace.plays())
-        .map(move |(ply, play)| hand_move(live, side, ply, play.actions[0]))
+    (0..ply).zip(live.session.sides[side].trace.plays()).map(move |(ply, play)| {
+        hand_move(live, side, ply, *play.actions.get(usize::from(live.hand_seat(side))).unwrap_or(&play.actions[0]))
+    })
 }
 
 fn hand_move(live: &Live, side: usize, ply: u32, action: Action) -> HandMove {

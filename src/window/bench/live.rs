@@ -4,12 +4,13 @@ use plyscope_figure::{
     ValueScale,
     heat::HeatScale,
     plots::Subject,
+    strategies,
     tree::{Layout, Spot},
     words::Narrator,
     worlds::Place,
 };
 use plyscope_lab::{Cursor, Error, HeatLayer, Session, Side, Status, Venue, Waker, recording::Take};
-use plyscope_search::{Event, NodeId, params::Value};
+use plyscope_search::{Event, NodeId, Player, params::Value};
 
 use super::{ChanceView, Document, SideView};
 
@@ -62,7 +63,7 @@ impl Live {
             None => {
                 let venue = venue.map_or_else(|| Venue::open(&scene.env), Ok)?;
                 let mut session = Session::start(scene, &venue, waker)?;
-                // Each move of a person runs the game again, which would otherwise be seen to rush by.
+                // A person's game that is run again would otherwise be seen to rush by.
                 if let Some(last) = scene.by_hand.iter().map(|hand| hand.number).max().filter(|_| has_person(&session))
                 {
                     session.wait_for(last - 1);
@@ -125,11 +126,12 @@ impl Live {
     }
 
     /// Brings every side to `cursor`, and says whether anything is still gliding.
-    pub fn show(&mut self, cursor: Cursor, elapsed: f64) -> bool {
+    pub fn show(&mut self, cursor: Cursor, elapsed: f64, seconds_a_move: Option<f64>) -> bool {
         self.cursor = cursor;
         self.pointer = std::mem::take(&mut self.next_pointer);
         let (mut has_changed, mut is_moving) = (false, false);
         for (view, side) in self.sides.iter_mut().zip(&self.session.sides) {
+            view.scenery.seconds_a_move = seconds_a_move;
             let sought = view.seek(side, cursor);
             // A side that cannot get to the cursor would start a new glide in every frame.
             is_moving |= view.scenery.glide(if sought.is_ok() { elapsed } else { f64::INFINITY }) && sought.is_ok();
@@ -142,10 +144,10 @@ impl Live {
     }
 
     /// Brings every side's heatmap to the state that its world shows.
-    pub fn heat(&mut self, layer: HeatLayer, waker: &Waker) {
+    pub fn heat(&mut self, layer: HeatLayer, player: Player, waker: &Waker) {
         for side in 0..self.sides.len() {
             let (spot, sides) = (self.spot_on_world(side, layer), &self.session.sides);
-            self.sides[side].heat(layer, spot, &sides[side], sides.get(side ^ 1), waker);
+            self.sides[side].heat((layer, player), spot, &sides[side], sides.get(side ^ 1), waker);
         }
         self.heat_scale = HeatScale::covering(layer, self.sides.iter().filter_map(SideView::heatmap));
     }
@@ -157,6 +159,16 @@ impl Live {
             .selected_in(side)
             .filter(|&slot| self.sides[side].tree().is_outcome(slot) || layer != HeatLayer::None)
             .map(Spot::Node))
+    }
+
+    pub fn keeps_strategies(&self) -> bool {
+        self.session.sides.iter().any(strategies::are_kept)
+    }
+
+    /// Where two move at once, the player whose moves are made by hand.
+    pub fn hand_seat(&self, side: usize) -> Player {
+        let Side { run, game, .. } = &self.session.sides[side];
+        run.as_ref().map_or(game.seat(), |run| run.hand_seat(game.seat()))
     }
 
     pub fn narrator(&self, side: usize) -> Narrator<'_> {

@@ -17,7 +17,7 @@ use std::{
     time::Instant,
 };
 
-use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Result};
+use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Res, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 pub use chance::ChanceView;
 pub use document::Document;
@@ -25,11 +25,11 @@ pub use live::{Live, Pointer};
 use loading::{Arrival, Loading};
 pub use playback::Playback;
 use plyscope_lab::{Scene, Status, Waker};
-use plyscope_search::Action;
+use plyscope_search::{Action, Player};
 pub use side::{Framing, SideView};
 pub use training::{Train, Training};
 
-use super::{Frame, commands::Overlay};
+use super::{Frame, commands::Overlay, settings::Settings};
 
 const READ_ONLY: &str = "A recording cannot be changed. Setup can run its scene live.";
 const UNDO_STEPS: usize = 200;
@@ -38,14 +38,14 @@ pub fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, advance.in_set(Frame::Advance));
 }
 
-fn advance(mut contexts: EguiContexts, mut bench: NonSendMut<Bench>) -> Result {
+fn advance(mut contexts: EguiContexts, mut bench: NonSendMut<Bench>, settings: Res<Settings>) -> Result {
     let ctx = contexts.ctx_mut()?;
     let now = ctx.input(|input| input.time);
     // After a sleep, time starts again from one frame.
     let elapsed = if bench.was_moving { (now - bench.clock).clamp(0.0, 0.25) } else { 1.0 / 60.0 };
     bench.clock = now;
     bench.is_dragging = ctx.input(|input| input.pointer.any_down());
-    bench.was_moving = bench.advance(elapsed);
+    bench.was_moving = bench.advance(elapsed, settings.overlays.places_second.into());
     if bench.was_moving {
         ctx.request_repaint();
     }
@@ -125,6 +125,7 @@ impl Bench {
         self.live.iter().flat_map(|live| &live.sides).any(|side| match overlay {
             Overlay::Crowds => side.scenery.world.has_crowds(),
             Overlay::Hazards => side.scenery.world.has_hazards(),
+            Overlay::PlacesSecond => side.scenery.world.has_momentum(),
             Overlay::BestLine | Overlay::Pass => true,
         })
     }
@@ -234,7 +235,7 @@ impl Bench {
     }
 
     /// Takes in the workers' news and moves everything on. Says whether anything is still moving.
-    fn advance(&mut self, elapsed: f64) -> bool {
+    fn advance(&mut self, elapsed: f64, placed: Player) -> bool {
         self.edited_in_drag &= self.is_dragging;
         match self.loading.poll() {
             Some((arrival, Ok(live))) => self.arrive(arrival, live),
@@ -244,9 +245,12 @@ impl Bench {
         self.attend_to_training();
         let Some(live) = &mut self.live else { return false };
         live.session.poll(self.playback.wanted().ply());
+        // The world holds still under a drag.
+        self.playback.is_playing &= live.sides.iter().all(|side| side.drag.is_none());
         let is_playing = self.playback.advance(&live.session.lockstep(), elapsed);
-        let is_gliding = live.show(self.playback.cursor(&live.session.lockstep()), elapsed);
-        live.heat(self.document.scene.heatmap, &self.waker);
+        let is_gliding =
+            live.show(self.playback.cursor(&live.session.lockstep()), elapsed, self.playback.seconds_a_move());
+        live.heat(self.document.scene.heatmap, placed, &self.waker);
         self.attend_to_recordings();
         self.play_waiting_move() || is_gliding || is_playing
     }

@@ -45,6 +45,11 @@ impl Playback {
         self.unit == Unit::Event || !self.is_playing
     }
 
+    /// The seconds between two moves, while it plays move by move.
+    pub fn seconds_a_move(&self) -> Option<f64> {
+        (self.is_playing && self.unit == Unit::Move).then(|| 1.0 / self.speeds[Unit::Move as usize])
+    }
+
     pub fn speed(&mut self) -> &mut f64 {
         &mut self.speeds[self.unit as usize]
     }

@@ -6,10 +6,10 @@ use plyscope_figure::{
     Palette, Scenery,
     heat::{HeatQuery, Heater, Heatmap},
     tree::{Camera, Spot},
-    worlds::Place,
+    worlds::{Drag, Place},
 };
 use plyscope_lab::{Cursor, Error, HeatLayer, Oracle, Side, Stage, Waker};
-use plyscope_search::Tree;
+use plyscope_search::{Player, Tree};
 
 /// How the camera of a tree moves.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,6 +34,8 @@ pub struct SideView {
     pub pending_zoom: Option<f64>,
     /// The picture of the world in shares of its pane, once the user has zoomed it.
     pub world_frame: Option<egui::Rect>,
+    /// A piece of the world that is being dragged.
+    pub drag: Option<Drag>,
     crowds: Option<BTreeMap<Place, u32>>,
     lit: Option<(Place, Vec<usize>)>,
     heater: Heater,
@@ -52,6 +54,7 @@ impl SideView {
             camera: None,
             pending_zoom: None,
             world_frame: None,
+            drag: None,
             crowds: None,
             lit: None,
             heater: Heater::default(),
@@ -108,13 +111,23 @@ impl SideView {
         self.lit = known.or_else(|| pointed.map(|place| (place, world.nodes_at(tree, place))));
     }
 
-    pub fn heat(&mut self, layer: HeatLayer, spot: Option<Spot>, side: &Side, other: Option<&Side>, waker: &Waker) {
+    pub fn heat(
+        &mut self,
+        (layer, player): (HeatLayer, Player),
+        spot: Option<Spot>,
+        side: &Side,
+        other: Option<&Side>,
+        waker: &Waker,
+    ) {
         let scenery = &self.scenery;
         let state = spot
             .and_then(|spot| scenery.shown_at(spot, &Palette::DARK))
             .map_or(&scenery.state[..], |shown| shown.state);
-        let known = self.heatmap.take().filter(|(of, map)| of == state && map.layer == layer && !map.is_pending);
-        let query = HeatQuery { layer, side, other, tree: scenery.tree(), view: &*scenery.world, state };
+        let known = self
+            .heatmap
+            .take()
+            .filter(|(of, map)| of == state && (map.layer, map.player) == (layer, player) && !map.is_pending);
+        let query = HeatQuery { layer, side, other, tree: scenery.tree(), view: &*scenery.world, state, player };
         self.heatmap =
             known.or_else(|| (layer != HeatLayer::None).then(|| (state.to_vec(), self.heater.map(query, Some(waker)))));
     }

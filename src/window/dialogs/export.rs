@@ -16,7 +16,7 @@ use plyscope_export::{Footage, Format, Job, Options};
 use plyscope_lab::{Error, catalog::Form};
 use plyscope_search::{
     SearchError,
-    params::{Params, Spec},
+    params::{Params, Spec, Value},
 };
 
 use super::files;
@@ -69,6 +69,7 @@ impl Export {
         if spec.get("theme").is_none() {
             spec.set("theme", if settings.dark { "dark" } else { "light" }.into());
         }
+        spec.set("place_second", Value::Bool(settings.overlays.places_second));
         // The point is the cursor. Any value here keeps a table of nodes to that point.
         spec.set("at", "1".into());
         spec
@@ -126,7 +127,10 @@ impl Export {
         let (job, sides) = (Job::new(self.format, options), bench.live.as_ref().map_or(1, |live| live.sides.len()));
         for (param, (key, value)) in form.params.iter().zip(form.spec.values()) {
             match key {
-                _ if !job.uses(key) || form.idle.contains(&key) || key == "side" && sides < 2 => {}
+                _ if !job.uses(key)
+                    || form.idle.contains(&key)
+                    || key == "place_second"
+                    || key == "side" && sides < 2 => {}
                 "at" => {
                     _ = form::row(ui, RichText::new(key), "", |ui| ui.label(RichText::new("the point on show").weak()))
                 }
@@ -149,8 +153,13 @@ impl Export {
 
     fn panels(&mut self, ui: &mut Ui, job: &Job) {
         let Ok(panels) = job.options.panels(self.format) else { return };
-        let mut boxes =
-            [("world", panels.world), ("tree", panels.tree), ("chance", panels.chance), ("plots", panels.plots)];
+        let mut boxes = [
+            ("world", panels.world),
+            ("tree", panels.tree),
+            ("chance", panels.chance),
+            ("strategies", panels.strategies),
+            ("plots", panels.plots),
+        ];
         let tick = |ui: &mut Ui| {
             boxes.iter_mut().filter_map(|(name, is_on)| ui.checkbox(is_on, *name).changed().then_some(())).count()
         };

@@ -50,7 +50,7 @@ impl Picker {
             Dialog::FileFor(_, key) => dialog(&format!("Choose the file for `{key}`"), bench),
             Dialog::RecordTo(_) => dialog("Record to", bench).default_file_name("search.plyrec"),
             Dialog::OpenBeside => dialog("Open a recording beside this one", bench),
-            _ => dialog("Open a scene, a recording, a level collection or a graph", bench),
+            _ => dialog("Open a scene, a recording, a level collection, a graph or a matrix", bench),
         };
         if matches!(purpose, Dialog::SaveAs | Dialog::RecordTo(_)) {
             dialog.save_file()

@@ -11,6 +11,8 @@ const MOUSE: &[(&str, &str)] = &[
     ("Drag, scroll", "Pan, zoom"),
     ("Point at a square", "Light its nodes"),
     ("Click by the player", "Play that move"),
+    ("Drag a pod or a checkpoint", "Start from there"),
+    ("Shift and drag a pod", "Turn it"),
     ("Drag a tab", "Dock it elsewhere"),
     ("Drop a file", "Open it"),
 ];

@@ -8,8 +8,10 @@ mod files;
 mod gallery;
 mod help;
 mod levels;
+mod payoffs;
 mod record;
 mod thumbnails;
+mod tournament;
 
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
@@ -28,6 +30,7 @@ pub enum Dialog {
     Export,
     Bookmarks,
     Record,
+    Tournament,
     /// Picks the file for a recording.
     RecordTo(Detail),
     Open,
@@ -56,6 +59,8 @@ enum Shown {
     Export,
     Bookmarks(bookmarks::Bookmarks),
     Record,
+    Payoffs,
+    Tournament,
     Files(Box<files::Picker>),
 }
 
@@ -66,6 +71,8 @@ pub struct Dialogs {
     editor: editor::Editor,
     /// It keeps its options, and its work goes on behind the panes.
     export: export::Export,
+    payoffs: payoffs::PayoffEditor,
+    tournament: tournament::Panel,
 }
 
 impl Dialogs {
@@ -77,6 +84,13 @@ impl Dialogs {
         self.shown = match dialog {
             Dialog::Gallery => Some(Shown::Gallery(gallery::Gallery::new(bench))),
             Dialog::Levels => levels::Browser::new(bench).map(Shown::Levels),
+            Dialog::Editor
+                if let Some(game) = bench.live.as_ref().and_then(|live| live.session.sides[0].game.payoffs()) =>
+            {
+                self.payoffs.open(game);
+                Some(Shown::Payoffs)
+            }
+            Dialog::Tournament => Some(Shown::Tournament),
             Dialog::Editor => {
                 self.editor.open(bench);
                 Some(Shown::Editor)
@@ -112,8 +126,10 @@ fn draw(
     mut bench: NonSendMut<Bench>,
     mut settings: ResMut<Settings>,
 ) -> Result {
-    let (ctx, palette, Dialogs { shown, editor, export }) = (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
+    let (ctx, palette, Dialogs { shown, editor, export, payoffs, tournament }) =
+        (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
     export.show_progress(ctx, &mut bench);
+    tournament.poll(matches!(shown, Some(Shown::Tournament)), &mut bench);
     let mut detail = None;
     let is_done = match shown {
         Some(Shown::Gallery(gallery)) => {
@@ -129,9 +145,15 @@ fn draw(
         Some(Shown::Editor) => {
             modal(ctx, "Level editor", vec2(980.0, 720.0), |ui| editor.show(ui, &mut bench, palette))
         }
-        Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 570.0), help::show),
+        Some(Shown::Payoffs) => {
+            modal(ctx, "Matrix game", vec2(800.0, 440.0), |ui| payoffs.show(ui, &mut bench, palette))
+        }
+        Some(Shown::Tournament) => {
+            modal(ctx, "Tournament", vec2(1240.0, 800.0), |ui| tournament.show(ui, &bench, palette))
+        }
+        Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 620.0), help::show),
         Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut bench, &settings),
-        Some(Shown::Export) => modal(ctx, "Export", vec2(680.0, 430.0), |ui| export.show(ui, &bench, &settings)),
+        Some(Shown::Export) => modal(ctx, "Export", vec2(800.0, 460.0), |ui| export.show(ui, &bench, &settings)),
         Some(Shown::Bookmarks(marks)) => modal(ctx, "Bookmarks", vec2(560.0, 320.0), |ui| marks.show(ui, &mut bench)),
         Some(Shown::Record) => modal(ctx, "Record", vec2(440.0, 200.0), |ui| {
             detail = record::show(ui);

@@ -41,7 +41,11 @@ pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) {
     picture(ui, live, slot, palette);
     facts(ui, live, slot, is_playing);
     ui.separator();
-    let table = if live.sides[side].tree().is_chance(slot) { super::outcomes::show } else { actions };
+    let table = match live.sides[side].tree() {
+        tree if tree.is_chance(slot) => super::outcomes::show,
+        tree if tree.table(slot).is_some() => super::strategies::tables,
+        _ => actions,
+    };
     let (hovered, clicked) = table(ui, live, slot, palette);
     if let Some(child) = hovered {
         live.point_at(live.active, Spot::Node(child));
@@ -96,7 +100,7 @@ fn picture(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) {
 
 fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
     let remark = live.narrator(live.active).remark(slot);
-    let searcher = live.narrator(live.active).player_at(0);
+    let searcher = live.narrator(live.active).player_name(live.sides[live.active].tree().agent);
     let SideView { scenery, oracle, .. } = &mut live.sides[live.active];
     let tree = scenery.tree();
     let stat = tree.stat(slot);
@@ -133,9 +137,10 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
     }
     let truth = tree.state(slot).and_then(|state| oracle.truth(state, tree.discount, !is_playing));
     let (value, help) = match truth.map(|truth| &truth.value) {
-        Some(Ok(value)) => {
-            (words::number(*value), "The best discounted return from this node's state on, by the exact solver.".into())
-        }
+        Some(Ok(value)) => (
+            words::number(tree.sign(slot) * value),
+            "The best discounted return from this node's state on, by the exact solver.".into(),
+        ),
         Some(Err(cause)) => ("out of reach".into(), format!("Not known: {cause}.")),
         None if tree.state(slot).is_none() => ("–".into(), "The state is not known until the move is played.".into()),
         None if is_playing => ("pause to see".into(), "The exact solver works only while the search is paused.".into()),

@@ -2,6 +2,7 @@
 
 mod chance;
 mod curves;
+mod division;
 pub mod form;
 mod inspector;
 mod outcomes;
@@ -9,6 +10,7 @@ mod plots;
 mod recorded;
 mod setup;
 mod side;
+mod strategies;
 mod train;
 mod tree;
 mod world;
@@ -31,6 +33,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
             ui.label(widgets::faint(&about));
         }
     });
+    let follows = desk.bench.playback.shows_events();
     match (pane, &mut desk.bench.live) {
         (Pane::Setup, _) => scrolled(ui, &mut |ui| setup::show(ui, desk)),
         (Pane::Train, _) => scrolled(ui, &mut |ui| train::show(ui, desk)),
@@ -41,6 +44,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
         }),
         (Pane::Chance, Some(_)) => scrolled(ui, &mut |ui| {
             ui.scope(|ui| chance::show(ui, desk, height));
+            tell_about(ui);
+        }),
+        (Pane::Strategies, Some(live)) => scrolled(ui, &mut |ui| {
+            ui.scope(|ui| strategies::show(ui, live, follows, height, palette));
             tell_about(ui);
         }),
         (Pane::Plots, Some(live)) => {

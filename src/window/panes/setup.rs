@@ -151,7 +151,7 @@ fn overlays(ui: &mut Ui, desk: &mut Desk<'_>) {
         desk.bench.edit(|scene| scene.heatmap = layer);
     }
     for (overlay, help) in [
-        (Overlay::BestLine, "The next twelve moves of highest value, as a thin line."),
+        (Overlay::BestLine, "The next twelve moves of highest value as a thin line, and in Pod Pursuit the fans."),
         (Overlay::Pass, "The path of the latest pass in pink, with an outline where it has pushed a box."),
         (Overlay::Crowds, CROWDS_LEGEND.help),
         (Overlay::Hazards, HAZARDS_LEGEND.help),

@@ -1,6 +1,6 @@
 //! One planner's pane: its world, its root's actions, what just happened, and its tree.
 
-use egui::{Align, CursorIcon, Label, Layout, Rect, RichText, Sense, Ui, vec2};
+use egui::{Align, Label, Layout, Rect, RichText, Sense, Ui, vec2};
 use plyscope_figure::{
     Palette,
     tree::Spot,
@@ -10,27 +10,19 @@ use plyscope_figure::{
 use plyscope_lab::{Error, Status};
 use plyscope_search::{Action, SearchError};
 
-use super::{tree, world};
+use super::{
+    division::{divide, divide_for_world},
+    tree,
+    world::{self, Wish},
+};
 use crate::window::{
     bench::Live,
     paint::colour,
     shell::Desk,
-    theme::PADDING,
     widgets::{self, faint},
 };
 
-const CAPTION_HEIGHT: f32 = 36.0;
 const ROW_HEIGHT: f32 = 19.0;
-/// Enough for its heading and four moves.
-const SUMMARY_HEIGHT: f32 = 138.0;
-const NARROWEST_SUMMARY: f32 = 190.0;
-
-struct Parts {
-    world: Rect,
-    summary: Rect,
-    caption: Rect,
-    tree: Rect,
-}
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     let (palette, overlays) = (desk.palette, desk.settings.overlays);
@@ -40,11 +32,24 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     // Numbers on a world need larger squares.
     let extra =
         if live.sides[side].heatmap().is_some() || live.sides[side].scenery.world.needs_room() { 0.2 } else { 0.0 };
-    let parts = divide(ui, &mut desk.settings.world_share, extra, live.sides[side].scenery.world.aspect() as f32);
+    let (aspect, fills_pane) =
+        (live.sides[side].scenery.world.aspect() as f32, live.sides[side].scenery.world.fills_pane());
+    let share = &mut desk.settings.world_share;
+    let parts = if fills_pane { divide_for_world(ui, share, aspect) } else { divide(ui, share, extra, aspect) };
 
     let top_down = Layout::top_down(Align::Min);
     let on_world = world::show(&mut widgets::within(ui, parts.world, "world", top_down), live, side, overlays, palette);
-    let in_summary = summary(&mut widgets::within(ui, parts.summary, "summary", top_down), live, side, palette);
+    let in_summary = match fills_pane {
+        true => {
+            standing(
+                &mut widgets::within(ui, parts.summary, "summary", Layout::left_to_right(Align::Center)),
+                live,
+                side,
+            );
+            None
+        }
+        false => summary(&mut widgets::within(ui, parts.summary, "summary", top_down), live, side, palette),
+    };
     if let Status::Failed(Error::Search(SearchError::Unfit(cause))) = &live.session.sides[side].status {
         if offer_heuristic(&mut widgets::within(ui, parts.caption.union(parts.tree), "unfit", top_down), cause) {
             desk.bench.edit(|scene| scene.use_value(side, "heuristic"));
@@ -57,11 +62,13 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     let buttons = &mut widgets::within(ui, buttons, "framing", Layout::right_to_left(Align::Center));
     tree::framing_buttons(buttons, &mut live.sides[side]);
     tree::show(&mut widgets::within(ui, parts.tree, "tree", top_down), live, side, palette);
-    if let Some(action) = on_world.or(in_summary) {
-        live.active = side;
-        desk.bench.play_by_hand(side, action);
-        ui.ctx().request_repaint();
+    let Some(wish) = on_world.or(in_summary.map(Wish::Play)) else { return };
+    live.active = side;
+    match wish {
+        Wish::Play(action) => desk.bench.play_by_hand(side, action),
+        Wish::Start(settings) => desk.bench.start_from(settings),
     }
+    ui.ctx().request_repaint();
 }
 
 /// Says why the network cannot be used, and whether the heuristic is wanted in its place.
@@ -78,68 +85,25 @@ fn offer_heuristic(ui: &mut Ui, cause: &str) -> bool {
     ui.add(egui::Button::new("Use the heuristic").selected(true)).clicked()
 }
 
-/// Puts the world above the tree, or beside it in a wide pane. The border between them can be dragged.
-fn divide(ui: &Ui, share: &mut f32, extra: f32, aspect: f32) -> Parts {
-    let (pane, padding) = (ui.max_rect(), f32::from(PADDING));
-    let is_beside = pane.aspect_ratio() > 1.5 && aspect < 2.0;
-    let is_low = pane.height() < 330.0 && pane.width() > 700.0;
-    let filled = ((pane.width() - NARROWEST_SUMMARY - 2.0 * padding) / aspect + padding) / pane.height();
-    let extra = if is_beside || is_low { extra } else { extra.min(filled - *share).max(0.0) };
-    let part = (*share + extra).clamp(0.15, 0.7);
-    let (parts, border) = if is_low {
-        let (left, right) =
-            pane.split_left_right_at_x(pane.left() + (pane.width() * part).max(NARROWEST_SUMMARY + 120.0));
-        let (world, summary) = left.shrink(padding).split_left_right_at_x(left.right() - padding - NARROWEST_SUMMARY);
-        let (caption, tree) = right.split_top_bottom_at_y(right.top() + CAPTION_HEIGHT);
-        let (world, caption) = (world.with_max_x(world.right() - padding), caption.shrink2(vec2(padding, 0.0)));
-        (Parts { world, summary, caption, tree }, right.with_max_x(right.left()))
-    } else if is_beside {
-        let (left, right) = pane.split_left_right_at_x(pane.left() + pane.width() * part * 0.8);
-        let left = left.shrink(padding);
-        let (world, summary) = left.split_top_bottom_at_y(
-            left.top() + (left.width() / aspect).min(left.height() - SUMMARY_HEIGHT - padding).max(40.0),
+/// Where the search stands.
+fn standing(ui: &mut Ui, live: &Live, side: usize) {
+    let [place, work] = words::standing(&live.session.sides[side], &live.sides[side].scenery.replay);
+    let place = Label::new(widgets::bold(ui, place));
+    ui.add(if ui.layout().is_horizontal() { place.truncate() } else { place.wrap() });
+    let needed = if ui.layout().is_horizontal() { 5.6 * work.len() as f32 } else { 0.0 };
+    if ui.available_width() >= needed {
+        ui.add(Label::new(faint(work)).truncate()).on_hover_text(
+            "The work of this search so far, in which the two sides are kept level, \
+             and the size of its tree with leaves and with the nodes kept from earlier moves.",
         );
-        let (caption, tree) = right.split_top_bottom_at_y(right.top() + CAPTION_HEIGHT);
-        let summary = summary.with_min_y(summary.top() + padding);
-        (Parts { world, summary, caption: caption.shrink2(vec2(padding, 0.0)), tree }, right.with_max_x(right.left()))
-    } else {
-        let (top, below) = pane.split_top_bottom_at_y(
-            pane.top() + (pane.height() * part).max(SUMMARY_HEIGHT + padding).min(pane.height() * 0.7),
-        );
-        let (top, (caption, tree)) =
-            (top.shrink(padding).with_max_y(top.bottom()), below.split_top_bottom_at_y(below.top() + CAPTION_HEIGHT));
-        let width = (top.height() * aspect).min(top.width() - NARROWEST_SUMMARY).max(top.width() * 0.2);
-        let (world, summary) = top.split_left_right_at_x(top.left() + width);
-        let summary = summary.with_min_x(summary.left() + padding + 2.0);
-        (
-            Parts { world, summary, caption: caption.shrink2(vec2(padding, 0.0)), tree },
-            tree.with_max_y(tree.top() - 3.0).with_min_y(tree.top() - 3.0),
-        )
-    };
-    let handle = ui.interact(border.expand(3.0), ui.id().with("border"), Sense::drag());
-    let handle = handle.on_hover_cursor(if is_beside || is_low {
-        CursorIcon::ResizeHorizontal
-    } else {
-        CursorIcon::ResizeVertical
-    });
-    if handle.dragged() {
-        let moved = handle.drag_delta() / pane.size();
-        *share = (part + if is_beside || is_low { moved.x } else { moved.y }).clamp(0.15, 0.7) - extra;
     }
-    parts
 }
 
-/// Where the search stands, and the root's actions. Gives the action that was clicked, to be played by hand.
+/// That, and the root's actions. Gives the action that was clicked, to be played by hand.
 fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Option<Action> {
-    let view = &live.sides[side];
-    let (tree, [place, work]) = (view.tree(), words::standing(&live.session.sides[side], &view.scenery.replay));
     ui.spacing_mut().item_spacing.y = 1.0;
-    ui.add(Label::new(widgets::bold(ui, place)).wrap());
-
-    ui.add(Label::new(faint(work)).truncate()).on_hover_text(
-        "The work of this search so far, in which the two sides are kept level, \
-         and the size of its tree with leaves and with the nodes kept from earlier moves.",
-    );
+    standing(ui, live, side);
+    let tree = live.sides[side].tree();
     let mut children: Vec<_> = tree.children(0).collect();
     if children.len() > super::inspector::FEW_MOVES {
         children.sort_by_key(|&child| std::cmp::Reverse(tree.stat(child).visits));

@@ -49,6 +49,18 @@ impl Payoffs {
         Self::read(&text.replace(';', "\n")).map_err(|cause| cause.replace("line ", "row "))
     }
 
+    /// Reads one payoff: a decimal with a point or a comma, a percentage or a fraction.
+    pub fn number(text: &str) -> Option<f64> {
+        let plain = |text: &str| {
+            text.trim().replace(',', ".").replace('−', "-").parse::<f64>().ok().filter(|number| number.is_finite())
+        };
+        match (text.split_once('/'), text.trim().strip_suffix('%')) {
+            (Some((above, below)), _) => Some(plain(above)? / plain(below)?),
+            (_, Some(percent)) => Some(plain(percent)? / 100.0),
+            _ => plain(text),
+        }
+    }
+
     /// The line that [`Payoffs::typed`] reads.
     pub fn line(&self) -> String {
         let quoted = |name: &String| format!("\"{}\"", name.replace('"', "'").replace([';', '\n'], " "));
@@ -79,6 +91,9 @@ impl Payoffs {
                 return Err(format!("there are {count} {what}s, and {} names for them", names.len()));
             }
             names.iter_mut().for_each(|name| *name = name.trim().to_owned());
+            if names.contains(&String::new()) {
+                return Err(format!("a {what} has no name"));
+            }
             if let Some(twice) =
                 (1..count).find(|&later| names[..later].iter().any(|name| name.eq_ignore_ascii_case(&names[later])))
             {
@@ -131,18 +146,6 @@ fn cells(line: &str, separator: Option<char>) -> Vec<Cell> {
     cells
 }
 
-/// A decimal with a point or a comma, a percentage or a fraction.
-fn number(text: &str) -> Option<f64> {
-    let plain = |text: &str| {
-        text.trim().replace(',', ".").replace('−', "-").parse::<f64>().ok().filter(|number| number.is_finite())
-    };
-    match (text.split_once('/'), text.strip_suffix('%')) {
-        (Some((above, below)), _) => Some(plain(above)? / plain(below)?),
-        (_, Some(percent)) => Some(plain(percent)? / 100.0),
-        _ => plain(text),
-    }
-}
-
 /// Rows of numbers, perhaps in brackets, perhaps under a title and a row of names, and perhaps each after its name.
 fn table(text: &str) -> Result<Payoffs, String> {
     let text = if text.trim_start().starts_with('[') {
@@ -161,7 +164,7 @@ fn table(text: &str) -> Result<Payoffs, String> {
         .filter(|(.., cells)| !cells.is_empty())
         .collect();
     // With spaces between them, quotes mark names. In a spreadsheet's file they may stand around anything.
-    let value = |(text, is_quoted): &Cell| number(text).filter(|_| !is_quoted || separator.is_some());
+    let value = |(text, is_quoted): &Cell| Payoffs::number(text).filter(|_| !is_quoted || separator.is_some());
     let has_names = lines.last().is_some_and(|(.., cells)| value(&cells[0]).is_none());
     let width = lines.last().map_or(0, |(.., cells)| cells.len() - usize::from(has_names));
     let is_heading = |cells: &[Cell]| cells[0].0.is_empty() || cells.iter().all(|cell| value(cell).is_none());

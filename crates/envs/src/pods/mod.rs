@@ -14,7 +14,6 @@ use rand::RngExt;
 pub use rules::{MOST_CHECKPOINTS, Pods, Race, action, control};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
-pub use track::FIELD;
 
 use crate::{Defaults, Encoder, Files, Layout, Sight, World, WorldError, formula};
 

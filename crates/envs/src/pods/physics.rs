@@ -149,6 +149,20 @@ impl Motion {
         Self { pods, thrusts, velocities, contact: contact.map(|time| collide(&pods, velocities, time)) }
     }
 
+    /// The turn that takes the pods from `before` to `after`, if one does.
+    pub fn between(before: [Pod; 2], after: [Pod; 2]) -> Option<Self> {
+        let fitting = |pod: usize| {
+            (0..Control::COUNT).map(Control).filter(move |&control| {
+                let angle = (i32::from(before[pod].angle) + TURN * control.turn()).rem_euclid(360);
+                angle == i32::from(after[pod].angle)
+                    && (control == Control::SHIELD) == (after[pod].shield == SHIELD_TURNS - 1)
+            })
+        };
+        let mut turns =
+            fitting(0).flat_map(|runner| fitting(1).map(move |blocker| Self::new(before, [runner, blocker])));
+        turns.find(|motion| motion.end() == after)
+    }
+
     /// Where a pod is after a share of the turn.
     #[inline]
     pub fn place(&self, pod: usize, time: f64) -> Vector {

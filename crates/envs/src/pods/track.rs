@@ -8,7 +8,7 @@ use rand::RngExt;
 use super::{MOST_CHECKPOINTS, Pod, Pods, Race, SHIELD_TURNS, Vector};
 
 /// Where generated checkpoints lie: across, and downwards.
-pub const FIELD: [RangeInclusive<i32>; 2] = [2670..=14_660, 860..=7900];
+const FIELD: [RangeInclusive<i32>; 2] = [2670..=14_660, 860..=7900];
 /// The least distance between a generated track's points.
 const SPACING: f64 = 2200.0;
 /// A point keeps that distance from so many before it. The field has no room for many more.
@@ -54,24 +54,23 @@ pub(super) fn grid(origin: [i32; 2], first: [i32; 2], rng: &mut Rng) -> [Pod; 2]
     [side, -side].map(|side| at_rest(origin + across * side, first))
 }
 
-/// A moment in the middle of a race, with the runner often near its checkpoint and the blocker near them both.
+/// A moment in the middle of a race. The runner is often near its checkpoint, and the blocker near its way.
 pub(super) fn scattered(pods: &Pods, rng: &mut Rng) -> Race {
     let passed = rng.random_range(0..pods.checkpoints.len());
+    let (guarded, nearness) = (rng.random_range(passed..pods.checkpoints.len()), rng.random::<f64>().powi(2));
+    let timeout = rng.random_range(pods.turns.div_ceil(10)..=pods.turns);
     let mut around = |centre: Vector, reach: RangeInclusive<f64>| {
         let (sin, cos) = libm::sincos(rng.random_range(0.0..std::f64::consts::TAU));
         centre + Vector::new(cos, sin) * (reach.start() + (reach.end() - reach.start()) * rng.random::<f64>().powi(2))
     };
-    let runner = around(pods.checkpoint(passed), 700.0..=8000.0);
-    let blocker = around(runner.lerp(pods.checkpoint(passed), 0.5), 0.0..=6000.0);
-    let mut moving = |place: Vector| {
-        let (velocity, facing) = (around(Vector::ZERO, 0.0..=600.0), around(pods.checkpoint(passed), 0.0..=8000.0));
-        Pod { vx: velocity.x as i32, vy: velocity.y as i32, ..at_rest(place, facing) }
+    let runner = around(pods.checkpoint(passed), 1000.0..=8000.0);
+    let from = if guarded == passed { runner } else { pods.checkpoint(guarded - 1) };
+    let blocker = around(pods.checkpoint(guarded).lerp(from, nearness), 0.0..=3000.0);
+    let mut moving = |place: Vector, aim: Vector| {
+        let velocity = around(Vector::ZERO, 0.0..=600.0);
+        Pod { vx: velocity.x as i32, vy: velocity.y as i32, ..at_rest(place, around(aim, 0.0..=8000.0)) }
     };
-    Race {
-        pods: [moving(runner), moving(blocker)],
-        passed: passed as u8,
-        timeout: rng.random_range(pods.turns.div_ceil(10)..=pods.turns),
-    }
+    Race { pods: [moving(runner, pods.checkpoint(passed)), moving(blocker, runner)], passed: passed as u8, timeout }
 }
 
 fn numbers(key: &str, text: &str) -> Result<Vec<i32>, ParamError> {

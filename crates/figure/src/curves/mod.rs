@@ -1,12 +1,14 @@
-//! Curves with 95% intervals: learning curves, and the plots of sweeps.
+//! Curves with 95% intervals: learning curves, and the plots of sweeps and tournaments.
 
 mod draw;
 mod learning;
+mod rating;
 mod sweep;
 
-use kurbo::{Rect, Size};
+use kurbo::{Point, Rect, Size};
 pub use learning::{Along, Family, Quantity, learning_curves};
 use plyscope_lab::eval::Measure;
+pub use rating::rating_figure;
 pub use sweep::{sweep_curves, sweep_plots};
 
 use crate::{Colour, Drawing, Palette, Pen, font};
@@ -77,8 +79,15 @@ pub fn colour(index: usize, palette: &Palette) -> Colour {
 impl Figure {
     /// Draws it on a page of `size`.
     pub fn draw(&self, size: Size, palette: &Palette) -> Drawing {
-        let (mut drawing, mut body) = (Drawing::default(), size.to_rect().inflate(-14.0, -10.0));
+        let mut drawing = Drawing::default();
         drawing.rect(size.to_rect(), 0.0, palette.panel, Pen::NONE);
+        drawing.add(self.draw_in(size.to_rect().inflate(-14.0, -10.0), palette));
+        drawing
+    }
+
+    /// Draws it within `body`, with no background.
+    pub fn draw_in(&self, body: Rect, palette: &Palette) -> Drawing {
+        let mut drawing = Drawing::default();
         drawing.heading(
             font::fitted(&self.title, 15.0, true, body.width()),
             (body.x0, body.y0 + 9.0).into(),
@@ -87,15 +96,27 @@ impl Figure {
         );
         let note = font::fitted(&self.note, 11.0, false, body.width());
         drawing.text(note, (body.x0, body.y1 - 4.0).into(), crate::Anchor::Left, 11.0, palette.muted);
-        let curves =
-            self.plots.iter().map(|plot| &plot.curves[..]).max_by_key(|curves| curves.len()).unwrap_or_default();
-        (body.y0, body.y1) =
-            (draw::key(curves, Rect { y0: body.y0 + 22.0, ..body }, &mut drawing, palette) + 6.0, body.y1 - 18.0);
-        let step = (body.width() + 18.0) / self.plots.len().max(1) as f64;
-        for (index, plot) in self.plots.iter().enumerate() {
-            let left = body.x0 + step * index as f64;
-            drawing.add(plot.draw(Rect { x0: left, x1: left + step - 18.0, ..body }, palette));
+        for (plot, rect) in self.lay_out(body, &mut drawing, palette) {
+            drawing.add(plot.draw(rect, palette));
         }
         drawing
+    }
+
+    /// What the point nearest to `pointer` says, in a figure drawn within `body`.
+    pub fn describe(&self, body: Rect, pointer: Point, palette: &Palette) -> Option<String> {
+        let mut plots = self.lay_out(body, &mut Drawing::default(), palette).into_iter();
+        plots.find_map(|(plot, rect)| Some(plot.nearest(rect, pointer)?.1))
+    }
+
+    /// Draws the key, and gives each plot its place below that.
+    fn lay_out(&self, body: Rect, drawing: &mut Drawing, palette: &Palette) -> Vec<(&Curves, Rect)> {
+        let curves =
+            self.plots.iter().map(|plot| &plot.curves[..]).max_by_key(|curves| curves.len()).unwrap_or_default();
+        let top = draw::key(curves, Rect { y0: body.y0 + 22.0, ..body }, drawing, palette) + 6.0;
+        let step = (body.width() + 18.0) / self.plots.len().max(1) as f64;
+        let place = |index: usize| {
+            Rect::new(body.x0 + step * index as f64, top, body.x0 + step * (index + 1) as f64 - 18.0, body.y1 - 18.0)
+        };
+        self.plots.iter().enumerate().map(|(index, plot)| (plot, place(index))).collect()
     }
 }

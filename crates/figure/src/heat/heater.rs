@@ -5,8 +5,8 @@ use std::{
     sync::Arc,
 };
 
-use plyscope_lab::{Error, HeatLayer, Side, Survey, Surveyor, Surveys, Waker};
-use plyscope_search::{Scope, Tree};
+use plyscope_lab::{Error, HeatLayer, Placement, Side, Survey, Surveyor, Surveys, Waker};
+use plyscope_search::{Player, Scope, Tree};
 
 use super::{HeatCell, Heatmap};
 use crate::worlds::WorldView;
@@ -17,6 +17,8 @@ pub struct Heater {
     own: Option<Surveys>,
     exact: Option<Surveys>,
     other: Option<Surveys>,
+    /// In a world whose every move needs a new survey, the last one stands in until that is made.
+    latest: Option<Arc<Survey>>,
 }
 
 /// What a heatmap is asked of.
@@ -34,12 +36,15 @@ pub struct HeatQuery<'a> {
     pub view: &'a dyn WorldView,
     /// The encoded state whose player is moved about.
     pub state: &'a [u8],
+    /// Which player that is, where two have places.
+    pub player: Player,
 }
 
 impl Heater {
     /// The heatmap as far as it is known. With a `waker`, that is called when more is. Without one, this waits.
     pub fn map(&mut self, query: HeatQuery<'_>, waker: Option<&Waker>) -> Heatmap {
-        let HeatQuery { layer, side, other, tree, view, state } = query;
+        let HeatQuery { layer, side, other, tree, view, state, player } = query;
+
         let idle: Waker = Arc::new(|| {});
         let ask = |surveys: &mut Option<Surveys>, surveyor: &dyn Fn() -> Result<Surveyor, Error>| {
             if surveys.is_none() {
@@ -51,7 +56,9 @@ impl Heater {
             surveys.as_mut()?.of(state, waker.is_none())
         };
         let estimator = |side: &Side| side.run.clone().map(|run| Surveyor::Estimate(run.into()));
-        let own = ask(&mut self.own, &|| estimator(side));
+        let fresh = ask(&mut self.own, &|| estimator(side));
+        let own = fresh.clone().or(self.latest.take().filter(|_| view.has_momentum()));
+        self.latest.clone_from(&own);
         // Before its first event a tree does not know its discount.
         let exact =
             (!tree.nodes().is_empty()).then(|| ask(&mut self.exact, &|| Ok(Surveyor::Exact(tree.discount)))).flatten();
@@ -60,7 +67,12 @@ impl Heater {
             .then(|| ask(&mut self.other, &|| other.map_or_else(alone, estimator)))
             .flatten();
 
-        let cells = cells([&own, &exact, &other].map(|survey| survey.as_deref()), tree, view);
+        let cells = cells(
+            [&own, &exact, &other].map(|survey| survey.as_deref()),
+            tree,
+            view,
+            if side.game.traits().simultaneous { player } else { 0 },
+        );
         let needed = match layer {
             HeatLayer::Estimate => vec![&own],
             HeatLayer::Error => vec![&own, &exact],
@@ -77,19 +89,24 @@ impl Heater {
                 .any(|placement| placement.value.is_nan())
                 .then(|| "the level is too large for exact values".into()),
         };
-        let is_pending = own.is_none() || exact.is_none() || layer == HeatLayer::Difference && other.is_none();
-        Heatmap { layer, gap: needed.into_iter().find_map(gap), cells, is_pending }
+        let is_pending = fresh.is_none() || exact.is_none() || layer == HeatLayer::Difference && other.is_none();
+        Heatmap { layer, player, gap: needed.into_iter().find_map(gap), cells, is_pending }
     }
 }
 
-fn cells(surveys: [Option<&Survey>; 3], tree: &Tree, view: &dyn WorldView) -> Vec<HeatCell> {
-    let [own, exact, other] =
-        surveys.map(|survey| survey.and_then(|survey| survey.as_deref().ok()).unwrap_or_default());
+fn cells(surveys: [Option<&Survey>; 3], tree: &Tree, view: &dyn WorldView, player: Player) -> Vec<HeatCell> {
+    let [own, exact, other] = surveys.map(|survey| {
+        let all: &[Placement] = survey.and_then(|survey| survey.as_deref().ok()).unwrap_or_default();
+        let from = |player: Player| all.partition_point(|placement| view.placed(placement.place).0 < player);
+        &all[from(player)..from(player + 1)]
+    });
     let placements = if own.is_empty() { exact } else { own };
     let indices: HashMap<_, _> =
         placements.iter().enumerate().map(|(index, placement)| (&placement.state[..], index)).collect();
     let index_of = |state: &[u8]| match view.is_continuous() {
-        true => placements.binary_search_by_key(&view.place_of(state)?, |placement| placement.place).ok(),
+        true => placements
+            .binary_search_by_key(&view.place_of_player(state, player)?, |placement| view.placed(placement.place).1)
+            .ok(),
         false => indices.get(state).copied(),
     };
     let (mut totals, mut counted) = (vec![(0.0, 0); placements.len()], BTreeSet::new());
@@ -103,14 +120,14 @@ fn cells(surveys: [Option<&Survey>; 3], tree: &Tree, view: &dyn WorldView) -> Ve
             } else {
                 (stat.sum - node.reward * stat.visits as f64) / tree.discount
             };
-            totals[index] = (totals[index].0 + sum, totals[index].1 + stat.visits);
+            totals[index] = (totals[index].0 + tree.sign(slot) * sum, totals[index].1 + stat.visits);
         }
     }
     let cell = |(index, (sum, visits)): (usize, (f64, u64))| {
         let [estimate, truth, rival] =
             [own, exact, other].map(|survey| survey.get(index).map_or(f64::NAN, |placement| placement.value));
         HeatCell {
-            place: placements[index].place,
+            place: view.placed(placements[index].place).1,
             estimate,
             searched: sum / visits as f64,
             visits,

@@ -5,11 +5,16 @@ mod heater;
 pub use heater::{HeatQuery, Heater};
 use kurbo::{Point, Rect, Vec2};
 use plyscope_lab::HeatLayer;
+use plyscope_search::{Player, Traits};
 
 use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, font, tree::LegendEntry, words, worlds::Place};
 
-/// The marks on a heatmap.
-pub const LEGEND: &[LegendEntry] = &[
+/// The marks that a heatmap can have in such a world.
+pub fn legend(traits: &Traits) -> &'static [LegendEntry] {
+    if traits.simultaneous { &[] } else { LEGEND }
+}
+
+const LEGEND: &[LegendEntry] = &[
     LegendEntry {
         name: "false peak",
         help: "By the estimate, every move from here is worse than standing still. True values have no such place \
@@ -100,6 +105,8 @@ impl HeatCell {
 pub struct Heatmap {
     /// The layer.
     pub layer: HeatLayer,
+    /// The player who is moved about.
+    pub player: Player,
     /// The places.
     pub cells: Vec<HeatCell>,
     /// Why the layer has no numbers, if it has none.

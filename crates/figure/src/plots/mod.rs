@@ -2,6 +2,7 @@
 
 mod chance;
 mod draw;
+mod strategies;
 
 use std::ops::RangeInclusive;
 
@@ -31,8 +32,11 @@ impl<'a> Subject<'a> {
     /// The passes of the search at the cursor that have ended, and all that the search is known to have.
     pub fn passes(&self) -> (&'a [PassSummary], &'a [PassSummary]) {
         let (trace, position) = (&self.side.trace, self.scenery.replay.position());
-        let span = trace.span(trace.ply_at(position));
-        (trace.passes(span.start..position), trace.passes(span))
+        let (all, tree) = (trace.passes(trace.span(trace.ply_at(position))), self.scenery.tree());
+        // One move may have a search by each player.
+        let ended = all.partition_point(|pass| pass.end <= position);
+        let first = ended.saturating_sub((tree.passes as usize).saturating_sub((!tree.pass.is_over).into()));
+        (&all[first..ended], all[first..].chunk_by(|a, b| a.work <= b.work).next().unwrap_or_default())
     }
 }
 
@@ -117,15 +121,26 @@ impl Chart {
     /// The value of each allowed move of one side's root after each pass.
     pub fn root_values(subject: &Subject<'_>, palette: &Palette) -> Self {
         let (tree, (done, planned)) = (subject.scenery.tree(), subject.passes());
-        let series = |(index, child): (usize, usize)| {
+        let name = |action| subject.side.game.action_name(tree.state(0).unwrap_or_default(), action);
+        let moves: Vec<_> = match tree.table(0).filter(|table| table.movers.len() > 1) {
+            Some(_) => crate::strategies::arms(tree, 0, tree.agent.into())
+                .iter()
+                .map(|arm| Some((arm.action, arm.visits)))
+                .collect(),
+            None => tree
+                .children(0)
+                .map(|child| (!tree.is_avoided(child)).then(|| (tree.nodes()[child].action, tree.stat(child).visits)))
+                .collect(),
+        };
+        let series = |(index, (action, visits)): (usize, _)| {
             let point = |(number, pass): (u32, &PassSummary)| {
                 Some(Point::new(number.into(), (*pass.root_values.get(index)?).into()))
             };
             Series {
                 side: subject.index,
-                name: words::Narrator { tree, game: &subject.side.game }.action_to(child),
+                name: name(action),
                 colour: palette.action(index),
-                weight: tree.stat(child).visits,
+                weight: visits,
                 points: (1..).zip(done).filter_map(point).filter(|point| point.y.is_finite()).collect(),
             }
         };
@@ -140,10 +155,9 @@ impl Chart {
             y: "value",
             is_histogram: false,
             is_whole: false,
-            series: tree
-                .children(0)
-                .enumerate()
-                .filter(|&(_, child)| !tree.is_avoided(child) && !tree.is_summary)
+            series: (0..)
+                .zip(moves)
+                .filter_map(|(index, allowed)| Some((index, allowed.filter(|_| !tree.is_summary)?)))
                 .map(series)
                 .collect(),
             reach: planned.len() as f64,
@@ -154,8 +168,13 @@ impl Chart {
     pub fn all(subjects: &[Subject<'_>], palette: &Palette) -> Vec<Self> {
         let values = subjects.iter().map(|subject| Self::root_values(subject, palette));
         let has_truth = subjects.iter().any(|subject| subject.scenery.truth.is_some());
-        let second = if has_truth { Self::errors(subjects, palette) } else { Self::pass_depths(subjects, palette) };
-        [Self::depths(subjects, palette), second].into_iter().chain(values).collect()
+        let second = match subjects.iter().any(|subject| subject.side.game.traits().simultaneous) {
+            true => Self::exploitability(subjects, palette),
+            false if has_truth => Self::errors(subjects, palette),
+            false => Self::pass_depths(subjects, palette),
+        };
+        let has_depth = subjects.iter().any(|subject| subject.side.game.payoffs().is_none());
+        has_depth.then(|| Self::depths(subjects, palette)).into_iter().chain([second]).chain(values).collect()
     }
 
     /// The series as they are drawn. Of many, the most visited are kept, each in a colour of its own. Of many points,

@@ -108,9 +108,10 @@ fn sample(mark: Mark, drawing: &mut Drawing, rect: Rect, palette: &Palette) {
 /// What the marks mean that a tree can have in such a world.
 pub fn legend(traits: &Traits) -> impl Iterator<Item = &'static LegendEntry> + use<> {
     let (chance, puzzle, is_alone) = (traits.chance, traits.puzzle, traits.players == 1);
+    let is_simultaneous = traits.simultaneous;
     LEGEND.iter().filter(move |entry| match entry.name {
         "chance" | "many leaves" => chance,
-        "transposition" => !chance,
+        "transposition" => !chance && !is_simultaneous,
         "loop avoided" => !chance && is_alone,
         "solved" | "other end" => puzzle,
         "end" => !puzzle,
@@ -137,7 +138,8 @@ const LEGEND: &[LegendEntry] = &[
     },
     LegendEntry {
         name: "best line",
-        help: "The moves of highest value from the root, in the tree and on the world.",
+        help: "The moves of highest value from the root, in the tree and on the world. Where the players keep \
+               strategies, it is the likeliest moves.",
         draw: |drawing, rect, palette| drawing.line(across(rect), Pen::new(2.0, palette.ink)),
     },
     LegendEntry {

@@ -2,13 +2,16 @@
 
 mod chance;
 mod narrator;
+mod strategies;
 
 pub use chance::chance_rule;
 pub use narrator::Narrator;
 use plyscope_lab::{Game, Replay, Side, Status};
 use plyscope_search::{Formula, Pace, Player};
 
-use crate::ValueScale;
+pub use strategies::{mix_rule, percent, rating, seats};
+
+use crate::{ValueScale, font};
 
 /// A value with as many digits as a reader can use.
 pub fn number(value: f64) -> String {
@@ -33,6 +36,14 @@ pub fn short_number(value: f64) -> String {
     } else {
         text
     }
+}
+
+/// A value with as many decimals, up to three, as fit in `room` at this `size`.
+pub(crate) fn number_within(value: f64, size: f64, room: f64) -> String {
+    let text = |digits: usize| {
+        if value.is_nan() { "–".into() } else { format!("{:.digits$}", value + 0.0).replace('-', "−") }
+    };
+    (0..=3).rev().map(text).find(|text| font::width(text, size, false) <= room).unwrap_or_else(|| "…".into())
 }
 
 /// A value to four figures, however small it is.
@@ -116,12 +127,24 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
         (Status::Finished(ending), _, event) if ending.waits && moves_played == side.trace.plays().len() => {
             let last =
                 event.filter(|_| tree.played.is_some()).map_or(String::new(), |event| narrator.tell(event) + " ");
-            (format!("{last}It is your move: click it on the world."), Tone::Final)
+            let seat = side
+                .run
+                .as_ref()
+                .ok()
+                .filter(|_| side.game.traits().simultaneous)
+                .map(|run| run.hand_seat(side.game.seat()));
+            let seat =
+                seat.and_then(|seat| narrator.player_name(seat)).map_or(String::new(), |name| format!(" as {name}"));
+            (format!("{last}It is your move{seat}: click it on the world."), Tone::Final)
         }
         (Status::Finished(ending), true, _) if !players.is_empty() => {
             let winner = side.game.seat() ^ u8::from(ending.total_reward < 0.0);
             let result = match ending.total_reward.abs() {
-                0.0 => "A tie".into(),
+                0.0 if side.game.payoffs().is_none() => "A tie".into(),
+                _ if side.game.payoffs().is_some() => {
+                    format!("{} gets {}", seated(side, side.game.seat()), short_number(ending.total_reward))
+                }
+                _ if side.game.traits().returns == (-1.0..=1.0) => format!("{} wins", seated(side, winner)),
                 margin => format!("{} wins by {}", seated(side, winner), short_number(margin)),
             };
             (format!("{result}, after {}.", counted(ending.moves, "move")), Tone::Final)

@@ -1,7 +1,7 @@
 //! Events and nodes in plain sentences.
 
 use plyscope_lab::Game;
-use plyscope_search::{Action, Choice, Event, Formula, NodeId, Selection, Term, Tree, Turn, ValueSource};
+use plyscope_search::{Action, Choice, Event, Formula, NodeId, Player, Selection, Term, Tree, Turn, ValueSource};
 
 use super::{count, counted, number, short_number};
 
@@ -43,6 +43,11 @@ impl Narrator<'_> {
     /// Who is to move at `node`, in a game for two.
     pub fn player_at(&self, node: usize) -> Option<&'static str> {
         let Turn::Player(player) = self.tree.nodes().get(node)?.turn? else { return None };
+        self.player_name(player)
+    }
+
+    /// What `player` is called, in a game for two.
+    pub fn player_name(&self, player: Player) -> Option<&'static str> {
         self.game.players().get(usize::from(player)).copied()
     }
 
@@ -72,11 +77,11 @@ impl Narrator<'_> {
         }
     }
 
-    fn action_at(&self, node: usize, action: Action) -> String {
+    pub(super) fn action_at(&self, node: usize, action: Action) -> String {
         self.game.action_name(self.tree.state(node).unwrap_or_default(), action)
     }
 
-    fn place(&self, id: NodeId) -> String {
+    pub(super) fn place(&self, id: NodeId) -> String {
         match self.tree.slot(id).map(|node| self.tree.nodes()[node].depth) {
             Some(0) => "the root".into(),
             Some(depth) if self.tree.slot(id).is_some_and(|slot| self.tree.is_chance(slot)) => {
@@ -101,6 +106,15 @@ impl Narrator<'_> {
             Event::Reach { node, outcome } => {
                 format!("Played the move to {} in the model: it pays {}.", self.place(*node), number(outcome.reward))
             }
+            Event::Expand { node, .. }
+                if tree.slot(*node).is_some_and(|slot| tree.nodes()[slot].turn == Some(Turn::Everyone)) =>
+            {
+                format!(
+                    "Played {} at {} for the first time.",
+                    self.action_to(tree.nodes().len() - 1),
+                    self.place(*node)
+                )
+            }
             Event::Expand { node, children } => self.expansion(*node, children.len()),
             Event::Rollout(rollout) => {
                 let end = if rollout.solved {
@@ -122,16 +136,27 @@ impl Narrator<'_> {
                 number(tree.stat(tree.pass.focus).mean().unwrap_or(f64::NAN)),
             ),
             Event::PassEnd => self.pass(),
-            Event::Choose { action: Some(action), by } => self.choice(*action, *by),
+            Event::Choose { action: Some(action), by } | Event::Commit { action: Some(action), by } => {
+                self.choice(*action, *by)
+            }
             Event::Chance(event) => self.tell_chance(event),
-            Event::Choose { action: None, by: Choice::Person } => "It is a person's move.".into(),
-            Event::Play(play) if !self.game.players().is_empty() => format!(
-                "{} played {}{}.",
-                self.player_at(0).unwrap_or_default(),
-                play.actions.first().map_or(String::new(), |&action| self.action_at(0, action)),
-                if play.by_hand { ", by hand" } else { "" }
-            ),
-            Event::Choose { action: None, .. } => "There is no legal move.".into(),
+            Event::Mix(event) => self.tell_mix(event),
+            Event::Choose { by: Choice::Person, .. } | Event::Commit { by: Choice::Person, .. } => {
+                "It is a person's move.".into()
+            }
+            Event::Play(play) if !self.game.players().is_empty() => {
+                let movers =
+                    tree.nodes().first().and_then(|root| root.turn).map(|turn| turn.movers(2)).unwrap_or_default();
+                let told = |(player, &action)| {
+                    format!("{} played {}", self.player_name(player).unwrap_or_default(), self.action_at(0, action))
+                };
+                format!(
+                    "{}{}.",
+                    movers.zip(&play.actions).map(told).collect::<Vec<_>>().join(", and "),
+                    if play.by_hand { ", by hand" } else { "" }
+                )
+            }
+            Event::Choose { .. } | Event::Commit { .. } => "There is no legal move.".into(),
             Event::Play(play) => format!(
                 "{} {}, for a reward of {}.",
                 if play.by_hand { "You played" } else { "Played" },
@@ -147,6 +172,9 @@ impl Narrator<'_> {
 
     /// Why a selection went as it did.
     pub fn why(&self, selection: &Selection) -> String {
+        if let Some(child) = self.tree.slot(selection.child).filter(|_| selection.formula == Formula::Table) {
+            return format!("Went down by {} from {}.", self.action_to(child), self.place(selection.node));
+        }
         let children = self.tree.slot(selection.node).into_iter().flat_map(|node| self.tree.children(node));
         let (won, lost): (Vec<(usize, &Term)>, Vec<_>) =
             children.zip(&selection.terms).partition(|&(child, _)| self.tree.nodes()[child].id == selection.child);
@@ -227,6 +255,8 @@ impl Narrator<'_> {
         let (tree, name) = (self.tree, self.action_at(0, action));
         let child = tree.children(0).find(|&child| tree.nodes()[child].action == action);
         match (by, child) {
+            _ if let Some(told) = self.mixed_choice(action, by) => told,
+            (Choice::Script, _) => format!("The script chose {name}."),
             (Choice::Value, Some(child)) => {
                 format!("Chose {name}: it has the highest value, {}.", number(tree.q(child).unwrap_or(f64::NAN)))
             }

@@ -3,8 +3,10 @@
 mod blackjack;
 mod go;
 mod graph;
+mod matrix;
 mod mrp;
 mod pendulum;
+mod pods;
 mod sokoban;
 mod trap;
 
@@ -12,11 +14,11 @@ use std::collections::BTreeMap;
 
 use kurbo::{Point, Rect, Vec2};
 use plyscope_envs::{
-    World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, mrp::MrpWorld, pendulum::Pendulum,
-    sokoban::SokobanWorld, trap::Trap,
+    World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, matrix::Matrix, mrp::MrpWorld, pendulum::Pendulum,
+    pods::PodsWorld, sokoban::SokobanWorld, trap::Trap,
 };
 use plyscope_lab::{Stage, exploit::ExploitWorld};
-use plyscope_search::{Action, Node, Tree};
+use plyscope_search::{Action, Node, Player, Tree};
 pub use sokoban::{BoardFrame, draw_rows};
 
 use crate::{
@@ -63,6 +65,8 @@ pub fn view(stage: &Stage) -> Option<Box<dyn WorldView>> {
         Pendulum::NAME => Box::new(pendulum::PendulumView(Pendulum::from_setup(&stage.setup).ok()?)),
         GoWorld::NAME => Box::new(go::GoView(GoWorld::from_setup(&stage.setup).ok()?)),
         ExploitWorld::NAME => Box::new(go::GoView(ExploitWorld::from_setup(&stage.setup).ok()?.go)),
+        PodsWorld::NAME => Box::new(pods::PodsView(PodsWorld::from_setup(&stage.setup).ok()?)),
+        Matrix::NAME => Box::new(matrix::MatrixView(Matrix::from_setup(&stage.setup).ok()?)),
         _ => return None,
     })
 }
@@ -99,6 +103,17 @@ impl<'a> Trail<'a> {
     }
 }
 
+/// A drag of one of a world's pieces.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Drag {
+    /// Where it began.
+    pub from: Point,
+    /// Where it has got to.
+    pub to: Point,
+    /// Whether it turns the piece, and does not move it.
+    pub turns: bool,
+}
+
 /// What to show of a world.
 #[derive(Default)]
 pub struct Shown<'a> {
@@ -108,6 +123,12 @@ pub struct Shown<'a> {
     pub history: Vec<&'a [u8]>,
     /// A tree, and the slot of its node that has this state.
     pub search: Option<(&'a Tree, usize)>,
+    /// The latest search, which may have led to this state.
+    pub tree: Option<&'a Tree>,
+    /// Whether to draw all that the search expects, in a world that can.
+    pub futures: bool,
+    /// A drag under way.
+    pub drag: Option<Drag>,
     /// The state that pieces glide from, and the share of the way that they have come.
     pub coming_from: Option<(&'a [u8], f64)>,
     /// A state to draw in outline where it differs: where the current pass has got to.
@@ -165,6 +186,16 @@ pub trait WorldView: Send + Sync {
         false
     }
 
+    /// Whether it shows the root's moves itself, and so takes the room of their list.
+    fn fills_pane(&self) -> bool {
+        false
+    }
+
+    /// Whether its pieces keep moving from turn to turn, so that they glide evenly and all the time.
+    fn has_momentum(&self) -> bool {
+        false
+    }
+
     /// Whether it draws [`Shown::crowds`].
     fn has_crowds(&self) -> bool {
         false
@@ -183,6 +214,31 @@ pub trait WorldView: Send + Sync {
 
     /// Where the player stands in an encoded state.
     fn place_of(&self, state: &[u8]) -> Option<Place>;
+
+    /// The same for one of several players who each have a place.
+    fn place_of_player(&self, state: &[u8], _player: Player) -> Option<Place> {
+        self.place_of(state)
+    }
+
+    /// The player that one of a heatmap's placements moves, and where to.
+    fn placed(&self, placement: u32) -> (Player, Place) {
+        (0, placement)
+    }
+
+    /// The action of `player` for the arrow key up, down, left or right, unless those are simply its first four.
+    fn arrow_action(&self, _arrow: u32, _player: Player) -> Option<Action> {
+        None
+    }
+
+    /// Whether a piece that can be dragged is at `point` of a picture drawn in `rect`.
+    fn can_drag(&self, _rect: Rect, _state: &[u8], _point: Point) -> bool {
+        false
+    }
+
+    /// The values of the world's parameters with which an episode starts where `drag` leaves `state`.
+    fn settings_after(&self, _rect: Rect, _state: &[u8], _drag: Drag) -> Vec<(&'static str, String)> {
+        Vec::new()
+    }
 
     /// What there is to say about `place`.
     fn describe(&self, place: Place) -> String;

@@ -10,7 +10,7 @@ use std::{
 pub(crate) use play::{Audience, play};
 use plyscope_envs::World;
 use plyscope_search::{
-    Action, Decision, Effort, Estimate, Estimator, SearchError, Zero,
+    Action, Decision, Effort, Estimate, Estimator, Player, SearchError, Zero,
     params::{ParamError, Spec},
 };
 
@@ -74,6 +74,16 @@ impl Run {
     /// Whether a person stands for the planner.
     pub fn is_person(&self) -> bool {
         self.planner.name == catalog::PERSON
+    }
+
+    /// Whether the planner or its opponent keeps a strategy at each node.
+    pub fn keeps_strategies(&self) -> bool {
+        [false, true].iter().any(|&is_other| catalog::MIXERS.contains(&&*self.playing(is_other).planner.name))
+    }
+
+    /// Where two move at once and the planner has the seat `own`, the seat whose moves are made by hand.
+    pub fn hand_seat(&self, own: Player) -> Player {
+        own ^ Player::from(self.playing(true).is_person())
     }
 
     /// Fails if a person has a seat, since a batch cannot wait for one.

@@ -95,8 +95,7 @@ impl<W: World, O: Audience> Seats<'_, W, O> {
     fn hand_player(&self, state: &StateOf<W>) -> (Player, usize) {
         match self.env.turn(state) {
             Turn::Player(player) => (player, 0),
-            _ if self.run.playing(true).is_person() => (1 - self.own, usize::from(1 - self.own)),
-            _ => (self.own, self.own.into()),
+            _ => (self.run.hand_seat(self.own), self.run.hand_seat(self.own).into()),
         }
     }
 }

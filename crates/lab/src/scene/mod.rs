@@ -10,6 +10,7 @@ use std::{
 };
 
 use plyscope_envs::{
+    matrix::Payoffs,
     sokoban::{Board, read_collection},
     text,
 };
@@ -17,7 +18,7 @@ use plyscope_search::params::{ParamError, Spec, find};
 
 use crate::{
     Error, HeatLayer, Run,
-    catalog::{Form, PlannerKind, WorldKind},
+    catalog::{Form, MIXERS, PlannerKind, WorldKind},
     files::{self, BUNDLED, Output},
     network,
     recording::Recording,
@@ -43,11 +44,13 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = files::bundle![
     "decoys",
     "large-tree",
     "sokoban-net", "sokoban-small", "voronoi", "trap", "trap-blind", "mrp", "blackjack", "pendulum",
-    "pendulum-endless", "pendulum-alphazero", "go", "go-play", "go-exploit"
+    "pendulum-endless", "pendulum-alphazero", "go", "go-play", "go-exploit",
+    "biased-rps", "matrix", "pods", "pods-net", "pods-compare", "pods-play"
 ];
 
 /// The headings that the bundled scenes stand under, each with the name of its first.
-pub const SCENE_SHELVES: &[(&str, &str)] = &[("Shoot Tree Search", "mcts-vs-sts"), ("Chance and Go", "voronoi")];
+pub const SCENE_SHELVES: &[(&str, &str)] =
+    &[("Shoot Tree Search", "mcts-vs-sts"), ("Chance and Go", "voronoi"), ("Moves made at once", "biased-rps")];
 
 /// A move that a person plays in a planner's place. The planner still searches before it, and goes on after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -103,8 +106,12 @@ impl Scene {
         }
     }
 
-    /// An untitled scene with MCTS beside STS, as the window first shows them.
+    /// An untitled scene with MCTS beside STS, as the window first shows them, or for moves made at once with decoupled
+    /// PUCT beside BLO.
     pub fn comparing(env: Spec) -> Self {
+        if WorldKind::named(&env.name).is_ok_and(|world| world.simultaneous) {
+            return Self::new(env, MIXERS.map(Spec::new).into());
+        }
         Self::new(
             env,
             Self::bundled(BUNDLED_SCENES[0].0).map_or_else(|_| vec![Spec::new("sts")], |first| first.planners),
@@ -118,7 +125,7 @@ impl Scene {
     }
 
     /// Opens a scene file, a bundled scene, or the scene of a recording or a training run.
-    /// A level collection or a graph gives a scene that compares MCTS and STS on it.
+    /// A level collection, a graph or a matrix gives a scene that compares two planners on it.
     /// Files are recognised by their content.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let name = path.to_string_lossy();
@@ -144,7 +151,20 @@ impl Scene {
         let bytes = files::read(path)?;
         let text = text::decode(&bytes);
         let looks_like_scene = read::looks_like_scene(&text) || path.extension().is_some_and(|ending| ending == "ron");
-        let (env, key, episode) = if text.trim_start().starts_with('{') {
+        let (is_json, is_table) = (
+            text.trim_start().starts_with('{'),
+            path.extension()
+                .is_some_and(|ending| ["csv", "tsv"].iter().any(|table| ending.eq_ignore_ascii_case(table))),
+        );
+        let is_matrix = is_table
+            || if is_json {
+                text.contains("\"payoff\"")
+            } else {
+                Payoffs::read(&text).is_ok_and(|game| game.columns.len() > 1)
+            };
+        let (env, key, episode) = if is_matrix {
+            ("matrix", "file", 0)
+        } else if is_json {
             ("graph", "file", 0)
         } else {
             let first_sound = |boards: &[Board]| boards.iter().position(|board| board.level.is_ok());
@@ -154,7 +174,7 @@ impl Scene {
                 Ok(None) => ("sokoban", "levels", 0),
                 Err(_) if text.contains('\0') => {
                     return Err(Error::Input(format!(
-                        "{name}: the file is no recording, scene, level collection or graph"
+                        "{name}: the file is no recording, scene, level collection, graph or matrix"
                     )));
                 }
                 Err(cause) => return Err(Error::Input(format!("{name}: {cause}"))),
@@ -195,14 +215,19 @@ impl Scene {
     }
 
     /// An untitled scene in another world. The planners keep their budgets, and take that world's defaults for all else.
+    /// Those that cannot search moves made at once give way to ones that can.
     pub fn moved_to(&self, world: &str) -> Self {
-        let moved = |planner: &Spec| {
+        let is_simultaneous = WorldKind::named(world).is_ok_and(|world| world.simultaneous);
+        let moved = |(side, planner): (usize, &Spec)| {
+            if is_simultaneous && !MIXERS.contains(&&*planner.name) {
+                return Spec::new(MIXERS[(side + self.planners.len()) % 2]);
+            }
             let mut kept = Spec::new(&planner.name);
             let carries_over = |(key, _): &(&str, _)| ["passes", "horizon", "time_ms", "chance"].contains(key);
             planner.values().filter(carries_over).for_each(|(key, value)| kept.set(key, value.clone()));
             kept
         };
-        Self::new(Spec::new(world), self.planners.iter().map(moved).collect())
+        Self::new(Spec::new(world), self.planners.iter().enumerate().map(moved).collect())
     }
 
     /// Takes out planner `side` with its moves by hand, unless it is the only one.
@@ -222,6 +247,18 @@ impl Scene {
             file.to_owned()
         });
         inputs
+    }
+
+    /// Names all that decides its results, with files by their content and not by their place.
+    pub(crate) fn identity(&self) -> Result<String, Error> {
+        let mut bare = Self { title: String::new(), about: String::new(), heatmap: Default::default(), ..self.clone() };
+        let content =
+            |path: &Path| files::read(&if path.is_dir() { RunFolder::at(path).best() } else { path.to_owned() });
+        let mut hashes =
+            self.inputs().iter().map(|path| Ok(files::hash(&content(path)?))).collect::<Result<Vec<_>, Error>>()?;
+        hashes.extend(self.run(0)?.model().ok().flatten().map(|model| model.hash.clone()));
+        bare.rewrite_paths(|_| "./file".into())?;
+        Ok(files::hash(format!("{}{hashes:?}", bare.text()?).as_bytes())[..12].to_owned())
     }
 
     pub(crate) fn rewrite_paths(&mut self, mut rewrite: impl FnMut(&Path) -> PathBuf) -> Result<(), Error> {

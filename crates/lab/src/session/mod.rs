@@ -18,7 +18,7 @@ use taping::Taping;
 use worker::{Leash, MEMORY_STEP, Worker};
 
 use crate::{
-    Episode, Error, Game, Lockstep, Run, Scene, Trace, Venue,
+    Episode, Error, Game, HandMove, Lockstep, MOST_SIDES, Run, Scene, Trace, Venue,
     recording::{Bookmark, Detail, Recording, Take},
 };
 
@@ -145,10 +145,10 @@ impl Session {
     /// Starts the scene's episode. `venue` is its world, opened.
     pub fn start(scene: &Scene, venue: &Venue, waker: &Waker) -> Result<Self, Error> {
         let (mut session, game) = (Self::new(waker), venue.game(scene.seed, scene.episode)?);
-        for side in 0..scene.planners.len() {
+        for side in 0..scene.planners.len().min(MOST_SIDES) {
             let (run, own) = (scene.run(side)?, game.clone());
             session.add(run.label.clone(), Ok(run.clone()), game.clone(), move |messenger| {
-                Worker::work(messenger, &own, &run)
+                Worker::work(side, messenger, &own, &run)
             })?;
         }
         Ok(session)
@@ -231,6 +231,27 @@ impl Session {
                 self.take_in(side, news);
             }
         }
+    }
+
+    /// Hands a person's moves to sides that wait for just those, and says whether all did. Otherwise nothing happens,
+    /// and the scene has to be run again with the moves in it.
+    pub fn go_on_with(&mut self, moves: &[HandMove]) -> bool {
+        let waits = |hand: &HandMove| {
+            self.sides.get(hand.side).is_some_and(|side| {
+     matches!(side.status, Status::Finished(ending) if ending.waits && ending.moves + 1 == hand.number)
+  })
+        };
+        // A recording of the side has ended at the wait.
+        if self.taping.is_some() || self.homes.iter().any(Option::is_some) || !moves.iter().all(waits) {
+            return false;
+        }
+        for hand in moves {
+            let side = &mut self.sides[hand.side];
+            side.status = Status::Running;
+            side.run.iter_mut().for_each(|run| run.by_hand.push(hand.clone()));
+            self.leash.change(|limits| limits.moves[hand.side] = Some(hand.action.clone()));
+        }
+        true
     }
 
     /// Lets sides that are out of memory go on.

@@ -12,7 +12,7 @@ use std::{
 use plyscope_search::Event;
 
 use super::{Ending, Messenger, Status};
-use crate::{Error, Game, Run, game::Sink, trace::Recorder};
+use crate::{Episode, Error, Game, MOST_SIDES, Run, game::Sink, trace::Recorder};
 
 /// How often a worker hands over what it has recorded.
 const HANDOVER: Duration = Duration::from_millis(40);
@@ -33,6 +33,8 @@ pub struct Leash {
 pub struct Limits {
     pub viewed_ply: u32,
     pub extra_memory: usize,
+    /// The move that a person has made on each side, until its worker takes it.
+    pub moves: [Option<String>; MOST_SIDES],
 }
 
 impl Leash {
@@ -55,6 +57,7 @@ impl Leash {
 }
 
 pub struct Worker {
+    side: usize,
     recorder: Recorder,
     fault: Option<Error>,
     messenger: Messenger,
@@ -64,9 +67,9 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn work(messenger: Messenger, game: &Game, run: &Run) {
+    pub fn work(side: usize, messenger: Messenger, game: &Game, run: &Run) {
         let (recorder, handed_over) = (Recorder::default(), Instant::now());
-        let mut worker = Self { recorder, fault: None, messenger, handed_over, bytes: 0, move_starts: vec![0] };
+        let mut worker = Self { side, recorder, fault: None, messenger, handed_over, bytes: 0, move_starts: vec![0] };
         let played = catch_unwind(AssertUnwindSafe(|| game.play_watched(run, &mut worker)));
         let status = match (worker.fault.take(), played) {
             (Some(error), _) | (_, Ok(Err(error))) => Status::Failed(error),
@@ -125,6 +128,11 @@ impl Sink for Worker {
                 next_start.is_some_and(|start| worker.recorder.position() - start > EVENTS_AHEAD)
             });
         }
+    }
+
+    fn await_move(&mut self, so_far: &Episode) -> Option<String> {
+        self.wait(Status::Finished(Ending::of(so_far)), |worker, limits| limits.moves[worker.side].is_none());
+        self.messenger.leash.limits().moves[self.side].take()
     }
 
     fn cancelled(&mut self) -> bool {

@@ -20,7 +20,8 @@ const VERSION: u32 = 1;
 /// The name and text of each sweep inside the program.
 pub const BUNDLED_SWEEPS: &[(&str, &str)] = files::bundle!["sweeps/":
     "table-4", "figure-4", "refining-2", "refining-3", "refining-4", "refining-5", "refining-18", "refining-19",
-    "refining-20"
+    "refining-20",
+    "blo-50", "blo-200"
 ];
 
 /// Grids that are run and reported together.

@@ -2,8 +2,6 @@
 
 use std::{
     collections::{BTreeMap, BTreeSet, HashMap},
-    fs::OpenOptions,
-    io::Write,
     path::Path,
     sync::{Mutex, PoisonError},
     time::Duration,
@@ -14,13 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Cell, Outcome};
 use crate::{
-    Error, Run, Scene, Venue,
-    files::{self, Output},
-    table,
-    training::{Activity, Claim, RunFolder, Trainer},
+    Error, Run, Scene, Venue, files,
+    table::Journal,
+    training::{Activity, RunFolder, Trainer},
 };
-
-const EPISODES: &str = "episodes.csv";
 
 /// What a sweep tells its caller.
 #[derive(Clone, Copy, Debug)]
@@ -72,17 +67,6 @@ struct Trial {
     run: Run,
 }
 
-/// Names all that decides a scene's results, with files by their content and not by their place.
-fn identity(scene: &Scene) -> Result<String, Error> {
-    let mut bare = Scene { title: String::new(), about: String::new(), heatmap: Default::default(), ..scene.clone() };
-    let content = |path: &Path| files::read(&if path.is_dir() { RunFolder::at(path).best() } else { path.to_owned() });
-    let mut hashes =
-        scene.inputs().iter().map(|path| Ok(files::hash(&content(path)?))).collect::<Result<Vec<_>, Error>>()?;
-    hashes.extend(scene.run(0)?.model().ok().flatten().map(|model| model.hash.clone()));
-    bare.rewrite_paths(|_| "./file".into())?;
-    Ok(files::hash(format!("{}{hashes:?}", bare.text()?).as_bytes())[..12].to_owned())
-}
-
 fn seeded_scenes(cell: &Cell) -> impl Iterator<Item = Scene> {
     (0..cell.seeds).map(|index| Scene { seed: cell.scene.seed.wrapping_add(index.into()), ..cell.scene.clone() })
 }
@@ -96,17 +80,7 @@ pub fn run(
 ) -> Result<Vec<Outcome>, Error> {
     let venues = cells.iter().map(|cell| Venue::open(&cell.scene.env)).collect::<Result<Vec<_>, _>>()?;
     check(cells, &venues)?.iter().for_each(|warning| progress(Progress::Warning(warning)));
-    Claim::check_free(
-        folder,
-        folder.join(EPISODES).is_file() || folder.join("lock").is_file() && folder.join("table.csv").is_file(),
-        "sweep",
-    )?;
-    let (_claim, path) = (Claim::on(folder, "sweep")?, folder.join(EPISODES));
-    files::remove_drafts(folder);
-    // Written again first, since a sweep that was killed may have left half a row.
-    let earlier: Vec<Row> = table::read(&path)?;
-    Output::create(&path, &[])?.finish(&table::encode(&earlier, true)?)?;
-
+    let (journal, earlier) = Journal::open(folder, "episodes.csv", "sweep")?;
     let runs = train(cells, folder, arguments, progress)?;
     let mut trials = Vec::new();
     for ((cell, venue), runs) in cells.iter().zip(venues).zip(&runs) {
@@ -114,11 +88,11 @@ pub fn run(
             if let Some(run) = runs.get(index) {
                 scene.use_value(0, &run.best().to_string_lossy());
             }
-            Ok(Trial { id: identity(&scene)?, seed: scene.seed, venue: venue.clone(), run: scene.run(0)? })
+            Ok(Trial { id: scene.identity()?, seed: scene.seed, venue: venue.clone(), run: scene.run(0)? })
         };
         trials.push(seeded_scenes(cell).enumerate().map(trial).collect::<Result<Vec<_>, Error>>()?);
     }
-    let rows = play(cells, &trials, earlier, &path, progress)?;
+    let rows = play(cells, &trials, earlier, &journal, progress)?;
     let rows_of = |cell: &Cell, trials: &[Trial]| -> Vec<Vec<&Row>> {
         let of_trial =
             |trial: &Trial| (0..cell.episodes).filter_map(|episode| rows.get(&(trial.id.clone(), episode))).collect();
@@ -161,7 +135,7 @@ fn play(
     cells: &[Cell],
     trials: &[Vec<Trial>],
     earlier: Vec<Row>,
-    path: &Path,
+    journal: &Journal,
     progress: &(dyn Fn(Progress<'_>) + Sync),
 ) -> Result<HashMap<(String, u32), Row>, Error> {
     let rows: HashMap<_, _> = earlier.into_iter().map(|row| ((row.id.clone(), row.episode), row)).collect();
@@ -176,8 +150,7 @@ fn play(
         wanted.iter().filter(|((episode, id), _)| !rows.contains_key(&((*id).clone(), *episode))).collect();
     progress(Progress::Stage("episodes", wanted.len() - left.len(), wanted.len()));
 
-    let failure = |error| files::failure(path, "write", &error);
-    let store = Mutex::new((OpenOptions::new().append(true).open(path).map_err(failure)?, rows));
+    let store = Mutex::new(rows);
     left.into_iter().par_bridge().try_for_each(|(&(episode, id), (cell, trial))| {
         let place = format!("{}, episode {episode}", cell.label());
         match trial.venue.game(trial.seed, episode) {
@@ -192,7 +165,7 @@ fn play(
                 };
                 let row = Row {
                     id: id.clone(),
-                    setting: files::spreadsheet_text(&cell.label()).replace(['\n', '\r'], " "),
+                    setting: files::spreadsheet_cell(&cell.label()),
                     seed: trial.seed,
                     episode,
                     total_reward: played.total_reward,
@@ -206,15 +179,14 @@ fn play(
                     level_one: level(0),
                     level_two: level(1),
                 };
-                let (file, rows) = &mut *store.lock().unwrap_or_else(PoisonError::into_inner);
-                file.write_all(&table::encode(&[&row], rows.is_empty())?).map_err(failure)?;
-                rows.insert((id.clone(), episode), row);
+                journal.add(&row)?;
+                store.lock().unwrap_or_else(PoisonError::into_inner).insert((id.clone(), episode), row);
             }
         }
         progress(Progress::Step);
         Ok::<_, Error>(())
     })?;
-    Ok(store.into_inner().unwrap_or_else(PoisonError::into_inner).1)
+    Ok(store.into_inner().unwrap_or_else(PoisonError::into_inner))
 }
 
 /// Finishes every run, one to a thread, and gives each cell's.
@@ -227,7 +199,7 @@ fn train(
     let (mut runs, mut jobs) = (vec![Vec::new(); cells.len()], BTreeMap::new());
     for (cell, runs) in cells.iter().zip(&mut runs).filter(|(cell, _)| cell.trains) {
         let name =
-            format!("{}-{}", files::slug(&cell.label()), &identity(&Scene { seed: 0, ..cell.scene.clone() })?[..6]);
+            format!("{}-{}", files::slug(&cell.label()), &Scene { seed: 0, ..cell.scene.clone() }.identity()?[..6]);
         for scene in seeded_scenes(cell) {
             let path = folder.join("runs").join(format!("{name}-seed{}", scene.seed));
             runs.push(RunFolder::at(&path));

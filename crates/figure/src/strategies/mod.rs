@@ -1,0 +1,77 @@
+//! A node at which the players keep strategies: its matrix, each player's four distributions, and their way across the
+//! simplex.
+
+mod board;
+mod simplex;
+
+pub use board::{Board, Spot};
+use plyscope_lab::Side;
+use plyscope_search::{Action, Tree};
+pub use simplex::Simplex;
+
+use crate::{Colour, Palette};
+
+/// Whether a side's searches keep strategies.
+pub fn are_kept(side: &Side) -> bool {
+    side.run.as_ref().map_or(side.game.traits().simultaneous, |run| run.keeps_strategies())
+}
+
+/// The colour of a player, wherever two move at once.
+pub fn player_colour(player: impl Into<usize>, palette: &Palette) -> Colour {
+    [palette.actions[0], palette.actions[4]][player.into() % 2]
+}
+
+/// The slot of the node to show for the one in `slot`: that, or else the nearest above it with a table.
+pub fn focus(tree: &Tree, slot: usize) -> Option<usize> {
+    std::iter::successors(Some(slot), |&slot| tree.nodes().get(slot)?.parent()).find(|&slot| tree.table(slot).is_some())
+}
+
+/// One action of one player at a node.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Arm {
+    /// The action.
+    pub action: Action,
+    /// How often it was taken.
+    pub visits: u64,
+    /// Its share of those visits.
+    pub visit_share: f64,
+    /// Its prior.
+    pub prior: f64,
+    /// Its value to that player at the latest visit, or NaN.
+    pub value: f64,
+    /// That value with its bonus, where the highest score is taken. Otherwise NaN.
+    pub score: f64,
+    /// Its chance at the latest visit, or NaN. Where the highest score is taken, that is 1 or 0.
+    pub policy: f64,
+    /// Its share of the strategy.
+    pub strategy: f64,
+}
+
+/// The actions of the first or the second who moves at the node in `slot`.
+pub fn arms(tree: &Tree, slot: usize, mover: usize) -> Vec<Arm> {
+    let Some(own) = tree.table(slot).and_then(|table| table.movers.get(mover)) else { return Vec::new() };
+    let mut visits = vec![0; own.options.actions.len()];
+    for (cell, child) in tree.children(slot).filter_map(|child| Some((tree.cell(child)?, child))) {
+        visits[cell[mover]] += tree.stat(child).visits;
+    }
+    let (all, draws) = (visits.iter().sum::<u64>().max(1), tree.mixing.is_some_and(|rule| rule.bandit.draws()));
+    let arm = |(index, strategy): (usize, f64)| {
+        let latest = own
+            .latest
+            .as_ref()
+            .map(|pick| [pick.values[index], pick.scores[index], f32::from(pick.index as usize == index)]);
+        let [value, score, taken] = latest.unwrap_or([f32::NAN; 3]).map(f64::from);
+        Arm {
+            action: own.options.actions[index],
+            visits: visits[index],
+            visit_share: visits[index] as f64 / all as f64,
+            prior: own.options.priors[index].into(),
+            value,
+            score: if draws { f64::NAN } else { score },
+            policy: if draws { score } else { taken },
+            strategy,
+        }
+    };
+    own.strategy().into_iter().enumerate().map(arm).collect()
+}

@@ -1,0 +1,171 @@
+//! `plyscope tournament`
+
+use std::path::{Path, PathBuf};
+
+use plyscope_export::write_figure;
+use plyscope_figure::{Palette, curves::rating_figure, words};
+use plyscope_lab::{
+    catalog::WorldKind,
+    files::Output,
+    tournament::{self, Entrant, Standing, Standings},
+    training::{RunState, runs_at},
+};
+use plyscope_search::params::Spec;
+use serde_json::{Value as Json, json};
+
+use super::{Common, Failure, experiment::at_home, output};
+
+/// Rate planners and checkpoints by Elo in a game for two. Everyone plays everyone, with the seats swapped
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  plyscope tournament --env pods blo blo:tsallis=0 dpuct simple --games 40
+  plyscope tournament runs/blo runs/dpuct simple --checkpoints 5 -o ratings
+  plyscope tournament --env go:opening=4 mcts mcts:passes=1000,value=rollout random
+
+With -o, run the same command again to resume, or with more entrants or games to add only those.")]
+pub struct Tournament {
+    /// A planner's SPEC, or the folder of a training run, of several runs or of a sweep
+    #[arg(required = true, value_name = "ENTRANT")]
+    entrants: Vec<String>,
+    /// The game [default: that of the first run]
+    #[arg(long, value_name = "SPEC")]
+    env: Option<String>,
+    /// The games of each pair. Each start is played twice, so an odd number is rounded up
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    games: u32,
+    /// How many checkpoints of each run take part, evenly spread up to its newest
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=200))]
+    checkpoints: u32,
+    /// Settings for the runs' planners, as in `passes=200`
+    #[arg(long, value_name = "KEY=VALUE,…", default_value = "", hide_default_value = true)]
+    set: String,
+    /// A folder for every game, the table and the plot of rating against training
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Tournament {
+    fn tournament(&self) -> Result<tournament::Tournament, Failure> {
+        // A run that is named after its planner is written with a slash.
+        let is_folder = |name: &&String| {
+            name.split(':').next().is_some_and(|head| head.contains(['/', '\\']))
+                || Path::new(name).is_dir() && plyscope_lab::catalog::PlannerKind::named(name).is_err()
+        };
+        let (folders, planners): (Vec<_>, Vec<_>) = self.entrants.iter().partition(is_folder);
+        let mut runs = Vec::new();
+        for folder in folders {
+            let mut found = runs_at(Path::new(folder));
+            if found.is_empty() {
+                let cure = "Weights take part as in `blo:value=FILE`";
+                return Err(Failure::Failed(format!("{folder}: there is no training run there. {cure}")));
+            }
+            found.sort_by(|a, b| a.path().cmp(b.path()));
+            runs.extend(found.iter().map(RunState::read));
+        }
+        let env = match (&self.env, runs.first()) {
+            (Some(env), _) => at_home(env).parse()?,
+            (None, Some(run)) => run.scene.clone()?.env,
+            (None, None) => return Err(Failure::Usage("name the game, as in `--env pods`".into())),
+        };
+        if runs.is_empty() && !self.set.is_empty() {
+            output::note("warning", "--set has no effect, since no entrant is a training run");
+        }
+        let changes: Spec = format!("planner:{}", self.set).parse()?;
+        let mut entrants = Entrant::of_runs(&runs, self.checkpoints as usize, &changes)?;
+        for planner in planners {
+            entrants.push(Entrant::of(planner, at_home(planner).parse()?));
+        }
+        Ok(tournament::Tournament { env, entrants, games: self.games, seed: self.common.seed.unwrap_or(0) })
+    }
+
+    pub fn run(self) -> Result<(), Failure> {
+        let (tournament, bar) = (self.tournament()?, output::progress_bar(0, "games"));
+        let progress = |done: usize, all: usize| {
+            bar.set_length(all as u64);
+            bar.set_position(done as u64);
+            true
+        };
+        let standings = self.common.in_pool(|| tournament.play(self.out.as_deref(), &progress))??;
+        drop(bar);
+        let mut files = Vec::new();
+        if let Some(out) = &self.out {
+            files.extend(["games.csv", "table.csv", "ratings.svg", "ratings.png"]);
+            let [table, svg, png] = [1, 2, 3].map(|file| Output::create(&out.join(files[file]), &[]));
+            table?.finish(&standings.csv()?)?;
+            write_figure(
+                &rating_figure(&tournament.env.name, &standings, &Palette::LIGHT),
+                &Palette::LIGHT,
+                svg?,
+                png?,
+            )?;
+        }
+        if self.common.json {
+            return Ok(output::print_json(&to_json(&standings, &files))?);
+        }
+        let kept =
+            self.out.as_ref().map(|out| format!("\nIn {}: {}", out.display(), files.join(", "))).unwrap_or_default();
+        let seats = words::seats(&standings, WorldKind::named(&tournament.env.name)?.players);
+        Ok(output::print(&format!("{}\n{seats}{kept}", tables(&standings)))?)
+    }
+}
+
+fn to_json(standings: &Standings, files: &[&str]) -> Json {
+    let row = |Standing { entrant, elo, tally: [wins, losses, ties], .. }: &Standing| {
+        let (family, episodes) = entrant.trained.as_ref().map(|trained| (&trained.family, trained.episodes)).unzip();
+        let mut row = json!({ "name": entrant.name, "wins": wins, "losses": losses, "ties": ties, "family": family, "episodes": episodes });
+        output::add_measure(&mut row, "elo", Some(*elo));
+        row
+    };
+    let families = standings.families();
+    let points = families.iter().flat_map(|family| {
+        family.points.iter().map(|&(episodes, elo, seeds)| {
+            let mut point = json!({ "family": family.name, "episodes": episodes, "seeds": seeds });
+            output::add_measure(&mut point, "elo", Some(elo));
+            point
+        })
+    });
+    json!({
+        "ratings": standings.ranked().into_iter().map(row).collect::<Vec<_>>(),
+        "curves": points.collect::<Vec<_>>(),
+        "games": standings.by_seat.iter().sum::<usize>(),
+        "first_seat_wins": standings.by_seat[0],
+        "files": files,
+    })
+}
+
+/// The entrants, and then each family of runs at its last checkpoint.
+fn tables(standings: &Standings) -> String {
+    let table = |header: &[&str], rows: Vec<Vec<String>>| {
+        output::table(&[vec![header.iter().map(|name| name.to_string()).collect()], rows].concat())
+    };
+    let row = |row: &Standing| {
+        [row.entrant.name.clone()]
+            .into_iter()
+            .chain(words::rating(row.elo))
+            .chain(row.tally.map(words::count))
+            .collect()
+    };
+    let entrants = table(
+        &["entrant", "Elo", "95% interval", "won", "lost", "tied"],
+        standings.ranked().into_iter().map(row).collect(),
+    );
+    let last = |family: tournament::Family| {
+        let &(episodes, elo, seeds) = family.points.last()?;
+        Some(
+            [family.name]
+                .into_iter()
+                .chain(words::rating(elo))
+                .chain([words::count(episodes), seeds.to_string()])
+                .collect(),
+        )
+    };
+    match standings.families().into_iter().filter_map(last).collect::<Vec<_>>() {
+        rows if rows.is_empty() => entrants,
+        rows => {
+            format!("{entrants}\n{}", table(&["runs, at their last", "Elo", "95% interval", "episodes", "seeds"], rows))
+        }
+    }
+}

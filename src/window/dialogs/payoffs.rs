@@ -1,0 +1,147 @@
+//! The payoffs of a matrix game, for typing.
+
+use egui::{Align, Button, Grid, RichText, ScrollArea, TextEdit, Ui};
+use plyscope_envs::matrix::{MOST_ACTIONS, Payoffs};
+use plyscope_figure::{Palette, strategies::player_colour, words};
+
+use crate::window::{
+    bench::Bench,
+    paint::colour,
+    widgets::{self, faint},
+};
+
+const CELL_WIDTH: f32 = 76.0;
+
+/// The text of every box. It outlives its dialog, so that closing that loses no work.
+#[derive(Default)]
+pub struct PayoffEditor {
+    /// The game that it was filled from.
+    source: Option<Payoffs>,
+    /// The columns' names after an empty corner, and then each row's name and payoffs.
+    cells: Vec<Vec<String>>,
+    /// The equilibrium of what is typed, in words, or what is wrong with that.
+    verdict: Option<Result<Solved, String>>,
+}
+
+struct Solved {
+    game: Payoffs,
+    shares: [Vec<f64>; 2],
+    value: f64,
+}
+
+impl PayoffEditor {
+    pub fn open(&mut self, game: &Payoffs) {
+        if self.source.replace(game.clone()).as_ref() != Some(game) {
+            self.fill(game);
+        }
+    }
+
+    fn fill(&mut self, game: &Payoffs) {
+        let row = |(name, payoffs): (&String, &Vec<f64>)| {
+            [name.clone()].into_iter().chain(payoffs.iter().map(f64::to_string)).collect()
+        };
+        let names = [String::new()].into_iter().chain(game.columns.iter().cloned()).collect();
+        (self.cells, self.verdict) =
+            ([names].into_iter().chain(game.rows.iter().zip(&game.payoff).map(row)).collect(), None);
+    }
+
+    fn solve(&self) -> Result<Solved, String> {
+        let (names, rows) = (&self.cells[0][1..], &self.cells[1..]);
+        let payoff = |row: &String, (text, column): (&String, &String)| {
+            Payoffs::number(text).ok_or_else(|| format!("{row} against {column}: `{text}` is no number"))
+        };
+        let payoffs = rows.iter().map(|row| row[1..].iter().zip(names).map(|cell| payoff(&row[0], cell)).collect());
+        let mut game = Payoffs::unnamed(payoffs.collect::<Result<_, _>>()?);
+        (game.rows, game.columns) = (rows.iter().map(|row| row[0].clone()).collect(), names.to_vec());
+        let game = game.checked()?;
+        let exact = game.equilibrium();
+        Ok(Solved { game, shares: exact.strategies, value: exact.value })
+    }
+
+    /// Says whether the game was taken into the scene.
+    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+        ui.label(faint(
+            "What Column pays Row. Fractions such as 1/3 will do, and a table from a spreadsheet can be pasted in.",
+        ));
+        let pasted = ui.input(|input| {
+            input
+                .events
+                .iter()
+                .find_map(|event| if let egui::Event::Paste(text) = event { Payoffs::read(text).ok() } else { None })
+        });
+        if let Some(game) = pasted.filter(|game| game.rows.len() * game.columns.len() > 1 && game.rows.len() > 1) {
+            self.fill(&game);
+            ui.input_mut(|input| input.events.retain(|event| !matches!(event, egui::Event::Paste(_))));
+        }
+        let has_changed = ui.horizontal(|ui| self.sizes(ui)).inner;
+        let verdict = self.verdict.take().filter(|_| !has_changed).unwrap_or_else(|| self.solve());
+        let area = ScrollArea::both().auto_shrink(false).max_height(ui.available_height() - 36.0);
+        let is_edited = area
+            .show(ui, |ui| {
+                Grid::new("payoffs")
+                    .spacing([4.0, 4.0])
+                    .show(ui, |ui| self.grid(ui, verdict.as_ref().ok(), palette))
+                    .inner
+            })
+            .inner;
+        let is_used = ui.horizontal(|ui| {
+            let is_used =
+                ui.add_enabled(verdict.is_ok(), Button::new("Search this game").selected(verdict.is_ok())).clicked();
+            match &verdict {
+                Ok(solved) => ui.label(format!("It is worth {} to Row.", words::precise(solved.value))),
+                Err(cause) => ui.label(RichText::new(cause).color(colour(palette.danger))),
+            };
+            is_used
+        });
+        if let (true, Ok(solved)) = (is_used.inner, &verdict) {
+            bench.edit(|scene| scene.env.set("payoff", solved.game.line().as_str().into()));
+        }
+        self.verdict = Some(verdict).filter(|_| !is_edited);
+        if is_edited {
+            ui.ctx().request_repaint();
+        }
+        is_used.inner
+    }
+
+    /// The buttons that add and take away the last row and column. Says whether one was used.
+    fn sizes(&mut self, ui: &mut Ui) -> bool {
+        let before = [self.cells.len() - 1, self.cells[0].len() - 1];
+        let mut sides = before;
+        for (side, name) in sides.iter_mut().zip(["row", "column"]) {
+            *side += usize::from(ui.add_enabled(*side < MOST_ACTIONS, Button::new(format!("Add a {name}"))).clicked());
+            *side -= usize::from(ui.add_enabled(*side > 1, Button::new(format!("Remove the last {name}"))).clicked());
+        }
+        self.cells.resize(sides[0] + 1, vec![format!("r{}", sides[0])]);
+        for (index, row) in self.cells.iter_mut().enumerate() {
+            row.resize(sides[1] + 1, if index == 0 { format!("c{}", sides[1]) } else { "0".into() });
+        }
+        sides != before
+    }
+
+    /// Says whether a box was changed.
+    fn grid(&mut self, ui: &mut Ui, solved: Option<&Solved>, palette: &Palette) -> bool {
+        let share = |player: usize, index: usize| {
+            solved
+                .and_then(|solved| solved.shares[player].get(index))
+                .map_or("–".into(), |&share| words::precise(share))
+        };
+        let mut is_edited = false;
+        for (down, row) in self.cells.iter_mut().enumerate() {
+            for (across, text) in row.iter_mut().enumerate() {
+                if (down, across) == (0, 0) {
+                    ui.label("");
+                    continue;
+                }
+                let ink = if down == 0 || across == 0 { player_colour(down == 0, palette) } else { palette.ink };
+                let edit = TextEdit::singleline(text).text_color(colour(ink)).horizontal_align(Align::Center);
+                is_edited |= ui.add_sized([CELL_WIDTH, 22.0], edit).changed();
+            }
+            ui.label(if down == 0 { widgets::bold(ui, "equilibrium") } else { share(0, down - 1).into() });
+            ui.end_row();
+        }
+        ui.label(widgets::bold(ui, "equilibrium"));
+        (1..self.cells[0].len())
+            .for_each(|column| _ = ui.add_sized([CELL_WIDTH, 22.0], egui::Label::new(share(1, column - 1))));
+        is_edited
+    }
+}
