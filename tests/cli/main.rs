@@ -5,6 +5,7 @@ mod chance;
 mod exports;
 mod recording;
 mod setup;
+mod simultaneous;
 mod support;
 mod sweeps;
 mod training;
@@ -134,7 +135,7 @@ fn the_reference_page_is_up_to_date() {
     assert!(made == include_str!("../../docs/parameters.md"), "run `./run list --markdown > docs/parameters.md`");
     assert_eq!(
         column(&json(&folder(), "list")["envs"], "name"),
-        json!(["sokoban", "graph", "mrp", "blackjack", "trap", "pendulum", "go", "go-exploit"])
+        json!(["sokoban", "graph", "mrp", "blackjack", "trap", "pendulum", "go", "go-exploit", "pods", "matrix"])
     );
 }
 

@@ -179,6 +179,15 @@ impl Window {
         self.xdotool(&["click", "1"]);
     }
 
+    pub fn drag(&mut self, from: (i64, i64), to: (i64, i64)) {
+        self.point_at(from);
+        self.xdotool(&["mousedown", "1"]);
+        self.settle();
+        self.point_at(to);
+        self.settle();
+        self.xdotool(&["mouseup", "1"]);
+    }
+
     pub fn click(&mut self, text: &str) {
         // A dialog takes a few frames to find its size.
         let mut at = self.see(text).at;

@@ -5,6 +5,7 @@
 mod chance;
 mod driver;
 mod recordings;
+mod simultaneous;
 mod training;
 
 use std::fs;

@@ -4,13 +4,14 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use plyscope_figure::{
-    Drawing, Palette, Point, Rect, Shape,
+    Drawing, Overlays, Palette, Point, Rect, Scenery, Shape,
     chance::{self, Axes, Diagram, Look},
+    strategies::Board,
     tree::{Camera, Layout, Picture, Pruning, Rendered, Spot},
     words::Narrator,
     worlds::{self, Shown, Trail},
 };
-use plyscope_lab::{BUNDLED_SCENES, Cursor, Replay, Scene, Session, Venue, Waker};
+use plyscope_lab::{BUNDLED_SCENES, Cursor, Replay, Scene, Session, Unit, Venue, Waker};
 use plyscope_search::Tree;
 
 const VIEWPORT: Rect = Rect::new(0.0, 0.0, 600.0, 400.0);
@@ -176,4 +177,49 @@ fn every_child_has_a_cell_to_click_and_a_place_in_the_tree_however_many_there_ar
     let is_found =
         |slot| rendered.spot_at(camera.project(layout.position(slot).unwrap(), VIEWPORT)) == Some(Spot::Node(slot));
     assert!(layout.bounds().width() < 15.0 && (0..tree.nodes().len()).all(is_found));
+}
+
+#[test]
+fn an_arena_stays_inside_its_picture_wherever_the_pods_go() {
+    let mut scene = Scene::new(
+        "pods:turns=30,runner=9000 4000 0 3000 -900,blocker=9800 4000 180".parse().unwrap(),
+        vec!["blo:passes=40".parse().unwrap()],
+    );
+    scene.opponent = Some("random".parse().unwrap());
+    let (mut session, _) = first_search(&scene);
+    session.wait_for(u32::MAX);
+    let (side, lockstep) = (&session.sides[0], session.lockstep());
+    let mut scenery = Scenery::new(side).unwrap();
+    for cursor in std::iter::successors(Some(Cursor::START), |&cursor| lockstep.next(cursor, Unit::Pass)).step_by(7) {
+        scenery.seek(side, cursor).unwrap();
+        scenery.glide(0.1);
+        assert_fits(
+            &scenery.world.draw(VIEWPORT, &scenery.shown(Overlays::default(), &Palette::DARK), &Palette::DARK),
+            "the arena",
+        );
+    }
+}
+
+#[test]
+fn every_table_is_drawn_within_its_pane_and_each_tried_entry_leads_to_its_node() {
+    let wide =
+        format!("matrix:payoff={}", (0..20).map(|row| format!("{row} 3 {}", 9 - row)).collect::<Vec<_>>().join(";"));
+    for (env, planner) in [
+        ("pods", "blo"),
+        ("matrix", "dpuct"),
+        ("matrix:noisy=true", "blo"),
+        ("matrix:payoff=7", "blo"),
+        (&wide, "blo"),
+        ("go", "blo:passes=40"),
+        ("trap", "dpuct"),
+    ] {
+        let (session, replay) = first_search(&Scene::new(env.parse().unwrap(), vec![planner.parse().unwrap()]));
+        let (tree, game) = (replay.tree(), &session.sides[0].game);
+        let (view, pane) = (worlds::view(&game.stage()).unwrap(), Rect::new(0.0, 0.0, 300.0, 400.0));
+        let board = Board::new(Narrator { tree, game }, &*view, 0, pane).unwrap();
+        assert_fits(&board.draw(Some(1), &Palette::LIGHT), env);
+        let clicks = (0..75 * 100).map(|index| Point::new(f64::from(index % 75 * 4), f64::from(index / 75 * 4)));
+        let clicked: BTreeSet<_> = clicks.filter_map(|at| board.spot_at(at)?.child).collect();
+        assert!(clicked == tree.children(0).collect() || clicked.len() >= 7 && [&wide, "go"].contains(&env), "{env}");
+    }
 }

@@ -17,6 +17,7 @@ use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 use egui::{Align, Context, Layout, Modal, Ui, Vec2, vec2};
 
+use plyscope_envs::{World, pods::PodsWorld};
 use plyscope_lab::recording::Detail;
 
 use super::{Frame, bench::Bench, settings::Settings, widgets};
@@ -89,6 +90,10 @@ impl Dialogs {
             {
                 self.payoffs.open(game);
                 Some(Shown::Payoffs)
+            }
+            Dialog::Editor if bench.scene().env.name == PodsWorld::NAME => {
+                bench.tell("Drag a pod or a checkpoint on the track. Setup has their numbers.");
+                None
             }
             Dialog::Tournament => Some(Shown::Tournament),
             Dialog::Editor => {

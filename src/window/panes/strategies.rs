@@ -1,6 +1,6 @@
 //! The strategies at one node: as a pane with its matrix, and as tables for the inspector.
 
-use egui::{Align, CursorIcon, Label, RichText, Sense, Ui, vec2};
+use egui::{Align, CursorIcon, Label, Rect, RichText, Sense, Ui, vec2};
 use plyscope_figure::{
     Palette,
     strategies::{self, Arm, Board, player_colour},
@@ -36,12 +36,12 @@ pub fn show(ui: &mut Ui, live: &mut Live, follows: bool, pane_height: f32, palet
     }
     ui.add(Label::new(faint(words::mix_rule(rule))).truncate());
     let height = pane_height - (ui.cursor().top() - top) - SENTENCE_HEIGHT - 2.0 * f32::from(PADDING) - 6.0;
-    let (area, response) =
-        ui.allocate_exact_size(vec2(ui.available_width(), height.clamp(LEAST_PICTURE, 820.0)), Sense::click());
+    let area = Rect::from_min_size(ui.cursor().min, vec2(ui.available_width(), height.max(LEAST_PICTURE)));
     let hovered = if let Some(Spot::Node(slot)) = live.hovered_in(side) { Some(slot) } else { None };
     let Some(board) = Board::new(live.narrator(side), &*live.sides[side].scenery.world, slot, paint::rect(area)) else {
         return;
     };
+    let response = ui.allocate_rect(paint::rect_to_screen(board.bounds()), Sense::click());
     paint::drawing(ui.painter(), &board.draw(hovered.or(picked), palette));
     let spot = response.hover_pos().and_then(|at| board.spot_at(paint::point(at)));
     let told = live

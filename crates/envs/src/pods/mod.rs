@@ -98,7 +98,7 @@ impl World for PodsWorld {
     const PLAYERS: &[&str] = &["Runner", "Blocker"];
     const SIMULTANEOUS: bool = true;
     const PLANNER_DEFAULTS: &[Defaults] = &[
-        Defaults::matrices("value=net,temperature=1,rollout=scripted,rollout_moves=10,rollout_value=heuristic"),
+        Defaults::matrices("value=net,temperature=0.5,rollout=scripted,rollout_moves=10,rollout_value=heuristic"),
         Defaults::of(&["dpuct"], "noise=0.25"),
         Defaults::matrices("c=0.02").when("value", "heuristic"),
         Defaults::matrices("c=0.05").when("value", "rollout"),

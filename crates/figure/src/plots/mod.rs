@@ -218,6 +218,7 @@ impl Chart {
             points().fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.y), high.max(point.y)));
         let (low, high) = match high - low {
             _ if self.is_whole => (0.0, high.max(4.0)),
+            _ if self.y == strategies::EXPLOITABILITY => (0.0, high.max(0.01)),
             span if span < 0.0 => (0.0, 1.0),
             span if span < 0.01 => (low - 0.5, high + 0.5),
             _ => (low, high),

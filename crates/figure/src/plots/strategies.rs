@@ -6,6 +6,9 @@ use plyscope_search::{Stance, exploitability};
 use super::{Chart, Subject, by_side};
 use crate::Palette;
 
+/// Its axis starts at 0, which is what it should come down to.
+pub(super) const EXPLOITABILITY: &str = "exploitability";
+
 impl Chart {
     /// What best replies would gain against the root's two strategies, after each pass.
     pub fn exploitability(subjects: &[Subject<'_>], palette: &Palette) -> Self {
@@ -42,7 +45,7 @@ impl Chart {
             title: title.into(),
             help,
             x: "pass",
-            y: "exploitability",
+            y: EXPLOITABILITY,
             is_histogram: false,
             is_whole: false,
             series,

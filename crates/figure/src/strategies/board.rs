@@ -16,6 +16,7 @@ const LABELS: f64 = 66.0;
 const NARROWEST: f64 = 30.0;
 const WIDEST: f64 = 90.0;
 const HEADER: f64 = 19.0;
+const LARGEST_SIMPLEX: f64 = 330.0;
 /// The least and the most height of a row of the matrix, and of a distribution.
 const CELL: [f64; 2] = [15.0, 40.0];
 const STRIP: [f64; 2] = [12.0, 22.0];
@@ -96,6 +97,12 @@ impl<'a> Board<'a> {
         let share = (spare / (board.strip(board.hands.len()).y0 - least)).clamp(0.0, 1.0);
         board.heights = [CELL, STRIP].map(|[least, most]| (least + (most - least) * share).floor());
         Some(board)
+    }
+
+    /// The part of its rectangle that it fills.
+    pub fn bounds(&self) -> Rect {
+        let top = self.strip(self.hands.len()).y0;
+        Rect { y1: if self.simplex.is_some() { self.rect.y1.min(top + LARGEST_SIMPLEX) } else { top }, ..self.rect }
     }
 
     /// The hand whose actions are the columns. One who moves alone has them, in a single row.
@@ -202,10 +209,8 @@ impl<'a> Board<'a> {
             let ink = if share >= 0.005 { palette.ink } else { palette.muted };
             drawing.text(words::percent(share), cell.center(), Anchor::Middle, SMALL, ink);
         }
-        let below = Rect { y0: self.strip(self.hands.len()).y0, ..self.rect };
-        self.simplex.iter().for_each(|simplex| {
-            drawing.add(simplex.draw(below.with_size((below.width(), below.height().min(330.0))), palette))
-        });
+        let below = Rect { y0: self.strip(self.hands.len()).y0, ..self.bounds() };
+        self.simplex.iter().for_each(|simplex| drawing.add(simplex.draw(below, palette)));
         drawing
     }
 

@@ -38,7 +38,7 @@ pub struct Arm {
     pub visit_share: f64,
     /// Its prior.
     pub prior: f64,
-    /// Its value to that player at the latest visit, or NaN.
+    /// Its value to that player at the latest visit, or NaN if nothing had been tried by then.
     pub value: f64,
     /// That value with its bonus, where the highest score is taken. Otherwise NaN.
     pub score: f64,
@@ -67,7 +67,7 @@ pub fn arms(tree: &Tree, slot: usize, mover: usize) -> Vec<Arm> {
             visits: visits[index],
             visit_share: visits[index] as f64 / all as f64,
             prior: own.options.priors[index].into(),
-            value,
+            value: if tree.table(slot).is_some_and(|table| table.visits > 1) { value } else { f64::NAN },
             score: if draws { f64::NAN } else { score },
             policy: if draws { score } else { taken },
             strategy,

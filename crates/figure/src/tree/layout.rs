@@ -135,7 +135,9 @@ impl Layout {
                 _ if std::mem::replace(&mut has_holder[node.stat.0 as usize], true) => Mark::Transposition,
                 _ => Mark::Plain,
             };
-            let is_entered = node.expanded || node.traffic > 0 || tree.pass.path.last() == Some(&slot);
+            // A pair of moves enters the tree with its first visit, so that one does not count.
+            let is_pair = node.parent().is_some_and(|parent| nodes[parent].turn == Some(Turn::Everyone));
+            let is_entered = node.expanded || node.traffic > is_pair.into() || tree.pass.path.last() == Some(&slot);
             let role = match node.parent().map(|parent| self.items[parent].role) {
                 Some(Role::Folded | Role::Grain | Role::Hidden) => Role::Hidden,
                 _ if !pruning.allows(tree, slot) => Role::Hidden,

@@ -77,10 +77,10 @@ impl Narrator<'_> {
                 (self.player_name(own.options.player).unwrap_or("it"), self.action_at(slot, arm.action));
             Some(match bandit.draws() {
                 true => format!("{player} drew {name} at {}", percent(arm.policy)),
-                false => format!("{player} took {name}, scoring {}", number(arm.score)),
+                false => format!("{player} took {name} for its score of {}", number(arm.score)),
             })
         };
-        let picks = table.movers.iter().enumerate().map(pick).collect::<Option<Vec<_>>>()?.join(" and ");
+        let picks = table.movers.iter().enumerate().map(pick).collect::<Option<Vec<_>>>()?.join(", and ");
         let lambda = bandit.lambda(table.movers[0].options.actions.len(), table.visits.saturating_sub(1));
         Some(format!("{picks}{}.", lambda.map_or(String::new(), |lambda| format!(", with λ {}", precise(lambda)))))
     }

@@ -55,13 +55,11 @@ impl Frame {
 
     fn write(&self, text: &str, cell: Rect, colour: Colour, drawing: &mut Drawing) {
         if self.text_size() >= 8.0 {
-            drawing.text(
-                font::fitted(text, self.text_size(), false, cell.width() - 1.0),
-                cell.center(),
-                Anchor::Middle,
-                self.text_size(),
-                colour,
-            );
+            let room = cell.width() + 1.0;
+            let size = (self.text_size() * room / font::width(text, self.text_size(), false))
+                .floor()
+                .clamp(8.0, self.text_size());
+            drawing.text(font::fitted(text, size, false, room), cell.center(), Anchor::Middle, size, colour);
         }
     }
 }

@@ -95,7 +95,13 @@ impl Recorder {
                         .table(0)
                         .and_then(|table| table.movers.get(usize::from(tree.agent)).filter(|_| table.movers.len() > 1))
                     {
-                        Some(own) => own.latest.iter().flat_map(|pick| &pick.values).copied().collect(),
+                        // The first pass had nothing to value them by.
+                        Some(own) => own
+                            .latest
+                            .iter()
+                            .flat_map(|pick| &pick.values)
+                            .map(|&value| if tree.passes > 1 { value } else { f32::NAN })
+                            .collect(),
                         None => tree.children(0).map(|child| tree.q(child).map_or(f32::NAN, |q| q as f32)).collect(),
                     },
                 });

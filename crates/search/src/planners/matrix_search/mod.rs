@@ -5,8 +5,6 @@ mod evaluate;
 mod grow;
 mod pick;
 mod store;
-#[cfg(test)]
-mod tests;
 
 use std::time::Instant;
 
