@@ -116,7 +116,10 @@ fn summary(evaluation: &Evaluation, run: &Run, seconds: f64) -> (Json, String) {
     let (label, opponent) = (run.label.as_str(), run.playing(true).label.as_str());
     let mut measures = vec![
         ("mean_return", evaluation.mean(|episode| Some(episode.total_reward))),
-        ("mean_moves", evaluation.mean(|episode| Some(episode.moves.into()))),
+        (
+            "mean_moves",
+            evaluation.mean(|episode| Some(episode.moves.into())).map(|mean| mean.within(0.0, f64::INFINITY)),
+        ),
     ];
     if evaluation.puzzle {
         measures.insert(0, ("solved_rate", evaluation.solved_rate()));

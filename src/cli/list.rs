@@ -53,7 +53,12 @@ impl List {
             let group = |(key, _, entries): &Group| ((*key).to_owned(), entries.iter().map(entry_json).collect());
             return Ok(output::print_json(&Json::Object(groups.iter().map(group).collect()))?);
         }
-        Ok(output::print(&if self.markdown { markdown(&groups) } else { plain(&groups) })?)
+        let hint = if self.env.is_none() {
+            "\nEach world has its own defaults for the planners, which `--env NAME` shows."
+        } else {
+            ""
+        };
+        Ok(output::print(&if self.markdown { markdown(&groups) } else { plain(&groups) + hint })?)
     }
 
     fn groups(&self) -> Result<[Group; 5], Failure> {

@@ -85,10 +85,15 @@ impl Search {
             let share = |text: String| strategies.is_some().then_some(text);
             let header =
                 [heading, "visits", "q"].map(String::from).into_iter().chain(share("strategy".into())).collect();
+            let most = root.iter().map(|root| root.share).fold(0.0, f64::max);
             let row = |root: &RootAction| {
                 let q = root.q.map_or("untried".into(), |q| format!("{q:.4}"));
                 let stays = if root.stays { "changes nothing, so it leads back to the root" } else { "" };
-                let mark = if Some(root.action) == played { "← played" } else { stays };
+                let mark = match Some(root.action) == played {
+                    true if strategies.is_some() && root.share < most => "← played, by a draw",
+                    true => "← played",
+                    false => stays,
+                };
                 [name(root.action), root.visits.to_string(), q]
                     .into_iter()
                     .chain(share(format!("{:.4}", root.share)))

@@ -75,8 +75,12 @@ impl Tournament {
         }
         let changes: Spec = format!("planner:{}", self.set).parse()?;
         let mut entrants = Entrant::of_runs(&runs, self.checkpoints as usize, &changes)?;
-        for planner in planners {
-            entrants.push(Entrant::of(planner, at_home(planner).parse()?));
+        for (index, planner) in planners.iter().enumerate() {
+            let name = match planners[..index].iter().filter(|earlier| *earlier == planner).count() {
+                0 => planner.to_string(),
+                earlier => format!("{planner} ({})", earlier + 1),
+            };
+            entrants.push(Entrant::of(&name, at_home(planner).parse()?));
         }
         Ok(tournament::Tournament { env, entrants, games: self.games, seed: self.common.seed.unwrap_or(0) })
     }

@@ -164,9 +164,7 @@ fn a_recording_keeps_both_players_strategies_whatever_its_detail() {
     for detail in ["", "--trajectory"] {
         text(
             &folder,
-            &format!(
-                "record --env pods:turns=3 --planner blo:passes=9 --opponent dpuct:passes=9 {detail} -o r.plyrec"
-            ),
+            &format!("record --env pods:turns=3 --planner blo:passes=9 --opponent dpuct:passes=9 {detail} -o r.plyrec"),
             "",
         );
         text(&folder, "export r.plyrec -o r.jsonl", "");

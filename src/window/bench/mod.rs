@@ -24,7 +24,7 @@ pub use document::Document;
 pub use live::{Live, Pointer};
 use loading::{Arrival, Loading};
 pub use playback::Playback;
-use plyscope_lab::{Scene, Status, Waker};
+use plyscope_lab::{Cursor, Scene, Status, Waker};
 use plyscope_search::{Action, Player};
 pub use side::{Framing, SideView};
 pub use training::{Train, Training};
@@ -80,6 +80,8 @@ pub struct Bench {
     loading: Loading,
     /// Sides and actions that wait until the run has caught up with the moves by hand before them.
     hand_moves: VecDeque<(usize, Action)>,
+    /// Whether the episode that is being loaded comes from a drag, and so waits to be played.
+    is_arranged: bool,
     clock: f64,
     was_moving: bool,
     /// A drag changes a value in every frame, and is one step to undo.
@@ -101,6 +103,7 @@ impl Bench {
             waker,
             loading,
             hand_moves: VecDeque::new(),
+            is_arranged: false,
             clock: 0.0,
             was_moving: false,
             is_dragging: false,
@@ -284,6 +287,9 @@ impl Bench {
                 self.hand_moves.clear();
                 let is_new_scene = arrival == Arrival::Open || old.is_none();
                 self.playback.restart(is_new_scene.then(|| live.passes_a_move()));
+                if std::mem::take(&mut self.is_arranged) {
+                    self.playback.jump(Cursor::choice_of(0));
+                }
             }
         }
 

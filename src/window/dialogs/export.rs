@@ -161,6 +161,7 @@ impl Export {
             ("plots", panels.plots),
         ];
         let tick = |ui: &mut Ui| {
+            ui.spacing_mut().item_spacing.x = 10.0;
             boxes.iter_mut().filter_map(|(name, is_on)| ui.checkbox(is_on, *name).changed().then_some(())).count()
         };
         let changes = form::row(ui, RichText::new("panels"), "Which pictures it holds.", tick);

@@ -158,7 +158,7 @@ fn draw(
         }
         Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 620.0), help::show),
         Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut bench, &settings),
-        Some(Shown::Export) => modal(ctx, "Export", vec2(800.0, 460.0), |ui| export.show(ui, &bench, &settings)),
+        Some(Shown::Export) => modal(ctx, "Export", vec2(840.0, 460.0), |ui| export.show(ui, &bench, &settings)),
         Some(Shown::Bookmarks(marks)) => modal(ctx, "Bookmarks", vec2(560.0, 320.0), |ui| marks.show(ui, &mut bench)),
         Some(Shown::Record) => modal(ctx, "Record", vec2(440.0, 200.0), |ui| {
             detail = record::show(ui);

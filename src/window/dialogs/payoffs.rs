@@ -1,6 +1,9 @@
 //! The payoffs of a matrix game, for typing.
 
-use egui::{Align, Button, Grid, RichText, ScrollArea, TextEdit, Ui};
+use egui::{
+    Align, Button, Grid, RichText, ScrollArea, TextEdit, Ui,
+    text::{CCursor, CCursorRange},
+};
 use plyscope_envs::matrix::{MOST_ACTIONS, Payoffs};
 use plyscope_figure::{Palette, strategies::player_colour, words};
 
@@ -19,7 +22,7 @@ pub struct PayoffEditor {
     source: Option<Payoffs>,
     /// The columns' names after an empty corner, and then each row's name and payoffs.
     cells: Vec<Vec<String>>,
-    /// The equilibrium of what is typed, in words, or what is wrong with that.
+    /// The equilibrium of what is typed, or what is wrong with that.
     verdict: Option<Result<Solved, String>>,
 }
 
@@ -69,7 +72,7 @@ impl PayoffEditor {
                 .iter()
                 .find_map(|event| if let egui::Event::Paste(text) = event { Payoffs::read(text).ok() } else { None })
         });
-        if let Some(game) = pasted.filter(|game| game.rows.len() * game.columns.len() > 1 && game.rows.len() > 1) {
+        if let Some(game) = pasted.filter(|game| game.rows.len() > 1) {
             self.fill(&game);
             ui.input_mut(|input| input.events.retain(|event| !matches!(event, egui::Event::Paste(_))));
         }
@@ -132,9 +135,24 @@ impl PayoffEditor {
                     ui.label("");
                     continue;
                 }
-                let ink = if down == 0 || across == 0 { player_colour(down == 0, palette) } else { palette.ink };
-                let edit = TextEdit::singleline(text).text_color(colour(ink)).horizontal_align(Align::Center);
-                is_edited |= ui.add_sized([CELL_WIDTH, 22.0], edit).changed();
+                let ink = match (down, across) {
+                    (0, _) | (_, 0) => player_colour(down == 0, palette),
+                    _ if Payoffs::number(text).is_none() => palette.danger,
+                    _ => palette.ink,
+                };
+                let whole = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+                let edit = ui.add_sized(
+                    [CELL_WIDTH, 22.0],
+                    TextEdit::singleline(text).text_color(colour(ink)).horizontal_align(Align::Center),
+                );
+                // As in a spreadsheet, typing replaces what a box holds.
+                if let Some(mut state) =
+                    TextEdit::load_state(ui.ctx(), edit.id).filter(|_| edit.gained_focus() || edit.clicked())
+                {
+                    state.cursor.set_char_range(Some(whole));
+                    state.store(ui.ctx(), edit.id);
+                }
+                is_edited |= edit.changed();
             }
             ui.label(if down == 0 { widgets::bold(ui, "equilibrium") } else { share(0, down - 1).into() });
             ui.end_row();

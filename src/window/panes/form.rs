@@ -145,7 +145,8 @@ pub fn choice(
     let list = |ui: &mut Ui| {
         choices.filter(|(name, help)| ui.selectable_label(*name == chosen, *name).on_hover_text(*help).clicked()).last()
     };
-    let picked = ComboBox::from_id_salt("choice").selected_text(chosen).truncate().show_ui(ui, list).inner;
+    let picked =
+        ComboBox::from_id_salt("choice").selected_text(chosen).height(400.0).truncate().show_ui(ui, list).inner;
     picked.flatten().map(|(name, _)| name).filter(|name| *name != chosen)
 }
 

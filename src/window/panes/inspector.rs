@@ -137,10 +137,12 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
     }
     let truth = tree.state(slot).and_then(|state| oracle.truth(state, tree.discount, !is_playing));
     let (value, help) = match truth.map(|truth| &truth.value) {
-        Some(Ok(value)) => (
-            words::number(tree.sign(slot) * value),
-            "The best discounted return from this node's state on, by the exact solver.".into(),
-        ),
+        Some(Ok(value)) => {
+            let later = tree.sign(slot) * value;
+            let value =
+                if stat.scope == Scope::State { later } else { tree.nodes()[slot].reward + tree.discount * later };
+            (words::number(value), format!("The best discounted return {of}, by the exact solver."))
+        }
         Some(Err(cause)) => ("out of reach".into(), format!("Not known: {cause}.")),
         None if tree.state(slot).is_none() => ("–".into(), "The state is not known until the move is played.".into()),
         None if is_playing => ("pause to see".into(), "The exact solver works only while the search is paused.".into()),

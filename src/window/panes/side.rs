@@ -193,6 +193,6 @@ fn caption(ui: &mut Ui, live: &Live, side: usize, palette: &Palette) {
     };
     let mut job = egui::text::LayoutJob::default();
     text.append_to(&mut job, ui.style(), egui::FontSelection::Default, Align::Center);
-    job.wrap.max_rows = 2;
+    job.wrap.max_rows = (ui.max_rect().height() / 17.0).max(2.0) as usize;
     ui.add(Label::new(job).wrap());
 }

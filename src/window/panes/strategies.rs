@@ -8,6 +8,8 @@ use plyscope_figure::{
     words,
 };
 
+use plyscope_search::Formula;
+
 use super::inspector;
 use crate::window::{
     bench::Live,
@@ -25,15 +27,24 @@ pub fn show(ui: &mut Ui, live: &mut Live, follows: bool, pane_height: f32, palet
     let (side, top) = (live.active, ui.cursor().top());
     let (tree, picked) = (live.sides[side].tree(), live.selected_in(side));
     let wanted = if follows { live.inspected() } else { picked }.unwrap_or(0);
-    let Some((slot, rule)) = strategies::focus(tree, wanted).zip(tree.mixing) else {
-        ui.label(faint("The search on show keeps no strategies."));
+    if tree.nodes().is_empty() {
+        ui.label(faint("There is no tree yet."));
         return;
-    };
+    }
+    let (slot, rule, will_keep) = (strategies::focus(tree, wanted), tree.mixing, tree.formula == Formula::Table);
     ui.spacing_mut().item_spacing.y = 3.0;
-    inspector::header(ui, live, slot, palette);
+    inspector::header(ui, live, slot.unwrap_or(0), palette);
     if live.active != side {
         return ui.ctx().request_repaint();
     }
+    let Some((slot, rule)) = slot.zip(rule) else {
+        ui.label(faint(if will_keep {
+            "The search has only just begun."
+        } else {
+            "The player on show keeps no strategies."
+        }));
+        return;
+    };
     ui.add(Label::new(faint(words::mix_rule(rule))).truncate());
     let height = pane_height - (ui.cursor().top() - top) - SENTENCE_HEIGHT - 2.0 * f32::from(PADDING) - 6.0;
     let area = Rect::from_min_size(ui.cursor().min, vec2(ui.available_width(), height.max(LEAST_PICTURE)));

@@ -49,7 +49,8 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palet
     let can_drag = live.document.recordings.is_empty() && world.can_drag(rect, &view.scenery.state, pointer);
     let place = world.place_at(rect, pointer)?;
     let action = live.turn_to_play(side).and_then(|(_, state)| Some((world.action_towards(state, place)?, state)));
-    let action = action.filter(|(action, state)| game.actions(state, live.hand_seat(side)).contains(action));
+    let (seat, is_move) = (live.hand_seat(side), action.is_some());
+    let action = action.filter(|(action, state)| game.actions(state, seat).contains(action));
     let mut help = format!("{}\nLit in the tree: {}", world.describe(place), words::counted(view.lit().len(), "node"));
     if let Some(cell) = view.heatmap().and_then(|map| map.cells.iter().find(|cell| cell.place == place)) {
         help += &format!("\n\nWith the player here:\n{}\n", cell.describe());
@@ -67,6 +68,9 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palet
     if let Some((action, state)) = action {
         help += &format!("\nClick to play {} by hand", game.action_name(state, action));
         ui.ctx().set_cursor_icon(CursorIcon::PointingHand);
+    }
+    if let Some(player) = game.players().get(usize::from(seat)).filter(|_| is_move && action.is_none()) {
+        help += &format!("\nOnly {player}'s moves can be played by hand. N swaps the seats");
     }
     if can_drag {
         help += "\nDrag it to start from there. With Shift, a drag turns a pod";

@@ -3,7 +3,7 @@
 use plyscope_search::exploitability;
 use serde::{Deserialize, Serialize};
 
-use super::{Equilibrium, solve::solve};
+use super::{Equilibrium, solve::solve, table};
 
 /// The most actions of one player.
 pub const MOST_ACTIONS: usize = 64;
@@ -41,7 +41,7 @@ impl Payoffs {
         if text.trim_start().starts_with('{') {
             return serde_json::from_str::<Self>(text).map_err(|error| error.to_string())?.checked();
         }
-        table(text)?.checked()
+        table::read(text)?.checked()
     }
 
     /// Reads one line, with `;` between its rows.
@@ -124,73 +124,6 @@ impl Payoffs {
     }
 }
 
-/// A cell's text, and whether it stood in quotes.
-type Cell = (String, bool);
-
-/// Splits at `separator` outside quotes. Without one it splits at runs of spaces.
-fn cells(line: &str, separator: Option<char>) -> Vec<Cell> {
-    let (mut cells, mut in_quotes) = (vec![Cell::default()], false);
-    for letter in line.chars() {
-        let last = cells.len() - 1;
-        match letter {
-            '"' => (in_quotes, cells[last].1) = (!in_quotes, true),
-            _ if !in_quotes && separator.map_or(letter.is_whitespace(), |separator| letter == separator) => {
-                cells.push(Cell::default())
-            }
-            _ => cells[last].0.push(letter),
-        }
-    }
-    cells.iter_mut().for_each(|cell| cell.0 = cell.0.trim().to_owned());
-    cells.retain(|cell| separator.is_some() || !cell.0.is_empty());
-    cells.truncate(cells.iter().rposition(|cell| !cell.0.is_empty()).map_or(0, |last| last + 1));
-    cells
-}
-
-/// Rows of numbers, perhaps in brackets, perhaps under a title and a row of names, and perhaps each after its name.
-fn table(text: &str) -> Result<Payoffs, String> {
-    let text = if text.trim_start().starts_with('[') {
-        text.replace(['[', ';'], " ").replace("],", "\n").replace(']', "\n")
-    } else {
-        text.to_owned()
-    };
-    let lines = (1..).zip(text.lines()).filter(|(_, line)| {
-        !line.trim().is_empty() && !line.starts_with("sep=") && !line.trim_start().starts_with('#')
-    });
-    // The last line is sure to hold payoffs, so it shows how they are parted.
-    let sample = lines.clone().last().map_or("", |(_, line)| line.trim());
-    let separator = ['\t', ';', ','].into_iter().find(|&mark| cells(sample, Some(mark)).len() > 1);
-    let mut lines: Vec<_> = lines
-        .map(|(place, line)| (place, line, cells(line, separator)))
-        .filter(|(.., cells)| !cells.is_empty())
-        .collect();
-    // With spaces between them, quotes mark names. In a spreadsheet's file they may stand around anything.
-    let value = |(text, is_quoted): &Cell| Payoffs::number(text).filter(|_| !is_quoted || separator.is_some());
-    let has_names = lines.last().is_some_and(|(.., cells)| value(&cells[0]).is_none());
-    let width = lines.last().map_or(0, |(.., cells)| cells.len() - usize::from(has_names));
-    let is_heading = |cells: &[Cell]| cells[0].0.is_empty() || cells.iter().all(|cell| value(cell).is_none());
-    let headings = lines.iter().take_while(|(.., cells)| is_heading(cells)).count().min(lines.len().saturating_sub(1));
-    let (mut game, mut above) = (Payoffs::default(), lines.drain(..headings).collect::<Vec<_>>());
-    if let Some((.., names)) = above.pop_if(|(.., cells)| cells.len() == width || has_names && cells.len() == width + 1)
-    {
-        game.columns = names[names.len() - width..].iter().map(|cell| cell.0.clone()).collect();
-    }
-    game.name = above.first().map(|(_, line, _)| line.trim_matches([' ', '\t', ',', ';', '"']).to_owned());
-    for (place, _, cells) in &lines {
-        let (name, payoffs) = cells.split_at(usize::from(has_names));
-        let payoff = |cell: &Cell| {
-            value(cell)
-                .ok_or_else(|| format!("line {place}: `{}` is no number", cell.0.chars().take(40).collect::<String>()))
-        };
-        game.rows.extend(name.iter().map(|cell| cell.0.clone()));
-        game.payoff.push(payoffs.iter().map(payoff).collect::<Result<_, _>>()?);
-    }
-    match lines.first() {
-        None => Err("there is no payoff".into()),
-        Some((place, ..)) if width == 0 => Err(format!("line {place}: it has no number")),
-        Some(_) => Ok(game),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -202,9 +135,16 @@ mod tests {
         for text in [
             "0.5 -1\n2  0.25\n",
             "0.5,-1\n\n2, 0.25",
+            "```\n0,500;-1\n---;---\n2,000;0,25\n```",
             "sep=;\n0,5;-1;\n2;0,25;\n;;\n",
             "\"0,5\",\"-1\"\n\"2\",\"0,25\"",
             "[[0.5, -1], [2, 0.25]]",
+            "array([[ 0.5, -1. ],\n [ 2. , 0.25]])",
+            "[0.5 -1; 2 0.25]",
+            "0.5 -1; 2 0.25\n",
+            ",0,1\n0,0.5,-1\n1,2,0.25",
+            "| | a | b |\n|---|:-:|---|\n| x | 0.5 | -1 |\n| y | 2 | 0.25 |",
+            "My game\nleft right\n0.5 -1\n2 0.25",
             "[[ 0.5  -1. ]\n [ 2.    0.25]]",
             "# a comment\n1/2\t−1\n2\t25%",
             "My game\n,1,2\nup,0.5,-1\ndown,2,0.25",
@@ -231,9 +171,16 @@ mod tests {
             ("1 2\n3 x", "line 2: `x` is no number"),
             ("1 2\n3", "row 2 has 1 payoffs"),
             ("1,,2\n3,4,5", "line 1: `` is no number"),
+            (",a,b\nx,$1,$2\ny,0,3", "line 2: `$1` is no number"),
+            (",a,b\nx,N/A,N/A\ny,0,3", "line 2: `N/A` is no number"),
             ("1 1/0", "not within"),
             (" \n", "no payoff"),
-            ("hello", "no number"),
+            ("hello", "line 1: `hello` holds no payoff"),
+            ("1;2\n1,500;3", "line 2: `1,500` may have a mark for thousands"),
+            ("0,5;2\n1.500;3", "line 2: `1.500` may have a mark for thousands"),
+            ("#DIV/0!,1\n2,3", "line 1: `#DIV/0!` is no number"),
+            ("\"two\nlines\",1,2\nb,3,4", "line 1: a quote is not closed"),
+            ("a,1,2\nTotal,1,2", "line 2: `Total` looks like a sum"),
             ("a a\n1 2", "two columns are called `a`"),
             (r#"{"payoff": [[1]], "rows": ["a", "b"]}"#, "2 names"),
         ] {

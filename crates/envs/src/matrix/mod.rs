@@ -2,6 +2,7 @@
 
 mod file;
 mod solve;
+mod table;
 
 use std::sync::Arc;
 

@@ -15,6 +15,7 @@ use crate::{Colour, Palette, SIDE_NAMES, Scenery, colour::round_step, words};
 
 /// A line that is drawn has at most about this many points.
 const MOST_POINTS: usize = 400;
+/// Up to seven lines are all drawn, and of more only this many.
 const MOST_ACTIONS: usize = 6;
 
 /// A side as the plots need it.
@@ -132,6 +133,7 @@ impl Chart {
                 .map(|child| (!tree.is_avoided(child)).then(|| (tree.nodes()[child].action, tree.stat(child).visits)))
                 .collect(),
         };
+        let (count, whose) = (moves.len(), subject.side.game.players().get(usize::from(tree.agent)));
         let series = |(index, (action, visits)): (usize, _)| {
             let point = |(number, pass): (u32, &PassSummary)| {
                 Some(Point::new(number.into(), (*pass.root_values.get(index)?).into()))
@@ -139,17 +141,21 @@ impl Chart {
             Series {
                 side: subject.index,
                 name: name(action),
-                colour: palette.action(index),
+                colour: if (count, index) == (MOST_ACTIONS + 1, MOST_ACTIONS) {
+                    palette.pointed
+                } else {
+                    palette.action(index)
+                },
                 weight: visits,
                 points: (1..).zip(done).filter_map(point).filter(|point| point.y.is_finite()).collect(),
             }
         };
         Self {
-            title: format!(
-                "{}: {}",
-                SIDE_NAMES[subject.index],
-                if tree.is_summary { "passes not recorded" } else { "value by pass" }
-            ),
+            title: match (SIDE_NAMES[subject.index], whose) {
+                (side, _) if tree.is_summary => format!("{side}: passes not recorded"),
+                (side, Some(player)) => format!("{side}: {player}'s value by pass"),
+                (side, None) => format!("{side}: value by pass"),
+            },
             help: "The value of each allowed move at the root, after each pass of this search.",
             x: "pass",
             y: "value",
@@ -181,7 +187,7 @@ impl Chart {
     /// each few become their mean.
     pub fn drawn(&self) -> Vec<Series> {
         let mut kept: Vec<_> = self.series.iter().enumerate().collect();
-        if kept.len() > MOST_ACTIONS {
+        if kept.len() > MOST_ACTIONS + 1 {
             kept.retain(|(_, series)| !series.points.is_empty());
             kept.sort_by_key(|(_, series)| std::cmp::Reverse(series.weight));
             kept.truncate(MOST_ACTIONS);

@@ -72,24 +72,20 @@ impl<'a> Board<'a> {
         let hand = |(mover, player)| {
             let arms = arms(tree, slot, mover);
             let mut shown: Vec<_> = (0..arms.len()).collect();
-            shown.sort_by(|&a, &b| arms[b].strategy.total_cmp(&arms[a].strategy));
+            shown.sort_by(|&a, &b| {
+                arms[b].visits.cmp(&arms[a].visits).then(arms[b].strategy.total_cmp(&arms[a].strategy))
+            });
             shown.truncate(room.max(7));
             shown.sort_unstable();
             Hand { player, arms, shown }
         };
         let hands: Vec<_> =
             tree.table(slot)?.movers.iter().map(|mover| mover.options.player).enumerate().map(hand).collect();
+        // A pair's value is the searching player's, as in the tree. One who moves alone has its own.
+        let (mut matrix, sign) = (tree.matrix(slot), if hands.len() > 1 { tree.sign(slot) } else { 1.0 });
+        matrix.iter_mut().flatten().for_each(|entry| entry.value = entry.value.map(|value| sign * value));
         let simplex = (slot == 0).then(|| Simplex::of(narrator)).flatten();
-        let mut board = Self {
-            narrator,
-            view,
-            slot,
-            hands,
-            matrix: tree.matrix(slot),
-            simplex,
-            rect,
-            heights: [CELL[0], STRIP[0]],
-        };
+        let mut board = Self { narrator, view, slot, hands, matrix, simplex, rect, heights: [CELL[0], STRIP[0]] };
         let least = board.strip(board.hands.len()).y0;
         board.simplex.take_if(|_| rect.y1 - least < 190.0);
         let spare = rect.y1 - least - if board.simplex.is_some() { 170.0 } else { 0.0 };
@@ -156,6 +152,16 @@ impl<'a> Board<'a> {
         self.narrator.game.action_name(self.narrator.tree.state(self.slot).unwrap_or_default(), action)
     }
 
+    /// A name that will be cut short gets its label in front, to tell it from the others.
+    fn row_name(&self, action: Action) -> String {
+        let name = self.name(action);
+        if font::width(&name, TEXT, false) <= LABELS - 2.0 {
+            name
+        } else {
+            format!("{} {name}", self.view.label(action, None))
+        }
+    }
+
     fn player(&self, hand: &Hand) -> &'static str {
         self.narrator.game.players().get(usize::from(hand.player)).copied().unwrap_or("Moves")
     }
@@ -217,11 +223,13 @@ impl<'a> Board<'a> {
     fn draw_matrix(&self, picked: Option<usize>, drawing: &mut Drawing, palette: &Palette) {
         let (tree, first) = (self.narrator.tree, &self.hands[0]);
         let scale = ValueScale::spanning(self.matrix.iter().flatten().filter_map(|entry| entry.value));
+        let write =
+            words::number_within([scale.low, scale.high], SMALL, self.cell(self.columns(), 0, 0.0, 0.0).width() - 3.0);
         self.headings(self.columns(), self.rect.y0, drawing, palette);
         for (row, column, cell) in self.entries() {
             let (entry, inner) = (self.entry(row, column), cell.inflate(-1.0, -1.0));
             if column == self.columns().shown[0] {
-                let name = if self.hands.len() > 1 { self.name(first.arms[row].action) } else { "value".into() };
+                let name = if self.hands.len() > 1 { self.row_name(first.arms[row].action) } else { "value".into() };
                 let at = Point::new(self.rect.x0, cell.center().y);
                 drawing.text(
                     font::fitted(&name, TEXT, false, LABELS - 2.0),
@@ -232,7 +240,7 @@ impl<'a> Board<'a> {
                 );
             }
             let value = entry.value.unwrap_or(f64::NAN);
-            let (fill, text) = (scale.colour(value, palette), words::number_within(value, SMALL, inner.width() - 1.0));
+            let (fill, text) = (scale.colour(value, palette), write(value));
             if entry.visits == 0 {
                 imputed(inner, drawing, palette);
                 drawing.text(text, inner.center(), Anchor::Middle, SMALL, palette.muted);
@@ -280,22 +288,18 @@ impl<'a> Board<'a> {
         imputed(Rect::new(pen.x + 6.0, pen.y - 5.0, pen.x + 22.0, pen.y + 5.0), drawing, palette);
         pen.x += 26.0;
         write("imputed: untried", &mut pen, drawing);
-        let whose = if self.narrator.game.players().is_empty() {
-            "The".into()
-        } else {
-            format!("{}'s", self.player(&self.hands[0]))
-        };
-        let cut = self.hands.iter().find(|hand| hand.shown.len() < hand.arms.len());
-        let rest = match cut {
-            Some(hand) => format!(". The {} most played of {}", hand.shown.len(), hand.arms.len()),
-            None if self.hands.len() > 1 => {
-                format!(". Rows: {}, columns: {}", self.player(&self.hands[0]), self.player(self.columns()))
+        let owner = if self.hands.len() > 1 { self.narrator.tree.agent } else { self.hands[0].player };
+        let whose = self.narrator.player_name(owner).map_or("The".into(), |name| format!("{name}'s"));
+        let rest = match self.hands.iter().find(|hand| hand.shown.len() < hand.arms.len()) {
+            Some(hand) => format!(" The {} most visited of {}.", hand.shown.len(), hand.arms.len()),
+            None if self.hands.len() > 1 && self.narrator.game.payoffs().is_none() => {
+                format!(" {} has the rows.", self.player(&self.hands[0]))
             }
             None => String::new(),
         };
         pen = Point::new(self.rect.x0, pen.y + 14.0);
         write(
-            &format!("{whose} value{}{rest}", if self.heights[0] >= 23.0 { " over visits" } else { "" }),
+            &format!("{whose} value{}.{rest}", if self.heights[0] >= 23.0 { ", with the visits below" } else { "" }),
             &mut pen,
             drawing,
         );

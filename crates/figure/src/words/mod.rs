@@ -38,12 +38,21 @@ pub fn short_number(value: f64) -> String {
     }
 }
 
-/// A value with as many decimals, up to three, as fit in `room` at this `size`.
-pub(crate) fn number_within(value: f64, size: f64, room: f64) -> String {
-    let text = |digits: usize| {
-        if value.is_nan() { "–".into() } else { format!("{:.digits$}", value + 0.0).replace('-', "−") }
+/// Writes the values of a `range` alike: with as many decimals, up to three, as fit in `room` at this `size`, or else
+/// in thousands or more.
+pub(crate) fn number_within(range: [f64; 2], size: f64, room: f64) -> impl Fn(f64) -> String {
+    let write = |value: f64, (power, digits): (usize, usize)| match value.is_nan() {
+        true => "–".into(),
+        false => format!("{:.digits$}{}", value / 1e3_f64.powi(power as i32) + 0.0, ["", "k", "M", "G", "T"][power])
+            .replace('-', "−"),
     };
-    (0..=3).rev().map(text).find(|text| font::width(text, size, false) <= room).unwrap_or_else(|| "…".into())
+    let largest = range[0].abs().max(range[1].abs());
+    let styles = (0..5)
+        .filter(|&power| power == 0 || largest >= 1e3_f64.powi(power as i32))
+        .flat_map(|power| (0..=3).rev().map(move |digits| (power, digits)));
+    let fits = |&style: &(usize, usize)| range.iter().all(|&end| font::width(&write(end, style), size, false) <= room);
+    let style = styles.clone().find(fits).or(styles.last()).unwrap_or_default();
+    move |value| write(value, style)
 }
 
 /// A value to four figures, however small it is.
@@ -133,9 +142,16 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
                 .ok()
                 .filter(|_| side.game.traits().simultaneous)
                 .map(|run| run.hand_seat(side.game.seat()));
-            let seat =
-                seat.and_then(|seat| narrator.player_name(seat)).map_or(String::new(), |name| format!(" as {name}"));
-            (format!("{last}It is your move{seat}: click it on the world."), Tone::Final)
+            let how = if side.game.payoffs().is_some() {
+                "click the name of a move"
+            } else {
+                "click a button, or use Shift and the arrows"
+            };
+            let told = match seat.and_then(|seat| narrator.player_name(seat)) {
+                Some(name) => format!("It is your move as {name}: {how}."),
+                None => format!("{last}It is your move: click it on the world."),
+            };
+            (told, Tone::Final)
         }
         (Status::Finished(ending), true, _) if !players.is_empty() => {
             let winner = side.game.seat() ^ u8::from(ending.total_reward < 0.0);

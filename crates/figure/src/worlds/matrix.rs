@@ -55,7 +55,7 @@ impl Frame {
 
     fn write(&self, text: &str, cell: Rect, colour: Colour, drawing: &mut Drawing) {
         if self.text_size() >= 8.0 {
-            let room = cell.width() + 1.0;
+            let room = cell.width() - 1.0;
             let size = (self.text_size() * room / font::width(text, self.text_size(), false))
                 .floor()
                 .clamp(8.0, self.text_size());
@@ -222,7 +222,12 @@ impl WorldView for MatrixView {
     /// The first letter of a name, or the number of one that has no better.
     fn label(&self, action: Action, _state: Option<&[u8]>) -> String {
         if let Some(Pair(actions)) = Pair::of(action) {
-            return actions.map(|action| self.label(action, None)).concat();
+            let labels = actions.map(|action| self.label(action, None));
+            return labels.join(if labels.concat().contains(|letter: char| letter.is_ascii_digit()) {
+                ","
+            } else {
+                ""
+            });
         }
         let (names, [rows, _]) = (self.names(), self.sides());
         let (names, index) =

@@ -43,6 +43,7 @@ pub struct Tournament {
 /// One game. The ids are hashes of all that decides how each entrant plays.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Row {
+    world: String,
     first_id: String,
     second_id: String,
     first: String,
@@ -130,7 +131,16 @@ impl Tournament {
                     seats.map(|seat| field[seat].0.clone()),
                     [first, second].map(|name| files::spreadsheet_cell(name)),
                 );
-                journal.add(&Row { first_id, second_id, first, second, episode, lead, moves: played.moves })?;
+                journal.add(&Row {
+                    world: files::spreadsheet_cell(&self.env.to_string()),
+                    first_id,
+                    second_id,
+                    first,
+                    second,
+                    episode,
+                    lead,
+                    moves: played.moves,
+                })?;
             }
             let goes_on = progress(done.fetch_add(1, Ordering::Relaxed) + 1, games.len());
             if goes_on { Ok((seats, lead)) } else { Err(Error::from(SearchError::Cancelled)) }

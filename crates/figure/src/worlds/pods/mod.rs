@@ -46,8 +46,12 @@ impl PodsView {
             (0..200).map(move |line| ((from / step).ceil() + f64::from(line)) * step).take_while(move |&at| at < to)
         };
         let pen = Pen::new(1.0, palette.rule.mixed(palette.canvas, 0.55));
-        lines(near.x, far.x).for_each(|x| frame.line([Vector::new(x, near.y), Vector::new(x, far.y)], pen, drawing));
-        lines(near.y, far.y).for_each(|y| frame.line([Vector::new(near.x, y), Vector::new(far.x, y)], pen, drawing));
+        // On the middle of a pixel, all are equally sharp.
+        let at = |x: f64, y: f64| frame.at(Vector::new(x, y)).floor() + Vec2::splat(0.5);
+        lines(near.x, far.x)
+            .for_each(|x| drawing.line([frame.arena.y0, frame.arena.y1].map(|y| Point::new(at(x, 0.0).x, y)), pen));
+        lines(near.y, far.y)
+            .for_each(|y| drawing.line([frame.arena.x0, frame.arena.x1].map(|x| Point::new(x, at(0.0, y).y)), pen));
     }
 
     /// A pod's way through some states, bent where it was hit.
