@@ -13,7 +13,7 @@ use super::{Common, Failure, experiment::Experiment, output};
 Examples:
   plyscope search --env sokoban --planner sts:passes=64,horizon=4
   plyscope search --env graph:file=bundled:plateau.json --planner mcts:select=uct,c=0.5 --json
-  plyscope search --env 'matrix:payoff=1 0; 0.2 0.4' --planner blo:passes=100000
+  plyscope search --env matrix:noisy=true --planner blo:passes=100000
   plyscope search decoys --side b")]
 pub struct Search {
     #[command(flatten)]

@@ -41,12 +41,14 @@ fn a_typed_matrix_is_searched_and_its_planners_are_rated() {
     window.press("e");
     window.see("It is worth 0.5 to Row.");
     window.click("Remove the last row");
-    window.see("It is worth 0.4687 to Row.");
+    window.see("It is worth 0.4844 to Row.");
     window.click("Search this game");
-    window.see("The game is worth 0.469");
+    window.see("The game is worth 0.484");
     window.press("shift+e");
     window.see("2 entrants, 20 games");
     window.click("Play");
     window.see("20 games: Row won");
+    window.press("Escape");
+    window.settle();
     window.quit();
 }

@@ -315,3 +315,19 @@ fn recordings_of_chance_and_of_go_in_format_1_open_whole() {
         assert!(world != "mrp" || (side.game.true_value(1.0).unwrap() + 0.6074292216211985).abs() < 1e-9);
     }
 }
+
+/// And these, which hold strategies, pairs of actions, and two searches for one move.
+#[test]
+fn recordings_of_moves_made_at_once_in_format_1_open_whole() {
+    for (world, count, actions, key, after_first_move) in
+        [("pods", 125, [1, 11], "timeout", "3"), ("matrix", 52, [0, 3], "payoff", "0.5")]
+    {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/worlds-1/{world}.plyrec"));
+        let (recording, session) = open(&path, false).unwrap();
+        let (side, first) = (&session.sides[0], &session.sides[0].trace.plays()[0]);
+        assert_eq!((recording.warning(), recording.scene().unwrap().env.name.as_str()), (None, world));
+        assert_eq!((events(side).len(), &first.actions[..]), (count, &actions[..]), "{world}");
+        assert_eq!(side.game.spell(&first.state)[key].to_string(), after_first_move);
+        assert_eq!(tree_at(side, side.trace.end()).table(0).unwrap().movers.len(), 2);
+    }
+}

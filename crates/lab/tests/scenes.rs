@@ -39,7 +39,7 @@ fn every_bundled_scene_and_planner_survives_saving_with_all_its_defaults_written
 }
 
 #[test]
-fn every_planner_plays_every_bundled_world() {
+fn every_planner_plays_every_bundled_world_that_it_fits() {
     for (name, _) in BUNDLED_SCENES {
         let mut scene = Scene::bundled(name).unwrap();
         let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
@@ -48,7 +48,14 @@ fn every_planner_plays_every_bundled_world() {
 
             let mut run = scene.run(0).unwrap();
             run.most_moves = 3;
-            assert_eq!(game.play(&run).unwrap().moves, 3.min(game.traits().max_moves), "{} in {name}", planner.name);
+            let is_at_once = ["pods", "matrix"].contains(&scene.env.name.as_str());
+            let fits = match planner.name {
+                "blo" | "dpuct" | "random" => true,
+                "simple" => scene.env.name == "pods",
+                _ => !is_at_once,
+            };
+            let moves = game.play(&run).ok().map(|ending| ending.moves);
+            assert_eq!(moves, fits.then_some(3.min(game.traits().max_moves)), "{} in {name}", planner.name);
         }
     }
 }

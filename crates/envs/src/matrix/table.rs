@@ -67,9 +67,12 @@ pub(super) fn read(text: &str) -> Result<Payoffs, String> {
     if let Some((place, _)) = lines.clone().find(|(_, line)| line.matches('"').count() % 2 == 1) {
         return Err(format!("line {place}: a quote is not closed"));
     }
-    // The last line is sure to hold payoffs, so it shows how they are parted.
-    let sample = lines.clone().last().map_or("", |(_, line)| line.trim());
-    let separator = ['\t', ';', ','].into_iter().find(|&mark| cells(sample, Some(mark)).len() > 1);
+    // The last line is sure to hold payoffs, so it shows how they are parted, unless it holds only one.
+    let mark_in = |line: &str| ['\t', ';', ','].into_iter().find(|&mark| cells(line.trim(), Some(mark)).len() > 1);
+    let mut numeric = lines.clone().filter(|(_, line)| !line.contains(char::is_alphabetic));
+    let sample = lines.clone().last().map_or("", |(_, line)| line);
+    let is_lone = cells(sample, None).len() == 1;
+    let separator = mark_in(sample).or_else(|| numeric.find_map(|(_, line)| mark_in(line)).filter(|_| is_lone));
     let mut lines: Vec<_> = lines
         .map(|(place, line)| (place, line, cells(line, separator)))
         .filter(|(.., cells)| !cells.is_empty())

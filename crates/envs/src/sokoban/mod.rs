@@ -89,7 +89,7 @@ impl World for SokobanWorld {
     const PLANNER_DEFAULTS: &[Defaults] = &[
         Defaults::trees("rollout_moves=10,rollout_value=heuristic"),
         Defaults::of(&["bandit-shooting"], "c=10"),
-        Defaults::matrices("c=0.1"),
+        Defaults::matrices("c=0.005"),
     ];
 
     fn check(params: &SokobanParams) -> Result<(), ParamError> {
