@@ -320,7 +320,7 @@ fn recordings_of_chance_and_of_go_in_format_1_open_whole() {
 #[test]
 fn recordings_of_moves_made_at_once_in_format_1_open_whole() {
     for (world, count, actions, key, after_first_move) in
-        [("pods", 125, [1, 11], "timeout", "3"), ("matrix", 52, [0, 3], "payoff", "0.5")]
+        [("pods", 124, [1, 11], "timeout", "3"), ("matrix", 51, [0, 3], "payoff", "0.5")]
     {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/worlds-1/{world}.plyrec"));
         let (recording, session) = open(&path, false).unwrap();
