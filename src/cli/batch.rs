@@ -6,6 +6,7 @@ use plyscope_lab::{
     Episode, Error, Game, Run, Scene, Venue,
     eval::{Evaluation, Measure},
     files::Output,
+    protocol::planner_at,
 };
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
@@ -20,7 +21,7 @@ use super::{
 pub struct Batch {
     #[command(flatten)]
     pub experiment: Experiment,
-    /// The other player, in a game for two. They swap seats each episode [default: the scene's, or the planner]
+    /// The other side of a game, or the address of a Pommerman agent. They swap seats each episode [default: the scene's, or the planner]
     #[arg(long, value_name = "SPEC")]
     opponent: Option<String>,
     /// How many episodes to play
@@ -58,7 +59,7 @@ impl Batch {
     /// `first` and `count` apply where the options say nothing. `count` is given the levels and the first episode.
     pub fn plan(&self, mut scene: Scene, first: u32, count: fn(Option<u32>, u32) -> u32) -> Result<Plan, Failure> {
         if let Some(opponent) = &self.opponent {
-            scene.opponent = Some(experiment::at_home(opponent).parse()?);
+            scene.opponent = Some(planner_at(&experiment::at_home(opponent))?);
         }
         if self.csv.is_some() && scene.planners.len() > 1 {
             return Err(Failure::Usage("--csv is for one planner. `plyscope export` makes a table of both".into()));
@@ -96,6 +97,17 @@ impl Plan {
     pub fn report(self, (evaluations, seconds): &Results) -> Result<(), Failure> {
         for (index, cause) in &evaluations[0].skipped {
             output::note("warning", &format!("episode {index} is skipped: {cause}"));
+        }
+        let episodes = || evaluations.iter().flat_map(|evaluation| &evaluation.rows).map(|row| &row.episode);
+        if let Some(cause) = episodes().find_map(|episode| episode.first_lapse.as_ref()) {
+            let moves = plyscope_figure::words::counted(
+                episodes().map(|episode| u64::from(episode.lapses)).sum::<u64>(),
+                "move",
+            );
+            output::note(
+                "warning",
+                &format!("another program's agent played stop in {moves}, the first because {cause}"),
+            );
         }
         let summaries = evaluations.iter().zip(&self.runs).map(|(evaluation, run)| summary(evaluation, run, *seconds));
         let (sides, tables): (Vec<_>, Vec<_>) = summaries.unzip();
@@ -140,8 +152,10 @@ fn summary(evaluation: &Evaluation, run: &Run, seconds: f64) -> (Json, String) {
     (result["seconds"], result["slowest_move_ms"]) = (json!(seconds), json!(slowest_move_ms));
 
     let [wins, losses, ties] = evaluation.tally();
+    let missed: u64 = evaluation.rows.iter().map(|row| u64::from(row.episode.lapses)).sum();
     if evaluation.is_match {
         result["opponent"] = json!(opponent);
+        result["missed_moves"] = json!(missed);
         (result["wins"], result["losses"], result["ties"]) = (json!(wins), json!(losses), json!(ties));
     }
     let row = |(name, measure): (&str, Option<Measure>)| {
@@ -165,6 +179,7 @@ fn summary(evaluation: &Evaluation, run: &Run, seconds: f64) -> (Json, String) {
     } else {
         String::new()
     };
-    let footer = format!("{episodes} in {seconds:.1} s{tally}. The slowest move took {slowest_move_ms:.1} ms.");
+    let missed = if missed > 0 { format!(" Another program missed {missed} of its moves.") } else { String::new() };
+    let footer = format!("{episodes} in {seconds:.1} s{tally}. The slowest move took {slowest_move_ms:.1} ms.{missed}");
     (result, format!("{table}\n{footer}"))
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use plyscope_lab::{Run, Scene, catalog::WorldKind, training::RunFolder};
+use plyscope_lab::{Run, Scene, catalog::WorldKind, protocol::planner_at, training::RunFolder};
 use plyscope_search::params::Spec;
 
 use super::{Common, Failure, output};
@@ -26,6 +26,33 @@ pub struct Experiment {
     /// Which of a scene's two planners to use
     #[arg(long, value_enum, ignore_case = true, requires = "scene", conflicts_with = "planner")]
     side: Option<Side>,
+    #[command(flatten)]
+    watched: Watched,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Agent {
+    #[value(alias = "0")]
+    Red,
+    #[value(alias = "1")]
+    Blue,
+    #[value(alias = "2")]
+    Gold,
+    #[value(alias = "3")]
+    Teal,
+}
+
+#[derive(clap::Args)]
+pub struct Watched {
+    /// In Pommerman, the agent whose search is shown, by its name or its number from 0
+    #[arg(long, value_enum, ignore_case = true)]
+    agent: Option<Agent>,
+}
+
+impl Watched {
+    pub fn agent(&self) -> Option<u8> {
+        self.agent.map(|agent| agent as u8)
+    }
 }
 
 /// How each side plays, with its network read before any work starts.
@@ -66,12 +93,13 @@ impl Experiment {
             (scene.episode, scene.by_hand) = (0, Vec::new());
             let is_for_one = WorldKind::named(&scene.env.name)?.players.is_empty();
             scene.opponent.take_if(|_| is_for_one);
+            scene.agent = None;
         }
         if let Some(planner) = &self.planner {
             scene.remove_side(1);
             let is_run = self.scene.as_deref().is_some_and(|path| RunFolder::at(path).exists());
             let weights = scene.value_of(0).filter(|_| is_run);
-            scene.planners = vec![at_home(planner).parse()?];
+            scene.planners = vec![planner_at(&at_home(planner))?];
             // Whoever names a run means its network, unless the new planner names a value of its own.
             if let Some(weights) =
                 weights.filter(|_| !scene.planners[0].values().any(|(key, _)| key.eq_ignore_ascii_case("value")))
@@ -79,7 +107,7 @@ impl Experiment {
                 scene.use_value(0, &weights);
             }
         }
-        scene.seed = common.seed.unwrap_or(scene.seed);
+        (scene.seed, scene.agent) = (common.seed.unwrap_or(scene.seed), self.watched.agent().or(scene.agent));
 
         match self.side {
             Some(Side::B) if scene.planners.len() < 2 => {

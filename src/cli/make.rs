@@ -16,7 +16,7 @@ use plyscope_search::params::{Kind, ParamError, Params, Spec};
 use rayon::prelude::*;
 use serde_json::json;
 
-use super::{Common, Failure, interrupt, output};
+use super::{Common, Failure, experiment::Watched, interrupt, output};
 
 pub const RENDER: bool = true;
 pub const EXPORT: bool = false;
@@ -33,7 +33,8 @@ Examples:
   plyscope export one-pass -o nodes.csv --table nodes --at 2
   plyscope export one-pass -o tree.dot --at 1:4 --max-depth 3 --min-visits 2
   plyscope export mcts-vs-sts -o depths.svg --plot depths --size 480x320 --theme light
-  plyscope export one-pass -o solution.lurd";
+  plyscope export one-pass -o solution.lurd
+  plyscope export pommerman -o game_state.json";
 
 #[derive(clap::Args)]
 pub struct Make<const RENDERS: bool> {
@@ -46,6 +47,8 @@ pub struct Make<const RENDERS: bool> {
     /// The episode's number [default: the first, or all for events and for tables of every move]
     #[arg(long, value_name = "N")]
     episode: Option<u32>,
+    #[command(flatten)]
+    watched: Watched,
     #[command(flatten)]
     flags: Flags<RENDERS>,
     #[command(flatten)]
@@ -101,8 +104,8 @@ impl<const RENDERS: bool> Make<RENDERS> {
             [file] if !Recording::is_one(file) => (Some(Scene::open(file)?), Vec::new()),
             files => (None, files.iter().map(|file| Recording::open(file).map(Arc::new)).collect::<Result<_, _>>()?),
         };
-        if scene.is_none() && self.common.seed.is_some() {
-            output::note("warning", "--seed has no effect on a recording");
+        if scene.is_none() && (self.common.seed.is_some() || self.watched.agent().is_some()) {
+            output::note("warning", "--seed and --agent have no effect on a recording");
         }
         let inputs = [self.files.clone(), scene.iter().flat_map(Scene::inputs).collect()].concat();
         let file = job.prepare(&self.output, &inputs)?;
@@ -177,6 +180,7 @@ impl<const RENDERS: bool> Make<RENDERS> {
         if (seed, episode) != (scene.seed, scene.episode) {
             (scene.seed, scene.episode, scene.by_hand) = (seed, episode, Vec::new());
         }
+        scene.agent = self.watched.agent().or(scene.agent);
         let game = Venue::open(&scene.env)?.game(seed, episode)?;
         let beside = self.output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let scratch = tempfile::tempdir().or_else(|_| tempfile::tempdir_in(beside));

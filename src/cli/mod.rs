@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output, and progress and warnings to standard error.
 
 mod batch;
+mod deaths;
 mod eval;
 mod experiment;
 
@@ -10,10 +11,12 @@ mod make;
 mod output;
 mod record;
 mod search;
+mod serve;
 mod step;
 mod sweep;
 mod tournament;
 mod train;
+mod tune;
 
 use std::{io, num::NonZeroUsize, path::PathBuf, process::ExitCode};
 
@@ -38,7 +41,7 @@ Examples:
 A SPEC is `name` or `name:key=value,key=value`. `plyscope list` shows every name and key."
 )]
 struct Cli {
-    /// A scene, a level collection, a graph, a matrix, a training run, a bundled scene's name, or one or two recordings
+    /// A scene, a level collection, a graph, a matrix, a saved game, a training run, a bundled scene's name, or one or two recordings
     #[arg(value_name = "FILE", num_args = 0..=2)]
     files: Vec<PathBuf>,
     #[command(subcommand)]
@@ -56,12 +59,15 @@ enum Command {
     /// Make a picture or a movie (.png, .gif, .mp4, .webm) of a recording or a scene. It needs no display
     #[command(after_help = make::RENDER_EXAMPLES)]
     Render(make::Make<{ make::RENDER }>),
-    /// Write a recording or a scene out for analysis (.csv, .jsonl, .dot, .svg, .lurd)
+    /// Write a recording or a scene out for analysis (.csv, .jsonl, .dot, .svg, .lurd, .json)
     #[command(after_help = make::EXPORT_EXAMPLES)]
     Export(make::Make<{ make::EXPORT }>),
     Train(train::Train),
     Sweep(sweep::Sweep),
     Tournament(tournament::Tournament),
+    Tune(tune::Tune),
+    Deaths(deaths::Deaths),
+    Serve(serve::Serve),
 }
 
 /// The options that every command takes.
@@ -140,6 +146,9 @@ pub fn main() -> ExitCode {
         Some(Command::Train(train)) => train.run(),
         Some(Command::Sweep(sweep)) => sweep.run(),
         Some(Command::Tournament(tournament)) => tournament.run(),
+        Some(Command::Tune(tune)) => tune.run(),
+        Some(Command::Deaths(deaths)) => deaths.run(),
+        Some(Command::Serve(serve)) => serve.run(),
         None => open_window(&cli.files),
     };
     let (status, cause) = match done {

@@ -53,6 +53,15 @@ pub fn progress_bar(length: u64, unit: &'static str) -> ProgressBar {
     bar
 }
 
+/// Moves `bar` as it is told the work done and the work in all. It never asks to stop.
+pub fn counting(bar: &ProgressBar) -> impl Fn(usize, usize) -> bool + Sync {
+    |done, all| {
+        bar.set_length(all as u64);
+        bar.set_position(done as u64);
+        true
+    }
+}
+
 /// As [`progress_bar`], for work of unknown length.
 pub fn spinner(doing: &'static str) -> ProgressBar {
     progress_bar(0, doing).with_style(ProgressStyle::default_spinner())

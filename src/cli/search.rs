@@ -1,26 +1,30 @@
 //! `plyscope search`
 
-use plyscope_figure::words::counted;
+use plyscope_figure::words::{counted, precise};
 use plyscope_lab::Venue;
-use plyscope_search::{Action, RootAction};
+use plyscope_search::{Action, Appraisal, Judgement, RootAction};
 use serde_json::json;
 
 use super::{Common, Failure, experiment::Experiment, output};
 
-/// Make one decision from the start state
+/// Make one decision, from the start state or later in the episode
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   plyscope search --env sokoban --planner sts:passes=64,horizon=4
   plyscope search --env graph:file=bundled:plateau.json --planner mcts:select=uct,c=0.5 --json
   plyscope search --env matrix:noisy=true --planner blo:passes=100000
-  plyscope search decoys --side b")]
+  plyscope search decoys --side b
+  plyscope search pommerman --move 60 --agent gold")]
 pub struct Search {
     #[command(flatten)]
     experiment: Experiment,
     /// The episode, which in a collection is the level's number [default: the scene's, or 0]
     #[arg(long, value_name = "N")]
     episode: Option<u32>,
+    /// The move to decide. The episode is played up to it
+    #[arg(long = "move", value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    number: u32,
     #[command(flatten)]
     common: Common,
 }
@@ -34,16 +38,27 @@ impl Search {
         }
         let game = venue.game(scene.seed, index)?;
         let mut run = super::experiment::runs(&scene)?.remove(0);
-        (run.most_moves, run.by_hand, run.opponent) = (1, Vec::new(), None);
+        run.most_moves = self.number;
+        run.by_hand.retain(|hand| hand.number < self.number && index == scene.episode);
+        run.opponent.take_if(|_| self.number == 1);
+        if game.players().len() > 2 && !std::ptr::eq(run.of_player(&game, run.watched(&game)), &run) {
+            return Err(Failure::Usage("the opponent plays that agent in this episode".into()));
+        }
         run.needs_nobody()?;
-        let truth = game.true_value(run.discount().unwrap_or(1.0));
+        let truth = game.true_value(run.discount().unwrap_or(1.0)).filter(|_| self.number == 1);
 
         let spinner = output::spinner("searching");
         let episode = game.play(&run)?;
         drop(spinner);
+        if self.number > episode.moves.max(1) {
+            return Err(Failure::Usage(format!("the episode is over after {}", counted(episode.moves, "move"))));
+        }
 
-        let (decision, start, seconds) = (&episode.last_decision, game.stage().start, episode.time.as_secs_f64());
-        let name = |action| game.action_name(&start, action);
+        if game.players().len() > 2 && game.actions(&episode.last_state, run.watched(&game)).len() < 2 {
+            return Err(Failure::Usage(format!("{} is dead by then", game.players()[usize::from(run.watched(&game))])));
+        }
+        let (decision, start, seconds) = (&episode.last_decision, &episode.last_state, episode.time.as_secs_f64());
+        let name = |action| game.action_name(start, action);
         let chosen = decision.root.iter().position(|root| Some(root.action) == decision.action);
         if chosen.is_none() {
             let cause = if episode.solved { "is already solved" } else { "has no legal move" };
@@ -76,11 +91,18 @@ impl Search {
             if let Some(exploitability) = exploitability {
                 result["exploitability"] = json!(exploitability);
             }
+            if let Some(judgement) = &decision.judgement {
+                result["purpose"] = json!(judgement.purpose);
+                result["appraisals"] = judgement.appraisals.iter().map(|own| {
+                    json!({ "name": name(own.action), "own": own.own, "teammate": own.teammate, "enemies": own.enemies, "score": own.score, "remark": own.remark })
+                }).collect();
+            }
             if game.traits().chance {
                 result["outcomes_by_depth"] = json!(decision.outcomes_by_depth);
             }
             return Ok(output::print_json(&result)?);
         }
+        let chose = if game.replayed_by().is_some() { "← would play" } else { "← played" };
         let table = |heading: &str, root: &[RootAction], played: Option<Action>| {
             let share = |text: String| strategies.is_some().then_some(text);
             let header =
@@ -91,7 +113,7 @@ impl Search {
                 let stays = if root.stays { "changes nothing, so it leads back to the root" } else { "" };
                 let mark = match Some(root.action) == played {
                     true if strategies.is_some() && root.share < most => "← played, by a draw",
-                    true => "← played",
+                    true => chose,
                     false => stays,
                 };
                 [name(root.action), root.visits.to_string(), q]
@@ -103,6 +125,7 @@ impl Search {
             output::table(&[header].into_iter().chain(root.iter().map(row)).collect::<Vec<_>>())
         };
         let tables = match (&decision.reply, game.players()) {
+            _ if let Some(judgement) = &decision.judgement => judged(judgement, decision.action, &name, chose),
             (Some(reply), [first, second]) => {
                 [table(first, &decision.root, decision.action), table(second, &reply.root, Some(reply.action))]
                     .join("\n")
@@ -110,6 +133,9 @@ impl Search {
             _ => table("action", &decision.root, decision.action),
         };
         let exploitability = exploitability.map(|gap| format!("\nThe strategies' exploitability is {gap:.4}"));
+        if self.number > 1 {
+            return Ok(output::print(&format!("{tables}\n{} values the root at {:.4}", run.label, decision.value))?);
+        }
         let effort = decision.effort;
         let truth = truth.map(|truth| format!("\nThe true value is {truth:.4}"));
         let counts: Vec<_> = decision.outcomes_by_depth.iter().map(u32::to_string).collect();
@@ -125,4 +151,17 @@ impl Search {
             truth.into_iter().chain(exploitability).chain(outcomes).collect::<String>(),
         ))?)
     }
+}
+
+/// The table of a search with pessimistic scenarios.
+fn judged(judgement: &Judgement, chosen: Option<Action>, name: &dyn Fn(Action) -> String, mark: &str) -> String {
+    let row = |own: &Appraisal| {
+        let numbers = [Some(own.own), own.teammate, own.enemies, own.score];
+        let numbers = numbers.map(|number| number.map_or(String::new(), |number| precise(number.into())));
+        let remark =
+            if Some(own.action) == chosen { format!("{mark}, {}", judgement.purpose) } else { own.remark.clone() };
+        [name(own.action)].into_iter().chain(numbers).chain([remark]).collect()
+    };
+    let header = ["action", "own", "teammate", "enemies", "score"].map(String::from).to_vec();
+    output::table(&[header].into_iter().chain(judgement.appraisals.iter().map(row)).collect::<Vec<_>>())
 }

@@ -87,12 +87,7 @@ impl Tournament {
 
     pub fn run(self) -> Result<(), Failure> {
         let (tournament, bar) = (self.tournament()?, output::progress_bar(0, "games"));
-        let progress = |done: usize, all: usize| {
-            bar.set_length(all as u64);
-            bar.set_position(done as u64);
-            true
-        };
-        let standings = self.common.in_pool(|| tournament.play(self.out.as_deref(), &progress))??;
+        let standings = self.common.in_pool(|| tournament.play(self.out.as_deref(), &output::counting(&bar)))??;
         drop(bar);
         let mut files = Vec::new();
         if let Some(out) = &self.out {

@@ -3,10 +3,11 @@
 use bevy::prelude::{App, AppExit, IntoScheduleConfigs, MessageWriter, NonSendMut, ResMut, Resource};
 use bevy_egui::EguiPrimaryContextPass;
 use plyscope_lab::{Cursor, HeatLayer, Unit};
-use plyscope_search::Action;
+use plyscope_search::{Action, Player};
 
 use super::{
     Frame,
+    agent_bar::PERSPECTIVES,
     bench::{Bench, Framing, Live, Train},
     dialogs::{Dialog, Dialogs},
     dock::Pane,
@@ -19,6 +20,8 @@ use super::{
 pub enum Command {
     Time(Time),
     Tree(TreeCommand),
+    Agents(Agents),
+    Reel(Reel),
     ByHand(Action),
     Overlay(Overlay),
     Heatmap,
@@ -76,6 +79,27 @@ pub enum TreeCommand {
     NextSibling,
 }
 
+/// For a game of many agents.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Agents {
+    Watch(Player),
+    WatchNext,
+    NextPerspective,
+    /// One of the active side's deaths, and the last move that could have avoided it.
+    Death(usize),
+    Rescue(usize),
+    NextDeath,
+    PreviousDeath,
+    LastChance,
+}
+
+/// A step through a scenario's boards, or through its levels of pessimism.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reel {
+    Board(i32),
+    Level(i32),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Overlay {
     BestLine,
@@ -117,12 +141,17 @@ fn run(
         match command {
             Command::Time(command) => time(command, &mut bench),
             Command::Tree(command) => bench.live.iter_mut().for_each(|live| tree(command, live)),
+            Command::Agents(command) => agents(command, &mut bench, &mut settings),
+            Command::Reel(command) => reel(command, &mut bench),
             Command::ByHand(arrow) => bench.play_arrow(arrow),
             Command::Overlay(overlay) if !bench.draws(overlay) => {
                 bench.tell("This world has nothing of that kind to show.")
             }
             Command::Overlay(overlay) => *overlay.flag(&mut settings) ^= true,
             Command::CloseUp => bench.live.iter_mut().for_each(|live| live.chance.is_close ^= true),
+            Command::Heatmap | Command::NextHeatLayer if bench.has_many_agents() => {
+                bench.tell("Pommerman has no heatmaps.")
+            }
             Command::Heatmap => bench.edit(|scene| {
                 scene.heatmap = if scene.heatmap == HeatLayer::None { HeatLayer::Estimate } else { HeatLayer::None };
             }),
@@ -206,6 +235,41 @@ fn time(command: Time, bench: &mut Bench) {
         Time::By(unit) => playback.unit = unit,
         Time::Faster => playback.scale_speed(2.0),
         Time::Slower => playback.scale_speed(0.5),
+    }
+}
+
+fn agents(command: Agents, bench: &mut Bench, settings: &mut Settings) {
+    // The death may be in the watched agent's fog.
+    if matches!(command, Agents::Death(_) | Agents::NextDeath | Agents::PreviousDeath) {
+        settings.overlays.perspective = Default::default();
+    }
+    match command {
+        _ if !bench.has_many_agents() => bench.tell("This is for a game of Pommerman."),
+        Agents::Watch(agent) => bench.watch(agent),
+        Agents::WatchNext => bench.watch_next(),
+        Agents::NextPerspective => {
+            let shown = &mut settings.overlays.perspective;
+            *shown = PERSPECTIVES.iter().skip_while(|own| own.0 != *shown).nth(1).unwrap_or(&PERSPECTIVES[0]).0;
+        }
+        Agents::Death(index) | Agents::Rescue(index) => bench.go_to_death(index, command == Agents::Rescue(index)),
+        Agents::NextDeath | Agents::PreviousDeath | Agents::LastChance => {
+            bench.step_deaths(command == Agents::PreviousDeath, command == Agents::LastChance)
+        }
+    }
+}
+
+fn reel(command: Reel, bench: &mut Bench) {
+    let Some((rule, live)) =
+        bench.live.as_mut().and_then(|live| Some((live.sides[live.active].tree().scenarios?, live)))
+    else {
+        return bench.tell("The search on show has no scenarios.");
+    };
+    match command {
+        Reel::Board(step) => live.film.board = live.film.board.saturating_add_signed(step as isize),
+        Reel::Level(step) => {
+            let level = live.film.pessimism.unwrap_or(rule.pessimism).saturating_add_signed(step);
+            live.film.pessimism = Some(level.min(rule.length.max(rule.pessimism)));
+        }
     }
 }
 

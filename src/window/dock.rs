@@ -13,9 +13,11 @@ pub enum Pane {
     Curves,
     Chance,
     Strategies,
+    Scenario,
 }
 
-const PANES: [Pane; 9] = [
+const PANES: [Pane; 10] = [
+    Pane::Scenario,
     Pane::Chance,
     Pane::Strategies,
     Pane::Setup,
@@ -27,9 +29,10 @@ const PANES: [Pane; 9] = [
     Pane::Curves,
 ];
 /// A stored arrangement may lack the first of each pair, which then becomes a tab beside the second.
-const COMPANIONS: [(Pane, Pane); 4] = [
+const COMPANIONS: [(Pane, Pane); 5] = [
     (Pane::Chance, Pane::Inspector),
     (Pane::Strategies, Pane::Inspector),
+    (Pane::Scenario, Pane::Inspector),
     (Pane::Train, Pane::Setup),
     (Pane::Curves, Pane::Plots),
 ];
@@ -47,7 +50,7 @@ impl Arrangement {
     /// From this many points across, the set-up and the inspector each get a column.
     pub const WIDE: f32 = 1600.0;
 
-    /// With a pane for chance or for strategies, the last column is wider.
+    /// With a pane for chance, strategies or scenarios, the last column is wider.
     pub fn standard(is_wide: bool, has_extras: bool) -> Self {
         let tabs = |panes: &[Pane]| Self::Tabs(panes.iter().copied().map(Self::Pane).collect());
         let sides = Self::Row(vec![(1.0, tabs(&[Pane::Side(0)])), (1.0, tabs(&[Pane::Side(1)]))]);
@@ -58,12 +61,15 @@ impl Arrangement {
             vec![
                 (1.0, tabs(&[Pane::Setup, Pane::Train])),
                 (4.6 - extra, middle),
-                (1.1 + extra, tabs(&[Pane::Inspector, Pane::Chance, Pane::Strategies])),
+                (1.1 + extra, tabs(&[Pane::Inspector, Pane::Chance, Pane::Strategies, Pane::Scenario])),
             ]
         } else {
             vec![
                 (3.25 - extra / 2.0, middle),
-                (1.0 + extra / 2.0, tabs(&[Pane::Inspector, Pane::Chance, Pane::Strategies, Pane::Setup, Pane::Train])),
+                (
+                    1.0 + extra / 2.0,
+                    tabs(&[Pane::Inspector, Pane::Chance, Pane::Strategies, Pane::Scenario, Pane::Setup, Pane::Train]),
+                ),
             ]
         })
     }
@@ -135,7 +141,7 @@ impl Arrangement {
 pub fn hide_unused(tiles: &mut Tiles<Pane>, tile: TileId, sides: usize, extras: &[Pane]) -> bool {
     let is_visible = match tiles.get(tile) {
         Some(Tile::Pane(Pane::Side(side))) => *side < sides,
-        Some(Tile::Pane(pane @ (Pane::Chance | Pane::Strategies))) => extras.contains(pane),
+        Some(Tile::Pane(pane @ (Pane::Chance | Pane::Strategies | Pane::Scenario))) => extras.contains(pane),
         Some(Tile::Container(container)) => {
             container.children_vec().into_iter().filter(|&child| hide_unused(tiles, child, sides, extras)).count() > 0
         }

@@ -8,7 +8,7 @@ use plyscope_lab::Unit;
 use super::{
     Frame,
     bench::{Bench, Train},
-    commands::{Command, Overlay, Queue, Time, TreeCommand},
+    commands::{Agents, Command, Overlay, Queue, Reel, Time, TreeCommand},
     dialogs::{Dialog, Dialogs},
     dock::Pane,
     keyboard::Presses,
@@ -51,6 +51,8 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::ByHand(1), SHIFT, Key::ArrowDown, "Down, shield, or the second"),
             Binding(Command::ByHand(2), SHIFT, Key::ArrowLeft, "Left, or the third"),
             Binding(Command::ByHand(3), SHIFT, Key::ArrowRight, "Right, or the fourth"),
+            Binding(Command::ByHand(4), SHIFT, Key::Enter, "Wait, coast, or the fifth"),
+            Binding(Command::ByHand(5), SHIFT, Key::B, "Bomb, or the sixth"),
         ],
     ),
     (
@@ -80,6 +82,11 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Heatmap, PLAIN, Key::W, "Heatmap of values, or none"),
             Binding(Command::NextHeatLayer, SHIFT, Key::W, "Next layer of the heatmap"),
             Binding(Command::Overlay(Overlay::PlacesSecond), ALT, Key::W, "Heatmap of the other pod"),
+            Binding(Command::Agents(Agents::WatchNext), PLAIN, Key::A, "Watch the next agent"),
+            Binding(Command::Agents(Agents::NextPerspective), PLAIN, Key::U, "Real, seen or believed"),
+            Binding(Command::Agents(Agents::NextDeath), PLAIN, Key::Y, "Next death"),
+            Binding(Command::Agents(Agents::PreviousDeath), SHIFT, Key::Y, "Previous death"),
+            Binding(Command::Agents(Agents::LastChance), ALT, Key::Y, "Last chance to avoid it"),
         ],
     ),
     (
@@ -110,6 +117,15 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
         ],
     ),
     (
+        "Scenario",
+        &[
+            Binding(Command::Reel(Reel::Board(1)), PLAIN, Key::CloseBracket, "Next board"),
+            Binding(Command::Reel(Reel::Board(-1)), PLAIN, Key::OpenBracket, "Previous board"),
+            Binding(Command::Reel(Reel::Level(1)), PLAIN, Key::PageUp, "More pessimism"),
+            Binding(Command::Reel(Reel::Level(-1)), PLAIN, Key::PageDown, "Less pessimism"),
+        ],
+    ),
+    (
         "Training",
         &[
             Binding(Command::ShowTraining, SHIFT, Key::T, "Show the Train panel"),
@@ -122,6 +138,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Train(Train::Follow(1)), CTRL, Key::Num4, "B follows the newest"),
             Binding(Command::Show(Dialog::AddRuns), CTRL.plus(SHIFT), Key::A, "Add a folder of runs…"),
             Binding(Command::Show(Dialog::Tournament), SHIFT, Key::E, "Rate by Elo in a tournament…"),
+            Binding(Command::Show(Dialog::Tuning), SHIFT, Key::L, "Tune the level of pessimism…"),
         ],
     ),
     (
@@ -132,6 +149,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Raise(Pane::Chance), PLAIN, Key::C, "Show the chance node"),
             Binding(Command::CloseUp, SHIFT, Key::C, "One of its balls close up, or all"),
             Binding(Command::Raise(Pane::Strategies), SHIFT, Key::S, "Show the strategies"),
+            Binding(Command::Raise(Pane::Scenario), SHIFT, Key::I, "Show the scenario"),
             Binding(Command::Raise(Pane::Plots), SHIFT, Key::P, "Show the plots"),
             Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
             Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),

@@ -52,7 +52,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
             "Train".into()
         };
         desk.wire(ui.button(train), Command::ShowTraining);
-        if game.is_some_and(|(players, _)| players == 2) {
+        if game.is_some_and(|(players, _)| players >= 2) {
             desk.wire(ui.button("Tournament"), Command::Show(Dialog::Tournament));
         }
         ui.separator();

@@ -3,6 +3,7 @@
 //! [`bench::Bench`] holds the scene and the cursor. Each frame turns keys into commands, runs them, moves the cursor
 //! and draws. Panels keep no copy of the search: they ask the bench.
 
+mod agent_bar;
 mod bench;
 mod commands;
 mod dialogs;

@@ -105,7 +105,13 @@ fn draw(
 
 fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
     let is_wide = ui.available_width() >= Arrangement::WIDE;
-    let wanted = |live: &Live| [(live.has_chance(), Pane::Chance), (live.keeps_strategies(), Pane::Strategies)];
+    let wanted = |live: &Live| {
+        [
+            (live.has_chance(), Pane::Chance),
+            (live.keeps_strategies(), Pane::Strategies),
+            (live.has_scenarios(), Pane::Scenario),
+        ]
+    };
     let extras: Vec<_> =
         desk.bench.live.iter().flat_map(wanted).filter_map(|(is_wanted, pane)| is_wanted.then_some(pane)).collect();
     let new = extras.iter().copied().rfind(|pane| !docking.extras.contains(pane));
@@ -121,9 +127,12 @@ fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
     }
     (docking.is_wide, docking.extras) = (is_wide, extras.clone());
     // It comes forward unless the user is at work in the setup beside it.
-    if let Some(new) = new
-        .filter(|_| docking.shown().iter().any(|pane| [Pane::Inspector, Pane::Chance, Pane::Strategies].contains(pane)))
-    {
+    if let Some(new) = new.filter(|_| {
+        docking
+            .shown()
+            .iter()
+            .any(|pane| [Pane::Inspector, Pane::Chance, Pane::Strategies, Pane::Scenario].contains(pane))
+    }) {
         docking.raise(new);
     }
     let Some((root, tree)) = docking.tree.as_mut().and_then(|tree| Some((tree.root()?, tree))) else { return };
@@ -148,12 +157,15 @@ impl Behavior<Pane> for Desk<'_> {
             Pane::Inspector => RichText::new("Inspector"),
             Pane::Chance => RichText::new("Chance"),
             Pane::Strategies => RichText::new("Strategies"),
+            Pane::Scenario => RichText::new("Scenario"),
             Pane::Plots => RichText::new("Plots"),
             Pane::Train => RichText::new("Train"),
             Pane::Curves => RichText::new("Learning curves"),
             Pane::Side(side) => {
                 let run = self.bench.live.as_ref().and_then(|live| live.session.sides.get(side));
-                let opponent = run.and_then(|side| side.run.as_ref().ok()?.opponent.as_ref());
+                let opponent = run
+                    .filter(|side| side.game.replayed_by().is_none())
+                    .and_then(|side| side.run.as_ref().ok()?.opponent.as_ref());
                 let against = opponent.map_or(String::new(), |opponent| format!(" against {}", opponent.label));
                 let label = run.map_or("", |side| &side.label);
                 RichText::new(format!("{}   {label}{against}", SIDE_NAMES[side]))

@@ -1,10 +1,11 @@
 //! The bar at the bottom: the legend of the trees, the play controls and the timeline.
 
 use egui::{Button, Slider, Ui, vec2};
-use plyscope_figure::{ValueScale, tree, words, worlds};
+use plyscope_figure::{tree, words, worlds};
 use plyscope_lab::Unit;
 
 use super::{
+    agent_bar,
     bench::Playback,
     commands::{Command, Overlay, Time},
     heat_bar,
@@ -14,12 +15,14 @@ use super::{
 };
 
 const VALUE_HELP: &str = "A node's colour is the discounted return that the search expects from the root by way of \
-    that node: the rewards on the way, plus the node's own value. Both sides share the scale. \
-    Values far below the rest, such as those of lost positions, all get the darkest colour. Grey has no value yet.";
+    that node: the rewards on the way, plus the node's own value. Sides share a scale where they can. \
+    Values far below the rest, such as those of lost positions, all get the darkest colour. Grey has no value yet. \
+    In a search with pessimistic scenarios, a leaf has the value of its scenario.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     ui.scope(|ui| {
         ui.spacing_mut().interact_size.y = 16.0;
+        agent_bar::show(ui, desk);
         heat_bar::show(ui, desk);
         legend(ui, desk);
     });
@@ -62,26 +65,27 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
 }
 
 fn legend(ui: &mut Ui, desk: &Desk<'_>) {
-    let (palette, scale) = (desk.palette, desk.bench.live.as_ref().map_or(ValueScale::default(), |live| live.scale));
+    let (palette, scales) =
+        (desk.palette, desk.bench.live.as_ref().map(|live| live.scales.clone()).unwrap_or_default());
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 5.0;
         let end = |ui: &mut Ui, text: String| {
             ui.add_sized(vec2(44.0, 16.0), egui::Label::new(egui::RichText::new(text).small()))
         };
-        let title = ui.label(faint("return from root"));
-        let [low, high] = words::scale_ends(scale);
-        let low = end(ui, low);
-        let ramp = widgets::swatch(ui, vec2(84.0, 9.0), |rect| tree::ramp(rect, palette));
-        (title | low | ramp | end(ui, high)).on_hover_text(VALUE_HELP);
+        let sides = desk.bench.live.iter().flat_map(|live| &live.session.sides);
+        for (title, scale) in scales.titled() {
+            let title = ui.label(faint(title));
+            let [low, high] = words::scale_ends(*scale);
+            let low = end(ui, low);
+            let ramp = widgets::swatch(ui, vec2(84.0, 9.0), |rect| tree::ramp(rect, palette));
+            (title | low | ramp | end(ui, high)).on_hover_text(VALUE_HELP);
+        }
         let overlays = [
             (desk.settings.overlays.crowds && desk.bench.draws(Overlay::Crowds), &worlds::CROWDS_LEGEND),
             (desk.settings.overlays.hazards && desk.bench.draws(Overlay::Hazards), &worlds::HAZARDS_LEGEND),
         ];
-        for entry in desk
-            .bench
-            .live
-            .iter()
-            .flat_map(|live| tree::legend(&live.session.sides[0].game.traits()))
+        for entry in tree::legend(sides)
+            .into_iter()
             .chain(overlays.into_iter().filter(|overlay| overlay.0).map(|overlay| overlay.1))
         {
             widgets::legend_entry(ui, entry, palette);

@@ -3,6 +3,7 @@
 
 mod chance;
 mod exports;
+mod pommerman;
 mod recording;
 mod setup;
 mod simultaneous;
@@ -115,7 +116,7 @@ fn failures_have_their_status_and_name_their_cause() {
 fn every_command_has_examples_and_they_run() {
     let folder = folder();
     fs::write(folder.path().join("microban.xsb"), LEVELS).unwrap();
-    for command in ["list", "search", "eval", "step", "levels", "record", "render", "export"] {
+    for command in ["list", "search", "eval", "step", "levels", "record", "render", "export", "deaths"] {
         let help = text(&folder, &format!("{command} --help"), "");
         let examples: Vec<_> =
             help.lines().filter_map(|line| line.strip_prefix("  ")?.split_once("plyscope ")).collect();
@@ -135,7 +136,19 @@ fn the_reference_page_is_up_to_date() {
     assert!(made == include_str!("../../docs/parameters.md"), "run `./run list --markdown > docs/parameters.md`");
     assert_eq!(
         column(&json(&folder(), "list")["envs"], "name"),
-        json!(["sokoban", "graph", "mrp", "blackjack", "trap", "pendulum", "go", "go-exploit", "pods", "matrix"])
+        json!([
+            "sokoban",
+            "graph",
+            "mrp",
+            "blackjack",
+            "trap",
+            "pendulum",
+            "go",
+            "go-exploit",
+            "pods",
+            "matrix",
+            "pommerman"
+        ])
     );
 }
 

@@ -4,6 +4,7 @@
 
 mod chance;
 mod driver;
+mod pommerman;
 mod recordings;
 mod simultaneous;
 mod training;

@@ -1,8 +1,8 @@
 //! What an environment needs, beyond its rules, to be used by name.
 
 use plyscope_search::{
-    Action, Environment, Estimator, Player, Rng, SearchError, Step, Turn,
-    params::{ParamError, Params},
+    Action, Environment, Estimator, Observer, Planner, Player, Rng, SearchError, Step, Turn,
+    params::{ParamError, Params, Spec},
 };
 use serde_json::{Value as Json, json};
 
@@ -18,6 +18,21 @@ pub type Files<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, WorldError>;
 
 /// The state type of a world.
 pub type StateOf<W> = <<W as World>::Env as Environment>::State;
+
+/// A planner that a world has made, or why its parameters are wrong, or nothing if it leaves that to the catalog.
+pub type OwnPlanner<E, O> = Option<Result<Box<dyn Planner<E, O>>, ParamError>>;
+
+/// A player's death.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Death {
+    /// Who died.
+    pub player: Player,
+    /// The move in which it did, counted from 0.
+    pub ply: u32,
+    /// The last move in which it could still have saved itself, had the others moved as they did, and how.
+    pub rescue: Option<(u32, Action)>,
+}
 
 /// A field of a world's setup.
 pub(crate) fn field<T: serde::de::DeserializeOwned>(setup: &Json, name: &str) -> Result<T, WorldError> {
@@ -43,7 +58,7 @@ pub trait World: Sized + Send + Sync + 'static {
     const ABOUT: &str;
     /// The world whose networks it uses.
     const NETWORK: &str = Self::NAME;
-    /// What the players are called, if there are two.
+    /// What the players are called, if there are several.
     const PLAYERS: &[&str] = &[];
     /// Whether they move at once.
     const SIMULTANEOUS: bool = false;
@@ -89,6 +104,11 @@ pub trait World: Sized + Send + Sync + 'static {
     /// The rules again from [`World::setup`].
     fn from_setup(setup: &Json) -> Result<Self::Env, WorldError>;
 
+    /// The planner of `spec`, if it needs more of this world than its rules.
+    fn own_planner<O: Observer>(_spec: &Spec) -> OwnPlanner<Self::Env, O> {
+        None
+    }
+
     /// The world's own estimate of a state's value.
     fn heuristic(env: &Self::Env, discount: f64) -> Box<dyn Estimator<Self::Env>>;
 
@@ -131,6 +151,26 @@ pub trait World: Sized + Send + Sync + 'static {
 
     /// One move in the notation that the world's players use for solutions, if they have one.
     fn notation(_before: &StateOf<Self>, _action: Action, _after: &StateOf<Self>) -> Option<String> {
+        None
+    }
+
+    /// In a game that was played elsewhere, every player's action in move `ply`, counted from 0.
+    fn replayed(_env: &Self::Env, _ply: u32) -> Option<Vec<Action>> {
+        None
+    }
+
+    /// Who the players of such a game were.
+    fn replayed_by(_env: &Self::Env) -> Option<&[String]> {
+        None
+    }
+
+    /// The deaths in a game's states, from its first on.
+    fn deaths(_env: &Self::Env, _states: &[StateOf<Self>]) -> Vec<Death> {
+        Vec::new()
+    }
+
+    /// A game's states as the world's own community saves them, if it does. `finished_at` is in ISO 8601.
+    fn saved_game(_env: &Self::Env, _states: &[StateOf<Self>], _names: &[String], _finished_at: &str) -> Option<Json> {
         None
     }
 

@@ -10,6 +10,7 @@ mod movie;
 mod options;
 mod point;
 mod raster;
+mod saved_game;
 mod still;
 mod svg;
 mod tables;
@@ -72,7 +73,7 @@ impl Job {
     pub fn moves_needed(&self) -> Option<u32> {
         let point = match self.format {
             Format::Gif | Format::Mp4 | Format::WebM => self.options.to(),
-            _ if self.spans_episodes() || self.format == Format::Solution => return None,
+            _ if self.spans_episodes() || matches!(self.format, Format::Solution | Format::SavedGame) => return None,
             _ => self.options.at(),
         };
         point.ok()?.move_number()
@@ -102,6 +103,7 @@ impl Job {
         let warnings = match self.format {
             Format::Gif | Format::Mp4 | Format::WebM => movie::make(self, &footage, output, progress)?,
             Format::Solution => return tables::solution(self, &footage, output),
+            Format::SavedGame => return saved_game::write(self, &footage, output),
             _ => still::make(self, &footage, output)?,
         };
         Ok(warnings.into_iter().collect())

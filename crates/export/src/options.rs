@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use plyscope_figure::{Palette, Size, sheet::Panels, tree::Pruning};
+use plyscope_figure::{Palette, Size, sheet::Panels, tree::Pruning, worlds::Perspective};
 use plyscope_lab::{Error, Unit};
 use plyscope_search::params::{ParamError, find};
 
@@ -32,13 +32,15 @@ pub enum Format {
     Events,
     /// The moves played, in the world's own notation.
     Solution,
+    /// The game, as Pommerman's official environment saves it.
+    SavedGame,
 }
 
 impl Format {
     /// The formats of `plyscope render`.
     pub const RENDERED: [Self; 4] = [Self::Png, Self::Gif, Self::Mp4, Self::WebM];
     /// The formats of `plyscope export`.
-    pub const EXPORTED: [Self; 5] = [Self::Table, Self::Events, Self::Dot, Self::Svg, Self::Solution];
+    pub const EXPORTED: [Self; 6] = [Self::Table, Self::Events, Self::Dot, Self::Svg, Self::Solution, Self::SavedGame];
 
     /// The ending of its files, and what they hold.
     pub fn describe(self) -> (&'static str, &'static str) {
@@ -52,6 +54,7 @@ impl Format {
             Self::Table => ("csv", "A table of moves, nodes or a plot"),
             Self::Events => ("jsonl", "Every event, as JSON Lines"),
             Self::Solution => ("lurd", "A Sokoban solution, as text"),
+            Self::SavedGame => ("json", "A saved game of Pommerman"),
         }
     }
 
@@ -61,6 +64,7 @@ impl Format {
         let ending = match ending.as_str() {
             "gv" => "dot",
             "txt" => "lurd",
+            "gz" if path.file_stem().map(Path::new).and_then(Self::of) == Some(Self::SavedGame) => "json",
             ending => ending,
         };
         Self::RENDERED.into_iter().chain(Self::EXPORTED).find(|format| format.describe().0 == ending)
@@ -69,14 +73,25 @@ impl Format {
     /// The options that it has a use for.
     pub fn options(self) -> &'static [&'static str] {
         match self {
-            Self::Png | Self::Svg => {
-                &["side", "panels", "heatmap", "place_second", "plot", "at", "size", "theme", "max_depth", "min_visits"]
-            }
+            Self::Png | Self::Svg => &[
+                "side",
+                "panels",
+                "heatmap",
+                "place_second",
+                "board",
+                "plot",
+                "at",
+                "size",
+                "theme",
+                "max_depth",
+                "min_visits",
+            ],
             Self::Gif | Self::Mp4 | Self::WebM => &[
                 "side",
                 "panels",
                 "heatmap",
                 "place_second",
+                "board",
                 "plot",
                 "from",
                 "to",
@@ -90,7 +105,7 @@ impl Format {
             ],
             Self::Dot => &["side", "at", "max_depth", "min_visits"],
             Self::Table => &["side", "table", "plot", "at", "max_depth", "min_visits"],
-            Self::Events | Self::Solution => &["side"],
+            Self::Events | Self::Solution | Self::SavedGame => &["side"],
         }
     }
 }
@@ -124,6 +139,8 @@ plyscope_search::choices! {
         Growth = "growth",
         /// What best replies would gain against the strategies at the root, by pass.
         Exploitability = "exploitability",
+/// The room on each board of the scenario of each move.
+Room = "room",
     }
 }
 
@@ -146,6 +163,20 @@ plyscope_search::choices! {
         Error = "error",
         /// Each side's estimate less the other's.
         Difference = "difference",
+    }
+}
+
+plyscope_search::choices! {
+    /// Through whose eyes a world with fog is shown.
+    pub enum Eyes {
+        /// As in the window, or from the command line as it really is.
+        Shown = "shown",
+        /// As it really is.
+        Real = "real",
+        /// As the agent that searches sees it.
+        Seen = "seen",
+        /// As that agent believes it to be.
+        Believed = "believed",
     }
 }
 
@@ -186,13 +217,15 @@ plyscope_search::params! {
     pub struct Options {
         /// Which of two compared sides to take.
         side: Sides = Sides::Both;
-        /// Any of world, tree, chance, strategies and plots, with commas. Without it, an SVG has the tree, and all else
-        /// has all but strategies.
+        /// Any of world, tree, chance, strategies, scenario and plots, with commas. Without it, an SVG has the tree, and all else
+        /// has all but strategies and scenario.
         panels: String = String::new(), if |p| p.plot == Plot::None;
         /// What the worlds show with the player in each place.
         heatmap: Heat = Heat::Scene, if |p| p.plot == Plot::None;
         /// Where two players have places, whether the heatmap moves the second about.
         place_second: bool = false, if |p| p.plot == Plot::None;
+        /// Through whose eyes a world with fog is shown.
+        board: Eyes = Eyes::Shown, if |p| p.plot == Plot::None;
         /// What a row of the table is.
         table: Rows = Rows::Moves, if |p| p.plot == Plot::None;
         /// One plot alone.
@@ -256,8 +289,9 @@ impl Options {
     /// The panels of a picture in `format`.
     pub fn panels(&self, format: Format) -> Result<Panels, ParamError> {
         let names = self.panels.split([',', '+', ' ']).filter(|name| !name.is_empty());
-        let names = names
-            .map(|name| find(&["world", "tree", "chance", "strategies", "plots"], |name| name, name, "panel").copied());
+        let names = names.map(|name| {
+            find(&["world", "tree", "chance", "strategies", "scenario", "plots"], |name| name, name, "panel").copied()
+        });
         let names = match names.collect::<Result<Vec<_>, _>>()? {
             _ if self.plot != Plot::None => vec!["plots"],
             names if !names.is_empty() => names,
@@ -269,6 +303,7 @@ impl Options {
             tree: names.contains(&"tree"),
             chance: names.contains(&"chance"),
             strategies: names.contains(&"strategies"),
+            scenario: names.contains(&"scenario"),
             plots: names.contains(&"plots"),
         })
     }
@@ -298,6 +333,15 @@ impl Options {
         let scale = if format == Format::Svg { 1.0 } else { (size.area() / (1120.0 * 630.0)).sqrt().max(0.8) };
         let scale = scale.min(size.width / 480.0).min(size.height / 300.0);
         (size / scale, scale)
+    }
+
+    pub(crate) fn perspective(&self) -> Option<Perspective> {
+        match self.board {
+            Eyes::Shown => None,
+            Eyes::Real => Some(Perspective::Real),
+            Eyes::Seen => Some(Perspective::Seen),
+            Eyes::Believed => Some(Perspective::Believed),
+        }
     }
 
     pub(crate) fn palette(&self) -> &'static Palette {

@@ -6,6 +6,7 @@ use plyscope_figure::{
     Drawing, Palette, Size, chance,
     curves::Figure,
     plots::{Chart, Subject},
+    scenarios,
     sheet::Sheet,
     strategies,
 };
@@ -25,10 +26,19 @@ pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTreeSet<Str
         cast.warnings.insert("the plot is empty: this world or this point has nothing for it".into());
     }
     let panels = job.options.panels(job.format)?;
-    let has_own =
-        |side: &Side| panels.chance && side.game.traits().chance || panels.strategies && strategies::are_kept(side);
+    let has_own = |side: &Side| {
+        panels.chance && side.game.traits().chance
+            || panels.strategies && strategies::are_kept(side)
+            || panels.scenario && scenarios::are_used(side)
+    };
     if !(panels.world || panels.tree || panels.plots || cast.sides.iter().any(has_own)) {
-        let cause = if panels.chance { "this world has no chance" } else { "these planners keep no strategies" };
+        let cause = if panels.chance {
+            "this world has no chance"
+        } else if panels.scenario {
+            "these planners have no scenarios"
+        } else {
+            "these planners keep no strategies"
+        };
         cast.warnings.insert(format!("the picture is empty: {cause}"));
     }
     let pixels = job.options.pixels()?;
@@ -71,6 +81,7 @@ fn charts(job: &Job, cast: &Cast<'_>) -> Vec<Chart> {
             };
             subjects.iter().find_map(growth).into_iter().collect()
         }
+        Plot::Room => subjects.iter().map(|subject| Chart::rooms(subject, palette)).collect(),
         Plot::Values => subjects.iter().map(|subject| Chart::root_values(subject, palette)).collect(),
     }
 }
@@ -85,7 +96,8 @@ pub fn draw(
 ) -> Result<Drawing, Error> {
     let panels = job.options.panels(job.format)?;
     let charts = if panels.plots { charts(job, cast) } else { Vec::new() };
-    let (subjects, palette, overlays) = (cast.subjects(), job.options.palette(), job.overlays);
+    let (subjects, palette, mut overlays) = (cast.subjects(), job.options.palette(), job.overlays);
+    overlays.perspective = job.options.perspective().unwrap_or(overlays.perspective);
     Ok(Sheet {
         title: footage.title(),
         subjects: &subjects,

@@ -65,7 +65,9 @@ pub fn write_all(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progres
                     write_nodes(&mut table, (index, side, ply), tree, &job.options.pruning())?;
                     continue;
                 }
-                let (action, reward) = (Pair::join(&play.actions), play.rewards.get(usize::from(tree.agent)).copied());
+                let own = play.actions.get(usize::from(tree.agent)).copied().filter(|_| play.actions.len() > 2);
+                let (action, reward) =
+                    (own.or_else(|| Pair::join(&play.actions)), play.rewards.get(usize::from(tree.agent)).copied());
                 let child = tree.children(0).find(|&child| Some(tree.nodes()[child].action) == action);
                 let name = action
                     .map(|action| spreadsheet_text(&side.game.action_name(tree.state(0).unwrap_or_default(), action)));

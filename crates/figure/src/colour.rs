@@ -165,6 +165,13 @@ impl Palette {
                 .chain(self.actions)
                 .flat_map(|colour| steps(self.canvas, colour, 4)),
         );
+        colours.extend((0..4).flat_map(|agent| steps(self.floor, crate::worlds::agent_colour(agent, self), 2)));
+        colours.extend(
+            crate::worlds::FIRE
+                .into_iter()
+                .flat_map(|fire| steps(self.floor, fire, 3))
+                .chain([self.wood.mixed(self.floor, 0.35)]),
+        );
         colours.extend(ramp(14).flat_map(|colour| [0.25, 0.5, 0.75].map(|share| self.canvas.mixed(colour, share))));
         colours.extend(ramp(10).flat_map(|colour| [self.edge, self.ink].map(|other| other.mixed(colour, 0.5))));
         colours

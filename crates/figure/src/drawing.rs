@@ -110,6 +110,20 @@ impl Drawing {
         self.shapes.append(&mut other.shapes);
     }
 
+    pub(crate) fn moved(mut self, by: Vec2) -> Self {
+        for shape in &mut self.shapes {
+            match shape {
+                Shape::Circle(at, ..) | Shape::Text(_, at, ..) | Shape::Heading(_, at, ..) => *at += by,
+                Shape::Rect(rect, ..) => *rect = *rect + by,
+                Shape::Fan(centre, points, ..) => points.iter_mut().chain([centre]).for_each(|at| *at += by),
+                Shape::Polygon(points, ..) | Shape::Line(points, _) | Shape::Dashes(points, _) => {
+                    points.iter_mut().for_each(|at| *at += by)
+                }
+            }
+        }
+        self
+    }
+
     pub(crate) fn cross(&mut self, centre: Point, reach: f64, pen: Pen) {
         for arm in [Vec2::new(reach, reach), Vec2::new(reach, -reach)] {
             self.line([centre - arm, centre + arm], pen);

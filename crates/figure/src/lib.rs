@@ -10,6 +10,7 @@ mod drawing;
 pub mod font;
 pub mod heat;
 pub mod plots;
+pub mod scenarios;
 mod scenery;
 pub mod sheet;
 pub mod strategies;

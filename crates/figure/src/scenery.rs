@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Colour, Palette, plots,
     tree::{Layout, Pruning, Spot},
-    worlds::{self, Shown, Trail, WorldView},
+    worlds::{self, Perspective, Shown, Trail, WorldView},
 };
 
 const GLIDE_SECONDS: f64 = 0.28;
@@ -37,11 +37,20 @@ pub struct Overlays {
     pub hazards: bool,
     /// Where two players have places, whether a heatmap moves the second about.
     pub places_second: bool,
+    /// Through whose eyes a world with fog is shown.
+    pub perspective: Perspective,
 }
 
 impl Default for Overlays {
     fn default() -> Self {
-        Self { best_line: true, pass: true, crowds: false, hazards: false, places_second: false }
+        Self {
+            best_line: true,
+            pass: true,
+            crowds: false,
+            hazards: false,
+            places_second: false,
+            perspective: Perspective::Real,
+        }
     }
 }
 
@@ -162,7 +171,8 @@ impl Scenery {
 
     /// The bounds to fit `layout` by. All of `beside` get one scale of depth, so that a deeper tree looks deeper.
     pub fn bounds_among<'a>(layout: &Layout, beside: impl Iterator<Item = &'a Layout>) -> Rect {
-        Rect { y1: beside.map(|layout| layout.bounds().y1).fold(0.0, f64::max), ..layout.bounds() }
+        let alike = beside.filter(|other| other.has_tails() == layout.has_tails());
+        Rect { y1: alike.map(|other| other.bounds().y1).fold(layout.bounds().y1, f64::max), ..layout.bounds() }
     }
 
     /// One or two letters for the node in `slot`.
@@ -189,7 +199,7 @@ impl Scenery {
         let eased = if self.world.has_momentum() { *share } else { share * share * (3.0 - 2.0 * share) };
         let coming_from = (*share < 1.0).then(|| (&before[..], eased));
         let mut shown = Shown { state: &self.state, coming_from, hazards: overlays.hazards, ..Shown::default() };
-        (shown.tree, shown.futures) = (Some(tree), overlays.best_line);
+        (shown.tree, shown.futures, shown.perspective) = (Some(tree), overlays.best_line, overlays.perspective);
         shown.history = self.history.iter().map(|state| &state[..]).collect();
         shown.search = (tree.played.is_none() && !tree.nodes().is_empty()).then_some((tree, 0));
         if overlays.pass && tree.chosen.is_none() {
@@ -223,7 +233,7 @@ impl Scenery {
         let tree = self.tree();
         let way_to = |slot| Trail::through(tree, &tree.path_to(slot), palette.pointed.faded(0.85), 0.5);
         let trails = match spot {
-            Spot::Node(slot) => vec![way_to(slot)],
+            Spot::Node(slot) | Spot::Tail(slot, _) => vec![way_to(slot)],
             Spot::Rollout(rollout, step) => {
                 let rollout = tree.rollouts().nth(rollout)?;
                 vec![way_to(tree.slot(rollout.node)?), rollout_trail(tree, rollout, step + 1, palette.pointed)]
@@ -235,7 +245,7 @@ impl Scenery {
         let history = before_root.iter().map(|state| &state[..]).chain(way).collect();
         let search = match spot {
             Spot::Node(slot) if tree.is_chance(slot) => tree.nodes()[slot].parent(),
-            Spot::Node(slot) => tree.state(slot).map(|_| slot),
+            Spot::Node(slot) | Spot::Tail(slot, _) => tree.state(slot).map(|_| slot),
             Spot::Rollout(..) => None,
         };
         Some(Shown {

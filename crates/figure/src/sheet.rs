@@ -9,8 +9,9 @@ use crate::{
     font,
     heat::{self, HeatScale, Heatmap},
     plots::{Chart, Subject},
+    scenarios,
     strategies::{self, Board},
-    tree::{self, Camera, Layout, LegendEntry, Picture},
+    tree::{self, Camera, LegendEntry, Picture, Scales},
     words::{self, Tone},
     worlds,
 };
@@ -31,6 +32,8 @@ pub struct Panels {
     pub chance: bool,
     /// The matrix and the strategies at the root of each side, if it keeps any.
     pub strategies: bool,
+    /// The scenario behind each side's move, with what it made of each action, if it has scenarios.
+    pub scenario: bool,
     /// The charts.
     pub plots: bool,
 }
@@ -61,17 +64,21 @@ impl Sheet<'_> {
     /// Draws it.
     pub fn draw(&self) -> Drawing {
         let (mut drawing, page) = (Drawing::default(), self.size.to_rect());
-        let scale = Layout::value_scale(self.subjects.iter().map(|subject| &subject.scenery.layout));
+        let scales = Scales::covering(self.subjects);
         drawing.rect(page, 0.0, self.palette.panel, Pen::NONE);
         let mut body = page - Insets::new(MARGIN, 6.0, MARGIN, 6.0);
         body.y0 = self.header(body, &mut drawing);
-        body.y1 = self.legend(body, scale, &mut drawing);
+        body.y1 = self.legend(body, &scales, &mut drawing);
         let heat_scale = self.heatmaps.first().map(|first| HeatScale::covering(first.layer, self.heatmaps.iter()));
         if let Some(heat_scale) = heat_scale {
             body.y1 = self.heat_legend(body, heat_scale, &mut drawing);
         }
 
-        let has_sides = self.panels.world || self.panels.tree || self.panels.strategies || self.shows_chance();
+        let has_sides = self.panels.world
+            || self.panels.tree
+            || self.panels.strategies
+            || self.panels.scenario
+            || self.shows_chance();
         let captions = LINE * if has_sides { 2.0 } else { 1.0 } + 4.0;
         let split = match (has_sides, self.panels.plots) {
             (false, _) => body.y0 + captions,
@@ -81,9 +88,10 @@ impl Sheet<'_> {
         for (index, (subject, column)) in
             self.subjects.iter().zip(columns(Rect { y1: split, ..body }, self.subjects.len())).enumerate()
         {
+            let scale = scales.of(subject.index);
             self.caption(subject, column, has_sides, &mut drawing);
             let area = self.chance(subject, Rect { y0: column.y0 + captions, ..column }, scale, &mut drawing);
-            let area = self.strategies(subject, area, &mut drawing);
+            let area = self.scenario(subject, self.strategies(subject, area, &mut drawing), &mut drawing);
             self.side(subject.scenery, area, scale, self.heatmaps.get(index).zip(heat_scale), &mut drawing);
         }
         if self.panels.plots {
@@ -176,6 +184,24 @@ impl Sheet<'_> {
         Rect { x1: rect.x0 - MARGIN, ..area }
     }
 
+    /// Draws the scenario behind a side's move at the right of `area`, and gives what is left of that.
+    fn scenario(&self, subject: &Subject<'_>, area: Rect, drawing: &mut Drawing) -> Rect {
+        if !self.panels.scenario || !scenarios::are_used(subject.side) {
+            return area;
+        }
+        let width = if self.panels.world || self.panels.tree { (area.width() * 0.5).min(400.0) } else { area.width() };
+        let (rect, tree) = (Rect { x0: area.x1 - width, ..area }, subject.scenery.tree());
+        let table = scenarios::Table::new(words::Narrator { tree, game: &subject.side.game }, rect);
+        if tree.scenarios.is_some() {
+            drawing.add(table.draw(None, self.palette));
+        }
+        if let Some(reel) = scenarios::focus(tree, 0).and_then(|leaf| scenarios::reel(subject.scenery, leaf, None)) {
+            let film = scenarios::Film::new(&*reel, Rect { y0: table.bounds().y1 + 8.0, ..rect });
+            drawing.add(film.draw(reel.boards() / 2, self.palette));
+        }
+        Rect { x1: rect.x0 - MARGIN, ..area }
+    }
+
     fn side(
         &self,
         scenery: &Scenery,
@@ -263,7 +289,7 @@ impl Sheet<'_> {
     }
 
     /// Draws the legend at the foot of `area`, and gives the y above it.
-    fn legend(&self, area: Rect, scale: ValueScale, drawing: &mut Drawing) -> f64 {
+    fn legend(&self, area: Rect, scales: &Scales, drawing: &mut Drawing) -> f64 {
         const SCALE_WIDTH: f64 = 244.0;
         let (Panels { world, tree, .. }, palette) = (self.panels, self.palette);
         let overlays =
@@ -272,15 +298,16 @@ impl Sheet<'_> {
         let is_used = |entry: &&LegendEntry| {
             entry.name != "picked" && (tree || world && ["best line", "this pass"].contains(&entry.name))
         };
+        let sides = self.subjects.iter().map(|subject| subject.side);
         let has_scale = tree || self.shows_chance();
-        let mut pen = Vec2::new(if has_scale { SCALE_WIDTH } else { 0.0 }, 0.0);
+        let mut pen = Vec2::new(if has_scale { SCALE_WIDTH * scales.titled().len() as f64 } else { 0.0 }, 0.0);
         let place = |entry: &'static LegendEntry| {
             let width = 19.0 + font::width(entry.name, SMALL, false);
             pen = if pen.x + width > area.width() { Vec2::new(0.0, pen.y + LINE) } else { pen };
             pen.x += width + 7.0;
             (entry, pen - Vec2::new(width + 7.0, 0.0))
         };
-        let marks = self.subjects.first().into_iter().flat_map(|subject| tree::legend(&subject.side.game.traits()));
+        let marks = tree::legend(sides).into_iter();
         let cells = chance::LEGEND.iter().filter(|_| self.shows_chance());
         let placed: Vec<_> = marks.filter(is_used).chain(cells).chain(overlays).map(place).collect();
         let Some((_, last)) = placed.last() else { return area.y1 };
@@ -291,9 +318,10 @@ impl Sheet<'_> {
             );
             drawing.text(entry.name, origin + offset + Vec2::new(19.0, 0.0), Anchor::Left, SMALL, palette.muted);
         }
-        if has_scale {
-            let (at, [low, high]) = (|x: f64| origin + Vec2::new(x, 0.0), words::scale_ends(scale));
-            drawing.text("return from root", origin, Anchor::Left, SMALL, palette.muted);
+        for (order, (title, scale)) in scales.titled().iter().enumerate().filter(|_| has_scale) {
+            let (at, [low, high]) =
+                (|x: f64| origin + Vec2::new(x + SCALE_WIDTH * order as f64, 0.0), words::scale_ends(*scale));
+            drawing.text(title, at(0.0), Anchor::Left, SMALL, palette.muted);
             drawing.text(low, at(127.0), Anchor::Right, SMALL, palette.ink);
             drawing.ramp(Rect::from_center_size(at(168.0), (74.0, 9.0)), palette);
             drawing.text(high, at(209.0), Anchor::Left, SMALL, palette.ink);

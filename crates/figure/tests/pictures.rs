@@ -6,6 +6,7 @@ use std::{collections::BTreeSet, sync::Arc};
 use plyscope_figure::{
     Drawing, Overlays, Palette, Point, Rect, Scenery, Shape,
     chance::{self, Axes, Diagram, Look},
+    scenarios,
     strategies::Board,
     tree::{Camera, Layout, Picture, Pruning, Rendered, Spot},
     words::Narrator,
@@ -221,5 +222,24 @@ fn every_table_is_drawn_within_its_pane_and_each_tried_entry_leads_to_its_node()
         let clicks = (0..75 * 100).map(|index| Point::new(f64::from(index % 75 * 4), f64::from(index / 75 * 4)));
         let clicked: BTreeSet<_> = clicks.filter_map(|at| board.spot_at(at)?.child).collect();
         assert!(clicked == tree.children(0).collect() || clicked.len() >= 7 && [&wide, "go"].contains(&env), "{env}");
+    }
+}
+
+#[test]
+fn a_film_fits_any_room_and_shows_the_scenario_that_the_search_used() {
+    for name in ["pommerman", "pods-fear"] {
+        let (session, _) = first_search(&Scene::bundled(name).unwrap());
+        let mut scenery = Scenery::new(&session.sides[0]).unwrap();
+        scenery.seek(&session.sides[0], Cursor::choice_of(0)).unwrap();
+        let (tree, leaf) = (scenery.tree(), scenarios::focus(scenery.tree(), 0).unwrap());
+        assert_eq!(tree.nodes()[tree.path_to(leaf)[1]].action, tree.chosen.unwrap().0.unwrap(), "{name}");
+        let reel = scenarios::reel(&scenery, leaf, None).unwrap();
+        assert_eq!(reel.boards(), tree.tail(leaf).unwrap().len());
+        assert!(name != "pommerman" || reel.summary().contains(&format!(" {} ", tree.q(leaf).unwrap())));
+        for room in [VIEWPORT, Rect::new(0.0, 0.0, 220.0, 400.0)] {
+            let film = scenarios::Film::new(&*reel, room);
+            assert_eq!(film.bounds().union(room.inflate(0.01, 0.01)), room.inflate(0.01, 0.01), "{name}");
+            (0..reel.boards()).for_each(|board| assert_fits(&film.draw(board, &Palette::DARK), name));
+        }
     }
 }

@@ -21,6 +21,7 @@ fn every_world_is_what_it_declares() {
         "go:opening=6,max_moves=9",
         "go-exploit:max_moves=7",
         "pods:checkpoints=9,turns=20,scatter=0.5",
+        "pommerman:mode=ffa,dated=true",
         "matrix:payoff=1 2 3; 3 1 -2,noisy=true",
     ];
     let others = others.map(|spec| spec.parse::<Spec>().unwrap());

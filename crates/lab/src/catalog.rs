@@ -1,16 +1,25 @@
 //! Every world and planner, by name. Each is registered by one entry here.
 
 use plyscope_envs::{
-    Defaults, World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, matrix::Matrix, mrp::MrpWorld,
-    pendulum::Pendulum, pods::PodsWorld, sokoban::SokobanWorld, trap::Trap,
+    Defaults, World,
+    blackjack::Blackjack,
+    go::GoWorld,
+    graph::GraphWorld,
+    matrix::Matrix,
+    mrp::MrpWorld,
+    pendulum::Pendulum,
+    pods::PodsWorld,
+    pommerman::{DypmParams, HakozakiParams, PommermanWorld},
+    sokoban::SokobanWorld,
+    trap::Trap,
 };
 use plyscope_search::{
     BanditShootingParams, BloParams, DecoupledParams, Environment, Estimate, Estimators, Observer, PersonParams,
-    Planner, RandomParams, RandomShootingParams, Recipe, SimpleParams, TreeParams,
+    PessimisticParams, Planner, RandomParams, RandomShootingParams, Recipe, SimpleParams, TreeParams,
     params::{Param, ParamError, Params, Spec, find},
 };
 
-use crate::{Error, Game, Stage, Venue, exploit::ExploitWorld};
+use crate::{Error, Game, Stage, Venue, exploit::ExploitWorld, protocol::RemoteParams};
 
 /// The worlds.
 pub const WORLDS: &[WorldKind] = &[
@@ -24,6 +33,7 @@ pub const WORLDS: &[WorldKind] = &[
     WorldKind::of::<ExploitWorld>(),
     WorldKind::of::<PodsWorld>(),
     WorldKind::of::<Matrix>(),
+    WorldKind::of::<PommermanWorld>(),
 ];
 
 macro_rules! planners {
@@ -67,6 +77,13 @@ planners! {
         "For moves made at once: each player picks by PUCT or UCT, and its visits are its strategy.";
     "blo" as "BLO" = BloParams, "",
         "Bandit linear optimization: each player draws from an exact regularised policy, whose mean is its strategy.";
+    "pessimistic" as "Pessimistic" = PessimisticParams, "",
+        "Every line of its own moves to a depth, and then one scenario in which the others are in many places at once.";
+    "dypm" as "dypm" = DypmParams, "",
+        "For Pommerman: six leaves, valued by the times and squares that it can survive in a pessimistic scenario.";
+    "hakozaki" as "hakozaki" = HakozakiParams, "",
+        "For Pommerman: a leaf for each joint move, valued by how early the others can cross its ways.";
+    "remote" as "Agent at" = RemoteParams, "", "For Pommerman: another program, over the official HTTP protocol.";
     "simple" as "Scripted" = SimpleParams, "", "The world's scripted player, with no search.";
     "random" as "Random" = RandomParams, "",
         "Plays any legal move, with no search.";
@@ -75,6 +92,12 @@ planners! {
 
 /// The planners that keep a strategy at each node, and so can search moves made at once.
 pub(crate) const MIXERS: [&str; 2] = ["dpuct", "blo"];
+
+/// The planners that value leaves by pessimistic scenarios.
+pub(crate) const PESSIMISTS: [&str; 3] = ["dypm", "hakozaki", "pessimistic"];
+
+/// The planner that stands for another program.
+pub(crate) const REMOTE: &str = "remote";
 
 /// The planner that stands for a person.
 pub const PERSON: &str = "person";
@@ -89,7 +112,7 @@ pub struct WorldKind {
     pub name: &'static str,
     /// What it is.
     pub about: &'static str,
-    /// What its players are called, if there are two.
+    /// What its players are called, if there are several.
     pub players: &'static [&'static str],
     /// Whether they move at once.
     pub simultaneous: bool,
@@ -133,12 +156,18 @@ impl WorldKind {
 
     /// The planners' keys that have no effect in this world with these parameters.
     pub(crate) fn idle_planner_keys(&self, spec: &Spec) -> Vec<&'static str> {
-        let by_chance: &[_] = match (self.has_chance)(spec) {
+        // To a planner for one player, the moves of three others are chance.
+        let by_chance: &[_] = match (self.has_chance)(spec) || self.players.len() > 2 {
             true => &["rules", "transpositions", "avoid_loops", "dead_end"],
             false => &["chance", "k", "alpha", "pick", "distance", "space", "coordinates", "merge_ends"],
         };
         let by_rival: &[_] = if self.players.is_empty() { &[] } else { &["rules", "reuse", "avoid_loops", "dead_end"] };
         [by_chance, by_rival].concat()
+    }
+
+    /// The two planners that are compared in it, unless those are MCTS and STS.
+    pub(crate) fn rivals(&self) -> Option<[&'static str; 2]> {
+        self.simultaneous.then_some(if self.players.len() > 2 { [PESSIMISTS[0], PESSIMISTS[1]] } else { MIXERS })
     }
 
     /// The settings of its paper, which planners take where a user leaves them out.

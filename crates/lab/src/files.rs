@@ -138,6 +138,11 @@ impl Output {
         Ok(Self { path: target, draft: Some(draft) })
     }
 
+    /// The file that it will be.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Where the bytes go until they are complete, for another program to write them.
     pub fn draft_path(&self) -> &Path {
         self.draft.as_ref().map_or(&self.path, NamedTempFile::path)

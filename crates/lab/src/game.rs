@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use plyscope_envs::{StateOf, World, matrix::Payoffs};
+use plyscope_envs::{Death, StateOf, World, matrix::Payoffs};
 use plyscope_search::{
     Action, Environment, Estimator, Event, Observer, Pair, Play, Player, SearchError, StateBytes, Traits, Turn,
-    Unobserved, decode_state, encode_state, value_of,
+    Unobserved, decode_state, encode_state, params::ParamError, value_of,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
@@ -16,6 +16,7 @@ use crate::{
     episode::{self, Audience},
     heat::{Instruments, Surveying},
     network::Model,
+    protocol,
     training::{self, Course, Lesson},
 };
 
@@ -51,6 +52,7 @@ pub struct Game {
     rules: Arc<dyn AnyRules>,
     /// What it is called.
     pub title: String,
+    seats: Player,
     pub(crate) seed: u64,
     /// The episode's number.
     pub index: u32,
@@ -96,7 +98,8 @@ impl Audience for Watched<'_> {
 
 impl Game {
     pub(crate) fn new<W: World>(env: W::Env, title: String, seed: u64, index: u32) -> Self {
-        Self { rules: Arc::new(Rules::<W>(env)), title, seed, index }
+        let seats = env.traits().seats.min(env.traits().players);
+        Self { rules: Arc::new(Rules::<W>(env)), title, seats, seed, index }
     }
 
     /// The game of a recorded episode.
@@ -124,14 +127,55 @@ impl Game {
         self.rules.traits()
     }
 
-    /// What the players are called, if there are two.
+    /// What the players are called, if there are several.
     pub fn players(&self) -> &'static [&'static str] {
         self.rules.players()
     }
 
-    /// The planner's seat. In a game for two it changes from each episode to the next.
+    /// The planner's seat, which has the player of that number. With several it changes from each episode to the next.
     pub fn seat(&self) -> Player {
-        (self.index % self.players().len().max(1) as u32) as Player
+        (self.index % u32::from(self.seats)) as Player
+    }
+
+    /// The seat that `player` belongs to.
+    pub fn seat_of(&self, player: Player) -> Player {
+        player % self.seats
+    }
+
+    /// Whether a tree can have chance nodes. To a planner for one player, the moves of three others are chance.
+    pub fn may_have_chance(&self) -> bool {
+        self.traits().chance || self.players().len() > 2
+    }
+
+    /// Who played each player, if the game was played elsewhere.
+    pub fn replayed_by(&self) -> Option<&[String]> {
+        self.rules.replayed_by()
+    }
+
+    /// Fails unless two sides play it, and its result depends on them.
+    pub(crate) fn is_contested(&self) -> Result<(), Error> {
+        let world = self.stage().world;
+        match (self.seats, self.replayed_by()) {
+            (2, None) => Ok(()),
+            (_, None) => Err(ParamError(format!("this needs a game for two sides, and this `{world}` is none")).into()),
+            (_, Some(_)) => Err(ParamError("a saved game comes out the same whoever plays it".into()).into()),
+        }
+    }
+
+    /// The players that have won in an encoded state, in a game whose rewards do not tell.
+    pub fn winners(&self, state: &[u8]) -> Option<Vec<Player>> {
+        self.rules.winners(state)
+    }
+
+    /// The deaths in an episode, in order.
+    pub(crate) fn deaths(&self, plays: &[Play]) -> Vec<Death> {
+        self.rules.deaths(plays).unwrap_or_default()
+    }
+
+    /// An episode as the world's own community saves it, if it does. `names` says who played each player.
+    pub fn saved_game(&self, plays: &[Play], names: &[String]) -> Option<Json> {
+        let now = humantime::format_rfc3339_micros(std::time::SystemTime::now()).to_string();
+        self.rules.saved_game(plays, names, now.trim_end_matches('Z'))
     }
 
     /// The true value of the first state, in a world that can tell it at once.
@@ -166,6 +210,7 @@ impl Game {
 
     /// Plays the episode with nobody watching.
     pub fn play(&self, run: &Run) -> Result<Episode, Error> {
+        let _turn = protocol::take_turns(run);
         self.rules.play(self, run, None)
     }
 
@@ -192,6 +237,10 @@ trait AnyRules: Send + Sync {
     fn players(&self) -> &'static [&'static str];
     fn true_value(&self, state: Option<&[u8]>, discount: f64) -> Option<f64>;
     fn payoffs(&self) -> Option<&Payoffs>;
+    fn replayed_by(&self) -> Option<&[String]>;
+    fn winners(&self, state: &[u8]) -> Option<Vec<Player>>;
+    fn deaths(&self, plays: &[Play]) -> Option<Vec<Death>>;
+    fn saved_game(&self, plays: &[Play], names: &[String], finished_at: &str) -> Option<Json>;
     fn stage(&self, title: &str) -> Stage;
     fn spell(&self, state: &[u8]) -> Option<Json>;
     fn notation(&self, plays: &[Play]) -> Option<String>;
@@ -208,6 +257,11 @@ struct Rules<W: World>(W::Env);
 impl<W: World> Rules<W> {
     fn decode(&self, state: &[u8]) -> Option<StateOf<W>> {
         decode_state(state).filter(|state| W::holds(&self.0, state))
+    }
+
+    /// The states of an episode, from its first on.
+    fn states(&self, plays: &[Play]) -> Option<Vec<StateOf<W>>> {
+        [Some(self.0.start())].into_iter().chain(plays.iter().map(|play| self.decode(&play.state))).collect()
     }
 }
 
@@ -228,6 +282,24 @@ impl<W: World> AnyRules for Rules<W> {
 
     fn payoffs(&self) -> Option<&Payoffs> {
         W::payoffs(&self.0)
+    }
+
+    fn replayed_by(&self) -> Option<&[String]> {
+        W::replayed_by(&self.0)
+    }
+
+    fn winners(&self, state: &[u8]) -> Option<Vec<Player>> {
+        let (state, players) = (self.decode(state)?, 0..W::PLAYERS.len() as Player);
+        self.0.standing(&state, 0)?;
+        Some(players.filter(|&player| self.0.standing(&state, player) > Some(0.0)).collect())
+    }
+
+    fn deaths(&self, plays: &[Play]) -> Option<Vec<Death>> {
+        Some(W::deaths(&self.0, &self.states(plays)?))
+    }
+
+    fn saved_game(&self, plays: &[Play], names: &[String], finished_at: &str) -> Option<Json> {
+        W::saved_game(&self.0, &self.states(plays)?, names, finished_at)
     }
 
     fn spell(&self, state: &[u8]) -> Option<Json> {

@@ -13,6 +13,7 @@ pub mod interrupt;
 mod lockstep;
 pub mod network;
 mod oracle;
+pub mod protocol;
 pub mod recording;
 mod scene;
 mod session;
@@ -21,6 +22,7 @@ mod table;
 pub mod tournament;
 mod trace;
 pub mod training;
+pub mod tuning;
 mod venue;
 
 pub use episode::{Episode, Run};

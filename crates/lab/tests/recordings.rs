@@ -331,3 +331,17 @@ fn recordings_of_moves_made_at_once_in_format_1_open_whole() {
         assert_eq!(tree_at(side, side.trace.end()).table(0).unwrap().movers.len(), 2);
     }
 }
+
+/// And this one, which holds scenarios, joint moves, and four searches for one move.
+#[test]
+fn a_recording_of_pommerman_in_format_1_opens_whole() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/worlds-1/pommerman.plyrec");
+    let (recording, session) = open(&path, false).unwrap();
+    let (side, last) = (&session.sides[0], &session.sides[0].trace.plays()[1]);
+    assert_eq!((recording.warning(), recording.scene().unwrap().opponent.unwrap().name.as_str()), (None, "hakozaki"));
+    assert_eq!((events(side).len(), &last.actions[..]), (392, &[5, 10, 13, 20][..]));
+    assert_eq!(side.game.spell(&last.state)["bombs"][0]["life"], 9);
+    let tree = tree_at(side, side.trace.end());
+    assert_eq!(tree.tail(6).unwrap().iter().sum::<u8>(), 39);
+    assert_eq!(tree.judgement.unwrap().purpose, "to break wood");
+}

@@ -43,16 +43,17 @@ fn every_planner_plays_every_bundled_world_that_it_fits() {
     for (name, _) in BUNDLED_SCENES {
         let mut scene = Scene::bundled(name).unwrap();
         let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
-        for planner in PLANNERS.iter().filter(|planner| planner.name != PERSON) {
+        for planner in PLANNERS.iter().filter(|planner| ![PERSON, "remote"].contains(&planner.name)) {
             (scene.planners, scene.opponent) = (vec![Spec::new(planner.name)], None);
 
             let mut run = scene.run(0).unwrap();
             run.most_moves = 3;
-            let is_at_once = ["pods", "matrix"].contains(&scene.env.name.as_str());
-            let fits = match planner.name {
-                "blo" | "dpuct" | "random" => true,
-                "simple" => scene.env.name == "pods",
-                _ => !is_at_once,
+            let fits = match (planner.name, scene.env.name.as_str()) {
+                ("random", _) => true,
+                ("blo" | "dpuct", world) => world != "pommerman",
+                ("simple" | "pessimistic", world) => ["pods", "pommerman"].contains(&world),
+                ("dypm" | "hakozaki", world) => world == "pommerman",
+                (_, world) => !["pods", "matrix"].contains(&world),
             };
             let moves = game.play(&run).ok().map(|ending| ending.moves);
             assert_eq!(moves, fits.then_some(3.min(game.traits().max_moves)), "{} in {name}", planner.name);
@@ -120,4 +121,19 @@ fn a_scene_of_format_1_opens_whole() {
     let runs = [0, 1].map(|side| scene.run(side).unwrap());
     assert_eq!(runs.each_ref().map(|run| run.label.as_str()), ["STS 8×3", "Bandit shooting 48×5"]);
     assert_eq!(runs.map(|run| game.play(&run).unwrap().moves), [8, 60]);
+}
+
+#[test]
+fn a_person_has_one_agent_and_leaves_its_teammate_to_the_other_seat() {
+    let mut scene = Scene::bundled("pommerman-play").unwrap();
+    let game = Venue::open(&scene.env).unwrap().game(0, 0).unwrap();
+    for (watched, persons) in [(None, 0), (Some(2), 2), (Some(1), 0)] {
+        scene.agent = watched;
+        let run = scene.run(0).unwrap();
+        assert_eq!((0..4).filter(|&agent| run.of_player(&game, agent).is_person()).collect::<Vec<_>>(), [persons]);
+        assert_eq!((run.hand_player(&game), run.watched(&game)), (persons, watched.unwrap_or(0)));
+    }
+    let folder = tempfile::tempdir().unwrap();
+    scene.save(&folder.path().join("scene.ron")).unwrap();
+    assert_eq!(Scene::open(&folder.path().join("scene.ron")).unwrap().agent, Some(1));
 }

@@ -28,6 +28,8 @@ pub enum Turn {
     Over,
     /// An action was picked and its outcome is still to be drawn. Only tree nodes have this turn, never states.
     Chance,
+    /// The searching agent has picked, and the others' picks are still to come. Only tree nodes have this turn.
+    Others,
 }
 
 impl Turn {
@@ -47,7 +49,7 @@ impl Turn {
         match self {
             Self::Player(player) => player..player.saturating_add(1),
             Self::Everyone => 0..players,
-            Self::Over | Self::Chance => 0..0,
+            Self::Over | Self::Chance | Self::Others => 0..0,
         }
     }
 }
@@ -58,6 +60,8 @@ impl Turn {
 pub struct Traits {
     /// How many play.
     pub players: Player,
+    /// How many sides they make, if there are several. A player's side is its number modulo this.
+    pub seats: Player,
     /// Whether some turns are [`Turn::Everyone`].
     pub simultaneous: bool,
     /// Whether a step can have more than one outcome.
@@ -85,6 +89,7 @@ impl Traits {
     pub fn solitaire(rewards: RangeInclusive<f64>, returns: RangeInclusive<f64>, max_moves: u32) -> Self {
         Self {
             players: 1,
+            seats: 2,
             simultaneous: false,
             chance: false,
             fog: false,
@@ -123,7 +128,7 @@ impl<S> Step<S> {
 /// The fixed rules of one episode. All that changes is in the state.
 pub trait Environment: Send + Sync + 'static {
     /// A position. Equal states must have equal futures, since they may share statistics.
-    type State: Clone + Debug + Eq + Hash + Send + Serialize + DeserializeOwned;
+    type State: Clone + Debug + Eq + Hash + Send + Serialize + DeserializeOwned + 'static;
 
     /// What kind of world this is.
     fn traits(&self) -> Traits;
@@ -146,6 +151,11 @@ pub trait Environment: Send + Sync + 'static {
     /// Whether `state` solves the puzzle.
     fn is_solved(&self, _state: &Self::State) -> bool {
         false
+    }
+
+    /// In a game whose rewards do not tell a tie from a loss: 1 if `player` has won, −1 if it has lost, and otherwise 0.
+    fn standing(&self, _state: &Self::State, _player: Player) -> Option<f64> {
+        None
     }
 
     /// `state` with all that `player` cannot see blanked out. A planner is given only this.
@@ -174,6 +184,14 @@ pub trait Environment: Send + Sync + 'static {
 pub trait Script<E: Environment>: Send {
     /// The legal action that it takes in `state`.
     fn act(&mut self, env: &E, state: &E::State, player: Player, rng: &mut Rng) -> Action;
+
+    /// If that action only stood in for one that could not be had, the cause.
+    fn lapse(&mut self) -> Option<String> {
+        None
+    }
+
+    /// Tells it its last reward, when the game is over.
+    fn finish(&mut self, _reward: f64) {}
 }
 
 /// A state as events carry it. A state whose `Serialize` fails gives no bytes, and is then not drawn.

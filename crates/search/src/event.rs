@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::{Action, ChanceEvent, Formula, MixEvent, Player, Term, Turn};
+use crate::{Action, ChanceEvent, Formula, MixEvent, Player, ScenarioEvent, Term, Turn};
 
 /// A node's name for the whole episode. Each new node has a higher id than all before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -122,7 +122,7 @@ pub struct Selection {
     pub child: NodeId,
     /// The rule that it won by.
     pub formula: Formula,
-    /// Each child's terms, in order. There are none with [`Formula::Table`].
+    /// Each child's terms, in order. There are none with [`Formula::Table`] and [`Formula::Each`].
     pub terms: SmallVec<[Term; 4]>,
 }
 
@@ -166,6 +166,8 @@ pub enum ValueSource {
     Terminal,
     /// It has no allowed action.
     DeadEnd,
+    /// Its pessimistic scenario.
+    Scenario,
 }
 
 /// Returns added to one node's statistics.
@@ -203,6 +205,12 @@ pub enum Choice {
     Likeliest,
     /// The world's scripted player.
     Script,
+    /// As the search's [`Judgement`](crate::Judgement) tells.
+    Judgement,
+    /// Another program.
+    Remote,
+    /// Another program was late or gone, so the first action stands in.
+    Lapse,
 }
 
 /// A move of the real game.
@@ -310,6 +318,8 @@ pub enum Event {
         /// How it was picked.
         by: Choice,
     },
+    /// A search with pessimistic scenarios values a leaf, or weighs its actions.
+    Scenario(Box<ScenarioEvent>),
 }
 
 /// Receives a planner's events.

@@ -28,6 +28,8 @@ pub enum Formula {
     },
     /// Each player picks for itself, as a [`MixEvent`](crate::MixEvent) tells.
     Table,
+    /// Each child in turn.
+    Each,
 }
 
 impl Formula {
@@ -47,7 +49,7 @@ impl Formula {
     pub fn bonus(self, visits: u64, total_visits: u64, prior: f64) -> f64 {
         match self {
             Self::Greedy | Self::Uct { .. } if visits == 0 => f64::INFINITY,
-            Self::Greedy | Self::Prior | Self::Table => 0.0,
+            Self::Greedy | Self::Prior | Self::Table | Self::Each => 0.0,
             Self::Uct { c } => c * ((total_visits.max(1) as f64).ln() / visits as f64).sqrt(),
             Self::Puct { c } | Self::PuctFromMean { c } => {
                 c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64

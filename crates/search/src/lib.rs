@@ -11,6 +11,7 @@ mod formula;
 mod mixing;
 mod nearest;
 pub mod params;
+mod pessimism;
 mod planners;
 mod random;
 mod tree;
@@ -25,9 +26,11 @@ pub use event::{
 pub use formula::{Formula, Term};
 pub use mixing::{Bandit, MixEvent, MixRule, Options, Pair, Pick, Tsallis, exploitability};
 pub use nearest::Neighbours;
+pub use pessimism::{Appraisal, Judgement, Room, Scenario, ScenarioEvent, ScenarioRule};
 pub use planners::{
-    BanditShootingParams, BloParams, Decision, DecoupledParams, Effort, Estimators, Numbering, PersonParams, Planner,
-    RandomParams, RandomShootingParams, Recipe, Reply, RootAction, SearchError, SimpleParams, TreeParams,
+    BanditShootingParams, BloParams, Branch, Decision, DecoupledParams, Effort, Estimators, Numbering, PersonParams,
+    Pessimist, PessimisticParams, Planner, RandomParams, RandomShootingParams, Recipe, Reply, RootAction,
+    ScenarioSearch, SearchError, SimpleParams, TreeParams, remote_player,
 };
 pub use random::{Rng, Stream, seeded};
 pub use tree::{Draw, Entry, Mover, Node, OpenDraw, Pass, Stance, Stat, Table, Tree, TreeError};

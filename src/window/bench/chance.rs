@@ -6,7 +6,7 @@ use plyscope_figure::{
     Drawing, Rect, Scenery, ValueScale,
     chance::{self, Axes, Diagram, Look},
 };
-use plyscope_lab::Cursor;
+use plyscope_lab::{Cursor, Side};
 use plyscope_search::{Event, Schedule};
 
 use super::Live;
@@ -54,7 +54,8 @@ impl ChanceView {
 
 impl Live {
     pub fn has_chance(&self) -> bool {
-        self.session.sides.iter().any(|side| side.game.traits().chance)
+        let samples = |side: &Side| side.run.as_ref().is_ok_and(|run| run.planner.get("chance").is_some());
+        self.session.sides.iter().any(|side| side.game.traits().chance || side.game.may_have_chance() && samples(side))
     }
 
     /// The slot of the active side's chance node that is on show.

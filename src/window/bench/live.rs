@@ -1,11 +1,10 @@
 //! A scene that is running, with what the user has picked out in it.
 
 use plyscope_figure::{
-    ValueScale,
     heat::HeatScale,
     plots::Subject,
-    strategies,
-    tree::{Layout, Spot},
+    scenarios, strategies,
+    tree::{Scales, Spot},
     words::Narrator,
     worlds::Place,
 };
@@ -22,8 +21,19 @@ pub enum Pointer {
     Node(usize, NodeId),
     /// A side, one of its rollouts, and a move of that.
     Rollout(usize, usize, usize),
+    /// A side, a leaf, and a board of its scenario.
+    Tail(usize, NodeId, usize),
     /// A side, and a place of its world.
     Place(usize, Place),
+}
+
+/// How a scenario is shown.
+#[derive(Clone, Copy)]
+pub struct FilmView {
+    /// The board that is shown in full, from 0.
+    pub board: usize,
+    /// A level in place of the search's.
+    pub pessimism: Option<u32>,
 }
 
 pub struct Live {
@@ -32,10 +42,10 @@ pub struct Live {
     pub session: Session,
     pub sides: Vec<SideView>,
     pub cursor: Cursor,
-    /// Shared by the sides, so that a colour means the same in both.
-    pub scale: ValueScale,
+    pub scales: Scales,
     pub heat_scale: HeatScale,
     pub chance: ChanceView,
+    pub film: FilmView,
     /// The side that the inspector and the keys are about.
     pub active: usize,
     /// A node of the active side.
@@ -78,11 +88,17 @@ impl Live {
         Ok(Self {
             sides: session.sides.iter().map(|side| SideView::new(side, waker)).collect::<Result<_, _>>()?,
             cursor: Cursor::START,
-            scale: ValueScale::default(),
+            scales: Scales::default(),
             heat_scale: HeatScale::default(),
             chance: ChanceView::default(),
-            // Of two ways to pick outcomes, refining has more to show.
-            active: session.sides.iter().position(refines).unwrap_or(0),
+            film: FilmView { board: 3, pessimism: None },
+            // Of two ways to pick outcomes, refining has more to show, and so have scenarios.
+            active: session
+                .sides
+                .iter()
+                .position(refines)
+                .or_else(|| session.sides.iter().position(scenarios::are_used).filter(|_| !has_person(&session)))
+                .unwrap_or(0),
             selected: None,
             pointer: Pointer::Nothing,
             next_pointer: Pointer::Nothing,
@@ -96,7 +112,7 @@ impl Live {
 
     /// Keeps what still applies from another run of the same episode.
     pub fn take_over_from(&mut self, mut old: Self) {
-        self.active = old.active.min(self.sides.len() - 1);
+        (self.active, self.film) = (old.active.min(self.sides.len() - 1), old.film);
         (self.chance.axes, self.chance.is_close, self.chance.schedule) =
             (old.chance.axes, old.chance.is_close, old.chance.schedule);
         self.sides.iter_mut().zip(std::mem::take(&mut old.sides)).for_each(|(side, old)| side.take_over_from(old));
@@ -138,7 +154,7 @@ impl Live {
             has_changed |= sought.map_err(|cause| self.fault = Some(cause)).unwrap_or(true);
         }
         if has_changed {
-            self.scale = Layout::value_scale(self.sides.iter().map(|side| &side.scenery.layout));
+            self.scales = Scales::covering(&self.subjects());
         }
         is_moving
     }
@@ -165,10 +181,14 @@ impl Live {
         self.session.sides.iter().any(strategies::are_kept)
     }
 
-    /// Where two move at once, the player whose moves are made by hand.
+    pub fn has_scenarios(&self) -> bool {
+        self.session.sides.iter().any(scenarios::are_used)
+    }
+
+    /// Where all move at once, the player whose moves are made by hand.
     pub fn hand_seat(&self, side: usize) -> Player {
         let Side { run, game, .. } = &self.session.sides[side];
-        run.as_ref().map_or(game.seat(), |run| run.hand_seat(game.seat()))
+        run.as_ref().map_or(game.seat(), |run| run.hand_player(game))
     }
 
     pub fn narrator(&self, side: usize) -> Narrator<'_> {
@@ -208,6 +228,7 @@ impl Live {
         let tree = self.sides[side].tree();
         match self.pointer {
             Pointer::Node(of, id) if of == side => tree.slot(id).map(Spot::Node),
+            Pointer::Tail(of, id, board) if of == side => tree.slot(id).map(|slot| Spot::Tail(slot, board)),
             Pointer::Rollout(of, rollout, step) if of == side => tree
                 .rollouts()
                 .nth(rollout)
@@ -220,6 +241,7 @@ impl Live {
     pub fn point_at(&mut self, side: usize, spot: Spot) {
         self.next_pointer = match spot {
             Spot::Node(slot) => Pointer::Node(side, self.sides[side].tree().nodes()[slot].id),
+            Spot::Tail(slot, board) => Pointer::Tail(side, self.sides[side].tree().nodes()[slot].id, board),
             Spot::Rollout(rollout, step) => Pointer::Rollout(side, rollout, step),
         };
     }

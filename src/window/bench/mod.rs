@@ -1,5 +1,6 @@
 //! The scene in hand, its run, and the cursor. Every panel draws from these.
 
+mod agents;
 mod by_hand;
 mod chance;
 mod document;
@@ -222,8 +223,8 @@ impl Bench {
         let is_same_episode =
             is_same_source && (&scene.env, scene.seed, scene.episode) == (&before.env, before.seed, before.episode);
         if is_same_episode
-            && (&scene.planners, &scene.opponent, &scene.by_hand)
-                == (&before.planners, &before.opponent, &before.by_hand)
+            && (&scene.planners, &scene.opponent, &scene.by_hand, scene.agent)
+                == (&before.planners, &before.opponent, &before.by_hand, before.agent)
         {
             return;
         }
@@ -273,7 +274,8 @@ impl Bench {
 
     fn arrive(&mut self, arrival: Arrival, mut live: Live) {
         // An error from before the first run is about the settings, and stays.
-        self.notice.take_if(|_| self.live.is_some());
+        self.notice
+            .take_if(|notice| self.live.is_some() && (notice.kind != NoticeKind::News || arrival != Arrival::InPlace));
         if let Some(path) = self.live.as_ref().and_then(|old| old.session.recording_to()) {
             self.tell(format!("The recording in {} ends where the scene was changed.", path.display()));
         }
@@ -287,6 +289,10 @@ impl Bench {
                 self.hand_moves.clear();
                 let is_new_scene = arrival == Arrival::Open || old.is_none();
                 self.playback.restart(is_new_scene.then(|| live.passes_a_move()));
+                // These searches are short and many, so pass by pass the game would hardly seem to move.
+                if is_new_scene && (live.has_many_agents() || live.has_scenarios()) {
+                    self.playback.play_by_moves();
+                }
                 if std::mem::take(&mut self.is_arranged) {
                     self.playback.jump(Cursor::choice_of(0));
                 }

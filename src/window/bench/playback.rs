@@ -67,6 +67,12 @@ impl Playback {
         (self.wanted, self.is_playing, self.is_backwards, self.due) = (Cursor::START, true, false, 0.0);
     }
 
+    /// Goes from one choice to the next, as quickly as a game can be followed.
+    pub fn play_by_moves(&mut self) {
+        (self.unit, self.wanted) = (Unit::Move, Cursor::choice_of(0));
+        *self.speed() = 5.0;
+    }
+
     /// Plays in one direction, or pauses if it is doing so already.
     pub fn toggle(&mut self, lockstep: &Lockstep<'_>, backwards: bool) {
         self.is_playing = !self.is_playing || backwards && !self.is_backwards;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use plyscope_envs::Death;
 use plyscope_figure::{
     Palette, Scenery,
     heat::{HeatQuery, Heater, Heatmap},
@@ -38,6 +39,8 @@ pub struct SideView {
     pub drag: Option<Drag>,
     crowds: Option<BTreeMap<Place, u32>>,
     lit: Option<(Place, Vec<usize>)>,
+    /// With the number of moves that they were found in.
+    deaths: (usize, Vec<Death>),
     heater: Heater,
     /// With the state that it is of.
     heatmap: Option<(Vec<u8>, Heatmap)>,
@@ -57,6 +60,7 @@ impl SideView {
             drag: None,
             crowds: None,
             lit: None,
+            deaths: Default::default(),
             heater: Heater::default(),
             heatmap: None,
         })
@@ -75,11 +79,18 @@ impl SideView {
 
     /// Moves to `cursor`, and says whether the layout has changed.
     pub fn seek(&mut self, side: &Side, cursor: Cursor) -> Result<bool, Error> {
+        if side.game.players().len() > 2 && self.deaths.0 != side.trace.plays().len() {
+            self.deaths = (side.trace.plays().len(), side.deaths());
+        }
         let sought = self.scenery.seek(side, cursor);
         if sought != Ok(false) {
             (self.crowds, self.lit, self.heatmap) = (None, None, None);
         }
         sought
+    }
+
+    pub fn deaths(&self) -> &[Death] {
+        &self.deaths.1
     }
 
     pub fn is_folded(&self, slot: usize) -> bool {

@@ -158,6 +158,7 @@ impl Export {
             ("tree", panels.tree),
             ("chance", panels.chance),
             ("strategies", panels.strategies),
+            ("scenario", panels.scenario),
             ("plots", panels.plots),
         ];
         let tick = |ui: &mut Ui| {

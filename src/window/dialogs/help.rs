@@ -4,6 +4,8 @@ use egui::{Grid, RichText, ScrollArea, Ui};
 
 use crate::window::{keys::GROUPS, widgets};
 
+const GROUPS_IN_COLUMNS: [usize; 4] = [2, 2, 3, 2];
+
 const MOUSE: &[(&str, &str)] = &[
     ("Point at a node", "Its state and path"),
     ("Click it", "Inspect it"),
@@ -46,11 +48,13 @@ pub fn show(ui: &mut Ui) -> bool {
         ui.spacing_mut().interact_size.y = 16.0;
         ui.spacing_mut().item_spacing.x = 16.0;
         ui.horizontal_top(|ui| {
-            for (index, column) in groups.chunks(2).enumerate() {
+            let mut rest = &groups[..];
+            let columns = GROUPS_IN_COLUMNS.into_iter().map_while(|count| rest.split_off(..count));
+            for (index, column) in columns.enumerate() {
                 if index > 0 {
                     ui.separator();
                 }
-                Grid::new(column[0].0).spacing([10.0, 6.0]).show(ui, |ui| {
+                Grid::new(column[0].0).spacing([10.0, 3.0]).show(ui, |ui| {
                     for (title, rows) in column {
                         ui.label(widgets::bold(ui, *title));
                         ui.end_row();

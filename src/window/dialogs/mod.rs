@@ -6,18 +6,20 @@ mod editor;
 mod export;
 mod files;
 mod gallery;
+mod games;
 mod help;
 mod levels;
 mod payoffs;
 mod record;
 mod thumbnails;
 mod tournament;
+mod tuning;
 
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 use egui::{Align, Context, Layout, Modal, Ui, Vec2, vec2};
 
-use plyscope_envs::{World, pods::PodsWorld};
+use plyscope_envs::{World, pods::PodsWorld, pommerman::PommermanWorld};
 use plyscope_lab::recording::Detail;
 
 use super::{Frame, bench::Bench, settings::Settings, widgets};
@@ -32,6 +34,7 @@ pub enum Dialog {
     Bookmarks,
     Record,
     Tournament,
+    Tuning,
     /// Picks the file for a recording.
     RecordTo(Detail),
     Open,
@@ -62,6 +65,7 @@ enum Shown {
     Record,
     Payoffs,
     Tournament,
+    Tuning,
     Files(Box<files::Picker>),
 }
 
@@ -74,6 +78,7 @@ pub struct Dialogs {
     export: export::Export,
     payoffs: payoffs::PayoffEditor,
     tournament: tournament::Panel,
+    tuning: tuning::Panel,
 }
 
 impl Dialogs {
@@ -95,6 +100,11 @@ impl Dialogs {
                 bench.tell("Drag a pod or a checkpoint on the track. Setup has their numbers.");
                 None
             }
+            Dialog::Editor if bench.scene().env.name == PommermanWorld::NAME => {
+                bench.tell("Pommerman's boards are generated, or come from a saved game. N goes to the next.");
+                None
+            }
+            Dialog::Tuning => Some(Shown::Tuning),
             Dialog::Tournament => Some(Shown::Tournament),
             Dialog::Editor => {
                 self.editor.open(bench);
@@ -131,10 +141,15 @@ fn draw(
     mut bench: NonSendMut<Bench>,
     mut settings: ResMut<Settings>,
 ) -> Result {
-    let (ctx, palette, Dialogs { shown, editor, export, payoffs, tournament }) =
+    let (ctx, palette, Dialogs { shown, editor, export, payoffs, tournament, tuning }) =
         (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
     export.show_progress(ctx, &mut bench);
-    tournament.poll(matches!(shown, Some(Shown::Tournament)), &mut bench);
+    if tournament.played.poll() && !matches!(shown, Some(Shown::Tournament)) {
+        bench.tell("The tournament is over. Its panel has the results.");
+    }
+    if tuning.games.poll() && !matches!(shown, Some(Shown::Tuning)) {
+        bench.tell("The tuning is over. Shift+L shows the results.");
+    }
     let mut detail = None;
     let is_done = match shown {
         Some(Shown::Gallery(gallery)) => {
@@ -155,6 +170,9 @@ fn draw(
         }
         Some(Shown::Tournament) => {
             modal(ctx, "Tournament", vec2(1240.0, 800.0), |ui| tournament.show(ui, &bench, palette))
+        }
+        Some(Shown::Tuning) => {
+            modal(ctx, "Tune the level of pessimism", vec2(1000.0, 560.0), |ui| tuning.show(ui, &mut bench, palette))
         }
         Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 620.0), help::show),
         Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut bench, &settings),

@@ -1,16 +1,9 @@
-//! The tournament panel. Its games are played on threads of their own, and go on when it is closed.
+//! The tournament panel.
 
-use std::{
-    collections::HashMap,
-    path::PathBuf,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, AtomicUsize, Ordering},
-        mpsc::{Receiver, TryRecvError, channel},
-    },
-};
+use std::{collections::HashMap, path::PathBuf};
 
-use egui::{Align, Button, DragValue, Label, Layout, ProgressBar, RichText, ScrollArea, Sense, TextEdit, Ui, vec2};
+use egui::{Align, DragValue, Label, Layout, RichText, ScrollArea, TextEdit, Ui, vec2};
+use plyscope_envs::{World, pommerman::PommermanWorld};
 use plyscope_figure::{Palette, curves::rating_figure, words};
 use plyscope_lab::{
     Error, Scene,
@@ -18,11 +11,11 @@ use plyscope_lab::{
     tournament::{Entrant, Standings, Tournament},
     training::RunState,
 };
-use plyscope_search::{SearchError, params::Spec};
+use plyscope_search::params::Spec;
 
+use super::games::{self, Games};
 use crate::window::{
     bench::Bench,
-    paint::{self, colour},
     panes::form,
     widgets::{self, SIDE_NAMES, faint},
 };
@@ -38,16 +31,14 @@ pub struct Panel {
     ticks: HashMap<Tick, bool>,
     games: u32,
     checkpoints: usize,
-    work: Option<Work>,
-    /// The world and the results of the last tournament.
-    results: Option<(&'static WorldKind, Standings)>,
-    problem: Option<String>,
+    /// The results come with their world.
+    pub played: Games<(&'static WorldKind, Standings)>,
 }
 
 impl Default for Panel {
     fn default() -> Self {
         let (typed, draft, ticks) = Default::default();
-        Self { typed, draft, ticks, games: 20, checkpoints: 5, work: None, results: None, problem: None }
+        Self { typed, draft, ticks, games: 20, checkpoints: 5, played: Games::default() }
     }
 }
 
@@ -55,19 +46,6 @@ impl Default for Panel {
 enum Tick {
     Planner(String),
     Run(PathBuf),
-}
-
-#[derive(Default)]
-struct Control {
-    done: AtomicUsize,
-    all: AtomicUsize,
-    is_cancelled: AtomicBool,
-}
-
-struct Work {
-    world: &'static WorldKind,
-    control: Arc<Control>,
-    outcome: Receiver<Result<Standings, Error>>,
 }
 
 /// The scene's planners and its opponent, but for a person.
@@ -82,34 +60,15 @@ fn planners_of(scene: &Scene) -> Vec<Entrant> {
 }
 
 impl Panel {
-    /// Takes in the results, if they have come.
-    pub fn poll(&mut self, is_open: bool, bench: &mut Bench) {
-        let Some(work) = &self.work else { return };
-        match work.outcome.try_recv() {
-            Err(TryRecvError::Empty) => return,
-            Ok(Ok(standings)) => self.results = Some((work.world, standings)),
-            Ok(Err(Error::Search(SearchError::Cancelled))) => {}
-            Ok(Err(cause)) => self.problem = Some(cause.to_string()),
-            Err(TryRecvError::Disconnected) => {
-                self.problem = Some("the tournament crashed, which is a bug in plyscope".into())
-            }
-        }
-        self.work = None;
-        if !is_open {
-            bench.tell("The tournament is over. Its panel has the results.");
-        }
-    }
-
     pub fn show(&mut self, ui: &mut Ui, bench: &Bench, palette: &Palette) -> bool {
         let area = ui.available_rect_before_wrap();
         let (left, right) = area.split_left_right_at_x(area.left() + LIST_WIDTH);
         let list = &mut widgets::within(ui, left, "entrants", Layout::top_down(Align::Min));
-        match WorldKind::named(&bench.scene().env.name).ok().filter(|world| world.players.len() == 2) {
+        match WorldKind::named(&bench.scene().env.name).ok().filter(|world| world.players.len() >= 2) {
             Some(world) => self.setup(list, bench, world, palette),
-            None => {
-                _ = list
-                    .label("A tournament needs a game for two. Open a scene of Go, Pod Pursuit or a matrix game first.")
-            }
+            None => _ = list.label(
+                "A tournament needs a game for two. Open a scene of Go, Pod Pursuit, Pommerman or a matrix game first.",
+            ),
         }
         self.results(
             &mut widgets::within(ui, right.with_min_x(right.left() + 20.0), "results", Layout::top_down(Align::Min)),
@@ -154,41 +113,26 @@ impl Panel {
         form::row(ui, "games a pair".into(), help, |ui| {
             form::number_box(ui, DragValue::new(&mut self.games).range(2..=100_000).speed(0.3))
         });
-        if let Some(Work { control, .. }) = &self.work {
-            let [done, all] = [&control.done, &control.all].map(|count| count.load(Ordering::Relaxed));
-            ui.horizontal(|ui| {
-                control.is_cancelled.fetch_or(ui.button("Cancel").clicked(), Ordering::Relaxed);
-                ui.add(ProgressBar::new(done as f32 / all.max(1) as f32).text(format!(
-                    "{} of {}",
-                    words::count(done),
-                    words::counted(all, "game")
-                )));
+        let count = planners.len() + runs.iter().map(|run| run.checkpoints.len().min(self.checkpoints)).sum::<usize>();
+        let all = count * count.saturating_sub(1) / 2 * self.games.next_multiple_of(2) as usize;
+        let note = format!("{}, {}", words::counted(count, "entrant"), words::counted(all, "game"));
+        if self.played.controls(ui, count > 1, &note, palette) {
+            let (Scene { env, seed, .. }, games, checkpoints) = (scene.clone(), self.games, self.checkpoints);
+            self.played.start(&bench.waker, move |progress| {
+                let entrants = [Entrant::of_runs(&runs, checkpoints, &Spec::default())?, planners].concat();
+                Ok((world, Tournament { env, entrants, games, seed }.play(None, progress)?))
             });
-        } else {
-            let count =
-                planners.len() + runs.iter().map(|run| run.checkpoints.len().min(self.checkpoints)).sum::<usize>();
-            let games = count * count.saturating_sub(1) / 2 * self.games.next_multiple_of(2) as usize;
-            let play = ui.horizontal(|ui| {
-                let play = ui.add_enabled(
-                    count > 1,
-                    Button::new(widgets::bold(ui, "Play")).selected(count > 1).min_size(vec2(70.0, 0.0)),
-                );
-                ui.label(faint(format!("{}, {}", words::counted(count, "entrant"), words::counted(games, "game"))));
-                play
-            });
-            if play.inner.clicked() {
-                self.start(bench, world, planners, runs);
-            }
         }
-        self.problem.iter().for_each(|problem| {
-            _ = ui.add(Label::new(RichText::new(problem).small().color(colour(palette.danger))).selectable(true))
-        });
     }
 
     fn add_typed(&mut self, ui: &mut Ui, scene: &Scene) {
         let edit = ui.add(
             TextEdit::singleline(&mut self.draft)
-                .hint_text("Another, as in blo:tsallis=0")
+                .hint_text(if scene.env.name == PommermanWorld::NAME {
+                    "Another, as in dypm:pessimism=1"
+                } else {
+                    "Another, as in blo:tsallis=0"
+                })
                 .desired_width(LIST_WIDTH - 76.0),
         );
         let is_asked =
@@ -199,57 +143,26 @@ impl Panel {
                 Ok(spec) => {
                     self.typed.retain(|entrant| entrant.name != name);
                     self.typed.push(Entrant::of(name, spec));
-                    (self.draft, self.problem) = (String::new(), None);
+                    (self.draft, self.played.problem) = (String::new(), None);
                 }
-                Err(cause) => self.problem = Some(cause.to_string()),
+                Err(cause) => self.played.problem = Some(cause.to_string()),
             }
         }
-    }
-
-    fn start(&mut self, bench: &Bench, world: &'static WorldKind, planners: Vec<Entrant>, runs: Vec<RunState>) {
-        let (control, (report, outcome)) = (Arc::new(Control::default()), channel());
-        let (shared, waker, Scene { env, seed, .. }) =
-            (Arc::clone(&control), Arc::clone(&bench.waker), bench.scene().clone());
-        let (games, checkpoints) = (self.games, self.checkpoints);
-        std::thread::spawn(move || {
-            let progress = |done: usize, all: usize| {
-                shared.all.store(all, Ordering::Relaxed);
-                // Each wake costs a frame, so only a step that can be seen is worth one.
-                if shared.done.fetch_max(done, Ordering::Relaxed) * 100 / all != done * 100 / all {
-                    waker();
-                }
-                !shared.is_cancelled.load(Ordering::Relaxed)
-            };
-            let entrants =
-                Entrant::of_runs(&runs, checkpoints, &Spec::default()).map(|trained| [trained, planners].concat());
-            _ = report
-                .send(entrants.and_then(|entrants| Tournament { env, entrants, games, seed }.play(None, &progress)));
-            waker();
-        });
-        (self.work, self.problem) = (Some(Work { world, control, outcome }), None);
     }
 
     fn results(&self, ui: &mut Ui, palette: &Palette) {
-        let Some((world, standings)) = &self.results else {
+        let Some((world, standings)) = &self.played.results else {
             return widgets::placeholder(ui, ui.max_rect(), "Tick the entrants and press Play, to rate them by Elo");
         };
         let table_height = (ROW_HEIGHT * (standings.rows.len() + 1) as f32 + 36.0).min(ui.available_height() * 0.42);
-        let (area, response) =
-            ui.allocate_exact_size(vec2(ui.available_width(), ui.available_height() - table_height), Sense::hover());
-        let figure = rating_figure(world.name, standings, palette);
-        paint::drawing(ui.painter(), &figure.draw_in(paint::rect(area), palette));
-        if let Some(text) =
-            response.hover_pos().and_then(|at| figure.describe(paint::rect(area), paint::point(at), palette))
-        {
-            response.on_hover_text_at_pointer(text);
-        }
+        games::figure(
+            ui,
+            &rating_figure(world.name, standings, palette),
+            ui.available_size() - vec2(0.0, table_height),
+            palette,
+        );
         ui.horizontal(|ui| {
-            if ui.small_button("Copy as CSV").clicked() {
-                standings
-                    .csv()
-                    .into_iter()
-                    .for_each(|csv| ui.ctx().copy_text(String::from_utf8_lossy(&csv).into_owned()));
-            }
+            games::copy_button(ui, || standings.csv());
             ui.add(Label::new(faint(words::seats(standings, world.players))).truncate());
         });
         ui.spacing_mut().item_spacing.y = 0.0;

@@ -105,7 +105,7 @@ fn axes(ui: &mut Ui, view: &mut ChanceView, rule: &ChanceRule, dimensions: usize
 fn picture(ui: &mut Ui, live: &mut Live, diagram: &Diagram, slot: usize, height: f32, palette: &Palette) {
     let (area, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
     let (side, rect) = (live.active, paint::rect(area));
-    let (scenery, scale) = (&live.sides[side].scenery, live.scale);
+    let (scenery, scale) = (&live.sides[side].scenery, live.scales.of(live.active));
     let look = Look {
         rect,
         colour: &|slot| scale.colour(scenery.layout.value(slot), palette),

@@ -2,7 +2,7 @@
 
 use egui::{Align, Color32, FontId, Label, RichText, Sense, Ui, vec2};
 use plyscope_figure::{Palette, tree::Spot, words};
-use plyscope_search::{Scope, Selection, Term};
+use plyscope_search::{Scope, Selection, Term, Turn};
 
 use crate::window::{
     bench::{Live, SideView},
@@ -43,6 +43,7 @@ pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) {
     ui.separator();
     let table = match live.sides[side].tree() {
         tree if tree.is_chance(slot) => super::outcomes::show,
+        tree if tree.scenarios.is_some() => values,
         tree if tree.table(slot).is_some() => super::strategies::tables,
         _ => actions,
     };
@@ -158,6 +159,36 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
     if let Some(remark) = remark {
         ui.label(faint(remark));
     }
+}
+
+/// The same for a search that tries every child once, and so has only their values.
+fn values(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<usize>, bool) {
+    let (tree, narrator, mut pointed) = (live.sides[live.active].tree(), live.narrator(live.active), (None, false));
+    ui.label(faint(match tree.nodes()[slot].turn {
+        _ if !tree.nodes()[slot].expanded => "A leaf. Scenario shows how it was valued.",
+        Some(Turn::Others) => "What the others can do. The worst counts.",
+        _ => "Its moves, with their values.",
+    }));
+    ui.spacing_mut().item_spacing.y = 0.0;
+    for child in tree.children(slot).take(MOST_ROWS) {
+        let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
+        if response.contains_pointer() {
+            pointed = (Some(child), response.clicked());
+        }
+        if response.contains_pointer() || Some(child) == tree.best_child(slot) {
+            ui.painter().rect_filled(row, 4.0, colour(palette.panel.mixed(palette.ink, 0.1)));
+        }
+        let (name, [value]) = widgets::columns(row.shrink2(vec2(3.0, 0.0)), [70.0]);
+        widgets::cell(ui, name, RichText::new(narrator.action_to(child)).size(12.0), Align::Min, "");
+        widgets::cell(
+            ui,
+            value,
+            RichText::new(tree.q(child).map_or("–".into(), words::precise)).size(12.0),
+            Align::Max,
+            "",
+        );
+    }
+    pointed
 }
 
 /// The table of a node's actions. Gives the child under the pointer, and whether it was clicked.

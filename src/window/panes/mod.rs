@@ -8,6 +8,7 @@ mod inspector;
 mod outcomes;
 mod plots;
 mod recorded;
+mod scenario;
 mod setup;
 mod side;
 mod strategies;
@@ -48,6 +49,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
         }),
         (Pane::Strategies, Some(live)) => scrolled(ui, &mut |ui| {
             ui.scope(|ui| strategies::show(ui, live, follows, height, palette));
+            tell_about(ui);
+        }),
+        (Pane::Scenario, Some(_)) => scrolled(ui, &mut |ui| {
+            ui.scope(|ui| scenario::show(ui, desk, height));
             tell_about(ui);
         }),
         (Pane::Plots, Some(live)) => {

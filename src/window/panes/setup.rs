@@ -3,8 +3,8 @@
 use egui::{DragValue, RichText, Ui};
 use plyscope_figure::worlds::{CROWDS_LEGEND, HAZARDS_LEGEND};
 use plyscope_lab::{
-    HeatLayer, MOST_SIDES, Scene,
-    catalog::{PLANNERS, WORLDS, WorldKind},
+    Game, HeatLayer, MOST_SIDES, Scene,
+    catalog::{PLANNERS, WORLDS},
 };
 use plyscope_search::params::{Field, Spec};
 
@@ -34,9 +34,10 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     if scene.planners.len() < MOST_SIDES && ui.button("Compare with a second planner").clicked() {
         desk.bench.edit(|scene| scene.planners.push(scene.planners[0].clone()));
     }
-    if let Ok(WorldKind { players: players @ [_, _], .. }) = WorldKind::named(&scene.env.name) {
+    let game = desk.bench.live.as_ref().map(|live| live.session.sides[0].game.clone());
+    if let Some(game) = game.filter(|game| !game.players().is_empty() && game.replayed_by().is_none()) {
         ui.separator();
-        ui.push_id("opponent", |ui| opponent(ui, desk, scene, players));
+        ui.push_id("opponent", |ui| opponent(ui, desk, scene, &game));
     }
     if !scene.by_hand.is_empty() {
         ui.separator();
@@ -101,7 +102,7 @@ fn planner(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, side: usize) {
     }
 }
 
-fn opponent(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, players: &[&str]) {
+fn opponent(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, game: &Game) {
     const ITSELF: (&str, &str) = ("itself", "The planner plays both seats.");
     let form = scene.opponent.as_ref().and_then(|opponent| scene.form_of(opponent).ok());
     let choices = [ITSELF].into_iter().chain(PLANNERS.iter().map(|planner| (planner.name, planner.about)));
@@ -113,11 +114,16 @@ fn opponent(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, players: &[&str]) {
             .edit(|scene| (scene.opponent, scene.by_hand) = ((name != ITSELF.0).then(|| Spec::new(name)), Vec::new()));
     }
     let Some(form) = form else { return };
-    let seat = format!("plays {}", players[1 - scene.episode as usize % 2]);
+    let others: Vec<_> = (0..)
+        .zip(game.players())
+        .filter(|(player, _)| game.seat_of(*player) != game.seat())
+        .map(|(_, name)| *name)
+        .collect();
+    let seat = format!("plays {}", if others.len() > 2 { "the rest".into() } else { others.join(", ") });
     if form::row(ui, seat.into(), "The seats change from each episode to the next.", |ui| {
         ui.button("Swap seats").clicked()
     }) {
-        desk.bench.edit(|scene| scene.episode ^= 1);
+        desk.bench.edit(|scene| (scene.episode, scene.agent) = (scene.episode ^ 1, None));
     }
     match form::show(ui, &form) {
         Some(Change::Set(key, value)) => {
@@ -146,7 +152,9 @@ fn overlays(ui: &mut Ui, desk: &mut Desk<'_>) {
     let (shown, help) =
         (desk.bench.scene().heatmap.to_value().to_string(), "A value with the player in each place.  (W)");
     let layers = heat_bar::layers().map(|(_, name, help)| (name, help));
-    let picked = form::row(ui, "heatmap".into(), help, |ui| form::choice(ui, &shown, layers));
+    let has_heat = !desk.bench.has_many_agents();
+    let picked =
+        has_heat.then(|| form::row(ui, "heatmap".into(), help, |ui| form::choice(ui, &shown, layers))).flatten();
     if let Some(layer) = picked.and_then(|name| HeatLayer::from_value(&name.into())) {
         desk.bench.edit(|scene| scene.heatmap = layer);
     }

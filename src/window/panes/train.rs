@@ -18,7 +18,11 @@ use crate::window::{
 };
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
-    ui.push_id("new run", |ui| new_run(ui, desk));
+    if desk.bench.has_many_agents() {
+        ui.label(faint("Pommerman has no networks to train."));
+    } else {
+        ui.push_id("new run", |ui| new_run(ui, desk));
+    }
     ui.separator();
     form::row(ui, widgets::bold(ui, "Runs"), "", |ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

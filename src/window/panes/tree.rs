@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
         layout: view.scenery.shown_layout(),
         camera,
         viewport,
-        scale: live.scale,
+        scale: live.scales.of(side),
         palette,
         selected,
         hovered: hovered.and_then(|spot| if let Spot::Node(slot) = spot { Some(slot) } else { None }),
@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
     paint::drawing(&ui.painter_at(area), &rendered.drawing);
 
     let spot = response.hover_pos().filter(|_| !response.dragged()).and_then(|at| rendered.spot_at(paint::point(at)));
-    let slot = if let Some(Spot::Node(slot)) = spot { Some(slot) } else { None };
+    let slot = if let Some(Spot::Node(slot) | Spot::Tail(slot, _)) = spot { Some(slot) } else { None };
     match slot {
         Some(slot) if response.double_clicked() || response.secondary_clicked() => live.sides[side].toggle_fold(slot),
         None if response.double_clicked() => live.sides[side].set_framing(Framing::Fit),
@@ -119,10 +119,17 @@ fn describe(live: &Live, side: usize, spot: Spot) -> String {
     let view = &live.sides[side];
     let slot = match spot {
         Spot::Node(slot) => slot,
+        Spot::Tail(leaf, board) => {
+            let room = view.tree().tail(leaf).and_then(|room| room.get(board)).copied().unwrap_or(0);
+            return format!("Board {} of the scenario\nRoom in {}", board + 1, words::counted(room, "place"));
+        }
         Spot::Rollout(_, step) => return format!("Move {} of a rollout, outside the tree", step + 1),
     };
     let (narrator, value) = (live.narrator(side), words::number(view.scenery.layout.value(slot)));
-    let facts = format!("Return from root {value} · {}", words::counted(view.tree().stat(slot).visits, "visit"));
+    let facts = match view.tree().scenarios {
+        Some(_) => format!("Value {}", words::precise(view.scenery.layout.value(slot))),
+        None => format!("Return from root {value} · {}", words::counted(view.tree().stat(slot).visits, "visit")),
+    };
     let fold = view
         .is_folded(slot)
         .then(|| format!("Folded, with {} below", words::counted(view.scenery.layout.subtree_size(slot) - 1, "node")));

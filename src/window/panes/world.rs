@@ -48,7 +48,9 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, overlays: Overlays, palet
     let pointer = paint::point(response.hover_pos().filter(|_| view.drag.is_none())?);
     let can_drag = live.document.recordings.is_empty() && world.can_drag(rect, &view.scenery.state, pointer);
     let place = world.place_at(rect, pointer)?;
-    let action = live.turn_to_play(side).and_then(|(_, state)| Some((world.action_towards(state, place)?, state)));
+    let action = live
+        .turn_to_play(side)
+        .and_then(|(_, state)| Some((world.action_of_player_towards(state, place, live.hand_seat(side))?, state)));
     let (seat, is_move) = (live.hand_seat(side), action.is_some());
     let action = action.filter(|(action, state)| game.actions(state, seat).contains(action));
     let mut help = format!("{}\nLit in the tree: {}", world.describe(place), words::counted(view.lit().len(), "node"));

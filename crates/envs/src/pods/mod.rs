@@ -1,6 +1,7 @@
 //! Pod Pursuit: a runner must pass checkpoints against the clock, and a blocker is in its way. Both move at once.
 
 mod encoding;
+mod fear;
 mod physics;
 mod rules;
 mod script;
@@ -8,14 +9,18 @@ mod script;
 mod tests;
 mod track;
 
+pub use fear::{Dread, dreaded};
 pub use physics::{CHECKPOINT_RADIUS, Contact, Control, GLIDE, Motion, POD_RADIUS, Pod, SHIELD_TURNS, TURN, Vector};
-use plyscope_search::{Estimator, Rng, SearchError, params::ParamError};
+use plyscope_search::{
+    Estimator, Observer, PessimisticParams, Rng, SearchError,
+    params::{ParamError, Params, Spec},
+};
 use rand::RngExt;
 pub use rules::{MOST_CHECKPOINTS, Pods, Race, action, control};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
-use crate::{Defaults, Encoder, Files, Layout, Sight, World, WorldError, formula};
+use crate::{Defaults, Encoder, Files, Layout, OwnPlanner, Sight, World, WorldError, formula};
 
 plyscope_search::params! {
     /// The parameters of Pod Pursuit.
@@ -140,6 +145,11 @@ impl World for PodsWorld {
         let pods = Pods::deserialize(setup).map_err(|error| error.to_string());
         pods.and_then(|pods| pods.check(&pods.start).map(|()| pods))
             .map_err(|cause| WorldError(format!("the world's setup: {cause}")))
+    }
+
+    fn own_planner<O: Observer>(spec: &Spec) -> OwnPlanner<Pods, O> {
+        let params = (spec.name == "pessimistic").then(|| PessimisticParams::from_spec(spec))?;
+        Some(params.map(|params| Box::new(fear::Fearful { params, search: Default::default() }) as _))
     }
 
     fn heuristic(_env: &Pods, _discount: f64) -> Box<dyn Estimator<Pods>> {

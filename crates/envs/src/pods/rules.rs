@@ -66,6 +66,20 @@ impl Pods {
         if self.left(race) == 0 { Some(0) } else { (race.timeout == 0).then_some(1) }
     }
 
+    pub(super) fn after(&self, race: &Race, controls: [Control; 2]) -> Race {
+        let motion = Motion::new(race.pods, controls);
+        let mut state = Race { pods: motion.end(), ..*race };
+        let (from, to) = (race.pods[0].place(), state.pods[0].place());
+        let bend = motion.contact.filter(|contact| contact.time < 1.0).map(|contact| contact.places[0]);
+        for (from, to) in [(from, bend.unwrap_or(to))].into_iter().chain(bend.map(|bend| (bend, to))) {
+            if self.left(&state) > 0 && crosses(from, to, self.checkpoint(state.passed.into())) {
+                (state.passed, state.timeout) = (state.passed + 1, self.turns);
+            }
+        }
+        state.timeout = state.timeout.saturating_sub(1);
+        state
+    }
+
     /// Says what is wrong with `race` on this track, if something is.
     pub(super) fn check(&self, race: &Race) -> Result<(), String> {
         let count = self.checkpoints.len();
@@ -116,16 +130,7 @@ impl Environment for Pods {
     }
 
     fn step(&self, race: &Race, actions: &[Action], _rng: &mut Rng) -> Step<Race> {
-        let motion = Motion::new(race.pods, [control(actions[0]), control(actions[1])]);
-        let mut state = Race { pods: motion.end(), ..*race };
-        let (from, to) = (race.pods[0].place(), state.pods[0].place());
-        let bend = motion.contact.filter(|contact| contact.time < 1.0).map(|contact| contact.places[0]);
-        for (from, to) in [(from, bend.unwrap_or(to))].into_iter().chain(bend.map(|bend| (bend, to))) {
-            if self.left(&state) > 0 && crosses(from, to, self.checkpoint(state.passed.into())) {
-                (state.passed, state.timeout) = (state.passed + 1, self.turns);
-            }
-        }
-        state.timeout = state.timeout.saturating_sub(1);
+        let state = self.after(race, [control(actions[0]), control(actions[1])]);
         let reward = self.winner(&state).map_or(0.0, |winner| if winner == 0 { 1.0 } else { -1.0 });
         Step { state, rewards: smallvec![reward, 0.0 - reward] }
     }

@@ -9,7 +9,7 @@ const DRIFT_TURNS: f64 = 3.5;
 /// It thrusts while it faces its aim within so many degrees.
 const THRUST_CONE: f64 = 55.0;
 /// What a pod covers in a turn, on a usual leg.
-const PACE: f64 = 600.0;
+pub(super) const PACE: f64 = 600.0;
 /// The blocker waits this far in front of a checkpoint.
 const GUARD_DISTANCE: f64 = 900.0;
 /// A pod shields against a collision with more than this impulse.
@@ -61,7 +61,7 @@ fn resting_place(pod: &Pod) -> Vector {
     pod.place() + pod.velocity() / (1.0 - GLIDE)
 }
 
-fn run(pods: &Pods, race: &Race) -> Control {
+pub(super) fn run(pods: &Pods, race: &Race) -> Control {
     let (runner, next) = (&race.pods[0], pods.checkpoint(race.passed.into()));
     let (way, speed) = (next - runner.place(), runner.velocity().hypot());
     let along = way.dot(runner.velocity()) / speed.max(1.0);
@@ -75,7 +75,7 @@ fn run(pods: &Pods, race: &Race) -> Control {
 }
 
 /// Takes up a post before the first checkpoint that it can reach in time, and rams the runner from there.
-fn block(pods: &Pods, race: &Race) -> Control {
+pub(super) fn block(pods: &Pods, race: &Race) -> Control {
     let [runner, blocker] = &race.pods;
     let (mut from, mut runner_way) = (runner.place(), 0.0);
     let mut index = usize::from(race.passed);

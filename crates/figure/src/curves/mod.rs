@@ -4,12 +4,14 @@ mod draw;
 mod learning;
 mod rating;
 mod sweep;
+mod tuning;
 
 use kurbo::{Point, Rect, Size};
 pub use learning::{Along, Family, Quantity, learning_curves};
 use plyscope_lab::eval::Measure;
 pub use rating::rating_figure;
 pub use sweep::{sweep_curves, sweep_plots};
+pub use tuning::tuning_figure;
 
 use crate::{Colour, Drawing, Palette, Pen, font};
 

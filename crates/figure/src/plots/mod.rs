@@ -2,6 +2,7 @@
 
 mod chance;
 mod draw;
+mod scenarios;
 mod strategies;
 
 use std::ops::RangeInclusive;
@@ -83,7 +84,7 @@ impl Chart {
     /// The expanded nodes at each depth, as in Figure 8 of the Shoot Tree Search paper.
     pub fn depths(subjects: &[Subject<'_>], palette: &Palette) -> Self {
         let point = |(depth, &count): (usize, &u32)| Point::new(depth as f64, count.into());
-        let (title, help) = match subjects.iter().any(|subject| subject.side.game.traits().chance) {
+        let (title, help) = match subjects.iter().any(|subject| subject.side.game.may_have_chance()) {
             true => ("Children by depth", "How many children the chance nodes of each side's tree have at each depth."),
             false => ("Nodes by depth", "How many expanded nodes each side's tree has at each depth."),
         };
@@ -172,9 +173,19 @@ impl Chart {
 
     /// The usual plots, in order.
     pub fn all(subjects: &[Subject<'_>], palette: &Palette) -> Vec<Self> {
-        let values = subjects.iter().map(|subject| Self::root_values(subject, palette));
+        let fears =
+            |subject: &Subject<'_>| crate::scenarios::are_used(subject.side) && subject.side.game.players().len() > 2;
+        let values = subjects.iter().map(|subject| {
+            if fears(subject) { Self::rooms(subject, palette) } else { Self::root_values(subject, palette) }
+        });
+        if subjects.iter().any(|subject| crate::scenarios::are_used(subject.side)) {
+            return values.collect();
+        }
         let has_truth = subjects.iter().any(|subject| subject.scenery.truth.is_some());
-        let second = match subjects.iter().any(|subject| subject.side.game.traits().simultaneous) {
+        let second = match subjects
+            .iter()
+            .any(|subject| subject.side.game.traits().simultaneous && subject.side.game.players().len() == 2)
+        {
             true => Self::exploitability(subjects, palette),
             false if has_truth => Self::errors(subjects, palette),
             false => Self::pass_depths(subjects, palette),

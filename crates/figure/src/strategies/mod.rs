@@ -13,7 +13,9 @@ use crate::{Colour, Palette};
 
 /// Whether a side's searches keep strategies.
 pub fn are_kept(side: &Side) -> bool {
-    side.run.as_ref().map_or(side.game.traits().simultaneous, |run| run.keeps_strategies())
+    side.run
+        .as_ref()
+        .map_or(side.game.traits().simultaneous && side.game.players().len() == 2, |run| run.keeps_strategies())
 }
 
 /// The colour of a player, wherever two move at once.

@@ -27,7 +27,7 @@ impl Camera {
 
     /// The same for `tree`. Under chance each level has two rows of nodes, and may take more room.
     pub fn fitting_tree(tree: &Tree, bounds: Rect, viewport: Rect) -> Self {
-        let level = if tree.chance.is_some() { CLOSEST } else { ROOMIEST_FIT.y };
+        let level = if tree.chance.is_some() || tree.scenarios.is_some() { CLOSEST } else { ROOMIEST_FIT.y };
         Self::fitting_within(bounds, viewport, Vec2::new(ROOMIEST_FIT.x, level))
     }
 

@@ -19,6 +19,10 @@ pub(super) const TWIG_SPACING: f32 = 0.22;
 pub(super) const MOST_TWIGS: f32 = 6.0;
 /// A longer rollout is drawn as its first moves and its last.
 const ROLLOUT_MOVES_DRAWN: usize = 12;
+/// How far apart the boards of a scenario stand.
+const TAIL_STEP: f32 = 0.3;
+/// In a larger tree, only the best line has its scenario drawn.
+const MOST_WITH_TAILS: usize = 3_000;
 /// The values that a colour scale is fitted to are thinned to about this many.
 const SCALE_SAMPLES: usize = 2_000;
 
@@ -29,6 +33,8 @@ pub enum Spot {
     Node(usize),
     /// An index into the tree's rollouts, and one into that rollout's moves.
     Rollout(usize, usize),
+    /// A leaf's slot, and a board of its scenario.
+    Tail(usize, usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +48,7 @@ pub(super) enum Role {
     Hidden,
 }
 
-/// A node, a tray, or a move of a rollout. Nodes come first, so their indices are their slots.
+/// A node, a tray, a move of a rollout, or a board of a scenario. Nodes come first, so their indices are their slots.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
     /// Ascends with the index, and stays the same from one layout to the next.
@@ -63,6 +69,8 @@ pub(super) struct Item {
     /// The discounted return from the root by way of it, as searched and as first estimated. NaN if there is none.
     pub value: f32,
     pub first: f32,
+    /// For a board of a scenario, its room as a share of the most.
+    pub room: f32,
     pub first_child: u32,
     pub next_sibling: u32,
 }
@@ -95,7 +103,7 @@ pub struct Layout {
     /// The trays, whose items follow the nodes.
     trays: Vec<Tray>,
     /// The spots of the items that follow those.
-    rollout_spots: Vec<Spot>,
+    outer_spots: Vec<Spot>,
 }
 
 impl Layout {
@@ -106,6 +114,7 @@ impl Layout {
         let ways = layout.add_values(tree);
         layout.add_trays(tree, &mut widths);
         layout.add_rollouts(tree, &ways, pruning);
+        layout.add_tails(tree, pruning);
         widths.resize(layout.items.len(), 1.0);
         layout.place(&widths);
         layout.measure();
@@ -131,12 +140,13 @@ impl Layout {
                 _ if node.solved => Mark::Solved,
                 _ if tree.is_avoided(slot) && !node.expanded => Mark::Avoided,
                 Some(Turn::Over) => Mark::Terminal,
-                Some(Turn::Chance) => Mark::Chance,
+                Some(Turn::Chance | Turn::Others) => Mark::Chance,
                 _ if std::mem::replace(&mut has_holder[node.stat.0 as usize], true) => Mark::Transposition,
                 _ => Mark::Plain,
             };
             // A pair of moves enters the tree with its first visit, so that one does not count.
-            let is_pair = node.parent().is_some_and(|parent| nodes[parent].turn == Some(Turn::Everyone));
+            let is_pair = tree.scenarios.is_none()
+                && node.parent().is_some_and(|parent| nodes[parent].turn == Some(Turn::Everyone));
             let is_entered = node.expanded || node.traffic > is_pair.into() || tree.pass.path.last() == Some(&slot);
             let role = match node.parent().map(|parent| self.items[parent].role) {
                 Some(Role::Folded | Role::Grain | Role::Hidden) => Role::Hidden,
@@ -146,7 +156,7 @@ impl Layout {
                 _ if is_entered || node.solved || node.depth <= 1 => Role::Branch,
                 _ => Role::Twig,
             };
-            if mark == Mark::Chance
+            if tree.is_chance(slot)
                 && role == Role::Branch
                 && let Some(tray) = Tray::of(tree, slot, |leaf| pruning.allows(tree, leaf))
             {
@@ -190,7 +200,7 @@ impl Layout {
     }
 
     fn first_tray(&self) -> usize {
-        self.items.len() - self.rollout_spots.len() - self.trays.len()
+        self.items.len() - self.outer_spots.len() - self.trays.len()
     }
 
     /// The tray that the item with this index is, if it is one.
@@ -221,8 +231,40 @@ impl Layout {
                     value: value as f32,
                     ..Item::new(key, parent as u32, Role::Branch, mark)
                 });
-                self.rollout_spots.push(Spot::Rollout(index, step));
+                self.outer_spots.push(Spot::Rollout(index, step));
                 parent = self.items.len() - 1;
+            }
+        }
+    }
+
+    fn add_tails(&mut self, tree: &Tree, pruning: &Pruning) {
+        if tree.scenarios.is_none() {
+            return;
+        }
+        let slots =
+            if tree.nodes().len() > MOST_WITH_TAILS { tree.best_line() } else { (0..tree.nodes().len()).collect() };
+        let is_shown = |&slot: &usize| {
+            self.items[slot].role == Role::Branch
+                && pruning.max_depth.is_none_or(|depth| tree.nodes()[slot].depth < depth)
+        };
+        let tails: Vec<_> =
+            slots.into_iter().filter(is_shown).filter_map(|slot| Some((slot, tree.tail(slot)?))).collect();
+        let most = tails.iter().flat_map(|tail| tail.1).copied().max().map_or(1.0, f32::from);
+        for (leaf, room) in tails.into_iter().filter(|&(leaf, _)| tree.nodes()[leaf].turn != Some(Turn::Over)) {
+            let mut parent = leaf;
+            for (board, &room) in room.iter().enumerate().take(256).skip(1) {
+                let key = (3 << 32) + (u64::from(tree.nodes()[leaf].id.0) << 8) + board as u64;
+                let mark = if room == 0 { Mark::Doomed } else { Mark::Board };
+                self.items.push(Item {
+                    size: 0,
+                    room: f32::from(room) / most,
+                    ..Item::new(key, parent as u32, Role::Branch, mark)
+                });
+                self.outer_spots.push(Spot::Tail(leaf, board));
+                parent = self.items.len() - 1;
+                if room == 0 {
+                    break;
+                }
             }
         }
     }
@@ -240,7 +282,17 @@ impl Layout {
                 // A move and its outcome share one level.
                 Role::Branch | Role::Folded => {
                     let is_half = item.mark == Mark::Chance || parent.mark == Mark::Chance;
-                    (xs[branch_of[index] as usize], parent.y + if is_half { 0.5 } else { 1.0 })
+                    (
+                        xs[branch_of[index] as usize],
+                        parent.y
+                            + if item.mark.is_tail() {
+                                TAIL_STEP
+                            } else if is_half {
+                                0.5
+                            } else {
+                                1.0
+                            },
+                    )
                 }
                 Role::Twig if item.mark == Mark::Chance => (parent.x + item.port, parent.y + TWIG_DROP / 2.0),
                 Role::Twig => (parent.x + item.port, parent.y + TWIG_DROP),
@@ -296,6 +348,11 @@ impl Layout {
         between
     }
 
+    /// Whether it has scenarios, whose boards are no levels of a tree.
+    pub(crate) fn has_tails(&self) -> bool {
+        matches!(self.outer_spots.last(), Some(Spot::Tail(..)))
+    }
+
     /// The rectangle that holds everything.
     pub fn bounds(&self) -> Rect {
         let of = |root: &Item| Rect::new(root.left.into(), root.y.into(), root.right.into(), root.bottom.into());
@@ -333,10 +390,10 @@ impl Layout {
     }
 
     pub(super) fn spot(&self, index: usize) -> Spot {
-        let first_rollout = self.items.len() - self.rollout_spots.len();
+        let first_outer = self.items.len() - self.outer_spots.len();
         index
-            .checked_sub(first_rollout)
-            .map_or(Spot::Node(self.tray(index).map_or(index, |tray| tray.node)), |index| self.rollout_spots[index])
+            .checked_sub(first_outer)
+            .map_or(Spot::Node(self.tray(index).map_or(index, |tray| tray.node)), |index| self.outer_spots[index])
     }
 
     pub(super) fn children(&self, index: usize) -> impl Iterator<Item = usize> {
@@ -366,6 +423,7 @@ impl Item {
             size: 1,
             value: f32::NAN,
             first: f32::NAN,
+            room: 0.0,
             first_child: NONE,
             next_sibling: NONE,
         }

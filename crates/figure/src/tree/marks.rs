@@ -2,9 +2,9 @@
 
 use kurbo::{Point, Rect, Vec2};
 
-use plyscope_search::Traits;
+use plyscope_lab::{Run, Side};
 
-use crate::{Colour, Drawing, Palette, Pen};
+use crate::{Colour, Drawing, Palette, Pen, scenarios};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mark {
@@ -22,11 +22,19 @@ pub(super) enum Mark {
     /// The last move of a rollout, which shows its return.
     RolloutEnd,
     RolloutSolved,
+    /// A board of a scenario.
+    Board,
+    /// The first on which the agent has no room.
+    Doomed,
 }
 
 impl Mark {
     pub fn is_rollout(self) -> bool {
         matches!(self, Self::Rollout | Self::RolloutEnd | Self::RolloutSolved)
+    }
+
+    pub fn is_tail(self) -> bool {
+        matches!(self, Self::Board | Self::Doomed)
     }
 
     pub fn draw(self, drawing: &mut Drawing, at: Point, radius: f64, [fill, ring]: [Colour; 2], palette: &Palette) {
@@ -55,7 +63,10 @@ impl Mark {
                 drawing.rect(Rect::from_center_size(at, (radius * 1.8, radius * 1.8)), 1.0, colour, Pen::NONE);
             }),
             Self::Solved => drawing.star(at, (radius * 1.5).max(6.0), fill, Pen::new(1.0, palette.ink)),
-            Self::Avoided => {
+            Self::Board => {
+                drawing.rect(Rect::from_center_size(at, (radius * 2.0, radius * 2.0)), 1.0, palette.muted, Pen::NONE)
+            }
+            Self::Avoided | Self::Doomed => {
                 let pen = Pen::new((radius * 0.3).clamp(0.8, 1.8), palette.danger.faded(0.8));
                 drawing.cross(at, (radius * 0.7).min(4.5), pen);
             }
@@ -105,18 +116,26 @@ fn sample(mark: Mark, drawing: &mut Drawing, rect: Rect, palette: &Palette) {
     mark.draw(drawing, rect.center(), 4.5, [palette.ramp(if mark == Mark::Solved { 1.0 } else { 0.55 }); 2], palette);
 }
 
-/// What the marks mean that a tree can have in such a world.
-pub fn legend(traits: &Traits) -> impl Iterator<Item = &'static LegendEntry> + use<> {
-    let (chance, puzzle, is_alone) = (traits.chance, traits.puzzle, traits.players == 1);
-    let is_simultaneous = traits.simultaneous;
-    LEGEND.iter().filter(move |entry| match entry.name {
+/// What the marks mean that the trees of these sides can have.
+pub fn legend<'a, S: Iterator<Item = &'a Side> + Clone>(sides: S) -> Vec<&'static LegendEntry> {
+    let Some(game) = sides.clone().next().map(|side| &side.game) else { return Vec::new() };
+    let (traits, tails) = (game.traits(), sides.clone().any(scenarios::are_used));
+    let samples = !sides.clone().all(scenarios::are_used) || traits.players == 2;
+    let (chance, puzzle) = (game.may_have_chance() && samples, traits.puzzle);
+    let is_used = |entry: &&LegendEntry| match entry.name {
         "chance" | "many leaves" => chance,
-        "transposition" => !chance && !is_simultaneous,
-        "loop avoided" => !chance && is_alone,
+        "before the others move" => {
+            sides.clone().filter_map(|side| side.run.as_ref().ok()).any(Run::searches_joint_moves)
+        }
+        "scenario: room" | "no room" => tails,
+        "fill: searched, ring: estimate" | "visits" | "rollout" => samples,
+        "transposition" => !chance && !traits.simultaneous,
+        "loop avoided" => !chance && traits.players == 1,
         "solved" | "other end" => puzzle,
         "end" => !puzzle,
         _ => true,
-    })
+    };
+    LEGEND.iter().filter(is_used).collect()
 }
 
 const LEGEND: &[LegendEntry] = &[
@@ -156,6 +175,21 @@ const LEGEND: &[LegendEntry] = &[
         name: "chance",
         help: "A move whose outcome is left to chance. Its children are the outcomes drawn so far.",
         draw: |drawing, rect, palette| sample(Mark::Chance, drawing, rect, palette),
+    },
+    LegendEntry {
+        name: "before the others move",
+        help: "The agent's own move. Its children are what the others can do at the same time, and its value is their worst.",
+        draw: |drawing, rect, palette| sample(Mark::Chance, drawing, rect, palette),
+    },
+    LegendEntry {
+        name: "scenario: room",
+        help: "A board of a leaf's scenario, which does not branch. Its area is the number of places in which the agent can be and still come through.",
+        draw: |drawing, rect, palette| sample(Mark::Board, drawing, rect, palette),
+    },
+    LegendEntry {
+        name: "no room",
+        help: "From here on, no way lasts to the scenario's end without meeting another agent or a flame.",
+        draw: |drawing, rect, palette| sample(Mark::Doomed, drawing, rect, palette),
     },
     LegendEntry {
         name: "many leaves",

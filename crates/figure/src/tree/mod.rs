@@ -4,6 +4,7 @@ mod camera;
 mod layout;
 mod marks;
 mod picture;
+mod scales;
 mod tidy;
 mod tray;
 
@@ -11,3 +12,4 @@ pub use camera::Camera;
 pub use layout::{Layout, Pruning, Spot};
 pub use marks::{LegendEntry, legend, ramp};
 pub use picture::{Picture, Rendered};
+pub use scales::Scales;

@@ -117,6 +117,10 @@ impl Picture<'_> {
     fn radius_of(&self, item: &Item) -> f64 {
         let scale = self.camera.scale();
         match item.role {
+            _ if item.mark == Mark::Board => {
+                ((scale.x * 0.3).min(scale.y * 0.12).min(9.0) * f64::from(item.room).sqrt()).max(0.6)
+            }
+            _ if item.mark == Mark::Doomed => (scale.x * 0.4).clamp(1.5, 7.0),
             Role::Twig => (self.twig_gap(item.parent as usize) * 0.42).min(scale.y * 0.09).clamp(1.0, 6.0),
             Role::Grain => (scale.x * 0.12).min(scale.y * 0.035),
             _ if girth(self.tree) > 1.0 && !item.mark.is_rollout() => {
@@ -124,6 +128,9 @@ impl Picture<'_> {
             }
             _ if item.parent == NONE => self.radius().max(4.5),
             // Wide trees of chance would leave even their top nodes specks.
+            _ if item.mark == Mark::Chance && self.tree.scenarios.is_some() => {
+                self.radius().max((scale.y * 0.13).min(6.0))
+            }
             _ if self.tree.chance.is_some() => self.radius().max((self.span(item) * 0.2).min(scale.y * 0.13).min(5.0)),
             _ => self.radius(),
         }
@@ -142,6 +149,9 @@ impl Picture<'_> {
 
     fn edge_width(&self, child: usize) -> f64 {
         let own = |slot: usize| self.tree.nodes().get(slot).map_or(0.0, |node| node.traffic as f64);
+        if self.tree.scenarios.is_some() {
+            return 1.2;
+        }
         let traffic = |index: usize| {
             self.layout.tray(index).map_or(own(index), |tray| tray.leaves.iter().map(|&leaf| own(leaf)).sum())
         };
@@ -152,7 +162,7 @@ impl Picture<'_> {
     fn edge(&self, child: &Item) -> Vec<Point> {
         let (from, to) = (self.at(&self.layout.items[child.parent as usize]), self.at(child));
         let (length, drop) = (from.distance(to), to.y - from.y);
-        if child.role == Role::Twig || length < 8.0 {
+        if child.role == Role::Twig || child.mark.is_tail() || length < 8.0 {
             return vec![from, to];
         }
         // Where twigs are too small to show, the bend would only be noise.
@@ -240,7 +250,7 @@ impl Picture<'_> {
                     && self.tree.chosen.is_none();
                 drawing.dashes(points, if is_current { pass_pen(2.0, palette) } else { Pen::new(1.0, palette.edge) });
             }
-            _ if item.role == Role::Twig || item.mark == Mark::Avoided => {
+            _ if item.role == Role::Twig || item.mark == Mark::Avoided || item.mark.is_tail() => {
                 drawing.line(points, Pen::new(0.8, palette.edge.mixed(palette.canvas, 0.35)))
             }
             _ => drawing.line(points, Pen::new(self.edge_width(index), palette.edge)),
@@ -268,7 +278,12 @@ impl Picture<'_> {
                 self.palette.ink,
             );
         }
-        if radius < LABELS_FROM || index == 0 || item.mark.is_rollout() || item.mark == Mark::Chance {
+        if radius < LABELS_FROM
+            || index == 0
+            || item.mark.is_rollout()
+            || item.mark.is_tail()
+            || item.mark == Mark::Chance
+        {
             return;
         }
         let label = (self.label)(index);
@@ -376,7 +391,13 @@ impl Picture<'_> {
         let (view, scale) = (self.viewport, self.camera.scale().y);
         let (step, top) = (round_step((34.0 / scale).max(1.0)), self.camera.project(Point::ZERO, view).y);
         let first = ((view.y0 + 8.0 - top) / scale / step).ceil().max(0.0) as u64;
-        for depth in (first..).map(|tick| tick as f64 * step).take_while(|depth| top + depth * scale < view.y1 - 6.0) {
+        // The boards of a scenario are no levels of the tree.
+        let last =
+            self.tree.scenarios.and(self.tree.nodes().last()).map_or(f64::INFINITY, |node| node.depth.max(1).into());
+        for depth in (first..)
+            .map(|tick| tick as f64 * step)
+            .take_while(|&depth| depth <= last && top + depth * scale < view.y1 - 6.0)
+        {
             let (y, label) =
                 (top + depth * scale, if depth == 0.0 { "depth".into() } else { words::count(depth as u64) });
             drawing.line(

@@ -2,13 +2,15 @@
 
 mod chance;
 mod narrator;
+mod scenarios;
 mod strategies;
 
 pub use chance::chance_rule;
 pub use narrator::Narrator;
 use plyscope_lab::{Game, Replay, Side, Status};
-use plyscope_search::{Formula, Pace, Player};
+use plyscope_search::{Event, Formula, Pace, Player};
 
+pub use scenarios::{best_level, death};
 pub use strategies::{mix_rule, percent, rating, seats};
 
 use crate::{ValueScale, font};
@@ -99,6 +101,7 @@ pub fn formula(formula: Formula) -> String {
         Formula::PuctFromMean { c } => {
             format!("PUCT: value + {}·P·√ΣN / (1 + N), untried at the mean", short_number(c))
         }
+        Formula::Each => "Each in turn".into(),
         Formula::Prior => "A draw from the prior P".into(),
         _ => "Greedy: the highest value".into(),
     }
@@ -141,9 +144,11 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
                 .as_ref()
                 .ok()
                 .filter(|_| side.game.traits().simultaneous)
-                .map(|run| run.hand_seat(side.game.seat()));
+                .map(|run| run.hand_player(&side.game));
             let how = if side.game.payoffs().is_some() {
                 "click the name of a move"
+            } else if players.len() > 2 {
+                "Shift with an arrow, B to bomb, or Enter to wait"
             } else {
                 "click a button, or use Shift and the arrows"
             };
@@ -152,6 +157,17 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
                 None => format!("{last}It is your move: click it on the world."),
             };
             (told, Tone::Final)
+        }
+        (Status::Finished(ending), true, _)
+            if let Some(winners) = side.trace.plays().last().and_then(|play| side.game.winners(&play.state)) =>
+        {
+            let names: Vec<_> = winners.iter().filter_map(|&winner| narrator.player_name(winner)).collect();
+            let result = match winners[..] {
+                [] => "Nobody has won".into(),
+                [winner] => format!("{} wins", seated(side, winner)),
+                _ => format!("{} win", names.join(" and ")),
+            };
+            (format!("{result}, after {}.", counted(ending.moves, "move")), Tone::Final)
         }
         (Status::Finished(ending), true, _) if !players.is_empty() => {
             let winner = side.game.seat() ^ u8::from(ending.total_reward < 0.0);
@@ -182,16 +198,28 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
                 tone,
             )
         }
+        (.., Some(event @ Event::Choose { .. })) if let Some(real) = really_played(side, replay) => (
+            format!("{} In the saved game it played {real}.", narrator.tell(event).replacen("Chose", "Would play", 1)),
+            Tone::Plain,
+        ),
         (.., Some(event)) => (narrator.tell(event), Tone::Plain),
         _ => ("Starting…".into(), Tone::Plain),
     }
 }
 
-/// A player of a game for two with whoever has that seat, as in `Black (MCTS 100×1)`.
+/// The move that the agent on show made, in a game that was played elsewhere and has not been changed by hand.
+fn really_played(side: &Side, replay: &Replay) -> Option<String> {
+    let (tree, plays) = (replay.tree(), side.trace.plays().get(..=side.trace.ply_at(replay.position()) as usize)?);
+    let (root, action) = (tree.state(0)?, *plays.last()?.actions.get(usize::from(tree.agent))?);
+    let is_as_saved = side.game.replayed_by().is_some() && plays.iter().all(|play| !play.by_hand);
+    (is_as_saved && side.game.actions(root, tree.agent).len() > 1).then(|| side.game.action_name(root, action))
+}
+
+/// A player of a game with whoever has that seat, as in `Black (MCTS 100×1)`.
 pub fn seated(side: &Side, player: Player) -> String {
     let name = side.game.players().get(usize::from(player)).copied().unwrap_or_default();
     match &side.run {
-        Ok(run) => format!("{name} ({})", run.playing(player != side.game.seat()).label),
+        Ok(run) => format!("{name} ({})", run.of_player(&side.game, player).label),
         Err(_) => name.into(),
     }
 }

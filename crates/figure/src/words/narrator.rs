@@ -26,6 +26,11 @@ impl Narrator<'_> {
         match self.tree.nodes()[node].depth {
             0 => "The root".into(),
             depth if self.tree.is_chance(node) => format!("Chance after {}, depth {depth}", self.action_to(node)),
+            _ if self.tree.scenarios.is_some() => {
+                let way: Vec<_> =
+                    self.tree.path_to(node).into_iter().skip(1).map(|slot| self.action_to(slot)).collect();
+                format!("After {}", way.join("; "))
+            }
             depth if self.tree.is_outcome(node) => {
                 format!("Child {} of {}, depth {depth}", count(self.ordinal(node)), self.action_to(node))
             }
@@ -60,6 +65,7 @@ impl Narrator<'_> {
         }
         match (own.turn, tree.twins(node).count()) {
             _ if own.solved => Some("This state is solved.".into()),
+            (Some(Turn::Over), _) if self.game.players().len() > 2 => Some("The game ends here for the agent.".into()),
             (Some(Turn::Over), _) => {
                 let absorbed = self.outcome_remark(node);
                 Some(format!(
@@ -96,6 +102,7 @@ impl Narrator<'_> {
     pub fn tell(&self, event: &Event) -> String {
         let tree = self.tree;
         match event {
+            _ if let Some(told) = self.tell_of_scenarios(event) => told,
             Event::Begin(_) if tree.inherited > 1 => {
                 format!("A new search begins, with {} kept from the last.", counted(tree.inherited, "node"))
             }
@@ -143,6 +150,14 @@ impl Narrator<'_> {
             Event::Mix(event) => self.tell_mix(event),
             Event::Choose { by: Choice::Person, .. } | Event::Commit { by: Choice::Person, .. } => {
                 "It is a person's move.".into()
+            }
+            Event::Play(play) if self.game.players().len() > 2 => {
+                let (game, players) = (self.game, (0..).zip(self.game.players()).zip(&play.actions));
+                let root = tree.state(0).unwrap_or_default();
+                let movers = players.filter(|((player, _), _)| game.actions(root, *player).len() > 1);
+                let told: Vec<_> =
+                    movers.map(|((_, name), &action)| format!("{name} {}", self.action_at(0, action))).collect();
+                format!("Played{}: {}.", if play.by_hand { ", with a move by hand" } else { "" }, told.join(", "))
             }
             Event::Play(play) if !self.game.players().is_empty() => {
                 let movers =
@@ -256,6 +271,16 @@ impl Narrator<'_> {
         let child = tree.children(0).find(|&child| tree.nodes()[child].action == action);
         match (by, child) {
             _ if let Some(told) = self.mixed_choice(action, by) => told,
+            (Choice::Judgement, _) => {
+                format!("Chose {name}, {}.", tree.judgement.as_ref().map_or("by its scenarios", |own| &own.purpose))
+            }
+            (Choice::Remote, _) => format!("The other program chose {name}."),
+            (Choice::Lapse, _) => format!("The other program was late or gone, so it plays {name}."),
+            _ if self.game.players().len() > 2
+                && self.game.actions(tree.state(0).unwrap_or_default(), tree.agent).len() < 2 =>
+            {
+                format!("{} is out of the game.", self.player_name(tree.agent).unwrap_or_default())
+            }
             (Choice::Script, _) => format!("The script chose {name}."),
             (Choice::Value, Some(child)) => {
                 format!("Chose {name}: it has the highest value, {}.", number(tree.q(child).unwrap_or(f64::NAN)))

@@ -36,8 +36,9 @@ pub fn rating(elo: Measure) -> [String; 2] {
 
 /// How the games of a tournament went, by seat.
 pub fn seats(standings: &Standings, players: &[&str]) -> String {
-    let ([first, second, tied], name) =
-        (standings.by_seat, |seat: usize| players.get(seat).copied().unwrap_or_default());
+    let ([first, second, tied], name) = (standings.by_seat, |seat: usize| {
+        players.iter().skip(seat).step_by(2).copied().collect::<Vec<_>>().join(" and ")
+    });
     let games = counted(first + second + tied, "game");
     format!(
         "{games}: {} won {}, {} {}, and {} tied. The mean rating is 0.",

@@ -7,6 +7,7 @@ mod matrix;
 mod mrp;
 mod pendulum;
 mod pods;
+mod pommerman;
 mod sokoban;
 mod trap;
 
@@ -15,15 +16,19 @@ use std::collections::BTreeMap;
 use kurbo::{Point, Rect, Vec2};
 use plyscope_envs::{
     World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, matrix::Matrix, mrp::MrpWorld, pendulum::Pendulum,
-    pods::PodsWorld, sokoban::SokobanWorld, trap::Trap,
+    pods::PodsWorld, pommerman::PommermanWorld, sokoban::SokobanWorld, trap::Trap,
 };
 use plyscope_lab::{Stage, exploit::ExploitWorld};
-use plyscope_search::{Action, Node, Player, Tree};
+use plyscope_search::{Action, Node, Player, ScenarioRule, Tree};
+pub(crate) use pommerman::FIRE;
+pub use pommerman::agent_colour;
+use serde::{Deserialize, Serialize};
 pub use sokoban::{BoardFrame, draw_rows};
 
 use crate::{
     Anchor, Colour, Drawing, Palette, Pen,
     heat::{HeatScale, Heatmap},
+    scenarios::Reel,
     tree::LegendEntry,
 };
 
@@ -67,12 +72,25 @@ pub fn view(stage: &Stage) -> Option<Box<dyn WorldView>> {
         ExploitWorld::NAME => Box::new(go::GoView(ExploitWorld::from_setup(&stage.setup).ok()?.go)),
         PodsWorld::NAME => Box::new(pods::PodsView(PodsWorld::from_setup(&stage.setup).ok()?)),
         Matrix::NAME => Box::new(matrix::MatrixView(Matrix::from_setup(&stage.setup).ok()?)),
+        PommermanWorld::NAME => Box::new(pommerman::PommermanView(PommermanWorld::from_setup(&stage.setup).ok()?)),
         _ => return None,
     })
 }
 
 /// A part of a world that can be pointed at, such as a square or a vertex.
 pub type Place = u32;
+
+/// Through whose eyes a world with fog is shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Perspective {
+    /// As it really is.
+    #[default]
+    Real,
+    /// As the agent that searches sees it.
+    Seen,
+    /// As that agent believes it to be.
+    Believed,
+}
 
 /// A line of play drawn on the world.
 pub struct Trail<'a> {
@@ -127,6 +145,8 @@ pub struct Shown<'a> {
     pub tree: Option<&'a Tree>,
     /// Whether to draw all that the search expects, in a world that can.
     pub futures: bool,
+    /// Through whose eyes to show it.
+    pub perspective: Perspective,
     /// A drag under way.
     pub drag: Option<Drag>,
     /// The state that pieces glide from, and the share of the way that they have come.
@@ -209,6 +229,11 @@ pub trait WorldView: Send + Sync {
     /// The picture, within `rect`.
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing;
 
+    /// The pessimistic scenario that `agent` plays out from a leaf's state, in a world that has them.
+    fn reel(&self, _leaf: &[u8], _agent: Player, _rule: ScenarioRule) -> Option<Box<dyn Reel>> {
+        None
+    }
+
     /// The place at `point` of a picture drawn in `rect`.
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place>;
 
@@ -225,7 +250,7 @@ pub trait WorldView: Send + Sync {
         (0, placement)
     }
 
-    /// The action of `player` for the arrow key up, down, left or right, unless those are simply its first four.
+    /// The action of `player` for the key up, down, left, right, wait or bomb, unless those are simply its first six.
     fn arrow_action(&self, _arrow: u32, _player: Player) -> Option<Action> {
         None
     }
@@ -246,6 +271,11 @@ pub trait WorldView: Send + Sync {
     /// The action that heads from `state` straight for `place`.
     fn action_towards(&self, _state: &[u8], _place: Place) -> Option<Action> {
         None
+    }
+
+    /// The same for one of several players who each have a place.
+    fn action_of_player_towards(&self, state: &[u8], place: Place, _player: Player) -> Option<Action> {
+        self.action_towards(state, place)
     }
 
     /// Whether a place stands for all the states near it.

@@ -1,6 +1,7 @@
 //! Who plays an episode, and how it went.
 
 mod play;
+mod seats;
 
 use std::{
     sync::{Arc, OnceLock},
@@ -10,12 +11,13 @@ use std::{
 pub(crate) use play::{Audience, play};
 use plyscope_envs::World;
 use plyscope_search::{
-    Action, Decision, Effort, Estimate, Estimator, Player, SearchError, Zero,
+    Action, Decision, Effort, Estimate, Estimator, Player, SearchError, StateBytes, Zero,
     params::{ParamError, Spec},
 };
+pub(crate) use seats::planner;
 
 use crate::{
-    Error, HandMove, catalog,
+    Error, Game, HandMove, catalog,
     network::{self, Model},
 };
 
@@ -33,6 +35,8 @@ pub struct Run {
     pub opponent: Option<Box<Run>>,
     /// The moves that a person plays in its place, or in its opponent's.
     pub by_hand: Vec<HandMove>,
+    /// Of more than two players, the one whose search stays in view. Without one it is the first of a person or the planner.
+    pub agent: Option<Player>,
     /// Stops the episode after this many moves, if the world has not by then.
     pub most_moves: u32,
     /// The world that its networks are made for, and the name of the one that comes with it.
@@ -78,12 +82,52 @@ impl Run {
 
     /// Whether the planner or its opponent keeps a strategy at each node.
     pub fn keeps_strategies(&self) -> bool {
-        [false, true].iter().any(|&is_other| catalog::MIXERS.contains(&&*self.playing(is_other).planner.name))
+        self.has_any(&catalog::MIXERS)
     }
 
-    /// Where two move at once and the planner has the seat `own`, the seat whose moves are made by hand.
-    pub fn hand_seat(&self, own: Player) -> Player {
-        own ^ Player::from(self.playing(true).is_person())
+    /// Whether the planner or its opponent is one of `names`.
+    fn has_any(&self, names: &[&str]) -> bool {
+        [false, true].iter().any(|&is_other| names.contains(&&*self.playing(is_other).planner.name))
+    }
+
+    /// Whether the planner or its opponent has a leaf for each joint move of many players.
+    pub fn searches_joint_moves(&self) -> bool {
+        self.has_any(&["hakozaki"])
+    }
+
+    /// Whether it or its opponent is another program.
+    pub(crate) fn has_remote(&self) -> bool {
+        self.has_any(&[catalog::REMOTE])
+    }
+
+    /// Whether the planner or its opponent values leaves by pessimistic scenarios.
+    pub fn has_scenarios(&self) -> bool {
+        self.has_any(&catalog::PESSIMISTS)
+    }
+
+    /// Whether the planner grows a tree.
+    fn searches(&self) -> bool {
+        self.estimate.is_some() || catalog::PESSIMISTS.contains(&&*self.planner.name)
+    }
+
+    /// Where all move at once, the player whose moves are made by hand: the one in view, if a person may play that.
+    pub fn hand_player(&self, game: &Game) -> Player {
+        let is_persons = |player: &Player| self.playing(game.seat_of(*player) != game.seat()).is_person();
+        let players = self.agent.into_iter().chain([game.seat()]).chain(0..game.players().len() as Player);
+        players.clone().find(is_persons).or(players.clone().next()).unwrap_or_default()
+    }
+
+    /// Of more than two players, the one whose search stays in view while it lives.
+    pub fn watched(&self, game: &Game) -> Player {
+        self.agent.unwrap_or_else(|| self.hand_player(game))
+    }
+
+    /// Who plays `player`. A person has one, and leaves its teammates to the planner of the other seat.
+    pub fn of_player(&self, game: &Game, player: Player) -> &Self {
+        let is_other = game.seat_of(player) != game.seat() && game.replayed_by().is_none();
+        let stands_in =
+            self.playing(is_other).is_person() && game.players().len() > 2 && player != self.hand_player(game);
+        self.playing(is_other != stands_in)
     }
 
     /// Fails if a person has a seat, since a batch cannot wait for one.
@@ -135,6 +179,14 @@ pub struct Episode {
     pub error: Option<f64>,
     /// The result of the planner's last search.
     pub last_decision: Decision,
+    /// The encoded state before the last move, if [`Run::most_moves`] stopped it.
+    pub last_state: StateBytes,
+    /// The moves for which another program was late or gone.
+    pub lapses: u32,
+    /// The cause of the first of them.
+    pub first_lapse: Option<String>,
+    /// How many searches the planner made.
+    pub searches: u32,
     /// The time of all its searches.
     pub time: Duration,
     /// The time of its longest search.

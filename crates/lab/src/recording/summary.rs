@@ -1,6 +1,8 @@
 //! Cuts a stream of events down to its trajectory. It needs only the tree, so it serves any planner.
 
-use plyscope_search::{Begin, Event, MixEvent, Mover, NewNode, NodeId, Outcome, StatLink, Summary, Tree, Turn};
+use plyscope_search::{
+    Begin, Event, MixEvent, Mover, NewNode, NodeId, Outcome, ScenarioEvent, StatLink, Summary, Tree, Turn,
+};
 
 use crate::Error;
 
@@ -56,6 +58,12 @@ impl Summariser {
             ]
         });
         let mixing = tree.mixing.map(MixEvent::Rule).into_iter().chain(table).map(|event| Event::Mix(Box::new(event)));
+        let scenarios = tree
+            .scenarios
+            .map(ScenarioEvent::Rule)
+            .into_iter()
+            .chain(tree.judgement.clone().map(ScenarioEvent::Judgement));
+        let mixing = mixing.chain(scenarios.map(|event| Event::Scenario(Box::new(event))));
         let (begin, summary) =
             (Begin { agent, root, discount, formula, avoids_loops, pace }, Summary { passes, work, children, totals });
         [Event::Begin(Box::new(begin))].into_iter().chain(mixing).chain([Event::Summary(Box::new(summary))]).collect()

@@ -11,14 +11,18 @@ use std::{
 
 use plyscope_envs::{
     matrix::Payoffs,
+    pommerman,
     sokoban::{Board, read_collection},
     text,
 };
-use plyscope_search::params::{ParamError, Spec, find};
+use plyscope_search::{
+    Player,
+    params::{ParamError, Spec, find},
+};
 
 use crate::{
     Error, HeatLayer, Run,
-    catalog::{Form, MIXERS, PlannerKind, WorldKind},
+    catalog::{Form, PESSIMISTS, PlannerKind, REMOTE, WorldKind},
     files::{self, BUNDLED, Output},
     network,
     recording::Recording,
@@ -45,12 +49,17 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = files::bundle![
     "large-tree",
     "sokoban-net", "sokoban-small", "voronoi", "trap", "trap-blind", "mrp", "blackjack", "pendulum",
     "pendulum-endless", "pendulum-alphazero", "go", "go-play", "go-exploit",
-    "biased-rps", "matrix", "pods", "pods-net", "pods-compare", "pods-play"
+    "biased-rps", "matrix", "pods", "pods-net", "pods-compare", "pods-play",
+    "pommerman", "pommerman-compare", "pommerman-levels", "pommerman-mcts", "pommerman-play", "pods-fear"
 ];
 
 /// The headings that the bundled scenes stand under, each with the name of its first.
-pub const SCENE_SHELVES: &[(&str, &str)] =
-    &[("Shoot Tree Search", "mcts-vs-sts"), ("Chance and Go", "voronoi"), ("Moves made at once", "biased-rps")];
+pub const SCENE_SHELVES: &[(&str, &str)] = &[
+    ("Shoot Tree Search", "mcts-vs-sts"),
+    ("Chance and Go", "voronoi"),
+    ("Moves made at once", "biased-rps"),
+    ("Pessimistic scenarios", "pommerman"),
+];
 
 /// A move that a person plays in a planner's place. The planner still searches before it, and goes on after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,6 +92,8 @@ pub struct Scene {
     pub episode: u32,
     /// The moves played by hand in that episode.
     pub by_hand: Vec<HandMove>,
+    /// Of more than two players, the one whose search stays in view, and whose moves are made by hand.
+    pub agent: Option<Player>,
     /// The heatmap that the worlds show.
     pub heatmap: HeatLayer,
     /// How a network for the first planner is trained, if the scene says.
@@ -101,16 +112,17 @@ impl Scene {
             seed: 0,
             episode: 0,
             by_hand: Vec::new(),
+            agent: None,
             heatmap: HeatLayer::None,
             training: None,
         }
     }
 
-    /// An untitled scene with MCTS beside STS, as the window first shows them, or for moves made at once with decoupled
-    /// PUCT beside BLO.
+    /// An untitled scene with MCTS beside STS, as the window first shows them, or for moves made at once with the two
+    /// planners of that world's paper.
     pub fn comparing(env: Spec) -> Self {
-        if WorldKind::named(&env.name).is_ok_and(|world| world.simultaneous) {
-            return Self::new(env, MIXERS.map(Spec::new).into());
+        if let Some(rivals) = WorldKind::named(&env.name).ok().and_then(WorldKind::rivals) {
+            return Self::new(env, rivals.map(Spec::new).into());
         }
         Self::new(
             env,
@@ -125,7 +137,7 @@ impl Scene {
     }
 
     /// Opens a scene file, a bundled scene, or the scene of a recording or a training run.
-    /// A level collection, a graph or a matrix gives a scene that compares two planners on it.
+    /// A level collection, a graph, a matrix or a saved game gives a scene that compares two planners on it.
     /// Files are recognised by their content.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let name = path.to_string_lossy();
@@ -156,13 +168,16 @@ impl Scene {
             path.extension()
                 .is_some_and(|ending| ["csv", "tsv"].iter().any(|table| ending.eq_ignore_ascii_case(table))),
         );
+        let is_saved_game = pommerman::is_saved_game(&bytes, &text);
         let is_matrix = is_table
             || if is_json {
                 text.contains("\"payoff\"")
             } else {
                 Payoffs::read(&text).is_ok_and(|game| game.columns.len() > 1)
             };
-        let (env, key, episode) = if is_matrix {
+        let (env, key, episode) = if is_saved_game {
+            ("pommerman", "replay", 0)
+        } else if is_matrix {
             ("matrix", "file", 0)
         } else if is_json {
             ("graph", "file", 0)
@@ -174,7 +189,7 @@ impl Scene {
                 Ok(None) => ("sokoban", "levels", 0),
                 Err(_) if text.contains('\0') => {
                     return Err(Error::Input(format!(
-                        "{name}: the file is no recording, scene, level collection, graph or matrix"
+                        "{name}: the file is no recording, scene, level collection, graph, matrix or saved game"
                     )));
                 }
                 Err(cause) => return Err(Error::Input(format!("{name}: {cause}"))),
@@ -215,12 +230,15 @@ impl Scene {
     }
 
     /// An untitled scene in another world. The planners keep their budgets, and take that world's defaults for all else.
-    /// Those that cannot search moves made at once give way to ones that can.
+    /// Those that are made for another kind of world give way to ones that suit it.
     pub fn moved_to(&self, world: &str) -> Self {
-        let is_simultaneous = WorldKind::named(world).is_ok_and(|world| world.simultaneous);
+        let rivals = WorldKind::named(world).ok().and_then(WorldKind::rivals);
         let moved = |(side, planner): (usize, &Spec)| {
-            if is_simultaneous && !MIXERS.contains(&&*planner.name) {
-                return Spec::new(MIXERS[(side + self.planners.len()) % 2]);
+            let is_special = PESSIMISTS.contains(&&*planner.name) || planner.name == REMOTE;
+            if let Some(rivals) =
+                rivals.or(is_special.then_some(["mcts", "sts"])).filter(|rivals| !rivals.contains(&&*planner.name))
+            {
+                return Spec::new(rivals[(side + self.planners.len()) % 2]);
             }
             let mut kept = Spec::new(&planner.name);
             let carries_over = |(key, _): &(&str, _)| ["passes", "horizon", "time_ms", "chance"].contains(key);
@@ -251,7 +269,13 @@ impl Scene {
 
     /// Names all that decides its results, with files by their content and not by their place.
     pub(crate) fn identity(&self) -> Result<String, Error> {
-        let mut bare = Self { title: String::new(), about: String::new(), heatmap: Default::default(), ..self.clone() };
+        let mut bare = Self {
+            title: String::new(),
+            about: String::new(),
+            agent: None,
+            heatmap: Default::default(),
+            ..self.clone()
+        };
         let content =
             |path: &Path| files::read(&if path.is_dir() { RunFolder::at(path).best() } else { path.to_owned() });
         let mut hashes =
@@ -313,8 +337,13 @@ impl Scene {
         let (form, other) = (self.planner_form(side)?, (0..self.planners.len()).find(|&other| other != side));
         let mut run = self.run_of(&form, other.map(|other| self.planner_form(other)).transpose()?.as_ref())?;
         run.by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
+        let players = WorldKind::named(&self.env.name)?.players.len();
+        run.agent = self.agent;
+        if let Some(agent) = self.agent.filter(|&agent| players <= 2 || usize::from(agent) >= players) {
+            return Err(ParamError(format!("`{}` has no agent {agent} to watch", self.env.name)).into());
+        }
         if let Some(opponent) = &self.opponent {
-            if WorldKind::named(&self.env.name)?.players.is_empty() {
+            if players == 0 {
                 return Err(ParamError(format!("`{}` has one player, so it takes no opponent", self.env.name)).into());
             }
             let opponent = self.run_of(&self.form_of(opponent)?, Some(&form))?;
@@ -341,6 +370,7 @@ impl Scene {
             label,
             opponent: None,
             by_hand: Vec::new(),
+            agent: None,
             most_moves: u32::MAX,
             world: world.network,
             bundled_network: (world.bundled_network)(&self.env),

@@ -12,8 +12,10 @@ use crate::{
     training::Settings,
 };
 
-const FIELDS: &[&str] =
-    &["version", "title", "about", "env", "planners", "opponent", "seed", "episode", "by_hand", "heatmap", "training"];
+const FIELDS: &[&str] = &[
+    "version", "title", "about", "env", "planners", "opponent", "seed", "episode", "by_hand", "agent", "heatmap",
+    "training",
+];
 
 pub fn looks_like_scene(text: &str) -> bool {
     ["(", "Scene", "//", "/*", "#!["].iter().any(|opening| text.trim_start().starts_with(opening))
@@ -115,6 +117,7 @@ reader! {
                 "env" => scene.env = map.next_value_seed(SpecReader::World)?,
                 "planners" => scene.planners = map.next_value_seed(PlannersReader)?,
                 "opponent" => scene.opponent = Some(map.next_value_seed(SpecReader::Planner)?),
+                "agent" => scene.agent = Some(map.next_value()?),
                 "seed" => scene.seed = map.next_value()?,
                 "episode" => scene.episode = map.next_value()?,
                 "heatmap" => {

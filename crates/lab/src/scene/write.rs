@@ -31,6 +31,9 @@ pub fn scene(scene: &Scene) -> Result<String, Error> {
     if let Some(opponent) = &scene.opponent {
         text += &format!("    opponent: {},\n", spec(&scene.form_of(opponent)?.spec, "    ")?);
     }
+    if let Some(agent) = scene.agent {
+        text += &format!("    agent: {agent},\n");
+    }
     if scene.training.is_some() {
         let mut settings = scene.training_form()?.spec;
         settings.name.clear();

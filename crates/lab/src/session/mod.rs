@@ -99,6 +99,11 @@ pub struct Side {
 }
 
 impl Side {
+    /// The deaths in its game so far.
+    pub fn deaths(&self) -> Vec<plyscope_envs::Death> {
+        self.game.deaths(self.trace.plays())
+    }
+
     /// Whether the two play the same level. Sides from different recordings need not.
     pub fn shares_world_with(&self, other: &Self) -> bool {
         self.rules == other.rules
@@ -147,6 +152,9 @@ impl Session {
         let (mut session, game) = (Self::new(waker), venue.game(scene.seed, scene.episode)?);
         for side in 0..scene.planners.len().min(MOST_SIDES) {
             let (run, own) = (scene.run(side)?, game.clone());
+            if run.has_remote() && scene.planners.len() > 1 {
+                return Err(Error::Input("another program's agent can play on only one side at a time".into()));
+            }
             session.add(run.label.clone(), Ok(run.clone()), game.clone(), move |messenger| {
                 Worker::work(side, messenger, &own, &run)
             })?;

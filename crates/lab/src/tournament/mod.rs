@@ -58,7 +58,7 @@ impl Tournament {
     /// Each entrant's id and run, if all can play here.
     fn field(&self, venue: &Venue) -> Result<Vec<(String, Run)>, Error> {
         let wrong = |cause: String| Err(ParamError(cause).into());
-        if WorldKind::named(&self.env.name)?.players.len() != 2 {
+        if WorldKind::named(&self.env.name)?.players.is_empty() {
             return wrong(format!("a tournament needs a game for two, and `{}` is none", self.env.name));
         } else if !(2..=MOST_ENTRANTS).contains(&self.entrants.len()) {
             return wrong(format!("a tournament has 2 to {MOST_ENTRANTS} entrants, not {}", self.entrants.len()));
@@ -66,6 +66,7 @@ impl Tournament {
             return wrong(format!("a tournament has at most {MOST_GAMES} games"));
         }
         let (game, mut field) = (venue.game(self.seed, 0)?, Vec::<(String, Run)>::new());
+        game.is_contested()?;
         for entrant in &self.entrants {
             let scene = Scene { seed: self.seed, ..Scene::new(self.env.clone(), vec![entrant.planner.clone()]) };
             let checked = scene.run(0).and_then(|run| {

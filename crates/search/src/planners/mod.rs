@@ -2,17 +2,19 @@
 
 mod matrix_search;
 mod mcts;
+mod scenario_search;
 mod shooting;
 mod simultaneous;
 mod tree_search;
 mod unsearched;
 
 pub use mcts::TreeParams;
+pub use scenario_search::{Branch, Pessimist, PessimisticParams, ScenarioSearch};
 pub use shooting::{BanditShootingParams, RandomShootingParams};
 pub use simultaneous::{BloParams, DecoupledParams};
-pub use unsearched::{PersonParams, RandomParams, SimpleParams};
+pub use unsearched::{PersonParams, RandomParams, SimpleParams, remote_player};
 
-use crate::{Action, Environment, Estimate, Estimator, Observer, Player, Rng, params::Params};
+use crate::{Action, Environment, Estimate, Estimator, Judgement, Observer, Player, Rng, params::Params};
 
 /// Why a search gave no decision.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -77,6 +79,10 @@ pub struct Decision {
     pub effort: Effort,
     /// That work at the moment when a solved state first entered the tree.
     pub effort_to_solve: Option<Effort>,
+    /// If the action only stands in for one that could not be had, the cause.
+    pub lapse: Option<String>,
+    /// Why a search with pessimistic scenarios chose as it did.
+    pub judgement: Option<Judgement>,
 }
 
 /// Work done by a planner.
@@ -117,6 +123,9 @@ pub trait Planner<E: Environment, O: Observer>: Send {
 
     /// Tells the planner which action was really played, so that it can keep what still applies.
     fn played(&mut self, _action: Action) {}
+
+    /// Tells the planner its last reward, when the game is over.
+    fn finish(&mut self, _reward: f64) {}
 
     /// How far its events have counted.
     fn numbering(&self) -> Numbering;

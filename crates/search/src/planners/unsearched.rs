@@ -47,6 +47,11 @@ macro_rules! unsearched {
 
 unsearched!(RandomParams: Choice::Drawn, SimpleParams: Choice::Script, PersonParams: Choice::Person);
 
+/// The planner whose moves `script` fetches from another program.
+pub fn remote_player<E: Environment, O: Observer>(script: Box<dyn Script<E>>) -> Box<dyn Planner<E, O>> {
+    Box::new(Unsearched { by: Choice::Remote, script: Some(script), next: Numbering::default() })
+}
+
 /// Its tree is a bare root. For a person it chooses nothing, and the move comes by hand.
 struct Unsearched<E> {
     by: Choice,
@@ -68,6 +73,10 @@ impl<E: Environment, O: Observer> Planner<E, O> for Unsearched<E> {
 
     fn take_over(&mut self, numbering: Numbering) {
         self.next = numbering;
+    }
+
+    fn finish(&mut self, reward: f64) {
+        self.script.iter_mut().for_each(|script| script.finish(reward));
     }
 
     fn plan(
@@ -98,13 +107,14 @@ impl<E: Environment, O: Observer> Planner<E, O> for Unsearched<E> {
             Some(script) => (!actions.is_empty()).then(|| script.act(env, state, player, rng)),
             None => (self.by == Choice::Drawn).then(|| actions.choose(rng).copied()).flatten(),
         };
-        observer.emit(|| Event::Choose { action, by: self.by });
+        let lapse = self.script.as_mut().and_then(|script| script.lapse());
+        observer.emit(|| Event::Choose { action, by: if lapse.is_some() { Choice::Lapse } else { self.by } });
         let share =
             |own| if self.script.is_some() { f64::from(Some(own) == action) } else { 1.0 / actions.len() as f64 };
         let root = actions
             .iter()
             .map(|&action| RootAction { action, visits: 0, q: None, stays: false, share: share(action) })
             .collect();
-        Ok(Decision { action, root, nodes: 1, ..Decision::default() })
+        Ok(Decision { action, root, nodes: 1, lapse, ..Decision::default() })
     }
 }

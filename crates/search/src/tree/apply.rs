@@ -79,6 +79,7 @@ impl Tree {
             Event::Summary(summary) => self.summarise(summary)?,
             Event::Chance(event) => self.apply_chance(event)?,
             Event::Mix(event) => self.apply_mix(event)?,
+            Event::Scenario(event) => self.apply_scenario(event)?,
         }
         Ok(())
     }
@@ -120,6 +121,8 @@ impl Tree {
         (self.chosen, self.played, self.is_summary, self.agent) = (None, None, false, begin.agent);
         self.rollouts.clear();
         (self.chance, self.mixing, self.table_bytes) = (None, None, 0);
+        (self.scenarios, self.judgement) = (None, None);
+        self.tails.clear();
         self.tables.clear();
         self.stances.clear();
         self.drop_draws();
@@ -209,7 +212,7 @@ impl Tree {
         let new = self.nodes.len() as u32;
         let mut depth = 0;
         if let Some(parent) = node.parent() {
-            depth = self.nodes[parent].depth + u32::from(!self.is_chance(parent));
+            depth = self.nodes[parent].depth + u32::from(!self.is_halfway(parent));
             match std::mem::replace(&mut self.nodes[parent].last_child, new) {
                 NONE => self.nodes[parent].first_child = new,
                 sibling => self.nodes[sibling as usize].next_sibling = new,

@@ -4,6 +4,7 @@ mod apply;
 mod fork;
 mod snapshot;
 mod table;
+mod tails;
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -16,8 +17,8 @@ use serde::{Deserialize, Serialize};
 pub use table::{Entry, Mover, Stance, Table};
 
 use crate::{
-    Action, ChanceRule, Choice, Formula, MixRule, NodeId, Pace, Play, Player, Rollout, Scope, Selection, StatId, Term,
-    Turn, ValueSource,
+    Action, ChanceRule, Choice, Formula, Judgement, MixRule, NodeId, Pace, Play, Player, Rollout, Room, ScenarioRule,
+    Scope, Selection, StatId, Term, Turn, ValueSource,
 };
 
 const NONE: u32 = u32::MAX;
@@ -132,6 +133,11 @@ pub struct Tree {
     table_bytes: usize,
     /// How its players pick, if they keep strategies.
     pub mixing: Option<MixRule>,
+    /// How its leaves are valued, if by pessimistic scenarios.
+    pub scenarios: Option<ScenarioRule>,
+    tails: BTreeMap<NodeId, Room>,
+    /// Why such a search chose as it did.
+    pub judgement: Option<Judgement>,
     /// The latest rollouts of this search, oldest first.
     rollouts: VecDeque<Arc<Rollout>>,
     /// How many rollouts this episode has made.
@@ -209,7 +215,11 @@ impl Tree {
 
     /// What turns the searching agent's values into those of whoever acts at `node`.
     pub fn sign(&self, node: usize) -> f64 {
-        self.nodes[node].turn.map_or(1.0, |turn| turn.sign_for(self.agent))
+        match self.nodes[node].turn {
+            Some(Turn::Others) => -1.0,
+            Some(turn) if self.scenarios.is_none() => turn.sign_for(self.agent),
+            _ => 1.0,
+        }
     }
 
     /// The value of the action that leads to `node`, if it has visits.
@@ -258,9 +268,9 @@ impl Tree {
     /// chance node, and where the players keep strategies, it is the likeliest.
     pub fn best_child(&self, node: usize) -> Option<usize> {
         let chosen = self.chosen.and_then(|(chosen, _)| chosen).filter(|_| node == 0);
-        if let Some(chosen) =
-            chosen.filter(|_| self.nodes.first().is_some_and(|root| root.turn != Some(Turn::Everyone)))
-        {
+        if let Some(chosen) = chosen.filter(|_| {
+            self.scenarios.is_some() || self.nodes.first().is_some_and(|root| root.turn != Some(Turn::Everyone))
+        }) {
             return self.children(0).find(|&child| self.nodes[child].action == chosen);
         }
         let open = self.children(node).filter(|&child| !self.is_avoided(child));
@@ -284,6 +294,11 @@ impl Tree {
 
     /// Roughly the memory that a copy takes.
     pub fn size_in_bytes(&self) -> usize {
-        size_of_val(&*self.nodes) + size_of_val(&*self.stats) + self.states.len() + self.draw_bytes + self.table_bytes
+        size_of_val(&*self.nodes)
+            + size_of_val(&*self.stats)
+            + self.states.len()
+            + self.draw_bytes
+            + self.table_bytes
+            + self.tails.len() * size_of::<Room>()
     }
 }

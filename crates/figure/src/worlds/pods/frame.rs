@@ -23,6 +23,11 @@ impl Frame {
     pub fn new(pods: &Pods, rect: Rect) -> Self {
         let row =
             if rect.height() < 170.0 || rect.width() < 280.0 { 0.0 } else { (rect.height() * 0.09).clamp(24.0, 34.0) };
+        Self::with_controls(pods, rect, row)
+    }
+
+    /// The same with a `row` of this height for the controls.
+    pub fn with_controls(pods: &Pods, rect: Rect, row: f64) -> Self {
         let (arena, (corner, side)) = (Rect { y1: rect.y1 - row, ..rect }, pods.heat_frame());
         let grid = Vec2::new(HEAT_GRID[0].into(), HEAT_GRID[1].into()) * side;
         let scale = (arena.width() / grid.x).min(arena.height() / grid.y).max(1e-9);

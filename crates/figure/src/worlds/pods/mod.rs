@@ -3,6 +3,7 @@
 mod fan;
 mod frame;
 mod pieces;
+mod reel;
 
 use frame::{Frame, SQUARES, square_of};
 use kurbo::{Point, Rect, Vec2};
@@ -11,10 +12,15 @@ use plyscope_envs::{
     World,
     pods::{self, CHECKPOINT_RADIUS, Control, Motion, POD_RADIUS, Pods, PodsWorld, Race, Vector},
 };
-use plyscope_search::{Action, Pair, Player, Tree, decode_state};
+use plyscope_search::{Action, Pair, Player, ScenarioRule, Tree, decode_state};
 
 use super::{Drag, Place, Shown, Trail, WorldView};
-use crate::{Anchor, Colour, Drawing, Palette, Pen, strategies::player_colour, words};
+use crate::{
+    Anchor, Colour, Drawing, Palette, Pen,
+    scenarios::{self, Reel},
+    strategies::player_colour,
+    words,
+};
 
 /// The signs of the controls.
 const SIGNS: [&str; 7] = ["‹", "·", "›", "↖", "↑", "↗", "○"];
@@ -29,6 +35,11 @@ impl PodsView {
 
     fn races<'a>(&self, states: impl IntoIterator<Item = &'a &'a [u8]>) -> Vec<Race> {
         states.into_iter().filter_map(|state| self.race(state)).collect()
+    }
+
+    fn discs(&self, leaf: &[u8], player: Player, rule: ScenarioRule) -> Option<reel::Discs> {
+        let boards = pods::dreaded(&self.0, self.race(leaf)?, player, rule);
+        Some(reel::Discs { pods: self.0.clone(), player: usize::from(player) % 2, boards })
     }
 
     fn floor(&self, frame: &Frame, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
@@ -112,6 +123,9 @@ impl PodsView {
             }
             None if shown.futures && shown.search.is_some_and(|(tree, slot)| tree.table(slot).is_some()) => {
                 "Fans: searched futures, then coasting. Bolder is likelier".into()
+            }
+            None if shown.futures && shown.search.is_some_and(|(tree, _)| tree.scenarios.is_some()) => {
+                "Rings: where the other pod is feared to be".into()
             }
             None => return,
         };
@@ -203,6 +217,10 @@ impl WorldView for PodsView {
         }
         if let Some((tree, slot)) = shown.search.filter(|_| shown.futures && dropped.is_none()) {
             fan::draw(&frame, tree, slot, |state| self.race(state), &mut drawing, palette);
+            let leaf = scenarios::focus(tree, slot).and_then(|leaf| tree.state(leaf));
+            if let Some(discs) = leaf.and_then(|leaf| self.discs(leaf, tree.agent, scenarios::rule(tree)?)) {
+                discs.overlay(&frame, discs.boards.len() - 1, &mut drawing, palette);
+            }
         }
         for ghost in shown
             .ghost
@@ -236,6 +254,10 @@ impl WorldView for PodsView {
             self.controls(&frame, shown, &mut drawing, palette);
         }
         drawing
+    }
+
+    fn reel(&self, leaf: &[u8], agent: Player, rule: ScenarioRule) -> Option<Box<dyn Reel>> {
+        Some(Box::new(self.discs(leaf, agent, rule)?))
     }
 
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
@@ -290,7 +312,13 @@ impl WorldView for PodsView {
     }
 
     fn arrow_action(&self, arrow: u32, player: Player) -> Option<Action> {
-        let controls = [Control::steer(0, true), Control::SHIELD, Control::steer(-1, true), Control::steer(1, true)];
+        let controls = [
+            Control::steer(0, true),
+            Control::SHIELD,
+            Control::steer(-1, true),
+            Control::steer(1, true),
+            Control::COAST,
+        ];
         controls.get(arrow as usize).map(|&control| pods::action(player, control))
     }
 

@@ -75,7 +75,10 @@ impl<E: Environment> MatrixSearch<E> {
         let traits = env.traits();
         let lacks_script = matches!(settings.leaves, Leaves::RolledOut(Playout::Scripted, _)) && env.script().is_none();
         let obstacles = [
-            (traits.players > 2, "this planner cannot search a world with more than two players"),
+            (
+                traits.players > 2,
+                "this planner cannot search a world with more than two players. `dypm`, `hakozaki` and `mcts` can",
+            ),
             (traits.fog, "this planner cannot search a world with fog"),
             (lacks_script, "this world has no scripted player, so use `rollout=random`"),
         ];
@@ -234,6 +237,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let by = if planner.settings.temperature > 0.0 { Choice::Drawn } else { Choice::Likeliest };
         self.observer.emit(|| Event::Choose { action, by });
         Decision {
+            lapse: None,
+            judgement: None,
             action,
             value,
             root: own.map(|own| own.root).unwrap_or_default(),

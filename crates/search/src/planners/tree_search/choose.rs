@@ -54,6 +54,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             root.share = picks.get(index).map_or(played, |&picks| f64::from(picks) / all_picks);
         }
         Decision {
+            lapse: None,
+            judgement: None,
             action,
             value: store.stat(ROOT).mean().unwrap_or(0.0),
             root,

@@ -1,0 +1,172 @@
+//! The planners of one episode, which write to one stream of events, and the order in which they search.
+
+use std::time::Instant;
+
+use plyscope_envs::{StateOf, World};
+use plyscope_search::{
+    Action, Decision, Environment, Estimate, Observer, Planner, Player, Reply, Rng, Stream, Turn,
+    params::{Params, Spec},
+    seeded,
+};
+use rand::SeedableRng;
+use smallvec::SmallVec;
+
+use super::{Audience, Episode, Run, estimator};
+use crate::{Error, Game, catalog, protocol};
+
+type Actions = SmallVec<[Option<Action>; 4]>;
+
+pub(super) struct Seats<'a, W: World, O> {
+    env: &'a W::Env,
+    game: &'a Game,
+    run: &'a Run,
+    /// The planner and its opponent. With more than two players each has its own, since each knows something else, and
+    /// a last one stands in for a player that has nothing to decide.
+    pub planners: Vec<Box<dyn Planner<W::Env, O>>>,
+    /// One for all, or else one for each planner, so that the order of the searches changes nothing.
+    rngs: Vec<Rng>,
+    /// Which planner searched last.
+    latest: usize,
+    pub episode: Episode,
+}
+
+impl<'a, W: World, O: Audience> Seats<'a, W, O> {
+    const ARE_MANY: bool = W::PLAYERS.len() > 2;
+
+    pub fn new(env: &'a W::Env, game: &'a Game, run: &'a Run) -> Result<Self, Error> {
+        let (mut rng, mut planners) = (seeded(game.seed, game.index, Stream::Planner), Vec::new());
+        if Self::ARE_MANY {
+            for player in 0..W::PLAYERS.len() as Player {
+                let own = run.of_player(game, player);
+                let rank = (0..player).filter(|&earlier| std::ptr::eq(run.of_player(game, earlier), own)).count();
+                planners.push(planner::<W, O>(env, own, rank)?);
+            }
+            planners.push(catalog::build(&Spec::new("random"), env, &|_, _| Ok(Box::new(plyscope_search::Zero)))?);
+        } else {
+            for own in [Some(run), run.opponent.as_deref()].into_iter().flatten() {
+                planners.push(planner::<W, O>(env, own, 0)?);
+            }
+        }
+        let rngs = if Self::ARE_MANY { planners.iter().map(|_| Rng::from_rng(&mut rng)).collect() } else { vec![rng] };
+        Ok(Self { env, game, run, planners, rngs, latest: 0, episode: Episode::default() })
+    }
+
+    fn search(
+        &mut self,
+        state: &StateOf<W>,
+        player: Player,
+        is_last: bool,
+        observer: &mut O,
+    ) -> Result<Decision, Error> {
+        let planner = match Self::ARE_MANY {
+            true if self.has_choice(state, player) => player.into(),
+            true => W::PLAYERS.len(),
+            false => usize::from(player != self.game.seat() && self.planners.len() > 1),
+        };
+        if planner != self.latest {
+            let numbering = self.planners[std::mem::replace(&mut self.latest, planner)].numbering();
+            self.planners[planner].take_over(numbering);
+        }
+        observer.expect(is_last);
+        let (seen, rng) = (self.env.observe(state, player), &mut self.rngs[if Self::ARE_MANY { planner } else { 0 }]);
+        let started = Instant::now();
+        let decision = self.planners[planner].plan(self.env, &seen, player, rng, observer)?;
+        let (time, episode) = (started.elapsed(), &mut self.episode);
+        if let Some(cause) = &decision.lapse {
+            episode.lapses += 1;
+            episode.first_lapse.get_or_insert_with(|| cause.clone());
+        }
+        if if Self::ARE_MANY { std::ptr::eq(self.run.of_player(self.game, player), self.run) } else { planner == 0 } {
+            (episode.time, episode.searches) = (episode.time + time, episode.searches + 1);
+            episode.slowest_move = episode.slowest_move.max(time);
+            episode.last_decision.clone_from(&decision);
+        }
+        Ok(decision)
+    }
+
+    fn legal(&self, state: &StateOf<W>, player: Player) -> Vec<Action> {
+        let mut actions = Vec::new();
+        self.env.actions(state, player, &mut actions);
+        actions
+    }
+
+    /// One of many players has none once it is out of the game.
+    pub fn has_choice(&self, state: &StateOf<W>, player: Player) -> bool {
+        !Self::ARE_MANY || self.legal(state, player).len() > 1
+    }
+
+    /// The action that each mover's planner picks. The search that has most to show comes last, and stays in view.
+    pub fn decide(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
+        match self.env.turn(state) {
+            Turn::Player(player) => Ok([self.search(state, player, true, observer)?.action].into_iter().collect()),
+            _ if Self::ARE_MANY => self.decide_for_many(state, observer),
+            _ => self.decide_for_two(state, observer),
+        }
+    }
+
+    fn decide_for_two(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
+        if self.planners.len() == 1 {
+            let earlier =
+                (!self.planners[0].plays_for_both()).then(|| self.search(state, 1, false, observer)).transpose()?;
+            let decision = self.search(state, 0, true, observer)?;
+            let reply = earlier
+                .and_then(|Decision { action, root, .. }| Some(Reply { action: action?, root }))
+                .or(decision.reply);
+            self.episode.last_decision.reply.clone_from(&reply);
+            return Ok([decision.action, reply.map(|reply| reply.action)].into_iter().collect());
+        }
+        let searches = |is_other_seat| self.run.playing(is_other_seat).searches();
+        let (last, mut actions) =
+            (self.game.seat() ^ Player::from(searches(true) && !searches(false)), Actions::from_elem(None, 2));
+        for player in [1 - last, last] {
+            actions[usize::from(player)] = self.search(state, player, player == last, observer)?.action;
+        }
+        Ok(actions)
+    }
+
+    /// In a game that was played elsewhere only the watched player searches, and it moves as it did there until a move
+    /// by hand has changed the game.
+    fn decide_for_many(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
+        let (watched, ply) = (self.run.watched(self.game), self.episode.moves);
+        if let Some(actions) = W::replayed(self.env, ply) {
+            let mut actions: Actions = actions.into_iter().map(Some).collect();
+            let own = self.search(state, watched, true, observer)?.action;
+            if self.run.by_hand.iter().any(|hand| hand.number <= ply) {
+                actions[usize::from(watched)] = own;
+            }
+            return Ok(actions);
+        }
+        let players = 0..W::PLAYERS.len() as Player;
+        let mut actions: Actions = players.clone().map(|player| self.legal(state, player).first().copied()).collect();
+        let mut order: SmallVec<[_; 4]> = players.filter(|&player| self.has_choice(state, player)).collect();
+        order.sort_by_key(|&player| (player == watched, self.game.seat_of(player) == self.game.seat_of(watched)));
+        for &player in &order {
+            actions[usize::from(player)] = self.search(state, player, Some(&player) == order.last(), observer)?.action;
+        }
+        Ok(actions)
+    }
+
+    /// Tells each player's planner how the game ended for it.
+    pub fn finish(&mut self, rewards: &[f64]) {
+        if Self::ARE_MANY {
+            self.planners.iter_mut().zip(rewards).for_each(|(planner, &reward)| planner.finish(reward));
+        }
+    }
+}
+
+/// `rank` counts the players before this one that `run` plays too.
+pub(crate) fn planner<W: World, O: Observer>(
+    env: &W::Env,
+    run: &Run,
+    rank: usize,
+) -> Result<Box<dyn Planner<W::Env, O>>, Error> {
+    if let Some(own) = W::own_planner(&run.planner) {
+        return Ok(own?);
+    }
+    if run.planner.name == catalog::REMOTE {
+        return protocol::RemoteParams::from_spec(&run.planner)?.player(env, rank);
+    }
+    let model = run.model()?;
+    let estimators = |estimate: &Estimate, discount| estimator::<W>(env, estimate, discount, model.as_ref());
+    catalog::build(&run.planner, env, &estimators)
+}

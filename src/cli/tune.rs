@@ -1,0 +1,87 @@
+//! `plyscope tune`
+
+use std::path::PathBuf;
+
+use plyscope_export::write_figure;
+use plyscope_figure::{Palette, curves::tuning_figure, words};
+use plyscope_lab::{
+    files::Output,
+    protocol::planner_at,
+    tuning::{Trial, Tuning},
+};
+use serde_json::json;
+
+use super::{Common, Failure, output};
+
+/// Tune a planner's level of pessimism by self-play
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  plyscope tune --levels 1,3,5 --games 20
+  plyscope tune --games 1000 -o levels
+  plyscope tune --env pods --planner pessimistic --against simple --levels 0,2,4 --games 20
+
+The best level has the most wins less losses against the first baseline.")]
+pub struct Tune {
+    /// The game
+    #[arg(long, value_name = "SPEC", default_value = "pommerman")]
+    env: String,
+    /// The planner, whose `pessimism` is varied
+    #[arg(long, value_name = "SPEC", default_value = "dypm")]
+    planner: String,
+    /// The levels to try [default: 0 to 10]
+    #[arg(long, value_name = "N,…", value_delimiter = ',')]
+    levels: Vec<u32>,
+    /// A baseline. Give it several times for several [default: the planner at level 0, and `simple`]
+    #[arg(long, value_name = "SPEC")]
+    against: Vec<String>,
+    /// The games of each level against each baseline
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    games: u32,
+    /// A folder for the table and its plot
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl Tune {
+    pub fn run(self) -> Result<(), Failure> {
+        let mut tuning =
+            Tuning::new(self.env.parse()?, self.planner.parse()?, self.games, self.common.seed.unwrap_or(0));
+        if !self.levels.is_empty() {
+            tuning.levels =
+                self.levels.iter().copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect();
+        }
+        if !self.against.is_empty() {
+            tuning.baselines = self.against.iter().map(|baseline| planner_at(baseline)).collect::<Result<_, _>>()?;
+        }
+        let create = |out: &PathBuf| {
+            std::fs::create_dir_all(out)
+                .map_err(|error| Failure::Failed(format!("{}: cannot make it: {error}", out.display())))?;
+            let [table, svg, png] =
+                ["levels.csv", "levels.svg", "levels.png"].map(|file| Output::create(&out.join(file), &[]));
+            Ok::<_, Failure>((table?, svg?, png?))
+        };
+        let (files, bar) = (self.out.as_ref().map(create).transpose()?, output::progress_bar(0, "games"));
+        let tuned = self.common.in_pool(|| tuning.play(&output::counting(&bar)))??;
+        drop(bar);
+        if let Some((table, svg, png)) = files {
+            table.finish(&tuned.csv()?)?;
+            write_figure(&tuning_figure(&tuning.planner.name, &tuned, &Palette::LIGHT), &Palette::LIGHT, svg, png)?;
+        }
+        let trials = tuned.0.iter().flat_map(|(baseline, trials)| trials.iter().map(move |trial| (baseline, trial)));
+        if self.common.json {
+            let row = |(baseline, &Trial { level, tally: [wins, losses, ties], .. })| json!({ "baseline": baseline, "level": level, "wins": wins, "losses": losses, "ties": ties });
+            return Ok(output::print_json(
+                &json!({ "best": tuned.best(), "trials": trials.map(row).collect::<Vec<_>>() }),
+            )?);
+        }
+        let row = |(baseline, trial): (&String, &Trial)| {
+            [baseline.clone(), trial.level.to_string()].into_iter().chain(trial.tally.map(words::count)).collect()
+        };
+        let header = ["against", "level", "won", "lost", "tied"].map(String::from).to_vec();
+        let table = output::table(&[header].into_iter().chain(trials.map(row)).collect::<Vec<_>>());
+        Ok(output::print(&format!("{table}\n{}", words::best_level(&tuned)))?)
+    }
+}

@@ -1,0 +1,82 @@
+//! The panel that tunes a planner's level of pessimism by self-play.
+
+use egui::{DragValue, Ui, vec2};
+use plyscope_figure::{Palette, curves::tuning_figure, words};
+use plyscope_lab::{
+    Scene,
+    tuning::{KEY, Tuned, Tuning},
+};
+use plyscope_search::params::Value;
+
+use super::games::{self, Games};
+use crate::window::{
+    bench::Bench,
+    panes::form,
+    widgets::{self, SIDE_NAMES, faint},
+};
+
+pub struct Panel {
+    highest: u32,
+    count: u32,
+    /// With the name of the planner.
+    pub games: Games<(String, Tuned)>,
+}
+
+impl Default for Panel {
+    fn default() -> Self {
+        Self { highest: 6, count: 60, games: Games::default() }
+    }
+}
+
+/// The sides whose planners have a level.
+fn tunable(scene: &Scene) -> impl Iterator<Item = usize> {
+    (0..scene.planners.len()).filter(|&side| scene.planner_form(side).is_ok_and(|form| form.spec.get(KEY).is_some()))
+}
+
+impl Panel {
+    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+        let scene = bench.scene().clone();
+        let Some(planner) = tunable(&scene).next().map(|side| &scene.planners[side]) else {
+            ui.label("No planner of this scene has a level of pessimism. `dypm` and `pessimistic` have one.");
+            return false;
+        };
+        ui.label(faint(format!(
+            "Each level of {} plays the same games against level 0, and against the scripted player.",
+            planner.name
+        )));
+        ui.horizontal(|ui| {
+            ui.label("levels 0 to");
+            ui.allocate_ui(vec2(50.0, 20.0), |ui| {
+                form::number_box(ui, DragValue::new(&mut self.highest).range(1..=10).speed(0.05))
+            });
+            ui.label("  games for each");
+            ui.allocate_ui(vec2(70.0, 20.0), |ui| {
+                form::number_box(ui, DragValue::new(&mut self.count).range(2..=100_000).speed(0.5))
+            });
+        });
+        if self.games.controls(ui, true, &words::counted(2 * (self.highest + 1) * self.count, "game"), palette) {
+            let mut tuning = Tuning::new(scene.env.clone(), planner.clone(), self.count, scene.seed);
+            tuning.levels = (0..=self.highest).collect();
+            self.games.start(&bench.waker, move |progress| Ok((tuning.planner.name.clone(), tuning.play(progress)?)));
+        }
+        let Some((name, tuned)) = &self.games.results else {
+            widgets::placeholder(
+                ui,
+                ui.available_rect_before_wrap(),
+                "Press Play, to plot wins, losses and ties by level",
+            );
+            return false;
+        };
+        games::figure(ui, &tuning_figure(name, tuned, palette), ui.available_size() - vec2(0.0, 34.0), palette);
+        let row = ui.horizontal(|ui| {
+            ui.label(words::best_level(tuned));
+            let mut sides = tunable(&scene).filter(|&side| scene.planners[side].name == *name).collect::<Vec<_>>();
+            sides.retain(|&side| ui.button(format!("Give it to {}", SIDE_NAMES[side])).clicked());
+            games::copy_button(ui, || tuned.csv());
+            sides.first().copied().zip(tuned.best())
+        });
+        row.inner
+            .inspect(|&(side, level)| bench.edit(|scene| scene.planners[side].set(KEY, Value::Int(level.into()))))
+            .is_some()
+    }
+}
