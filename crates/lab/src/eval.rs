@@ -97,7 +97,7 @@ impl Evaluation {
             let outcome = match venue.game(seed, index) {
                 Ok(game) => {
                     let episode = play(&game).map_err(|cause| match cause {
-                        Error::Search(SearchError::Unsuited(_) | SearchError::Cancelled) => cause,
+                        Error::Search(SearchError::Unsuited(_) | SearchError::Cancelled) | Error::Param(_) => cause,
                         _ => Error::Input(format!("episode {index}: {cause}")),
                     })?;
                     Ok((game.traits(), Row { index, title: game.title, episode }))
