@@ -101,9 +101,9 @@ impl Experiment {
             let weights = scene.value_of(0).filter(|_| is_run);
             scene.planners = vec![planner_at(&at_home(planner))?];
             // Whoever names a run means its network, unless the new planner names a value of its own.
-            if let Some(weights) =
-                weights.filter(|_| !scene.planners[0].values().any(|(key, _)| key.eq_ignore_ascii_case("value")))
-            {
+            if let Some(weights) = weights.filter(|_| {
+                !scene.planners[0].values().any(|(key, _)| ["value", "weights"].contains(&&*key.to_lowercase()))
+            }) {
                 scene.use_value(0, &weights);
             }
         }

@@ -82,6 +82,9 @@ impl Search {
                 "passes": decision.effort.passes,
                 "seconds": seconds,
             });
+            if run.is_learned() {
+                (result["value"], result["readout"]) = (json!(null), json!(shares(&decision.root)));
+            }
             if let Some(truth) = truth {
                 result["true_value"] = json!(truth);
             }
@@ -105,11 +108,15 @@ impl Search {
         let chose = if game.replayed_by().is_some() { "← would play" } else { "← played" };
         let table = |heading: &str, root: &[RootAction], played: Option<Action>| {
             let share = |text: String| strategies.is_some().then_some(text);
-            let header =
-                [heading, "visits", "q"].map(String::from).into_iter().chain(share("strategy".into())).collect();
+            let header = [heading, "visits", if run.is_learned() { "readout" } else { "q" }]
+                .map(String::from)
+                .into_iter()
+                .chain(share("strategy".into()))
+                .collect();
             let most = root.iter().map(|root| root.share).fold(0.0, f64::max);
             let row = |root: &RootAction| {
-                let q = root.q.map_or("untried".into(), |q| format!("{q:.4}"));
+                let q =
+                    run.is_learned().then_some(root.share).or(root.q).map_or("untried".into(), |q| format!("{q:.4}"));
                 let stays = if root.stays { "changes nothing, so it leads back to the root" } else { "" };
                 let mark = match Some(root.action) == played {
                     true if strategies.is_some() && root.share < most => "← played, by a draw",
@@ -133,18 +140,19 @@ impl Search {
             _ => table("action", &decision.root, decision.action),
         };
         let exploitability = exploitability.map(|gap| format!("\nThe strategies' exploitability is {gap:.4}"));
+        let verdict = match run.is_learned() {
+            true => format!("{} reads the root out", run.label),
+            false => format!("{} values the root at {:.4}", run.label, decision.value),
+        };
         if self.number > 1 {
-            return Ok(output::print(&format!("{tables}\n{} values the root at {:.4}", run.label, decision.value))?);
+            return Ok(output::print(&format!("{tables}\n{verdict}"))?);
         }
         let effort = decision.effort;
         let truth = truth.map(|truth| format!("\nThe true value is {truth:.4}"));
         let counts: Vec<_> = decision.outcomes_by_depth.iter().map(u32::to_string).collect();
         let outcomes = (!counts.is_empty()).then(|| format!("\nOutcomes by depth: {}", counts.join(", ")));
         Ok(output::print(&format!(
-            "{}\n{} values the root at {:.4}, after {} and {}: {} in {seconds:.3} s{}",
-            tables,
-            run.label,
-            decision.value,
+            "{tables}\n{verdict}, after {} and {}: {} in {seconds:.3} s{}",
             counted(effort.passes, "pass"),
             counted(effort.expansions, "expansion"),
             counted(decision.nodes, "node"),

@@ -14,9 +14,14 @@ pub enum Pane {
     Chance,
     Strategies,
     Scenario,
+    Memory,
 }
 
-const PANES: [Pane; 10] = [
+/// The panes that only some scenes have a use for.
+pub const EXTRAS: [Pane; 4] = [Pane::Chance, Pane::Strategies, Pane::Scenario, Pane::Memory];
+
+const PANES: [Pane; 11] = [
+    Pane::Memory,
     Pane::Scenario,
     Pane::Chance,
     Pane::Strategies,
@@ -29,10 +34,11 @@ const PANES: [Pane; 10] = [
     Pane::Curves,
 ];
 /// A stored arrangement may lack the first of each pair, which then becomes a tab beside the second.
-const COMPANIONS: [(Pane, Pane); 5] = [
+const COMPANIONS: [(Pane, Pane); 6] = [
     (Pane::Chance, Pane::Inspector),
     (Pane::Strategies, Pane::Inspector),
     (Pane::Scenario, Pane::Inspector),
+    (Pane::Memory, Pane::Inspector),
     (Pane::Train, Pane::Setup),
     (Pane::Curves, Pane::Plots),
 ];
@@ -50,7 +56,7 @@ impl Arrangement {
     /// From this many points across, the set-up and the inspector each get a column.
     pub const WIDE: f32 = 1600.0;
 
-    /// With a pane for chance, strategies or scenarios, the last column is wider.
+    /// With one of the extra panes, the last column is wider.
     pub fn standard(is_wide: bool, has_extras: bool) -> Self {
         let tabs = |panes: &[Pane]| Self::Tabs(panes.iter().copied().map(Self::Pane).collect());
         let sides = Self::Row(vec![(1.0, tabs(&[Pane::Side(0)])), (1.0, tabs(&[Pane::Side(1)]))]);
@@ -61,15 +67,12 @@ impl Arrangement {
             vec![
                 (1.0, tabs(&[Pane::Setup, Pane::Train])),
                 (4.6 - extra, middle),
-                (1.1 + extra, tabs(&[Pane::Inspector, Pane::Chance, Pane::Strategies, Pane::Scenario])),
+                (1.1 + extra, tabs(&[&[Pane::Inspector][..], &EXTRAS].concat())),
             ]
         } else {
             vec![
                 (3.25 - extra / 2.0, middle),
-                (
-                    1.0 + extra / 2.0,
-                    tabs(&[Pane::Inspector, Pane::Chance, Pane::Strategies, Pane::Scenario, Pane::Setup, Pane::Train]),
-                ),
+                (1.0 + extra / 2.0, tabs(&[&[Pane::Inspector][..], &EXTRAS, &[Pane::Setup, Pane::Train]].concat())),
             ]
         })
     }
@@ -141,7 +144,7 @@ impl Arrangement {
 pub fn hide_unused(tiles: &mut Tiles<Pane>, tile: TileId, sides: usize, extras: &[Pane]) -> bool {
     let is_visible = match tiles.get(tile) {
         Some(Tile::Pane(Pane::Side(side))) => *side < sides,
-        Some(Tile::Pane(pane @ (Pane::Chance | Pane::Strategies | Pane::Scenario))) => extras.contains(pane),
+        Some(Tile::Pane(pane)) if EXTRAS.contains(pane) => extras.contains(pane),
         Some(Tile::Container(container)) => {
             container.children_vec().into_iter().filter(|&child| hide_unused(tiles, child, sides, extras)).count() > 0
         }

@@ -150,6 +150,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::CloseUp, SHIFT, Key::C, "One of its balls close up, or all"),
             Binding(Command::Raise(Pane::Strategies), SHIFT, Key::S, "Show the strategies"),
             Binding(Command::Raise(Pane::Scenario), SHIFT, Key::I, "Show the scenario"),
+            Binding(Command::Raise(Pane::Memory), SHIFT, Key::M, "Show a learned search's memory"),
             Binding(Command::Raise(Pane::Plots), SHIFT, Key::P, "Show the plots"),
             Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
             Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),

@@ -110,6 +110,7 @@ fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
             (live.has_chance(), Pane::Chance),
             (live.keeps_strategies(), Pane::Strategies),
             (live.has_scenarios(), Pane::Scenario),
+            (live.session.sides.iter().any(plyscope_figure::memory::is_kept), Pane::Memory),
         ]
     };
     let extras: Vec<_> =
@@ -127,12 +128,9 @@ fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
     }
     (docking.is_wide, docking.extras) = (is_wide, extras.clone());
     // It comes forward unless the user is at work in the setup beside it.
-    if let Some(new) = new.filter(|_| {
-        docking
-            .shown()
-            .iter()
-            .any(|pane| [Pane::Inspector, Pane::Chance, Pane::Strategies, Pane::Scenario].contains(pane))
-    }) {
+    if let Some(new) =
+        new.filter(|_| docking.shown().iter().any(|pane| *pane == Pane::Inspector || dock::EXTRAS.contains(pane)))
+    {
         docking.raise(new);
     }
     let Some((root, tree)) = docking.tree.as_mut().and_then(|tree| Some((tree.root()?, tree))) else { return };
@@ -158,6 +156,7 @@ impl Behavior<Pane> for Desk<'_> {
             Pane::Chance => RichText::new("Chance"),
             Pane::Strategies => RichText::new("Strategies"),
             Pane::Scenario => RichText::new("Scenario"),
+            Pane::Memory => RichText::new("Memory"),
             Pane::Plots => RichText::new("Plots"),
             Pane::Train => RichText::new("Train"),
             Pane::Curves => RichText::new("Learning curves"),

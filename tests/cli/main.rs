@@ -3,6 +3,7 @@
 
 mod chance;
 mod exports;
+mod learned;
 mod pommerman;
 mod recording;
 mod setup;
@@ -147,7 +148,8 @@ fn the_reference_page_is_up_to_date() {
             "go-exploit",
             "pods",
             "matrix",
-            "pommerman"
+            "pommerman",
+            "mouse"
         ])
     );
 }

@@ -4,6 +4,7 @@
 
 mod chance;
 mod driver;
+mod learned;
 mod pommerman;
 mod recordings;
 mod simultaneous;

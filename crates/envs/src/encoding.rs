@@ -9,6 +9,8 @@ pub enum Sight {
     State,
     /// What is needed for valuing the world's [`MacroMove`]s.
     Macros,
+    /// The whole state around the player, who is always in the middle. A world with no such view shows the state.
+    Centred,
 }
 
 /// A way to turn or mirror a state that leaves its value alone. Each list gives every index its new place.
@@ -23,6 +25,39 @@ pub struct Symmetry {
     pub actions: Vec<usize>,
     /// For the slots of macro moves.
     pub macros: Vec<usize>,
+}
+
+impl Symmetry {
+    /// Writes `input` as it is after the turn.
+    pub fn apply(&self, input: &[f32], turned: &mut [f32]) {
+        self.inputs.iter().zip(input).for_each(|(&place, &number)| turned[place] = number);
+        self.negated.iter().for_each(|&place| turned[place] = -turned[place]);
+    }
+}
+
+/// The symmetries of planes on which actions 0 and 1 go along the columns, and 2 and 3 in the same order along the rows.
+pub(crate) fn grid_symmetries([planes, rows, columns]: [usize; 3]) -> Vec<Symmetry> {
+    let symmetry = |code: usize| {
+        let [flips_rows, flips_columns, transposes] = [1, 2, 4].map(|bit| code & bit != 0);
+        let cell = |cell: usize| {
+            let row = if flips_rows { rows - 1 - cell / columns } else { cell / columns };
+            let column = if flips_columns { columns - 1 - cell % columns } else { cell % columns };
+            if transposes { column * columns + row } else { row * columns + column }
+        };
+        let direction = |direction: usize| {
+            direction
+                ^ usize::from(if direction < 2 { flips_rows } else { flips_columns })
+                ^ (2 * usize::from(transposes))
+        };
+        let cells = rows * columns;
+        Symmetry {
+            inputs: (0..planes * cells).map(|index| index / cells * cells + cell(index % cells)).collect(),
+            negated: Vec::new(),
+            actions: (0..4).map(direction).collect(),
+            macros: (0..4 * cells).map(|slot| cell(slot / 4) * 4 + direction(slot % 4)).collect(),
+        }
+    };
+    (1..if rows == columns { 8 } else { 4 }).map(symmetry).collect()
 }
 
 /// The sizes of a network for a world.

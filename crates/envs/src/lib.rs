@@ -7,6 +7,7 @@ mod formula;
 pub mod go;
 pub mod graph;
 pub mod matrix;
+pub mod mouse;
 pub mod mrp;
 pub mod pendulum;
 pub mod pods;

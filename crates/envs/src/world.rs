@@ -72,6 +72,11 @@ pub trait World: Sized + Send + Sync + 'static {
         Self::NETWORK
     }
 
+    /// The same for the weights of a learned search, if any come with it.
+    fn bundled_search(_params: &Self::Params) -> Option<&'static str> {
+        None
+    }
+
     /// Whether its episodes have chance with these parameters.
     fn has_chance(_params: &Self::Params) -> bool {
         false
@@ -115,7 +120,7 @@ pub trait World: Sized + Send + Sync + 'static {
     /// The true values. Its calls fail if the world is too large.
     fn exact(env: &Self::Env, discount: f64) -> Result<Box<dyn Estimator<Self::Env>>, SearchError>;
 
-    /// The exact values that networks learn from. They may leave out what can still be had in a lost game.
+    /// The oracle that networks learn from: the exact values, perhaps without what can still be had in a lost game, or else a strong player's.
     fn labels(env: &Self::Env, discount: f64) -> Result<Box<dyn Estimator<Self::Env>>, SearchError> {
         Self::exact(env, discount)
     }

@@ -81,6 +81,7 @@ pub(crate) struct Cast<'a> {
     pub heatmaps: Vec<Heatmap>,
     /// Why a heatmap has been left without numbers.
     pub warnings: BTreeSet<String>,
+    shows_memory: bool,
     layer: HeatLayer,
     placed: Player,
     /// Each with the side that its estimates are compared with.
@@ -106,6 +107,7 @@ impl<'a> Cast<'a> {
             sceneries,
             heatmaps: Vec::new(),
             warnings: BTreeSet::new(),
+            shows_memory: job.options.panels(job.format).is_ok_and(|panels| panels.memory),
             layer,
             placed: job.options.place_second.into(),
             heaters,
@@ -121,6 +123,9 @@ impl<'a> Cast<'a> {
         for (scenery, side) in self.sceneries.iter_mut().zip(self.sides) {
             scenery.seek(side, cursor)?;
             scenery.glide(seconds);
+            if self.shows_memory {
+                scenery.consult(side, None);
+            }
         }
         let heatmaps =
             self.heaters.iter_mut().zip(self.sides).zip(&self.sceneries).map(|(((heater, other), side), scenery)| {

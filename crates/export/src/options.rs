@@ -217,8 +217,8 @@ plyscope_search::params! {
     pub struct Options {
         /// Which of two compared sides to take.
         side: Sides = Sides::Both;
-        /// Any of world, tree, chance, strategies, scenario and plots, with commas. Without it, an SVG has the tree, and all else
-        /// has all but strategies and scenario.
+        /// Any of world, tree, chance, strategies, scenario, memory and plots, with commas. Without it, an SVG has the tree, and
+        /// all else has world, tree, chance and plots.
         panels: String = String::new(), if |p| p.plot == Plot::None;
         /// What the worlds show with the player in each place.
         heatmap: Heat = Heat::Scene, if |p| p.plot == Plot::None;
@@ -290,7 +290,8 @@ impl Options {
     pub fn panels(&self, format: Format) -> Result<Panels, ParamError> {
         let names = self.panels.split([',', '+', ' ']).filter(|name| !name.is_empty());
         let names = names.map(|name| {
-            find(&["world", "tree", "chance", "strategies", "scenario", "plots"], |name| name, name, "panel").copied()
+            find(&["world", "tree", "chance", "strategies", "scenario", "memory", "plots"], |name| name, name, "panel")
+                .copied()
         });
         let names = match names.collect::<Result<Vec<_>, _>>()? {
             _ if self.plot != Plot::None => vec!["plots"],
@@ -304,6 +305,7 @@ impl Options {
             chance: names.contains(&"chance"),
             strategies: names.contains(&"strategies"),
             scenario: names.contains(&"scenario"),
+            memory: names.contains(&"memory"),
             plots: names.contains(&"plots"),
         })
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use plyscope_figure::{
     Drawing, Palette, Size, chance,
     curves::Figure,
+    memory,
     plots::{Chart, Subject},
     scenarios,
     sheet::Sheet,
@@ -30,10 +31,13 @@ pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTreeSet<Str
         panels.chance && side.game.traits().chance
             || panels.strategies && strategies::are_kept(side)
             || panels.scenario && scenarios::are_used(side)
+            || panels.memory && memory::is_kept(side)
     };
     if !(panels.world || panels.tree || panels.plots || cast.sides.iter().any(has_own)) {
         let cause = if panels.chance {
             "this world has no chance"
+        } else if panels.memory {
+            "these planners keep no vectors"
         } else if panels.scenario {
             "these planners have no scenarios"
         } else {

@@ -9,6 +9,7 @@ pub mod curves;
 mod drawing;
 pub mod font;
 pub mod heat;
+pub mod memory;
 pub mod plots;
 pub mod scenarios;
 mod scenery;

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use kurbo::Rect;
-use plyscope_lab::{Cursor, Error, Replay, Side};
-use plyscope_search::{Rollout, StateBytes, Tree};
+use plyscope_lab::{Advice, Counsel, Cursor, Error, Replay, Side, Waker};
+use plyscope_search::{Rollout, SearchError, StateBytes, Tree};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Colour, Palette, plots,
+    Colour, Palette, memory, plots,
     tree::{Layout, Pruning, Spot},
     worlds::{self, Perspective, Shown, Trail, WorldView},
 };
@@ -73,6 +73,7 @@ pub struct Scenery {
     /// The real states before `state`.
     history: Vec<StateBytes>,
     start: StateBytes,
+    counsel: Option<Counsel>,
     pruning: Pruning,
     is_stale: bool,
     /// The layout on show while it glides to `layout`, and the seconds left.
@@ -98,9 +99,27 @@ impl Scenery {
             coming_from: (stage.start.clone(), 1.0),
             start: stage.start,
             pruning: Pruning::default(),
+            counsel: None,
             is_stale: false,
             gliding: None,
         })
+    }
+
+    /// Asks the oracle about the root and the other states that a learned search has embedded. With a `waker` the answers
+    /// come later, and without one this waits for them.
+    pub fn consult(&mut self, side: &Side, waker: Option<&Waker>) {
+        let (tree, unheard): (_, Waker) = (self.replay.tree(), Arc::new(|| {}));
+        if tree.is_learned() {
+            let counsel =
+                self.counsel.get_or_insert_with(|| Counsel::new(&side.game, tree.discount, waker.unwrap_or(&unheard)));
+            let slots = [0].into_iter().chain(memory::embedded(tree));
+            counsel.ask(slots.filter_map(|slot| tree.state(slot)), waker.is_none());
+        }
+    }
+
+    /// What that oracle has said about the node in `slot`.
+    pub(crate) fn advice(&self, slot: usize) -> Option<&Result<Advice, SearchError>> {
+        self.counsel.as_ref()?.advice(self.tree().state(slot)?)
     }
 
     /// The tree at the cursor.

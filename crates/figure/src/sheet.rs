@@ -8,6 +8,7 @@ use crate::{
     chance::{self, Axes, Diagram, Look},
     font,
     heat::{self, HeatScale, Heatmap},
+    memory::{self, Memories},
     plots::{Chart, Subject},
     scenarios,
     strategies::{self, Board},
@@ -34,6 +35,8 @@ pub struct Panels {
     pub strategies: bool,
     /// The scenario behind each side's move, with what it made of each action, if it has scenarios.
     pub scenario: bool,
+    /// The vectors and the readout of each side, if its search is a learned one.
+    pub memory: bool,
     /// The charts.
     pub plots: bool,
 }
@@ -78,6 +81,7 @@ impl Sheet<'_> {
             || self.panels.tree
             || self.panels.strategies
             || self.panels.scenario
+            || self.panels.memory
             || self.shows_chance();
         let captions = LINE * if has_sides { 2.0 } else { 1.0 } + 4.0;
         let split = match (has_sides, self.panels.plots) {
@@ -92,6 +96,7 @@ impl Sheet<'_> {
             self.caption(subject, column, has_sides, &mut drawing);
             let area = self.chance(subject, Rect { y0: column.y0 + captions, ..column }, scale, &mut drawing);
             let area = self.scenario(subject, self.strategies(subject, area, &mut drawing), &mut drawing);
+            let area = self.memory(subject, area, &mut drawing);
             self.side(subject.scenery, area, scale, self.heatmaps.get(index).zip(heat_scale), &mut drawing);
         }
         if self.panels.plots {
@@ -199,6 +204,19 @@ impl Sheet<'_> {
             let film = scenarios::Film::new(&*reel, Rect { y0: table.bounds().y1 + 8.0, ..rect });
             drawing.add(film.draw(reel.boards() / 2, self.palette));
         }
+        Rect { x1: rect.x0 - MARGIN, ..area }
+    }
+
+    /// Draws what a side's learned search keeps at the right of `area`, and gives what is left of that.
+    fn memory(&self, subject: &Subject<'_>, area: Rect, drawing: &mut Drawing) -> Rect {
+        if !self.panels.memory || !memory::is_kept(subject.side) {
+            return area;
+        }
+        let width = if self.panels.world || self.panels.tree { (area.width() * 0.5).min(380.0) } else { area.width() };
+        let (rect, tree) = (Rect { x0: area.x1 - width, ..area }, subject.scenery.tree());
+        let slot = if self.tells_events && tree.chosen.is_none() { tree.pass.focus } else { 0 };
+        Memories::new(words::Narrator { tree, game: &subject.side.game }, subject.scenery, slot, rect)
+            .inspect(|memories| drawing.add(memories.draw(None, self.palette)));
         Rect { x1: rect.x0 - MARGIN, ..area }
     }
 

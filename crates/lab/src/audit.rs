@@ -18,6 +18,7 @@ fn every_world_is_what_it_declares() {
     let others = [
         "sokoban:size=5,boxes=1,step_cost=0.1",
         "pendulum:noise=false,horizon=0",
+        "mouse:p=0.01,step_cost=0",
         "go:opening=6,max_moves=9",
         "go-exploit:max_moves=7",
         "pods:checkpoints=9,turns=20,scatter=0.5",

@@ -6,6 +6,7 @@ use plyscope_envs::{
     go::GoWorld,
     graph::GraphWorld,
     matrix::Matrix,
+    mouse::MouseWorld,
     mrp::MrpWorld,
     pendulum::Pendulum,
     pods::PodsWorld,
@@ -14,8 +15,8 @@ use plyscope_envs::{
     trap::Trap,
 };
 use plyscope_search::{
-    BanditShootingParams, BloParams, DecoupledParams, Environment, Estimate, Estimators, Observer, PersonParams,
-    PessimisticParams, Planner, RandomParams, RandomShootingParams, Recipe, SimpleParams, TreeParams,
+    BanditShootingParams, BloParams, DecoupledParams, Environment, Estimate, Estimators, MctsNetParams, Observer,
+    PersonParams, PessimisticParams, Planner, RandomParams, RandomShootingParams, Recipe, SimpleParams, TreeParams,
     params::{Param, ParamError, Params, Spec, find},
 };
 
@@ -34,6 +35,7 @@ pub const WORLDS: &[WorldKind] = &[
     WorldKind::of::<PodsWorld>(),
     WorldKind::of::<Matrix>(),
     WorldKind::of::<PommermanWorld>(),
+    WorldKind::of::<MouseWorld>(),
 ];
 
 macro_rules! planners {
@@ -83,6 +85,8 @@ planners! {
         "For Pommerman: six leaves, valued by the times and squares that it can survive in a pessimistic scenario.";
     "hakozaki" as "hakozaki" = HakozakiParams, "",
         "For Pommerman: a leaf for each joint move, valued by how early the others can cross its ways.";
+    "mctsnet" as "MCTSnet" = MctsNetParams, "",
+        "A learned search: networks embed each leaf, back vectors up, steer the simulations and read the move out.";
     "remote" as "Agent at" = RemoteParams, "", "For Pommerman: another program, over the official HTTP protocol.";
     "simple" as "Scripted" = SimpleParams, "", "The world's scripted player, with no search.";
     "random" as "Random" = RandomParams, "",
@@ -95,6 +99,9 @@ pub(crate) const MIXERS: [&str; 2] = ["dpuct", "blo"];
 
 /// The planners that value leaves by pessimistic scenarios.
 pub(crate) const PESSIMISTS: [&str; 3] = ["dypm", "hakozaki", "pessimistic"];
+
+/// The planner whose search is learned.
+pub(crate) const LEARNED: &str = "mctsnet";
 
 /// The planner that stands for another program.
 pub(crate) const REMOTE: &str = "remote";
@@ -119,6 +126,7 @@ pub struct WorldKind {
     /// The world whose networks it uses.
     pub(crate) network: &'static str,
     pub(crate) bundled_network: fn(&Spec) -> &'static str,
+    pub(crate) bundled_search: fn(&Spec) -> Option<&'static str>,
     planner_defaults: &'static [Defaults],
     has_chance: fn(&Spec) -> bool,
     declared: fn() -> Vec<Param>,
@@ -138,6 +146,7 @@ impl WorldKind {
             simultaneous: W::SIMULTANEOUS,
             network: W::NETWORK,
             bundled_network: |spec| W::Params::from_spec(spec).map_or(W::NETWORK, |params| W::bundled_network(&params)),
+            bundled_search: |spec| W::bundled_search(&W::Params::from_spec(spec).ok()?),
             planner_defaults: W::PLANNER_DEFAULTS,
             has_chance: |spec| W::Params::from_spec(spec).is_ok_and(|params| W::has_chance(&params)),
             declared: W::Params::declared,

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use plyscope_envs::{Death, StateOf, World, matrix::Payoffs};
+use plyscope_nets::Network;
 use plyscope_search::{
-    Action, Environment, Estimator, Event, Observer, Pair, Play, Player, SearchError, StateBytes, Traits, Turn,
+    Action, Environment, Estimator, Event, Observer, Pair, Play, Player, Rng, SearchError, StateBytes, Traits, Turn,
     Unobserved, decode_state, encode_state, params::ParamError, value_of,
 };
 use serde::{Deserialize, Serialize};
@@ -16,8 +17,9 @@ use crate::{
     episode::{self, Audience},
     heat::{Instruments, Surveying},
     network::Model,
+    oracle::{Advice, Adviser},
     protocol,
-    training::{self, Course, Lesson},
+    training::{self, Course, Exercise, Lesson, Tape, imitation},
 };
 
 /// All that is needed to draw an episode and to judge its states, with no file at hand.
@@ -222,9 +224,23 @@ impl Game {
         self.rules.collect(self, course, learner)
     }
 
+    pub(crate) fn rehearse(
+        &self,
+        exercise: &Exercise,
+        course: &Course,
+        network: &Arc<Network>,
+        rng: &mut Rng,
+    ) -> Result<Tape, Error> {
+        self.rules.rehearse(exercise, course, network, rng)
+    }
+
     /// A function from an encoded state to its survey. It keeps what it works out, so later calls are quicker.
     pub(crate) fn surveying(&self, surveyor: Surveyor) -> Surveying {
         Arc::clone(&self.rules).surveying(surveyor)
+    }
+
+    pub(crate) fn adviser(&self, discount: f64) -> Adviser {
+        Arc::clone(&self.rules).adviser(discount)
     }
 
     pub(crate) fn judge(&self, discount: f64) -> Judge {
@@ -248,7 +264,15 @@ trait AnyRules: Send + Sync {
     fn actions(&self, state: &[u8], player: Player) -> Vec<Action>;
     fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error>;
     fn collect(&self, game: &Game, course: &Course, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error>;
+    fn rehearse(
+        &self,
+        exercise: &Exercise,
+        course: &Course,
+        network: &Arc<Network>,
+        rng: &mut Rng,
+    ) -> Result<Tape, Error>;
     fn surveying(self: Arc<Self>, surveyor: Surveyor) -> Surveying;
+    fn adviser(self: Arc<Self>, discount: f64) -> Adviser;
     fn judge(self: Arc<Self>, discount: f64) -> Judge;
 }
 
@@ -352,6 +376,28 @@ impl<W: World> AnyRules for Rules<W> {
 
     fn collect(&self, game: &Game, course: &Course, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error> {
         training::collect::<W>(&self.0, game, course, learner)
+    }
+
+    fn rehearse(
+        &self,
+        exercise: &Exercise,
+        course: &Course,
+        network: &Arc<Network>,
+        rng: &mut Rng,
+    ) -> Result<Tape, Error> {
+        let state = self.decode(&exercise.state).ok_or_else(|| Error::Input("the state cannot be read".into()))?;
+        imitation::rehearse::<W>(&self.0, &state, exercise, course, network, rng)
+    }
+
+    fn adviser(self: Arc<Self>, discount: f64) -> Adviser {
+        let mut oracle = None;
+        Box::new(move |bytes| {
+            let state = self.decode(bytes).ok_or_else(|| SearchError::Estimator("the state cannot be read".into()))?;
+            let oracle =
+                oracle.get_or_insert_with(|| W::labels(&self.0, discount)).as_mut().map_err(|cause| cause.clone())?;
+            let best = imitation::best_actions(&mut **oracle, &self.0, &state, discount)?;
+            Ok(Advice { value: value_of(&mut **oracle, &self.0, &state)?, best })
+        })
     }
 
     fn surveying(self: Arc<Self>, surveyor: Surveyor) -> Surveying {

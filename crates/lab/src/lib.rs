@@ -29,7 +29,7 @@ pub use episode::{Episode, Run};
 pub use game::{Game, Stage, Truth};
 pub use heat::{HeatLayer, Placement, Survey, Surveyor};
 pub use lockstep::{Cursor, Lockstep, Unit};
-pub use oracle::{Oracle, Surveys};
+pub use oracle::{Advice, Counsel, Oracle, Surveys};
 pub use scene::{BUNDLED_SCENES, HandMove, MOST_SIDES, SCENE_SHELVES, Scene};
 pub use session::{Ending, Session, Side, Status, Waker};
 pub use trace::{PassSummary, Replay, Trace};

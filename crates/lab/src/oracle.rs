@@ -8,6 +8,8 @@ use std::{
     },
 };
 
+use plyscope_search::{Action, SearchError, StateBytes};
+
 use crate::{Game, Survey, Surveyor, Truth, Waker};
 
 /// The surveys that are kept. One serves every state of a walk, so few are needed.
@@ -100,5 +102,56 @@ impl Surveys {
             self.desk.ask(state.to_vec());
             self.answers.push_front(wait.then(|| self.desk.news.recv().ok())??);
         }
+    }
+}
+
+/// What the oracle that a learned search is trained on says about a state.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Advice {
+    /// The state's value.
+    pub value: f64,
+    /// The moves that it would make. There are none where nothing is to be gained.
+    pub best: Vec<Action>,
+}
+
+pub(crate) type Adviser = Box<dyn FnMut(&[u8]) -> Result<Advice, SearchError> + Send>;
+
+/// Asks that oracle about many states of one game.
+pub struct Counsel {
+    desk: Desk<Vec<StateBytes>, Vec<Result<Advice, SearchError>>>,
+    answers: HashMap<StateBytes, Result<Advice, SearchError>>,
+}
+
+impl Counsel {
+    /// Its thread ends when it is dropped.
+    pub fn new(game: &Game, discount: f64, waker: &Waker) -> Self {
+        let (mut adviser, mut failure) = (game.adviser(discount), None);
+        // A level that is too large takes seconds to say so, and would for every state.
+        let mut advise = move |state: &StateBytes| {
+            failure.clone().map_or_else(|| adviser(state).inspect_err(|cause| failure = Some(cause.clone())), Err)
+        };
+        let desk = Desk::new(waker, move |states: &Vec<_>| states.iter().map(&mut advise).collect());
+        Self { desk, answers: HashMap::new() }
+    }
+
+    /// Sets the worker on those of `states` that have no answer yet, and with `wait` waits for it.
+    pub fn ask<'a>(&mut self, states: impl Iterator<Item = &'a [u8]> + Clone, wait: bool) {
+        let mut news: Vec<_> = self.desk.news.try_iter().collect();
+        loop {
+            self.answers.extend(news.drain(..).flat_map(|(states, answers)| states.into_iter().zip(answers)));
+            let open: Vec<_> = states.clone().filter(|state| self.advice(state).is_none()).map(Into::into).collect();
+            if open.is_empty() {
+                return;
+            }
+            self.desk.ask(open);
+            let Some(answer) = wait.then(|| self.desk.news.recv().ok()).flatten() else { return };
+            news.push(answer);
+        }
+    }
+
+    /// The answer about `state`, if it had come by the latest [`Counsel::ask`].
+    pub fn advice(&self, state: &[u8]) -> Option<&Result<Advice, SearchError>> {
+        self.answers.get(state)
     }
 }

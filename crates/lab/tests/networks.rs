@@ -108,6 +108,29 @@ fn weights_of_format_1_give_the_values_that_they_gave() {
     assert!((value - 10.38305).abs() < 1e-4, "{value}");
 }
 
+/// These must open in every later release too, and so must mean the same search.
+#[test]
+fn weights_of_a_learned_search_in_format_1_give_the_same_readout() {
+    let weights = FIXTURE.replace("weights-1", "search-weights-1");
+    let scene = scene(
+        "sokoban:board=#####|#.  #|#$@ #|#   #|#####,max_moves=1",
+        &format!("mctsnet:passes=6,weights={weights}"),
+    );
+    let played = Venue::open(&scene.env).unwrap().game(0, 0).unwrap().play(&scene.run(0).unwrap()).unwrap();
+    let readout: Vec<_> = played.last_decision.root.iter().map(|root| (root.share * 1e3).round()).collect();
+    assert_eq!(readout, [285.0, 336.0, 0.0, 379.0]);
+}
+
+#[test]
+fn weights_go_to_a_planner_that_can_use_them() {
+    let mut scene = scene(CORRIDOR, "sts");
+    let search = FIXTURE.replace("weights-1", "search-weights-1");
+    for (weights, planner) in [(FIXTURE, "sts"), (&search, "mctsnet"), (FIXTURE, "mcts")] {
+        scene.use_weights(0, std::path::Path::new(weights));
+        assert_eq!((&*scene.planners[0].name, scene.value_of(0).as_deref()), (planner, Some(weights)));
+    }
+}
+
 #[test]
 fn a_survey_marks_dead_states_and_false_peaks() {
     let survey = |scene: &Scene, is_exact: bool| {

@@ -345,3 +345,15 @@ fn a_recording_of_pommerman_in_format_1_opens_whole() {
     assert_eq!(tree.tail(6).unwrap().iter().sum::<u8>(), 39);
     assert_eq!(tree.judgement.unwrap().purpose, "to break wood");
 }
+
+/// And this one, which holds the vectors and readouts of a learned search.
+#[test]
+fn a_recording_of_mousegame_in_format_1_opens_whole() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/worlds-1/mouse.plyrec");
+    let (recording, session) = open(&path, false).unwrap();
+    let (side, last) = (&session.sides[0], &session.sides[0].trace.plays()[1]);
+    assert_eq!((recording.warning(), &side.game.spell(&last.state)[4]), (None, &"pc...mcc.p".into()));
+    let tree = tree_at(side, side.trace.end());
+    assert_eq!((tree.readouts().len(), (tree.readouts()[3][2] * 1e3).round()), (4, 998.0));
+    assert_eq!(tree.memory(0).unwrap().change.as_ref().unwrap()[1].numbers().len(), 32);
+}

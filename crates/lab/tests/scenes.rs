@@ -51,6 +51,8 @@ fn every_planner_plays_every_bundled_world_that_it_fits() {
             let fits = match (planner.name, scene.env.name.as_str()) {
                 ("random", _) => true,
                 ("blo" | "dpuct", world) => world != "pommerman",
+                ("simple", "mouse") => true,
+                ("mctsnet", world) => world == "mouse" || world == "sokoban" && *name != "large-tree",
                 ("simple" | "pessimistic", world) => ["pods", "pommerman"].contains(&world),
                 ("dypm" | "hakozaki", world) => world == "pommerman",
                 (_, world) => !["pods", "matrix"].contains(&world),

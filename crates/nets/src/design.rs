@@ -32,6 +32,27 @@ pub struct Design {
     pub layers: Layers,
     /// The heads, whose outputs follow each other.
     pub heads: Vec<Head>,
+    /// If it is the embedding of a learned search, the rest of that. Its outputs are then the memory vector.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub search: Option<SearchDesign>,
+}
+
+/// The sizes of the three small networks that work on a learned search's vectors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SearchDesign {
+    /// One more than the highest action.
+    pub actions: usize,
+}
+
+/// One of those three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// β: from a node's vector, its child's, the reward and the action one-hot, to a gate and a proposal.
+    Backup,
+    /// ρ: from a vector to each action's logit.
+    Readout,
+    /// π: from a node's vector and each child's to each action's logit.
+    Policy,
 }
 
 /// What each output of an [`Affine`] map is connected to.
@@ -107,29 +128,36 @@ pub struct Plan<A = Affine> {
     pub trunk: Vec<Block<A>>,
     /// The heads, with no activation.
     pub heads: Vec<A>,
+    /// The arithmetic of each [`Part`], in order, if it is a learned search.
+    pub parts: Vec<Self>,
 }
 
 impl<A> Plan<A> {
     /// Every map, in order.
     pub fn maps(&self) -> impl Iterator<Item = &A> {
-        let trunk = self.trunk.iter().flat_map(|block| match block {
-            Block::Plain(map) => [Some(map), None, None],
-            Block::Residual { first, pool, second } => [Some(first), pool.as_ref(), Some(second)],
-        });
-        trunk.flatten().chain(&self.heads)
+        let plans = [self].into_iter().chain(&self.parts);
+        plans.flat_map(|plan| {
+            let trunk = plan.trunk.iter().flat_map(|block| match block {
+                Block::Plain(map) => [Some(map), None, None],
+                Block::Residual { first, pool, second } => [Some(first), pool.as_ref(), Some(second)],
+            });
+            trunk.flatten().chain(&plan.heads)
+        })
     }
 
     /// The same plan with each map in another form.
-    pub fn convert<B>(&self, mut convert: impl FnMut(&A) -> B) -> Plan<B> {
+    pub fn convert<B>(&self, convert: &impl Fn(&A) -> B) -> Plan<B> {
         let block = |block: &Block<A>| match block {
             Block::Plain(map) => Block::Plain(convert(map)),
-            Block::Residual { first, pool, second } => Block::Residual {
-                first: convert(first),
-                pool: pool.as_ref().map(&mut convert),
-                second: convert(second),
-            },
+            Block::Residual { first, pool, second } => {
+                Block::Residual { first: convert(first), pool: pool.as_ref().map(convert), second: convert(second) }
+            }
         };
-        Plan { trunk: self.trunk.iter().map(block).collect(), heads: self.heads.iter().map(convert).collect() }
+        Plan {
+            trunk: self.trunk.iter().map(block).collect(),
+            heads: self.heads.iter().map(convert).collect(),
+            parts: self.parts.iter().map(|part| part.convert(convert)).collect(),
+        }
     }
 }
 
@@ -145,7 +173,7 @@ impl Design {
 
     /// How many numbers it gives for one state.
     pub fn outputs(&self) -> usize {
-        self.heads.iter().map(|head| self.width(head)).sum()
+        self.heads.iter().map(|head| self.width(head)).fold(0, usize::saturating_add)
     }
 
     /// Where the head called `name` stands among those numbers.
@@ -159,12 +187,37 @@ impl Design {
         if head.per_cell { size(&[head.outputs, self.input[1], self.input[2]]) } else { head.outputs }
     }
 
+    /// The name and design of each [`Part`], in order, if it is a learned search.
+    pub(crate) fn parts(&self) -> Vec<(&'static str, Self)> {
+        let Some(SearchDesign { actions }) = self.search else { return Vec::new() };
+        let (memory, [two, all]) =
+            (self.outputs(), [2, actions.saturating_add(1)].map(|count| size(&[count, self.outputs()])));
+        let part = |inputs: usize, units, heads: &[(&str, usize)]| Self {
+            input: [inputs, 1, 1],
+            layers: Layers::dense(units),
+            heads: heads.iter().map(|&(name, outputs)| Head { name: name.into(), outputs, per_cell: false }).collect(),
+            search: None,
+        };
+        vec![
+            (
+                "backup.",
+                part(two.saturating_add(actions).saturating_add(1), two, &[("gate", memory), ("proposal", memory)]),
+            ),
+            ("readout.", part(memory, memory, &[("logits", actions)])),
+            ("policy.", part(all, memory, &[("logits", actions)])),
+        ]
+    }
+
     /// Its arithmetic, unless it is empty or too large.
     pub fn plan(&self) -> Result<Plan, NetError> {
+        self.plan_named("")
+    }
+
+    fn plan_named(&self, prefix: &str) -> Result<Plan, NetError> {
         let (mut shape, mut trunk) = (self.input, Vec::new());
         for (index, &layer) in self.layers.list().iter().enumerate() {
             let map = |part: &str, outputs, reach| Affine {
-                name: format!("layers.{index}{part}"),
+                name: format!("{prefix}layers.{index}{part}"),
                 input: shape,
                 outputs,
                 reach,
@@ -191,9 +244,10 @@ impl Design {
             } else {
                 (self.width(head), Reach::All)
             };
-            Affine { name: format!("heads.{}", head.name), input: shape, outputs, reach }
+            Affine { name: format!("{prefix}heads.{}", head.name), input: shape, outputs, reach }
         };
-        let plan = Plan { trunk, heads: self.heads.iter().map(head).collect() };
+        let parts = self.parts().iter().map(|(prefix, part)| part.plan_named(prefix)).collect::<Result<_, _>>()?;
+        let plan = Plan { trunk, heads: self.heads.iter().map(head).collect(), parts };
         let is_sound = |shape: Shape| (1..=MOST_ACTIVATIONS).contains(&size(&shape));
         if let Some(map) = plan.maps().find(|map| !is_sound(map.input) || !is_sound(map.output())) {
             return Err(NetError(format!("`{}` must take and make 1 to {MOST_ACTIVATIONS} numbers a state", map.name)));

@@ -45,6 +45,10 @@ pub enum Layer {
 pub struct Layers(Vec<Layer>);
 
 impl Layers {
+    pub(crate) fn dense(units: usize) -> Self {
+        Self(vec![Layer::Dense(units)])
+    }
+
     /// The layers, from the input on.
     pub fn list(&self) -> &[Layer] {
         &self.0

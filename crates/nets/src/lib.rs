@@ -9,7 +9,7 @@ mod layers;
 mod network;
 mod weights;
 
-pub use design::{Affine, Block, Design, Head, Plan, Reach, Shape};
+pub use design::{Affine, Block, Design, Head, Part, Plan, Reach, SearchDesign, Shape};
 pub use layers::{Layer, Layers};
 pub use network::Network;
 pub use weights::{OPTIMISER_PREFIX, Tensor, Weights};

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::{
-    Block, Design, NetError, Plan, Weights,
+    Block, Design, NetError, Part, Plan, Reach, Weights,
     kernels::{Buffer, Packed, pitch},
 };
 
@@ -17,6 +17,7 @@ const BATCH: usize = 12;
 pub struct Network {
     design: Design,
     plan: Plan<Packed>,
+    parts: Vec<Self>,
     arch: Arch,
 }
 
@@ -36,18 +37,32 @@ thread_local! {
 impl Network {
     /// Packs the weights for the best vector instructions that this CPU has.
     pub fn new(weights: &Weights) -> Result<Self, NetError> {
-        let plan = weights.design.plan()?;
+        let mut plan = weights.design.plan()?;
         weights.check(&plan)?;
-        let plan = plan.convert(|map| {
+        // A dense layer needs no grid, and a grid would pad each cell's few channels to a whole vector.
+        if let Some(Block::Plain(first)) = plan.trunk.first_mut()
+            && first.reach == Reach::All
+        {
+            first.input = [weights.design.inputs(), 1, 1];
+        }
+        let mut plan = plan.convert(&|map| {
             let [weight, bias] = map.tensors().map(|(name, _)| &weights.tensors[&name].data);
             Packed::new(map, weight, bias)
         });
-        Ok(Self { design: weights.design.clone(), plan, arch: Arch::new() })
+        let arch = Arch::new();
+        let parts = weights.design.parts().into_iter().zip(std::mem::take(&mut plan.parts));
+        let parts = parts.map(|((_, design), plan)| Self { design, plan, parts: Vec::new(), arch }).collect();
+        Ok(Self { design: weights.design.clone(), plan, parts, arch })
     }
 
     /// The same network without vector instructions, as it runs on a CPU that lacks them.
     pub fn scalar(self) -> Self {
-        Self { arch: Arch::Scalar, ..self }
+        Self { arch: Arch::Scalar, parts: self.parts.into_iter().map(Self::scalar).collect(), ..self }
+    }
+
+    /// One of the small networks, if it is a learned search.
+    pub fn part(&self, part: Part) -> Option<&Self> {
+        self.parts.get(part as usize)
     }
 
     /// What it is.
@@ -87,7 +102,8 @@ impl WithSimd for Forward<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let (Network { design, plan, .. }, buffers) = (self.network, self.buffers);
-        let (channels, cells) = (design.input[0], design.input[1] * design.input[2]);
+        let [channels, rows, columns] = plan.maps().next().map_or(design.input, |first| first.map.input);
+        let cells = rows * columns;
         let states = self.inputs.len() / design.inputs();
         let current = buffers.current.resized(states * cells * pitch(channels));
         current.fill(0.0);

@@ -8,8 +8,12 @@ use rand_pcg::Pcg64;
 
 fn weights(layers: &str, input: [usize; 3], rng: &mut Pcg64) -> Weights {
     let head = |name: &str, outputs, per_cell| Head { name: name.into(), outputs, per_cell };
-    let design =
-        Design { input, layers: layers.parse().unwrap(), heads: vec![head("value", 1, false), head("map", 3, true)] };
+    let design = Design {
+        input,
+        layers: layers.parse().unwrap(),
+        heads: vec![head("value", 1, false), head("map", 3, true)],
+        search: None,
+    };
     let tensor = |(name, shape): (String, Vec<usize>)| {
         let data = (0..shape.iter().product()).map(|_: usize| rng.random_range(-0.3..0.3)).collect();
         (name, Tensor { shape, data })

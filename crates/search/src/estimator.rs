@@ -1,6 +1,6 @@
 //! The one way in which leaves are valued.
 
-use crate::{Action, Environment, Rng, SearchError, Turn};
+use crate::{Action, Environment, Rng, SearchError, SearchNet, Turn};
 
 crate::choices! {
     /// Where the value of a state comes from.
@@ -42,6 +42,11 @@ pub trait Estimator<E: Environment>: Send {
     /// Appends what the last hidden layer of its network holds for `state`.
     fn hidden(&mut self, _env: &E, _state: &E::State, _units: &mut Vec<f32>) -> Result<(), SearchError> {
         Err(SearchError::Unsuited("`space=hidden` needs a network, as with `value=net`".into()))
+    }
+
+    /// The four networks of a learned search, if that is what it holds.
+    fn search_net(&mut self) -> Result<&mut dyn SearchNet<E>, SearchError> {
+        Err(SearchError::Estimator("`weights` estimate values, and `mctsnet` needs ones trained for it".into()))
     }
 }
 

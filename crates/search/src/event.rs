@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::{Action, ChanceEvent, Formula, MixEvent, Player, ScenarioEvent, Term, Turn};
+use crate::{Action, ChanceEvent, Formula, MemoryEvent, MixEvent, Player, ScenarioEvent, Term, Turn};
 
 /// A node's name for the whole episode. Each new node has a higher id than all before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -211,6 +211,8 @@ pub enum Choice {
     Remote,
     /// Another program was late or gone, so the first action stands in.
     Lapse,
+    /// The readout of a learned search.
+    Readout,
 }
 
 /// A move of the real game.
@@ -320,6 +322,8 @@ pub enum Event {
     },
     /// A search with pessimistic scenarios values a leaf, or weighs its actions.
     Scenario(Box<ScenarioEvent>),
+    /// A learned search embeds a state, backs a vector up, or reads its root out.
+    Memory(Box<MemoryEvent>),
 }
 
 /// Receives a planner's events.

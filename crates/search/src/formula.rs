@@ -30,6 +30,8 @@ pub enum Formula {
     Table,
     /// Each child in turn.
     Each,
+    /// A draw from the simulation policy of a learned search. A term's value is its probability.
+    Learned,
 }
 
 impl Formula {
@@ -49,7 +51,7 @@ impl Formula {
     pub fn bonus(self, visits: u64, total_visits: u64, prior: f64) -> f64 {
         match self {
             Self::Greedy | Self::Uct { .. } if visits == 0 => f64::INFINITY,
-            Self::Greedy | Self::Prior | Self::Table | Self::Each => 0.0,
+            Self::Greedy | Self::Prior | Self::Table | Self::Each | Self::Learned => 0.0,
             Self::Uct { c } => c * ((total_visits.max(1) as f64).ln() / visits as f64).sqrt(),
             Self::Puct { c } | Self::PuctFromMean { c } => {
                 c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64

@@ -8,6 +8,7 @@ mod environment;
 mod estimator;
 mod event;
 mod formula;
+mod memory;
 mod mixing;
 mod nearest;
 pub mod params;
@@ -24,13 +25,14 @@ pub use event::{
     Selection, StatId, StatLink, StateBytes, Summary, Unobserved, ValueSource,
 };
 pub use formula::{Formula, Term};
+pub use memory::{Crossroads, Memory, MemoryEvent, SearchNet, Strip};
 pub use mixing::{Bandit, MixEvent, MixRule, Options, Pair, Pick, Tsallis, exploitability};
 pub use nearest::Neighbours;
 pub use pessimism::{Appraisal, Judgement, Room, Scenario, ScenarioEvent, ScenarioRule};
 pub use planners::{
-    BanditShootingParams, BloParams, Branch, Decision, DecoupledParams, Effort, Estimators, Numbering, PersonParams,
-    Pessimist, PessimisticParams, Planner, RandomParams, RandomShootingParams, Recipe, Reply, RootAction,
+    BanditShootingParams, BloParams, Branch, Decision, DecoupledParams, Effort, Estimators, MctsNetParams, Numbering,
+    PersonParams, Pessimist, PessimisticParams, Planner, RandomParams, RandomShootingParams, Recipe, Reply, RootAction,
     ScenarioSearch, SearchError, SimpleParams, TreeParams, remote_player,
 };
 pub use random::{Rng, Stream, seeded};
-pub use tree::{Draw, Entry, Mover, Node, OpenDraw, Pass, Stance, Stat, Table, Tree, TreeError};
+pub use tree::{Draw, Entry, Mover, Node, OpenDraw, Pass, Recollection, Stance, Stat, Table, Tree, TreeError};

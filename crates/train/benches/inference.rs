@@ -37,7 +37,7 @@ fn main() -> Result<(), NetError> {
     println!("| Network | Batch | nets, states/s | libtorch, states/s | Ratio |\n|---|---|---|---|---|");
     for (layers, input, batches) in [("paper", [7, 10, 10], &[1, 4, 64][..]), ("football-mlp", [115, 1, 1], &[1])] {
         let heads = vec![Head { name: "value".into(), outputs: 1, per_cell: false }];
-        let design = Design { input, layers: layers.parse()?, heads };
+        let design = Design { input, layers: layers.parse()?, heads, search: None };
         let weights = learner::random_weights(&design, |_| false, rng)?;
         let (ours, theirs) = (Network::new(&weights)?, learner::Learner::new(&design, &weights, tch::Device::Cpu)?);
         for &batch in batches {

@@ -40,7 +40,9 @@ pub fn starting_weights(course: &Course, folder: &RunFolder) -> Result<Option<We
         let is_zero = |name: &str| {
             name.contains(".second.")
                 || name.contains(".pool.")
-                || course.settings.zero_init && name.starts_with("heads.")
+                || name.starts_with("policy.heads.")
+                || course.settings.zero_init
+                    && name.starts_with(if course.design.search.is_some() { "readout.heads." } else { "heads." })
         };
         let weights = random_weights(&course.design, is_zero, &mut seeded(course.seed, 0, Stream::Planner));
         return weights.map(Some).map_err(in_file(folder.path()));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use plyscope_nets::{Affine, Block, Design, NetError, Plan, Reach, Weights};
+use plyscope_nets::{Affine, Block, Design, NetError, Part, Plan, Reach, Weights};
 use plyscope_search::Rng;
 use rand::RngExt;
 use tch::{Device, Kind, Tensor};
@@ -53,12 +53,40 @@ pub fn random_weights(design: &Design, is_zero: impl Fn(&str) -> bool, rng: &mut
 impl Map {
     fn apply(&self, input: &Tensor) -> Tensor {
         match self.affine.reach {
+            Reach::All if input.dim() == 2 => input.linear(&self.weight, Some(&self.bias)),
             Reach::All => input.flatten(1, -1).linear(&self.weight, Some(&self.bias)).unsqueeze(-1).unsqueeze(-1),
             Reach::Window { kernel, stride } => {
+                let input = as_grid(input);
                 input.conv2d(&self.weight, Some(&self.bias), [stride as i64; 2], [kernel as i64 / 2; 2], [1, 1], 1)
             }
         }
     }
+}
+
+fn as_grid(x: &Tensor) -> Tensor {
+    if x.dim() == 2 { x.unsqueeze(-1).unsqueeze(-1) } else { x.shallow_clone() }
+}
+
+/// `x` is a batch of grids, or of plain rows.
+fn run(plan: &Plan<Map>, mut x: Tensor) -> Tensor {
+    for block in &plan.trunk {
+        x = match block {
+            Block::Plain(map) => map.apply(&x).relu(),
+            Block::Residual { first, pool, second } => {
+                let x = if pool.is_some() { as_grid(&x) } else { x };
+                let mut hidden = first.apply(&x);
+                if let Some(pool) = pool {
+                    let pooled = [x.mean_dim(&[2, 3][..], true, Kind::Float), x.adaptive_max_pool2d([1, 1]).0];
+                    hidden += pool.apply(&Tensor::cat(&pooled, 1));
+                }
+                let mut sum = second.apply(&hidden.relu_());
+                sum += x;
+                sum.relu_()
+            }
+        };
+    }
+    let by_cell = |head: Tensor| if head.dim() == 2 { head } else { head.permute([0, 2, 3, 1]).flatten(1, -1) };
+    Tensor::cat(&plan.heads.iter().map(|head| by_cell(head.apply(&x))).collect::<Vec<_>>(), 1)
 }
 
 impl Learner {
@@ -66,7 +94,7 @@ impl Learner {
     pub fn new(design: &Design, weights: &Weights, device: Device) -> Result<Self, NetError> {
         let plan = design.plan()?;
         weights.check(&plan)?;
-        let plan = plan.convert(|affine| {
+        let plan = plan.convert(&|affine| {
             let [weight, bias] = affine
                 .tensors()
                 .map(|(name, shape)| to_device(&weights.tensors[&name].data, &shape, device).set_requires_grad(true));
@@ -89,27 +117,16 @@ impl Learner {
     pub fn forward(&self, inputs: &[f32]) -> Tensor {
         let [channels, rows, columns] = self.design.input;
         let inputs = to_device(inputs, &[inputs.len() / self.design.inputs(), channels, rows, columns], self.device);
-        // With the channels last in memory, the convolutions need not reorder them at every layer.
-        let mut x = inputs.permute([0, 2, 3, 1]).contiguous().permute([0, 3, 1, 2]);
-
-        for block in &self.plan.trunk {
-            x = match block {
-                Block::Plain(map) => map.apply(&x).relu(),
-                Block::Residual { first, pool, second } => {
-                    let mut hidden = first.apply(&x);
-                    if let Some(pool) = pool {
-                        let pooled = [x.mean_dim(&[2, 3][..], true, Kind::Float), x.adaptive_max_pool2d([1, 1]).0];
-                        hidden += pool.apply(&Tensor::cat(&pooled, 1));
-                    }
-                    let mut sum = second.apply(&hidden.relu_());
-                    sum += x;
-                    sum.relu_()
-                }
-            };
+        if matches!(self.plan.trunk.first(), Some(Block::Plain(first)) if first.affine.reach == Reach::All) {
+            return run(&self.plan, inputs.flatten(1, -1));
         }
-        let heads: Vec<_> =
-            self.plan.heads.iter().map(|head| head.apply(&x).permute([0, 2, 3, 1]).flatten(1, -1)).collect();
-        Tensor::cat(&heads, 1)
+        // With the channels last in memory, the convolutions need not reorder them at every layer.
+        run(&self.plan, inputs.permute([0, 2, 3, 1]).contiguous().permute([0, 3, 1, 2]))
+    }
+
+    /// A row of outputs for each row of `inputs`. It must be a learned search.
+    pub fn part(&self, part: Part, inputs: &Tensor) -> Tensor {
+        run(&self.plan.parts[part as usize], inputs.shallow_clone())
     }
 
     pub fn infer(&self, inputs: &[f32]) -> Vec<f32> {

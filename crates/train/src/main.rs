@@ -9,6 +9,7 @@ mod optimiser;
 mod players;
 mod replay;
 mod run;
+mod searches;
 mod steering;
 #[cfg(test)]
 mod tests;

@@ -75,7 +75,7 @@ impl Optimiser {
                     first.g_add_(&gradient)
                 }
                 Kind::RmsProp => &gradient / (second.lerp_(&gradient.square(), 1.0 - RMSPROP_MEMORY).sqrt() + EPSILON),
-                Kind::Muon if is_weight && !name.starts_with("heads.") => {
+                Kind::Muon if is_weight && !name.contains("heads.") => {
                     orthogonal(&gradient.lerp(&first.lerp_(&gradient, 1.0 - MUON_MOMENTUM), MUON_MOMENTUM))
                 }
                 Kind::Adam | Kind::Muon => {

@@ -1,17 +1,22 @@
 //! The replay buffer, and the loss on a batch from it.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, sync::Arc};
 
 use plyscope_lab::{
+    Error,
     network::heads,
-    training::{Course, Lesson, Sample, Sequel},
+    training::{Course, Lesson, Sample, Sequel, Tape},
 };
 use plyscope_nets::Network;
 use plyscope_search::Rng;
-use rand::{RngExt, seq::IndexedRandom};
+use rand::{RngExt, SeedableRng, seq::IndexedRandom};
+use rayon::{ThreadPool, prelude::*};
 use tch::{Kind, Tensor};
 
-use crate::learner::{Learner, to_device};
+use crate::{
+    learner::{Learner, to_device},
+    searches::Searches,
+};
 
 /// A lost game costs far more than a detour, so whether a game can be won weighs more than how soon.
 const ODDS_WEIGHT: f64 = 3.0;
@@ -19,6 +24,13 @@ const ODDS_WEIGHT: f64 = 3.0;
 /// The newest samples of unsolved episodes and of solved ones. Without balance, all are in the first.
 #[derive(Default)]
 pub struct Replay([VecDeque<Sample>; 2]);
+
+/// What an update goes down.
+pub struct Losses {
+    pub objective: Tensor,
+    /// The loss, the values' part of it and the policy's cross-entropy, as the metrics show them.
+    pub shown: [Option<Tensor>; 3],
+}
 
 pub struct Batch {
     pub inputs: Vec<f32>,
@@ -37,6 +49,33 @@ impl Replay {
         samples.extend(lesson.samples);
         let room = settings.buffer as usize / if settings.balance { 2 } else { 1 };
         samples.drain(..samples.len().saturating_sub(room));
+    }
+
+    /// The losses on a batch drawn at random. `copy` is the network as it was before this round's updates.
+    pub fn losses(
+        &self,
+        course: &Course,
+        learner: &Learner,
+        copy: &Arc<Network>,
+        pool: &ThreadPool,
+        rng: &mut Rng,
+    ) -> Result<Losses, Error> {
+        if course.design.search.is_some() {
+            let tapes = pool.install(|| self.tapes(course, copy, rng))?;
+            return Ok(Searches { tapes: &tapes, learner }.losses(&course.settings));
+        }
+        let (values, policy) = self.batch(course, rng).completed(copy).losses(learner);
+        let objective =
+            policy.iter().fold(values.shallow_clone(), |sum, loss| sum + loss * course.settings.policy_weight);
+        Ok(Losses { shown: [Some(objective.shallow_clone()), Some(values), policy], objective })
+    }
+
+    /// A batch of exercises, each searched anew.
+    pub fn tapes(&self, course: &Course, network: &Arc<Network>, rng: &mut Rng) -> Result<Vec<Tape>, Error> {
+        let samples = &self.0[0];
+        let draw = |_| Some((samples[rng.random_range(0..samples.len())].exercise.as_deref()?, Rng::from_rng(rng)));
+        let drawn: Vec<_> = (0..course.settings.batch).filter_map(draw).collect();
+        drawn.into_par_iter().map(|(exercise, mut rng)| course.rehearse(exercise, network, &mut rng)).collect()
     }
 
     /// The buffer must not be empty.
@@ -60,10 +99,10 @@ impl Replay {
             let (sample, turn) = (&samples[rng.random_range(0..samples.len())], turns.choose(rng).copied().flatten());
             let input = &mut batch.inputs[row * inputs..][..inputs];
             match turn {
-                Some(turn) => turn.inputs.iter().zip(&sample.input).for_each(|(&place, &number)| input[place] = number),
+                Some(turn) => turn.apply(&sample.input, input),
                 None => input.copy_from_slice(&sample.input),
             }
-            turn.iter().flat_map(|turn| &turn.negated).for_each(|&place| input[place] = -input[place]);
+
             for &(index, target) in &sample.targets {
                 let index = index as usize;
                 let index = match (turn, &policy) {

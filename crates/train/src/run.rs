@@ -20,7 +20,7 @@ use crate::{
     note,
     optimiser::Optimiser,
     players::Players,
-    replay::Replay,
+    replay::{Losses, Replay},
     steering::{self, POLL, Steering},
 };
 
@@ -236,18 +236,19 @@ impl<'a> Run<'a> {
         } else {
             u64::MAX
         });
-        let (mut unseen, mut seen, mut goes_on) = (Vec::<[Tensor; 2]>::new(), Vec::<[f64; 2]>::new(), true);
+        let (mut unseen, mut seen, mut goes_on) =
+            (Vec::<[Option<Tensor>; 3]>::new(), Vec::<[Option<f64>; 3]>::new(), true);
         while goes_on && row.updates < last {
-            let (value_loss, policy_loss) =
-                self.replay.batch(&course, &mut self.rng).completed(&self.copy).losses(&self.learner);
-            let policy_loss = policy_loss.unwrap_or_else(|| value_loss.zeros_like());
+            let Losses { objective, shown } = self.losses()?;
             row.updates += 1;
-            self.optimiser.step(&(&value_loss + &policy_loss * settings.policy_weight), row.updates);
-            unseen.push([value_loss.detach(), policy_loss.detach()]);
+            self.optimiser.step(&objective, row.updates);
+            unseen.push(shown.map(|loss| loss.map(|loss| loss.detach())));
             goes_on = self.may_go_on(steering)?;
             if unseen.len() == UPDATES_UNSEEN || row.updates == last || !goes_on {
-                seen.extend(unseen.drain(..).map(|losses| losses.map(|loss| loss.double_value(&[]))));
-                if let Some(index) = seen.iter().position(|losses| !losses.iter().all(|loss| loss.is_finite())) {
+                seen.extend(unseen.drain(..).map(|losses| losses.map(|loss| loss.map(|loss| loss.double_value(&[])))));
+                if let Some(index) =
+                    seen.iter().position(|losses| !losses.iter().flatten().all(|loss| loss.is_finite()))
+                {
                     let update = row.updates - (seen.len() - 1 - index) as u64;
                     return Err(self.failure(&format!(
                         "the loss turned NaN or infinite at update {update}. Try a lower `learning_rate`"
@@ -256,7 +257,7 @@ impl<'a> Run<'a> {
             }
         }
         // The last update's damage would show only in the next loss, and by then it could have been saved.
-        let (probe, _) = tch::no_grad(|| self.replay.batch(&course, &mut self.rng).losses(&self.learner));
+        let probe = tch::no_grad(|| self.losses())?.objective;
         if !probe.double_value(&[]).is_finite() {
             return Err(self.failure(&format!(
                 "the loss turned NaN or infinite after update {}. Try a lower `learning_rate`",
@@ -265,10 +266,13 @@ impl<'a> Run<'a> {
         }
         self.copy =
             copy_of(&self.learner).map_err(|cause| self.failure(&format!("{cause}. Try a lower `learning_rate`")))?;
-        row.value_loss = mean(seen.iter().map(|losses| losses[0]));
-        row.policy_loss = mean(seen.iter().map(|losses| losses[1])).filter(|_| settings.policy);
-        row.loss = mean(seen.iter().map(|losses| losses[0] + settings.policy_weight * losses[1]));
+        [row.loss, row.value_loss, row.policy_loss] =
+            [0, 1, 2].map(|part| mean(seen.iter().filter_map(|losses| losses[part])));
         Ok(goes_on)
+    }
+
+    fn losses(&mut self) -> Result<Losses, Error> {
+        self.replay.losses(&self.course, &self.learner, &self.copy, &self.pool, &mut self.rng)
     }
 
     fn failure(&self, cause: &str) -> Error {

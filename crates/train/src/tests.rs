@@ -19,12 +19,12 @@ use crate::{
     replay::Replay,
 };
 
-fn rng() -> Rng {
+pub fn rng() -> Rng {
     seeded(0, 0, Stream::Planner)
 }
 
 /// With biases too, which start at zero in training.
-fn weights(design: &Design) -> Weights {
+pub fn weights(design: &Design) -> Weights {
     let (mut weights, mut rng) = (random_weights(design, |_| false, &mut rng()).unwrap(), rng());
     let biases = weights.tensors.values_mut().filter(|tensor| tensor.shape.len() == 1);
     biases.flat_map(|bias| &mut bias.data).for_each(|number| *number = rng.random_range(-0.2..0.3));
@@ -49,7 +49,7 @@ impl Forward for Blank {
     fn hidden(&self, _input: &[f32], _units: &mut Vec<f32>) {}
 }
 
-fn lessons(course: &Course, episodes: u64) -> Vec<Lesson> {
+pub fn lessons(course: &Course, episodes: u64) -> Vec<Lesson> {
     let learner: Arc<_> =
         course.learner(Box::new(Blank(course.design.outputs() as f64 / course.design.inputs() as f64)));
     (0..episodes).flat_map(|number| course.collect(number, &learner).unwrap()).collect()
@@ -68,7 +68,7 @@ fn nets_gives_libtorchs_outputs_for_every_kind_of_layer() {
     ] {
         let head = |name: &str, outputs, per_cell| Head { name: name.into(), outputs, per_cell };
         let heads = vec![head("value", 1, false), head("map", 4, true), head("policy", 19, false)];
-        let design = Design { input, layers: layers.parse().unwrap(), heads };
+        let design = Design { input, layers: layers.parse().unwrap(), heads, search: None };
         let (weights, mut rng) = (weights(&design), rng());
         let inputs: Vec<f32> = (0..15 * design.inputs()).map(|_| rng.random_range(-2.0..2.0)).collect();
         let wanted = Learner::new(&design, &weights, Device::Cpu).unwrap().infer(&inputs);

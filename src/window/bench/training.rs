@@ -217,7 +217,7 @@ impl Bench {
     fn give_value(&mut self, side: usize, weights: &Path) -> Option<String> {
         self.edit(|scene| {
             scene.planners.resize(scene.planners.len().max(side + 1), scene.planners[0].clone());
-            scene.use_value(side, &weights.to_string_lossy());
+            scene.use_weights(side, weights);
         });
         let value = self.scene().value_of(side);
         if value.is_none() && !self.is_recorded() {

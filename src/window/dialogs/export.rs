@@ -159,6 +159,7 @@ impl Export {
             ("chance", panels.chance),
             ("strategies", panels.strategies),
             ("scenario", panels.scenario),
+            ("memory", panels.memory),
             ("plots", panels.plots),
         ];
         let tick = |ui: &mut Ui| {

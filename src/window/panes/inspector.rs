@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) {
     ui.separator();
     let table = match live.sides[side].tree() {
         tree if tree.is_chance(slot) => super::outcomes::show,
-        tree if tree.scenarios.is_some() => values,
+        tree if tree.scenarios.is_some() || tree.is_learned() => values,
         tree if tree.table(slot).is_some() => super::strategies::tables,
         _ => actions,
     };
@@ -122,16 +122,18 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
             "A search keeps every value from the side of the player who searches.",
         );
     }
-    fact(
-        "Searched value",
-        mean,
-        &format!("The mean of the discounted returns {of}, as side {} has them.", SIDE_NAMES[live.active]),
-    );
-    fact(
-        "First estimate",
-        words::number(stat.mean().map_or(f64::NAN, |_| stat.first)),
-        &format!("The first of the returns {of}."),
-    );
+    if tree.is_learned() {
+        fact(
+            "Rewards seen",
+            mean,
+            "The mean of the discounted rewards that passes met below. The search keeps no such mean.",
+        );
+    } else {
+        let help = format!("The mean of the discounted returns {of}, as side {} has them.", SIDE_NAMES[live.active]);
+        fact("Searched value", mean, &help);
+        let first = words::number(stat.mean().map_or(f64::NAN, |_| stat.first));
+        fact("First estimate", first, &format!("The first of the returns {of}."));
+    }
 
     if tree.is_outcome(slot) {
         fact("Outcome", scenery.brief(slot), "What tells it from the other outcomes of its move.");
@@ -161,10 +163,14 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
     }
 }
 
-/// The same for a search that tries every child once, and so has only their values.
+/// The same for a search that has one number for each child: its value, or its probability under a learned π.
 fn values(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<usize>, bool) {
     let (tree, narrator, mut pointed) = (live.sides[live.active].tree(), live.narrator(live.active), (None, false));
     ui.label(faint(match tree.nodes()[slot].turn {
+        _ if tree.is_learned() && (!tree.nodes()[slot].expanded || tree.is_summary) => {
+            "No move from here is on record."
+        }
+        _ if tree.is_learned() => "Each move's visits by any way · its chance when a pass last drew here.",
         _ if !tree.nodes()[slot].expanded => "A leaf. Scenario shows how it was valued.",
         Some(Turn::Others) => "What the others can do. The worst counts.",
         _ => "Its moves, with their values.",
@@ -178,15 +184,21 @@ fn values(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<u
         if response.contains_pointer() || Some(child) == tree.best_child(slot) {
             ui.painter().rect_filled(row, 4.0, colour(palette.panel.mixed(palette.ink, 0.1)));
         }
-        let (name, [value]) = widgets::columns(row.shrink2(vec2(3.0, 0.0)), [70.0]);
+        let number = match tree.is_learned() {
+            true if tree.is_avoided(child) => "loop".into(),
+            true if tree.is_summary || tree.children(slot).all(|child| tree.nodes()[child].traffic == 0) => {
+                words::count(tree.stat(child).visits)
+            }
+            true => format!(
+                "{} · {}",
+                words::count(tree.stat(child).visits),
+                words::percent(tree.nodes()[child].prior.into())
+            ),
+            false => tree.q(child).map_or("–".into(), words::precise),
+        };
+        let (name, [value]) = widgets::columns(row.shrink2(vec2(3.0, 0.0)), [90.0]);
         widgets::cell(ui, name, RichText::new(narrator.action_to(child)).size(12.0), Align::Min, "");
-        widgets::cell(
-            ui,
-            value,
-            RichText::new(tree.q(child).map_or("–".into(), words::precise)).size(12.0),
-            Align::Max,
-            "",
-        );
+        widgets::cell(ui, value, RichText::new(number).size(12.0), Align::Max, "");
     }
     pointed
 }

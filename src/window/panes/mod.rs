@@ -5,6 +5,7 @@ mod curves;
 mod division;
 pub mod form;
 mod inspector;
+mod memory;
 mod outcomes;
 mod plots;
 mod recorded;
@@ -34,7 +35,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
             ui.label(widgets::faint(&about));
         }
     });
-    let follows = desk.bench.playback.shows_events();
+    let (follows, waker) = (desk.bench.playback.shows_events(), desk.bench.waker.clone());
     match (pane, &mut desk.bench.live) {
         (Pane::Setup, _) => scrolled(ui, &mut |ui| setup::show(ui, desk)),
         (Pane::Train, _) => scrolled(ui, &mut |ui| train::show(ui, desk)),
@@ -53,6 +54,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
         }),
         (Pane::Scenario, Some(_)) => scrolled(ui, &mut |ui| {
             ui.scope(|ui| scenario::show(ui, desk, height));
+            tell_about(ui);
+        }),
+        (Pane::Memory, Some(live)) => scrolled(ui, &mut |ui| {
+            live.sides[live.active].scenery.consult(&live.session.sides[live.active], Some(&waker));
+            ui.scope(|ui| memory::show(ui, live, follows, height, palette));
             tell_about(ui);
         }),
         (Pane::Plots, Some(live)) => {

@@ -23,6 +23,7 @@ use crate::window::{
 };
 
 const ROW_HEIGHT: f32 = 19.0;
+const READOUT_HELP: &str = "ρ: the probability that the root's vector gives this move. The likeliest is played.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     let (palette, overlays) = (desk.palette, desk.settings.overlays);
@@ -116,7 +117,9 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
         widgets::columns(ui.allocate_space(vec2(ui.available_width(), 16.0)).1.shrink2(vec2(4.0, 0.0)), [44.0, 52.0]);
     widgets::cell(ui, name, faint("root move"), Align::Min, "Click a move to play it by hand.");
     widgets::cell(ui, visits, faint("visits"), Align::Max, super::inspector::VISITS_HELP);
-    widgets::cell(ui, value, faint("value"), Align::Max, super::inspector::VALUE_HELP);
+    let (heading, help) =
+        if tree.is_learned() { ("readout", READOUT_HELP) } else { ("value", super::inspector::VALUE_HELP) };
+    widgets::cell(ui, value, faint(heading), Align::Max, help);
 
     let (mut clicked, mut hovered) = (None, None);
     let most = children.iter().map(|&child| tree.stat(child).visits).max().unwrap_or(0).max(1);
@@ -145,6 +148,12 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
             let count = tree.stat(child).visits;
             let texts = if is_avoided {
                 [label, String::new(), "loop".into()]
+            } else if tree.is_learned() {
+                [
+                    label,
+                    words::count(count),
+                    tree.readout(child).map_or("–".into(), |share| words::percent(share.into())),
+                ]
             } else {
                 [label, words::count(count), words::number(tree.q(child).unwrap_or(f64::NAN))]
             };
@@ -160,7 +169,8 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
                     },
             );
             if !is_avoided && bar.width() > 8.0 {
-                let length = ((bar.width() - 2.0) * count as f32 / most as f32).max(2.0);
+                let share = tree.readout(child).unwrap_or(count as f32 / most as f32);
+                let length = ((bar.width() - 2.0) * share).max(2.0);
                 let bar = Rect::from_min_size(bar.left_center() - vec2(0.0, 3.5), vec2(length, 7.0));
                 ui.painter().rect_filled(bar, 2.0, colour(palette.sides[side]));
             }

@@ -128,7 +128,10 @@ fn describe(live: &Live, side: usize, spot: Spot) -> String {
     let (narrator, value) = (live.narrator(side), words::number(view.scenery.layout.value(slot)));
     let facts = match view.tree().scenarios {
         Some(_) => format!("Value {}", words::precise(view.scenery.layout.value(slot))),
-        None => format!("Return from root {value} · {}", words::counted(view.tree().stat(slot).visits, "visit")),
+        None => {
+            let what = if view.tree().is_learned() { "Rewards seen" } else { "Return from root" };
+            format!("{what} {value} · {}", words::counted(view.tree().stat(slot).visits, "visit"))
+        }
     };
     let fold = view
         .is_folded(slot)

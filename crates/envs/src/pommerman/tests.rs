@@ -180,7 +180,7 @@ fn check_simple_agent(games: u32) {
         ("simple", 167.0, [83.0, 56.0, 28.0], 19.0, (320.0, 19.0), [15.2, 19.7, 19.6, 20.3, 21.0, 4.1]),
         ("stop", 221.0, [191.0, 23.0, 7.0], 5.0, (199.0, 9.0), [26.7, 16.8, 15.9, 16.8, 17.6, 6.2]),
     ] {
-        let (mut ends, mut lengths, mut moves) = ([0.0; 4], Vec::new(), [0.0; 6]);
+        let (mut ends, mut lengths, mut by_game) = ([0.0; 4], Vec::new(), Vec::new());
         for seed in 0..games {
             let (env, own) = (game(TEAMS, seed), if rival == "stop" { seed as usize % 2 } else { 0 });
             let specs = [0, 1, 2, 3].map(|agent| if agent % 2 == own { "simple" } else { rival });
@@ -190,14 +190,23 @@ fn check_simple_agent(games: u32) {
             ends[[1, 2, 0][(standing + 1.0) as usize]] += 1.0;
             ends[3] += f64::from(standing == 0.0 && end.agents.iter().any(|agent| agent.is_alive));
             lengths.push(end.step);
+            let mut moves = [0.0; 6];
             for (pair, agent) in states.windows(2).flat_map(|pair| (0..4).map(move |agent| (pair, agent))) {
                 moves[pair[1].moves.unwrap()[agent] as usize] +=
                     f64::from(specs[agent] == "simple" && pair[0].agents[agent].is_alive);
             }
+            by_game.push(moves);
         }
         lengths.sort_unstable();
         let mean = lengths.iter().map(|&steps| f64::from(steps)).sum::<f64>() / f64::from(games);
-        let moves = moves.map(|count| 100.0 * count / moves.iter().sum::<f64>());
+        // The table gives no errors for the shares of the moves, so ours tell how far those of so few games scatter.
+        let total: f64 = by_game.iter().flatten().sum();
+        let moves = [0, 1, 2, 3, 4, 5].map(|way| {
+            let share = by_game.iter().map(|moves| moves[way]).sum::<f64>() / total;
+            let squares: f64 =
+                by_game.iter().map(|moves| (moves[way] - share * moves.iter().sum::<f64>()).powi(2)).sum();
+            (100.0 * share, 100.0 * (squares * f64::from(games) / count).sqrt() / total)
+        });
         println!("against {rival}: {ends:?}, mean {mean:.0}, median {}, moves {moves:.1?}", lengths[lengths.len() / 2]);
         for (ours, official) in ends.into_iter().zip(tally.into_iter().chain([timeouts])) {
             let rate: f64 = official / count;
@@ -207,7 +216,8 @@ fn check_simple_agent(games: u32) {
             );
         }
         assert!(f64::abs(mean - steps) < 3.0 * error, "{rival}: {mean}");
-        assert!(moves.iter().zip(shares).all(|(ours, official)| f64::abs(ours - official) < 3.0), "{rival}: {moves:?}");
+        let is_near = |(&(ours, error), official): (&(f64, f64), f64)| (ours - official).abs() < 3.0 * error;
+        assert!(moves.iter().zip(shares).all(is_near), "{rival}: {moves:?}");
     }
 }
 

@@ -6,13 +6,14 @@ use super::{
     rules::SOLVING_REWARD,
     walk::Walk,
 };
-use crate::{Encoder, Layout, MacroMove, Sight, Symmetry, WorldError};
+use crate::{Encoder, Layout, MacroMove, Sight, WorldError, encoding::grid_symmetries};
 
-/// The planes of each sight, and the rim of wall that it shows.
-fn planes_and_rim(sight: Sight) -> (usize, usize) {
+/// The planes of each sight, and the rows or columns that it needs for so many of a room.
+fn planes_and_side(sight: Sight) -> (usize, fn(usize) -> usize) {
     match sight {
-        Sight::State => (7, 1),
-        Sight::Macros => (8, 0),
+        Sight::State => (7, |room| room + 2),
+        Sight::Macros => (8, |room| room),
+        Sight::Centred => (4, |room| (2 * room).saturating_sub(1)),
     }
 }
 
@@ -31,49 +32,31 @@ pub(super) fn room_size(level: &Level) -> [usize; 2] {
 }
 
 pub(super) fn layout(sight: Sight, room: [usize; 2]) -> Layout {
-    let (planes, rim) = planes_and_rim(sight);
-    let [rows, columns] = room.map(|side| side + 2 * rim);
-    let symmetry = |code: usize| {
-        let [flips_rows, flips_columns, transposes] = [1, 2, 4].map(|bit| code & bit != 0);
-        let cell = |cell: usize| {
-            let row = if flips_rows { rows - 1 - cell / columns } else { cell / columns };
-            let column = if flips_columns { columns - 1 - cell % columns } else { cell % columns };
-            if transposes { column * columns + row } else { row * columns + column }
-        };
-        let direction = |direction: usize| {
-            direction
-                ^ usize::from(if direction < 2 { flips_rows } else { flips_columns })
-                ^ (2 * usize::from(transposes))
-        };
-        let cells = rows * columns;
-        Symmetry {
-            inputs: (0..planes * cells).map(|index| index / cells * cells + cell(index % cells)).collect(),
-            negated: Vec::new(),
-            actions: (0..4).map(direction).collect(),
-            macros: (0..4 * cells).map(|slot| cell(slot / 4) * 4 + direction(slot % 4)).collect(),
-        }
-    };
-    let symmetries = (1..if rows == columns { 8 } else { 4 }).map(symmetry).collect();
-    Layout { macros_per_cell: 4, symmetries, ..Layout::new([planes, rows, columns], 4) }
+    let (planes, side) = planes_and_side(sight);
+    let input = [planes, side(room[0]), side(room[1])];
+    Layout { macros_per_cell: 4, symmetries: grid_symmetries(input), ..Layout::new(input, 4) }
 }
 
 pub(super) fn encoder(level: &Level, sight: Sight, input: [usize; 3]) -> Result<Box<dyn Encoder<Sokoban>>, WorldError> {
-    let ((planes, rim), (corner, room)) = (planes_and_rim(sight), room_bounds(level));
+    let ((planes, side), (corner, room)) = (planes_and_side(sight), room_bounds(level));
     let [channels, rows, columns] = input;
     if channels != planes {
         return Err(WorldError(format!("it takes {channels} planes, and Sokoban gives {planes}")));
     }
-    if room[0] + 2 * rim > rows || room[1] + 2 * rim > columns {
-        let [most_rows, most_columns] = [rows, columns].map(|side| side + 2 - 2 * rim);
+    if side(room[0]) > rows || side(room[1]) > columns {
+        let [most_rows, most_columns] =
+            [rows, columns].map(|most| (1..).take_while(|&room| side(room) <= most).count() + 2);
         let [rows, columns] = room.map(|side| side + 2);
         return Err(WorldError(format!(
             "it is made for levels up to {most_columns}×{most_rows}, and this is {columns}×{rows}"
         )));
     }
+    let rim = usize::from(sight == Sight::State);
     let frame = Frame { width: level.width(), corner: corner.map(|at| at - rim), columns, cells: rows * columns };
     Ok(match sight {
         Sight::State => Box::new(Tiles(frame)),
         Sight::Macros => Box::new(Pushes::new(level, frame)),
+        Sight::Centred => Box::new(Surroundings::new(level, frame)),
     })
 }
 
@@ -110,6 +93,33 @@ impl Encoder<Sokoban> for Tiles {
             input[frame.index(0, cell)] = 0.0;
             input[frame.index(planes[usize::from(level.is_goal(cell))], cell)] = 1.0;
         }
+    }
+}
+
+/// Planes with the player in the middle: room, goal, live square and box.
+struct Surroundings {
+    frame: Frame,
+    /// What is set in the first three planes, before they are shifted.
+    fixed: Vec<usize>,
+}
+
+impl Surroundings {
+    fn new(level: &Level, frame: Frame) -> Self {
+        let (nearest, mut fixed) = (pushes_to(level, level.goals()), Vec::new());
+        for cell in level.cells().filter(|&cell| level.in_room(cell)) {
+            let planes = [true, level.is_goal(cell), nearest[usize::from(cell)] != NEVER];
+            fixed.extend((0..3).filter(|&plane| planes[plane]).map(|plane| frame.index(plane, cell)));
+        }
+        Self { frame, fixed }
+    }
+}
+
+impl Encoder<Sokoban> for Surroundings {
+    fn encode(&mut self, _game: &Sokoban, position: &Position, input: &mut [f32]) {
+        let Frame { columns, cells, .. } = self.frame;
+        let shift = (cells / columns - 1) / 2 * columns + (columns - 1) / 2 - self.frame.index(0, position.player);
+        let boxes = position.boxes().iter().map(|&cell| self.frame.index(3, cell));
+        self.fixed.iter().copied().chain(boxes).for_each(|index| input[index + shift] = 1.0);
     }
 }
 

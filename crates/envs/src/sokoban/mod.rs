@@ -92,6 +92,11 @@ impl World for SokobanWorld {
         Defaults::matrices("c=0.005"),
     ];
 
+    fn bundled_search(params: &SokobanParams) -> Option<&'static str> {
+        let is_small = params.generates() && params.size.max(params.height) <= 7;
+        Some(if is_small { "mctsnet" } else { "mctsnet-large" })
+    }
+
     fn check(params: &SokobanParams) -> Result<(), ParamError> {
         if params.generates() { params.shape().check() } else { Ok(()) }
     }

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 pub(crate) use draw::LEGEND;
 pub use draw::{Look, legend};
 use kurbo::Point;
-use plane::Plane;
+pub(crate) use plane::Plane;
 pub use plane::{Axes, axis_name};
 use plyscope_search::{ChanceRule, Draw, Method, Test, Tree, Turn, Verdict};
 

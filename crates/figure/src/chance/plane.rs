@@ -1,4 +1,4 @@
-//! The plane on which the points of a chance node are drawn.
+//! The plane on which points of many dimensions are drawn.
 
 use kurbo::Point;
 use plyscope_search::{ChanceRule, Metric};

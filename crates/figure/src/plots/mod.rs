@@ -58,6 +58,8 @@ pub struct Series {
     weight: u64,
 }
 
+const PROBABILITY: &str = "probability";
+
 /// A plot of the search at the cursor.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -135,7 +137,10 @@ impl Chart {
                 .collect(),
         };
         let (count, whose) = (moves.len(), subject.side.game.players().get(usize::from(tree.agent)));
+        let is_learned = crate::memory::is_kept(subject.side);
         let series = |(index, (action, visits)): (usize, _)| {
+            let readout =
+                |(number, shares): (u32, &Vec<f32>)| Some(Point::new(number.into(), (*shares.get(index)?).into()));
             let point = |(number, pass): (u32, &PassSummary)| {
                 Some(Point::new(number.into(), (*pass.root_values.get(index)?).into()))
             };
@@ -148,23 +153,27 @@ impl Chart {
                     palette.action(index)
                 },
                 weight: visits,
-                points: (1..).zip(done).filter_map(point).filter(|point| point.y.is_finite()).collect(),
+                points: match is_learned {
+                    true => (0..).zip(tree.readouts()).filter_map(readout).collect(),
+                    false => (1..).zip(done).filter_map(point).filter(|point| point.y.is_finite()).collect(),
+                },
             }
         };
         Self {
             title: match (SIDE_NAMES[subject.index], whose) {
+                (side, _) if is_learned => format!("{side}: readout by pass"),
                 (side, _) if tree.is_summary => format!("{side}: passes not recorded"),
                 (side, Some(player)) => format!("{side}: {player}'s value by pass"),
                 (side, None) => format!("{side}: value by pass"),
             },
-            help: "The value of each allowed move at the root, after each pass of this search.",
+            help: "The value of each allowed move at the root, or a learned search's probability for it, after each pass.",
             x: "pass",
-            y: "value",
+            y: if is_learned { PROBABILITY } else { "value" },
             is_histogram: false,
             is_whole: false,
             series: (0..)
                 .zip(moves)
-                .filter_map(|(index, allowed)| Some((index, allowed.filter(|_| !tree.is_summary)?)))
+                .filter_map(|(index, allowed)| Some((index, allowed.filter(|_| is_learned || !tree.is_summary)?)))
                 .map(series)
                 .collect(),
             reach: planned.len() as f64,
@@ -236,6 +245,7 @@ impl Chart {
         let (low, high) = match high - low {
             _ if self.is_whole => (0.0, high.max(4.0)),
             _ if self.y == strategies::EXPLOITABILITY => (0.0, high.max(0.01)),
+            _ if self.y == PROBABILITY => (0.0, 1.0),
             span if span < 0.0 => (0.0, 1.0),
             span if span < 0.01 => (low - 0.5, high + 0.5),
             _ => (low, high),

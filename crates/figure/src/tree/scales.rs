@@ -3,7 +3,7 @@
 use plyscope_lab::Side;
 
 use super::Layout;
-use crate::{SIDE_NAMES, ValueScale, plots::Subject, scenarios};
+use crate::{SIDE_NAMES, ValueScale, memory, plots::Subject, scenarios};
 
 /// One scale for all sides, so that a colour means the same in each, unless their values are in different units.
 #[derive(Clone, Debug)]
@@ -16,6 +16,7 @@ pub struct Scales {
 /// What a side's values are called, and whether they weigh arrival times.
 fn unit(side: &Side) -> (&'static str, bool) {
     let name = match (scenarios::are_used(side), side.game.players().len() > 2) {
+        (false, _) if memory::is_kept(side) => "rewards seen",
         (false, _) => "return from root",
         (true, true) => "survivability",
         (true, false) => "value",

@@ -1,6 +1,7 @@
 //! Numbers, labels and captions.
 
 mod chance;
+mod memory;
 mod narrator;
 mod scenarios;
 mod strategies;
@@ -101,6 +102,7 @@ pub fn formula(formula: Formula) -> String {
         Formula::PuctFromMean { c } => {
             format!("PUCT: value + {}·P·√ΣN / (1 + N), untried at the mean", short_number(c))
         }
+        Formula::Learned => "A draw from the simulation policy π".into(),
         Formula::Each => "Each in turn".into(),
         Formula::Prior => "A draw from the prior P".into(),
         _ => "Greedy: the highest value".into(),

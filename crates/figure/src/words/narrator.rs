@@ -78,7 +78,8 @@ impl Narrator<'_> {
             }
             (_, 0) => self.outcome_remark(node),
             (_, twins) => {
-                Some(format!("A transposition: it shares its statistics with {}.", counted(twins, "other node")))
+                let what = if tree.is_learned() { "vector" } else { "statistics" };
+                Some(format!("A transposition: it shares its {what} with {}.", counted(twins, "other node")))
             }
         }
     }
@@ -102,7 +103,7 @@ impl Narrator<'_> {
     pub fn tell(&self, event: &Event) -> String {
         let tree = self.tree;
         match event {
-            _ if let Some(told) = self.tell_of_scenarios(event) => told,
+            _ if let Some(told) = self.tell_of_scenarios(event).or_else(|| self.tell_of_memory(event)) => told,
             Event::Begin(_) if tree.inherited > 1 => {
                 format!("A new search begins, with {} kept from the last.", counted(tree.inherited, "node"))
             }
@@ -190,6 +191,9 @@ impl Narrator<'_> {
         if let Some(child) = self.tree.slot(selection.child).filter(|_| selection.formula == Formula::Table) {
             return format!("Went down by {} from {}.", self.action_to(child), self.place(selection.node));
         }
+        if let Some(told) = self.tree.is_learned().then(|| self.learned_draw(selection)).flatten() {
+            return told;
+        }
         let children = self.tree.slot(selection.node).into_iter().flat_map(|node| self.tree.children(node));
         let (won, lost): (Vec<(usize, &Term)>, Vec<_>) =
             children.zip(&selection.terms).partition(|&(child, _)| self.tree.nodes()[child].id == selection.child);
@@ -274,6 +278,7 @@ impl Narrator<'_> {
             (Choice::Judgement, _) => {
                 format!("Chose {name}, {}.", tree.judgement.as_ref().map_or("by its scenarios", |own| &own.purpose))
             }
+            (Choice::Readout, _) if let Some(told) = self.read_out(action) => told,
             (Choice::Remote, _) => format!("The other program chose {name}."),
             (Choice::Lapse, _) => format!("The other program was late or gone, so it plays {name}."),
             _ if self.game.players().len() > 2

@@ -1,9 +1,11 @@
 //! The pictures of the worlds. Each has a view, registered in [`view`].
 
 mod blackjack;
+mod board;
 mod go;
 mod graph;
 mod matrix;
+mod mouse;
 mod mrp;
 mod pendulum;
 mod pods;
@@ -13,17 +15,18 @@ mod trap;
 
 use std::collections::BTreeMap;
 
+pub use board::BoardFrame;
 use kurbo::{Point, Rect, Vec2};
 use plyscope_envs::{
-    World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, matrix::Matrix, mrp::MrpWorld, pendulum::Pendulum,
-    pods::PodsWorld, pommerman::PommermanWorld, sokoban::SokobanWorld, trap::Trap,
+    World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, matrix::Matrix, mouse::MouseWorld, mrp::MrpWorld,
+    pendulum::Pendulum, pods::PodsWorld, pommerman::PommermanWorld, sokoban::SokobanWorld, trap::Trap,
 };
 use plyscope_lab::{Stage, exploit::ExploitWorld};
 use plyscope_search::{Action, Node, Player, ScenarioRule, Tree};
 pub(crate) use pommerman::FIRE;
 pub use pommerman::agent_colour;
 use serde::{Deserialize, Serialize};
-pub use sokoban::{BoardFrame, draw_rows};
+pub use sokoban::draw_rows;
 
 use crate::{
     Anchor, Colour, Drawing, Palette, Pen,
@@ -73,6 +76,7 @@ pub fn view(stage: &Stage) -> Option<Box<dyn WorldView>> {
         PodsWorld::NAME => Box::new(pods::PodsView(PodsWorld::from_setup(&stage.setup).ok()?)),
         Matrix::NAME => Box::new(matrix::MatrixView(Matrix::from_setup(&stage.setup).ok()?)),
         PommermanWorld::NAME => Box::new(pommerman::PommermanView(PommermanWorld::from_setup(&stage.setup).ok()?)),
+        MouseWorld::NAME => Box::new(mouse::MouseView(MouseWorld::from_setup(&stage.setup).ok()?)),
         _ => return None,
     })
 }

@@ -39,7 +39,7 @@ pub struct Run {
     pub agent: Option<Player>,
     /// Stops the episode after this many moves, if the world has not by then.
     pub most_moves: u32,
-    /// The world that its networks are made for, and the name of the one that comes with it.
+    /// The world that its networks are made for, and the name of the one that comes with it for this planner, if any.
     pub(crate) world: &'static str,
     pub(crate) bundled_network: &'static str,
     /// Where the planner's values come from, and their discount.
@@ -53,6 +53,16 @@ pub struct Run {
 impl Run {
     /// The planner's network, if it uses one. The first call reads its file.
     pub fn model(&self) -> Result<Option<Arc<Model>>, Error> {
+        if self.bundled_network.is_empty()
+            && matches!(self.estimate, Some((Estimate::Net, _)))
+            && self.model.get().is_none()
+        {
+            let cause = format!(
+                "`{}` has no `weights` for `mctsnet`, which learns any world with one player and no chance",
+                self.world
+            );
+            return Err(SearchError::Unsuited(cause).into());
+        }
         let open =
             || self.estimate.as_ref().map_or(Ok(None), |(estimate, _)| Model::open(estimate, self.bundled_network));
         match (self.model.get_or_init(open).clone()?, &self.recorded_hash) {
@@ -103,6 +113,11 @@ impl Run {
     /// Whether the planner or its opponent values leaves by pessimistic scenarios.
     pub fn has_scenarios(&self) -> bool {
         self.has_any(&catalog::PESSIMISTS)
+    }
+
+    /// Whether the planner's search is a learned one.
+    pub fn is_learned(&self) -> bool {
+        self.planner.name == catalog::LEARNED
     }
 
     /// Whether the planner grows a tree.

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use plyscope_envs::{StateOf, World};
 use plyscope_search::{
-    Action, Decision, Environment, Estimate, Observer, Planner, Player, Reply, Rng, Stream, Turn,
+    Action, Decision, Environment, Estimate, MctsNetParams, Observer, Planner, Player, Reply, Rng, Stream, Turn,
     params::{Params, Spec},
     seeded,
 };
@@ -165,6 +165,9 @@ pub(crate) fn planner<W: World, O: Observer>(
     }
     if run.planner.name == catalog::REMOTE {
         return protocol::RemoteParams::from_spec(&run.planner)?.player(env, rank);
+    }
+    if run.is_learned() {
+        MctsNetParams::suits(&env.traits())?;
     }
     let model = run.model()?;
     let estimators = |estimate: &Estimate, discount| estimator::<W>(env, estimate, discount, model.as_ref());

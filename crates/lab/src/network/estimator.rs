@@ -6,7 +6,7 @@ use plyscope_envs::{Encoder, World};
 use plyscope_search::{Action, Environment, Estimator, Rng, SearchError, Turn, look_ahead};
 use rustc_hash::FxHashMap;
 
-use super::{CURE, Model, heads, sight};
+use super::{CURE, Model, Nets, heads, sight};
 
 /// The cache is emptied when it takes about this many bytes.
 const CACHE_BYTES: usize = 64 << 20;
@@ -36,6 +36,9 @@ pub fn estimator<W: World>(
         return Err(unfit(model, &format!("it is made for `{}`, and this is `{}`", model.world, W::NAME)));
     }
     let encoder = W::encoder(env, sight(design), design.input).map_err(|cause| unfit(model, &cause.0))?;
+    if let Some(network) = &model.search {
+        return Ok(Box::new(Nets::new(Arc::clone(network), encoder, None)));
+    }
     let [value, actions, policy] = [heads::VALUE, heads::ACTIONS, heads::POLICY].map(|name| design.head(name));
     let macros = design.head(heads::ODDS).zip(design.head(heads::DELAYS));
     let (model, starts) = (Arc::clone(model), FxHashMap::default());
@@ -54,7 +57,8 @@ pub fn estimator<W: World>(
 }
 
 fn unfit(model: &Model, cause: &str) -> SearchError {
-    SearchError::Unfit(format!("{} does not fit: {cause}{CURE}", model.name))
+    let cause = format!("{} does not fit: {cause}", model.name);
+    if model.search.is_some() { SearchError::Estimator(cause) } else { SearchError::Unfit(cause + CURE) }
 }
 
 impl<E: Environment> Cached<E> {

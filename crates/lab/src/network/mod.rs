@@ -1,6 +1,7 @@
 //! Networks as estimators: where their weights come from, and what their outputs mean.
 
 mod estimator;
+mod search;
 
 use std::{
     fmt,
@@ -12,6 +13,7 @@ pub(crate) use estimator::estimator;
 use plyscope_envs::Sight;
 use plyscope_nets::{Design, Network, Weights};
 use plyscope_search::{Estimate, SearchError};
+pub(crate) use search::Nets;
 
 use crate::{
     Error,
@@ -34,6 +36,8 @@ pub mod heads {
     pub const DELAYS: &str = "delays";
     /// Each action's logit.
     pub const POLICY: &str = "policy";
+    /// The first memory vector of a learned search.
+    pub const MEMORY: &str = "memory";
 }
 
 /// Runs a network on a batch, here or on some device. It may block.
@@ -71,7 +75,9 @@ pub struct Model {
     pub(crate) value_scale: f64,
     pub(crate) world: String,
     pub(crate) design: Design,
-    pub(crate) forward: Box<dyn Forward>,
+    pub(crate) forward: Arc<dyn Forward>,
+    /// The same network, if it is a learned search.
+    pub(crate) search: Option<Arc<Network>>,
 }
 
 impl fmt::Debug for Model {
@@ -127,7 +133,7 @@ impl Model {
     }
 
     pub(crate) fn new(name: &str, weights: &Weights) -> Result<Self, Error> {
-        let network = Network::new(weights).map_err(|cause| Error::Input(format!("{name}: {cause}")))?;
+        let network = Arc::new(Network::new(weights).map_err(|cause| Error::Input(format!("{name}: {cause}")))?);
         let world = weights.notes.get("world").and_then(|world| world.as_str());
         Ok(Self {
             name: name.to_owned(),
@@ -137,11 +143,18 @@ impl Model {
             value_scale: weights.notes.get("value_scale").and_then(|scale| scale.as_f64()).unwrap_or(1.0),
             world: world.ok_or_else(|| Error::Input(format!("{name}: its metadata names no `world`")))?.to_owned(),
             design: weights.design.clone(),
-            forward: Box::new(network),
+            search: weights.design.search.map(|_| Arc::clone(&network)),
+            forward: network,
         })
     }
 }
 
 pub(crate) fn sight(design: &Design) -> Sight {
-    if design.head(heads::ODDS).is_some() { Sight::Macros } else { Sight::State }
+    if design.search.is_some() {
+        Sight::Centred
+    } else if design.head(heads::ODDS).is_some() {
+        Sight::Macros
+    } else {
+        Sight::State
+    }
 }

@@ -1,7 +1,7 @@
 //! Cuts a stream of events down to its trajectory. It needs only the tree, so it serves any planner.
 
 use plyscope_search::{
-    Begin, Event, MixEvent, Mover, NewNode, NodeId, Outcome, ScenarioEvent, StatLink, Summary, Tree, Turn,
+    Begin, Event, MemoryEvent, MixEvent, Mover, NewNode, NodeId, Outcome, ScenarioEvent, StatLink, Summary, Tree, Turn,
 };
 
 use crate::Error;
@@ -64,6 +64,8 @@ impl Summariser {
             .into_iter()
             .chain(tree.judgement.clone().map(ScenarioEvent::Judgement));
         let mixing = mixing.chain(scenarios.map(|event| Event::Scenario(Box::new(event))));
+        let readouts = tree.readouts().iter().map(|shares| MemoryEvent::Readout { shares: shares.clone() });
+        let mixing = mixing.chain(readouts.map(|event| Event::Memory(Box::new(event))));
         let (begin, summary) =
             (Begin { agent, root, discount, formula, avoids_loops, pace }, Summary { passes, work, children, totals });
         [Event::Begin(Box::new(begin))].into_iter().chain(mixing).chain([Event::Summary(Box::new(summary))]).collect()

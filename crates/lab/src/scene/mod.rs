@@ -22,7 +22,7 @@ use plyscope_search::{
 
 use crate::{
     Error, HeatLayer, Run,
-    catalog::{Form, PESSIMISTS, PlannerKind, REMOTE, WorldKind},
+    catalog::{Form, LEARNED, PESSIMISTS, PlannerKind, REMOTE, WorldKind},
     files::{self, BUNDLED, Output},
     network,
     recording::Recording,
@@ -50,7 +50,8 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = files::bundle![
     "sokoban-net", "sokoban-small", "voronoi", "trap", "trap-blind", "mrp", "blackjack", "pendulum",
     "pendulum-endless", "pendulum-alphazero", "go", "go-play", "go-exploit",
     "biased-rps", "matrix", "pods", "pods-net", "pods-compare", "pods-play",
-    "pommerman", "pommerman-compare", "pommerman-levels", "pommerman-mcts", "pommerman-play", "pods-fear"
+    "pommerman", "pommerman-compare", "pommerman-levels", "pommerman-mcts", "pommerman-play", "pods-fear",
+    "mctsnet", "mctsnet-large", "mctsnet-mouse", "mouse"
 ];
 
 /// The headings that the bundled scenes stand under, each with the name of its first.
@@ -59,6 +60,7 @@ pub const SCENE_SHELVES: &[(&str, &str)] = &[
     ("Chance and Go", "voronoi"),
     ("Moves made at once", "biased-rps"),
     ("Pessimistic scenarios", "pommerman"),
+    ("A learned search", "mctsnet"),
 ];
 
 /// A move that a person plays in a planner's place. The planner still searches before it, and goes on after it.
@@ -233,8 +235,11 @@ impl Scene {
     /// Those that are made for another kind of world give way to ones that suit it.
     pub fn moved_to(&self, world: &str) -> Self {
         let rivals = WorldKind::named(world).ok().and_then(WorldKind::rivals);
+        let has_search = WorldKind::named(world).is_ok_and(|kind| (kind.bundled_search)(&Spec::new(world)).is_some());
+        let suits = |planner: &Spec| planner.name == LEARNED && has_search;
         let moved = |(side, planner): (usize, &Spec)| {
-            let is_special = PESSIMISTS.contains(&&*planner.name) || planner.name == REMOTE;
+            let is_special =
+                PESSIMISTS.contains(&&*planner.name) || [REMOTE, LEARNED].contains(&&*planner.name) && !suits(planner);
             if let Some(rivals) =
                 rivals.or(is_special.then_some(["mcts", "sts"])).filter(|rivals| !rivals.contains(&&*planner.name))
             {
@@ -373,7 +378,10 @@ impl Scene {
             agent: None,
             most_moves: u32::MAX,
             world: world.network,
-            bundled_network: (world.bundled_network)(&self.env),
+            bundled_network: match &*form.spec.name {
+                LEARNED => (world.bundled_search)(&self.env).unwrap_or_default(),
+                _ => (world.bundled_network)(&self.env),
+            },
             estimate: (PlannerKind::named(&form.spec.name)?.estimate)(&form.spec),
             model: Arc::default(),
             recorded_hash: None,

@@ -7,7 +7,8 @@ use plyscope_search::params::{Params, Spec};
 use super::Scene;
 use crate::{
     Error,
-    catalog::{Form, WorldKind},
+    catalog::{Form, LEARNED, PlannerKind, WorldKind},
+    network::read_weights,
     training::Settings,
 };
 
@@ -16,9 +17,14 @@ pub(super) const TRAINING: &str = "training";
 
 impl Scene {
     /// The settings for training with their values, or if the scene has none, those of the bundled scene that is named
-    /// after its world, or else the defaults.
+    /// after its network, or else the defaults.
     pub fn training_form(&self) -> Result<Form, Error> {
-        let usual = || Self::bundled(WorldKind::named(&self.env.name).ok()?.network).ok()?.training;
+        let usual = || {
+            let world = WorldKind::named(&self.env.name).ok()?;
+            let is_learned = PlannerKind::named(&self.planners.first()?.name).is_ok_and(|kind| kind.name == LEARNED);
+            let name = if is_learned { (world.bundled_search)(&self.env).unwrap_or(LEARNED) } else { world.network };
+            Self::bundled(name).ok()?.training
+        };
         let mut spec = self.training.clone().or_else(usual).unwrap_or_default();
         TRAINING.clone_into(&mut spec.name);
         Ok(Form::of::<Settings>(&spec)?)
@@ -41,6 +47,16 @@ impl Scene {
             typed.set(key, value.into());
             self.planners[side] = typed;
         }
+    }
+
+    /// The same for a file of weights. If only another kind of planner can use them, that takes the side.
+    pub fn use_weights(&mut self, side: usize, path: &Path) {
+        if let (Ok((weights, _)), Ok(form)) = (read_weights(path), self.planner_form(side))
+            && weights.design.search.is_some() != (form.spec.name == LEARNED)
+        {
+            self.planners[side] = Spec::new(if form.spec.name == LEARNED { "mcts" } else { LEARNED });
+        }
+        self.use_value(side, &path.to_string_lossy());
     }
 
     /// Where planner `side` takes its estimates from, as [`Scene::use_value`] takes it.
@@ -78,5 +94,8 @@ impl Scene {
 }
 
 fn value_key(planner: &Spec) -> Option<&'static str> {
+    if planner.name == LEARNED {
+        return Some("weights");
+    }
     Some(if *planner.get("value")? == "rollout".into() { "rollout_value" } else { "value" })
 }

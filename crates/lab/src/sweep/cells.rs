@@ -100,7 +100,9 @@ impl Cell {
                     let is_known = settings.param(&params, key).is_ok();
                     let mistake = match key {
                         "seed" | "seeds" => Some("seeds are no axis. `seeds` says how many there are".into()),
-                        "value" if self.trains => Some("`value` has no effect, since the trained network plays".into()),
+                        key @ ("value" | "weights") if self.trains => {
+                            Some(format!("`{key}` has no effect, since the trained network plays"))
+                        }
                         _ if !is_known && scene.env_form()?.spec.get(key).is_some() => {
                             Some(format!("`{key}` is the world's, so write `env.{key}`"))
                         }

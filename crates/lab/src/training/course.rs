@@ -3,15 +3,15 @@
 use std::{path::PathBuf, sync::Arc};
 
 use plyscope_envs::{Sight, Symmetry};
-use plyscope_nets::{Design, Weights};
+use plyscope_nets::{Design, Network, SearchDesign, Weights};
 use plyscope_search::{
-    Estimate, SearchError,
+    Estimate, MctsNetParams, Rng, SearchError,
     params::{ParamError, Params, Spec},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 
-use super::{Head, Lesson, Settings, Start, Target};
+use super::{Exercise, Head, Lesson, Settings, Start, Tape, Target};
 use crate::{
     Error, Run, Scene, Venue,
     catalog::{PERSON, WorldKind},
@@ -95,6 +95,11 @@ impl Course {
         let run = scene.run_of(&form, None)?;
         // A first level that is broken is Sokoban's.
         let traits = venue.game(scene.seed, 0).map(|game| game.traits());
+        if run.is_learned()
+            && let Ok(traits) = &traits
+        {
+            MctsNetParams::suits(traits)?;
+        }
         let (has_chance, is_puzzle) = traits.map_or((false, true), |traits| (traits.chance, traits.puzzle));
         if settings.target == Target::Exact && has_chance {
             return Err(ParamError("`target=exact` is for worlds without chance".into()).into());
@@ -106,15 +111,24 @@ impl Course {
             )
             .into());
         }
-        let layout = practice.layout(if settings.head == Head::Macros { Sight::Macros } else { Sight::State })?;
+        if run.is_learned() != (settings.head == Head::Search) {
+            return Err(ParamError("the planner `mctsnet` and the setting `head=search` need each other".into()).into());
+        }
+        let layout = practice.layout(match settings.head {
+            Head::Macros => Sight::Macros,
+            Head::Search => Sight::Centred,
+            _ => Sight::State,
+        })?;
         let head = |name: &str, outputs, per_cell| plyscope_nets::Head { name: name.into(), outputs, per_cell };
         let mut heads = match settings.head {
             Head::Value => vec![head(heads::VALUE, 1, false)],
+            Head::Search => vec![head(heads::MEMORY, settings.memory as usize, false)],
             Head::Actions => vec![head(heads::ACTIONS, layout.actions, false)],
             Head::Macros => [heads::ODDS, heads::DELAYS].map(|name| head(name, layout.macros_per_cell, true)).into(),
         };
-        heads.extend(settings.policy.then(|| head(heads::POLICY, layout.actions, false)));
-        let design = Design { input: layout.input, layers: settings.layers()?, heads };
+        let search = run.is_learned().then_some(SearchDesign { actions: layout.actions });
+        heads.extend((settings.policy && search.is_none()).then(|| head(heads::POLICY, layout.actions, false)));
+        let design = Design { input: layout.input, layers: settings.layers()?, heads, search };
         design.plan().map_err(|cause| ParamError(format!("`network`: {cause}")))?;
         let symmetries = if settings.symmetries { layout.symmetries } else { Vec::new() };
         let discount = run.estimate.as_ref().map_or(0.99, |(_, discount)| *discount);
@@ -156,7 +170,7 @@ impl Course {
     }
 
     pub(super) fn value_scale(&self) -> f64 {
-        if self.settings.head == Head::Macros { 1.0 } else { self.settings.value_scale }
+        if matches!(self.settings.head, Head::Macros | Head::Search) { 1.0 } else { self.settings.value_scale }
     }
 
     /// The file of the weights to start from, if they are not random.
@@ -180,7 +194,8 @@ impl Course {
             value_scale: self.value_scale(),
             world,
             design: self.design.clone(),
-            forward,
+            forward: forward.into(),
+            search: None,
         })
     }
 
@@ -188,6 +203,11 @@ impl Course {
     pub fn collect(&self, number: u64, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error> {
         let index = FIRST_TRAINED + (number % u64::from(u32::MAX - FIRST_TRAINED)) as u32;
         self.practice.game(self.seed, index)?.collect(self, learner)
+    }
+
+    /// Searches an exercise as its planner would with `network`, and writes down how.
+    pub fn rehearse(&self, exercise: &Exercise, network: &Arc<Network>, rng: &mut Rng) -> Result<Tape, Error> {
+        exercise.game.rehearse(exercise, self, network, rng)
     }
 
     /// Plays the validation episodes with these weights as `eval` would, on the current thread pool.

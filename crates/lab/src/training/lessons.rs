@@ -7,7 +7,7 @@ use plyscope_search::{Action, Environment, Estimator, Rng, SearchError, Stream, 
 use rand::{RngExt, seq::IndexedRandom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Course, Head, Sequel, Target, q_learning};
+use super::{Course, Exercise, Head, Sequel, Target, imitation, q_learning};
 use crate::{
     Error, Game,
     episode::{self, Moment},
@@ -19,10 +19,10 @@ const SLIP_TEMPERATURE: f64 = 0.4;
 /// The moves that a line goes on for once nothing is to be gained. A search wanders on in a lost game too.
 const MOVES_IN_VAIN: u32 = 4;
 /// Values this near to the best count as best.
-const TIE: f64 = 1e-9;
+pub(super) const TIE: f64 = 1e-9;
 
 /// One state with what the network should say about it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Sample {
     /// The network's input.
@@ -31,6 +31,8 @@ pub struct Sample {
     pub targets: Vec<(u32, f32)>,
     /// In Q-learning, the state whose best value is still to be added to the target.
     pub sequel: Option<Box<Sequel>>,
+    /// For a learned search, the position to search, in place of all that.
+    pub exercise: Option<Box<Exercise>>,
 }
 
 /// The samples of one line of play.
@@ -67,6 +69,9 @@ pub fn collect<W: World>(
     course: &Course,
     learner: &Arc<Model>,
 ) -> Result<Vec<Lesson>, Error> {
+    if course.settings.head == Head::Search {
+        return imitation::collect::<W>(env, game, course);
+    }
     if course.settings.target == Target::QLearning {
         return Ok(vec![q_learning::collect::<W>(env, game, course, learner)?]);
     }
@@ -118,6 +123,7 @@ impl<E: Environment> Labeller<'_, E> {
         let output = |value: f64| ((value - offset) / self.course.value_scale()) as f32;
         match self.course.settings.head {
             Head::Value => targets.push((0, output(value))),
+            Head::Search => {}
             Head::Actions => {
                 targets.extend(opinions.iter().filter_map(|opinion| Some((opinion.action, output(opinion.value?)))))
             }
@@ -138,7 +144,7 @@ impl<E: Environment> Labeller<'_, E> {
         }
         let mut input = vec![0.0; design.inputs()];
         self.encoder.encode(self.env, state, &mut input);
-        Ok((!targets.is_empty()).then(|| Sample { input: input.into(), targets, sequel: None }))
+        Ok((!targets.is_empty()).then(|| Sample { input: input.into(), targets, ..Sample::default() }))
     }
 
     /// Best play with slips, labelled exactly. The slips are moves that look good, as those of a search would be.

@@ -2,6 +2,7 @@
 
 mod course;
 mod folder;
+pub(crate) mod imitation;
 mod lessons;
 mod metrics;
 mod q_learning;
@@ -11,6 +12,7 @@ mod watch;
 
 pub use course::{Course, Score};
 pub use folder::{Activity, Checkpoint, Claim, Order, Report, RunFolder};
+pub use imitation::{Exercise, Fork, GATE_SHIFT, Join, Tape};
 pub(crate) use lessons::collect;
 pub use lessons::{Lesson, Sample};
 pub use metrics::Metrics;

@@ -52,7 +52,12 @@ pub fn collect<W: World>(env: &W::Env, game: &Game, course: &Course, learner: &A
         let known =
             step.rewards[usize::from(player)] + seen.as_ref().map_or(0.0, |(_, later, _)| weight * later) - offset;
         let sequel = seen.as_ref().map(|(.., sequel)| Box::new(Sequel { weight: weight as f32, ..sequel.clone() }));
-        samples.push(Sample { input, targets: vec![(action, (known / course.value_scale()) as f32)], sequel });
+        samples.push(Sample {
+            input,
+            targets: vec![(action, (known / course.value_scale()) as f32)],
+            sequel,
+            exercise: None,
+        });
         (state, total_reward) = (step.state, total_reward + step.rewards[usize::from(game.seat())]);
     }
     Ok(Lesson { samples, solved: env.is_solved(&state), total_reward: Some(total_reward) })

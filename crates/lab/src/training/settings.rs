@@ -12,6 +12,8 @@ plyscope_search::choices! {
         Actions = "action-values",
         /// Each of its macro moves. In Sokoban those are a walk and a push.
         Macros = "macro-values",
+        /// Nothing: it is the embedding of `mctsnet`, and is trained with that planner's other networks on the oracle's moves.
+        Search = "search",
     }
 }
 
@@ -61,29 +63,37 @@ plyscope_search::params! {
         network: String = "paper".into();
         /// What the network values.
         head: Head = Head::Value;
+        /// The size of a node's memory vector.
+        memory: u32 = 32, in 1..=1024, if Self::searches;
+        /// The share of the loss that is the mean over all simulations. The rest is the last one's.
+        anytime: f64 = 0.5, in 0.0..=1.0, if Self::searches;
+        /// How much of a later simulation's gain is credited to the draws of π, for each simulation between (λ).
+        credit: f64 = 0.5, in 0.0..=1.0, if Self::searches;
+        /// The weight of π's entropy, which keeps it trying other moves.
+        entropy: f64 = 0.0005, in 0.0..=10.0, if Self::searches;
         /// Planners take the delays of macro moves as so many times longer. Erring on the long side makes real progress
         /// look good, and so spares them much search.
         caution: f64 = 1.0, in 0.0..=100.0, if |p| p.head == Head::Macros;
         /// The network learns values in this unit, which should be about their usual size.
-        value_scale: f64 = 1.0, in 1e-6..=1e9, if |p| p.head != Head::Macros;
+        value_scale: f64 = 1.0, in 1e-6..=1e9, if |p| matches!(p.head, Head::Value | Head::Actions);
         /// Whether it has a policy head too, for planners with `prior=estimator`.
-        policy: bool = false;
+        policy: bool = false, if |p| !p.searches();
         /// Whether the heads start at zero.
         zero_init: bool = false, if |p| p.start_from == Start::Random;
         /// The weights to start from. A path names a file of them, or a run's folder.
         start_from: Start = Start::Random;
         /// What the values are trained towards.
         target: Target = Target::Tree;
-        /// Settings of the planner that hold in self-play and not in validation, as in `noise=0.25,temperature=1`.
+        /// Settings of the planner that hold in training and not in validation, as in `noise=0.25,temperature=1`.
         /// A key that starts with `env.` is the world's.
-        self_play: String = String::new(), if |p| matches!(p.target, Target::Tree | Target::RewardToGo);
+        self_play: String = String::new(), if |p| p.searches() || matches!(p.target, Target::Tree | Target::RewardToGo);
         /// Below 1, each later move's reward to go is mixed with the value that its search found, as in TD(λ).
         lambda: f64 = 1.0, in 0.0..=1.0, if |p| p.target == Target::RewardToGo;
         /// The chance of a random move in Q-learning (ε).
         exploration: f64 = 0.2, in 0.0..=1.0, if |p| p.target == Target::QLearning;
         /// Lines of play labelled in each episode.
         lines: u32 = 8, in 1..=10_000, if |p| p.target == Target::Exact;
-        /// The chance that such a line takes a move that the heuristic likes, in place of the best.
+        /// The chance that such a line takes a move that the heuristic likes, or for `mctsnet` any, in place of the best.
         slips: f64 = 0.3, in 0.0..=1.0, if |p| p.target == Target::Exact;
         /// Episodes played at once, whose evaluations go to the device in one batch. With 0 each core plays one and
         /// evaluates it by itself, which for a small network is quicker.
@@ -126,10 +136,17 @@ plyscope_search::params! {
 }
 
 impl Settings {
+    fn searches(&self) -> bool {
+        self.head == Head::Search
+    }
+
     /// The layers, if they and the settings that go with them are sound.
     pub(crate) fn layers(&self) -> Result<Layers, ParamError> {
         if self.policy && self.head == Head::Macros {
             return Err(ParamError("`policy` needs the whole state, and `head=macro-values` is not shown that".into()));
+        }
+        if self.searches() && self.target != Target::Exact {
+            return Err(ParamError("`head=search` learns from the oracle, so it needs `target=exact`".into()));
         }
         if self.target == Target::QLearning && (self.head != Head::Actions || self.policy) {
             return Err(ParamError("`target=q-learning` needs `head=action-values`, and no `policy`".into()));

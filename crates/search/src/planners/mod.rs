@@ -1,5 +1,6 @@
-//! The planner trait, and the planners as settings of two searches.
+//! The planner trait, and the planners as settings of a few searches.
 
+mod learned_search;
 mod matrix_search;
 mod mcts;
 mod scenario_search;
@@ -8,6 +9,7 @@ mod simultaneous;
 mod tree_search;
 mod unsearched;
 
+pub use learned_search::MctsNetParams;
 pub use mcts::TreeParams;
 pub use scenario_search::{Branch, Pessimist, PessimisticParams, ScenarioSearch};
 pub use shooting::{BanditShootingParams, RandomShootingParams};

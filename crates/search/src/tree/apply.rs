@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{NONE, Node, Pass, Stat, Tree};
-use crate::{Backup, Begin, Event, NewNode, NodeId, Outcome, Pace, StatId, StatLink, Summary};
+use crate::{Backup, Begin, Event, Formula, NewNode, NodeId, Outcome, Pace, StatId, StatLink, Summary};
 
 /// More rollouts than this cannot be told apart in a picture.
 const ROLLOUTS_KEPT: usize = 48;
@@ -34,14 +34,14 @@ impl Tree {
     pub fn apply(&mut self, event: &Event) -> Result<(), TreeError> {
         match event {
             Event::Begin(begin) => self.begin(begin)?,
-            Event::Priors { node, priors } => {
-                let children: Vec<_> = self.children(self.find(*node)?).collect();
-                children.into_iter().zip(priors).for_each(|(child, &prior)| self.nodes[child].prior = prior);
-            }
+            Event::Priors { node, priors } => self.set_priors(*node, priors.iter().copied())?,
             Event::PassBegin => self.begin_pass(),
             Event::Select(selection) => {
                 self.go_down(selection.node, selection.child)?;
                 self.pass.selections.push(selection.clone());
+                if selection.formula == Formula::Learned {
+                    self.set_priors(selection.node, selection.terms.iter().map(|term| term.value))?;
+                }
             }
             Event::Reach { node, outcome } => {
                 let node = self.focus(*node)?;
@@ -71,7 +71,11 @@ impl Tree {
                 self.pass.source = Some(*source);
                 self.work += u32::from(self.pace == Pace::Leaves);
             }
-            Event::Backup(backup) => self.back_up(backup)?,
+            Event::Backup(backup) => {
+                self.back_up(backup)?;
+                // A learned search values no leaf, and has this event only where a pass turns back.
+                self.work += u32::from(self.is_learned());
+            }
             Event::PassEnd => self.pass.is_over = true,
             Event::Choose { action, by } | Event::Commit { action, by } => self.chosen = Some((*action, *by)),
             Event::Play(play) => self.played = Some((**play).clone()),
@@ -80,7 +84,14 @@ impl Tree {
             Event::Chance(event) => self.apply_chance(event)?,
             Event::Mix(event) => self.apply_mix(event)?,
             Event::Scenario(event) => self.apply_scenario(event)?,
+            Event::Memory(event) => self.apply_memory(event)?,
         }
+        Ok(())
+    }
+
+    fn set_priors(&mut self, node: NodeId, priors: impl Iterator<Item = f32>) -> Result<(), TreeError> {
+        let children: Vec<_> = self.children(self.find(node)?).collect();
+        children.into_iter().zip(priors).for_each(|(child, prior)| self.nodes[child].prior = prior);
         Ok(())
     }
 
@@ -126,6 +137,7 @@ impl Tree {
         self.tables.clear();
         self.stances.clear();
         self.drop_draws();
+        self.drop_memories();
         Ok(())
     }
 
@@ -153,7 +165,7 @@ impl Tree {
         Ok(())
     }
 
-    fn back_up(&mut self, backup: &Backup) -> Result<(), TreeError> {
+    pub(super) fn back_up(&mut self, backup: &Backup) -> Result<(), TreeError> {
         let node = self.focus(backup.node)?;
         let node = &mut self.nodes[node];
         node.traffic += u64::from(backup.weight);

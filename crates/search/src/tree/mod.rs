@@ -2,6 +2,7 @@
 
 mod apply;
 mod fork;
+mod memories;
 mod snapshot;
 mod table;
 mod tails;
@@ -13,6 +14,8 @@ use std::{
 
 pub use apply::TreeError;
 pub use fork::{Draw, OpenDraw};
+use memories::Memories;
+pub use memories::Recollection;
 use serde::{Deserialize, Serialize};
 pub use table::{Entry, Mover, Stance, Table};
 
@@ -138,6 +141,7 @@ pub struct Tree {
     tails: BTreeMap<NodeId, Room>,
     /// Why such a search chose as it did.
     pub judgement: Option<Judgement>,
+    memories: Memories,
     /// The latest rollouts of this search, oldest first.
     rollouts: VecDeque<Arc<Rollout>>,
     /// How many rollouts this episode has made.
@@ -222,6 +226,11 @@ impl Tree {
         }
     }
 
+    /// Whether the search is a learned one, which keeps vectors. Its means are only of the rewards that it has met.
+    pub fn is_learned(&self) -> bool {
+        self.formula == Formula::Learned
+    }
+
     /// The value of the action that leads to `node`, if it has visits.
     pub fn q(&self, node: usize) -> Option<f64> {
         let stat = self.stat(node);
@@ -256,7 +265,11 @@ impl Tree {
             let visits = self.stat(child).visits;
             Term {
                 visits,
-                value: self.q(child).map_or(untried, |q| self.sign(node) * q) as f32,
+                value: if self.is_learned() {
+                    self.nodes[child].prior
+                } else {
+                    self.q(child).map_or(untried, |q| self.sign(node) * q) as f32
+                },
                 bonus: self.formula.bonus(visits, total_visits, self.nodes[child].prior.into()) as f32,
                 allowed: !self.is_avoided(child),
             }
@@ -272,6 +285,9 @@ impl Tree {
             self.scenarios.is_some() || self.nodes.first().is_some_and(|root| root.turn != Some(Turn::Everyone))
         }) {
             return self.children(0).find(|&child| self.nodes[child].action == chosen);
+        }
+        if self.is_learned() {
+            return self.favourite(node);
         }
         let open = self.children(node).filter(|&child| !self.is_avoided(child));
         let merit = |child: usize| match self.likelihood(child) {
@@ -299,6 +315,7 @@ impl Tree {
             + self.states.len()
             + self.draw_bytes
             + self.table_bytes
+            + self.memories.size_in_bytes()
             + self.tails.len() * size_of::<Room>()
     }
 }

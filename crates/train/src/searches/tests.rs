@@ -1,0 +1,135 @@
+//! The trainer's searches against the explorer's.
+
+use std::sync::Arc;
+
+use plyscope_lab::{Scene, training::Course};
+use plyscope_nets::{Network, Weights};
+use rand::RngExt;
+use tch::Device;
+
+use super::*;
+use crate::{
+    learner::to_host,
+    replay::Replay,
+    tests::{lessons, rng, weights},
+};
+
+/// A small course with its exercises, and random weights whose gates are half open.
+struct Class {
+    course: Course,
+    replay: Replay,
+    weights: Weights,
+}
+
+impl Class {
+    fn new(env: &str, planner: &str) -> Self {
+        let mut scene = Scene::new(env.parse().unwrap(), vec![format!("mctsnet:{planner}").parse().unwrap()]);
+        scene.set_training("network=dense 12,residual,memory=6,batch=8,credit=0.7,entropy=0.01").unwrap();
+        let (course, mut replay) = (Course::new(&scene).unwrap(), Replay::default());
+        lessons(&course, 3).into_iter().for_each(|lesson| replay.add(lesson, &course));
+        let mut weights = weights(&course.design);
+        weights.tensors.get_mut("backup.heads.gate.bias").unwrap().data.fill(GATE_SHIFT);
+        Self { course, replay, weights }
+    }
+
+    fn tapes(&self, weights: &Weights) -> Vec<Tape> {
+        self.replay.tapes(&self.course, &Arc::new(Network::new(weights).unwrap()), &mut rng()).unwrap()
+    }
+
+    fn learner(&self) -> Learner {
+        Learner::new(&self.course.design, &self.weights, Device::Cpu).unwrap()
+    }
+}
+
+const SOKOBAN: &str = "sokoban:size=7,boxes=2";
+
+#[test]
+fn the_explorer_reads_out_what_the_trainer_does_on_the_same_tree() {
+    for (env, planner) in [
+        (SOKOBAN, "passes=25"),
+        (SOKOBAN, "passes=25,transpositions=false,policy=uniform"),
+        (SOKOBAN, "passes=0"),
+        ("mouse", "passes=40"),
+        ("graph", "passes=9"),
+    ] {
+        let class = Class::new(env, planner);
+        let tapes = class.tapes(&class.weights);
+        let theirs = to_host(&Searches { tapes: &tapes, learner: &class.learner() }.readouts().select(1, -1).exp());
+        for (tape, theirs) in tapes.iter().zip(theirs.data.chunks(theirs.shape[1])) {
+            let is_alike = |&(action, share): &(usize, f64)| (f64::from(theirs[action]) - share).abs() < 1e-5;
+            assert!(!tape.readout.is_empty() && tape.readout.iter().all(is_alike), "{env} {planner}: {theirs:?}");
+        }
+    }
+}
+
+/// With a uniform π the tree does not depend on the weights, so the explorer's own search gives the differences.
+#[test]
+fn the_gradient_through_a_whole_search_is_that_of_finite_differences() {
+    // A longer step crosses the kinks of the ReLUs, and a shorter one drowns in rounding.
+    const STEP: f32 = 3e-4;
+    let class = Class::new(SOKOBAN, "passes=6,policy=uniform");
+    let (learner, tapes, mut rng) = (class.learner(), class.tapes(&class.weights), rng());
+    let loss = Searches { tapes: &tapes, learner: &learner }.errors().select(1, -1).sum(Kind::Float);
+    let (names, tensors): (Vec<_>, Vec<_>) =
+        learner.parameters().filter(|(name, _)| !name.starts_with("policy")).unzip();
+    for (name, gradient) in names.iter().zip(Tensor::run_backward(&[loss], &tensors, false, false)) {
+        let gradient = to_host(&gradient).data;
+        let length = gradient.iter().map(|slope| slope * slope).sum::<f32>().sqrt();
+        assert!(length > 0.01, "no gradient reaches {name}");
+        let scattered = gradient.iter().map(|_| rng.random_range(-1.0..1.0) / (gradient.len() as f32).sqrt());
+        for direction in [gradient.iter().map(|slope| slope / length).collect::<Vec<_>>(), scattered.collect()] {
+            let loss_at = |step: f32| {
+                let mut weights = class.weights.clone();
+                let numbers = &mut weights.tensors.get_mut(name).unwrap().data;
+                numbers.iter_mut().zip(&direction).for_each(|(number, along)| *number += step * along);
+                let right = |tape: &Tape| {
+                    tape.readout.iter().filter(|own| tape.best.contains(&own.0)).map(|own| own.1).sum::<f64>()
+                };
+                class.tapes(&weights).iter().map(|tape| -right(tape).ln()).sum::<f64>()
+            };
+            let measured = (loss_at(STEP) - loss_at(-STEP)) as f32 / (2.0 * STEP);
+            let claimed: f32 = gradient.iter().zip(&direction).map(|(slope, along)| slope * along).sum();
+            assert!((measured - claimed).abs() < 0.01 * length + 1e-3, "{name}: {measured} against {claimed}");
+        }
+    }
+}
+
+#[test]
+fn what_the_deepest_leaf_holds_changes_the_readout_from_its_simulation_on() {
+    let class = Class::new(SOKOBAN, "passes=6,transpositions=false");
+    let (learner, mut tapes) = (class.learner(), class.tapes(&class.weights));
+    tapes
+        .retain(|tape| tape.joins[tape.joins.len() - 1].child != 6 && tape.inputs.len() == 7 * learner.design.inputs());
+    let readouts = |tapes: &[Tape]| Searches { tapes: &tapes[..1], learner: &learner }.readouts().exp().get(0);
+    let before = readouts(&tapes);
+    tapes[0].inputs[6 * learner.design.inputs()..].iter_mut().for_each(|number| *number = 1.0 - *number);
+    let changes = to_host(&(readouts(&tapes) - before).abs().amax(1, false)).data;
+    assert!(changes[..6].iter().all(|&change| change == 0.0) && changes[6] > 1e-4, "{changes:?}");
+}
+
+#[test]
+fn each_draw_is_credited_with_the_discounted_gains_from_its_simulation_on() {
+    let class = Class::new(SOKOBAN, "passes=5");
+    let (learner, tapes, network) =
+        (class.learner(), class.tapes(&class.weights), Network::new(&class.weights).unwrap());
+    let searches = Searches { tapes: &tapes, learner: &learner };
+    let errors = to_host(&searches.errors()).data;
+    let credit = |search: usize, own: usize| {
+        let gain = |later: usize| errors[6 * search + later] - errors[6 * search + later + 1];
+        (own..5).map(|later| 0.7_f32.powi((later - own) as i32) * gain(later)).sum::<f32>()
+    };
+    let mut wanted = 0.0;
+    for (search, fork) in
+        tapes.iter().enumerate().flat_map(|(search, tape)| tape.forks.iter().map(move |fork| (search, fork)))
+    {
+        let mut logits = Vec::new();
+        network.part(Part::Policy).unwrap().run(&fork.input, &mut logits);
+        let weight = |action: usize| (logits[action] + fork.prior[action]).exp();
+        let share = |action| weight(action) / fork.allowed.iter().map(|&other| weight(other)).sum::<f32>();
+        let usual = (0..8).map(|other| credit(other, fork.simulation)).sum::<f32>() / 8.0;
+        let entropy: f32 = fork.allowed.iter().map(|&action| -share(action) * share(action).ln()).sum();
+        wanted -= ((credit(search, fork.simulation) - usual) * share(fork.drawn).ln() + 0.01 * entropy) / 8.0;
+    }
+    let got = searches.steering_loss(&searches.errors(), &class.course.settings).double_value(&[]) as f32;
+    assert!(wanted.abs() > 1e-3 && (got - wanted).abs() < 1e-5, "{got} against {wanted}");
+}
