@@ -84,8 +84,7 @@ impl Plan {
         let (started, bar) =
             (Instant::now(), output::progress_bar((self.episodes.len() * self.runs.len()) as u64, "episodes"));
         let evaluate = |(side, run): (usize, &Run)| {
-            let mut unaided = run.clone();
-            unaided.by_hand.clear();
+            let unaided = run.unaided();
             let play = |game: &Game| player(game, if game.index == self.scene.episode { run } else { &unaided }, side);
             Evaluation::run(&self.venue, self.scene.seed, self.episodes.clone(), &play, &|| bar.inc(1))
         };

@@ -36,7 +36,10 @@ impl Deaths {
         let (mut scene, open) = (Scene::open(&self.file)?, |scene: &Scene| Venue::open(&scene.env));
         let venue = open(&scene)?;
         // Nobody's search has a bearing on how a saved game goes.
-        if venue.game(scene.seed, scene.episode)?.replayed_by().is_some() && scene.by_hand.is_empty() {
+        if venue.game(scene.seed, scene.episode)?.replayed_by().is_some()
+            && scene.by_hand.is_empty()
+            && scene.what_if.is_empty()
+        {
             scene.planners = vec!["simple".parse()?];
         }
         Ok(Session::start(&scene, &venue, &waker)?)

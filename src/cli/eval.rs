@@ -20,8 +20,9 @@ pub struct Eval {
 impl Eval {
     pub fn run(self) -> Result<(), Failure> {
         let mut scene = self.batch.experiment.single(&self.batch.common)?;
-        if !std::mem::take(&mut scene.by_hand).is_empty() {
-            super::output::note("note", "the scene's moves by hand are left out");
+        if !scene.by_hand.is_empty() || !scene.what_if.is_empty() {
+            scene.clear_moves();
+            super::output::note("note", "the scene's moves by hand and what-ifs are left out");
         }
         let plan =
             self.batch.plan(scene, 0, |levels, first| levels.map_or(100, |levels| levels.saturating_sub(first)))?;

@@ -90,7 +90,8 @@ impl Experiment {
         };
         if let Some(env) = &self.env {
             scene.env = at_home(env).parse()?;
-            (scene.episode, scene.by_hand) = (0, Vec::new());
+            scene.episode = 0;
+            scene.clear_moves();
             let is_for_one = WorldKind::named(&scene.env.name)?.players.is_empty();
             scene.opponent.take_if(|_| is_for_one);
             scene.agent = None;
@@ -99,7 +100,7 @@ impl Experiment {
             scene.remove_side(1);
             let is_run = self.scene.as_deref().is_some_and(|path| RunFolder::at(path).exists());
             let weights = scene.value_of(0).filter(|_| is_run);
-            scene.planners = vec![planner_at(&at_home(planner))?];
+            (scene.planners, scene.what_if) = (vec![planner_at(&at_home(planner))?], Vec::new());
             // Whoever names a run means its network, unless the new planner names a value of its own.
             if let Some(weights) = weights.filter(|_| {
                 !scene.planners[0].values().any(|(key, _)| ["value", "weights"].contains(&&*key.to_lowercase()))

@@ -8,15 +8,15 @@ use std::{
 use clap::{Arg, ArgMatches, parser::ValueSource};
 use plyscope_export::{Footage, Format, Job, Options};
 use plyscope_lab::{
-    Error, Scene, Status, Venue,
+    Error, Scene, Status,
     catalog::Form,
-    recording::{Detail, Recording, Take, Writer},
+    recording::{Recording, Take},
 };
-use plyscope_search::params::{Kind, ParamError, Params, Spec};
-use rayon::prelude::*;
+use plyscope_search::params::{Kind, Params, Spec};
+
 use serde_json::json;
 
-use super::{Common, Failure, experiment::Watched, interrupt, output};
+use super::{Common, Failure, experiment::Watched, interrupt, output, scratch};
 
 pub const RENDER: bool = true;
 pub const EXPORT: bool = false;
@@ -169,45 +169,25 @@ impl<const RENDERS: bool> Make<RENDERS> {
         Ok(job)
     }
 
-    /// Records as much of a scene as the job needs to a scratch file, since its events may not fit in memory.
+    /// Records as much of a scene as the job needs .
     fn run_scene(
         &self,
         mut scene: Scene,
         job: &Job,
         cancelled: &(dyn Fn() -> bool + Sync),
     ) -> Result<(tempfile::TempDir, Arc<Recording>), Error> {
-        let (seed, episode) = (self.common.seed.unwrap_or(scene.seed), self.episode.unwrap_or(scene.episode));
-        if (seed, episode) != (scene.seed, scene.episode) {
-            (scene.seed, scene.episode, scene.by_hand) = (seed, episode, Vec::new());
-        }
+        scratch::move_to(&mut scene, self.common.seed, self.episode);
         scene.agent = self.watched.agent().or(scene.agent);
-        let game = Venue::open(&scene.env)?.game(seed, episode)?;
         let beside = self.output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let scratch = tempfile::tempdir().or_else(|_| tempfile::tempdir_in(beside));
-        let scratch = scratch.map_err(|error| Error::Input(format!("cannot make a scratch folder: {error}")))?;
-        let runs = scene.runs()?;
-        let writer = Writer::create(&scratch.path().join("scene.plyrec"), &scene, &runs, Detail::Searches, &[])?;
-        let _spinner = output::spinner("searching");
-        runs.into_par_iter().enumerate().try_for_each(|(side, mut run)| {
-            // One move more, so that the picture does not say that the episode is over.
-            run.most_moves = job.moves_needed().map_or(u32::MAX, |moves| moves.saturating_add(1));
-            writer.play(&game, &run, side, cancelled).map(drop)
-        })?;
-        writer.finish()?;
-        Ok((scratch, Arc::new(Recording::open(writer.path())?)))
+        // One move more, so that the picture does not say that the episode is over.
+        scratch::record(&scene, job.moves_needed().map_or(u32::MAX, |moves| moves.saturating_add(1)), beside, cancelled)
     }
 
     /// The sides of each episode that the job is about. Two recordings are paired in the order of their episodes.
     fn episodes(&self, recordings: &[Arc<Recording>], job: &Job) -> Result<Vec<Vec<Take>>, Error> {
         let numbers = recordings[0].episodes();
         let places = match self.episode {
-            Some(number) => {
-                let (path, first, last) = (recordings[0].path().display(), numbers[0], numbers[numbers.len() - 1]);
-                let held =
-                    if first == last { format!("only episode {first}") } else { format!("episodes {first} to {last}") };
-                let missing = |_| ParamError(format!("{path} has no episode {number}: it holds {held}"));
-                numbers.binary_search(&number).map(|place| place..place + 1).map_err(missing)?
-            }
+            Some(number) => scratch::place_of(&recordings[0], number).map(|place| place..place + 1)?,
             None if job.spans_episodes() => {
                 0..recordings.iter().map(|recording| recording.episodes().len()).min().unwrap_or(0)
             }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod deaths;
+mod debug;
 mod eval;
 mod experiment;
 
@@ -10,6 +11,7 @@ mod list;
 mod make;
 mod output;
 mod record;
+mod scratch;
 mod search;
 mod serve;
 mod step;
@@ -62,6 +64,10 @@ enum Command {
     /// Write a recording or a scene out for analysis (.csv, .jsonl, .dot, .svg, .lurd, .json)
     #[command(after_help = make::EXPORT_EXAMPLES)]
     Export(make::Make<{ make::EXPORT }>),
+    Check(debug::Check),
+    Why(debug::Why),
+    Blame(debug::Blame),
+    Find(debug::Find),
     Train(train::Train),
     Sweep(sweep::Sweep),
     Tournament(tournament::Tournament),
@@ -143,6 +149,10 @@ pub fn main() -> ExitCode {
         Some(Command::Record(record)) => record.run(),
         Some(Command::Render(render)) => render.run(),
         Some(Command::Export(export)) => export.run(),
+        Some(Command::Check(check)) => check.run(),
+        Some(Command::Why(why)) => why.run(),
+        Some(Command::Blame(blame)) => blame.run(),
+        Some(Command::Find(find)) => find.run(),
         Some(Command::Train(train)) => train.run(),
         Some(Command::Sweep(sweep)) => sweep.run(),
         Some(Command::Tournament(tournament)) => tournament.run(),

@@ -28,7 +28,7 @@ pub fn note(kind: &str, text: &str) {
 }
 
 /// Text from a file, without the control codes that could drive a terminal.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && letter != '\n', " ")
 }
 

@@ -38,8 +38,9 @@ impl Search {
         }
         let game = venue.game(scene.seed, index)?;
         let mut run = super::experiment::runs(&scene)?.remove(0);
+        run = if index == scene.episode { run } else { run.unaided() };
         run.most_moves = self.number;
-        run.by_hand.retain(|hand| hand.number < self.number && index == scene.episode);
+        run.by_hand.retain(|hand| hand.number < self.number);
         run.opponent.take_if(|_| self.number == 1);
         if game.players().len() > 2 && !std::ptr::eq(run.of_player(&game, run.watched(&game)), &run) {
             return Err(Failure::Usage("the opponent plays that agent in this episode".into()));

@@ -8,7 +8,7 @@ use plyscope_search::{Action, Player};
 use super::{
     Frame,
     agent_bar::PERSPECTIVES,
-    bench::{Bench, Framing, Live, Train},
+    bench::{Bench, Debug, Framing, Live, Train},
     dialogs::{Dialog, Dialogs},
     dock::Pane,
     heat_bar,
@@ -22,6 +22,7 @@ pub enum Command {
     Tree(TreeCommand),
     Agents(Agents),
     Reel(Reel),
+    Debug(Debug),
     ByHand(Action),
     Overlay(Overlay),
     Heatmap,
@@ -139,7 +140,11 @@ fn run(
 ) {
     for command in queue.0.drain(..) {
         match command {
-            Command::Time(command) => time(command, &mut bench),
+            Command::Time(command) => {
+                bench.debugger.cancel();
+                time(command, &mut bench);
+            }
+            Command::Debug(command) => bench.debug(command),
             Command::Tree(command) => bench.live.iter_mut().for_each(|live| tree(command, live)),
             Command::Agents(command) => agents(command, &mut bench, &mut settings),
             Command::Reel(command) => reel(command, &mut bench),
@@ -179,7 +184,9 @@ fn run(
             Command::Record if bench.recording_to().is_some() => {
                 bench.live.iter_mut().for_each(|live| live.session.stop_recording())
             }
-            Command::Record if bench.is_recorded() => bench.tell("This is a recording already."),
+            Command::Record if bench.is_recorded() && bench.scene().what_if.is_empty() => {
+                bench.tell("This is a recording already.")
+            }
             Command::Record => dialogs.open(Dialog::Record, &mut bench),
             Command::Undo => bench.undo(),
             Command::NextLevel | Command::PreviousLevel => {
@@ -195,6 +202,7 @@ fn run(
                 (settings.panes, settings.world_share) = (None, Settings::default().world_share);
                 *docking = Docking::default();
             }
+            Command::Dismiss if bench.debugger.is_running() => bench.debugger.cancel(),
             Command::Dismiss if bench.notice.is_some() => bench.notice = None,
             Command::Dismiss => bench.live.iter_mut().for_each(|live| live.selected = None),
             Command::Quit => _ = exit.write(AppExit::Success),

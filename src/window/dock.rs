@@ -15,12 +15,14 @@ pub enum Pane {
     Strategies,
     Scenario,
     Memory,
+    Debug,
 }
 
 /// The panes that only some scenes have a use for.
 pub const EXTRAS: [Pane; 4] = [Pane::Chance, Pane::Strategies, Pane::Scenario, Pane::Memory];
 
-const PANES: [Pane; 11] = [
+const PANES: [Pane; 12] = [
+    Pane::Debug,
     Pane::Memory,
     Pane::Scenario,
     Pane::Chance,
@@ -34,7 +36,8 @@ const PANES: [Pane; 11] = [
     Pane::Curves,
 ];
 /// A stored arrangement may lack the first of each pair, which then becomes a tab beside the second.
-const COMPANIONS: [(Pane, Pane); 6] = [
+const COMPANIONS: [(Pane, Pane); 7] = [
+    (Pane::Debug, Pane::Inspector),
     (Pane::Chance, Pane::Inspector),
     (Pane::Strategies, Pane::Inspector),
     (Pane::Scenario, Pane::Inspector),
@@ -67,12 +70,15 @@ impl Arrangement {
             vec![
                 (1.0, tabs(&[Pane::Setup, Pane::Train])),
                 (4.6 - extra, middle),
-                (1.1 + extra, tabs(&[&[Pane::Inspector][..], &EXTRAS].concat())),
+                (1.1 + extra, tabs(&[&[Pane::Inspector][..], &EXTRAS, &[Pane::Debug]].concat())),
             ]
         } else {
             vec![
                 (3.25 - extra / 2.0, middle),
-                (1.0 + extra / 2.0, tabs(&[&[Pane::Inspector][..], &EXTRAS, &[Pane::Setup, Pane::Train]].concat())),
+                (
+                    1.0 + extra / 2.0,
+                    tabs(&[&[Pane::Inspector][..], &EXTRAS, &[Pane::Debug, Pane::Setup, Pane::Train]].concat()),
+                ),
             ]
         })
     }

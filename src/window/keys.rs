@@ -7,7 +7,7 @@ use plyscope_lab::Unit;
 
 use super::{
     Frame,
-    bench::{Bench, Train},
+    bench::{Bench, Debug, Page, Train},
     commands::{Agents, Command, Overlay, Queue, Reel, Time, TreeCommand},
     dialogs::{Dialog, Dialogs},
     dock::Pane,
@@ -155,6 +155,25 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
             Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),
             Binding(Command::Show(Dialog::Help), PLAIN, Key::Questionmark, "Keys and mouse"),
+        ],
+    ),
+    (
+        "Debugger",
+        &[
+            Binding(Command::Debug(Debug::Show(Page::Why)), PLAIN, Key::Num4, "Why this move?"),
+            Binding(Command::Debug(Debug::Show(Page::Blame)), PLAIN, Key::Num5, "Blame"),
+            Binding(Command::Debug(Debug::Show(Page::WhatIf)), PLAIN, Key::Num6, "What if"),
+            Binding(Command::Debug(Debug::Show(Page::Breaks)), PLAIN, Key::Num7, "Breakpoints"),
+            Binding(Command::Debug(Debug::Show(Page::Watch)), PLAIN, Key::Num8, "Watched nodes"),
+            Binding(Command::Debug(Debug::Show(Page::Checks)), PLAIN, Key::Num9, "Checks on the search"),
+            Binding(Command::Debug(Debug::Run), PLAIN, Key::Q, "Run to the next breakpoint"),
+            Binding(Command::Debug(Debug::RunBack), SHIFT, Key::Q, "Run back to the one before"),
+            Binding(Command::Debug(Debug::BreakHere), ALT, Key::Q, "Break when the node is visited"),
+            Binding(Command::Debug(Debug::Watch), SHIFT, Key::X, "Watch the node, or stop"),
+            Binding(Command::Debug(Debug::GoToBlame), SHIFT, Key::F, "Go to the move that lost"),
+            Binding(Command::Debug(Debug::TintErrors), SHIFT, Key::D, "Colour by error, or by value"),
+            Binding(Command::Show(Dialog::State), ALT, Key::E, "Edit the state, on a branch…"),
+            Binding(Command::Show(Dialog::Sweep), SHIFT, Key::V, "Evaluate or sweep…"),
         ],
     ),
 ];

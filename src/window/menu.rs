@@ -16,7 +16,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     egui::MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 7.0;
         ui.spacing_mut().item_spacing.x = 2.0;
-        for (title, groups) in [("Scene", &["Scene", "Keeping"][..]), ("View", &["On the world", "Window"])] {
+        for (title, groups) in
+            [("Scene", &["Scene", "Keeping"][..]), ("View", &["On the world", "Window"]), ("Debugger", &["Debugger"])]
+        {
             ui.menu_button(title, |ui| {
                 for (index, (_, bindings)) in GROUPS.iter().filter(|group| groups.contains(&group.0)).enumerate() {
                     if index > 0 {
@@ -52,6 +54,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
             "Train".into()
         };
         desk.wire(ui.button(train), Command::ShowTraining);
+        desk.wire(ui.button("Sweep"), Command::Show(Dialog::Sweep));
         if game.is_some_and(|(players, _)| players >= 2) {
             desk.wire(ui.button("Tournament"), Command::Show(Dialog::Tournament));
         }

@@ -133,6 +133,9 @@ fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
     {
         docking.raise(new);
     }
+    if std::mem::take(&mut desk.bench.debugger.comes_forward) {
+        docking.raise(Pane::Debug);
+    }
     let Some((root, tree)) = docking.tree.as_mut().and_then(|tree| Some((tree.root()?, tree))) else { return };
     let sides = desk.bench.live.as_ref().map_or(desk.bench.scene().planners.len(), |live| live.sides.len());
     dock::hide_unused(&mut tree.tiles, root, sides, &extras);
@@ -157,6 +160,7 @@ impl Behavior<Pane> for Desk<'_> {
             Pane::Strategies => RichText::new("Strategies"),
             Pane::Scenario => RichText::new("Scenario"),
             Pane::Memory => RichText::new("Memory"),
+            Pane::Debug => RichText::new("Debug"),
             Pane::Plots => RichText::new("Plots"),
             Pane::Train => RichText::new("Train"),
             Pane::Curves => RichText::new("Learning curves"),

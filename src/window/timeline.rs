@@ -13,8 +13,7 @@ use super::{
     widgets::SIDE_NAMES,
 };
 
-const HELP: &str =
-    "Drag to scrub. Each block is a move. A dot marks a reward, a ring a loss, and a cut a move by hand.";
+const HELP: &str = "Drag to scrub. Each block is a move. A dot marks a reward, a ring a loss, a cut a move by hand, and a red tick a breakpoint.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     let (area, response) = ui.allocate_exact_size(vec2(ui.available_width(), 40.0), Sense::click_and_drag());
@@ -63,11 +62,30 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
             Status::Finished(episode) => words::counted(episode.moves, "move"),
             Status::Failed(_) => "failed".into(),
             Status::Cut(_) => "cut off".into(),
-            Status::Running if desk.bench.is_recorded() => "reading…".into(),
+            Status::Running if index < desk.bench.recordings().len() => "reading…".into(),
             Status::Running => "searching…".into(),
             _ => "more to come".into(),
         };
         text(pos2(track.right() + 8.0, y), Align2::LEFT_CENTER, &verdict, tint);
+    }
+
+    // Of hits that are closer than the eye can tell, the first stands for all.
+    let mut hits = live.probes.stops.as_ref().map_or(&[][..], |stops| stops.hits());
+    while let Some(first) = hits.first() {
+        let x = x_of(lockstep.progress(first.at));
+        let (near, later) = hits.split_at(hits.partition_point(|hit| x_of(lockstep.progress(hit.at)) < x + 3.0).max(1));
+        for side in (0..live.sides.len()).filter(|&side| near.iter().take(64).any(|hit| hit.side == side)) {
+            let tick =
+                Rect::from_center_size(pos2(x, track.top() + lane_height * (side as f32 + 0.5)), vec2(2.0, 12.0));
+            painter.rect(
+                tick,
+                1.0,
+                colour(palette.danger),
+                Stroke::new(0.7, colour(palette.panel)),
+                egui::StrokeKind::Outside,
+            );
+        }
+        hits = later;
     }
 
     let mut parting_clicked = false;

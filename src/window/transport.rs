@@ -1,7 +1,8 @@
 //! The bar at the bottom: the legend of the trees, the play controls and the timeline.
 
 use egui::{Button, Slider, Ui, vec2};
-use plyscope_figure::{tree, words, worlds};
+use plyscope_debug::Errors;
+use plyscope_figure::{Drawing, tree, words, worlds};
 use plyscope_lab::Unit;
 
 use super::{
@@ -18,6 +19,9 @@ const VALUE_HELP: &str = "A node's colour is the discounted return that the sear
     that node: the rewards on the way, plus the node's own value. Sides share a scale where they can. \
     Values far below the rest, such as those of lost positions, all get the darkest colour. Grey has no value yet. \
     In a search with pessimistic scenarios, a leaf has the value of its scenario.";
+
+const ERROR_HELP: &str = "A node's colour is its mean less its true value: red where the search is too hopeful, and blue \
+    where it is too gloomy. The largest twentieth of the errors get the colours at the ends. Grey has no value yet.  (Shift+D)";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     ui.scope(|ui| {
@@ -73,12 +77,33 @@ fn legend(ui: &mut Ui, desk: &Desk<'_>) {
             ui.add_sized(vec2(44.0, 16.0), egui::Label::new(egui::RichText::new(text).small()))
         };
         let sides = desk.bench.live.iter().flat_map(|live| &live.session.sides);
-        for (title, scale) in scales.titled() {
+        let errors =
+            desk.bench.live.as_ref().filter(|_| desk.bench.debugger.tints).map_or(&[][..], |live| &live.probes.errors);
+        let tinted = errors.iter().filter(|errors| errors.failure().is_none()).count();
+        if let Some(cause) = errors.iter().find_map(Errors::failure) {
+            ui.label(faint(format!("No errors: {cause}.")).color(super::paint::colour(palette.danger)));
+        }
+        let (scale, is_pending) = (Errors::scale(errors.iter()), errors.iter().any(Errors::is_pending));
+        let error = (tinted > 0).then_some((
+            if is_pending { "working out errors…" } else { "value less true value" },
+            scale,
+            true,
+        ));
+        let values = scales
+            .titled()
+            .iter()
+            .filter(|_| tinted == 0 || tinted < errors.len())
+            .map(|(title, scale)| (&title[..], *scale, false));
+        for (title, scale, is_error) in error.into_iter().chain(values) {
             let title = ui.label(faint(title));
-            let [low, high] = words::scale_ends(*scale);
+            let [low, high] = words::scale_ends(scale);
             let low = end(ui, low);
-            let ramp = widgets::swatch(ui, vec2(84.0, 9.0), |rect| tree::ramp(rect, palette));
-            (title | low | ramp | end(ui, high)).on_hover_text(VALUE_HELP);
+            let ramp = widgets::swatch(ui, vec2(84.0, 9.0), |rect| {
+                let mut bar = Drawing::default();
+                bar.gradient(rect, |share| if is_error { palette.diverging(share) } else { palette.ramp(share) });
+                bar
+            });
+            (title | low | ramp | end(ui, high)).on_hover_text(if is_error { ERROR_HELP } else { VALUE_HELP });
         }
         let overlays = [
             (desk.settings.overlays.crowds && desk.bench.draws(Overlay::Crowds), &worlds::CROWDS_LEGEND),
@@ -86,6 +111,7 @@ fn legend(ui: &mut Ui, desk: &Desk<'_>) {
         ];
         for entry in tree::legend(sides)
             .into_iter()
+            .filter(|entry| tinted == 0 || !entry.name.starts_with("fill"))
             .chain(overlays.into_iter().filter(|overlay| overlay.0).map(|overlay| overlay.1))
         {
             widgets::legend_entry(ui, entry, palette);

@@ -22,4 +22,4 @@ pub use defaults::Defaults;
 pub use encoding::{Encoder, Layout, MacroMove, Sight, Symmetry};
 pub use real::Real;
 use world::spelled;
-pub use world::{Death, Files, OwnPlanner, StateOf, World, WorldError, read_action};
+pub use world::{Death, Files, OwnPlanner, Prospect, StateOf, World, WorldError, read_action};

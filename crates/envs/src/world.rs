@@ -34,6 +34,17 @@ pub struct Death {
     pub rescue: Option<(u32, Action)>,
 }
 
+/// How far a puzzle's state is from a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prospect {
+    /// So many moves, at best.
+    Moves(u32),
+    /// It has none.
+    Lost,
+    /// That is too much work to tell.
+    Unknown,
+}
+
 /// A field of a world's setup.
 pub(crate) fn field<T: serde::de::DeserializeOwned>(setup: &Json, name: &str) -> Result<T, WorldError> {
     T::deserialize(&setup[name]).map_err(|error| WorldError(format!("`{name}` of the world's setup: {error}")))
@@ -130,9 +141,9 @@ pub trait World: Sized + Send + Sync + 'static {
         None
     }
 
-    /// What else is known exactly about `state`, in a few words.
-    fn exact_remark(_env: &Self::Env, _state: &StateOf<Self>) -> Option<String> {
-        None
+    /// How far `state` is from a solution.
+    fn prospect(_env: &Self::Env, _state: &StateOf<Self>) -> Prospect {
+        Prospect::Unknown
     }
 
     /// The sizes of a network that fits every episode.

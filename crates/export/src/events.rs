@@ -56,11 +56,12 @@ fn write_side(
             Event::PassBegin => pass += 1,
             _ => {}
         }
-        // The events of chance nodes, strategies, scenarios and memories are named by their own kinds.
+        // The events of chance nodes, strategies, scenarios, memories and what-ifs are named by their own kinds.
         let (family, tagged) = match event {
             Event::Chance(event) => ("", serde_json::to_value(event)),
             Event::Scenario(event) => ("Scenario", serde_json::to_value(event)),
             Event::Memory(event) => ("Memory", serde_json::to_value(event)),
+            Event::WhatIf(event) => ("WhatIf", serde_json::to_value(event)),
             Event::Mix(event) => ("Mix", serde_json::to_value(event)),
             _ => ("", serde_json::to_value(event)),
         };

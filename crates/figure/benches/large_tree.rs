@@ -26,6 +26,7 @@ fn measure(trace: &Trace, position: usize) -> Result<([f64; 4], usize), plyscope
     lap();
     let viewport = Rect::new(0.0, 0.0, 1100.0, 700.0);
     let picture = Picture {
+        tint: None,
         tree: replay.tree(),
         layout: &layout,
         camera: Camera::fitting(layout.bounds(), viewport),

@@ -177,6 +177,13 @@ impl Palette {
         colours
     }
 
+    /// From blue for too little, at 0, to red for too much.
+    pub fn diverging(&self, share: f64) -> Colour {
+        let colour = colorous::RED_BLUE.eval_continuous(0.92 - 0.84 * share.clamp(0.0, 1.0));
+        // Its middle is white, like the dark theme's player.
+        Colour([colour.r, colour.g, colour.b, 255]).shaded(if self.is_dark { -0.22 } else { 0.0 })
+    }
+
     /// Viridis at `share` of its length, without the end that would vanish into the canvas.
     pub fn ramp(&self, share: f64) -> Colour {
         let (low, high) = if self.is_dark { (0.12, 1.0) } else { (0.0, 0.95) };
@@ -225,6 +232,11 @@ impl ValueScale {
         let step = round_step(if high - low > 1e-9 { ((high - low) / 10.0).max(1e-3) } else { 1.0 });
         let low = (low / step + 1e-6).floor() * step;
         Self { low, high: ((high / step - 1e-6).ceil() * step).max(low + step), clips: false }
+    }
+
+    /// As [`ValueScale::colour`], for a scale whose middle is 0.
+    pub fn signed_colour(&self, value: f64, palette: &Palette) -> Colour {
+        if value.is_nan() { palette.edge } else { palette.diverging((value - self.low) / (self.high - self.low)) }
     }
 
     /// The colour of `value`. NaN, which stands for no value, is the colour of edges.

@@ -152,7 +152,8 @@ impl Drawing {
         self.gradient(rect, |share| palette.ramp(share));
     }
 
-    pub(crate) fn gradient(&mut self, rect: Rect, colour: impl Fn(f64) -> Colour) {
+    /// Fills `rect` with `colour` of the share of the way across.
+    pub fn gradient(&mut self, rect: Rect, colour: impl Fn(f64) -> Colour) {
         const STEPS: u8 = 24;
         for step in 0..STEPS {
             // Each strip reaches the right end, so that no seam shows between two.

@@ -253,6 +253,7 @@ impl Sheet<'_> {
                 Scenery::bounds_among(layout, self.subjects.iter().map(|subject| subject.scenery.shown_layout()));
             let (tree, camera) = (scenery.tree(), Camera::fitting_tree(scenery.tree(), bounds, viewport));
             let picture = Picture {
+                tint: None,
                 tree,
                 layout,
                 camera,

@@ -32,8 +32,20 @@ fn render(tree: &Tree, layout: &Layout) -> (Camera, Rendered) {
     let (viewport, palette, label) = (VIEWPORT, &Palette::DARK, &|_| String::new());
     (
         camera,
-        Picture { tree, layout, camera, viewport, scale, palette, selected: Some(0), hovered: None, lit: &[], label }
-            .render(),
+        Picture {
+            tint: None,
+            tree,
+            layout,
+            camera,
+            viewport,
+            scale,
+            palette,
+            selected: Some(0),
+            hovered: None,
+            lit: &[],
+            label,
+        }
+        .render(),
     )
 }
 

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use plyscope_envs::{Death, StateOf, World, matrix::Payoffs};
 use plyscope_nets::Network;
 use plyscope_search::{
-    Action, Environment, Estimator, Event, Observer, Pair, Play, Player, Rng, SearchError, StateBytes, Traits, Turn,
+    Action, Environment, Event, Observer, Orders, Pair, Play, Player, Rng, SearchError, StateBytes, Traits, Turn,
     Unobserved, decode_state, encode_state, params::ParamError, value_of,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 use crate::{
-    Episode, Error, Run, Surveyor,
+    Episode, Error, Run, Solver, Surveyor, Venue,
     catalog::WorldKind,
     episode::{self, Audience},
     heat::{Instruments, Surveying},
@@ -20,6 +20,7 @@ use crate::{
     oracle::{Advice, Adviser},
     protocol,
     training::{self, Course, Exercise, Lesson, Tape, imitation},
+    truth::Solving,
 };
 
 /// All that is needed to draw an episode and to judge its states, with no file at hand.
@@ -36,18 +37,6 @@ pub struct Stage {
     pub start: StateBytes,
 }
 
-/// What is known exactly about a state.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Truth {
-    /// Its true value, or why that is not known.
-    pub value: Result<f64, SearchError>,
-    /// What else the world can say, such as the fewest moves.
-    pub remark: Option<String>,
-}
-
-pub(crate) type Judge = Box<dyn FnMut(&[u8]) -> Truth + Send>;
-
 /// One episode's world, with the seed that it is played from.
 #[derive(Clone)]
 pub struct Game {
@@ -55,6 +44,8 @@ pub struct Game {
     /// What it is called.
     pub title: String,
     seats: Player,
+    /// The first state. A what-if may have changed it.
+    pub(crate) start: StateBytes,
     pub(crate) seed: u64,
     /// The episode's number.
     pub index: u32,
@@ -70,9 +61,21 @@ pub(crate) trait Sink {
     }
 }
 
+/// Takes the events of a search that has to be watched, because it has orders.
+struct Unheard;
+
+impl Sink for Unheard {
+    fn take(&mut self, _event: &Event) {}
+
+    fn cancelled(&mut self) -> bool {
+        false
+    }
+}
+
 struct Watched<'a> {
     sink: &'a mut dyn Sink,
     is_last_search: bool,
+    orders: Option<Orders>,
 }
 
 impl Observer for Watched<'_> {
@@ -86,11 +89,15 @@ impl Observer for Watched<'_> {
     fn cancelled(&mut self) -> bool {
         self.sink.cancelled()
     }
+
+    fn orders(&self) -> Option<&Orders> {
+        self.orders.as_ref()
+    }
 }
 
 impl Audience for Watched<'_> {
-    fn expect(&mut self, is_last: bool) {
-        self.is_last_search = is_last;
+    fn expect(&mut self, is_last: bool, orders: Option<Orders>) {
+        (self.is_last_search, self.orders) = (is_last, orders);
     }
 
     fn await_move(&mut self, so_far: &Episode) -> Option<String> {
@@ -101,13 +108,31 @@ impl Audience for Watched<'_> {
 impl Game {
     pub(crate) fn new<W: World>(env: W::Env, title: String, seed: u64, index: u32) -> Self {
         let seats = env.traits().seats.min(env.traits().players);
-        Self { rules: Arc::new(Rules::<W>(env)), title, seats, seed, index }
+        Self { start: encode_state(&env.start()), rules: Arc::new(Rules::<W>(env)), title, seats, seed, index }
     }
 
     /// The game of a recorded episode.
     pub(crate) fn from_stage(stage: &Stage, seed: u64, index: u32) -> Result<Self, Error> {
         let unknown = |_| Error::Input(format!("this plyscope does not know the world `{}`", stage.world));
-        Ok(Self { seed, index, ..(WorldKind::named(&stage.world).map_err(unknown)?.restore)(stage)? })
+        let game = Self { seed, index, ..(WorldKind::named(&stage.world).map_err(unknown)?.restore)(stage)? };
+        game.starting_in(&stage.start)
+    }
+
+    fn starting_in(&self, state: &[u8]) -> Result<Self, Error> {
+        let misfit = || Error::Input("the first state does not belong to this episode's world".into());
+        self.rules.spell(state).map(|_| Self { start: state.into(), ..self.clone() }).ok_or_else(misfit)
+    }
+
+    /// The game as `run` meets it, whose what-ifs may have changed its first state.
+    pub(crate) fn met_by(&self, run: &Run) -> Result<Self, Error> {
+        run.edited_state(1).map_or_else(|| Ok(self.clone()), |state| self.starting_in(state))
+    }
+
+    /// Reads a state of this game as `plyscope step` spells it. `venue` is any world of its kind.
+    pub fn read_state(&self, venue: &Venue, spelled: &Json) -> Result<StateBytes, Error> {
+        let (state, respelled) = venue.read_state(spelled)?;
+        let misfit = || Error::Input("only what moves can be changed, and this is of another level".into());
+        (self.spell(&state) == respelled).then_some(state).ok_or_else(misfit)
     }
 
     pub(crate) fn restored<W: World>(stage: &Stage) -> Result<Self, Error> {
@@ -121,7 +146,7 @@ impl Game {
 
     /// The moves of an episode in the world's own notation, if it has one.
     pub fn notation(&self, plays: &[Play]) -> Option<String> {
-        self.rules.notation(plays)
+        self.rules.notation(&self.start, plays)
     }
 
     /// What kind of world it is.
@@ -171,23 +196,23 @@ impl Game {
 
     /// The deaths in an episode, in order.
     pub(crate) fn deaths(&self, plays: &[Play]) -> Vec<Death> {
-        self.rules.deaths(plays).unwrap_or_default()
+        self.rules.deaths(&self.start, plays).unwrap_or_default()
     }
 
     /// An episode as the world's own community saves it, if it does. `names` says who played each player.
     pub fn saved_game(&self, plays: &[Play], names: &[String]) -> Option<Json> {
         let now = humantime::format_rfc3339_micros(std::time::SystemTime::now()).to_string();
-        self.rules.saved_game(plays, names, now.trim_end_matches('Z'))
+        self.rules.saved_game(&self.start, plays, names, now.trim_end_matches('Z'))
     }
 
     /// The true value of the first state, in a world that can tell it at once.
     pub fn true_value(&self, discount: f64) -> Option<f64> {
-        self.rules.true_value(None, discount)
+        self.true_value_of(&self.start, discount)
     }
 
     /// The same for an encoded state.
     pub fn true_value_of(&self, state: &[u8], discount: f64) -> Option<f64> {
-        self.rules.true_value(Some(state), discount)
+        self.rules.true_value(state, discount)
     }
 
     /// The true payoffs, if the game is one matrix.
@@ -197,7 +222,7 @@ impl Game {
 
     /// What a view needs to draw it.
     pub fn stage(&self) -> Stage {
-        self.rules.stage(&self.title)
+        self.rules.stage(&self.title, &self.start)
     }
 
     /// The name of `action` in an encoded state. It may be a [`Pair`].
@@ -213,11 +238,11 @@ impl Game {
     /// Plays the episode with nobody watching.
     pub fn play(&self, run: &Run) -> Result<Episode, Error> {
         let _turn = protocol::take_turns(run);
-        self.rules.play(self, run, None)
+        if run.what_if.is_empty() { self.rules.play(self, run, None) } else { self.play_watched(run, &mut Unheard) }
     }
 
     pub(crate) fn play_watched(&self, run: &Run, sink: &mut dyn Sink) -> Result<Episode, Error> {
-        self.rules.play(self, run, Some(sink))
+        self.rules.play(&self.met_by(run)?, run, Some(sink))
     }
 
     pub(crate) fn collect(&self, course: &Course, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error> {
@@ -243,23 +268,24 @@ impl Game {
         Arc::clone(&self.rules).adviser(discount)
     }
 
-    pub(crate) fn judge(&self, discount: f64) -> Judge {
-        Arc::clone(&self.rules).judge(discount)
+    /// Works out its true values. An answer may take seconds.
+    pub fn solver(&self, discount: f64) -> Box<dyn Solver> {
+        Arc::clone(&self.rules).solver(discount)
     }
 }
 
 trait AnyRules: Send + Sync {
     fn traits(&self) -> Traits;
     fn players(&self) -> &'static [&'static str];
-    fn true_value(&self, state: Option<&[u8]>, discount: f64) -> Option<f64>;
+    fn true_value(&self, state: &[u8], discount: f64) -> Option<f64>;
     fn payoffs(&self) -> Option<&Payoffs>;
     fn replayed_by(&self) -> Option<&[String]>;
     fn winners(&self, state: &[u8]) -> Option<Vec<Player>>;
-    fn deaths(&self, plays: &[Play]) -> Option<Vec<Death>>;
-    fn saved_game(&self, plays: &[Play], names: &[String], finished_at: &str) -> Option<Json>;
-    fn stage(&self, title: &str) -> Stage;
+    fn deaths(&self, start: &[u8], plays: &[Play]) -> Option<Vec<Death>>;
+    fn saved_game(&self, start: &[u8], plays: &[Play], names: &[String], finished_at: &str) -> Option<Json>;
+    fn stage(&self, title: &str, start: &[u8]) -> Stage;
     fn spell(&self, state: &[u8]) -> Option<Json>;
-    fn notation(&self, plays: &[Play]) -> Option<String>;
+    fn notation(&self, start: &[u8], plays: &[Play]) -> Option<String>;
     fn action_name(&self, state: &[u8], action: Action) -> Option<String>;
     fn actions(&self, state: &[u8], player: Player) -> Vec<Action>;
     fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error>;
@@ -273,19 +299,19 @@ trait AnyRules: Send + Sync {
     ) -> Result<Tape, Error>;
     fn surveying(self: Arc<Self>, surveyor: Surveyor) -> Surveying;
     fn adviser(self: Arc<Self>, discount: f64) -> Adviser;
-    fn judge(self: Arc<Self>, discount: f64) -> Judge;
+    fn solver(self: Arc<Self>, discount: f64) -> Box<dyn Solver>;
 }
 
-struct Rules<W: World>(W::Env);
+pub(crate) struct Rules<W: World>(pub W::Env);
 
 impl<W: World> Rules<W> {
-    fn decode(&self, state: &[u8]) -> Option<StateOf<W>> {
+    pub fn decode(&self, state: &[u8]) -> Option<StateOf<W>> {
         decode_state(state).filter(|state| W::holds(&self.0, state))
     }
 
     /// The states of an episode, from its first on.
-    fn states(&self, plays: &[Play]) -> Option<Vec<StateOf<W>>> {
-        [Some(self.0.start())].into_iter().chain(plays.iter().map(|play| self.decode(&play.state))).collect()
+    fn states(&self, start: &[u8], plays: &[Play]) -> Option<Vec<StateOf<W>>> {
+        [self.decode(start)].into_iter().chain(plays.iter().map(|play| self.decode(&play.state))).collect()
     }
 }
 
@@ -298,9 +324,9 @@ impl<W: World> AnyRules for Rules<W> {
         W::PLAYERS
     }
 
-    fn true_value(&self, state: Option<&[u8]>, discount: f64) -> Option<f64> {
+    fn true_value(&self, state: &[u8], discount: f64) -> Option<f64> {
         let mut exact = W::HAS_TRUE_VALUE.then(|| W::exact(&self.0, discount).ok())??;
-        let state = state.map_or_else(|| Some(self.0.start()), |state| self.decode(state))?;
+        let state = self.decode(state)?;
         value_of(&mut *exact, &self.0, &state).ok()
     }
 
@@ -318,20 +344,20 @@ impl<W: World> AnyRules for Rules<W> {
         Some(players.filter(|&player| self.0.standing(&state, player) > Some(0.0)).collect())
     }
 
-    fn deaths(&self, plays: &[Play]) -> Option<Vec<Death>> {
-        Some(W::deaths(&self.0, &self.states(plays)?))
+    fn deaths(&self, start: &[u8], plays: &[Play]) -> Option<Vec<Death>> {
+        Some(W::deaths(&self.0, &self.states(start, plays)?))
     }
 
-    fn saved_game(&self, plays: &[Play], names: &[String], finished_at: &str) -> Option<Json> {
-        W::saved_game(&self.0, &self.states(plays)?, names, finished_at)
+    fn saved_game(&self, start: &[u8], plays: &[Play], names: &[String], finished_at: &str) -> Option<Json> {
+        W::saved_game(&self.0, &self.states(start, plays)?, names, finished_at)
     }
 
     fn spell(&self, state: &[u8]) -> Option<Json> {
         Some(W::write_state(&self.0, &self.decode(state)?))
     }
 
-    fn notation(&self, plays: &[Play]) -> Option<String> {
-        let mut state = self.0.start();
+    fn notation(&self, start: &[u8], plays: &[Play]) -> Option<String> {
+        let mut state = self.decode(start)?;
         // Asked first of a move that changes nothing, so that an episode of no moves gets the right answer too.
         let mut text = W::notation(&state, 0, &state)?;
         for play in plays {
@@ -341,13 +367,8 @@ impl<W: World> AnyRules for Rules<W> {
         Some(text)
     }
 
-    fn stage(&self, title: &str) -> Stage {
-        Stage {
-            world: W::NAME.to_owned(),
-            title: title.to_owned(),
-            setup: W::setup(&self.0),
-            start: encode_state(&self.0.start()),
-        }
+    fn stage(&self, title: &str, start: &[u8]) -> Stage {
+        Stage { world: W::NAME.to_owned(), title: title.to_owned(), setup: W::setup(&self.0), start: start.into() }
     }
 
     fn action_name(&self, state: &[u8], action: Action) -> Option<String> {
@@ -368,8 +389,14 @@ impl<W: World> AnyRules for Rules<W> {
 
     fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error> {
         match sink {
-            Some(sink) => episode::play::<W, _>(&self.0, game, run, &mut Watched { sink, is_last_search: true }, None)
-                .map(|played| played.0),
+            Some(sink) => episode::play::<W, _>(
+                &self.0,
+                game,
+                run,
+                &mut Watched { sink, is_last_search: true, orders: None },
+                None,
+            )
+            .map(|played| played.0),
             None => episode::play::<W, _>(&self.0, game, run, &mut Unobserved, None).map(|played| played.0),
         }
     }
@@ -409,19 +436,7 @@ impl<W: World> AnyRules for Rules<W> {
         })
     }
 
-    fn judge(self: Arc<Self>, discount: f64) -> Judge {
-        let mut exact: Option<Result<Box<dyn Estimator<W::Env>>, _>> = None;
-        Box::new(move |bytes| {
-            let env = &self.0;
-            let Some(state) = self.decode(bytes) else {
-                return Truth { value: Err(SearchError::Estimator("the state cannot be read".into())), remark: None };
-            };
-            let value = match exact.get_or_insert_with(|| W::exact(env, discount)) {
-                Ok(exact) => value_of(&mut **exact, env, &state),
-                Err(_) if env.turn(&state) == Turn::Over => Ok(0.0),
-                Err(error) => Err(error.clone()),
-            };
-            Truth { value, remark: W::exact_remark(env, &state) }
-        })
+    fn solver(self: Arc<Self>, discount: f64) -> Box<dyn Solver> {
+        Box::new(Solving::new(self, discount))
     }
 }

@@ -22,17 +22,22 @@ mod table;
 pub mod tournament;
 mod trace;
 pub mod training;
+mod truth;
 pub mod tuning;
 mod venue;
 
 pub use episode::{Episode, Run};
-pub use game::{Game, Stage, Truth};
+pub use game::{Game, Stage};
 pub use heat::{HeatLayer, Placement, Survey, Surveyor};
 pub use lockstep::{Cursor, Lockstep, Unit};
-pub use oracle::{Advice, Counsel, Oracle, Surveys};
-pub use scene::{BUNDLED_SCENES, HandMove, MOST_SIDES, SCENE_SHELVES, Scene};
+pub use oracle::{Advice, Clerk, Counsel, Oracle, Surveys};
+pub use scene::{
+    BUNDLED_SCENES, Bound, Breakpoint, Change, Condition, Conditions, Encoded, HandMove, MOST_SIDES, Quantity,
+    SCENE_SHELVES, Scene, WhatIf,
+};
 pub use session::{Ending, Session, Side, Status, Waker};
 pub use trace::{PassSummary, Replay, Trace};
+pub use truth::{Solver, Truth, Worth};
 pub use venue::Venue;
 
 use plyscope_envs::WorldError;

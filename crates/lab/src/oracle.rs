@@ -16,14 +16,15 @@ use crate::{Game, Survey, Surveyor, Truth, Waker};
 const MOST_SURVEYS: usize = 64;
 
 /// A thread that works only on the latest question, and ends when this is dropped.
-struct Desk<Q, A> {
+pub struct Clerk<Q, A> {
     questions: Sender<Q>,
     news: Receiver<(Q, A)>,
     latest: Option<Q>,
 }
 
-impl<Q: Clone + PartialEq + Send + 'static, A: Send + 'static> Desk<Q, A> {
-    fn new(waker: &Waker, mut answer: impl FnMut(&Q) -> A + Send + 'static) -> Self {
+impl<Q: Clone + PartialEq + Send + 'static, A: Send + 'static> Clerk<Q, A> {
+    /// A clerk who gives each question to `answer`.
+    pub fn new(waker: &Waker, mut answer: impl FnMut(&Q) -> A + Send + 'static) -> Self {
         let ((questions, asked), (tell, news), waker) = (channel::<Q>(), channel(), Arc::clone(waker));
         std::thread::spawn(move || {
             while let Ok(first) = asked.recv() {
@@ -37,7 +38,13 @@ impl<Q: Clone + PartialEq + Send + 'static, A: Send + 'static> Desk<Q, A> {
         Self { questions, news, latest: None }
     }
 
-    fn ask(&mut self, question: Q) {
+    /// The questions that have been answered since the last call, with their answers.
+    pub fn answers(&self) -> impl Iterator<Item = (Q, A)> {
+        self.news.try_iter()
+    }
+
+    /// Asks `question`, unless it was the latest.
+    pub fn ask(&mut self, question: Q) {
         if self.latest.as_ref() != Some(&question) {
             self.latest = self.questions.send(question.clone()).ok().map(|()| question);
         }
@@ -49,26 +56,27 @@ type Question = (Vec<u8>, u64);
 
 /// Knows the truth about one game's states.
 pub struct Oracle {
-    desk: Desk<Question, Truth>,
+    clerk: Clerk<Question, Truth>,
     answers: HashMap<Question, Truth>,
 }
 
 impl Oracle {
     /// An oracle whose thread ends when it is dropped.
     pub fn new(game: Game, waker: &Waker) -> Self {
-        let mut judges = HashMap::new();
+        let mut solvers = HashMap::new();
         let judge = move |(state, discount): &Question| {
-            judges.entry(*discount).or_insert_with(|| game.judge(f64::from_bits(*discount)))(state)
+            let solver = solvers.entry(*discount).or_insert_with(|| game.solver(f64::from_bits(*discount)));
+            Truth { value: solver.value(state), prospect: solver.prospect(state) }
         };
-        Self { desk: Desk::new(waker, judge), answers: HashMap::new() }
+        Self { clerk: Clerk::new(waker, judge), answers: HashMap::new() }
     }
 
     /// What is known about `state` so far. With `ask`, the worker starts on it if nothing is.
     pub fn truth(&mut self, state: &[u8], discount: f64, ask: bool) -> Option<&Truth> {
-        self.answers.extend(self.desk.news.try_iter());
+        self.answers.extend(self.clerk.answers());
         let question = (state.to_vec(), discount.to_bits());
         if ask && !self.answers.contains_key(&question) {
-            self.desk.ask(question.clone());
+            self.clerk.ask(question.clone());
         }
         self.answers.get(&question)
     }
@@ -76,7 +84,7 @@ impl Oracle {
 
 /// One surveyor's surveys of one game.
 pub struct Surveys {
-    desk: Desk<Vec<u8>, Arc<Survey>>,
+    clerk: Clerk<Vec<u8>, Arc<Survey>>,
     /// The newest first.
     answers: VecDeque<(Vec<u8>, Arc<Survey>)>,
 }
@@ -85,7 +93,7 @@ impl Surveys {
     /// Its thread ends when it is dropped.
     pub fn new(game: &Game, surveyor: Surveyor, waker: &Waker) -> Self {
         let mut survey = game.surveying(surveyor);
-        Self { desk: Desk::new(waker, move |state: &Vec<u8>| Arc::new(survey(state))), answers: VecDeque::new() }
+        Self { clerk: Clerk::new(waker, move |state: &Vec<u8>| Arc::new(survey(state))), answers: VecDeque::new() }
     }
 
     /// The survey that holds `state`. If there is none yet the worker starts on it, and with `wait` this waits for it.
@@ -94,13 +102,13 @@ impl Surveys {
             asked == state || survey.iter().flatten().any(|placement| *placement.state == *state)
         };
         loop {
-            self.desk.news.try_iter().for_each(|answer| self.answers.push_front(answer));
+            self.clerk.answers().for_each(|answer| self.answers.push_front(answer));
             self.answers.truncate(MOST_SURVEYS);
             if let Some((_, survey)) = self.answers.iter().find(holds) {
                 return Some(Arc::clone(survey));
             }
-            self.desk.ask(state.to_vec());
-            self.answers.push_front(wait.then(|| self.desk.news.recv().ok())??);
+            self.clerk.ask(state.to_vec());
+            self.answers.push_front(wait.then(|| self.clerk.news.recv().ok())??);
         }
     }
 }
@@ -119,7 +127,7 @@ pub(crate) type Adviser = Box<dyn FnMut(&[u8]) -> Result<Advice, SearchError> + 
 
 /// Asks that oracle about many states of one game.
 pub struct Counsel {
-    desk: Desk<Vec<StateBytes>, Vec<Result<Advice, SearchError>>>,
+    clerk: Clerk<Vec<StateBytes>, Vec<Result<Advice, SearchError>>>,
     answers: HashMap<StateBytes, Result<Advice, SearchError>>,
 }
 
@@ -131,21 +139,21 @@ impl Counsel {
         let mut advise = move |state: &StateBytes| {
             failure.clone().map_or_else(|| adviser(state).inspect_err(|cause| failure = Some(cause.clone())), Err)
         };
-        let desk = Desk::new(waker, move |states: &Vec<_>| states.iter().map(&mut advise).collect());
-        Self { desk, answers: HashMap::new() }
+        let clerk = Clerk::new(waker, move |states: &Vec<_>| states.iter().map(&mut advise).collect());
+        Self { clerk, answers: HashMap::new() }
     }
 
     /// Sets the worker on those of `states` that have no answer yet, and with `wait` waits for it.
     pub fn ask<'a>(&mut self, states: impl Iterator<Item = &'a [u8]> + Clone, wait: bool) {
-        let mut news: Vec<_> = self.desk.news.try_iter().collect();
+        let mut news: Vec<_> = self.clerk.answers().collect();
         loop {
             self.answers.extend(news.drain(..).flat_map(|(states, answers)| states.into_iter().zip(answers)));
             let open: Vec<_> = states.clone().filter(|state| self.advice(state).is_none()).map(Into::into).collect();
             if open.is_empty() {
                 return;
             }
-            self.desk.ask(open);
-            let Some(answer) = wait.then(|| self.desk.news.recv().ok()).flatten() else { return };
+            self.clerk.ask(open);
+            let Some(answer) = wait.then(|| self.clerk.news.recv().ok()).flatten() else { return };
             news.push(answer);
         }
     }

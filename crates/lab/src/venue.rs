@@ -4,7 +4,7 @@ use std::{path::Path, sync::Arc};
 
 use plyscope_envs::{Layout, Sight, World, WorldError};
 use plyscope_search::{
-    Rng, Stream,
+    Rng, StateBytes, Stream, encode_state,
     params::{Params, Spec},
     seeded,
 };
@@ -50,6 +50,11 @@ impl Venue {
         Ok(self.0.layout(sight)?)
     }
 
+    /// A spelled state's encoding, and its spelling as the world itself gives it.
+    pub(crate) fn read_state(&self, state: &Json) -> Result<(StateBytes, Json), Error> {
+        Ok(self.0.read_state(state)?)
+    }
+
     /// One step, spelled in JSON: `{next, reward, done}`.
     pub fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, Error> {
         Ok(self.0.step(state, action, rng)?)
@@ -69,6 +74,7 @@ trait AnyWorld: Send + Sync {
     fn layout(&self, sight: Sight) -> Result<Layout, WorldError>;
     fn game(&self, seed: u64, index: u32) -> Result<Game, Error>;
     fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError>;
+    fn read_state(&self, state: &Json) -> Result<(StateBytes, Json), WorldError>;
 }
 
 impl<W: World> AnyWorld for W {
@@ -90,8 +96,13 @@ impl<W: World> AnyWorld for W {
     }
 
     fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError> {
-        let (env, state) = self.read_state(state)?;
+        let (env, state) = World::read_state(self, state)?;
         W::spell_step(&env, &state, action, rng)
+    }
+
+    fn read_state(&self, state: &Json) -> Result<(StateBytes, Json), WorldError> {
+        let (env, state) = World::read_state(self, state)?;
+        Ok((encode_state(&state), W::write_state(&env, &state)))
     }
 }
 
@@ -114,5 +125,11 @@ impl AnyWorld for Recording {
 
     fn step(&self, _state: &Json, _action: &Json, _rng: &mut Rng) -> Result<Json, WorldError> {
         Err(WorldError("a recording makes no steps".into()))
+    }
+
+    /// Its world's files may be gone, and few worlds need theirs for this.
+    fn read_state(&self, state: &Json) -> Result<(StateBytes, Json), WorldError> {
+        let open = |env: Spec| Venue::open(&env).or_else(|_| Venue::open(&Spec::new(&env.name)));
+        self.scene().and_then(|scene| open(scene.env)?.read_state(state)).map_err(|cause| WorldError(cause.to_string()))
     }
 }

@@ -148,6 +148,8 @@ pub enum Verdict {
     Absorbed,
     /// No sample was drawn, and that child was picked at random.
     Reused,
+    /// No sample was drawn, and a what-if named that child.
+    Ordered,
 }
 
 /// A step of a chance node's work. A visit is a `Sample` and a `Test`, either of which may be missing, and then `Settle`.

@@ -7,7 +7,9 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::{Action, ChanceEvent, Formula, MemoryEvent, MixEvent, Player, ScenarioEvent, Term, Turn};
+use crate::{
+    Action, ChanceEvent, Formula, MemoryEvent, MixEvent, Orders, Player, ScenarioEvent, Term, Turn, WhatIfEvent,
+};
 
 /// A node's name for the whole episode. Each new node has a higher id than all before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -168,6 +170,8 @@ pub enum ValueSource {
     DeadEnd,
     /// Its pessimistic scenario.
     Scenario,
+    /// A what-if.
+    Override,
 }
 
 /// Returns added to one node's statistics.
@@ -324,6 +328,8 @@ pub enum Event {
     Scenario(Box<ScenarioEvent>),
     /// A learned search embeds a state, backs a vector up, or reads its root out.
     Memory(Box<MemoryEvent>),
+    /// A what-if changes the tree.
+    WhatIf(WhatIfEvent),
 }
 
 /// Receives a planner's events.
@@ -337,6 +343,12 @@ pub trait Observer {
     /// Asked between passes: whether the search should be given up.
     fn cancelled(&mut self) -> bool {
         false
+    }
+
+    /// What a what-if asks of the search under way.
+    #[inline(always)]
+    fn orders(&self) -> Option<&Orders> {
+        None
     }
 }
 

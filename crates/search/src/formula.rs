@@ -32,6 +32,8 @@ pub enum Formula {
     Each,
     /// A draw from the simulation policy of a learned search. A term's value is its probability.
     Learned,
+    /// A what-if sent the pass there. The terms are those of the search's own formula.
+    Ordered,
 }
 
 impl Formula {
@@ -51,7 +53,7 @@ impl Formula {
     pub fn bonus(self, visits: u64, total_visits: u64, prior: f64) -> f64 {
         match self {
             Self::Greedy | Self::Uct { .. } if visits == 0 => f64::INFINITY,
-            Self::Greedy | Self::Prior | Self::Table | Self::Each | Self::Learned => 0.0,
+            Self::Greedy | Self::Prior | Self::Table | Self::Each | Self::Learned | Self::Ordered => 0.0,
             Self::Uct { c } => c * ((total_visits.max(1) as f64).ln() / visits as f64).sqrt(),
             Self::Puct { c } | Self::PuctFromMean { c } => {
                 c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64
@@ -69,7 +71,7 @@ pub struct Term {
     pub value: f32,
     /// The exploration bonus.
     pub bonus: f32,
-    /// False if loop avoidance ruled it out.
+    /// False if loop avoidance or a what-if ruled it out.
     pub allowed: bool,
 }
 

@@ -11,6 +11,7 @@ mod formula;
 mod memory;
 mod mixing;
 mod nearest;
+mod orders;
 pub mod params;
 mod pessimism;
 mod planners;
@@ -28,6 +29,7 @@ pub use formula::{Formula, Term};
 pub use memory::{Crossroads, Memory, MemoryEvent, SearchNet, Strip};
 pub use mixing::{Bandit, MixEvent, MixRule, Options, Pair, Pick, Tsallis, exploitability};
 pub use nearest::Neighbours;
+pub use orders::{Detour, Orders, Override, WhatIfEvent};
 pub use pessimism::{Appraisal, Judgement, Room, Scenario, ScenarioEvent, ScenarioRule};
 pub use planners::{
     BanditShootingParams, BloParams, Branch, Decision, DecoupledParams, Effort, Estimators, MctsNetParams, Numbering,

@@ -37,6 +37,9 @@ impl Bench {
                 None => self.tell("That agent has no search in this move of the recording."),
             };
         }
+        if !self.scene().what_if.is_empty() {
+            return self.tell("The what-ifs are about the agent on show. Drop them to watch another.");
+        }
         // Moves by hand belong to the agent that they were made for.
         let keeps_hand = side.run.clone().is_ok_and(|mut run| {
             run.agent = Some(agent);

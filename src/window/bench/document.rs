@@ -13,7 +13,7 @@ pub type Recorded = (Arc<Recording>, usize);
 
 #[derive(Clone)]
 pub struct Document {
-    /// With recordings, only its title and its episode count, and that is a place in their list of episodes.
+    /// With recordings, only its title, breakpoints, what-ifs and episode count, and that is a place in their list.
     pub scene: Scene,
     /// What each side shows. It is empty for a scene that runs live.
     pub recordings: Vec<Recorded>,
@@ -60,8 +60,22 @@ impl Document {
         if names.len() > 1 || shown.title.is_empty() {
             (shown.title, shown.about) = (names.join(" beside "), String::new());
         }
-        (shown.episode, shown.by_hand) = (0, Vec::new());
+        shown.episode = 0;
+        shown.clear_moves();
         Self { recordings, ..Self::of(shown) }
+    }
+
+    /// The scene that makes it. Of recordings it is the first's, with the branch that has been made from it.
+    pub fn whole_scene(&self) -> Result<Scene, Error> {
+        let Some((recording, side)) = self.recordings.first() else { return Ok(self.scene.clone()) };
+        let mut whole = recording.scene_of(recording.nth_episode(self.scene.episode))?;
+        whole.breakpoints.clone_from(&self.scene.breakpoints);
+        if let Some((first, rest)) = self.scene.what_if.split_first() {
+            whole.remove_side(side ^ 1);
+            whole.branch(0, first.number, first.change.clone());
+            whole.what_if.extend_from_slice(rest);
+        }
+        Ok(whole)
     }
 
     /// Whether its sides are those of `recordings`.

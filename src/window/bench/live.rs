@@ -11,7 +11,7 @@ use plyscope_figure::{
 use plyscope_lab::{Cursor, Error, HeatLayer, Session, Side, Status, Venue, Waker, recording::Take};
 use plyscope_search::{Event, NodeId, Player, params::Value};
 
-use super::{ChanceView, Document, SideView};
+use super::{ChanceView, Document, SideView, probes::Probes};
 
 /// What the pointer is on. Every panel shows it.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -46,6 +46,7 @@ pub struct Live {
     pub heat_scale: HeatScale,
     pub chance: ChanceView,
     pub film: FilmView,
+    pub probes: Probes,
     /// The side that the inspector and the keys are about.
     pub active: usize,
     /// A node of the active side.
@@ -68,7 +69,11 @@ impl Live {
         let Document { scene, recordings, .. } = &document;
         let (session, venue) = match recordings.first() {
             Some((first, _)) => {
-                (Session::replay(&Take::nth(recordings, scene.episode), true, waker)?, Venue::recorded(first.clone()))
+                let mut session = Session::replay(&Take::nth(recordings, scene.episode), true, waker)?;
+                if !scene.what_if.is_empty() {
+                    session.play(&session.sides[0].game.clone(), document.whole_scene()?.run(1)?)?;
+                }
+                (session, Venue::recorded(first.clone()))
             }
             None => {
                 let venue = venue.map_or_else(|| Venue::open(&scene.env), Ok)?;
@@ -91,6 +96,7 @@ impl Live {
             scales: Scales::default(),
             heat_scale: HeatScale::default(),
             chance: ChanceView::default(),
+            probes: Probes::default(),
             film: FilmView { board: 3, pessimism: None },
             // Of two ways to pick outcomes, refining has more to show, and so have scenarios.
             active: session

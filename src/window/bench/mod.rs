@@ -1,12 +1,16 @@
 //! The scene in hand, its run, and the cursor. Every panel draws from these.
 
 mod agents;
+mod branching;
 mod by_hand;
 mod chance;
+mod debugger;
 mod document;
+mod inquiry;
 mod live;
 mod loading;
 mod playback;
+mod probes;
 mod recordings;
 mod side;
 mod training;
@@ -21,6 +25,7 @@ use std::{
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Res, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 pub use chance::ChanceView;
+pub use debugger::{Debug, Debugger, Page, sentence};
 pub use document::Document;
 pub use live::{Live, Pointer};
 use loading::{Arrival, Loading};
@@ -78,6 +83,7 @@ pub struct Bench {
     pub notice: Option<Notice>,
     pub waker: Waker,
     pub training: Training,
+    pub debugger: Debugger,
     loading: Loading,
     /// Sides and actions that wait until the run has caught up with the moves by hand before them.
     hand_moves: VecDeque<(usize, Action)>,
@@ -101,6 +107,7 @@ impl Bench {
             playback: Playback::default(),
             notice: None,
             training: Training::new(&waker),
+            debugger: Debugger::default(),
             waker,
             loading,
             hand_moves: VecDeque::new(),
@@ -114,6 +121,11 @@ impl Bench {
 
     pub fn scene(&self) -> &Scene {
         &self.document.scene
+    }
+
+    /// The scene that makes what is on show. Of a recording, it is the one that it was made from.
+    pub fn whole_scene(&self) -> Result<Scene, plyscope_lab::Error> {
+        self.document.whole_scene()
     }
 
     pub fn file(&self) -> Option<&Path> {
@@ -160,9 +172,7 @@ impl Bench {
             return self
                 .fail(format!("{}: this is the recording on show, so it will not be overwritten", file.display()));
         }
-        // Of a recording, it is the scene that it was made from.
-        let recorded = self.recordings().first().map(|(recording, _)| recording.scene());
-        match recorded.unwrap_or_else(|| Ok(self.scene().clone())).and_then(|scene| scene.save(file)) {
+        match self.whole_scene().and_then(|scene| scene.save(file)) {
             Ok(()) => {
                 (self.document.file, self.document.saved) = (Some(file.to_owned()), self.document.scene.clone());
                 self.tell(format!("Saved {}", file.display()));
@@ -176,10 +186,6 @@ impl Bench {
         let mut document = self.document.clone();
         let (scene, before) = (&mut document.scene, &self.document.scene);
         change(scene);
-        if (&scene.env, scene.seed, scene.episode) != (&before.env, before.seed, before.episode) {
-            scene.by_hand.clear();
-        }
-
         if scene == before {
             return;
         }
@@ -188,15 +194,25 @@ impl Bench {
         {
             return self.tell(READ_ONLY);
         }
+        if (&scene.env, scene.seed, scene.episode) != (&before.env, before.seed, before.episode) {
+            if scene.is_branch(1) {
+                scene.remove_side(1);
+            }
+            scene.clear_moves();
+        }
         if let Some(live) =
             self.live.as_ref().filter(|_| scene.planners != before.planners && scene.by_hand == before.by_hand)
         {
             by_hand::keep_match(live, scene);
         }
+        self.note_edit();
+        self.adopt(document);
+    }
+
+    fn note_edit(&mut self) {
         if !std::mem::replace(&mut self.edited_in_drag, self.is_dragging) {
             self.remember();
         }
-        self.adopt(document);
     }
 
     pub fn undo(&mut self) {
@@ -223,8 +239,8 @@ impl Bench {
         let is_same_episode =
             is_same_source && (&scene.env, scene.seed, scene.episode) == (&before.env, before.seed, before.episode);
         if is_same_episode
-            && (&scene.planners, &scene.opponent, &scene.by_hand, scene.agent)
-                == (&before.planners, &before.opponent, &before.by_hand, before.agent)
+            && (&scene.planners, &scene.opponent, &scene.by_hand, &scene.what_if, scene.agent)
+                == (&before.planners, &before.opponent, &before.by_hand, &before.what_if, before.agent)
         {
             return;
         }
@@ -247,16 +263,19 @@ impl Bench {
             None => {}
         }
         self.attend_to_training();
+        let pace = self.pace();
         let Some(live) = &mut self.live else { return false };
-        live.session.poll(self.playback.wanted().ply());
+        live.session.poll(pace);
         // The world holds still under a drag.
         self.playback.is_playing &= live.sides.iter().all(|side| side.drag.is_none());
-        let is_playing = self.playback.advance(&live.session.lockstep(), elapsed);
+        let is_playing = self.playback.advance(&live.session.lockstep(), elapsed, live.probes.stops.as_ref());
         let is_gliding =
             live.show(self.playback.cursor(&live.session.lockstep()), elapsed, self.playback.seconds_a_move());
         live.heat(self.document.scene.heatmap, placed, &self.waker);
+        live.probe(&self.document.scene.breakpoints, self.debugger.sought.as_ref(), self.debugger.tints, &self.waker);
+        self.playback.hit.take().into_iter().for_each(|hit| self.stop_at(hit));
         self.attend_to_recordings();
-        self.play_waiting_move() || is_gliding || is_playing
+        self.run_errand() | self.play_waiting_move() || is_gliding || is_playing
     }
 
     /// Takes back a change that cannot be run, so that the forms always describe the run on show.
@@ -264,10 +283,11 @@ impl Bench {
         let Some(running) = self.live.as_ref().map(|live| &live.document).filter(|_| arrival != Arrival::Open) else {
             return self.fail(cause);
         };
-        let Scene { title, about, heatmap, training, .. } = self.document.scene.clone();
+        let Scene { title, about, heatmap, training, breakpoints, .. } = self.document.scene.clone();
         (self.document.scene, self.document.recordings) = (running.scene.clone(), running.recordings.clone());
         (self.document.scene.title, self.document.scene.about) = (title, about);
         (self.document.scene.heatmap, self.document.scene.training) = (heatmap, training);
+        (self.document.scene.breakpoints, self.debugger.awaits_branch) = (breakpoints, false);
         self.undo.pop_if(|before| before.scene == self.document.scene);
         self.fail(format!("{cause}. The change was not made."));
     }
@@ -299,6 +319,12 @@ impl Bench {
             }
         }
 
+        if std::mem::take(&mut self.debugger.awaits_branch) {
+            live.active = live.sides.len() - 1;
+        }
+        if self.debugger.is_running() {
+            self.debugger.cancel();
+        }
         self.live = Some(live);
     }
 

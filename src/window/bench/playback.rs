@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use plyscope_debug::{Hit, Stops};
 use plyscope_lab::{Cursor, Lockstep, Unit};
 
 /// The seconds that play rests on a move chosen and on a move played, so that each can be seen.
@@ -19,12 +20,22 @@ pub struct Playback {
     speeds: [f64; 3],
     /// Steps that are due but not made yet. It is negative during a rest.
     due: f64,
+    /// The breakpoint that has just stopped it.
+    pub hit: Option<Hit>,
 }
 
 impl Default for Playback {
     fn default() -> Self {
         let speeds = [6.0, 30.0, 2.0];
-        Self { wanted: Cursor::START, is_playing: true, is_backwards: false, unit: Unit::Pass, speeds, due: 0.0 }
+        Self {
+            wanted: Cursor::START,
+            is_playing: true,
+            is_backwards: false,
+            unit: Unit::Pass,
+            speeds,
+            due: 0.0,
+            hit: None,
+        }
     }
 }
 
@@ -94,7 +105,7 @@ impl Playback {
     }
 
     /// Makes the steps that are due, and says whether it needs more frames.
-    pub fn advance(&mut self, lockstep: &Lockstep<'_>, elapsed: f64) -> bool {
+    pub fn advance(&mut self, lockstep: &Lockstep<'_>, elapsed: f64, stops: Option<&Stops>) -> bool {
         if !self.is_playing {
             return false;
         }
@@ -111,6 +122,15 @@ impl Playback {
                 (self.is_playing, self.due) = (!self.is_backwards && !lockstep.is_complete(), 0.0);
                 return !self.is_playing;
             };
+            if let Some(stops) = stops.filter(|stops| stops.is_armed()) {
+                self.hit = stops
+                    .beyond(from, self.is_backwards)
+                    .filter(|hit| (from.min(next)..=from.max(next)).contains(&hit.at));
+                if self.hit.is_some() || stops.frontier() < Some(next) {
+                    self.due = 0.0;
+                    return self.hit.is_some();
+                }
+            }
             (self.wanted, self.due) = (next, self.due - from.length_of_step(next, self.unit));
             if self.unit != Unit::Move && next.is_after_search() {
                 self.due = self.due.min(0.0).min(1.0 - REST * speed);

@@ -7,7 +7,7 @@ use std::{
 };
 
 use plyscope_lab::{
-    Cursor, Status,
+    Cursor, Scene, Status,
     recording::{Bookmark, Detail, Recording},
 };
 
@@ -38,9 +38,11 @@ impl Bench {
     pub fn record(&mut self, file: &Path, detail: Detail) {
         let (inputs, about) = (self.inputs(), self.scene().clone());
         let Some(live) = &mut self.live else { return };
-        let mut scene = live.document.scene.clone();
-        (scene.title, scene.about) = (about.title, about.about);
-        if let Err(cause) = live.session.record(file, &scene, detail, &inputs) {
+        let record = |mut scene: Scene| {
+            (scene.title, scene.about, scene.breakpoints) = (about.title, about.about, about.breakpoints);
+            live.session.record(file, &scene, detail, &inputs)
+        };
+        if let Err(cause) = live.document.whole_scene().and_then(record) {
             self.fail(cause);
         }
     }

@@ -18,7 +18,7 @@ use plyscope_figure::{
     Palette, words,
     worlds::{BoardFrame, draw_rows},
 };
-use plyscope_lab::{Scene, files::Output};
+use plyscope_lab::{Change, Scene, files::Output};
 use plyscope_search::{decode_state, params::Spec};
 
 use super::{
@@ -224,6 +224,22 @@ impl Editor {
         );
         let is_used =
             level.is_ok() && (button.clicked() || has_keys && ui.input(|input| input.key_pressed(Key::Enter)));
+        let position = bench
+            .live
+            .as_ref()
+            .filter(|live| level.is_ok() && live.sides[live.active].stage.world == SokobanWorld::NAME);
+        let position = position.and_then(|live| live.read_state(&self.board.rows().into()).ok());
+        let branch = ui.add_enabled(position.is_some(), Button::new("Branch from this position"));
+        let branch =
+            branch.on_hover_text("A what-if: at the move on show, the game goes on from here, beside the original");
+        let branch = branch.on_disabled_hover_text(
+            "A what-if can move the player and the boxes of the level on show, and nothing else",
+        );
+        if let Some(position) = position.filter(|_| branch.clicked()) {
+            self.undo.clear();
+            bench.branch(Change::State(position));
+            return true;
+        }
         let (text, tint) = match level.map(|level| self.solution(level, bench)) {
             Err(cause) => (format!("Not playable yet: {cause}."), palette.danger),
             Ok(None) => ("Solving…".into(), palette.muted),

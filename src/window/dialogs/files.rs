@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use egui::{Align2, Context};
 use egui_file_dialog::{DialogState, FileDialog};
 
+use plyscope_lab::Change;
 use plyscope_lab::training::runs_at;
 
 use super::{Dialog, Owner};
@@ -76,6 +77,9 @@ impl Picker {
                 }
                 None => bench.fail(format!("{}: there is no training run in this folder", folder.display())),
             },
+            (Dialog::FileFor(Owner::Branch, key), Some(file)) => {
+                bench.branch(Change::Set(key.into(), file.to_string_lossy().into()))
+            }
             (Dialog::FileFor(owner, key), Some(file)) => bench.edit(|scene| {
                 let spec = match owner {
                     Owner::World => {
@@ -84,6 +88,7 @@ impl Picker {
                     }
                     Owner::Planner(side) => scene.planners.get_mut(side),
                     Owner::Opponent => scene.opponent.as_mut(),
+                    Owner::Branch => None,
                     Owner::Training => Some(scene.training.get_or_insert_default()),
                 };
                 spec.into_iter().for_each(|spec| spec.set(key, file.to_string_lossy().as_ref().into()));

@@ -85,7 +85,7 @@ impl<T: Send + 'static> Games<T> {
             };
             let [done, all] = [&control.done, &control.all].map(|count| count.load(Ordering::Relaxed));
             control.is_cancelled.fetch_or(ui.button("Cancel").clicked(), Ordering::Relaxed);
-            let text = format!("{} of {}", words::count(done), words::counted(all, "game"));
+            let text = format!("{} of {}", words::count(done), words::count(all));
             ui.add(ProgressBar::new(done as f32 / all.max(1) as f32).text(text));
             false
         });

@@ -33,23 +33,25 @@ pub fn show(ui: &mut Ui) -> bool {
     let plain = |title, rows: &[(&str, &'static str)]| {
         (title, rows.iter().map(|&(keys, what)| (keys.to_owned(), what)).collect())
     };
-    let mut is_mouse = ui.data(|data| data.get_temp(ui.id())).unwrap_or(false);
+    let mut page = ui.data(|data| data.get_temp(ui.id())).unwrap_or(0);
     ui.horizontal(|ui| {
-        [(false, "Keyboard"), (true, "Mouse and controls")]
-            .map(|(page, name)| ui.selectable_value(&mut is_mouse, page, name))
+        (0..)
+            .zip(["Keyboard", "Debugger", "Mouse and controls"])
+            .for_each(|(own, name)| _ = ui.selectable_value(&mut page, own, name))
     });
-    ui.data_mut(|data| data.insert_temp(ui.id(), is_mouse));
-    let groups: Vec<_> = if is_mouse {
-        vec![plain("Mouse", MOUSE), plain("Controls", CONTROLS)]
-    } else {
-        GROUPS.iter().map(keyed).collect()
+    ui.data_mut(|data| data.insert_temp(ui.id(), page));
+    let groups: Vec<_> = match page {
+        2 => vec![plain("Mouse", MOUSE), plain("Controls", CONTROLS)],
+        _ => GROUPS.iter().filter(|group| (group.0 == "Debugger") == (page == 1)).map(keyed).collect(),
     };
     ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().interact_size.y = 16.0;
         ui.spacing_mut().item_spacing.x = 16.0;
         ui.horizontal_top(|ui| {
             let mut rest = &groups[..];
-            let columns = GROUPS_IN_COLUMNS.into_iter().map_while(|count| rest.split_off(..count));
+            let columns = GROUPS_IN_COLUMNS
+                .into_iter()
+                .map_while(|count| rest.split_off(..count.min(rest.len())).filter(|column| !column.is_empty()));
             for (index, column) in columns.enumerate() {
                 if index > 0 {
                     ui.separator();

@@ -11,6 +11,8 @@ mod help;
 mod levels;
 mod payoffs;
 mod record;
+mod state;
+mod sweep;
 mod thumbnails;
 mod tournament;
 mod tuning;
@@ -19,7 +21,7 @@ use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 use egui::{Align, Context, Layout, Modal, Ui, Vec2, vec2};
 
-use plyscope_envs::{World, pods::PodsWorld, pommerman::PommermanWorld};
+use plyscope_envs::{World, pods::PodsWorld, pommerman::PommermanWorld, sokoban::SokobanWorld};
 use plyscope_lab::recording::Detail;
 
 use super::{Frame, bench::Bench, settings::Settings, widgets};
@@ -35,6 +37,9 @@ pub enum Dialog {
     Record,
     Tournament,
     Tuning,
+    Sweep,
+    /// Edits the state, for a what-if.
+    State,
     /// Picks the file for a recording.
     RecordTo(Detail),
     Open,
@@ -53,6 +58,8 @@ pub enum Owner {
     Planner(usize),
     Opponent,
     Training,
+    /// The active side's planner, in a what-if.
+    Branch,
 }
 
 enum Shown {
@@ -66,6 +73,8 @@ enum Shown {
     Payoffs,
     Tournament,
     Tuning,
+    Sweep,
+    State(state::StateEditor),
     Files(Box<files::Picker>),
 }
 
@@ -79,6 +88,7 @@ pub struct Dialogs {
     payoffs: payoffs::PayoffEditor,
     tournament: tournament::Panel,
     tuning: tuning::Panel,
+    sweep: sweep::Panel,
 }
 
 impl Dialogs {
@@ -105,6 +115,14 @@ impl Dialogs {
                 None
             }
             Dialog::Tuning => Some(Shown::Tuning),
+            Dialog::Sweep => Some(Shown::Sweep),
+            Dialog::State => {
+                bench.live.iter().for_each(|live| bench.playback.jump(live.cursor));
+                if bench.scene().env.name == SokobanWorld::NAME {
+                    return self.open(Dialog::Editor, bench);
+                }
+                bench.live.as_ref().map(state::StateEditor::new).map(Shown::State)
+            }
             Dialog::Tournament => Some(Shown::Tournament),
             Dialog::Editor => {
                 self.editor.open(bench);
@@ -141,7 +159,7 @@ fn draw(
     mut bench: NonSendMut<Bench>,
     mut settings: ResMut<Settings>,
 ) -> Result {
-    let (ctx, palette, Dialogs { shown, editor, export, payoffs, tournament, tuning }) =
+    let (ctx, palette, Dialogs { shown, editor, export, payoffs, tournament, tuning, sweep }) =
         (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
     export.show_progress(ctx, &mut bench);
     if tournament.played.poll() && !matches!(shown, Some(Shown::Tournament)) {
@@ -149,6 +167,9 @@ fn draw(
     }
     if tuning.games.poll() && !matches!(shown, Some(Shown::Tuning)) {
         bench.tell("The tuning is over. Shift+L shows the results.");
+    }
+    if sweep.played.poll() && !matches!(shown, Some(Shown::Sweep)) {
+        bench.tell("The sweep is over. Shift+V shows the results.");
     }
     let mut detail = None;
     let is_done = match shown {
@@ -173,6 +194,12 @@ fn draw(
         }
         Some(Shown::Tuning) => {
             modal(ctx, "Tune the level of pessimism", vec2(1000.0, 560.0), |ui| tuning.show(ui, &mut bench, palette))
+        }
+        Some(Shown::Sweep) => {
+            modal(ctx, "Evaluate and sweep", vec2(1300.0, 820.0), |ui| sweep.show(ui, &mut bench, palette))
+        }
+        Some(Shown::State(editor)) => {
+            modal(ctx, "What if the state were another?", vec2(940.0, 560.0), |ui| editor.show(ui, &mut bench, palette))
         }
         Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 620.0), help::show),
         Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut bench, &settings),

@@ -1,11 +1,14 @@
 //! One node in full: its state, its statistics, and the terms of the selection made there.
 
 use egui::{Align, Color32, FontId, Label, RichText, Sense, Ui, vec2};
+use plyscope_envs::Prospect;
 use plyscope_figure::{Palette, tree::Spot, words};
-use plyscope_search::{Scope, Selection, Term, Turn};
+use plyscope_search::{NodeId, Scope, Selection, Term, Turn};
 
 use crate::window::{
-    bench::{Live, SideView},
+    bench::{Debug, Live, Page, SideView},
+    commands::Command,
+    keys,
     paint::{self, colour},
     widgets::{self, SIDE_NAMES, faint},
 };
@@ -25,21 +28,24 @@ pub const FEW_MOVES: usize = 6;
 const ROW_HEIGHT: f32 = 20.0;
 const MOST_ROWS: usize = 400;
 
-pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) {
+/// Gives the command of a button that was clicked.
+pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) -> Option<Command> {
     // While it plays, the node at work changes too fast to read.
     let inspected =
         live.inspected().map(|slot| if is_playing { live.selected_in(live.active).unwrap_or(0) } else { slot });
     let Some(slot) = inspected.filter(|_| !live.sides[live.active].tree().nodes().is_empty()) else {
         ui.label(faint("There is no tree yet."));
-        return;
+        return None;
     };
     let side = live.active;
     header(ui, live, slot, palette);
     if live.active != side {
-        return ui.ctx().request_repaint();
+        ui.ctx().request_repaint();
+        return None;
     }
     picture(ui, live, slot, palette);
     facts(ui, live, slot, is_playing);
+    let asked = live.selected.and_then(|node| ui.horizontal(|ui| debug_buttons(ui, node)).inner);
     ui.separator();
     let table = match live.sides[side].tree() {
         tree if tree.is_chance(slot) => super::outcomes::show,
@@ -54,6 +60,32 @@ pub fn show(ui: &mut Ui, live: &mut Live, palette: &Palette, is_playing: bool) {
     if clicked {
         live.select(live.active, hovered);
     }
+    asked
+}
+
+fn debug_buttons(ui: &mut Ui, node: NodeId) -> Option<Command> {
+    ui.spacing_mut().item_spacing.x = 3.0;
+    ui.label(faint(format!("Node {} ", node.0)));
+    let buttons = [("Watch", Debug::Watch), ("Break", Debug::BreakHere), ("What if", Debug::Show(Page::WhatIf))];
+    let buttons = buttons.into_iter().map(|(name, command)| (name, Command::Debug(command)));
+    let clicked: Vec<_> =
+        buttons.filter(|&(name, command)| ui.small_button(name).on_hover_text(keys::hint(command)).clicked()).collect();
+    clicked.first().map(|(_, command)| *command)
+}
+
+/// The buttons that pick the active side, if there are two.
+pub fn side_buttons(ui: &mut Ui, live: &mut Live, palette: &Palette) {
+    for (other, name) in SIDE_NAMES.into_iter().enumerate().take(if live.sides.len() > 1 { 2 } else { 0 }) {
+        let letter = widgets::bold(ui, name).color(colour(palette.sides[other]));
+        if ui
+            .add(egui::Button::new(letter).selected(other == live.active))
+            .on_hover_text("Inspect this side  (X)")
+            .clicked()
+        {
+            live.select(other, None);
+        }
+    }
+    ui.add_space(4.0);
 }
 
 pub fn header(ui: &mut Ui, live: &mut Live, slot: usize, palette: &Palette) {
@@ -61,17 +93,7 @@ pub fn header(ui: &mut Ui, live: &mut Live, slot: usize, palette: &Palette) {
     let parent = live.sides[side].tree().nodes()[slot].parent();
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
-        for other in (0..live.sides.len()).filter(|_| live.sides.len() > 1).collect::<Vec<_>>() {
-            let letter = widgets::bold(ui, SIDE_NAMES[other]).color(colour(palette.sides[other]));
-            if ui
-                .add(egui::Button::new(letter).selected(other == side))
-                .on_hover_text("Inspect this side  (X)")
-                .clicked()
-            {
-                live.select(other, None);
-            }
-        }
-        ui.add_space(4.0);
+        side_buttons(ui, live, palette);
         ui.with_layout(egui::Layout::right_to_left(Align::Center), |ui| {
             if live.selected.is_some()
                 && ui.small_button("Deselect").on_hover_text("Go back to following the search  (Esc)").clicked()
@@ -155,8 +177,14 @@ fn facts(ui: &mut Ui, live: &mut Live, slot: usize, is_playing: bool) {
     if !tree.is_chance(slot) {
         fact("True value", value, &help);
     }
-    if let Some(remark) = truth.and_then(|truth| truth.remark.clone()) {
-        fact("Best play", remark, "What the exact solver says of this node's state.");
+    let best_play = match truth.map(|truth| truth.prospect) {
+        Some(Prospect::Moves(0)) => Some("solved".into()),
+        Some(Prospect::Moves(moves)) => Some(format!("solved in {} at best", words::counted(moves, "move"))),
+        Some(Prospect::Lost) => Some("cannot be solved".into()),
+        _ => None,
+    };
+    if let Some(best_play) = best_play {
+        fact("Best play", best_play, "What the exact solver says of this node's state.");
     }
     if let Some(remark) = remark {
         ui.label(faint(remark));
@@ -185,7 +213,7 @@ fn values(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<u
             ui.painter().rect_filled(row, 4.0, colour(palette.panel.mixed(palette.ink, 0.1)));
         }
         let number = match tree.is_learned() {
-            true if tree.is_avoided(child) => "loop".into(),
+            true if tree.is_avoided(child) => narrator.ban(child).into(),
             true if tree.is_summary || tree.children(slot).all(|child| tree.nodes()[child].traffic == 0) => {
                 words::count(tree.stat(child).visits)
             }
@@ -277,7 +305,7 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
         let (beside, cells) = widgets::columns(row.with_min_y(row.top() + name_line), widths);
         let name = if name_line > 0.0 { row.with_max_y(row.top() + ROW_HEIGHT) } else { beside };
         widgets::cell(ui, name, style(narrator.action_to(child)), Align::Min, "");
-        for (rect, text) in cells.into_iter().zip(texts(term, tree.nodes()[child].prior)) {
+        for (rect, text) in cells.into_iter().zip(texts(term, tree.nodes()[child].prior, narrator.ban(child))) {
             widgets::cell(ui, rect, style(text), Align::Max, "");
         }
     }
@@ -297,9 +325,9 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
     (hovered, clicked)
 }
 
-fn texts(term: &Term, prior: f32) -> [String; 5] {
+fn texts(term: &Term, prior: f32, ban: &str) -> [String; 5] {
     if !term.allowed {
-        return ["", "", "", "", "loop"].map(String::from);
+        return ["", "", "", "", ban].map(String::from);
     }
     let value = if term.visits == 0 && term.value == 0.0 { f64::NAN } else { term.value.into() };
     let total = words::number(term.total().into());

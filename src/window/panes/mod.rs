@@ -2,6 +2,7 @@
 
 mod chance;
 mod curves;
+mod debug;
 mod division;
 pub mod form;
 mod inspector;
@@ -40,8 +41,18 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, pane: Pane) {
         (Pane::Setup, _) => scrolled(ui, &mut |ui| setup::show(ui, desk)),
         (Pane::Train, _) => scrolled(ui, &mut |ui| train::show(ui, desk)),
         (Pane::Curves, _) => curves::show(ui, &mut desk.bench.training, palette),
-        (Pane::Inspector, Some(live)) => scrolled(ui, &mut |ui| {
-            ui.scope(|ui| inspector::show(ui, live, palette, is_playing));
+        (Pane::Debug, Some(_)) => {
+            let margin = Margin { bottom: 0, right: 0, ..Margin::same(PADDING) };
+            egui::Frame::new().inner_margin(margin).show(ui, |ui| debug::tabs(ui, desk));
+            ui.push_id(desk.bench.debugger.page as u8, |ui| scrolled(ui, &mut |ui| debug::show(ui, desk)));
+        }
+        (Pane::Inspector, Some(_)) => scrolled(ui, &mut |ui| {
+            let asked = desk
+                .bench
+                .live
+                .as_mut()
+                .and_then(|live| ui.scope(|ui| inspector::show(ui, live, palette, is_playing)).inner);
+            asked.into_iter().for_each(|command| desk.ask(command));
             tell_about(ui);
         }),
         (Pane::Chance, Some(_)) => scrolled(ui, &mut |ui| {

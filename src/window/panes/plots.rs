@@ -43,7 +43,7 @@ pub fn chart(ui: &mut Ui, rect: Rect, chart: &Chart, is_clickable: bool, palette
     ui.style_mut().text_styles.insert(egui::TextStyle::Body, egui::FontId::proportional(SMALL));
     let series = chart.drawn();
     ui.horizontal_wrapped(|ui| {
-        let help = format!("{}{}", chart.help, if is_clickable { " Click to go to a pass." } else { "" });
+        let help = format!("{}{}", chart.help, if is_clickable { " Click to go there." } else { "" });
         ui.add(Label::new(widgets::bold(ui, &chart.title).size(SMALL)).truncate()).on_hover_text(help);
         ui.add_space(3.0);
         series.iter().for_each(|series| widgets::key(ui, series.colour, &series.name));
@@ -83,9 +83,9 @@ pub fn chart(ui: &mut Ui, rect: Rect, chart: &Chart, is_clickable: bool, palette
         .show(ui, |plot| {
             let bounds = chart.bounds(&series);
             plot.set_plot_bounds(PlotBounds::from_min_max([bounds.x0, bounds.y0], [bounds.x1, bounds.y1]));
-            series
-                .iter()
-                .for_each(|series| if chart.is_histogram { bars(plot, series, palette) } else { line(plot, series) });
+            series.iter().for_each(|series| {
+                if chart.is_histogram { bars(plot, series, [chart.x, chart.y], palette) } else { line(plot, series) }
+            });
             plot.pointer_coordinate()
         });
     shown.inner.filter(|_| shown.response.clicked()).map(|at| at.x)
@@ -95,10 +95,11 @@ fn pairs(points: &[Point]) -> Vec<[f64; 2]> {
     points.iter().map(|point| [point.x, point.y]).collect()
 }
 
-fn bars(plot: &mut PlotUi<'_>, series: &Series, palette: &Palette) {
+fn bars(plot: &mut PlotUi<'_>, series: &Series, [x, y]: [&'static str; 2], palette: &Palette) {
     let (name, fill) = (series.name.clone(), colour(series.colour.faded(if palette.is_dark { 0.1 } else { 0.3 })));
     let bars = series.points.iter().map(|top| Bar::new(top.x, top.y).width(1.0).fill(fill).stroke(egui::Stroke::NONE));
-    let label = move |bar: &Bar, _: &BarChart| format!("{name}\ndepth {}\nnodes {}", bar.argument, bar.value);
+    let label =
+        move |bar: &Bar, _: &BarChart| format!("{name}\n{x} {}\n{y} {}", bar.argument, words::short_number(bar.value));
     plot.bar_chart(BarChart::new(&series.name, bars.collect()).element_formatter(Box::new(label)));
     plot.line(
         Line::new(&series.name, pairs(&series.outline())).color(colour(series.colour)).width(1.5).allow_hover(false),

@@ -43,13 +43,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     desk.wire(ui.button("Open another recording beside it…"), Command::Show(Dialog::OpenBeside));
     let help = "Runs the first recording's scene again, so that it can be changed. That needs the files that it names.";
     if ui.button("Run its scene live").on_hover_text(help).clicked() {
-        match desk.bench.recordings()[0].0.scene() {
-            Ok(mut scene) => {
-                if scene.episode != number {
-                    (scene.episode, scene.by_hand) = (number, Vec::new());
-                }
-                desk.bench.show(scene);
-            }
+        match desk.bench.whole_scene() {
+            Ok(scene) => desk.bench.show(scene),
             Err(cause) => desk.bench.fail(cause),
         }
     }

@@ -96,7 +96,10 @@ fn planner(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, side: usize) {
     } else if let Some(Change::PickFile(key)) = change {
         desk.ask(Command::Show(Dialog::FileFor(Owner::Planner(side), key)));
     } else if let Some(name) = picked {
-        desk.bench.edit(|scene| scene.planners[side] = Spec::new(name));
+        desk.bench.edit(|scene| {
+            scene.planners[side] = Spec::new(name);
+            scene.what_if.retain(|own| own.side != side);
+        });
     } else if is_removed {
         desk.ask(Command::RemoveSide(side));
     }
@@ -110,8 +113,10 @@ fn opponent(ui: &mut Ui, desk: &mut Desk<'_>, scene: &Scene, game: &Game) {
     if let Some(name) =
         form::row(ui, widgets::bold(ui, "Opponent"), "Who has the other seat.", |ui| form::choice(ui, chosen, choices))
     {
-        desk.bench
-            .edit(|scene| (scene.opponent, scene.by_hand) = ((name != ITSELF.0).then(|| Spec::new(name)), Vec::new()));
+        desk.bench.edit(|scene| {
+            scene.opponent = (name != ITSELF.0).then(|| Spec::new(name));
+            scene.clear_moves();
+        });
     }
     let Some(form) = form else { return };
     let others: Vec<_> = (0..)

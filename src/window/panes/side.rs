@@ -26,7 +26,7 @@ const ROW_HEIGHT: f32 = 19.0;
 const READOUT_HELP: &str = "ρ: the probability that the root's vector gives this move. The likeliest is played.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
-    let (palette, overlays) = (desk.palette, desk.settings.overlays);
+    let (palette, overlays, tints) = (desk.palette, desk.settings.overlays, desk.bench.debugger.tints);
     let Some(live) = &mut desk.bench.live else { return };
     let pointed = live.pointed_in(side);
     live.sides[side].prepare(overlays.crowds, pointed);
@@ -62,7 +62,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
     caption(&mut widgets::within(ui, words, "caption", Layout::left_to_right(Align::Center)), live, side, palette);
     let buttons = &mut widgets::within(ui, buttons, "framing", Layout::right_to_left(Align::Center));
     tree::framing_buttons(buttons, &mut live.sides[side]);
-    tree::show(&mut widgets::within(ui, parts.tree, "tree", top_down), live, side, palette);
+    tree::show(&mut widgets::within(ui, parts.tree, "tree", top_down), live, side, tints, palette);
     let Some(wish) = on_world.or(in_summary.map(Wish::Play)) else { return };
     live.active = side;
     match wish {
@@ -147,7 +147,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
             };
             let count = tree.stat(child).visits;
             let texts = if is_avoided {
-                [label, String::new(), "loop".into()]
+                [label, String::new(), live.narrator(side).ban(child).into()]
             } else if tree.is_learned() {
                 [
                     label,

@@ -1,6 +1,7 @@
 //! A side's tree, with pan, zoom, selection and folding.
 
 use egui::{Button, Response, Sense, Ui, vec2};
+use plyscope_debug::Errors;
 use plyscope_figure::{
     Palette, Scenery, Vec2,
     tree::{Camera, Picture, Spot},
@@ -16,7 +17,7 @@ use crate::window::{
 /// The camera covers about two thirds of the way to its goal in this many seconds.
 const CAMERA_SECONDS: f64 = 0.09;
 
-pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
+pub fn show(ui: &mut Ui, live: &mut Live, side: usize, tints: bool, palette: &Palette) {
     let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
     ui.painter().rect_filled(area, 0.0, paint::colour(palette.canvas));
     let viewport = paint::rect(area);
@@ -31,7 +32,14 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
 
     let view = &live.sides[side];
     let tree = view.tree();
+    let (errors, scale) = (
+        live.probes.errors.get(side).filter(|errors| tints && errors.failure().is_none()),
+        Errors::scale(live.probes.errors.iter()),
+    );
+    let tint = errors.map(|errors| move |slot| scale.signed_colour(errors.of(slot), palette));
+    let found = live.probes.found.get(side).filter(|_| view.lit().is_empty());
     let picture = Picture {
+        tint: tint.as_ref().map(|tint| tint as _),
         tree,
         layout: view.scenery.shown_layout(),
         camera,
@@ -40,7 +48,7 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
         palette,
         selected,
         hovered: hovered.and_then(|spot| if let Spot::Node(slot) = spot { Some(slot) } else { None }),
-        lit: view.lit(),
+        lit: found.map_or(view.lit(), |found| found),
         label: &|slot| view.scenery.label(slot),
     };
     let rendered = picture.render();
@@ -55,8 +63,17 @@ pub fn show(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) {
         _ => {}
     }
     if let Some(spot) = spot {
+        let error = live
+            .probes
+            .errors
+            .get(side)
+            .zip(slot)
+            .map(|(errors, slot)| errors.of(slot))
+            .filter(|error| tints && error.is_finite());
+        let error =
+            error.map_or(String::new(), |error| format!("\nIts value less the true one is {}.", words::number(error)));
         live.point_at(side, spot);
-        response.on_hover_text_at_pointer(describe(live, side, spot));
+        response.on_hover_text_at_pointer(describe(live, side, spot) + &error);
     }
 }
 

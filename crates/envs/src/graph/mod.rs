@@ -12,7 +12,7 @@ use rand_distr::{Distribution, StandardNormal};
 use serde_json::{Value as Json, json};
 use values::Table;
 
-use crate::{Encoder, Files, Layout, Sight, World, WorldError, world::field};
+use crate::{Encoder, Files, Layout, Prospect, Sight, World, WorldError, world::field};
 
 plyscope_search::params! {
     /// The parameters of a graph.
@@ -136,6 +136,15 @@ impl World for GraphWorld {
 
     fn exact(env: &Graph, discount: f64) -> Result<Box<dyn Estimator<Graph>>, SearchError> {
         Ok(Box::new(Table::exact(&env.mdp, discount)?))
+    }
+
+    fn prospect(env: &Graph, state: &u32) -> Prospect {
+        let next = |&state: &u32| {
+            let vertex = env.vertex(state);
+            vertex.edges.iter().filter(|_| !vertex.terminal).map(|edge| edge.to)
+        };
+        let way = pathfinding::prelude::bfs(state, next, |state| env.is_solved(state));
+        way.map_or(Prospect::Lost, |way| Prospect::Moves(way.len() as u32 - 1))
     }
 
     fn layout(&self, sight: Sight) -> Result<Layout, WorldError> {

@@ -24,7 +24,7 @@ pub use rules::Sokoban;
 use serde_json::{Value as Json, json};
 pub use solver::{DEFAULT_STATE_LIMIT, Solution, solve};
 
-use crate::{Defaults, Encoder, Files, Layout, Sight, World, WorldError, world::field};
+use crate::{Defaults, Encoder, Files, Layout, Prospect, Sight, World, WorldError, world::field};
 
 plyscope_search::params! {
     /// The parameters of Sokoban.
@@ -153,13 +153,11 @@ impl World for SokobanWorld {
         Ok(Box::new(exact::ExactValues::of_solutions(env, discount)?))
     }
 
-    fn exact_remark(env: &Sokoban, state: &Position) -> Option<String> {
+    fn prospect(env: &Sokoban, state: &Position) -> Prospect {
         match solve(env.level(), state, DEFAULT_STATE_LIMIT) {
-            Solution::Moves(moves) if moves.is_empty() => Some("solved".into()),
-            Solution::Moves(moves) if moves.len() == 1 => Some("solved in 1 move at best".into()),
-            Solution::Moves(moves) => Some(format!("solved in {} moves at best", moves.len())),
-            Solution::Unsolvable => Some("cannot be solved".into()),
-            Solution::TooLarge => None,
+            Solution::Moves(moves) => Prospect::Moves(moves.len() as u32),
+            Solution::Unsolvable => Prospect::Lost,
+            Solution::TooLarge => Prospect::Unknown,
         }
     }
 

@@ -137,12 +137,8 @@ impl HeatScale {
     }
 
     fn at_share(&self, share: f64, palette: &Palette) -> Colour {
-        if !matches!(self.layer, HeatLayer::Error | HeatLayer::Difference) {
-            return palette.ramp(share);
-        }
-        let colour = colorous::RED_BLUE.eval_continuous(0.92 - 0.84 * share.clamp(0.0, 1.0));
-        // Its middle is white, like the dark theme's player.
-        Colour([colour.r, colour.g, colour.b, 255]).shaded(if palette.is_dark { -0.22 } else { 0.0 })
+        let is_signed = matches!(self.layer, HeatLayer::Error | HeatLayer::Difference);
+        if is_signed { palette.diverging(share) } else { palette.ramp(share) }
     }
 
     fn colour(&self, value: f64, palette: &Palette) -> Colour {

@@ -180,6 +180,33 @@ impl Chart {
         }
     }
 
+    /// One line for each of `sides`, with the names of the axes.
+    pub fn of_lines(
+        title: String,
+        help: &'static str,
+        [x, y]: [&'static str; 2],
+        sides: impl IntoIterator<Item = (usize, Vec<Point>)>,
+        palette: &Palette,
+    ) -> Self {
+        let line = |(side, points): (usize, _)| Series {
+            side,
+            name: SIDE_NAMES[side].into(),
+            colour: palette.sides[side],
+            points,
+            weight: 0,
+        };
+        Self {
+            title,
+            help,
+            x,
+            y,
+            is_histogram: false,
+            is_whole: y == "visits",
+            series: sides.into_iter().map(line).collect(),
+            reach: 0.0,
+        }
+    }
+
     /// The usual plots, in order.
     pub fn all(subjects: &[Subject<'_>], palette: &Palette) -> Vec<Self> {
         let fears =

@@ -101,13 +101,6 @@ impl LegendEntry {
     }
 }
 
-/// The colour ramp of values, drawn in `rect`.
-pub fn ramp(rect: Rect, palette: &Palette) -> Drawing {
-    let mut drawing = Drawing::default();
-    drawing.ramp(rect, palette);
-    drawing
-}
-
 fn across(rect: Rect) -> [Point; 2] {
     [Point::new(rect.x0, rect.center().y), Point::new(rect.x1, rect.center().y)]
 }
@@ -210,7 +203,8 @@ const LEGEND: &[LegendEntry] = &[
     },
     LegendEntry {
         name: "loop avoided",
-        help: "A move that is ruled out because it returns to a state of its own path. A blocked move is one.",
+        help: "A move that is ruled out because it returns to a state of its own path. A blocked move is one. \
+               A move that a what-if has barred has the same mark.",
         draw: |drawing, rect, palette| sample(Mark::Avoided, drawing, rect, palette),
     },
     LegendEntry {

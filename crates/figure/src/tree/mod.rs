@@ -10,6 +10,6 @@ mod tray;
 
 pub use camera::Camera;
 pub use layout::{Layout, Pruning, Spot};
-pub use marks::{LegendEntry, legend, ramp};
+pub use marks::{LegendEntry, legend};
 pub use picture::{Picture, Rendered};
 pub use scales::Scales;

@@ -34,6 +34,8 @@ pub struct Picture<'a> {
     pub viewport: Rect,
     /// The colours of values.
     pub scale: ValueScale,
+    /// If it is given, the colour of the node in a slot, in place of that of its value.
+    pub tint: Option<&'a dyn Fn(usize) -> Colour>,
     /// All other colours.
     pub palette: &'a Palette,
     /// The slot of the selected node.
@@ -217,15 +219,15 @@ impl Picture<'_> {
                 continue;
             }
             if let Some(tray) = self.layout.tray(index) {
-                self.draw_tray(tray, item, out, nodes);
+                self.draw_tray(tray, index, out, nodes);
                 continue;
             }
             let is_merged =
                 scale.x < MERGE_BELOW && reach.width() < MERGED_WIDTH && index > 0 && !item.mark.is_rollout();
             if item.role == Role::Folded {
-                self.draw_folded(item, &mut out.drawing);
+                self.draw_folded(index, &mut out.drawing);
             } else if is_merged {
-                self.draw_merged(item, reach, &mut out.drawing);
+                self.draw_merged(index, reach, &mut out.drawing);
             } else {
                 let children = self.layout.children(index);
                 open.extend(children.map(|child| (child, if is_distinct { at } else { above })));
@@ -257,14 +259,19 @@ impl Picture<'_> {
         }
     }
 
-    fn fill(&self, item: &Item) -> Colour {
-        self.scale.colour(item.value.into(), self.palette)
+    fn fill(&self, index: usize) -> Colour {
+        match self.tint {
+            Some(tint) if index < self.tree.nodes().len() => tint(index),
+            Some(_) => self.palette.edge,
+            None => self.scale.colour(self.layout.items[index].value.into(), self.palette),
+        }
     }
 
     fn draw_node(&self, index: usize, drawing: &mut Drawing) {
         let item = &self.layout.items[index];
-        let (at, radius, fill) = (self.at(item), self.radius_of(item), self.fill(item));
-        item.mark.draw(drawing, at, radius, [fill, self.scale.colour(item.first.into(), self.palette)], self.palette);
+        let (at, radius, fill) = (self.at(item), self.radius_of(item), self.fill(index));
+        let ring = self.tint.map_or_else(|| self.scale.colour(item.first.into(), self.palette), |_| fill);
+        item.mark.draw(drawing, at, radius, [fill, ring], self.palette);
         if item.mark == Mark::Chance
             && item.role != Role::Twig
             && radius >= 3.5
@@ -300,14 +307,15 @@ impl Picture<'_> {
     }
 
     /// Leaves too small to see leave the tray in their mean colour.
-    fn draw_tray(&self, tray: &Tray, item: &Item, out: &mut Rendered, drawing: &mut Drawing) {
+    fn draw_tray(&self, tray: &Tray, index: usize, out: &mut Rendered, drawing: &mut Drawing) {
+        let item = &self.layout.items[index];
         let own = tray.rect(item.point());
         let [near, far] =
             [own.origin(), Point::new(own.x1, own.y1)].map(|corner| self.camera.project(corner, self.viewport));
         let (rect, [columns, rows]) = (Rect::from_points(near, far), tray.grid());
         let pitch = Vec2::new(rect.width() / columns as f64, rect.height() / rows as f64);
         let shows_leaves = pitch.x.min(pitch.y) >= 1.2 && pitch.x * pitch.y >= 2.5;
-        let fill = if shows_leaves { self.palette.panel } else { self.fill(item) };
+        let fill = if shows_leaves { self.palette.panel } else { self.fill(index) };
         drawing.rect(
             rect.inflate(1.0, 1.0),
             2.0,
@@ -319,9 +327,9 @@ impl Picture<'_> {
             if !self.is_on_screen(at, at) {
                 continue;
             } else if radius >= 2.0 {
-                leaf.mark.draw(drawing, at, radius, [self.fill(leaf); 2], self.palette);
+                leaf.mark.draw(drawing, at, radius, [self.fill(slot); 2], self.palette);
             } else {
-                drawing.rect(Rect::from_center_size(at, (pitch * 0.9).to_size()), 0.0, self.fill(leaf), Pen::NONE);
+                drawing.rect(Rect::from_center_size(at, (pitch * 0.9).to_size()), 0.0, self.fill(slot), Pen::NONE);
             }
             out.spots.push((Spot::Node(slot), at, radius));
         }
@@ -331,22 +339,24 @@ impl Picture<'_> {
         }
     }
 
-    fn draw_merged(&self, item: &Item, reach: Rect, drawing: &mut Drawing) {
+    fn draw_merged(&self, index: usize, reach: Rect, drawing: &mut Drawing) {
+        let item = &self.layout.items[index];
         if reach.height() >= 1.0 {
             let base = reach.inflate(((1.6 - reach.width()) / 2.0).max(0.0), 0.0);
             let waist = base.y0 + base.height() * 0.6;
             let corners =
                 [self.at(item), (base.x1, waist).into(), (base.center().x, base.y1).into(), (base.x0, waist).into()];
-            drawing.polygon(corners, self.fill(item).faded(0.75), Pen::NONE);
+            drawing.polygon(corners, self.fill(index).faded(0.75), Pen::NONE);
         }
     }
 
-    fn draw_folded(&self, item: &Item, drawing: &mut Drawing) {
+    fn draw_folded(&self, index: usize, drawing: &mut Drawing) {
+        let item = &self.layout.items[index];
         let (at, scale) = (self.at(item), self.camera.scale());
         let (half, drop) = ((scale.x * 0.45).clamp(5.0, 26.0), (scale.y * 0.8).max(12.0));
         drawing.polygon(
             [at, at + Vec2::new(half, drop), at + Vec2::new(-half, drop)],
-            self.fill(item).faded(0.6),
+            self.fill(index).faded(0.6),
             Pen::NONE,
         );
         if half >= 14.0 && drop >= 28.0 {

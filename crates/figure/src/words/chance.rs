@@ -76,6 +76,7 @@ impl Narrator<'_> {
                 format!("The sample is too far from its nearest, and becomes {child}.")
             }
             (Verdict::Added, ..) => format!("The sample becomes {child}."),
+            (Verdict::Ordered, ..) => format!("A what-if sends the pass on to {child}."),
             (Verdict::Reused, ..) => format!("With no room to widen, the pass goes on to {child}."),
             _ => format!("The sample equals {child}."),
         })

@@ -1,7 +1,9 @@
 //! Events and nodes in plain sentences.
 
 use plyscope_lab::Game;
-use plyscope_search::{Action, Choice, Event, Formula, NodeId, Player, Selection, Term, Tree, Turn, ValueSource};
+use plyscope_search::{
+    Action, Choice, Event, Formula, NodeId, Player, Selection, Term, Tree, Turn, ValueSource, WhatIfEvent,
+};
 
 use super::{count, counted, number, short_number};
 
@@ -45,6 +47,33 @@ impl Narrator<'_> {
         }
     }
 
+    /// The first and last moves of the way from the root to `node`.
+    pub fn way_to(&self, node: usize) -> String {
+        const MOST_MOVES: usize = 5;
+        let path = self.tree.path_to(node).into_iter().skip(1).filter(|&slot| !self.tree.is_outcome(slot));
+        let path: Vec<_> = path.collect();
+        let names = |slots: &[usize]| slots.iter().map(|&slot| self.action_to(slot)).collect::<Vec<_>>().join(", ");
+        match path.len() {
+            0 => "the root".into(),
+            1..=MOST_MOVES => names(&path),
+            length => format!("{} … {} ({length} moves)", names(&path[..2]), names(&path[length - 1..])),
+        }
+    }
+
+    /// `node` by its id and the way to it, as a message names it.
+    pub fn node(&self, node: usize) -> String {
+        if node == 0 {
+            "the root".into()
+        } else {
+            format!("node {} ({})", self.tree.nodes()[node].id.0, self.way_to(node))
+        }
+    }
+
+    /// In a word, why the move to `node` is ruled out.
+    pub fn ban(&self, node: usize) -> &'static str {
+        if self.tree.is_forbidden(node) { "barred" } else { "loop" }
+    }
+
     /// Who is to move at `node`, in a game for two.
     pub fn player_at(&self, node: usize) -> Option<&'static str> {
         let Turn::Player(player) = self.tree.nodes().get(node)?.turn? else { return None };
@@ -59,6 +88,9 @@ impl Narrator<'_> {
     /// What is special about `node`, if anything is.
     pub fn remark(&self, node: usize) -> Option<String> {
         let (tree, own) = (self.tree, &self.tree.nodes()[node]);
+        if tree.is_forbidden(node) {
+            return Some("A what-if has forbidden this move.".into());
+        }
         if let Some(ancestor) = tree.repeated(node) {
             let verdict = if tree.avoids_loops { "Ruled out as a loop" } else { "A loop" };
             return Some(format!("{verdict}: it has the state of {}.", self.place(ancestor)));
@@ -84,7 +116,8 @@ impl Narrator<'_> {
         }
     }
 
-    pub(super) fn action_at(&self, node: usize, action: Action) -> String {
+    /// The name of `action` in the state of `node`.
+    pub fn action_at(&self, node: usize, action: Action) -> String {
         self.game.action_name(self.tree.state(node).unwrap_or_default(), action)
     }
 
@@ -179,6 +212,12 @@ impl Narrator<'_> {
                 play.actions.iter().map(|&action| self.action_at(0, action)).collect::<Vec<_>>().join(" and "),
                 play.rewards.iter().map(|&reward| short_number(reward)).collect::<Vec<_>>().join(" and "),
             ),
+            Event::WhatIf(WhatIfEvent::Forbid { node }) => {
+                format!("A what-if forbids {}, which leads to {}.", self.action_to(tree.pass.focus), self.place(*node))
+            }
+            Event::WhatIf(WhatIfEvent::Revalue { value, .. }) => {
+                format!("A what-if gives a known state the value {}.", number(*value))
+            }
             Event::Summary(_) => {
                 format!("Made {}, of which only the root's statistics were kept.", counted(tree.passes, "pass"))
             }
@@ -201,6 +240,7 @@ impl Narrator<'_> {
         let rival = lost.iter().filter(|(_, term)| term.allowed).max_by(|a, b| a.1.total().total_cmp(&b.1.total()));
         let show = |term: &Term| number(term.total().into());
         let reason = match rival {
+            _ if selection.formula == Formula::Ordered => "a what-if sends the pass this way".into(),
             None => "no other move is allowed".into(),
             Some(_) if selection.formula == Formula::Prior => "it was drawn from the prior".into(),
             Some(_) if term.bonus.is_infinite() => "it has not been tried".into(),
@@ -235,6 +275,7 @@ impl Narrator<'_> {
         match source {
             ValueSource::Mean => "the mean of all returns from its state so far",
             ValueSource::BestAction => "the best of its action values",
+            ValueSource::Override => "a what-if says so",
             ValueSource::Rollout => "the return of its rollout",
             ValueSource::Terminal if self.tree.nodes()[self.tree.pass.focus].solved => {
                 "it is solved, so no more is to come"

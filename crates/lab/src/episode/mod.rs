@@ -17,7 +17,7 @@ use plyscope_search::{
 pub(crate) use seats::planner;
 
 use crate::{
-    Error, Game, HandMove, catalog,
+    Error, Game, HandMove, WhatIf, catalog,
     network::{self, Model},
 };
 
@@ -35,6 +35,10 @@ pub struct Run {
     pub opponent: Option<Box<Run>>,
     /// The moves that a person plays in its place, or in its opponent's.
     pub by_hand: Vec<HandMove>,
+    /// The changes that are made to its episode.
+    pub what_if: Vec<WhatIf>,
+    /// The planner as those have set it, each from a move on.
+    pub(crate) successors: Vec<(u32, Run)>,
     /// Of more than two players, the one whose search stays in view. Without one it is the first of a person or the planner.
     pub agent: Option<Player>,
     /// Stops the episode after this many moves, if the world has not by then.

@@ -2,17 +2,18 @@
 
 use plyscope_envs::{StateOf, World, read_action};
 use plyscope_search::{
-    Environment, Event, Observer, Planner, Play, Stream, Turn, Unobserved, encode_state, params::ParamError, seeded,
+    Environment, Event, Observer, Orders, Planner, Play, Stream, Turn, Unobserved, decode_state, encode_state,
+    params::ParamError, seeded,
 };
 use smallvec::SmallVec;
 
 use super::{Episode, Moment, Run, seats::Seats};
-use crate::{Error, Game};
+use crate::{Change, Error, Game};
 
 /// An observer of a whole episode.
 pub(crate) trait Audience: Observer {
-    /// Says whether the next search is the last of its move.
-    fn expect(&mut self, _is_last: bool) {}
+    /// Says whether the next search is the last of its move, and what is asked of it.
+    fn expect(&mut self, _is_last: bool, _orders: Option<Orders>) {}
 
     /// Waits for a person's move, by its name, if there is a person to wait for.
     fn await_move(&mut self, _so_far: &Episode) -> Option<String> {
@@ -32,7 +33,15 @@ pub(crate) fn play<W: World, O: Audience>(
     observer: &mut O,
     mut moments: Option<&mut Vec<Moment<StateOf<W>>>>,
 ) -> Result<Played<W::Env, O>, Error> {
-    let (mut state, traits, own) = (env.start(), env.traits(), game.seat());
+    let edited = |number: u32| {
+        let misfit =
+            || Error::Input(format!("the what-if of move {number}: its state does not belong to this episode's world"));
+        run.edited_state(number)
+            .map(|state| decode_state(state).filter(|state| W::holds(env, state)).ok_or_else(misfit))
+            .transpose()
+    };
+    let (mut state, traits, own) =
+        (edited(1)?.or_else(|| decode_state(&game.start)).unwrap_or_else(|| env.start()), env.traits(), game.seat());
     if traits.simultaneous && run.is_person() && run.playing(true).is_person() {
         return Err(ParamError(
             "a person can take only one of two seats that move at once, so name an opponent".into(),
@@ -47,6 +56,19 @@ pub(crate) fn play<W: World, O: Audience>(
             _ => (run.hand_player(game), run.hand_player(game).into()),
         };
         let (number, may_move) = (seats.episode.moves + 1, seats.has_choice(&state, hand_player));
+        let named = |name: &str, how: &str| {
+            read_action(env, &state, hand_player, &name.into())
+                .map_err(|cause| Error::Input(format!("move {number} {how}: {cause}")))
+        };
+        let (mut forced, mut forbidden) = (None, Vec::new());
+        for change in run.changes(number).filter(|_| may_move) {
+            match change {
+                Change::Force(name) => forced = Some(named(name, "as forced")?),
+                Change::Forbid(name) => forbidden.push(named(name, "as forbidden")?),
+                _ => {}
+            }
+        }
+        seats.prepare(forbidden)?;
         let mut actions = seats.decide(&state, observer)?;
         let episode = &mut seats.episode;
         if number == run.most_moves {
@@ -57,23 +79,30 @@ pub(crate) fn play<W: World, O: Audience>(
         }
         let mut by_hand =
             run.by_hand.iter().find(|hand| hand.number == number && may_move).map(|hand| hand.action.clone());
-        episode.waits = by_hand.is_none() && may_move && run.of_player(game, hand_player).is_person();
+        episode.waits =
+            by_hand.is_none() && forced.is_none() && may_move && run.of_player(game, hand_player).is_person();
         if episode.waits {
             by_hand = observer.await_move(episode);
             episode.waits = by_hand.is_none();
         }
         if let Some(name) = &by_hand {
-            let action = read_action(env, &state, hand_player, &name.as_str().into());
-            actions[hand_place] =
-                Some(action.map_err(|cause| Error::Input(format!("move {number} by hand: {cause}")))?);
+            actions[hand_place] = Some(named(name, "by hand")?);
+        }
+        if forced.is_some() && forced != actions[hand_place] {
+            (actions[hand_place], seats.is_overruled) = (forced, true);
         }
         let Some(actions) = actions.into_iter().collect::<Option<SmallVec<[_; 4]>>>() else { break };
 
-        let (step, action) = (env.step(&state, &actions, &mut world_rng), actions[0]);
+        let (mut step, action) = (env.step(&state, &actions, &mut world_rng), actions[0]);
+        if let Some(state) = edited(number + 1)?.filter(|state| *state != step.state) {
+            (step.state, seats.is_overruled) = (state, true);
+        }
+        let by_hand = by_hand.is_some() || seats.is_overruled;
+        seats.is_changed |= by_hand;
         seats.planners.iter_mut().for_each(|planner| planner.played(action));
         observer.emit(|| {
             let (rewards, state) = (step.rewards.clone(), encode_state(&step.state));
-            Event::Play(Box::new(Play { actions, rewards, state, by_hand: by_hand.is_some() }))
+            Event::Play(Box::new(Play { actions, rewards, state, by_hand }))
         });
         (episode.moves, episode.total_reward) = (number, episode.total_reward + step.rewards[usize::from(own)]);
         let before = std::mem::replace(&mut state, step.state);

@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use plyscope_envs::{StateOf, World};
 use plyscope_search::{
-    Action, Decision, Environment, Estimate, MctsNetParams, Observer, Planner, Player, Reply, Rng, Stream, Turn,
+    Action, Decision, Environment, Estimate, MctsNetParams, Observer, Planner, Player, Reply, Rng, RootAction, Stream,
+    Turn,
     params::{Params, Spec},
     seeded,
 };
@@ -27,6 +28,12 @@ pub(super) struct Seats<'a, W: World, O> {
     rngs: Vec<Rng>,
     /// Which planner searched last.
     latest: usize,
+    /// The actions that must not be played in this move.
+    forbidden: Vec<Action>,
+    /// Whether a what-if has taken the place of a planner's choice in this move.
+    pub is_overruled: bool,
+    /// Whether that or a move by hand has happened in any move.
+    pub is_changed: bool,
     pub episode: Episode,
 }
 
@@ -48,7 +55,55 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
             }
         }
         let rngs = if Self::ARE_MANY { planners.iter().map(|_| Rng::from_rng(&mut rng)).collect() } else { vec![rng] };
-        Ok(Self { env, game, run, planners, rngs, latest: 0, episode: Episode::default() })
+        Ok(Self {
+            env,
+            game,
+            run,
+            planners,
+            rngs,
+            latest: 0,
+            forbidden: Vec::new(),
+            is_overruled: false,
+            is_changed: false,
+            episode: Episode::default(),
+        })
+    }
+
+    /// Whether the planner with this index is the run's own, and not its opponent or a stand-in.
+    fn is_own(&self, planner: usize) -> bool {
+        let is_for = |player: usize| std::ptr::eq(self.run.of_player(self.game, player as Player), self.run);
+        if Self::ARE_MANY { planner < W::PLAYERS.len() && is_for(planner) } else { planner == 0 }
+    }
+
+    /// Starts a move. If a what-if changes a parameter there, new planners take over from the old.
+    pub fn prepare(&mut self, forbidden: Vec<Action>) -> Result<(), Error> {
+        (self.forbidden, self.is_overruled) = (forbidden, false);
+        let [before, now] = [0, 1].map(|ahead| self.run.at_move(self.episode.moves + ahead));
+        for index in 0..self.planners.len() {
+            if !std::ptr::eq(before, now) && self.is_own(index) {
+                let mut earlier = std::mem::replace(&mut self.planners[index], planner::<W, O>(self.env, now, 0)?);
+                self.planners[index].take_over(earlier.numbering());
+                if let Some(legacy) = earlier.legacy() {
+                    self.planners[index].inherit(legacy, before.estimate == now.estimate);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A planner that cannot leave a move out of its search plays its next best.
+    fn enforce_bans(&mut self, decision: &mut Decision) {
+        if decision.action.is_some_and(|action| self.forbidden.contains(&action)) {
+            let score = |own: &RootAction| {
+                let mut appraisals = decision.judgement.iter().flat_map(|judgement| &judgement.appraisals);
+                appraisals.find(|appraisal| appraisal.action == own.action).and_then(|appraisal| appraisal.score)
+            };
+            let merit = |own: &RootAction| (!own.stays, own.share, score(own), own.q);
+            let others = decision.root.iter().filter(|own| !self.forbidden.contains(&own.action));
+            if let Some(next) = others.reduce(|best, other| if merit(other) > merit(best) { other } else { best }) {
+                (decision.action, self.is_overruled) = (Some(next.action), true);
+            }
+        }
     }
 
     fn search(
@@ -67,16 +122,24 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
             let numbering = self.planners[std::mem::replace(&mut self.latest, planner)].numbering();
             self.planners[planner].take_over(numbering);
         }
-        observer.expect(is_last);
+        let mut orders = None;
+        if !self.run.what_if.is_empty() {
+            let (number, searcher) = (self.episode.moves + 1, &self.run.of_player(self.game, player).planner);
+            let own = is_last.then(|| self.run.orders(number, searcher, W::PLAYERS.is_empty())).transpose()?;
+            orders.insert(own.unwrap_or_default()).forbidden.clone_from(&self.forbidden);
+        }
+        observer.expect(is_last, orders);
         let (seen, rng) = (self.env.observe(state, player), &mut self.rngs[if Self::ARE_MANY { planner } else { 0 }]);
         let started = Instant::now();
-        let decision = self.planners[planner].plan(self.env, &seen, player, rng, observer)?;
+        let mut decision = self.planners[planner].plan(self.env, &seen, player, rng, observer)?;
+        self.enforce_bans(&mut decision);
+        let is_own = self.is_own(if Self::ARE_MANY { player.into() } else { planner });
         let (time, episode) = (started.elapsed(), &mut self.episode);
         if let Some(cause) = &decision.lapse {
             episode.lapses += 1;
             episode.first_lapse.get_or_insert_with(|| cause.clone());
         }
-        if if Self::ARE_MANY { std::ptr::eq(self.run.of_player(self.game, player), self.run) } else { planner == 0 } {
+        if is_own {
             (episode.time, episode.searches) = (episode.time + time, episode.searches + 1);
             episode.slowest_move = episode.slowest_move.max(time);
             episode.last_decision.clone_from(&decision);
@@ -131,7 +194,7 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
         if let Some(actions) = W::replayed(self.env, ply) {
             let mut actions: Actions = actions.into_iter().map(Some).collect();
             let own = self.search(state, watched, true, observer)?.action;
-            if self.run.by_hand.iter().any(|hand| hand.number <= ply) {
+            if self.is_changed {
                 actions[usize::from(watched)] = own;
             }
             return Ok(actions);

@@ -204,9 +204,18 @@ impl Recording {
         Scene::from_file(&self.about.scene, self.path())
     }
 
+    /// That scene as it plays one of the episodes.
+    pub fn scene_of(&self, episode: u32) -> Result<Scene, Error> {
+        let mut scene = self.scene()?;
+        if std::mem::replace(&mut scene.episode, episode) != episode {
+            scene.clear_moves();
+        }
+        Ok(scene)
+    }
+
     /// How `side` was played. If its weights are gone or have changed, asking for its network says so.
-    pub(crate) fn run(&self, side: usize) -> Result<Run, Error> {
-        Ok(Run { recorded_hash: self.about.weights.get(side).cloned().flatten(), ..self.scene()?.run(side)? })
+    pub(crate) fn run(&self, episode: u32, side: usize) -> Result<Run, Error> {
+        Ok(Run { recorded_hash: self.about.weights.get(side).cloned().flatten(), ..self.scene_of(episode)?.run(side)? })
     }
 
     /// The numbers of its episodes so far, in order.

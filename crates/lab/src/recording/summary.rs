@@ -2,6 +2,7 @@
 
 use plyscope_search::{
     Begin, Event, MemoryEvent, MixEvent, Mover, NewNode, NodeId, Outcome, ScenarioEvent, StatLink, Summary, Tree, Turn,
+    WhatIfEvent,
 };
 
 use crate::Error;
@@ -66,8 +67,16 @@ impl Summariser {
         let mixing = mixing.chain(scenarios.map(|event| Event::Scenario(Box::new(event))));
         let readouts = tree.readouts().iter().map(|shares| MemoryEvent::Readout { shares: shares.clone() });
         let mixing = mixing.chain(readouts.map(|event| Event::Memory(Box::new(event))));
+        let forbidden = children.iter().zip(&slots[1..]).filter(|(_, slot)| tree.is_forbidden(**slot));
+        let forbidden: Vec<_> =
+            forbidden.map(|(child, _)| Event::WhatIf(WhatIfEvent::Forbid { node: child.id })).collect();
         let (begin, summary) =
             (Begin { agent, root, discount, formula, avoids_loops, pace }, Summary { passes, work, children, totals });
-        [Event::Begin(Box::new(begin))].into_iter().chain(mixing).chain([Event::Summary(Box::new(summary))]).collect()
+        [Event::Begin(Box::new(begin))]
+            .into_iter()
+            .chain(mixing)
+            .chain([Event::Summary(Box::new(summary))])
+            .chain(forbidden)
+            .collect()
     }
 }

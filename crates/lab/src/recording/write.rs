@@ -118,7 +118,7 @@ impl Writer {
             return Err(SearchError::Cancelled.into());
         }
         let _turn = crate::protocol::take_turns(run);
-        let mut sink = TapeSink { tape: self.tape(game, side)?, fault: None, cancelled };
+        let mut sink = TapeSink { tape: self.tape(&game.met_by(run)?, side)?, fault: None, cancelled };
         let played = game.play_watched(run, &mut sink);
         sink.fault.map_or(Ok(()), Err)?;
         sink.tape.finish(&match &played {

@@ -1,7 +1,10 @@
 //! A scene: a world, one or two planners, and a seed. It makes the same run every time.
 
+mod breakpoint;
+mod encoded;
 mod read;
 mod training;
+mod what_if;
 mod write;
 
 use std::{
@@ -9,6 +12,8 @@ use std::{
     sync::Arc,
 };
 
+pub use breakpoint::{Bound, Breakpoint, Condition, Conditions, Quantity};
+pub use encoded::Encoded;
 use plyscope_envs::{
     matrix::Payoffs,
     pommerman,
@@ -17,8 +22,9 @@ use plyscope_envs::{
 };
 use plyscope_search::{
     Player,
-    params::{ParamError, Spec, find},
+    params::{Param, ParamError, Spec, Value, find},
 };
+pub use what_if::{Change, WhatIf};
 
 use crate::{
     Error, HeatLayer, Run,
@@ -94,6 +100,10 @@ pub struct Scene {
     pub episode: u32,
     /// The moves played by hand in that episode.
     pub by_hand: Vec<HandMove>,
+    /// The changes that are made to that episode.
+    pub what_if: Vec<WhatIf>,
+    /// Where play stops.
+    pub breakpoints: Vec<Breakpoint>,
     /// Of more than two players, the one whose search stays in view, and whose moves are made by hand.
     pub agent: Option<Player>,
     /// The heatmap that the worlds show.
@@ -114,6 +124,8 @@ impl Scene {
             seed: 0,
             episode: 0,
             by_hand: Vec::new(),
+            what_if: Vec::new(),
+            breakpoints: Vec::new(),
             agent: None,
             heatmap: HeatLayer::None,
             training: None,
@@ -253,12 +265,14 @@ impl Scene {
         Self::new(Spec::new(world), self.planners.iter().enumerate().map(moved).collect())
     }
 
-    /// Takes out planner `side` with its moves by hand, unless it is the only one.
+    /// Takes out planner `side` with its moves by hand and its what-ifs, unless it is the only one.
     pub fn remove_side(&mut self, side: usize) {
         if self.planners.len() > side.max(1) {
             self.planners.remove(side);
             self.by_hand.retain(|hand| hand.side != side);
             self.by_hand.iter_mut().for_each(|hand| hand.side -= usize::from(hand.side > side));
+            self.what_if.retain(|own| own.side != side);
+            self.what_if.iter_mut().for_each(|own| own.side -= usize::from(own.side > side));
         }
     }
 
@@ -279,6 +293,7 @@ impl Scene {
             about: String::new(),
             agent: None,
             heatmap: Default::default(),
+            breakpoints: Vec::new(),
             ..self.clone()
         };
         let content =
@@ -295,15 +310,25 @@ impl Scene {
         let opponent = self.opponent.iter().map(|spec| self.form_of(spec));
         let forms = [self.env_form()].into_iter().chain(planners).chain(opponent).chain([self.training_form()]);
         let forms: Vec<_> = forms.collect::<Result<_, _>>()?;
+        let mut rewritten = |param: &Param, value: &Value| {
+            let file =
+                Some(value.to_string()).filter(|file| param.kind.names_file(value) && !file.starts_with(BUNDLED))?;
+            let path = rewrite(Path::new(&file)).to_string_lossy().into_owned();
+            // A bare name would be taken for one of the choices.
+            Some(if param.kind.names_file(&path.as_str().into()) { path } else { format!("./{path}") })
+        };
+        for own in &mut self.what_if {
+            if let (Change::Set(key, value), Some(form)) = (&mut own.change, forms.get(1 + own.side))
+                && let Some(path) = rewritten(form.spec.param(&form.params, key)?, &value.as_str().into())
+            {
+                *value = path;
+            }
+        }
         let specs =
             [&mut self.env].into_iter().chain(&mut self.planners).chain(&mut self.opponent).chain(&mut self.training);
         for (spec, form) in specs.zip(forms) {
             for (param, (key, value)) in form.params.iter().zip(form.spec.values()) {
-                let file = value.to_string();
-                if param.kind.names_file(value) && !file.starts_with(BUNDLED) {
-                    let path = rewrite(Path::new(&file)).to_string_lossy().into_owned();
-                    // A bare name would be taken for one of the choices.
-                    let path = if param.kind.names_file(&path.as_str().into()) { path } else { format!("./{path}") };
+                if let Some(path) = rewritten(param, value) {
                     *spec = spec.checked(&form.params)?;
                     spec.set(key, path.as_str().into());
                 }
@@ -342,6 +367,7 @@ impl Scene {
         let (form, other) = (self.planner_form(side)?, (0..self.planners.len()).find(|&other| other != side));
         let mut run = self.run_of(&form, other.map(|other| self.planner_form(other)).transpose()?.as_ref())?;
         run.by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
+        self.add_what_ifs(side, &mut run)?;
         let players = WorldKind::named(&self.env.name)?.players.len();
         run.agent = self.agent;
         if let Some(agent) = self.agent.filter(|&agent| players <= 2 || usize::from(agent) >= players) {
@@ -375,6 +401,8 @@ impl Scene {
             label,
             opponent: None,
             by_hand: Vec::new(),
+            what_if: Vec::new(),
+            successors: Vec::new(),
             agent: None,
             most_moves: u32::MAX,
             world: world.network,

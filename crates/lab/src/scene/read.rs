@@ -13,8 +13,20 @@ use crate::{
 };
 
 const FIELDS: &[&str] = &[
-    "version", "title", "about", "env", "planners", "opponent", "seed", "episode", "by_hand", "agent", "heatmap",
+    "version",
+    "title",
+    "about",
+    "env",
+    "planners",
+    "opponent",
+    "seed",
+    "episode",
+    "by_hand",
+    "agent",
+    "heatmap",
     "training",
+    "what_if",
+    "breakpoints",
 ];
 
 pub fn looks_like_scene(text: &str) -> bool {
@@ -125,10 +137,13 @@ reader! {
                     scene.heatmap = HeatLayer::from_value(&layer).unwrap_or_default();
                 }
                 "training" => scene.training = Some(map.next_value_seed(TrainingReader)?),
+                "what_if" => scene.what_if = map.next_value()?,
+                "breakpoints" => scene.breakpoints = map.next_value()?,
                 _ => scene.by_hand = map.next_value_seed(HandMovesReader)?,
             }
         }
         require(&["env", "planners"], &seen, "a scene")?;
+        scene.what_if.iter().try_for_each(|own| own.check(scene.planners.len())).map_err(de::Error::custom)?;
         match scene.by_hand.iter().find(|hand| hand.side >= scene.planners.len()) {
             Some(hand) => Err(de::Error::custom(format!("`by_hand` names side {}, which has no planner", hand.side))),
             None => Ok(scene),

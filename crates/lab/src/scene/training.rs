@@ -67,8 +67,9 @@ impl Scene {
 
     /// The scene as a run keeps it: with the planner that trains, and with its settings for training.
     pub(crate) fn for_training(&self) -> Self {
-        let mut scene =
-            Self { by_hand: Vec::new(), training: self.training_form().ok().map(|form| form.spec), ..self.clone() };
+        let mut scene = Self { training: self.training_form().ok().map(|form| form.spec), ..self.clone() };
+        scene.clear_moves();
+        scene.breakpoints.clear();
         scene.remove_side(1);
         scene
     }

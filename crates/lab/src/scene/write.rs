@@ -34,12 +34,28 @@ pub fn scene(scene: &Scene) -> Result<String, Error> {
     if let Some(agent) = scene.agent {
         text += &format!("    agent: {agent},\n");
     }
+    text += &list("what_if", &scene.what_if)?;
+    text += &list("breakpoints", &scene.breakpoints)?;
     if scene.training.is_some() {
         let mut settings = scene.training_form()?.spec;
         settings.name.clear();
         text += &format!("    training: {},\n", spec(&settings, "    ")?);
     }
     Ok(format!("(\n{text})\n"))
+}
+
+/// A field with a line for each of `items`, or nothing if there are none.
+fn list(name: &str, items: &[impl Serialize]) -> Result<String, Error> {
+    let line = |item| {
+        let text = ron::ser::to_string_pretty(item, ron::ser::PrettyConfig::new().depth_limit(0));
+        text.map(|text| format!("        {text},\n")).map_err(unwritable)
+    };
+    let lines = items.iter().map(line).collect::<Result<String, _>>()?;
+    Ok(if items.is_empty() { lines } else { format!("    {name}: [\n{lines}    ],\n") })
+}
+
+fn unwritable(error: ron::Error) -> Error {
+    Error::Input(format!("cannot write the scene: {error}"))
 }
 
 fn spec(spec: &Spec, indent: &str) -> Result<String, Error> {
@@ -51,5 +67,5 @@ fn spec(spec: &Spec, indent: &str) -> Result<String, Error> {
 }
 
 fn ron(value: &impl Serialize) -> Result<String, Error> {
-    ron::to_string(value).map_err(|error| Error::Input(format!("cannot write the scene: {error}")))
+    ron::to_string(value).map_err(unwritable)
 }

@@ -151,15 +151,24 @@ impl Session {
     pub fn start(scene: &Scene, venue: &Venue, waker: &Waker) -> Result<Self, Error> {
         let (mut session, game) = (Self::new(waker), venue.game(scene.seed, scene.episode)?);
         for side in 0..scene.planners.len().min(MOST_SIDES) {
-            let (run, own) = (scene.run(side)?, game.clone());
+            let run = scene.run(side)?;
             if run.has_remote() && scene.planners.len() > 1 {
                 return Err(Error::Input("another program's agent can play on only one side at a time".into()));
             }
-            session.add(run.label.clone(), Ok(run.clone()), game.clone(), move |messenger| {
-                Worker::work(side, messenger, &own, &run)
-            })?;
+            session.play(&game, run)?;
         }
         Ok(session)
+    }
+
+    /// Adds a side on which `run` plays `game`, if there is room for one.
+    pub fn play(&mut self, game: &Game, run: Run) -> Result<(), Error> {
+        let (side, own) = (self.sides.len(), game.met_by(&run)?);
+        if side >= MOST_SIDES {
+            return Err(Error::Input("there is no room for another side".into()));
+        }
+        self.add(run.label.clone(), Ok(run.clone()), own.clone(), move |messenger| {
+            Worker::work(side, messenger, &own, &run)
+        })
     }
 
     /// Opens recorded sides. With `follow`, one that is still being written goes on growing.
@@ -168,9 +177,12 @@ impl Session {
         for (index, take) in takes.iter().enumerate() {
             let (recording, own): (&Recording, _) = (&take.recording, take.clone());
             let game = recording.game(take.episode, take.side)?;
-            session.add(recording.label(take.side)?, recording.run(take.side), game, move |messenger| {
-                own.feed(follow, &messenger)
-            })?;
+            session.add(
+                recording.label(take.side)?,
+                recording.run(take.episode, take.side),
+                game,
+                move |messenger| own.feed(follow, &messenger),
+            )?;
             session.sides[index].bookmarks = recording.bookmarks(take.episode, take.side);
             session.homes[index] = Some(take.clone());
         }

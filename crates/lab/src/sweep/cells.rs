@@ -148,7 +148,7 @@ impl Sweep {
                 Some(file) => Error::Input(format!("{file}, grid {}: {cause}", index + 1)),
                 None => cause,
             };
-            cells.extend(self.cells_of(grid).map_err(in_grid)?);
+            cells.extend(self.scene_of(grid).and_then(|scene| self.cells_of(grid, &scene)).map_err(in_grid)?);
         }
         if !self.baseline.is_empty() && cells.iter().filter(|cell| cell.is_baseline).count() != 1 {
             let file = self.source.as_deref().unwrap_or("the sweep");
@@ -157,6 +157,10 @@ impl Sweep {
                 self.baseline
             )));
         }
+        Self::check_size(&cells).map(|()| cells)
+    }
+
+    pub(super) fn check_size(cells: &[Cell]) -> Result<(), Error> {
         let episodes: u64 =
             cells.iter().map(|cell| u64::from(cell.episodes) * u64::from(cell.seeds)).fold(0, u64::saturating_add);
         if episodes > MOST_EPISODES {
@@ -164,10 +168,10 @@ impl Sweep {
                 ParamError(format!("the sweep has {episodes} episodes, and the limit is {MOST_EPISODES}")).into()
             );
         }
-        Ok(cells)
+        Ok(())
     }
 
-    fn cells_of(&self, grid: &Grid) -> Result<Vec<Cell>, Error> {
+    pub(super) fn cells_of(&self, grid: &Grid, scene: &Scene) -> Result<Vec<Cell>, Error> {
         let axes = grid.vary.iter().map(|text| axis(text)).collect::<Result<Vec<_>, _>>()?;
         let keys = |axis: &Vec<Spec>| {
             axis.iter().flat_map(Spec::values).map(|(key, _)| key.to_lowercase()).collect::<BTreeSet<_>>()
@@ -190,7 +194,7 @@ impl Sweep {
             ))
             .into());
         }
-        let (scene, is_baseline) = (self.scene_of(grid)?, !self.baseline.is_empty() && grid.name == self.baseline);
+        let is_baseline = !self.baseline.is_empty() && grid.name == self.baseline;
         let cell = |index: usize| {
             let published = grid.published.get(index).cloned().unwrap_or_default();
             let (scene, trains, episodes, seeds) =
@@ -256,7 +260,8 @@ impl Sweep {
             scene.rewrite_paths(|path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned()))?;
         }
         scene.remove_side(1);
-        (scene.episode, scene.by_hand, scene.seed) = (0, Vec::new(), grid.seed.unwrap_or(scene.seed));
+        scene.clear_moves();
+        (scene.episode, scene.seed) = (0, grid.seed.unwrap_or(scene.seed));
         for (spec, text) in [(&mut scene.env, &grid.env), (&mut scene.planners[0], &grid.planner)] {
             if !text.is_empty() {
                 *spec = text.parse()?;

@@ -1,11 +1,13 @@
 //! Sweeps: grids of settings, each played for many episodes and seeds, in a folder from which they resume.
 
+mod board;
 mod cells;
 mod run;
 mod summary;
 
 use std::{collections::BTreeMap, path::Path};
 
+pub use board::{Board, Entries, Entry, Pairing};
 pub use cells::Cell;
 use plyscope_envs::text;
 use plyscope_search::params::find;

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Cell, Outcome};
 use crate::{
-    Error, Run, Scene, Venue, files,
+    Error, Game, Run, Scene, Venue, files,
     table::Journal,
     training::{Activity, RunFolder, Trainer},
 };
@@ -38,7 +38,7 @@ pub(super) struct Row {
     pub episode: u32,
     #[serde(rename = "return")]
     pub total_reward: f64,
-    moves: u32,
+    pub moves: u32,
     /// Absent if the world is no puzzle.
     #[serde(deserialize_with = "in_any_case")]
     pub solved: Option<bool>,
@@ -60,14 +60,46 @@ fn in_any_case<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<bool
 }
 
 /// One seed of one cell, ready to play.
-struct Trial {
-    id: String,
-    seed: u64,
-    venue: Venue,
-    run: Run,
+pub(super) struct Trial {
+    pub id: String,
+    pub seed: u64,
+    pub venue: Venue,
+    pub run: Run,
 }
 
-fn seeded_scenes(cell: &Cell) -> impl Iterator<Item = Scene> {
+impl Trial {
+    /// Plays one of its games. Gives the row, and in a game for two the planner's lead.
+    pub fn play(&self, cell: &Cell, game: &Game) -> Result<(Row, f64), Error> {
+        let predicts = game.traits().prediction && self.run.estimate.is_some();
+        let run = Run { most_moves: if predicts { 1 } else { u32::MAX }, ..self.run.clone() };
+        let played = game.play(&run);
+        let played =
+            played.map_err(|cause| Error::Input(format!("{}, episode {}: {cause}", cell.label(), game.index)))?;
+        let effort = played.effort_to_solve;
+        let level = |depth: usize| {
+            played.error.map(|_| played.last_decision.outcomes_by_depth.get(depth).copied().unwrap_or(0))
+        };
+        let row = Row {
+            id: self.id.clone(),
+            setting: files::spreadsheet_cell(&cell.label()),
+            seed: self.seed,
+            episode: game.index,
+            total_reward: played.total_reward,
+            moves: played.moves,
+            solved: game.traits().puzzle.then_some(played.solved),
+            passes: effort.map(|effort| effort.passes),
+            nodes: effort.map(|effort| effort.expansions),
+            states: effort.map(|effort| effort.states),
+            seconds: played.time.as_secs_f64(),
+            error: played.error,
+            level_one: level(0),
+            level_two: level(1),
+        };
+        Ok((row, played.lead))
+    }
+}
+
+pub(super) fn seeded_scenes(cell: &Cell) -> impl Iterator<Item = Scene> {
     (0..cell.seeds).map(|index| Scene { seed: cell.scene.seed.wrapping_add(index.into()), ..cell.scene.clone() })
 }
 
@@ -108,7 +140,7 @@ pub fn run(
 }
 
 /// Finds what would stop the sweep halfway, and gives warnings of what might mislead.
-fn check(cells: &[Cell], venues: &[Venue]) -> Result<BTreeSet<String>, Error> {
+pub(super) fn check(cells: &[Cell], venues: &[Venue]) -> Result<BTreeSet<String>, Error> {
     let idle: Vec<_> = cells.iter().map(Cell::idle_keys).collect();
     let is_idle_in_all =
         |key: &&str| cells.iter().zip(&idle).all(|(cell, idle)| !cell.varies(key) || idle.contains(key));
@@ -156,29 +188,7 @@ fn play(
         match trial.venue.game(trial.seed, episode) {
             Err(cause) => progress(Progress::Warning(&format!("{place} is skipped: {cause}"))),
             Ok(game) => {
-                let predicts = game.traits().prediction && trial.run.estimate.is_some();
-                let run = Run { most_moves: if predicts { 1 } else { u32::MAX }, ..trial.run.clone() };
-                let played = game.play(&run).map_err(|cause| Error::Input(format!("{place}: {cause}")))?;
-                let effort = played.effort_to_solve;
-                let level = |depth: usize| {
-                    played.error.map(|_| played.last_decision.outcomes_by_depth.get(depth).copied().unwrap_or(0))
-                };
-                let row = Row {
-                    id: id.clone(),
-                    setting: files::spreadsheet_cell(&cell.label()),
-                    seed: trial.seed,
-                    episode,
-                    total_reward: played.total_reward,
-                    moves: played.moves,
-                    solved: game.traits().puzzle.then_some(played.solved),
-                    passes: effort.map(|effort| effort.passes),
-                    nodes: effort.map(|effort| effort.expansions),
-                    states: effort.map(|effort| effort.states),
-                    seconds: played.time.as_secs_f64(),
-                    error: played.error,
-                    level_one: level(0),
-                    level_two: level(1),
-                };
+                let (row, _) = trial.play(cell, &game)?;
                 journal.add(&row)?;
                 store.lock().unwrap_or_else(PoisonError::into_inner).insert((id.clone(), episode), row);
             }

@@ -122,6 +122,13 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// The trace of a whole stream of events.
+    pub fn of<'a>(events: impl IntoIterator<Item = &'a Event>) -> Result<Self, Error> {
+        let mut recorder = Recorder::default();
+        events.into_iter().try_for_each(|event| recorder.record(event))?;
+        Ok(recorder.finish())
+    }
+
     /// The last position that can be shown.
     pub fn end(&self) -> usize {
         self.beats.last().map_or(0, |beat| beat.end)
@@ -179,10 +186,35 @@ impl Trace {
         Ok(())
     }
 
+    /// Calls `visit` with each event within `span` and the position after it.
+    pub fn for_each_in(
+        &self,
+        span: Range<usize>,
+        mut visit: impl FnMut(usize, &Event) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut events = Vec::new();
+        for (start, chunk) in self.chunks_of(&span) {
+            chunk.decode(&mut events)?;
+            for (at, event) in (*start..).zip(events.drain(..)).filter(|(at, _)| span.contains(at)) {
+                visit(at + 1, &event)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn chunks_of(&self, span: &Range<usize>) -> &[(usize, Stored<[u8]>)] {
+        let from = |position| self.chunks.partition_point(|(start, _)| *start <= position);
+        self.chunks.get(from(span.start).saturating_sub(1)..from(span.end)).unwrap_or_default()
+    }
+
+    /// A light copy that serves [`Trace::for_each_in`] within `span`, and nothing else.
+    pub fn excerpt(&self, span: Range<usize>) -> Self {
+        Self { chunks: self.chunks_of(&span).to_vec(), ..Self::default() }
+    }
+
     /// The position after the first event within `span` that `is_wanted`, or with `backwards` after the last.
     pub fn find(&self, span: Range<usize>, backwards: bool, is_wanted: impl Fn(&Event) -> bool) -> Option<usize> {
-        let from = |position| self.chunks.partition_point(|(start, _)| *start <= position);
-        let mut chunks = self.chunks.get(from(span.start).saturating_sub(1)..from(span.end))?.iter();
+        let mut chunks = self.chunks_of(&span).iter();
         let search = |(start, chunk): &(usize, Stored<[u8]>)| {
             let mut events = Vec::new();
             chunk.decode(&mut events).ok()?;

@@ -76,7 +76,7 @@ impl Course {
     pub fn new(scene: &Scene) -> Result<Self, Error> {
         let settings = Settings::from_spec(&scene.training_form()?.spec)?;
         let mut scene = scene.clone();
-        scene.by_hand.clear();
+        scene.clear_moves();
         scene.use_value(0, "net");
         scene.opponent.take_if(|opponent| opponent.name == PERSON);
         let (trial, venue, mut form) = (scene.run(0)?, Venue::open(&scene.env)?, scene.planner_form(0)?);

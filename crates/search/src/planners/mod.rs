@@ -9,6 +9,8 @@ mod simultaneous;
 mod tree_search;
 mod unsearched;
 
+use std::any::Any;
+
 pub use learned_search::MctsNetParams;
 pub use mcts::TreeParams;
 pub use scenario_search::{Branch, Pessimist, PessimisticParams, ScenarioSearch};
@@ -134,6 +136,14 @@ pub trait Planner<E: Environment, O: Observer>: Send {
 
     /// Forgets its tree and counts on from `numbering`, because another planner has written to the same stream.
     fn take_over(&mut self, numbering: Numbering);
+
+    /// What it can hand on to a planner of its kind that has other settings.
+    fn legacy(&mut self) -> Option<&mut dyn Any> {
+        None
+    }
+
+    /// Takes what it can use of that. Earlier values are of use only if the two have the `same_estimator`.
+    fn inherit(&mut self, _legacy: &mut dyn Any, _same_estimator: bool) {}
 
     /// What `state` is worth after all the searches so far, if the planner keeps a table of states.
     fn hindsight(&self, _state: &E::State) -> Option<f64> {

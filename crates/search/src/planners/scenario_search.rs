@@ -6,7 +6,7 @@ use super::{Decision, Effort, Estimators, Numbering, Planner, Recipe, RootAction
 use crate::{
     Action, Backup, Begin, Choice, Environment, Estimate, Event, Formula, Judgement, NewNode, NodeId, Observer,
     Outcome, Pace, Player, Room, ScenarioEvent, ScenarioRule, Scope, Selection, StatLink, Turn, ValueSource,
-    encode_state,
+    encode_state, orders::overridden,
 };
 
 crate::params! {
@@ -181,7 +181,8 @@ impl<P: Pessimist, O: Observer> Walk<'_, P, O> {
         let (value, source) = if branches.is_empty() {
             let (value, room) = self.pessimist.evaluate(&here.state, &self.path);
             self.observer.emit(|| Event::Scenario(Box::new(ScenarioEvent::Tail { node, room })));
-            (value, Some(ValueSource::Scenario))
+            let ordered = overridden(self.observer, &here.state, None, value);
+            ordered.map_or((value, Some(ValueSource::Scenario)), |value| (value, Some(ValueSource::Override)))
         } else {
             let values = self.visit_all(node, &branches)?.into_iter();
             (values.reduce(if here.turn == Turn::Others { f64::min } else { f64::max }).unwrap_or(0.0), None)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{NONE, Node, Pass, Stat, Tree};
-use crate::{Backup, Begin, Event, Formula, NewNode, NodeId, Outcome, Pace, StatId, StatLink, Summary};
+use crate::{Backup, Begin, Event, Formula, NewNode, NodeId, Outcome, Pace, StatId, StatLink, Summary, WhatIfEvent};
 
 /// More rollouts than this cannot be told apart in a picture.
 const ROLLOUTS_KEPT: usize = 48;
@@ -85,6 +85,14 @@ impl Tree {
             Event::Mix(event) => self.apply_mix(event)?,
             Event::Scenario(event) => self.apply_scenario(event)?,
             Event::Memory(event) => self.apply_memory(event)?,
+            Event::WhatIf(WhatIfEvent::Forbid { node }) => {
+                self.focus(*node)?;
+                self.forbidden.insert(*node);
+            }
+            &Event::WhatIf(WhatIfEvent::Revalue { stat, value }) => {
+                let stat = self.stats.get_mut(stat.0 as usize).ok_or(TreeError::NoStat(stat))?;
+                (stat.sum, stat.first) = (value * stat.visits as f64, value);
+            }
         }
         Ok(())
     }

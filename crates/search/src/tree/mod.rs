@@ -8,7 +8,7 @@ mod table;
 mod tails;
 
 use std::{
-    collections::{BTreeMap, VecDeque},
+    collections::{BTreeMap, BTreeSet, VecDeque},
     sync::Arc,
 };
 
@@ -142,6 +142,8 @@ pub struct Tree {
     /// Why such a search chose as it did.
     pub judgement: Option<Judgement>,
     memories: Memories,
+    /// The nodes that what-ifs have ruled out in this episode.
+    forbidden: BTreeSet<NodeId>,
     /// The latest rollouts of this search, oldest first.
     rollouts: VecDeque<Arc<Rollout>>,
     /// How many rollouts this episode has made.
@@ -243,9 +245,14 @@ impl Tree {
         self.nodes[node].repeats.filter(|&ancestor| ancestor >= self.nodes[0].id)
     }
 
-    /// Whether loop avoidance rules out the action that leads to `node`.
+    /// Whether loop avoidance or a what-if rules out the action that leads to `node`.
     pub fn is_avoided(&self, node: usize) -> bool {
-        self.avoids_loops && self.repeated(node).is_some()
+        self.avoids_loops && self.repeated(node).is_some() || self.is_forbidden(node)
+    }
+
+    /// Whether a what-if does.
+    pub fn is_forbidden(&self, node: usize) -> bool {
+        node > 0 && self.forbidden.contains(&self.nodes[node].id)
     }
 
     /// The slots of the other nodes that share the statistics of `node`, without those that are ruled out.

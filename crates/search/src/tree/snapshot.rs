@@ -3,7 +3,7 @@
 use super::{Table, Tree};
 
 /// Raise this when a field of the tree changes. Readers pass over other layouts, and replay the events instead.
-const LAYOUT: u8 = 5;
+const LAYOUT: u8 = 6;
 
 impl Tree {
     /// The tree as bytes that only this layout of it can read.

@@ -8,6 +8,8 @@ mod leaves;
 mod memory;
 mod simple;
 
+use std::any::Any;
+
 use alone::Solitary;
 pub(super) use alone::balance;
 pub use dypm::DypmParams;
@@ -72,6 +74,14 @@ impl<M: Mind, O: Observer> Planner<Pommerman, O> for Remembering<M> {
             rng,
             observer,
         )
+    }
+
+    fn legacy(&mut self) -> Option<&mut dyn Any> {
+        Some(&mut self.memory)
+    }
+
+    fn inherit(&mut self, legacy: &mut dyn Any, _same_estimator: bool) {
+        legacy.downcast_mut().into_iter().for_each(|earlier| std::mem::swap(&mut self.memory, earlier));
     }
 
     fn numbering(&self) -> Numbering {

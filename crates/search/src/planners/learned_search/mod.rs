@@ -5,6 +5,8 @@ mod store;
 #[cfg(test)]
 mod tests;
 
+use std::any::Any;
+
 use rustc_hash::FxHashMap;
 use simulate::Search;
 use store::Store;
@@ -155,6 +157,19 @@ impl<E: Environment, O: Observer> Planner<E, O> for LearnedSearch<E> {
         let root = children.into_iter().zip(shares).map(describe).collect();
         let (nodes, effort, effort_to_solve) = (store.nodes.len(), *effort, *effort_to_solve);
         Ok(Decision { action, root, nodes, effort, effort_to_solve, ..Decision::default() })
+    }
+
+    fn legacy(&mut self) -> Option<&mut dyn Any> {
+        Some(self)
+    }
+
+    fn inherit(&mut self, legacy: &mut dyn Any, same_estimator: bool) {
+        let Some(earlier) = legacy.downcast_mut::<Self>() else { return };
+        (self.effort, self.effort_to_solve) = (earlier.effort, earlier.effort_to_solve);
+        std::mem::swap(&mut self.visited, &mut earlier.visited);
+        if same_estimator && self.params.transpositions == earlier.params.transpositions {
+            std::mem::swap(&mut self.store, &mut earlier.store);
+        }
     }
 
     fn numbering(&self) -> Numbering {

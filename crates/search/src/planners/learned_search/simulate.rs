@@ -3,7 +3,7 @@
 use super::{MctsNetParams, Steering, store::Store};
 use crate::{
     Backup, Begin, Crossroads, Environment, Event, Formula, MemoryEvent, NewNode, Observer, Outcome, Pace, Rng, Scope,
-    SearchError, SearchNet, Selection, StatLink, Strip, Term, Turn, encode_state,
+    SearchError, SearchNet, Selection, StatLink, Strip, Term, Turn, encode_state, orders,
     planners::Effort,
     random::{draw, softmax},
 };
@@ -35,7 +35,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         }
         let can_move = self.open(0).iter().any(|&child| !self.store.is_loop(child));
         self.tell_readout()?;
-        for _ in (0..self.params.passes).take_while(|_| can_move) {
+        for _ in (0..self.params.passes.saturating_add(orders::extra_passes(self.observer))).take_while(|_| can_move) {
             if self.observer.cancelled() {
                 return Err(SearchError::Cancelled);
             }

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::{Leaves, Playout, Search};
 use crate::{
     Action, Environment, Event, Observer, Pair, Rollout, RolloutStep, SearchError, Turn, ValueSource, encode_state,
+    orders::overridden,
 };
 
 impl<E: Environment, O: Observer> Search<'_, E, O> {
@@ -18,6 +19,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             Leaves::Estimated => (self.estimate(&state)?, ValueSource::Estimate),
             Leaves::RolledOut(playout, moves) => (self.roll_out(node, state, playout, moves)?, ValueSource::Rollout),
         };
+        let state = Some(&self.planner.store.nodes[node].state).filter(|_| source != ValueSource::Terminal);
+        let ordered = state.and_then(|state| overridden(self.observer, state, None, value));
+        let (value, source) = ordered.map_or((value, source), |value| (value, ValueSource::Override));
         self.observer.emit(|| Event::Value { node: id, value, source });
         Ok(value)
     }

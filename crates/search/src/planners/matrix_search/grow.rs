@@ -59,6 +59,11 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         for (range, player) in ranges.iter_mut().zip(players).take(movers) {
             let start = arms.actions.len();
             self.env.actions(state, player, &mut arms.actions);
+            if let Some(orders) = self.observer.orders().filter(|_| node == 0) {
+                let own = arms.actions.split_off(start);
+                let is_all = own.iter().all(|action| orders.forbidden.contains(action));
+                arms.actions.extend(own.into_iter().filter(|action| is_all || !orders.forbidden.contains(action)));
+            }
             *range = start..arms.actions.len();
         }
         if ranges[..movers].iter().any(|range| range.is_empty()) {

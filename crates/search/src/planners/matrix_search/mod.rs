@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     Action, Backup, Begin, ChanceEvent, ChanceRule, Choice, Environment, Estimator, Event, Formula, MixEvent, MixRule,
-    NodeId, Observer, Pace, Player, Rng,
+    NodeId, Observer, Pace, Player, Rng, orders,
     random::{best, draw, softmax},
 };
 
@@ -109,7 +109,7 @@ impl<E: Environment, O: Observer> Planner<E, O> for MatrixSearch<E> {
         rng: &mut Rng,
         observer: &mut O,
     ) -> Result<Decision, SearchError> {
-        let (started, budget) = (Instant::now(), self.settings.budget);
+        let (started, budget) = (Instant::now(), self.settings.budget.extended(orders::extra_passes(observer)));
         let mut search = Search { planner: self, env, player, rng, observer };
         search.begin(state);
         let (is_open, mut passes, mut total) = (search.open(0)?, 0, 0.0);

@@ -21,9 +21,12 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         };
         let mut root: Vec<_> = children.map(summary).collect();
 
-        // A move that changes nothing is left out, unless there is no other.
-        let leave_out_stays = avoid_loops && !root.iter().all(|action| action.stays);
-        let candidates: Vec<_> = root.iter().filter(|action| !(leave_out_stays && action.stays)).collect();
+        // A move that is forbidden or changes nothing is left out, unless there is no other.
+        let is_forbidden = |index: usize| store.nodes[store.nodes[ROOT].children().start + index].is_forbidden;
+        let drawbacks = |index: usize| (is_forbidden(index), avoid_loops && root[index].stays);
+        let least = (0..root.len()).map(drawbacks).min();
+        let candidates: Vec<_> =
+            (0..root.len()).filter(|&index| Some(drawbacks(index)) == least).map(|index| &root[index]).collect();
         let score = |action: &RootAction| match choose {
             ChooseBy::Value => action.q.unwrap_or(f64::NEG_INFINITY),
             ChooseBy::Visits => (action.visits as f64).ln(),

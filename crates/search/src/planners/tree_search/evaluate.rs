@@ -9,6 +9,7 @@ use super::{
 use crate::{
     Action, Environment, Event, Observer, Rollout, RolloutStep, Scope, SearchError, Step, Turn, ValueSource,
     encode_state,
+    orders::overridden,
     random::{best, draw},
 };
 
@@ -40,6 +41,12 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         } else {
             (self.estimate(&store.state(node).clone())?, ValueSource::Estimate)
         };
+        // A state's own statistics have had the override since they were made.
+        let store = &self.tree.store;
+        let is_open =
+            source != ValueSource::Terminal && (store.scope == Scope::Action || source == ValueSource::Rollout);
+        let ordered = is_open.then(|| overridden(self.observer, store.state(node), None, value)).flatten();
+        let (value, source) = ordered.map_or((value, source), |value| (value, ValueSource::Override));
         self.supply(node, value, source);
         Ok(value)
     }

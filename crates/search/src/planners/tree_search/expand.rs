@@ -8,6 +8,7 @@ use super::{Children, NONE, ROOT, Search, Settings, TreeSearch};
 use crate::{
     Action, Environment, Estimator, Event, NewNode, Observer, Outcome, Player, Rng, Scope, SearchError, StatLink,
     StateBytes, Turn, encode_state,
+    orders::overridden,
     random::{dirichlet, softmax},
 };
 
@@ -84,6 +85,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         });
         if node == ROOT {
             self.add_root_noise();
+            self.forbid_at_root();
         }
         Ok(())
     }
@@ -159,8 +161,10 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         if !unvalued.is_empty() {
             estimator.values(self.env, unvalued, values)?;
         }
-        let mut values =
-            values.iter().zip(&*unvalued).map(|(value, state)| self.env.turn(state).sign_for(self.player) * value);
+        let mut values = values.iter().zip(&*unvalued).map(|(value, state)| {
+            let own = self.env.turn(state).sign_for(self.player) * value;
+            overridden(self.observer, state, None, own).unwrap_or(own)
+        });
         for (node, link) in store.nodes[nodes].iter().zip(&mut links) {
             if let StatLink::Fresh { estimate, .. } = link
                 && !node.terminal
@@ -187,7 +191,10 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 store.nodes[child].stat = shared + index as u32;
                 return StatLink::Shared(store.stat_id(shared + index as u32));
             }
-            let estimate = (settings.children == Children::ActionValues).then(|| sign * estimates[index]);
+            let estimate = (settings.children == Children::ActionValues).then(|| {
+                let (action, own) = (store.nodes[child].action, sign * estimates[index]);
+                overridden(self.observer, &store.states[state], Some(action), own).unwrap_or(own)
+            });
             store.nodes[child].stat = store.add_stat(estimate);
             StatLink::Fresh { scope: Scope::Action, estimate }
         };

@@ -6,6 +6,7 @@ mod chance_tests;
 mod choose;
 mod evaluate;
 mod expand;
+mod obey;
 mod outcome;
 mod select;
 mod settings;
@@ -15,7 +16,7 @@ mod store;
 mod tests;
 mod update;
 
-use std::time::Instant;
+use std::{any::Any, collections::VecDeque, time::Instant};
 
 pub(super) use settings::{
     Budget, Chance, Children, ChooseBy, Noise, Pick, Prior, RolloutPolicy, Rollouts, Rules, Settings, Space, Update,
@@ -26,7 +27,7 @@ use store::{NONE, Store};
 use super::{Decision, Effort, Numbering, Planner, SearchError};
 use crate::{
     Action, Begin, ChanceEvent, ChanceRule, Environment, Estimator, Event, Method, Observer, Pace, Player, Rng, Scope,
-    ValueSource,
+    ValueSource, orders,
 };
 
 const ROOT: usize = 0;
@@ -57,6 +58,8 @@ pub(super) struct TreeSearch<E: Environment> {
     path: Vec<Visit>,
     /// How often this search has selected each of the root's children.
     picks: Vec<u32>,
+    /// The ways that detours take from the root, each with the passes that it has left.
+    ways: VecDeque<(Vec<usize>, u32)>,
     // Buffers that spare an expansion its allocations.
     actions: Vec<Action>,
     unvalued: Vec<E::State>,
@@ -111,6 +114,7 @@ impl<E: Environment> TreeSearch<E> {
             effort_to_solve: None,
             path: Vec::new(),
             picks: Vec::new(),
+            ways: VecDeque::new(),
             actions: Vec::new(),
             unvalued: Vec::new(),
             values: Vec::new(),
@@ -143,12 +147,19 @@ impl<E: Environment, O: Observer> Planner<E, O> for TreeSearch<E> {
         let started = Instant::now();
         let mut search = Search { tree: self, env, player, rng, observer };
         search.begin(state)?;
-        let mut passes = 0;
-        while !search.tree.store.nodes[ROOT].terminal && search.tree.settings.budget.allows(passes, started) {
+        let budget = search.tree.settings.budget.extended(orders::extra_passes(search.observer));
+        let (mut passes, mut spent) = (0u32, 0);
+        while !search.tree.store.nodes[ROOT].terminal {
+            if !search.take_detours(passes)? {
+                if !budget.allows(spent, started) {
+                    break;
+                }
+                spent += 1;
+            }
             if search.observer.cancelled() {
                 return Err(SearchError::Cancelled);
             }
-            passes += 1;
+            passes = passes.wrapping_add(1);
             search.tree.effort.passes += 1;
             search.observer.emit(|| Event::PassBegin);
             search.enter(ROOT);
@@ -157,6 +168,7 @@ impl<E: Environment, O: Observer> Planner<E, O> for TreeSearch<E> {
             pass?;
             search.observer.emit(|| Event::PassEnd);
         }
+        search.check_detours(passes)?;
         Ok(search.choose())
     }
 
@@ -174,6 +186,19 @@ impl<E: Environment, O: Observer> Planner<E, O> for TreeSearch<E> {
     fn take_over(&mut self, numbering: Numbering) {
         self.store.restart(numbering);
         self.next_root = None;
+    }
+
+    fn legacy(&mut self) -> Option<&mut dyn Any> {
+        Some(self)
+    }
+
+    fn inherit(&mut self, legacy: &mut dyn Any, same_estimator: bool) {
+        let Some(earlier) = legacy.downcast_mut::<Self>() else { return };
+        (self.moves, self.effort, self.effort_to_solve) = (earlier.moves, earlier.effort, earlier.effort_to_solve);
+        if same_estimator && self.settings.grows_like(&earlier.settings) {
+            std::mem::swap(&mut self.store, &mut earlier.store);
+            self.next_root = earlier.next_root;
+        }
     }
 
     fn hindsight(&self, state: &E::State) -> Option<f64> {
@@ -204,9 +229,11 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         if tree.has_chance {
             self.observer.emit(|| Event::Chance(Box::new(ChanceEvent::Rule(tree.rule()))));
         }
+        self.reset_means();
         let root = self.tree.store.nodes[ROOT];
         if root.is_expanded() {
             self.add_root_noise();
+            self.forbid_at_root();
         } else if self.tree.settings.pace != Pace::Expansions && !root.terminal {
             // Every pass is spent on a rollout or an outcome, so listing the first moves is free.
             self.enter(ROOT);

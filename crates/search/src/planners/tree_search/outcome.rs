@@ -14,7 +14,10 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     pub(super) fn outcome(&mut self, parent: usize, node: usize) -> Result<usize, SearchError> {
         let fork = self.tree.store.fork_of(node);
         let method = self.tree.settings.chance.method;
+        let ordered =
+            self.ordered_step().and_then(|step| self.tree.store.outcomes(node).position(|child| child == step));
         let (index, verdict) = match method {
+            _ if let Some(index) = ordered => (index, Verdict::Ordered),
             Method::Widening(schedule) if !self.widens(node, fork, schedule) => (self.pick(fork), Verdict::Reused),
             _ => self.sample(parent, node, fork)?,
         };
@@ -22,7 +25,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let branch = &mut fork.branches[index];
         fork.visits += 1;
         branch.visits += 1;
-        branch.draws += u32::from(verdict != Verdict::Reused);
+        branch.draws += u32::from(!matches!(verdict, Verdict::Reused | Verdict::Ordered));
         let (child, tree, env) = (branch.node as usize, &*self.tree, self.env);
         self.observer.emit(|| {
             let stat = StatLink::Fresh { scope: Scope::State, estimate: None };

@@ -12,7 +12,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let Settings { formula, discount, avoid_loops, random_ties, .. } = self.tree.settings;
         let (store, sign) = (&self.tree.store, self.sign(node));
         let children = store.nodes[node].children();
-        let allowed = |child| !avoid_loops || store.repeated(child).is_none();
+        let allowed = |child: usize| {
+            (!avoid_loops || store.repeated(child).is_none()) && !(O::WATCHES && store.nodes[child].is_forbidden)
+        };
         // A move that is ruled out may share an ancestor's statistics, whose visits are not this node's.
         let total_visits = children.clone().filter(|&child| allowed(child)).map(|child| store.stat(child).visits).sum();
         let prior = |child: usize| f64::from(store.nodes[child].prior);
@@ -21,7 +23,10 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let value = |child| store.q(child, discount).map_or(untried, |q| sign * q);
         let bonus = |child| formula.bonus(store.stat(child).visits, total_visits, prior(child));
 
-        let winner = if formula == Formula::Prior {
+        let ordered = self.ordered_step();
+        let winner = if let Some(child) = ordered {
+            Some(child - children.start)
+        } else if formula == Formula::Prior {
             draw(children.clone().map(|child| allowed(child).then(|| prior(child))), self.rng)
         } else {
             // Before the first visit every term of PUCT is 0, and the prior is all there is to go by.
@@ -45,7 +50,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 bonus: bonus(child) as f32,
                 allowed: allowed(child),
             };
-            let terms = children.map(term).collect();
+            let (terms, formula) = (children.map(term).collect(), ordered.map_or(formula, |_| Formula::Ordered));
             Event::Select(Selection { node: store.nodes[node].id, child: store.nodes[winner].id, formula, terms })
         });
         Some(winner)

@@ -97,7 +97,7 @@ crate::choices! {
 }
 
 /// How chance nodes work.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Chance {
     pub method: Method,
     pub pick: Pick,
@@ -136,6 +136,10 @@ impl Budget {
         }
     }
 
+    pub fn extended(self, extra: u32) -> Self {
+        if let Self::Passes(passes) = self { Self::Passes(passes.saturating_add(extra)) } else { self }
+    }
+
     /// Whether another pass may begin. There is always a first.
     pub fn allows(self, passes: u64, started: Instant) -> bool {
         match self {
@@ -157,7 +161,7 @@ impl Noise {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rollouts {
     pub policy: RolloutPolicy,
     pub moves: u32,
@@ -196,6 +200,14 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether a tree that `other` has grown holds what these settings would have put in it.
+    pub fn grows_like(&self, other: &Self) -> bool {
+        let shape = |own: &Self| {
+            (own.children, own.transpositions, own.avoid_loops, own.depth_limit, own.prior_temperature, own.rollouts)
+        };
+        shape(self) == shape(other) && self.chance == other.chance
+    }
+
     /// Turns off what needs each action to lead to one state.
     pub fn fit_chance(&mut self) {
         (self.avoid_loops, self.transpositions) = (false, false);

@@ -23,6 +23,8 @@ pub struct Node {
     pub reward: f64,
     pub prior: f32,
     pub terminal: bool,
+    /// Whether a what-if has ruled it out.
+    pub is_forbidden: bool,
     /// Whether its action's outcome is left to chance. It then has no state, and its children are in its fork.
     pub is_chance: bool,
     /// `NONE` but for a chance node that has been visited.
@@ -153,6 +155,7 @@ impl<S: Eq + Hash> Store<S> {
             reward: 0.0,
             prior,
             terminal: false,
+            is_forbidden: false,
             is_chance: false,
             fork: NONE,
         });

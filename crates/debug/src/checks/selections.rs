@@ -1,0 +1,262 @@
+//! Whether a selection's numbers are those that the backups have made, and whether the best of them won.
+
+use plyscope_figure::{
+    strategies::arms,
+    words::{count, precise},
+};
+use plyscope_search::{Action, Bandit, Choice, Formula, NodeId, Pick, Scope, Selection, Term, Tree};
+
+use super::{
+    Trial,
+    backups::MISCROSSINGS,
+    nodes::{distribution, finite},
+    rules::{self, Mistake},
+};
+use crate::returns::agree;
+
+/// Terms have single precision.
+const PRECISION: f64 = 1e-5;
+
+pub fn selection(trial: &mut Trial<'_>, selection: &Selection) {
+    let (tree, winner) = (trial.at.tree, trial.at.tree.pass.focus);
+    let (Some(slot), false) = (tree.nodes()[winner].parent(), selection.terms.is_empty()) else { return };
+    let children: Vec<_> = tree.children(slot).collect();
+    let Some(won) =
+        children.iter().position(|&child| child == winner).filter(|_| children.len() == selection.terms.len())
+    else {
+        return;
+    };
+    let terms = &selection.terms[..];
+    if !terms[won].allowed && selection.formula != Formula::Ordered {
+        return trial.flag(rules::RULED_OUT, slot, |told| {
+            format!("At {}, {} was selected although it is ruled out.", told.node(slot), told.action_to(winner))
+        });
+    }
+    if selection.formula == Formula::Learned {
+        return distribution(trial, slot, "policy's shares", terms.iter().map(|term| term.value));
+    }
+    let are_sound =
+        children.iter().zip(terms).all(|(&child, term)| !term.allowed || is_term_sound(trial, slot, child, term));
+    if are_sound && !matches!(selection.formula, Formula::Ordered | Formula::Prior) {
+        let arm = |(&child, term): (&usize, &Term)| Arm {
+            action: tree.nodes()[child].action,
+            visits: term.visits,
+            prior: tree.nodes()[child].prior.into(),
+            value: term.value.into(),
+            bonus: term.bonus.into(),
+        };
+        let allowed = children.iter().zip(terms).filter(|(_, term)| term.allowed);
+        let arms: Vec<_> = allowed.map(arm).collect();
+        contest(trial, slot, selection.formula, &arms, terms[..won].iter().filter(|term| term.allowed).count());
+    }
+}
+
+fn is_term_sound(trial: &mut Trial<'_>, slot: usize, child: usize, term: &Term) -> bool {
+    let (tree, used) = (trial.at.tree, f64::from(term.value));
+    let (stat, sign) = (tree.stat(child), tree.sign(slot));
+    if term.visits != stat.visits {
+        trial.flag(rules::STALE_COUNT, child, |told| {
+            format!(
+                "The selection gave {} {} visits, and its backups make {}.",
+                told.node(child),
+                count(term.visits),
+                count(stat.visits)
+            )
+        });
+        return false;
+    }
+    let Some(due) = tree.q(child).map(|q| sign * q) else { return true };
+    if !used.is_finite() || !due.is_finite() {
+        finite(trial, child, "selection's value", used);
+        return false;
+    }
+    if agree(used, due, PRECISION) {
+        return true;
+    }
+    trial.flag(diagnose(tree, child, sign * used), child, |told| {
+        format!(
+            "The selection valued {} at {}, and its backups make {}.",
+            told.node(child),
+            precise(used),
+            precise(due)
+        )
+    });
+    false
+}
+
+/// The mistake that would give the move to `child` the value `used`, to the searching player.
+fn diagnose(tree: &Tree, child: usize, used: f64) -> Mistake {
+    let (stat, reward) = (tree.stat(child), tree.nodes()[child].reward);
+    let (mean, gives) = (stat.mean().unwrap_or(0.0), |value| agree(used, value, PRECISION));
+    let value_from = |mean| stat.scope.action_value(mean, reward, tree.discount);
+    let crossing = MISCROSSINGS.iter().find(|(_, wrongly)| gives(wrongly(reward, tree.discount, mean)));
+    match (stat.scope, crossing) {
+        _ if gives(-value_from(mean)) => rules::FLIPPED_CHOICE,
+        (Scope::State, Some((mistake, _))) => *mistake,
+        (Scope::Action, _) if gives(reward + tree.discount * mean) || gives(reward + mean) => rules::REWARD_TWICE,
+        _ if gives(value_from(stat.sum)) => rules::SUM_AS_MEAN,
+        _ => rules::WRONG_MEAN,
+    }
+}
+
+/// An allowed action with the numbers that it was selected by.
+struct Arm {
+    action: Action,
+    visits: u64,
+    prior: f64,
+    value: f64,
+    bonus: f64,
+}
+
+/// Tests the bonuses against `formula`, and that arm number `won` has the best score.
+fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[Arm], won: usize) {
+    let sum = arms.iter().map(|arm| arm.visits).sum::<u64>();
+    // A bonus may be the small difference of two scores.
+    let fits = |arm: &Arm, total| {
+        agree(arm.value + arm.bonus, arm.value + formula.bonus(arm.visits, total, arm.prior), PRECISION)
+    };
+    // Programs differ in whether the parent's own first visit counts.
+    let totals = [sum, sum + 1, trial.at.tree.stat(slot).visits];
+    if !totals.iter().any(|&total| arms.iter().all(|arm| fits(arm, total)))
+        && let Some(arm) = arms.iter().find(|arm| !fits(arm, sum))
+    {
+        let mistake = match () {
+            () if arm.bonus.is_nan() => rules::NOT_FINITE,
+            () if arms.iter().all(|arm| fits(arm, arm.visits)) => rules::CHILD_COUNT,
+            () => rules::WRONG_BONUS,
+        };
+        return trial.flag(mistake, slot, |told| {
+            let (name, due) = (told.action_at(slot, arm.action), formula.bonus(arm.visits, sum, arm.prior));
+            format!(
+                "At {}, {name} had a bonus of {}, and the formula gives {}.",
+                told.node(slot),
+                arm.bonus as f32,
+                due as f32
+            )
+        });
+    }
+    let (score, winner) = (|arm: &Arm| arm.value + arm.bonus, &arms[won]);
+    let best = arms.iter().max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(winner);
+    if score(best) > score(winner) && !agree(score(best), score(winner), PRECISION) {
+        trial.flag(rules::NOT_BEST, slot, |told| {
+            let [taken, better] =
+                [winner, best].map(|arm| format!("{} with {}", told.action_at(slot, arm.action), score(arm) as f32));
+            format!("At {}, {taken} was selected over {better}.", told.node(slot))
+        });
+    }
+}
+
+/// Tests the picks that the players are about to make at a node with a matrix.
+pub fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
+    let tree = trial.at.tree;
+    let Some((slot, rule)) = tree.slot(node).zip(tree.mixing) else { return };
+    let Some(table) = tree.table(slot).filter(|table| table.movers.len() == picks.len()) else { return };
+    let (matrix, sides) = (tree.matrix(slot), [0, 1].map(|mover| arms(tree, slot, mover)));
+    for (mover, (pick, own)) in picks.iter().zip(&sides).enumerate() {
+        if [pick.values.len(), pick.scores.len()] != [own.len(); 2] || pick.index as usize >= own.len() {
+            return;
+        }
+        let others = &sides[1 - mover];
+        let expected = |other: usize| match others.get(other) {
+            None => 1.0,
+            Some(arm) if rule.bandit.draws() => arm.strategy,
+            Some(arm) => (arm.visits + 1) as f64 / (others.len() as u64 + table.visits) as f64,
+        };
+        for (index, (arm, &used)) in own.iter().zip(&pick.values).enumerate() {
+            let term = |other: usize| {
+                let entry = if mover == 0 { matrix[index][other] } else { matrix[other][index] };
+                let is_own_mean = rule.own_means && arm.visits > 0;
+                entry.value.unwrap_or(0.0)
+                    * if is_own_mean { entry.visits as f64 / arm.visits as f64 } else { expected(other) }
+            };
+            let (due, used) = ((0..others.len().max(1)).map(term).sum::<f64>() * [1.0, -1.0][mover], f64::from(used));
+            // Strategies are summed from numbers of single precision.
+            let size =
+                matrix.iter().flatten().filter_map(|entry| entry.value).fold(0.0, |size, value| value.abs().max(size));
+            let gives = |value: f64| (used - value).abs() <= 1e-4 * (1.0 + size);
+            if !gives(due) && due.is_finite() {
+                let mistake = if !used.is_finite() {
+                    rules::NOT_FINITE
+                } else if gives(-due) {
+                    rules::FLIPPED_CHOICE
+                } else {
+                    rules::WRONG_MEAN
+                };
+                return trial.flag(mistake, slot, |told| {
+                    let name = told.action_at(slot, arm.action);
+                    format!(
+                        "At {}, {name} was valued at {}, and the matrix makes {}.",
+                        told.node(slot),
+                        used as f32,
+                        precise(due)
+                    )
+                });
+            }
+        }
+        let formula = match rule.bandit {
+            Bandit::Uct { c } => Formula::Uct { c },
+            Bandit::Puct { c } => Formula::Puct { c },
+            bandit => {
+                policy(trial, slot, bandit, &table.movers[mover].options.priors, table.visits, pick);
+                continue;
+            }
+        };
+        let arm = |((arm, &value), &score): ((&plyscope_figure::strategies::Arm, &f32), &f32)| Arm {
+            action: arm.action,
+            visits: arm.visits,
+            prior: arm.prior,
+            value: value.into(),
+            bonus: f64::from(score) - f64::from(value),
+        };
+        let arms: Vec<_> = own.iter().zip(&pick.values).zip(&pick.scores).map(arm).collect();
+        contest(trial, slot, formula, &arms, pick.index as usize);
+    }
+}
+
+fn policy(trial: &mut Trial<'_>, slot: usize, bandit: Bandit, priors: &[f32], visits: u64, pick: &Pick) {
+    distribution(trial, slot, "policy's shares", pick.scores.iter().copied());
+    let (Bandit::Regularised { tsallis, .. }, Some(lambda)) = (bandit, bandit.lambda(priors.len(), visits)) else {
+        return;
+    };
+    let [values, priors] =
+        [&pick.values[..], priors].map(|numbers| numbers.iter().copied().map(f64::from).collect::<Vec<_>>());
+    let mut due = vec![0.0; priors.len()];
+    tsallis.solve(&values, &priors, lambda, &mut due);
+    // The values are rounded, and the policy follows them in units of λ.
+    let slack = 1e-3 + values.iter().fold(0.0, |size, value| value.abs().max(size)) * PRECISION / lambda.max(1e-12);
+    if let Some((used, due)) = pick.scores.iter().zip(due).find(|(used, due)| (f64::from(**used) - due).abs() > slack) {
+        trial.flag(rules::WRONG_BONUS, slot, |told| {
+            format!(
+                "At {}, the policy has a share of {used}, where the regularised one has {}.",
+                told.node(slot),
+                precise(due)
+            )
+        });
+    }
+}
+
+/// Tests the move to play against the measure that the planner says it went by.
+pub fn choice(trial: &mut Trial<'_>, action: Action, by: Choice) {
+    let tree = trial.at.tree;
+    let merit = |child: usize| match by {
+        Choice::Value => tree.q(child).map(|q| tree.sign(0) * q),
+        Choice::Visits => Some(tree.stat(child).visits as f64),
+        _ => None,
+    };
+    let chosen = tree.children(0).find(|&child| tree.nodes()[child].action == action).and_then(merit);
+    let open = tree.children(0).filter(|&child| !tree.is_avoided(child));
+    let best = open.filter_map(|child| Some((child, merit(child)?))).max_by(|a, b| a.1.total_cmp(&b.1));
+    if let Some((own, (best, most))) =
+        chosen.zip(best).filter(|(own, (_, most))| most > own && !agree(*most, *own, 1e-9))
+    {
+        trial.flag(rules::WRONG_CHOICE, 0, |told| {
+            format!(
+                "{} was played with {}, although {} has {}.",
+                told.action_at(0, action),
+                precise(own),
+                told.action_to(best),
+                precise(most)
+            )
+        });
+    }
+}

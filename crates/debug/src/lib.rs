@@ -1,0 +1,23 @@
+//! Questions about a search: is it sound, when did something happen, why this move, and where did it go wrong?
+//!
+//! Every answer is read from a side's events, so live searches and recordings are alike here.
+
+mod blame;
+mod checks;
+mod evidence;
+mod lead;
+mod reader;
+mod returns;
+mod stops;
+mod truths;
+mod watch;
+mod why;
+
+pub use blame::{Blame, Blamer, Cause, Regret, Verdict};
+pub use checks::{Checker, Finding, Report, Rule, Severity, Sighting};
+pub use evidence::Witness;
+pub use reader::{Follower, Moment, Reader};
+pub use stops::{Hit, Stops, describe, matching, obstacle};
+pub use truths::Errors;
+pub use watch::{Reading, Watcher};
+pub use why::{Candidate, Turnover, Why};

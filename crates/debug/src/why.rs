@@ -1,0 +1,232 @@
+//! Why a search chose the move that it did.
+
+use plyscope_figure::{
+    strategies::arms,
+    words::{Narrator, count},
+};
+use plyscope_lab::{Error, Replay, Side};
+use plyscope_search::{Action, Event, NodeId, Player, Tree};
+
+use crate::{
+    Moment, Reader, Witness,
+    evidence::{self, Testimony},
+    lead::{Contender, Lead, Ranking, is_part_of, own_mover},
+    reader::Place,
+};
+
+/// A longer line tells nothing more.
+const LINE_LENGTH: usize = 24;
+
+/// One of the root's moves, as the search left it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// Its name.
+    pub name: String,
+    /// Its node, if it has one.
+    pub node: Option<NodeId>,
+    /// Its visits.
+    pub visits: u64,
+    /// Its value to the searching player, if it has one.
+    pub value: Option<f64>,
+    /// Its number in the measure that the planner chooses by.
+    pub merit: f64,
+}
+
+/// A change of the move that is ahead.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Turnover {
+    /// The pass that made it, from 1.
+    pub pass: u32,
+    /// The position after that pass.
+    pub position: usize,
+    /// The move that was ahead until then, and the one that is since.
+    pub names: [String; 2],
+}
+
+/// The reasons for one move.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Why {
+    /// The move, counted from 0.
+    pub ply: u32,
+    /// The position at which it was chosen.
+    pub position: usize,
+    /// How it was chosen, in a sentence.
+    pub verdict: String,
+    /// What the planner ranks its moves by: `value`, `visits`, `strategy`, `readout` or `score`.
+    pub measure: &'static str,
+    /// The move chosen, and the best of the others.
+    pub candidates: Vec<Candidate>,
+    /// The line that the search expects, with the name of each move.
+    pub line: Vec<(NodeId, String)>,
+    /// The last change of the lead, if there was one.
+    pub turnover: Option<Turnover>,
+    /// The leaves that told most for the move chosen and against the runner-up.
+    pub leaves: Vec<Witness>,
+    /// What their shares are of, or why there are none.
+    pub remark: &'static str,
+}
+
+impl Why {
+    /// When the lead last changed, in a sentence.
+    pub fn lead(&self) -> String {
+        match &self.turnover {
+            Some(Turnover { pass, names: [before, now], .. }) => {
+                format!("The lead last changed at pass {}, from {before} to {now}.", count(*pass))
+            }
+            None => "The lead never changed in this search.".into(),
+        }
+    }
+
+    /// Explains the search of `agent` for move `ply`, or without an agent that move's last.
+    pub fn of(side: &Side, ply: u32, agent: Option<Player>) -> Result<Self, Error> {
+        let (span, ranking, mut replay) =
+            (evidence::search_span(&side.trace, ply, agent)?, Ranking::of(side), Replay::default());
+        replay.seek(&side.trace, span.start)?;
+        let (mut place, mut history) = (Place { tree: replay.tree().clone(), ply }, History::new(ranking.clone()));
+        place.read(&mut history, &side.trace, span.clone())?;
+        let (tree, all) = (&place.tree, ranking.contenders(&place.tree));
+        let told = Narrator { tree, game: &side.game };
+        let Some((Some(action), by)) = tree.chosen else {
+            return Err(Error::Input(format!("the planner chose nothing in move {}", ply + 1)));
+        };
+        // A judgement may pick a move that it has given no score.
+        let unranked = tree.children(0).find(|&child| tree.nodes()[child].action == action);
+        let unranked = unranked.map(|child| Contender { action, slot: Some(child), merit: f64::NAN });
+        let chosen = all.iter().find(|own| own.action == action).copied().or(unranked);
+        let pair: Vec<_> =
+            chosen.into_iter().chain(all.iter().copied().filter(|own| own.action != action)).take(2).collect();
+        let (testimonies, remark) = match pair[..] {
+            _ if tree.is_summary => {
+                (Vec::new(), "Only the root's statistics were recorded, so the leaves are not known.")
+            }
+            [] => (Vec::new(), "This player makes no search."),
+            [first, second] if chosen.is_some() => history.testimonies(side, tree, span.end, [first, second])?,
+            _ => (Vec::new(), "No other move has a value."),
+        };
+        let start = chosen.and_then(|chosen| chosen.slot).filter(|&slot| tree.state(slot).is_some());
+        let line = std::iter::successors(start, |&slot| tree.best_child(slot)).filter(|&slot| !tree.is_outcome(slot));
+        let turnover = |(pass, position, actions): (_, _, [Action; 2])| Turnover {
+            pass,
+            position,
+            names: actions.map(|action| told.action_at(0, action)),
+        };
+        Ok(Self {
+            ply,
+            position: span.end,
+            verdict: told.choice(action, by),
+            measure: ranking.measure(tree),
+            candidates: pair.iter().map(|&own| candidate(told, own)).collect(),
+            line: line.take(LINE_LENGTH).map(|slot| (tree.nodes()[slot].id, told.action_to(slot))).collect(),
+            turnover: history.turnover.map(turnover),
+            leaves: evidence::rank(side, testimonies)?,
+            remark,
+        })
+    }
+}
+
+fn candidate(told: Narrator<'_>, Contender { action, slot, merit }: Contender) -> Candidate {
+    let tree = told.tree;
+    let is_joint = tree.table(0).is_some_and(|table| table.movers.len() > 1);
+    let arm = own_mover(tree)
+        .filter(|_| is_joint)
+        .and_then(|mover| arms(tree, 0, mover).into_iter().find(|arm| arm.action == action));
+    let (visits, value) = match (arm, slot) {
+        (Some(arm), _) => (arm.visits, Some(arm.value).filter(|value| value.is_finite())),
+        (None, Some(slot)) => (tree.stat(slot).visits, tree.q(slot).filter(|_| !tree.is_learned())),
+        (None, None) => (0, None),
+    };
+    Candidate { name: told.action_at(0, action), node: slot.map(|slot| tree.nodes()[slot].id), visits, value, merit }
+}
+
+/// What one search's events tell that its last tree does not.
+struct History {
+    lead: Lead,
+    turnover: Option<(u32, usize, [Action; 2])>,
+    /// The last node of each pass, and the position after that pass.
+    leaves: Vec<(NodeId, usize)>,
+}
+
+impl Reader for History {
+    type Note = ();
+
+    fn after(&mut self, Moment { tree, event, position, .. }: Moment<'_>, _notes: &mut Vec<()>) {
+        if let Some((before, now)) = self.lead.take(tree, event).flatten().zip(self.lead.holder) {
+            self.turnover = Some((tree.passes, position, [before, now.action]));
+        }
+        if let (Event::PassEnd, Some(&leaf)) = (event, tree.pass.path.last()) {
+            self.leaves.push((tree.nodes()[leaf].id, position));
+        }
+    }
+}
+
+impl History {
+    fn new(ranking: Ranking) -> Self {
+        Self { lead: Lead::new(ranking), turnover: None, leaves: Vec::new() }
+    }
+
+    fn testimonies(
+        &self,
+        side: &Side,
+        tree: &Tree,
+        position: usize,
+        pair: [Contender; 2],
+    ) -> Result<(Vec<Testimony>, &'static str), Error> {
+        if tree.is_learned() {
+            let remark =
+                "A leaf's share is its part of all that simulations moved the readout towards the move chosen.";
+            return Ok((self.readout_shifts(tree, pair), remark));
+        }
+        if tree.scenarios.is_some() {
+            let last = |own: Contender| {
+                let slot = std::iter::successors(own.slot, |&slot| tree.best_child(slot)).last()?;
+                let &(node, position) = self.leaves.iter().find(|leaf| leaf.0 == tree.nodes()[slot].id)?;
+                Some(Testimony { weight: 1.0, node, position, value: tree.q(slot)?, truth: None })
+            };
+            let remark =
+                "Each of the two moves has the value of one leaf. The Scenario pane has what else was weighed.";
+            return Ok((pair.into_iter().filter_map(last).collect(), remark));
+        }
+        // Each child that is part of either move, with what it counts for in the first's lead.
+        let other_share = |child: usize| match own_mover(tree).zip(tree.table(0)).zip(tree.cell(child)) {
+            Some(((own, table), cell)) if table.movers.len() > 1 => table.movers[1 - own].strategy()[cell[1 - own]],
+            _ => 1.0,
+        };
+        let parts = pair.iter().zip([1.0, -1.0]).flat_map(|(own, sign)| {
+            let children = tree.children(0).filter(|&child| is_part_of(tree, own.action, child));
+            children.filter_map(move |child| Some((child, sign * other_share(child), tree.q(child)?)))
+        });
+        let parts: Vec<_> = parts.collect();
+        let weights = parts.iter().map(|part| part.1.abs()).sum::<f64>();
+        let middle = parts.iter().map(|(_, weight, value)| weight.abs() * value).sum::<f64>() / weights;
+        let stats: Vec<_> = parts.iter().map(|part| tree.nodes()[part.0].stat).collect();
+        let testify = |leaf: &evidence::Leaf| {
+            let (child, weight, _) = parts[leaf.stat];
+            let value = tree.stat(child).scope.action_value(
+                leaf.returns / leaf.count,
+                tree.nodes()[child].reward,
+                tree.discount,
+            );
+            leaf.testify(weight * (value - middle) * leaf.count / tree.stat(child).visits as f64, None)
+        };
+        let remark = "A leaf tells for the move chosen if it lifts that move above the middle of the two values, or \
+                      pulls the runner-up below it. Its share is its part of all that told that way.";
+        Ok((evidence::leaves(&side.trace, position, &stats)?.iter().map(testify).collect(), remark))
+    }
+
+    fn readout_shifts(&self, tree: &Tree, pair: [Contender; 2]) -> Vec<Testimony> {
+        let places = pair.map(|own| tree.children(0).position(|child| Some(child) == own.slot).unwrap_or(0));
+        let share = |shares: &[f32], place: usize| shares.get(place).copied().map_or(0.0, f64::from);
+        let lead = |shares: &[f32]| share(shares, places[0]) - share(shares, places[1]);
+        let testify = |(readouts, &(node, position)): (&[Vec<f32>], _)| Testimony {
+            weight: lead(&readouts[1]) - lead(&readouts[0]),
+            node,
+            position,
+            value: f64::NAN,
+            truth: None,
+        };
+        tree.readouts().windows(2).zip(&self.leaves).map(testify).collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! `plyscope blame`
+
+use plyscope_debug::{Blamer, Verdict};
+use plyscope_figure::{SIDE_NAMES, words::number};
+use plyscope_lab::{Error, Side};
+use serde_json::{Value as Json, json};
+
+use super::{Failure, Source, leaves_json, leaves_table, output};
+
+/// Find the first move that lost each episode, and why the search played it, where the truth can be computed
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  plyscope blame lost-box
+  plyscope blame my-scene.ron --episode 17     a row of `plyscope eval my-scene.ron`
+  plyscope blame search.plyrec --json")]
+pub struct Blame {
+    #[command(flatten)]
+    source: Source,
+    /// Judge this move, and not the one that lost the episode
+    #[arg(long = "move", value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    number: Option<u32>,
+}
+
+impl Blame {
+    pub fn run(self) -> Result<(), Failure> {
+        let episodes = self.source.open(u32::MAX)?;
+        let judge = |sides: &[Side]| {
+            sides.iter().zip(SIDE_NAMES).map(|(side, name)| self.judge(side, name)).collect::<Result<Vec<_>, _>>()
+        };
+        let (sides, texts): (Vec<_>, Vec<_>) = self.source.each(&episodes, judge)?.into_iter().flatten().unzip();
+        Ok(if self.source.common.json {
+            output::print_json(&json!({ "sides": sides }))
+        } else {
+            output::print(&output::printable(&texts.join("\n")))
+        }?)
+    }
+
+    fn judge(&self, side: &Side, name: &str) -> Result<(Json, String), Error> {
+        let (mut blamer, episode) = (Blamer::default(), side.game.index);
+        let unknown = |cause| Error::Input(format!("episode {episode} cannot be set against the truth: {cause}"));
+        let blame = blamer.blame(side).map_err(unknown)?;
+        let verdict =
+            self.number.map(|number| number - 1).or(blame.losing).map(|ply| blamer.verdict(side, ply)).transpose()?;
+        let regrets: Vec<_> = blame.regrets.iter().map(|regret| regret.amount).collect();
+        let mut result = json!({
+            "side": name, "planner": side.label, "episode": episode, "losing_move": blame.losing.map(|ply| ply + 1),
+            "summary": blame.summary, "regrets": regrets, "verdict": null,
+        });
+        let mut text = format!("{name}  {}, episode {episode}\n{}\n", side.label, blame.summary);
+        if let Some(Verdict { ply, names, searched, truths, cause, explanation, leaves, .. }) = verdict {
+            let [played, right] =
+                [0, 1].map(|own| json!({ "action": names[own], "value": searched[own], "true_value": truths[own] }));
+            result["verdict"] = json!({
+                "move": ply + 1, "played": played, "right": right, "cause": cause.name(), "explanation": explanation,
+                "leaves": leaves_json(&leaves),
+            });
+            let row = |(own, role): (usize, &str)| {
+                vec![role.into(), names[own].clone(), number(searched[own].unwrap_or(f64::NAN)), number(truths[own])]
+            };
+            let header = ["", "move", "searched value", "true value"].map(String::from).to_vec();
+            let table = output::table(&[header, row((0, "played")), row((1, "right"))]);
+            text += &format!("Move {}: {}. {explanation}\n\n{table}\n{}", ply + 1, cause.name(), leaves_table(&leaves));
+        }
+        Ok((result, text))
+    }
+}

@@ -1,0 +1,136 @@
+//! The debugger's questions, about a recording or a scene.
+
+mod blame;
+mod check;
+mod find;
+mod why;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+pub use blame::Blame;
+pub use check::Check;
+pub use find::Find;
+use plyscope_debug::Witness;
+use plyscope_export::Footage;
+use plyscope_figure::words;
+use plyscope_lab::{
+    Error, Scene, Side, Status,
+    recording::{Recording, Take},
+};
+use plyscope_search::SearchError;
+use rayon::prelude::*;
+use serde_json::{Value as Json, json};
+use tempfile::TempDir;
+pub use why::Why;
+
+use super::{Common, Failure, interrupt, output, scratch};
+
+#[derive(clap::Args)]
+struct Source {
+    /// A recording, a scene file or a bundled scene's name
+    file: PathBuf,
+    /// The episode [default: a scene's own, or all of a recording's]
+    #[arg(long, value_name = "N")]
+    episode: Option<u32>,
+    /// Play a scene for only so many moves
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    moves: Option<u32>,
+    #[command(flatten)]
+    common: Common,
+}
+
+/// The episodes that are asked about.
+struct Episodes {
+    recording: Arc<Recording>,
+    places: std::ops::Range<usize>,
+    _scratch: Option<TempDir>,
+}
+
+impl Source {
+    /// A scene is played for at most `moves`, unless the user says otherwise.
+    fn open(&self, moves: u32) -> Result<Episodes, Failure> {
+        if Recording::is_one(&self.file) {
+            if self.common.seed.is_some() || self.moves.is_some() {
+                output::note("warning", "--seed and --moves have no effect on a recording");
+            }
+            let recording = Arc::new(Recording::open(&self.file)?);
+            let place = self.episode.map(|number| scratch::place_of(&recording, number)).transpose()?;
+            let places = place.map_or(0..recording.episodes().len(), |place| place..place + 1);
+            recording.warning().inspect(|warning| output::note("warning", warning));
+            return Ok(Episodes { recording, places, _scratch: None });
+        }
+        let (mut scene, is_interrupted) = (Scene::open(&self.file)?, interrupt::watch());
+        scratch::move_to(&mut scene, self.common.seed, self.episode);
+        let moves = self.moves.unwrap_or(moves);
+        match self.common.in_pool(|| scratch::record(&scene, moves, Path::new("."), &is_interrupted))? {
+            Ok((scratch, recording)) => Ok(Episodes { recording, places: 0..1, _scratch: Some(scratch) }),
+            Err(Error::Search(SearchError::Cancelled)) => Err(Failure::Failed("interrupted".into())),
+            Err(cause) => Err(cause.into()),
+        }
+    }
+
+    /// What `ask` says of each episode's sides, in order.
+    fn each<T: Send>(
+        &self,
+        episodes: &Episodes,
+        ask: impl Fn(&[Side]) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Failure> {
+        let (recording, bar) = (&episodes.recording, output::progress_bar(episodes.places.len() as u64, "episodes"));
+        let sides = Take::sides_of(std::slice::from_ref(recording));
+        let answer = |place: usize| {
+            let footage = Footage::read(&Take::nth(&sides, place as u32))?;
+            for Side { status, label, .. } in footage.sides() {
+                match status {
+                    Status::Cut(cause) if recording.warning().is_none() => {
+                        bar.suspend(|| output::note("warning", cause))
+                    }
+                    Status::Failed(cause) => {
+                        bar.suspend(|| output::note("warning", &format!("{label} stopped: {cause}")))
+                    }
+                    _ => {}
+                }
+            }
+            ask(footage.sides()).inspect(|_| bar.inc(1))
+        };
+        Ok(self.common.in_pool(|| episodes.places.clone().into_par_iter().map(answer).collect::<Result<_, _>>())??)
+    }
+}
+
+fn leaves_json(leaves: &[Witness]) -> Json {
+    let leaf = |leaf: &Witness| {
+        let Witness { node, ply, pass, way, value, truth, share, .. } = leaf;
+        json!({ "node": node.0, "move": ply + 1, "pass": pass, "way": way, "value": value, "true_value": truth, "share": share })
+    };
+    leaves.iter().map(leaf).collect()
+}
+
+fn leaves_table(leaves: &[Witness]) -> String {
+    let has_truth = leaves.iter().any(|leaf| leaf.truth.is_some());
+    let header = ["leaf", "share", "value", "true value", "move", "pass", "reached by"].map(String::from);
+    let row = |leaf: &Witness| {
+        let [value, truth] = [leaf.value, leaf.truth.unwrap_or(f64::NAN)].map(words::number);
+        [
+            leaf.node.0.to_string(),
+            words::percent(leaf.share),
+            value,
+            truth,
+            (leaf.ply + 1).to_string(),
+            leaf.pass.to_string(),
+            leaf.way.clone(),
+        ]
+    };
+    let cells = |row: [String; 7]| {
+        row.into_iter().enumerate().filter(|(column, _)| has_truth || *column != 3).map(|cell| cell.1).collect()
+    };
+    output::table(
+        &[header]
+            .into_iter()
+            .filter(|_| !leaves.is_empty())
+            .chain(leaves.iter().map(row))
+            .map(cells)
+            .collect::<Vec<_>>(),
+    )
+}

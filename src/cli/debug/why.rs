@@ -1,0 +1,71 @@
+//! `plyscope why`
+
+use plyscope_debug::Candidate;
+use plyscope_figure::{SIDE_NAMES, words};
+use plyscope_lab::{Error, Side};
+use plyscope_search::params::ParamError;
+use serde_json::{Value as Json, json};
+
+use super::{super::experiment::Watched, Failure, Source, leaves_json, leaves_table, output};
+
+/// Explain a move: the line expected, the runner-up, the last change of the lead, and the leaves that decided
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  plyscope why decoys
+  plyscope why search.plyrec --episode 3 --move 12 --json")]
+pub struct Why {
+    #[command(flatten)]
+    source: Source,
+    /// The move's number
+    #[arg(long = "move", value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    number: u32,
+    #[command(flatten)]
+    watched: Watched,
+}
+
+impl Why {
+    pub fn run(self) -> Result<(), Failure> {
+        let mut episodes = self.source.open(self.number)?;
+        if episodes.places.len() > 1 {
+            output::note("note", "using the first episode. --episode picks another");
+            episodes.places = 0..1;
+        }
+        let explain = |sides: &[Side]| {
+            let most = sides.iter().map(|side| side.trace.moves()).max().unwrap_or(0);
+            if self.number > most {
+                return Err(ParamError(format!("the episode is over after {}", words::counted(most, "move"))).into());
+            }
+            let sides = sides.iter().zip(SIDE_NAMES).filter(|(side, _)| self.number <= side.trace.moves());
+            let tell = |(side, name)| {
+                Ok(told(side, name, &plyscope_debug::Why::of(side, self.number - 1, self.watched.agent())?))
+            };
+            sides.map(tell).collect::<Result<Vec<_>, Error>>()
+        };
+        let (sides, texts): (Vec<_>, Vec<_>) = self.source.each(&episodes, explain)?.into_iter().flatten().unzip();
+        Ok(if self.source.common.json {
+            output::print_json(&json!({ "sides": sides }))
+        } else {
+            output::print(&output::printable(&texts.join("\n")))
+        }?)
+    }
+}
+
+fn told(side: &Side, name: &str, why: &plyscope_debug::Why) -> (Json, String) {
+    let candidate = |own: &Candidate| json!({ "action": own.name, "visits": own.visits, "value": own.value, why.measure: own.merit });
+    let line: Vec<_> = why.line.iter().map(|(_, name)| &name[..]).collect();
+    let result = json!({
+        "side": name, "planner": side.label, "episode": side.game.index, "move": why.ply + 1, "verdict": why.verdict,
+        "chosen": why.candidates.first().map(candidate), "runner_up": why.candidates.get(1).map(candidate), "line": line,
+        "lead_changed_at_pass": why.turnover.as_ref().map(|turnover| turnover.pass), "leaves": leaves_json(&why.leaves),
+    });
+    let mut text = format!("{name}  {}, move {}\n{}\n", side.label, why.ply + 1, why.verdict);
+    if let Some(Candidate { name, visits, value, .. }) = why.candidates.get(1) {
+        let value = value.map_or(String::new(), |value| format!(" and a value of {}", words::number(value)));
+        text += &format!("The runner-up is {name}, with {}{value}.\n", words::counted(*visits, "visit"));
+    }
+    if !line.is_empty() {
+        text += &format!("It expects {}.\n{}\n", line.join(", "), why.lead());
+    }
+    (result, format!("{text}{}\n{}", why.remark, leaves_table(&why.leaves)))
+}

@@ -1,0 +1,51 @@
+//! Scenes that are recorded to a scratch file before they are read, since their events may not fit in memory.
+
+use std::{path::Path, sync::Arc};
+
+use plyscope_lab::{
+    Error, Scene, Venue,
+    recording::{Detail, Recording, Writer},
+};
+use rayon::prelude::*;
+use tempfile::TempDir;
+
+use super::output;
+
+/// Moves `scene` to another seed or episode, where its moves by hand and its what-ifs have no meaning.
+pub fn move_to(scene: &mut Scene, seed: Option<u64>, episode: Option<u32>) {
+    let (seed, episode) = (seed.unwrap_or(scene.seed), episode.unwrap_or(scene.episode));
+    if (seed, episode) != (scene.seed, scene.episode) {
+        (scene.seed, scene.episode) = (seed, episode);
+        scene.clear_moves();
+    }
+}
+
+/// Records up to `moves` of the scene's episode. The folder is made in `spare` if the system has no room for it.
+pub fn record(
+    scene: &Scene,
+    moves: u32,
+    spare: &Path,
+    cancelled: &(dyn Fn() -> bool + Sync),
+) -> Result<(TempDir, Arc<Recording>), Error> {
+    let game = Venue::open(&scene.env)?.game(scene.seed, scene.episode)?;
+    let scratch = tempfile::tempdir().or_else(|_| tempfile::tempdir_in(spare));
+    let scratch = scratch.map_err(|error| Error::Input(format!("cannot make a scratch folder: {error}")))?;
+    let runs = scene.runs()?;
+    let writer = Writer::create(&scratch.path().join("scene.plyrec"), scene, &runs, Detail::Searches, &[])?;
+    let _spinner = output::spinner("searching");
+    runs.into_par_iter().enumerate().try_for_each(|(side, mut run)| {
+        run.most_moves = moves;
+        writer.play(&game, &run, side, cancelled).map(drop)
+    })?;
+    writer.finish()?;
+    Ok((scratch, Arc::new(Recording::open(writer.path())?)))
+}
+
+/// The place of episode `number` among those of `recording`.
+pub fn place_of(recording: &Recording, number: u32) -> Result<usize, Error> {
+    let numbers = recording.episodes();
+    let (path, first, last) = (recording.path().display(), numbers[0], numbers[numbers.len() - 1]);
+    let held = if first == last { format!("only episode {first}") } else { format!("episodes {first} to {last}") };
+    let missing = |_| plyscope_search::params::ParamError(format!("{path} has no episode {number}: it holds {held}"));
+    Ok(numbers.binary_search(&number).map_err(missing)?)
+}

@@ -1,0 +1,82 @@
+//! Editing the state of any world as text, for a what-if.
+
+use egui::{Align, Button, Label, Layout, RichText, ScrollArea, TextEdit, Ui};
+use plyscope_figure::{Palette, worlds::Shown};
+use plyscope_lab::{Change, Encoded};
+use serde_json::Value as Json;
+
+use crate::window::{
+    bench::{Bench, Live},
+    paint::{self, colour},
+    widgets::{self, faint},
+};
+
+pub struct StateEditor {
+    text: String,
+    /// What the text stands for, and the last state that it stood for.
+    read: Result<(), String>,
+    state: Encoded,
+}
+
+/// JSON with a line for each field, and for each row of a table.
+fn laid_out(value: &Json, indent: &str) -> String {
+    let inner = format!("{indent}  ");
+    match value {
+        Json::Object(fields) if indent.is_empty() => {
+            let lines: Vec<_> = fields
+                .iter()
+                .map(|(key, field)| format!("{inner}{}: {}", Json::from(&key[..]), laid_out(field, &inner)))
+                .collect();
+            format!("{{\n{}\n}}", lines.join(",\n"))
+        }
+        Json::Array(rows) if rows.len() > 1 && value.to_string().len() > 30 && !rows[0].is_number() => {
+            let lines: Vec<_> = rows.iter().map(|row| format!("{inner}{row}")).collect();
+            format!("[\n{}\n{indent}]", lines.join(",\n"))
+        }
+        _ => value.to_string(),
+    }
+}
+
+impl StateEditor {
+    pub fn new(live: &Live) -> Self {
+        let state = Encoded(live.sides[live.active].scenery.state.clone());
+        Self { text: laid_out(&live.session.sides[live.active].game.spell(&state.0), ""), read: Ok(()), state }
+    }
+
+    /// Says whether a branch was made.
+    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+        let Some(live) = &bench.live else { return true };
+        let (area, footer) = ui.available_rect_before_wrap().split_top_bottom_at_y(ui.max_rect().bottom() - 46.0);
+        let (left, right) = area.split_left_right_at_fraction(0.55);
+        let text = &mut widgets::within(ui, left, "text", Layout::top_down(Align::Min));
+        text.label(faint("The state on show, as `plyscope step` spells it."));
+        let edit = TextEdit::multiline(&mut self.text)
+            .code_editor()
+            .lock_focus(false)
+            .desired_rows(12)
+            .desired_width(f32::INFINITY);
+        if ScrollArea::vertical().show(text, |ui| ui.add(edit)).inner.changed() {
+            let spelled = serde_json::from_str(&self.text).map_err(|cause| cause.to_string());
+            let state = spelled.and_then(|spelled| live.read_state(&spelled).map_err(|cause| cause.to_string()));
+            self.read = state.map(|state| self.state = state);
+        }
+        let (right, mut shown) = (right.shrink(12.0), Shown::default());
+        shown.state = &self.state.0;
+        paint::drawing(
+            &ui.painter_at(right),
+            &live.sides[live.active].scenery.world.draw(paint::rect(right), &shown, palette),
+        );
+
+        let ui = &mut widgets::within(ui, footer, "footer", Layout::left_to_right(Align::Center));
+        let is_used = ui
+            .add_enabled(self.read.is_ok(), Button::new("Branch from this state").selected(self.read.is_ok()))
+            .clicked();
+        if let Err(cause) = &self.read {
+            ui.add(Label::new(RichText::new(cause).color(colour(palette.danger))).wrap());
+        }
+        if is_used {
+            bench.branch(Change::State(self.state.clone()));
+        }
+        is_used
+    }
+}
