@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod chance;
+mod debugger;
 mod exports;
 mod learned;
 mod pommerman;

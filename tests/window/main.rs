@@ -3,6 +3,7 @@
 #![cfg(all(feature = "window", target_os = "linux"))]
 
 mod chance;
+mod debugger;
 mod driver;
 mod learned;
 mod pommerman;

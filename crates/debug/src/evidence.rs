@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use plyscope_figure::words::Narrator;
+use plyscope_figure::words::{Narrator, percent};
 use plyscope_lab::{Error, Replay, Side, Trace};
 use plyscope_search::{Event, NodeId, Player, StatId, Tree, WhatIfEvent};
 use rustc_hash::FxHashMap;
@@ -29,7 +29,7 @@ pub struct Witness {
     pub ply: u32,
     /// The pass, from 1.
     pub pass: u32,
-    /// The moves that led to it then.
+    /// The moves that lead to it, or that did if it has left the tree.
     pub way: String,
     /// The mean of the values that it gave.
     pub value: f64,
@@ -37,6 +37,14 @@ pub struct Witness {
     pub truth: Option<f64>,
     /// Its share of all that told the same way.
     pub share: f64,
+}
+
+impl Witness {
+    /// What the leaves that are not `listed` come to, if that is worth telling.
+    pub fn rest(listed: &[Self]) -> Option<String> {
+        let rest = 1.0 - listed.iter().map(|leaf| leaf.share).sum::<f64>();
+        (rest >= 0.005 && !listed.is_empty()).then(|| format!("Other leaves have the remaining {}.", percent(rest)))
+    }
 }
 
 /// A witness that has yet to be ranked: how much it told, and what is known of it.
@@ -49,7 +57,8 @@ pub struct Testimony {
 }
 
 /// The weightiest of those whose weight is above 0. A leaf that is named twice counts with its sum.
-pub fn rank(side: &Side, testimonies: impl IntoIterator<Item = Testimony>) -> Result<Vec<Witness>, Error> {
+/// `now` is the tree of the decision.
+pub fn rank(side: &Side, now: &Tree, testimonies: impl IntoIterator<Item = Testimony>) -> Result<Vec<Witness>, Error> {
     let mut by_node = FxHashMap::<_, Testimony>::default();
     for own in testimonies {
         by_node.entry(own.node).and_modify(|earlier| earlier.weight += own.weight).or_insert(own);
@@ -60,7 +69,8 @@ pub fn rank(side: &Side, testimonies: impl IntoIterator<Item = Testimony>) -> Re
     let witness = |Testimony { weight, node, position, value, truth }| {
         replay.seek(&side.trace, position)?;
         let tree = replay.tree();
-        let way = tree.slot(node).map(|slot| Narrator { tree, game: &side.game }.way_to(slot)).unwrap_or_default();
+        let way = |tree: &Tree| Some(Narrator { tree, game: &side.game }.way_to(tree.slot(node)?));
+        let way = way(now).or_else(|| way(tree)).unwrap_or_default();
         let (ply, pass) = (side.trace.ply_at(position), tree.passes);
         Ok(Witness { node, position, ply, pass, way, value, truth, share: weight / total })
     };

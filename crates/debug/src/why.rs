@@ -103,6 +103,9 @@ impl Why {
                 (Vec::new(), "Only the root's statistics were recorded, so the leaves are not known.")
             }
             [] => (Vec::new(), "This player makes no search."),
+            [first, second] if first.merit == second.merit && !tree.is_learned() => {
+                (Vec::new(), "No leaf made a difference: the two moves are level.")
+            }
             [first, second] if chosen.is_some() => history.testimonies(side, tree, span.end, [first, second])?,
             _ => (Vec::new(), "No other move has a value."),
         };
@@ -121,7 +124,7 @@ impl Why {
             candidates: pair.iter().map(|&own| candidate(told, own)).collect(),
             line: line.take(LINE_LENGTH).map(|slot| (tree.nodes()[slot].id, told.action_to(slot))).collect(),
             turnover: history.turnover.map(turnover),
-            leaves: evidence::rank(side, testimonies)?,
+            leaves: evidence::rank(side, tree, testimonies)?,
             remark,
         })
     }

@@ -125,12 +125,13 @@ fn leaves_table(leaves: &[Witness]) -> String {
     let cells = |row: [String; 7]| {
         row.into_iter().enumerate().filter(|(column, _)| has_truth || *column != 3).map(|cell| cell.1).collect()
     };
-    output::table(
+    let table = output::table(
         &[header]
             .into_iter()
             .filter(|_| !leaves.is_empty())
             .chain(leaves.iter().map(row))
             .map(cells)
             .collect::<Vec<_>>(),
-    )
+    );
+    table + &Witness::rest(leaves).map_or(String::new(), |rest| rest + "\n")
 }

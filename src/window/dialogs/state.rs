@@ -30,11 +30,16 @@ fn laid_out(value: &Json, indent: &str) -> String {
             format!("{{\n{}\n}}", lines.join(",\n"))
         }
         Json::Array(rows) if rows.len() > 1 && value.to_string().len() > 30 && !rows[0].is_number() => {
-            let lines: Vec<_> = rows.iter().map(|row| format!("{inner}{row}")).collect();
+            let lines: Vec<_> = rows.iter().map(|row| format!("{inner}{}", spaced(row))).collect();
             format!("[\n{}\n{indent}]", lines.join(",\n"))
         }
-        _ => value.to_string(),
+        _ => spaced(value),
     }
+}
+
+/// JSON on one line, which can be broken between its fields.
+fn spaced(value: &Json) -> String {
+    if value.is_object() { value.to_string().replace(",\"", ", \"") } else { value.to_string() }
 }
 
 impl StateEditor {

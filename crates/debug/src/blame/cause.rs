@@ -1,6 +1,9 @@
 //! Why a search missed the right move.
 
-use plyscope_figure::words::{Narrator, count, counted, precise};
+use plyscope_figure::{
+    strategies::arms,
+    words::{Narrator, count, counted, precise},
+};
 use plyscope_lab::{Error, Side};
 use plyscope_search::{Action, Choice, NodeId, Scope, Tree};
 
@@ -8,7 +11,7 @@ use super::{Regret, matrix};
 use crate::{
     Witness,
     evidence::{self, Testimony},
-    lead::Ranking,
+    lead::{Ranking, own_mover},
     truths::Truths,
 };
 
@@ -55,7 +58,7 @@ pub struct Verdict {
     pub cause: Cause,
     /// That in a sentence or two.
     pub explanation: String,
-    /// The leaves whose errors told most for the move played and against the right one.
+    /// The leaves whose errors did most to overrate the move played, or to underrate the right one if that is further off.
     pub leaves: Vec<Witness>,
 }
 
@@ -74,7 +77,9 @@ impl Case<'_> {
     }
 
     fn searched(&self, action: Action) -> Option<f64> {
-        self.tree.q(self.child(action)?).filter(|_| !self.tree.is_learned())
+        let arms = own_mover(self.tree).map(|mover| arms(self.tree, 0, mover)).unwrap_or_default();
+        let joint = || Some(arms.iter().find(|arm| arm.action == action)?.value).filter(|value| value.is_finite());
+        self.child(action).map_or_else(joint, |child| self.tree.q(child).filter(|_| !self.tree.is_learned()))
     }
 
     /// Of the best moves, the one that the search came nearest to playing.
@@ -104,7 +109,7 @@ impl Case<'_> {
             truths: actions.map(|action| self.regret.worth(action)),
             cause,
             explanation,
-            leaves: evidence::rank(self.side, leaves)?,
+            leaves: evidence::rank(self.side, self.tree, leaves)?,
         })
     }
 
@@ -141,7 +146,7 @@ impl Case<'_> {
             _ => {}
         }
 
-        let (leaves, errors) = self.leaf_errors([wrong, good], truths)?;
+        let (mut leaves, errors) = self.leaf_errors([wrong, good], truths)?;
         let open: Vec<_> =
             tree.children(0).filter(|&child| !tree.is_avoided(child)).map(|child| tree.stat(child).visits).collect();
         let (visits, all) = (tree.stat(good).visits, open.iter().sum::<u64>());
@@ -181,12 +186,12 @@ impl Case<'_> {
                 format!("With {share}, {name} would be behind even if every leaf had its true value."),
             ),
         };
-        self.verdict(right, cause, explanation, leaves)
+        self.verdict(right, cause, explanation, std::mem::take(&mut leaves[usize::from(under >= over)]))
     }
 
     /// What each leaf's error did for the first move and against the second, and the sum of the errors in each's value.
-    fn leaf_errors(&self, children: [usize; 2], truths: &mut Truths) -> Result<(Vec<Testimony>, [f64; 2]), Error> {
-        let (tree, mut testimonies, mut errors) = (self.tree, Vec::new(), [0.0; 2]);
+    fn leaf_errors(&self, children: [usize; 2], truths: &mut Truths) -> Result<([Vec<Testimony>; 2], [f64; 2]), Error> {
+        let (tree, mut testimonies, mut errors) = (self.tree, [Vec::new(), Vec::new()], [0.0; 2]);
         if tree.is_learned() || tree.is_summary {
             return Ok((testimonies, errors));
         }
@@ -197,7 +202,7 @@ impl Case<'_> {
             let reach = leaf.reach * if stat.scope == Scope::State { tree.discount } else { 1.0 };
             let error = (leaf.values - leaf.count * truth) * reach / stat.visits as f64;
             errors[leaf.stat] += error;
-            testimonies.push(leaf.testify(error * [1.0, -1.0][leaf.stat], Some(truth)));
+            testimonies[leaf.stat].push(leaf.testify(error * [1.0, -1.0][leaf.stat], Some(truth)));
         }
         Ok((testimonies, errors))
     }

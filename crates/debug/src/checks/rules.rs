@@ -56,12 +56,12 @@ impl Rule {
         (Self::Reward, "reward", "Each reward counts once"),
         (Self::Discount, "discount", "Each move is discounted once"),
         (Self::Side, "side", "Values are from the right player's side"),
-        (Self::Terminal, "terminal", "An end is neither expanded nor estimated"),
+        (Self::Terminal, "terminal", "No end is expanded or estimated"),
         (Self::Priors, "priors", "Priors sum to one, over legal moves"),
         (Self::Finite, "finite", "No number is NaN or infinite"),
         (Self::Selection, "selection", "Selections follow the declared formula"),
         (Self::Scale, "scale", "Values and the bonus have like sizes"),
-        (Self::Starved, "starved", "No move is dropped after one unlucky sample"),
+        (Self::Starved, "starved", "No move is starved by bad luck"),
         (Self::Cycle, "cycle", "No path runs in a cycle"),
     ];
 

@@ -16,11 +16,9 @@ const FAINT: f64 = 10.0;
 /// A bonus drowns the returns if their whole range is this many times smaller.
 const LOUD: f64 = 20.0;
 
-/// The returns that have reached one of the root's moves in this search, to the player who chooses it.
-#[derive(Clone, Copy)]
+/// What each backup has brought one of the root's moves in this search, to the player who chooses it.
 struct Samples {
-    count: u32,
-    least: f64,
+    returns: Vec<f64>,
     /// Whether a rollout or chance had a part in the first.
     is_noisy: bool,
 }
@@ -55,8 +53,8 @@ impl Watch {
                 let value = tree.stat(slot).scope.action_value(mean, reward, tree.discount);
                 self.range = Some(self.range.map_or((value, value), |(low, high)| (low.min(value), high.max(value))));
                 let is_noisy = tree.pass.source == Some(ValueSource::Rollout) || tree.is_chance(slot);
-                let own = self.samples.entry(slot).or_insert(Samples { count: 0, least: f64::INFINITY, is_noisy });
-                (own.count, own.least) = (own.count + backup.weight, own.least.min(tree.sign(0) * value));
+                let own = self.samples.entry(slot).or_insert(Samples { returns: Vec::new(), is_noisy });
+                own.returns.push(tree.sign(0) * value);
             }
             Event::Choose { .. } | Event::Commit { .. }
                 if tree.passes >= FEWEST_PASSES && !tree.is_summary && !tree.is_learned() =>
@@ -94,7 +92,7 @@ impl Watch {
         let (least, most) =
             moves.iter().fold((f64::MAX, 0.0), |(least, most), own| (own.1.min(least), own.1.max(most)));
         let (lead, range) = (first.0 - second.0, high - low);
-        if most > 0.0 && lead > FAINT * most && self.samples.values().any(|own| own.count == 1) {
+        if most > 0.0 && lead > FAINT * most && self.samples.values().any(|own| own.returns.len() == 1) {
             trial.flag(rules::FAINT_BONUS, 0, |_| {
                 format!("The best root move leads by {}, and the largest bonus is {}.", precise(lead), precise(most))
             });
@@ -113,23 +111,22 @@ impl Watch {
         let tree = trial.at.tree;
         let best = tree.best_child(0).filter(|_| tree.table(0).is_none() && tree.formula != Formula::Prior);
         let Some((best, rich)) = best.and_then(|best| Some((best, self.samples.get(&best)?))) else { return };
-        // One sample that the favourite has done no better than says nothing against a move.
-        let is_starved = |&child: &usize| {
-            let is_unlucky = |own: &Samples| own.count == 1 && own.is_noisy && own.least >= rich.least;
-            let is_behind =
-                tree.q(child).zip(tree.q(best)).is_some_and(|(own, best)| tree.sign(0) * (best - own) > 0.0);
-            tree.nodes()[child].traffic == 1 && is_behind && self.samples.get(&child).is_some_and(is_unlucky)
+        // One sample says nothing against a move if the favourite has often done no better.
+        let as_low = |only: f64| rich.returns.iter().filter(|&&own| own <= only).count();
+        let starved = |child: usize| {
+            let own = self.samples.get(&child).filter(|own| own.is_noisy && tree.nodes()[child].traffic == 1)?;
+            let (only, is_behind) = (*own.returns.first()?, tree.sign(0) * (tree.q(best)? - tree.q(child)?) > 0.0);
+            (is_behind && 10 * as_low(only) >= rich.returns.len()).then_some((child, only))
         };
-        if let Some(child) = tree.children(0).filter(|_| rich.count >= FEWEST_PASSES).find(is_starved) {
+        if let Some((child, only)) =
+            tree.children(0).filter(|_| rich.returns.len() >= FEWEST_PASSES as usize).find_map(starved)
+        {
             trial.flag(rules::STARVED, child, |told| {
+                let (own, chosen) = (told.action_to(child), told.action_to(best));
+                let others = format!("{} of the {}", count(as_low(only)), counted(rich.returns.len(), "return"));
                 format!(
-                    "In {} passes, {} had one return, {}. The move chosen, {}, had {}, as low as {}.",
-                    count(tree.passes),
-                    told.action_to(child),
-                    precise(self.samples[&child].least),
-                    told.action_to(best),
-                    counted(rich.count, "return"),
-                    precise(rich.least),
+                    "Move {own} had one return, {}, and {others} of the move chosen, {chosen}, were no better.",
+                    precise(only)
                 )
             });
         }

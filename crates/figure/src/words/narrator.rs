@@ -56,7 +56,7 @@ impl Narrator<'_> {
         match path.len() {
             0 => "the root".into(),
             1..=MOST_MOVES => names(&path),
-            length => format!("{} … {} ({length} moves)", names(&path[..2]), names(&path[length - 1..])),
+            length => format!("{} … {} ({length})", names(&path[..2]), names(&path[length - 1..])),
         }
     }
 

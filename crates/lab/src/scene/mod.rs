@@ -57,7 +57,8 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = files::bundle![
     "pendulum-endless", "pendulum-alphazero", "go", "go-play", "go-exploit",
     "biased-rps", "matrix", "pods", "pods-net", "pods-compare", "pods-play",
     "pommerman", "pommerman-compare", "pommerman-levels", "pommerman-mcts", "pommerman-play", "pods-fear",
-    "mctsnet", "mctsnet-large", "mctsnet-mouse", "mouse"
+    "mctsnet", "mctsnet-large", "mctsnet-mouse", "mouse",
+    "lost-box", "what-if"
 ];
 
 /// The headings that the bundled scenes stand under, each with the name of its first.
@@ -67,6 +68,7 @@ pub const SCENE_SHELVES: &[(&str, &str)] = &[
     ("Moves made at once", "biased-rps"),
     ("Pessimistic scenarios", "pommerman"),
     ("A learned search", "mctsnet"),
+    ("The debugger", "lost-box"),
 ];
 
 /// A move that a person plays in a planner's place. The planner still searches before it, and goes on after it.

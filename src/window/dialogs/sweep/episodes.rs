@@ -40,7 +40,9 @@ pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Opt
         }
     });
     if is_pair {
-        let show = |gap: f64| if has_success { words::percent(gap).replace('-', "−") } else { words::precise(gap) };
+        let show = |gap: f64| {
+            if has_success { format!("{:.1}%", gap * 100.0).replace('-', "−") } else { words::precise(gap) }
+        };
         ui.label(format!("A less B: {}", measured(Pairing::difference(first, second), show)))
             .on_hover_text("The mean difference in the same episodes, with its 95% interval");
     }

@@ -135,13 +135,14 @@ fn leaves(ui: &mut Ui, desk: &mut Desk<'_>, leaves: &[Witness], ply: u32) {
                 leaf.ply + 1,
                 leaf.pass
             );
-            let name = leaf.way.split(" (").next().unwrap_or_default();
-            clicked = clicked.or(row(ui, live, Some(leaf.node), (name, leaf.share), cells, desk.palette)
+
+            clicked = clicked.or(row(ui, live, Some(leaf.node), (&leaf.way, leaf.share), cells, desk.palette)
                 .on_hover_text(help)
                 .clicked()
                 .then_some(leaf));
         }
     });
+    Witness::rest(leaves).into_iter().for_each(|rest| _ = ui.label(faint(rest)));
     let (side, Some(leaf)) = (live.active, clicked) else { return };
     if leaf.ply != ply && live.sides[side].tree().slot(leaf.node).is_some() {
         live.selected = Some(leaf.node);

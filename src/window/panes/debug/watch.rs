@@ -52,7 +52,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
         for (title, y, help, number) in MEASURES {
             let points = watch.readings.iter().map(|reading| Point::new(pass(reading), number(reading))).collect();
             let chart = Chart::of_lines(title.into(), help, ["pass", y], [(watch.side, points)], palette);
-            let rect = ui.allocate_space(vec2(ui.available_width(), (ui.clip_rect().height() * 0.2).max(90.0))).1;
+            let rect = ui.allocate_space(vec2(ui.available_width(), (ui.clip_rect().height() * 0.3).max(90.0))).1;
             if let Some(x) =
                 ui.push_id((watch.side, watch.node.0), |ui| plots::chart(ui, rect, &chart, true, palette)).inner
             {

@@ -65,7 +65,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     ui.separator();
     desk.wire(ui.button("Edit the state…"), Command::Show(Dialog::State));
     if let Some(form) = desk.bench.scene().form_of(&settings).ok().filter(|form| !form.params.is_empty()) {
-        let parameters = egui::CollapsingHeader::new("Parameters and network, from this move on");
+        let parameters = egui::CollapsingHeader::new("Parameters, from this move on");
         match parameters.show_unindented(ui, |ui| form::show(ui, &form)).body_returned.flatten() {
             Some(form::Change::Set(key, value)) => wish = Some(Change::Set(key.into(), value.to_string())),
             Some(form::Change::PickFile(key)) => desk.ask(Command::Show(Dialog::FileFor(Owner::Branch, key))),

@@ -79,13 +79,7 @@ fn explain(ui: &mut Ui, desk: &mut Desk<'_>, why: &Why) {
     }
     section(ui, "The leaves that made the difference");
     leaves(ui, desk, &why.leaves, why.ply);
-    let is_tied =
-        why.leaves.is_empty() && why.candidates.len() > 1 && why.candidates[0].value == why.candidates[1].value;
-    ui.label(faint(if is_tied && why.measure == "value" {
-        "None did: the two moves have the same value."
-    } else {
-        why.remark
-    }));
+    ui.label(faint(why.remark));
     if let Some((position, node)) = goal {
         desk.bench.go_to(side, position, node);
         ui.ctx().request_repaint();
