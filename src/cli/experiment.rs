@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use plyscope_lab::{Run, Scene, catalog::WorldKind, protocol::planner_at, training::RunFolder};
+use plyscope_lab::{Run, Scene, catalog::WorldKind, foreign::consent, protocol::planner_at, training::RunFolder};
 use plyscope_search::params::Spec;
 
 use super::{Common, Failure, output};
@@ -71,6 +71,13 @@ pub fn at_home(text: &str) -> String {
     text.replace("=~/", &format!("={home}/"))
 }
 
+/// The world of `--env`. Whoever types the command of a program has agreed to it.
+pub fn typed_env(text: &str) -> Result<Spec, Failure> {
+    let env = at_home(text).parse()?;
+    consent::agree_to(&env);
+    Ok(env)
+}
+
 impl Experiment {
     /// As [`Experiment::scene`], with one planner.
     pub fn single(&self, common: &Common) -> Result<Scene, Failure> {
@@ -89,7 +96,7 @@ impl Experiment {
             None => Scene::new(Spec::default(), Vec::new()),
         };
         if let Some(env) = &self.env {
-            scene.env = at_home(env).parse()?;
+            scene.env = typed_env(env)?;
             scene.episode = 0;
             scene.clear_moves();
             let is_for_one = WorldKind::named(&scene.env.name)?.players.is_empty();

@@ -113,7 +113,8 @@ impl<const RENDERS: bool> Make<RENDERS> {
         let made = self.common.in_pool(|| {
             let scratch = scene.map(|scene| self.run_scene(scene, &job, &is_interrupted)).transpose()?;
             let recordings = scratch.as_ref().map_or(recordings, |(_, recording)| vec![Arc::clone(recording)]);
-            let mut warnings: Vec<_> = recordings.iter().filter_map(|recording| recording.warning()).collect();
+            let mut warnings: Vec<_> =
+                recordings.iter().flat_map(|own| own.warning().into_iter().chain(own.remarks())).collect();
             let read = |takes: Vec<Take>| {
                 let footage = Footage::read(&takes)?;
                 warnings.extend(footage.sides().iter().filter_map(|side| match &side.status {

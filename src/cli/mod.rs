@@ -23,7 +23,7 @@ mod tune;
 use std::{io, num::NonZeroUsize, path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
-use plyscope_lab::interrupt;
+use plyscope_lab::{foreign::consent, interrupt};
 use plyscope_search::SearchError;
 
 /// A visual debugger for planners. With no command it opens the window.
@@ -37,13 +37,14 @@ use plyscope_search::SearchError;
 Examples:
   plyscope                     MCTS beside Shoot Tree Search
   plyscope microban.xsb        the same on your own levels
-  plyscope decoys              a bundled scene
+    plyscope search.jsonl        your own planner's search
+  plyscope decoys               a bundled scene
   plyscope eval --env sokoban --planner sts:passes=64,horizon=4 --episodes 100
 
 A SPEC is `name` or `name:key=value,key=value`. `plyscope list` shows every name and key."
 )]
 struct Cli {
-    /// A scene, a level collection, a graph, a matrix, a saved game, a training run, a bundled scene's name, or one or two recordings
+    /// A scene, a level collection, a graph, a matrix, a saved game, a training run, a bundled scene's name, or one or two recordings or files of events (`-` for standard input)
     #[arg(value_name = "FILE", num_args = 0..=2)]
     files: Vec<PathBuf>,
     #[command(subcommand)]
@@ -140,6 +141,9 @@ impl From<io::Error> for Failure {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    if cli.command.is_some() {
+        consent::ask_at_terminal();
+    }
     let done = match cli.command {
         Some(Command::List(list)) => list.run(),
         Some(Command::Search(search)) => search.run(),

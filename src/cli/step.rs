@@ -3,7 +3,7 @@
 use std::io::{self, BufRead};
 
 use plyscope_lab::Venue;
-use plyscope_search::{Stream, params::Spec, seeded};
+use plyscope_search::{Stream, seeded};
 use serde_json::Value as Json;
 
 use super::{Common, Failure, output};
@@ -25,7 +25,7 @@ pub struct Step {
 
 impl Step {
     pub fn run(self) -> Result<(), Failure> {
-        let venue = Venue::open(&self.env.parse::<Spec>()?)?;
+        let venue = Venue::open(&super::experiment::typed_env(&self.env)?)?;
         let mut rng = seeded(self.common.seed.unwrap_or(0), 0, Stream::Play);
         for (index, line) in io::stdin().lock().split(b'\n').enumerate() {
             let faulty = |cause: &str| Failure::Failed(format!("standard input, line {}: {cause}", index + 1));

@@ -75,6 +75,7 @@ impl Sweep {
     fn sweep(&self) -> Result<sweep::Sweep, Failure> {
         let mut grid = Grid::default();
         let text = |text: &Option<String>| at_home(text.as_deref().unwrap_or_default());
+        self.env.as_deref().map(super::experiment::typed_env).transpose()?;
         [grid.scene, grid.env, grid.planner, grid.opponent, grid.train] =
             [&self.scene, &self.env, &self.planner, &self.opponent, &self.train].map(text);
         grid.vary.clone_from(&self.vary);

@@ -66,7 +66,7 @@ impl Tournament {
             runs.extend(found.iter().map(RunState::read));
         }
         let env = match (&self.env, runs.first()) {
-            (Some(env), _) => at_home(env).parse()?,
+            (Some(env), _) => super::experiment::typed_env(env)?,
             (None, Some(run)) => run.scene.clone()?.env,
             (None, None) => return Err(Failure::Usage("name the game, as in `--env pods`".into())),
         };

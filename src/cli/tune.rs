@@ -47,8 +47,12 @@ pub struct Tune {
 
 impl Tune {
     pub fn run(self) -> Result<(), Failure> {
-        let mut tuning =
-            Tuning::new(self.env.parse()?, self.planner.parse()?, self.games, self.common.seed.unwrap_or(0));
+        let mut tuning = Tuning::new(
+            super::experiment::typed_env(&self.env)?,
+            self.planner.parse()?,
+            self.games,
+            self.common.seed.unwrap_or(0),
+        );
         if !self.levels.is_empty() {
             tuning.levels =
                 self.levels.iter().copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect();

@@ -1,12 +1,15 @@
 //! Puts the drawings of `plyscope_figure` on the screen.
 
+use std::collections::HashMap;
+
 use egui::{
-    Align2, Color32, FontId, Mesh, Painter, Pos2, Stroke, StrokeKind,
+    Align2, Color32, ColorImage, Context, FontId, Mesh, Painter, Pos2, Stroke, StrokeKind, TextureHandle, TextureId,
+    TextureOptions,
     ecolor::{gamma_u8_from_linear_f32, linear_f32_from_gamma_u8},
     epaint::RectShape,
     pos2,
 };
-use plyscope_figure::{Anchor, Colour, Drawing, Pen, Point, Rect, Shape};
+use plyscope_figure::{Anchor, Bitmap, Colour, Drawing, Pen, Point, Rect, Shape};
 
 /// bevy_egui blends in linear light, so the alpha is multiplied in there. egui's own way would drain the hue.
 pub fn colour(Colour([red, green, blue, alpha]): Colour) -> Color32 {
@@ -61,6 +64,15 @@ pub fn drawing(painter: &Painter, drawing: &Drawing) {
             Shape::Dashes(points, pen) => {
                 egui::Shape::dashed_line_many(&path(points), stroke(*pen), 4.0, 3.0, &mut shapes)
             }
+            Shape::Image(rect, bitmap) => {
+                let whole = egui::Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
+                shapes.push(egui::Shape::image(
+                    texture(painter.ctx(), bitmap),
+                    rect_to_screen(*rect),
+                    whole,
+                    Color32::WHITE,
+                ));
+            }
             Shape::Text(text, at, anchor, size, ink) | Shape::Heading(text, at, anchor, size, ink) => {
                 let align = match anchor {
                     Anchor::Left => Align2::LEFT_CENTER,
@@ -83,6 +95,23 @@ pub fn drawing(painter: &Painter, drawing: &Drawing) {
         }
     }
     painter.extend(shapes);
+}
+
+/// A texture is dropped once a frame has gone by without it.
+fn texture(ctx: &Context, bitmap: &Bitmap) -> TextureId {
+    let (id, frame) = (egui::Id::new("textures"), ctx.cumulative_pass_nr());
+    let mut kept: HashMap<u64, (TextureHandle, u64)> = ctx.data_mut(|data| data.remove_temp(id)).unwrap_or_default();
+    let load = || {
+        let image = ColorImage::from_rgba_premultiplied(bitmap.size.map(|side| side as usize), &bitmap.rgba);
+        let options = if bitmap.is_coarse() { TextureOptions::NEAREST } else { TextureOptions::LINEAR };
+        (ctx.load_texture("state", image, options), frame)
+    };
+    let (handle, used) = kept.entry(bitmap.key).or_insert_with(load);
+    let texture = handle.id();
+    *used = frame;
+    kept.retain(|_, (_, used)| *used + 2 >= frame);
+    ctx.data_mut(|data| data.insert_temp(id, kept));
+    texture
 }
 
 /// egui fills only convex polygons, so one with more corners, such as a star, is filled as a fan from its middle.

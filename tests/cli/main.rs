@@ -4,6 +4,7 @@
 mod chance;
 mod debugger;
 mod exports;
+mod foreign;
 mod learned;
 mod pommerman;
 mod recording;

@@ -1,7 +1,7 @@
 //! Which of the root's moves is ahead, by the measure that the planner will choose by.
 
 use plyscope_lab::Side;
-use plyscope_search::{Action, Event, Pair, Player, Tree};
+use plyscope_search::{Action, Choice, Event, Pair, Player, Tree};
 
 /// One of the root's moves.
 #[derive(Clone, Copy, Debug)]
@@ -32,9 +32,14 @@ pub struct Ranking {
 
 impl Ranking {
     pub fn of(side: &Side) -> Self {
+        // Another program's planner is taken to go by visits, if it counts any and does not say otherwise.
+        let has = |is_wanted: fn(&Event) -> bool| side.trace.find(side.trace.span(0), true, is_wanted).is_some();
+        let seems_to = side.run.is_err()
+            && !has(|event| matches!(event, Event::Choose { by: Choice::Value, .. }))
+            && (side.trace.end() == 0 || has(|event| matches!(event, Event::Backup(_) | Event::Tally(_))));
         let counts = |player: Player| {
             let planner = side.run.as_ref().ok().map(|run| &run.of_player(&side.game, player).planner);
-            planner.is_some_and(|own| own.name == "bandit-shooting" || own.get("choose") == Some(&"visits".into()))
+            planner.map_or(seems_to, |own| own.name == "bandit-shooting" || own.get("choose") == Some(&"visits".into()))
         };
         Self { counts_visits: (0..side.game.traits().players).map(counts).collect() }
     }
@@ -103,7 +108,7 @@ impl Lead {
     pub fn take(&mut self, tree: &Tree, event: &Event) -> Option<Option<Action>> {
         match event {
             Event::Begin(_) => self.holder = None,
-            Event::PassEnd | Event::Summary(_) => {}
+            Event::PassEnd | Event::Summary(_) | Event::Tally(_) => {}
             _ => return None,
         }
         let (all, before) = (self.ranking.contenders(tree), self.holder.map(|holder| holder.action));

@@ -4,7 +4,7 @@ use plyscope_figure::{
     strategies::arms,
     words::{Narrator, count},
 };
-use plyscope_lab::{Error, Replay, Side};
+use plyscope_lab::{Error, Replay, Side, Status};
 use plyscope_search::{Action, Event, NodeId, Player, Tree};
 
 use crate::{
@@ -67,6 +67,7 @@ pub struct Why {
     pub leaves: Vec<Witness>,
     /// What their shares are of, or why there are none.
     pub remark: &'static str,
+    has_passes: bool,
 }
 
 impl Why {
@@ -76,22 +77,32 @@ impl Why {
             Some(Turnover { pass, names: [before, now], .. }) => {
                 format!("The lead last changed at pass {}, from {before} to {now}.", count(*pass))
             }
+            None if !self.has_passes => "When it took the lead is not known.".into(),
             None => "The lead never changed in this search.".into(),
         }
     }
 
     /// Explains the search of `agent` for move `ply`, or without an agent that move's last.
     pub fn of(side: &Side, ply: u32, agent: Option<Player>) -> Result<Self, Error> {
-        let (span, ranking, mut replay) =
-            (evidence::search_span(&side.trace, ply, agent)?, Ranking::of(side), Replay::default());
+        // Another program's file may end without a choice.
+        let has_ended = side.run.is_err() && matches!(side.status, Status::Finished(_)) && ply < side.trace.moves();
+        let span = evidence::search_span(&side.trace, ply, agent)
+            .or_else(|cause| if has_ended { Ok(side.trace.span(ply)) } else { Err(cause) })?;
+        let (ranking, mut replay) = (Ranking::of(side), Replay::default());
         replay.seek(&side.trace, span.start)?;
         let (mut place, mut history) = (Place { tree: replay.tree().clone(), ply }, History::new(ranking.clone()));
         place.read(&mut history, &side.trace, span.clone())?;
         let (tree, all) = (&place.tree, ranking.contenders(&place.tree));
         let told = Narrator { tree, game: &side.game };
-        let Some((Some(action), by)) = tree.chosen else {
-            return Err(Error::Input(format!("the planner chose nothing in move {}", ply + 1)));
+        let (action, verdict) = match (tree.chosen, all.first()) {
+            (Some((Some(action), by)), _) => (action, told.choice(action, by)),
+            (None, Some(&Contender { action, .. })) => (
+                action,
+                format!("It has chosen no move, and {} leads by {}.", told.action_at(0, action), ranking.measure(tree)),
+            ),
+            _ => return Err(Error::Input(format!("the planner chose nothing in move {}", ply + 1))),
         };
+        let is_given_whole = side.run.is_err() && history.leaves.is_empty();
         // A judgement may pick a move that it has given no score.
         let unranked = tree.children(0).find(|&child| tree.nodes()[child].action == action);
         let unranked = unranked.map(|child| Contender { action, slot: Some(child), merit: f64::NAN });
@@ -102,6 +113,7 @@ impl Why {
             _ if tree.is_summary => {
                 (Vec::new(), "Only the root's statistics were recorded, so the leaves are not known.")
             }
+            _ if is_given_whole => (Vec::new(), "The tree was given whole, so the leaves are not known."),
             [] => (Vec::new(), "This player makes no search."),
             [first, second] if first.merit == second.merit && !tree.is_learned() => {
                 (Vec::new(), "No leaf made a difference: the two moves are level.")
@@ -119,7 +131,8 @@ impl Why {
         Ok(Self {
             ply,
             position: span.end,
-            verdict: told.choice(action, by),
+            verdict,
+            has_passes: !is_given_whole,
             measure: ranking.measure(tree),
             candidates: pair.iter().map(|&own| candidate(told, own)).collect(),
             line: line.take(LINE_LENGTH).map(|slot| (tree.nodes()[slot].id, told.action_to(slot))).collect(),

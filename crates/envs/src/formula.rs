@@ -14,9 +14,7 @@ impl<E: Environment, F: Fn(&E, &E::State) -> f64 + Send> Estimator<E> for Valuin
 }
 
 /// The estimator that gives each state what `value` does.
-pub(crate) fn estimator<E: Environment>(
-    value: impl Fn(&E, &E::State) -> f64 + Send + 'static,
-) -> Box<dyn Estimator<E>> {
+pub fn estimator<E: Environment>(value: impl Fn(&E, &E::State) -> f64 + Send + 'static) -> Box<dyn Estimator<E>> {
     Box::new(Valuing(value))
 }
 
@@ -43,12 +41,13 @@ impl<E: Environment> Encoder<E> for Features<E> {
     }
 }
 
-pub(crate) fn no_macros(sight: Sight) -> Result<(), WorldError> {
+/// Refuses a network for macro moves.
+pub fn no_macros(sight: Sight) -> Result<(), WorldError> {
     if sight == Sight::Macros { Err(WorldError("this world has no macro moves".into())) } else { Ok(()) }
 }
 
 /// Checks that a network takes the input that a world gives.
-pub(crate) fn fits(sight: Sight, taken: [usize; 3], given: [usize; 3]) -> Result<(), WorldError> {
+pub fn fits(sight: Sight, taken: [usize; 3], given: [usize; 3]) -> Result<(), WorldError> {
     no_macros(sight)?;
     if taken == given { Ok(()) } else { Err(WorldError(format!("it takes {taken:?}, and this world gives {given:?}"))) }
 }

@@ -3,7 +3,7 @@
 pub mod blackjack;
 mod defaults;
 mod encoding;
-mod formula;
+pub mod formula;
 pub mod go;
 pub mod graph;
 pub mod matrix;

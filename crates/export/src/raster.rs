@@ -6,8 +6,11 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use plyscope_figure::{Anchor, Colour, Drawing, Pen, Point, Rect, Shape, font};
-use tiny_skia::{FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, PixmapMut, Stroke, StrokeDash, Transform};
+use plyscope_figure::{Anchor, Bitmap, Colour, Drawing, Pen, Point, Rect, Shape, font};
+use tiny_skia::{
+    FillRule, FilterQuality, LineCap, LineJoin, Paint, Path, PathBuilder, PixmapMut, PixmapPaint, PixmapRef, Stroke,
+    StrokeDash, Transform,
+};
 
 /// An opaque picture: four bytes to a pixel, row by row.
 pub struct Frame {
@@ -62,6 +65,7 @@ impl Raster {
                 (through(corners, true), *fill, *pen)
             }
             Shape::Line(points, pen) | Shape::Dashes(points, pen) => (through(points, false), Colour::NONE, *pen),
+            Shape::Image(rect, bitmap) => return self.image(canvas, *rect, bitmap),
             Shape::Text(text, at, anchor, size, colour) | Shape::Heading(text, at, anchor, size, colour) => {
                 return self.text(canvas, text, (*at, *anchor), (*size, matches!(shape, Shape::Heading(..))), *colour);
             }
@@ -81,6 +85,15 @@ impl Raster {
             };
             canvas.stroke_path(&path, &paint(pen.colour), &stroke, self.to_pixels, None);
         }
+    }
+
+    fn image(&self, canvas: &mut PixmapMut<'_>, rect: Rect, bitmap: &Bitmap) {
+        let [width, height] = bitmap.size;
+        let Some(pixels) = PixmapRef::from_bytes(&bitmap.rgba, width, height) else { return };
+        let place = self.to_pixels.pre_translate(rect.x0 as f32, rect.y0 as f32);
+        let place = place.pre_scale(rect.width() as f32 / width as f32, rect.height() as f32 / height as f32);
+        let quality = if bitmap.is_coarse() { FilterQuality::Nearest } else { FilterQuality::Bilinear };
+        canvas.draw_pixmap(0, 0, pixels, &PixmapPaint { quality, ..PixmapPaint::default() }, place, None);
     }
 
     /// A square-cornered rectangle moved onto whole pixels, so that no seam shows where two meet.

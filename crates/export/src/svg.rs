@@ -1,5 +1,6 @@
 //! A drawing as SVG. Text stays text, so it can be searched and restyled.
 
+use base64::{Engine, prelude::BASE64_STANDARD};
 use plyscope_figure::{Anchor, Colour, Drawing, Pen, Point, Shape, Size, font};
 
 pub fn document(drawing: &Drawing, Size { width, height }: Size, title: &str) -> String {
@@ -31,6 +32,13 @@ fn element(shape: &Shape) -> String {
         Shape::Line(points, pen) | Shape::Dashes(points, pen) => {
             let dashes = if matches!(shape, Shape::Dashes(..)) { r#" stroke-dasharray="4 3""# } else { "" };
             format!(r#"<polyline points="{}"{}{dashes}/>"#, list(points), style(Colour::NONE, *pen))
+        }
+        Shape::Image(rect, bitmap) => {
+            let (x, y, width, height) = (rect.x0, rect.y0, rect.width(), rect.height());
+            let (style, png) =
+                (if bitmap.is_coarse() { "pixelated" } else { "auto" }, BASE64_STANDARD.encode(&bitmap.png));
+            let place = format!(r#"x="{x:.2}" y="{y:.2}" width="{width:.2}" height="{height:.2}""#);
+            format!(r#"<image {place} image-rendering="{style}" href="data:image/png;base64,{png}"/>"#)
         }
         Shape::Text(text, at, anchor, size, colour) | Shape::Heading(text, at, anchor, size, colour) => {
             let anchor = match anchor {

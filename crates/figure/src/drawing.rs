@@ -1,8 +1,10 @@
 //! A picture as a list of shapes, in points with y downwards.
 
+use std::sync::Arc;
+
 use kurbo::{Point, Rect, Vec2};
 
-use crate::Colour;
+use crate::{Bitmap, Colour};
 
 /// How a line is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,6 +55,8 @@ pub enum Shape {
     Text(String, Point, Anchor, f64, Colour),
     /// The same in the heavier weight.
     Heading(String, Point, Anchor, f64, Colour),
+    /// An image, stretched to a rectangle.
+    Image(Rect, Arc<Bitmap>),
 }
 
 /// Shapes, from the back to the front.
@@ -114,7 +118,7 @@ impl Drawing {
         for shape in &mut self.shapes {
             match shape {
                 Shape::Circle(at, ..) | Shape::Text(_, at, ..) | Shape::Heading(_, at, ..) => *at += by,
-                Shape::Rect(rect, ..) => *rect = *rect + by,
+                Shape::Rect(rect, ..) | Shape::Image(rect, _) => *rect = *rect + by,
                 Shape::Fan(centre, points, ..) => points.iter_mut().chain([centre]).for_each(|at| *at += by),
                 Shape::Polygon(points, ..) | Shape::Line(points, _) | Shape::Dashes(points, _) => {
                     points.iter_mut().for_each(|at| *at += by)

@@ -3,6 +3,7 @@
 //! Everything here is a function of a trace and a cursor, and knows no window. A painter turns a [`Drawing`] into
 //! pixels.
 
+mod bitmap;
 pub mod chance;
 mod colour;
 pub mod curves;
@@ -19,6 +20,7 @@ pub mod tree;
 pub mod words;
 pub mod worlds;
 
+pub use bitmap::Bitmap;
 pub use colour::{Colour, Palette, ValueScale};
 pub use drawing::{Anchor, Drawing, Pen, Shape};
 pub use kurbo::{Point, Rect, Size, Vec2};

@@ -26,7 +26,7 @@ fn every_world_is_what_it_declares() {
         "matrix:payoff=1 2 3; 3 1 -2,noisy=true",
     ];
     let others = others.map(|spec| spec.parse::<Spec>().unwrap());
-    for world in WORLDS {
+    for world in WORLDS.iter().filter(|world| !world.is_foreign) {
         let by_default = [Spec::new(world.name)];
         for spec in by_default.iter().chain(&scenes).chain(&others).filter(|spec| spec.name == world.name) {
             (0..10).for_each(|seed| (world.audit)(spec, seed));

@@ -17,10 +17,15 @@ use plyscope_envs::{
 use plyscope_search::{
     BanditShootingParams, BloParams, DecoupledParams, Environment, Estimate, Estimators, MctsNetParams, Observer,
     PersonParams, PessimisticParams, Planner, RandomParams, RandomShootingParams, Recipe, SimpleParams, TreeParams,
-    params::{Param, ParamError, Params, Spec, find},
+    params::{Param, ParamError, Params, Spec, Value, find},
 };
 
-use crate::{Error, Game, Stage, Venue, exploit::ExploitWorld, protocol::RemoteParams};
+use crate::{
+    Error, Game, Stage, Venue,
+    exploit::ExploitWorld,
+    foreign::{Bridge, Football},
+    protocol::RemoteParams,
+};
 
 /// The worlds.
 pub const WORLDS: &[WorldKind] = &[
@@ -36,6 +41,8 @@ pub const WORLDS: &[WorldKind] = &[
     WorldKind::of::<Matrix>(),
     WorldKind::of::<PommermanWorld>(),
     WorldKind::of::<MouseWorld>(),
+    WorldKind::of::<Bridge>(),
+    WorldKind::of::<Football>(),
 ];
 
 macro_rules! planners {
@@ -123,6 +130,8 @@ pub struct WorldKind {
     pub players: &'static [&'static str],
     /// Whether they move at once.
     pub simultaneous: bool,
+    /// Whether another program has its rules.
+    pub is_foreign: bool,
     /// The world whose networks it uses.
     pub(crate) network: &'static str,
     pub(crate) bundled_network: fn(&Spec) -> &'static str,
@@ -144,6 +153,7 @@ impl WorldKind {
             about: W::ABOUT,
             players: W::PLAYERS,
             simultaneous: W::SIMULTANEOUS,
+            is_foreign: W::Env::IS_REMOTE,
             network: W::NETWORK,
             bundled_network: |spec| W::Params::from_spec(spec).map_or(W::NETWORK, |params| W::bundled_network(&params)),
             bundled_search: |spec| W::bundled_search(&W::Params::from_spec(spec).ok()?),
@@ -165,6 +175,10 @@ impl WorldKind {
 
     /// The planners' keys that have no effect in this world with these parameters.
     pub(crate) fn idle_planner_keys(&self, spec: &Spec) -> Vec<&'static str> {
+        // Only its program can tell what the bridge's world is like.
+        if self.name == Bridge::NAME {
+            return Vec::new();
+        }
         // To a planner for one player, the moves of three others are chance.
         let by_chance: &[_] = match (self.has_chance)(spec) || self.players.len() > 2 {
             true => &["rules", "transpositions", "avoid_loops", "dead_end"],
@@ -235,8 +249,11 @@ impl PlannerKind {
     }
 
     /// A heading for its form, such as `STS 64×4`, or under chance `MCTS 200×1, refining`.
-    pub fn label(&self, form: &Form) -> String {
-        let chance = form.spec.get("chance").filter(|_| !form.idle.contains(&"chance"));
+    pub fn label(&self, form: &Form, world: &WorldKind) -> String {
+        let has_chance = !world.is_foreign;
+        let is_told = |chance: &&Value| !form.idle.contains(&"chance") && (has_chance || **chance != "sample".into());
+        let chance = form.spec.get("chance").filter(is_told);
+
         let chance =
             chance.map_or(String::new(), |chance| format!(", {}", chance.to_string().replace("sample", "sampling")));
         format!("{} {}{chance}", self.title, (self.budget)(&form.spec).unwrap_or_default()).trim_end().to_owned()

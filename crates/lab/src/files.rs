@@ -31,6 +31,7 @@ const BUNDLED_FILES: &[(&str, &[u8])] = &[
     ("decoys.json", include_bytes!("../../../scenes/graphs/decoys.json")),
     ("plateau.json", include_bytes!("../../../scenes/graphs/plateau.json")),
     ("biased-rps.csv", include_bytes!("../../../scenes/matrices/biased-rps.csv")),
+    ("football.safetensors", include_bytes!("../../../assets/football.safetensors")),
     ("go.safetensors", include_bytes!("../../../assets/go.safetensors")),
     ("mctsnet.safetensors", include_bytes!("../../../assets/mctsnet.safetensors")),
     ("mctsnet-large.safetensors", include_bytes!("../../../assets/mctsnet-large.safetensors")),

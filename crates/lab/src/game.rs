@@ -76,10 +76,22 @@ struct Watched<'a> {
     sink: &'a mut dyn Sink,
     is_last_search: bool,
     orders: Option<Orders>,
+    /// Whether the world has failed, in a world that can. What is searched from then on is not kept.
+    has_failed: Option<&'a dyn Fn() -> bool>,
+}
+
+impl Watched<'_> {
+    fn has_failed(&self) -> bool {
+        self.has_failed.is_some_and(|has_failed| has_failed())
+    }
 }
 
 impl Observer for Watched<'_> {
     fn emit(&mut self, event: impl FnOnce() -> Event) {
+        if self.has_failed() {
+            return;
+        }
+
         self.sink.take(&match event() {
             Event::Choose { action, by } if !self.is_last_search => Event::Commit { action, by },
             event => event,
@@ -87,7 +99,7 @@ impl Observer for Watched<'_> {
     }
 
     fn cancelled(&mut self) -> bool {
-        self.sink.cancelled()
+        self.has_failed() || self.sink.cancelled()
     }
 
     fn orders(&self) -> Option<&Orders> {
@@ -118,7 +130,7 @@ impl Game {
         game.starting_in(&stage.start)
     }
 
-    fn starting_in(&self, state: &[u8]) -> Result<Self, Error> {
+    pub(crate) fn starting_in(&self, state: &[u8]) -> Result<Self, Error> {
         let misfit = || Error::Input("the first state does not belong to this episode's world".into());
         self.rules.spell(state).map(|_| Self { start: state.into(), ..self.clone() }).ok_or_else(misfit)
     }
@@ -152,6 +164,11 @@ impl Game {
     /// What kind of world it is.
     pub fn traits(&self) -> Traits {
         self.rules.traits()
+    }
+
+    /// Whether another program has its rules.
+    pub fn is_foreign(&self) -> bool {
+        self.rules.is_foreign()
     }
 
     /// What the players are called, if there are several.
@@ -203,6 +220,11 @@ impl Game {
     pub fn saved_game(&self, plays: &[Play], names: &[String]) -> Option<Json> {
         let now = humantime::format_rfc3339_micros(std::time::SystemTime::now()).to_string();
         self.rules.saved_game(&self.start, plays, names, now.trim_end_matches('Z'))
+    }
+
+    /// Who acts in an encoded state, and whether it is solved.
+    pub(crate) fn standing_of(&self, state: &[u8]) -> Option<(Turn, bool)> {
+        self.rules.standing_of(state)
     }
 
     /// The true value of the first state, in a world that can tell it at once.
@@ -276,6 +298,8 @@ impl Game {
 
 trait AnyRules: Send + Sync {
     fn traits(&self) -> Traits;
+    fn is_foreign(&self) -> bool;
+    fn standing_of(&self, state: &[u8]) -> Option<(Turn, bool)>;
     fn players(&self) -> &'static [&'static str];
     fn true_value(&self, state: &[u8], discount: f64) -> Option<f64>;
     fn payoffs(&self) -> Option<&Payoffs>;
@@ -320,8 +344,16 @@ impl<W: World> AnyRules for Rules<W> {
         self.0.traits()
     }
 
+    fn is_foreign(&self) -> bool {
+        W::Env::IS_REMOTE
+    }
+
+    fn standing_of(&self, state: &[u8]) -> Option<(Turn, bool)> {
+        self.decode(state).map(|state| (self.0.turn(&state), self.0.is_solved(&state)))
+    }
+
     fn players(&self) -> &'static [&'static str] {
-        W::PLAYERS
+        if self.0.traits().players == 1 { &[] } else { W::PLAYERS }
     }
 
     fn true_value(&self, state: &[u8], discount: f64) -> Option<f64> {
@@ -372,7 +404,7 @@ impl<W: World> AnyRules for Rules<W> {
     }
 
     fn action_name(&self, state: &[u8], action: Action) -> Option<String> {
-        let (state, pair) = (self.decode(state)?, Pair::of(action).filter(|_| W::SIMULTANEOUS));
+        let (state, pair) = (self.decode(state)?, Pair::of(action).filter(|_| self.0.traits().simultaneous));
         let name = |action| self.0.action_name(&state, action);
         Some(pair.map_or_else(|| name(action), |pair| pair.0.map(name).join(" · ")))
     }
@@ -388,17 +420,13 @@ impl<W: World> AnyRules for Rules<W> {
     }
 
     fn play(&self, game: &Game, run: &Run, sink: Option<&mut dyn Sink>) -> Result<Episode, Error> {
-        match sink {
-            Some(sink) => episode::play::<W, _>(
-                &self.0,
-                game,
-                run,
-                &mut Watched { sink, is_last_search: true, orders: None },
-                None,
-            )
-            .map(|played| played.0),
-            None => episode::play::<W, _>(&self.0, game, run, &mut Unobserved, None).map(|played| played.0),
-        }
+        let Some(sink) = sink else {
+            return episode::play::<W, _>(&self.0, game, run, &mut Unobserved, None).map(|played| played.0);
+        };
+        let has_failed: &dyn Fn() -> bool = &|| self.0.fault().is_some();
+        let has_failed = W::Env::IS_REMOTE.then_some(has_failed);
+        let watched = &mut Watched { sink, is_last_search: true, orders: None, has_failed };
+        episode::play::<W, _>(&self.0, game, run, watched, None).map(|played| played.0)
     }
 
     fn collect(&self, game: &Game, course: &Course, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error> {

@@ -55,6 +55,11 @@ impl Venue {
         Ok(self.0.read_state(state)?)
     }
 
+    /// The game that starts in a spelled state.
+    pub(crate) fn game_in(&self, state: &Json, title: String, index: u32) -> Result<Game, Error> {
+        self.0.game_in(state, title, index)
+    }
+
     /// One step, spelled in JSON: `{next, reward, done}`.
     pub fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, Error> {
         Ok(self.0.step(state, action, rng)?)
@@ -73,6 +78,7 @@ trait AnyWorld: Send + Sync {
     fn title(&self, index: u32) -> String;
     fn layout(&self, sight: Sight) -> Result<Layout, WorldError>;
     fn game(&self, seed: u64, index: u32) -> Result<Game, Error>;
+    fn game_in(&self, state: &Json, title: String, index: u32) -> Result<Game, Error>;
     fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError>;
     fn read_state(&self, state: &Json) -> Result<(StateBytes, Json), WorldError>;
 }
@@ -93,6 +99,11 @@ impl<W: World> AnyWorld for W {
     fn game(&self, seed: u64, index: u32) -> Result<Game, Error> {
         let env = self.episode(index, &mut seeded(seed, index, Stream::World))?;
         Ok(Game::new::<W>(env, World::title(self, index), seed, index))
+    }
+
+    fn game_in(&self, state: &Json, title: String, index: u32) -> Result<Game, Error> {
+        let (env, state) = World::read_state(self, state)?;
+        Game::new::<W>(env, title, 0, index).starting_in(&encode_state(&state))
     }
 
     fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError> {
@@ -121,6 +132,10 @@ impl AnyWorld for Recording {
 
     fn game(&self, _seed: u64, index: u32) -> Result<Game, Error> {
         self.game(self.nth_episode(index), 0)
+    }
+
+    fn game_in(&self, _state: &Json, _title: String, _index: u32) -> Result<Game, Error> {
+        Err(Error::Input("a recording starts no game".into()))
     }
 
     fn step(&self, _state: &Json, _action: &Json, _rng: &mut Rng) -> Result<Json, WorldError> {

@@ -88,7 +88,7 @@ fn poll_until(session: &mut Session, mut done: impl FnMut(&mut Session) -> bool)
 
 #[test]
 fn every_bundled_scene_opens_with_the_trees_that_it_had_live() {
-    for (name, _) in BUNDLED_SCENES {
+    for (name, _) in BUNDLED_SCENES.iter().filter(|(name, _)| !name.starts_with("football")) {
         let scene = short(name, 2);
         let (live, (_folder, path)) = (live(&scene), record(&scene, Detail::Searches));
         let (recording, opened) = open(&path, false).unwrap();
@@ -356,4 +356,21 @@ fn a_recording_of_mousegame_in_format_1_opens_whole() {
     let tree = tree_at(side, side.trace.end());
     assert_eq!((tree.readouts().len(), (tree.readouts()[3][2] * 1e3).round()), (4, 998.0));
     assert_eq!(tree.memory(0).unwrap().change.as_ref().unwrap()[1].numbers().len(), 32);
+}
+
+/// And these, which hold each kind of picture that another program can give.
+#[test]
+fn recordings_of_other_programs_worlds_in_format_1_open_whole() {
+    let pictures = |world: &str| {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/worlds-1/{world}.plyrec"));
+        let (recording, session) = open(&path, false).unwrap();
+        let (Side { game, trace, .. }, start) = (&session.sides[0], session.sides[0].game.stage().start);
+        assert_eq!((recording.warning(), recording.scene().unwrap().env.name.as_str()), (None, world));
+        let states = [&start].into_iter().chain(trace.plays().iter().map(|play| &play.state));
+        (states.map(|state| game.spell(state)["picture"].clone()).collect::<Vec<_>>(), game.action_name(&start, 1))
+    };
+    let ((bridge, own_name), (football, name)) = (pictures("bridge"), pictures("football"));
+    assert_eq!((own_name.as_str(), name.as_str()), ("only", "left"));
+    assert!(bridge[0] == "text" && bridge[1][1][0] == "x" && bridge[2]["png"].as_str().unwrap().starts_with("iVBOR"));
+    assert_eq!(football[2]["pitch"]["left"].as_array().unwrap().len(), 4);
 }

@@ -40,7 +40,7 @@ fn every_bundled_scene_and_planner_survives_saving_with_all_its_defaults_written
 
 #[test]
 fn every_planner_plays_every_bundled_world_that_it_fits() {
-    for (name, _) in BUNDLED_SCENES {
+    for (name, _) in BUNDLED_SCENES.iter().filter(|(name, _)| !name.starts_with("football")) {
         let mut scene = Scene::bundled(name).unwrap();
         let game = Venue::open(&scene.env).unwrap().game(scene.seed, scene.episode).unwrap();
         for planner in PLANNERS.iter().filter(|planner| ![PERSON, "remote"].contains(&planner.name)) {

@@ -130,6 +130,10 @@ pub trait Environment: Send + Sync + 'static {
     /// A position. Equal states must have equal futures, since they may share statistics.
     type State: Clone + Debug + Eq + Hash + Send + Serialize + DeserializeOwned + 'static;
 
+    /// Whether another program makes its steps and keeps its states. Planners then ask for steps in batches, and let
+    /// go of the states that they can no longer reach.
+    const IS_REMOTE: bool = false;
+
     /// What kind of world this is.
     fn traits(&self) -> Traits;
 
@@ -144,6 +148,21 @@ pub trait Environment: Send + Sync + 'static {
 
     /// Plays one legal action for each player whose turn it is.
     fn step(&self, state: &Self::State, actions: &[Action], rng: &mut Rng) -> Step<Self::State>;
+
+    /// Plays each of the mover's `actions` in `state`.
+    fn step_each(&self, state: &Self::State, actions: &[Action], rng: &mut Rng) -> Vec<Step<Self::State>> {
+        actions.iter().map(|&action| self.step(state, &[action], rng)).collect()
+    }
+
+    /// The same as [`Environment::step`], for a move of the real game and not of a search.
+    fn play(&self, state: &Self::State, actions: &[Action], rng: &mut Rng) -> Step<Self::State> {
+        self.step(state, actions, rng)
+    }
+
+    /// Why a step has failed, if one has. That step and all later ones end the game, and mean nothing.
+    fn fault(&self) -> Option<&str> {
+        None
+    }
 
     /// A short name, distinct among one player's actions in `state`.
     fn action_name(&self, state: &Self::State, action: Action) -> String;

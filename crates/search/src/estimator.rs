@@ -72,7 +72,7 @@ pub fn look_ahead<E: Environment>(
     discount: f64,
     rng: &mut Rng,
 ) -> Result<Vec<f64>, SearchError> {
-    let steps: Vec<_> = actions.iter().map(|&action| env.step(state, &[action], rng)).collect();
+    let steps = env.step_each(state, actions, rng);
     let goes_on = |state: &E::State| env.turn(state) != Turn::Over;
     let open: Vec<_> = steps.iter().map(|step| &step.state).filter(|state| goes_on(state)).cloned().collect();
     let mut values = Vec::with_capacity(open.len());

@@ -245,6 +245,30 @@ pub struct Summary {
     pub totals: Vec<(f64, u64)>,
 }
 
+/// Statistics that a planner gives whole, without the passes that made them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Tally {
+    /// The node whose children these are, if they are all of them.
+    pub parent: Option<NodeId>,
+    /// The passes that they stand for, if that is known.
+    pub passes: u32,
+    /// Each node's statistics.
+    pub counts: Vec<Count>,
+}
+
+/// One node's part of a [`Tally`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Count {
+    /// The node.
+    pub node: NodeId,
+    /// The sum of its returns.
+    pub total: f64,
+    /// How many they are.
+    pub visits: u64,
+    /// The first of them, if it is known.
+    pub estimate: Option<f64>,
+}
+
 /// One thing that happened.
 ///
 /// Recordings hold these in the order of their variants and fields, so new variants go last and old ones never change.
@@ -330,6 +354,8 @@ pub enum Event {
     Memory(Box<MemoryEvent>),
     /// A what-if changes the tree.
     WhatIf(WhatIfEvent),
+    /// Another program's planner tells statistics whole.
+    Tally(Box<Tally>),
 }
 
 /// Receives a planner's events.

@@ -34,6 +34,8 @@ pub enum Formula {
     Learned,
     /// A what-if sent the pass there. The terms are those of the search's own formula.
     Ordered,
+    /// Another program's planner has not said.
+    Undeclared,
 }
 
 impl Formula {
@@ -53,7 +55,13 @@ impl Formula {
     pub fn bonus(self, visits: u64, total_visits: u64, prior: f64) -> f64 {
         match self {
             Self::Greedy | Self::Uct { .. } if visits == 0 => f64::INFINITY,
-            Self::Greedy | Self::Prior | Self::Table | Self::Each | Self::Learned | Self::Ordered => 0.0,
+            Self::Greedy
+            | Self::Prior
+            | Self::Table
+            | Self::Each
+            | Self::Learned
+            | Self::Ordered
+            | Self::Undeclared => 0.0,
             Self::Uct { c } => c * ((total_visits.max(1) as f64).ln() / visits as f64).sqrt(),
             Self::Puct { c } | Self::PuctFromMean { c } => {
                 c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64

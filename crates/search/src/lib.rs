@@ -22,8 +22,8 @@ pub use chance::{ChanceEvent, ChanceRule, Method, Metric, Point, Schedule, Test,
 pub use environment::{Action, Environment, Player, Script, Step, Traits, Turn, decode_state, encode_state};
 pub use estimator::{Estimate, Estimator, Zero, look_ahead, value_of};
 pub use event::{
-    Backup, Begin, Choice, Event, NewNode, NodeId, Observer, Outcome, Pace, Play, Rollout, RolloutStep, Scope,
-    Selection, StatId, StatLink, StateBytes, Summary, Unobserved, ValueSource,
+    Backup, Begin, Choice, Count, Event, NewNode, NodeId, Observer, Outcome, Pace, Play, Rollout, RolloutStep, Scope,
+    Selection, StatId, StatLink, StateBytes, Summary, Tally, Unobserved, ValueSource,
 };
 pub use formula::{Formula, Term};
 pub use memory::{Crossroads, Memory, MemoryEvent, SearchNet, Strip};

@@ -26,6 +26,7 @@ use std::{
 use clap::Parser;
 use plyscope_lab::{
     Error, Scene,
+    foreign::consent,
     training::{Activity, Course, Report, RunFolder},
 };
 use plyscope_search::{
@@ -100,6 +101,7 @@ fn note(text: &str) {
 
 impl Arguments {
     fn scene(&self) -> Result<(Scene, RunFolder), Error> {
+        consent::ask_at_terminal();
         let resumed = self.scene.as_deref().map(RunFolder::at).filter(|run| run.exists() && self.out.is_none());
         let mut scene = match (&resumed, &self.scene) {
             (Some(run), _) => Scene::open(&run.scene_path())?,
@@ -107,6 +109,7 @@ impl Arguments {
             (None, None) => Scene::new(Spec::default(), vec![Spec::new("sts")]),
         };
         if let Some(env) = &self.env {
+            consent::agree_to(env);
             scene.env = env.clone();
         }
         if let Some(planner) = &self.planner {

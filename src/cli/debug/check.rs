@@ -53,6 +53,7 @@ impl Check {
             let extent = format!("{} of {}", counted(events, "event"), counted(episodes.places.len(), "episode"));
             output::print(&format!("{}{faults}, {warnings} and {quirks} in {extent}.", as_text(&findings)))?;
         }
+        episodes.recording.premises().inspect(|premises| output::note("note", premises));
         match count(Severity::Fault) {
             0 => Ok(()),
             faults => Err(Failure::Failed(format!(

@@ -30,7 +30,7 @@ use super::{Common, Failure, interrupt, output, scratch};
 
 #[derive(clap::Args)]
 struct Source {
-    /// A recording, a scene file or a bundled scene's name
+    /// A recording, your planner's events (`-` for standard input), a scene file or a bundled scene's name
     file: PathBuf,
     /// The episode [default: a scene's own, or all of a recording's]
     #[arg(long, value_name = "N")]
@@ -59,7 +59,11 @@ impl Source {
             let recording = Arc::new(Recording::open(&self.file)?);
             let place = self.episode.map(|number| scratch::place_of(&recording, number)).transpose()?;
             let places = place.map_or(0..recording.episodes().len(), |place| place..place + 1);
-            recording.warning().inspect(|warning| output::note("warning", warning));
+            recording
+                .warning()
+                .into_iter()
+                .chain(recording.remarks())
+                .for_each(|warning| output::note("warning", &warning));
             return Ok(Episodes { recording, places, _scratch: None });
         }
         let (mut scene, is_interrupted) = (Scene::open(&self.file)?, interrupt::watch());

@@ -10,6 +10,10 @@ impl Live {
     /// Why the active side cannot branch, if it cannot.
     pub fn why_no_branch(&self) -> Option<String> {
         match &self.session.sides[self.active].run {
+            Ok(_) if self.session.sides[self.active].game.is_foreign() && !self.document.recordings.is_empty() => Some(
+                "a recording does not hold the program that has this world's rules. Setup can run its scene live"
+                    .into(),
+            ),
             Ok(run) => run.why_unrepeatable(),
             Err(cause) => Some(cause.to_string()),
         }

@@ -55,7 +55,9 @@ impl ChanceView {
 impl Live {
     pub fn has_chance(&self) -> bool {
         let samples = |side: &Side| side.run.as_ref().is_ok_and(|run| run.planner.get("chance").is_some());
-        self.session.sides.iter().any(|side| side.game.traits().chance || side.game.may_have_chance() && samples(side))
+        // Another program's planner tells no samples.
+        let mut sides = self.session.sides.iter().filter(|side| side.run.is_ok() || !side.game.is_foreign());
+        sides.any(|side| side.game.traits().chance || side.game.may_have_chance() && samples(side))
     }
 
     /// The slot of the active side's chance node that is on show.

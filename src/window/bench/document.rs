@@ -38,7 +38,7 @@ impl Document {
                 Ok(Self { file, ..Self::of(scene) })
             }
             _ => {
-                let recordings = files.iter().map(|file| Recording::open(file).map(Arc::new));
+                let recordings = files.iter().map(|file| Recording::follow(file).map(Arc::new));
                 Ok(Self::recorded(Take::sides_of(&recordings.collect::<Result<Vec<_>, _>>()?)))
             }
         }

@@ -5,7 +5,7 @@ use std::sync::{
     mpsc::{Receiver, TryRecvError, channel},
 };
 
-use plyscope_lab::{Error, Venue, Waker};
+use plyscope_lab::{Error, Venue, Waker, foreign::consent};
 
 use super::{Document, Live};
 
@@ -20,8 +20,22 @@ pub enum Arrival {
     InPlace,
 }
 
-type Loaded = Result<Live, Error>;
+/// Why there is no run.
+pub enum Hold {
+    Failed(Error),
+    /// The document would start a program that the user has not agreed to.
+    Unagreed(Box<Document>),
+}
+
+type Loaded = Result<Live, Hold>;
 type Load = Box<dyn FnOnce(&Waker) -> Loaded + Send>;
+
+fn start(document: Document, venue: Option<Venue>, waker: &Waker) -> Loaded {
+    if document.recordings.is_empty() && consent::is_needed(&document.scene.env) {
+        return Err(Hold::Unagreed(Box::new(document)));
+    }
+    Live::start(document, venue, waker).map_err(Hold::Failed)
+}
 
 /// One load runs at a time, and only the latest request waits behind it.
 pub struct Loading {
@@ -41,12 +55,12 @@ impl Loading {
 
     /// Runs the document that `open` gives, to take the place of the one in hand.
     pub fn open(&mut self, open: impl FnOnce() -> Result<Document, Error> + Send + 'static) {
-        self.request(Arrival::Open, Box::new(|waker| Live::start(open()?, None, waker)));
+        self.request(Arrival::Open, Box::new(|waker| start(open().map_err(Hold::Failed)?, None, waker)));
     }
 
     /// Runs the document in hand. `venue` is its world, if that is open already.
     pub fn run(&mut self, document: Document, arrival: Arrival, venue: Option<Venue>) {
-        self.request(arrival, Box::new(|waker| Live::start(document, venue, waker)));
+        self.request(arrival, Box::new(|waker| start(document, venue, waker)));
     }
 
     fn request(&mut self, arrival: Arrival, load: Load) {
@@ -68,7 +82,9 @@ impl Loading {
         let result = match self.running.as_ref()?.1.try_recv() {
             Ok(result) => result,
             Err(TryRecvError::Empty) => return None,
-            Err(TryRecvError::Disconnected) => Err(Error::Input("loading crashed, which is a bug in plyscope".into())),
+            Err(TryRecvError::Disconnected) => {
+                Err(Hold::Failed(Error::Input("loading crashed, which is a bug in plyscope".into())))
+            }
         };
         let (arrival, _) = self.running.take()?;
         let Some((arrival, load)) = self.waiting.take() else { return Some((arrival, result)) };

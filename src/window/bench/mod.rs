@@ -28,7 +28,7 @@ pub use chance::ChanceView;
 pub use debugger::{Debug, Debugger, Page, sentence};
 pub use document::Document;
 pub use live::{Live, Pointer};
-use loading::{Arrival, Loading};
+use loading::{Arrival, Hold, Loading};
 pub use playback::Playback;
 use plyscope_lab::{Cursor, Scene, Status, Waker};
 use plyscope_search::{Action, Player};
@@ -84,7 +84,10 @@ pub struct Bench {
     pub waker: Waker,
     pub training: Training,
     pub debugger: Debugger,
+    /// A document that waits for the user to agree to its program.
+    pub unagreed: Option<Document>,
     loading: Loading,
+
     /// Sides and actions that wait until the run has caught up with the moves by hand before them.
     hand_moves: VecDeque<(usize, Action)>,
     /// Whether the episode that is being loaded comes from a drag, and so waits to be played.
@@ -109,6 +112,7 @@ impl Bench {
             training: Training::new(&waker),
             debugger: Debugger::default(),
             waker,
+            unagreed: None,
             loading,
             hand_moves: VecDeque::new(),
             is_arranged: false,
@@ -164,7 +168,11 @@ impl Bench {
     }
 
     pub fn show(&mut self, scene: Scene) {
-        self.loading.open(move || Ok(Document::of(scene)));
+        self.reopen(Document::of(scene));
+    }
+
+    pub fn reopen(&mut self, document: Document) {
+        self.loading.open(move || Ok(document));
     }
 
     pub fn save(&mut self, file: &Path) {
@@ -259,7 +267,14 @@ impl Bench {
         self.edited_in_drag &= self.is_dragging;
         match self.loading.poll() {
             Some((arrival, Ok(live))) => self.arrive(arrival, live),
-            Some((arrival, Err(cause))) => self.refuse(arrival, &cause),
+            Some((arrival, Err(Hold::Failed(cause)))) => {
+                let is_taken_back = self.take_back(arrival);
+                self.fail(if is_taken_back { format!("{cause}. The change was not made.") } else { cause.to_string() });
+            }
+            Some((arrival, Err(Hold::Unagreed(document)))) => {
+                self.take_back(arrival);
+                self.unagreed = Some(*document);
+            }
             None => {}
         }
         self.attend_to_training();
@@ -278,10 +293,10 @@ impl Bench {
         self.run_errand() | self.play_waiting_move() || is_gliding || is_playing
     }
 
-    /// Takes back a change that cannot be run, so that the forms always describe the run on show.
-    fn refuse(&mut self, arrival: Arrival, cause: &plyscope_lab::Error) {
+    /// Takes back a change that cannot be run, so that the forms always describe the run on show. Says whether there was one.
+    fn take_back(&mut self, arrival: Arrival) -> bool {
         let Some(running) = self.live.as_ref().map(|live| &live.document).filter(|_| arrival != Arrival::Open) else {
-            return self.fail(cause);
+            return false;
         };
         let Scene { title, about, heatmap, training, breakpoints, .. } = self.document.scene.clone();
         (self.document.scene, self.document.recordings) = (running.scene.clone(), running.recordings.clone());
@@ -289,7 +304,7 @@ impl Bench {
         (self.document.scene.heatmap, self.document.scene.training) = (heatmap, training);
         (self.document.scene.breakpoints, self.debugger.awaits_branch) = (breakpoints, false);
         self.undo.pop_if(|before| before.scene == self.document.scene);
-        self.fail(format!("{cause}. The change was not made."));
+        true
     }
 
     fn arrive(&mut self, arrival: Arrival, mut live: Live) {

@@ -13,6 +13,9 @@ use plyscope_lab::{
 
 use super::{Bench, Document, Notice, NoticeKind, document::Recorded};
 
+/// So many bad lines of another program's file fit in a notice.
+const REMARKS_SHOWN: usize = 4;
+
 impl Bench {
     /// What each side shows, or nothing if the scene runs live.
     pub fn recordings(&self) -> &[Recorded] {
@@ -51,7 +54,7 @@ impl Bench {
     pub fn open_beside(&mut self, file: PathBuf) {
         let first = self.recordings().first().cloned();
         self.loading.open(move || {
-            Ok(Document::recorded(first.into_iter().chain([(Arc::new(Recording::open(&file)?), 0)]).collect()))
+            Ok(Document::recorded(first.into_iter().chain([(Arc::new(Recording::follow(&file)?), 0)]).collect()))
         });
     }
 
@@ -105,13 +108,18 @@ impl Bench {
             .sides
             .iter()
             .filter_map(|side| if let Status::Cut(cause) = &side.status { Some(cause.clone()) } else { None });
-        let mut warnings = settled
-            .filter_map(|(recording, _)| recording.warning())
-            .chain(cuts)
-            .chain(live.fault.take().map(|fault| fault.to_string()));
-        if let Some(warning) = warnings.find(|warning| !live.warned.contains(warning)) {
-            let text = format!("{warning}. All before that is here.");
-            live.warned.push(warning);
+        let breaks = settled.filter_map(|(recording, _)| recording.warning()).chain(cuts);
+        let breaks = breaks.chain(live.fault.take().map(|fault| fault.to_string()));
+        let remarks = live.document.recordings.iter().filter_map(|(recording, _)| {
+            let remarks = recording.remarks();
+            let more = if remarks.len() > REMARKS_SHOWN { " `plyscope check` lists more." } else { "" };
+            (!remarks.is_empty()).then(|| {
+                format!("{}.\nThe rest is here.{more}", remarks[..remarks.len().min(REMARKS_SHOWN)].join(".\n"))
+            })
+        });
+        let mut warnings = breaks.map(|cause| format!("{cause}. All before that is here.")).chain(remarks);
+        if let Some(text) = warnings.find(|warning| !live.warned.contains(warning)) {
+            live.warned.push(text.clone());
             self.notice = Some(Notice { text, kind: NoticeKind::Warning, since: Instant::now() });
         }
     }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use egui::{Align, Label, Layout, ScrollArea, Ui, vec2};
+use plyscope_envs::World;
 use plyscope_figure::Palette;
-use plyscope_lab::{BUNDLED_SCENES, SCENE_SHELVES, Scene, Venue};
+use plyscope_lab::{BUNDLED_SCENES, SCENE_SHELVES, Scene, Venue, foreign::Football};
 
 use super::thumbnails::{self, Thumbnails};
 use crate::window::{
@@ -34,6 +35,9 @@ impl Gallery {
         let pictured = scenes.clone();
         let game = move |index: u32| {
             let (_, scene) = &pictured[index as usize];
+            if scene.env.name == Football::NAME {
+                return Ok(Football::empty_pitch());
+            }
             Venue::open(&scene.env)?.game(scene.seed, scene.episode)
         };
         Self { thumbnails: Thumbnails::new(Arc::clone(&bench.waker), game), scenes, shelf }

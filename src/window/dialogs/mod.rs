@@ -2,6 +2,7 @@
 
 mod board;
 mod bookmarks;
+mod consent;
 mod editor;
 mod export;
 mod files;
@@ -76,6 +77,7 @@ enum Shown {
     Sweep,
     State(state::StateEditor),
     Files(Box<files::Picker>),
+    Consent(Box<consent::Consent>),
 }
 
 #[derive(Default)]
@@ -112,6 +114,12 @@ impl Dialogs {
             }
             Dialog::Editor if bench.scene().env.name == PommermanWorld::NAME => {
                 bench.tell("Pommerman's boards are generated, or come from a saved game. N goes to the next.");
+                None
+            }
+            Dialog::Editor | Dialog::State
+                if bench.live.as_ref().is_some_and(|live| live.session.sides[0].game.is_foreign()) =>
+            {
+                bench.tell("Another program keeps this world's states, so they cannot be edited here.");
                 None
             }
             Dialog::Tuning => Some(Shown::Tuning),
@@ -171,6 +179,9 @@ fn draw(
     if sweep.played.poll() && !matches!(shown, Some(Shown::Sweep)) {
         bench.tell("The sweep is over. Shift+V shows the results.");
     }
+    if let Some(document) = bench.unagreed.take() {
+        *shown = Some(Shown::Consent(Box::new(consent::Consent::new(document))));
+    }
     let mut detail = None;
     let is_done = match shown {
         Some(Shown::Gallery(gallery)) => {
@@ -200,6 +211,9 @@ fn draw(
         }
         Some(Shown::State(editor)) => {
             modal(ctx, "What if the state were another?", vec2(940.0, 560.0), |ui| editor.show(ui, &mut bench, palette))
+        }
+        Some(Shown::Consent(consent)) => {
+            modal(ctx, "Start a program?", vec2(560.0, 150.0), |ui| consent.show(ui, &mut bench, palette))
         }
         Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 620.0), help::show),
         Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut bench, &settings),

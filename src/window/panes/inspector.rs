@@ -244,7 +244,7 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
     }
     // The backup changes the numbers that a selection was made by, so those are shown as they stood.
     let made: Option<&Selection> = tree.pass.selections.iter().find(|made| made.node == tree.nodes()[slot].id);
-    let made = made.filter(|_| tree.chosen.is_none());
+    let made = made.filter(|made| tree.chosen.is_none() && !made.terms.is_empty());
     let terms = made.map_or_else(|| tree.terms(slot), |made| made.terms.to_vec());
     let leader = tree
         .children(slot)

@@ -41,6 +41,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     }
     ui.separator();
     desk.wire(ui.button("Open another recording beside it…"), Command::Show(Dialog::OpenBeside));
+    if desk.bench.recordings().first().is_some_and(|(recording, _)| recording.is_imported()) {
+        return;
+    }
     let help = "Runs the first recording's scene again, so that it can be changed. That needs the files that it names.";
     if ui.button("Run its scene live").on_hover_text(help).clicked() {
         match desk.bench.whole_scene() {
@@ -54,6 +57,11 @@ fn facts(ui: &mut Ui, recording: &Recording) {
     let (about, path) = (&recording.about, recording.path());
     ui.add(Label::new(path.file_name().unwrap_or_default().to_string_lossy()).truncate())
         .on_hover_text(path.to_string_lossy());
+    if recording.is_imported() {
+        let doing = if recording.is_being_written() { ", followed as they are written" } else { "" };
+        ui.label(faint(format!("Another program's events{doing}.")));
+        return recording.remarks().into_iter().for_each(|remark| _ = ui.add(Label::new(faint(remark)).wrap()));
+    }
     let detail = if about.detail == Detail::Searches { "Whole searches" } else { "The trajectory alone" };
     ui.label(faint(format!("{detail}, from seed {}, by {}.", about.seed, about.writer)));
     egui::CollapsingHeader::new(RichText::new("Its scene").weak()).show_unindented(ui, |ui| {

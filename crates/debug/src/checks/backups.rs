@@ -134,6 +134,7 @@ impl Audit {
 
     fn is_sound(&mut self, trial: &mut Trial<'_>, backup: &Backup) -> bool {
         let (tree, slot, supplies) = (trial.at.tree, trial.at.tree.pass.focus, &mut self.supplies.pending);
+        let game = trial.game;
         let mut fail = |mistake, what: &dyn Fn() -> String| {
             trial.flag(mistake, slot, |told| format!("The backup to {} {}.", told.node(slot), what()));
             false
@@ -180,7 +181,14 @@ impl Audit {
         }
 
         let carried = if backup.weight == 1 { last_of(supplies) } else { &supplies[..] };
-        let mistake = diagnose(tree, carried, index, backup.total, due);
+        // Where returns are shares of a win, the other side's is what is left of one.
+        let (returns, weight) = (game.traits().returns, f64::from(backup.weight));
+        let is_rest = agree(backup.total + due, weight * (returns.start() + returns.end()), PRECISION);
+        let mistake = if is_rest && !game.players().is_empty() {
+            rules::FLIPPED_BACKUP
+        } else {
+            diagnose(tree, carried, index, backup.total, due)
+        };
         fail(mistake, &|| {
             format!(
                 "adds {}, and the leaf's value with the rewards on the way makes {}",

@@ -4,6 +4,7 @@ mod backups;
 mod nodes;
 mod rules;
 mod selections;
+mod tallies;
 mod warnings;
 
 use plyscope_figure::words::Narrator;
@@ -89,10 +90,12 @@ impl Report {
 pub struct Checker {
     game: Game,
     copies_authors: bool,
+    is_outsider: bool,
     /// Each mistake seen, with the number of the latest pass in which it was.
     seen: Vec<(Mistake, u64)>,
     passes: u64,
     backups: backups::Audit,
+    estimates: tallies::Estimates,
     warnings: warnings::Watch,
 }
 
@@ -100,9 +103,18 @@ impl Checker {
     /// A checker for the events of `side`.
     pub fn new(side: &Side) -> Self {
         let rules = side.run.as_ref().ok().and_then(|run| run.planner.get("rules"));
-        let (backups, warnings) = Default::default();
+        let (backups, estimates, warnings) = Default::default();
         let copies_authors = rules == Some(&"authors".into());
-        Self { game: side.game.clone(), copies_authors, seen: Vec::new(), passes: 0, backups, warnings }
+        Self {
+            game: side.game.clone(),
+            copies_authors,
+            is_outsider: side.run.is_err(),
+            seen: Vec::new(),
+            passes: 0,
+            backups,
+            estimates,
+            warnings,
+        }
     }
 }
 
@@ -111,6 +123,8 @@ struct Trial<'a> {
     at: Moment<'a>,
     game: &'a Game,
     copies_authors: bool,
+    /// Whether the planner is another program's.
+    is_outsider: bool,
     pass: u64,
     seen: &'a mut Vec<(Mistake, u64)>,
     notes: &'a mut Vec<Sighting>,
@@ -148,8 +162,16 @@ impl Reader for Checker {
     type Note = Sighting;
 
     fn before(&mut self, at: Moment<'_>, notes: &mut Vec<Sighting>) {
-        let Self { game, copies_authors, seen, passes, backups, .. } = self;
-        let trial = &mut Trial { at, game, copies_authors: *copies_authors, pass: *passes, seen, notes };
+        let Self { game, copies_authors, is_outsider, seen, passes, backups, .. } = self;
+        let trial = &mut Trial {
+            at,
+            game,
+            copies_authors: *copies_authors,
+            is_outsider: *is_outsider,
+            pass: *passes,
+            seen,
+            notes,
+        };
         backups.before(trial);
         if let Event::Mix(event) = at.event
             && let MixEvent::Pick { node, picks, .. } = &**event
@@ -160,10 +182,19 @@ impl Reader for Checker {
 
     fn after(&mut self, at: Moment<'_>, notes: &mut Vec<Sighting>) {
         self.passes += u64::from(matches!(at.event, Event::Begin(_) | Event::PassBegin));
-        let Self { game, copies_authors, seen, passes, backups, warnings } = self;
-        let trial = &mut Trial { at, game, copies_authors: *copies_authors, pass: *passes, seen, notes };
+        let Self { game, copies_authors, is_outsider, seen, passes, backups, estimates, warnings } = self;
+        let trial = &mut Trial {
+            at,
+            game,
+            copies_authors: *copies_authors,
+            is_outsider: *is_outsider,
+            pass: *passes,
+            seen,
+            notes,
+        };
         nodes::check(trial);
         backups.after(trial);
+        estimates.check(trial);
         match at.event {
             Event::Select(selection) => selections::selection(trial, selection),
             &Event::Choose { action: Some(action), by } | &Event::Commit { action: Some(action), by } => {

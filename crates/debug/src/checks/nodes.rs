@@ -18,6 +18,7 @@ pub fn check(trial: &mut Trial<'_>) {
             if is_over && !children.is_empty() {
                 expanded_end(trial, slot);
             } else if let Some(Turn::Player(player)) = tree.nodes()[slot].turn.filter(|_| tree.scenarios.is_none()) {
+                duplicates(trial, slot);
                 let moves: Vec<_> = children.iter().map(|child| (child.action, child.prior)).collect();
                 // A node that gains its children one at a time has no sum yet.
                 let uses_priors =
@@ -75,6 +76,18 @@ fn new_node(trial: &mut Trial<'_>, slot: usize, new: &NewNode) {
         {
             estimated_end(trial, slot, estimate);
         }
+    }
+}
+
+fn duplicates(trial: &mut Trial<'_>, slot: usize) {
+    if !trial.is_outsider {
+        return;
+    }
+    let (tree, mut seen) = (trial.at.tree, rustc_hash::FxHashSet::default());
+    if let Some(child) = tree.children(slot).find(|&child| !seen.insert(tree.nodes()[child].action)) {
+        trial.flag(rules::TWO_CHILDREN, slot, |told| {
+            format!("Move {} has two children at {}.", told.action_to(child), told.node(slot))
+        });
     }
 }
 

@@ -87,6 +87,7 @@ mistakes! {
     TWICE: Visits = "The same value is backed up twice, or a node is on the list of the path twice.";
     TERMINAL_TWICE: Visits = "A terminal leaf is backed up once as a leaf, and again because it ends the pass.";
     OFF_PATH: Visits = "The path is not cleared between passes, or the backup follows parents that a transposition has changed.";
+        MORE_BELOW: Visits = "The backup stops before it gets there, a kept subtree has had its root's count reset, or a table has kept a child's visits from another parent.";
     WRONG_WEIGHT: Visits = "N rises by another number than that of the returns added.";
     WRONG_MEAN: Mean = "The running mean is updated with the old count, is overwritten by the last return, or is kept in an integer.";
     SUM_AS_MEAN: Mean = "The sum of the returns is used where their mean is meant.";
@@ -105,10 +106,12 @@ mistakes! {
     ESTIMATED_END: Terminal = "The estimator is asked before the end of the game is tested. Nothing more is to come there.";
     UNNORMALISED: Priors = "Illegal moves are masked without dividing by what is left, or logits are used as probabilities.";
     ILLEGAL: Priors = "The policy is not masked by the legal moves, or is masked by those of another state.";
+    TWO_CHILDREN: Priors = "A move is not taken off the list of untried ones, or a node is expanded twice.";
     NOT_FINITE: Finite = "A division by zero visits, the logarithm of zero, or a network that has diverged.";
     CHILD_COUNT: Selection = "The child's own count stands in for its parent's in the bonus.";
     WRONG_BONUS: Selection = "The bonus has another constant or another form than the planner declares.";
     NOT_BEST: Selection = "The lowest score is taken, the best so far starts at 0, or the scores are compared before the bonus is added.";
+    NOT_AS_DECLARED: Selection = "Unless the planner gave its scores, these are the declared formula's. Its own has another constant, count or logarithm, takes Q from the other side or without the reward, or does not take the highest.";
     RULED_OUT: Selection = "The mask of allowed moves is applied after the best is taken, or not at all.";
     WRONG_CHOICE: Selection = "The move is picked by another measure than the planner declares, or with the bonus still added.";
     FAINT_BONUS: Scale = "c is too small for these returns, so a move that starts badly is never tried again. Raise c, or scale the returns.";

@@ -116,7 +116,8 @@ fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[Arm], w
         agree(arm.value + arm.bonus, arm.value + formula.bonus(arm.visits, total, arm.prior), PRECISION)
     };
     // Programs differ in whether the parent's own first visit counts.
-    let totals = [sum, sum + 1, trial.at.tree.stat(slot).visits];
+    let own = trial.at.tree.stat(slot).visits;
+    let totals = [sum, sum + 1, own, own + u64::from(trial.is_outsider)];
     if !totals.iter().any(|&total| arms.iter().all(|arm| fits(arm, total)))
         && let Some(arm) = arms.iter().find(|arm| !fits(arm, sum))
     {
@@ -138,10 +139,10 @@ fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[Arm], w
     let (score, winner) = (|arm: &Arm| arm.value + arm.bonus, &arms[won]);
     let best = arms.iter().max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(winner);
     if score(best) > score(winner) && !agree(score(best), score(winner), PRECISION) {
-        trial.flag(rules::NOT_BEST, slot, |told| {
-            let [taken, better] =
-                [winner, best].map(|arm| format!("{} with {}", told.action_at(slot, arm.action), score(arm) as f32));
-            format!("At {}, {taken} was selected over {better}.", told.node(slot))
+        trial.flag(if trial.is_outsider { rules::NOT_AS_DECLARED } else { rules::NOT_BEST }, slot, |told| {
+            let [taken, better] = [winner, best]
+                .map(|arm| format!("move {}, with a score of {}", told.action_at(slot, arm.action), score(arm) as f32));
+            format!("At {}, {taken}, was selected over {better}.", told.node(slot))
         });
     }
 }

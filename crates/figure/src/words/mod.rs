@@ -104,6 +104,7 @@ pub fn formula(formula: Formula) -> String {
         }
         Formula::Learned => "A draw from the simulation policy π".into(),
         Formula::Each => "Each in turn".into(),
+        Formula::Undeclared => "The planner has not declared its formula".into(),
         Formula::Prior => "A draw from the prior P".into(),
         _ => "Greedy: the highest value".into(),
     }
@@ -159,6 +160,10 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
                 None => format!("{last}It is your move: click it on the world."),
             };
             (told, Tone::Final)
+        }
+        // Another program's file may end anywhere in its game.
+        (Status::Finished(ending), true, Some(event)) if side.run.is_err() && !ending.solved => {
+            (narrator.tell(event), Tone::Final)
         }
         (Status::Finished(ending), true, _)
             if let Some(winners) = side.trace.plays().last().and_then(|play| side.game.winners(&play.state)) =>

@@ -218,6 +218,7 @@ impl Narrator<'_> {
             Event::WhatIf(WhatIfEvent::Revalue { value, .. }) => {
                 format!("A what-if gives a known state the value {}.", number(*value))
             }
+            Event::Tally(_) => "The planner gave these statistics whole, without the passes that made them.".into(),
             Event::Summary(_) => {
                 format!("Made {}, of which only the root's statistics were kept.", counted(tree.passes, "pass"))
             }
@@ -227,7 +228,9 @@ impl Narrator<'_> {
 
     /// Why a selection went as it did.
     pub fn why(&self, selection: &Selection) -> String {
-        if let Some(child) = self.tree.slot(selection.child).filter(|_| selection.formula == Formula::Table) {
+        let is_bare =
+            selection.formula == Formula::Table || selection.terms.is_empty() && self.tree.scenarios.is_none();
+        if let Some(child) = self.tree.slot(selection.child).filter(|_| is_bare) {
             return format!("Went down by {} from {}.", self.action_to(child), self.place(selection.node));
         }
         if let Some(told) = self.tree.is_learned().then(|| self.learned_draw(selection)).flatten() {

@@ -2,6 +2,7 @@
 
 mod blackjack;
 mod board;
+mod foreign;
 mod go;
 mod graph;
 mod matrix;
@@ -21,7 +22,11 @@ use plyscope_envs::{
     World, blackjack::Blackjack, go::GoWorld, graph::GraphWorld, matrix::Matrix, mouse::MouseWorld, mrp::MrpWorld,
     pendulum::Pendulum, pods::PodsWorld, pommerman::PommermanWorld, sokoban::SokobanWorld, trap::Trap,
 };
-use plyscope_lab::{Stage, exploit::ExploitWorld};
+use plyscope_lab::{
+    Stage,
+    exploit::ExploitWorld,
+    foreign::{Bridge, Football},
+};
 use plyscope_search::{Action, Node, Player, ScenarioRule, Tree};
 pub(crate) use pommerman::FIRE;
 pub use pommerman::agent_colour;
@@ -77,6 +82,8 @@ pub fn view(stage: &Stage) -> Option<Box<dyn WorldView>> {
         Matrix::NAME => Box::new(matrix::MatrixView(Matrix::from_setup(&stage.setup).ok()?)),
         PommermanWorld::NAME => Box::new(pommerman::PommermanView(PommermanWorld::from_setup(&stage.setup).ok()?)),
         MouseWorld::NAME => Box::new(mouse::MouseView(MouseWorld::from_setup(&stage.setup).ok()?)),
+        Bridge::NAME => foreign::ForeignView::of(Bridge::from_setup(&stage.setup).ok()?, &stage.start),
+        Football::NAME => Box::new(foreign::PitchView::default()),
         _ => return None,
     })
 }

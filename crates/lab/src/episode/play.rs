@@ -36,6 +36,11 @@ pub(crate) fn play<W: World, O: Audience>(
     let edited = |number: u32| {
         let misfit =
             || Error::Input(format!("the what-if of move {number}: its state does not belong to this episode's world"));
+        if W::Env::IS_REMOTE && run.edited_state(number).is_some() {
+            return Err(Error::Input(
+                "another program keeps this world's states, so a what-if cannot edit them".into(),
+            ));
+        }
         run.edited_state(number)
             .map(|state| decode_state(state).filter(|state| W::holds(env, state)).ok_or_else(misfit))
             .transpose()
@@ -48,6 +53,10 @@ pub(crate) fn play<W: World, O: Audience>(
         )
         .into());
     }
+    if run.opponent.is_some() && traits.players == 1 {
+        return Err(ParamError(format!("this `{}` has one player, so it takes no opponent", W::NAME)).into());
+    }
+    let soundness = || env.fault().map_or(Ok(()), |cause| Err(Error::Input(cause.into())));
     let (mut seats, mut world_rng) = (Seats::<W, O>::new(env, game, run)?, seeded(game.seed, game.index, Stream::Play));
     while seats.episode.moves < run.most_moves.min(traits.max_moves) && env.turn(&state) != Turn::Over {
         // Whose move a person may make by hand, and that player's place among the movers.
@@ -69,7 +78,8 @@ pub(crate) fn play<W: World, O: Audience>(
             }
         }
         seats.prepare(forbidden)?;
-        let mut actions = seats.decide(&state, observer)?;
+        let decided = seats.decide(&state, observer);
+        let mut actions = soundness().and(decided)?;
         let episode = &mut seats.episode;
         if number == run.most_moves {
             episode.last_state = encode_state(&state);
@@ -93,7 +103,8 @@ pub(crate) fn play<W: World, O: Audience>(
         }
         let Some(actions) = actions.into_iter().collect::<Option<SmallVec<[_; 4]>>>() else { break };
 
-        let (mut step, action) = (env.step(&state, &actions, &mut world_rng), actions[0]);
+        let (mut step, action) = (env.play(&state, &actions, &mut world_rng), actions[0]);
+        soundness()?;
         if let Some(state) = edited(number + 1)?.filter(|state| *state != step.state) {
             (step.state, seats.is_overruled) = (state, true);
         }

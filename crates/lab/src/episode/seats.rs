@@ -125,7 +125,7 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
         let mut orders = None;
         if !self.run.what_if.is_empty() {
             let (number, searcher) = (self.episode.moves + 1, &self.run.of_player(self.game, player).planner);
-            let own = is_last.then(|| self.run.orders(number, searcher, W::PLAYERS.is_empty())).transpose()?;
+            let own = is_last.then(|| self.run.orders(number, searcher, self.game.players().is_empty())).transpose()?;
             orders.insert(own.unwrap_or_default()).forbidden.clone_from(&self.forbidden);
         }
         observer.expect(is_last, orders);

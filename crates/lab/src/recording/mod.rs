@@ -19,9 +19,13 @@ use std::{
 pub use feed::Take;
 use frame::{Frame, HEADER, Owner, PREAMBLE, kind};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
+pub(crate) use write::Tape;
 pub use write::Writer;
 
-use crate::{Cursor, Error, Game, Run, Scene, Stage, files};
+use crate::{
+    Cursor, Error, Game, Run, Scene, Stage, files,
+    import::{self, Import},
+};
 
 /// How often a file that is being written is looked at.
 const POLL: Duration = Duration::from_millis(150);
@@ -99,6 +103,8 @@ pub struct Recording {
     pub about: About,
     reader: Arc<Reader>,
     contents: Mutex<Contents>,
+    /// What it is made from, if another program's planner wrote that.
+    import: Option<Arc<Import>>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -157,18 +163,40 @@ impl Filed {
 }
 
 impl Recording {
-    /// Whether the file starts as a recording does, or is named as one. Its name counts only so that a broken one
-    /// gets the right message.
+    /// Whether the file is a recording, or another program's events. Its name counts so that a broken one gets the
+    /// right message.
     pub fn is_one(path: &Path) -> bool {
+        Self::is_native(path) || import::Format::of(path).is_some()
+    }
+
+    fn is_native(path: &Path) -> bool {
         let mut start = Vec::new();
         let read = path.is_file().then(|| File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)));
         let is_named = path.extension().is_some_and(|ending| ending == "plyrec");
         read.is_some() && (frame::resembles(&start) || is_named && (start.is_empty() || !start.is_ascii()))
     }
 
-    /// Opens a recording, as far as it is whole.
+    /// Opens a recording as far as it is whole, or reads another program's events to their end. `-` is standard input.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let file = File::open(path).map_err(|error| files::failure(path, "read", &error))?;
+        Self::open_or_follow(path, false)
+    }
+
+    /// The same, but events that are still being written go on coming in.
+    pub fn follow(path: &Path) -> Result<Self, Error> {
+        Self::open_or_follow(path, true)
+    }
+
+    fn open_or_follow(path: &Path, follows: bool) -> Result<Self, Error> {
+        match import::Format::of(path).filter(|_| !Self::is_native(path)) {
+            Some(format) => {
+                let (file, import) = import::start(path, format, follows)?;
+                Ok(Self { import: Some(import), ..Self::read(import::shown_name(path), file)? })
+            }
+            None => Self::read(path, File::open(path).map_err(|error| files::failure(path, "read", &error))?),
+        }
+    }
+
+    fn read(path: &Path, file: File) -> Result<Self, Error> {
         let reader = Arc::new(Reader { path: path.to_owned(), file: Mutex::new(file) });
         frame::check_preamble(&reader.read_at(0, PREAMBLE)?).map_err(|cause| reader.fault(&cause))?;
         let mut contents = Contents { end: PREAMBLE as u64, ..Contents::default() };
@@ -191,7 +219,7 @@ impl Recording {
         if about.sides.is_empty() {
             return Err(reader.fault("the recording names no side"));
         }
-        Ok(Self { about, reader, contents: Mutex::new(contents) })
+        Ok(Self { about, reader, contents: Mutex::new(contents), import: None })
     }
 
     /// The file.
@@ -201,7 +229,25 @@ impl Recording {
 
     /// The scene that it was made from. The files that this names may be gone.
     pub fn scene(&self) -> Result<Scene, Error> {
+        if self.is_imported() {
+            return Err(self.reader.fault("another program made this search, so it cannot be run here"));
+        }
         Scene::from_file(&self.about.scene, self.path())
+    }
+
+    /// Whether it is made from another program's events.
+    pub fn is_imported(&self) -> bool {
+        self.import.is_some()
+    }
+
+    /// What checks of those take for granted, and what they cannot test, in a few sentences.
+    pub fn premises(&self) -> Option<&str> {
+        self.import.as_ref()?.premises.get()?.as_deref()
+    }
+
+    /// What is wrong with its lines so far, each with its file and line. The rest has been read.
+    pub fn remarks(&self) -> Vec<String> {
+        self.import.as_ref().map(|import| import.remarks()).unwrap_or_default()
     }
 
     /// That scene as it plays one of the episodes.
@@ -255,6 +301,9 @@ impl Recording {
 
     /// The world of one episode. A side that has not begun it yet gets the other's.
     pub(crate) fn game(&self, episode: u32, side: usize) -> Result<Game, Error> {
+        if let Some(game) = self.import.as_ref().and_then(|import| import.game(episode, side)) {
+            return Ok(game);
+        }
         let mut sides = [side].into_iter().chain(0..self.about.sides.len());
         let stage = sides.find_map(|side| self.last_frame(episode, side, kind::STAGE));
         let stage: Stage =

@@ -92,6 +92,20 @@ impl Writer {
         Ok(writer)
     }
 
+    /// Starts a recording with no name, which lasts as long as it or the file that comes with it is open.
+    pub(crate) fn nameless(about: &About) -> Result<(Self, File), Error> {
+        let folder = std::env::temp_dir();
+        let scratch = tempfile::NamedTempFile::new().and_then(|scratch| Ok((scratch.reopen()?, scratch.into_file())));
+        let (reader, mut file) = scratch.map_err(|error| files::failure(&folder, "write in", &error))?;
+        if cfg!(unix) {
+            _ = file.lock();
+        }
+        file.write_all(&frame::preamble()).map_err(|error| files::failure(&folder, "write in", &error))?;
+        let writer = Self::on(file, folder.clone(), folder, about.detail);
+        writer.append_json(kind::ABOUT, Owner::default(), about)?;
+        Ok((writer, reader))
+    }
+
     fn on(file: File, path: PathBuf, target: PathBuf, detail: Detail) -> Self {
         Self { path, target, file: Mutex::new(Ok(file)), detail, has_events: AtomicBool::new(false) }
     }
@@ -218,6 +232,16 @@ impl Tape<'_> {
         self.flush(false)
     }
 
+    /// Writes all so far, as a point that the cursor can stand at.
+    pub fn show_all(&mut self) -> Result<(), Error> {
+        if self.recorder.close() {
+            self.flushed = (Instant::now(), self.recorder.position());
+            let stretch = self.recorder.take();
+            return self.write(&stretch);
+        }
+        self.flush(true)
+    }
+
     fn flush(&mut self, at_once: bool) -> Result<(), Error> {
         if self.recorder.position() > self.flushed.1 && (at_once || self.flushed.0.elapsed() >= FLUSH) {
             self.flushed = (Instant::now(), self.recorder.position());
@@ -281,6 +305,12 @@ impl Take {
     /// Appends the side's bookmarks to its file, where they take the place of its earlier ones.
     pub(crate) fn store_bookmarks(&self, bookmarks: &[Bookmark]) -> Result<(), Error> {
         let (path, episode, side) = (self.recording.path(), self.episode, self.side);
+        if self.recording.is_imported() {
+            return Err(self
+                .recording
+                .reader
+                .fault("this is another program's file, so bookmarks cannot be added to it"));
+        }
         let recording = Recording::open(path)?;
         if recording.about != self.recording.about || !recording.episodes().contains(&episode) {
             return Err(recording

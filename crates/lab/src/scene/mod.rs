@@ -58,6 +58,7 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = files::bundle![
     "biased-rps", "matrix", "pods", "pods-net", "pods-compare", "pods-play",
     "pommerman", "pommerman-compare", "pommerman-levels", "pommerman-mcts", "pommerman-play", "pods-fear",
     "mctsnet", "mctsnet-large", "mctsnet-mouse", "mouse",
+    "football", "football-close", "football-shooting", "football-rollouts", "football-conv",
     "lost-box", "what-if"
 ];
 
@@ -68,6 +69,7 @@ pub const SCENE_SHELVES: &[(&str, &str)] = &[
     ("Moves made at once", "biased-rps"),
     ("Pessimistic scenarios", "pommerman"),
     ("A learned search", "mctsnet"),
+    ("Football", "football"),
     ("The debugger", "lost-box"),
 ];
 
@@ -387,8 +389,9 @@ impl Scene {
 
     /// Two planners with one heading are told apart by the first setting in which they differ.
     pub(crate) fn run_of(&self, form: &Form, beside: Option<&Form>) -> Result<Run, Error> {
-        let label_of = |form: &Form| PlannerKind::named(&form.spec.name).map(|kind| kind.label(form));
-        let (mut label, world) = (label_of(form)?, WorldKind::named(&self.env.name)?);
+        let world = WorldKind::named(&self.env.name)?;
+        let label_of = |form: &Form| PlannerKind::named(&form.spec.name).map(|kind| kind.label(form, world));
+        let mut label = label_of(form)?;
         if let Some(other) = beside {
             let differing =
                 form.spec.values().find(|(key, value)| other.spec.get(key) != Some(value) && !form.idle.contains(key));

@@ -23,7 +23,7 @@ const VERSION: u32 = 1;
 pub const BUNDLED_SWEEPS: &[(&str, &str)] = files::bundle!["sweeps/":
     "table-4", "figure-4", "refining-2", "refining-3", "refining-4", "refining-5", "refining-18", "refining-19",
     "refining-20",
-    "blo-50", "blo-200", "mctsnet"
+    "blo-50", "blo-200", "mctsnet", "table-2", "football-ablations"
 ];
 
 /// Grids that are run and reported together.

@@ -71,8 +71,15 @@ impl Recorder {
 
     /// As [`Recorder::take`], when no more events will come.
     pub fn finish(&mut self) -> Trace {
-        self.close_beat(Mark::Pass);
+        self.close();
         self.take()
+    }
+
+    /// Ends the beat that is open, and says whether one was.
+    pub fn close(&mut self) -> bool {
+        let was_open = self.position > self.beat_start;
+        self.close_beat(Mark::Pass);
+        was_open
     }
 
     fn index(&mut self, event: &Event) {

@@ -51,6 +51,14 @@ pub struct Course {
     practice: Venue,
 }
 
+/// Within a list of settings a comma would end `self_play`, so there a space parts its own.
+fn with_commas(settings: &str) -> String {
+    settings
+        .split(' ')
+        .flat_map(|word| [if word.find('=').is_some_and(|at| at > 0) { "," } else { " " }, word])
+        .collect()
+}
+
 /// How well a checkpoint played the validation episodes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -80,7 +88,8 @@ impl Course {
         scene.use_value(0, "net");
         scene.opponent.take_if(|opponent| opponent.name == PERSON);
         let (trial, venue, mut form) = (scene.run(0)?, Venue::open(&scene.env)?, scene.planner_form(0)?);
-        let (mut practice, typed) = (scene.env_form()?, format!("{}:{}", form.spec.name, settings.self_play));
+        let (mut practice, typed) =
+            (scene.env_form()?, format!("{}:{}", form.spec.name, with_commas(&settings.self_play)));
         let changed = typed.parse::<Spec>().and_then(|changes| {
             changes.values().try_for_each(|(key, value)| {
                 let (form, key) = key.strip_prefix("env.").map_or((&mut form, key), |key| (&mut practice, key));

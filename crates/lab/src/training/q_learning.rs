@@ -46,7 +46,8 @@ pub fn collect<W: World>(env: &W::Env, game: &Game, course: &Course, learner: &A
         let best = actions.iter().zip(values).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(action, _)| action);
         let action = if rng.random_bool(course.settings.exploration) { actions.choose(&mut rng) } else { best };
         let Some(&action) = action else { break };
-        let step = env.step(&state, &[action], &mut world_rng);
+        let step = env.play(&state, &[action], &mut world_rng);
+        env.fault().map_or(Ok(()), |cause| Err(Error::Input(cause.into())))?;
         seen = look(&step.state);
         let weight = course.discount * env.turn(&step.state).sign_for(player);
         let known =

@@ -84,7 +84,7 @@ plyscope_search::params! {
         start_from: Start = Start::Random;
         /// What the values are trained towards.
         target: Target = Target::Tree;
-        /// Settings of the planner that hold in training and not in validation, as in `noise=0.25,temperature=1`.
+        /// Settings of the planner that hold in training and not in validation, as in `noise=0.25 temperature=1`.
         /// A key that starts with `env.` is the world's.
         self_play: String = String::new(), if |p| p.searches() || matches!(p.target, Target::Tree | Target::RewardToGo);
         /// Below 1, each later move's reward to go is mixed with the value that its search found, as in TD(λ).

@@ -48,6 +48,7 @@ impl Trainer {
         let mut command = Command::new(&self.0);
         // libtorch's threads otherwise spin while they wait, which on a busy machine is many times slower.
         command.env("OMP_WAIT_POLICY", env::var_os("OMP_WAIT_POLICY").unwrap_or("PASSIVE".into()));
+        crate::foreign::consent::pass_on(&mut command);
         command
     }
 

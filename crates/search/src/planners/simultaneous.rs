@@ -112,7 +112,7 @@ macro_rules! matrix_params {
 /// The paper's rewards lie between 0 and 1, and this is what stands for that 1 in any world.
 fn span<E: Environment>(env: &E) -> f64 {
     let rewards = env.traits().rewards;
-    Some(rewards.end() - rewards.start()).filter(|&span| span > 0.0).unwrap_or(1.0)
+    Some(rewards.end() - rewards.start()).filter(|&span| span > 0.0 && span.is_finite()).unwrap_or(1.0)
 }
 
 matrix_params! {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::{NONE, Node, Pass, Stat, Tree};
-use crate::{Backup, Begin, Event, Formula, NewNode, NodeId, Outcome, Pace, StatId, StatLink, Summary, WhatIfEvent};
+use crate::{
+    Backup, Begin, Event, Formula, NewNode, NodeId, Outcome, Pace, StatId, StatLink, Summary, Tally, WhatIfEvent,
+};
 
 /// More rollouts than this cannot be told apart in a picture.
 const ROLLOUTS_KEPT: usize = 48;
@@ -81,6 +83,7 @@ impl Tree {
             Event::Play(play) => self.played = Some((**play).clone()),
             Event::Payload { .. } => {}
             Event::Summary(summary) => self.summarise(summary)?,
+            Event::Tally(tally) => self.tally(tally)?,
             Event::Chance(event) => self.apply_chance(event)?,
             Event::Mix(event) => self.apply_mix(event)?,
             Event::Scenario(event) => self.apply_scenario(event)?,
@@ -171,6 +174,18 @@ impl Tree {
         }
         (self.passes, self.work, self.is_summary) = (summary.passes, summary.work, true);
         Ok(())
+    }
+
+    fn tally(&mut self, tally: &Tally) -> Result<(), TreeError> {
+        for count in &tally.counts {
+            let node = self.focus(count.node)?;
+            self.nodes[node].traffic = count.visits;
+            let stat = &mut self.stats[self.nodes[node].stat.0 as usize];
+            (stat.sum, stat.visits) = (count.total, count.visits);
+            stat.first = count.estimate.or(stat.mean()).unwrap_or(0.0);
+        }
+        self.passes = self.passes.max(tally.passes);
+        tally.parent.map_or(Ok(()), |parent| self.focus(parent).map(drop))
     }
 
     pub(super) fn back_up(&mut self, backup: &Backup) -> Result<(), TreeError> {

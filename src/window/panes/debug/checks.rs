@@ -45,6 +45,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     if live.sides.iter().any(|side| side.tree().is_summary) {
         ui.label(faint("The recording has the trajectory alone, so only its roots and choices are checked."));
     }
+    if let Some(premises) = live.document.recordings.get(live.active).and_then(|(recording, _)| recording.premises()) {
+        ui.label(faint(premises.replace('`', "")));
+    }
     let mut goal = None;
     for &(side, finding) in &findings {
         ui.separator();

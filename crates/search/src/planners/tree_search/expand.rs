@@ -35,6 +35,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             self.place(ROOT, state.clone(), 0.0);
         }
         let store = &mut self.tree.store;
+        if E::IS_REMOTE {
+            store.drop_unheld_states();
+        }
         if store.scope == Scope::Action {
             // No action leads to a root, so it counts the returns of its state.
             store.nodes[ROOT].stat = store.add_stat(None);
@@ -72,7 +75,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
         // Loop avoidance must know where each action leads, even where the values need not.
         if settings.children == Children::StateValues || settings.avoid_loops {
-            children.clone().for_each(|child| self.play(node, child));
+            self.play_each(node, children.clone());
         }
         let links = match self.tree.store.scope {
             Scope::State => self.link_states(children.clone())?,
@@ -119,6 +122,17 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let store = &self.tree.store;
         let step = self.env.step(store.state(parent), &[store.nodes[child].action], self.rng);
         self.place(child, step.state, step.rewards[usize::from(self.player)]);
+    }
+
+    /// Plays the actions that have just been listed at `parent`.
+    fn play_each(&mut self, parent: usize, children: Range<usize>) {
+        if !E::IS_REMOTE {
+            return children.for_each(|child| self.play(parent, child));
+        }
+        let steps = self.env.step_each(self.tree.store.state(parent), &self.tree.actions, self.rng);
+        for (child, step) in children.zip(steps) {
+            self.place(child, step.state, step.rewards[usize::from(self.player)]);
+        }
     }
 
     pub(super) fn place(&mut self, node: usize, state: E::State, reward: f64) {

@@ -231,6 +231,25 @@ impl<S: Eq + Hash> Store<S> {
         counts
     }
 
+    /// Drops the states that no node holds, and what the table knows of them.
+    pub fn drop_unheld_states(&mut self) {
+        let mut new_index = vec![NONE; self.states.len()];
+        self.nodes.iter().filter(|node| node.state != NONE).for_each(|node| new_index[node.state as usize] = 0);
+        new_index.iter_mut().filter(|index| **index != NONE).zip(0..).for_each(|(index, new)| *index = new);
+        let are_held = || new_index.iter().map(|&index| index != NONE);
+        let (mut states, mut known) = (are_held(), are_held());
+        self.states.retain(|_| states.next() == Some(true));
+        self.known.retain(|_| known.next() == Some(true));
+        for node in self.nodes.iter_mut().filter(|node| node.state != NONE) {
+            node.state = new_index[node.state as usize];
+        }
+        let renumbered = |((fork, state, reward), branch): ((u32, u32, u64), u32)| {
+            let state = Some(new_index[state as usize]).filter(|&state| state != NONE)?;
+            Some(((fork, state, reward), branch))
+        };
+        self.branches = self.branches.drain().filter_map(renumbered).collect();
+    }
+
     /// Makes `root` node 0 and drops all that is not below it. The nodes keep their order.
     pub fn keep_subtree(&mut self, root: usize) {
         let mut new_index = vec![NONE; self.nodes.len()];

@@ -1,0 +1,138 @@
+//! What a program says of its world as a whole.
+
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, PoisonError, RwLock},
+};
+
+use plyscope_search::{Action, Pair, Player, Traits};
+use serde::{Deserialize, Serialize};
+
+const MOST_INPUTS: usize = 1 << 22;
+/// A longer observation is no point to measure distances between.
+const MOST_COORDINATES: usize = 64;
+
+/// The answer to `hello`. A recording keeps it, so no field may go or change its meaning.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct About {
+    pub name: String,
+    pub players: Player,
+    pub simultaneous: bool,
+    pub chance: bool,
+    /// Whether some states count as solved.
+    pub puzzle: bool,
+    /// One more than the highest action.
+    pub actions: u32,
+    pub names: Names,
+    pub max_moves: u32,
+    pub rewards: Option<[f64; 2]>,
+    pub returns: Option<[f64; 2]>,
+    /// The sizes of an observation: a length, or rows and columns, or channels, rows and columns.
+    pub observation: Vec<usize>,
+}
+
+impl Default for About {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            players: 1,
+            simultaneous: false,
+            chance: false,
+            puzzle: false,
+            actions: 0,
+            names: Names::default(),
+            max_moves: 1000,
+            rewards: None,
+            returns: None,
+            observation: Vec::new(),
+        }
+    }
+}
+
+impl About {
+    pub const MOST_ACTIONS: u32 = 1 << 24;
+
+    pub fn check(&self) -> Result<(), String> {
+        let inputs = self.observation.iter().try_fold(1usize, |all, &size| all.checked_mul(size));
+        let most_actions = if self.simultaneous { Pair::LIMIT / 2 } else { Self::MOST_ACTIONS };
+        let rules = [
+            ((1..=2).contains(&self.players), "`players` must be 1 or 2".to_owned()),
+            (!self.simultaneous || self.players == 2, "`simultaneous` needs two `players`".into()),
+            (self.actions <= most_actions, format!("`actions` must be at most {most_actions}")),
+            (self.max_moves > 0, "`max_moves` must be at least 1".into()),
+            (
+                self.observation.len() <= 3 && inputs.is_some_and(|inputs| (1..=MOST_INPUTS).contains(&inputs)),
+                format!("`observation` must be up to three sizes, of 1 to {MOST_INPUTS} numbers in all"),
+            ),
+            (
+                [self.rewards, self.returns].iter().flatten().all(|[low, high]| low <= high),
+                "`rewards` and `returns` must each give their lower bound first".into(),
+            ),
+        ];
+        rules.into_iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, cause)| Err(cause))
+    }
+
+    /// The channels, rows and columns of a network's input, if there are observations.
+    pub fn input(&self) -> Option<[usize; 3]> {
+        match self.observation[..] {
+            [length] => Some([length, 1, 1]),
+            [rows, columns] => Some([1, rows, columns]),
+            [channels, rows, columns] => Some([channels, rows, columns]),
+            _ => None,
+        }
+    }
+
+    pub fn inputs(&self) -> usize {
+        self.input().map_or(0, |sizes| sizes.iter().product())
+    }
+
+    pub fn traits(&self) -> Traits {
+        let [rewards, returns] = [self.rewards, self.returns].map(|bounds| bounds.unwrap_or([f64::MIN, f64::MAX]));
+        let mut traits = Traits::solitaire(rewards[0]..=rewards[1], returns[0]..=returns[1], self.max_moves);
+        (traits.players, traits.simultaneous) = (self.players, self.simultaneous);
+        (traits.chance, traits.puzzle) = (self.chance, self.puzzle);
+        traits.distance = self.chance && (1..=MOST_COORDINATES).contains(&self.inputs());
+        traits
+    }
+}
+
+/// The names of actions. Copies share them, since a file that is being followed goes on naming more.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(from = "NameList", into = "BTreeMap<String, String>")]
+pub(crate) struct Names(Arc<RwLock<BTreeMap<Action, String>>>);
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "`names` must be a list of strings")]
+enum NameList {
+    InOrder(Vec<String>),
+    ByNumber(BTreeMap<String, String>),
+}
+
+impl From<NameList> for Names {
+    fn from(list: NameList) -> Self {
+        Self(Arc::new(RwLock::new(match list {
+            NameList::InOrder(names) => (0..).zip(names).collect(),
+            NameList::ByNumber(names) => {
+                names.into_iter().filter_map(|(number, name)| Some((number.parse().ok()?, name))).collect()
+            }
+        })))
+    }
+}
+
+impl From<Names> for BTreeMap<String, String> {
+    fn from(names: Names) -> Self {
+        let names = names.0.read().unwrap_or_else(PoisonError::into_inner);
+        names.iter().map(|(number, name)| (number.to_string(), name.clone())).collect()
+    }
+}
+
+impl Names {
+    pub fn get(&self, action: Action) -> Option<String> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).get(&action).cloned()
+    }
+
+    pub fn add(&self, action: Action, name: &str) {
+        self.0.write().unwrap_or_else(PoisonError::into_inner).entry(action).or_insert_with(|| name.into());
+    }
+}

@@ -1,0 +1,22 @@
+//! Worlds whose rules another program has.
+
+mod about;
+mod bridge;
+pub mod consent;
+mod depicted;
+mod environment;
+mod football;
+mod link;
+mod picture;
+mod position;
+mod program;
+
+pub(crate) use about::{About, Names};
+pub use bridge::Bridge;
+pub use depicted::{Depicted, record};
+pub use environment::Foreign;
+pub use football::Football;
+pub(crate) use picture::plain;
+pub use picture::{Footballer, Picture, Pitch};
+pub use position::Position;
+pub(crate) use position::key_of;

@@ -1,0 +1,150 @@
+//! The lines that `plyscope export` writes, in which each is one event as it is.
+
+use std::{
+    fs::File,
+    io::{BufRead, BufReader},
+};
+
+use plyscope_search::{Event, StateBytes, Traits, Tree, encode_state, params::Spec};
+use serde::Deserialize;
+use serde_json::{Value as Json, json};
+
+use super::{Dialect, Output, source::Source};
+use crate::{
+    Ending, Error, Game, Stage, Status, Venue,
+    catalog::WorldKind,
+    foreign::{About, Bridge, Foreign, Picture, Position, key_of, plain},
+};
+
+/// The kinds of event that hold kinds of their own, each with the start of those kinds' names.
+const FAMILIES: [(&str, &str); 5] =
+    [("Chance", ""), ("Mix", "Mix"), ("Scenario", "Scenario"), ("Memory", "Memory"), ("WhatIf", "WhatIf")];
+
+pub struct Exported {
+    /// Each side's name in the file, with its heading.
+    sides: Vec<(String, String)>,
+    /// The episode under way. Its venue reads states, unless it is another program's.
+    episode: Option<(Game, Option<Venue>, Tree)>,
+}
+
+fn is_opening(line: &Json) -> bool {
+    line["event"] == "episode" && line.get("setup").is_some()
+}
+
+impl Exported {
+    /// The reader for lines that start as `ahead` does, if they are of this form.
+    pub fn of(ahead: &[(u64, Json)], source: &Source) -> Option<Self> {
+        let side = |line: &Json| (plain(&line["side"]), plain(&line["planner"]));
+        let mut sides = vec![side(&ahead.first().filter(|(_, line)| is_opening(line))?.1)];
+        // The second side's first episode follows the first side's, however long that is.
+        let lines =
+            source.path.iter().flat_map(File::open).flat_map(|file| BufReader::new(file).lines().map_while(Result::ok));
+        let openings =
+            lines.filter(|line| line.contains("\"setup\"")).filter_map(|line| serde_json::from_str(&line).ok());
+        sides.extend(
+            openings.filter(is_opening).take(2).map(|line| side(&line)).filter(|other| *other != sides[0]).last(),
+        );
+        Some(Self { sides, episode: None })
+    }
+}
+
+/// The game of an episode's first line. A world whose states cannot be read without its files is shown as text.
+fn open(line: &Json) -> Result<(Game, Option<Venue>), Error> {
+    let (world, number) = (plain(&line["world"]), line["episode"].as_u64().unwrap_or(0).min(u32::MAX.into()) as u32);
+    let kind = WorldKind::named(&world)?;
+    let stage = Stage { world, title: plain(&line["title"]), setup: line["setup"].clone(), start: StateBytes::new() };
+    let mut game = (kind.restore)(&stage)?;
+    let venue = (!kind.is_foreign).then(|| Venue::open(&Spec::new(kind.name)).ok()).flatten();
+    let venue = venue.filter(|venue| game.read_state(venue, &line["state"]).is_ok());
+    if venue.is_none() && !kind.is_foreign {
+        let Traits { players, simultaneous, chance, puzzle, .. } = game.traits();
+        let about = About { players: players.min(2), simultaneous, chance, puzzle, ..About::default() };
+        game = Game::new::<Bridge>(Foreign::shown(about, Position::shown(0, Picture::Blank, "")), stage.title, 0, 0);
+    }
+    game.index = number;
+    Ok((game.starting_in(&state(&game, venue.as_ref(), &line["state"]))?, venue))
+}
+
+/// A state that cannot be read has no bytes, and is then not drawn.
+fn state(game: &Game, venue: Option<&Venue>, spelled: &Json) -> StateBytes {
+    match venue {
+        _ if spelled.is_null() => StateBytes::new(),
+        Some(venue) => game.read_state(venue, spelled).unwrap_or_default(),
+        None => {
+            let picture = Picture::read(spelled.get("picture").unwrap_or(spelled)).unwrap_or_default();
+            encode_state(&Position::shown(key_of(&[spelled.to_string().as_bytes()]), picture, ""))
+        }
+    }
+}
+
+/// Puts each state's bytes in the place of its spelling, and infinity back where JSON could only write null.
+fn restore(value: &mut Json, read: &dyn Fn(&Json) -> StateBytes) {
+    /// Single precision rounds this up to infinity.
+    const BEYOND: f64 = 1e300;
+    let infinite = |number: &mut Json| *number = json!(number.as_f64().unwrap_or(BEYOND));
+    match value {
+        Json::Array(items) => items.iter_mut().for_each(|item| restore(item, read)),
+        Json::Object(fields) => fields.iter_mut().for_each(|(key, field)| match (key.as_str(), field) {
+            ("state", field) => *field = json!(read(field)),
+            ("bonus", field) => infinite(field),
+            ("scores", Json::Array(scores)) => scores.iter_mut().for_each(infinite),
+            (_, field) => restore(field, read),
+        }),
+        _ => {}
+    }
+}
+
+fn event(kind: &str, fields: &Json) -> Result<Event, String> {
+    let capital =
+        |word: &str| word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect::<String>();
+    let name: String = kind.split('_').map(capital).collect();
+    let tagged = |name: &str| [json!({ name: fields }), json!(name)];
+    let nested = FAMILIES.iter().filter_map(|(family, start)| Some((family, name.strip_prefix(start)?)));
+    let nested = nested.flat_map(|(&family, own)| tagged(own).map(|inner| json!({ family: inner })));
+    let attempts = tagged(&name).into_iter().chain(nested).map(Event::deserialize);
+    let mut cause = format!("`{kind}` is no event");
+    for attempt in attempts {
+        match attempt.map_err(|error| error.to_string()) {
+            Ok(event) => return Ok(event),
+            Err(error) if !error.starts_with("unknown variant") && !error.contains("unit") => {
+                cause = format!("`{kind}`: {error}")
+            }
+            Err(_) => {}
+        }
+    }
+    Err(cause)
+}
+
+impl Dialect for Exported {
+    fn headings(&self) -> (String, Vec<String>) {
+        (String::new(), self.sides.iter().map(|(_, heading)| heading.clone()).collect())
+    }
+
+    fn take(&mut self, _number: u64, mut line: Json, out: &mut Vec<Output>) -> Result<bool, String> {
+        let kind = plain(&line["event"]);
+        let Some(side) = self.sides.iter().position(|(name, _)| line["side"] == **name) else {
+            return Ok(true);
+        };
+        if is_opening(&line) {
+            self.rest(true, out);
+            let (game, venue) = open(&line).map_err(|cause| cause.to_string())?;
+            out.push(Output::Begin(game.clone(), side));
+            self.episode = Some((game, venue, Tree::default()));
+        } else if kind == "ending" {
+            let failed = || Status::Failed(Error::Input(plain(&line["error"])));
+            out.push(Output::End(Ending::deserialize(&line).map_or_else(|_| failed(), Status::Finished)));
+            self.episode = None;
+        } else if kind != "bookmark" {
+            let (game, venue, tree) = self.episode.as_mut().ok_or("no episode is under way")?;
+            restore(&mut line, &|spelled| state(game, venue.as_ref(), spelled));
+            let event = event(&kind, &line)?;
+            tree.apply(&event).map_err(|cause| cause.to_string())?;
+            out.push(Output::Event(event));
+        }
+        Ok(true)
+    }
+
+    fn rest(&mut self, is_done: bool, out: &mut Vec<Output>) {
+        out.extend(self.episode.take_if(|_| is_done).map(|_| Output::End(Status::Running)));
+    }
+}
