@@ -1,5 +1,7 @@
 """Real football, which takes about a quarter of an hour."""
 
+import re
+
 import pytest
 
 CLOSE = "football:scenario=academy_empty_goal_close"
@@ -22,7 +24,8 @@ def test_trained_sts_scores_from_the_centre_spot(program):
 
 def test_every_scenario_has_19_actions_and_both_observations_train(program):
     listed = next(own for own in program.json("list")["envs"] if own["name"] == "football")
-    scenarios = next(own for own in listed["params"] if own["name"] == "scenario")["choices"]
+    scenarios = next(own for own in listed["params"] if own["name"] == "scenario")["takes"]
+    scenarios = re.findall(r"academy_\w+", scenarios)
     assert len(scenarios) == 11
     for scenario in scenarios:
         found = program.json("search", "--env", f"football:scenario={scenario}", "--planner", "sts:passes=2")

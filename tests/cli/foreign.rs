@@ -2,7 +2,6 @@
 
 use std::fs;
 
-use plyscope_lab::BUNDLED_SCENES;
 use serde_json::{Value as Json, json};
 use tempfile::TempDir;
 
@@ -126,7 +125,7 @@ fn states_of_our_own_world_bring_its_true_values() {
     write(&folder, "own.jsonl", events.map(|event| format!("{event}\n")).concat());
     let output = run(&folder, "blame own.jsonl", "");
     let [said, warned] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    assert!(said.contains("right") && said.contains("left"), "{said}{warned}");
+    assert!(said.contains("It can still be solved after 1 move"), "{said}{warned}");
     assert!(warned.contains("own.jsonl:5: `sideways` is not among the legal actions"), "{warned}");
     assert!(text(&folder, "find own.jsonl solution", "").contains("left"));
 }
@@ -157,10 +156,9 @@ fn posthoc_traces_are_read_without_their_views() {
 #[test]
 fn exported_events_open_again() {
     let folder = folder();
-    let is_wanted =
-        |name: &str| ["one-pass", "decoys", "trap", "go", "biased-rps", "pommerman", "mctsnet"].contains(&name);
-    for (name, _) in BUNDLED_SCENES.iter().filter(|(name, _)| is_wanted(name)) {
-        text(&folder, &format!("export {name} --to 2 -o first.jsonl"), "");
+    text(&folder, "record --env go --planner mcts:passes=8 -o go.plyrec", "");
+    for name in ["one-pass", "decoys", "trap", "go.plyrec", "biased-rps", "pommerman", "mctsnet"] {
+        text(&folder, &format!("export {name} -o first.jsonl"), "");
         let output = run(&folder, "export first.jsonl -o second.jsonl", "");
         assert_eq!(
             String::from_utf8_lossy(&output.stderr).lines().find(|line| line.contains("jsonl:")),
@@ -194,7 +192,7 @@ fn serve(folder: &TempDir, then: &str) {
 }
 
 #[cfg(unix)]
-const SCENE: &str = r#"(env: bridge(command: "sh world.sh", timeout: 2), planners: [mcts(passes: 4, value: "zero", children: "state-values")])"#;
+const SCENE: &str = r#"(env: bridge(command: "sh world.sh", timeout: 2), planners: [mcts(passes: 4, value: "zero", children: "state-values", reuse: false)])"#;
 
 #[test]
 #[cfg(unix)]

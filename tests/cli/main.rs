@@ -151,7 +151,9 @@ fn the_reference_page_is_up_to_date() {
             "pods",
             "matrix",
             "pommerman",
-            "mouse"
+            "mouse",
+            "bridge",
+            "football"
         ])
     );
 }

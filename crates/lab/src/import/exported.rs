@@ -68,8 +68,8 @@ fn open(line: &Json) -> Result<(Game, Option<Venue>), Error> {
 /// A state that cannot be read has no bytes, and is then not drawn.
 fn state(game: &Game, venue: Option<&Venue>, spelled: &Json) -> StateBytes {
     match venue {
-        _ if spelled.is_null() => StateBytes::new(),
         Some(venue) => game.read_state(venue, spelled).unwrap_or_default(),
+        None if spelled.is_null() => StateBytes::new(),
         None => {
             let picture = Picture::read(spelled.get("picture").unwrap_or(spelled)).unwrap_or_default();
             encode_state(&Position::shown(key_of(&[spelled.to_string().as_bytes()]), picture, ""))
