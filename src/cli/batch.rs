@@ -4,6 +4,7 @@ use std::{ops::Range, path::PathBuf, time::Instant};
 
 use plyscope_lab::{
     Episode, Error, Game, Run, Scene, Venue,
+    crew::{Crew, Parcel},
     eval::{Evaluation, Measure},
     files::Output,
     protocol::planner_at,
@@ -91,6 +92,15 @@ impl Plan {
         let evaluations =
             self.pool.install(|| self.runs.par_iter().enumerate().map(evaluate).collect::<Result<_, _>>())?;
         Ok((evaluations, started.elapsed().as_secs_f64()))
+    }
+
+    /// Has a crew play the first planner's episodes.
+    pub fn play_far_off(&self, crew: &Crew) -> Result<Results, Error> {
+        let (started, bar) = (Instant::now(), output::progress_bar(self.episodes.len() as u64, "episodes"));
+        let parcel = Parcel::of(&self.scene)?;
+        let play = |index| crew.play(&parcel, index, false);
+        let evaluation = self.pool.install(|| Evaluation::gather(self.episodes.clone(), &play, &|| bar.inc(1)))?;
+        Ok((vec![evaluation], started.elapsed().as_secs_f64()))
     }
 
     pub fn report(self, (evaluations, seconds): &Results) -> Result<(), Failure> {

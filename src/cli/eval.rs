@@ -1,5 +1,7 @@
 //! `plyscope eval`
 
+use plyscope_lab::crew::Crew;
+
 use super::{Failure, batch::Batch};
 
 /// Play whole episodes on all cores, and report means with 95% confidence intervals
@@ -26,7 +28,8 @@ impl Eval {
         }
         let plan =
             self.batch.plan(scene, 0, |levels, first| levels.map_or(100, |levels| levels.saturating_sub(first)))?;
-        let results = plan.play(&|game, run, _| game.play(run))?;
+        let results =
+            Crew::hired().map_or_else(|| plan.play(&|game, run, _| game.play(run)), |crew| plan.play_far_off(crew))?;
         plan.report(&results)
     }
 }

@@ -19,11 +19,12 @@ mod sweep;
 mod tournament;
 mod train;
 mod tune;
+mod work;
 
 use std::{io, num::NonZeroUsize, path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
-use plyscope_lab::{foreign::consent, interrupt};
+use plyscope_lab::{crew::Crew, foreign::consent, interrupt};
 use plyscope_search::SearchError;
 
 /// A visual debugger for planners. With no command it opens the window.
@@ -75,6 +76,8 @@ enum Command {
     Tune(tune::Tune),
     Deaths(deaths::Deaths),
     Serve(serve::Serve),
+    #[command(hide = true)]
+    Work(work::Work),
 }
 
 /// The options that every command takes.
@@ -99,6 +102,7 @@ impl Common {
     fn pool(&self) -> Result<rayon::ThreadPool, Failure> {
         const MOST_THREADS: usize = 1024;
         let threads = self.threads.map_or(0, |threads| threads.get().min(MOST_THREADS));
+        let threads = Crew::hired().map_or(threads, Crew::slots);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         pool.map_err(|error| Failure::Failed(format!("cannot start threads: {error}")))
     }
@@ -163,6 +167,7 @@ pub fn main() -> ExitCode {
         Some(Command::Tune(tune)) => tune.run(),
         Some(Command::Deaths(deaths)) => deaths.run(),
         Some(Command::Serve(serve)) => serve.run(),
+        Some(Command::Work(work)) => work.run(),
         None => open_window(&cli.files),
     };
     let (status, cause) = match done {
@@ -187,6 +192,7 @@ fn open_window(files: &[PathBuf]) -> Result<(), Failure> {
 fn misspelt_command(word: &std::path::Path) -> Option<String> {
     let word = word.to_str().filter(|name| !word.exists() && plyscope_lab::Scene::bundled(name).is_err())?;
     let command = <Cli as clap::CommandFactory>::command();
-    let mut names = command.get_subcommands().map(|command| command.get_name().to_owned());
+    let mut names =
+        command.get_subcommands().filter(|command| !command.is_hide_set()).map(|command| command.get_name().to_owned());
     names.find(|name| strsim::damerau_levenshtein(name, word) <= 2)
 }

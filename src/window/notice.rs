@@ -29,12 +29,8 @@ pub fn show(ctx: &Context, bench: &mut Bench, palette: &Palette) {
         }
         (Some(notice), _) => (notice.text.clone(), palette.pointed, "Dismiss"),
         (None, Some(bytes)) => {
-            let size = bytes as f64 / f64::from(1 << 30);
-            (
-                format!("A search has paused, because its events take {size:.1} GB of memory."),
-                palette.danger,
-                "Allow 1 GB more",
-            )
+            let size = plyscope_figure::words::count(bytes >> 20);
+            (format!("A search has paused, because it takes about {size} MB of memory."), palette.danger, "Allow more")
         }
         (None, None) => return,
     };

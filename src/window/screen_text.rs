@@ -37,6 +37,10 @@ impl egui::Plugin for ScreenText {
         for clipped in &output.shapes {
             collect(&clipped.shape, clipped.clip_rect, output.pixels_per_point, &mut texts);
         }
+        // The real meshes are made after this hook, so a copy is timed.
+        let (shapes, started) = (output.shapes.clone(), Instant::now());
+        drop(ctx.tessellate(shapes, output.pixels_per_point));
+        let work_ms = work_ms + started.elapsed().as_secs_f64() * 1e3;
         let frame = json!({ "frame": ctx.cumulative_frame_nr(), "work_ms": work_ms, "shapes": output.shapes.len(), "texts": texts });
         // A reader must never see half a frame. A file that cannot be written must not stop the window.
         let draft = self.path.with_extension("draft");

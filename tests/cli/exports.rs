@@ -2,7 +2,7 @@
 
 use std::{fs, process::Command};
 
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 use tempfile::TempDir;
 
 use crate::support::{folder, json, lines, run, text};
@@ -242,4 +242,20 @@ fn mistakes_name_their_cause_and_write_nothing() {
     assert!(
         fs::read_dir(folder.path()).unwrap().all(|file| !file.unwrap().file_name().to_string_lossy().contains("out"))
     );
+}
+
+#[test]
+fn a_tree_100_000_levels_deep_is_searched_kept_and_drawn() {
+    const DEPTH: usize = 100_000;
+    let folder = folder();
+    let states = (1..=DEPTH).map(|next| json!({ "edges": [{ "to": next }] })).chain([json!({ "terminal": true })]);
+    fs::write(folder.path().join("chain.json"), json!({ "states": states.collect::<Json>() }).to_string()).unwrap();
+    let search = format!("--env graph:file=chain.json,max_moves=1 --planner sts:passes=2,horizon={DEPTH}");
+    assert_eq!(json(&folder, &format!("search {search}"))["nodes"], DEPTH + 1);
+    text(&folder, &format!("record {search} -o deep.plyrec"), "");
+    for command in ["render deep.plyrec -o deep.png", "why deep.plyrec", "export deep.plyrec --table nodes -o deep.csv"]
+    {
+        text(&folder, command, "");
+    }
+    assert_eq!(fs::read_to_string(folder.path().join("deep.csv")).unwrap().lines().count(), DEPTH + 2);
 }

@@ -45,12 +45,17 @@ pub struct Window {
 impl Window {
     /// Starts plyscope in `folder`, which also holds its settings.
     pub fn open(folder: &Path, arguments: &[&str]) -> Self {
-        Self::start(folder, arguments, || None)
+        Self::open_with(folder, arguments, &[])
+    }
+
+    /// As [`Window::open`], with variables of its environment.
+    pub fn open_with(folder: &Path, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
+        Self::start(folder, arguments, variables, || None)
     }
 
     /// As [`Window::open`], once `companion` has been started and has begun to write `file`.
     pub fn open_after(folder: &Path, arguments: &[&str], mut companion: Command, file: &str) -> Self {
-        Self::start(folder, arguments, || {
+        Self::start(folder, arguments, &[], || {
             let (process, started) = (Process(companion.spawn().unwrap()), Instant::now());
             while !fs::metadata(folder.join(file)).is_ok_and(|file| file.len() > 100) {
                 assert!(started.elapsed() < PATIENCE, "{file} never came");
@@ -64,7 +69,12 @@ impl Window {
         self.companion = None;
     }
 
-    fn start(folder: &Path, arguments: &[&str], companion: impl FnOnce() -> Option<Process>) -> Self {
+    fn start(
+        folder: &Path,
+        arguments: &[&str],
+        variables: &[(&str, &str)],
+        companion: impl FnOnce() -> Option<Process>,
+    ) -> Self {
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let companion = companion();
         let mut server = Command::new("Xvfb");
@@ -77,7 +87,7 @@ impl Window {
         _ = fs::remove_file(folder.join("screen.json"));
         let mut app = Command::new(env!("CARGO_BIN_EXE_plyscope"));
         app.args(arguments).current_dir(folder).env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY");
-        app.env("XDG_DATA_HOME", folder);
+        app.env("XDG_DATA_HOME", folder).envs(variables.iter().copied());
         app.env("XDG_CONFIG_HOME", folder).env("XDG_RUNTIME_DIR", folder).env("WINIT_X11_SCALE_FACTOR", "1");
         let app = Process(app.env("PLYSCOPE_SCREEN_TEXT", folder.join("screen.json")).spawn().unwrap());
         let mut window = Self { app, companion, _server: server, display, folder: folder.to_owned(), _turn: turn };

@@ -214,3 +214,14 @@ fn every_scene_opens_from_the_gallery_with_no_text_cut() {
         assert_nothing_is_cut(&window);
     }
 }
+
+#[test]
+fn a_search_pauses_at_its_memory_budget_and_goes_on_when_allowed() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::open_with(folder.path(), &["large-tree"], &[("PLYSCOPE_MEMORY_MB", "40")]);
+    let first = window.see("A search has paused").text;
+    window.click("Allow more");
+    window.see_no(&first);
+    window.see("A search has paused");
+    window.quit();
+}

@@ -7,6 +7,7 @@ mod bitmap;
 pub mod chance;
 mod colour;
 pub mod curves;
+mod drafter;
 mod drawing;
 pub mod font;
 pub mod heat;

@@ -8,14 +8,16 @@ use plyscope_search::{Rollout, SearchError, StateBytes, Tree};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Colour, Palette, memory, plots,
+    Colour, Palette,
+    drafter::{Draft, Drafter, Search},
+    memory,
     tree::{Layout, Pruning, Spot},
     worlds::{self, Perspective, Shown, Trail, WorldView},
 };
 
 const GLIDE_SECONDS: f64 = 0.28;
-/// In a larger tree, a node moves by less than a point when another is added.
-const MOST_GLIDING: usize = 40_000;
+/// In a larger tree, a node moves by less than a point when another is added, and laying it out would hold a frame up.
+const MOST_GLIDING: usize = 20_000;
 /// A longer line crosses itself too often to be read.
 const BEST_MOVES_SHOWN: usize = 12;
 
@@ -74,6 +76,9 @@ pub struct Scenery {
     history: Vec<StateBytes>,
     start: StateBytes,
     counsel: Option<Counsel>,
+    drafter: Option<Drafter>,
+    /// The search that `layout` is of.
+    laid_out: Search,
     pruning: Pruning,
     is_stale: bool,
     /// The layout on show while it glides to `layout`, and the seconds left.
@@ -100,9 +105,21 @@ impl Scenery {
             start: stage.start,
             pruning: Pruning::default(),
             counsel: None,
+            drafter: None,
+            laid_out: (0, None),
             is_stale: false,
             gliding: None,
         })
+    }
+
+    /// The same for a window, which must not wait. The layout of a large tree follows the cursor a moment later, and its
+    /// plots go by a sample of its passes.
+    pub fn for_window(side: &Side, waker: &Waker) -> Result<Self, Error> {
+        Ok(Self { drafter: Some(Drafter::new(waker)), ..Self::new(side)? })
+    }
+
+    pub(crate) fn is_in_window(&self) -> bool {
+        self.drafter.is_some()
     }
 
     /// Asks the oracle about the root and the other states that a learned search has embedded. With a `waker` the answers
@@ -151,15 +168,14 @@ impl Scenery {
     /// Moves to `cursor`, and says whether the layout has changed. On an error it shows the last event read.
     pub fn seek(&mut self, side: &Side, cursor: Cursor) -> Result<bool, Error> {
         let position = cursor.position(&side.trace);
+        let drafted = self.drafter.as_mut().and_then(|drafter| drafter.take(self.laid_out));
+        let has_draft = drafted.map(|Draft { layout, depths }| (self.layout, self.depths) = (layout, depths)).is_some();
         if position == self.replay.position() && !std::mem::take(&mut self.is_stale) {
-            return Ok(false);
+            return Ok(has_draft);
         }
         let sought = self.replay.seek(&side.trace, position);
+        self.lay_out(side);
         let tree = self.replay.tree();
-        let before = std::mem::replace(&mut self.layout, Layout::new(tree, &self.pruning));
-        let shown = self.gliding.take().map_or(before, |(shown, _)| shown);
-        self.gliding = (tree.nodes().len() <= MOST_GLIDING).then_some((shown, GLIDE_SECONDS));
-        self.depths = plots::depth_histogram(tree);
         self.truth = tree.state(0).and_then(|root| side.game.true_value_of(root, tree.discount));
         let ply = self.next_ply(side);
         self.history = (ply.saturating_sub(HISTORY)..ply).map(|ply| self.state_before(side, ply).into()).collect();
@@ -168,6 +184,22 @@ impl Scenery {
             self.coming_from = (std::mem::replace(&mut self.state, state), 0.0);
         }
         sought.map(|()| true)
+    }
+
+    fn lay_out(&mut self, side: &Side) {
+        let (tree, position) = (self.replay.tree(), self.replay.position());
+        let search = (side.trace.ply_at(position), tree.nodes().first().map(|root| root.id));
+        let (is_small, is_same_search) =
+            (tree.nodes().len() <= MOST_GLIDING, std::mem::replace(&mut self.laid_out, search) == search);
+        if let Some(drafter) = self.drafter.as_mut().filter(|_| is_same_search && !is_small) {
+            self.gliding = None;
+            return drafter.order(&side.trace, position, search, &self.pruning);
+        }
+        self.drafter.iter_mut().for_each(Drafter::cancel);
+        let Draft { layout, depths } = Draft::of(tree, &self.pruning);
+        let before = std::mem::replace(&mut self.layout, layout);
+        let shown = self.gliding.take().map_or(before, |(shown, _)| shown);
+        (self.gliding, self.depths) = (is_small.then_some((shown, GLIDE_SECONDS)), depths);
     }
 
     /// Moves the animations on by `seconds`, and says whether there were any.

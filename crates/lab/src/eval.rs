@@ -5,7 +5,7 @@ use std::{cmp::Ordering, ops::Range};
 use plyscope_search::{Effort, SearchError};
 use rayon::prelude::*;
 
-use crate::{Episode, Error, Game, Venue, files::spreadsheet_text, table};
+use crate::{Episode, Error, Game, Run, Venue, files::spreadsheet_text, table};
 
 /// The normal quantile of a two-sided 95% interval.
 pub(crate) const Z: f64 = 1.959_964;
@@ -20,6 +20,29 @@ pub struct Row {
     pub title: String,
     /// How it went.
     pub episode: Episode,
+}
+
+/// An episode, with what a table needs to know of its game.
+#[derive(Clone, Debug)]
+pub struct Played {
+    pub(crate) title: String,
+    pub(crate) is_puzzle: bool,
+    pub(crate) is_match: bool,
+    pub(crate) episode: Episode,
+}
+
+impl Played {
+    fn new(game: &Game, episode: Episode) -> Self {
+        let traits = game.traits();
+        Self { title: game.title.clone(), is_puzzle: traits.puzzle, is_match: traits.players > 1, episode }
+    }
+
+    /// Plays `game`. With `stops_at_prediction`, a world in which a search only predicts gets one move.
+    pub(crate) fn of(game: &Game, run: &Run, stops_at_prediction: bool) -> Result<Self, Error> {
+        let predicts = stops_at_prediction && game.traits().prediction && run.estimate.is_some();
+        let episode = if predicts { game.play(&Run { most_moves: 1, ..run.clone() }) } else { game.play(run) };
+        Ok(Self::new(game, episode?))
+    }
 }
 
 /// A mean or a rate with its 95% confidence interval.
@@ -93,31 +116,38 @@ impl Evaluation {
         play: &(dyn Fn(&Game) -> Result<Episode, Error> + Sync),
         progress: &(dyn Fn() + Sync),
     ) -> Result<Self, Error> {
+        let play = |index| match venue.game(seed, index) {
+            Ok(game) => play(&game).map(|episode| Ok(Played::new(&game, episode))),
+            Err(cause) => Ok(Err(cause)),
+        };
+        Self::gather(episodes, &play, progress)
+    }
+
+    /// The same for a `play` that takes an episode's number. Within its result is why a level is broken.
+    pub fn gather(
+        episodes: Range<u32>,
+        play: &(dyn Fn(u32) -> Result<Result<Played, Error>, Error> + Sync),
+        progress: &(dyn Fn() + Sync),
+    ) -> Result<Self, Error> {
         let play = |index| {
-            let outcome = match venue.game(seed, index) {
-                Ok(game) => {
-                    let episode = play(&game).map_err(|cause| match cause {
-                        Error::Search(SearchError::Unsuited(_) | SearchError::Cancelled) | Error::Param(_) => cause,
-                        _ => Error::Input(format!("episode {index}: {cause}")),
-                    })?;
-                    Ok((game.traits(), Row { index, title: game.title, episode }))
-                }
-                Err(cause) => Err((index, cause)),
-            };
+            let outcome = play(index).map_err(|cause| match cause {
+                Error::Search(SearchError::Unsuited(_) | SearchError::Cancelled) | Error::Param(_) => cause,
+                _ => Error::Input(format!("episode {index}: {cause}")),
+            })?;
             progress();
-            Ok(outcome)
+            Ok((index, outcome))
         };
         // Episodes differ in length a hundredfold, so they are handed out one at a time.
         let outcomes = episodes.into_par_iter().with_max_len(1).map(play).collect::<Result<Vec<_>, Error>>()?;
         let mut evaluation = Self { rows: Vec::new(), skipped: Vec::new(), puzzle: false, is_match: false };
-        for outcome in outcomes {
+        for (index, outcome) in outcomes {
             match outcome {
-                Ok((traits, row)) => {
-                    evaluation.puzzle |= traits.puzzle;
-                    evaluation.is_match |= traits.players > 1;
-                    evaluation.rows.push(row);
+                Ok(Played { title, is_puzzle, is_match, episode }) => {
+                    evaluation.puzzle |= is_puzzle;
+                    evaluation.is_match |= is_match;
+                    evaluation.rows.push(Row { index, title, episode });
                 }
-                Err(skipped) => evaluation.skipped.push(skipped),
+                Err(cause) => evaluation.skipped.push((index, cause)),
             }
         }
         if evaluation.rows.is_empty() {

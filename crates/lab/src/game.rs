@@ -92,10 +92,10 @@ impl Observer for Watched<'_> {
             return;
         }
 
-        self.sink.take(&match event() {
-            Event::Choose { action, by } if !self.is_last_search => Event::Commit { action, by },
-            event => event,
-        });
+        match &event() {
+            &Event::Choose { action, by } if !self.is_last_search => self.sink.take(&Event::Commit { action, by }),
+            event => self.sink.take(event),
+        }
     }
 
     fn cancelled(&mut self) -> bool {

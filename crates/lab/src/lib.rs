@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod audit;
 pub mod catalog;
+pub mod crew;
 mod episode;
 pub mod eval;
 pub mod exploit;

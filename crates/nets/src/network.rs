@@ -224,3 +224,40 @@ fn summarise(input: &[f32], map: &Packed, pooled: &mut Buffer) {
         means.iter_mut().for_each(|sum| *sum /= (rows * columns) as f32);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use pulp::{Scalar128b, Scalar256b, Scalar512b};
+
+    use super::*;
+    use crate::{Head, Tensor};
+
+    fn outputs<S: Simd>(simd: S, network: &Network, inputs: &[f32]) -> Vec<f32> {
+        let (mut outputs, buffers) = (Vec::new(), &mut Buffers::default());
+        Forward { network, inputs, outputs: &mut outputs, buffers, has_heads: true }.with_simd(simd);
+        outputs
+    }
+
+    /// Few machines have all three, so each width is run with portable vectors.
+    #[test]
+    fn the_widths_of_neon_avx2_and_avx512_agree_to_the_bit() {
+        let wave = |index: usize| (index as f32 * 0.7).sin() * 0.3;
+        let heads = vec![Head { name: "value".into(), outputs: 3, per_cell: false }];
+        let layers = "conv 20, residual, conv 8 stride 2, dense 50".parse().unwrap();
+        let design = Design { input: [3, 5, 4], layers, heads, search: None };
+        let tensor = |(name, shape): (String, Vec<usize>)| {
+            (name, Tensor { data: (0..shape.iter().product()).map(wave).collect(), shape })
+        };
+        let tensors = design.plan().unwrap().maps().flat_map(|map| map.tensors()).map(tensor).collect();
+        let network = Network::new(&Weights { design, notes: Default::default(), tensors }).unwrap();
+        for states in [1, 7] {
+            let inputs: Vec<_> = (0..states * 60).map(wave).collect();
+            let narrow = outputs(Scalar128b, &network, &inputs);
+            assert!(narrow.iter().any(|output| output.abs() > 0.01));
+            assert_eq!(narrow, outputs(Scalar256b, &network, &inputs));
+            assert_eq!(narrow, outputs(Scalar512b, &network, &inputs));
+            let portable = outputs(pulp::Scalar, &network, &inputs);
+            assert!(narrow.iter().zip(portable).all(|(a, b)| (a - b).abs() < 1e-4 * (1.0 + a.abs())));
+        }
+    }
+}

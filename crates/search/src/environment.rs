@@ -146,6 +146,21 @@ pub trait Environment: Send + Sync + 'static {
     /// Appends the legal actions of `player`, in ascending order. Players who move at once have no number in common.
     fn actions(&self, state: &Self::State, player: Player, actions: &mut Vec<Action>);
 
+    /// One of the legal actions in a game that is not over. `pick` is told how many there are, and gives the place of one.
+    /// A world that can tell without listing them in `scratch` makes its rollouts faster so.
+    #[inline]
+    fn pick_action(
+        &self,
+        state: &Self::State,
+        player: Player,
+        scratch: &mut Vec<Action>,
+        pick: impl FnOnce(usize) -> usize,
+    ) -> Option<Action> {
+        scratch.clear();
+        self.actions(state, player, scratch);
+        (!scratch.is_empty()).then(|| scratch[pick(scratch.len())])
+    }
+
     /// Plays one legal action for each player whose turn it is.
     fn step(&self, state: &Self::State, actions: &[Action], rng: &mut Rng) -> Step<Self::State>;
 

@@ -53,19 +53,26 @@ impl Formula {
     /// What is added to the value of an action with `visits` of its node's `total_visits`.
     #[inline]
     pub fn bonus(self, visits: u64, total_visits: u64, prior: f64) -> f64 {
+        self.bonus_at(self.urge(total_visits), visits, prior)
+    }
+
+    /// The part of the bonus that all of a node's actions share.
+    #[inline]
+    pub(crate) fn urge(self, total_visits: u64) -> f64 {
+        match self {
+            Self::Uct { .. } => (total_visits.max(1) as f64).ln(),
+            Self::Puct { .. } | Self::PuctFromMean { .. } => (total_visits as f64).sqrt(),
+            _ => 0.0,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn bonus_at(self, urge: f64, visits: u64, prior: f64) -> f64 {
         match self {
             Self::Greedy | Self::Uct { .. } if visits == 0 => f64::INFINITY,
-            Self::Greedy
-            | Self::Prior
-            | Self::Table
-            | Self::Each
-            | Self::Learned
-            | Self::Ordered
-            | Self::Undeclared => 0.0,
-            Self::Uct { c } => c * ((total_visits.max(1) as f64).ln() / visits as f64).sqrt(),
-            Self::Puct { c } | Self::PuctFromMean { c } => {
-                c * prior * (total_visits as f64).sqrt() / (1 + visits) as f64
-            }
+            Self::Uct { c } => c * (urge / visits as f64).sqrt(),
+            Self::Puct { c } | Self::PuctFromMean { c } => c * prior * urge / (1 + visits) as f64,
+            _ => 0.0,
         }
     }
 }

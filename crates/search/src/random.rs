@@ -25,6 +25,7 @@ pub fn seeded(seed: u64, episode: u32, stream: Stream) -> Rng {
 }
 
 /// The index of the highest score. Exact ties go to a uniform draw, or without a generator to the first.
+#[inline]
 pub(crate) fn best(scores: impl Iterator<Item = Option<f64>>, mut rng: Option<&mut Rng>) -> Option<usize> {
     let (mut leader, mut top, mut tied) = (None, f64::NEG_INFINITY, 0u32);
     for (index, score) in scores.enumerate() {
@@ -49,7 +50,24 @@ pub(crate) fn draw(weights: impl Iterator<Item = Option<f64>> + Clone, rng: &mut
     if total <= 0.0 {
         return best(weights, Some(rng));
     }
-    let mut left = rng.random::<f64>() * total;
+    index_at(weights, rng.random::<f64>() * total)
+}
+
+/// What [`draw`] gives for `count` equal shares, without adding them up unless the rounding of their sum could matter.
+#[inline]
+pub(crate) fn draw_evenly(count: usize, rng: &mut Rng) -> usize {
+    let uniform = rng.random::<f64>();
+    let place = uniform * count as i32 as f64;
+    let index = place as i32;
+    if count <= 1024 && (1e-9..1.0 - 1e-9).contains(&(place - f64::from(index))) {
+        return index as usize;
+    }
+    let shares = std::iter::repeat_n(Some(1.0 / count as f64), count);
+    index_at(shares.clone(), uniform * shares.flatten().sum::<f64>()).unwrap_or(0)
+}
+
+/// The index of the weight in which a running sum passes `left`.
+fn index_at(weights: impl Iterator<Item = Option<f64>>, mut left: f64) -> Option<usize> {
     let mut drawn = None;
     for (index, weight) in weights.enumerate() {
         if let Some(weight) = weight.filter(|&weight| weight > 0.0) {
@@ -84,4 +102,18 @@ pub(crate) fn dirichlet(alpha: f64, count: usize, rng: &mut Rng) -> Vec<f64> {
     let mut shares: Vec<f64> = (0..count).map(log_gamma).collect();
     softmax(&mut shares, 1.0);
     shares
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_even_draw_is_the_weighted_one() {
+        let (mut quick, mut slow) = (seeded(0, 0, Stream::Planner), seeded(0, 0, Stream::Planner));
+        for count in (1..40).chain([1024, 3000]).cycle().take(20_000) {
+            let shares = std::iter::repeat_n(Some(1.0 / count as f64), count);
+            assert_eq!(Some(draw_evenly(count, &mut quick)), draw(shares, &mut slow));
+        }
+    }
 }

@@ -1,6 +1,8 @@
 //! Episodes on many threads, with all their evaluations gathered into batches for the device, or else made by each
 //! thread with a copy of the network.
 //!
+//! With a crew, each thread stands for one of its workers.
+//!
 //! A player starts its next episode as soon as one ends, so batches stay full through the end of a round.
 
 use std::{
@@ -15,6 +17,7 @@ use std::{
 
 use plyscope_lab::{
     Error,
+    crew::{Crew, Parcel},
     network::Forward,
     training::{Course, Lesson, Target},
 };
@@ -37,6 +40,9 @@ enum Message {
 
 /// The network as it was after the latest round of updates.
 type Latest = Arc<RwLock<Arc<Network>>>;
+
+/// A crew, and the scene with those weights for it.
+pub type Posting = Option<(&'static Crew, Parcel)>;
 
 struct Evaluator {
     latest: Latest,
@@ -68,6 +74,7 @@ impl Forward for Evaluator {
 pub struct Players {
     count: usize,
     latest: Latest,
+    posting: Arc<RwLock<Arc<Posting>>>,
     messages: Receiver<Message>,
     inputs: Vec<f32>,
     /// Who waits, and for how many states.
@@ -80,20 +87,30 @@ impl Players {
     pub fn start(
         course: &Arc<Course>,
         network: Arc<Network>,
+        posting: Posting,
         first_episode: u64,
         threads: usize,
     ) -> Result<Self, Error> {
         let is_batched = course.settings.target != Target::Exact && course.settings.parallel > 0;
-        let count = if is_batched { course.settings.parallel as usize } else { threads };
+        let here = if is_batched { course.settings.parallel as usize } else { threads };
+        let count = posting.as_ref().map_or(here, |(crew, _)| crew.slots());
+        let posting = Arc::new(RwLock::new(Arc::new(posting)));
         let ((sender, messages), latest) = (sync_channel(count), Arc::new(RwLock::new(network)));
         let evaluator = Evaluator { latest: Arc::clone(&latest), queue: is_batched.then(|| sender.clone()) };
         let (learner, next) = (course.learner(Box::new(evaluator)), Arc::new(AtomicU64::new(first_episode)));
         for _ in 0..count {
             let (course, learner, next, sender) =
                 (Arc::clone(course), Arc::clone(&learner), Arc::clone(&next), sender.clone());
+            let posting = Arc::clone(&posting);
             let collect = move || {
-                let collected =
-                    catch_unwind(AssertUnwindSafe(|| course.collect(next.fetch_add(1, Ordering::Relaxed), &learner)));
+                let (number, posting) = (
+                    next.fetch_add(1, Ordering::Relaxed),
+                    Arc::clone(&posting.read().unwrap_or_else(PoisonError::into_inner)),
+                );
+                let collected = catch_unwind(AssertUnwindSafe(|| match &*posting {
+                    Some((crew, parcel)) => crew.collect(parcel, number),
+                    None => course.collect(number, &learner),
+                }));
                 collected
                     .unwrap_or_else(|_| Err(Error::Input("the planner crashed, which is a bug in plyscope".into())))
             };
@@ -101,11 +118,12 @@ impl Players {
                 std::thread::Builder::new().spawn(move || while sender.send(Message::Done(collect())).is_ok() {});
             thread.map_err(|error| Error::Input(format!("cannot start {count} threads: {error}")))?;
         }
-        Ok(Self { count, latest, messages, inputs: Vec::new(), waiting: Vec::new(), served: (0, 0) })
+        Ok(Self { count, latest, posting, messages, inputs: Vec::new(), waiting: Vec::new(), served: (0, 0) })
     }
 
     /// Hands the players the network as it now is.
-    pub fn renew(&self, network: Arc<Network>) {
+    pub fn renew(&self, network: Arc<Network>, posting: Posting) {
+        *self.posting.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(posting);
         *self.latest.write().unwrap_or_else(PoisonError::into_inner) = network;
     }
 

@@ -7,6 +7,7 @@ use std::{
 
 use plyscope_lab::{
     Error,
+    crew::Crew,
     network::read_weights,
     training::{Activity, Course, Metrics, Order, Report, RunFolder},
 };
@@ -19,7 +20,7 @@ use crate::{
     learner::Learner,
     note,
     optimiser::Optimiser,
-    players::Players,
+    players::{Players, Posting},
     replay::{Losses, Replay},
     steering::{self, POLL, Steering},
 };
@@ -106,6 +107,7 @@ impl<'a> Run<'a> {
         let mut players = Players::start(
             &self.course,
             Arc::clone(&self.copy),
+            self.posting()?,
             self.progress.latest.episodes,
             self.pool.current_num_threads(),
         )?;
@@ -119,7 +121,7 @@ impl<'a> Run<'a> {
             rounds += 1;
             goes_on = self.play(&mut players, &mut row, &mut steering)?
                 && (rounds <= self.course.settings.warm_up || self.update(&mut row, &mut steering)?);
-            players.renew(Arc::clone(&self.copy));
+            players.renew(Arc::clone(&self.copy), self.posting()?);
             let seconds = (steering.elapsed() - started).as_secs_f32().max(1e-6);
             row.samples_per_second = Some((row.samples - before.samples) as f32 / seconds).filter(|_| goes_on);
             row.updates_per_second = Some((row.updates - before.updates) as f32 / seconds).filter(|_| goes_on);
@@ -280,6 +282,15 @@ impl<'a> Run<'a> {
         Error::Input(
             kept.map_or(cause.to_owned(), |kept| format!("{cause}. The last good weights are {}", kept.path.display())),
         )
+    }
+
+    fn posting(&self) -> Result<Posting, Error> {
+        let weights = || Weights {
+            design: self.course.design.clone(),
+            notes: self.course.notes(),
+            tensors: self.learner.tensors(),
+        };
+        Crew::hired().map_or(Ok(None), |_| self.course.crew(&weights()))
     }
 
     fn weights(&self) -> Weights {

@@ -49,7 +49,7 @@ pub struct SideView {
 impl SideView {
     pub fn new(side: &Side, waker: &Waker) -> Result<Self, Error> {
         Ok(Self {
-            scenery: Scenery::new(side)?,
+            scenery: Scenery::for_window(side, waker)?,
             stage: side.game.stage(),
             oracle: Oracle::new(side.game.clone(), waker),
             framing: Framing::Fit,

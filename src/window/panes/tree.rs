@@ -84,7 +84,10 @@ fn steer(ui: &Ui, response: &Response, view: &mut SideView, fit: Camera, selecte
     let pass = &view.tree().pass;
     let at_work =
         pass.path.last().copied().filter(|_| pass.is_over && view.tree().chosen.is_none()).unwrap_or(pass.focus);
-    let focus = view.scenery.layout.position(selected.unwrap_or(at_work)).unwrap_or_default();
+    // The layout of a large tree may lack its newest nodes.
+    let mut ancestors =
+        std::iter::successors(Some(selected.unwrap_or(at_work)), |&slot| view.tree().nodes().get(slot)?.parent());
+    let focus = ancestors.find_map(|slot| view.scenery.layout.position(slot)).unwrap_or_default();
     let mut goal = match (view.framing, view.goal) {
         (Framing::Follow, Some(goal)) => goal.keeping_in_view(focus, viewport),
         (Framing::Follow, None) => Camera::reading(focus, viewport),
@@ -150,9 +153,12 @@ fn describe(live: &Live, side: usize, spot: Spot) -> String {
             format!("{what} {value} · {}", words::counted(view.tree().stat(slot).visits, "visit"))
         }
     };
-    let fold = view
-        .is_folded(slot)
-        .then(|| format!("Folded, with {} below", words::counted(view.scenery.layout.subtree_size(slot) - 1, "node")));
+    let fold = view.is_folded(slot).then(|| {
+        format!(
+            "Folded, with {} below",
+            words::counted(view.scenery.layout.subtree_size(slot).saturating_sub(1), "node")
+        )
+    });
     [
         Some(narrator.name(slot)),
         Some(view.scenery.brief(slot)).filter(|brief| !brief.is_empty()),

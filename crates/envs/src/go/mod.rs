@@ -63,6 +63,7 @@ impl Environment for Go {
         self.start
     }
 
+    #[inline]
     fn turn(&self, board: &Board) -> Turn {
         if board.passes >= 2 || board.moves >= self.max_moves { Turn::Over } else { Turn::Player(board.mover()) }
     }
@@ -73,6 +74,19 @@ impl Environment for Go {
         }
     }
 
+    #[inline(always)]
+    fn pick_action(
+        &self,
+        board: &Board,
+        _: Player,
+        _: &mut Vec<Action>,
+        pick: impl FnOnce(usize) -> usize,
+    ) -> Option<Action> {
+        let legal = board.playable() | 1 << PASS;
+        Some(board::nth_point(legal, pick(legal.count_ones() as usize) as u32))
+    }
+
+    #[inline(always)]
     fn step(&self, board: &Board, actions: &[Action], _rng: &mut Rng) -> Step<Board> {
         let state = board.after(actions[0]);
         let margin = if self.turn(&state) == Turn::Over { self.margin(&state) } else { 0.0 };

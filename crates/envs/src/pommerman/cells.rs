@@ -1,6 +1,9 @@
 //! The squares of the board, and sets of them as bits.
 
-use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
+use std::{
+    ops::{BitAnd, BitOr, BitOrAssign, Sub},
+    sync::LazyLock,
+};
 
 use serde::{Deserialize, Serialize};
 
@@ -80,6 +83,16 @@ impl Square {
             Move::Right => (self.0 % SIDE < SIDE - 1).then_some(Self(self.0 + 1)),
             Move::Stop | Move::Bomb => Some(self),
         }
+    }
+
+    /// Where a move leads, or this square if that is off the board. A table spares the guess of a branch on the move.
+    #[inline]
+    pub(super) fn next_or_same(self, way: Move) -> Self {
+        static NEXT: LazyLock<[[Square; 6]; AREA]> = LazyLock::new(|| {
+            std::array::from_fn(|index| Square(index as u8))
+                .map(|own| Move::ALL.map(|way| own.next(way).unwrap_or(own)))
+        });
+        NEXT[self.index()][way as usize]
     }
 
     pub(super) fn mirrored(self) -> Self {

@@ -54,8 +54,9 @@ impl Rules {
     }
 
     pub(super) fn is_over(self, state: &State) -> bool {
-        let is_beaten = |agent| !self.enemies(agent).any(|enemy| state.agents[enemy].is_alive);
-        state.step >= LAST_STEP || (0..4).any(is_beaten)
+        let [red, blue, gold, teal] = state.agents.map(|agent| u8::from(agent.is_alive));
+        let sides = if self.has_teams { (red | gold) + (blue | teal) } else { red + blue + gold + teal };
+        state.step >= LAST_STEP || sides < 2
     }
 
     /// At the end the winners get 1, and all others −1.
@@ -142,7 +143,12 @@ impl Environment for Pommerman {
 
     fn step(&self, state: &State, actions: &[Action], _rng: &mut Rng) -> Step<State> {
         let state = self.rules.after(state, [0, 1, 2, 3].map(|agent| move_of(actions[agent])));
-        Step { rewards: (0..4).map(|agent| self.rules.reward(&state, agent)).collect(), state }
+        let rewards = if self.rules.is_over(&state) {
+            [0, 1, 2, 3].map(|agent| self.rules.reward(&state, agent))
+        } else {
+            [0.0; 4]
+        };
+        Step { rewards: rewards.into(), state }
     }
 
     fn action_name(&self, _state: &State, action: Action) -> String {

@@ -121,7 +121,7 @@ pub struct Eye {
 }
 
 /// A position.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct State {
     pub(super) board: [[Tile; SIDE as usize]; SIDE as usize],
@@ -139,6 +139,15 @@ pub struct State {
     pub moves: Option<[Move; 4]>,
     /// Absent in the true state.
     pub eye: Option<Eye>,
+}
+
+/// A derived clone would copy each list item by item.
+impl Clone for State {
+    #[inline]
+    fn clone(&self) -> Self {
+        let (bombs, flames) = (SmallVec::from_slice(&self.bombs), SmallVec::from_slice(&self.flames));
+        Self { bombs, flames, items: SmallVec::from_slice(&self.items), ..*self }
+    }
 }
 
 impl Index<Square> for State {

@@ -82,17 +82,28 @@ impl State {
     /// Plays one step. No agent's strength grows above `strongest`.
     pub(super) fn advance(&mut self, moves: [Move; 4], strongest: u8) {
         self.age_flames();
-        let mut traffic = self.wish(moves);
-        while traffic.agents.thin_out(&traffic.bombs) | traffic.bombs.thin_out(&traffic.agents) {}
-        self.kick(&mut traffic, moves);
-        while traffic.settle() {}
-        self.shift(&traffic, strongest);
+        let walkers = self.lift(moves);
+        match self.undisputed(walkers) {
+            Some(places) => {
+                places.into_iter().enumerate().for_each(|(number, place)| self.arrive(number, place, strongest))
+            }
+            None => {
+                let mut traffic = self.wish(walkers);
+                while traffic.agents.thin_out(&traffic.bombs) | traffic.bombs.thin_out(&traffic.agents) {}
+                self.kick(&mut traffic, moves);
+                while traffic.settle() {}
+                self.shift(&traffic, strongest);
+            }
+        }
         let covered = self.explode();
         self.draw(covered);
         (self.step, self.moves) = (self.step.saturating_add(1), Some(moves));
     }
 
     fn age_flames(&mut self) {
+        if self.flames.is_empty() {
+            return;
+        }
         for index in 0..self.flames.len() {
             if let Flame { place, life: 0 } = self.flames[index] {
                 let item = self.items.iter().position(|item| item.0 == place);
@@ -106,8 +117,9 @@ impl State {
         }
     }
 
-    fn wish(&mut self, moves: [Move; 4]) -> Traffic {
-        let (mut numbers, mut agents) = (SmallVec::new(), SmallVec::<[Wish; 16]>::new());
+    /// Lays the new bombs, takes the agents off the board, and gives the wish of each agent that is on it.
+    fn lift(&mut self, moves: [Move; 4]) -> [Option<Wish>; 4] {
+        let mut walkers = [None; 4];
         for (number, way) in moves.into_iter().enumerate() {
             let Some(from) = self.agents[number].standing() else { continue };
             self[from] = Tile::Passage;
@@ -116,9 +128,40 @@ impl State {
                 let (owner, strength) = (Some(number as u8), self.agents[number].strength);
                 self.bombs.push(Bomb { place: from, owner, life: BOMB_LIFE, strength, way: Move::Stop });
             }
-            numbers.push(number);
-            agents.push(Wish { from, to: from.next(way).filter(|&to| !self[to].is_solid()).unwrap_or(from) });
+            let ahead = from.next_or_same(way);
+            walkers[number] = Some(Wish { from, to: if self[ahead].is_solid() { from } else { ahead } });
         }
+        walkers
+    }
+
+    /// Where each agent ends up, if no bomb moves and no two agents touch the same square. Most steps are of that kind.
+    fn undisputed(&mut self, walkers: [Option<Wish>; 4]) -> Option<[Option<Square>; 4]> {
+        let (mut bombs, mut touched, mut places) = (Cells::NONE, Cells::NONE, [None; 4]);
+        for bomb in &self.bombs {
+            if bomb.way != Move::Stop {
+                return None;
+            }
+            bombs |= bomb.place.into();
+        }
+        for (number, wish) in walkers.into_iter().enumerate() {
+            let Some(Wish { from, to }) = wish else { continue };
+            let (own, is_blocked) = (Cells::from(from) | to.into(), bombs.has(to));
+            if (touched & own).any() || is_blocked && self.agents[number].can_kick {
+                return None;
+            }
+            touched |= own;
+            places[number] = Some(if is_blocked { from } else { to });
+        }
+        for index in 0..self.bombs.len() {
+            let place = self.bombs[index].place;
+            self[place] = Tile::Passage;
+        }
+        Some(places)
+    }
+
+    fn wish(&mut self, walkers: [Option<Wish>; 4]) -> Traffic {
+        let numbers = (0..4).filter(|&number| walkers[number].is_some()).collect();
+        let agents: SmallVec<[Wish; 4]> = walkers.into_iter().flatten().collect();
         let mut bombs = SmallVec::<[Wish; 16]>::new();
         for index in 0..self.bombs.len() {
             let Bomb { place: from, way, .. } = self.bombs[index];
@@ -174,14 +217,20 @@ impl State {
             }
         }
         for (&number, wish) in traffic.numbers.iter().zip(&traffic.agents.wishes) {
-            let (tile, agent) = (self[wish.to], &mut self.agents[number]);
-            agent.place = Some(wish.to);
-            match tile {
-                Tile::ExtraBomb => agent.ammo = agent.ammo.saturating_add(1).min(MOST_AMMO),
-                Tile::LongerBlast => agent.strength = agent.strength.saturating_add(1).min(strongest),
-                Tile::Kick => agent.can_kick = true,
-                _ => {}
-            }
+            self.arrive(number, Some(wish.to), strongest);
+        }
+    }
+
+    #[inline]
+    fn arrive(&mut self, number: usize, place: Option<Square>, strongest: u8) {
+        let Some(place) = place else { return };
+        let (tile, agent) = (self[place], &mut self.agents[number]);
+        agent.place = Some(place);
+        match tile {
+            _ if !tile.is_power_up() => {}
+            Tile::ExtraBomb => agent.ammo = agent.ammo.saturating_add(1).min(MOST_AMMO),
+            Tile::LongerBlast => agent.strength = agent.strength.saturating_add(1).min(strongest),
+            _ => agent.can_kick = true,
         }
     }
 
@@ -213,7 +262,9 @@ impl State {
             let place = self.bombs[index].place;
             self[place] = Tile::Bomb;
         }
-        self.flames.extend(covered.iter().map(|place| Flame { place, life: FLAME_LIFE }));
+        if covered.any() {
+            self.flames.extend(covered.iter().map(|place| Flame { place, life: FLAME_LIFE }));
+        }
         for index in 0..self.flames.len() {
             let place = self.flames[index].place;
             self[place] = Tile::Flame;

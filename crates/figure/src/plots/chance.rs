@@ -15,7 +15,7 @@ impl Chart {
                 let best = pass.root_values.iter().copied().reduce(f32::max)?;
                 Some(Point::new(number.into(), (f64::from(best) - subject.scenery.truth?).abs()))
             };
-            (1..).zip(subject.passes().0).filter_map(point).filter(|point| point.y.is_finite()).collect()
+            subject.numbered_passes().filter_map(point).filter(|point| point.y.is_finite()).collect()
         };
         Self {
             title: "Error by pass".into(),

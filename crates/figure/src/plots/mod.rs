@@ -38,7 +38,17 @@ impl<'a> Subject<'a> {
         // One move may have a search by each player.
         let ended = all.partition_point(|pass| pass.end <= position);
         let first = ended.saturating_sub((tree.passes as usize).saturating_sub((!tree.pass.is_over).into()));
-        (&all[first..ended], all[first..].chunk_by(|a, b| a.work <= b.work).next().unwrap_or_default())
+        let own = |all: &'a [PassSummary]| all.chunk_by(|a, b| a.work <= b.work).next().unwrap_or_default();
+        (&all[first..ended], if self.side.game.traits().simultaneous { own(&all[first..]) } else { &all[first..] })
+    }
+
+    /// Those that have ended, each with its number. A window gets an even sample of many, which ends with the latest.
+    fn numbered_passes(&self) -> impl Iterator<Item = (u32, &'a PassSummary)> + Clone + use<'a> {
+        let done = self.passes().0;
+        let stride =
+            if self.scenery.is_in_window() { done.len().div_ceil(2 * MOST_POINTS).next_power_of_two() } else { 1 };
+        let earlier = (0..done.len().saturating_sub(1)).step_by(stride);
+        earlier.chain(done.len().checked_sub(1)).map(move |index| (index as u32 + 1, &done[index]))
     }
 }
 
@@ -95,7 +105,8 @@ impl Chart {
             help,
             x: "depth",
             y: "nodes",
-            is_histogram: true,
+            // Bars narrower than a point would only cost time.
+            is_histogram: subjects.iter().all(|subject| subject.scenery.depths.len() <= MOST_POINTS),
             is_whole: true,
             series: by_side(subjects, palette, |subject| {
                 subject.scenery.depths.iter().enumerate().map(point).collect()
@@ -107,7 +118,7 @@ impl Chart {
     /// The depth that each pass reached, by the work done at its end.
     pub fn pass_depths(subjects: &[Subject<'_>], palette: &Palette) -> Self {
         let x = words::work_unit(subjects.first().map(|subject| subject.scenery.tree().pace).unwrap_or_default());
-        let point = |pass: &PassSummary| Point::new(pass.work.into(), pass.depth.into());
+        let point = |(_, pass): (u32, &PassSummary)| Point::new(pass.work.into(), pass.depth.into());
         let planned = subjects.iter().filter_map(|subject| subject.passes().1.last()).map(|pass| pass.work);
         Self {
             title: format!("Pass depth by {x}"),
@@ -117,14 +128,14 @@ impl Chart {
             y: "depth",
             is_histogram: false,
             is_whole: true,
-            series: by_side(subjects, palette, |subject| subject.passes().0.iter().map(point).collect()),
+            series: by_side(subjects, palette, |subject| subject.numbered_passes().map(point).collect()),
             reach: planned.max().unwrap_or(0).into(),
         }
     }
 
     /// The value of each allowed move of one side's root after each pass.
     pub fn root_values(subject: &Subject<'_>, palette: &Palette) -> Self {
-        let (tree, (done, planned)) = (subject.scenery.tree(), subject.passes());
+        let (tree, done, planned) = (subject.scenery.tree(), subject.numbered_passes(), subject.passes().1);
         let name = |action| subject.side.game.action_name(tree.state(0).unwrap_or_default(), action);
         let moves: Vec<_> = match tree.table(0).filter(|table| table.movers.len() > 1) {
             Some(_) => crate::strategies::arms(tree, 0, tree.agent.into())
@@ -155,7 +166,7 @@ impl Chart {
                 weight: visits,
                 points: match is_learned {
                     true => (0..).zip(tree.readouts()).filter_map(readout).collect(),
-                    false => (1..).zip(done).filter_map(point).filter(|point| point.y.is_finite()).collect(),
+                    false => done.clone().filter_map(point).filter(|point| point.y.is_finite()).collect(),
                 },
             }
         };

@@ -104,6 +104,8 @@ pub struct Layout {
     trays: Vec<Tray>,
     /// The spots of the items that follow those.
     outer_spots: Vec<Spot>,
+    /// The values that a colour scale is fitted to.
+    samples: Vec<f32>,
 }
 
 impl Layout {
@@ -118,6 +120,7 @@ impl Layout {
         widths.resize(layout.items.len(), 1.0);
         layout.place(&widths);
         layout.measure();
+        layout.samples = layout.sample_values();
         layout
     }
 
@@ -197,6 +200,11 @@ impl Layout {
             self.items.push(Item { size: 0, value, ..Item::new(key, tray.node as u32, Role::Branch, Mark::Tray) });
             widths.push(tray.size()[0] + 0.3);
         }
+    }
+
+    /// The item of the node in `slot`. A large tree may have grown since it was laid out, and so have nodes with none.
+    pub(super) fn node(&self, slot: usize) -> Option<&Item> {
+        self.items[..self.first_tray()].get(slot)
     }
 
     fn first_tray(&self) -> usize {
@@ -361,32 +369,29 @@ impl Layout {
 
     /// Where the node in `slot` stands.
     pub fn position(&self, slot: usize) -> Option<Point> {
-        self.items.get(slot).map(Item::point)
+        self.node(slot).map(Item::point)
     }
 
     /// The discounted return from the root by way of the node in `slot`, which its fill shows.
     pub fn value(&self, slot: usize) -> f64 {
-        self.items.get(slot).map_or(f64::NAN, |item| item.value.into())
+        self.node(slot).map_or(f64::NAN, |item| item.value.into())
     }
 
     /// The nodes in the subtree of `slot`, itself included.
     pub fn subtree_size(&self, slot: usize) -> u32 {
-        self.items.get(slot).map_or(0, |item| item.size)
+        self.node(slot).map_or(0, |item| item.size)
     }
 
     /// One colour scale for all of `layouts`, so that a colour means the same on both sides.
     pub fn value_scale<'a>(layouts: impl Iterator<Item = &'a Self>) -> ValueScale {
-        ValueScale::covering(layouts.flat_map(|layout| {
-            let valued = || {
-                layout
-                    .items
-                    .iter()
-                    .filter(|item| (item.takes_room() || item.role == Role::Grain) && item.mark != Mark::Avoided)
-            };
-            let best = valued().map(|item| item.value).fold(f32::NAN, f32::max);
-            let samples = valued().step_by(1 + layout.items.len() / (4 * SCALE_SAMPLES)).map(|item| item.value);
-            samples.chain([best]).map(f64::from)
-        }))
+        ValueScale::covering(layouts.flat_map(|layout| layout.samples.iter().copied().map(f64::from)))
+    }
+
+    fn sample_values(&self) -> Vec<f32> {
+        let is_valued = |item: &&Item| (item.takes_room() || item.role == Role::Grain) && item.mark != Mark::Avoided;
+        let values = self.items.iter().filter(is_valued).map(|item| item.value);
+        let best = values.clone().fold(f32::NAN, f32::max);
+        values.step_by(1 + self.items.len() / (4 * SCALE_SAMPLES)).chain([best]).collect()
     }
 
     pub(super) fn spot(&self, index: usize) -> Spot {

@@ -96,11 +96,16 @@ impl Picture<'_> {
         for (node, colour) in
             [(focus, self.palette.pass), (self.selected, self.palette.pointed), (self.hovered, self.palette.pointed)]
         {
-            if let Some(item) = node.map(|node| &self.layout.items[node]) {
+            if let Some(item) = node.and_then(|node| self.layout.node(node)) {
                 out.drawing.circle(self.at(item), self.radius_of(item) + 3.5, Colour::NONE, Pen::new(2.0, colour));
             }
         }
         out
+    }
+
+    /// Whether the tree has gone back to before it, since it was laid out.
+    fn is_undone(&self, spot: Spot) -> bool {
+        matches!(spot, Spot::Node(slot) | Spot::Tail(slot, _) if slot >= self.tree.nodes().len())
     }
 
     fn at(&self, item: &Item) -> Point {
@@ -183,7 +188,11 @@ impl Picture<'_> {
     fn along(&self, path: &[usize], drawing: &mut Drawing, pen: impl Fn(usize) -> Pen) {
         let items = &self.layout.items;
         let mut drawn_to = self.at(&items[0]);
-        for &child in path.iter().skip(1).take_while(|&&child| items[child].role != Role::Hidden) {
+        for &child in path
+            .iter()
+            .skip(1)
+            .take_while(|&&child| self.layout.node(child).is_some_and(|item| item.role != Role::Hidden))
+        {
             let (item, to) = (&items[child], self.at(&items[child]));
             if drawn_to.distance(to) < 2.0 {
                 continue;
@@ -206,7 +215,10 @@ impl Picture<'_> {
         while let Some((index, above)) = open.pop() {
             let (item, at) = (&items[index], self.at(&items[index]));
             let shows_twigs = || may_show_twigs && self.twig_gap(item.parent as usize) >= TWIGS_FROM;
-            if matches!(item.role, Role::Hidden | Role::Grain) || item.role == Role::Twig && !shows_twigs() {
+            if self.is_undone(self.layout.spot(index))
+                || matches!(item.role, Role::Hidden | Role::Grain)
+                || item.role == Role::Twig && !shows_twigs()
+            {
                 continue;
             }
             let is_distinct = index == 0 || above.distance(at) >= 1.5;
@@ -324,7 +336,7 @@ impl Picture<'_> {
         );
         for (&slot, leaf) in tray.leaves.iter().map(|slot| (slot, &self.layout.items[*slot])).filter(|_| shows_leaves) {
             let (at, radius) = (self.at(leaf), pitch.x.min(pitch.y) * 0.43);
-            if !self.is_on_screen(at, at) {
+            if !self.is_on_screen(at, at) || self.is_undone(Spot::Node(slot)) {
                 continue;
             } else if radius >= 2.0 {
                 leaf.mark.draw(drawing, at, radius, [self.fill(slot); 2], self.palette);
@@ -367,13 +379,13 @@ impl Picture<'_> {
 
     /// Dashed links from `node` to those that share its statistics, or to the ancestor that it repeats.
     fn twins(&self, node: usize, drawing: &mut Drawing) {
-        let (tree, items) = (self.tree, &self.layout.items);
+        let (tree, Some(own)) = (self.tree, self.layout.node(node)) else { return };
         let twins: Vec<_> = match tree.repeated(node) {
             Some(ancestor) => tree.slot(ancestor).into_iter().collect(),
             None => tree.twins(node).take(MOST_TWINS).collect(),
         };
-        let (from, pen) = (self.at(&items[node]), Pen::new(1.2, self.palette.pointed.faded(0.8)));
-        for twin in twins.into_iter().map(|twin| &items[twin]) {
+        let (from, pen) = (self.at(own), Pen::new(1.2, self.palette.pointed.faded(0.8)));
+        for twin in twins.into_iter().filter_map(|twin| self.layout.node(twin)) {
             let towards = self.at(twin) - from;
             // Dashes cost by their length, so a link to a far-off twin stops beyond the viewport.
             let length = self.viewport.size().to_vec2().length();
@@ -385,7 +397,7 @@ impl Picture<'_> {
     }
 
     fn halos(&self, drawing: &mut Drawing) {
-        let items = self.lit.iter().map(|&slot| &self.layout.items[slot]).filter(|item| item.role != Role::Hidden);
+        let items = self.lit.iter().filter_map(|&slot| self.layout.node(slot)).filter(|item| item.role != Role::Hidden);
         let seen: Vec<_> = items.filter(|item| self.viewport.contains(self.at(item))).collect();
         for item in seen.iter().step_by(1 + seen.len() / MOST_HALOS) {
             drawing.circle(

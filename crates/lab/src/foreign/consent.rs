@@ -125,6 +125,14 @@ pub fn ask_at_terminal() {
     agreements().asks = true;
 }
 
+/// The commands agreed to so far, as the variable lists them. Another machine has other folders.
+pub(crate) fn agreed_commands() -> String {
+    let (agreements, listed) = (agreements(), env::var(VARIABLE).unwrap_or_default());
+    let listed = listed.lines().filter_map(|line| line.split('\t').next());
+    let commands = agreements.launches.iter().map(|launch| launch.command.as_str()).chain(listed);
+    commands.filter(|command| !command.contains(char::is_control)).collect::<Vec<_>>().join("\n")
+}
+
 /// Hands the agreements so far to a trainer.
 pub(crate) fn pass_on(trainer: &mut Command) {
     let agreements = agreements();

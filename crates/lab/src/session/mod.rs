@@ -15,7 +15,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 use taping::Taping;
-use worker::{Leash, MEMORY_STEP, Worker};
+use worker::{Leash, Worker, memory_step};
 
 use crate::{
     Episode, Error, Game, HandMove, Lockstep, MOST_SIDES, Run, Scene, Trace, Venue,
@@ -55,7 +55,7 @@ pub enum Status {
     Running,
     /// Far enough ahead of the viewer.
     Resting,
-    /// Paused until [`Session::allow_more_memory`], with a trace of this many bytes.
+    /// Paused until [`Session::allow_more_memory`], having taken about this many bytes.
     OutOfMemory(usize),
     /// The episode is over.
     Finished(Ending),
@@ -276,7 +276,7 @@ impl Session {
 
     /// Lets sides that are out of memory go on.
     pub fn allow_more_memory(&self) {
-        self.leash.change(|limits| limits.extra_memory += MEMORY_STEP);
+        self.leash.change(|limits| limits.extra_memory += memory_step());
     }
 
     /// The joint timeline, as far as it is known.

@@ -18,8 +18,13 @@ use crate::{Episode, Error, Game, MOST_SIDES, Run, game::Sink, trace::Recorder};
 const HANDOVER: Duration = Duration::from_millis(40);
 /// A worker rests when it is this many events, and more than a move, ahead of the viewer.
 const EVENTS_AHEAD: usize = 4_000_000;
-/// The memory that one side's trace may take before its search pauses and asks.
-pub const MEMORY_STEP: usize = 1 << 30;
+/// The planner, the recorder, the view and its drafter each have a tree, and layouts take about two more.
+const COPIES: usize = 6;
+/// The memory that one side's trace and trees may take before its search pauses and asks.
+pub fn memory_step() -> usize {
+    let megabytes = std::env::var("PLYSCOPE_MEMORY_MB").ok().and_then(|megabytes| megabytes.parse::<usize>().ok());
+    megabytes.unwrap_or(2048).clamp(1, 1 << 24).saturating_mul(1 << 20)
+}
 
 /// What the viewer allows the threads of a session to do.
 #[derive(Default)]
@@ -63,13 +68,23 @@ pub struct Worker {
     messenger: Messenger,
     handed_over: Instant,
     bytes: usize,
+    budget: usize,
     move_starts: Vec<usize>,
 }
 
 impl Worker {
     pub fn work(side: usize, messenger: Messenger, game: &Game, run: &Run) {
         let (recorder, handed_over) = (Recorder::default(), Instant::now());
-        let mut worker = Self { side, recorder, fault: None, messenger, handed_over, bytes: 0, move_starts: vec![0] };
+        let mut worker = Self {
+            side,
+            recorder,
+            fault: None,
+            messenger,
+            handed_over,
+            bytes: 0,
+            budget: memory_step(),
+            move_starts: vec![0],
+        };
         let played = catch_unwind(AssertUnwindSafe(|| game.play_watched(run, &mut worker)));
         let status = match (worker.fault.take(), played) {
             (Some(error), _) | (_, Ok(Err(error))) => Status::Failed(error),
@@ -103,8 +118,9 @@ impl Worker {
     fn hand_over_if_due(&mut self) {
         if self.handed_over.elapsed() >= HANDOVER {
             self.hand_over(Status::Running);
-            self.wait(Status::OutOfMemory(self.bytes), |worker, limits| {
-                worker.bytes > MEMORY_STEP + limits.extra_memory
+            let bytes = self.bytes + COPIES * self.recorder.tree_bytes();
+            self.wait(Status::OutOfMemory(bytes), |worker, limits| {
+                bytes > worker.budget.saturating_add(limits.extra_memory)
             });
         }
     }

@@ -117,7 +117,13 @@ impl Board {
             for scene in seeded_scenes(cell) {
                 trials.push((
                     index,
-                    Trial { id: String::new(), seed: scene.seed, venue: venue.clone(), run: scene.run(0)? },
+                    Trial {
+                        id: String::new(),
+                        seed: scene.seed,
+                        venue: venue.clone(),
+                        run: scene.run(0)?,
+                        parcel: None,
+                    },
                 ));
             }
         }

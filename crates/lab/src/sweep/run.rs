@@ -12,7 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Cell, Outcome};
 use crate::{
-    Error, Game, Run, Scene, Venue, files,
+    Error, Game, Run, Scene, Venue,
+    crew::{Crew, Parcel},
+    eval::Played,
+    files,
     table::Journal,
     training::{Activity, RunFolder, Trainer},
 };
@@ -65,16 +68,18 @@ pub(super) struct Trial {
     pub seed: u64,
     pub venue: Venue,
     pub run: Run,
+    /// Its scene, if a crew plays it.
+    pub parcel: Option<Parcel>,
 }
 
 impl Trial {
     /// Plays one of its games. Gives the row, and in a game for two the planner's lead.
     pub fn play(&self, cell: &Cell, game: &Game) -> Result<(Row, f64), Error> {
-        let predicts = game.traits().prediction && self.run.estimate.is_some();
-        let run = Run { most_moves: if predicts { 1 } else { u32::MAX }, ..self.run.clone() };
-        let played = game.play(&run);
-        let played =
-            played.map_err(|cause| Error::Input(format!("{}, episode {}: {cause}", cell.label(), game.index)))?;
+        let played = Played::of(game, &self.run, true).map_err(|cause| in_episode(cell, game.index, &cause))?;
+        Ok(self.row(cell, game.index, played))
+    }
+
+    fn row(&self, cell: &Cell, episode: u32, Played { is_puzzle, episode: played, .. }: Played) -> (Row, f64) {
         let effort = played.effort_to_solve;
         let level = |depth: usize| {
             played.error.map(|_| played.last_decision.outcomes_by_depth.get(depth).copied().unwrap_or(0))
@@ -83,10 +88,10 @@ impl Trial {
             id: self.id.clone(),
             setting: files::spreadsheet_cell(&cell.label()),
             seed: self.seed,
-            episode: game.index,
+            episode,
             total_reward: played.total_reward,
             moves: played.moves,
-            solved: game.traits().puzzle.then_some(played.solved),
+            solved: is_puzzle.then_some(played.solved),
             passes: effort.map(|effort| effort.passes),
             nodes: effort.map(|effort| effort.expansions),
             states: effort.map(|effort| effort.states),
@@ -95,8 +100,12 @@ impl Trial {
             level_one: level(0),
             level_two: level(1),
         };
-        Ok((row, played.lead))
+        (row, played.lead)
     }
+}
+
+fn in_episode(cell: &Cell, episode: u32, cause: &Error) -> Error {
+    Error::Input(format!("{}, episode {episode}: {cause}", cell.label()))
 }
 
 pub(super) fn seeded_scenes(cell: &Cell) -> impl Iterator<Item = Scene> {
@@ -120,7 +129,13 @@ pub fn run(
             if let Some(run) = runs.get(index) {
                 scene.use_value(0, &run.best().to_string_lossy());
             }
-            Ok(Trial { id: scene.identity()?, seed: scene.seed, venue: venue.clone(), run: scene.run(0)? })
+            Ok(Trial {
+                id: scene.identity()?,
+                seed: scene.seed,
+                venue: venue.clone(),
+                run: scene.run(0)?,
+                parcel: Crew::hired().map(|_| Parcel::of(&scene)).transpose()?,
+            })
         };
         trials.push(seeded_scenes(cell).enumerate().map(trial).collect::<Result<Vec<_>, Error>>()?);
     }
@@ -185,10 +200,17 @@ fn play(
     let store = Mutex::new(rows);
     left.into_iter().par_bridge().try_for_each(|(&(episode, id), (cell, trial))| {
         let place = format!("{}, episode {episode}", cell.label());
-        match trial.venue.game(trial.seed, episode) {
+        let played = match Crew::hired().zip(trial.parcel.as_ref()) {
+            Some((crew, parcel)) => crew.play(parcel, episode, true),
+            None => match trial.venue.game(trial.seed, episode) {
+                Ok(game) => Played::of(&game, &trial.run, true).map(Ok),
+                Err(cause) => Ok(Err(cause)),
+            },
+        };
+        match played.map_err(|cause| in_episode(cell, episode, &cause))? {
             Err(cause) => progress(Progress::Warning(&format!("{place} is skipped: {cause}"))),
-            Ok(game) => {
-                let (row, _) = trial.play(cell, &game)?;
+            Ok(played) => {
+                let (row, _) = trial.row(cell, episode, played);
                 journal.add(&row)?;
                 store.lock().unwrap_or_else(PoisonError::into_inner).insert((id.clone(), episode), row);
             }
@@ -224,7 +246,11 @@ fn train(
     }
     progress(Progress::Stage("runs", all - jobs.len(), all));
     let (trainer, arguments) = (Trainer::find()?, [&["--threads".into(), "1".into()], arguments].concat());
-    jobs.iter().par_bridge().try_for_each(|((_, path), scene)| {
+    // A crew has many slots, but the trainers all run here.
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let (waiting, threads) = (Mutex::new(jobs.iter()), rayon::current_num_threads());
+    let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let finish = |((_, path), scene): (&(u64, std::path::PathBuf), &Scene)| {
         let run = RunFolder::at(path);
         // The trainer of a sweep that was killed may still be at work.
         while run.is_claimed() {
@@ -238,6 +264,8 @@ fn train(
         } else {
             Err(Error::Input(format!("{} did not finish: {}", path.display(), Trainer::last_words(path))))
         }
-    })?;
+    };
+    let lanes = if Crew::hired().is_some() { threads.min(cores) } else { threads };
+    (0..lanes).into_par_iter().with_max_len(1).try_for_each(|_| std::iter::from_fn(next).try_for_each(finish))?;
     Ok(runs)
 }

@@ -5,9 +5,12 @@ mod entrants;
 mod standings;
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, hash_map::Entry},
     path::Path,
-    sync::atomic::{AtomicUsize, Ordering},
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicUsize, Ordering},
+    },
 };
 
 pub use entrants::{Entrant, Trained};
@@ -19,7 +22,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 pub use standings::{Family, Standing, Standings};
 
-use crate::{Error, Run, Scene, Venue, catalog::WorldKind, files, table::Journal};
+use crate::{
+    Episode, Error, Run, Scene, Venue,
+    catalog::WorldKind,
+    crew::{Crew, Parcel},
+    files,
+    table::Journal,
+};
 
 /// The most entrants. Their games grow with the square of their number.
 const MOST_ENTRANTS: usize = 200;
@@ -88,6 +97,25 @@ impl Tournament {
         Ok(field)
     }
 
+    /// Has a crew play one game of an entrant against another. Each pair's scene is packed once.
+    fn play_far_off(
+        &self,
+        crew: &Crew,
+        pair: [usize; 2],
+        episode: u32,
+        parcels: &Mutex<HashMap<[usize; 2], Arc<Parcel>>>,
+    ) -> Result<Episode, Error> {
+        let parcel = match parcels.lock().unwrap_or_else(PoisonError::into_inner).entry(pair) {
+            Entry::Occupied(packed) => Arc::clone(packed.get()),
+            Entry::Vacant(place) => {
+                let [own, other] = pair.map(|entrant| self.entrants[entrant].planner.clone());
+                let scene = Scene { seed: self.seed, opponent: Some(other), ..Scene::new(self.env.clone(), vec![own]) };
+                Arc::clone(place.insert(Arc::new(Parcel::of(&scene)?)))
+            }
+        };
+        Ok(crew.play(&parcel, episode, false)??.episode)
+    }
+
     /// Plays it on the current thread pool. Games that `folder` holds are not played again, and new ones are added.
     /// `progress` is told the games done and the games in all, and says whether to go on.
     pub fn play(
@@ -116,16 +144,26 @@ impl Tournament {
         let lead_in = |&(seats, episode): &([usize; 2], u32)| {
             known.get(&(&field[seats[0]].0, &field[seats[1]].0, episode)).copied()
         };
+        let parcels = Mutex::default();
         let done = AtomicUsize::new(games.iter().filter_map(lead_in).count());
         progress(done.load(Ordering::Relaxed), games.len());
         let play = |listed @ &(seats, episode): &([usize; 2], u32)| {
             if let Some(lead) = lead_in(listed) {
                 return Ok((seats, lead));
             }
-            let game = venue.game(self.seed, episode)?;
-            let (own, [first, second]) = (usize::from(game.seat()), seats.map(|seat| &self.entrants[seat].name));
-            let run = Run { opponent: Some(Box::new(field[seats[1 - own]].1.clone())), ..field[seats[own]].1.clone() };
-            let played = game.play(&run).map_err(|cause| Error::Input(format!("{first} against {second}: {cause}")))?;
+            // In a game for two, a planner has the first seat in even episodes.
+            let (own, [first, second]) = (episode as usize % 2, seats.map(|seat| &self.entrants[seat].name));
+            let played = match Crew::hired() {
+                Some(crew) => self.play_far_off(crew, [seats[own], seats[1 - own]], episode, &parcels),
+                None => {
+                    let run = Run {
+                        opponent: Some(Box::new(field[seats[1 - own]].1.clone())),
+                        ..field[seats[own]].1.clone()
+                    };
+                    venue.game(self.seed, episode)?.play(&run)
+                }
+            };
+            let played = played.map_err(|cause| Error::Input(format!("{first} against {second}: {cause}")))?;
             let lead = if own == 0 { played.lead } else { 0.0 - played.lead };
             if let Some(journal) = &journal {
                 let ([first_id, second_id], [first, second]) = (

@@ -212,6 +212,12 @@ impl Trace {
         Self { chunks: self.chunks_of(&span).to_vec(), ..Self::default() }
     }
 
+    /// A light copy that serves a [`Replay`], and nothing else.
+    pub fn without_indexes(&self) -> Self {
+        let beats = self.beats.last().copied().into_iter().collect();
+        Self { chunks: self.chunks.clone(), snapshots: self.snapshots.clone(), beats, ..Self::default() }
+    }
+
     /// The position after the first event within `span` that `is_wanted`, or with `backwards` after the last.
     pub fn find(&self, span: Range<usize>, backwards: bool, is_wanted: impl Fn(&Event) -> bool) -> Option<usize> {
         let mut chunks = self.chunks_of(&span).iter();

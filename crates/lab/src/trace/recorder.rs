@@ -28,9 +28,41 @@ pub(crate) struct Recorder {
     moves_begun: u32,
 }
 
+/// Most fields take a byte or two, for which a call of `memcpy` is slow.
+struct Appending<'a>(&'a mut Vec<u8>);
+
+impl postcard::ser_flavors::Flavor for Appending<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.0.push(byte);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
+        match *bytes {
+            [only] => self.0.push(only),
+            [first, second] => self.0.extend_from_slice(&[first, second]),
+            [first, second, third] => self.0.extend_from_slice(&[first, second, third]),
+            _ => self.0.extend_from_slice(bytes),
+        }
+        Ok(())
+    }
+
+    fn finalize(self) -> postcard::Result<()> {
+        Ok(())
+    }
+}
+
 impl Recorder {
     pub fn position(&self) -> usize {
         self.position
+    }
+
+    pub fn tree_bytes(&self) -> usize {
+        self.tree.size_in_bytes()
     }
 
     pub fn record(&mut self, event: &Event) -> Result<(), Error> {
@@ -51,7 +83,7 @@ impl Recorder {
         }
 
         let bytes_before = self.chunk.len();
-        self.chunk = postcard::to_extend(event, std::mem::take(&mut self.chunk)).map_err(|cause| faulty(&cause))?;
+        postcard::serialize_with_flavor(event, Appending(&mut self.chunk)).map_err(|cause| faulty(&cause))?;
         self.bytes_since_snapshot += self.chunk.len() - bytes_before;
         self.position += 1;
         self.index(event);

@@ -13,7 +13,12 @@ pub struct Replay {
     /// The events of one chunk, and the position before the first of them.
     decoded: Vec<Event>,
     decoded_start: usize,
+    /// A copy from shortly before the end of the last long way back, with its position. One step back is often followed by more.
+    foothold: Option<(usize, Tree)>,
 }
+
+/// How many events before its goal a long way back leaves a foothold.
+const FOOTHOLD: usize = 50_000;
 
 impl Replay {
     /// The tree after the events so far.
@@ -37,6 +42,10 @@ impl Replay {
         let position = position.min(trace.end());
         // Strictly before, so that the last event is always decoded on the way.
         let snapshots = &trace.snapshots[..trace.snapshots.partition_point(|(at, _)| *at < position)];
+        let goes_back = position < self.position;
+        if let Some((at, tree)) = self.foothold.as_ref().filter(|(at, _)| goes_back && *at < position) {
+            (self.position, self.tree) = (*at, tree.clone());
+        }
         let from = if position < self.position { 0 } else { self.position };
         // A short way forwards is quicker by its events.
         let worthwhile = snapshots.iter().rev().take_while(|(at, _)| *at > from && (from == 0 || *at - from > 4096));
@@ -47,7 +56,11 @@ impl Replay {
         if let Some(start) = restored.next().or((position < self.position).then(Default::default)) {
             (self.position, self.tree) = start;
         }
+        let foothold = position.checked_sub(FOOTHOLD).filter(|&at| goes_back && at > self.position + 4 * FOOTHOLD);
         while self.position < position {
+            if Some(self.position) == foothold {
+                self.foothold = Some((self.position, self.tree.clone()));
+            }
             if !(self.decoded_start..self.decoded_start + self.decoded.len()).contains(&self.position) {
                 self.decode(trace)?;
             }

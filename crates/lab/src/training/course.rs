@@ -15,6 +15,7 @@ use super::{Exercise, Head, Lesson, Settings, Start, Tape, Target};
 use crate::{
     Error, Run, Scene, Venue,
     catalog::{PERSON, WorldKind},
+    crew::{Crew, Parcel},
     eval::Evaluation,
     files,
     network::{Forward, Model, heads, weights_path},
@@ -49,6 +50,8 @@ pub struct Course {
     venue: Venue,
     /// The world of self-play.
     practice: Venue,
+    /// Its scene, if a crew plays its episodes.
+    parcel: Option<Parcel>,
 }
 
 /// Within a list of settings a comma would end `self_play`, so there a space parts its own.
@@ -153,7 +156,10 @@ impl Course {
             settings.caution,
         );
         let yardstick = files::hash(format!("{measured:?}").as_bytes());
+        // A learned search's samples hold their games, and searching them is the trainer's work.
+        let parcel = Crew::hired().filter(|_| !run.is_learned()).map(|_| Parcel::of(&scene)).transpose()?;
         Ok(Self {
+            parcel,
             settings,
             design,
             symmetries,
@@ -208,6 +214,11 @@ impl Course {
         })
     }
 
+    /// The crew that plays its episodes, if one does, and its scene packed with `weights`.
+    pub fn crew(&self, weights: &Weights) -> Result<Option<(&'static Crew, Parcel)>, Error> {
+        Ok(Crew::hired().zip(self.parcel.as_ref().map(|parcel| parcel.with(weights)).transpose()?))
+    }
+
     /// Plays or labels the run's episode `number`.
     pub fn collect(&self, number: u64, learner: &Arc<Model>) -> Result<Vec<Lesson>, Error> {
         let index = FIRST_TRAINED + (number % u64::from(u32::MAX - FIRST_TRAINED)) as u32;
@@ -224,7 +235,18 @@ impl Course {
         let run = self.trial.with_model(Arc::new(Model::new("the checkpoint", weights)?));
         let episodes = FIRST_VALIDATED..FIRST_VALIDATED + self.settings.validation;
         let play = |game: &crate::Game| if cancelled() { Err(SearchError::Cancelled.into()) } else { game.play(&run) };
-        let played = Evaluation::run(&self.venue, self.seed, episodes, &play, &|| {})?;
+        let played = match self.crew(weights)? {
+            Some((crew, parcel)) => {
+                let play = |index| {
+                    if cancelled() { Err(SearchError::Cancelled.into()) } else { crew.play(&parcel, index, false) }
+                };
+                let threads =
+                    rayon::ThreadPoolBuilder::new().num_threads(crew.slots().min(episodes.len()).max(1)).build();
+                let threads = threads.map_err(|error| Error::Input(format!("cannot start threads: {error}")))?;
+                threads.install(|| Evaluation::gather(episodes, &play, &|| {}))?
+            }
+            None => Evaluation::run(&self.venue, self.seed, episodes, &play, &|| {})?,
+        };
         Ok(Score {
             solved_rate: played.solved_rate().filter(|_| played.puzzle).map(|rate| rate.value),
             mean_return: played.mean(|episode| Some(episode.total_reward)).map_or(0.0, |mean| mean.value),

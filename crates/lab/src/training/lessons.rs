@@ -6,6 +6,7 @@ use plyscope_envs::{Encoder, StateOf, World};
 use plyscope_search::{Action, Environment, Estimator, Rng, SearchError, Stream, Turn, Unobserved, seeded, value_of};
 use rand::{RngExt, seq::IndexedRandom};
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::{Course, Exercise, Head, Sequel, Target, imitation, q_learning};
 use crate::{
@@ -22,7 +23,7 @@ const MOVES_IN_VAIN: u32 = 4;
 pub(super) const TIE: f64 = 1e-9;
 
 /// One state with what the network should say about it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sample {
     /// The network's input.
@@ -32,11 +33,12 @@ pub struct Sample {
     /// In Q-learning, the state whose best value is still to be added to the target.
     pub sequel: Option<Box<Sequel>>,
     /// For a learned search, the position to search, in place of all that.
+    #[serde(skip)]
     pub exercise: Option<Box<Exercise>>,
 }
 
 /// The samples of one line of play.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Lesson {
     /// The samples.

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The state that a move led to.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Sequel {
     /// The network's input.

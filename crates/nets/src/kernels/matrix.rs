@@ -4,7 +4,7 @@ use pulp::Simd;
 
 use super::{Buffer, pitch};
 
-/// The columns that are stored together: one cache line, and two AVX2 vectors.
+/// The columns that are stored together: one cache line, which is two vectors of AVX2 or one of AVX-512.
 pub const PANEL: usize = 16;
 /// The panels that a single row is multiplied by together.
 const ABREAST: usize = 3;
@@ -59,26 +59,34 @@ impl Matrix {
     }
 }
 
+/// The vectors of a panel that are summed together: two, unless one fills it.
+const fn vectors_abreast<S: Simd>() -> usize {
+    assert!(PANEL.is_multiple_of(S::F32_LANES));
+    if S::F32_LANES == PANEL { 1 } else { 2 }
+}
+
 #[inline(always)]
 fn tile<S: Simd, const ROWS: usize>(simd: S, left: &[f32], panel: &[[f32; PANEL]], product: &mut [f32], width: usize) {
-    const { assert!(PANEL.is_multiple_of(2 * S::F32_LANES)) };
+    let abreast = const { vectors_abreast::<S>() };
     let depth = panel.len();
     let mut rows = [&left[..depth]; ROWS];
     for row in 1..ROWS {
         rows[row] = &left[row * depth..][..depth];
     }
-    for first in (0..PANEL / S::F32_LANES).step_by(2) {
+    for first in (0..PANEL / S::F32_LANES).step_by(abreast) {
         let mut sums = [[simd.splat_f32s(0.0); 2]; ROWS];
         for term in 0..depth {
             let weights = S::as_simd_f32s(&panel[term]).0;
             for row in 0..ROWS {
                 let factor = simd.splat_f32s(rows[row][term]);
-                sums[row][0] = simd.mul_add_e_f32s(factor, weights[first], sums[row][0]);
-                sums[row][1] = simd.mul_add_e_f32s(factor, weights[first + 1], sums[row][1]);
+                for vector in 0..abreast {
+                    sums[row][vector] = simd.mul_add_e_f32s(factor, weights[first + vector], sums[row][vector]);
+                }
             }
         }
         for row in 0..ROWS {
-            S::as_mut_simd_f32s(&mut product[row * width..][..PANEL]).0[first..first + 2].copy_from_slice(&sums[row]);
+            S::as_mut_simd_f32s(&mut product[row * width..][..PANEL]).0[first..first + abreast]
+                .copy_from_slice(&sums[row][..abreast]);
         }
     }
 }
@@ -86,21 +94,22 @@ fn tile<S: Simd, const ROWS: usize>(simd: S, left: &[f32], panel: &[[f32; PANEL]
 /// One row times [`ABREAST`] panels.
 #[inline(always)]
 fn strip<S: Simd>(simd: S, row: &[f32], panels: &[[f32; PANEL]], product: &mut [f32]) {
-    let depth = row.len();
+    let (depth, abreast) = (row.len(), const { vectors_abreast::<S>() });
     let panels: [_; ABREAST] = [&panels[..depth], &panels[depth..][..depth], &panels[2 * depth..][..depth]];
-    for first in (0..PANEL / S::F32_LANES).step_by(2) {
+    for first in (0..PANEL / S::F32_LANES).step_by(abreast) {
         let mut sums = [[simd.splat_f32s(0.0); 2]; ABREAST];
         for (term, &factor) in row.iter().enumerate() {
             let factor = simd.splat_f32s(factor);
             for panel in 0..ABREAST {
                 let weights = S::as_simd_f32s(&panels[panel][term]).0;
-                sums[panel][0] = simd.mul_add_e_f32s(factor, weights[first], sums[panel][0]);
-                sums[panel][1] = simd.mul_add_e_f32s(factor, weights[first + 1], sums[panel][1]);
+                for vector in 0..abreast {
+                    sums[panel][vector] = simd.mul_add_e_f32s(factor, weights[first + vector], sums[panel][vector]);
+                }
             }
         }
         for panel in 0..ABREAST {
-            S::as_mut_simd_f32s(&mut product[panel * PANEL..][..PANEL]).0[first..first + 2]
-                .copy_from_slice(&sums[panel]);
+            S::as_mut_simd_f32s(&mut product[panel * PANEL..][..PANEL]).0[first..first + abreast]
+                .copy_from_slice(&sums[panel][..abreast]);
         }
     }
 }

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::{NONE, Node, Pass, Stat, Tree};
 use crate::{
-    Backup, Begin, Event, Formula, NewNode, NodeId, Outcome, Pace, StatId, StatLink, Summary, Tally, WhatIfEvent,
+    Backup, Begin, Event, Formula, NewNode, NodeId, Outcome, Pace, Selection, StatId, StatLink, Summary, Tally,
+    WhatIfEvent,
 };
 
 /// More rollouts than this cannot be told apart in a picture.
@@ -40,7 +43,8 @@ impl Tree {
             Event::PassBegin => self.begin_pass(),
             Event::Select(selection) => {
                 self.go_down(selection.node, selection.child)?;
-                self.pass.selections.push(selection.clone());
+                // This copies the terms at once, where `clone` would go one by one.
+                self.pass.selections.push(Selection { terms: SmallVec::from_slice(&selection.terms), ..*selection });
                 if selection.formula == Formula::Learned {
                     self.set_priors(selection.node, selection.terms.iter().map(|term| term.value))?;
                 }
@@ -127,10 +131,12 @@ impl Tree {
     fn begin(&mut self, begin: &Begin) -> Result<(), TreeError> {
         if let Some(root) = self.slot(begin.root.id) {
             let stat = self.link(begin.root.stat)?;
+            self.forget_holders();
+            (self.nodes[root].stat, self.nodes[root].reward) = (stat, 0.0);
             self.keep_subtree(root);
-            (self.nodes[0].stat, self.nodes[0].reward) = (stat, 0.0);
             self.inherited = self.nodes.len();
         } else {
+            self.forget_holders();
             self.nodes.clear();
             self.states.clear();
             self.inherited = 0;
@@ -150,6 +156,11 @@ impl Tree {
         self.drop_draws();
         self.drop_memories();
         Ok(())
+    }
+
+    fn forget_holders(&mut self) {
+        self.nodes.iter().for_each(|node| self.last_holders[node.stat.0 as usize] = NONE);
+        self.earlier_twins.clear();
     }
 
     fn begin_pass(&mut self) {
@@ -208,6 +219,7 @@ impl Tree {
             StatLink::Fresh { scope, estimate } => {
                 let first = estimate.unwrap_or(0.0);
                 self.stats.push(Stat { sum: first, visits: estimate.is_some().into(), first, scope });
+                self.last_holders.push(NONE);
                 Ok(StatId(self.stats.len() as u32 - 1))
             }
         }
@@ -253,6 +265,7 @@ impl Tree {
                 sibling => self.nodes[sibling as usize].next_sibling = new,
             }
         }
+        self.earlier_twins.push(std::mem::replace(&mut self.last_holders[node.stat.0 as usize], new));
         self.nodes.push(Node { depth, first_child: NONE, last_child: NONE, next_sibling: NONE, ..node });
     }
 

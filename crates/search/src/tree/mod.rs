@@ -123,6 +123,11 @@ pub struct Tree {
     nodes: Vec<Node>,
     stats: Vec<Stat>,
     states: Vec<u8>,
+    /// For each of `stats` the last slot that has it, and for each slot the one before that has the same.
+    #[serde(skip)]
+    last_holders: Vec<u32>,
+    #[serde(skip)]
+    earlier_twins: Vec<u32>,
     /// The visits of each chance node.
     draws: BTreeMap<NodeId, Vec<Draw>>,
     /// The room that they take.
@@ -257,8 +262,9 @@ impl Tree {
 
     /// The slots of the other nodes that share the statistics of `node`, without those that are ruled out.
     pub fn twins(&self, node: usize) -> impl Iterator<Item = usize> {
-        let shares = move |&other: &usize| other != node && self.nodes[other].stat == self.nodes[node].stat;
-        (0..self.nodes.len()).filter(shares).filter(|&other| !self.is_avoided(other))
+        let last = slot(self.last_holders[self.nodes[node].stat.0 as usize]);
+        let holders: Vec<_> = std::iter::successors(last, |&holder| slot(self.earlier_twins[holder])).collect();
+        holders.into_iter().rev().filter(move |&other| other != node && !self.is_avoided(other))
     }
 
     /// The terms that a selection at `node` would compare now.
@@ -319,6 +325,8 @@ impl Tree {
     pub fn size_in_bytes(&self) -> usize {
         size_of_val(&*self.nodes)
             + size_of_val(&*self.stats)
+            + size_of_val(&*self.last_holders)
+            + size_of_val(&*self.earlier_twins)
             + self.states.len()
             + self.draw_bytes
             + self.table_bytes

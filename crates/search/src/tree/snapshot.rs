@@ -1,6 +1,6 @@
 //! A whole tree as bytes, so that a reader can start in the middle of a stream.
 
-use super::{Table, Tree};
+use super::{NONE, Table, Tree};
 
 /// Raise this when a field of the tree changes. Readers pass over other layouts, and replay the events instead.
 const LAYOUT: u8 = 6;
@@ -14,6 +14,7 @@ impl Tree {
     /// The tree of a snapshot, unless that has another layout or is not sound.
     pub fn from_snapshot(bytes: &[u8]) -> Option<Self> {
         let mut tree: Self = postcard::from_bytes(bytes.strip_prefix(&[LAYOUT])?).ok()?;
+        tree.last_holders = vec![NONE; tree.stats.len()];
         for (slot, node) in std::mem::take(&mut tree.nodes).into_iter().enumerate() {
             let is_sound = node.parent().map_or(slot == 0, |parent| parent < slot)
                 && tree.nodes.last().is_none_or(|last| last.id < node.id)

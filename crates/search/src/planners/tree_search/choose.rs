@@ -63,7 +63,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             value: store.stat(ROOT).mean().unwrap_or(0.0),
             root,
             reply: None,
-            nodes: store.nodes.len(),
+            nodes: store.count(),
             outcomes_by_depth: store.outcomes_by_depth(),
             effort: self.tree.effort,
             effort_to_solve: self.tree.effort_to_solve,

@@ -10,7 +10,7 @@ use crate::{
     Action, Environment, Event, Observer, Rollout, RolloutStep, Scope, SearchError, Step, Turn, ValueSource,
     encode_state,
     orders::overridden,
-    random::{best, draw},
+    random::{best, draw, draw_evenly},
 };
 
 /// One move of a rollout.
@@ -70,14 +70,19 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// The discounted return of moves played on from `node`, with the estimate of the state where they stop.
     fn roll_out(&mut self, node: usize, rollouts: Rollouts) -> Result<f64, SearchError> {
-        let start = self.tree.store.state(node).clone();
+        let (start, settings) = (self.tree.store.state(node).clone(), &self.tree.settings);
+        let is_blind =
+            rollouts.policy == RolloutPolicy::Random && settings.prior_temperature.is_none() && !settings.avoid_loops;
+        if is_blind && !O::WATCHES {
+            return self.roll_out_unseen(start, rollouts.moves);
+        }
         let mut line = Vec::<Move<E::State>>::new();
         while line.len() < rollouts.moves as usize {
             let state = line.last().map_or(&start, |(_, step)| &step.state);
-            match self.rollout_move(state, &line, rollouts.policy)? {
-                Some(next) => line.push(next),
-                None => break,
-            }
+            let next =
+                if is_blind { self.blind_move(state) } else { self.rollout_move(state, &line, rollouts.policy)? };
+            let Some(next) = next else { break };
+            line.push(next);
         }
         let end = line.last().map_or(&start, |(_, step)| &step.state);
         let end_value = self.estimate(end)?;
@@ -93,6 +98,29 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         });
         let discount = self.tree.settings.discount;
         Ok(line.iter().rev().fold(end_value, |later, (_, step)| reward(step) + discount * later))
+    }
+
+    /// The same for even draws that nobody watches, whose states need not be kept.
+    fn roll_out_unseen(&mut self, mut state: E::State, moves: u32) -> Result<f64, SearchError> {
+        self.tree.rewards.clear();
+        for _ in 0..moves {
+            let Some((_, step)) = self.blind_move(&state) else { break };
+            self.tree.rewards.push(step.rewards[usize::from(self.player)]);
+            state = step.state;
+        }
+        let (end_value, discount) = (self.estimate(&state)?, self.tree.settings.discount);
+        Ok(self.tree.rewards.iter().rev().fold(end_value, |later, reward| reward + discount * later))
+    }
+
+    /// Any of the legal moves, unless the game is over.
+    #[inline(always)]
+    fn blind_move(&mut self, state: &E::State) -> Option<Move<E::State>> {
+        if self.env.turn(state) == Turn::Over {
+            return None;
+        }
+        let (player, rng) = (mover(self.env, state, self.player), &mut *self.rng);
+        let action = self.env.pick_action(state, player, &mut self.tree.actions, |count| draw_evenly(count, rng))?;
+        Some((action, self.env.step(state, &[action], rng)))
     }
 
     /// The next move of a rollout, or none if the game is over or every move would loop.

@@ -50,9 +50,38 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     }
 
     /// Gives `node` a child for each legal action.
+    ///
+    /// Most leaves of plain UCT are never entered again. If nobody watches, their children are only counted.
     pub(super) fn expand(&mut self, node: usize) -> Result<(), SearchError> {
+        let TreeSearch { store, settings, effort, actions, .. } = &mut *self.tree;
+        effort.expansions += 1;
+        if !O::WATCHES && node != ROOT && settings.can_put_children_off() {
+            let (state, mut count) = (store.state(node), 0);
+            self.env.pick_action(state, mover(self.env, state, self.player), actions, |all| {
+                count = all;
+                0
+            });
+            store.nodes[node].child_count = count as u32;
+            if count > 0 {
+                return Ok(());
+            }
+        }
+        self.make_children(node)
+    }
+
+    /// Makes the children of `node`, if that has been put off.
+    #[inline]
+    pub(super) fn catch_up(&mut self, node: usize) -> Result<(), SearchError> {
+        let node_itself = &self.tree.store.nodes[node];
+        if !O::WATCHES && !node_itself.is_expanded() && node_itself.child_count > 0 {
+            self.make_children(node)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn make_children(&mut self, node: usize) -> Result<(), SearchError> {
         let (sign, tree) = (self.sign(node), &mut *self.tree);
-        tree.effort.expansions += 1;
         let (settings, state) = (&tree.settings, tree.store.state(node));
         tree.actions.clear();
         self.env.actions(state, mover(self.env, state, self.player), &mut tree.actions);
@@ -64,14 +93,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         };
         let priors =
             priors(&mut *tree.estimator, settings, self.env, state, &tree.actions, estimates.as_deref(), self.rng)?;
-        let first = tree.store.nodes.len();
-        for (&action, prior) in tree.actions.iter().zip(priors) {
-            let child = tree.store.add_node(action, prior as f32);
-            tree.store.nodes[child].is_chance = tree.has_chance;
-        }
-        let children = first..tree.store.nodes.len();
-        let parent = &mut tree.store.nodes[node];
-        (parent.first_child, parent.child_count) = (first as u32, children.len() as u32);
+        let children = tree.store.add_children(node, &tree.actions, &priors, tree.has_chance);
 
         // Loop avoidance must know where each action leads, even where the values need not.
         if settings.children == Children::StateValues || settings.avoid_loops {
@@ -79,6 +101,10 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         }
         let links = match self.tree.store.scope {
             Scope::State => self.link_states(children.clone())?,
+            Scope::Action if !O::WATCHES && self.tree.settings.are_children_bare() => {
+                self.tree.store.link_bare(children.clone());
+                Links::new()
+            }
             Scope::Action => self.link_actions(node, sign, &estimates.unwrap_or_default()),
         };
         let (tree, env) = (&*self.tree, self.env);
@@ -252,7 +278,7 @@ pub(super) fn priors<E: Environment>(
     actions: &[Action],
     values: Option<&[f64]>,
     rng: &mut Rng,
-) -> Result<SmallVec<[f64; 8]>, SearchError> {
+) -> Result<SmallVec<[f64; 32]>, SearchError> {
     let Some(temperature) = settings.prior_temperature else {
         return Ok(SmallVec::from_elem(1.0 / actions.len() as f64, actions.len()));
     };

@@ -64,6 +64,7 @@ pub(super) struct TreeSearch<E: Environment> {
     actions: Vec<Action>,
     unvalued: Vec<E::State>,
     values: Vec<f64>,
+    rewards: Vec<f64>,
 }
 
 impl<E: Environment> TreeSearch<E> {
@@ -118,6 +119,7 @@ impl<E: Environment> TreeSearch<E> {
             actions: Vec::new(),
             unvalued: Vec::new(),
             values: Vec::new(),
+            rewards: Vec::new(),
         })
     }
 }
@@ -230,6 +232,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             self.observer.emit(|| Event::Chance(Box::new(ChanceEvent::Rule(tree.rule()))));
         }
         self.reset_means();
+        self.catch_up(ROOT)?;
         let root = self.tree.store.nodes[ROOT];
         if root.is_expanded() {
             self.add_root_noise();
@@ -252,6 +255,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         }
         let (mut node, mut depth, mut leaves, mut value) = (ROOT, 0, 0, 0.0);
         loop {
+            self.catch_up(node)?;
             if !self.tree.store.nodes[node].is_expanded() {
                 if leaves == horizon {
                     // Only the authors get here: their last backup starts one edge below the last leaf.
@@ -269,6 +273,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 if self.update_at_leaf(value, leaves == horizon, is_last) {
                     return Ok(());
                 }
+                self.catch_up(node)?;
             }
             let Some(child) = self.select(node) else {
                 self.supply(node, dead_end, ValueSource::DeadEnd);

@@ -1,14 +1,49 @@
 //! Select: which child a pass goes down to.
 
-use super::{ROOT, Search, Settings};
+use smallvec::SmallVec;
+
+use super::{ROOT, Search, Settings, TreeSearch};
 use crate::{
-    Environment, Event, Formula, Observer, Selection, Term,
+    Environment, Event, Formula, Observer, Scope, Selection, Term,
     random::{best, draw},
 };
 
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// The child that wins at `node`, or none at a dead end.
     pub(super) fn select(&mut self, node: usize) -> Option<usize> {
+        let Settings { formula, avoid_loops, .. } = self.tree.settings;
+        let is_plain = !O::WATCHES && !avoid_loops && self.tree.store.scope == Scope::Action;
+        let winner = match formula {
+            Formula::Uct { c } if is_plain => self.plain_uct_winner(node, c),
+            _ => self.winner(node),
+        }?;
+        if node == ROOT {
+            let children = self.tree.store.nodes[ROOT].children();
+            self.tree.picks.resize(children.len(), 0);
+            self.tree.picks[winner - children.start] += 1;
+        }
+        Some(winner)
+    }
+
+    /// The same as [`Self::winner`], from the children's statistics alone. Those of actions lie side by side.
+    fn plain_uct_winner(&mut self, node: usize, c: f64) -> Option<usize> {
+        let (sign, TreeSearch { store, settings, values: scores, .. }) = (self.sign(node), &mut *self.tree);
+        let children = store.nodes[node].children();
+        let first = store.nodes[children.clone()].first()?.stat as usize;
+        let (stats, ties) = (&store.stats[first..][..children.len()], settings.random_ties.then_some(&mut *self.rng));
+        let total_visits = stats.iter().map(|stat| stat.visits).sum();
+        let urge = Formula::Uct { c }.urge(total_visits);
+        // With no branch and with the counts converted apart, two scores are worked out at once.
+        scores.clear();
+        scores.extend(stats.iter().map(|stat| stat.visits as i64 as f64));
+        for (score, stat) in scores.iter_mut().zip(stats) {
+            let tried = sign * (stat.sum / *score) + c * (urge / *score).sqrt();
+            *score = if *score == 0.0 { f64::INFINITY } else { tried };
+        }
+        best(scores.iter().copied().map(Some), ties).map(|index| children.start + index)
+    }
+
+    fn winner(&mut self, node: usize) -> Option<usize> {
         let Settings { formula, discount, avoid_loops, random_ties, .. } = self.tree.settings;
         let (store, sign) = (&self.tree.store, self.sign(node));
         let children = store.nodes[node].children();
@@ -21,7 +56,31 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let tried = |child| Some((store.stat(child).visits, sign * store.q(child, discount)?));
         let untried = formula.untried_value(children.clone().filter(|&child| allowed(child)).filter_map(tried));
         let value = |child| store.q(child, discount).map_or(untried, |q| sign * q);
-        let bonus = |child| formula.bonus(store.stat(child).visits, total_visits, prior(child));
+        let urge = formula.urge(total_visits);
+        let bonus = |child| formula.bonus_at(urge, store.stat(child).visits, prior(child));
+
+        // Before the first visit every term of PUCT is 0, and the prior is all there is to go by.
+        let by_prior =
+            random_ties && total_visits == 0 && matches!(formula, Formula::Puct { .. } | Formula::PuctFromMean { .. });
+        let unset = Term { visits: 0, value: 0.0, bonus: 0.0, allowed: false };
+        let mut terms = SmallVec::<[Term; 4]>::from_elem(unset, if O::WATCHES { children.len() } else { 0 });
+        let noted = terms.as_mut_slice();
+        let mut scores = children.clone().map(|child| {
+            let is_allowed = allowed(child);
+            if !O::WATCHES && !is_allowed {
+                return None;
+            }
+            let (value, bonus) = (value(child), bonus(child));
+            if O::WATCHES {
+                noted[child - children.start] = Term {
+                    visits: store.stat(child).visits,
+                    value: value as f32,
+                    bonus: bonus as f32,
+                    allowed: is_allowed,
+                };
+            }
+            is_allowed.then(|| if by_prior { prior(child) } else { value + bonus })
+        });
 
         let ordered = self.ordered_step();
         let winner = if let Some(child) = ordered {
@@ -29,28 +88,13 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         } else if formula == Formula::Prior {
             draw(children.clone().map(|child| allowed(child).then(|| prior(child))), self.rng)
         } else {
-            // Before the first visit every term of PUCT is 0, and the prior is all there is to go by.
-            let by_prior = random_ties
-                && total_visits == 0
-                && matches!(formula, Formula::Puct { .. } | Formula::PuctFromMean { .. });
-            let score = |child| if by_prior { prior(child) } else { value(child) + bonus(child) };
-            let scores = children.clone().map(|child| allowed(child).then(|| score(child)));
-            best(scores, random_ties.then_some(self.rng))
+            best(&mut scores, random_ties.then_some(self.rng))
         };
-        let index = winner?;
-        if node == ROOT {
-            self.tree.picks.resize(children.len(), 0);
-            self.tree.picks[index] += 1;
+        if O::WATCHES {
+            scores.for_each(drop);
         }
-        let winner = children.start + index;
+        let (winner, formula) = (children.start + winner?, ordered.map_or(formula, |_| Formula::Ordered));
         self.observer.emit(|| {
-            let term = |child| Term {
-                visits: store.stat(child).visits,
-                value: value(child) as f32,
-                bonus: bonus(child) as f32,
-                allowed: allowed(child),
-            };
-            let (terms, formula) = (children.map(term).collect(), ordered.map_or(formula, |_| Formula::Ordered));
             Event::Select(Selection { node: store.nodes[node].id, child: store.nodes[winner].id, formula, terms })
         });
         Some(winner)

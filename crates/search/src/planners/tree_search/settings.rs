@@ -208,6 +208,16 @@ impl Settings {
         shape(self) == shape(other) && self.chance == other.chance
     }
 
+    /// Whether a new child always starts with statistics of its own, and no visits.
+    pub fn are_children_bare(&self) -> bool {
+        self.children == Children::Unvalued && !self.transpositions
+    }
+
+    /// Whether making a node's children takes nothing but its legal actions.
+    pub fn can_put_children_off(&self) -> bool {
+        self.are_children_bare() && self.prior_temperature.is_none() && !self.avoid_loops && self.noise.is_none()
+    }
+
     /// Turns off what needs each action to lead to one state.
     pub fn fit_chance(&mut self) {
         (self.avoid_loops, self.transpositions) = (false, false);

@@ -19,6 +19,7 @@ pub struct Node {
     pub stat: u32,
     /// `NONE` until it is expanded. Siblings stand side by side.
     pub first_child: u32,
+    /// Above 0 with no `first_child`, it is expanded, and making its children has been put off.
     pub child_count: u32,
     pub reward: f64,
     pub prior: f32,
@@ -32,10 +33,32 @@ pub struct Node {
 }
 
 impl Node {
+    #[inline]
+    fn new(id: NodeId, action: Action, prior: f32, is_chance: bool) -> Self {
+        let [state, stat, first_child, fork] = [NONE; 4];
+        let (terminal, is_forbidden) = (false, false);
+        Self {
+            id,
+            action,
+            state,
+            stat,
+            first_child,
+            child_count: 0,
+            reward: 0.0,
+            prior,
+            terminal,
+            is_forbidden,
+            is_chance,
+            fork,
+        }
+    }
+
+    #[inline]
     pub fn is_expanded(&self) -> bool {
         self.first_child != NONE
     }
 
+    #[inline]
     pub fn children(&self) -> Range<usize> {
         if self.is_expanded() {
             self.first_child as usize..(self.first_child + self.child_count) as usize
@@ -52,6 +75,7 @@ pub struct Stat {
 }
 
 impl Stat {
+    #[inline]
     pub fn mean(&self) -> Option<f64> {
         (self.visits > 0).then(|| self.sum / self.visits as f64)
     }
@@ -143,23 +167,30 @@ impl<S: Eq + Hash> Store<S> {
     }
 
     pub fn add_node(&mut self, action: Action, prior: f32) -> usize {
-        let id = NodeId(self.next_id);
+        self.nodes.push(Node::new(NodeId(self.next_id), action, prior, false));
         self.next_id += 1;
-        self.nodes.push(Node {
-            id,
-            action,
-            state: NONE,
-            stat: NONE,
-            first_child: NONE,
-            child_count: 0,
-            reward: 0.0,
-            prior,
-            terminal: false,
-            is_forbidden: false,
-            is_chance: false,
-            fork: NONE,
-        });
         self.nodes.len() - 1
+    }
+
+    pub fn add_children(&mut self, parent: usize, actions: &[Action], priors: &[f64], is_chance: bool) -> Range<usize> {
+        let (first, ids) = (self.nodes.len(), self.next_id..self.next_id + actions.len() as u32);
+        self.next_id = ids.end;
+        let child = |((id, &action), &prior): ((_, _), &f64)| Node::new(NodeId(id), action, prior as f32, is_chance);
+        self.nodes.extend(ids.zip(actions).zip(priors).map(child));
+        (self.nodes[parent].first_child, self.nodes[parent].child_count) = (first as u32, actions.len() as u32);
+        first..self.nodes.len()
+    }
+
+    /// How many nodes there are, with those whose making has been put off.
+    pub fn count(&self) -> usize {
+        self.nodes.iter().map(|node| if node.is_expanded() { 1 } else { 1 + node.child_count as usize }).sum()
+    }
+
+    /// Gives each of `nodes` statistics of its own, with no visits.
+    pub fn link_bare(&mut self, nodes: Range<usize>) {
+        let first = self.stats.len();
+        self.stats.resize(first + nodes.len(), Stat::default());
+        self.nodes[nodes].iter_mut().zip(first as u32..).for_each(|(node, stat)| node.stat = stat);
     }
 
     pub fn add_stat(&mut self, estimate: Option<f64>) -> u32 {
