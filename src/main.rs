@@ -1,6 +1,7 @@
 //! plyscope, a visual debugger for planners.
 
 mod cli;
+mod icon;
 #[cfg(feature = "window")]
 mod window;
 

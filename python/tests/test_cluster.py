@@ -6,9 +6,11 @@ import os
 import random
 import signal
 import socket
+import statistics
 import struct
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -76,21 +78,23 @@ if not INSIDE:
             "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         }
-        subprocess.run([*UNSHARE, sys.executable, "-m", "pytest", __file__], env=env, check=True, timeout=900)
+        # The path of a socket must be short.
+        with tempfile.TemporaryDirectory() as sockets:
+            tests = [*UNSHARE, sys.executable, "-m", "pytest", "--tb=short", __file__]
+            assert not subprocess.run(tests, env=env | {"RAY_TMPDIR": sockets}, check=False, timeout=900).returncode
 
 else:
 
     @pytest.fixture(scope="module", autouse=True)
-    def ray(tmp_path_factory):
+    def ray():
         assert [name for _, name in socket.if_nameindex()] == ["lo"]
         set_flags, up = 0x8914, 1
         fcntl.ioctl(socket.socket(), set_flags, struct.pack("16sh14x", b"lo", up))
         # It ends with the namespace.
         options = ["--head", "--num-cpus=2", "--include-dashboard=false", "--object-store-memory=100000000"]
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("RAY_TMPDIR", str(tmp_path_factory.mktemp("r", numbered=False)))
-            subprocess.run([Path(sys.executable).with_name("ray"), "start", *options], check=True)
-            yield
+        program = Path(sys.executable).with_name("ray")
+        subprocess.run([program, "get-auth-token", "--generate"], stdout=subprocess.DEVNULL, check=True)
+        subprocess.run([program, "start", *options], check=True)
 
     @pytest.fixture
     def alone(program):
@@ -124,7 +128,7 @@ else:
         assert rows(program.folder / "far.csv") == alone
 
     def test_sweeps_and_tournaments_agree_with_one_process(program):
-        sweep = '(grids: [(scene: "decoys", vary: ["planner.passes=2,9"], episodes: 10)])'
+        sweep = '(grids: [(scene: "decoys", vary: ["passes=2,9"], episodes: 10)])'
         (program.folder / "sweep.ron").write_text(sweep)
         tournament = ["tournament", "--env", "go", "random", "mcts:passes=5", "mcts:passes=30", "--games", 4]
         for command, table in [(["sweep", "sweep.ron"], "episodes.csv"), (tournament, "games.csv")]:
@@ -135,13 +139,14 @@ else:
             assert near == far and len(near) >= 12
 
     def test_a_training_run_learns_through_it(program):
-        settings = "network=dense 64,validation=20,episodes=32,max_updates=400"
-        driver = start(
-            program, "train", "sokoban-small", "--env", "sokoban:size=5,boxes=1", "--set", settings, "--out", "run"
-        )
+        scene = ["sokoban-small", "--env", "sokoban:size=5,boxes=1,max_moves=12", "--planner", "sts:passes=2,horizon=1"]
+        settings = "network=dense 64,validation=20,max_updates=1600"
+        driver = start(program, "train", *scene, "--set", settings, "--seed", 2, "--out", "run")
         until(hands)
         finish(driver)
-        print((program.folder / "run/metrics.csv").read_text())
+        # The workers played these, so they can only gain by the weights that were sent to them.
+        solved = [float(row["solved_rate"]) for row in rows(program.folder / "run/metrics.csv")[1:]]
+        assert statistics.mean(solved[-10:]) > statistics.mean(solved[:3]) + 0.15
 
     def test_a_worker_without_the_program_is_named(program):
         told = finish(start(program, "--worker-program", "no-such", "eval", "decoys"), 1)

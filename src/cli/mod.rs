@@ -5,7 +5,7 @@ mod deaths;
 mod debug;
 mod eval;
 mod experiment;
-
+mod install;
 mod levels;
 mod list;
 mod make;
@@ -38,8 +38,8 @@ use plyscope_search::SearchError;
 Examples:
   plyscope                     MCTS beside Shoot Tree Search
   plyscope microban.xsb        the same on your own levels
-    plyscope search.jsonl        your own planner's search
-  plyscope decoys               a bundled scene
+  plyscope search.jsonl        your own planner's search
+  plyscope decoys              a bundled scene
   plyscope eval --env sokoban --planner sts:passes=64,horizon=4 --episodes 100
 
 A SPEC is `name` or `name:key=value,key=value`. `plyscope list` shows every name and key."
@@ -76,6 +76,8 @@ enum Command {
     Tune(tune::Tune),
     Deaths(deaths::Deaths),
     Serve(serve::Serve),
+    Completions(install::Completions),
+    Desktop(install::Desktop),
     #[command(hide = true)]
     Work(work::Work),
 }
@@ -167,6 +169,8 @@ pub fn main() -> ExitCode {
         Some(Command::Tune(tune)) => tune.run(),
         Some(Command::Deaths(deaths)) => deaths.run(),
         Some(Command::Serve(serve)) => serve.run(),
+        Some(Command::Completions(completions)) => completions.run(),
+        Some(Command::Desktop(desktop)) => desktop.run(),
         Some(Command::Work(work)) => work.run(),
         None => open_window(&cli.files),
     };

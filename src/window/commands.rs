@@ -1,6 +1,6 @@
 //! Everything that a key or a button can ask for.
 
-use bevy::prelude::{App, AppExit, IntoScheduleConfigs, MessageWriter, NonSendMut, ResMut, Resource};
+use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, ResMut, Resource};
 use bevy_egui::EguiPrimaryContextPass;
 use plyscope_lab::{Cursor, HeatLayer, Unit};
 use plyscope_search::{Action, Player};
@@ -14,6 +14,7 @@ use super::{
     heat_bar,
     settings::Settings,
     shell::Docking,
+    tour,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,6 +43,7 @@ pub enum Command {
     SwitchTheme,
     ResetPanes,
     Dismiss,
+    Tour,
     Quit,
 }
 
@@ -136,7 +138,6 @@ fn run(
     mut dialogs: NonSendMut<Dialogs>,
     mut settings: ResMut<Settings>,
     mut docking: ResMut<Docking>,
-    mut exit: MessageWriter<AppExit>,
 ) {
     for command in queue.0.drain(..) {
         match command {
@@ -202,10 +203,12 @@ fn run(
                 (settings.panes, settings.world_share) = (None, Settings::default().world_share);
                 *docking = Docking::default();
             }
+            Command::Dismiss if settings.tour.is_some() => settings.tour = None,
             Command::Dismiss if bench.debugger.is_running() => bench.debugger.cancel(),
             Command::Dismiss if bench.notice.is_some() => bench.notice = None,
             Command::Dismiss => bench.live.iter_mut().for_each(|live| live.selected = None),
-            Command::Quit => _ = exit.write(AppExit::Success),
+            Command::Tour => settings.tour = tour::next(settings.tour),
+            Command::Quit => dialogs.quit(),
         }
     }
 }

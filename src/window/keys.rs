@@ -154,6 +154,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Raise(Pane::Plots), SHIFT, Key::P, "Show the plots"),
             Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
             Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),
+            Binding(Command::Tour, PLAIN, Key::F1, "The tour, or its next card"),
             Binding(Command::Show(Dialog::Help), PLAIN, Key::Questionmark, "Keys and mouse"),
         ],
     ),

@@ -15,11 +15,14 @@ mod menu;
 mod notice;
 mod paint;
 mod panes;
+mod platform;
+mod rescue;
 mod screen_text;
 mod settings;
 mod shell;
 mod theme;
 mod timeline;
+mod tour;
 mod transport;
 mod wake;
 mod widgets;
@@ -30,7 +33,7 @@ use bevy::{
     core_pipeline::tonemapping::Tonemapping,
     log::{Level, LogPlugin},
     prelude::*,
-    window::{Monitor, WindowResizeConstraints},
+    window::WindowResizeConstraints,
 };
 use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
 
@@ -51,11 +54,7 @@ enum Frame {
 /// Opens the window on `files`, and returns when it is closed.
 pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
     let document = bench::Document::open(files)?;
-    if cfg!(target_os = "linux") && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
-        let cause = "there is no display to open the window on: DISPLAY is not set. \
-                     `plyscope --help` lists the commands that need none";
-        return Err(Failure::Failed(cause.into()));
-    }
+    platform::prepare()?;
     let window = Window {
         title: "plyscope".into(),
         name: Some("plyscope".into()),
@@ -69,7 +68,7 @@ pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
     let mut app = App::new();
     app.add_plugins(
         DefaultPlugins
-            .set(WindowPlugin { primary_window: Some(window), ..default() })
+            .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
             .set(LogPlugin { level: Level::ERROR, ..default() }),
     )
     .add_plugins(EguiPlugin { bindless_mode_array_size: None })
@@ -78,9 +77,10 @@ pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
         // Shapes come with their edges smoothed, and their colours must reach the screen as they are.
         commands.spawn((Camera2d, Msaa::Off, Tonemapping::None));
     });
-    app.add_systems(Update, fit_monitor.run_if(run_once));
+
     let bench = bench::Bench::new(document, wake::waker(app.world()));
     app.insert_non_send(bench).add_plugins((
+        platform::plugin,
         wake::plugin,
         settings::plugin,
         theme::plugin,
@@ -99,15 +99,5 @@ pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
     match app.run() {
         AppExit::Success => Ok(()),
         AppExit::Error(_) => Err(Failure::Failed("the window closed because of the error above".into())),
-    }
-}
-
-/// On a large monitor the window starts large, since two trees need the room.
-fn fit_monitor(mut window: Single<&mut Window>, monitors: Query<&Monitor>) {
-    let sizes = monitors.iter().map(|monitor| monitor.physical_size().as_vec2() / monitor.scale_factor as f32);
-    let size = (sizes.reduce(Vec2::min).unwrap_or_default() * 0.9).min(Vec2::new(2200.0, 1280.0));
-    if size.cmpgt(window.size()).all() {
-        window.resolution.set(size.x.round(), size.y.round());
-        window.position = WindowPosition::Centered(MonitorSelection::Current);
     }
 }

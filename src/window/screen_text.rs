@@ -1,9 +1,10 @@
 //! With `PLYSCOPE_SCREEN_TEXT=FILE`, each frame writes the text on screen to FILE as JSON, for tests and scripts.
 
-use std::{path::PathBuf, time::Instant};
+use std::{path::PathBuf, time::Duration};
 
 use bevy::prelude::{App, IntoScheduleConfigs, Result, run_once};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+use cpu_time::ThreadTime;
 use egui::{Context, FullOutput, RawInput, Rect, Shape};
 use serde_json::{Value as Json, json};
 
@@ -12,7 +13,7 @@ use super::Frame;
 pub fn plugin(app: &mut App) {
     let Some(path) = std::env::var_os("PLYSCOPE_SCREEN_TEXT").map(PathBuf::from) else { return };
     let install = move |mut contexts: EguiContexts| -> Result {
-        contexts.ctx_mut()?.add_plugin(ScreenText { path: path.clone(), started: Instant::now() });
+        contexts.ctx_mut()?.add_plugin(ScreenText { path: path.clone(), started: Duration::ZERO });
         Ok(())
     };
     app.add_systems(EguiPrimaryContextPass, install.run_if(run_once).in_set(Frame::Prepare));
@@ -20,7 +21,8 @@ pub fn plugin(app: &mut App) {
 
 struct ScreenText {
     path: PathBuf,
-    started: Instant,
+    /// By the thread's own clock, since a software renderer takes turns with it.
+    started: Duration,
 }
 
 impl egui::Plugin for ScreenText {
@@ -29,18 +31,18 @@ impl egui::Plugin for ScreenText {
     }
 
     fn input_hook(&mut self, _: &Context, _: &mut RawInput) {
-        self.started = Instant::now();
+        self.started = ThreadTime::now().as_duration();
     }
 
     fn output_hook(&mut self, ctx: &Context, output: &mut FullOutput) {
-        let (work_ms, mut texts) = (self.started.elapsed().as_secs_f64() * 1e3, Vec::new());
+        let (work, mut texts) = (ThreadTime::now().as_duration().saturating_sub(self.started), Vec::new());
         for clipped in &output.shapes {
             collect(&clipped.shape, clipped.clip_rect, output.pixels_per_point, &mut texts);
         }
         // The real meshes are made after this hook, so a copy is timed.
-        let (shapes, started) = (output.shapes.clone(), Instant::now());
+        let (shapes, started) = (output.shapes.clone(), ThreadTime::now());
         drop(ctx.tessellate(shapes, output.pixels_per_point));
-        let work_ms = work_ms + started.elapsed().as_secs_f64() * 1e3;
+        let work_ms = (work + started.elapsed()).as_secs_f64() * 1e3;
         let frame = json!({ "frame": ctx.cumulative_frame_nr(), "work_ms": work_ms, "shapes": output.shapes.len(), "texts": texts });
         // A reader must never see half a frame. A file that cannot be written must not stop the window.
         let draft = self.path.with_extension("draft");

@@ -25,6 +25,9 @@ pub struct Settings {
     pub panes: Option<Arrangement>,
     /// Training runs, and folders of them, that the user has added to the list.
     pub runs: Vec<PathBuf>,
+    /// The card of the tour that is on show. It starts by itself only where there are no settings yet.
+    #[serde(skip)]
+    pub tour: Option<usize>,
 }
 
 impl Default for Settings {
@@ -37,6 +40,7 @@ impl Default for Settings {
             world_share: 0.38,
             panes: None,
             runs: Vec::new(),
+            tour: None,
         }
     }
 }
@@ -79,7 +83,7 @@ pub fn plugin(app: &mut App) {
     let path = folders.map(|folders| folders.config_dir().join("settings.ron"));
     match path.as_deref().filter(|path| path.exists()).map(Settings::read).transpose() {
         Ok(settings) => {
-            let settings = settings.unwrap_or_default();
+            let settings = settings.unwrap_or(Settings { tour: Some(0), ..Settings::default() });
             if let Some(path) = path {
                 app.insert_resource(Stored(path, settings.clone()));
             }

@@ -18,7 +18,7 @@ use super::{
     panes,
     settings::Settings,
     theme::{self, PADDING},
-    transport,
+    tour, transport,
     widgets::SIDE_NAMES,
 };
 
@@ -41,6 +41,12 @@ impl Docking {
             tree.active_tiles().iter().filter_map(|tile| tree.tiles.get_pane(tile)).copied().collect()
         };
         self.tree.as_ref().map(panes).unwrap_or_default()
+    }
+
+    /// Where a pane is, with its tabs.
+    fn place_of(&self, pane: Pane) -> Option<egui::Rect> {
+        let tiles = &self.tree.as_ref()?.tiles;
+        tiles.rect(tiles.parent_of(tiles.find_pane(&pane)?)?)
     }
 
     /// Brings a pane to the front of its tabs.
@@ -91,10 +97,12 @@ fn draw(
     let bar = egui::Frame::new().fill(colour(palette.panel)).inner_margin(Margin::symmetric(PADDING, 5));
 
     desk.bench.training.watch(&desk.settings.runs);
-    Panel::top("menu").frame(bar).show(ui, |ui| menu::show(ui, &mut desk));
-    Panel::bottom("transport").frame(bar).show(ui, |ui| transport::show(ui, &mut desk));
+    let menu = Panel::top("menu").frame(bar).show(ui, |ui| menu::show(ui, &mut desk)).response.rect;
+    let transport = Panel::bottom("transport").frame(bar).show(ui, |ui| transport::show(ui, &mut desk)).response.rect;
     notice::show(ctx, desk.bench, palette);
     egui::CentralPanel::no_frame().show(ui, |ui| docked(ui, &mut desk, &mut docking));
+    let [planner, inspector] = [Pane::Side(0), Pane::Inspector].map(|pane| docking.place_of(pane).unwrap_or(menu));
+    tour::show(ctx, &mut desk, &tour::Sights { planner, transport, inspector, menu });
 
     let pointer_moved = desk.bench.live.as_ref().is_some_and(|live| live.pointer != live.next_pointer);
     if pointer_moved || !desk.queue.0.is_empty() {

@@ -127,7 +127,7 @@ fn states_of_our_own_world_bring_its_true_values() {
     let [said, warned] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert!(said.contains("It can still be solved after 1 move"), "{said}{warned}");
     assert!(warned.contains("own.jsonl:5: `sideways` is not among the legal actions"), "{warned}");
-    assert!(text(&folder, "find own.jsonl solution", "").contains("left"));
+    assert_eq!(column(&json(&folder, "find own.jsonl --when solution")["hits"], "node"), json!([2]));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::{fs, path::Path, process::Command};
 
 use tempfile::TempDir;
 
-use crate::support::{folder, stand_in};
+use crate::support::{command, folder, stand_in, text};
 
 /// What a script of the project prints, to standard output and to standard error.
 fn script(folder: &TempDir, nvidia_smi: &str, words: &str, variables: &[(&str, &str)]) -> (String, String) {
@@ -61,4 +61,29 @@ fn run_builds_the_trainer_with_that_libtorch_and_starts_without_it_if_that_fails
 
     let ((output, _), _) = run("true", "case \"$*\" in *--workspace*) exit 1 ;; esac");
     assert!(output.contains("build --locked --quiet with") && output.ends_with("started list"), "{output}");
+}
+
+#[test]
+fn completions_and_a_desktop_entry_are_made() {
+    let folder = folder();
+    let script = text(&folder, "completions bash", "");
+    let ask = "COMP_WORDS=(plyscope eval --epi); COMP_CWORD=2; _plyscope plyscope --epi eval; echo $COMPREPLY";
+    fs::write(folder.path().join("ask"), format!("{script}\n{ask}")).unwrap();
+    assert_eq!(Command::new("bash").arg(folder.path().join("ask")).output().unwrap().stdout, b"--episodes\n");
+
+    text(&folder, "desktop --into share", "");
+    let read = |file: &str| fs::read_to_string(folder.path().join("share").join(file)).unwrap();
+    assert!(read("applications/plyscope.desktop").contains("plyscope\" %f\nIcon=plyscope\n"));
+    roxmltree::Document::parse(&read("icons/hicolor/scalable/apps/plyscope.svg")).unwrap();
+}
+
+#[test]
+fn a_trainer_without_its_libtorch_names_the_command_that_fetches_it() {
+    let folder = folder();
+    stand_in(&folder, "plyscope-train", "echo training");
+    stand_in(&folder, "get-libtorch", "");
+    let train = || command(&folder, "train").env("PLYSCOPE_TRAIN", "bin/plyscope-train").output().unwrap();
+    assert!(String::from_utf8(train().stderr).unwrap().contains("bin/get-libtorch once"));
+    fs::create_dir(folder.path().join("bin/libtorch")).unwrap();
+    assert_eq!(train().stdout, b"training\n");
 }

@@ -11,6 +11,8 @@ use std::{
 
 use serde_json::Value as Json;
 
+const PROGRAM: &str = env!("CARGO_BIN_EXE_plyscope");
+
 /// Far longer than anything takes. It only ends a test that would hang.
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -37,7 +39,7 @@ pub struct Window {
     app: Process,
     companion: Option<Process>,
     _server: Process,
-    display: String,
+    pub display: String,
     folder: PathBuf,
     _turn: MutexGuard<'static, ()>,
 }
@@ -50,12 +52,29 @@ impl Window {
 
     /// As [`Window::open`], with variables of its environment.
     pub fn open_with(folder: &Path, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
-        Self::start(folder, arguments, variables, || None)
+        let mut app = Command::new(PROGRAM);
+        app.envs(variables.iter().copied());
+        Self::start(folder, arguments, app, || None)
+    }
+
+    /// As [`Window::open`], with no home, no other programs, and where the system allows it no network. What it says goes
+    /// to the file `stderr`.
+    pub fn open_confined(folder: &Path, arguments: &[&str]) -> Self {
+        let unshare = |program: &str| {
+            let mut command = Command::new("/usr/bin/unshare");
+            command.args(["--map-root-user", "--net", program]);
+            command
+        };
+        let can_unshare = unshare("true").status().is_ok_and(|status| status.success());
+        let mut app = if can_unshare { unshare(PROGRAM) } else { Command::new(PROGRAM) };
+        app.envs(["HOME", "PATH", "XDG_CACHE_HOME", "PLYSCOPE_TRAIN"].map(|name| (name, folder)));
+        app.env_remove("PLYSCOPE_FOOTBALL").stderr(fs::File::create(folder.join("stderr")).unwrap());
+        Self::start(folder, arguments, app, || None)
     }
 
     /// As [`Window::open`], once `companion` has been started and has begun to write `file`.
     pub fn open_after(folder: &Path, arguments: &[&str], mut companion: Command, file: &str) -> Self {
-        Self::start(folder, arguments, &[], || {
+        Self::start(folder, arguments, Command::new(PROGRAM), || {
             let (process, started) = (Process(companion.spawn().unwrap()), Instant::now());
             while !fs::metadata(folder.join(file)).is_ok_and(|file| file.len() > 100) {
                 assert!(started.elapsed() < PATIENCE, "{file} never came");
@@ -69,12 +88,7 @@ impl Window {
         self.companion = None;
     }
 
-    fn start(
-        folder: &Path,
-        arguments: &[&str],
-        variables: &[(&str, &str)],
-        companion: impl FnOnce() -> Option<Process>,
-    ) -> Self {
+    fn start(folder: &Path, arguments: &[&str], mut app: Command, companion: impl FnOnce() -> Option<Process>) -> Self {
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let companion = companion();
         let mut server = Command::new("Xvfb");
@@ -85,9 +99,12 @@ impl Window {
         let display = format!(":{number}");
 
         _ = fs::remove_file(folder.join("screen.json"));
-        let mut app = Command::new(env!("CARGO_BIN_EXE_plyscope"));
+        // With settings it starts without the tour.
+        if fs::create_dir(folder.join("plyscope")).is_ok() {
+            fs::write(folder.join("plyscope/settings.ron"), "()").unwrap();
+        }
         app.args(arguments).current_dir(folder).env("DISPLAY", &display).env_remove("WAYLAND_DISPLAY");
-        app.env("XDG_DATA_HOME", folder).envs(variables.iter().copied());
+        app.env("XDG_DATA_HOME", folder);
         app.env("XDG_CONFIG_HOME", folder).env("XDG_RUNTIME_DIR", folder).env("WINIT_X11_SCALE_FACTOR", "1");
         let app = Process(app.env("PLYSCOPE_SCREEN_TEXT", folder.join("screen.json")).spawn().unwrap());
         let mut window = Self { app, companion, _server: server, display, folder: folder.to_owned(), _turn: turn };
@@ -176,6 +193,18 @@ impl Window {
         keys.split(' ').for_each(|key| self.xdotool(&["key", key]));
     }
 
+    /// Sends xdotool's words, and waits for nothing.
+    pub fn send(&self, words: &str) {
+        self.tool("xdotool", &words.split(' ').collect::<Vec<_>>());
+    }
+
+    /// Waits for a new frame.
+    pub fn assert_it_answers(&mut self) {
+        let before = self.frame()["frame"].clone();
+        self.send("mousemove 800 14 mousemove 800 15");
+        self.wait_until("another frame", |window| (window.frame()["frame"] != before).then_some(()));
+    }
+
     pub fn type_text(&mut self, text: &str) {
         self.xdotool(&["type", text]);
     }
@@ -221,6 +250,9 @@ impl Window {
         let started = Instant::now();
         while self.app.0.try_wait().unwrap().is_none() {
             assert!(started.elapsed() < PATIENCE, "the window did not close");
+            if self.texts().iter().any(|text| text.text == "Discard and quit") {
+                self.send("key d");
+            }
             std::thread::sleep(Duration::from_millis(30));
         }
         assert!(self.app.0.wait().unwrap().success());

@@ -7,8 +7,10 @@ mod debugger;
 mod driver;
 mod foreign;
 mod learned;
+mod monkey;
 mod pommerman;
 mod recordings;
+mod safety;
 mod simultaneous;
 mod training;
 

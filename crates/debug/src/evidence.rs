@@ -78,7 +78,7 @@ pub fn rank(side: &Side, now: &Tree, testimonies: impl IntoIterator<Item = Testi
 }
 
 /// The positions of the search that `agent` makes for move `ply`, or else of that move's last search.
-pub fn search_span(trace: &Trace, ply: u32, agent: Option<Player>) -> Result<Range<usize>, Error> {
+pub(crate) fn search_span(trace: &Trace, ply: u32, agent: Option<Player>) -> Result<Range<usize>, Error> {
     let (span, missing) = (trace.span(ply), || Error::Input(format!("the search for move {} is not over", ply + 1)));
     let is_start =
         |event: &Event| matches!(event, Event::Begin(begin) if agent.is_none_or(|agent| agent == begin.agent));

@@ -26,12 +26,12 @@ pub struct Query {
 
 impl Query {
     /// For the value of the state in `slot`.
-    pub fn of_state(tree: &Tree, slot: usize) -> Option<Self> {
+    pub(crate) fn of_state(tree: &Tree, slot: usize) -> Option<Self> {
         Some(Self { question: Question(tree.state(slot)?.into(), None), offset: 0.0, factor: tree.sign(slot) })
     }
 
     /// For what the statistics of the node in `slot` are the mean of.
-    pub fn of_mean(tree: &Tree, slot: usize) -> Option<Self> {
+    pub(crate) fn of_mean(tree: &Tree, slot: usize) -> Option<Self> {
         let node = &tree.nodes()[slot];
         match (Self::of_state(tree, slot).filter(|_| !tree.is_halfway(slot)), tree.stat(slot).scope) {
             (Some(own), Scope::State) => Some(own),

@@ -31,6 +31,20 @@ pub(crate) fn decode_declared(bytes: &[u8], declared: Option<&'static Encoding>)
     text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
 
+/// Refuses JSON or YAML of more than `millions` of values before it is parsed, since each then takes about 100 bytes.
+pub fn check_values(bytes: &[u8], millions: usize) -> Result<(), String> {
+    let (mut values, mut is_quoted, mut is_escaped) = (0, false, false);
+    for &byte in if bytes.len() > millions * 1_000_000 { bytes } else { &[] } {
+        values += usize::from(!is_quoted && matches!(byte, b',' | b'[' | b'{' | b'\n'));
+        is_quoted = byte != b'\n' && is_quoted != (byte == b'"' && !is_escaped);
+        is_escaped = is_quoted && byte == b'\\' && !is_escaped;
+        if values > millions * 1_000_000 {
+            return Err(format!("it is over the limit of {millions} million values and lines"));
+        }
+    }
+    Ok(())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -36,7 +36,7 @@ pub fn width(text: &str, size: f64, is_bold: bool) -> f64 {
 }
 
 /// `text`, cut short with an ellipsis if it is wider than `room`.
-pub fn fitted(text: &str, size: f64, is_bold: bool, room: f64) -> String {
+pub(crate) fn fitted(text: &str, size: f64, is_bold: bool, room: f64) -> String {
     if width(text, size, is_bold) <= room {
         return text.to_owned();
     }

@@ -41,7 +41,7 @@ pub enum Formula {
 impl Formula {
     /// The `Q` of an action with no visits, given the visits and the `Q` of each allowed action that has some.
     #[inline]
-    pub fn untried_value(self, tried: impl Iterator<Item = (u64, f64)>) -> f64 {
+    pub(crate) fn untried_value(self, tried: impl Iterator<Item = (u64, f64)>) -> f64 {
         if !matches!(self, Self::PuctFromMean { .. }) {
             return 0.0;
         }

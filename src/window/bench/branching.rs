@@ -85,7 +85,7 @@ impl Bench {
         if was_branch && (index.is_none() || !document.scene.is_branch(1)) {
             document.scene.remove_side(1);
         }
-        self.remember();
+        self.history.remember(&self.document);
         self.adopt(document);
     }
 }

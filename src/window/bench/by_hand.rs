@@ -34,7 +34,7 @@ impl Bench {
             return false;
         }
         live.document.scene.by_hand.extend_from_slice(moves);
-        self.remember();
+        self.history.remember(&self.document);
         self.document.scene.by_hand.extend_from_slice(moves);
         true
     }

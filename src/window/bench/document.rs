@@ -78,6 +78,10 @@ impl Document {
         Ok(whole)
     }
 
+    pub fn is_edited(&self) -> bool {
+        self.recordings.is_empty() && self.scene != self.saved
+    }
+
     /// Whether its sides are those of `recordings`.
     pub fn shows(&self, recordings: &[Recorded]) -> bool {
         let is_same = |(own, other): (&Recorded, &Recorded)| Arc::ptr_eq(&own.0, &other.0) && own.1 == other.1;

@@ -6,6 +6,7 @@ mod by_hand;
 mod chance;
 mod debugger;
 mod document;
+mod history;
 mod inquiry;
 mod live;
 mod loading;
@@ -38,7 +39,6 @@ pub use training::{Train, Training};
 use super::{Frame, commands::Overlay, settings::Settings};
 
 const READ_ONLY: &str = "A recording cannot be changed. Setup can run its scene live.";
-const UNDO_STEPS: usize = 200;
 
 pub fn plugin(app: &mut App) {
     app.add_systems(EguiPrimaryContextPass, advance.in_set(Frame::Advance));
@@ -76,7 +76,7 @@ pub struct Notice {
 
 pub struct Bench {
     document: Document,
-    undo: Vec<Document>,
+    history: history::History,
     /// The run on show. While a changed scene loads, or if it cannot, this is the last one that could.
     pub live: Option<Live>,
     pub playback: Playback,
@@ -105,7 +105,7 @@ impl Bench {
         loading.run(document.clone(), Arrival::Restart, None);
         Self {
             document,
-            undo: Vec::new(),
+            history: history::History::default(),
             live: None,
             playback: Playback::default(),
             notice: None,
@@ -137,7 +137,7 @@ impl Bench {
     }
 
     pub fn is_edited(&self) -> bool {
-        !self.is_recorded() && self.document.scene != self.document.saved
+        self.document.is_edited()
     }
 
     /// Whether the world on show has a use for `overlay`.
@@ -219,25 +219,8 @@ impl Bench {
 
     fn note_edit(&mut self) {
         if !std::mem::replace(&mut self.edited_in_drag, self.is_dragging) {
-            self.remember();
+            self.history.remember(&self.document);
         }
-    }
-
-    pub fn undo(&mut self) {
-        match self.undo.pop() {
-            Some(mut document) => {
-                if document.file == self.document.file && document.file.is_some() {
-                    document.saved = self.document.saved.clone();
-                }
-                self.adopt(document);
-            }
-            None => self.tell("There is nothing to undo."),
-        }
-    }
-
-    fn remember(&mut self) {
-        self.undo.drain(..self.undo.len().saturating_sub(UNDO_STEPS));
-        self.undo.push(self.document.clone());
     }
 
     fn adopt(&mut self, document: Document) {
@@ -303,7 +286,7 @@ impl Bench {
         (self.document.scene.title, self.document.scene.about) = (title, about);
         (self.document.scene.heatmap, self.document.scene.training) = (heatmap, training);
         (self.document.scene.breakpoints, self.debugger.awaits_branch) = (breakpoints, false);
-        self.undo.pop_if(|before| before.scene == self.document.scene);
+        self.history.take_back(&self.document);
         true
     }
 
@@ -315,7 +298,7 @@ impl Bench {
             self.tell(format!("The recording in {} ends where the scene was changed.", path.display()));
         }
         if arrival == Arrival::Open {
-            self.remember();
+            self.history.leave(&self.document, &live.document);
             self.document = live.document.clone();
         }
         match (arrival, self.live.take()) {

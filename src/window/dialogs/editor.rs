@@ -63,6 +63,16 @@ impl Editor {
         }
     }
 
+    /// Its rows, if they are work that has not been used yet.
+    pub fn draft(&self) -> Option<Vec<String>> {
+        (!self.undo.is_empty()).then(|| self.board.0.iter().map(String::from_iter).collect())
+    }
+
+    pub fn restore(&mut self, rows: &[String], bench: &Bench) {
+        self.change(|board| *board = Board::from_rows(rows));
+        self.open(bench);
+    }
+
     fn change(&mut self, change: impl FnOnce(&mut Board)) {
         self.undo.push(self.board.clone());
         self.message.clear();

@@ -173,6 +173,10 @@ impl Export {
         }
     }
 
+    pub fn is_running(&self) -> bool {
+        self.work.is_some()
+    }
+
     pub fn is_picking(&self) -> bool {
         self.picker.is_some()
     }

@@ -59,6 +59,10 @@ impl<T: Send + 'static> Games<T> {
         (self.work, self.problem) = (Some((control, outcome)), None);
     }
 
+    pub fn is_running(&self) -> bool {
+        self.work.is_some()
+    }
+
     /// Takes in the results, and says whether they have just come.
     pub fn poll(&mut self) -> bool {
         let Some((control, outcome)) = &self.work else { return false };

@@ -2,6 +2,7 @@
 
 mod board;
 mod bookmarks;
+mod closing;
 mod consent;
 mod editor;
 mod export;
@@ -17,6 +18,7 @@ mod sweep;
 mod thumbnails;
 mod tournament;
 mod tuning;
+mod unsaved;
 
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
@@ -91,11 +93,17 @@ pub struct Dialogs {
     tournament: tournament::Panel,
     tuning: tuning::Panel,
     sweep: sweep::Panel,
+    closing: closing::Closing,
 }
 
 impl Dialogs {
     pub fn is_open(&self) -> bool {
-        self.shown.is_some()
+        self.shown.is_some() || self.closing.is_asked || self.closing.offer.is_some()
+    }
+
+    /// Closes the window, once the user has agreed to what that would lose.
+    pub fn quit(&mut self) {
+        self.closing.is_asked = true;
     }
 
     pub fn open(&mut self, dialog: Dialog, bench: &mut Bench) {
@@ -159,6 +167,7 @@ impl Dialogs {
 
 pub fn plugin(app: &mut App) {
     app.init_non_send::<Dialogs>().add_systems(EguiPrimaryContextPass, draw.in_set(Frame::Dialogs));
+    closing::plugin(app);
 }
 
 fn draw(
@@ -167,7 +176,7 @@ fn draw(
     mut bench: NonSendMut<Bench>,
     mut settings: ResMut<Settings>,
 ) -> Result {
-    let (ctx, palette, Dialogs { shown, editor, export, payoffs, tournament, tuning, sweep }) =
+    let (ctx, palette, Dialogs { shown, editor, export, payoffs, tournament, tuning, sweep, .. }) =
         (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
     export.show_progress(ctx, &mut bench);
     if tournament.played.poll() && !matches!(shown, Some(Shown::Tournament)) {

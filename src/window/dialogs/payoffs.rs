@@ -4,8 +4,13 @@ use egui::{
     Align, Button, Grid, RichText, ScrollArea, TextEdit, Ui,
     text::{CCursor, CCursorRange},
 };
-use plyscope_envs::matrix::{MOST_ACTIONS, Payoffs};
+use plyscope_envs::{
+    World,
+    matrix::{MOST_ACTIONS, Matrix, Payoffs},
+};
 use plyscope_figure::{Palette, strategies::player_colour, words};
+use plyscope_lab::Scene;
+use plyscope_search::params::Spec;
 
 use crate::window::{
     bench::Bench,
@@ -24,6 +29,7 @@ pub struct PayoffEditor {
     cells: Vec<Vec<String>>,
     /// The equilibrium of what is typed, or what is wrong with that.
     verdict: Option<Result<Solved, String>>,
+    is_draft: bool,
 }
 
 struct Solved {
@@ -34,8 +40,20 @@ struct Solved {
 
 impl PayoffEditor {
     pub fn open(&mut self, game: &Payoffs) {
-        if self.source.replace(game.clone()).as_ref() != Some(game) {
+        if self.source.replace(game.clone()).as_ref() != Some(game) && !self.is_draft {
             self.fill(game);
+        }
+    }
+
+    /// Its boxes, if they hold work that has not been used yet.
+    pub fn draft(&self) -> Option<Vec<Vec<String>>> {
+        self.is_draft.then(|| self.cells.clone())
+    }
+
+    pub fn restore(&mut self, cells: Vec<Vec<String>>) {
+        let width = cells.first().map_or(0, Vec::len);
+        if cells.len() > 1 && width > 1 && cells.iter().all(|row| row.len() == width) {
+            *self = Self { cells, is_draft: true, ..Self::default() };
         }
     }
 
@@ -97,8 +115,16 @@ impl PayoffEditor {
             is_used
         });
         if let (true, Ok(solved)) = (is_used.inner, &verdict) {
-            bench.edit(|scene| scene.env.set("payoff", solved.game.line().as_str().into()));
+            let set = |scene: &mut Scene| scene.env.set("payoff", solved.game.line().as_str().into());
+            if bench.scene().env.name == Matrix::NAME {
+                bench.edit(set);
+            } else {
+                let mut scene = Scene::comparing(Spec::new(Matrix::NAME));
+                set(&mut scene);
+                bench.show(scene);
+            }
         }
+        self.is_draft = (self.is_draft || is_edited) && !is_used.inner;
         self.verdict = Some(verdict).filter(|_| !is_edited);
         if is_edited {
             ui.ctx().request_repaint();

@@ -79,6 +79,9 @@ impl Thumbnails {
 /// A tile that can be clicked.
 pub fn card(ui: &mut Ui, size: Vec2, is_current: bool, palette: &Palette) -> Response {
     let (rect, response) = ui.allocate_exact_size(size, Sense::click());
+    if response.gained_focus() {
+        response.scroll_to_me(None);
+    }
     let is_lit = is_current || response.contains_pointer() || response.has_focus();
     let outline =
         Stroke::new(if is_current { 2.0 } else { 1.0 }, colour(if is_lit { palette.pointed } else { palette.rule }));

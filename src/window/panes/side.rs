@@ -23,6 +23,8 @@ use crate::window::{
 };
 
 const ROW_HEIGHT: f32 = 19.0;
+/// Widths of the visits and the value: a million visits fit.
+const MOVE_COLUMNS: [f32; 2] = [62.0, 52.0];
 const READOUT_HELP: &str = "ρ: the probability that the root's vector gives this move. The likeliest is played.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
@@ -114,7 +116,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
     }
     ui.add_space(3.0);
     let (name, [visits, value]) =
-        widgets::columns(ui.allocate_space(vec2(ui.available_width(), 16.0)).1.shrink2(vec2(4.0, 0.0)), [44.0, 52.0]);
+        widgets::columns(ui.allocate_space(vec2(ui.available_width(), 16.0)).1.shrink2(vec2(4.0, 0.0)), MOVE_COLUMNS);
     widgets::cell(ui, name, faint("root move"), Align::Min, "Click a move to play it by hand.");
     widgets::cell(ui, visits, faint("visits"), Align::Max, super::inspector::VISITS_HELP);
     let (heading, help) =
@@ -134,7 +136,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
                     colour(palette.panel.mixed(palette.ink, if response.contains_pointer() { 0.15 } else { 0.08 })),
                 );
             }
-            let (name, [visits, value]) = widgets::columns(row.shrink2(vec2(4.0, 0.0)), [44.0, 52.0]);
+            let (name, [visits, value]) = widgets::columns(row.shrink2(vec2(4.0, 0.0)), MOVE_COLUMNS);
             let (label, is_avoided) = (live.narrator(side).action_to(child), tree.is_avoided(child));
             let style = |text: String| {
                 if Some(child) == best {

@@ -50,7 +50,7 @@ impl Facts<'_> {
         }
     }
 
-    pub fn all_hold(&mut self, conditions: &[Condition], slot: usize) -> bool {
+    pub(crate) fn all_hold(&mut self, conditions: &[Condition], slot: usize) -> bool {
         conditions.iter().all(|condition| self.holds(condition, slot))
     }
 }

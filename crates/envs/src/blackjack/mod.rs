@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// The lowest card and the highest.
-pub const CARDS: [f64; 2] = [1.0, 11.0];
+pub(crate) const CARDS: [f64; 2] = [1.0, 11.0];
 /// A total above this loses.
 pub const BUST: f64 = 21.0;
 /// The dealer draws until it has this much.

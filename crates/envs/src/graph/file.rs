@@ -6,6 +6,7 @@ use crate::{WorldError, text};
 
 /// The largest reward or value. Sums of larger ones would overflow.
 const LARGEST: f64 = 1e12;
+const MILLIONS_OF_VALUES: usize = 5;
 
 /// A deterministic MDP with an estimate of each state's value.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -72,6 +73,7 @@ impl Mdp {
         if text.trim().is_empty() {
             return Err(WorldError("the file is empty".into()));
         }
+        text::check_values(text.as_bytes(), MILLIONS_OF_VALUES).map_err(WorldError)?;
         serde_json::from_str::<Self>(&text).map_err(|error| WorldError(error.to_string()))?.checked()
     }
 

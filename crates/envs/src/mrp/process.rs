@@ -98,7 +98,7 @@ impl Process {
     }
 
     /// The expected value of a draw whose shift is normal, with this mean and standard deviation.
-    pub fn mean_value(&self, shift: f64, spread: f64) -> f64 {
+    pub(crate) fn mean_value(&self, shift: f64, spread: f64) -> f64 {
         // A unit's input is normal within each component, and E max(0, N(m, s²)) = m·Φ(m/s) + s·φ(m/s).
         let within = |component: &Component, unit: &Unit| {
             let gain: f64 = unit.weights.iter().sum();

@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// The torque that each action asks for.
-pub const TORQUES: [f64; 5] = [-2.0, -1.0, 0.0, 1.0, 2.0];
+pub(crate) const TORQUES: [f64; 5] = [-2.0, -1.0, 0.0, 1.0, 2.0];
 /// The limit of the angular speed, in radians a second.
 pub const TOP_SPEED: f64 = 8.0;
 /// The columns of angle and the rows of speed that a heatmap has.

@@ -11,7 +11,7 @@ const MIDDLE_DISTANCE: f64 = 2500.0;
 const USUAL_SPEED: f64 = 500.0;
 
 /// Both pods, then the clock and the checkpoints left.
-pub const FEATURES: Features<Pods> = Features { count: 2 * PER_POD + 2, fill };
+pub(crate) const FEATURES: Features<Pods> = Features { count: 2 * PER_POD + 2, fill };
 
 fn fill(pods: &Pods, race: &Race, input: &mut [f32]) {
     let [next, after] = [0, 1].map(|later| pods.checkpoint(usize::from(race.passed) + later));

@@ -11,7 +11,7 @@ pub const CHECKPOINT_RADIUS: f64 = 600.0;
 /// The share of its velocity that a pod keeps from turn to turn.
 pub const GLIDE: f64 = 0.85;
 /// What thrust adds to the velocity.
-pub const THRUST: f64 = 200.0;
+pub(crate) const THRUST: f64 = 200.0;
 /// The degrees of a turn.
 pub const TURN: i32 = 18;
 /// The turns without thrust that a shield costs.
@@ -66,7 +66,7 @@ impl Pod {
     }
 
     /// `vector` as the pod sees it: forwards, and to its right.
-    pub fn in_own_frame(&self, vector: Vector) -> Vector {
+    pub(crate) fn in_own_frame(&self, vector: Vector) -> Vector {
         Vector::new(self.heading().dot(vector), self.heading().cross(vector))
     }
 }

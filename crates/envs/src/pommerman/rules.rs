@@ -48,7 +48,7 @@ impl Rules {
     }
 
     /// Whether the agent's side is the only one left.
-    pub fn has_won(self, state: &State, agent: usize) -> bool {
+    pub(crate) fn has_won(self, state: &State, agent: usize) -> bool {
         let lives = |agent: usize| state.agents[agent].is_alive;
         (lives(agent) || self.teammate(agent).is_some_and(lives)) && !self.enemies(agent).any(lives)
     }

@@ -14,6 +14,7 @@ use crate::text;
 
 /// A game of 800 steps takes about 1.5 MB.
 const LARGEST_MB: u64 = 32;
+const MILLIONS_OF_VALUES: usize = 2;
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 
 fn unpacked(bytes: &[u8]) -> Result<Cow<'_, [u8]>, String> {
@@ -40,7 +41,9 @@ pub fn is_saved_game(bytes: &[u8], text: &str) -> bool {
 
 /// Reads a saved game, and checks that each state follows from the one before by the rules.
 pub(super) fn read(bytes: &[u8], is_dated: bool) -> Result<Pommerman, String> {
-    let file: Json = serde_json::from_str(&text::decode(&unpacked(bytes)?)).map_err(|error| error.to_string())?;
+    let text = text::decode(&unpacked(bytes)?);
+    text::check_values(text.as_bytes(), MILLIONS_OF_VALUES)?;
+    let file: Json = serde_json::from_str(&text).map_err(|error| error.to_string())?;
     let game = file.get("blob").unwrap_or(&file);
     let entries = game["state"].as_array().ok_or("it has no list `state`, so it is no saved game of Pommerman")?;
     let read = |(index, entry)| read_state(entry).map_err(|cause| format!("entry {} of `state`: {cause}", index + 1));

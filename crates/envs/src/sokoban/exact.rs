@@ -77,7 +77,7 @@ impl ExactValues {
     }
 
     /// The values of the best solutions. A position with none forfeits the boxes on goals, as in the heuristic.
-    pub fn of_solutions(game: &Sokoban, discount: f64) -> Result<Self, SearchError> {
+    pub(crate) fn of_solutions(game: &Sokoban, discount: f64) -> Result<Self, SearchError> {
         Ok(Self { nearest: Some(pushes_to(game.level(), game.level().goals())), ..Self::new(game, discount)? })
     }
 

@@ -66,12 +66,12 @@ impl Walk {
         found
     }
 
-    pub fn everywhere(&mut self, level: &Level, from: &Position) {
+    pub(crate) fn everywhere(&mut self, level: &Level, from: &Position) {
         self.until(level, from, |_| false);
     }
 
     /// `from` with the player on the first square that can be walked to. It stands for all those positions.
-    pub fn first_in_reach(&mut self, level: &Level, from: &Position) -> Position {
+    pub(crate) fn first_in_reach(&mut self, level: &Level, from: &Position) -> Position {
         self.everywhere(level, from);
         Position { player: self.reached.iter().copied().min().unwrap_or(from.player), boxes: from.boxes.clone() }
     }
@@ -96,7 +96,7 @@ impl Walk {
     }
 
     /// The moves to `cell`, if the last walk reached it.
-    pub fn moves_to(&self, cell: Cell) -> Option<u16> {
+    pub(crate) fn moves_to(&self, cell: Cell) -> Option<u16> {
         Some(self.moves[usize::from(cell)]).filter(|&moves| moves < Self::BLOCKED)
     }
 

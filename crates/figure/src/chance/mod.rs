@@ -36,7 +36,7 @@ pub fn focus(tree: &Tree, selected: Option<usize>, follows: bool) -> Option<usiz
 }
 
 /// The chance node of `other` that the same actions lead to as to `slot`, by way of the most visited outcomes.
-pub fn counterpart(tree: &Tree, slot: usize, other: &Tree) -> Option<usize> {
+pub(crate) fn counterpart(tree: &Tree, slot: usize, other: &Tree) -> Option<usize> {
     other.chance.as_ref()?;
     tree.path_to(slot).into_iter().skip(1).try_fold(0, |here, step| match tree.is_chance(step) {
         true => other.children(here).find(|&child| other.nodes()[child].action == tree.nodes()[step].action),

@@ -341,7 +341,7 @@ impl Layout {
     }
 
     /// The layout `share` of the way from `earlier` to this one. New nodes come out of their parents.
-    pub fn glided_from(&self, earlier: &Self, share: f32) -> Self {
+    pub(crate) fn glided_from(&self, earlier: &Self, share: f32) -> Self {
         let mut between = self.clone();
         let mut starts: Vec<(f32, f32)> = Vec::with_capacity(self.items.len());
         let mut old = earlier.items.iter().peekable();

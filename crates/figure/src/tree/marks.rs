@@ -29,11 +29,11 @@ pub(super) enum Mark {
 }
 
 impl Mark {
-    pub fn is_rollout(self) -> bool {
+    pub(crate) fn is_rollout(self) -> bool {
         matches!(self, Self::Rollout | Self::RolloutEnd | Self::RolloutSolved)
     }
 
-    pub fn is_tail(self) -> bool {
+    pub(crate) fn is_tail(self) -> bool {
         matches!(self, Self::Board | Self::Doomed)
     }
 

@@ -86,7 +86,7 @@ pub fn counted(how_many: impl TryInto<u64>, thing: &str) -> String {
 }
 
 /// The unit of a search's work, in the singular.
-pub fn work_unit(pace: Pace) -> &'static str {
+pub(crate) fn work_unit(pace: Pace) -> &'static str {
     match pace {
         Pace::Expansions => "expansion",
         Pace::RolloutMoves => "rollout move",

@@ -39,8 +39,9 @@ impl Exported {
         // The second side's first episode follows the first side's, however long that is.
         let lines =
             source.path.iter().flat_map(File::open).flat_map(|file| BufReader::new(file).lines().map_while(Result::ok));
-        let openings =
-            lines.filter(|line| line.contains("\"setup\"")).filter_map(|line| serde_json::from_str(&line).ok());
+        let openings = lines
+            .filter(|line| line.contains("\"setup\""))
+            .filter_map(|line| super::source::parse(line.as_bytes()).ok());
         sides.extend(
             openings.filter(is_opening).take(2).map(|line| side(&line)).filter(|other| *other != sides[0]).last(),
         );

@@ -12,6 +12,8 @@ use crate::{Error, files, foreign::plain};
 /// The id of the root above several sources.
 const ABOVE_ALL: &str = "all sources";
 
+const MILLIONS_OF_VALUES: usize = 10;
+
 #[derive(Deserialize)]
 struct Trace {
     #[serde(alias = "eventList")]
@@ -22,6 +24,8 @@ type Numbered = (u64, Result<Json, String>);
 
 pub fn read(path: &Path) -> Result<Vec<Numbered>, Error> {
     let text = text::decode(&files::read(path)?);
+    text::check_values(text.as_bytes(), MILLIONS_OF_VALUES)
+        .map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))?;
     // No file has more nodes or events than bytes, unless aliases blow it up.
     let (nodes, bytes) = (text.len() + 100, 2 * text.len() + 100);
     let options = serde_saphyr::options! {

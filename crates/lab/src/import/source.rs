@@ -15,6 +15,7 @@ use serde_json::Value as Json;
 use crate::{Error, files};
 
 const LONGEST_LINE_MB: usize = 64;
+const MILLIONS_OF_VALUES: usize = 5;
 const CHUNK_BYTES: usize = 1 << 16;
 /// How long a writer must be silent to count as idle.
 const POLL: Duration = Duration::from_millis(150);
@@ -178,7 +179,8 @@ fn send_all(mut input: impl Read, chunks: &SyncSender<io::Result<Vec<u8>>>, may_
     }
 }
 
-fn parse(line: &[u8]) -> Result<Json, String> {
+pub fn parse(line: &[u8]) -> Result<Json, String> {
+    text::check_values(line, MILLIONS_OF_VALUES)?;
     let mended = || serde_json::from_str(&with_quoted_infinities(&text::decode(line)));
     match serde_json::from_slice(line).or_else(|_| mended()) {
         Ok(object @ Json::Object(_)) => Ok(object),

@@ -62,15 +62,15 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = files::bundle![
     "lost-box", "what-if"
 ];
 
-/// The headings that the bundled scenes stand under, each with the name of its first.
+/// The questions that the bundled scenes stand under, each with the name of its first.
 pub const SCENE_SHELVES: &[(&str, &str)] = &[
-    ("Shoot Tree Search", "mcts-vs-sts"),
-    ("Chance and Go", "voronoi"),
-    ("Moves made at once", "biased-rps"),
-    ("Pessimistic scenarios", "pommerman"),
-    ("A learned search", "mctsnet"),
-    ("Football", "football"),
-    ("The debugger", "lost-box"),
+    ("How deep to look?", "mcts-vs-sts"),
+    ("What about chance?", "voronoi"),
+    ("Both move at once?", "biased-rps"),
+    ("What to fear?", "pommerman"),
+    ("Can search be learned?", "mctsnet"),
+    ("Will it score?", "football"),
+    ("Why did it lose?", "lost-box"),
 ];
 
 /// A move that a person plays in a planner's place. The planner still searches before it, and goes on after it.

@@ -192,7 +192,7 @@ impl Scene {
     }
 
     /// The parameters of planner `side` with the values that what-ifs have given them by move `number`.
-    pub fn planner_form_at(&self, side: usize, number: u32) -> Result<Form, Error> {
+    pub(crate) fn planner_form_at(&self, side: usize, number: u32) -> Result<Form, Error> {
         let Form { mut spec, params, .. } = self.planner_form(side)?;
         let mut earlier: Vec<_> = self.what_if.iter().filter(|own| own.side == side && own.number <= number).collect();
         earlier.sort_by_key(|own| own.number);

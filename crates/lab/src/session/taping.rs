@@ -105,7 +105,7 @@ impl Taping {
         self.orders = None;
     }
 
-    pub fn is_stopped(&self) -> bool {
+    pub(crate) fn is_stopped(&self) -> bool {
         self.orders.is_none()
     }
 

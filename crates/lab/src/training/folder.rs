@@ -164,7 +164,7 @@ impl RunFolder {
     }
 
     /// Where a trainer in the background writes what it would print.
-    pub fn log_path(&self) -> PathBuf {
+    pub(crate) fn log_path(&self) -> PathBuf {
         self.0.join(LOG)
     }
 

@@ -38,9 +38,18 @@ impl Trainer {
             Some(path) => Some(PathBuf::from(path)).filter(|path| path.is_file()),
             None => folders.map(|folder| folder.join(&name)).find(|path| path.is_file()),
         };
-        let cure = "training needs plyscope-train, which is not installed. In plyscope's source folder, `./run train \
-                    --help` fetches libtorch and builds it, or says why it cannot";
-        found.map(Self).ok_or_else(|| Error::Input(cure.into()))
+        let cure = "training needs plyscope-train, which is not installed. The release archive has it. In plyscope's \
+                    source folder, `./run` builds it, and `LIBTORCH=$(scripts/libtorch install) cargo install --locked \
+                    --path crates/train` installs it";
+        let found = found.ok_or_else(|| Error::Input(cure.into()))?;
+        let fetcher = found.canonicalize().unwrap_or_else(|_| found.clone()).with_file_name("get-libtorch");
+        if fetcher.is_file() && !fetcher.with_file_name("libtorch").is_dir() {
+            return Err(Error::Input(format!(
+                "training needs libtorch. Run {} once, which fetches it",
+                fetcher.display()
+            )));
+        }
+        Ok(Self(found))
     }
 
     /// Its command, with no arguments yet.

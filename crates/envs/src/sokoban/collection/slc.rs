@@ -1,5 +1,7 @@
 //! SLC: `SokobanLevels` > `LevelCollection` > `Level` > one `L` for each row.
 
+use std::cell::Cell;
+
 use encoding_rs::Encoding;
 use roxmltree::{Document, Node, ParsingOptions};
 
@@ -18,7 +20,7 @@ pub fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes())
 }
 
-pub fn boards(text: &str) -> Result<Vec<Board>, WorldError> {
+pub fn boards(text: &str, squares: &Cell<usize>) -> Result<Vec<Board>, WorldError> {
     if text.contains("<!ENTITY") {
         return Err(WorldError(
             "the file declares XML entities, which SLC does not use and plyscope does not read".into(),
@@ -37,7 +39,7 @@ pub fn boards(text: &str) -> Result<Vec<Board>, WorldError> {
         line += xml[std::mem::replace(&mut counted, start)..start].matches('\n').count();
         let rows: Vec<_> = level.children().filter(|row| is(row, "L")).map(|row| row.text().unwrap_or("")).collect();
         let id = level.attributes().find(|attribute| attribute.name().eq_ignore_ascii_case("Id"));
-        Board { title: id.map_or("", |id| id.value().trim()).to_owned(), ..Board::from_lines(&rows, line) }
+        Board { title: id.map_or("", |id| id.value().trim()).to_owned(), ..Board::from_lines(&rows, line, squares) }
     };
     Ok(document.descendants().filter(|node| is(node, "Level")).map(board).collect())
 }

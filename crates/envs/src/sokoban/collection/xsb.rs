@@ -1,6 +1,6 @@
 //! Finds the boards among the other lines of an XSB, SOK or Boxoban file.
 
-use std::ops::Range;
+use std::{cell::Cell, ops::Range};
 
 use super::{Board, letters::plain, titles};
 
@@ -42,11 +42,11 @@ fn runs(kinds: &[Line], range: Range<usize>, parts: impl Fn(Line) -> bool) -> Ve
     runs
 }
 
-pub fn boards(text: &str) -> Vec<Board> {
+pub fn boards(text: &str, squares: &Cell<usize>) -> Vec<Board> {
     let lines: Vec<_> = text.lines().collect();
     let kinds: Vec<_> = lines.iter().map(|line| classify(line)).collect();
     let read = |run: Range<usize>| {
-        let board = Board::from_lines(&lines[run.clone()], run.start + 1);
+        let board = Board::from_lines(&lines[run.clone()], run.start + 1, squares);
         // A line or two of `#` is a rule or a heading.
         let is_ornament = matches!(board.rows.len(), 1 | 2) && !board.rows.concat().contains(['@', '+', '$', '*']);
         (!is_ornament).then_some((run, board))

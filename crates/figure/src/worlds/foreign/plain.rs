@@ -38,7 +38,7 @@ fn extent<T>(rows: &[Vec<T>]) -> (f64, f64) {
     (rows.iter().map(Vec::len).max().unwrap_or(0).max(1) as f64, rows.len().max(1) as f64)
 }
 
-pub fn text_aspect(text: &str) -> f64 {
+pub(crate) fn text_aspect(text: &str) -> f64 {
     let (columns, rows) = extent(&letters(text));
     columns * CELL.0 / (rows * CELL.1)
 }

@@ -64,7 +64,10 @@ class Bench:
             yield Row(f"{work}: states a second", own["nets"], "libtorch", own["libtorch"])
             if (own["network"], own["batch"]) == ("paper", 4):
                 yield Row(
-                    "Its multiply-adds, as run: billions a second", own["done"] / 1e9, "the peak", figures(self.engine, "peak")["rate"] / 1e9
+                    "Its multiply-adds, as run: billions a second",
+                    own["done"] / 1e9,
+                    "the peak",
+                    figures(self.engine, "peak")["rate"] / 1e9,
                 )
 
     def sokoban(self) -> Iterator[Row]:
@@ -80,7 +83,7 @@ class Bench:
 
     def threads(self) -> Iterator[Row]:
         sweep = self.folder / "sweep.ron"
-        sweep.write_text(f'(grids: [(env: "sokoban", planner: "{STS}", vary: ["planner.horizon=2,8"], episodes: 200)])')
+        sweep.write_text(f'(grids: [(env: "sokoban", planner: "{STS}", vary: ["horizon=2,8"], episodes: 200)])')
 
         def rate(*command: object, episodes: int) -> float:
             started = time.perf_counter()
@@ -128,7 +131,9 @@ class Bench:
     def window(self) -> Iterator[Row]:
         small, large = (frames.measure(self.program, self.folder, passes) for passes in (340, 34_000))
         for doing in ("panning", "growing"):
-            yield Row(f"A frame with 1,000,000 nodes, {doing}: ms", large[doing], "10,000", small[doing])
+            yield Row(
+                f"A frame with {large['nodes']:,} nodes, {doing}: ms", large[doing], f"{small['nodes']:,}", small[doing]
+            )
         yield Row("The window at rest: % of a core", 100 * max(small["idle"], large["idle"]))
 
 

@@ -1,0 +1,65 @@
+//! Undo, and the scenes that have changes which no file holds.
+
+use std::path::PathBuf;
+
+use plyscope_lab::Scene;
+use plyscope_search::params::Spec;
+
+use super::{Bench, Document};
+
+const UNDO_STEPS: usize = 200;
+
+#[derive(Default)]
+pub struct History {
+    earlier: Vec<Document>,
+    /// Changed scenes that others have taken the place of.
+    abandoned: Vec<Scene>,
+}
+
+impl History {
+    /// Forgets the last step, if it has changed nothing after all.
+    pub fn take_back(&mut self, now: &Document) {
+        self.earlier.pop_if(|before| before.scene == now.scene);
+    }
+
+    pub fn remember(&mut self, document: &Document) {
+        self.earlier.drain(..self.earlier.len().saturating_sub(UNDO_STEPS));
+        self.earlier.push(document.clone());
+    }
+
+    /// Notes that `next` takes the place of `document`.
+    pub fn leave(&mut self, document: &Document, next: &Document) {
+        self.remember(document);
+        self.abandoned.retain(|scene| *scene != document.scene && *scene != next.scene);
+        self.abandoned.extend((document.is_edited() && document.scene != next.scene).then(|| document.scene.clone()));
+    }
+}
+
+impl Bench {
+    pub fn undo(&mut self) {
+        let Some(mut document) = self.history.earlier.pop() else { return self.tell("There is nothing to undo.") };
+        if document.file == self.document.file && document.file.is_some() {
+            document.saved = self.document.saved.clone();
+        }
+        self.history.abandoned.retain(|scene| *scene != document.scene);
+        self.adopt(document);
+    }
+
+    /// The latest comes last.
+    pub fn unsaved_scenes(&self) -> Vec<Scene> {
+        self.history.abandoned.iter().chain(self.is_edited().then(|| self.scene())).cloned().collect()
+    }
+
+    /// Opens the last of `scenes`, or with none the recording. Undo leads to the others.
+    pub fn restore(&mut self, scenes: Vec<Scene>, recording: Option<PathBuf>) {
+        let unsaved = |scene| Document { saved: Scene::new(Spec::default(), Vec::new()), ..Document::of(scene) };
+        let mut documents: Vec<_> = scenes.iter().cloned().map(unsaved).collect();
+        self.history.abandoned.extend(scenes);
+        match (documents.pop(), recording) {
+            (Some(latest), _) => self.reopen(latest),
+            (None, Some(file)) => self.open(vec![file]),
+            (None, None) => {}
+        }
+        self.history.earlier.extend(documents);
+    }
+}

@@ -1,0 +1,143 @@
+//! Keeps the backup of unsaved work up to date, offers an earlier window's, and closes this one.
+
+use bevy::{
+    prelude::{App, AppExit, IntoScheduleConfigs, MessageReader, MessageWriter, NonSendMut, ResMut, Result},
+    window::WindowCloseRequested,
+};
+use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
+use egui::vec2;
+
+use super::{
+    Dialogs, modal,
+    unsaved::{self, Answer, Offer},
+};
+use crate::window::{
+    Frame,
+    bench::Bench,
+    commands::{Command, Queue},
+    rescue::{Backup, Unsaved},
+};
+
+#[derive(Default)]
+pub struct Closing {
+    pub is_asked: bool,
+    pub offer: Option<Offer>,
+    backup: Option<Backup>,
+    /// What the backup was last given.
+    kept: Unsaved,
+}
+
+pub fn plugin(app: &mut App) {
+    if let Some(backup) = Backup::left_behind() {
+        match backup.read() {
+            Ok(unsaved) => app.world_mut().non_send_mut::<Dialogs>().closing.offer = Some(Offer { backup, unsaved }),
+            Err(cause) => app.world_mut().non_send_mut::<Bench>().fail(format!(
+                "Unsaved work from an earlier start cannot be opened: {cause}. It stays in {} until you delete it.",
+                backup.folder().display()
+            )),
+        }
+    }
+    app.add_systems(EguiPrimaryContextPass, (offer, keep, close).chain().in_set(Frame::Finish));
+}
+
+impl Dialogs {
+    fn unsaved(&self, bench: &Bench) -> Unsaved {
+        let recording = bench.recording_to().and_then(|file| std::path::absolute(file).ok());
+        Unsaved { scenes: bench.unsaved_scenes(), level: self.editor.draft(), payoffs: self.payoffs.draft(), recording }
+    }
+
+    fn restore(&mut self, Unsaved { scenes, level, payoffs, recording }: Unsaved, bench: &mut Bench) {
+        bench.restore(scenes, recording);
+        if let Some(cells) = payoffs {
+            self.payoffs.restore(cells);
+            self.shown = Some(super::Shown::Payoffs);
+        }
+        if let Some(rows) = level {
+            self.editor.restore(&rows, bench);
+            self.shown = Some(super::Shown::Editor);
+        }
+    }
+}
+
+fn offer(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench: NonSendMut<Bench>) -> Result {
+    let Some(offer) = dialogs.closing.offer.take() else { return Ok(()) };
+    let (ctx, mut answer) = (contexts.ctx_mut()?, None);
+    let is_done = modal(ctx, "Restore unsaved work?", vec2(520.0, 190.0), |ui| {
+        answer = unsaved::offer(ui, &offer.unsaved);
+        answer.is_some()
+    });
+    match answer {
+        Some(Answer::Keep) => {
+            dialogs.closing.kept = offer.unsaved.clone();
+            dialogs.restore(offer.unsaved, &mut bench);
+            dialogs.closing.backup.replace(offer.backup).into_iter().for_each(Backup::discard);
+        }
+        Some(Answer::Discard) => offer.backup.discard(),
+        _ if !is_done => dialogs.closing.offer = Some(offer),
+        _ => {}
+    }
+    if is_done {
+        ctx.request_repaint();
+    }
+    Ok(())
+}
+
+fn keep(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench: NonSendMut<Bench>) -> Result {
+    let (unsaved, closing) = (dialogs.unsaved(&bench), &mut dialogs.closing);
+    if unsaved == closing.kept || contexts.ctx_mut()?.input(|input| input.pointer.any_down()) {
+        return Ok(());
+    }
+    if unsaved == Unsaved::default() {
+        closing.backup.take().into_iter().for_each(Backup::discard);
+    } else {
+        let backup = closing.backup.take().map_or_else(Backup::new, Ok);
+        if let Err(cause) = backup.and_then(|backup| closing.backup.insert(backup).write(&unsaved))
+            && closing.kept == Unsaved::default()
+        {
+            bench.fail(format!("No backup of your unsaved work can be kept: {cause}"));
+        }
+    }
+    closing.kept = unsaved;
+    Ok(())
+}
+
+fn close(
+    mut contexts: EguiContexts,
+    mut dialogs: NonSendMut<Dialogs>,
+    bench: NonSendMut<Bench>,
+    mut queue: ResMut<Queue>,
+    mut requests: MessageReader<WindowCloseRequested>,
+    mut exit: MessageWriter<AppExit>,
+) -> Result {
+    dialogs.closing.is_asked |= requests.read().count() > 0;
+    if !dialogs.closing.is_asked {
+        return Ok(());
+    }
+    let work = [
+        (dialogs.export.is_running(), "An export that is under way"),
+        (dialogs.tournament.played.is_running(), "A tournament that is under way"),
+        (dialogs.tuning.games.is_running(), "A tuning that is under way"),
+        (dialogs.sweep.played.is_running(), "A sweep that is under way"),
+    ];
+    let mut losses = dialogs.unsaved(&bench).list();
+    losses.extend(work.iter().filter(|(is_running, _)| *is_running).map(|(_, what)| what.to_string()));
+    let (ctx, mut answer) = (contexts.ctx_mut()?, losses.is_empty().then_some(Answer::Discard));
+    let is_done = answer.is_some()
+        || modal(ctx, "Quit without saving?", vec2(520.0, 190.0), |ui| {
+            answer = unsaved::before_closing(ui, &losses, bench.is_edited());
+            answer.is_some()
+        });
+    match answer {
+        Some(Answer::Keep) => queue.0.push(Command::Save),
+        Some(Answer::Discard) => {
+            dialogs.closing.backup.take().into_iter().for_each(Backup::discard);
+            exit.write(AppExit::Success);
+        }
+        _ => {}
+    }
+    if is_done {
+        dialogs.closing.is_asked = false;
+        ctx.request_repaint();
+    }
+    Ok(())
+}

@@ -1,0 +1,86 @@
+//! A few cards for a first visit. Each outlines a part of the window, which goes on working beneath it.
+
+use egui::{Align, Area, Context, Id, Label, LayerId, Layout, Order, Rect, Stroke, StrokeKind, Ui, vec2};
+
+use super::{
+    commands::Command,
+    paint::colour,
+    shell::Desk,
+    widgets::{self, faint},
+};
+
+/// The parts of the window that it visits.
+pub struct Sights {
+    pub planner: Rect,
+    pub transport: Rect,
+    pub inspector: Rect,
+    pub menu: Rect,
+}
+
+const STOPS: [(&str, &str, fn(&Sights) -> Rect); 4] = [
+    (
+        "A world, and the search about it",
+        "Each dot is a future that the planner has thought of. Its fill is its value, a thick edge is a well-trodden one, \
+         and pink is the latest pass. Point at a dot to see its state on the world.",
+        |sights| sights.planner,
+    ),
+    (
+        "Time goes both ways",
+        "Space pauses. ← and → step by event, pass or move, and ↑ and ↓ go from move to move. Drag on the timeline to jump.",
+        |sights| sights.transport,
+    ),
+    (
+        "Ask it why",
+        "Click a node to read its numbers here. 4 explains the move that was chosen, 5 finds the one that lost, and 6 tries \
+         another. S changes the planners.",
+        |sights| sights.inspector,
+    ),
+    (
+        "There is more to see",
+        "The Gallery has a scene for each question. Drop your own levels, recording or search on the window. ? lists every key.",
+        |sights| sights.menu,
+    ),
+];
+
+/// The stop after `stop`, if there is one.
+pub fn next(stop: Option<usize>) -> Option<usize> {
+    Some(stop.map_or(0, |stop| stop + 1)).filter(|&next| next < STOPS.len())
+}
+
+pub fn show(ctx: &Context, desk: &mut Desk<'_>, sights: &Sights) {
+    let Some((stop, (title, text, sight))) = desk.settings.tour.and_then(|stop| Some((stop, STOPS.get(stop)?))) else {
+        return;
+    };
+    let (sight, screen, lit) = (sight(sights), ctx.content_rect(), Stroke::new(2.0, colour(desk.palette.pointed)));
+    ctx.layer_painter(LayerId::new(Order::Middle, Id::new("sight"))).rect_stroke(sight, 4.0, lit, StrokeKind::Inside);
+    let (pivot, at) = match () {
+        () if sight.width() < screen.width() / 2.0 && sight.center().x > screen.center().x => {
+            (egui::Align2::RIGHT_CENTER, sight.left_center() - vec2(12.0, 0.0))
+        }
+        () if sight.width() < screen.width() * 0.9 => {
+            (egui::Align2::LEFT_CENTER, sight.right_center() + vec2(12.0, 0.0))
+        }
+        () if sight.center().y > screen.center().y => {
+            (egui::Align2::CENTER_BOTTOM, sight.center_top() - vec2(0.0, 12.0))
+        }
+        () => (egui::Align2::CENTER_TOP, sight.center_bottom() + vec2(0.0, 12.0)),
+    };
+    let card = |ui: &mut Ui| {
+        ui.set_width(300.0);
+        widgets::heading(ui, title);
+        ui.add(Label::new(*text).wrap());
+        ui.add_space(4.0);
+        ui.horizontal(|ui| {
+            ui.label(faint(format!("{} of {}", stop + 1, STOPS.len())));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let goes_on = next(Some(stop)).is_some();
+                desk.wire(ui.button(if goes_on { "Next" } else { "Done" }), Command::Tour);
+                if goes_on && ui.button("Skip the tour").on_hover_text("Esc").clicked() {
+                    desk.settings.tour = None;
+                }
+            });
+        });
+    };
+    let frame = egui::Frame::window(&ctx.global_style()).stroke(lit);
+    Area::new(Id::new(("tour", stop))).pivot(pivot).fixed_pos(at).show(ctx, |ui| frame.show(ui, card));
+}
