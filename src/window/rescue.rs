@@ -115,3 +115,22 @@ impl Backup {
         _ = fs::remove_dir_all(&self.folder);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_left_by_the_first_release_is_read_whole() {
+        let folder = tempfile::tempdir().expect("a scratch folder");
+        let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/unsaved-1");
+        for name in [LIST, "scene-0.ron"] {
+            fs::copy(fixture.join(name), folder.path().join(name)).expect("the fixture");
+        }
+        let unsaved = Backup::claim(folder.path().into()).expect("a lock").read().expect("it opens");
+        assert_eq!(unsaved.scenes[0].title, "Left behind");
+        assert_eq!(unsaved.level, Some(["#####", "#@$.#", "#####"].map(String::from).to_vec()));
+        assert_eq!(unsaved.payoffs, Some(vec![vec!["1".into(), "-".into()]]));
+        assert_eq!(unsaved.recording, Some("search.plyrec".into()));
+    }
+}
