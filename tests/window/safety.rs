@@ -60,14 +60,17 @@ fn closing_asks_first_and_a_crash_loses_nothing() {
 #[test]
 fn a_recording_under_way_is_offered_after_a_crash() {
     let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("long.ron"), r#"(env: go(), planners: [mcts(passes: 100000, value: "net")])"#).unwrap();
+    fs::write(folder.path().join("long.ron"), r#"(env: go(), planners: [mcts(passes: 100000, value: "net")])"#)
+        .unwrap();
     let mut window = Window::open(folder.path(), &["long.ron"]);
     window.press("space ctrl+r 1");
     window.see("Cancel");
     window.press("Return");
     window.see("Stop recording");
     let has_events = |file: &fs::Metadata| file.len() > 10_000;
-    window.wait_until("events in the file", |_| fs::metadata(folder.path().join("search.plyrec")).ok().filter(has_events));
+    window.wait_until("events in the file", |_| {
+        fs::metadata(folder.path().join("search.plyrec")).ok().filter(has_events)
+    });
     drop(window);
 
     let mut window = Window::open(folder.path(), &["decoys"]);

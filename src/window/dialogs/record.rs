@@ -6,7 +6,9 @@ use plyscope_lab::recording::Detail;
 use crate::window::widgets::faint;
 
 pub fn show(ui: &mut Ui) -> Option<Detail> {
-    ui.label("The recording has this episode from its start, for every side, up to its end or to a move that is yours.");
+    ui.label(
+        "The recording has this episode from its start, for every side, up to its end or to a move that is yours.",
+    );
     let choices = [
         (Detail::Searches, Key::Num1, "Whole searches", "Every event, so that it can be stepped as it can now."),
         (

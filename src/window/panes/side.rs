@@ -23,8 +23,7 @@ use crate::window::{
 };
 
 const ROW_HEIGHT: f32 = 19.0;
-/// Widths of the visits and the value: a million visits fit.
-const MOVE_COLUMNS: [f32; 2] = [62.0, 52.0];
+
 const READOUT_HELP: &str = "ρ: the probability that the root's vector gives this move. The likeliest is played.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
@@ -114,9 +113,11 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
     if children.is_empty() {
         return None;
     }
+    let most = children.iter().map(|&child| tree.stat(child).visits).max().unwrap_or(0).max(1);
+    let widths = [(7.6 * words::count(most).len() as f32 + 6.0).max(34.0), 52.0];
     ui.add_space(3.0);
     let (name, [visits, value]) =
-        widgets::columns(ui.allocate_space(vec2(ui.available_width(), 16.0)).1.shrink2(vec2(4.0, 0.0)), MOVE_COLUMNS);
+        widgets::columns(ui.allocate_space(vec2(ui.available_width(), 16.0)).1.shrink2(vec2(4.0, 0.0)), widths);
     widgets::cell(ui, name, faint("root move"), Align::Min, "Click a move to play it by hand.");
     widgets::cell(ui, visits, faint("visits"), Align::Max, super::inspector::VISITS_HELP);
     let (heading, help) =
@@ -124,7 +125,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
     widgets::cell(ui, value, faint(heading), Align::Max, help);
 
     let (mut clicked, mut hovered) = (None, None);
-    let most = children.iter().map(|&child| tree.stat(child).visits).max().unwrap_or(0).max(1);
+
     let best = tree.best_child(0);
     egui::ScrollArea::vertical().min_scrolled_height(0.0).show_rows(ui, ROW_HEIGHT, children.len(), |ui, rows| {
         for &child in &children[rows] {
@@ -136,7 +137,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
                     colour(palette.panel.mixed(palette.ink, if response.contains_pointer() { 0.15 } else { 0.08 })),
                 );
             }
-            let (name, [visits, value]) = widgets::columns(row.shrink2(vec2(4.0, 0.0)), MOVE_COLUMNS);
+            let (name, [visits, value]) = widgets::columns(row.shrink2(vec2(4.0, 0.0)), widths);
             let (label, is_avoided) = (live.narrator(side).action_to(child), tree.is_avoided(child));
             let style = |text: String| {
                 if Some(child) == best {
