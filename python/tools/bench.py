@@ -129,7 +129,7 @@ class Bench:
             yield Row(f"The slowest of them in {shape}: ms", own["slowest"] * 1e3)
 
     def window(self) -> Iterator[Row]:
-        small, large = (frames.measure(self.program, self.folder, passes) for passes in (340, 55_000))
+        small, large = (frames.measure(self.program, self.folder, passes) for passes in (420, 42_500))
         for doing in ("panning", "growing"):
             yield Row(
                 f"A frame with {large['nodes']:,} nodes, {doing}: ms", large[doing], f"{small['nodes']:,}", small[doing]

@@ -10,7 +10,7 @@ from pathlib import Path
 from window import Window, opened
 
 SCENE = """(env: sokoban(size: 16, boxes: 14, max_moves: 1),
-    planners: [sts(passes: {passes}, horizon: 8, select: "uct", c: 0.5, reuse: false)])"""
+    planners: [sts(passes: {passes}, horizon: 8, select: "uct", c: 30, reuse: false)])"""
 
 
 def work(window: Window, act: Callable[[int], None], frames: int = 40) -> float:
@@ -32,7 +32,7 @@ def nodes(window: Window) -> int:
 
 
 def measure(program: str, folder: Path, passes: int) -> dict[str, float]:
-    """Each pass adds about thirty nodes."""
+    """Each pass adds about 24 nodes."""
     scene = folder / "tree.ron"
     scene.write_text(SCENE.format(passes=passes))
     with opened(program, scene, folder) as window:

@@ -175,9 +175,9 @@ fn run(
                     docking.raise(Pane::Curves);
                 }
             }
-            Command::ShowTraining => [Pane::Curves, Pane::Train].into_iter().for_each(|pane| docking.raise(pane)),
+            Command::ShowTraining => [Pane::Curves, Pane::Train].into_iter().for_each(|pane| docking.turn_to(pane)),
             Command::Show(dialog) => dialogs.open(dialog, &mut bench),
-            Command::Raise(pane) => docking.raise(pane),
+            Command::Raise(pane) => docking.turn_to(pane),
             Command::Save => match bench.file().map(ToOwned::to_owned) {
                 Some(file) => bench.save(&file),
                 None => dialogs.open(Dialog::SaveAs, &mut bench),

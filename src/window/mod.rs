@@ -8,6 +8,7 @@ mod bench;
 mod commands;
 mod dialogs;
 mod dock;
+mod focus;
 mod heat_bar;
 mod keyboard;
 mod keys;

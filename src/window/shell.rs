@@ -13,7 +13,7 @@ use super::{
     bench::{Bench, Live},
     commands::{Command, Queue},
     dock::{self, Arrangement, Pane},
-    keys, menu, notice,
+    focus, keys, menu, notice,
     paint::colour,
     panes,
     settings::Settings,
@@ -32,6 +32,8 @@ pub struct Docking {
     is_wide: bool,
     /// The panes that only some scenes have, as far as this one has them.
     extras: Vec<Pane>,
+    /// The pane that the user has just asked for, into which Tab goes first.
+    asked_for: Option<Pane>,
 }
 
 impl Docking {
@@ -47,6 +49,12 @@ impl Docking {
     fn place_of(&self, pane: Pane) -> Option<egui::Rect> {
         let tiles = &self.tree.as_ref()?.tiles;
         tiles.rect(tiles.parent_of(tiles.find_pane(&pane)?)?)
+    }
+
+    /// Brings a pane forward at the user's wish.
+    pub fn turn_to(&mut self, pane: Pane) {
+        self.raise(pane);
+        self.asked_for = Some(pane);
     }
 
     /// Brings a pane to the front of its tabs.
@@ -66,6 +74,8 @@ pub struct Desk<'a> {
     /// For the tab titles, which are made without a `Ui`.
     tab_font: egui::FontId,
     panes_moved: bool,
+    /// The pane that takes the focus in this frame.
+    entered: Option<Pane>,
 }
 
 impl Desk<'_> {
@@ -90,8 +100,17 @@ fn draw(
 ) -> Result {
     let ctx = contexts.ctx_mut()?;
     let (palette, tab_font) = (settings.palette(), theme::bold(ctx, theme::BODY));
-    let mut desk =
-        Desk { bench: &mut bench, settings: &mut settings, palette, queue: &mut queue, tab_font, panes_moved: false };
+    let entered = docking.asked_for.take_if(|_| focus::is_sought(ctx)).filter(|pane| docking.shown().contains(pane));
+    entered.iter().for_each(|_| focus::hold(ctx));
+    let mut desk = Desk {
+        bench: &mut bench,
+        settings: &mut settings,
+        palette,
+        queue: &mut queue,
+        tab_font,
+        panes_moved: false,
+        entered,
+    };
     let screen = UiBuilder::new().layer_id(LayerId::background()).max_rect(ctx.viewport_rect());
     let ui = &mut Ui::new(ctx.clone(), "screen".into(), screen);
     let bar = egui::Frame::new().fill(colour(palette.panel)).inner_margin(Margin::symmetric(PADDING, 5));
@@ -103,6 +122,8 @@ fn draw(
     egui::CentralPanel::no_frame().show(ui, |ui| docked(ui, &mut desk, &mut docking));
     let [planner, inspector] = [Pane::Side(0), Pane::Inspector].map(|pane| docking.place_of(pane).unwrap_or(menu));
     tour::show(ctx, &mut desk, &tour::Sights { planner, transport, inspector, menu });
+
+    focus::outline(ctx, colour(palette.ink));
 
     let pointer_moved = desk.bench.live.as_ref().is_some_and(|live| live.pointer != live.next_pointer);
     if pointer_moved || !desk.queue.0.is_empty() {
@@ -142,7 +163,7 @@ fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
         docking.raise(new);
     }
     if std::mem::take(&mut desk.bench.debugger.comes_forward) {
-        docking.raise(Pane::Debug);
+        docking.turn_to(Pane::Debug);
     }
     let Some((root, tree)) = docking.tree.as_mut().and_then(|tree| Some((tree.root()?, tree))) else { return };
     let sides = desk.bench.live.as_ref().map_or(desk.bench.scene().planners.len(), |live| live.sides.len());
@@ -156,6 +177,9 @@ fn docked(ui: &mut Ui, desk: &mut Desk<'_>, docking: &mut Docking) {
 
 impl Behavior<Pane> for Desk<'_> {
     fn pane_ui(&mut self, ui: &mut Ui, _: TileId, pane: &mut Pane) -> UiResponse {
+        if self.entered == Some(*pane) {
+            focus::hand_on(ui);
+        }
         panes::show(ui, self, *pane);
         UiResponse::None
     }

@@ -1,6 +1,6 @@
 //! A few cards for a first visit. Each outlines a part of the window, which goes on working beneath it.
 
-use egui::{Align, Area, Context, Id, Label, LayerId, Layout, Order, Rect, Stroke, StrokeKind, Ui, vec2};
+use egui::{Align, Area, Button, Context, Id, Label, LayerId, Layout, Rect, Stroke, StrokeKind, Ui, vec2};
 
 use super::{
     commands::Command,
@@ -17,7 +17,10 @@ pub struct Sights {
     pub menu: Rect,
 }
 
-const STOPS: [(&str, &str, fn(&Sights) -> Rect); 4] = [
+/// A title, a text, and the part that they are about.
+type Stop = (&'static str, &'static str, fn(&Sights) -> Rect);
+
+const STOPS: [Stop; 4] = [
     (
         "A world, and the search about it",
         "Each dot is a future that the planner has thought of. Its fill is its value, a thick edge is a well-trodden one, \
@@ -31,7 +34,7 @@ const STOPS: [(&str, &str, fn(&Sights) -> Rect); 4] = [
     ),
     (
         "Ask it why",
-        "Click a node to read its numbers here. 4 explains the move that was chosen, 5 finds the one that lost, and 6 tries \
+        "Click a node, and the Inspector has its numbers. 4 explains the move that was chosen, 5 finds the one that lost, and 6 tries \
          another. S changes the planners.",
         |sights| sights.inspector,
     ),
@@ -52,7 +55,7 @@ pub fn show(ctx: &Context, desk: &mut Desk<'_>, sights: &Sights) {
         return;
     };
     let (sight, screen, lit) = (sight(sights), ctx.content_rect(), Stroke::new(2.0, colour(desk.palette.pointed)));
-    ctx.layer_painter(LayerId::new(Order::Middle, Id::new("sight"))).rect_stroke(sight, 4.0, lit, StrokeKind::Inside);
+    ctx.layer_painter(LayerId::background()).rect_stroke(sight, 4.0, lit, StrokeKind::Inside);
     let (pivot, at) = match () {
         () if sight.width() < screen.width() / 2.0 && sight.center().x > screen.center().x => {
             (egui::Align2::RIGHT_CENTER, sight.left_center() - vec2(12.0, 0.0))
@@ -74,8 +77,11 @@ pub fn show(ctx: &Context, desk: &mut Desk<'_>, sights: &Sights) {
             ui.label(faint(format!("{} of {}", stop + 1, STOPS.len())));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 let goes_on = next(Some(stop)).is_some();
-                desk.wire(ui.button(if goes_on { "Next" } else { "Done" }), Command::Tour);
-                if goes_on && ui.button("Skip the tour").on_hover_text("Esc").clicked() {
+                desk.wire(
+                    ui.add(Button::new(if goes_on { "Next" } else { "Done" }).shortcut_text("F1")),
+                    Command::Tour,
+                );
+                if goes_on && ui.add(Button::new("Skip the tour").shortcut_text("Esc")).clicked() {
                     desk.settings.tour = None;
                 }
             });

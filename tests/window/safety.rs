@@ -100,3 +100,14 @@ fn a_missing_display_or_driver_gives_its_cure() {
         "{told}"
     );
 }
+
+#[test]
+fn tab_goes_first_into_the_pane_that_was_asked_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::open(folder.path(), &["one-pass"]);
+    window.press("space s Tab Return");
+    window.see("pendulum");
+    window.press("Escape Escape ctrl+e");
+    window.see("memory");
+    assert_nothing_is_cut(&window);
+}

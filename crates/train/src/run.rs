@@ -32,6 +32,9 @@ const UPDATES_UNSEEN: usize = 16;
 /// The most seconds that age stretches the time between checkpoints to.
 const LONGEST_GAP: f64 = 1800.0;
 
+/// How long somebody who has stopped a run is kept waiting for its last validation.
+const LAST_VALIDATION: Duration = Duration::from_secs(15);
+
 pub struct Run<'a> {
     course: Arc<Course>,
     folder: &'a RunFolder,
@@ -298,8 +301,8 @@ impl<'a> Run<'a> {
         Weights { design: self.course.design.clone(), notes: self.course.notes(), tensors }
     }
 
-    /// Saves the run, and then validates the weights. A stop cuts that short, unless this checkpoint `is_last`. Running
-    /// well over the time limit always does.
+    /// Saves the run, and then validates the weights. A stop cuts that short: at once, or after a while if this checkpoint
+    /// `is_last`. So does running well over the time limit.
     fn checkpoint(&mut self, is_last: bool, steering: &Steering) -> Result<(), Error> {
         let (weights, updates) = (self.weights(), self.progress.latest.updates);
         if self.course.settings.validation == 0 || self.progress.best.is_none() {
@@ -308,9 +311,9 @@ impl<'a> Run<'a> {
         checkpoint::save(self.folder, weights.clone(), &self.progress)?;
         if self.course.settings.validation > 0 && self.progress.latest.valid_return.is_none() {
             let (started, course, folder) = (Instant::now(), &self.course, self.folder);
-            let score = match self.pool.install(|| {
-                course.validate(&weights, &|| steering.is_overdue() || !is_last && steering::is_told_to_stop(folder))
-            }) {
+            let grace = if is_last { LAST_VALIDATION } else { Duration::ZERO };
+            let gives_up = || steering.is_overdue() || started.elapsed() >= grace && steering::is_told_to_stop(folder);
+            let score = match self.pool.install(|| course.validate(&weights, &gives_up)) {
                 Err(Error::Search(SearchError::Cancelled)) => return Ok(()),
                 score => score?,
             };

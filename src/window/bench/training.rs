@@ -105,6 +105,10 @@ impl Training {
         self.hardware.as_ref()
     }
 
+    pub fn forget_hardware(&mut self) {
+        (self.hardware, self.has_asked) = (None, false);
+    }
+
     pub fn picked(&self) -> Option<&RunState> {
         self.runs.iter().find(|run| Some(run.folder.path()) == self.picked.as_deref()).or(self.runs.first())
     }

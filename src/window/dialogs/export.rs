@@ -164,7 +164,10 @@ impl Export {
         ];
         let tick = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.x = 10.0;
-            boxes.iter_mut().filter_map(|(name, is_on)| ui.checkbox(is_on, *name).changed().then_some(())).count()
+            let ticks = |ui: &mut Ui| {
+                boxes.iter_mut().filter_map(|(name, is_on)| ui.checkbox(is_on, *name).changed().then_some(())).count()
+            };
+            ui.vertical(|ui| ui.horizontal_wrapped(ticks).inner).inner
         };
         let changes = form::row(ui, RichText::new("panels"), "Which pictures it holds.", tick);
         let names: Vec<_> = boxes.iter().filter(|(_, is_on)| *is_on).map(|(name, _)| *name).collect();

@@ -4,7 +4,7 @@ use egui::{Align, Button, ComboBox, DragValue, Label, Layout, RichText, Ui};
 use plyscope_figure::{curves, words};
 use plyscope_lab::{
     BUNDLED_SCENES, Scene,
-    training::{Activity, RunState},
+    training::{Activity, Order, RunState},
 };
 
 use super::form::{self, Change};
@@ -58,6 +58,9 @@ fn new_run(ui: &mut Ui, desk: &mut Desk<'_>) {
         }
         Some(Err(cause)) => {
             ui.add(Label::new(RichText::new(format!("Error: {cause}")).color(colour(palette.danger))).selectable(true));
+            if ui.button("Look again").clicked() {
+                desk.bench.training.forget_hardware();
+            }
             return;
         }
     };
@@ -127,6 +130,7 @@ fn heading(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState, family: usize) -> b
         widgets::key(ui, curves::colour(family, palette), "");
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let (word, tint) = match run.report.activity {
+                activity if activity.is_live() && run.folder.order() == Order::Stop => ("stopping…", palette.sides[1]),
                 Activity::Running => ("running", palette.success),
                 Activity::Paused => ("paused", palette.sides[1]),
                 Activity::Finished => ("finished", palette.muted),

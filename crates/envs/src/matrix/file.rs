@@ -91,8 +91,8 @@ impl Payoffs {
                 return Err(format!("there are {count} {what}s, and {} names for them", names.len()));
             }
             names.iter_mut().for_each(|name| *name = name.trim().to_owned());
-            if names.contains(&String::new()) {
-                return Err(format!("a {what} has no name"));
+            if let Some(index) = names.iter().position(String::is_empty) {
+                return Err(format!("{what} {} begins with an empty cell, for its name or a payoff", index + 1));
             }
             if let Some(twice) =
                 (1..count).find(|&later| names[..later].iter().any(|name| name.eq_ignore_ascii_case(&names[later])))

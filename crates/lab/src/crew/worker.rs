@@ -16,13 +16,16 @@ use crate::{
     training::Course,
 };
 
+/// A scene's text, and the weights that go with it.
+type Origin = (String, Option<PathBuf>);
+
 /// It keeps what the last task has opened, since the next is mostly of the same scene.
 #[derive(Default)]
 pub struct Worker {
     venue: Option<(Spec, Venue)>,
-    run: Option<((String, Option<PathBuf>), (Scene, Run))>,
+    run: Option<(Origin, (Scene, Run))>,
     course: Option<(String, Course)>,
-    learner: Option<((String, Option<PathBuf>), Arc<Model>)>,
+    learner: Option<(Origin, Arc<Model>)>,
 }
 
 /// What `slot` holds for `key`, which `make` gives unless it is there.

@@ -40,6 +40,10 @@ pub fn scene(text: &str) -> Result<Scene, String> {
             _ if text.trim().is_empty() => "the file is empty".to_owned(),
             ron::Error::ExpectedStructLike => "a name must be followed by brackets, as in `sts(passes: 64)`".to_owned(),
             ron::Error::ExpectedIdentifier => "expected a name without quotes, as in `sts(passes: 64)`".to_owned(),
+            ron::Error::ExpectedString => "expected text in straight quotes, as in `\"net\"`".to_owned(),
+            ron::Error::ExpectedDifferentStructName { found, .. } => {
+                format!("expected `(`, and not `{found}`. Words above a scene need `//` before them")
+            }
             code => code.to_string(),
         };
         // A span starts where the last token ended, which may be lines before the mistake.

@@ -44,10 +44,9 @@ impl Trainer {
         let found = found.ok_or_else(|| Error::Input(cure.into()))?;
         let fetcher = found.canonicalize().unwrap_or_else(|_| found.clone()).with_file_name("get-libtorch");
         if fetcher.is_file() && !fetcher.with_file_name("libtorch").is_dir() {
-            return Err(Error::Input(format!(
-                "training needs libtorch. Run {} once, which fetches it",
-                fetcher.display()
-            )));
+            let path = fetcher.to_string_lossy();
+            let command = shlex::try_quote(&path).unwrap_or_else(|_| path.clone());
+            return Err(Error::Input(format!("training needs libtorch. Run {command} once, which fetches 500 MB")));
         }
         Ok(Self(found))
     }

@@ -93,7 +93,7 @@ fn judge(ui: &mut Ui, desk: &mut Desk<'_>, side: usize, verdict: &Verdict) {
                 ("true", 50.0, "Its value under the best play."),
             ],
         );
-        for (own, role) in ["played", "right"].into_iter().enumerate().take(if is_blameless { 1 } else { 2 }) {
+        for (own, role) in ["played", "best"].into_iter().enumerate().take(if is_blameless { 1 } else { 2 }) {
             let cells = [
                 (words::number(verdict.searched[own].unwrap_or(f64::NAN)), 58.0),
                 (words::number(verdict.truths[own]), 50.0),
