@@ -38,6 +38,9 @@ def measure(program: str, folder: Path, passes: int) -> dict[str, float]:
     with opened(program, scene, folder) as window:
         window.send("mousemove", 700, 15, "key", "space", "Home", "Down")
         window.rest()
+        # The solver looks for the root's true value in the background, until it gives up.
+        while any(own["text"].strip() == "working…" for own in window.frame()["texts"]):
+            window.rest()
         used, started = window.seconds_used(), time.monotonic()
         time.sleep(5)
         idle = (window.seconds_used() - used) / (time.monotonic() - started)

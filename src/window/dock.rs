@@ -68,8 +68,8 @@ impl Arrangement {
         let extra = if has_extras { 0.6 } else { 0.0 };
         Self::Row(if is_wide {
             vec![
-                (1.0, tabs(&[Pane::Setup, Pane::Train])),
-                (4.6 - extra, middle),
+                (1.14, tabs(&[Pane::Setup, Pane::Train])),
+                (4.46 - extra, middle),
                 (1.1 + extra, tabs(&[&[Pane::Inspector][..], &EXTRAS, &[Pane::Debug]].concat())),
             ]
         } else {

@@ -19,7 +19,7 @@ pub const HEADING: f32 = 16.0;
 pub const PADDING: i8 = 10;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(EguiPrimaryContextPass, apply.in_set(Frame::Prepare));
+    app.add_systems(EguiPrimaryContextPass, apply.in_set(Frame::Advance));
 }
 
 /// The heavier weight. Text falls back to the regular one until the fonts are in, which takes a frame.

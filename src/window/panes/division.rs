@@ -7,7 +7,7 @@ use crate::window::theme::PADDING;
 const CAPTION_HEIGHT: f32 = 36.0;
 /// Enough for its heading and four moves.
 const SUMMARY_HEIGHT: f32 = 138.0;
-const NARROWEST_SUMMARY: f32 = 190.0;
+const NARROWEST_SUMMARY: f32 = 204.0;
 
 pub struct Parts {
     pub world: Rect,

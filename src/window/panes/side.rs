@@ -163,7 +163,9 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
             let [label, count_text, value_text] = texts.map(style);
             let (name, bar) = name.split_left_right_at_x(
                 name.left()
-                    + if name.width() > 130.0 {
+                    + if name.width() > 150.0 {
+                        96.0
+                    } else if name.width() > 130.0 && label.text().len() <= 10 {
                         80.0
                     } else if label.text().len() <= 5 {
                         42.0
