@@ -7,7 +7,8 @@ use crate::support::{LEVELS, command, folder, text};
 const SMALL_RUN: &str = "max_updates=1,updates=1,episodes=2,parallel=2,batch=2,warm_up=0,validation=1";
 
 /// Those that need Python, another server, or a build.
-const ELSEWHERE: [&str; 10] = [
+const ELSEWHERE: [&str; 11] = [
+    "--env football",
     "bridge:",
     "lake.plyrec",
     "serve ",
