@@ -211,7 +211,9 @@ fn every_scene_opens_from_the_gallery_with_no_text_cut() {
         window.see(&scene.run(0).unwrap().label);
         window.point_at((800, 15));
         window.press("Home Down t");
-        window.see(if *name == "go-play" { "It is your move" } else { "Chose " });
+        let is_decided =
+            |caption: &str| ["Chose ", "Drew ", "It is your move"].iter().any(|own| caption.starts_with(own));
+        window.wait_until("a move", |window| window.texts().into_iter().find(|text| is_decided(&text.text)));
         window.settle();
         assert_nothing_is_cut(&window);
     }

@@ -30,8 +30,9 @@ impl Gallery {
             Some((shelf, Scene::bundled(name).ok()?))
         };
         let scenes: Vec<_> = BUNDLED_SCENES.iter().filter_map(shelved).collect();
-        let shelf =
-            scenes.iter().find(|(_, scene)| scene.env.name == bench.scene().env.name).map_or(0, |(shelf, _)| *shelf);
+        let shelf = (scenes.iter().find(|(_, scene)| scene.title == bench.scene().title))
+            .or_else(|| scenes.iter().find(|(_, scene)| scene.env.name == bench.scene().env.name))
+            .map_or(0, |(shelf, _)| *shelf);
         let pictured = scenes.clone();
         let game = move |index: u32| {
             let (_, scene) = &pictured[index as usize];
