@@ -9,7 +9,7 @@ from typing import Any
 
 from plyscope.gymnasium import Environment
 from plyscope.openspiel import Game
-from plyscope.serving import serve
+from plyscope._serving import serve
 
 
 def _setting(text: str) -> tuple[str, Any]:

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from plyscope.serving import About, Facts, World, serve
+from plyscope._serving import About, Facts, World, serve
 
 _NAMES = (
     *("idle", "left", "up-left", "up", "up-right", "right", "down-right", "down", "down-left"),

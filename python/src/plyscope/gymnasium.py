@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from plyscope.pictures import png
-from plyscope.serving import About, Facts, World
+from plyscope._pictures import png
+from plyscope._serving import About, Facts, World
 
 _METHODS = (("get_state", "set_state"), ("clone_state", "restore_state"))
 _PROBES = 200

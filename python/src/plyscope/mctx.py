@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any
 
-from plyscope.lines import Lines, Target
+from plyscope._lines import Lines, Target
 
 
 def snapshot(

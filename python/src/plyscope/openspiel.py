@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from plyscope.lines import Lines, Target
-from plyscope.serving import About, Facts, World
+from plyscope._lines import Lines, Target
+from plyscope._serving import About, Facts, World
 
 
 def _players(game: Any) -> int:

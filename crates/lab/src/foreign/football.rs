@@ -13,7 +13,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 
 /// The modules of the Python package that serve football. They are built in, so they always fit this program.
 const MODULES: [(&str, &str); 2] = [
-    ("serving", include_str!("../../../../python/src/plyscope/serving.py")),
+    ("_serving", include_str!("../../../../python/src/plyscope/_serving.py")),
     ("football", include_str!("../../../../python/src/plyscope/football.py")),
 ];
 

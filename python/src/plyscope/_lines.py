@@ -8,7 +8,7 @@ import sys
 import threading
 from typing import IO, Any
 
-from plyscope.serving import plain
+from plyscope._serving import plain
 
 Target = str | os.PathLike[str] | IO[str]
 """A path, `-` for standard output, or an open text file."""

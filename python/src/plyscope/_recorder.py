@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any, Literal, TypedDict
 from warnings import warn
 
-from plyscope.lines import Lines, Target
+from plyscope._lines import Lines, Target
 
 Field = str | Callable[[Any], Any] | None
 """How to get something of a node: the name of an attribute, method or key, or a function. None leaves it out."""
