@@ -45,9 +45,35 @@ pub fn check_values(bytes: &[u8], millions: usize) -> Result<(), String> {
     Ok(())
 }
 
+/// JSON with its keys in lower case. Nothing moves, so a parser's lines and columns hold for the original.
+pub fn with_lower_keys(json: &str) -> String {
+    let (mut lowered, mut opened, mut is_escaped) = (json.to_owned(), None, false);
+    for (at, byte) in json.bytes().enumerate() {
+        if byte == b'"' && !is_escaped {
+            match opened.take() {
+                Some(start) if json[at + 1..].trim_start().starts_with(':') => {
+                    lowered[start..at].make_ascii_lowercase()
+                }
+                Some(_) => {}
+                None => opened = Some(at),
+            }
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    lowered
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_keys_lose_their_capitals() {
+        assert_eq!(
+            with_lower_keys(r#"{"Name" : "É \"A\": \\", "ROWS": ["Up", {"To":1}], "Cut"#),
+            r#"{"name" : "É \"A\": \\", "rows": ["Up", {"to":1}], "Cut"#
+        );
+    }
 
     #[test]
     fn every_common_encoding_gives_the_same_text() {

@@ -74,7 +74,9 @@ impl Mdp {
             return Err(WorldError("the file is empty".into()));
         }
         text::check_values(text.as_bytes(), MILLIONS_OF_VALUES).map_err(WorldError)?;
-        serde_json::from_str::<Self>(&text).map_err(|error| WorldError(error.to_string()))?.checked()
+        serde_json::from_str::<Self>(&text::with_lower_keys(&text))
+            .map_err(|error| WorldError(error.to_string()))?
+            .checked()
     }
 
     pub(super) fn checked(mut self) -> Result<Self, WorldError> {

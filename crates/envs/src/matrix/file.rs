@@ -4,6 +4,7 @@ use plyscope_search::exploitability;
 use serde::{Deserialize, Serialize};
 
 use super::{Equilibrium, solve::solve, table};
+use crate::text::with_lower_keys;
 
 /// The most actions of one player.
 pub const MOST_ACTIONS: usize = 64;
@@ -39,7 +40,7 @@ impl Payoffs {
             return Err(format!("a matrix takes at most {} MB", LARGEST_TEXT >> 20));
         }
         if text.trim_start().starts_with('{') {
-            return serde_json::from_str::<Self>(text).map_err(|error| error.to_string())?.checked();
+            return serde_json::from_str::<Self>(&with_lower_keys(text)).map_err(|error| error.to_string())?.checked();
         }
         table::read(text)?.checked()
     }
