@@ -214,12 +214,17 @@ fn run(
 }
 
 fn time(command: Time, bench: &mut Bench) {
-    let Some(lockstep) = bench.live.as_ref().map(|live| live.session.lockstep()) else { return };
+    let Some(lockstep) = bench.live.as_ref().map(|live| live.session.lockstep()) else {
+        if command == Time::Play {
+            bench.toggle_play(false);
+        }
+        return;
+    };
     let marks: Vec<_> = bench.bookmarks().into_iter().map(|(.., mark)| lockstep.settle(mark.at)).collect();
     let playback = &mut bench.playback;
     let here = playback.cursor(&lockstep);
     match command {
-        Time::Play | Time::PlayBackwards => playback.toggle(&lockstep, command == Time::PlayBackwards),
+        Time::Play | Time::PlayBackwards => bench.toggle_play(command == Time::PlayBackwards),
         Time::Forward | Time::Back => playback.step(&lockstep, playback.unit, command == Time::Back),
         Time::NextMove | Time::PreviousMove => playback.step(&lockstep, Unit::Move, command == Time::PreviousMove),
         Time::Start => playback.jump(Cursor::START),

@@ -24,7 +24,7 @@ impl Bench {
     /// Shows the first search of the episode that has these values of the world's parameters.
     pub fn start_from(&mut self, settings: Vec<(&'static str, String)>) {
         self.edit(|scene| settings.iter().for_each(|(key, value)| scene.env.set(key, value.as_str().into())));
-        self.is_arranged = self.is_loading();
+        self.awaited.is_arranged = self.is_loading();
     }
 
     /// Adds a person's `moves` to the scene without running it again, if the game was waiting for just them.

@@ -46,8 +46,8 @@ impl Bench {
     }
 
     /// The latest comes last.
-    pub fn unsaved_scenes(&self) -> Vec<Scene> {
-        self.history.abandoned.iter().chain(self.is_edited().then(|| self.scene())).cloned().collect()
+    pub fn unsaved_scenes(&self) -> impl Iterator<Item = &Scene> {
+        self.history.abandoned.iter().chain(self.is_edited().then(|| self.scene()))
     }
 
     /// Opens the last of `scenes`, or with none the recording. Undo leads to the others.
@@ -56,7 +56,11 @@ impl Bench {
         let mut documents: Vec<_> = scenes.iter().cloned().map(unsaved).collect();
         self.history.abandoned.extend(scenes);
         match (documents.pop(), recording) {
-            (Some(latest), _) => self.reopen(latest),
+            (Some(latest), recording) => {
+                self.reopen(latest);
+                self.awaited.warning = recording
+                    .map(|file| format!("The unfinished recording is in {}. Ctrl+O opens it.", file.display()));
+            }
             (None, Some(file)) => self.open(vec![file]),
             (None, None) => {}
         }

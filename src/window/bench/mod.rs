@@ -74,6 +74,16 @@ pub struct Notice {
     pub since: Instant,
 }
 
+/// What is to happen once the run that is being loaded has come.
+#[derive(Default)]
+struct Awaited {
+    /// Whether its episode comes from a drag, and so waits to be played.
+    is_arranged: bool,
+    /// Whether play was paused while it loaded.
+    is_paused: bool,
+    warning: Option<String>,
+}
+
 pub struct Bench {
     document: Document,
     history: history::History,
@@ -87,11 +97,9 @@ pub struct Bench {
     /// A document that waits for the user to agree to its program.
     pub unagreed: Option<Document>,
     loading: Loading,
-
+    awaited: Awaited,
     /// Sides and actions that wait until the run has caught up with the moves by hand before them.
     hand_moves: VecDeque<(usize, Action)>,
-    /// Whether the episode that is being loaded comes from a drag, and so waits to be played.
-    is_arranged: bool,
     clock: f64,
     was_moving: bool,
     /// A drag changes a value in every frame, and is one step to undo.
@@ -114,8 +122,8 @@ impl Bench {
             waker,
             unagreed: None,
             loading,
+            awaited: Awaited::default(),
             hand_moves: VecDeque::new(),
-            is_arranged: false,
             clock: 0.0,
             was_moving: false,
             is_dragging: false,
@@ -152,6 +160,15 @@ impl Bench {
 
     pub fn is_loading(&self) -> bool {
         self.loading.is_busy()
+    }
+
+    /// Plays or pauses. A pause holds for the run that is being loaded too.
+    pub fn toggle_play(&mut self, backwards: bool) {
+        match &self.live {
+            Some(live) => self.playback.toggle(&live.session.lockstep(), backwards),
+            None => self.playback.is_playing ^= true,
+        }
+        self.awaited.is_paused = self.is_loading() && !self.playback.is_playing;
     }
 
     pub fn fail(&mut self, cause: impl ToString) {
@@ -278,6 +295,7 @@ impl Bench {
 
     /// Takes back a change that cannot be run, so that the forms always describe the run on show. Says whether there was one.
     fn take_back(&mut self, arrival: Arrival) -> bool {
+        self.awaited = Awaited::default();
         let Some(running) = self.live.as_ref().map(|live| &live.document).filter(|_| arrival != Arrival::Open) else {
             return false;
         };
@@ -291,6 +309,7 @@ impl Bench {
     }
 
     fn arrive(&mut self, arrival: Arrival, mut live: Live) {
+        let awaited = std::mem::take(&mut self.awaited);
         // An error from before the first run is about the settings, and stays.
         self.notice
             .take_if(|notice| self.live.is_some() && (notice.kind != NoticeKind::News || arrival != Arrival::InPlace));
@@ -311,12 +330,15 @@ impl Bench {
                 if is_new_scene && (live.has_many_agents() || live.has_scenarios()) {
                     self.playback.play_by_moves();
                 }
-                if std::mem::take(&mut self.is_arranged) {
+                if awaited.is_arranged {
                     self.playback.jump(Cursor::choice_of(0));
                 }
+                self.playback.is_playing &= !awaited.is_paused;
             }
         }
-
+        if let Some(text) = awaited.warning {
+            self.notice = Some(Notice { text, kind: NoticeKind::Warning, since: Instant::now() });
+        }
         if std::mem::take(&mut self.debugger.awaits_branch) {
             live.active = live.sides.len() - 1;
         }

@@ -41,9 +41,20 @@ pub fn plugin(app: &mut App) {
 }
 
 impl Dialogs {
-    fn unsaved(&self, bench: &Bench) -> Unsaved {
+    /// All that is unsaved but the scenes, which are too large to copy in every frame.
+    fn drafts(&self, bench: &Bench) -> Unsaved {
         let recording = bench.recording_to().and_then(|file| std::path::absolute(file).ok());
-        Unsaved { scenes: bench.unsaved_scenes(), level: self.editor.draft(), payoffs: self.payoffs.draft(), recording }
+        Unsaved { scenes: Vec::new(), level: self.editor.draft(), payoffs: self.payoffs.draft(), recording }
+    }
+
+    fn unsaved(&self, bench: &Bench) -> Unsaved {
+        Unsaved { scenes: bench.unsaved_scenes().cloned().collect(), ..self.drafts(bench) }
+    }
+
+    fn is_backed_up(&self, bench: &Bench) -> bool {
+        let (kept, Unsaved { scenes: _, level, payoffs, recording }) = (&self.closing.kept, self.drafts(bench));
+        bench.unsaved_scenes().eq(&kept.scenes)
+            && (&level, &payoffs, &recording) == (&kept.level, &kept.payoffs, &kept.recording)
     }
 
     fn restore(&mut self, Unsaved { scenes, level, payoffs, recording }: Unsaved, bench: &mut Bench) {
@@ -83,10 +94,10 @@ fn offer(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench
 }
 
 fn keep(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench: NonSendMut<Bench>) -> Result {
-    let (unsaved, closing) = (dialogs.unsaved(&bench), &mut dialogs.closing);
-    if unsaved == closing.kept || contexts.ctx_mut()?.input(|input| input.pointer.any_down()) {
+    if dialogs.is_backed_up(&bench) || contexts.ctx_mut()?.input(|input| input.pointer.any_down()) {
         return Ok(());
     }
+    let (unsaved, closing) = (dialogs.unsaved(&bench), &mut dialogs.closing);
     if unsaved == Unsaved::default() {
         closing.backup.take().into_iter().for_each(Backup::discard);
     } else {

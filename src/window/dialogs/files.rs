@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use egui::{Align2, Context};
+use egui::{Align2, Context, Key};
 use egui_file_dialog::{DialogState, FileDialog};
 
 use plyscope_lab::Change;
@@ -30,6 +30,10 @@ pub fn dialog(title: &str, bench: &Bench) -> FileDialog {
 
 /// Shows `dialog`. When it is done, gives the file picked, if one was.
 pub fn outcome(dialog: &mut FileDialog, ctx: &Context) -> Option<Option<PathBuf>> {
+    // The dialog itself would take the first Escape for leaving its box of text.
+    if ctx.input(|input| input.key_pressed(Key::Escape)) {
+        return Some(None);
+    }
     let is_open = *dialog.update(ctx).state() == DialogState::Open;
     (!is_open).then(|| dialog.take_picked())
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::{Align, Label, Layout, ScrollArea, Ui, vec2};
+use egui::{Align, Key, Label, Layout, ScrollArea, Ui, vec2};
 use plyscope_envs::World;
 use plyscope_figure::Palette;
 use plyscope_lab::{BUNDLED_SCENES, SCENE_SHELVES, Scene, Venue, foreign::Football};
@@ -47,6 +47,10 @@ impl Gallery {
     /// Says whether a scene was picked.
     pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
         let mut picked = None;
+        // The first arrow key goes to a card. From there egui moves the focus.
+        let arrows = [Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown];
+        let mut seeks_card = ui.memory(|memory| memory.focused().is_none())
+            && ui.input(|input| arrows.iter().any(|&arrow| input.key_pressed(arrow)));
         ui.horizontal(|ui| {
             (0..)
                 .zip(SCENE_SHELVES)
@@ -60,6 +64,9 @@ impl Gallery {
                 for (index, (_, scene)) in self.scenes.iter().enumerate().filter(|(_, (shelf, _))| *shelf == self.shelf)
                 {
                     let card = thumbnails::card(ui, size, scene == bench.scene(), palette);
+                    if std::mem::take(&mut seeks_card) {
+                        card.request_focus();
+                    }
                     let (picture, text) = card.rect.shrink(10.0).split_top_bottom_at_y(card.rect.top() + 94.0);
                     self.thumbnails.show(ui, picture, index as u32, palette);
                     let ui = &mut widgets::within(

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use egui::{Align, Button, ComboBox, DragValue, Layout, RichText, TextEdit, Ui, vec2};
+use egui::{Align, Button, Color32, ComboBox, DragValue, FontId, Layout, Response, RichText, TextEdit, Ui, vec2};
 use plyscope_lab::{catalog::Form, network};
 use plyscope_search::params::{Kind, Param, Value};
 
-use crate::window::widgets;
+use crate::window::{theme, widgets};
 
 /// So many parameters show before "More".
 const FIRST_FEW: usize = 6;
@@ -66,7 +66,20 @@ pub fn text_box(ui: &mut Ui, text: &str, is_multiline: bool) -> Option<String> {
     } else {
         ui.data_mut(|data| data.remove::<String>(id));
     }
-    (response.lost_focus() && draft != text).then_some(draft)
+    let is_changed = response.lost_focus() && draft != text;
+    if !is_multiline && !response.has_focus() {
+        spell_out(ui, response, text);
+    }
+    is_changed.then_some(draft)
+}
+
+/// Shows `text` on hover, if its control may be too narrow for it.
+fn spell_out(ui: &Ui, control: Response, text: &str) {
+    let width =
+        || ui.painter().layout_no_wrap(text.into(), FontId::proportional(theme::BODY), Color32::PLACEHOLDER).size().x;
+    if control.hovered() && width() > control.rect.width() - 2.0 * ui.spacing().icon_width {
+        control.on_hover_text(text);
+    }
 }
 
 pub fn number_box(ui: &mut Ui, drag: DragValue<'_>) -> bool {
@@ -145,9 +158,9 @@ pub fn choice(
     let list = |ui: &mut Ui| {
         choices.filter(|(name, help)| ui.selectable_label(*name == chosen, *name).on_hover_text(*help).clicked()).last()
     };
-    let picked =
-        ComboBox::from_id_salt("choice").selected_text(chosen).height(400.0).truncate().show_ui(ui, list).inner;
-    picked.flatten().map(|(name, _)| name).filter(|name| *name != chosen)
+    let picked = ComboBox::from_id_salt("choice").selected_text(chosen).height(400.0).truncate().show_ui(ui, list);
+    spell_out(ui, picked.response, chosen);
+    picked.inner.flatten().map(|(name, _)| name).filter(|name| *name != chosen)
 }
 
 fn file(ui: &mut Ui, param: &Param, path: &str) -> Option<Change> {

@@ -6,7 +6,6 @@ use plyscope_figure::{
     tree::Spot,
     words::{self, Tone},
 };
-
 use plyscope_lab::{Error, Status};
 use plyscope_search::{Action, SearchError};
 
@@ -19,11 +18,13 @@ use crate::window::{
     bench::Live,
     paint::colour,
     shell::Desk,
+    theme,
     widgets::{self, faint},
 };
 
 const ROW_HEIGHT: f32 = 19.0;
-
+/// Another program's root may have thousands of moves, so only the most visited set the width of the names.
+const NAMES_MEASURED: usize = 64;
 const READOUT_HELP: &str = "ρ: the probability that the root's vector gives this move. The likeliest is played.";
 
 pub fn show(ui: &mut Ui, desk: &mut Desk<'_>, side: usize) {
@@ -125,8 +126,13 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
     widgets::cell(ui, value, faint(heading), Align::Max, help);
 
     let (mut clicked, mut hovered) = (None, None);
-
     let best = tree.best_child(0);
+    // The bars start in one line, after the longest name.
+    let width_of = |&child: &usize| {
+        let font = theme::bold(ui.ctx(), theme::BODY);
+        ui.painter().layout_no_wrap(live.narrator(side).action_to(child), font, egui::Color32::PLACEHOLDER).size().x
+    };
+    let widest_name = children.iter().take(NAMES_MEASURED).map(width_of).fold(0.0, f32::max) + 6.0;
     egui::ScrollArea::vertical().min_scrolled_height(0.0).show_rows(ui, ROW_HEIGHT, children.len(), |ui, rows| {
         for &child in &children[rows] {
             let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
@@ -161,18 +167,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
                 [label, words::count(count), words::number(tree.q(child).unwrap_or(f64::NAN))]
             };
             let [label, count_text, value_text] = texts.map(style);
-            let (name, bar) = name.split_left_right_at_x(
-                name.left()
-                    + if name.width() > 150.0 {
-                        96.0
-                    } else if name.width() > 130.0 && label.text().len() <= 10 {
-                        80.0
-                    } else if label.text().len() <= 5 {
-                        42.0
-                    } else {
-                        name.width()
-                    },
-            );
+            let (name, bar) = name.split_left_right_at_x(name.left() + widest_name.min(name.width()));
             if !is_avoided && bar.width() > 8.0 {
                 let share = tree.readout(child).unwrap_or(count as f32 / most as f32);
                 let length = ((bar.width() - 2.0) * share).max(2.0);

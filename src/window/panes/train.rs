@@ -130,7 +130,7 @@ fn heading(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState, family: usize) -> b
         widgets::key(ui, curves::colour(family, palette), "");
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let (word, tint) = match run.report.activity {
-                activity if activity.is_live() && run.folder.order() == Order::Stop => ("stopping…", palette.sides[1]),
+                activity if activity.is_live() && run.order == Order::Stop => ("stopping…", palette.sides[1]),
                 Activity::Running => ("running", palette.success),
                 Activity::Paused => ("paused", palette.sides[1]),
                 Activity::Finished => ("finished", palette.muted),

@@ -10,7 +10,7 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-use super::{Checkpoint, Metrics, Report, RunFolder};
+use super::{Checkpoint, Metrics, Order, Report, RunFolder};
 use crate::{Error, Scene, Waker};
 
 /// How often it looks while a trainer is at work, and while none is.
@@ -26,6 +26,8 @@ pub struct RunState {
     pub scene: Result<Scene, Error>,
     /// What its trainer says.
     pub report: Report,
+    /// What its trainer has been asked to do.
+    pub order: Order,
     /// Its rounds.
     pub metrics: Result<Arc<[Metrics]>, Error>,
     /// Its checkpoints, oldest first.
@@ -48,6 +50,7 @@ impl RunState {
             folder: folder.clone(),
             scene: unchanged(0).map_or_else(|| Scene::open(&folder.scene_path()), |before| before.scene.clone()),
             report: folder.report(),
+            order: folder.order(),
             metrics: unchanged(1).map_or_else(|| folder.metrics().map(Arc::from), |before| before.metrics.clone()),
             checkpoints: folder.checkpoints(),
             stamps,
@@ -72,8 +75,8 @@ impl RunState {
     }
 
     fn is_like(&self, other: &Self) -> bool {
-        (&self.folder, &self.report, &self.checkpoints, self.stamps)
-            == (&other.folder, &other.report, &other.checkpoints, other.stamps)
+        (&self.folder, &self.report, self.order, &self.checkpoints, self.stamps)
+            == (&other.folder, &other.report, other.order, &other.checkpoints, other.stamps)
     }
 }
 
