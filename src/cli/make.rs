@@ -1,15 +1,13 @@
 //! `plyscope render` and `plyscope export`, which differ only in the kinds of file that they make.
 
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{path::PathBuf, sync::Arc};
 
 use clap::{Arg, ArgMatches, parser::ValueSource};
 use plyscope_export::{Footage, Format, Job, Options};
 use plyscope_lab::{
     Error, Scene, Status,
     catalog::Form,
+    files,
     recording::{Recording, Take},
 };
 use plyscope_search::params::{Kind, Params, Spec};
@@ -179,7 +177,7 @@ impl<const RENDERS: bool> Make<RENDERS> {
     ) -> Result<(tempfile::TempDir, Arc<Recording>), Error> {
         scratch::move_to(&mut scene, self.common.seed, self.episode);
         scene.agent = self.watched.agent().or(scene.agent);
-        let beside = self.output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let beside = files::folder_of(&self.output);
         // One move more, so that the picture does not say that the episode is over.
         scratch::record(&scene, job.moves_needed().map_or(u32::MAX, |moves| moves.saturating_add(1)), beside, cancelled)
     }

@@ -1,6 +1,8 @@
 //! Questions about a search: is it sound, when did something happen, why this move, and where did it go wrong?
 //!
 //! Every answer is read from a side's events, so live searches and recordings are alike here.
+//!
+//! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
 
 mod blame;
 mod checks;

@@ -1,4 +1,6 @@
 //! The worlds of plyscope: rules, generators, file formats and exact solvers. Each has a folder.
+//!
+//! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
 
 pub mod blackjack;
 mod defaults;

@@ -1,5 +1,7 @@
 //! Movies, pictures and tables from searches. It works from traces alone, so it serves every world and planner, live
 //! or recorded, and needs no display.
+//!
+//! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
 
 mod dot;
 mod events;

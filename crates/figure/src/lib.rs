@@ -2,6 +2,8 @@
 //!
 //! Everything here is a function of a trace and a cursor, and knows no window. A painter turns a [`Drawing`] into
 //! pixels.
+//!
+//! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
 
 mod bitmap;
 pub mod chance;

@@ -112,6 +112,11 @@ pub(crate) fn target(path: &Path, inputs: &[PathBuf]) -> Result<PathBuf, Error> 
     Ok(target)
 }
 
+/// The folder that `file` is in, which for a bare name is the current one.
+pub fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// A file about to be written. An older file of that name stays whole until the new one is complete.
 pub struct Output {
     path: PathBuf,
@@ -130,7 +135,7 @@ impl Output {
         if target.is_dir() {
             return Err(failure(path, "write", &io::ErrorKind::IsADirectory.into()));
         }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = folder_of(&target);
         // Made as any other file is, and not with a temporary file's private permissions.
         let draft = tempfile::Builder::new().prefix(DRAFT).make_in(folder, |draft| File::create_new(draft));
         let draft = draft.map_err(|error| match error.kind() {

@@ -1,15 +1,10 @@
-//! Other programs' worlds and events, as a library sees them.
+//! Other programs' events.
 #![cfg(test)]
-
-#[expect(dead_code, reason = "the example's `main` reads the command line")]
-#[path = "../../../examples/outside/src/main.rs"]
-mod example;
 
 use std::{path::Path, sync::Arc};
 
 use plyscope_lab::{
     Replay, Session, Side, Status, Waker,
-    foreign::record,
     recording::{Recording, Take},
 };
 use proptest::prelude::*;
@@ -26,18 +21,6 @@ fn sides(path: &Path) -> Vec<Side> {
         session.sides[0].clone()
     };
     recording.episodes().into_iter().map(read).collect()
-}
-
-#[test]
-fn the_example_world_is_solved_and_its_recording_needs_nothing_of_it() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("jugs.plyrec");
-    assert!(record(example::Jugs, "", "sts:pases=1", &path).is_err() && !path.exists());
-    let episode = record(example::Jugs, "Jugs", example::PLANNER, &path).unwrap();
-    let [side] = &sides(&path)[..] else { panic!() };
-    assert!(episode.solved && matches!(side.status, Status::Finished(ending) if ending.moves == episode.moves));
-    assert_eq!(side.game.action_name(&side.game.stage().start, 5), "pour 5");
-    assert_eq!(side.game.spell(&side.trace.plays().last().unwrap().state)["picture"][1][2], "~");
 }
 
 fn line() -> impl Strategy<Value = Json> {

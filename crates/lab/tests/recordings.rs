@@ -132,6 +132,8 @@ fn a_trajectory_keeps_the_moves_and_the_roots_statistics_in_a_far_smaller_file()
 /// Opens `bytes`, and gives how many events they hold, which must be the first of `whole`'s. It gives nothing if the
 /// file is refused. Either way there must be a message that says what is wrong.
 fn events_that_survive(path: &Path, bytes: &[u8], whole: &[Vec<Event>]) -> Option<usize> {
+    // Some file systems wait for the disk when a file is overwritten.
+    fs::remove_file(path).unwrap();
     fs::write(path, bytes).unwrap();
     let is_clear = |message: &str| {
         message.contains("any name: ") && ["damaged", "cut off", "empty"].iter().any(|cause| message.contains(cause))

@@ -2,6 +2,8 @@
 //!
 //! A [`Design`] says what the layers are, [`Weights`] are a safetensors file in PyTorch's layout, and a [`Network`]
 //! runs them. This crate knows no world.
+//!
+//! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
 
 mod design;
 mod kernels;

@@ -123,6 +123,12 @@ impl<S> Step<S> {
     pub fn solo(state: S, reward: f64) -> Self {
         Self { state, rewards: smallvec![reward] }
     }
+
+    /// A step of a game for two, in which the second player pays the first's `reward`.
+    #[inline]
+    pub fn zero_sum(state: S, reward: f64) -> Self {
+        Self { state, rewards: smallvec![reward, 0.0 - reward] }
+    }
 }
 
 /// The fixed rules of one episode. All that changes is in the state.

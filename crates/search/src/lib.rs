@@ -2,6 +2,8 @@
 //!
 //! A [`Planner`] searches an [`Environment`] and tells an [`Observer`] each [`Event`]. A [`Tree`] is rebuilt from
 //! those events alone. This crate knows no particular environment.
+//!
+//! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
 
 mod chance;
 mod environment;

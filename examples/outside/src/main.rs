@@ -2,8 +2,7 @@
 //!
 //! `cargo run -- jugs.plyrec`, and then `plyscope jugs.plyrec`.
 
-use plyscope_lab::foreign::{Depicted, Picture, record};
-use plyscope_search::{Action, Environment, Player, Rng, Step, Traits, Turn};
+use plyscope_engine::{Action, Depicted, Environment, Error, Picture, Player, Rng, Step, Traits, Turn, record};
 
 const SIZES: [u8; 2] = [3, 5];
 
@@ -73,9 +72,9 @@ impl Depicted for Jugs {
     }
 }
 
-fn main() -> Result<(), plyscope_lab::Error> {
+fn main() -> Result<(), Error> {
     let path = std::env::args().nth(1).unwrap_or("jugs.plyrec".into());
-    let episode = record(Jugs, "Two jugs", PLANNER, path.as_ref())?;
+    let episode = record(Jugs, PLANNER, 0, "Two jugs", path.as_ref())?;
     println!("{} after {} moves, in {path}", if episode.solved { "solved" } else { "not solved" }, episode.moves);
     Ok(())
 }

@@ -10,7 +10,6 @@ use plyscope_search::{Action, Environment, Estimator, Player, Rng, SearchError, 
 use rand::{RngExt, seq::IteratorRandom};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
-use smallvec::smallvec;
 pub use spelling::action_name;
 
 use crate::{Defaults, Encoder, Files, Layout, Sight, World, WorldError, formula, real};
@@ -90,7 +89,7 @@ impl Environment for Go {
     fn step(&self, board: &Board, actions: &[Action], _rng: &mut Rng) -> Step<Board> {
         let state = board.after(actions[0]);
         let margin = if self.turn(&state) == Turn::Over { self.margin(&state) } else { 0.0 };
-        Step { state, rewards: smallvec![margin, 0.0 - margin] }
+        Step::zero_sum(state, margin)
     }
 
     fn action_name(&self, _board: &Board, action: Action) -> String {

@@ -14,7 +14,6 @@ use plyscope_search::{
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
-use smallvec::smallvec;
 pub use solve::Equilibrium;
 
 use crate::{
@@ -105,7 +104,7 @@ impl Environment for Matrix {
         if self.noisy {
             payoff = if low + rng.random::<f64>() * (high - low) < payoff { high } else { low };
         }
-        Step { state: Some(Played { row, column, payoff: Real(payoff) }), rewards: smallvec![payoff, 0.0 - payoff] }
+        Step::zero_sum(Some(Played { row, column, payoff: Real(payoff) }), payoff)
     }
 
     fn action_name(&self, _played: &Option<Played>, action: Action) -> String {

@@ -2,7 +2,6 @@
 
 use plyscope_search::{Action, Environment, Player, Rng, Script, Step, Traits, Turn};
 use serde::{Deserialize, Serialize};
-use smallvec::smallvec;
 
 use super::{
     Control, Motion, Pod, SHIELD_TURNS, Vector,
@@ -132,7 +131,7 @@ impl Environment for Pods {
     fn step(&self, race: &Race, actions: &[Action], _rng: &mut Rng) -> Step<Race> {
         let state = self.after(race, [control(actions[0]), control(actions[1])]);
         let reward = self.winner(&state).map_or(0.0, |winner| if winner == 0 { 1.0 } else { -1.0 });
-        Step { state, rewards: smallvec![reward, 0.0 - reward] }
+        Step::zero_sum(state, reward)
     }
 
     fn action_name(&self, _race: &Race, action: Action) -> String {

@@ -17,7 +17,7 @@ use serde_json::{Value as Json, json};
 
 use super::{About, Bridge, Picture, bridge::BridgeParams, key_of, position::Facts};
 use crate::{
-    Episode, Error, Game, Scene,
+    Episode, Error, Game, Run, Scene,
     recording::{Detail, Writer},
 };
 
@@ -32,19 +32,31 @@ pub trait Depicted: Environment {
     }
 }
 
-/// Has `planner`, a spec such as `sts:passes=64,horizon=4`, play one episode of `env` into a recording at `path`.
-///
-/// Keys that it leaves out take the defaults of the world `bridge`. In a game for two it plays both seats.
-pub fn record<E: Depicted>(env: E, title: &str, planner: &str, path: &Path) -> Result<Episode, Error> {
+/// A scene of `planner` alone, with the game of `env` that it is to play.
+fn staged<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<(Scene, Game), Error> {
     let traits = env.traits();
     if traits.players > 2 || traits.simultaneous {
-        return Err(SearchError::Unsuited(
-            "only a world in which one or two players take turns can be recorded".into(),
-        )
-        .into());
+        return Err(
+            SearchError::Unsuited("a world from outside must have one player, or two who take turns".into()).into()
+        );
     }
-    let scene = Scene { title: title.into(), ..Scene::new(Spec::new(Bridge::NAME), vec![planner.parse()?]) };
-    let (game, run) = (Game::new::<Outside<E>>(Shown(Arc::new(env)), "Episode 0".into(), 0, 0), scene.run(0)?);
+    let scene = Scene { seed, ..Scene::new(Spec::new(Bridge::NAME), vec![planner.parse()?]) };
+    Ok((scene, Game::new::<Outside<E>>(Shown(Arc::new(env)), "Episode 0".into(), seed, 0)))
+}
+
+/// Has `planner` play at most so many `moves` of `env`, with nobody watching.
+pub fn play<E: Depicted>(env: E, planner: &str, seed: u64, moves: u32) -> Result<Episode, Error> {
+    let (scene, game) = staged(env, planner, seed)?;
+    let run = Run { most_moves: moves, ..scene.run(0)? };
+    run.needs_nobody()?;
+    game.play(&run)
+}
+
+/// Has `planner` play one episode of `env` into a recording at `path`.
+pub fn record<E: Depicted>(env: E, planner: &str, seed: u64, title: &str, path: &Path) -> Result<Episode, Error> {
+    let (scene, game) = staged(env, planner, seed)?;
+    let (run, scene) = (scene.run(0)?, Scene { title: title.into(), ..scene });
+    run.needs_nobody()?;
     let writer = Writer::create(path, &scene, std::slice::from_ref(&run), Detail::Searches, &[])?;
     match writer.play(&game, &run, 0, &|| false) {
         Err(cause) if writer.is_empty() => {

@@ -13,7 +13,7 @@ mod program;
 
 pub(crate) use about::{About, Names};
 pub use bridge::Bridge;
-pub use depicted::{Depicted, record};
+pub use depicted::{Depicted, play, record};
 pub use environment::Foreign;
 pub use football::Football;
 pub(crate) use picture::plain;

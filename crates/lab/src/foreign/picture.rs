@@ -10,6 +10,7 @@ const MOST_FOOTBALLERS: usize = 11;
 
 /// A state as its program shows it. Recordings hold these, so new variants go last and old ones never change.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Picture {
     /// It does not.
     #[default]

@@ -70,7 +70,6 @@ impl WorldView for ForeignView {
         let (mut drawing, state) = (Drawing::default(), position(shown.state));
         let before = shown.history.last().and_then(|state| position(state));
         match state.as_ref().map_or(&Picture::Blank, Position::picture) {
-            Picture::Blank => plain::note("The program shows no state here.", rect, &mut drawing, palette),
             Picture::Text(text) => {
                 plain::text(text, before.as_ref().map(Position::picture), rect, &mut drawing, palette)
             }
@@ -82,6 +81,7 @@ impl WorldView for ForeignView {
                 Err(cause) => plain::note(&format!("Its image cannot be read: {cause}."), rect, &mut drawing, palette),
             },
             Picture::Pitch(_) => return PitchView::default().draw(rect, shown, palette),
+            _ => plain::note("The program shows no state here.", rect, &mut drawing, palette),
         }
         drawing
     }

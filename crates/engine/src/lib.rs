@@ -1,0 +1,65 @@
+//! plyscope's planners as a library. Implement [`Environment`] and [`Depicted`] for your world, and then [`search`],
+//! [`play`] or [`record`] it.
+//!
+//! A planner is named by a spec, as on the command line: `sts:passes=64,horizon=4`. Keys that it leaves out take the
+//! defaults of the world `bridge`. The world has one player, or two who take turns, and then the planner has both seats.
+//!
+//! A program written against this crate keeps working in later releases. The other `plyscope-*` crates are the
+//! program's own parts, and change with it.
+
+use std::path::Path;
+
+use plyscope_lab::foreign;
+pub use plyscope_lab::foreign::{Depicted, Footballer, Picture, Pitch};
+pub use plyscope_search::{Action, Environment, Player, Rng, RootAction, Script, Step, Traits, Turn};
+
+/// Why a planner could not be set up, or could not search, or a recording could not be written. The text names the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(plyscope_lab::Error);
+
+/// The result of one search.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Decision {
+    /// The action to play, if there is a legal one.
+    pub action: Option<Action>,
+    /// The root's value, to the player who moves there.
+    pub value: f64,
+    /// The legal actions in order, with their statistics.
+    pub root: Vec<RootAction>,
+}
+
+/// How an episode went.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Episode {
+    /// The moves played.
+    pub moves: u32,
+    /// The sum of the first player's rewards, undiscounted.
+    pub total_reward: f64,
+    /// Whether it ended in a solved state.
+    pub solved: bool,
+}
+
+impl Episode {
+    fn of(played: plyscope_lab::Episode) -> Self {
+        Self { moves: played.moves, total_reward: played.total_reward, solved: played.solved }
+    }
+}
+
+/// Has `planner` make one decision in the start state of `env`.
+pub fn search<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<Decision, Error> {
+    let found = foreign::play(env, planner, seed, 1).map_err(Error)?.last_decision;
+    Ok(Decision { action: found.action, value: found.value, root: found.root })
+}
+
+/// Has `planner` play one episode of `env`.
+pub fn play<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<Episode, Error> {
+    foreign::play(env, planner, seed, u32::MAX).map(Episode::of).map_err(Error)
+}
+
+/// As [`play`], into a recording at `path`. Any plyscope opens it, with nothing of your world at hand.
+pub fn record<E: Depicted>(env: E, planner: &str, seed: u64, title: &str, path: &Path) -> Result<Episode, Error> {
+    foreign::record(env, planner, seed, title, path).map(Episode::of).map_err(Error)
+}
