@@ -48,17 +48,21 @@ impl Witness {
 }
 
 /// A witness that has yet to be ranked: how much it told, and what is known of it.
-pub struct Testimony {
-    pub weight: f64,
-    pub node: NodeId,
-    pub position: usize,
-    pub value: f64,
-    pub truth: Option<f64>,
+pub(crate) struct Testimony {
+    pub(crate) weight: f64,
+    pub(crate) node: NodeId,
+    pub(crate) position: usize,
+    pub(crate) value: f64,
+    pub(crate) truth: Option<f64>,
 }
 
 /// The weightiest of those whose weight is above 0. A leaf that is named twice counts with its sum.
 /// `now` is the tree of the decision.
-pub fn rank(side: &Side, now: &Tree, testimonies: impl IntoIterator<Item = Testimony>) -> Result<Vec<Witness>, Error> {
+pub(crate) fn rank(
+    side: &Side,
+    now: &Tree,
+    testimonies: impl IntoIterator<Item = Testimony>,
+) -> Result<Vec<Witness>, Error> {
     let mut by_node = FxHashMap::<_, Testimony>::default();
     for own in testimonies {
         by_node.entry(own.node).and_modify(|earlier| earlier.weight += own.weight).or_insert(own);
@@ -88,30 +92,30 @@ pub(crate) fn search_span(trace: &Trace, ply: u32, agent: Option<Player>) -> Res
 }
 
 /// What one leaf has added to one node's statistics.
-pub struct Leaf {
+pub(crate) struct Leaf {
     /// Which of the statistics that were asked about.
-    pub stat: usize,
-    pub node: NodeId,
-    pub position: usize,
+    pub(crate) stat: usize,
+    pub(crate) node: NodeId,
+    pub(crate) position: usize,
     /// For the truth of its values.
-    pub query: Option<Query>,
+    pub(crate) query: Option<Query>,
     /// How many values it gave, and their sum.
-    pub count: f64,
-    pub values: f64,
+    pub(crate) count: f64,
+    pub(crate) values: f64,
     /// The sum of the returns that they became.
-    pub returns: f64,
+    pub(crate) returns: f64,
     /// How much each of those changes with the value.
-    pub reach: f64,
+    pub(crate) reach: f64,
 }
 
 impl Leaf {
-    pub fn testify(&self, weight: f64, truth: Option<f64>) -> Testimony {
+    pub(crate) fn testify(&self, weight: f64, truth: Option<f64>) -> Testimony {
         Testimony { weight, node: self.node, position: self.position, value: self.values / self.count, truth }
     }
 }
 
 /// The leaves behind each of `stats` at `position`.
-pub fn leaves(trace: &Trace, position: usize, stats: &[StatId]) -> Result<Vec<Leaf>, Error> {
+pub(crate) fn leaves(trace: &Trace, position: usize, stats: &[StatId]) -> Result<Vec<Leaf>, Error> {
     let (oldest, mut replay) = (stats.iter().map(|stat| stat.0 as usize).min().unwrap_or(0), Replay::default());
     // Statistics outlive their search, so the reading starts with the move that made the oldest.
     let (mut ply, mut later) = (0, trace.ply_at(position) + 1);

@@ -5,33 +5,33 @@ use plyscope_search::{Action, Choice, Event, Pair, Player, Tree};
 
 /// One of the root's moves.
 #[derive(Clone, Copy, Debug)]
-pub struct Contender {
-    pub action: Action,
+pub(crate) struct Contender {
+    pub(crate) action: Action,
     /// Where two move at once, the likeliest of the children that it is part of.
-    pub slot: Option<usize>,
-    pub merit: f64,
+    pub(crate) slot: Option<usize>,
+    pub(crate) merit: f64,
 }
 
 /// Which of the searching player's movers it is, where two move at once.
-pub fn own_mover(tree: &Tree) -> Option<usize> {
+pub(crate) fn own_mover(tree: &Tree) -> Option<usize> {
     tree.table(0)?.movers.iter().position(|mover| mover.options.player == tree.agent)
 }
 
 /// Whether the searching player plays `action` on the way to the root's child in `slot`.
-pub fn is_part_of(tree: &Tree, action: Action, slot: usize) -> bool {
+pub(crate) fn is_part_of(tree: &Tree, action: Action, slot: usize) -> bool {
     let own = tree.nodes()[slot].action;
     Pair::of(own).filter(|_| tree.table(0).is_some()).map_or(own == action, |pair| pair.0.contains(&action))
 }
 
 /// How a side's planners rank their moves.
 #[derive(Clone)]
-pub struct Ranking {
+pub(crate) struct Ranking {
     /// For each player, whether its planner goes by visits.
     counts_visits: Vec<bool>,
 }
 
 impl Ranking {
-    pub fn of(side: &Side) -> Self {
+    pub(crate) fn of(side: &Side) -> Self {
         // Another program's planner is taken to go by visits, if it counts any and does not say otherwise.
         let has = |is_wanted: fn(&Event) -> bool| side.trace.find(side.trace.span(0), true, is_wanted).is_some();
         let seems_to = side.run.is_err()
@@ -49,7 +49,7 @@ impl Ranking {
     }
 
     /// What the merit of a move is.
-    pub fn measure(&self, tree: &Tree) -> &'static str {
+    pub(crate) fn measure(&self, tree: &Tree) -> &'static str {
         match () {
             () if own_mover(tree).is_some() => "strategy",
             () if tree.is_learned() => "readout",
@@ -60,7 +60,7 @@ impl Ranking {
     }
 
     /// The allowed moves that have a merit, the best first.
-    pub fn contenders(&self, tree: &Tree) -> Vec<Contender> {
+    pub(crate) fn contenders(&self, tree: &Tree) -> Vec<Contender> {
         let mut all: Vec<_> = match own_mover(tree).zip(tree.table(0)) {
             Some((_, table)) if table.visits == 0 && !tree.is_summary => Vec::new(),
             Some((mover, table)) => {
@@ -94,18 +94,18 @@ impl Ranking {
 }
 
 /// Keeps track of the move that is ahead. It stays so until another is strictly better.
-pub struct Lead {
+pub(crate) struct Lead {
     ranking: Ranking,
-    pub holder: Option<Contender>,
+    pub(crate) holder: Option<Contender>,
 }
 
 impl Lead {
-    pub fn new(ranking: Ranking) -> Self {
+    pub(crate) fn new(ranking: Ranking) -> Self {
         Self { ranking, holder: None }
     }
 
     /// Takes in an event that has been applied. If another move is ahead now, it gives the one that was, if any.
-    pub fn take(&mut self, tree: &Tree, event: &Event) -> Option<Option<Action>> {
+    pub(crate) fn take(&mut self, tree: &Tree, event: &Event) -> Option<Option<Action>> {
         match event {
             Event::Begin(_) => self.holder = None,
             Event::PassEnd | Event::Summary(_) | Event::Tally(_) => {}

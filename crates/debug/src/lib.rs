@@ -3,6 +3,7 @@
 //! Every answer is read from a side's events, so live searches and recordings are alike here.
 //!
 //! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
+#![warn(unreachable_pub, unnameable_types)]
 
 mod blame;
 mod checks;

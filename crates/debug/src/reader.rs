@@ -13,13 +13,13 @@ const STRIDE: usize = 400_000;
 #[non_exhaustive]
 pub struct Moment<'a> {
     /// The tree.
-    pub tree: &'a Tree,
+    pub(crate) tree: &'a Tree,
     /// The event.
-    pub event: &'a Event,
+    pub(crate) event: &'a Event,
     /// The position after it.
-    pub position: usize,
+    pub(crate) position: usize,
     /// Its move, counted from 0.
-    pub ply: u32,
+    pub(crate) ply: u32,
 }
 
 /// Takes notes on events.
@@ -36,14 +36,14 @@ pub trait Reader {
 
 /// How far a reader has come.
 #[derive(Default)]
-pub struct Place {
-    pub tree: Tree,
-    pub ply: u32,
+pub(crate) struct Place {
+    pub(crate) tree: Tree,
+    pub(crate) ply: u32,
 }
 
 impl Place {
     /// Shows `reader` the events of `span`, which starts here.
-    pub fn read<R: Reader>(
+    pub(crate) fn read<R: Reader>(
         &mut self,
         reader: &mut R,
         trace: &Trace,

@@ -6,25 +6,25 @@ use crate::Moment;
 
 /// A value that waits to be backed up.
 #[derive(Clone, Copy, Debug)]
-pub struct Supply {
+pub(crate) struct Supply {
     /// Its node's place on the path.
-    pub index: usize,
-    pub value: f64,
-    pub source: ValueSource,
+    pub(crate) index: usize,
+    pub(crate) value: f64,
+    pub(crate) source: ValueSource,
     /// The position after its event.
-    pub position: usize,
+    pub(crate) position: usize,
 }
 
 /// The values that the next run of backups is to carry, the deepest last.
 #[derive(Default)]
-pub struct Supplies {
-    pub pending: Vec<Supply>,
+pub(crate) struct Supplies {
+    pub(crate) pending: Vec<Supply>,
     is_backing_up: bool,
 }
 
 impl Supplies {
     /// Whether `event` is the first after a run of backups, or ends the pass.
-    pub fn are_spent_by(&self, event: &Event) -> bool {
+    pub(crate) fn are_spent_by(&self, event: &Event) -> bool {
         match event {
             Event::Backup(_) => false,
             Event::PassEnd | Event::PassBegin | Event::Begin(_) => true,
@@ -33,7 +33,7 @@ impl Supplies {
     }
 
     /// Takes in an event that has been applied.
-    pub fn take(&mut self, Moment { tree, event, position, .. }: Moment<'_>) {
+    pub(crate) fn take(&mut self, Moment { tree, event, position, .. }: Moment<'_>) {
         if self.are_spent_by(event) {
             self.pending.clear();
         }
@@ -47,18 +47,18 @@ impl Supplies {
 }
 
 /// Where the node in `slot` stands on the path of the pass, whose slots rise.
-pub fn place_on_path(tree: &Tree, slot: usize) -> Option<usize> {
+pub(crate) fn place_on_path(tree: &Tree, slot: usize) -> Option<usize> {
     tree.pass.path.binary_search(&slot).ok()
 }
 
 /// Takes the sum of some returns across a move, given the sum of their rewards for it and the discount.
-pub type Crossing = fn(rewards: f64, discount: f64, later: f64) -> f64;
+pub(crate) type Crossing = fn(rewards: f64, discount: f64, later: f64) -> f64;
 
-pub const RIGHTLY: Crossing = |rewards, discount, later| rewards + discount * later;
+pub(crate) const RIGHTLY: Crossing = |rewards, discount, later| rewards + discount * later;
 
 /// For each place on the path, the sum and the count of the returns that its statistics are owed. `crossing` says how
 /// the move that leads to a place is crossed.
-pub fn owed(tree: &Tree, supplies: &[Supply], crossing: impl Fn(usize) -> Crossing) -> Vec<(f64, u32)> {
+pub(crate) fn owed(tree: &Tree, supplies: &[Supply], crossing: impl Fn(usize) -> Crossing) -> Vec<(f64, u32)> {
     let (mut owed, mut supplies) = (vec![(0.0, 0); tree.pass.path.len()], supplies.iter().rev().peekable());
     let (mut total, mut count) = (0.0, 0);
     for (index, &slot) in tree.pass.path.iter().enumerate().rev() {
@@ -76,6 +76,6 @@ pub fn owed(tree: &Tree, supplies: &[Supply], crossing: impl Fn(usize) -> Crossi
 }
 
 /// Whether two numbers that were worked out in different orders are the same.
-pub fn agree(a: f64, b: f64, precision: f64) -> bool {
+pub(crate) fn agree(a: f64, b: f64, precision: f64) -> bool {
     a == b || (a - b).abs() <= precision * (1.0 + a.abs().min(b.abs()))
 }

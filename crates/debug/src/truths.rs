@@ -11,15 +11,15 @@ const SAMPLES: u32 = 2_000;
 const BATCH: usize = 4_000;
 
 /// Why a learned search has no errors.
-pub const NO_VALUES: &str = "a learned search keeps no values";
+pub(crate) const NO_VALUES: &str = "a learned search keeps no values";
 
 /// What the solver is asked about a node: its state's value, or that of a move in a state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Question(pub StateBytes, pub Option<Action>);
+pub(crate) struct Question(pub StateBytes, pub Option<Action>);
 
 /// A question, and how its answer becomes a number of the searching player's.
-pub struct Query {
-    pub question: Question,
+pub(crate) struct Query {
+    pub(crate) question: Question,
     offset: f64,
     factor: f64,
 }
@@ -49,17 +49,17 @@ impl Query {
 }
 
 /// A solver that answers each question once.
-pub struct Truths {
-    pub solver: Box<dyn Solver>,
+pub(crate) struct Truths {
+    pub(crate) solver: Box<dyn Solver>,
     known: FxHashMap<Question, f64>,
 }
 
 impl Truths {
-    pub fn new(game: &Game, discount: f64) -> Self {
+    pub(crate) fn new(game: &Game, discount: f64) -> Self {
         Self { solver: game.solver(discount), known: FxHashMap::default() }
     }
 
-    pub fn of(&mut self, query: &Query) -> Result<f64, SearchError> {
+    pub(crate) fn of(&mut self, query: &Query) -> Result<f64, SearchError> {
         if !self.known.contains_key(&query.question) {
             self.known.insert(query.question.clone(), answer(&mut *self.solver, &query.question)?);
         }

@@ -18,9 +18,9 @@ pub enum Sight {
 #[non_exhaustive]
 pub struct Symmetry {
     /// For the numbers of the input.
-    pub inputs: Vec<usize>,
+    pub(crate) inputs: Vec<usize>,
     /// The places that then change their sign.
-    pub negated: Vec<usize>,
+    pub(crate) negated: Vec<usize>,
     /// For the actions.
     pub actions: Vec<usize>,
     /// For the slots of macro moves.
@@ -100,9 +100,9 @@ pub struct MacroMove<S> {
     /// The discount of all its moves.
     pub discount: f64,
     /// The value of `next` if the game is lost there.
-    pub if_lost: f64,
+    pub(crate) if_lost: f64,
     /// What winning at once would add to that.
-    pub prize: f64,
+    pub(crate) prize: f64,
 }
 
 /// A delay of 1 leaves `exp(-1 / DELAY_SCALE)` of the prize. With a discount of 0.99 that is about ten moves.

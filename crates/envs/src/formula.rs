@@ -25,11 +25,11 @@ pub(crate) struct Features<E: Environment> {
 }
 
 impl<E: Environment> Features<E> {
-    pub fn layout(&self, sight: Sight, actions: usize) -> Result<Layout, WorldError> {
+    pub(crate) fn layout(&self, sight: Sight, actions: usize) -> Result<Layout, WorldError> {
         no_macros(sight).map(|()| Layout::new([self.count, 1, 1], actions))
     }
 
-    pub fn encoder(self, sight: Sight, input: [usize; 3]) -> Result<Box<dyn Encoder<E>>, WorldError> {
+    pub(crate) fn encoder(self, sight: Sight, input: [usize; 3]) -> Result<Box<dyn Encoder<E>>, WorldError> {
         fits(sight, input, [self.count, 1, 1])?;
         Ok(Box::new(self))
     }

@@ -1,6 +1,7 @@
 //! The worlds of plyscope: rules, generators, file formats and exact solvers. Each has a folder.
 //!
 //! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
+#![warn(unreachable_pub, unnameable_types)]
 
 pub mod blackjack;
 mod defaults;
@@ -23,5 +24,6 @@ mod world;
 pub use defaults::Defaults;
 pub use encoding::{Encoder, Layout, MacroMove, Sight, Symmetry};
 pub use real::Real;
+pub(crate) use world::OwnPlanner;
 use world::spelled;
-pub use world::{Death, Files, OwnPlanner, Prospect, StateOf, World, WorldError, read_action};
+pub use world::{Death, Files, Prospect, StateOf, World, WorldError, read_action};

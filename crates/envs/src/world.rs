@@ -20,7 +20,7 @@ pub type Files<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, WorldError>;
 pub type StateOf<W> = <<W as World>::Env as Environment>::State;
 
 /// A planner that a world has made, or why its parameters are wrong, or nothing if it leaves that to the catalog.
-pub type OwnPlanner<E, O> = Option<Result<Box<dyn Planner<E, O>>, ParamError>>;
+pub(crate) type OwnPlanner<E, O> = Option<Result<Box<dyn Planner<E, O>>, ParamError>>;
 
 /// A player's death.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

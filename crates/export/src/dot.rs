@@ -24,7 +24,7 @@ fn label(lines: &[&str]) -> String {
     format!("\"{}\"", lines.iter().map(line).collect::<Vec<_>>().join("\\n"))
 }
 
-pub fn write(subjects: &[Subject<'_>], title: &str, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(subjects: &[Subject<'_>], title: &str, out: &mut dyn Write) -> io::Result<()> {
     let scale = Layout::value_scale(subjects.iter().map(|subject| &subject.scenery.layout));
     let [low, high] = words::scale_ends(scale);
     let legend = format!(

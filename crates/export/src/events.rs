@@ -9,7 +9,7 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::{Episodes, Job, Progress, go_on};
 
-pub fn write(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progress: Progress<'_>) -> io::Result<()> {
+pub(crate) fn write(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progress: Progress<'_>) -> io::Result<()> {
     let count = episodes.len() as u64;
     for (done, footage) in (0..).zip(episodes) {
         let footage = footage?;

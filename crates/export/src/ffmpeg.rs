@@ -30,7 +30,7 @@ fn cannot_start(error: &io::Error) -> Error {
 }
 
 /// Whether ffmpeg is there and has the encoder.
-pub fn check(format: Format) -> Result<(), Error> {
+pub(crate) fn check(format: Format) -> Result<(), Error> {
     let listed = Command::new("ffmpeg").args(["-hide_banner", "-encoders"]).stdin(Stdio::null()).output();
     let (listed, encoder) = (listed.map_err(|error| cannot_start(&error))?, codec(format).0);
     if listed.status.success() && !String::from_utf8_lossy(&listed.stdout).contains(encoder) {
@@ -51,7 +51,7 @@ impl Drop for Process {
     }
 }
 
-pub struct Ffmpeg {
+pub(crate) struct Ffmpeg {
     // It comes first so that it has ended before the draft is deleted.
     process: Process,
     /// A file, since a pipe that nobody reads would stall it.
@@ -60,7 +60,7 @@ pub struct Ffmpeg {
 }
 
 impl Ffmpeg {
-    pub fn start(output: Output, format: Format, (width, height): (u32, u32), fps: u32) -> Result<Self, Error> {
+    pub(crate) fn start(output: Output, format: Format, (width, height): (u32, u32), fps: u32) -> Result<Self, Error> {
         let (encoder, settings) = codec(format);
         let arguments = format!(
             "-loglevel error -y -f rawvideo -pix_fmt rgba -video_size {width}x{height} -framerate {fps} -i pipe:0 \

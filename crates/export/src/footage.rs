@@ -52,7 +52,7 @@ impl Footage {
     }
 
     /// Its heading.
-    pub fn title(&self) -> &str {
+    pub(crate) fn title(&self) -> &str {
         &self.title
     }
 
@@ -89,7 +89,7 @@ pub(crate) struct Cast<'a> {
 }
 
 impl<'a> Cast<'a> {
-    pub fn new(job: &Job, footage: &'a Footage) -> Result<Self, Error> {
+    pub(crate) fn new(job: &Job, footage: &'a Footage) -> Result<Self, Error> {
         let chosen = footage.chosen(job)?;
         let sides = &footage.sides[chosen.clone()];
         let mut sceneries = sides.iter().map(Scenery::new).collect::<Result<Vec<_>, _>>()?;
@@ -114,12 +114,12 @@ impl<'a> Cast<'a> {
         })
     }
 
-    pub fn lockstep(&self) -> Lockstep<'a> {
+    pub(crate) fn lockstep(&self) -> Lockstep<'a> {
         Lockstep::new(self.sides)
     }
 
     /// Moves to `cursor`, and lets `seconds` of gliding pass.
-    pub fn show(&mut self, cursor: Cursor, seconds: f64) -> Result<(), Error> {
+    pub(crate) fn show(&mut self, cursor: Cursor, seconds: f64) -> Result<(), Error> {
         for (scenery, side) in self.sceneries.iter_mut().zip(self.sides) {
             scenery.seek(side, cursor)?;
             scenery.glide(seconds);
@@ -148,7 +148,7 @@ impl<'a> Cast<'a> {
         Ok(())
     }
 
-    pub fn subjects(&self) -> Vec<Subject<'_>> {
+    pub(crate) fn subjects(&self) -> Vec<Subject<'_>> {
         let pairs = (self.first..).zip(self.sides).zip(&self.sceneries);
         pairs.map(|((index, side), scenery)| Subject { index, side, scenery }).collect()
     }

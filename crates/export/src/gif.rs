@@ -16,7 +16,7 @@ use crate::{movie::Encoder, raster::Frame};
 /// The index of pixels that keep the colour of the frame before.
 const UNCHANGED: u8 = 255;
 
-pub struct Gif {
+pub(crate) struct Gif {
     encoder: gif::Encoder<BufWriter<File>>,
     output: Output,
     width: usize,
@@ -33,7 +33,7 @@ pub struct Gif {
 }
 
 impl Gif {
-    pub fn new(output: Output, (width, height): (u32, u32), fps: u32, palette: &Palette) -> Result<Self, Error> {
+    pub(crate) fn new(output: Output, (width, height): (u32, u32), fps: u32, palette: &Palette) -> Result<Self, Error> {
         let mut colours = palette.blends();
         colours.truncate(UNCHANGED.into());
         let mut table: Vec<u8> = colours.iter().flat_map(|&Colour([red, green, blue, _])| [red, green, blue]).collect();

@@ -2,6 +2,7 @@
 //! or recorded, and needs no display.
 //!
 //! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
+#![warn(unreachable_pub, unnameable_types)]
 
 mod dot;
 mod events;
@@ -41,7 +42,7 @@ pub type Episodes<'a> = &'a mut dyn ExactSizeIterator<Item = Result<Footage, Err
 #[non_exhaustive]
 pub struct Job {
     /// What kind of file.
-    pub format: Format,
+    pub(crate) format: Format,
     /// What it holds, and how that looks.
     pub options: Options,
     /// Takes the place of the option `at`.

@@ -27,12 +27,17 @@ const READABLE: f64 = 4.0;
 const MOST_FRAMES: f64 = 500_000.0;
 
 /// Takes a movie's frames in order.
-pub trait Encoder {
+pub(crate) trait Encoder {
     fn add(&mut self, frame: &Frame) -> Result<(), Error>;
     fn finish(self: Box<Self>) -> Result<(), Error>;
 }
 
-pub fn make(job: &Job, footage: &Footage, output: Output, progress: Progress<'_>) -> Result<BTreeSet<String>, Error> {
+pub(crate) fn make(
+    job: &Job,
+    footage: &Footage,
+    output: Output,
+    progress: Progress<'_>,
+) -> Result<BTreeSet<String>, Error> {
     let (mut cast, options) = (Cast::new(job, footage)?, &job.options);
     let from = options.from()?.cursor(cast.sides, Cursor::start_of)?;
     let to = match options.to()? {

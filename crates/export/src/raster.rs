@@ -13,13 +13,13 @@ use tiny_skia::{
 };
 
 /// An opaque picture: four bytes to a pixel, row by row.
-pub struct Frame {
-    pub size: (u32, u32),
-    pub rgba: Vec<u8>,
+pub(crate) struct Frame {
+    pub(crate) size: (u32, u32),
+    pub(crate) rgba: Vec<u8>,
 }
 
 impl Frame {
-    pub fn write_png(&self, out: &mut dyn Write) -> Result<(), png::EncodingError> {
+    pub(crate) fn write_png(&self, out: &mut dyn Write) -> Result<(), png::EncodingError> {
         let mut encoder = png::Encoder::new(out, self.size.0, self.size.1);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
@@ -34,7 +34,7 @@ impl Frame {
 /// A letter's outline at size 1,000, and its advance.
 type Glyph = Arc<(Option<Path>, f64)>;
 
-pub struct Raster {
+pub(crate) struct Raster {
     size: (u32, u32),
     to_pixels: Transform,
     glyphs: Mutex<HashMap<(char, bool), Glyph>>,
@@ -42,11 +42,11 @@ pub struct Raster {
 
 impl Raster {
     /// For frames of `size` pixels, with `scale` pixels to a point.
-    pub fn new(size: (u32, u32), scale: f64) -> Self {
+    pub(crate) fn new(size: (u32, u32), scale: f64) -> Self {
         Self { size, to_pixels: Transform::from_scale(scale as f32, scale as f32), glyphs: Mutex::default() }
     }
 
-    pub fn paint(&self, drawing: &Drawing) -> Frame {
+    pub(crate) fn paint(&self, drawing: &Drawing) -> Frame {
         let (width, height) = self.size;
         let mut rgba = [0, 0, 0, 255].repeat(width as usize * height as usize);
         if let Some(canvas) = &mut PixmapMut::from_bytes(&mut rgba, width, height) {

@@ -9,7 +9,7 @@ use plyscope_lab::{Error, files::Output};
 use crate::{Footage, Job, options::wrong};
 
 /// Writes the first of the chosen sides, compressed if the file's name ends in `.gz`. Gives the warnings.
-pub fn write(job: &Job, footage: &Footage, output: Output) -> Result<Vec<String>, Error> {
+pub(crate) fn write(job: &Job, footage: &Footage, output: Output) -> Result<Vec<String>, Error> {
     let chosen = footage.chosen(job)?;
     let (side, plays) = (&footage.sides[chosen.start], footage.sides[chosen.start].trace.plays());
     let played_by =

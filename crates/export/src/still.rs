@@ -17,7 +17,7 @@ use plyscope_search::Schedule;
 
 use crate::{Footage, Format, Job, dot, footage::Cast, options::Plot, raster::Raster, svg, tables};
 
-pub fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTreeSet<String>, Error> {
+pub(crate) fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTreeSet<String>, Error> {
     let mut cast = Cast::new(job, footage)?;
     let cursor = job.cursor.map_or_else(|| job.options.at()?.cursor(cast.sides, Cursor::choice_of), Ok)?;
     cast.show(cursor, f64::INFINITY)?;
@@ -91,7 +91,7 @@ fn charts(job: &Job, cast: &Cast<'_>) -> Vec<Chart> {
 }
 
 /// The picture of `cast` as it stands.
-pub fn draw(
+pub(crate) fn draw(
     job: &Job,
     footage: &Footage,
     cast: &Cast<'_>,

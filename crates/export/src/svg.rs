@@ -3,7 +3,7 @@
 use base64::{Engine, prelude::BASE64_STANDARD};
 use plyscope_figure::{Anchor, Colour, Drawing, Pen, Point, Shape, Size, font};
 
-pub fn document(drawing: &Drawing, Size { width, height }: Size, title: &str) -> String {
+pub(crate) fn document(drawing: &Drawing, Size { width, height }: Size, title: &str) -> String {
     let shapes: String = drawing.shapes.iter().map(|shape| element(shape) + "\n").collect();
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
@@ -74,7 +74,7 @@ fn paint(attribute: &str, colour: Colour) -> String {
 }
 
 /// Text that XML reads back as it is. The characters that XML cannot hold at all become spaces.
-pub fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     let is_forbidden = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(is_forbidden, " ")
 }

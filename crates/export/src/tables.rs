@@ -41,7 +41,7 @@ fn state(side: &Side, state: Option<&[u8]>) -> Option<String> {
 }
 
 /// The slots of the nodes that are within the limits, with all their ancestors.
-pub fn kept(tree: &Tree, pruning: &Pruning) -> Vec<usize> {
+pub(crate) fn kept(tree: &Tree, pruning: &Pruning) -> Vec<usize> {
     let mut is_kept = Vec::with_capacity(tree.nodes().len());
     for (slot, node) in tree.nodes().iter().enumerate() {
         is_kept.push(node.parent().is_none_or(|parent| is_kept[parent]) && pruning.allows(tree, slot));
@@ -50,7 +50,12 @@ pub fn kept(tree: &Tree, pruning: &Pruning) -> Vec<usize> {
 }
 
 /// Rows for every move of every episode.
-pub fn write_all(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progress: Progress<'_>) -> io::Result<()> {
+pub(crate) fn write_all(
+    job: &Job,
+    episodes: Episodes<'_>,
+    out: &mut dyn Write,
+    progress: Progress<'_>,
+) -> io::Result<()> {
     let of_moves = job.options.table == Rows::Moves;
     let (mut table, count) = (table(out, if of_moves { MOVES } else { NODES })?, episodes.len() as u64);
     for (done, footage) in (0..).zip(episodes) {
@@ -92,7 +97,7 @@ pub fn write_all(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progres
 }
 
 /// A row for each node of the trees at one point.
-pub fn write_nodes_at(subjects: &[Subject<'_>], out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write_nodes_at(subjects: &[Subject<'_>], out: &mut dyn Write) -> io::Result<()> {
     let mut table = table(out, NODES)?;
     for Subject { index, side, scenery } in subjects {
         let ply = side.trace.ply_at(scenery.replay.position());
@@ -134,7 +139,7 @@ fn write_nodes(
 }
 
 /// A row for each point of some charts of one kind.
-pub fn write_charts(charts: &[Chart], subjects: Vec<Subject<'_>>, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write_charts(charts: &[Chart], subjects: Vec<Subject<'_>>, out: &mut dyn Write) -> io::Result<()> {
     let axes = charts.first().map_or(String::new(), |chart| format!("{},{}", chart.x.replace(' ', "_"), chart.y));
     let mut table = table(out, &format!("series,{axes}"))?;
     for series in charts.iter().flat_map(|chart| &chart.series) {
@@ -153,7 +158,7 @@ pub fn write_charts(charts: &[Chart], subjects: Vec<Subject<'_>>, out: &mut dyn 
 }
 
 /// The moves of one side in the world's notation. Of two, it is the first that solves the level.
-pub fn solution(job: &Job, footage: &Footage, output: Output) -> Result<Vec<String>, Error> {
+pub(crate) fn solution(job: &Job, footage: &Footage, output: Output) -> Result<Vec<String>, Error> {
     let is_solved = |&index: &usize| matches!(footage.sides[index].status, Status::Finished(ending) if ending.solved);
     let chosen = footage.chosen(job)?;
     let index = chosen.clone().find(is_solved).unwrap_or(chosen.start);

@@ -26,7 +26,7 @@ impl Colour {
     }
 
     /// This colour nearer to white if `amount` is positive, and nearer to black if it is negative.
-    pub fn shaded(self, amount: f64) -> Self {
+    pub(crate) fn shaded(self, amount: f64) -> Self {
         let level = if amount > 0.0 { 255 } else { 0 };
         self.mixed(Self([level, level, level, self.0[3]]), amount.abs())
     }
@@ -60,7 +60,7 @@ pub struct Palette {
     /// Text that matters less.
     pub muted: Colour,
     /// Edges of trees and graphs.
-    pub edge: Colour,
+    pub(crate) edge: Colour,
     /// The current pass.
     pub pass: Colour,
     /// What the user has pointed at or selected.
@@ -72,7 +72,7 @@ pub struct Palette {
     /// Sides A and B.
     pub sides: [Colour; 2],
     /// The actions of a node, in order.
-    pub actions: [Colour; 6],
+    pub(crate) actions: [Colour; 6],
     pub(crate) floor: Colour,
     pub(crate) wall: Colour,
     pub(crate) wood: Colour,
@@ -123,7 +123,7 @@ impl Palette {
     };
 
     /// The colour of a node's action number `index`.
-    pub fn action(&self, index: usize) -> Colour {
+    pub(crate) fn action(&self, index: usize) -> Colour {
         self.actions[index % self.actions.len()]
     }
 
@@ -197,11 +197,11 @@ impl Palette {
 #[non_exhaustive]
 pub struct ValueScale {
     /// The value at the dark end. Lower ones get its colour.
-    pub low: f64,
+    pub(crate) low: f64,
     /// The value at the bright end.
-    pub high: f64,
+    pub(crate) high: f64,
     /// Whether some values lie below `low`.
-    pub clips: bool,
+    pub(crate) clips: bool,
 }
 
 impl Default for ValueScale {
@@ -213,7 +213,7 @@ impl Default for ValueScale {
 impl ValueScale {
     /// A scale with round ends that covers `values`, but for the lowest few. Lost positions lie so far below the rest
     /// that they would leave all the others one colour.
-    pub fn covering(values: impl Iterator<Item = f64>) -> Self {
+    pub(crate) fn covering(values: impl Iterator<Item = f64>) -> Self {
         let mut values: Vec<_> = values.filter(|value| value.is_finite()).collect();
         values.sort_unstable_by(f64::total_cmp);
         let (Some(&least), Some(&high)) = (values.first(), values.last()) else { return Self::default() };

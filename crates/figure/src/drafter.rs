@@ -11,19 +11,19 @@ use crate::{
 };
 
 /// All of a tree's pictures that takes a look at every node.
-pub struct Draft {
-    pub layout: Layout,
-    pub depths: Vec<u32>,
+pub(crate) struct Draft {
+    pub(crate) layout: Layout,
+    pub(crate) depths: Vec<u32>,
 }
 
 impl Draft {
-    pub fn of(tree: &Tree, pruning: &Pruning) -> Self {
+    pub(crate) fn of(tree: &Tree, pruning: &Pruning) -> Self {
         Self { layout: Layout::new(tree, pruning), depths: plots::depth_histogram(tree) }
     }
 }
 
 /// A move and a root. Within one search, a slot holds the same node at any point.
-pub type Search = (u32, Option<NodeId>);
+pub(crate) type Search = (u32, Option<NodeId>);
 
 #[derive(Clone)]
 struct Order {
@@ -41,7 +41,7 @@ impl PartialEq for Order {
 }
 
 /// It has a tree of its own, which it moves by the same events.
-pub struct Drafter {
+pub(crate) struct Drafter {
     clerk: Clerk<Order, Draft>,
     orders: u64,
     /// Orders up to this one are out of date.
@@ -49,7 +49,7 @@ pub struct Drafter {
 }
 
 impl Drafter {
-    pub fn new(waker: &Waker) -> Self {
+    pub(crate) fn new(waker: &Waker) -> Self {
         let mut replay = Replay::default();
         let draft = move |order: &Order| {
             // The scenery's own replay meets the same failure, and reports it.
@@ -59,18 +59,18 @@ impl Drafter {
         Self { clerk: Clerk::new(waker, draft), orders: 0, void: 0 }
     }
 
-    pub fn order(&mut self, trace: &Trace, position: usize, search: Search, pruning: &Pruning) {
+    pub(crate) fn order(&mut self, trace: &Trace, position: usize, search: Search, pruning: &Pruning) {
         self.orders += 1;
         let trace = Arc::new(trace.without_indexes());
         self.clerk.ask(Order { number: self.orders, search, position, trace, pruning: pruning.clone() });
     }
 
-    pub fn cancel(&mut self) {
+    pub(crate) fn cancel(&mut self) {
         self.void = self.orders;
     }
 
     /// The latest draft of `search` that has come since the last call.
-    pub fn take(&mut self, search: Search) -> Option<Draft> {
+    pub(crate) fn take(&mut self, search: Search) -> Option<Draft> {
         let wanted = self.clerk.answers().filter(|(order, _)| order.number > self.void && order.search == search);
         wanted.last().map(|(_, draft)| draft)
     }

@@ -20,7 +20,7 @@ impl Pen {
     pub const NONE: Self = Self::new(0.0, Colour::NONE);
 
     /// A pen of this width and colour.
-    pub const fn new(width: f64, colour: Colour) -> Self {
+    pub(crate) const fn new(width: f64, colour: Colour) -> Self {
         Self { width, colour }
     }
 }

@@ -31,7 +31,7 @@ fn glyphs(text: &str, is_bold: bool) -> Vec<(GlyphId, f64)> {
 }
 
 /// The width of one line of text.
-pub fn width(text: &str, size: f64, is_bold: bool) -> f64 {
+pub(crate) fn width(text: &str, size: f64, is_bold: bool) -> f64 {
     glyphs(text, is_bold).iter().map(|(_, advance)| advance * size).sum()
 }
 

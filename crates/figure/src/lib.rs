@@ -4,6 +4,7 @@
 //! pixels.
 //!
 //! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
+#![warn(unreachable_pub, unnameable_types)]
 
 mod bitmap;
 pub mod chance;

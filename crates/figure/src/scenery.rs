@@ -65,11 +65,11 @@ pub struct Scenery {
     /// The tree's layout.
     pub layout: Layout,
     /// Its expanded nodes at each depth.
-    pub depths: Vec<u32>,
+    pub(crate) depths: Vec<u32>,
     /// The real state.
     pub state: StateBytes,
     /// The true value of the root, in a world that can tell it at once.
-    pub truth: Option<f64>,
+    pub(crate) truth: Option<f64>,
     /// The seconds between two moves while they are played one after another.
     pub seconds_a_move: Option<f64>,
     /// The real states before `state`.

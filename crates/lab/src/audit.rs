@@ -34,7 +34,7 @@ fn every_world_is_what_it_declares() {
     }
 }
 
-pub fn play_at_random<W: World>(spec: &Spec, seed: u64) {
+pub(crate) fn play_at_random<W: World>(spec: &Spec, seed: u64) {
     let world = venue::open::<W>(spec).unwrap();
     let episode = || world.episode(0, &mut seeded(seed, 0, Stream::World)).unwrap();
     let (env, rng) = (episode(), &mut seeded(seed, 0, Stream::Play));

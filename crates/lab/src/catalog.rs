@@ -129,9 +129,9 @@ pub struct WorldKind {
     /// What its players are called, if there are several.
     pub players: &'static [&'static str],
     /// Whether they move at once.
-    pub simultaneous: bool,
+    pub(crate) simultaneous: bool,
     /// Whether another program has its rules.
-    pub is_foreign: bool,
+    pub(crate) is_foreign: bool,
     /// The world whose networks it uses.
     pub(crate) network: &'static str,
     pub(crate) bundled_network: fn(&Spec) -> &'static str,
@@ -209,7 +209,7 @@ pub struct PlannerKind {
     /// Its name in specs and scenes.
     pub name: &'static str,
     /// Its name in headings.
-    pub title: &'static str,
+    pub(crate) title: &'static str,
     /// What it is.
     pub about: &'static str,
     defaults: &'static str,
@@ -249,7 +249,7 @@ impl PlannerKind {
     }
 
     /// A heading for its form, such as `STS 64×4`, or under chance `MCTS 200×1, refining`.
-    pub fn label(&self, form: &Form, world: &WorldKind) -> String {
+    pub(crate) fn label(&self, form: &Form, world: &WorldKind) -> String {
         let has_chance = !world.is_foreign;
         let is_told = |chance: &&Value| !form.idle.contains(&"chance") && (has_chance || **chance != "sample".into());
         let chance = form.spec.get("chance").filter(is_told);

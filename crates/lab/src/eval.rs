@@ -15,9 +15,9 @@ pub(crate) const Z: f64 = 1.959_964;
 #[non_exhaustive]
 pub struct Row {
     /// The episode's number.
-    pub index: u32,
+    pub(crate) index: u32,
     /// What its level is called.
-    pub title: String,
+    pub(crate) title: String,
     /// How it went.
     pub episode: Episode,
 }

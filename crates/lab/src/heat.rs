@@ -75,7 +75,7 @@ pub(crate) struct Instruments<W: World> {
 }
 
 impl<W: World> Instruments<W> {
-    pub fn new(env: &W::Env, surveyor: &Surveyor) -> Result<Self, Error> {
+    pub(crate) fn new(env: &W::Env, surveyor: &Surveyor) -> Result<Self, Error> {
         let (estimator, discount) = match surveyor {
             Surveyor::Exact(discount) => (W::exact(env, *discount)?, *discount),
             Surveyor::Estimate(run) => {
@@ -87,7 +87,7 @@ impl<W: World> Instruments<W> {
         Ok(Self { estimator, discount, is_exact: matches!(surveyor, Surveyor::Exact(_)) })
     }
 
-    pub fn survey(&mut self, env: &W::Env, state: &StateOf<W>) -> Survey {
+    pub(crate) fn survey(&mut self, env: &W::Env, state: &StateOf<W>) -> Survey {
         let (places, states): (Vec<_>, Vec<_>) = W::placements(env, state).into_iter().unzip();
         if places.is_empty() {
             return Err(Error::Input("this world has no heatmap".into()));

@@ -1,6 +1,7 @@
 //! Scenes, episodes, evaluation and live sessions: all that the window and the command line share.
 //!
 //! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
+#![warn(unreachable_pub, unnameable_types)]
 
 #[cfg(test)]
 mod audit;

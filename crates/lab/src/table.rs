@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// The whole rows of the file, or none if there is no file.
-pub fn read<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>, Error> {
+pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>, Error> {
     if !path.exists() {
         return Ok(Vec::new());
     }
@@ -30,7 +30,7 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>, Error> {
     reader.deserialize().collect::<Result<_, _>>().map_err(|error| Error::Input(format!("{}: {error}", path.display())))
 }
 
-pub fn encode<T: Serialize>(rows: &[T], with_header: bool) -> Result<Vec<u8>, Error> {
+pub(crate) fn encode<T: Serialize>(rows: &[T], with_header: bool) -> Result<Vec<u8>, Error> {
     let failed = |error: &dyn std::error::Error| Error::Input(format!("cannot write CSV: {error}"));
     let mut writer = csv::WriterBuilder::new().has_headers(with_header).from_writer(Vec::new());
     rows.iter().try_for_each(|row| writer.serialize(row)).map_err(|error| failed(&error))?;
@@ -38,7 +38,7 @@ pub fn encode<T: Serialize>(rows: &[T], with_header: bool) -> Result<Vec<u8>, Er
 }
 
 /// The results of long work, added to a file as they come, in a folder that nothing else is writing to.
-pub struct Journal {
+pub(crate) struct Journal {
     path: PathBuf,
     /// The file, and whether it has its header.
     file: Mutex<(File, bool)>,
@@ -47,7 +47,7 @@ pub struct Journal {
 
 impl Journal {
     /// Opens the file `name` in the folder of a `kind` of work, and gives the rows that it holds.
-    pub fn open<T: Serialize + DeserializeOwned>(
+    pub(crate) fn open<T: Serialize + DeserializeOwned>(
         folder: &Path,
         name: &str,
         kind: &str,
@@ -67,7 +67,7 @@ impl Journal {
         Ok((Self { path, file: Mutex::new((file, !earlier.is_empty())), _claim }, earlier))
     }
 
-    pub fn add(&self, row: &impl Serialize) -> Result<(), Error> {
+    pub(crate) fn add(&self, row: &impl Serialize) -> Result<(), Error> {
         let (file, has_header) = &mut *self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let bytes = encode(&[row], !std::mem::replace(has_header, true))?;
         file.write_all(&bytes).map_err(|error| files::failure(&self.path, "write", &error))

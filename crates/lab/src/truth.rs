@@ -48,7 +48,7 @@ pub(crate) struct Solving<W: World> {
 }
 
 impl<W: World> Solving<W> {
-    pub fn new(rules: Arc<Rules<W>>, discount: f64) -> Self {
+    pub(crate) fn new(rules: Arc<Rules<W>>, discount: f64) -> Self {
         Self { values: W::exact(&rules.0, discount), may_fall_back: rules.0.traits().puzzle, rules, discount }
     }
 

@@ -21,7 +21,7 @@ pub const KEY: &str = "pessimism";
 #[non_exhaustive]
 pub struct Tuning {
     /// The game.
-    pub env: Spec,
+    pub(crate) env: Spec,
     /// The planner, which has a level of pessimism.
     pub planner: Spec,
     /// The levels to try.
@@ -29,9 +29,9 @@ pub struct Tuning {
     /// Whom they play. The first decides which is best.
     pub baselines: Vec<Spec>,
     /// The games of each level against each baseline.
-    pub games: u32,
+    pub(crate) games: u32,
     /// The seed of all randomness.
-    pub seed: u64,
+    pub(crate) seed: u64,
 }
 
 /// How one level did against one baseline.

@@ -74,11 +74,11 @@ pub enum Reach {
 #[non_exhaustive]
 pub struct Affine {
     /// Its tensors are `NAME.weight` and `NAME.bias`.
-    pub name: String,
+    pub(crate) name: String,
     /// What it takes.
     pub input: Shape,
     /// The channels or units that it makes.
-    pub outputs: usize,
+    pub(crate) outputs: usize,
     /// Whether it is dense or a convolution.
     pub reach: Reach,
 }
@@ -267,7 +267,7 @@ impl Plan {
     }
 
     /// How many numbers they hold.
-    pub fn parameters(&self) -> usize {
+    pub(crate) fn parameters(&self) -> usize {
         self.tensors().fold(0, |count, (_, shape)| count.saturating_add(size(&shape)))
     }
 }

@@ -20,7 +20,7 @@ const PRESETS: &[(&str, &str)] = &[
 /// One layer. Each ends in a ReLU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Layer {
+pub(crate) enum Layer {
     /// Connects everything to this many units.
     Dense(usize),
     /// A convolution, padded with `kernel / 2` zeros.
@@ -50,7 +50,7 @@ impl Layers {
     }
 
     /// The layers, from the input on.
-    pub fn list(&self) -> &[Layer] {
+    pub(crate) fn list(&self) -> &[Layer] {
         &self.0
     }
 }

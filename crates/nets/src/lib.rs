@@ -4,6 +4,7 @@
 //! runs them. This crate knows no world.
 //!
 //! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
+#![warn(unreachable_pub, unnameable_types)]
 
 mod design;
 mod kernels;
@@ -12,7 +13,8 @@ mod network;
 mod weights;
 
 pub use design::{Affine, Block, Design, Head, Part, Plan, Reach, SearchDesign, Shape};
-pub use layers::{Layer, Layers};
+pub(crate) use layers::Layer;
+pub use layers::Layers;
 pub use network::Network;
 pub use weights::{OPTIMISER_PREFIX, Tensor, Weights};
 

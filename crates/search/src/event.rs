@@ -132,7 +132,7 @@ pub struct Selection {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RolloutStep {
     /// The action played.
-    pub action: Action,
+    pub(crate) action: Action,
     /// Its reward.
     pub reward: f64,
     /// The state reached.

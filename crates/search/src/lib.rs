@@ -4,6 +4,7 @@
 //! those events alone. This crate knows no particular environment.
 //!
 //! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
+#![warn(unreachable_pub, unnameable_types)]
 
 mod chance;
 mod environment;

@@ -45,7 +45,7 @@ pub struct Strip(Vec<i8>);
 
 impl Strip {
     /// The nearest strip to `numbers`.
-    pub fn of(numbers: &[f32]) -> Self {
+    pub(crate) fn of(numbers: &[f32]) -> Self {
         Self(numbers.iter().map(|number| (number * 127.0).round() as i8).collect())
     }
 

@@ -92,7 +92,7 @@ impl Case<'_> {
         right.filter(|_| self.regret.amount > 0.0).unwrap_or(played)
     }
 
-    pub fn verdict(
+    pub(super) fn verdict(
         &self,
         right: Action,
         cause: Cause,
@@ -113,7 +113,7 @@ impl Case<'_> {
         })
     }
 
-    pub fn judge(&self, truths: &mut Truths) -> Result<Verdict, Error> {
+    pub(super) fn judge(&self, truths: &mut Truths) -> Result<Verdict, Error> {
         if let Some(payoffs) = self.side.game.payoffs() {
             return matrix::judge(self, payoffs);
         }

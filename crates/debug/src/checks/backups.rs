@@ -12,7 +12,7 @@ use crate::returns::{Crossing, RIGHTLY, Supplies, Supply, agree, owed, place_on_
 const PRECISION: f64 = 1e-6;
 
 /// The wrong ways to take a return across a move.
-pub const MISCROSSINGS: [(Mistake, Crossing); 8] = [
+pub(crate) const MISCROSSINGS: [(Mistake, Crossing); 8] = [
     (rules::NO_REWARD, |_, discount, later| discount * later),
     (rules::NO_DISCOUNT, |rewards, _, later| rewards + later),
     (rules::REWARD_TWICE, |rewards, discount, later| 2.0 * rewards + discount * later),
@@ -33,7 +33,7 @@ struct Sweep {
 }
 
 #[derive(Default)]
-pub struct Audit {
+pub(crate) struct Audit {
     supplies: Supplies,
     sweep: Option<Sweep>,
     /// After a fault, the rest of the pass only repeats it.
@@ -56,7 +56,7 @@ fn owed_rightly(tree: &Tree, supplies: &[Supply]) -> [Vec<(f64, u32)>; 2] {
 }
 
 impl Audit {
-    pub fn before(&mut self, trial: &mut Trial<'_>) {
+    pub(crate) fn before(&mut self, trial: &mut Trial<'_>) {
         let tree = trial.at.tree;
         if !self.supplies.are_spent_by(trial.at.event) {
             return;
@@ -79,7 +79,7 @@ impl Audit {
         }
     }
 
-    pub fn after(&mut self, trial: &mut Trial<'_>) {
+    pub(crate) fn after(&mut self, trial: &mut Trial<'_>) {
         let tree = trial.at.tree;
         self.supplies.take(trial.at);
         match trial.at.event {

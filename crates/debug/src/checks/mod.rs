@@ -81,7 +81,7 @@ impl Report {
     }
 
     /// The nodes at which anything was found by `position`.
-    pub fn nodes(&self, position: usize) -> impl Iterator<Item = NodeId> {
+    pub(crate) fn nodes(&self, position: usize) -> impl Iterator<Item = NodeId> {
         self.sightings.iter().take_while(move |(at, _)| *at <= position).map(|(_, node)| *node)
     }
 }

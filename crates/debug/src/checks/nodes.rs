@@ -7,7 +7,7 @@ use plyscope_search::{
 
 use super::{Trial, rules};
 
-pub fn check(trial: &mut Trial<'_>) {
+pub(crate) fn check(trial: &mut Trial<'_>) {
     let (tree, slot) = (trial.at.tree, trial.at.tree.pass.focus);
     let is_over = tree.nodes()[slot].turn == Some(Turn::Over);
     match trial.at.event {
@@ -101,7 +101,7 @@ fn estimated_end(trial: &mut Trial<'_>, slot: usize, value: f64) {
     });
 }
 
-pub fn finite(trial: &mut Trial<'_>, slot: usize, what: &str, number: f64) {
+pub(crate) fn finite(trial: &mut Trial<'_>, slot: usize, what: &str, number: f64) {
     if !number.is_finite() {
         trial.flag(rules::NOT_FINITE, slot, |told| format!("The {what} at {} is {number}.", told.node(slot)));
     }
@@ -126,7 +126,7 @@ fn priors(trial: &mut Trial<'_>, slot: usize, player: Player, moves: &[(Action, 
     }
 }
 
-pub fn distribution(
+pub(crate) fn distribution(
     trial: &mut Trial<'_>,
     slot: usize,
     what: &str,

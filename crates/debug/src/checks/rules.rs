@@ -73,11 +73,11 @@ impl Rule {
 
 /// A way to break a rule, as its likely cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Mistake(pub Rule, pub &'static str);
+pub(crate) struct Mistake(pub Rule, pub &'static str);
 
 macro_rules! mistakes {
     ($($name:ident: $rule:ident = $cause:literal;)*) => {
-        $(pub const $name: Mistake = Mistake(Rule::$rule, $cause);)*
+        $(pub(super) const $name: Mistake = Mistake(Rule::$rule, $cause);)*
     };
 }
 

@@ -17,7 +17,7 @@ use crate::returns::agree;
 /// Terms have single precision.
 const PRECISION: f64 = 1e-5;
 
-pub fn selection(trial: &mut Trial<'_>, selection: &Selection) {
+pub(crate) fn selection(trial: &mut Trial<'_>, selection: &Selection) {
     let (tree, winner) = (trial.at.tree, trial.at.tree.pass.focus);
     let (Some(slot), false) = (tree.nodes()[winner].parent(), selection.terms.is_empty()) else { return };
     let children: Vec<_> = tree.children(slot).collect();
@@ -148,7 +148,7 @@ fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[Arm], w
 }
 
 /// Tests the picks that the players are about to make at a node with a matrix.
-pub fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
+pub(crate) fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
     let tree = trial.at.tree;
     let Some((slot, rule)) = tree.slot(node).zip(tree.mixing) else { return };
     let Some(table) = tree.table(slot).filter(|table| table.movers.len() == picks.len()) else { return };
@@ -237,7 +237,7 @@ fn policy(trial: &mut Trial<'_>, slot: usize, bandit: Bandit, priors: &[f32], vi
 }
 
 /// Tests the move to play against the measure that the planner says it went by.
-pub fn choice(trial: &mut Trial<'_>, action: Action, by: Choice) {
+pub(crate) fn choice(trial: &mut Trial<'_>, action: Action, by: Choice) {
     let tree = trial.at.tree;
     let merit = |child: usize| match by {
         Choice::Value => tree.q(child).map(|q| tree.sign(0) * q),

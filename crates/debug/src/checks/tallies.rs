@@ -11,10 +11,10 @@ const PRECISION: f64 = 1e-4;
 
 /// The first estimates that the planner has told in this search.
 #[derive(Default)]
-pub struct Estimates(FxHashMap<NodeId, f64>);
+pub(crate) struct Estimates(FxHashMap<NodeId, f64>);
 
 impl Estimates {
-    pub fn check(&mut self, trial: &mut Trial<'_>) {
+    pub(crate) fn check(&mut self, trial: &mut Trial<'_>) {
         let tree = trial.at.tree;
         match trial.at.event {
             Event::Begin(_) => self.0.clear(),

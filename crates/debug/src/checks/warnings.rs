@@ -24,7 +24,7 @@ struct Samples {
 }
 
 #[derive(Default)]
-pub struct Watch {
+pub(super) struct Watch {
     /// The states on the path, with their depths.
     path: FxHashMap<StateBytes, u32>,
     /// How much of the path is in there.
@@ -35,7 +35,7 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn check(&mut self, trial: &mut Trial<'_>) {
+    pub(crate) fn check(&mut self, trial: &mut Trial<'_>) {
         let (tree, slot) = (trial.at.tree, trial.at.tree.pass.focus);
         if tree.scenarios.is_some() {
             return;

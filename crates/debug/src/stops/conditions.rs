@@ -8,19 +8,19 @@ use rustc_hash::FxHashSet;
 use crate::{Errors, Report, lead::Ranking, truths::NO_VALUES};
 
 /// All that conditions ask about, beyond the tree.
-pub struct Facts<'a> {
-    pub tree: &'a Tree,
-    pub traits: &'a Traits,
-    pub side: usize,
+pub(super) struct Facts<'a> {
+    pub(crate) tree: &'a Tree,
+    pub(crate) traits: &'a Traits,
+    pub(crate) side: usize,
     /// The slot of the root's best move.
-    pub best: Option<usize>,
-    pub disagrees: bool,
-    pub flagged: &'a FxHashSet<NodeId>,
-    pub error: &'a mut dyn FnMut(usize) -> f64,
+    pub(crate) best: Option<usize>,
+    pub(crate) disagrees: bool,
+    pub(crate) flagged: &'a FxHashSet<NodeId>,
+    pub(crate) error: &'a mut dyn FnMut(usize) -> f64,
 }
 
 impl Facts<'_> {
-    pub fn holds(&mut self, condition: &Condition, slot: usize) -> bool {
+    pub(crate) fn holds(&mut self, condition: &Condition, slot: usize) -> bool {
         let (tree, node) = (self.tree, &self.tree.nodes()[slot]);
         let is_unsolved_end = node.turn == Some(Turn::Over) && !node.solved;
         match condition {

@@ -13,16 +13,16 @@ use crate::{
 
 /// The move that a side favours from some position on.
 #[derive(Clone, Debug, Default)]
-pub struct Stance {
-    pub position: usize,
+pub(crate) struct Stance {
+    pub(crate) position: usize,
     /// The move, the agent, and the root's state.
-    pub search: (u32, Player, StateBytes),
-    pub action: Option<Action>,
+    pub(crate) search: (u32, Player, StateBytes),
+    pub(crate) action: Option<Action>,
     /// The move that it favoured before in the same search.
-    pub before: Option<Action>,
+    pub(crate) before: Option<Action>,
 }
 
-pub enum Note {
+pub(crate) enum Note {
     /// A breakpoint holds, as far as this side alone can tell.
     Hit {
         breakpoint: usize,
@@ -74,7 +74,7 @@ impl Knowledge {
     }
 }
 
-pub struct Scanner {
+pub(crate) struct Scanner {
     traps: Vec<Trap>,
     known: Knowledge,
     checker: Option<Checker>,
@@ -98,7 +98,7 @@ fn backed_up_to(event: &Event) -> Option<NodeId> {
 }
 
 impl Scanner {
-    pub fn new(breakpoints: &[(usize, Conditions)], index: usize, side: &Side) -> Self {
+    pub(crate) fn new(breakpoints: &[(usize, Conditions)], index: usize, side: &Side) -> Self {
         let uses = |wanted| breakpoints.iter().any(|(_, conditions)| conditions.0.contains(wanted));
         let trap = |(index, conditions): &(usize, Conditions)| Trap {
             index: *index,

@@ -48,7 +48,7 @@ impl Ladder {
 }
 
 /// The values for one policy and discount.
-pub struct Table {
+pub(super) struct Table {
     key: (bool, u64),
     /// For each cell of the dealer's card, the value with no card of one's own, and with a total in each cell.
     rows: Vec<(f64, Vec<f32>)>,
@@ -57,7 +57,7 @@ pub struct Table {
 
 impl Table {
     /// The latest table is kept, since every episode asks for the same.
-    pub fn shared(is_free: bool, discount: f64) -> Arc<Self> {
+    pub(crate) fn shared(is_free: bool, discount: f64) -> Arc<Self> {
         static LATEST: Mutex<Option<Arc<Table>>> = Mutex::new(None);
         let mut latest = LATEST.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = latest.take().filter(|table| table.key == (is_free, discount.to_bits()));
@@ -97,7 +97,7 @@ impl Table {
     }
 
     /// The value of a game that is not over. After the deal it is that of the nearest cell, to about 0.003.
-    pub fn value(&self, hands: &Hands) -> f64 {
+    pub(crate) fn value(&self, hands: &Hands) -> f64 {
         let cell = |total: f64, count: usize| ((total * FINE as f64) as usize).min(count - 1);
         let (empty_handed, by_total) = &self.rows[cell(hands.dealer.0, self.rows.len())];
         match (hands.dealer.0, hands.player.0) {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 /// The points along one side.
 pub const SIDE: usize = 5;
 /// The points of the board. Point 0 is a1, point 1 is b1, and point 24 is e5.
-pub const POINTS: usize = SIDE * SIDE;
+pub(crate) const POINTS: usize = SIDE * SIDE;
 /// The action that plays no stone. Every other action is a point.
 pub const PASS: Action = POINTS as Action;
 
@@ -100,7 +100,7 @@ impl Board {
 
     /// The empty points that the mover may not play: suicide, and retaking a ko.
     #[inline(always)]
-    pub fn forbidden(&self) -> u32 {
+    pub(crate) fn forbidden(&self) -> u32 {
         let (empty, [own, other]) = (self.empty(), self.sides());
         // A stone lives if it has an empty neighbour, or joins a stone that has one of those.
         let open = empty & around(empty);
@@ -140,7 +140,7 @@ impl Board {
     }
 
     /// Black's area less White's.
-    pub fn lead(&self) -> f64 {
+    pub(crate) fn lead(&self) -> f64 {
         let [black, white] = self.areas().map(|area| f64::from(area.count_ones()));
         black - white
     }

@@ -5,11 +5,11 @@ use crate::{Encoder, Layout, Symmetry};
 
 const PLANES: usize = 8;
 /// The channels, rows and columns of a network's input.
-pub const INPUT: [usize; 3] = [PLANES, SIDE, SIDE];
+pub(crate) const INPUT: [usize; 3] = [PLANES, SIDE, SIDE];
 /// The limit of moves shows in the input from so many moves before it.
 const WARNING: u32 = 10;
 
-pub fn layout() -> Layout {
+pub(crate) fn layout() -> Layout {
     let symmetry = |turn: usize| {
         let place = |point: usize| {
             let flip = |line: usize, bit: usize| if turn & bit == 0 { line } else { SIDE - 1 - line };
@@ -28,7 +28,7 @@ pub fn layout() -> Layout {
 
 /// The planes are the mover's stones, the other's, the points that can be played, the two areas, and then three that
 /// are flat: ones, whether the last move was a pass, and the nearness of the limit of moves.
-pub struct Planes;
+pub(crate) struct Planes;
 
 impl Encoder<Go> for Planes {
     fn encode(&mut self, go: &Go, board: &Board, input: &mut [f32]) {

@@ -4,8 +4,9 @@ mod board;
 mod encoding;
 mod spelling;
 
-pub use board::{Board, PASS, POINTS, SIDE, points_of};
-pub use encoding::INPUT;
+pub(crate) use board::POINTS;
+pub use board::{Board, PASS, SIDE, points_of};
+pub(crate) use encoding::INPUT;
 use plyscope_search::{Action, Environment, Estimator, Player, Rng, SearchError, Step, Traits, Turn};
 use rand::{RngExt, seq::IteratorRandom};
 use serde::{Deserialize, Serialize};

@@ -16,11 +16,11 @@ fn named(name: &str) -> Option<Action> {
     (0..=PASS).find(|&action| action_name(action).eq_ignore_ascii_case(name.trim()))
 }
 
-pub fn names(set: u32) -> Vec<String> {
+pub(crate) fn names(set: u32) -> Vec<String> {
     points_of(set).map(action_name).collect()
 }
 
-pub fn write(go: &Go, board: &Board) -> Json {
+pub(crate) fn write(go: &Go, board: &Board) -> Json {
     let letter =
         |point: usize| ['X', 'O', '.'][board.stones.iter().position(|stones| stones >> point & 1 == 1).unwrap_or(2)];
     let rows: Vec<String> =
@@ -35,7 +35,7 @@ pub fn write(go: &Go, board: &Board) -> Json {
 }
 
 /// Reads a list of moves, or a board as [`write`] gives it.
-pub fn read(go: &Go, state: &Json) -> Result<Board, WorldError> {
+pub(crate) fn read(go: &Go, state: &Json) -> Result<Board, WorldError> {
     match (state["moves"].as_array(), state["board"].as_array()) {
         (Some(moves), _) => moves.iter().try_fold(Board::default(), |board, played| {
             let cause = |cause: &str| WorldError(format!("move {}, {played}: {cause}", board.moves + 1));

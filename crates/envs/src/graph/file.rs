@@ -15,7 +15,7 @@ const MILLIONS_OF_VALUES: usize = 5;
 pub struct Mdp {
     /// What it is called.
     #[serde(default)]
-    pub name: Option<String>,
+    pub(crate) name: Option<String>,
     /// The index of the first state.
     #[serde(default, deserialize_with = "index")]
     pub start: u32,
@@ -33,7 +33,7 @@ pub struct Vertex {
     /// The estimate of its value. A terminal state's is ignored.
     pub value: f64,
     /// The standard deviation of a normal error that is added to `value` once in each episode.
-    pub noise: f64,
+    pub(crate) noise: f64,
     /// Whether the episode ends here.
     pub terminal: bool,
     /// Whether ending here counts as solved.
@@ -57,7 +57,7 @@ pub struct Edge {
     pub reward: f64,
     /// What it is called.
     #[serde(default)]
-    pub name: Option<String>,
+    pub(crate) name: Option<String>,
 }
 
 /// A state's index. Programs that keep all numbers as floats write `3.0`.

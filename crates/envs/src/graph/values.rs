@@ -11,12 +11,12 @@ const MOST_WORK: usize = 200_000_000;
 pub(super) struct Table(Vec<f64>);
 
 impl Table {
-    pub fn own(mdp: &Mdp) -> Self {
+    pub(crate) fn own(mdp: &Mdp) -> Self {
         Self(mdp.states.iter().map(|vertex| vertex.value).collect())
     }
 
     /// By value iteration. A state with no edges is worth 0.
-    pub fn exact(mdp: &Mdp, discount: f64) -> Result<Self, SearchError> {
+    pub(crate) fn exact(mdp: &Mdp, discount: f64) -> Result<Self, SearchError> {
         let mut values = vec![0.0; mdp.states.len()];
         let sweep_work: usize = mdp.states.iter().map(|vertex| 1 + vertex.edges.len()).sum();
         for _ in 0..(MOST_WORK / sweep_work).max(100) {

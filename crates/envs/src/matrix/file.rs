@@ -17,7 +17,7 @@ const LARGEST_TEXT: usize = 4 << 20;
 pub struct Payoffs {
     /// What it is called.
     #[serde(default)]
-    pub name: Option<String>,
+    pub(crate) name: Option<String>,
     /// What the column player pays the row player, row by row.
     pub payoff: Vec<Vec<f64>>,
     /// The names of the rows.
@@ -46,7 +46,7 @@ impl Payoffs {
     }
 
     /// Reads one line, with `;` between its rows.
-    pub fn typed(text: &str) -> Result<Self, String> {
+    pub(crate) fn typed(text: &str) -> Result<Self, String> {
         Self::read(&text.replace(';', "\n")).map_err(|cause| cause.replace("line ", "row "))
     }
 

@@ -5,8 +5,9 @@ mod process;
 use std::sync::Arc;
 
 use plyscope_search::{Action, Environment, Estimator, Player, Rng, SearchError, Step, Traits, Turn};
+pub(crate) use process::DIMENSIONS;
+pub use process::FIRST_SPREAD;
 use process::Process;
-pub use process::{DIMENSIONS, FIRST_SPREAD};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};

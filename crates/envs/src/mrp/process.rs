@@ -6,7 +6,7 @@ use plyscope_search::{Rng, Stream, seeded};
 use rand::RngExt;
 
 /// The coordinates of a state on level two.
-pub const DIMENSIONS: usize = 30;
+pub(crate) const DIMENSIONS: usize = 30;
 /// The standard deviation of a state on level one, which is a single number.
 pub const FIRST_SPREAD: f64 = 0.01;
 const COMPONENTS: usize = 10;
@@ -17,10 +17,10 @@ const VALUE_SCALE: f64 = 10.0;
 /// The draws that level one's poor estimate is the mean of.
 const FIXED_DRAWS: u8 = 5;
 
-pub type Vector = [f64; DIMENSIONS];
+pub(super) type Vector = [f64; DIMENSIONS];
 
 /// Box and Muller's. A recording keeps only a process's seed, so no crate's choice of method may enter into it.
-pub fn normal(rng: &mut Rng) -> f64 {
+pub(crate) fn normal(rng: &mut Rng) -> f64 {
     (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (TAU * rng.random::<f64>()).cos()
 }
 
@@ -44,16 +44,16 @@ struct Unit {
 }
 
 #[derive(Debug)]
-pub struct Process {
+pub(crate) struct Process {
     components: Vec<Component>,
     units: Vec<Unit>,
     bias: f64,
     /// The mean value of a few fixed draws.
-    pub guess: f64,
+    pub(crate) guess: f64,
 }
 
 impl Process {
-    pub fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         let rng = &mut seeded(seed, 0, Stream::World);
         let component = |_| Component {
             // Exponential draws, divided by their sum, are Dirichlet(1).
@@ -78,7 +78,7 @@ impl Process {
     }
 
     /// A draw from the mixture, with `shift` added to every coordinate.
-    pub fn draw(&self, shift: f64, rng: &mut Rng) -> Vector {
+    pub(crate) fn draw(&self, shift: f64, rng: &mut Rng) -> Vector {
         let mut left = rng.random::<f64>();
         let passes = |component: &&Component| {
             left -= component.weight;
@@ -93,7 +93,7 @@ impl Process {
         point
     }
 
-    pub fn value(&self, point: &Vector) -> f64 {
+    pub(crate) fn value(&self, point: &Vector) -> f64 {
         self.output(|unit| (dot(&unit.weights, point) + unit.bias).max(0.0))
     }
 

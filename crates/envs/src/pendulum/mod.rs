@@ -46,7 +46,7 @@ pub struct Swing {
     /// The angular speed.
     pub theta_dot: Real,
     /// The moves made. The endless game does not count them.
-    pub moves: u32,
+    pub(crate) moves: u32,
 }
 
 impl Swing {
@@ -73,7 +73,7 @@ pub struct Pendulum {
     fat_finger: f64,
     jitter: f64,
     /// The moves after which the game ends, or 0.
-    pub horizon: u32,
+    pub(crate) horizon: u32,
     max_moves: u32,
     start: Swing,
 }

@@ -32,7 +32,7 @@ fn fill(pods: &Pods, race: &Race, input: &mut [f32]) {
 }
 
 /// Adds to `plain` the mirror, which swaps left and right.
-pub fn layout(plain: Layout) -> Layout {
+pub(crate) fn layout(plain: Layout) -> Layout {
     let mirrored = |action: u32| {
         let control = super::control(action);
         let other =

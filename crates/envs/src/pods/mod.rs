@@ -16,7 +16,8 @@ use plyscope_search::{
     params::{ParamError, Params, Spec},
 };
 use rand::RngExt;
-pub use rules::{MOST_CHECKPOINTS, Pods, Race, action, control};
+pub(crate) use rules::MOST_CHECKPOINTS;
+pub use rules::{Pods, Race, action, control};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 

@@ -40,9 +40,9 @@ pub struct Pod {
     /// Its place downwards.
     pub y: i32,
     /// Its velocity across.
-    pub vx: i32,
+    pub(crate) vx: i32,
     /// Its velocity downwards.
-    pub vy: i32,
+    pub(crate) vy: i32,
     /// Its heading in degrees, clockwise from the x axis.
     pub angle: u16,
     /// The turns for which it still has no thrust.
@@ -61,7 +61,7 @@ impl Pod {
     }
 
     /// The unit vector that it faces along.
-    pub fn heading(&self) -> Vector {
+    pub(crate) fn heading(&self) -> Vector {
         HEADINGS[usize::from(self.angle % 360)]
     }
 
@@ -89,12 +89,12 @@ impl Control {
     }
 
     /// Its steps to the right.
-    pub fn turn(self) -> i32 {
+    pub(crate) fn turn(self) -> i32 {
         if self == Self::SHIELD { 0 } else { (self.0 % 3) as i32 - 1 }
     }
 
     /// Whether it asks for thrust.
-    pub fn thrusts(self) -> bool {
+    pub(crate) fn thrusts(self) -> bool {
         self.0 / 3 == 1
     }
 
@@ -117,7 +117,7 @@ pub struct Contact {
     /// Where the pods go on from.
     pub places: [Vector; 2],
     /// Their velocities afterwards.
-    pub velocities: [Vector; 2],
+    pub(crate) velocities: [Vector; 2],
 }
 
 /// One turn of both pods, from the controls to the rounding.
@@ -129,7 +129,7 @@ pub struct Motion {
     /// Whether each has thrust.
     pub thrusts: [bool; 2],
     /// Their velocities with that thrust.
-    pub velocities: [Vector; 2],
+    pub(crate) velocities: [Vector; 2],
     /// Their collision, if they have one.
     pub contact: Option<Contact>,
 }
@@ -137,7 +137,7 @@ pub struct Motion {
 impl Motion {
     /// The turn that follows from these controls.
     #[inline]
-    pub fn new(mut pods: [Pod; 2], controls: [Control; 2]) -> Self {
+    pub(crate) fn new(mut pods: [Pod; 2], controls: [Control; 2]) -> Self {
         for (pod, control) in pods.iter_mut().zip(controls) {
             pod.shield = if control == Control::SHIELD { SHIELD_TURNS } else { pod.shield };
             pod.angle = (i32::from(pod.angle) + TURN * control.turn()).rem_euclid(360) as u16;
@@ -184,7 +184,7 @@ impl Motion {
 
     /// The pods as the turn leaves them.
     #[inline]
-    pub fn end(&self) -> [Pod; 2] {
+    pub(crate) fn end(&self) -> [Pod; 2] {
         [0, 1].map(|pod| {
             let (place, velocity) = (self.place(pod, 1.0), self.velocity(pod, 1.0) * GLIDE);
             let ([x, y], Pod { angle, shield, .. }) =

@@ -10,7 +10,7 @@ use super::{
 };
 
 /// The most checkpoints of a track.
-pub const MOST_CHECKPOINTS: usize = 32;
+pub(crate) const MOST_CHECKPOINTS: usize = 32;
 pub(super) const MOST_TURNS: u16 = 1000;
 /// No race within the other limits goes further than this, or faster.
 const FURTHEST: u32 = 1_000_000_000;
@@ -56,7 +56,7 @@ impl Pods {
     }
 
     /// The checkpoints still to pass.
-    pub fn left(&self, race: &Race) -> usize {
+    pub(crate) fn left(&self, race: &Race) -> usize {
         self.checkpoints.len().saturating_sub(race.passed.into())
     }
 

@@ -16,10 +16,10 @@ const GUARD_DISTANCE: f64 = 900.0;
 const HARD_HIT: [f64; 2] = [450.0, 250.0];
 
 /// A runner that steers against its drift, and a blocker that intercepts it. Both shield against hard hits.
-pub struct Pilot;
+pub(crate) struct Pilot;
 
 /// The same runner, with a blocker that only coasts.
-pub struct Idle;
+pub(super) struct Idle;
 
 impl Script<Pods> for Pilot {
     fn act(&mut self, pods: &Pods, race: &Race, player: Player, _rng: &mut Rng) -> Action {

@@ -30,7 +30,7 @@ impl Move {
     pub(super) const WAYS: [Self; 4] = [Self::Up, Self::Down, Self::Left, Self::Right];
 
     /// Its name.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["stop", "up", "down", "left", "right", "bomb"][self as usize]
     }
 }
@@ -130,7 +130,7 @@ impl Cells {
     }
 
     /// How many there are.
-    pub fn count(self) -> u32 {
+    pub(crate) fn count(self) -> u32 {
         self.0.count_ones()
     }
 

@@ -22,7 +22,7 @@ pub struct Rules {
     /// Whether 0 and 2 play against 1 and 3, in fog. Otherwise each is for itself, and sees all.
     pub has_teams: bool,
     /// Whether observations are those of 2018.
-    pub is_dated: bool,
+    pub(crate) is_dated: bool,
 }
 
 impl Rules {
@@ -34,7 +34,7 @@ impl Rules {
     }
 
     /// An agent's teammate, if it has one.
-    pub fn teammate(self, agent: usize) -> Option<usize> {
+    pub(crate) fn teammate(self, agent: usize) -> Option<usize> {
         self.has_teams.then_some(agent ^ 2)
     }
 
@@ -100,7 +100,7 @@ pub struct Replay {
     /// Who played each agent.
     pub names: [String; 4],
     /// The moves of each step.
-    pub moves: Vec<[Move; 4]>,
+    pub(crate) moves: Vec<[Move; 4]>,
 }
 
 /// One game.

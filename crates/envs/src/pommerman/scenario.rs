@@ -29,7 +29,7 @@ pub struct Frame {
     /// The bombs.
     pub bombs: SmallVec<[Bomb; 12]>,
     /// Where each agent may be.
-    pub agents: [Cells; 4],
+    pub(crate) agents: [Cells; 4],
     /// Where the others stood at first. A sliding bomb stops before them.
     stops: Cells,
     bombed: Cells,
@@ -69,7 +69,7 @@ impl Frame {
     }
 
     /// Where anybody but `agent` may be.
-    pub fn others(&self, agent: usize) -> Cells {
+    pub(crate) fn others(&self, agent: usize) -> Cells {
         (0..4).filter(|&other| other != agent).map(|other| self.agents[other]).collect()
     }
 }

@@ -89,11 +89,11 @@ pub struct Bomb {
     /// Where it lies.
     pub place: Square,
     /// Who laid it, if that is known.
-    pub owner: Option<u8>,
+    pub(crate) owner: Option<u8>,
     /// The steps until it explodes.
     pub life: u8,
     /// It reaches one square less than this.
-    pub strength: u8,
+    pub(crate) strength: u8,
     /// The way that it slides, or [`Move::Stop`].
     pub way: Move,
 }
@@ -115,9 +115,9 @@ pub struct Eye {
     /// The agent.
     pub agent: u8,
     /// Where it saw from.
-    pub place: Square,
+    pub(crate) place: Square,
     /// Whether it is told neither the ways of bombs nor the lives of flames, as in 2018.
-    pub is_dated: bool,
+    pub(crate) is_dated: bool,
 }
 
 /// A position.
@@ -134,9 +134,9 @@ pub struct State {
     /// The power-ups that are still hidden.
     pub items: SmallVec<[(Square, Tile); 20]>,
     /// The steps played.
-    pub step: u16,
+    pub(crate) step: u16,
     /// The moves that led to it, if they are known.
-    pub moves: Option<[Move; 4]>,
+    pub(crate) moves: Option<[Move; 4]>,
     /// Absent in the true state.
     pub eye: Option<Eye>,
 }

@@ -58,7 +58,7 @@ pub(super) struct ExactValues {
 }
 
 impl ExactValues {
-    pub fn new(game: &Sokoban, discount: f64) -> Result<Self, SearchError> {
+    pub(super) fn new(game: &Sokoban, discount: f64) -> Result<Self, SearchError> {
         let (level, idling) = (game.level(), 0.0 - game.cost(f64::INFINITY, discount));
         if !idling.is_finite() {
             let cause = "a lost game has no finite value when moves cost something and `gamma` is 1";

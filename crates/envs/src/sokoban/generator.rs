@@ -35,7 +35,7 @@ impl Shape {
         self.width.saturating_sub(2) * self.height.saturating_sub(2)
     }
 
-    pub fn check(self) -> Result<(), ParamError> {
+    pub(super) fn check(self) -> Result<(), ParamError> {
         let Self { width, height, boxes } = self;
         let most = self.interior() / 3;
         if height < 5 {

@@ -42,7 +42,7 @@ pub(super) struct Heuristic {
 }
 
 impl Heuristic {
-    pub fn new(level: &Level, discount: f64) -> Self {
+    pub(super) fn new(level: &Level, discount: f64) -> Self {
         let matched = level.goals().filter(|_| level.start().boxes.len() <= MOST_MATCHED);
         Self {
             discount,

@@ -190,7 +190,7 @@ impl Level {
 
     /// Whether every box is on a goal.
     #[inline]
-    pub fn is_solved(&self, position: &Position) -> bool {
+    pub(crate) fn is_solved(&self, position: &Position) -> bool {
         position.boxes.iter().all(|&cell| self.is_goal(cell)) && self.stranded_are_placed()
     }
 

@@ -18,7 +18,7 @@ pub struct Sokoban {
 
 impl Sokoban {
     /// The game on `level`.
-    pub fn new(level: Arc<Level>, step_cost: f64, max_moves: u32) -> Self {
+    pub(crate) fn new(level: Arc<Level>, step_cost: f64, max_moves: u32) -> Self {
         Self { level, step_cost, max_moves }
     }
 

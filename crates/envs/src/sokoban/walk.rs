@@ -29,13 +29,13 @@ impl Walk {
     const FAR: u16 = u16::MAX;
     const BLOCKED: u16 = u16::MAX - 1;
 
-    pub fn new(level: &Level) -> Self {
+    pub(super) fn new(level: &Level) -> Self {
         let moves = level.cells().map(|cell| if level.in_room(cell) { Self::FAR } else { Self::BLOCKED }).collect();
         Self { moves, reached: Vec::new(), room: level.cells().filter(|&cell| level.in_room(cell)).count() }
     }
 
     /// Walks until `stop` accepts a square, and gives the moves to that square.
-    pub fn until(&mut self, level: &Level, from: &Position, mut stop: impl FnMut(Cell) -> bool) -> Option<u16> {
+    pub(super) fn until(&mut self, level: &Level, from: &Position, mut stop: impl FnMut(Cell) -> bool) -> Option<u16> {
         self.reached.drain(..).for_each(|cell| self.moves[usize::from(cell)] = Self::FAR);
         from.boxes.iter().for_each(|&cell| self.moves[usize::from(cell)] = Self::BLOCKED);
         self.moves[usize::from(from.player)] = 0;
@@ -77,7 +77,7 @@ impl Walk {
     }
 
     /// The pushes that the last walk leads to.
-    pub fn pushes<'a>(&'a self, level: &'a Level, from: &'a Position) -> impl Iterator<Item = Push> + 'a {
+    pub(super) fn pushes<'a>(&'a self, level: &'a Level, from: &'a Position) -> impl Iterator<Item = Push> + 'a {
         from.boxes.iter().enumerate().flat_map(move |(index, &cell)| {
             let around = move |direction| level.next_to(cell, direction);
             let is_free = |cell: Cell| {
@@ -100,7 +100,7 @@ impl Walk {
         Some(self.moves[usize::from(cell)]).filter(|&moves| moves < Self::BLOCKED)
     }
 
-    pub fn reached(&self) -> &[Cell] {
+    pub(super) fn reached(&self) -> &[Cell] {
         &self.reached
     }
 }

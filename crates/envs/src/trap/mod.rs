@@ -34,7 +34,7 @@ pub struct Perch {
     /// The distance from the start.
     pub x: Real,
     /// The leaps made.
-    pub leaps: u8,
+    pub(crate) leaps: u8,
 }
 
 /// The height of the ground at `x`, which is also what landing there pays.
@@ -46,7 +46,7 @@ pub fn height(x: f64) -> f64 {
 #[derive(Clone, Copy, Debug)]
 pub struct Trap {
     /// The most by which a leap misses.
-    pub noise: f64,
+    pub(crate) noise: f64,
 }
 
 impl Trap {

@@ -19,7 +19,7 @@ const SORTED_RIVALS: usize = 48;
 /// A mosaic has about this many tiles, whatever its size.
 const TILES: f64 = 13_000.0;
 
-pub fn length(metric: Metric, vector: Vec2) -> f64 {
+pub(crate) fn length(metric: Metric, vector: Vec2) -> f64 {
     match metric {
         Metric::Euclidean => vector.length(),
         Metric::Manhattan => vector.x.abs() + vector.y.abs(),
@@ -28,9 +28,9 @@ pub fn length(metric: Metric, vector: Vec2) -> f64 {
 
 /// Shows a part of the plane in a rectangle of the screen, with y upwards.
 #[derive(Clone, Copy, Debug)]
-pub struct Viewport {
-    pub bounds: Rect,
-    pub area: Rect,
+pub(crate) struct Viewport {
+    pub(crate) bounds: Rect,
+    pub(crate) area: Rect,
 }
 
 impl Viewport {
@@ -39,12 +39,12 @@ impl Viewport {
         Vec2::new(self.bounds.width() / self.area.width(), -self.bounds.height() / self.area.height())
     }
 
-    pub fn to_screen(self, point: Point) -> Point {
+    pub(crate) fn to_screen(self, point: Point) -> Point {
         let (offset, units) = (point - self.bounds.center(), self.units());
         self.area.center() + Vec2::new(offset.x / units.x, offset.y / units.y)
     }
 
-    pub fn to_plane(self, point: Point) -> Point {
+    pub(crate) fn to_plane(self, point: Point) -> Point {
         self.bounds.center() + self.stride(point - self.area.center())
     }
 
@@ -55,7 +55,7 @@ impl Viewport {
 
 /// Cells too many to trace, as strips of tiles, so that they cost what the screen holds. Each strip has its nearest site,
 /// and whether it is within that one's `radius`. With `is_line` there is one row of them.
-pub fn mosaic(
+pub(crate) fn mosaic(
     sites: &[Point],
     radius: impl Fn(usize) -> f64,
     metric: Metric,
@@ -116,7 +116,7 @@ impl Rival {
 }
 
 /// The cell of one site.
-pub struct Cell {
+pub(super) struct Cell {
     metric: Metric,
     view: Viewport,
     centre: Point,
@@ -125,7 +125,7 @@ pub struct Cell {
 
 impl Cell {
     /// The cell of `sites[index]`, unless an earlier site lies on the same spot and takes all of it.
-    pub fn new(sites: &[Point], index: usize, metric: Metric, view: Viewport) -> Option<Self> {
+    pub(crate) fn new(sites: &[Point], index: usize, metric: Metric, view: Viewport) -> Option<Self> {
         let rival = |(other, &site): (usize, &Point)| {
             let offset = site - sites[index];
             Rival { offset, distance: length(metric, offset), wins_ties: other < index }
@@ -147,12 +147,12 @@ impl Cell {
     }
 
     /// The same site with no rivals, whose outlines are whole balls.
-    pub fn alone(&self) -> Self {
+    pub(crate) fn alone(&self) -> Self {
         Self { rivals: Vec::new(), ..*self }
     }
 
     /// The corners on the screen of the part that is in view and within `radius` of the site.
-    pub fn outline(&self, radius: f64) -> Vec<Point> {
+    pub(crate) fn outline(&self, radius: f64) -> Vec<Point> {
         let ray = |index: u8| {
             let angle = TAU * f64::from(index) / f64::from(RAYS);
             (angle, self.edge(angle, radius))

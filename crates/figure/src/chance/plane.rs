@@ -22,16 +22,16 @@ pub fn axis_name(rule: &ChanceRule, axis: usize) -> String {
     rule.axes.get(axis).cloned().unwrap_or_else(|| format!("unit {axis}"))
 }
 
-pub struct Plane {
+pub(crate) struct Plane {
     /// Of the whole space.
-    pub dimensions: usize,
+    pub(crate) dimensions: usize,
     /// Whether only one coordinate varies, which is then the first axis.
-    pub is_line: bool,
-    pub is_principal: bool,
-    pub names: [String; 2],
+    pub(crate) is_line: bool,
+    pub(crate) is_principal: bool,
+    pub(crate) names: [String; 2],
     /// The distance in the plane, and what a radius of the whole space comes to there.
-    pub metric: Metric,
-    pub radius_factor: f64,
+    pub(crate) metric: Metric,
+    pub(crate) radius_factor: f64,
     origin: Vec<f64>,
     directions: [Vec<f64>; 2],
 }
@@ -45,7 +45,7 @@ fn offsets(point: &[f32], origin: &[f64]) -> Vec<f64> {
 }
 
 impl Plane {
-    pub fn new(points: &[&[f32]], rule: &ChanceRule, axes: Axes) -> Self {
+    pub(crate) fn new(points: &[&[f32]], rule: &ChanceRule, axes: Axes) -> Self {
         let dimensions = points.iter().map(|point| point.len()).max().unwrap_or(0);
         let varies =
             |&axis: &usize| dimensions == 1 || points.iter().any(|point| point.get(axis) != points[0].get(axis));
@@ -114,7 +114,7 @@ impl Plane {
         }
     }
 
-    pub fn project(&self, point: &[f32]) -> Point {
+    pub(crate) fn project(&self, point: &[f32]) -> Point {
         let offsets = offsets(point, &self.origin);
         Point::new(dot(&offsets, &self.directions[0]), dot(&offsets, &self.directions[1]))
     }

@@ -18,15 +18,15 @@ use crate::{Colour, Drawing, Palette, Pen, font};
 /// One line.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Curve {
+pub(crate) struct Curve {
     /// Its name in the key.
-    pub name: String,
+    pub(crate) name: String,
     /// Its colour.
-    pub colour: Colour,
+    pub(crate) colour: Colour,
     /// Its points from left to right.
-    pub points: Vec<(f64, Measure)>,
+    pub(crate) points: Vec<(f64, Measure)>,
     /// A level to compare it with, drawn in dashes.
-    pub baseline: Option<f64>,
+    pub(crate) baseline: Option<f64>,
 }
 
 /// How the y axis is scaled and labelled.
@@ -45,19 +45,19 @@ pub enum Scale {
 #[non_exhaustive]
 pub struct Curves {
     /// What is measured.
-    pub title: String,
+    pub(crate) title: String,
     /// What runs along the x axis.
-    pub x: String,
+    pub(crate) x: String,
     /// The x axis reaches at least this far, so that plots side by side line up.
-    pub reach: f64,
+    pub(crate) reach: f64,
     /// The names of x = 0, 1, 2 and so on, if the axis is a list of settings and not of numbers.
-    pub categories: Vec<String>,
+    pub(crate) categories: Vec<String>,
     /// Whether lines between points have a meaning.
-    pub is_ordered: bool,
+    pub(crate) is_ordered: bool,
     /// The y axis.
-    pub scale: Scale,
+    pub(crate) scale: Scale,
     /// The lines.
-    pub curves: Vec<Curve>,
+    pub(crate) curves: Vec<Curve>,
 }
 
 /// Plots side by side under a title, with one key.
@@ -67,9 +67,9 @@ pub struct Figure {
     /// Its heading.
     pub title: String,
     /// What its intervals and dashes mean.
-    pub note: String,
+    pub(crate) note: String,
     /// The plots.
-    pub plots: Vec<Curves>,
+    pub(crate) plots: Vec<Curves>,
 }
 
 /// The colour of line number `index`.

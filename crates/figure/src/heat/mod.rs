@@ -48,24 +48,24 @@ pub struct HeatCell {
     /// The place.
     pub place: Place,
     /// The planner's estimate.
-    pub estimate: f64,
+    pub(crate) estimate: f64,
     /// The mean return in the tree.
-    pub searched: f64,
+    pub(crate) searched: f64,
     /// The count behind that mean.
-    pub visits: u64,
+    pub(crate) visits: u64,
     /// The true value.
-    pub exact: f64,
+    pub(crate) exact: f64,
     /// The other side's estimate.
-    pub other: f64,
+    pub(crate) other: f64,
     /// Whether there is no solution.
-    pub is_dead: bool,
+    pub(crate) is_dead: bool,
     /// Whether the estimate has a false peak here.
-    pub is_false_peak: bool,
+    pub(crate) is_false_peak: bool,
 }
 
 impl HeatCell {
     /// Its number in `layer`.
-    pub fn value(&self, layer: HeatLayer) -> f64 {
+    pub(crate) fn value(&self, layer: HeatLayer) -> f64 {
         match layer {
             HeatLayer::None => f64::NAN,
             HeatLayer::Estimate => self.estimate,

@@ -18,16 +18,16 @@ const MOST_ROWS: usize = 6;
 /// The bars have room for so many simulations from the start, so that they hold still as a usual search goes on.
 const LEAST_COLUMNS: usize = 26;
 
-pub struct Readouts<'a> {
-    pub narrator: Narrator<'a>,
+pub(crate) struct Readouts<'a> {
+    pub(crate) narrator: Narrator<'a>,
     advice: Option<&'a Result<Advice, SearchError>>,
     /// Each move's place among the root's children, and its slot.
     rows: Vec<(usize, usize)>,
-    pub rect: Rect,
+    pub(crate) rect: Rect,
 }
 
 impl<'a> Readouts<'a> {
-    pub fn new(narrator: Narrator<'a>, scenery: &'a Scenery, rect: Rect) -> Self {
+    pub(crate) fn new(narrator: Narrator<'a>, scenery: &'a Scenery, rect: Rect) -> Self {
         let tree = narrator.tree;
         let mut rows: Vec<_> = tree.children(0).enumerate().collect();
         if rows.len() > MOST_ROWS {
@@ -47,7 +47,7 @@ impl<'a> Readouts<'a> {
         self.band(0).width() / self.narrator.tree.readouts().len().max(LEAST_COLUMNS) as f64
     }
 
-    pub fn draw(&self, drawing: &mut Drawing, palette: &Palette) {
+    pub(crate) fn draw(&self, drawing: &mut Drawing, palette: &Palette) {
         let (tree, width) = (self.narrator.tree, self.column_width());
         heading("The root's readout, by pass", self.rect, drawing, palette);
         let best = self.advice.and_then(|advice| advice.as_ref().ok()).map_or(&[][..], |advice| &advice.best);
@@ -89,7 +89,7 @@ impl<'a> Readouts<'a> {
         }
     }
 
-    pub fn describe(&self, point: Point) -> Option<String> {
+    pub(crate) fn describe(&self, point: Point) -> Option<String> {
         let (row, &(index, child)) = self.rows.iter().enumerate().find(|(row, _)| self.band(*row).contains(point))?;
         let done = ((point.x - self.band(row).x0) / self.column_width()) as usize;
         let share = *self.narrator.tree.readouts().get(done)?.get(index)?;

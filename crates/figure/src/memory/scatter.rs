@@ -29,7 +29,7 @@ enum Kind {
     Ended,
 }
 
-pub struct Scatter<'a> {
+pub(crate) struct Scatter<'a> {
     scenery: &'a Scenery,
     focus: usize,
     dots: Vec<Dot>,
@@ -37,7 +37,7 @@ pub struct Scatter<'a> {
 }
 
 impl<'a> Scatter<'a> {
-    pub fn new(scenery: &'a Scenery, focus: usize, rect: Rect) -> Self {
+    pub(crate) fn new(scenery: &'a Scenery, focus: usize, rect: Rect) -> Self {
         let (tree, slots) = (scenery.tree(), embedded(scenery.tree()));
         let vector = |&slot: &usize| tree.memory(slot).map_or(Vec::new(), |memory| memory.vector.numbers().collect());
         let vectors: Vec<Vec<f32>> = slots.iter().map(vector).collect();
@@ -66,7 +66,7 @@ impl<'a> Scatter<'a> {
         self.dots.iter().find(|dot| self.scenery.tree().nodes()[dot.slot].stat == stat).map(|dot| dot.at)
     }
 
-    pub fn draw(&self, pointed: Option<usize>, drawing: &mut Drawing, palette: &Palette) {
+    pub(crate) fn draw(&self, pointed: Option<usize>, drawing: &mut Drawing, palette: &Palette) {
         let (tree, field) = (self.scenery.tree(), field(self.rect));
         if field.height() < 40.0 || self.dots.is_empty() {
             return;
@@ -116,11 +116,11 @@ impl<'a> Scatter<'a> {
         near.min_by(|a, b| a.at.distance(point).total_cmp(&b.at.distance(point)))
     }
 
-    pub fn node_at(&self, point: Point) -> Option<usize> {
+    pub(crate) fn node_at(&self, point: Point) -> Option<usize> {
         self.dot_at(point).map(|dot| dot.slot)
     }
 
-    pub fn describe(&self, narrator: Narrator<'_>, point: Point) -> Option<String> {
+    pub(crate) fn describe(&self, narrator: Narrator<'_>, point: Point) -> Option<String> {
         let dot = self.dot_at(point)?;
         Some(format!("{}\nThe oracle values it at {}", narrator.name(dot.slot), words::number(dot.value)))
     }

@@ -14,12 +14,12 @@ const CHANGE: usize = 2;
 /// One backup changes little, so its colours are this much stronger.
 const CHANGE_GAIN: f64 = 4.0;
 
-pub struct Strips<'a> {
+pub(crate) struct Strips<'a> {
     tree: &'a Tree,
     slot: usize,
     /// The numbers of each row that there are any for.
     rows: [Vec<f32>; 4],
-    pub rect: Rect,
+    pub(crate) rect: Rect,
 }
 
 /// Blue below 0 and red above it, fading into the canvas between.
@@ -32,7 +32,7 @@ fn open(share: f64, palette: &Palette) -> Colour {
 }
 
 impl<'a> Strips<'a> {
-    pub fn new(tree: &'a Tree, slot: usize, rect: Rect) -> Self {
+    pub(crate) fn new(tree: &'a Tree, slot: usize, rect: Rect) -> Self {
         let mut rows: [Vec<f32>; 4] = Default::default();
         if let Some(memory) = tree.memory(slot) {
             rows[3] = memory.vector.numbers().collect();
@@ -49,7 +49,7 @@ impl<'a> Strips<'a> {
         Rect::new(self.rect.x0 + LABELS, top, self.rect.x1, top + ROW - 3.0)
     }
 
-    pub fn draw(&self, drawing: &mut Drawing, palette: &Palette) {
+    pub(crate) fn draw(&self, drawing: &mut Drawing, palette: &Palette) {
         let which = match self.tree.nodes()[self.slot].depth {
             0 => "The root's vector".into(),
             depth => format!("The vector at depth {depth}"),
@@ -86,7 +86,7 @@ impl<'a> Strips<'a> {
         key(Point::new(foot.x1 - 74.0, y), ["gate shut", "open"], &|share| open(share, palette));
     }
 
-    pub fn describe(&self, point: Point) -> Option<String> {
+    pub(crate) fn describe(&self, point: Point) -> Option<String> {
         let strip = (0..4).map(|row| self.strip(row)).find(|strip| strip.contains(point))?;
         let entry = ((point.x - strip.x0) / strip.width() * self.rows[3].len() as f64) as usize;
         let told = |(name, row): (&&str, &Vec<f32>)| Some(format!("{name} {:.2}", row.get(entry)?).replace('-', "−"));

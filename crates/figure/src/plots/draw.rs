@@ -10,7 +10,7 @@ const LINE: f64 = 15.0;
 
 impl Chart {
     /// Draws it within `rect`, with its title, key and axes.
-    pub fn draw(&self, rect: Rect, palette: &Palette) -> Drawing {
+    pub(crate) fn draw(&self, rect: Rect, palette: &Palette) -> Drawing {
         let (mut drawing, series) = (Drawing::default(), self.drawn());
         let top = self.title_and_key(&series, rect, &mut drawing, palette);
         let has_room = rect.height() >= 200.0;

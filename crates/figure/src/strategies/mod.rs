@@ -7,7 +7,7 @@ mod simplex;
 pub use board::{Board, Spot};
 use plyscope_lab::Side;
 use plyscope_search::{Action, Tree};
-pub use simplex::Simplex;
+pub(crate) use simplex::Simplex;
 
 use crate::{Colour, Palette};
 
@@ -37,7 +37,7 @@ pub struct Arm {
     /// How often it was taken.
     pub visits: u64,
     /// Its share of those visits.
-    pub visit_share: f64,
+    pub(crate) visit_share: f64,
     /// Its prior.
     pub prior: f64,
     /// Its value to that player at the latest visit, or NaN if nothing had been tried by then.

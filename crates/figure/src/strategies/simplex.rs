@@ -10,7 +10,7 @@ const TEXT: f64 = 11.0;
 const KEY_HEIGHT: f64 = 16.0;
 
 /// The way that the root's strategies have come, for each player who has three actions there.
-pub struct Simplex {
+pub(crate) struct Simplex {
     ways: Vec<Way>,
 }
 
@@ -24,7 +24,7 @@ struct Way {
 
 impl Simplex {
     /// The simplex of a search, if a player has three actions at its root.
-    pub fn of(narrator: Narrator<'_>) -> Option<Self> {
+    pub(crate) fn of(narrator: Narrator<'_>) -> Option<Self> {
         let Narrator { tree, game } = narrator;
         let exact = game.payoffs().map(|payoffs| payoffs.equilibrium().strategies);
         let name = |action| game.action_name(tree.state(0).unwrap_or_default(), action);
@@ -58,7 +58,7 @@ impl Simplex {
     }
 
     /// Draws it within `rect`.
-    pub fn draw(&self, rect: Rect, palette: &Palette) -> Drawing {
+    pub(crate) fn draw(&self, rect: Rect, palette: &Palette) -> Drawing {
         let (mut drawing, has_words) = (Drawing::default(), rect.height() >= 110.0 && rect.width() >= 130.0);
         let room = rect - if has_words { Insets::new(6.0, 17.0, 6.0, 17.0 + KEY_HEIGHT) } else { Insets::uniform(5.0) };
         let side = room.width().min(room.height() / 0.866).max(1.0);

@@ -63,7 +63,7 @@ impl Camera {
     }
 
     /// Points for a unit of the layout, across and down.
-    pub fn scale(&self) -> Vec2 {
+    pub(crate) fn scale(&self) -> Vec2 {
         Vec2::new(self.zoom.x.min(CLOSEST), self.zoom.y.min(CLOSEST))
     }
 

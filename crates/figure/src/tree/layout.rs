@@ -438,7 +438,7 @@ impl Item {
         matches!(self.role, Role::Branch | Role::Folded)
     }
 
-    pub fn point(&self) -> Point {
+    pub(super) fn point(&self) -> Point {
         Point::new(self.x.into(), self.y.into())
     }
 }

@@ -37,7 +37,14 @@ impl Mark {
         matches!(self, Self::Board | Self::Doomed)
     }
 
-    pub fn draw(self, drawing: &mut Drawing, at: Point, radius: f64, [fill, ring]: [Colour; 2], palette: &Palette) {
+    pub(super) fn draw(
+        self,
+        drawing: &mut Drawing,
+        at: Point,
+        radius: f64,
+        [fill, ring]: [Colour; 2],
+        palette: &Palette,
+    ) {
         // The ring is a larger shape under the fill, which leaves no seam between them.
         let has_ring = radius >= 4.0 && ring != fill;
         let layers = [(radius, ring), (if has_ring { radius * 0.76 } else { radius }, fill)]

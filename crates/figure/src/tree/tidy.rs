@@ -30,7 +30,7 @@ impl Contour {
 
 /// The x of each node, given its parent's index and its width. Parents come before their children, and node 0 is
 /// the root.
-pub fn place(nodes: &[(u32, f32)]) -> Vec<f32> {
+pub(crate) fn place(nodes: &[(u32, f32)]) -> Vec<f32> {
     const NONE: u32 = u32::MAX;
     let (mut first_child, mut next_sibling) = (vec![NONE; nodes.len()], vec![NONE; nodes.len()]);
     let mut contours: Vec<Contour> = std::iter::repeat_with(Contour::default).take(nodes.len()).collect();

@@ -18,7 +18,7 @@ pub(super) struct Tray {
 
 impl Tray {
     /// The tray of the node in `slot`, if it needs one. The outcome that the latest pass went to stays outside.
-    pub fn of(tree: &Tree, slot: usize, is_shown: impl Fn(usize) -> bool) -> Option<Self> {
+    pub(super) fn of(tree: &Tree, slot: usize, is_shown: impl Fn(usize) -> bool) -> Option<Self> {
         let on_pass =
             Some(tree.pass.path.get(2 * tree.nodes()[slot].depth as usize)).filter(|_| tree.chosen.is_none()).flatten();
         let is_leaf = |&child: &usize| {
@@ -29,26 +29,26 @@ impl Tray {
     }
 
     /// The columns and the rows.
-    pub fn grid(&self) -> [usize; 2] {
+    pub(super) fn grid(&self) -> [usize; 2] {
         let columns = (self.leaves.len() as f64 * 2.0).sqrt().ceil() as usize;
         [columns, self.leaves.len().div_ceil(columns)]
     }
 
     /// In the units of a layout.
-    pub fn size(&self) -> [f32; 2] {
+    pub(super) fn size(&self) -> [f32; 2] {
         let [columns, rows] = self.grid().map(|count| count as f32);
         [(columns * 0.25).min(MOST_WIDTH), (rows * 0.07).min(MOST_HEIGHT)]
     }
 
     /// Where leaf number `index` lies, from the middle of the top edge.
-    pub fn offset(&self, index: usize) -> (f32, f32) {
+    pub(super) fn offset(&self, index: usize) -> (f32, f32) {
         let ([columns, rows], [width, height]) = (self.grid(), self.size());
         let share = |line: usize, count: usize| (line as f32 + 0.5) / count as f32;
         ((share(index % columns, columns) - 0.5) * width, share(index / columns, rows) * height)
     }
 
     /// Its outline, given the middle of its top edge.
-    pub fn rect(&self, top: Point) -> Rect {
+    pub(super) fn rect(&self, top: Point) -> Rect {
         let [width, height] = self.size().map(f64::from);
         Rect::new(top.x - width / 2.0, top.y, top.x + width / 2.0, top.y + height)
     }

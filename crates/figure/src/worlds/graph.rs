@@ -31,7 +31,7 @@ struct Frame<'a> {
 }
 
 impl GraphView {
-    pub fn new(graph: Graph) -> Self {
+    pub(super) fn new(graph: Graph) -> Self {
         let states = &graph.mdp().states;
         let given: Option<Vec<_>> = states.iter().map(|vertex| vertex.at.map(|[x, y]| Point::new(x, y))).collect();
         let points = given.unwrap_or_else(|| in_layers(graph.mdp()));

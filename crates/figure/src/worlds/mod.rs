@@ -106,13 +106,13 @@ pub enum Perspective {
 /// A line of play drawn on the world.
 pub struct Trail<'a> {
     /// Its encoded states, in order.
-    pub states: Vec<&'a [u8]>,
+    pub(crate) states: Vec<&'a [u8]>,
     /// Its colour.
-    pub colour: Colour,
+    pub(crate) colour: Colour,
     /// Its width, from 0 to 1 of the widest that the view draws.
-    pub weight: f64,
+    pub(crate) weight: f64,
     /// Whether it is outside the tree, and so drawn in dashes.
-    pub is_rollout: bool,
+    pub(crate) is_rollout: bool,
 }
 
 impl<'a> Trail<'a> {

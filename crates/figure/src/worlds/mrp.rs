@@ -32,7 +32,7 @@ fn level_y(area: Rect, level: usize) -> f64 {
 }
 
 impl MrpView {
-    pub fn new(mrp: Mrp) -> Self {
+    pub(super) fn new(mrp: Mrp) -> Self {
         let (rng, truth) = (&mut seeded(0, 0, Stream::Play), mrp.true_value());
         let first = mrp.step(&mrp.start(), &[0], rng).state;
         let offsets: Vec<_> = (0..3_000).map(|_| mrp.step(&first, &[0], rng).rewards[0] - truth).collect();

@@ -56,7 +56,7 @@ impl Parcel {
     }
 
     /// The same scene, in which the first planner has `weights` as its network.
-    pub fn with(&self, weights: &Weights) -> Result<Self, Error> {
+    pub(crate) fn with(&self, weights: &Weights) -> Result<Self, Error> {
         let bytes = weights.to_bytes().map_err(|cause| Error::Input(cause.to_string()))?;
         let written = tempfile::NamedTempFile::new().and_then(|mut file| file.write_all(&bytes).map(|()| file));
         let file = written.map_err(|error| files::failure(&std::env::temp_dir(), "write in", &error))?;
@@ -87,7 +87,7 @@ pub(super) struct Task {
 }
 
 impl Task {
-    pub fn new(parcel: &Parcel, job: Job) -> Self {
+    pub(super) fn new(parcel: &Parcel, job: Job) -> Self {
         let file = |(name, path): (&String, &PathBuf)| (name.clone(), path.to_string_lossy().into_owned());
         Self {
             version: VERSION.into(),

@@ -36,7 +36,7 @@ pub struct Run {
     /// The moves that a person plays in its place, or in its opponent's.
     pub by_hand: Vec<HandMove>,
     /// The changes that are made to its episode.
-    pub what_if: Vec<WhatIf>,
+    pub(crate) what_if: Vec<WhatIf>,
     /// The planner as those have set it, each from a move on.
     pub(crate) successors: Vec<(u32, Run)>,
     /// Of more than two players, the one whose search stays in view. Without one it is the first of a person or the planner.
@@ -187,13 +187,13 @@ pub struct Episode {
     /// The sum of the rewards of the planner's seat, undiscounted.
     pub total_reward: f64,
     /// In a game for two, by how much that is above par. The planner has won if this is above 0.
-    pub lead: f64,
+    pub(crate) lead: f64,
     /// Whether it ended in a solved state.
     pub solved: bool,
     /// For a solved episode, the work done until a solved state first entered the tree.
-    pub effort_to_solve: Option<Effort>,
+    pub(crate) effort_to_solve: Option<Effort>,
     /// Whether it stopped because it is a person's turn.
-    pub waits: bool,
+    pub(crate) waits: bool,
     /// Where a search only predicts, how far the first was from the true value.
     pub error: Option<f64>,
     /// The result of the planner's last search.

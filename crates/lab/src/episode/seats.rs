@@ -40,7 +40,7 @@ pub(super) struct Seats<'a, W: World, O> {
 impl<'a, W: World, O: Audience> Seats<'a, W, O> {
     const ARE_MANY: bool = W::PLAYERS.len() > 2;
 
-    pub fn new(env: &'a W::Env, game: &'a Game, run: &'a Run) -> Result<Self, Error> {
+    pub(super) fn new(env: &'a W::Env, game: &'a Game, run: &'a Run) -> Result<Self, Error> {
         let (mut rng, mut planners) = (seeded(game.seed, game.index, Stream::Planner), Vec::new());
         if Self::ARE_MANY {
             for player in 0..W::PLAYERS.len() as Player {
@@ -76,7 +76,7 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
     }
 
     /// Starts a move. If a what-if changes a parameter there, new planners take over from the old.
-    pub fn prepare(&mut self, forbidden: Vec<Action>) -> Result<(), Error> {
+    pub(super) fn prepare(&mut self, forbidden: Vec<Action>) -> Result<(), Error> {
         (self.forbidden, self.is_overruled) = (forbidden, false);
         let [before, now] = [0, 1].map(|ahead| self.run.at_move(self.episode.moves + ahead));
         for index in 0..self.planners.len() {
@@ -154,12 +154,12 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
     }
 
     /// One of many players has none once it is out of the game.
-    pub fn has_choice(&self, state: &StateOf<W>, player: Player) -> bool {
+    pub(super) fn has_choice(&self, state: &StateOf<W>, player: Player) -> bool {
         !Self::ARE_MANY || self.legal(state, player).len() > 1
     }
 
     /// The action that each mover's planner picks. The search that has most to show comes last, and stays in view.
-    pub fn decide(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
+    pub(super) fn decide(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
         match self.env.turn(state) {
             Turn::Player(player) => Ok([self.search(state, player, true, observer)?.action].into_iter().collect()),
             _ if Self::ARE_MANY => self.decide_for_many(state, observer),
@@ -210,7 +210,7 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
     }
 
     /// Tells each player's planner how the game ended for it.
-    pub fn finish(&mut self, rewards: &[f64]) {
+    pub(super) fn finish(&mut self, rewards: &[f64]) {
         if Self::ARE_MANY {
             self.planners.iter_mut().zip(rewards).for_each(|(planner, &reward)| planner.finish(reward));
         }

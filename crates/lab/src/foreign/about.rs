@@ -51,9 +51,9 @@ impl Default for About {
 }
 
 impl About {
-    pub const MOST_ACTIONS: u32 = 1 << 24;
+    pub(crate) const MOST_ACTIONS: u32 = 1 << 24;
 
-    pub fn check(&self) -> Result<(), String> {
+    pub(crate) fn check(&self) -> Result<(), String> {
         let inputs = self.observation.iter().try_fold(1usize, |all, &size| all.checked_mul(size));
         let most_actions = if self.simultaneous { Pair::LIMIT / 2 } else { Self::MOST_ACTIONS };
         let rules = [
@@ -74,7 +74,7 @@ impl About {
     }
 
     /// The channels, rows and columns of a network's input, if there are observations.
-    pub fn input(&self) -> Option<[usize; 3]> {
+    pub(crate) fn input(&self) -> Option<[usize; 3]> {
         match self.observation[..] {
             [length] => Some([length, 1, 1]),
             [rows, columns] => Some([1, rows, columns]),
@@ -83,11 +83,11 @@ impl About {
         }
     }
 
-    pub fn inputs(&self) -> usize {
+    pub(crate) fn inputs(&self) -> usize {
         self.input().map_or(0, |sizes| sizes.iter().product())
     }
 
-    pub fn traits(&self) -> Traits {
+    pub(crate) fn traits(&self) -> Traits {
         let [rewards, returns] = [self.rewards, self.returns].map(|bounds| bounds.unwrap_or([f64::MIN, f64::MAX]));
         let mut traits = Traits::solitaire(rewards[0]..=rewards[1], returns[0]..=returns[1], self.max_moves);
         (traits.players, traits.simultaneous) = (self.players, self.simultaneous);
@@ -128,11 +128,11 @@ impl From<Names> for BTreeMap<String, String> {
 }
 
 impl Names {
-    pub fn get(&self, action: Action) -> Option<String> {
+    pub(crate) fn get(&self, action: Action) -> Option<String> {
         self.0.read().unwrap_or_else(PoisonError::into_inner).get(&action).cloned()
     }
 
-    pub fn add(&self, action: Action, name: &str) {
+    pub(crate) fn add(&self, action: Action, name: &str) {
         self.0.write().unwrap_or_else(PoisonError::into_inner).entry(action).or_insert_with(|| name.into());
     }
 }

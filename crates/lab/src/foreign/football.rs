@@ -102,7 +102,7 @@ impl Football {
     }
 
     /// The Python that has `gfootball`, if it is set up.
-    pub fn python() -> Option<PathBuf> {
+    pub(crate) fn python() -> Option<PathBuf> {
         let named = |variable| env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from);
         let cache = || named("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
         // The setup makes this file last.

@@ -49,7 +49,7 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub fn open(
+    pub(super) fn open(
         name: String,
         command: impl Fn() -> Command + Send + Sync + 'static,
         patience: Duration,
@@ -135,7 +135,7 @@ pub(super) struct Link {
 
 impl Link {
     /// Starts an episode, and gives its first state.
-    pub fn reset(pool: &Arc<Pool>, seed: u32, draws_all: bool) -> Result<(Self, Position), String> {
+    pub(super) fn reset(pool: &Arc<Pool>, seed: u32, draws_all: bool) -> Result<(Self, Position), String> {
         let idle = lock(&pool.idle).pop();
         let program = idle.map_or_else(|| pool.start().map(|started| started.0), Ok)?;
         let link = Self {
@@ -152,7 +152,7 @@ impl Link {
         Ok((link, start))
     }
 
-    pub fn step(&self, requests: &[Request<'_>]) -> Result<Vec<Step<Position>>, String> {
+    pub(super) fn step(&self, requests: &[Request<'_>]) -> Result<Vec<Step<Position>>, String> {
         let (about, observes) = (&self.pool.about, self.observes.load(Ordering::Relaxed));
         let spell = |request: &Request<'_>| {
             let handle = request.from.0.handle.as_ref().ok_or("the program no longer has this state")?;

@@ -38,7 +38,7 @@ pub(super) struct Facts {
 }
 
 impl Facts {
-    pub fn new(key: u64, turn: Turn, picture: Picture) -> Self {
+    pub(super) fn new(key: u64, turn: Turn, picture: Picture) -> Self {
         let (names, via, observation) = Default::default();
         Self { key, turn, solved: false, legal: None, names, via, picture, value: 0.0, observation, handle: None }
     }

@@ -36,7 +36,7 @@ pub(super) struct Program {
 }
 
 impl Program {
-    pub fn start(name: &str, command: &mut Command, patience: Duration) -> Result<Self, String> {
+    pub(super) fn start(name: &str, command: &mut Command, patience: Duration) -> Result<Self, String> {
         let failure = |error: std::io::Error| {
             let cause = error.to_string();
             format!("{name} cannot be started: {}", cause.split(" (os error").next().unwrap_or_default())
@@ -72,7 +72,7 @@ impl Program {
     }
 
     /// Sends one call and reads its answer. After an error the program has been ended.
-    pub fn call<T: DeserializeOwned>(&mut self, call: &Json) -> Result<T, String> {
+    pub(super) fn call<T: DeserializeOwned>(&mut self, call: &Json) -> Result<T, String> {
         let what = call["call"].as_str().unwrap_or_default();
         if let Some(input) = self.input.clone() {
             let line = format!("{call}\n");
@@ -109,7 +109,7 @@ impl Program {
     }
 
     /// Ends the program, and tells `cause` with its last output.
-    pub fn give_up(&mut self, cause: &str) -> String {
+    pub(super) fn give_up(&mut self, cause: &str) -> String {
         self.end();
         wait_until(|| self.last_words.1.is_finished());
         let words: Vec<_> = self.last_words.0.lock().unwrap_or_else(PoisonError::into_inner).iter().copied().collect();

@@ -52,7 +52,7 @@ pub(super) trait AnyRules: Send + Sync {
 pub(crate) struct Rules<W: World>(pub W::Env);
 
 impl<W: World> Rules<W> {
-    pub fn decode(&self, state: &[u8]) -> Option<StateOf<W>> {
+    pub(crate) fn decode(&self, state: &[u8]) -> Option<StateOf<W>> {
         decode_state(state).filter(|state| W::holds(&self.0, state))
     }
 

@@ -34,7 +34,7 @@ pub(super) struct Watched<'a> {
 }
 
 impl<'a> Watched<'a> {
-    pub fn new(sink: &'a mut dyn Sink, has_failed: Option<&'a dyn Fn() -> bool>) -> Self {
+    pub(super) fn new(sink: &'a mut dyn Sink, has_failed: Option<&'a dyn Fn() -> bool>) -> Self {
         Self { sink, is_last_search: true, orders: None, has_failed }
     }
 

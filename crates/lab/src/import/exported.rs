@@ -20,7 +20,7 @@ use crate::{
 const FAMILIES: [(&str, &str); 5] =
     [("Chance", ""), ("Mix", "Mix"), ("Scenario", "Scenario"), ("Memory", "Memory"), ("WhatIf", "WhatIf")];
 
-pub struct Exported {
+pub(super) struct Exported {
     /// Each side's name in the file, with its heading.
     sides: Vec<(String, String)>,
     /// The episode under way. Its venue reads states, unless it is another program's.
@@ -33,7 +33,7 @@ fn is_opening(line: &Json) -> bool {
 
 impl Exported {
     /// The reader for lines that start as `ahead` does, if they are of this form.
-    pub fn of(ahead: &[(u64, Json)], source: &Source) -> Option<Self> {
+    pub(crate) fn of(ahead: &[(u64, Json)], source: &Source) -> Option<Self> {
         let side = |line: &Json| (plain(&line["side"]), plain(&line["planner"]));
         let mut sides = vec![side(&ahead.first().filter(|(_, line)| is_opening(line))?.1)];
         // The second side's first episode follows the first side's, however long that is.

@@ -11,7 +11,7 @@ const VERSION: u32 = 1;
 const MOST_VISITS: f64 = 1e15;
 
 /// The fields of a line that have not been read yet.
-pub struct Fields(pub Map<String, Json>);
+pub(crate) struct Fields(pub Map<String, Json>);
 
 fn number(value: &Json) -> Option<f64> {
     value.as_f64().or_else(|| value.as_str()?.parse().ok())
@@ -70,7 +70,7 @@ impl Fields {
 
 /// Whose side a node's values are from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Viewpoint {
+pub(crate) enum Viewpoint {
     Root,
     Mover,
     Parent,
@@ -78,29 +78,29 @@ pub enum Viewpoint {
 }
 
 #[derive(Clone, Debug)]
-pub struct Header {
-    pub title: String,
-    pub planner: String,
-    pub world: Option<String>,
-    pub players: Option<Player>,
-    pub side: Viewpoint,
-    pub returns: Option<[f64; 2]>,
-    pub discount: f64,
-    pub includes_reward: bool,
-    pub formula: Formula,
-    pub choose: Choice,
+pub(crate) struct Header {
+    pub(crate) title: String,
+    pub(crate) planner: String,
+    pub(crate) world: Option<String>,
+    pub(crate) players: Option<Player>,
+    pub(crate) side: Viewpoint,
+    pub(crate) returns: Option<[f64; 2]>,
+    pub(crate) discount: f64,
+    pub(crate) includes_reward: bool,
+    pub(crate) formula: Formula,
+    pub(crate) choose: Choice,
 }
 
 /// A node's statistics, as its planner keeps them.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Stats {
-    pub visits: Option<u64>,
-    pub mean: Option<f64>,
-    pub total: Option<f64>,
+pub(crate) struct Stats {
+    pub(crate) visits: Option<u64>,
+    pub(crate) mean: Option<f64>,
+    pub(crate) total: Option<f64>,
 }
 
 impl Stats {
-    pub fn total(self) -> Option<f64> {
+    pub(crate) fn total(self) -> Option<f64> {
         // The mean of no returns may be anything.
         self.total.or_else(|| {
             Some(if self.visits? == 0 { self.mean.map(|_| 0.0)? } else { self.mean? * self.visits? as f64 })
@@ -109,34 +109,34 @@ impl Stats {
 }
 
 #[derive(Clone, Debug)]
-pub struct NodeLine {
-    pub id: String,
-    pub parent: Option<String>,
-    pub action: Option<Json>,
-    pub prior: Option<f64>,
-    pub reward: Option<f64>,
-    pub state: Option<Json>,
-    pub player: Option<Player>,
-    pub terminal: Option<bool>,
-    pub solved: Option<bool>,
-    pub chance: Option<bool>,
-    pub stats: Stats,
-    pub estimate: Option<f64>,
+pub(crate) struct NodeLine {
+    pub(crate) id: String,
+    pub(crate) parent: Option<String>,
+    pub(crate) action: Option<Json>,
+    pub(crate) prior: Option<f64>,
+    pub(crate) reward: Option<f64>,
+    pub(crate) state: Option<Json>,
+    pub(crate) player: Option<Player>,
+    pub(crate) terminal: Option<bool>,
+    pub(crate) solved: Option<bool>,
+    pub(crate) chance: Option<bool>,
+    pub(crate) stats: Stats,
+    pub(crate) estimate: Option<f64>,
 }
 
-pub struct PassLine {
-    pub path: Vec<String>,
-    pub leaf: Option<String>,
-    pub value: Option<f64>,
-    pub player: Option<Player>,
-    pub source: Option<ValueSource>,
-    pub visits: Option<Vec<Option<u64>>>,
-    pub means: Option<Vec<Option<f64>>>,
-    pub totals: Option<Vec<Option<f64>>>,
-    pub scores: Option<Vec<Option<Vec<Option<f64>>>>>,
+pub(crate) struct PassLine {
+    pub(crate) path: Vec<String>,
+    pub(crate) leaf: Option<String>,
+    pub(crate) value: Option<f64>,
+    pub(crate) player: Option<Player>,
+    pub(crate) source: Option<ValueSource>,
+    pub(crate) visits: Option<Vec<Option<u64>>>,
+    pub(crate) means: Option<Vec<Option<f64>>>,
+    pub(crate) totals: Option<Vec<Option<f64>>>,
+    pub(crate) scores: Option<Vec<Option<Vec<Option<f64>>>>>,
 }
 
-pub enum Line {
+pub(super) enum Line {
     Header(Header),
     Node(NodeLine),
     Pass(PassLine),
@@ -151,7 +151,7 @@ pub enum Line {
 }
 
 impl Header {
-    pub fn read(fields: &mut Fields) -> Result<Self, String> {
+    pub(crate) fn read(fields: &mut Fields) -> Result<Self, String> {
         if let Some(version) = fields.typed::<u32>("version", "a whole number")?.filter(|&version| version > VERSION) {
             return Err(format!("this is version {version} of the format, and this plyscope reads up to {VERSION}"));
         }
@@ -191,7 +191,7 @@ impl Header {
 
 impl Line {
     /// Takes the fields that it knows out of `fields`.
-    pub fn read(fields: &mut Fields) -> Result<Self, String> {
+    pub(crate) fn read(fields: &mut Fields) -> Result<Self, String> {
         let numbers = |value: &Json| list(value, number);
         Ok(match fields.text("event").map(|event| event.to_lowercase()).as_deref().unwrap_or("node") {
             "header" => Self::Header(Header::read(fields)?),

@@ -47,7 +47,7 @@ pub(crate) enum Format {
 
 impl Format {
     /// Tells them by their content, and a broken or empty one by its name.
-    pub fn of(path: &Path) -> Option<Self> {
+    pub(crate) fn of(path: &Path) -> Option<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let ends_in = |endings: &[&str]| endings.iter().any(|ending| name.ends_with(ending));
         if source::is_stream(path) {
@@ -95,11 +95,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Import {
-    pub fn game(&self, episode: u32, side: usize) -> Option<Game> {
+    pub(crate) fn game(&self, episode: u32, side: usize) -> Option<Game> {
         lock(&self.games).get(&(episode, side)).cloned()
     }
 
-    pub fn remarks(&self) -> Vec<String> {
+    pub(crate) fn remarks(&self) -> Vec<String> {
         let (told, count) = lock(&self.remarks).clone();
         let rest = count - told.len();
         told.into_iter().chain((rest > 0).then(|| format!("{}: and {rest} more", self.name.display()))).collect()

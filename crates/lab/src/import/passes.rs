@@ -15,7 +15,7 @@ const ROUNDING: f64 = 1e-6;
 type Terms = SmallVec<[Term; 4]>;
 
 impl Search {
-    pub fn pass(&mut self, line: &PassLine, out: &mut Vec<Output>) -> Result<(), String> {
+    pub(crate) fn pass(&mut self, line: &PassLine, out: &mut Vec<Output>) -> Result<(), String> {
         let (entries, stats) = self.read_path(line)?;
         self.has_passes = true;
         self.tally(None, [0], 0, out);
@@ -102,7 +102,7 @@ impl Search {
         way
     }
 
-    pub fn select(&mut self, slot: usize, child: usize, terms: Terms, out: &mut Vec<Output>) {
+    pub(crate) fn select(&mut self, slot: usize, child: usize, terms: Terms, out: &mut Vec<Output>) {
         let [node, child] = [slot, child].map(|slot| self.tree.nodes()[slot].id);
         self.emit(Event::Select(Selection { node, child, formula: self.header.formula, terms }), out);
     }

@@ -22,7 +22,7 @@ struct Trace {
 
 type Numbered = (u64, Result<Json, String>);
 
-pub fn read(path: &Path) -> Result<Vec<Numbered>, Error> {
+pub(crate) fn read(path: &Path) -> Result<Vec<Numbered>, Error> {
     let text = text::decode(&files::read(path)?);
     text::check_values(text.as_bytes(), MILLIONS_OF_VALUES)
         .map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))?;

@@ -26,15 +26,15 @@ const DEEPEST_WAY: u32 = 200;
 
 /// The world of an episode.
 #[derive(Clone)]
-pub struct Stage {
-    pub game: Game,
+pub(super) struct Stage {
+    pub(crate) game: Game,
     /// If it is one of plyscope's own.
-    pub venue: Option<Venue>,
-    pub names: Names,
+    pub(crate) venue: Option<Venue>,
+    pub(crate) names: Names,
 }
 
-pub struct Edge {
-    pub child: usize,
+pub(super) struct Edge {
+    pub(crate) child: usize,
     action: Action,
     prior: Option<f64>,
     /// For the player who moves.
@@ -42,48 +42,48 @@ pub struct Edge {
 }
 
 #[derive(Default)]
-pub struct Entry {
+pub(super) struct Entry {
     state: Option<StateBytes>,
-    pub player: Player,
+    pub(crate) player: Player,
     /// The player who moved last.
     mover: Player,
-    pub is_over: bool,
+    pub(crate) is_over: bool,
     solved: bool,
-    pub is_chance: bool,
-    pub edges: Vec<Edge>,
+    pub(crate) is_chance: bool,
+    pub(crate) edges: Vec<Edge>,
     /// The visits and the sum that its planner has told last, from that planner's side.
-    pub visits: u64,
-    pub total: f64,
+    pub(crate) visits: u64,
+    pub(crate) total: f64,
     /// Whether those are still to be put into our tree.
     is_untold: bool,
     /// Whether its line gave them, and no other parent has added to them.
-    pub is_tallied: bool,
+    pub(crate) is_tallied: bool,
     estimate: Option<f64>,
 
-    pub first_parent: Option<usize>,
+    pub(crate) first_parent: Option<usize>,
     /// The slot of its latest node.
-    pub slot: Option<usize>,
+    pub(crate) slot: Option<usize>,
 }
 
-pub struct Search {
-    pub stage: Stage,
-    pub header: Header,
-    pub tree: Tree,
-    pub entries: Vec<Entry>,
-    pub ids: HashMap<String, usize>,
+pub(super) struct Search {
+    pub(crate) stage: Stage,
+    pub(crate) header: Header,
+    pub(crate) tree: Tree,
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) ids: HashMap<String, usize>,
     /// Where each parent has each child among its edges.
-    pub places: HashMap<(usize, usize), usize>,
+    pub(crate) places: HashMap<(usize, usize), usize>,
     /// For each slot of the tree, its entry and how many of that one's edges it has.
-    pub slots: Vec<(usize, usize)>,
+    pub(crate) slots: Vec<(usize, usize)>,
     /// The entries with edges that are not in the tree yet, each with the count to bring it up to.
     waiting: Vec<(usize, usize)>,
-    pub has_passes: bool,
+    pub(crate) has_passes: bool,
     next_id: u32,
 }
 
 impl Search {
     /// Gives the root's state too, if it has one.
-    pub fn new(stage: Stage, header: Header, root: NodeLine) -> Result<(Self, Option<StateBytes>), String> {
+    pub(crate) fn new(stage: Stage, header: Header, root: NodeLine) -> Result<(Self, Option<StateBytes>), String> {
         let (tree, entries, ids, places, slots, waiting) = Default::default();
         let mut search =
             Self { stage, header, tree, entries, ids, places, slots, waiting, has_passes: false, next_id: 0 };
@@ -95,7 +95,7 @@ impl Search {
     }
 
     /// `tree` is as the episode's last search has left it.
-    pub fn begin(&mut self, tree: Tree, out: &mut Vec<Output>) {
+    pub(crate) fn begin(&mut self, tree: Tree, out: &mut Vec<Output>) {
         (self.next_id, self.tree) = (tree.nodes().last().map_or(0, |last| last.id.0 + 1), tree);
         let (Header { discount, formula, .. }, agent) = (self.header.clone(), self.agent());
         let root = self.new_node(&Edge { child: 0, action: 0, prior: None, reward: 0.0 }, 1, 0);
@@ -112,11 +112,11 @@ impl Search {
         );
     }
 
-    pub fn has(&self, id: &str) -> bool {
+    pub(crate) fn has(&self, id: &str) -> bool {
         self.ids.contains_key(id)
     }
 
-    pub fn agent(&self) -> Player {
+    pub(crate) fn agent(&self) -> Player {
         self.entries[0].player
     }
 
@@ -125,7 +125,7 @@ impl Search {
     }
 
     /// The player whose side the planner keeps an entry's values from.
-    pub fn owner(&self, entry: usize) -> Player {
+    pub(crate) fn owner(&self, entry: usize) -> Player {
         match self.header.side {
             Viewpoint::Root => self.agent(),
             Viewpoint::Mover => self.entries[entry].player,
@@ -135,16 +135,16 @@ impl Search {
     }
 
     /// What the two players' returns add up to.
-    pub fn whole(&self) -> f64 {
+    pub(crate) fn whole(&self) -> f64 {
         self.header.returns.map_or(0.0, |[low, high]| low + high)
     }
 
     /// A sum of `count` returns of `owner`, as the searching player's, or the other way round.
-    pub fn turned(&self, total: f64, count: u64, owner: Player) -> f64 {
+    pub(crate) fn turned(&self, total: f64, count: u64, owner: Player) -> f64 {
         if owner == self.agent() { total } else { self.whole() * count as f64 - total }
     }
 
-    pub fn emit(&mut self, event: Event, out: &mut Vec<Output>) {
+    pub(crate) fn emit(&mut self, event: Event, out: &mut Vec<Output>) {
         // The recorder applies it again, and reports an event that does not fit.
         _ = self.tree.apply(&event);
         out.push(Output::Event(event));
@@ -214,7 +214,7 @@ impl Search {
     }
 
     /// Takes a node whose parent is here. One that is here already is brought up to date, or gains a parent.
-    pub fn add(&mut self, line: NodeLine, out: &mut Vec<Output>) -> Result<(), String> {
+    pub(crate) fn add(&mut self, line: NodeLine, out: &mut Vec<Output>) -> Result<(), String> {
         let parent = line
             .parent
             .as_ref()
@@ -324,7 +324,7 @@ impl Search {
     }
 
     /// Gives the node in `slot` the first `count` of its entry's edges, and says whether it lacked any.
-    pub fn expand(&mut self, slot: usize, count: usize, out: &mut Vec<Output>) -> bool {
+    pub(crate) fn expand(&mut self, slot: usize, count: usize, out: &mut Vec<Output>) -> bool {
         let ((entry, had), node) = (self.slots[slot], self.tree.nodes()[slot]);
         let (edges, first) = (std::mem::take(&mut self.entries[entry].edges), self.slots.len());
         let (from, count) = (&self.entries[entry], count.clamp(had, edges.len()));
@@ -344,7 +344,7 @@ impl Search {
     }
 
     /// Puts the statistics that lines have given whole into the tree.
-    pub fn tally(
+    pub(crate) fn tally(
         &mut self,
         parent: Option<NodeId>,
         slots: impl IntoIterator<Item = usize>,
@@ -366,7 +366,7 @@ impl Search {
     }
 
     /// Puts the nodes that wait into the tree, but for those below `spared` entries.
-    pub fn expand_waiting(&mut self, is_spared: impl Fn(usize) -> bool, out: &mut Vec<Output>) {
+    pub(crate) fn expand_waiting(&mut self, is_spared: impl Fn(usize) -> bool, out: &mut Vec<Output>) {
         for (entry, count) in std::mem::take(&mut self.waiting) {
             match self.entries[entry].slot.filter(|_| !is_spared(entry)) {
                 Some(slot) => _ = self.expand(slot, count, out),
@@ -376,7 +376,7 @@ impl Search {
     }
 
     /// Puts all that waits into the tree. Where lines give nothing but nodes, each run of siblings counts as a pass.
-    pub fn settle(&mut self, out: &mut Vec<Output>) {
+    pub(crate) fn settle(&mut self, out: &mut Vec<Output>) {
         self.tally(None, [0], if self.has_passes { 0 } else { self.entries[0].visits }, out);
         let is_given_whole = !self.has_passes && self.waiting.last().is_some_and(|last| last.1 == usize::MAX);
         for (entry, count) in std::mem::take(&mut self.waiting) {
@@ -401,7 +401,7 @@ impl Search {
     }
 
     /// The slot of the root's child that has this id, or else this action.
-    pub fn root_child(&self, id: Option<&str>, action: Option<&Json>) -> Result<usize, String> {
+    pub(crate) fn root_child(&self, id: Option<&str>, action: Option<&Json>) -> Result<usize, String> {
         let action = action.map(|action| self.action(0, action)).transpose()?;
         let entry = id.and_then(|id| self.ids.get(id)).copied();
         let is_it = |&slot: &usize| {

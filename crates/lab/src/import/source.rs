@@ -22,7 +22,7 @@ const POLL: Duration = Duration::from_millis(150);
 /// A file that has not changed for this long when it is opened has no writer to wait for.
 const STALE: Duration = Duration::from_secs(300);
 
-pub enum Item {
+pub(super) enum Item {
     /// A line's number, with its value or what is wrong with it.
     Line(u64, Result<Json, String>),
     /// There is nothing more for now.
@@ -31,7 +31,7 @@ pub enum Item {
     End(Option<String>),
 }
 
-pub struct Source {
+pub(super) struct Source {
     ready: VecDeque<Item>,
     chunks: Option<Receiver<io::Result<Vec<u8>>>>,
     /// The line that is still coming in, and whether that is the rest of one that has been dealt with.
@@ -40,22 +40,22 @@ pub struct Source {
     lines: u64,
     is_followed: bool,
     /// The whole file, if it is one that can be read again.
-    pub path: Option<Box<Path>>,
+    pub(crate) path: Option<Box<Path>>,
 }
 
 /// Whether `path` can be read only once, as standard input and a pipe can.
-pub fn is_stream(path: &Path) -> bool {
+pub(crate) fn is_stream(path: &Path) -> bool {
     let is_named = path.starts_with("/dev/stdin") || path.extension().is_some_and(|ending| ending == "jsonl");
     path == Path::new("-") || is_named && fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir())
 }
 
 impl Source {
-    pub fn of(lines: Vec<(u64, Result<Json, String>)>) -> Self {
+    pub(crate) fn of(lines: Vec<(u64, Result<Json, String>)>) -> Self {
         let ready = lines.into_iter().map(|(number, line)| Item::Line(number, line)).collect();
         Self { ready, chunks: None, partial: Vec::new(), is_skipping: false, lines: 0, is_followed: false, path: None }
     }
 
-    pub fn lines(path: &Path, follows: bool) -> Result<Self, Error> {
+    pub(crate) fn lines(path: &Path, follows: bool) -> Result<Self, Error> {
         let ((sender, chunks), mut source) = (sync_channel(16), Self::of(Vec::new()));
         let open = || File::open(path).map_err(|error| files::failure(path, "read", &error));
         let read: Box<dyn FnOnce() + Send> = if path == Path::new("-") {
@@ -85,12 +85,12 @@ impl Source {
     }
 
     /// Whether its end is no sign that its writer is done.
-    pub fn is_followed(&self) -> bool {
+    pub(crate) fn is_followed(&self) -> bool {
         self.is_followed
     }
 
     /// Up to `count` of the next lines that are JSON: all that there are for now, once there is a node among them.
-    pub fn peek(&mut self, count: usize) -> Vec<(u64, Json)> {
+    pub(crate) fn peek(&mut self, count: usize) -> Vec<(u64, Json)> {
         let sound =
             |item: &Item| if let Item::Line(number, Ok(line)) = item { Some((*number, line.clone())) } else { None };
         let is_node = |item: &Item| matches!(item, Item::Line(_, Ok(line)) if line["event"] != "header");
@@ -99,7 +99,7 @@ impl Source {
         self.ready.iter().take(count).filter_map(sound).collect()
     }
 
-    pub fn next(&mut self) -> Item {
+    pub(crate) fn next(&mut self) -> Item {
         while self.ready.is_empty() && self.chunks.is_some() {
             if !self.receive() && self.ready.is_empty() {
                 return Item::Idle;
@@ -179,7 +179,7 @@ fn send_all(mut input: impl Read, chunks: &SyncSender<io::Result<Vec<u8>>>, may_
     }
 }
 
-pub fn parse(line: &[u8]) -> Result<Json, String> {
+pub(crate) fn parse(line: &[u8]) -> Result<Json, String> {
     text::check_values(line, MILLIONS_OF_VALUES)?;
     let mended = || serde_json::from_str(&with_quoted_infinities(&text::decode(line)));
     match serde_json::from_slice(line).or_else(|_| mended()) {

@@ -28,7 +28,7 @@ struct Chosen {
     solved: bool,
 }
 
-pub struct Translator {
+pub(crate) struct Translator {
     header: Header,
     premises: String,
     about: About,
@@ -48,7 +48,7 @@ const NO_MOVES: Ending = Ending { moves: 0, total_reward: 0.0, solved: false, wa
 
 impl Translator {
     /// `ahead` are the first lines. A header that cannot be read is an error, since all else would be misread.
-    pub fn new(ahead: &[(u64, Json)]) -> Result<Self, (u64, String)> {
+    pub(crate) fn new(ahead: &[(u64, Json)]) -> Result<Self, (u64, String)> {
         let first = ahead.iter().find(|(_, line)| line["event"] == "header");
         let (number, fields) = first.map_or((0, None), |(number, line)| (*number, line.as_object().cloned()));
         let at_header = |cause: String| (number, cause);

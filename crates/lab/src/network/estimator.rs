@@ -26,7 +26,7 @@ struct Cached<E: Environment> {
     inputs: Vec<f32>,
 }
 
-pub fn estimator<W: World>(
+pub(crate) fn estimator<W: World>(
     model: &Arc<Model>,
     env: &W::Env,
     discount: f64,

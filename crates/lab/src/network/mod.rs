@@ -64,11 +64,11 @@ impl Forward for Network {
 #[non_exhaustive]
 pub struct Model {
     /// What to call it in messages.
-    pub name: String,
+    pub(crate) name: String,
     /// The SHA-256 of its file, in hexadecimal. It is empty if there is no file.
-    pub hash: String,
+    pub(crate) hash: String,
     /// The discount that it was trained with.
-    pub discount: Option<f64>,
+    pub(crate) discount: Option<f64>,
     /// What the delays of macro moves are multiplied by.
     pub(crate) caution: f64,
     /// What its values are multiplied by.
@@ -119,7 +119,7 @@ pub fn read_weights(path: &Path) -> Result<(Weights, String), Error> {
 
 impl Model {
     /// The network that `estimate` names in `world`, if it names one.
-    pub fn open(estimate: &Estimate, world: &str) -> Result<Option<Arc<Self>>, Error> {
+    pub(crate) fn open(estimate: &Estimate, world: &str) -> Result<Option<Arc<Self>>, Error> {
         let Some(path) = weights_path(estimate, world) else { return Ok(None) };
         let is_shipped = *estimate == Estimate::Net;
         if is_shipped && files::bundled(&path).is_none_or(|bytes| bytes.is_err()) {

@@ -23,7 +23,7 @@ pub(crate) struct Nets<E> {
 
 impl<E: Environment> Nets<E> {
     /// `network` must have the parts of a search.
-    pub fn new(network: Arc<Network>, encoder: Box<dyn Encoder<E>>, turn: Option<Symmetry>) -> Self {
+    pub(crate) fn new(network: Arc<Network>, encoder: Box<dyn Encoder<E>>, turn: Option<Symmetry>) -> Self {
         Self { network, encoder, turn, tape: None, embedded: 0 }
     }
 
@@ -32,7 +32,7 @@ impl<E: Environment> Nets<E> {
     }
 
     /// The place of `action` among the networks' inputs and outputs.
-    pub fn slot(&self, action: Action) -> usize {
+    pub(crate) fn slot(&self, action: Action) -> usize {
         self.turn.as_ref().and_then(|turn| turn.actions.get(action as usize).copied()).unwrap_or(action as usize)
     }
 

@@ -16,14 +16,14 @@ const PATIENCE: Duration = Duration::from_secs(5);
 /// How long the rest of a refused request is read and dropped, so that its sender gets to see the answer.
 const LINGER: Duration = Duration::from_millis(250);
 
-pub struct Request {
-    pub method: String,
-    pub path: String,
-    pub body: Vec<u8>,
+pub(crate) struct Request {
+    pub(crate) method: String,
+    pub(crate) path: String,
+    pub(crate) body: Vec<u8>,
 }
 
 /// A status and its cause.
-pub type Refusal = (u16, String);
+pub(crate) type Refusal = (u16, String);
 
 fn read_more(stream: &mut TcpStream, bytes: &mut Vec<u8>, deadline: Instant) -> Result<(), Refusal> {
     let mut chunk = [0; 8 << 10];
@@ -38,7 +38,7 @@ fn read_more(stream: &mut TcpStream, bytes: &mut Vec<u8>, deadline: Instant) -> 
     }
 }
 
-pub fn read(stream: &mut TcpStream) -> Result<Request, Refusal> {
+pub(crate) fn read(stream: &mut TcpStream) -> Result<Request, Refusal> {
     let (mut bytes, deadline) = (Vec::new(), Instant::now() + PATIENCE);
     let (mut request, start, length, awaits_leave) = loop {
         read_more(stream, &mut bytes, deadline)?;
@@ -75,7 +75,7 @@ pub fn read(stream: &mut TcpStream) -> Result<Request, Refusal> {
 }
 
 /// If the other end has gone, there is nobody to tell.
-pub fn answer(mut stream: TcpStream, status: u16, body: &Json) {
+pub(crate) fn answer(mut stream: TcpStream, status: u16, body: &Json) {
     let reason = ureq::http::StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
     let body = format!("{body}\n");
     let head = format!(

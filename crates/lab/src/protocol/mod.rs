@@ -4,6 +4,6 @@ mod client;
 mod http;
 mod server;
 
-pub(crate) use client::take_turns;
-pub use client::{RemoteParams, planner_at};
+pub use client::planner_at;
+pub(crate) use client::{RemoteParams, take_turns};
 pub use server::Server;

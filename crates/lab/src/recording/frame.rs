@@ -5,52 +5,52 @@ use std::io::{self, Read, Write};
 use flate2::{Compression, read::DeflateDecoder, write::DeflateEncoder};
 
 /// Like PNG's, it is changed by whatever mangles line ends or high bits.
-pub const SIGNATURE: [u8; 8] = *b"\x89PLY\r\n\x1a\n";
-pub const VERSION: u32 = 1;
+pub(crate) const SIGNATURE: [u8; 8] = *b"\x89PLY\r\n\x1a\n";
+pub(crate) const VERSION: u32 = 1;
 /// The signature, the version, and the version's checksum.
-pub const PREAMBLE: usize = 16;
-pub const HEADER: usize = 26;
+pub(crate) const PREAMBLE: usize = 16;
+pub(crate) const HEADER: usize = 26;
 /// The most that one frame may unpack to.
 const LARGEST_MB: u64 = 1024;
 
 /// What a frame holds. A reader passes over kinds that it does not know.
-pub mod kind {
-    pub const ABOUT: u8 = b'A';
-    pub const STAGE: u8 = b'W';
-    pub const EVENTS: u8 = b'E';
-    pub const SNAPSHOT: u8 = b'S';
-    pub const INDEX: u8 = b'I';
-    pub const ENDING: u8 = b'R';
-    pub const BOOKMARKS: u8 = b'B';
-    pub const CLOSE: u8 = b'Z';
+pub(super) mod kind {
+    pub(crate) const ABOUT: u8 = b'A';
+    pub(crate) const STAGE: u8 = b'W';
+    pub(crate) const EVENTS: u8 = b'E';
+    pub(crate) const SNAPSHOT: u8 = b'S';
+    pub(crate) const INDEX: u8 = b'I';
+    pub(crate) const ENDING: u8 = b'R';
+    pub(crate) const BOOKMARKS: u8 = b'B';
+    pub(crate) const CLOSE: u8 = b'Z';
 }
 
 /// Whose a frame is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Owner {
-    pub episode: u32,
-    pub side: u8,
+pub(super) struct Owner {
+    pub(crate) episode: u32,
+    pub(crate) side: u8,
 }
 
 /// A frame's header, and where its payload is.
 #[derive(Clone, Copy, Debug)]
-pub struct Frame {
-    pub kind: u8,
-    pub owner: Owner,
-    pub position: u64,
-    pub length: u32,
+pub(super) struct Frame {
+    pub(crate) kind: u8,
+    pub(crate) owner: Owner,
+    pub(crate) position: u64,
+    pub(crate) length: u32,
     checksum: u32,
     /// Of the header.
-    pub offset: u64,
+    pub(crate) offset: u64,
 }
 
-pub fn preamble() -> Vec<u8> {
+pub(crate) fn preamble() -> Vec<u8> {
     let version = VERSION.to_le_bytes();
     [&SIGNATURE[..], &version, &crc32fast::hash(&version).to_le_bytes()].concat()
 }
 
 /// Says what is wrong with the first bytes of a file, if anything is.
-pub fn check_preamble(bytes: &[u8]) -> Result<(), String> {
+pub(crate) fn check_preamble(bytes: &[u8]) -> Result<(), String> {
     let [.., v0, v1, v2, v3, c0, c1, c2, c3] = *bytes.first_chunk::<PREAMBLE>().unwrap_or(&[0; PREAMBLE]);
     let version = u32::from_le_bytes([v0, v1, v2, v3]);
     let is_signed = SIGNATURE.iter().zip(bytes).all(|(own, other)| own == other);
@@ -76,13 +76,13 @@ pub fn check_preamble(bytes: &[u8]) -> Result<(), String> {
 }
 
 /// Whether a file starts as a recording does, give or take some damage.
-pub fn resembles(bytes: &[u8]) -> bool {
+pub(crate) fn resembles(bytes: &[u8]) -> bool {
     let same = SIGNATURE.iter().zip(bytes).filter(|(own, other)| own == other).count();
     bytes.starts_with(&SIGNATURE[..4]) || same >= 7 || same > 0 && same == bytes.len()
 }
 
 /// A whole frame, ready to be appended in one write.
-pub fn encode(kind: u8, owner: Owner, position: u64, payload: &[u8]) -> io::Result<Vec<u8>> {
+pub(crate) fn encode(kind: u8, owner: Owner, position: u64, payload: &[u8]) -> io::Result<Vec<u8>> {
     let mut packer = DeflateEncoder::new(vec![0; HEADER], Compression::new(2));
     packer.write_all(payload)?;
     let mut frame = packer.finish()?;
@@ -102,7 +102,7 @@ pub fn encode(kind: u8, owner: Owner, position: u64, payload: &[u8]) -> io::Resu
 
 impl Frame {
     /// The frame whose header this is, unless it is damaged.
-    pub fn parse(header: &[u8; HEADER], offset: u64) -> Option<Self> {
+    pub(crate) fn parse(header: &[u8; HEADER], offset: u64) -> Option<Self> {
         let word = |at: usize| header[at..].first_chunk().map(|bytes| u32::from_le_bytes(*bytes));
         (word(22)? == crc32fast::hash(&header[..22])).then_some(Self {
             kind: header[0],
@@ -114,16 +114,16 @@ impl Frame {
         })
     }
 
-    pub fn end(&self) -> u64 {
+    pub(crate) fn end(&self) -> u64 {
         self.offset + HEADER as u64 + u64::from(self.length)
     }
 
-    pub fn matches(&self, packed: &[u8]) -> bool {
+    pub(crate) fn matches(&self, packed: &[u8]) -> bool {
         crc32fast::hash(packed) == self.checksum
     }
 }
 
-pub fn unpack(packed: &[u8]) -> Result<Vec<u8>, String> {
+pub(crate) fn unpack(packed: &[u8]) -> Result<Vec<u8>, String> {
     let (limit, mut payload) = (LARGEST_MB << 20, Vec::new());
     match DeflateDecoder::new(packed).take(limit + 1).read_to_end(&mut payload) {
         Ok(length) if length as u64 > limit => Err(format!("it unpacks to more than the limit of {LARGEST_MB} MB")),

@@ -67,7 +67,7 @@ pub struct About {
     pub scene: String,
     /// For each side, the SHA-256 of its network's file, if it has one.
     #[serde(default)]
-    pub weights: Vec<Option<String>>,
+    pub(crate) weights: Vec<Option<String>>,
 }
 
 /// The frames found so far.
@@ -153,7 +153,7 @@ impl Filed {
         if self.1.matches(&packed) { Ok(packed) } else { Err(self.damage("a checksum does not match")) }
     }
 
-    pub fn read(&self) -> Result<Vec<u8>, Error> {
+    pub(crate) fn read(&self) -> Result<Vec<u8>, Error> {
         frame::unpack(&self.packed()?).map_err(|cause| self.damage(&cause))
     }
 

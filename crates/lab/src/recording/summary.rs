@@ -8,14 +8,14 @@ use plyscope_search::{
 use crate::Error;
 
 #[derive(Default)]
-pub struct Summariser {
+pub(crate) struct Summariser {
     tree: Tree,
     next_id: u32,
 }
 
 impl Summariser {
     /// The events that stand for `event`: none during a search, and the whole search at its end.
-    pub fn digest(&mut self, event: &Event) -> Result<Vec<Event>, Error> {
+    pub(crate) fn digest(&mut self, event: &Event) -> Result<Vec<Event>, Error> {
         self.tree
             .apply(event)
             .map_err(|cause| Error::Input(format!("the planner's events do not fit its tree: {cause}")))?;

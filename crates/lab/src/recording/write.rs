@@ -34,13 +34,13 @@ const FLUSH_EVENTS: usize = 1 << 14;
 /// How a side's episode ended, as it is stored.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
-pub enum Outcome {
+pub(super) enum Outcome {
     Finished(Ending),
     Failed { error: String },
 }
 
 impl Outcome {
-    pub fn status(self) -> Status {
+    pub(crate) fn status(self) -> Status {
         match self {
             Self::Finished(ending) => Status::Finished(ending),
             Self::Failed { error } => Status::Failed(Error::Input(error)),
@@ -219,7 +219,7 @@ pub(crate) struct Tape<'a> {
 }
 
 impl Tape<'_> {
-    pub fn record(&mut self, event: &Event) -> Result<(), Error> {
+    pub(crate) fn record(&mut self, event: &Event) -> Result<(), Error> {
         match &mut self.summariser {
             Some(summariser) => summariser.digest(event)?.iter().try_for_each(|event| self.recorder.record(event))?,
             None => self.recorder.record(event)?,
@@ -228,12 +228,12 @@ impl Tape<'_> {
         if is_full || matches!(event, Event::PassEnd | Event::Play(_)) { self.flush(is_full) } else { Ok(()) }
     }
 
-    pub fn flush_if_due(&mut self) -> Result<(), Error> {
+    pub(crate) fn flush_if_due(&mut self) -> Result<(), Error> {
         self.flush(false)
     }
 
     /// Writes all so far, as a point that the cursor can stand at.
-    pub fn show_all(&mut self) -> Result<(), Error> {
+    pub(crate) fn show_all(&mut self) -> Result<(), Error> {
         if self.recorder.close() {
             self.flushed = (Instant::now(), self.recorder.position());
             let stretch = self.recorder.take();
@@ -252,7 +252,7 @@ impl Tape<'_> {
     }
 
     /// Writes the rest, and how the episode ended if it has.
-    pub fn finish(mut self, status: &Status) -> Result<(), Error> {
+    pub(crate) fn finish(mut self, status: &Status) -> Result<(), Error> {
         let stretch = self.recorder.finish();
         self.write(&stretch)?;
         let outcome = match status {

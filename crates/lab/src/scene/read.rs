@@ -29,12 +29,12 @@ const FIELDS: &[&str] = &[
     "breakpoints",
 ];
 
-pub fn looks_like_scene(text: &str) -> bool {
+pub(crate) fn looks_like_scene(text: &str) -> bool {
     ["(", "Scene", "//", "/*", "#!["].iter().any(|opening| text.trim_start().starts_with(opening))
 }
 
 /// The scene, or `line:column: cause`.
-pub fn scene(text: &str) -> Result<Scene, String> {
+pub(crate) fn scene(text: &str) -> Result<Scene, String> {
     ron::Options::default().from_str_seed(text, SceneReader).map_err(|error| {
         let cause = match error.code {
             _ if text.trim().is_empty() => "the file is empty".to_owned(),

@@ -7,7 +7,7 @@ use super::{Scene, VERSION};
 use crate::Error;
 
 /// The text of `scene`, with every default spelled out so that it means the same when defaults change.
-pub fn scene(scene: &Scene) -> Result<String, Error> {
+pub(crate) fn scene(scene: &Scene) -> Result<String, Error> {
     let mut planners = String::new();
     for side in 0..scene.planners.len() {
         planners += &format!("        {},\n", spec(&scene.planner_form(side)?.spec, "        ")?);

@@ -118,13 +118,13 @@ pub(crate) struct Messenger {
 }
 
 impl Messenger {
-    pub fn send(&self, stretch: Trace, status: Status) {
+    pub(crate) fn send(&self, stretch: Trace, status: Status) {
         if self.sender.send((stretch, status)).is_ok() {
             (self.waker)();
         }
     }
 
-    pub fn is_cancelled(&self) -> bool {
+    pub(crate) fn is_cancelled(&self) -> bool {
         self.leash.is_cancelled()
     }
 }

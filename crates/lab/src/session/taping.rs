@@ -35,10 +35,10 @@ struct Progress {
     stopped: OnceLock<(Instant, u32)>,
 }
 
-pub struct Taping {
+pub(crate) struct Taping {
     progress: Arc<Progress>,
     viewed_ply: u32,
-    pub path: PathBuf,
+    pub(crate) path: PathBuf,
     /// Dropping it ends the recording.
     orders: Option<Sender<Order>>,
     outcome: Receiver<Result<(), Error>>,
@@ -46,7 +46,7 @@ pub struct Taping {
 }
 
 impl Taping {
-    pub fn start(
+    pub(crate) fn start(
         path: &Path,
         scene: &Scene,
         detail: Detail,
@@ -86,21 +86,21 @@ impl Taping {
         }
     }
 
-    pub fn add(&self, side: usize, stretch: &Trace, status: &Status) {
+    pub(crate) fn add(&self, side: usize, stretch: &Trace, status: &Status) {
         self.order(Order::Add(side, stretch.clone(), status.clone()));
     }
 
-    pub fn mark(&self, side: usize, bookmarks: &[Bookmark]) {
+    pub(crate) fn mark(&self, side: usize, bookmarks: &[Bookmark]) {
         self.order(Order::Mark(side, bookmarks.to_vec()));
     }
 
     /// Notes the move being looked at, and gives the one that the planners should stay ahead of.
-    pub fn pace(&mut self, viewed_ply: u32) -> u32 {
+    pub(crate) fn pace(&mut self, viewed_ply: u32) -> u32 {
         self.viewed_ply = viewed_ply;
         viewed_ply.max(self.progress.written.load(Ordering::Relaxed))
     }
 
-    pub fn stop(&mut self) {
+    pub(crate) fn stop(&mut self) {
         self.progress.stopped.get_or_init(|| (Instant::now(), self.viewed_ply));
         self.orders = None;
     }
@@ -109,7 +109,7 @@ impl Taping {
         self.orders.is_none()
     }
 
-    pub fn outcome(&mut self) -> Option<Result<(), Error>> {
+    pub(crate) fn outcome(&mut self) -> Option<Result<(), Error>> {
         self.outcome.try_recv().ok()
     }
 }

@@ -21,47 +21,47 @@ const EVENTS_AHEAD: usize = 4_000_000;
 /// The planner, the recorder, the view and its drafter each have a tree, and layouts take about two more.
 const COPIES: usize = 6;
 /// The memory that one side's trace and trees may take before its search pauses and asks.
-pub fn memory_step() -> usize {
+pub(crate) fn memory_step() -> usize {
     let megabytes = std::env::var("PLYSCOPE_MEMORY_MB").ok().and_then(|megabytes| megabytes.parse::<usize>().ok());
     megabytes.unwrap_or(2048).clamp(1, 1 << 24).saturating_mul(1 << 20)
 }
 
 /// What the viewer allows the threads of a session to do.
 #[derive(Default)]
-pub struct Leash {
+pub(crate) struct Leash {
     cancelled: AtomicBool,
     limits: Mutex<Limits>,
     changed: Condvar,
 }
 
 #[derive(Default)]
-pub struct Limits {
-    pub viewed_ply: u32,
-    pub extra_memory: usize,
+pub(crate) struct Limits {
+    pub(crate) viewed_ply: u32,
+    pub(crate) extra_memory: usize,
     /// The move that a person has made on each side, until its worker takes it.
-    pub moves: [Option<String>; MOST_SIDES],
+    pub(crate) moves: [Option<String>; MOST_SIDES],
 }
 
 impl Leash {
-    pub fn limits(&self) -> MutexGuard<'_, Limits> {
+    pub(crate) fn limits(&self) -> MutexGuard<'_, Limits> {
         self.limits.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn change(&self, change: impl FnOnce(&mut Limits)) {
+    pub(crate) fn change(&self, change: impl FnOnce(&mut Limits)) {
         change(&mut self.limits());
         self.changed.notify_all();
     }
 
-    pub fn cancel(&self) {
+    pub(crate) fn cancel(&self) {
         self.change(|_| self.cancelled.store(true, Ordering::Relaxed));
     }
 
-    pub fn is_cancelled(&self) -> bool {
+    pub(crate) fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed)
     }
 }
 
-pub struct Worker {
+pub(super) struct Worker {
     side: usize,
     recorder: Recorder,
     fault: Option<Error>,
@@ -73,7 +73,7 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn work(side: usize, messenger: Messenger, game: &Game, run: &Run) {
+    pub(crate) fn work(side: usize, messenger: Messenger, game: &Game, run: &Run) {
         let (recorder, handed_over) = (Recorder::default(), Instant::now());
         let mut worker = Self {
             side,

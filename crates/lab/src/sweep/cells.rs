@@ -25,7 +25,7 @@ pub struct Cell {
     /// How many seeds.
     pub seeds: u32,
     /// Whether each seed trains a network, which then plays the episodes.
-    pub trains: bool,
+    pub(crate) trains: bool,
     /// A published result to compare with, or nothing.
     pub published: String,
     /// Whether the others are set against it.

@@ -37,11 +37,11 @@ pub struct Sweep {
     /// What it shows.
     pub about: String,
     /// Paths by name. `{NAME}` in a grid stands for one.
-    pub files: BTreeMap<String, String>,
+    pub(crate) files: BTreeMap<String, String>,
     /// The grids.
     pub grids: Vec<Grid>,
     /// The name of a grid with one combination. The others' returns are set against its own, episode by episode.
-    pub baseline: String,
+    pub(crate) baseline: String,
     /// The folder that relative paths start at.
     #[serde(skip)]
     folder: std::path::PathBuf,
@@ -56,7 +56,7 @@ pub struct Sweep {
 #[non_exhaustive]
 pub struct Grid {
     /// What its rows and lines are called.
-    pub name: String,
+    pub(crate) name: String,
     /// The scene to start from, as a path or a bundled name. Its first planner is used.
     pub scene: String,
     /// The world as a spec, in place of the scene's.
@@ -70,13 +70,13 @@ pub struct Grid {
     /// The axes. One is `KEY=A,B,C`, or lists of settings with `;` between them.
     pub vary: Vec<String>,
     /// Episodes for each seed. Without it, every level of a collection, or 100.
-    pub episodes: Option<u32>,
+    pub(crate) episodes: Option<u32>,
     /// The first seed, or the scene's.
     pub seed: Option<u64>,
     /// How many seeds.
     pub seeds: u32,
     /// For each combination in order, a published result to print beside it.
-    pub published: Vec<String>,
+    pub(crate) published: Vec<String>,
 }
 
 impl Default for Grid {

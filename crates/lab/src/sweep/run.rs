@@ -74,7 +74,7 @@ pub(super) struct Trial {
 
 impl Trial {
     /// Plays one of its games. Gives the row, and in a game for two the planner's lead.
-    pub fn play(&self, cell: &Cell, game: &Game) -> Result<(Row, f64), Error> {
+    pub(crate) fn play(&self, cell: &Cell, game: &Game) -> Result<(Row, f64), Error> {
         let played = Played::of(game, &self.run, true).map_err(|cause| in_episode(cell, game.index, &cause))?;
         Ok(self.row(cell, game.index, played))
     }

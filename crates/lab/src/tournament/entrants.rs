@@ -11,7 +11,7 @@ pub struct Entrant {
     /// What it is called.
     pub name: String,
     /// How it plays.
-    pub planner: Spec,
+    pub(crate) planner: Spec,
     /// Where it stands in training, if it is a checkpoint.
     pub trained: Option<Trained>,
 }

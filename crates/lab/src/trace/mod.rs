@@ -33,7 +33,7 @@ impl<T: ?Sized> Clone for Stored<T> {
 
 impl Stored<[u8]> {
     /// Appends the events of a chunk.
-    pub fn decode(&self, events: &mut Vec<Event>) -> Result<(), Error> {
+    pub(crate) fn decode(&self, events: &mut Vec<Event>) -> Result<(), Error> {
         let read;
         let mut bytes = match self {
             Self::Held(bytes) => &bytes[..],
@@ -65,7 +65,7 @@ pub(crate) struct Key {
 }
 
 impl Key {
-    pub const DONE: u32 = u32::MAX;
+    pub(crate) const DONE: u32 = u32::MAX;
 }
 
 /// What a beat ends with, from the least to the most notable.

@@ -57,15 +57,15 @@ impl postcard::ser_flavors::Flavor for Appending<'_> {
 }
 
 impl Recorder {
-    pub fn position(&self) -> usize {
+    pub(crate) fn position(&self) -> usize {
         self.position
     }
 
-    pub fn tree_bytes(&self) -> usize {
+    pub(crate) fn tree_bytes(&self) -> usize {
         self.tree.size_in_bytes()
     }
 
-    pub fn record(&mut self, event: &Event) -> Result<(), Error> {
+    pub(crate) fn record(&mut self, event: &Event) -> Result<(), Error> {
         let position = self.position;
         let faulty = |cause: &dyn std::fmt::Display| Error::Input(format!("event {position}: {cause}"));
         let work_before = self.tree.work;
@@ -95,20 +95,20 @@ impl Recorder {
     }
 
     /// All that has been recorded since the last call.
-    pub fn take(&mut self) -> Trace {
+    pub(crate) fn take(&mut self) -> Trace {
         self.seal_chunk();
         self.snapshot_if_due();
         std::mem::take(&mut self.stretch)
     }
 
     /// As [`Recorder::take`], when no more events will come.
-    pub fn finish(&mut self) -> Trace {
+    pub(crate) fn finish(&mut self) -> Trace {
         self.close();
         self.take()
     }
 
     /// Ends the beat that is open, and says whether one was.
-    pub fn close(&mut self) -> bool {
+    pub(crate) fn close(&mut self) -> bool {
         let was_open = self.position > self.beat_start;
         self.close_beat(Mark::Pass);
         was_open

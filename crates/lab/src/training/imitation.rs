@@ -40,9 +40,9 @@ pub struct Join {
     /// The memory that it takes in.
     pub child: usize,
     /// The reward between them, as β is shown it.
-    pub reward: f32,
+    pub(crate) reward: f32,
     /// The action between them.
-    pub action: usize,
+    pub(crate) action: usize,
 }
 
 impl Join {
@@ -86,7 +86,7 @@ pub struct Tape {
 
 impl Tape {
     /// The simulations so far. Each ends with a backup into the root.
-    pub fn simulations(&self) -> usize {
+    pub(crate) fn simulations(&self) -> usize {
         self.joins.iter().filter(|join| join.parent == 0).count()
     }
 }
@@ -111,7 +111,7 @@ pub(crate) fn best_actions<E: Environment>(
 }
 
 /// Lines of the oracle's play with random slips. A slip that loses the game is taken back.
-pub fn collect<W: World>(env: &W::Env, game: &Game, course: &Course) -> Result<Vec<Lesson>, Error> {
+pub(crate) fn collect<W: World>(env: &W::Env, game: &Game, course: &Course) -> Result<Vec<Lesson>, Error> {
     W::encoder(env, Sight::Centred, course.design.input)?;
     let (rng, mut oracle) = (&mut seeded(game.seed, game.index, Stream::Planner), W::labels(env, course.discount)?);
     let (mut seen, mut samples) = (FxHashSet::default(), Vec::new());

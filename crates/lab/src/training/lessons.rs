@@ -65,7 +65,7 @@ struct Labeller<'a, E: Environment> {
     encoder: Box<dyn Encoder<E>>,
 }
 
-pub fn collect<W: World>(
+pub(crate) fn collect<W: World>(
     env: &W::Env,
     game: &Game,
     course: &Course,

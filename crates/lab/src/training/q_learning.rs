@@ -26,7 +26,12 @@ pub struct Sequel {
 
 /// Plays the action of highest value, or now and then a random one. An episode that is cut off keeps its last sequel,
 /// so an endless game is learnt as endless.
-pub fn collect<W: World>(env: &W::Env, game: &Game, course: &Course, learner: &Arc<Model>) -> Result<Lesson, Error> {
+pub(crate) fn collect<W: World>(
+    env: &W::Env,
+    game: &Game,
+    course: &Course,
+    learner: &Arc<Model>,
+) -> Result<Lesson, Error> {
     let mut estimator = network::estimator::<W>(learner, env, course.discount)?;
     let mut encoder = W::encoder(env, Sight::State, course.design.input)?;
     let [mut rng, mut world_rng] = [Stream::Planner, Stream::Play].map(|of| seeded(game.seed, game.index, of));

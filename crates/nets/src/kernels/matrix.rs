@@ -5,20 +5,20 @@ use pulp::Simd;
 use super::{Buffer, pitch};
 
 /// The columns that are stored together: one cache line, which is two vectors of AVX2 or one of AVX-512.
-pub const PANEL: usize = 16;
+pub(crate) const PANEL: usize = 16;
 /// The panels that a single row is multiplied by together.
 const ABREAST: usize = 3;
 
 /// The right-hand side of a product, stored panel by panel.
 #[derive(Debug)]
-pub struct Matrix {
+pub(crate) struct Matrix {
     depth: usize,
     width: usize,
     panels: Buffer,
 }
 
 impl Matrix {
-    pub fn new(depth: usize, columns: usize, entry: impl Fn(usize, usize) -> f32) -> Self {
+    pub(crate) fn new(depth: usize, columns: usize, entry: impl Fn(usize, usize) -> f32) -> Self {
         let mut panels = Buffer::default();
         let numbers = panels.resized(depth * pitch(columns));
         for column in 0..columns {
@@ -31,7 +31,7 @@ impl Matrix {
 
     /// `product = left · self`
     #[inline(always)]
-    pub fn multiply<S: Simd>(&self, simd: S, left: &[f32], product: &mut [f32]) {
+    pub(crate) fn multiply<S: Simd>(&self, simd: S, left: &[f32], product: &mut [f32]) {
         // Six rows of two vectors fill twelve of AVX2's sixteen registers.
         const ROWS: usize = 6;
         let panels = self.panels.numbers().as_chunks().0;

@@ -13,13 +13,13 @@ use pulp::Simd;
 use crate::{Affine, Reach};
 
 /// The room that one cell's channels take.
-pub fn pitch(channels: usize) -> usize {
+pub(crate) fn pitch(channels: usize) -> usize {
     channels.next_multiple_of(PANEL)
 }
 
 /// Numbers that start at a cache line.
 #[derive(Debug, Default)]
-pub struct Buffer {
+pub(crate) struct Buffer {
     numbers: Vec<f32>,
     start: usize,
     length: usize,
@@ -27,7 +27,7 @@ pub struct Buffer {
 
 impl Buffer {
     /// Changes the length. What it then holds is left over from earlier, or zero.
-    pub fn resized(&mut self, length: usize) -> &mut [f32] {
+    pub(crate) fn resized(&mut self, length: usize) -> &mut [f32] {
         if self.numbers.len() < length + PANEL {
             self.numbers = vec![0.0; length + PANEL];
             self.start = self.numbers.as_ptr().align_offset(PANEL * size_of::<f32>()).min(PANEL);
@@ -36,7 +36,7 @@ impl Buffer {
         &mut self.numbers[self.start..][..length]
     }
 
-    pub fn numbers(&self) -> &[f32] {
+    pub(crate) fn numbers(&self) -> &[f32] {
         &self.numbers[self.start..][..self.length]
     }
 }
@@ -55,15 +55,15 @@ enum Method {
 }
 
 #[derive(Debug)]
-pub struct Packed {
-    pub map: Affine,
+pub(crate) struct Packed {
+    pub(crate) map: Affine,
     method: Method,
     /// Padded with zeros, like the matrices, so that padding stays zero from layer to layer.
-    pub bias: Vec<f32>,
+    pub(crate) bias: Vec<f32>,
 }
 
 impl Packed {
-    pub fn new(map: &Affine, weight: &[f32], bias: &[f32]) -> Self {
+    pub(crate) fn new(map: &Affine, weight: &[f32], bias: &[f32]) -> Self {
         let ([channels, rows, columns], outputs) = (map.input, map.outputs);
         // PyTorch puts the channel before the place, and we put it after.
         let reordered = |places: usize, pitch: usize| {
@@ -89,7 +89,7 @@ impl Packed {
 
     /// Multiplies a batch by the weight, and leaves the bias to the caller.
     #[inline(always)]
-    pub fn multiply<'a, S: Simd>(
+    pub(crate) fn multiply<'a, S: Simd>(
         &self,
         simd: S,
         input: &[f32],

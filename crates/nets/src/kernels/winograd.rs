@@ -11,7 +11,7 @@ const TILES: usize = 24;
 const G: [[f64; 3]; 4] = [[1.0, 0.0, 0.0], [0.5, 0.5, 0.5], [0.5, -0.5, 0.5], [0.0, 0.0, 1.0]];
 
 /// A matrix from input to output channels for each of the 16 places of `G · kernel · Gᵀ`.
-pub fn pack(map: &Affine, weight: &[f32]) -> Vec<Matrix> {
+pub(crate) fn pack(map: &Affine, weight: &[f32]) -> Vec<Matrix> {
     let channels = map.input[0];
     let matrix = |place: usize| {
         Matrix::new(pitch(channels), map.outputs, |channel, output| {
@@ -25,7 +25,7 @@ pub fn pack(map: &Affine, weight: &[f32]) -> Vec<Matrix> {
 }
 
 #[inline(always)]
-pub fn convolve<S: Simd>(
+pub(crate) fn convolve<S: Simd>(
     simd: S,
     map: &Affine,
     matrices: &[Matrix],

@@ -11,7 +11,7 @@ use crate::{Environment, Estimate, Formula, Method, Metric, Observer, Pace, Sche
 
 crate::choices! {
     /// How a leaf is valued.
-    pub enum LeafValue or file {
+    pub(crate) enum LeafValue or file {
         /// The environment's own estimate.
         Heuristic = "heuristic",
         /// The return of a rollout that stays outside the tree.
@@ -41,7 +41,7 @@ impl LeafValue {
 
 crate::choices! {
     /// The selection formula.
-    pub enum Select {
+    pub(crate) enum Select {
         /// The highest value Q.
         Greedy = "greedy",
         /// The highest Q + c·√(ln ΣN / N).
@@ -53,7 +53,7 @@ crate::choices! {
 
 crate::choices! {
     /// How a chance node picks an outcome.
-    pub enum Outcomes {
+    pub(crate) enum Outcomes {
         /// Every sample becomes a child, unless it equals one.
         Sample = "sample",
         /// Progressive widening: it samples while it has at most k·N^alpha children, and otherwise picks one of them.
@@ -65,7 +65,7 @@ crate::choices! {
 
 crate::choices! {
     /// How far apart two outcomes are.
-    pub enum Distance {
+    pub(crate) enum Distance {
         /// The root of the summed squares of the differences.
         Euclidean = "euclidean",
         /// The sum of the differences.
@@ -75,7 +75,7 @@ crate::choices! {
 
 crate::choices! {
     /// The value that PUCT gives an action with no visits.
-    pub enum Untried {
+    pub(crate) enum Untried {
         /// 0, as in AlphaZero. A side that is ahead then hardly explores, and one that is behind tries everything.
         Zero = "zero",
         /// The mean over the visits of its siblings.

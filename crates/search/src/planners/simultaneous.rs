@@ -10,7 +10,7 @@ use crate::{Bandit, Environment, Estimate, MixRule, Observer, Tsallis};
 
 crate::choices! {
     /// The selection formula of each player.
-    pub enum Decoupled {
+    pub(crate) enum Decoupled {
         /// The highest Q + c·√(ln ΣN / N).
         Uct = "uct",
         /// The highest Q + c·P·√ΣN / (1 + N).
@@ -20,7 +20,7 @@ crate::choices! {
 
 crate::choices! {
     /// The value of one player's action.
-    pub enum ActionValue {
+    pub(crate) enum ActionValue {
         /// Its row of the matrix, weighted by the other player's strategy so far.
         Matrix = "matrix",
         /// The mean of the returns that followed it, whatever the other player did.
@@ -30,7 +30,7 @@ crate::choices! {
 
 crate::choices! {
     /// Which of equal scores wins.
-    pub enum Ties {
+    pub(crate) enum Ties {
         /// One is drawn.
         Random = "random",
         /// The first.

@@ -25,7 +25,7 @@ pub(super) struct Memories {
 }
 
 impl Memories {
-    pub fn size_in_bytes(&self) -> usize {
+    pub(super) fn size_in_bytes(&self) -> usize {
         let vector = self.vectors.values().next().map_or(0, |first| 3 * first.vector.numbers().len());
         self.vectors.len() * (size_of::<Recollection>() + vector) + self.readouts.len() * 2 * size_of::<Vec<f32>>()
     }

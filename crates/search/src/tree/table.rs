@@ -106,7 +106,7 @@ impl Tree {
 
     /// The chance that the strategies of its parent lead to the node in `slot`. Below a chance node it is its share of
     /// the visits.
-    pub fn likelihood(&self, slot: usize) -> Option<f64> {
+    pub(crate) fn likelihood(&self, slot: usize) -> Option<f64> {
         let parent = self.nodes[slot].parent()?;
         if self.is_chance(parent) {
             return Some(self.nodes[slot].traffic as f64 / self.nodes[parent].traffic.max(1) as f64);

@@ -19,7 +19,7 @@ const RECALL: u16 = 5;
 const KILL: f64 = 0.25;
 
 /// How far the agent's side is ahead in lives, from −1 to 1.
-pub fn balance(rules: Rules, state: &State, agent: usize) -> f64 {
+pub(crate) fn balance(rules: Rules, state: &State, agent: usize) -> f64 {
     let lives = |one: &usize| state.agents[*one].is_alive;
     let own = [agent].into_iter().chain(rules.teammate(agent)).filter(lives).count();
     (own as f64 - rules.enemies(agent).filter(lives).count() as f64) / 3.0
@@ -71,7 +71,7 @@ impl Environment for Alone {
 }
 
 /// A planner for one player, made anew for each move because the remembered board has changed.
-pub struct Solitary<R>(pub R);
+pub(crate) struct Solitary<R>(pub R);
 
 impl<R: Recipe + Send> Mind for Solitary<R> {
     fn recall(&self) -> u16 {

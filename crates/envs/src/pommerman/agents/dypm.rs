@@ -45,7 +45,7 @@ plyscope_search::params! {
     }
 }
 
-pub struct Dypm {
+pub(crate) struct Dypm {
     params: DypmParams,
     /// Where its last move should have led, and how many moves in a row have not.
     headed_for: Option<Square>,
@@ -149,7 +149,7 @@ fn weigh(at: &Situation<'_>, choices: &mut [Choice; 6]) {
 }
 
 impl Dypm {
-    pub fn new(params: DypmParams) -> Self {
+    pub(crate) fn new(params: DypmParams) -> Self {
         Self { params, headed_for: None, blocked: 0 }
     }
 

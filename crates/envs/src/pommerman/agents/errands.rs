@@ -13,19 +13,19 @@ const DIG_UNTIL: u16 = 100;
 const TRAIL_STEPS: u16 = 30;
 
 /// A move, and what it is for.
-pub type Plan = (Move, &'static str);
+pub(super) type Plan = (Move, &'static str);
 
-pub struct Errands<'a> {
-    pub rules: Rules,
-    pub memory: &'a Memory,
-    pub board: &'a State,
-    pub agent: usize,
-    pub here: Square,
+pub(crate) struct Errands<'a> {
+    pub(crate) rules: Rules,
+    pub(crate) memory: &'a Memory,
+    pub(crate) board: &'a State,
+    pub(crate) agent: usize,
+    pub(crate) here: Square,
     /// The scenario in which the agent stops.
-    pub outlook: &'a Outlook,
+    pub(crate) outlook: &'a Outlook,
     /// The ways that follow each move that it may make.
-    pub ways: [Option<&'a Ways>; 6],
-    pub rng: &'a mut Rng,
+    pub(crate) ways: [Option<&'a Ways>; 6],
+    pub(crate) rng: &'a mut Rng,
 }
 
 impl Errands<'_> {
@@ -34,7 +34,7 @@ impl Errands<'_> {
     }
 
     /// The move that gets soonest to one of `targets`. Past the scenario's end, the board is taken to stay as it is.
-    pub fn towards(&mut self, targets: Cells) -> Option<Move> {
+    pub(crate) fn towards(&mut self, targets: Cells) -> Option<Move> {
         let floor = self.end().floor() - self.outlook.frames[0].others(self.agent);
         let steps = |ways: &Ways| {
             let grown = |&here: &Cells| Some(here | here.around() & floor).filter(|&more| more != here);
@@ -66,34 +66,34 @@ impl Errands<'_> {
         self.towards(self.bombing_squares(wood) - if is_stuck { self.here.into() } else { Cells::NONE })
     }
 
-    pub fn break_wood_here(&mut self) -> Option<Plan> {
+    pub(crate) fn break_wood_here(&mut self) -> Option<Plan> {
         Some((self.bomb_here(Cells::ALL)?, "to break wood"))
     }
 
-    pub fn break_wood(&mut self) -> Option<Plan> {
+    pub(crate) fn break_wood(&mut self) -> Option<Plan> {
         self.break_wood_here().or_else(|| Some((self.go_to_bomb(Cells::ALL)?, "to get to wood that it can break")))
     }
 
     /// Opens the corridor to the corner of `neighbour`.
-    pub fn dig(&mut self, neighbour: usize) -> Option<Plan> {
+    pub(crate) fn dig(&mut self, neighbour: usize) -> Option<Plan> {
         let wood = Some(corridor(self.agent, neighbour)).filter(|_| self.board.step < DIG_UNTIL)?;
         Some((self.bomb_here(wood).or_else(|| self.go_to_bomb(wood))?, "to dig through the corridor to an enemy"))
     }
 
-    pub fn collect(&mut self) -> Option<Plan> {
+    pub(crate) fn collect(&mut self) -> Option<Plan> {
         Some((
             self.towards(self.end().items | self.outlook.frames[0].items & self.here.into())?,
             "to collect a power-up",
         ))
     }
 
-    pub fn watch_embers(&mut self) -> Option<Plan> {
+    pub(crate) fn watch_embers(&mut self) -> Option<Plan> {
         let embers = self.memory.embers | (self.outlook.frames[0].wood - self.end().wood);
         Some((self.towards(embers)?, "to see what the burning wood hides"))
     }
 
     /// Goes to where an enemy was last seen, unless that is long ago or it has been there since.
-    pub fn hunt(&mut self) -> Option<Plan> {
+    pub(crate) fn hunt(&mut self) -> Option<Plan> {
         let is_fresh = |&(place, step): &(Square, u16)| {
             step > 0
                 && self.board.step - step < TRAIL_STEPS
@@ -107,7 +107,7 @@ impl Errands<'_> {
 
     /// Goes to the square that has been out of view longest, if for more than `steps`. Of several it takes the furthest
     /// from its teammate.
-    pub fn explore(&mut self, steps: u16) -> Option<Plan> {
+    pub(crate) fn explore(&mut self, steps: u16) -> Option<Plan> {
         let reached = Cells::from(self.here).flooded(self.end().floor());
         let teammate = self.rules.teammate(self.agent).and_then(|teammate| self.memory.sightings[teammate]);
         let staleness = |square: &Square| {

@@ -47,7 +47,7 @@ pub fn arrival_base(rules: Rules, state: &State, agent: usize) -> f64 {
     if rules.enemies(agent).filter(|&enemy| state.agents[enemy].is_alive).count() > 1 { 6.0 } else { 4.0 }
 }
 
-pub struct Hakozaki {
+pub(crate) struct Hakozaki {
     params: HakozakiParams,
     /// With the square that it was made from.
     last_move: Option<(Square, Move)>,
@@ -178,7 +178,7 @@ fn best_by(prospects: &Prospects, merit: impl Fn(Move, Prospect) -> Option<f64>)
 }
 
 impl Hakozaki {
-    pub fn new(params: HakozakiParams) -> Self {
+    pub(crate) fn new(params: HakozakiParams) -> Self {
         Self { params, last_move: None }
     }
 

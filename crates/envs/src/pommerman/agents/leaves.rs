@@ -4,15 +4,15 @@ use plyscope_search::{Action, Branch, Pessimist, Room, ScenarioRule, Turn};
 
 use crate::pommerman::{Move, Outlook, Rules, State, action};
 
-pub struct OwnMoves {
-    pub rules: Rules,
-    pub agent: usize,
-    pub depth: usize,
-    pub rule: ScenarioRule,
+pub(crate) struct OwnMoves {
+    pub(crate) rules: Rules,
+    pub(crate) agent: usize,
+    pub(crate) depth: usize,
+    pub(crate) rule: ScenarioRule,
 }
 
 /// The state after the agent's own move, with the others where they were. They may have fled a blast, so none dies.
-pub fn after_own(rules: Rules, state: &State, agent: usize, own: Move) -> State {
+pub(crate) fn after_own(rules: Rules, state: &State, agent: usize, own: Move) -> State {
     let mut moves = [Move::Stop; 4];
     moves[agent] = own;
     let mut leaf = State { moves: None, ..rules.after(state, moves) };
@@ -21,7 +21,7 @@ pub fn after_own(rules: Rules, state: &State, agent: usize, own: Move) -> State 
 }
 
 /// A node of `agent`'s search, which ends where that dies.
-pub fn branch(action: Action, state: State, agent: usize) -> Branch<State> {
+pub(crate) fn branch(action: Action, state: State, agent: usize) -> Branch<State> {
     Branch { action, turn: if state.agents[agent].is_alive { Turn::Everyone } else { Turn::Over }, state }
 }
 

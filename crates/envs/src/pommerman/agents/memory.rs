@@ -13,15 +13,15 @@ const MIRRORED_UNTIL: u16 = 10;
 const GUESSED_AMMO: u8 = 3;
 
 #[derive(Clone)]
-pub struct Memory {
+pub(crate) struct Memory {
     /// The board without its agents. Under the fog, bombs go on counting and explode.
     ground: State,
     /// For each square, one more than the step at which it was last in view, or 0.
-    pub seen_at: [u16; AREA],
+    pub(crate) seen_at: [u16; AREA],
     /// Where each agent was last seen, and at which step.
-    pub sightings: [Option<(Square, u16)>; 4],
+    pub(crate) sightings: [Option<(Square, u16)>; 4],
     /// Where wood has burnt, and what it hid has not been seen.
-    pub embers: Cells,
+    pub(crate) embers: Cells,
     strongest: u8,
 }
 
@@ -37,7 +37,7 @@ impl Default for Memory {
 impl Memory {
     /// Takes in the next observation, and gives the board that it believes in. That holds the agents that were seen in
     /// the last `recall` steps, this one included.
-    pub fn believe(&mut self, rules: Rules, seen: &State, recall: u16) -> State {
+    pub(crate) fn believe(&mut self, rules: Rules, seen: &State, recall: u16) -> State {
         let Some(eye) = seen.eye else { return seen.clone() };
         if seen.step < self.ground.step {
             *self = Self::default();

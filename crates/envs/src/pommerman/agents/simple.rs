@@ -15,7 +15,7 @@ const UNREACHED: u8 = u8::MAX;
 type Moves = SmallVec<[Move; 5]>;
 
 #[derive(Default)]
-pub struct Simple {
+pub(crate) struct Simple {
     chase: Option<Move>,
     recent: VecDeque<Square>,
 }

@@ -7,7 +7,7 @@ const MOST_LETTERS: usize = (MAX_SIDE + 1) * MAX_SIDE;
 const DEEPEST_BRACKETS: usize = 16;
 
 /// The XSB letter that `letter` stands for.
-pub fn plain(letter: char) -> Option<char> {
+pub(crate) fn plain(letter: char) -> Option<char> {
     Some(match letter {
         '#' | '@' | '+' | '$' | '*' | '.' => letter,
         ' ' | '-' | '_' | '\u{a0}' => ' ',
@@ -20,7 +20,7 @@ pub fn plain(letter: char) -> Option<char> {
 }
 
 /// The rows that `lines` stand for. Letters that mean nothing are kept, for the level to complain about.
-pub fn rows(lines: &[&str]) -> Result<Vec<String>, WorldError> {
+pub(crate) fn rows(lines: &[&str]) -> Result<Vec<String>, WorldError> {
     let mut rows = Vec::new();
     for line in lines {
         let line = expand(line.trim_end())?;

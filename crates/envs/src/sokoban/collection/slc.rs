@@ -8,19 +8,19 @@ use roxmltree::{Document, Node, ParsingOptions};
 use super::Board;
 use crate::WorldError;
 
-pub fn is_xml(text: &str) -> bool {
+pub(crate) fn is_xml(text: &str) -> bool {
     let start = text.trim_start();
     ["<?xml", "<!", "<Sokoban", "<Level"].iter().any(|opening| start.starts_with(opening))
 }
 
 /// The encoding that an XML declaration names.
-pub fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+pub(crate) fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
     let declaration = start.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
     Encoding::for_label(declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes())
 }
 
-pub fn boards(text: &str, squares: &Cell<usize>) -> Result<Vec<Board>, WorldError> {
+pub(crate) fn boards(text: &str, squares: &Cell<usize>) -> Result<Vec<Board>, WorldError> {
     if text.contains("<!ENTITY") {
         return Err(WorldError(
             "the file declares XML entities, which SLC does not use and plyscope does not read".into(),

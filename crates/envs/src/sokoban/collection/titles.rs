@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 /// The title of each board, given the lines that the boards take up.
-pub fn find<'a>(lines: &[&'a str], boards: &[Range<usize>]) -> Vec<Option<&'a str>> {
+pub(crate) fn find<'a>(lines: &[&'a str], boards: &[Range<usize>]) -> Vec<Option<&'a str>> {
     let starts = std::iter::once(0).chain(boards.iter().map(|board| board.end));
     let ends = boards.iter().map(|board| board.start).chain([lines.len()]);
     let gaps: Vec<&[&str]> = starts.zip(ends).map(|(start, end)| &lines[start..end]).collect();

@@ -42,7 +42,7 @@ fn runs(kinds: &[Line], range: Range<usize>, parts: impl Fn(Line) -> bool) -> Ve
     runs
 }
 
-pub fn boards(text: &str, squares: &Cell<usize>) -> Vec<Board> {
+pub(crate) fn boards(text: &str, squares: &Cell<usize>) -> Vec<Board> {
     let lines: Vec<_> = text.lines().collect();
     let kinds: Vec<_> = lines.iter().map(|line| classify(line)).collect();
     let read = |run: Range<usize>| {

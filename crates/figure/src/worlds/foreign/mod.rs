@@ -35,7 +35,7 @@ fn fitted(rect: Rect, width: f64, height: f64) -> Rect {
 }
 
 impl ForeignView {
-    pub fn of(env: Foreign, start: &[u8]) -> Box<dyn WorldView> {
+    pub(super) fn of(env: Foreign, start: &[u8]) -> Box<dyn WorldView> {
         let mut view = Self { env, aspect: 1.0, bitmaps: Mutex::default() };
         let aspect = match position(start).as_ref().map(Position::picture) {
             Some(Picture::Pitch(_)) => return Box::new(PitchView::default()),

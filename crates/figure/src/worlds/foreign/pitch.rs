@@ -35,7 +35,7 @@ const DARK: Colour = Colour([0x10, 0x14, 0x1c, 255]);
 
 /// It keeps the part of the ground that it has drawn last, for finding places.
 #[derive(Default)]
-pub struct PitchView(Mutex<Rect>);
+pub(crate) struct PitchView(Mutex<Rect>);
 
 fn pitch(state: &[u8]) -> Option<Pitch> {
     let Picture::Pitch(pitch) = position(state)?.picture().clone() else { return None };

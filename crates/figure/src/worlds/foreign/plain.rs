@@ -65,7 +65,7 @@ fn keyed(rect: Rect, has_changes: bool, drawing: &mut Drawing, palette: &Palette
 }
 
 /// Each letter stands in a cell of its own, so that a board that is typed lines up. A line like `key: value` is set as text.
-pub fn text(text: &str, before: Option<&Picture>, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn text(text: &str, before: Option<&Picture>, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
     let rows = letters(text);
     let is_prose = |row: &[char]| row.windows(2).any(|pair| pair == [':', ' ']) || row.contains(&'=');
     let mut changed =
@@ -107,7 +107,13 @@ fn kind_colour(cell: &str, palette: &Palette) -> Colour {
     }
 }
 
-pub fn grid(rows: &[Vec<String>], before: Option<&Picture>, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn grid(
+    rows: &[Vec<String>],
+    before: Option<&Picture>,
+    rect: Rect,
+    drawing: &mut Drawing,
+    palette: &Palette,
+) {
     let changed = if let Some(Picture::Grid(before)) = before { changes(rows, before) } else { Vec::new() };
     let (columns, lines) = extent(rows);
     let board = fitted(keyed(rect, !changed.is_empty(), drawing, palette), columns, lines);
@@ -144,7 +150,7 @@ pub fn grid(rows: &[Vec<String>], before: Option<&Picture>, rect: Rect, drawing:
 }
 
 /// A sentence in place of a picture.
-pub fn note(sentence: &str, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn note(sentence: &str, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
     const SIZE: f64 = 11.0;
     let mut lines: Vec<String> = Vec::new();
     for word in sentence.split(' ') {

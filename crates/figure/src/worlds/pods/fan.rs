@@ -18,7 +18,7 @@ const COASTING: i32 = 5;
 type Stroke = ([[i32; 2]; 2], bool);
 
 /// Draws the futures of the node in `slot`. `race` reads a state.
-pub fn draw(
+pub(crate) fn draw(
     frame: &Frame,
     tree: &Tree,
     slot: usize,

@@ -5,29 +5,29 @@ use plyscope_envs::pods::{Control, HEAT_GRID, Pods, Vector};
 
 use crate::{Drawing, Pen, worlds::Place};
 
-pub const SQUARES: Place = HEAT_GRID[0] * HEAT_GRID[1];
+pub(crate) const SQUARES: Place = HEAT_GRID[0] * HEAT_GRID[1];
 
-pub struct Frame {
+pub(super) struct Frame {
     /// The track.
-    pub arena: Rect,
+    pub(crate) arena: Rect,
     /// The row of controls below it. It has no height in a small picture.
-    pub controls: Rect,
+    pub(crate) controls: Rect,
     /// Points for each unit of the world.
-    pub scale: f64,
+    pub(crate) scale: f64,
     /// The corner of the heatmap's grid, in the world and in the picture, and the side of its squares.
     corner: (Vector, Point),
     side: f64,
 }
 
 impl Frame {
-    pub fn new(pods: &Pods, rect: Rect) -> Self {
+    pub(crate) fn new(pods: &Pods, rect: Rect) -> Self {
         let row =
             if rect.height() < 170.0 || rect.width() < 280.0 { 0.0 } else { (rect.height() * 0.09).clamp(24.0, 34.0) };
         Self::with_controls(pods, rect, row)
     }
 
     /// The same with a `row` of this height for the controls.
-    pub fn with_controls(pods: &Pods, rect: Rect, row: f64) -> Self {
+    pub(crate) fn with_controls(pods: &Pods, rect: Rect, row: f64) -> Self {
         let (arena, (corner, side)) = (Rect { y1: rect.y1 - row, ..rect }, pods.heat_frame());
         let grid = Vec2::new(HEAT_GRID[0].into(), HEAT_GRID[1].into()) * side;
         let scale = (arena.width() / grid.x).min(arena.height() / grid.y).max(1e-9);
@@ -35,29 +35,29 @@ impl Frame {
         Self { arena, controls, scale, corner: (corner, arena.center() - grid * scale / 2.0), side }
     }
 
-    pub fn at(&self, place: Vector) -> Point {
+    pub(crate) fn at(&self, place: Vector) -> Point {
         self.corner.1 + (place - self.corner.0) * self.scale
     }
 
-    pub fn place(&self, point: Point) -> Vector {
+    pub(crate) fn place(&self, point: Point) -> Vector {
         self.corner.0 + (point - self.corner.1) / self.scale
     }
 
-    pub fn square(&self, place: Place) -> Rect {
+    pub(crate) fn square(&self, place: Place) -> Rect {
         let corner =
             self.corner.0 + Vec2::new((place % HEAT_GRID[0]).into(), (place / HEAT_GRID[0]).into()) * self.side;
         Rect::from_points(self.at(corner), self.at(corner + Vec2::splat(self.side)))
     }
 
     /// The room of a player's name and controls.
-    pub fn half(&self, player: u32) -> Rect {
+    pub(crate) fn half(&self, player: u32) -> Rect {
         let width = (self.controls.width() / 2.0 - 4.0).min(330.0);
         let left = if player == 0 { self.controls.x0 } else { self.controls.x1 - width };
         Rect { x0: left, x1: left + width, ..self.controls }
     }
 
     /// The button of an action.
-    pub fn button(&self, action: u32) -> Rect {
+    pub(crate) fn button(&self, action: u32) -> Rect {
         let (half, order) = (self.half(action / Control::COUNT), action % Control::COUNT);
         let left = half.x0 + if half.width() >= 200.0 { 50.0 } else { 0.0 };
         let width = (half.x1 - left) / f64::from(Control::COUNT);
@@ -65,7 +65,7 @@ impl Frame {
     }
 
     /// The pieces of a line through places of the world that lie on the track.
-    pub fn pieces(&self, places: impl IntoIterator<Item = Vector>) -> Vec<Vec<Point>> {
+    pub(crate) fn pieces(&self, places: impl IntoIterator<Item = Vector>) -> Vec<Vec<Point>> {
         let (points, mut pieces): (Vec<_>, Vec<Vec<Point>>) =
             (places.into_iter().map(|place| self.at(place)).collect(), Vec::new());
         for [from, to] in points.windows(2).filter_map(|ends| self.clipped(ends[0], ends[1])) {
@@ -77,7 +77,7 @@ impl Frame {
         pieces
     }
 
-    pub fn line(&self, places: impl IntoIterator<Item = Vector>, pen: Pen, drawing: &mut Drawing) {
+    pub(crate) fn line(&self, places: impl IntoIterator<Item = Vector>, pen: Pen, drawing: &mut Drawing) {
         self.pieces(places).into_iter().for_each(|piece| drawing.line(piece, pen));
     }
 
@@ -93,7 +93,7 @@ impl Frame {
 }
 
 /// The square of the heatmap's grid that holds a place of the world.
-pub fn square_of(pods: &Pods, place: Vector) -> Option<Place> {
+pub(crate) fn square_of(pods: &Pods, place: Vector) -> Option<Place> {
     let (corner, side) = pods.heat_frame();
     let index =
         |offset: f64, count: u32| (0.0..count.into()).contains(&(offset / side)).then_some((offset / side) as u32);

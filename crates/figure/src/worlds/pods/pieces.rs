@@ -15,11 +15,11 @@ const ARROW_TURNS: f64 = 2.0;
 
 /// A pod at one moment.
 #[derive(Clone, Copy)]
-pub struct Pose {
-    pub place: Vector,
+pub(crate) struct Pose {
+    pub(crate) place: Vector,
     velocity: Vector,
     /// In radians.
-    pub heading: f64,
+    pub(crate) heading: f64,
     thrusts: bool,
     /// Its shield's timer, which is at its top while the shield is up.
     shield: u8,
@@ -27,7 +27,7 @@ pub struct Pose {
 
 impl Pose {
     /// A pod between two turns, with what it did in the `last`.
-    pub fn resting(race: &Race, pod: usize, last: Option<&Motion>) -> Self {
+    pub(crate) fn resting(race: &Race, pod: usize, last: Option<&Motion>) -> Self {
         let own: &Pod = &race.pods[pod];
         let shield = if own.shield == SHIELD_TURNS - 1 { SHIELD_TURNS } else { own.shield };
         let thrusts = last.is_some_and(|last| last.thrusts[pod]);
@@ -41,7 +41,7 @@ impl Pose {
     }
 
     /// A pod after a share of a turn that began in `before`.
-    pub fn moving(before: &Race, motion: &Motion, pod: usize, time: f64) -> Self {
+    pub(crate) fn moving(before: &Race, motion: &Motion, pod: usize, time: f64) -> Self {
         let (from, own) = (f64::from(before.pods[pod].angle), &motion.pods[pod]);
         let turned = ((f64::from(own.angle) - from + 540.0) % 360.0 - 180.0).clamp((-TURN).into(), TURN.into());
         let heading = (from + turned * (3.0 * time).min(1.0)).to_radians();
@@ -60,7 +60,7 @@ fn arc(centre: Point, radius: f64, from: f64, share: f64) -> Vec<Point> {
 }
 
 /// The runner is a dart and the blocker a ram, each within the disc that collides.
-pub fn pod(frame: &Frame, player: usize, pose: Pose, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn pod(frame: &Frame, player: usize, pose: Pose, drawing: &mut Drawing, palette: &Palette) {
     let (colour, radius, true_centre) =
         (player_colour(player, palette), (POD_RADIUS * frame.scale).max(3.0), frame.at(pose.place));
     let inner = frame.arena.inflate(-radius, -radius).abs();
@@ -113,7 +113,7 @@ pub fn pod(frame: &Frame, player: usize, pose: Pose, drawing: &mut Drawing, pale
 }
 
 /// The checkpoints with the way between them. The next has the clock around it.
-pub fn checkpoints(frame: &Frame, pods: &Pods, race: &Race, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn checkpoints(frame: &Frame, pods: &Pods, race: &Race, drawing: &mut Drawing, palette: &Palette) {
     let (radius, passed) = (CHECKPOINT_RADIUS * frame.scale, usize::from(race.passed));
     for piece in frame.pieces((passed..pods.checkpoints.len()).map(|index| pods.checkpoint(index))) {
         drawing.dashes(piece, Pen::new(1.0, palette.edge));
@@ -152,7 +152,7 @@ pub fn checkpoints(frame: &Frame, pods: &Pods, race: &Race, drawing: &mut Drawin
 }
 
 /// A burst where the pods touch, as large as the impulse. The latest has its number, and the way of the two pushes.
-pub fn collision(frame: &Frame, contact: &Contact, is_latest: bool, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn collision(frame: &Frame, contact: &Contact, is_latest: bool, drawing: &mut Drawing, palette: &Palette) {
     let (centre, strength) = (frame.at(contact.places[0].lerp(contact.places[1], 0.5)), contact.impulse.hypot());
     let radius = (strength.sqrt() * 7.0 * frame.scale).clamp(3.0, 22.0) * if is_latest { 1.3 } else { 0.7 };
     if !frame.arena.inflate(-radius - 4.0, -radius - 4.0).contains(centre) {

@@ -13,15 +13,15 @@ use crate::{
     strategies::player_colour,
 };
 
-pub struct Discs {
-    pub pods: Pods,
-    pub player: usize,
-    pub boards: Vec<Dread>,
+pub(crate) struct Discs {
+    pub(crate) pods: Pods,
+    pub(crate) player: usize,
+    pub(crate) boards: Vec<Dread>,
 }
 
 impl Discs {
     /// The discs up to `board`, and the pod's way among them.
-    pub fn overlay(&self, frame: &Frame, board: usize, drawing: &mut Drawing, palette: &Palette) {
+    pub(crate) fn overlay(&self, frame: &Frame, board: usize, drawing: &mut Drawing, palette: &Palette) {
         let colour = player_colour(1 - self.player, palette);
         for (index, dread) in self.boards[..=board].iter().enumerate() {
             let (centre, radius) = (dread.race.pods[1 - self.player].place(), dread.reach + POD_RADIUS);

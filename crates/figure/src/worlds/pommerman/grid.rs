@@ -6,19 +6,19 @@ use plyscope_envs::pommerman::{SIDE, Square};
 use crate::{Drawing, Palette, Pen};
 
 #[derive(Clone, Copy)]
-pub struct Grid {
-    pub board: Rect,
-    pub side: f64,
+pub(super) struct Grid {
+    pub(crate) board: Rect,
+    pub(crate) side: f64,
 }
 
 impl Grid {
     /// The largest board in the middle of `rect`.
-    pub fn new(rect: Rect) -> Self {
+    pub(crate) fn new(rect: Rect) -> Self {
         let side = (rect.width().min(rect.height()) / f64::from(SIDE)).max(0.1);
         Self { board: Rect::from_center_size(rect.center(), (side * f64::from(SIDE), side * f64::from(SIDE))), side }
     }
 
-    pub fn square(self, square: Square) -> Rect {
+    pub(crate) fn square(self, square: Square) -> Rect {
         let [row, column] = square.position().map(f64::from);
         Rect::from_origin_size(
             (self.board.x0 + column * self.side, self.board.y0 + row * self.side),
@@ -26,12 +26,12 @@ impl Grid {
         )
     }
 
-    pub fn square_at(self, point: Point) -> Option<Square> {
+    pub(crate) fn square_at(self, point: Point) -> Option<Square> {
         let along = (point - self.board.origin()) / self.side;
         Square::new(along.y as u8, along.x as u8).filter(|_| self.board.contains(point))
     }
 
-    pub fn floor(self, drawing: &mut Drawing, palette: &Palette) {
+    pub(crate) fn floor(self, drawing: &mut Drawing, palette: &Palette) {
         drawing.rect(self.board.inflate(1.0, 1.0), 2.0, palette.floor, Pen::new(1.0, palette.rule));
         if self.side >= super::pieces::DETAILED_FROM {
             let tint = palette.floor.mixed(palette.ink, 0.03);

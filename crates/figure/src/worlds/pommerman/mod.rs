@@ -6,7 +6,8 @@ mod reel;
 
 use grid::Grid;
 use kurbo::{Point, Rect};
-pub use pieces::{FIRE, agent_colour};
+pub(crate) use pieces::FIRE;
+pub use pieces::agent_colour;
 use plyscope_envs::{
     World,
     pommerman::{self, Cells, Move, NAMES, Outlook, Pommerman, PommermanWorld, Square, State, Tile},

@@ -5,10 +5,10 @@ use plyscope_envs::pommerman::{Bomb, Move, NAMES, Tile};
 
 use crate::{Anchor, Colour, Drawing, Palette, Pen};
 
-pub const FIRE: [Colour; 2] = [Colour([0xf2, 0x6b, 0x21, 255]), Colour([0xff, 0xd8, 0x5c, 255])];
+pub(crate) const FIRE: [Colour; 2] = [Colour([0xf2, 0x6b, 0x21, 255]), Colour([0xff, 0xd8, 0x5c, 255])];
 const IRON: Colour = Colour([0x1b, 0x1f, 0x2a, 255]);
 /// In a smaller square a piece is a plain shape.
-pub const DETAILED_FROM: f64 = 11.0;
+pub(crate) const DETAILED_FROM: f64 = 11.0;
 
 /// The colour that an agent is named after. One team is warm and the other cool.
 pub fn agent_colour(agent: usize, palette: &Palette) -> Colour {
@@ -24,7 +24,7 @@ fn at(square: Rect, x: f64, y: f64) -> Point {
     square.center() + Vec2::new(x, y) * square.width()
 }
 
-pub fn rigid(square: Rect, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn rigid(square: Rect, drawing: &mut Drawing, palette: &Palette) {
     let side = square.width();
     if side < DETAILED_FROM {
         return drawing.rect(square, 0.0, palette.wall, Pen::NONE);
@@ -38,7 +38,7 @@ pub fn rigid(square: Rect, drawing: &mut Drawing, palette: &Palette) {
     );
 }
 
-pub fn wood(square: Rect, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn wood(square: Rect, drawing: &mut Drawing, palette: &Palette) {
     let (side, fill) = (square.width(), palette.wood.mixed(palette.floor, 0.35));
     drawing.rect(square.inflate(-side * 0.05, -side * 0.05), side * 0.08, fill, Pen::NONE);
     if side >= DETAILED_FROM {
@@ -50,7 +50,7 @@ pub fn wood(square: Rect, drawing: &mut Drawing, palette: &Palette) {
     }
 }
 
-pub fn fog(square: Rect, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn fog(square: Rect, drawing: &mut Drawing, palette: &Palette) {
     drawing.rect(square.expand(), 0.0, palette.panel.mixed(palette.muted, 0.16), Pen::NONE);
     if square.width() >= DETAILED_FROM {
         let pen = Pen::new(1.0, palette.panel.mixed(palette.muted, 0.32));
@@ -61,7 +61,7 @@ pub fn fog(square: Rect, drawing: &mut Drawing, palette: &Palette) {
 }
 
 /// `life` counts the further steps in which it kills.
-pub fn flame(square: Rect, life: usize, drawing: &mut Drawing) {
+pub(crate) fn flame(square: Rect, life: usize, drawing: &mut Drawing) {
     let (side, size) = (square.width(), 0.7 + 0.15 * life as f64);
     if side < DETAILED_FROM {
         return drawing.rect(square, 0.0, FIRE[0], Pen::NONE);
@@ -85,7 +85,7 @@ pub fn flame(square: Rect, life: usize, drawing: &mut Drawing) {
 }
 
 /// A bomb with its timer, and with an arrow if it slides.
-pub fn bomb(square: Rect, bomb: &Bomb, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn bomb(square: Rect, bomb: &Bomb, drawing: &mut Drawing, palette: &Palette) {
     let side = square.width();
     if side < 8.0 {
         return drawing.circle(square.center(), side * 0.42, palette.ink, Pen::NONE);
@@ -108,13 +108,13 @@ pub fn bomb(square: Rect, bomb: &Bomb, drawing: &mut Drawing, palette: &Palette)
     }
 }
 
-pub fn direction(way: Move) -> Option<Vec2> {
+pub(crate) fn direction(way: Move) -> Option<Vec2> {
     let (x, y) = [None, Some((0.0, -1.0)), Some((0.0, 1.0)), Some((-1.0, 0.0)), Some((1.0, 0.0)), None][way as usize]?;
     Some(Vec2::new(x, y))
 }
 
 /// The sign of a power-up: a bomb, a blast or a boot.
-pub fn sign(square: Rect, item: Tile, ink: Colour, drawing: &mut Drawing) {
+pub(crate) fn sign(square: Rect, item: Tile, ink: Colour, drawing: &mut Drawing) {
     let side = square.width();
     match item {
         Tile::ExtraBomb => {
@@ -147,7 +147,7 @@ pub fn sign(square: Rect, item: Tile, ink: Colour, drawing: &mut Drawing) {
     }
 }
 
-pub fn power_up(square: Rect, item: Tile, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn power_up(square: Rect, item: Tile, drawing: &mut Drawing, palette: &Palette) {
     let (side, colour) = (square.width(), palette.actions[1]);
     drawing.rect(
         square.inflate(-side * 0.12, -side * 0.12),
@@ -161,7 +161,7 @@ pub fn power_up(square: Rect, item: Tile, drawing: &mut Drawing, palette: &Palet
 }
 
 /// An agent, with the first letter of its name. One team is round and the other square.
-pub fn agent(square: Rect, agent: usize, strength: f64, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn agent(square: Rect, agent: usize, strength: f64, drawing: &mut Drawing, palette: &Palette) {
     let (side, colour) = (square.width(), palette.floor.mixed(agent_colour(agent, palette), strength));
     let rounding = side * if agent.is_multiple_of(2) { 0.4 } else { 0.14 };
     if side >= DETAILED_FROM {
@@ -188,13 +188,13 @@ pub fn agent(square: Rect, agent: usize, strength: f64, drawing: &mut Drawing, p
 }
 
 /// The timer of a bomb that an agent stands on.
-pub fn badge(square: Rect, bomb: &Bomb, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn badge(square: Rect, bomb: &Bomb, drawing: &mut Drawing, palette: &Palette) {
     let side = square.width() * 0.68;
     self::bomb(Rect::from_center_size(at(square, 0.3, 0.28), (side, side)), bomb, drawing, palette);
 }
 
 /// A square that a blast will cover in so many `steps` has a frame, the heavier the sooner that is.
-pub fn threat(square: Rect, steps: usize, drawing: &mut Drawing, palette: &Palette) {
+pub(crate) fn threat(square: Rect, steps: usize, drawing: &mut Drawing, palette: &Palette) {
     let (side, urgency) = (square.width(), 1.0 - steps.min(10) as f64 / 10.0);
     let pen = Pen::new((side * (0.03 + 0.06 * urgency)).max(1.0), palette.floor.mixed(FIRE[0], 0.5 + 0.5 * urgency));
     drawing.rect(

@@ -14,7 +14,7 @@ use crate::{
     words,
 };
 
-pub struct Occupancy {
+pub(crate) struct Occupancy {
     leaf: State,
     agent: usize,
     outlook: Outlook,
@@ -33,7 +33,7 @@ fn doomed(square: Rect, drawing: &mut Drawing, palette: &Palette) {
 }
 
 impl Occupancy {
-    pub fn new(rules: Rules, leaf: State, agent: usize, rule: ScenarioRule) -> Self {
+    pub(crate) fn new(rules: Rules, leaf: State, agent: usize, rule: ScenarioRule) -> Self {
         let outlook = Outlook::new(rules, &leaf, agent, rule);
         let weighed = rule.is_joint.then(|| outlook.weighed_room(agent, arrival_base(rules, &leaf, agent)));
         Self { ways: outlook.ways(agent), leaf, agent, outlook, weighed }

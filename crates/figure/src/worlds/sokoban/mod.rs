@@ -42,7 +42,7 @@ pub(super) struct SokobanView {
 }
 
 impl SokobanView {
-    pub fn new(game: Sokoban) -> Self {
+    pub(super) fn new(game: Sokoban) -> Self {
         let level = game.level();
         let (letters, width, height) = (level.start_rows().concat().into_bytes(), level.width(), level.height());
         let borders_floor = |cell: usize| {

@@ -9,21 +9,21 @@ use crate::{Colour, Drawing, Palette, Pen};
 const DETAIL_FROM: f64 = 10.0;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Ground {
+pub(crate) enum Ground {
     Outside,
     Wall,
     Floor,
     Goal,
 }
 
-pub struct Pieces<'a> {
-    pub drawing: &'a mut Drawing,
-    pub frame: BoardFrame,
-    pub palette: &'a Palette,
+pub(crate) struct Pieces<'a> {
+    pub(crate) drawing: &'a mut Drawing,
+    pub(crate) frame: BoardFrame,
+    pub(crate) palette: &'a Palette,
 }
 
 impl Pieces<'_> {
-    pub fn ground(&mut self, ground: impl Fn(usize) -> Ground) {
+    pub(crate) fn ground(&mut self, ground: impl Fn(usize) -> Ground) {
         let Self { frame, palette, .. } = *self;
         let cells = 0..frame.columns * frame.rows;
         let plain: Vec<_> =
@@ -78,7 +78,7 @@ impl Pieces<'_> {
         }
     }
 
-    pub fn crate_at(&mut self, centre: Point, is_placed: bool) {
+    pub(crate) fn crate_at(&mut self, centre: Point, is_placed: bool) {
         let side = self.frame.side;
         let colour = if is_placed { self.palette.success } else { self.palette.wood };
         let square = |share: f64| Rect::from_center_size(centre, (side * share, side * share));
@@ -97,7 +97,7 @@ impl Pieces<'_> {
     }
 
     /// A small robot, whose eyes look the way that it last went.
-    pub fn player(&mut self, centre: Point, heading: Vec2) {
+    pub(crate) fn player(&mut self, centre: Point, heading: Vec2) {
         let (side, body) = (self.frame.side, self.palette.player);
         if side < DETAIL_FROM {
             return self.drawing.circle(centre, (side * 0.45).max(2.0), body, Pen::NONE);

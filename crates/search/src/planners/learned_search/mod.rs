@@ -19,7 +19,7 @@ use crate::{
 
 crate::choices! {
     /// Where the four networks come from.
-    pub enum SearchWeights or file {
+    pub(crate) enum SearchWeights or file {
         /// Those that come with the environment.
         Net = "net",
     }
@@ -27,7 +27,7 @@ crate::choices! {
 
 crate::choices! {
     /// How a simulation picks its moves.
-    pub enum Steering {
+    pub(crate) enum Steering {
         /// By a network, from the vectors of the node and its children.
         Learned = "learned",
         /// All alike.

@@ -9,20 +9,20 @@ use crate::{
 };
 
 /// One search under way.
-pub struct Search<'a, E: Environment, O> {
-    pub params: &'a MctsNetParams,
-    pub store: &'a mut Store<E::State>,
-    pub net: &'a mut dyn SearchNet<E>,
-    pub env: &'a E,
-    pub rng: &'a mut Rng,
-    pub observer: &'a mut O,
-    pub effort: &'a mut Effort,
-    pub effort_to_solve: &'a mut Option<Effort>,
+pub(super) struct Search<'a, E: Environment, O> {
+    pub(crate) params: &'a MctsNetParams,
+    pub(crate) store: &'a mut Store<E::State>,
+    pub(crate) net: &'a mut dyn SearchNet<E>,
+    pub(crate) env: &'a E,
+    pub(crate) rng: &'a mut Rng,
+    pub(crate) observer: &'a mut O,
+    pub(crate) effort: &'a mut Effort,
+    pub(crate) effort_to_solve: &'a mut Option<Effort>,
 }
 
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// Searches from `state`, which is the store's root if it has one. Gives the readout for each of the root's children.
-    pub fn run(&mut self, state: &E::State) -> Result<Vec<f64>, SearchError> {
+    pub(crate) fn run(&mut self, state: &E::State) -> Result<Vec<f64>, SearchError> {
         let is_fresh = self.store.nodes.is_empty() && self.store.add(None, 0, 0.0, state.clone());
         let root = O::WATCHES.then(|| self.describe(0, is_fresh, 1.0));
         if let Some(root) = root {

@@ -6,54 +6,54 @@ use rustc_hash::FxHashMap;
 
 use crate::{Action, Memory, NodeId, Numbering, StatId};
 
-pub struct Node<S> {
-    pub id: NodeId,
-    pub action: Action,
-    pub reward: f64,
-    pub state: S,
-    pub parent: Option<usize>,
-    pub children: Vec<usize>,
+pub(super) struct Node<S> {
+    pub(crate) id: NodeId,
+    pub(crate) action: Action,
+    pub(crate) reward: f64,
+    pub(crate) state: S,
+    pub(crate) parent: Option<usize>,
+    pub(crate) children: Vec<usize>,
     /// The ancestor that holds the same state.
-    pub repeats: Option<NodeId>,
-    pub stat: StatId,
+    pub(crate) repeats: Option<NodeId>,
+    pub(crate) stat: StatId,
 }
 
 #[derive(Default)]
-pub struct Cell {
-    pub memory: Option<Memory>,
-    pub visits: u64,
+pub(super) struct Cell {
+    pub(crate) memory: Option<Memory>,
+    pub(crate) visits: u64,
 }
 
 /// A graph is kept as the tree of the paths into it, in which equal states have one cell.
-pub struct Store<S> {
-    pub nodes: Vec<Node<S>>,
+pub(crate) struct Store<S> {
+    pub(crate) nodes: Vec<Node<S>>,
     cells: FxHashMap<StatId, Cell>,
     /// The cell of each state, if states are shared.
     shared: Option<FxHashMap<S, StatId>>,
-    pub next: Numbering,
+    pub(crate) next: Numbering,
 }
 
 impl<S: Clone + Eq + Hash> Store<S> {
-    pub fn new(shares: bool) -> Self {
+    pub(crate) fn new(shares: bool) -> Self {
         let shared = shares.then(FxHashMap::default);
         Self { nodes: Vec::new(), cells: FxHashMap::default(), shared, next: Numbering::default() }
     }
 
-    pub fn cell(&mut self, node: usize) -> &mut Cell {
+    pub(crate) fn cell(&mut self, node: usize) -> &mut Cell {
         self.cells.entry(self.nodes[node].stat).or_default()
     }
 
-    pub fn memory(&self, node: usize) -> Option<&Memory> {
+    pub(crate) fn memory(&self, node: usize) -> Option<&Memory> {
         self.cells.get(&self.nodes[node].stat)?.memory.as_ref()
     }
 
     /// Whether the way to `node` comes back to a state that it has been in.
-    pub fn is_loop(&self, node: usize) -> bool {
+    pub(crate) fn is_loop(&self, node: usize) -> bool {
         self.nodes[node].repeats.is_some_and(|ancestor| ancestor >= self.nodes[0].id)
     }
 
     /// Appends a node, and says whether its cell is new.
-    pub fn add(&mut self, parent: Option<usize>, action: Action, reward: f64, state: S) -> bool {
+    pub(crate) fn add(&mut self, parent: Option<usize>, action: Action, reward: f64, state: S) -> bool {
         let (slot, fresh) = (self.nodes.len(), StatId(self.next.stat));
         let mut ancestors = std::iter::successors(parent, |&node| self.nodes[node].parent);
         let repeats = ancestors.find(|&node| self.nodes[node].state == state).map(|node| self.nodes[node].id);
@@ -68,7 +68,7 @@ impl<S: Clone + Eq + Hash> Store<S> {
     }
 
     /// Keeps the subtree of `root`, or nothing, and the cells of its nodes.
-    pub fn keep(&mut self, root: Option<usize>) {
+    pub(crate) fn keep(&mut self, root: Option<usize>) {
         let mut slots = vec![None; self.nodes.len()];
         for (old, node) in std::mem::take(&mut self.nodes).into_iter().enumerate() {
             let parent = node.parent.and_then(|parent| slots[parent]);

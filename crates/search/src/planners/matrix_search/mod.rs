@@ -24,7 +24,7 @@ use crate::{
 
 crate::choices! {
     /// How a rollout picks its moves.
-    pub enum Playout {
+    pub(crate) enum Playout {
         /// All legal actions alike.
         Random = "random",
         /// As the world's scripted players do.
@@ -33,22 +33,22 @@ crate::choices! {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Leaves {
+pub(super) enum Leaves {
     Estimated,
     /// By a rollout of at most so many moves.
     RolledOut(Playout, u32),
 }
 
 #[derive(Clone, Debug)]
-pub struct Settings {
-    pub budget: Budget,
-    pub rule: MixRule,
-    pub random_ties: bool,
-    pub uses_policy: bool,
-    pub noise: Option<Noise>,
-    pub discount: f64,
-    pub temperature: f64,
-    pub leaves: Leaves,
+pub(super) struct Settings {
+    pub(crate) budget: Budget,
+    pub(crate) rule: MixRule,
+    pub(crate) random_ties: bool,
+    pub(crate) uses_policy: bool,
+    pub(crate) noise: Option<Noise>,
+    pub(crate) discount: f64,
+    pub(crate) temperature: f64,
+    pub(crate) leaves: Leaves,
 }
 
 pub(super) struct MatrixSearch<E: Environment> {

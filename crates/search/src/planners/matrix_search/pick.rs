@@ -7,10 +7,10 @@ use crate::{Bandit, Environment, Event, Formula, MixEvent, Observer, Pick, rando
 
 /// Numbers for each action of one player, kept to spare a visit its allocations.
 #[derive(Default)]
-pub struct Scratch {
+pub(crate) struct Scratch {
     /// The strategy that the other player reckons with.
     expected: Vec<f64>,
-    pub values: Vec<f64>,
+    pub(crate) values: Vec<f64>,
     scores: Vec<f64>,
 }
 

@@ -19,7 +19,7 @@ pub(super) struct Embedding {
 
 impl Embedding {
     /// Tries the space out on the first state, so that one which cannot be had is refused before the search.
-    pub fn new<E: Environment>(
+    pub(super) fn new<E: Environment>(
         chance: &Chance,
         discount: f64,
         env: &E,
@@ -59,7 +59,7 @@ impl Embedding {
     }
 
     /// The point of `state`. A network says nothing about a game that is over, so there it may be empty.
-    pub fn point<E: Environment>(
+    pub(super) fn point<E: Environment>(
         &mut self,
         env: &E,
         estimator: &mut dyn Estimator<E>,

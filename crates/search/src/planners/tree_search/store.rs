@@ -8,28 +8,28 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::{Action, Neighbours, NodeId, Numbering, Point, Scope, StatId};
 
 /// Stands for a missing index. It keeps nodes smaller than `Option` would.
-pub const NONE: u32 = u32::MAX;
+pub(crate) const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Node {
-    pub id: NodeId,
-    pub action: Action,
+pub(super) struct Node {
+    pub(crate) id: NodeId,
+    pub(crate) action: Action,
     /// `NONE` until the action has been played in the model.
-    pub state: u32,
-    pub stat: u32,
+    pub(crate) state: u32,
+    pub(crate) stat: u32,
     /// `NONE` until it is expanded. Siblings stand side by side.
-    pub first_child: u32,
+    pub(crate) first_child: u32,
     /// Above 0 with no `first_child`, it is expanded, and making its children has been put off.
-    pub child_count: u32,
-    pub reward: f64,
-    pub prior: f32,
-    pub terminal: bool,
+    pub(crate) child_count: u32,
+    pub(crate) reward: f64,
+    pub(crate) prior: f32,
+    pub(crate) terminal: bool,
     /// Whether a what-if has ruled it out.
-    pub is_forbidden: bool,
+    pub(crate) is_forbidden: bool,
     /// Whether its action's outcome is left to chance. It then has no state, and its children are in its fork.
-    pub is_chance: bool,
+    pub(crate) is_chance: bool,
     /// `NONE` but for a chance node that has been visited.
-    pub fork: u32,
+    pub(crate) fork: u32,
 }
 
 impl Node {
@@ -54,12 +54,12 @@ impl Node {
     }
 
     #[inline]
-    pub fn is_expanded(&self) -> bool {
+    pub(crate) fn is_expanded(&self) -> bool {
         self.first_child != NONE
     }
 
     #[inline]
-    pub fn children(&self) -> Range<usize> {
+    pub(crate) fn children(&self) -> Range<usize> {
         if self.is_expanded() {
             self.first_child as usize..(self.first_child + self.child_count) as usize
         } else {
@@ -69,63 +69,63 @@ impl Node {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Stat {
-    pub sum: f64,
-    pub visits: u64,
+pub(super) struct Stat {
+    pub(crate) sum: f64,
+    pub(crate) visits: u64,
 }
 
 impl Stat {
     #[inline]
-    pub fn mean(&self) -> Option<f64> {
+    pub(crate) fn mean(&self) -> Option<f64> {
         (self.visits > 0).then(|| self.sum / self.visits as f64)
     }
 }
 
 /// What is known about a distinct state.
 #[derive(Clone, Copy, Debug)]
-pub struct Known {
+pub(super) struct Known {
     /// The transposition table: the state's statistics, or those of its first action.
-    pub stat: u32,
+    pub(crate) stat: u32,
     /// The deepest node of the current path that holds it.
-    pub on_path: u32,
+    pub(crate) on_path: u32,
 }
 
 /// A child of a chance node.
 #[derive(Clone, Copy, Debug)]
-pub struct Branch {
-    pub node: u32,
+pub(super) struct Branch {
+    pub(crate) node: u32,
     /// The passes that have gone down to it. Its statistics count returns, of which a pass may bring several.
-    pub visits: u32,
+    pub(crate) visits: u32,
     /// The samples that it has stood for.
-    pub draws: u32,
+    pub(crate) draws: u32,
 }
 
 /// The children of a chance node.
 #[derive(Debug, Default)]
-pub struct Fork {
-    pub branches: Vec<Branch>,
-    pub visits: u32,
+pub(super) struct Fork {
+    pub(crate) branches: Vec<Branch>,
+    pub(crate) visits: u32,
     /// The branches that absorb samples.
-    pub points: Neighbours,
+    pub(crate) points: Neighbours,
 }
 
 /// The root is node 0. States and statistics last until [`Store::restart`].
-pub struct Store<S> {
-    pub nodes: Vec<Node>,
-    pub stats: Vec<Stat>,
-    pub states: IndexSet<S, FxBuildHasher>,
-    pub known: Vec<Known>,
-    pub forks: Vec<Fork>,
+pub(crate) struct Store<S> {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) stats: Vec<Stat>,
+    pub(crate) states: IndexSet<S, FxBuildHasher>,
+    pub(crate) known: Vec<Known>,
+    pub(crate) forks: Vec<Fork>,
     /// The branch for each fork, state and reward's bits.
     branches: FxHashMap<(u32, u32, u64), u32>,
-    pub scope: Scope,
+    pub(crate) scope: Scope,
     next_id: u32,
     /// The id that events give the first of `stats`.
     first_stat: u32,
 }
 
 impl<S: Eq + Hash> Store<S> {
-    pub fn new(scope: Scope) -> Self {
+    pub(crate) fn new(scope: Scope) -> Self {
         Self {
             nodes: Vec::new(),
             stats: Vec::new(),
@@ -139,12 +139,12 @@ impl<S: Eq + Hash> Store<S> {
         }
     }
 
-    pub fn numbering(&self) -> Numbering {
+    pub(crate) fn numbering(&self) -> Numbering {
         Numbering { node: self.next_id, stat: self.first_stat + self.stats.len() as u32 }
     }
 
     /// Forgets everything, and counts on from `numbering`.
-    pub fn restart(&mut self, numbering: Numbering) {
+    pub(crate) fn restart(&mut self, numbering: Numbering) {
         (self.next_id, self.first_stat) = (numbering.node, numbering.stat);
         self.nodes.clear();
         self.stats.clear();
@@ -154,11 +154,11 @@ impl<S: Eq + Hash> Store<S> {
         self.branches.clear();
     }
 
-    pub fn stat_id(&self, stat: u32) -> StatId {
+    pub(crate) fn stat_id(&self, stat: u32) -> StatId {
         StatId(self.first_stat + stat)
     }
 
-    pub fn intern(&mut self, state: S) -> u32 {
+    pub(crate) fn intern(&mut self, state: S) -> u32 {
         let (index, new) = self.states.insert_full(state);
         if new {
             self.known.push(Known { stat: NONE, on_path: NONE });
@@ -166,13 +166,19 @@ impl<S: Eq + Hash> Store<S> {
         index as u32
     }
 
-    pub fn add_node(&mut self, action: Action, prior: f32) -> usize {
+    pub(crate) fn add_node(&mut self, action: Action, prior: f32) -> usize {
         self.nodes.push(Node::new(NodeId(self.next_id), action, prior, false));
         self.next_id += 1;
         self.nodes.len() - 1
     }
 
-    pub fn add_children(&mut self, parent: usize, actions: &[Action], priors: &[f64], is_chance: bool) -> Range<usize> {
+    pub(crate) fn add_children(
+        &mut self,
+        parent: usize,
+        actions: &[Action],
+        priors: &[f64],
+        is_chance: bool,
+    ) -> Range<usize> {
         let (first, ids) = (self.nodes.len(), self.next_id..self.next_id + actions.len() as u32);
         self.next_id = ids.end;
         let child = |((id, &action), &prior): ((_, _), &f64)| Node::new(NodeId(id), action, prior as f32, is_chance);
@@ -182,45 +188,45 @@ impl<S: Eq + Hash> Store<S> {
     }
 
     /// How many nodes there are, with those whose making has been put off.
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.nodes.iter().map(|node| if node.is_expanded() { 1 } else { 1 + node.child_count as usize }).sum()
     }
 
     /// Gives each of `nodes` statistics of its own, with no visits.
-    pub fn link_bare(&mut self, nodes: Range<usize>) {
+    pub(crate) fn link_bare(&mut self, nodes: Range<usize>) {
         let first = self.stats.len();
         self.stats.resize(first + nodes.len(), Stat::default());
         self.nodes[nodes].iter_mut().zip(first as u32..).for_each(|(node, stat)| node.stat = stat);
     }
 
-    pub fn add_stat(&mut self, estimate: Option<f64>) -> u32 {
+    pub(crate) fn add_stat(&mut self, estimate: Option<f64>) -> u32 {
         self.stats.push(estimate.map_or_else(Stat::default, |sum| Stat { sum, visits: 1 }));
         self.stats.len() as u32 - 1
     }
 
-    pub fn state(&self, node: usize) -> &S {
+    pub(crate) fn state(&self, node: usize) -> &S {
         &self.states[self.nodes[node].state as usize]
     }
 
-    pub fn stat(&self, node: usize) -> Stat {
+    pub(crate) fn stat(&self, node: usize) -> Stat {
         self.stats[self.nodes[node].stat as usize]
     }
 
     /// The value of the action that leads to `node`, if it has visits.
     #[inline]
-    pub fn q(&self, node: usize, discount: f64) -> Option<f64> {
+    pub(crate) fn q(&self, node: usize, discount: f64) -> Option<f64> {
         Some(self.scope.action_value(self.stat(node).mean()?, self.nodes[node].reward, discount))
     }
 
     /// The node of the current path whose state `node` repeats.
     #[inline]
-    pub fn repeated(&self, node: usize) -> Option<usize> {
+    pub(crate) fn repeated(&self, node: usize) -> Option<usize> {
         let known = self.known.get(self.nodes[node].state as usize)?;
         (known.on_path != NONE).then_some(known.on_path as usize)
     }
 
     /// The fork of a chance node, which is made at its first visit.
-    pub fn fork_of(&mut self, node: usize) -> usize {
+    pub(crate) fn fork_of(&mut self, node: usize) -> usize {
         if self.nodes[node].fork == NONE {
             self.nodes[node].fork = self.forks.len() as u32;
             self.forks.push(Fork::default());
@@ -229,18 +235,18 @@ impl<S: Eq + Hash> Store<S> {
     }
 
     /// The children of a chance node. Other nodes have none of this kind.
-    pub fn outcomes(&self, node: usize) -> impl Iterator<Item = usize> {
+    pub(crate) fn outcomes(&self, node: usize) -> impl Iterator<Item = usize> {
         let branches = self.forks.get(self.nodes[node].fork as usize).into_iter().flat_map(|fork| &fork.branches);
         branches.map(|branch| branch.node as usize)
     }
 
-    pub fn equal_branch(&self, fork: usize, state: &S, reward: f64) -> Option<usize> {
+    pub(crate) fn equal_branch(&self, fork: usize, state: &S, reward: f64) -> Option<usize> {
         let key = (fork as u32, self.states.get_index_of(state)? as u32, reward.to_bits());
         self.branches.get(&key).map(|&index| index as usize)
     }
 
     /// Makes `node` a branch that is found by its `point`, or without one by its state. Gives its index.
-    pub fn add_branch(&mut self, fork: usize, node: usize, point: Option<Point>) -> usize {
+    pub(crate) fn add_branch(&mut self, fork: usize, node: usize, point: Option<Point>) -> usize {
         let (Node { state, reward, .. }, own) = (self.nodes[node], &mut self.forks[fork]);
         let index = own.branches.len() as u32;
         own.branches.push(Branch { node: node as u32, visits: 0, draws: 0 });
@@ -252,7 +258,7 @@ impl<S: Eq + Hash> Store<S> {
     }
 
     /// How many children the chance nodes have, at each depth from 1.
-    pub fn outcomes_by_depth(&self) -> Vec<u32> {
+    pub(crate) fn outcomes_by_depth(&self) -> Vec<u32> {
         let (mut counts, mut level) = (Vec::new(), vec![0]);
         while !self.forks.is_empty() && !level.is_empty() {
             let chances = level.iter().flat_map(|&node| self.nodes[node].children());
@@ -263,7 +269,7 @@ impl<S: Eq + Hash> Store<S> {
     }
 
     /// Drops the states that no node holds, and what the table knows of them.
-    pub fn drop_unheld_states(&mut self) {
+    pub(crate) fn drop_unheld_states(&mut self) {
         let mut new_index = vec![NONE; self.states.len()];
         self.nodes.iter().filter(|node| node.state != NONE).for_each(|node| new_index[node.state as usize] = 0);
         new_index.iter_mut().filter(|index| **index != NONE).zip(0..).for_each(|(index, new)| *index = new);
@@ -282,7 +288,7 @@ impl<S: Eq + Hash> Store<S> {
     }
 
     /// Makes `root` node 0 and drops all that is not below it. The nodes keep their order.
-    pub fn keep_subtree(&mut self, root: usize) {
+    pub(crate) fn keep_subtree(&mut self, root: usize) {
         let mut new_index = vec![NONE; self.nodes.len()];
         new_index[root] = 0;
         let mut kept = 0;
