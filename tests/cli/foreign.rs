@@ -36,7 +36,8 @@ fn ids_and_parents_make_a_tree_however_the_file_is_saved_and_bad_lines_are_named
     let latin: Vec<u8> = plain.chars().map(|letter| letter as u8).collect();
     let windows = format!("\u{feff}{}\r\n\r\n", plain.replace('\n', "  \r\n\r\n"));
     let backwards = plain.lines().rev().collect::<Vec<_>>().join("\n").replace("\"parent\":1", "\"parent\":2");
-    for bytes in [plain.into(), wide, latin, windows.into(), backwards.into_bytes()] {
+    let old_mac = format!("{{\"event\":\" Header \",\"version\":1.0}}\r{}\r", plain.replace('\n', "\r"));
+    for bytes in [plain.into(), wide, latin, windows.into(), old_mac.into(), backwards.into_bytes()] {
         write(&folder, "tree.txt", bytes);
         assert_eq!(shape(&folder, "tree.txt"), tree);
     }

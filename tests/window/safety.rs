@@ -2,6 +2,8 @@
 
 use std::{fs, process::Command};
 
+use plyscope_lab::{BUNDLED_SCENES, Scene};
+
 use crate::{assert_nothing_is_cut, driver::Window};
 
 #[test]
@@ -102,7 +104,7 @@ fn a_missing_display_or_driver_gives_its_cure() {
 }
 
 #[test]
-fn tab_goes_first_into_the_pane_that_was_asked_for() {
+fn panes_and_dialogs_are_worked_by_keys_alone() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::open(folder.path(), &["one-pass"]);
     window.press("space s Tab Return");
@@ -110,4 +112,12 @@ fn tab_goes_first_into_the_pane_that_was_asked_for() {
     window.press("Escape Escape ctrl+e");
     window.see("memory");
     assert_nothing_is_cut(&window);
+
+    window.press("Escape ctrl+shift+s");
+    window.see("Save the scene");
+    window.press("Escape");
+    window.see_no("Save the scene");
+    window.press("o Right Right Right Return");
+    window.see_no("How deep to look?");
+    window.see(&Scene::bundled(BUNDLED_SCENES[2].0).unwrap().title);
 }

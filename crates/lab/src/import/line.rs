@@ -1,7 +1,6 @@
 //! The fields of each kind of line.
 
 use plyscope_search::{Choice, Formula, Player, ValueSource};
-use serde::de::DeserializeOwned;
 use serde_json::{Map, Value as Json};
 
 use crate::foreign::plain;
@@ -37,16 +36,12 @@ impl Fields {
             .transpose()
     }
 
-    fn typed<T: DeserializeOwned>(&mut self, key: &str, what: &str) -> Result<Option<T>, String> {
-        self.read(key, what, |value| T::deserialize(value).ok())
-    }
-
     fn number(&mut self, key: &str) -> Result<Option<f64>, String> {
         self.read(key, "a number", number)
     }
 
     fn flag(&mut self, key: &str) -> Result<Option<bool>, String> {
-        self.typed(key, "true or false")
+        self.read(key, "true or false", Json::as_bool)
     }
 
     fn text(&mut self, key: &str) -> Option<String> {
@@ -152,7 +147,9 @@ pub(super) enum Line {
 
 impl Header {
     pub(crate) fn read(fields: &mut Fields) -> Result<Self, String> {
-        if let Some(version) = fields.typed::<u32>("version", "a whole number")?.filter(|&version| version > VERSION) {
+        if let Some(version) =
+            fields.read("version", "a whole number", count)?.filter(|&version| version > VERSION.into())
+        {
             return Err(format!("this is version {version} of the format, and this plyscope reads up to {VERSION}"));
         }
         let c = fields.read("c", "a number that is not negative", |value| value.as_f64().filter(|&c| c >= 0.0))?;
@@ -193,7 +190,7 @@ impl Line {
     /// Takes the fields that it knows out of `fields`.
     pub(crate) fn read(fields: &mut Fields) -> Result<Self, String> {
         let numbers = |value: &Json| list(value, number);
-        Ok(match fields.text("event").map(|event| event.to_lowercase()).as_deref().unwrap_or("node") {
+        Ok(match fields.text("event").map(|event| event.trim().to_lowercase()).as_deref().unwrap_or("node") {
             "header" => Self::Header(Header::read(fields)?),
             "node" => {
                 let node = NodeLine {

@@ -37,6 +37,8 @@ pub(super) struct Source {
     /// The line that is still coming in, and whether that is the rest of one that has been dealt with.
     partial: Vec<u8>,
     is_skipping: bool,
+    /// Whether the last byte was a CR, so that an LF belongs to the same line's end.
+    is_after_return: bool,
     lines: u64,
     is_followed: bool,
     /// The whole file, if it is one that can be read again.
@@ -52,7 +54,16 @@ pub(crate) fn is_stream(path: &Path) -> bool {
 impl Source {
     pub(crate) fn of(lines: Vec<(u64, Result<Json, String>)>) -> Self {
         let ready = lines.into_iter().map(|(number, line)| Item::Line(number, line)).collect();
-        Self { ready, chunks: None, partial: Vec::new(), is_skipping: false, lines: 0, is_followed: false, path: None }
+        Self {
+            ready,
+            chunks: None,
+            partial: Vec::new(),
+            is_skipping: false,
+            is_after_return: false,
+            lines: 0,
+            is_followed: false,
+            path: None,
+        }
     }
 
     pub(crate) fn lines(path: &Path, follows: bool) -> Result<Self, Error> {
@@ -112,7 +123,7 @@ impl Source {
     fn receive(&mut self) -> bool {
         match self.chunks.as_ref().map_or(Err(RecvTimeoutError::Disconnected), |chunks| chunks.recv_timeout(POLL)) {
             Ok(Ok(chunk)) if !chunk.is_empty() => {
-                chunk.split_inclusive(|&byte| byte == b'\n').for_each(|part| self.add(part));
+                chunk.split_inclusive(|byte| b"\r\n".contains(byte)).for_each(|part| self.add(part));
                 return true;
             }
             // A last line may lack its ending for good.
@@ -132,6 +143,9 @@ impl Source {
     }
 
     fn add(&mut self, part: &[u8]) {
+        if std::mem::replace(&mut self.is_after_return, part.ends_with(b"\r")) && part == b"\n" {
+            return;
+        }
         if !self.is_skipping {
             self.partial.extend_from_slice(part);
         }
@@ -140,7 +154,7 @@ impl Source {
             self.ready.push_back(Item::Line(self.lines + 1, Err(cause)));
             (self.partial, self.is_skipping) = (Vec::new(), true);
         }
-        if part.ends_with(b"\n") {
+        if self.is_after_return || part.ends_with(b"\n") {
             self.end_line();
         }
     }
