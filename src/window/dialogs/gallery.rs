@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::{Align, Key, Label, Layout, ScrollArea, Ui, vec2};
+use egui::{Align, FocusDirection, Key, Label, Layout, ScrollArea, Ui, vec2};
 use plyscope_envs::World;
 use plyscope_figure::Palette;
 use plyscope_lab::{BUNDLED_SCENES, SCENE_SHELVES, Scene, Venue, foreign::Football};
@@ -19,6 +19,8 @@ pub struct Gallery {
     /// Each with the number of its shelf.
     scenes: Vec<(usize, Scene)>,
     shelf: usize,
+    /// The scene whose card had the focus in the last frame.
+    focused: Option<usize>,
     thumbnails: Thumbnails,
 }
 
@@ -41,16 +43,25 @@ impl Gallery {
             }
             Venue::open(&scene.env)?.game(scene.seed, scene.episode)
         };
-        Self { thumbnails: Thumbnails::new(Arc::clone(&bench.waker), game), scenes, shelf }
+        Self { thumbnails: Thumbnails::new(Arc::clone(&bench.waker), game), scenes, shelf, focused: None }
+    }
+
+    /// The scene that an arrow key has led to, with its shelf brought up. egui's own steps would leave the dialog.
+    fn follow_arrows(&mut self, ui: &Ui, across: usize) -> Option<usize> {
+        let (from, row) = (self.focused.take(), across as isize);
+        let steps = [(Key::ArrowLeft, -1), (Key::ArrowRight, 1), (Key::ArrowUp, -row), (Key::ArrowDown, row)];
+        let (_, step) = steps.into_iter().find(|(key, _)| ui.input(|input| input.key_pressed(*key)))?;
+        ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+        let first = self.scenes.iter().position(|(shelf, _)| *shelf == self.shelf)?;
+        let to = from.map_or(first, |from| from.saturating_add_signed(step).min(self.scenes.len() - 1));
+        self.shelf = self.scenes[to].0;
+        ui.ctx().request_repaint();
+        Some(to)
     }
 
     /// Says whether a scene was picked.
     pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
         let mut picked = None;
-        // The first arrow key goes to a card. From there egui moves the focus.
-        let arrows = [Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown];
-        let mut seeks_card = ui.memory(|memory| memory.focused().is_none())
-            && ui.input(|input| arrows.iter().any(|&arrow| input.key_pressed(arrow)));
         ui.horizontal(|ui| {
             (0..)
                 .zip(SCENE_SHELVES)
@@ -60,13 +71,16 @@ impl Gallery {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let across = (ui.available_width() / 250.0).max(1.0) as usize;
             let size = vec2((ui.available_width() + 10.0) / across as f32 - 10.5, CARD_HEIGHT);
+            let sought = self.follow_arrows(ui, across);
             ui.horizontal_wrapped(|ui| {
                 for (index, (_, scene)) in self.scenes.iter().enumerate().filter(|(_, (shelf, _))| *shelf == self.shelf)
                 {
                     let card = thumbnails::card(ui, size, scene == bench.scene(), palette);
-                    if std::mem::take(&mut seeks_card) {
+                    if sought == Some(index) {
                         card.request_focus();
+                        card.scroll_to_me(None);
                     }
+                    self.focused = self.focused.or(card.has_focus().then_some(index));
                     let (picture, text) = card.rect.shrink(10.0).split_top_bottom_at_y(card.rect.top() + 94.0);
                     self.thumbnails.show(ui, picture, index as u32, palette);
                     let ui = &mut widgets::within(
