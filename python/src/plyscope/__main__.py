@@ -7,9 +7,9 @@ import ast
 import sys
 from typing import Any
 
+from plyscope._serving import serve
 from plyscope.gymnasium import Environment
 from plyscope.openspiel import Game
-from plyscope._serving import serve
 
 
 def _setting(text: str) -> tuple[str, Any]:
