@@ -132,8 +132,6 @@ fn a_trajectory_keeps_the_moves_and_the_roots_statistics_in_a_far_smaller_file()
 /// Opens `bytes`, and gives how many events they hold, which must be the first of `whole`'s. It gives nothing if the
 /// file is refused. Either way there must be a message that says what is wrong.
 fn events_that_survive(path: &Path, bytes: &[u8], whole: &[Vec<Event>]) -> Option<usize> {
-    // Some file systems wait for the disk when a file is overwritten.
-    fs::remove_file(path).unwrap();
     fs::write(path, bytes).unwrap();
     let is_clear = |message: &str| {
         message.contains("any name: ") && ["damaged", "cut off", "empty"].iter().any(|cause| message.contains(cause))
@@ -160,30 +158,40 @@ fn events_that_survive(path: &Path, bytes: &[u8], whole: &[Vec<Event>]) -> Optio
     Some(session.sides.iter().zip(whole).map(survivors).sum())
 }
 
-#[test]
-fn a_file_that_is_cut_or_damaged_anywhere_opens_up_to_there_or_is_refused_clearly() {
-    // The small file is tried at every byte, and the large one has many stretches and snapshots.
-    for (scene, tries) in [(short("decoys", 1), usize::MAX), (short("mcts-vs-sts", 6), 60)] {
-        let (_folder, path) = record(&scene, Detail::Searches);
-        let (bytes, whole) =
-            (fs::read(&path).unwrap(), open(&path, false).unwrap().1.sides.iter().map(events).collect::<Vec<_>>());
-        let mut counts = Vec::new();
-        for offset in (0..bytes.len()).step_by(bytes.len().div_ceil(tries)).chain([bytes.len() - 1]) {
-            let before_cut = events_that_survive(&path, &bytes[..offset], &whole);
-            let mut flipped = bytes.clone();
-            flipped[offset] ^= 1 << (offset % 8);
-            let before_flip = events_that_survive(&path, &flipped, &whole);
-            assert!(
-                before_flip >= before_cut || before_cut.is_some() && before_flip.is_none() && offset < 4096,
-                "at byte {offset}"
-            );
-            counts.push(before_cut);
-        }
-        assert!(counts.is_sorted() && counts[0].is_none());
-        assert_eq!(counts.last(), Some(&Some(whole.iter().map(Vec::len).sum())));
-        counts.dedup();
-        assert!(counts.len() >= if tries == 60 { 7 } else { 4 }, "{counts:?}");
+/// Cuts and damages a recording of `scene` at so many places, which must give at least `lengths` different counts of events.
+fn damage(scene: &Scene, places: usize, lengths: usize) {
+    let (_folder, path) = record(scene, Detail::Searches);
+    let (bytes, whole) =
+        (fs::read(&path).unwrap(), open(&path, false).unwrap().1.sides.iter().map(events).collect::<Vec<_>>());
+    let mut counts = Vec::new();
+    for offset in (0..bytes.len()).step_by(bytes.len().div_ceil(places)).chain([bytes.len() - 1]) {
+        let before_cut = events_that_survive(&path, &bytes[..offset], &whole);
+        let mut flipped = bytes.clone();
+        flipped[offset] ^= 1 << (offset % 8);
+        let before_flip = events_that_survive(&path, &flipped, &whole);
+        assert!(
+            before_flip >= before_cut || before_cut.is_some() && before_flip.is_none() && offset < 4096,
+            "at byte {offset}"
+        );
+        counts.push(before_cut);
     }
+    assert!(counts.is_sorted() && counts[0].is_none());
+    assert_eq!(counts.last(), Some(&Some(whole.iter().map(Vec::len).sum())));
+    counts.dedup();
+    assert!(counts.len() >= lengths, "{counts:?}");
+}
+
+#[test]
+fn a_file_that_is_cut_or_damaged_opens_up_to_there_or_is_refused_clearly() {
+    damage(&short("decoys", 1), 1_000, 4);
+    // This one has many stretches and snapshots.
+    damage(&short("mcts-vs-sts", 6), 60, 7);
+}
+
+#[test]
+#[ignore = "long: damages a recording at every byte"]
+fn so_does_one_that_is_cut_or_damaged_at_any_byte() {
+    damage(&short("decoys", 1), usize::MAX, 4);
 }
 
 #[test]
