@@ -185,13 +185,14 @@ fn damage(scene: &Scene, places: usize, lengths: usize) {
 fn a_file_that_is_cut_or_damaged_opens_up_to_there_or_is_refused_clearly() {
     damage(&short("decoys", 1), 1_000, 4);
     // This one has many stretches and snapshots.
-    damage(&short("mcts-vs-sts", 6), 60, 7);
+    damage(&short("mcts-vs-sts", 6), 12, 7);
 }
 
 #[test]
 #[ignore = "long: damages a recording at every byte"]
 fn so_does_one_that_is_cut_or_damaged_at_any_byte() {
     damage(&short("decoys", 1), usize::MAX, 4);
+    damage(&short("mcts-vs-sts", 6), 60, 7);
 }
 
 #[test]
