@@ -29,8 +29,7 @@ FOOTBALL = "football --panels world,tree --at 12 --size 1280x600"
 
 # Each with its commands, and the file that the last of them makes.
 PLOTTED = {
-    **{f"refining-{n}.png": ([f"sweep refining-{n} -o {n}"], f"{n}/plot-1.png") for n in (2, 3, 4, 5, 18, 19)},
-    "refining-20.png": (["sweep refining-20 -o 20"], "20/curves.png"),
+    **{f"refining-{n}.png": ([f"sweep refining-{n} -o {n}"], f"{n}/plot-1.png") for n in (2, 3, 4, 5, 18, 19, 20)},
     "figure-4.png": (["sweep figure-4 -o figure-4"], "figure-4/curves.png"),
     "mctsnet-passes.png": (["sweep mctsnet -o mctsnet"], "mctsnet/plot-1.png"),
     "levels.png": (["tune --games 1000 -o levels"], "levels/levels.png"),
