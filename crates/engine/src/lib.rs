@@ -7,16 +7,25 @@
 //! A program written against this crate keeps working in later releases. The other `plyscope-*` crates are the
 //! program's own parts, and change with it.
 
-use std::path::Path;
+use std::{fmt, path::Path};
 
 use plyscope_lab::foreign;
 pub use plyscope_lab::foreign::{Depicted, Footballer, Picture, Pitch};
 pub use plyscope_search::{Action, Environment, Player, Rng, RootAction, Script, Step, Traits, Turn};
+/// Gives an [`Rng`] its `random_range`, `random_bool` and the like.
+pub use rand::RngExt;
 
-/// Why a planner could not be set up, or could not search, or a recording could not be written. The text names the cause.
-#[derive(Clone, Debug, thiserror::Error)]
+/// A wrong spec, a world that breaks its own declaration, or a file that cannot be written. The text names the cause.
+#[derive(Clone, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(plyscope_lab::Error);
+
+/// The same text, since that is what `main` and `unwrap` print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
 
 /// The result of one search.
 #[derive(Clone, Debug, PartialEq)]

@@ -8,7 +8,9 @@ mod example;
 use std::sync::Arc;
 
 use example::{Jugs, PLANNER};
-use plyscope_engine::{Action, Depicted, Environment, Picture, Player, Rng, Step, Traits, Turn, play, record, search};
+use plyscope_engine::{
+    Action, Depicted, Environment, Picture, Player, Rng, RngExt, Script, Step, Traits, Turn, play, record, search,
+};
 use plyscope_lab::{
     Session, Status, Waker,
     recording::{Recording, Take},
@@ -97,4 +99,108 @@ fn the_example_world_is_solved_and_its_recording_needs_nothing_of_it() {
     assert!(matches!(side.status, Status::Finished(ending) if ending.moves == episode.moves));
     assert_eq!(side.game.action_name(&side.game.stage().start, 5), "pour 5");
     assert_eq!(side.game.spell(&side.trace.plays().last().unwrap().state)["picture"][1][2], "~");
+}
+
+/// Nim with the mistake of this name, which is first made in the middle of the game.
+struct Flawed(&'static str);
+
+impl Environment for Flawed {
+    type State = (u8, Player);
+
+    fn traits(&self) -> Traits {
+        let mut traits = Nim(0).traits();
+        match self.0 {
+            "no players" => traits.players = 0,
+            "fog" => traits.fog = true,
+            "no moves" => traits.max_moves = 0,
+            "no points" => traits = traits.with_chance(),
+            _ => {}
+        }
+        traits
+    }
+
+    fn start(&self) -> (u8, Player) {
+        (7, 0)
+    }
+
+    fn turn(&self, state: &(u8, Player)) -> Turn {
+        match (self.0, state.0) {
+            ("third player", 3 | 4) => Turn::Player(2),
+            ("chance's turn", 3 | 4) => Turn::Chance,
+            _ => Nim(0).turn(state),
+        }
+    }
+
+    fn actions(&self, state: &(u8, Player), player: Player, actions: &mut Vec<Action>) {
+        match (self.0, state.0) {
+            ("stuck", 3 | 4) => {}
+            ("unsorted", 3 | 4) => actions.extend([2, 1]),
+            ("twice", 3 | 4) => actions.extend([1, 1]),
+            _ => Nim(0).actions(state, player, actions),
+        }
+    }
+
+    fn action_name(&self, _: &(u8, Player), action: Action) -> String {
+        action.to_string()
+    }
+
+    fn step(&self, state: &(u8, Player), actions: &[Action], rng: &mut Rng) -> Step<(u8, Player)> {
+        let mut step = Nim(0).step(state, actions, rng);
+        match (self.0, state.0) {
+            ("one reward", 3 | 4) => step = Step::solo(step.state, 0.0),
+            ("NaN", 3 | 4) => step = Step::zero_sum(step.state, f64::NAN),
+            ("too much", 3 | 4) => step = Step::zero_sum(step.state, 2.0),
+            ("both win", 3 | 4) => step.rewards.fill(1.0),
+            ("luck", 3 | 4) => step.state.1 = rng.random_range(0..2),
+            _ => {}
+        }
+        step
+    }
+
+    fn script(&self) -> Option<Box<dyn Script<Self>>> {
+        Some(Box::new(Modest))
+    }
+}
+
+impl Depicted for Flawed {
+    fn picture(&self, _: &(u8, Player)) -> Picture {
+        Picture::Blank
+    }
+}
+
+struct Modest;
+
+impl Script<Flawed> for Modest {
+    fn act(&mut self, _: &Flawed, _: &(u8, Player), _: Player, _: &mut Rng) -> Action {
+        1
+    }
+}
+
+#[test]
+fn a_world_that_breaks_its_own_declaration_is_told_how() {
+    let folder = tempfile::tempdir().unwrap();
+    for (mistake, cause) in [
+        ("no players", "one player or two"),
+        ("fog", "hide nothing"),
+        ("no moves", "`max_moves`"),
+        ("third player", "gives Player(2)"),
+        ("chance's turn", "gives Chance"),
+        ("stuck", "gives none"),
+        ("unsorted", "must ascend"),
+        ("twice", "each once"),
+        ("one reward", "one for each"),
+        ("NaN", "the reward NaN"),
+        ("too much", "declares -1.0..=1.0"),
+        ("both win", "sum to 0"),
+        ("luck", "no `chance`"),
+    ] {
+        for planner in ["mcts", "sts:value=zero", "random", "simple"] {
+            let recorded = record(Flawed(mistake), planner, 0, "", &folder.path().join("flawed.plyrec"));
+            for error in [play(Flawed(mistake), planner, 0).unwrap_err(), recorded.unwrap_err()] {
+                assert!(format!("{error:?}").contains(cause), "{mistake}, {planner}: {error}");
+            }
+        }
+    }
+    assert!(search(Flawed("no points"), "mcts:chance=refining", 0).unwrap_err().to_string().contains("distance"));
+    assert_eq!(play(Flawed("none"), "simple", 0).unwrap().moves, 7);
 }

@@ -1,21 +1,16 @@
 //! A world that another Rust program implements. Its recordings are those of a bridge, so any plyscope opens them.
 
-use std::{
-    fmt,
-    hash::{Hash, Hasher},
-    marker::PhantomData,
-    path::Path,
-    sync::Arc,
-};
+use std::{marker::PhantomData, path::Path};
 
 use plyscope_envs::{Encoder, Files, Layout, Sight, World, WorldError, formula};
-use plyscope_search::{
-    Action, Environment, Estimator, Player, Rng, SearchError, Step, Traits, Turn, encode_state, params::Spec,
-};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use plyscope_search::{Environment, Estimator, Rng, SearchError, Traits, params::Spec};
 use serde_json::{Value as Json, json};
 
-use super::{About, Bridge, Picture, bridge::BridgeParams, key_of, position::Facts};
+use super::{
+    About, Bridge, Picture,
+    bridge::BridgeParams,
+    guarded::{Guarded, Seen},
+};
 use crate::{
     Episode, Error, Game, Run, Scene,
     recording::{Detail, Writer},
@@ -34,14 +29,9 @@ pub trait Depicted: Environment {
 
 /// A scene of `planner` alone, with the game of `env` that it is to play.
 fn staged<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<(Scene, Game), Error> {
-    let traits = env.traits();
-    if traits.players > 2 || traits.simultaneous {
-        return Err(
-            SearchError::Unsuited("a world from outside must have one player, or two who take turns".into()).into()
-        );
-    }
+    let env = Guarded::new(env).map_err(SearchError::Unsuited)?;
     let scene = Scene { seed, ..Scene::new(Spec::new(Bridge::NAME), vec![planner.parse()?]) };
-    Ok((scene, Game::new::<Outside<E>>(Shown(Arc::new(env)), "Episode 0".into(), seed, 0)))
+    Ok((scene, Game::new::<Outside<E>>(env, "Episode 0".into(), seed, 0)))
 }
 
 /// Has `planner` play at most so many `moves` of `env`, with nobody watching.
@@ -67,99 +57,6 @@ pub fn record<E: Depicted>(env: E, planner: &str, seed: u64, title: &str, path: 
     }
 }
 
-struct Shown<E>(Arc<E>);
-
-/// A state that is encoded as a bridge's would be. It cannot be decoded.
-struct Seen<E: Depicted>(E::State, Arc<E>);
-
-impl<E: Depicted> Serialize for Seen<E> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (Self(state, env), mut legal) = (self, Vec::new());
-        let turn = env.turn(state);
-        turn.movers(1).for_each(|player| env.actions(state, player, &mut legal));
-        let names = legal.iter().map(|&action| env.action_name(state, action)).collect();
-        let facts = Facts::new(key_of(&[&encode_state(state)]), turn, env.picture(state));
-        Facts { solved: env.is_solved(state), legal: Some(legal), names, ..facts }.serialize(serializer)
-    }
-}
-
-impl<'de, E: Depicted> Deserialize<'de> for Seen<E> {
-    fn deserialize<D: Deserializer<'de>>(_: D) -> Result<Self, D::Error> {
-        Err(serde::de::Error::custom("a picture does not hold its state"))
-    }
-}
-
-impl<E: Depicted> Clone for Seen<E> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone(), Arc::clone(&self.1))
-    }
-}
-
-impl<E: Depicted> fmt::Debug for Seen<E> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl<E: Depicted> PartialEq for Seen<E> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl<E: Depicted> Eq for Seen<E> {}
-
-impl<E: Depicted> Hash for Seen<E> {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.0.hash(hasher);
-    }
-}
-
-impl<E: Depicted> Environment for Shown<E> {
-    type State = Seen<E>;
-
-    fn traits(&self) -> Traits {
-        self.0.traits()
-    }
-
-    fn start(&self) -> Seen<E> {
-        Seen(self.0.start(), Arc::clone(&self.0))
-    }
-
-    fn turn(&self, state: &Seen<E>) -> Turn {
-        self.0.turn(&state.0)
-    }
-
-    fn actions(&self, state: &Seen<E>, player: Player, actions: &mut Vec<Action>) {
-        self.0.actions(&state.0, player, actions);
-    }
-
-    fn step(&self, state: &Seen<E>, actions: &[Action], rng: &mut Rng) -> Step<Seen<E>> {
-        let Step { state, rewards } = self.0.step(&state.0, actions, rng);
-        Step { state: Seen(state, Arc::clone(&self.0)), rewards }
-    }
-
-    fn fault(&self) -> Option<&str> {
-        self.0.fault()
-    }
-
-    fn action_name(&self, state: &Seen<E>, action: Action) -> String {
-        self.0.action_name(&state.0, action)
-    }
-
-    fn is_solved(&self, state: &Seen<E>) -> bool {
-        self.0.is_solved(&state.0)
-    }
-
-    fn coordinates(&self, state: &Seen<E>, point: &mut Vec<f32>) {
-        self.0.coordinates(&state.0, point);
-    }
-
-    fn coordinate_names(&self) -> Vec<String> {
-        self.0.coordinate_names()
-    }
-}
-
 /// As much of a world as playing one episode needs.
 struct Outside<E>(PhantomData<E>);
 
@@ -168,14 +65,14 @@ fn lacks<T>(what: &str) -> Result<T, WorldError> {
 }
 
 impl<E: Depicted> World for Outside<E> {
-    type Env = Shown<E>;
+    type Env = Guarded<E>;
     type Params = BridgeParams;
 
     const NAME: &str = Bridge::NAME;
     const ABOUT: &str = Bridge::ABOUT;
     const PLAYERS: &[&str] = Bridge::PLAYERS;
 
-    fn setup(env: &Shown<E>) -> Json {
+    fn setup(env: &Guarded<E>) -> Json {
         let Traits { players, chance, puzzle, max_moves, rewards, returns, .. } = env.traits();
         let [rewards, returns] = [rewards, returns]
             .map(|own| Some([*own.start(), *own.end()]).filter(|own| own.iter().all(|x| x.is_finite())));
@@ -196,11 +93,11 @@ impl<E: Depicted> World for Outside<E> {
         json!(about)
     }
 
-    fn heuristic(_: &Shown<E>, _: f64) -> Box<dyn Estimator<Shown<E>>> {
-        formula::estimator(|env: &Shown<E>, state: &Seen<E>| env.0.estimate(&state.0))
+    fn heuristic(_: &Guarded<E>, _: f64) -> Box<dyn Estimator<Guarded<E>>> {
+        formula::estimator(|_: &Guarded<E>, seen: &Seen<E>| seen.env.estimate(&seen.state))
     }
 
-    fn exact(_: &Shown<E>, _: f64) -> Result<Box<dyn Estimator<Shown<E>>>, SearchError> {
+    fn exact(_: &Guarded<E>, _: f64) -> Result<Box<dyn Estimator<Guarded<E>>>, SearchError> {
         lacks("true values").map_err(|cause| SearchError::Estimator(cause.0))
     }
 
@@ -208,11 +105,11 @@ impl<E: Depicted> World for Outside<E> {
         lacks("parameters")
     }
 
-    fn episode(&self, _: u32, _: &mut Rng) -> Result<Shown<E>, WorldError> {
+    fn episode(&self, _: u32, _: &mut Rng) -> Result<Guarded<E>, WorldError> {
         lacks("other episodes")
     }
 
-    fn from_setup(_: &Json) -> Result<Shown<E>, WorldError> {
+    fn from_setup(_: &Json) -> Result<Guarded<E>, WorldError> {
         lacks("setup")
     }
 
@@ -220,25 +117,29 @@ impl<E: Depicted> World for Outside<E> {
         lacks("network")
     }
 
-    fn encoder(_: &Shown<E>, _: Sight, _: [usize; 3]) -> Result<Box<dyn Encoder<Shown<E>>>, WorldError> {
+    fn encoder(_: &Guarded<E>, _: Sight, _: [usize; 3]) -> Result<Box<dyn Encoder<Guarded<E>>>, WorldError> {
         lacks("network")
     }
 
-    fn holds(_: &Shown<E>, _: &Seen<E>) -> bool {
+    fn holds(_: &Guarded<E>, _: &Seen<E>) -> bool {
         true
     }
 
-    fn read_state(&self, _: &Json) -> Result<(Shown<E>, Seen<E>), WorldError> {
+    fn read_state(&self, _: &Json) -> Result<(Guarded<E>, Seen<E>), WorldError> {
         lacks("spelling")
     }
 
-    fn write_state(env: &Shown<E>, state: &Seen<E>) -> Json {
-        json!({ "picture": env.0.picture(&state.0).spell() })
+    fn write_state(_: &Guarded<E>, seen: &Seen<E>) -> Json {
+        json!({ "picture": seen.env.picture(&seen.state).spell() })
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
+    use plyscope_search::{Action, Player, Step, Turn};
+
     use super::*;
     use crate::{Session, Status, Venue, Waker};
 
@@ -285,7 +186,7 @@ mod tests {
         let waker: Waker = Arc::new(|| {});
         let mut session = Session::start(&scene, &Venue::open(&scene.env).unwrap(), &waker).unwrap();
         let run = Scene::new(Spec::new(Bridge::NAME), vec!["mcts:value=zero".parse().unwrap()]).run(0).unwrap();
-        session.play(&Game::new::<Outside<Mine>>(Shown(Arc::new(Mine)), String::new(), 0, 0), run).unwrap();
+        session.play(&Game::new::<Outside<Mine>>(Guarded::new(Mine).unwrap(), String::new(), 0, 0), run).unwrap();
         session.wait_for(u32::MAX);
         let [sound, crashed] = &session.sides[..] else { panic!() };
         assert!(matches!(sound.status, Status::Finished(_)) && crashed.trace.end() > 5);

@@ -6,6 +6,7 @@ pub mod consent;
 mod depicted;
 mod environment;
 mod football;
+mod guarded;
 mod link;
 mod picture;
 mod position;
