@@ -36,6 +36,7 @@ pub enum Command {
     Save,
     Record,
     Undo,
+    Redo,
     NextLevel,
     PreviousLevel,
     NextSeed,
@@ -190,6 +191,7 @@ fn run(
             }
             Command::Record => dialogs.open(Dialog::Record, &mut bench),
             Command::Undo => bench.undo(),
+            Command::Redo => bench.redo(),
             Command::NextLevel | Command::PreviousLevel => {
                 let levels = bench.live.as_ref().and_then(|live| live.venue.levels());
                 let episode = i64::from(bench.scene().episode) + if command == Command::NextLevel { 1 } else { -1 };

@@ -97,6 +97,7 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Save, CTRL, Key::S, "Save"),
             Binding(Command::Show(Dialog::SaveAs), CTRL.plus(SHIFT), Key::S, "Save as…"),
             Binding(Command::Undo, CTRL, Key::Z, "Undo a change"),
+            Binding(Command::Redo, CTRL.plus(SHIFT), Key::Z, "Redo it"),
             Binding(Command::Show(Dialog::Levels), PLAIN, Key::L, "Browse the levels"),
             Binding(Command::NextLevel, PLAIN, Key::N, "Next level"),
             Binding(Command::PreviousLevel, SHIFT, Key::N, "Previous level"),

@@ -196,6 +196,13 @@ fn mistakes_are_named_and_leave_no_run() {
         assert!(error.contains(cause) && !folder.path().join("run").exists(), "{arguments}: {error}");
     }
     let missing = command(&folder, "train sokoban-small -o run").env("PLYSCOPE_TRAIN", "absent").output().unwrap();
+    assert!(String::from_utf8_lossy(&missing.stderr).contains("PLYSCOPE_TRAIN names absent"));
+    // A link, since a copy that is still open in a thread's new child cannot be run.
+    let apart = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    fs::hard_link(env!("CARGO_BIN_EXE_plyscope"), apart.path().join("plyscope")).unwrap();
+    let mut alone = std::process::Command::new(apart.path().join("plyscope"));
+    alone.args(["train", "sokoban-small", "-o", "run"]).current_dir(&folder).env_remove("PLYSCOPE_TRAIN");
+    let missing = alone.env("PATH", "").output().unwrap();
     assert!(String::from_utf8_lossy(&missing.stderr).contains("plyscope-train, which is not installed"));
 }
 

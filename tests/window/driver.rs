@@ -245,12 +245,20 @@ impl Window {
         self.tool("import", &["-window", "root", "-depth", "8", "rgb:-"]).as_chunks().0.to_vec()
     }
 
-    pub fn quit(mut self) {
-        self.tool("xdotool", &["key", "ctrl+q"]);
+    pub fn quit(self) {
+        self.send("key ctrl+q");
+        self.wait_for_exit(true);
+    }
+
+    pub fn see_it_close(self) {
+        self.wait_for_exit(false);
+    }
+
+    fn wait_for_exit(mut self, discards: bool) {
         let started = Instant::now();
         while self.app.0.try_wait().unwrap().is_none() {
             assert!(started.elapsed() < PATIENCE, "the window did not close");
-            if self.texts().iter().any(|text| text.text == "Discard and quit") {
+            if discards && self.texts().iter().any(|text| text.text == "Discard and quit") {
                 self.send("key d");
             }
             std::thread::sleep(Duration::from_millis(30));

@@ -54,7 +54,12 @@ fn closing_asks_first_and_a_crash_loses_nothing() {
         pixels.chunks(1280).take(640).skip(110).flat_map(|row| row[400..1100].to_vec()).collect()
     };
     assert!(board(window.pixels()) == board(draft));
-    window.press("Escape");
+    window.press("Escape ctrl+z");
+    window.see_no("edited");
+    window.press("ctrl+q");
+    window.see("Changes to the scene");
+    window.press("b ctrl+shift+z");
+    window.see("edited");
     window.quit();
     assert_eq!(fs::read_dir(folder.path().join("plyscope/unsaved")).unwrap().count(), 0);
 }
@@ -120,4 +125,10 @@ fn panes_and_dialogs_are_worked_by_keys_alone() {
     window.press("o Right Right Right Return");
     window.see_no("How deep to look?");
     window.see(&Scene::bundled(BUNDLED_SCENES[2].0).unwrap().title);
+
+    window.press("space r ctrl+q s");
+    window.see("Cancel");
+    window.send("key Return");
+    window.see_it_close();
+    assert!(Scene::open(&folder.path().join("scene.ron")).is_ok());
 }

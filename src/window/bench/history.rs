@@ -1,4 +1,4 @@
-//! Undo, and the scenes that have changes which no file holds.
+//! Undo and redo, and the scenes that have changes which no file holds.
 
 use std::path::PathBuf;
 
@@ -12,6 +12,8 @@ const UNDO_STEPS: usize = 200;
 #[derive(Default)]
 pub struct History {
     earlier: Vec<Document>,
+    /// What has been undone, the latest last.
+    later: Vec<Document>,
     /// Changed scenes that others have taken the place of.
     abandoned: Vec<Scene>,
 }
@@ -25,11 +27,18 @@ impl History {
     pub fn remember(&mut self, document: &Document) {
         self.earlier.drain(..self.earlier.len().saturating_sub(UNDO_STEPS));
         self.earlier.push(document.clone());
+        // Unsaved scenes must stay within reach.
+        let unsaved = self.later.drain(..).filter(|undone| self.abandoned.contains(&undone.scene));
+        self.earlier.splice(..0, unsaved);
     }
 
     /// Notes that `next` takes the place of `document`.
     pub fn leave(&mut self, document: &Document, next: &Document) {
         self.remember(document);
+        self.abandon(document, next);
+    }
+
+    fn abandon(&mut self, document: &Document, next: &Document) {
         self.abandoned.retain(|scene| *scene != document.scene && *scene != next.scene);
         self.abandoned.extend((document.is_edited() && document.scene != next.scene).then(|| document.scene.clone()));
     }
@@ -37,11 +46,26 @@ impl History {
 
 impl Bench {
     pub fn undo(&mut self) {
-        let Some(mut document) = self.history.earlier.pop() else { return self.tell("There is nothing to undo.") };
+        let Some(document) = self.history.earlier.pop() else { return self.tell("There is nothing to undo.") };
+        self.history.later.push(self.document.clone());
+        self.return_to(document);
+    }
+
+    pub fn redo(&mut self) {
+        let Some(document) = self.history.later.pop() else { return self.tell("There is nothing to redo.") };
+        self.history.earlier.push(self.document.clone());
+        self.return_to(document);
+    }
+
+    fn return_to(&mut self, mut document: Document) {
         if document.file == self.document.file && document.file.is_some() {
             document.saved = self.document.saved.clone();
         }
         self.history.abandoned.retain(|scene| *scene != document.scene);
+        // A step that leads to another document takes no change back.
+        if document.saved != self.document.saved {
+            self.history.abandon(&self.document, &document);
+        }
         self.adopt(document);
     }
 

@@ -21,6 +21,8 @@ use crate::window::{
 #[derive(Default)]
 pub struct Closing {
     pub is_asked: bool,
+    /// Whether the scene is being saved so that the window can close.
+    awaits_save: bool,
     pub offer: Option<Offer>,
     backup: Option<Backup>,
     /// What the backup was last given.
@@ -121,6 +123,10 @@ fn close(
     mut exit: MessageWriter<AppExit>,
 ) -> Result {
     dialogs.closing.is_asked |= requests.read().count() > 0;
+    if dialogs.closing.awaits_save && dialogs.shown.is_none() && !queue.0.contains(&Command::Save) {
+        dialogs.closing.awaits_save = false;
+        dialogs.closing.is_asked |= !bench.is_edited();
+    }
     if !dialogs.closing.is_asked {
         return Ok(());
     }
@@ -139,7 +145,10 @@ fn close(
             answer.is_some()
         });
     match answer {
-        Some(Answer::Keep) => queue.0.push(Command::Save),
+        Some(Answer::Keep) => {
+            queue.0.push(Command::Save);
+            dialogs.closing.awaits_save = true;
+        }
         Some(Answer::Discard) => {
             dialogs.closing.backup.take().into_iter().for_each(Backup::discard);
             exit.write(AppExit::Success);

@@ -18,7 +18,9 @@ pub struct Picker {
 
 /// A file dialog that starts beside the files in use.
 pub fn dialog(title: &str, bench: &Bench) -> FileDialog {
-    let near = bench.inputs().into_iter().next();
+    // Those lie deep in a run's folder.
+    let is_weights = |file: &Path| file.extension().is_some_and(|ending| ending == "safetensors");
+    let near = bench.inputs().into_iter().find(|file| !is_weights(file));
     let folder = near.and_then(|file| std::path::absolute(file).ok()?.parent().map(Path::to_owned));
     let folder = folder.or(std::env::current_dir().ok()).unwrap_or_default();
     FileDialog::new()

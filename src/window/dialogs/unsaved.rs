@@ -39,7 +39,7 @@ pub fn before_closing(ui: &mut Ui, losses: &[String], can_save: bool) -> Option<
         (Answer::Discard, "Discard and quit", Key::D),
         (Answer::Later, "Go back", Key::B),
     ];
-    let note = "A recording keeps what it has so far. Ctrl+Z goes back to earlier scenes.";
+    let note = "A recording keeps what it has so far. Undo and redo lead to the other scenes.";
     ask(ui, "Quitting would lose or cut short:", losses, note, &answers[usize::from(!can_save)..])
 }
 

@@ -147,11 +147,11 @@ impl Diagram {
         if view.area.width() < 30.0 || view.area.height() < 20.0 {
             return drawing;
         }
-        drawing.rect(view.area, 0.0, tints(palette.edge, palette)[0].shaded(0.3), Pen::NONE);
         if self.plane.dimensions == 0 {
-            let text = if self.unplaced == 0 { "no outcome yet" } else { "its outcomes have no points" };
-            drawing.text(text, view.area.center(), Anchor::Middle, 12.0, INK);
+            let text = if self.unplaced == 0 { "no outcome yet" } else { "this world gives its states no coordinates" };
+            drawing.text(text, view.area.center(), Anchor::Middle, 12.0, palette.muted);
         } else {
+            drawing.rect(view.area, 0.0, tints(palette.edge, palette)[0].shaded(0.3), Pen::NONE);
             self.cells(view, look, &mut drawing);
             self.marks(view, look, &mut drawing);
             self.axes(view, is_even, look, &mut drawing);

@@ -35,7 +35,11 @@ impl Trainer {
             .into_iter()
             .chain(env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>());
         let found = match env::var_os("PLYSCOPE_TRAIN") {
-            Some(path) => Some(PathBuf::from(path)).filter(|path| path.is_file()),
+            Some(path) if Path::new(&path).is_file() => Some(PathBuf::from(path)),
+            Some(path) => {
+                let cause = format!("PLYSCOPE_TRAIN names {}, which is no file. Mend or unset it", path.display());
+                return Err(Error::Input(cause));
+            }
             None => folders.map(|folder| folder.join(&name)).find(|path| path.is_file()),
         };
         let cure = "training needs plyscope-train, which is not installed. The release archive has it. In plyscope's \
