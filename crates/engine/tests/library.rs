@@ -201,6 +201,6 @@ fn a_world_that_breaks_its_own_declaration_is_told_how() {
             }
         }
     }
-    assert!(search(Flawed("no points"), "mcts:chance=refining", 0).unwrap_err().to_string().contains("distance"));
+    assert!(search(Flawed("no points"), "mcts:chance=refining", 0).unwrap_err().to_string().contains("no coordinates"));
     assert_eq!(play(Flawed("none"), "simple", 0).unwrap().moves, 7);
 }
