@@ -21,11 +21,13 @@ pub struct Document {
     pub(super) file: Option<PathBuf>,
     /// The scene as it was opened or last saved.
     pub(super) saved: Scene,
+    /// Shared by all versions of one document, from when it was opened.
+    pub(super) lineage: Arc<()>,
 }
 
 impl Document {
     pub fn of(scene: Scene) -> Self {
-        Self { file: None, recordings: Vec::new(), saved: scene.clone(), scene }
+        Self { file: None, recordings: Vec::new(), saved: scene.clone(), scene, lineage: Arc::default() }
     }
 
     /// The first bundled scene, a file of any kind, or recordings side by side.

@@ -1,6 +1,6 @@
 //! Undo and redo, and the scenes that have changes which no file holds.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc};
 
 use plyscope_lab::Scene;
 use plyscope_search::params::Spec;
@@ -63,7 +63,7 @@ impl Bench {
         }
         self.history.abandoned.retain(|scene| *scene != document.scene);
         // A step that leads to another document takes no change back.
-        if document.saved != self.document.saved {
+        if !Arc::ptr_eq(&document.lineage, &self.document.lineage) {
             self.history.abandon(&self.document, &document);
         }
         self.adopt(document);
