@@ -100,7 +100,7 @@ impl Frame {
             let (node, visits) = (tree.nodes()[child], tree.stat(child).visits);
             let (at, radius, fill) =
                 (self.at(node.action), self.pitch * 0.4, value(child).map(|value| scale.colour(value, palette)));
-            let mut lines = vec![words::count(visits)];
+            let mut lines = vec![brief(visits)];
             lines.extend(
                 value(child)
                     .filter(|_| self.pitch >= ROOM_FOR[0])
@@ -359,5 +359,14 @@ impl WorldView for GoView {
         };
         let answer = new_stones(&before, &after).find(|&(_, colour)| colour == 0);
         format!("Black {}", go::action_name(answer.map_or(PASS, |(point, _)| point)))
+    }
+}
+
+/// A count that fits on a disc.
+fn brief(visits: u64) -> String {
+    match visits {
+        0..10_000 => words::count(visits),
+        10_000..999_500 => format!("{:.0}k", visits as f64 / 1e3),
+        _ => format!("{:.1}M", visits as f64 / 1e6),
     }
 }
