@@ -62,7 +62,7 @@ impl Payoffs {
         }
     }
 
-    /// The line that [`Payoffs::typed`] reads.
+    /// The game as it can be typed on one line, with `;` between its rows.
     pub fn line(&self) -> String {
         let quoted = |name: &String| format!("\"{}\"", name.replace('"', "'").replace([';', '\n'], " "));
         let row = |(name, payoffs): (&String, &Vec<f64>)| {

@@ -26,7 +26,7 @@ plyscope_search::params! {
     pub struct MrpParams {}
 }
 
-/// A state's coordinates: none at the root, one on level one, and [`DIMENSIONS`] on level two.
+/// A state's coordinates: none at the root, one on level one, and `DIMENSIONS` on level two.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Site(pub Vec<Real>);
 
