@@ -22,6 +22,11 @@ pub fn faint(text: impl Into<String>) -> RichText {
     RichText::new(text).small().weak()
 }
 
+/// The width of `text` on one line.
+pub fn text_width(ui: &Ui, text: String, font: FontId) -> f32 {
+    ui.painter().layout_no_wrap(text, font, egui::Color32::PLACEHOLDER).size().x
+}
+
 /// The factor that the wheel or a pinch asks for in this frame.
 pub fn wheel_zoom(ui: &Ui) -> f32 {
     ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 260.0).exp())

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use egui::{Align, Button, Color32, ComboBox, DragValue, FontId, Layout, Response, RichText, TextEdit, Ui, vec2};
+use egui::{Align, Button, ComboBox, DragValue, FontId, Layout, Response, RichText, TextEdit, Ui, vec2};
 use plyscope_lab::{catalog::Form, network};
 use plyscope_search::params::{Kind, Param, Value};
 
@@ -75,8 +75,7 @@ pub fn text_box(ui: &mut Ui, text: &str, is_multiline: bool) -> Option<String> {
 
 /// Shows `text` on hover, if its control may be too narrow for it.
 fn spell_out(ui: &Ui, control: Response, text: &str) {
-    let width =
-        || ui.painter().layout_no_wrap(text.into(), FontId::proportional(theme::BODY), Color32::PLACEHOLDER).size().x;
+    let width = || widgets::text_width(ui, text.into(), FontId::proportional(theme::BODY));
     if control.hovered() && width() > control.rect.width() - 2.0 * ui.spacing().icon_width {
         control.on_hover_text(text);
     }

@@ -1,6 +1,6 @@
 //! One node in full: its state, its statistics, and the terms of the selection made there.
 
-use egui::{Align, Color32, FontId, Label, RichText, Sense, Ui, vec2};
+use egui::{Align, FontId, Label, RichText, Sense, Ui, vec2};
 use plyscope_envs::Prospect;
 use plyscope_figure::{Palette, tree::Spot, words};
 use plyscope_search::{NodeId, Scope, Selection, Term, Turn};
@@ -274,10 +274,7 @@ fn actions(ui: &mut Ui, live: &Live, slot: usize, palette: &Palette) -> (Option<
     }
     // Names that do not fit beside the numbers get a line above them.
     let room = widgets::columns(row, widths).0.width() - 6.0;
-    let is_long = |child| {
-        ui.painter().layout_no_wrap(narrator.action_to(child), FontId::proportional(12.0), Color32::WHITE).size().x
-            > room
-    };
+    let is_long = |child| widgets::text_width(ui, narrator.action_to(child), FontId::proportional(12.0)) > room;
     let name_line = if tree.children(slot).take(MOST_ROWS).any(is_long) { 14.0 } else { 0.0 };
     let (mut hovered, mut clicked) = (None, false);
     let mut rows: Vec<_> = tree.children(slot).zip(&terms).collect();

@@ -129,8 +129,7 @@ fn summary(ui: &mut Ui, live: &mut Live, side: usize, palette: &Palette) -> Opti
     let best = tree.best_child(0);
     // The bars start in one line, after the longest name.
     let width_of = |&child: &usize| {
-        let font = theme::bold(ui.ctx(), theme::BODY);
-        ui.painter().layout_no_wrap(live.narrator(side).action_to(child), font, egui::Color32::PLACEHOLDER).size().x
+        widgets::text_width(ui, live.narrator(side).action_to(child), theme::bold(ui.ctx(), theme::BODY))
     };
     let widest_name = children.iter().take(NAMES_MEASURED).map(width_of).fold(0.0, f32::max) + 6.0;
     egui::ScrollArea::vertical().min_scrolled_height(0.0).show_rows(ui, ROW_HEIGHT, children.len(), |ui, rows| {
