@@ -46,7 +46,6 @@ class Bench:
     program: str
     engine: str
     inference: str
-    pomcpp: str | None
     folder: Path
 
     def go(self) -> Iterator[Row]:
@@ -77,9 +76,7 @@ class Bench:
             yield Row(f"Sokoban: {what} a second", ours, "gym-sokoban", theirs[what])
 
     def pommerman(self) -> Iterator[Row]:
-        ours = figures(self.engine, "pommerman-steps")["rate"]
-        theirs = float(output(self.pomcpp)) if self.pomcpp else None
-        yield Row("Pommerman: steps a second", ours, "pomcpp2" if self.pomcpp else "(pomcpp2 is not at hand)", theirs)
+        yield Row("Pommerman: steps a second", figures(self.engine, "pommerman-steps")["rate"])
 
     def threads(self) -> Iterator[Row]:
         sweep = self.folder / "sweep.ron"
@@ -165,7 +162,7 @@ def main() -> None:
     paths = [os.environ[f"BENCH_{name}"] for name in ("PROGRAM", "ENGINE", "INFERENCE")]
     print("| Work | plyscope | Beside | Ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory(prefix="plyscope-bench-") as folder:
-        bench = Bench(paths[0], paths[1], paths[2], os.environ.get("BENCH_POMCPP"), Path(folder))
+        bench = Bench(paths[0], paths[1], paths[2], Path(folder))
         for group in options.groups or groups:
             rounds = [list(getattr(bench, group)()) for _ in range(options.rounds)]
             print("\n".join(map(line, zip(*rounds, strict=True))), flush=True)
