@@ -2,6 +2,7 @@
 
 from plyscope._pictures import image
 from plyscope._recorder import Recorder, snapshot
-from plyscope._serving import About, Facts, World, serve
+from plyscope._seeded import serve
+from plyscope._serving import About, Facts, Refusal, World
 
-__all__ = ["About", "Facts", "Recorder", "World", "image", "serve", "snapshot"]
+__all__ = ["About", "Facts", "Recorder", "Refusal", "World", "image", "serve", "snapshot"]

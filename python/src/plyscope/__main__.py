@@ -7,7 +7,7 @@ import ast
 import sys
 from typing import Any
 
-from plyscope._serving import serve
+from plyscope._seeded import serve
 from plyscope.gymnasium import Environment
 from plyscope.openspiel import Game
 
@@ -18,8 +18,17 @@ def _setting(text: str) -> tuple[str, Any]:
         raise argparse.ArgumentTypeError(f"{text!r} must be KEY=VALUE")
     try:
         return key, ast.literal_eval({"true": "True", "false": "False"}.get(value, value))
-    except (ValueError, SyntaxError):
+    except (ValueError, TypeError, SyntaxError):
         return key, value
+
+
+def _game_string(name: str, settings: dict[str, Any]) -> str:
+    """OpenSpiel's `name(key=value,…)`. The name may have parameters already."""
+    if not settings:
+        return name
+    name, _, given = name.removesuffix(")").partition("(")
+    parameters = [given, *(f"{key}={value}" for key, value in settings.items())]
+    return f"{name}({','.join(filter(None, parameters))})"
 
 
 def main() -> None:
@@ -36,8 +45,7 @@ def main() -> None:
     if arguments.library == "gymnasium":
         serve(lambda: Environment(arguments.name, **settings))
     else:
-        listed = ",".join(f"{key}={value}" for key, value in settings.items())
-        serve(lambda: Game(f"{arguments.name}({listed})" if settings else arguments.name))
+        serve(lambda: Game(_game_string(arguments.name, settings)))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,11 @@
-"""Serves a world to plyscope's `bridge`, over standard input and output."""
+"""Serves a world to plyscope's `bridge`, over standard input and output.
+
+plyscope has this file built in for football, so it imports nothing but the standard library.
+"""
 
 from __future__ import annotations
 
+import contextlib
 import json
 import math
 import os
@@ -17,6 +21,13 @@ PROTOCOL = 1
 _STEPS_TESTED = 20
 
 State = TypeVar("State")
+
+
+class Refusal(SystemExit, ValueError, TypeError, RuntimeError):
+    """Says why a world cannot be served. The user gets the message and no traceback.
+
+    As a `SystemExit` it has none outside `serve` either. Handlers of the usual errors for bad input catch it too.
+    """
 
 
 @dataclass
@@ -43,6 +54,8 @@ class About:
     """Bounds on their sum."""
     observation: Sequence[int] = ()
     """The shape that a network sees, with channels first."""
+    why_no_observation: str | None = None
+    """What to tell a user who asks for a network, if `observation` is empty."""
 
 
 @dataclass
@@ -57,15 +70,22 @@ class Facts:
     names: Sequence[str] | None = None
     """Their names, if they depend on the state."""
     picture: object = None
-    """Text, or rows of cells. Outcomes of one step that have the same picture and reward count as one."""
+    """Text, or rows of cells."""
     key: object = None
     """If given, states with the same key count as one, wherever they are met."""
     value: float | None = None
     """An estimate for the player to move, which planners get with `value=heuristic`."""
+    outcome: object = None
+    """Tells apart the results of one step under chance. By default it is a digest of the whole state."""
+    chance: bool = False
+    """Whether the step to this state had chance, in a world whose `About` says that it has none."""
 
 
 class World(ABC, Generic[State]):
     """A world for plyscope's planners. A state is any object, and a step leaves the one that it starts from alone."""
+
+    _tracks_chance = False
+    """Whether it reseeds its own generators, and fills in `outcome` and `chance` of its `Facts`."""
 
     @abstractmethod
     def about(self) -> About:
@@ -96,6 +116,23 @@ class World(ABC, Generic[State]):
         return None
 
 
+def checked_step(result: Any) -> tuple[Any, float]:
+    """What a world's `step` has returned, if that is a state and a reward."""
+    with contextlib.suppress(TypeError):
+        if isinstance(result, tuple) and len(result) == 2 and math.isfinite(result[1]):
+            return result[0], float(result[1])
+    raise Refusal(f"step must return the next state and a finite reward, not {result!r:.100}")
+
+
+def appearance(facts: Facts) -> str:
+    """The facts that belong to a state itself, whatever step led to it, as text to compare."""
+    return json.dumps({**vars(facts), "outcome": None, "chance": None}, default=plain)
+
+
+def _without_none(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
 class _Server(Generic[State]):
     def __init__(self, world: World[State]) -> None:
         self.world = world
@@ -103,47 +140,54 @@ class _Server(Generic[State]):
         self.count = 0
 
     def answer(self, call: dict[str, Any]) -> dict[str, Any]:
-        if call["call"] == "hello":
-            return {"protocol": PROTOCOL, **vars(self.world.about())}
-        if call["call"] == "reset":
+        kind = call.get("call")
+        if kind == "hello":
+            return _without_none({"protocol": PROTOCOL, "lazy_observations": True, **vars(self.world.about())})
+        if kind == "reset":
             self.states.clear()
-            return self.tell(self.world.reset(call["seed"]), 0.0, {"observe": True, "draw": True})
-        if call["call"] != "step":
-            raise ValueError(f"{call['call']!r} is no call of protocol {PROTOCOL}")
-        for name in call.get("release", ()):
-            del self.states[name]
+            return self.tell(self.world.reset(call["seed"]), 0.0, {"observe": True, "draw": True, **call})
+        if kind == "observe":
+            return {"observation": self.world.observe(self.state(call["state"]))}
+        if kind != "step":
+            raise Refusal(f"{kind!r} is no call of protocol {PROTOCOL}")
+        for handle in call.get("release", ()):
+            self.states.pop(handle, None)
         return {"states": [self.step(step) for step in call["steps"]]}
+
+    def state(self, handle: int) -> State:
+        if handle not in self.states:
+            raise Refusal(f"there is no state {handle!r}: it was released, or belongs to an earlier episode")
+        return self.states[handle]
 
     def step(self, asked: dict[str, Any]) -> dict[str, Any]:
         move = self.world.play if asked.get("real") else self.world.step
-        state, action, seed = self.states[asked["state"]], asked["action"], asked["seed"]
+        state, action, seed = self.state(asked["state"]), asked["action"], asked["seed"]
         before = self.look(state) if self.count <= _STEPS_TESTED else None
-        step: Any = move(state, action, seed)
-        if not isinstance(step, tuple) or len(step) != 2 or not math.isfinite(step[1]):
-            raise TypeError(f"step must return the next state and a finite reward, not {step!r:.100}")
-        if before is not None and self.look(state) != before:
-            raise RuntimeError("step has changed the state that it started from. Copy that first")
-        if before is not None and (self.look((again := move(state, action, seed))[0]), again[1]) != (
-            self.look(step[0]),
-            step[1],
-        ):
-            raise RuntimeError("step does not repeat. Take all its chance from its seed")
-        return self.tell(step[0], step[1], asked)
+        after, reward = checked_step(move(state, action, seed))
+        if before is not None:
+            if self.look(state) != before:
+                raise Refusal("step has changed the state that it started from. Copy that first")
+            again, reward_again = checked_step(move(state, action, seed))
+            if self.look(again) != self.look(after) or reward_again != reward:
+                raise Refusal("step does not repeat. Take all its chance from its seed")
+        return self.tell(after, reward, asked)
 
     def look(self, state: State) -> str:
-        return json.dumps(vars(self.world.facts(state)), default=plain)
+        return appearance(self.world.facts(state))
 
     def tell(self, state: State, reward: float, wishes: dict[str, Any]) -> dict[str, Any]:
         self.count += 1
         self.states[self.count] = state
+        facts = self.world.facts(state)
         told = {
             "state": self.count,
-            "reward": float(reward),
-            **vars(self.world.facts(state)),
+            "reward": reward,
+            **vars(facts),
+            "chance": facts.chance or None,
             "observation": self.world.observe(state) if wishes.get("observe") else None,
             "image": self.world.draw(state) if wishes.get("draw") else None,
         }
-        return {key: value for key, value in told.items() if value is not None}
+        return _without_none(told)
 
 
 def plain(value: Any) -> Any:
@@ -155,22 +199,32 @@ def plain(value: Any) -> Any:
     return str(value)
 
 
-def serve(world: World[Any] | Callable[[], World[Any]]) -> None:
-    """Answers plyscope until it closes standard input. Whatever else is printed from here on goes to standard error.
+def _read_call(line: bytes) -> dict[str, Any]:
+    with contextlib.suppress(ValueError):
+        if isinstance(call := json.loads(line), dict):
+            return call
+    raise Refusal(f"a call must be a JSON object, not {line.decode(errors='replace').strip()!r:.100}")
 
-    So give it a class or a function, and not the world itself, if making that prints or may fail.
-    """
+
+def serve(make_world: Callable[[], World[Any]]) -> None:
+    """Answers plyscope until it closes standard input. Whatever else is printed goes to standard error."""
     answers = os.fdopen(os.dup(1), "wb", buffering=1 << 16)
     os.dup2(2, 1)
     encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=plain).encode
     server: _Server[Any] | None = None
     for line in sys.stdin.buffer:
+        echo = {}
         try:
-            server = server or _Server(world if isinstance(world, World) else world())
-            answer = encode(server.answer(json.loads(line)))
+            call = _read_call(line)
+            echo = _without_none({"id": call.get("id")})
+            server = server or _Server(make_world())
+            answer = encode(echo | server.answer(call))
+        except Refusal as refusal:
+            sys.stdout.flush()
+            answer = encode(echo | {"error": str(refusal)})
         except Exception as error:  # noqa: BLE001 (whatever the world raises is the user's to see)
             traceback.print_exc()
             sys.stdout.flush()
-            answer = encode({"error": f"{type(error).__name__}: {error}"})
+            answer = encode(echo | {"error": f"{type(error).__name__}: {error}"})
         answers.write(answer.encode() + b"\n")
         answers.flush()

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import difflib
 import math
+import os
 import random
 from collections import deque
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any
 
+from plyscope._digest import digest
+from plyscope._libraries import require
 from plyscope._lines import Lines, Target
-from plyscope._serving import About, Facts, World
+from plyscope._serving import About, Facts, Refusal, World
 
 
-def _players(game: Any) -> int:
+def _players(game: Any, error: type[Exception] = ValueError) -> int:
     kind = game.get_type()
     count: int = game.num_players()
     if count > 2 or count == 2 and kind.utility.name not in ("ZERO_SUM", "CONSTANT_SUM"):
-        raise ValueError(f"{kind.short_name} is neither for one player nor a zero-sum game for two")
+        raise error(f"{kind.short_name} is neither for one player nor a zero-sum game for two")
     return count
 
 
@@ -58,17 +61,39 @@ def snapshot(root: Any, state: Any, target: Target, *, title: str | None = None,
         lines.close()
 
 
+def _load(text: str) -> Any:
+    pyspiel = require("pyspiel", "open-spiel")
+    name = text.partition("(")[0]
+    if name not in pyspiel.registered_names():
+        close = difflib.get_close_matches(name, pyspiel.registered_names(), n=1)
+        raise Refusal(f"OpenSpiel has no game `{name}`" + (f". Did you mean `{close[0]}`?" if close else ""))
+    # OpenSpiel's C++ prints each error as well as raising it, and the user would read it twice.
+    standard_error = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        return pyspiel.load_game(text)
+    except (RuntimeError, ValueError, IndexError) as error:
+        raise Refusal(f"OpenSpiel cannot load `{text}`: {' '.join(str(error).split())}") from error
+    finally:
+        os.dup2(standard_error, 2)
+        os.close(standard_error)
+
+
 class Game(World[Any]):
     """A game of perfect information, for one player or zero-sum for two. `game` may be a name with parameters."""
 
+    _tracks_chance = True
+
     def __init__(self, game: Any) -> None:
-        self._game = import_module("pyspiel").load_game(game) if isinstance(game, str) else game
+        self._game = _load(game) if isinstance(game, str) else game
         kind = self._kind = self._game.get_type()
         if kind.information.name == "IMPERFECT_INFORMATION":
-            raise ValueError(f"{kind.short_name} hides things from its players, and a planner here would see them")
+            raise Refusal(f"{kind.short_name} hides things from its players, and a planner here would see them")
         if kind.dynamics.name == "MEAN_FIELD":
-            raise ValueError(f"{kind.short_name} is a mean-field game, whose moves depend on a population")
-        self._players = _players(self._game)
+            raise Refusal(f"{kind.short_name} is a mean-field game, whose moves depend on a population")
+        self._players = _players(self._game, Refusal)
+        self._has_chance: bool = kind.chance_mode.name != "DETERMINISTIC"
         self._at_once = kind.dynamics.name == "SIMULTANEOUS" and self._players == 2
         self._actions: int = self._game.num_distinct_actions()
 
@@ -81,7 +106,7 @@ class Game(World[Any]):
             actions=self._actions,
             players=self._players,
             simultaneous=self._at_once,
-            chance=self._kind.chance_mode.name != "DETERMINISTIC",
+            chance=self._has_chance,
             max_moves=max(1, min(self._game.max_game_length(), 1_000_000)),
             returns=None if math.isinf(reach) else (-reach, reach) if self._players == 2 else (low, high),
             observation=shape if len(shape) <= 3 else (math.prod(shape),),
@@ -125,6 +150,8 @@ class Game(World[Any]):
             actions=[own + player * self._actions * self._at_once for player, own in moves],
             names=[state.action_to_string(player, own) for player, own in moves],
             picture=str(state),
+            # A state's text may leave out what chance did, such as the roll of a die. Its history never does.
+            outcome=digest(str(state.history())) if self._has_chance else None,
         )
 
     @staticmethod
