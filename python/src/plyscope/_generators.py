@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import functools
 import gc
 import hashlib
@@ -16,6 +17,8 @@ SCALARS = frozenset({type(None), bool, int, float, complex, str, bytes})
 _NUMPY_GENERATORS = ("Generator", "RandomState", "BitGenerator")
 # These lead to all of the interpreter.
 _NOT_ENTERED = (types.ModuleType, types.FrameType, types.CodeType, logging.Logger)
+# NumPy's Mersenne twister keeps 624 words and its place among them.
+_TWISTER_BYTES = 625 * 4
 _LIBRARIES = sys.stdlib_module_names | {"gymnasium", "numpy", "plyscope"}
 
 
@@ -96,18 +99,30 @@ def global_generators() -> list[Any]:
     return [module.random.__self__ for module in modules if module is not None]
 
 
+def _bits(generator: Any) -> Any:
+    """The bit generator of a NumPy `Generator` or `RandomState`, or the bit generator itself."""
+    return getattr(generator, "_bit_generator", generator)
+
+
 def reseed(generators: Iterable[Any], seed: int) -> None:
     """Gives each generator a stream of its own that depends only on `seed` and its place in the list."""
     for place, generator in enumerate(generators):
         number = int.from_bytes(hashlib.blake2b(f"{seed} {place}".encode(), digest_size=16).digest(), "little")
+        bits = _bits(generator)
+        kind = type(bits).__name__
         if isinstance(generator, random.Random):
             generator.seed(number)
-        elif hasattr(generator, "seed") and type(generator._bit_generator).__name__ == "MT19937":
-            generator.seed(number % 2**32)
         elif hasattr(generator, "set_state"):
-            generator.set_state(type(generator._bit_generator)(number).state)
+            # Going through the `RandomState` also drops the normal deviate that it may have in store.
+            if kind == "MT19937":
+                generator.seed(number % 2**32)
+            else:
+                generator.set_state(type(bits)(number).state)
+        elif kind == "PCG64":
+            # This is NumPy's default, and making a new one for each step would take four times as long.
+            state = {"state": number, "inc": number >> 3 | 1}
+            bits.state = {"bit_generator": kind, "state": state, "has_uint32": 0, "uinteger": 0}
         else:
-            bits = getattr(generator, "bit_generator", generator)
             bits.state = type(bits)(number).state
 
 
@@ -115,9 +130,11 @@ def position(generator: Any) -> object:
     """A value that changes with every draw from `generator`."""
     if isinstance(generator, random.Random):
         return generator.getstate()
-    if hasattr(generator, "get_state"):
-        return _comparable(generator.get_state(legacy=False))
-    return _comparable(getattr(generator, "bit_generator", generator).state)
+    bits = _bits(generator)
+    if type(bits).__name__ == "MT19937":
+        # Its `state` is copied word by word, which takes longer than a step of most worlds.
+        return ctypes.string_at(bits.ctypes.state_address, _TWISTER_BYTES)
+    return _comparable(bits.state)
 
 
 def _comparable(state: Any) -> object:
