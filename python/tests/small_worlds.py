@@ -241,6 +241,17 @@ class OwnCoins(plyscope.World):
         return plyscope.Facts(done=state["time"] == self.wait + 12, picture=str(state["time"]))
 
 
+class OwnSavedCoins(OwnCoins):
+    """Its state carries a generator as the plain data that `save` makes."""
+
+    def __init__(self, save):
+        super().__init__("seed")
+        self.save = save
+
+    def reset(self, seed):
+        return {**super().reset(seed), "saved": self.save()}
+
+
 def make(expression):
     world = eval(expression)
     return Environment(world) if isinstance(world, gymnasium.Env) else world

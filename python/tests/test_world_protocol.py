@@ -82,6 +82,13 @@ def test_an_own_world_that_draws_late_from_an_unseeded_generator_is_refused(sour
 
 
 @pytest.mark.parametrize(
+    "save", ["random.getstate", "np.random.get_state", "lambda: MODULE_GENERATOR.bit_generator.state"]
+)
+def test_an_own_world_whose_state_holds_a_saved_generator_is_refused(save):
+    assert "would foresee every draw" in answers(f"OwnSavedCoins({save})", reset())[0]["error"]
+
+
+@pytest.mark.parametrize(
     ("words", "cause"),
     [
         ("gymnasium Pendulum-v1", "the actions must be Discrete"),
@@ -92,6 +99,9 @@ def test_an_own_world_that_draws_late_from_an_unseeded_generator_is_refused(sour
         ("gymnasium CartPole-v1 colour=red", "unexpected keyword argument 'colour'"),
         ("gymnasium FrozenLake-v1 map_name=5x5", "cannot be made with map_name=5x5"),
         ("gymnasium CartPole-v1 chance=maybe", "`chance` must be true or false"),
+        ("gymnasium CartPole-v1 save=1 restore=2", "must be functions"),
+        ("gymnasium CartPole-v1 render_mode=human", "would show every step"),
+        ("gymnasium a:b:c", "is no id"),
         ("openspiel tic_tac_to", "Did you mean `tic_tac_toe`?"),
         ("openspiel connect_four colour=red", "Unknown parameter 'colour'"),
         ("openspiel kuhn_poker", "hides things"),

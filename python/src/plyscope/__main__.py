@@ -43,6 +43,8 @@ def main() -> None:
         parser.error(f"plyscope starts this itself, as in\n  {example}")
     settings = dict(arguments.settings)
     if arguments.library == "gymnasium":
+        if "env" in settings:
+            parser.error("`env` is no parameter: the environment's id comes before the parameters")
         serve(lambda: Environment(arguments.name, **settings))
     else:
         serve(lambda: Game(_game_string(arguments.name, settings)))

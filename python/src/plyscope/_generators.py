@@ -17,8 +17,8 @@ SCALARS = frozenset({type(None), bool, int, float, complex, str, bytes})
 _NUMPY_GENERATORS = ("Generator", "RandomState", "BitGenerator")
 # These lead to all of the interpreter.
 _NOT_ENTERED = (types.ModuleType, types.FrameType, types.CodeType, logging.Logger)
-# NumPy's Mersenne twister keeps 624 words and its place among them.
-_TWISTER_BYTES = 625 * 4
+# A Mersenne twister keeps 624 words and its place among them.
+_TWISTER_WORDS = 625
 _LIBRARIES = sys.stdlib_module_names | {"gymnasium", "numpy", "plyscope"}
 
 
@@ -33,6 +33,16 @@ def is_generator(value: object) -> bool:
     """Whether it is a generator of `random` or NumPy that can be seeded."""
     kind: type = type(value)
     return _is_generator_type(kind)
+
+
+def is_saved_generator(value: object) -> bool:
+    """Whether it is a generator's state, as `getstate()`, `get_state()` or `bit_generator.state` give it."""
+    if isinstance(value, dict):
+        return "bit_generator" in value and "state" in value
+    if not isinstance(value, tuple) or len(value) not in (3, 5):
+        return False
+    is_numpy = isinstance(value[0], str) and value[0] == "MT19937"
+    return is_numpy or isinstance(value[1], tuple) and len(value[1]) == _TWISTER_WORDS and value[0] == 3
 
 
 def _package(code: object) -> str:
@@ -133,7 +143,7 @@ def position(generator: Any) -> object:
     bits = _bits(generator)
     if type(bits).__name__ == "MT19937":
         # Its `state` is copied word by word, which takes longer than a step of most worlds.
-        return ctypes.string_at(bits.ctypes.state_address, _TWISTER_BYTES)
+        return ctypes.string_at(bits.ctypes.state_address, 4 * _TWISTER_WORDS)
     return _comparable(bits.state)
 
 

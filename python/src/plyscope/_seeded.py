@@ -10,7 +10,16 @@ from typing import Any, NamedTuple
 
 from plyscope import _serving
 from plyscope._digest import digest
-from plyscope._generators import generators_in, global_generators, packages_of, position, reseed
+from plyscope._generators import (
+    generators_in,
+    global_generators,
+    is_generator,
+    is_saved_generator,
+    packages_of,
+    position,
+    reachable,
+    reseed,
+)
 from plyscope._serving import About, Facts, Refusal, World, appearance, checked_step
 
 # The first steps of an episode and its real moves get the costly tests.
@@ -62,7 +71,16 @@ class Seeded(World[_State]):
         self._found_chance = False
         self._steps = 0
         self._repeats = 0
-        return _State(inner, generators_in(inner, self._skip))
+        return _State(inner, self._generators_in(inner))
+
+    def _generators_in(self, inner: Any) -> list[Any]:
+        parts = list(reachable(inner, self._skip))
+        if any(map(is_saved_generator, parts)):
+            raise Refusal(
+                "a state holds the saved state of a random generator, from which a planner would foresee every draw. "
+                "Take all chance from the seed of `step`, as with `random.Random(seed)`"
+            )
+        return [part for part in parts if is_generator(part)]
 
     def _find_outside(self) -> None:
         self._outside = generators_in([self._world, global_generators()], packages=packages_of([self._world]))
@@ -82,7 +100,7 @@ class Seeded(World[_State]):
         return self._state(after, seed, may_have_generators=True), reward
 
     def _state(self, inner: Any, seed: int, may_have_generators: bool) -> _State:
-        generators = generators_in(inner, self._skip) if may_have_generators else ()
+        generators = self._generators_in(inner) if may_have_generators else ()
         if not (self._about.chance or self._found_chance):
             return _State(inner, generators)
         # A state that cannot be read is merged with no other.

@@ -50,6 +50,8 @@ class Snapshots:
         core = env.unwrapped
         if (save is None) != (restore is None):
             raise Refusal("`save` and `restore` need each other")
+        if save is not None and not (callable(save) and callable(restore)):
+            raise Refusal("`save` and `restore` must be functions")
         methods = next((pair for pair in _METHODS if all(hasattr(core, method) for method in pair)), None)
         if save is None and methods is not None:
             self._save = lambda env: getattr(env.unwrapped, methods[0])()

@@ -44,6 +44,8 @@ class _State(NamedTuple):
 
 
 def _make(gymnasium: Any, name: str, arguments: dict[str, Any]) -> Any:
+    if name.count(":") > 1 or name.startswith((":", ".")):
+        raise Refusal(f"`{name}` is no id of an environment, as `CartPole-v1` or `PACKAGE:Maze-v0` are")
     try:
         # Gymnasium warns of an old version before it refuses it with the same words.
         with warnings.catch_warnings():
@@ -125,6 +127,10 @@ class Environment(World[_State]):
             raise Refusal(f"this must be a single Gymnasium environment or its id, not {type(env).__name__}")
         if not isinstance(actions := getattr(env, "action_space", None), gymnasium.spaces.Discrete):
             raise Refusal(f"the actions must be Discrete, and these are {actions}")
+        if env.unwrapped.render_mode == "human":
+            raise Refusal(
+                "`render_mode=human` would show every step of a search. Leave it out: plyscope draws the game"
+            )
         self._name = env.spec.id if env.spec else type(env.unwrapped).__name__
         limits = [limit._max_episode_steps for limit in self._time_limits(env)]
         self._max_moves = min(limits, default=env.spec and env.spec.max_episode_steps or About.max_moves)

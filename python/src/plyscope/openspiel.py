@@ -72,7 +72,10 @@ def _load(text: str) -> Any:
     try:
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), 2)
-        return pyspiel.load_game(text)
+        game = pyspiel.load_game(text)
+        # Some games check their parameters only here.
+        game.new_initial_state()
+        return game
     except (RuntimeError, ValueError, IndexError) as error:
         raise Refusal(f"OpenSpiel cannot load `{text}`: {' '.join(str(error).split())}") from error
     finally:
