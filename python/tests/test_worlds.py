@@ -158,3 +158,37 @@ def test_a_step_that_breaks_the_rules_is_caught(program, body, cause):
         "plyscope.serve(Own())\n"
     )
     assert cause in program.run("search", "--env", program.bridge("own.py"), "--planner", "mcts", status=1).stderr
+
+
+def small(program, expression):
+    return ("--env", program.bridge(Path(__file__).with_name("small_worlds.py"), expression))
+
+
+def evaluate(program, expression, planner, episodes):
+    return program.json("eval", *small(program, expression), "--planner", planner, "--episodes", episodes)
+
+
+@pytest.mark.parametrize("expression", ["Cups('large')", "Cups('none')", "OwnCups()"])
+def test_outcomes_that_print_alike_are_planned_for_one_by_one(program, expression):
+    assert evaluate(program, expression, "mcts:passes=300,c=2", 4)["mean_return"] == 1
+
+
+def test_a_time_limit_under_another_wrapper_counts_only_real_moves(program):
+    played = evaluate(program, "wrappers.Autoreset(wrappers.TimeLimit(SavedLadder(), 40))", "mcts:passes=30", 4)
+    assert played["mean_return"] == 1 and played["solved_rate"] == 1
+
+
+def test_a_bet_that_comes_late_is_seen_to_be_one(program):
+    # One lost bet costs more than four episodes can earn.
+    assert evaluate(program, "Bet()", "mcts:passes=200,gamma=1,c=10,value=zero", 4)["mean_return"] > 0
+
+
+@pytest.mark.parametrize("expression", ["Coins('Generator')", "OwnCoins('state')"])
+def test_no_planner_foresees_a_generator_of_the_world(program, expression):
+    assert 4 < evaluate(program, expression, "mcts:passes=20", 8)["mean_return"] < 8
+
+
+def test_observations_that_do_not_flatten_play_until_a_network_needs_them(program):
+    assert evaluate(program, "ViewedLadder('custom')", "mcts:passes=30", 2)["solved_rate"] == 1
+    refused = program.run("train", *small(program, "ViewedLadder('custom')"), "--out", "run", status=1)
+    assert "no network can see" in refused.stderr and "Traceback" not in refused.stderr
