@@ -7,7 +7,6 @@ use plyscope_lab::{
     crew::{Crew, Parcel},
     eval::{Evaluation, Measure},
     files::Output,
-    protocol::planner_at,
 };
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
@@ -60,7 +59,7 @@ impl Batch {
     /// `first` and `count` apply where the options say nothing. `count` is given the levels and the first episode.
     pub fn plan(&self, mut scene: Scene, first: u32, count: fn(Option<u32>, u32) -> u32) -> Result<Plan, Failure> {
         if let Some(opponent) = &self.opponent {
-            scene.opponent = Some(planner_at(&experiment::at_home(opponent))?);
+            scene.opponent = Some(experiment::typed_planner(opponent)?);
         }
         if self.csv.is_some() && scene.planners.len() > 1 {
             return Err(Failure::Usage("--csv is for one planner. `plyscope export` makes a table of both".into()));

@@ -78,6 +78,13 @@ pub fn typed_env(text: &str) -> Result<Spec, Failure> {
     Ok(env)
 }
 
+/// A planner that the user has typed, which may be an address. Whoever types one has agreed to it.
+pub fn typed_planner(text: &str) -> Result<Spec, Failure> {
+    let planner = planner_at(&at_home(text))?;
+    consent::agree_to(&planner);
+    Ok(planner)
+}
+
 impl Experiment {
     /// As [`Experiment::scene`], with one planner.
     pub fn single(&self, common: &Common) -> Result<Scene, Failure> {
@@ -107,7 +114,7 @@ impl Experiment {
             scene.remove_side(1);
             let is_run = self.scene.as_deref().is_some_and(|path| RunFolder::at(path).exists());
             let weights = scene.value_of(0).filter(|_| is_run);
-            (scene.planners, scene.what_if) = (vec![planner_at(&at_home(planner))?], Vec::new());
+            (scene.planners, scene.what_if) = (vec![typed_planner(planner)?], Vec::new());
             // Whoever names a run means its network, unless the new planner names a value of its own.
             if let Some(weights) = weights.filter(|_| {
                 !scene.planners[0].values().any(|(key, _)| ["value", "weights"].contains(&&*key.to_lowercase()))

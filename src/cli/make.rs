@@ -7,6 +7,7 @@ use plyscope_export::{Footage, Format, Job, Options};
 use plyscope_lab::{
     Error, Scene, Status,
     catalog::Form,
+    cleanup::Scratch,
     files,
     recording::{Recording, Take},
 };
@@ -105,18 +106,24 @@ impl<const RENDERS: bool> Make<RENDERS> {
         if scene.is_none() && (self.common.seed.is_some() || self.watched.agent().is_some()) {
             output::note("warning", "--seed and --agent have no effect on a recording");
         }
-        let inputs = [self.files.clone(), scene.iter().flat_map(Scene::inputs).collect()].concat();
+        let named = scene.iter().flat_map(Scene::inputs).chain(recordings.iter().flat_map(|own| own.inputs()));
+        let inputs: Vec<_> = self.files.iter().cloned().chain(named).collect();
         let file = job.prepare(&self.output, &inputs)?;
         let is_interrupted = interrupt::watch();
         let made = self.common.in_pool(|| {
             let scratch = scene.map(|scene| self.run_scene(scene, &job, &is_interrupted)).transpose()?;
             let recordings = scratch.as_ref().map_or(recordings, |(_, recording)| vec![Arc::clone(recording)]);
-            let mut warnings: Vec<_> =
-                recordings.iter().flat_map(|own| own.warning().into_iter().chain(own.remarks())).collect();
+            let mut warnings: Vec<_> = recordings
+                .iter()
+                .flat_map(|own| own.warning().into_iter().chain(own.remarks().into_iter().map(|remark| remark.text)))
+                .collect();
+            if job.spans_episodes() && self.episode.is_none() {
+                warnings.extend(unpaired(&recordings));
+            }
             let read = |takes: Vec<Take>| {
                 let footage = Footage::read(&takes)?;
                 warnings.extend(footage.sides().iter().filter_map(|side| match &side.status {
-                    Status::Cut(cause) => Some(cause.clone()),
+                    Status::Cut(cause) | Status::Damaged(cause) => Some(cause.clone()),
                     Status::Failed(cause) => Some(format!("{} stopped: {cause}", side.label)),
                     _ => None,
                 }));
@@ -168,13 +175,13 @@ impl<const RENDERS: bool> Make<RENDERS> {
         Ok(job)
     }
 
-    /// Records as much of a scene as the job needs .
+    /// Records as much of a scene as the job needs.
     fn run_scene(
         &self,
         mut scene: Scene,
         job: &Job,
         cancelled: &(dyn Fn() -> bool + Sync),
-    ) -> Result<(tempfile::TempDir, Arc<Recording>), Error> {
+    ) -> Result<(Scratch, Arc<Recording>), Error> {
         scratch::move_to(&mut scene, self.common.seed, self.episode);
         scene.agent = self.watched.agent().or(scene.agent);
         let beside = files::folder_of(&self.output);
@@ -204,7 +211,28 @@ impl<const RENDERS: bool> Make<RENDERS> {
                 0..1
             }
         };
+        if let Some(short) = recordings.iter().find(|own| own.episodes().len() < places.end) {
+            let (path, number) = (short.path().display(), short.nth_episode(places.start as u32));
+            output::note(
+                "warning",
+                &format!("{path} has too few episodes to pair this one, so it shows its episode {number}"),
+            );
+        }
         let sides = Take::sides_of(recordings);
         Ok(places.map(|place| Take::nth(&sides, place as u32)).collect())
     }
+}
+
+/// A warning, if two recordings have not as many episodes as each other.
+fn unpaired(recordings: &[Arc<Recording>]) -> Option<String> {
+    let count = |recording: &&Arc<Recording>| recording.episodes().len();
+    let (short, long) = (recordings.iter().min_by_key(count)?, recordings.iter().max_by_key(count)?);
+    let (paired, all, name) = (count(&short), count(&long), long.path().display());
+    (paired < all).then(|| {
+        format!(
+            "{name} has {all} episodes and {} has {paired}, so the last {} are left out. Export {name} alone for all",
+            short.path().display(),
+            all - paired
+        )
+    })
 }

@@ -24,7 +24,7 @@ mod work;
 use std::{io, num::NonZeroUsize, path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
-use plyscope_lab::{crew::Crew, foreign::consent, interrupt};
+use plyscope_lab::{crew::Crew, foreign::consent, interrupt, notices};
 use plyscope_search::SearchError;
 
 /// A visual debugger for planners. With no command it opens the window.
@@ -149,7 +149,15 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     if cli.command.is_some() {
         consent::ask_at_terminal();
+        notices::listen(|level, text| output::note(level.name(), text));
     }
+    interrupt::install();
+    let status = run(cli);
+    interrupt::finish();
+    status
+}
+
+fn run(cli: Cli) -> ExitCode {
     let done = match cli.command {
         Some(Command::List(list)) => list.run(),
         Some(Command::Search(search)) => search.run(),

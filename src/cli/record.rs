@@ -38,7 +38,7 @@ impl Record {
         let mut scene = self.batch.experiment.scene(&self.batch.common)?;
         if let Some(planner) = &self.versus {
             scene.remove_side(MOST_SIDES - 1);
-            scene.planners.push(super::experiment::at_home(planner).parse()?);
+            scene.planners.push(super::experiment::typed_planner(planner)?);
         }
         if self
             .batch

@@ -4,10 +4,10 @@ use std::{path::Path, sync::Arc};
 
 use plyscope_lab::{
     Error, Scene, Venue,
+    cleanup::Scratch,
     recording::{Detail, Recording, Writer},
 };
 use rayon::prelude::*;
-use tempfile::TempDir;
 
 use super::output;
 
@@ -26,9 +26,9 @@ pub fn record(
     moves: u32,
     spare: &Path,
     cancelled: &(dyn Fn() -> bool + Sync),
-) -> Result<(TempDir, Arc<Recording>), Error> {
+) -> Result<(Scratch, Arc<Recording>), Error> {
     let game = Venue::open(&scene.env)?.game(scene.seed, scene.episode)?;
-    let scratch = tempfile::tempdir().or_else(|_| tempfile::tempdir_in(spare));
+    let scratch = Scratch::folder_in(&std::env::temp_dir()).or_else(|_| Scratch::folder_in(spare));
     let scratch = scratch.map_err(|error| Error::Input(format!("cannot make a scratch folder: {error}")))?;
     let runs = scene.runs()?;
     let writer = Writer::create(&scratch.path().join("scene.plyrec"), scene, &runs, Detail::Searches, &[])?;

@@ -6,19 +6,24 @@ use std::{
 };
 
 use indicatif::ProgressBar;
-use plyscope_export::write_figure;
+use plyscope_export::figure_files;
 use plyscope_figure::{
     Palette,
     curves::{sweep_curves, sweep_plots},
 };
 use plyscope_lab::{
     eval::Measure,
-    files::Output,
+    foreign::consent,
+    results::{Kind, ResultFolder},
     sweep::{self, Grid, Outcome, Progress},
 };
 use serde_json::json;
 
-use super::{Common, Failure, experiment::at_home, output};
+use super::{
+    Common, Failure,
+    experiment::{at_home, typed_env, typed_planner},
+    output,
+};
 
 /// Play a grid of settings across seeds and levels, and make a table and plots with 95% intervals
 #[derive(clap::Args)]
@@ -75,7 +80,8 @@ impl Sweep {
     fn sweep(&self) -> Result<sweep::Sweep, Failure> {
         let mut grid = Grid::default();
         let text = |text: &Option<String>| at_home(text.as_deref().unwrap_or_default());
-        self.env.as_deref().map(super::experiment::typed_env).transpose()?;
+        self.env.as_deref().map(typed_env).transpose()?;
+        [&self.planner, &self.opponent].into_iter().flatten().try_for_each(|text| typed_planner(text).map(drop))?;
         [grid.scene, grid.env, grid.planner, grid.opponent, grid.train] =
             [&self.scene, &self.env, &self.planner, &self.opponent, &self.train].map(text);
         grid.vary.clone_from(&self.vary);
@@ -101,6 +107,9 @@ impl Sweep {
         }
         let mut cells = sweep.cells()?;
         cells.iter_mut().for_each(|cell| cell.episodes = self.episodes.unwrap_or(cell.episodes));
+        for cell in cells.iter().filter(|cell| !self.vary.is_empty() && cell.varies("address")) {
+            consent::agree_to(&cell.scene.planners[0]);
+        }
         let bar = Mutex::new(ProgressBar::hidden());
         let progress = |progress: Progress<'_>| {
             let bar = &mut *bar.lock().unwrap_or_else(PoisonError::into_inner);
@@ -124,13 +133,7 @@ impl Sweep {
 
     fn report(&self, title: &str, outcomes: &[Outcome]) -> Result<(), Failure> {
         let (rows, palette) = (rows(outcomes), &Palette::LIGHT);
-        let mut files = vec!["episodes.csv".to_owned()];
-        let mut create = |name: String| {
-            files.push(name.clone());
-            Output::create(&self.out.join(name), &[])
-        };
-        create("table.csv".into())?.finish(&sweep::csv(outcomes)?)?;
-        create("table.md".into())?.finish(markdown(&rows).as_bytes())?;
+        let mut made = vec![("table.csv".into(), sweep::csv(outcomes)?), ("table.md".into(), markdown(&rows).into())];
         let title =
             if title.is_empty() { format!("A sweep on {}", outcomes[0].cell.scene.env.name) } else { title.to_owned() };
         let plots = (1..)
@@ -139,19 +142,10 @@ impl Sweep {
         for (name, figure) in
             plots.chain(sweep_curves(&title, outcomes, palette).map(|figure| ("curves".into(), figure)))
         {
-            write_figure(&figure, palette, create(format!("{name}.svg"))?, create(format!("{name}.png"))?)?;
+            made.extend(figure_files(&name, &figure, palette)?);
         }
-        // Figures of an earlier sweep in this folder would pass for this one's.
-        for name in
-            std::fs::read_dir(&self.out)?.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned())
-        {
-            let stem = name.strip_suffix(".svg").or(name.strip_suffix(".png")).unwrap_or_default();
-            let is_figure =
-                stem == "curves" || stem.strip_prefix("plot-").is_some_and(|number| number.parse::<u32>().is_ok());
-            if is_figure && !files.contains(&name) {
-                std::fs::remove_file(self.out.join(name))?;
-            }
-        }
+        ResultFolder::claim(&self.out, Kind::Sweep)?.publish(&made)?;
+        let files: Vec<_> = ["episodes.csv"].into_iter().chain(made.iter().map(|file| file.0.as_str())).collect();
         if !self.common.json {
             return Ok(output::print(&format!(
                 "{}\nIn {}: {}",

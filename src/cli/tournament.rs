@@ -2,18 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use plyscope_export::write_figure;
+use plyscope_export::figure_files;
 use plyscope_figure::{Palette, curves::rating_figure, words};
 use plyscope_lab::{
     catalog::WorldKind,
-    files::Output,
+    results::{Kind, ResultFolder},
     tournament::{self, Entrant, Standing, Standings},
     training::{RunState, runs_at},
 };
 use plyscope_search::params::Spec;
 use serde_json::{Value as Json, json};
 
-use super::{Common, Failure, experiment::at_home, output};
+use super::{Common, Failure, experiment::typed_planner, output};
 
 /// Rate planners and checkpoints by Elo in a game for two. Everyone plays everyone, with the seats swapped
 #[derive(clap::Args)]
@@ -80,7 +80,7 @@ impl Tournament {
                 0 => planner.to_string(),
                 earlier => format!("{planner} ({})", earlier + 1),
             };
-            entrants.push(Entrant::of(&name, at_home(planner).parse()?));
+            entrants.push(Entrant::of(&name, typed_planner(planner)?));
         }
         Ok(tournament::Tournament { env, entrants, games: self.games, seed: self.common.seed.unwrap_or(0) })
     }
@@ -92,14 +92,9 @@ impl Tournament {
         let mut files = Vec::new();
         if let Some(out) = &self.out {
             files.extend(["games.csv", "table.csv", "ratings.svg", "ratings.png"]);
-            let [table, svg, png] = [1, 2, 3].map(|file| Output::create(&out.join(files[file]), &[]));
-            table?.finish(&standings.csv()?)?;
-            write_figure(
-                &rating_figure(&tournament.env.name, &standings, &Palette::LIGHT),
-                &Palette::LIGHT,
-                svg?,
-                png?,
-            )?;
+            let figure = rating_figure(&tournament.env.name, &standings, &Palette::LIGHT);
+            let [svg, png] = figure_files("ratings", &figure, &Palette::LIGHT)?;
+            ResultFolder::claim(out, Kind::Tournament)?.publish(&[("table.csv".into(), standings.csv()?), svg, png])?;
         }
         if self.common.json {
             return Ok(output::print_json(&to_json(&standings, &files))?);

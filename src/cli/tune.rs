@@ -2,16 +2,19 @@
 
 use std::path::PathBuf;
 
-use plyscope_export::write_figure;
+use plyscope_export::figure_files;
 use plyscope_figure::{Palette, curves::tuning_figure, words};
 use plyscope_lab::{
-    files::Output,
-    protocol::planner_at,
+    results::{Kind, ResultFolder},
     tuning::{Trial, Tuning},
 };
 use serde_json::json;
 
-use super::{Common, Failure, output};
+use super::{
+    Common, Failure,
+    experiment::{typed_env, typed_planner},
+    output,
+};
 
 /// Tune a planner's level of pessimism by self-play
 #[derive(clap::Args)]
@@ -47,32 +50,23 @@ pub struct Tune {
 
 impl Tune {
     pub fn run(self) -> Result<(), Failure> {
-        let mut tuning = Tuning::new(
-            super::experiment::typed_env(&self.env)?,
-            self.planner.parse()?,
-            self.games,
-            self.common.seed.unwrap_or(0),
-        );
+        let mut tuning =
+            Tuning::new(typed_env(&self.env)?, self.planner.parse()?, self.games, self.common.seed.unwrap_or(0));
         if !self.levels.is_empty() {
             tuning.levels =
                 self.levels.iter().copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect();
         }
         if !self.against.is_empty() {
-            tuning.baselines = self.against.iter().map(|baseline| planner_at(baseline)).collect::<Result<_, _>>()?;
+            tuning.baselines = self.against.iter().map(|baseline| typed_planner(baseline)).collect::<Result<_, _>>()?;
         }
-        let create = |out: &PathBuf| {
-            std::fs::create_dir_all(out)
-                .map_err(|error| Failure::Failed(format!("{}: cannot make it: {error}", out.display())))?;
-            let [table, svg, png] =
-                ["levels.csv", "levels.svg", "levels.png"].map(|file| Output::create(&out.join(file), &[]));
-            Ok::<_, Failure>((table?, svg?, png?))
-        };
-        let (files, bar) = (self.out.as_ref().map(create).transpose()?, output::progress_bar(0, "games"));
+        let folder = self.out.as_ref().map(|out| ResultFolder::claim(out, Kind::Tuning)).transpose()?;
+        let bar = output::progress_bar(0, "games");
         let tuned = self.common.in_pool(|| tuning.play(&output::counting(&bar)))??;
         drop(bar);
-        if let Some((table, svg, png)) = files {
-            table.finish(&tuned.csv()?)?;
-            write_figure(&tuning_figure(&tuning.planner.name, &tuned, &Palette::LIGHT), &Palette::LIGHT, svg, png)?;
+        if let Some(mut folder) = folder {
+            let figure = tuning_figure(&tuning.planner.name, &tuned, &Palette::LIGHT);
+            let [svg, png] = figure_files("levels", &figure, &Palette::LIGHT)?;
+            folder.publish(&[("levels.csv".into(), tuned.csv()?), svg, png])?;
         }
         let trials = tuned.0.iter().flat_map(|(baseline, trials)| trials.iter().map(move |trial| (baseline, trial)));
         if self.common.json {

@@ -70,7 +70,9 @@ pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
     app.add_plugins(
         DefaultPlugins
             .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
-            .set(LogPlugin { level: Level::ERROR, ..default() }),
+            .set(LogPlugin { level: Level::ERROR, ..default() })
+            // Signals are handled in `interrupt`, which also ends child processes.
+            .disable::<bevy::app::TerminalCtrlCHandlerPlugin>(),
     )
     .add_plugins(EguiPlugin { bindless_mode_array_size: None })
     .configure_sets(EguiPrimaryContextPass, frame)

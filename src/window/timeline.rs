@@ -62,6 +62,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
             Status::Finished(episode) => words::counted(episode.moves, "move"),
             Status::Failed(_) => "failed".into(),
             Status::Cut(_) => "cut off".into(),
+            Status::Damaged(_) => "not whole".into(),
             Status::Running if index < desk.bench.recordings().len() => "reading…".into(),
             Status::Running => "searching…".into(),
             _ => "more to come".into(),

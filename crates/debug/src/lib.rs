@@ -17,7 +17,7 @@ mod watch;
 mod why;
 
 pub use blame::{Blame, Blamer, Cause, Regret, Verdict};
-pub use checks::{Checker, Finding, Report, Rule, Severity, Sighting};
+pub use checks::{Checker, Finding, InputFault, Report, Rule, Severity, Sighting};
 pub use evidence::Witness;
 pub use reader::{Follower, Moment, Reader};
 pub use stops::{Hit, Stops, describe, matching, obstacle};

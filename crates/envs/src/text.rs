@@ -10,6 +10,22 @@ pub fn decode(bytes: &[u8]) -> String {
     decode_declared(bytes, None)
 }
 
+/// As [`decode`], for JSON or a scene that may have been copied with the Markdown around it. If the text has one code
+/// block and that holds such a document, every other line is made blank, so that lines keep their numbers.
+pub fn decode_document(bytes: &[u8]) -> String {
+    let text = decode(bytes);
+    let is_document =
+        |text: &str| ["{", "(", "version:", "events:"].iter().any(|own| text.trim_start().starts_with(own));
+    if is_document(&text) || !text.contains("```") {
+        return text;
+    }
+    let lines: Vec<_> = text.lines().collect();
+    let fences: Vec<_> = (0..lines.len()).filter(|&index| lines[index].trim_start().starts_with("```")).collect();
+    let [open, close] = fences[..] else { return text };
+    let block = "\n".repeat(open + 1) + &lines[open + 1..close].join("\n") + "\n";
+    if is_document(&block) { block } else { text }
+}
+
 /// As [`decode`], for a file that names its encoding.
 pub(crate) fn decode_declared(bytes: &[u8], declared: Option<&'static Encoding>) -> String {
     let zeros_at = |parity| bytes.iter().take(200).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();

@@ -13,8 +13,9 @@ pub(crate) fn write(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, prog
     let count = episodes.len() as u64;
     for (done, footage) in (0..).zip(episodes) {
         let footage = footage?;
+        let headings = footage.chosen(job)?.map(|index| (SIDE_NAMES[index], &*footage.sides[index].label)).collect();
         for index in footage.chosen(job)? {
-            write_side(index, &footage.sides[index], out, &mut || Ok(go_on(progress, done, count)?))?;
+            write_side(index, &footage.sides[index], &headings, out, &mut || Ok(go_on(progress, done, count)?))?;
         }
     }
     Ok(())
@@ -23,6 +24,7 @@ pub(crate) fn write(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, prog
 fn write_side(
     index: usize,
     side: &Side,
+    headings: &Json,
     out: &mut dyn Write,
     go_on: &mut dyn FnMut() -> io::Result<()>,
 ) -> io::Result<()> {
@@ -43,7 +45,8 @@ fn write_side(
     };
     let stage = side.game.stage();
     let about = json!({ "planner": side.label, "title": stage.title, "world": stage.world, "setup": stage.setup });
-    line("episode", about, json!({ "state": side.game.spell(&stage.start) }))?;
+    let spec = side.planner.as_ref().map(ToString::to_string);
+    line("episode", about, json!({ "state": side.game.spell(&stage.start), "spec": spec, "sides": headings }))?;
 
     let (mut position, mut number, mut agent, mut pass) = (0usize, 1, 0, 0);
     side.trace.for_each_event(|event| {
@@ -80,7 +83,9 @@ fn write_side(
     match &side.status {
         Status::Finished(ending) => line("ending", Json::Null, json!(ending)),
         Status::Failed(cause) => line("ending", Json::Null, json!({ "error": cause.to_string() })),
-        _ => Ok(()),
+        // With no last line, a reader takes the episode for cut off, as it is.
+        Status::Damaged(_) => Ok(()),
+        _ => line("stopped", Json::Null, Json::Null),
     }
 }
 

@@ -3,20 +3,33 @@
 use std::{
     fs::File,
     io::{self, Read, Seek, Write},
-    process::{Child, Command, Stdio},
+    process::{Command, Stdio},
+    time::Duration,
 };
 
-use plyscope_lab::{Error, files::Output};
+use plyscope_lab::{
+    Error,
+    cleanup::{Group, Process},
+    files::Output,
+};
 
 use crate::{Format, movie::Encoder, raster::Frame};
 
-/// The encoder's name, and its arguments. Browsers and slide programs want 4:2:0 colour and the index in front.
-fn codec(format: Format) -> (&'static str, &'static str) {
-    match format {
-        Format::WebM => ("libvpx-vp9", "-crf 30 -b:v 0 -deadline good -cpu-used 5 -row-mt 1 -f webm"),
-        _ => ("libx264", "-crf 18 -preset fast -tune animation -movflags +faststart -f mp4"),
-    }
-}
+/// An encoder's name, and its arguments.
+type Codec = (&'static str, &'static str);
+
+/// The best comes first. Many systems ship an ffmpeg without libx264, for its patents or its licence.
+const H264: &[Codec] = &[
+    ("libx264", "-crf 18 -preset fast -tune animation"),
+    ("libopenh264", "-b:v 8M"),
+    ("h264_videotoolbox", "-b:v 8M -allow_sw 1"),
+    ("h264_mf", "-b:v 8M"),
+    ("h264_nvenc", "-b:v 8M"),
+    ("h264_qsv", "-b:v 8M"),
+    ("h264_amf", "-b:v 8M"),
+    ("h264_v4l2m2m", "-b:v 8M"),
+];
+const VP9: &[Codec] = &[("libvpx-vp9", "-crf 30 -b:v 0 -deadline good -cpu-used 5 -row-mt 1")];
 
 fn cannot_start(error: &io::Error) -> Error {
     Error::Input(match error.kind() {
@@ -29,26 +42,33 @@ fn cannot_start(error: &io::Error) -> Error {
     })
 }
 
-/// Whether ffmpeg is there and has the encoder.
-pub(crate) fn check(format: Format) -> Result<(), Error> {
+/// The best encoder for `format` that this ffmpeg can use.
+pub(crate) fn codec(format: Format) -> Result<Codec, Error> {
+    let codecs = if format == Format::WebM { VP9 } else { H264 };
     let listed = Command::new("ffmpeg").args(["-hide_banner", "-encoders"]).stdin(Stdio::null()).output();
-    let (listed, encoder) = (listed.map_err(|error| cannot_start(&error))?, codec(format).0);
-    if listed.status.success() && !String::from_utf8_lossy(&listed.stdout).contains(encoder) {
-        return Err(Error::Input(format!(
-            "this ffmpeg was built without {encoder}. Install a full one, or choose another format"
-        )));
+    let listed = listed.map_err(|error| cannot_start(&error))?;
+    if !listed.status.success() {
+        return Ok(codecs[0]);
     }
-    Ok(())
+    let listing = String::from_utf8_lossy(&listed.stdout);
+    let built: Vec<_> = codecs.iter().filter(|codec| listing.split_whitespace().any(|word| word == codec.0)).collect();
+    let chosen = match built[..] {
+        [first, ..] if built.len() == 1 || *first == codecs[0] => Some(first),
+        // An encoder is listed even if its hardware or its library is missing.
+        _ => built.iter().find(|codec| works(codec)).or(built.first()).copied(),
+    };
+    chosen.copied().ok_or_else(|| {
+        let others = if codecs.len() > 1 { " or any other H.264 encoder" } else { "" };
+        let cure = "Install a full one, or choose another format";
+        Error::Input(format!("this ffmpeg was built without {}{others}. {cure}", codecs[0].0))
+    })
 }
 
-/// A running ffmpeg, which is ended if this is dropped.
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
+fn works((encoder, settings): &Codec) -> bool {
+    let trial =
+        format!("-f lavfi -i color=size=320x240 -frames:v 1 -pix_fmt yuv420p -c:v {encoder} {settings} -f null -");
+    let done = Command::new("ffmpeg").args(trial.split_whitespace()).stdin(Stdio::null()).output();
+    done.is_ok_and(|done| done.status.success())
 }
 
 pub(crate) struct Ffmpeg {
@@ -61,11 +81,13 @@ pub(crate) struct Ffmpeg {
 
 impl Ffmpeg {
     pub(crate) fn start(output: Output, format: Format, (width, height): (u32, u32), fps: u32) -> Result<Self, Error> {
-        let (encoder, settings) = codec(format);
+        let (encoder, settings) = codec(format)?;
+        // Browsers and slide programs want 4:2:0 colour and the index in front.
+        let container = if format == Format::WebM { "-f webm" } else { "-movflags +faststart -f mp4" };
         let arguments = format!(
             "-loglevel error -y -f rawvideo -pix_fmt rgba -video_size {width}x{height} -framerate {fps} -i pipe:0 \
              -vf scale=out_color_matrix=bt709:out_range=tv,format=yuv420p -colorspace bt709 -color_primaries bt709 \
-             -color_trc bt709 -c:v {encoder} {settings}"
+             -color_trc bt709 -c:v {encoder} {settings} {container}"
         );
         // Without the prefix, a name with a colon would be taken for a protocol.
         let mut target = std::ffi::OsString::from("file:");
@@ -74,7 +96,7 @@ impl Ffmpeg {
             let log = tempfile::tempfile().map_err(io::Error::other)?;
             let mut command = Command::new("ffmpeg");
             command.args(arguments.split_whitespace()).arg(target).stdin(Stdio::piped()).stdout(Stdio::null());
-            Ok((Process(command.stderr(log.try_clone()?).spawn()?), log))
+            Ok((Process::start(command.stderr(log.try_clone()?), Group::Shared, Duration::ZERO)?, log))
         };
         let (process, log) = start().map_err(|error| cannot_start(&error))?;
         Ok(Self { process, log, output })
@@ -82,8 +104,8 @@ impl Ffmpeg {
 
     /// Closes its input, waits for it, and gives its last words if it failed.
     fn wait(&mut self) -> Result<(), Error> {
-        drop(self.process.0.stdin.take());
-        let status = self.process.0.wait().map_err(|error| cannot_start(&error))?;
+        drop(self.process.child.stdin.take());
+        let status = self.process.child.wait().map_err(|error| cannot_start(&error))?;
         let mut log = Vec::new();
         _ = self.log.rewind().and_then(|()| self.log.read_to_end(&mut log));
         let log = String::from_utf8_lossy(&log);
@@ -98,7 +120,7 @@ impl Ffmpeg {
 
 impl Encoder for Ffmpeg {
     fn add(&mut self, frame: &Frame) -> Result<(), Error> {
-        let written = self.process.0.stdin.as_mut().map_or(Ok(()), |input| input.write_all(&frame.rgba));
+        let written = self.process.child.stdin.as_mut().map_or(Ok(()), |input| input.write_all(&frame.rgba));
         written.or_else(|error| self.wait().and(Err(self.output.failure(&error))))
     }
 

@@ -38,7 +38,7 @@ impl Gif {
         colours.truncate(UNCHANGED.into());
         let mut table: Vec<u8> = colours.iter().flat_map(|&Colour([red, green, blue, _])| [red, green, blue]).collect();
         table.resize(256 * 3, 0);
-        let file = File::create(output.draft_path()).map_err(|error| output.failure(&error))?;
+        let file = output.open()?;
         let encoder = gif::Encoder::new(BufWriter::new(file), width as u16, height as u16, &table);
         let encoder = encoder.and_then(|mut encoder| encoder.set_repeat(gif::Repeat::Infinite).map(|()| encoder));
         Ok(Self {

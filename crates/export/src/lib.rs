@@ -29,7 +29,7 @@ use plyscope_figure::Overlays;
 use plyscope_lab::{Cursor, Error, files::Output};
 use plyscope_search::{NodeId, SearchError};
 pub use point::Point;
-pub use still::write_figure;
+pub use still::figure_files;
 
 /// Told how much is done, of how much. It answers whether to go on.
 pub type Progress<'a> = &'a mut dyn FnMut(u64, u64) -> bool;
@@ -91,7 +91,7 @@ impl Job {
     pub fn prepare(&self, path: &Path, inputs: &[PathBuf]) -> Result<Output, Error> {
         self.check()?;
         if matches!(self.format, Format::Mp4 | Format::WebM) {
-            ffmpeg::check(self.format)?;
+            ffmpeg::codec(self.format)?;
         }
         Output::create(path, inputs)
     }

@@ -61,13 +61,13 @@ pub(crate) fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTree
     Ok(cast.warnings)
 }
 
-/// Writes a figure of curves as vectors and as a picture.
-pub fn write_figure(figure: &Figure, palette: &Palette, svg: Output, png: Output) -> Result<(), Error> {
+/// A figure as the files `NAME.svg` and `NAME.png`, each with its name.
+pub fn figure_files(name: &str, figure: &Figure, palette: &Palette) -> Result<[(String, Vec<u8>); 2], Error> {
     const SIZE: Size = Size::new(880.0, 380.0);
-    let drawing = figure.draw(SIZE, palette);
-    svg.finish(svg::document(&drawing, SIZE, &figure.title).as_bytes())?;
+    let (drawing, mut png) = (figure.draw(SIZE, palette), Vec::new());
     let frame = Raster::new((SIZE.width as u32 * 2, SIZE.height as u32 * 2), 2.0).paint(&drawing);
-    png.write(|out| Ok(frame.write_png(out)?))
+    frame.write_png(&mut png).map_err(|cause| Error::Input(format!("cannot encode {name}.png: {cause}")))?;
+    Ok([(format!("{name}.svg"), svg::document(&drawing, SIZE, &figure.title).into()), (format!("{name}.png"), png)])
 }
 
 fn charts(job: &Job, cast: &Cast<'_>) -> Vec<Chart> {

@@ -91,6 +91,12 @@ pub(crate) fn write_all(
                     ),
                 ))?;
             }
+            // The last search may have played no move.
+            let ply = side.trace.plays().len() as u32;
+            if !of_moves && side.trace.moves() > ply {
+                replay.seek(&side.trace, side.trace.end())?;
+                write_nodes(&mut table, (index, side, ply), replay.tree(), &job.options.pruning())?;
+            }
         }
     }
     table.flush()

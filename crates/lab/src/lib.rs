@@ -6,21 +6,25 @@
 #[cfg(test)]
 mod audit;
 pub mod catalog;
+pub mod cleanup;
 pub mod crew;
 mod episode;
 pub mod eval;
 pub mod exploit;
 pub mod files;
 pub mod foreign;
+mod formats;
 mod game;
 mod heat;
 mod import;
 pub mod interrupt;
 mod lockstep;
 pub mod network;
+pub mod notices;
 mod oracle;
 pub mod protocol;
 pub mod recording;
+pub mod results;
 mod scene;
 mod session;
 pub mod sweep;

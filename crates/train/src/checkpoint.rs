@@ -1,6 +1,6 @@
 //! What a run keeps. `resume.safetensors` is replaced first and whole, and all else can be made again from it.
 
-use std::path::Path;
+use std::{fs::File, io, path::Path};
 
 use plyscope_lab::{
     Error,
@@ -72,18 +72,17 @@ pub fn load(folder: &RunFolder) -> Result<(Weights, Progress), Error> {
 
 /// Makes `best.safetensors` a copy of the checkpoint after `updates`, unless it is one or that is gone.
 pub fn restore_best(folder: &RunFolder, updates: u64) -> Result<(), Error> {
-    match files::read(&folder.checkpoint(updates)) {
-        Ok(bytes) if files::read(&folder.best()).as_ref() != Ok(&bytes) => {
-            Output::create(&folder.best(), &[])?.finish(&bytes)
-        }
-        _ => Ok(()),
+    let checkpoint = folder.checkpoint(updates);
+    if !checkpoint.is_file() || files::hash_file(&folder.best()) == files::hash_file(&checkpoint) {
+        return Ok(());
     }
+    Output::internal(&folder.best())?.write(|out| io::copy(&mut File::open(&checkpoint)?, out).map(drop))
 }
 
 /// `weights` hold the optimiser's tensors too.
 pub fn save(folder: &RunFolder, mut weights: Weights, progress: &Progress) -> Result<(), Error> {
     let write =
-        |path: &Path, weights: &Weights| Output::create(path, &[])?.finish(&weights.to_bytes().map_err(in_file(path))?);
+        |path: &Path, weights: &Weights| Output::internal(path)?.finish(&weights.to_bytes().map_err(in_file(path))?);
     let updates = progress.latest.updates;
     weights.notes.insert("updates".into(), updates.into());
     weights.notes.insert("progress".into(), json!(progress));

@@ -27,6 +27,7 @@ use clap::Parser;
 use plyscope_lab::{
     Error, Scene,
     foreign::consent,
+    interrupt, notices,
     training::{Activity, Course, Report, RunFolder},
 };
 use plyscope_search::{
@@ -113,6 +114,7 @@ impl Arguments {
             scene.env = env.clone();
         }
         if let Some(planner) = &self.planner {
+            consent::agree_to(planner);
             scene.planners[0] = planner.clone();
         }
         scene.seed = self.seed.unwrap_or(scene.seed);
@@ -173,7 +175,9 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
 }
 
 fn main() -> ExitCode {
-    match Arguments::parse().run() {
+    notices::listen(|level, text| note(&format!("{}: {text}", level.name())));
+    interrupt::install();
+    let status = match Arguments::parse().run() {
         Ok(result) => {
             _ = writeln!(io::stdout(), "{result}");
             ExitCode::SUCCESS
@@ -183,5 +187,7 @@ fn main() -> ExitCode {
             let is_usage = matches!(cause, Error::Param(_) | Error::Search(SearchError::Unsuited(_)));
             ExitCode::from(if is_usage { 2 } else { 1 })
         }
-    }
+    };
+    interrupt::finish();
+    status
 }

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 _FILES_KEPT = 32
+_GRACE_SECONDS = 5
 
 
 class _Hand:
@@ -51,8 +52,13 @@ class _Hand:
         return answer
 
     def dismiss(self) -> None:
-        self.process.kill()
-        self.process.wait()
+        # SIGTERM lets it end its bridge first.
+        self.process.terminate()
+        try:
+            self.process.wait(_GRACE_SECONDS)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()
         self.folder.cleanup()
 
 

@@ -133,6 +133,8 @@ def _run(options: argparse.Namespace) -> int:
             # A terminal interrupts both, and a trainer then needs the cluster until it has saved.
             signal.signal(signal.SIGINT, signal.SIG_IGN)
             signal.signal(signal.SIGTERM, lambda *_: plyscope.terminate())
+            if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+                signal.signal(signal.SIGHUP, lambda *_: plyscope.terminate())
             status = plyscope.wait()
     return status if status >= 0 else 128 - status
 

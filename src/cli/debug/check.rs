@@ -1,6 +1,6 @@
 //! `plyscope check`
 
-use plyscope_debug::{Checker, Finding, Report, Severity};
+use plyscope_debug::{Checker, Finding, InputFault, Report, Severity};
 use plyscope_figure::{SIDE_NAMES, words::counted};
 use plyscope_lab::{Error, Side, recording::Detail};
 use serde_json::json;
@@ -35,27 +35,34 @@ impl Check {
         let check = |(index, side): (usize, &Side)| {
             let report = Report::of(Checker::new(side), &side.trace)?;
             let placed = report.findings().iter().map(|finding| (index, side.game.index, finding.clone()));
-            Ok((side.trace.end(), placed.collect::<Vec<_>>()))
+            Ok((side.trace.end(), placed.collect::<Vec<_>>(), InputFault::of_side(side)))
         };
         let checked = self
             .source
             .each(&episodes, |sides| sides.iter().enumerate().map(check).collect::<Result<Vec<_>, Error>>())?;
-        let (events, findings): (Vec<_>, Vec<_>) = checked.into_iter().flatten().unzip();
+        let (events, findings, unread): (Vec<_>, Vec<_>, Vec<_>) = checked.into_iter().flatten().collect();
         let (events, mut findings) = (events.into_iter().sum::<usize>(), findings.concat());
         findings.sort_by_key(|(.., finding)| finding.severity);
-        let count = |severity| findings.iter().filter(|(.., finding)| finding.severity == severity).count();
-        if self.source.common.json {
-            let findings: Vec<_> = findings.iter().map(as_json).collect();
-            output::print_json(&json!({ "findings": findings, "episodes": episodes.places.len(), "events": events }))?;
+        let unread =
+            InputFault::merged(InputFault::of_file(&episodes.recording), unread.into_iter().flatten().collect());
+        let count = |severity| {
+            let of_input = if severity == Severity::Fault { unread.len() } else { 0 };
+            of_input + findings.iter().filter(|(.., finding)| finding.severity == severity).count()
+        };
+        let printed = if self.source.common.json {
+            let findings: Vec<_> = unread.iter().map(input_as_json).chain(findings.iter().map(as_json)).collect();
+            output::print_json(&json!({ "findings": findings, "episodes": episodes.places.len(), "events": events }))
         } else {
             let [faults, warnings, quirks] = [Severity::Fault, Severity::Warning, Severity::Quirk]
                 .map(|severity| counted(count(severity), severity.name()));
             let extent = format!("{} of {}", counted(events, "event"), counted(episodes.places.len(), "episode"));
-            output::print(&format!("{}{faults}, {warnings} and {quirks} in {extent}.", as_text(&findings)))?;
-        }
+            let told = input_as_text(&unread) + &as_text(&findings);
+            output::print(&format!("{told}{faults}, {warnings} and {quirks} in {extent}."))
+        };
         episodes.recording.premises().inspect(|premises| output::note("note", premises));
+        // The verdict stands even if nobody has read it.
         match count(Severity::Fault) {
-            0 => Ok(()),
+            0 => Ok(printed?),
             faults => Err(Failure::Failed(format!(
                 "{}: the search has {}",
                 self.source.file.display(),
@@ -63,6 +70,23 @@ impl Check {
             ))),
         }
     }
+}
+
+/// It has the keys of any finding, though it has no place in a tree.
+fn input_as_json(InputFault { rule, message, cause, .. }: &InputFault) -> serde_json::Value {
+    json!({
+        "rule": rule.name(), "severity": Severity::Fault.name(), "side": null, "episode": null, "move": null,
+        "agent": null, "pass": null, "node": null, "message": message, "cause": cause, "count": 1,
+    })
+}
+
+/// Those with one cause stand together.
+fn input_as_text(faults: &[InputFault]) -> String {
+    let tell = |group: &[InputFault]| {
+        let messages: String = group.iter().map(|fault| format!("  {}\n", fault.message)).collect();
+        format!("fault `{}` in the file\n{messages}  Likely cause: {}\n\n", group[0].rule.name(), group[0].cause)
+    };
+    output::printable(&faults.chunk_by(|a, b| a.cause == b.cause).map(tell).collect::<String>())
 }
 
 fn as_json((side, episode, finding): &Placed) -> serde_json::Value {

@@ -18,12 +18,12 @@ use plyscope_export::Footage;
 use plyscope_figure::words;
 use plyscope_lab::{
     Error, Scene, Side, Status,
+    cleanup::Scratch,
     recording::{Recording, Take},
 };
 use plyscope_search::SearchError;
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
-use tempfile::TempDir;
 pub use why::Why;
 
 use super::{Common, Failure, interrupt, output, scratch};
@@ -46,7 +46,7 @@ struct Source {
 struct Episodes {
     recording: Arc<Recording>,
     places: std::ops::Range<usize>,
-    _scratch: Option<TempDir>,
+    _scratch: Option<Scratch>,
 }
 
 impl Source {
@@ -62,7 +62,7 @@ impl Source {
             recording
                 .warning()
                 .into_iter()
-                .chain(recording.remarks())
+                .chain(recording.remarks().into_iter().map(|remark| remark.text))
                 .for_each(|warning| output::note("warning", &warning));
             return Ok(Episodes { recording, places, _scratch: None });
         }
@@ -91,6 +91,7 @@ impl Source {
                     Status::Cut(cause) if recording.warning().is_none() => {
                         bar.suspend(|| output::note("warning", cause))
                     }
+                    Status::Damaged(cause) => bar.suspend(|| output::note("warning", cause)),
                     Status::Failed(cause) => {
                         bar.suspend(|| output::note("warning", &format!("{label} stopped: {cause}")))
                     }

@@ -36,7 +36,7 @@ impl Document {
             [] => Scene::bundled(BUNDLED_SCENES[0].0).map(Self::of),
             [file] if !Recording::is_one(file) => {
                 let scene = Scene::open(file)?;
-                let file = Some(file.clone()).filter(|file| file.is_file() && !scene.inputs().contains(file));
+                let file = Some(file.clone()).filter(|file| file.is_file() && !scene.named_files().contains(file));
                 Ok(Self { file, ..Self::of(scene) })
             }
             _ => {

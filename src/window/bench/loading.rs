@@ -5,7 +5,10 @@ use std::sync::{
     mpsc::{Receiver, TryRecvError, channel},
 };
 
-use plyscope_lab::{Error, Venue, Waker, foreign::consent};
+use plyscope_lab::{
+    Error, Venue, Waker,
+    foreign::consent::{self, Request},
+};
 
 use super::{Document, Live};
 
@@ -23,7 +26,7 @@ pub enum Arrival {
 /// Why there is no run.
 pub enum Hold {
     Failed(Error),
-    /// The document would start a program that the user has not agreed to.
+    /// The document would start a program, or call an address, that the user has not agreed to.
     Unagreed(Box<Document>),
 }
 
@@ -31,7 +34,8 @@ type Loaded = Result<Live, Hold>;
 type Load = Box<dyn FnOnce(&Waker) -> Loaded + Send>;
 
 fn start(document: Document, venue: Option<Venue>, waker: &Waker) -> Loaded {
-    if document.recordings.is_empty() && consent::is_needed(&document.scene.env) {
+    let scene = &document.scene;
+    if document.recordings.is_empty() && (consent::lacks_command(&scene.env) || !Request::pending(scene).is_empty()) {
         return Err(Hold::Unagreed(Box::new(document)));
     }
     Live::start(document, venue, waker).map_err(Hold::Failed)

@@ -20,6 +20,7 @@ use std::{
     collections::VecDeque,
     path::{Path, PathBuf},
     sync::Arc,
+    sync::mpsc::{Receiver, channel},
     time::Instant,
 };
 
@@ -31,7 +32,7 @@ pub use document::Document;
 pub use live::{Live, Pointer};
 use loading::{Arrival, Hold, Loading};
 pub use playback::Playback;
-use plyscope_lab::{Cursor, Scene, Status, Waker};
+use plyscope_lab::{Cursor, Scene, Status, Waker, notices::Level};
 use plyscope_search::{Action, Player};
 pub use side::{Framing, SideView};
 pub use training::{Train, Training};
@@ -96,6 +97,8 @@ pub struct Bench {
     pub debugger: Debugger,
     /// A document that waits for the user to agree to its program.
     pub unagreed: Option<Document>,
+    /// What work on other threads has to tell the user.
+    notices: Receiver<(Level, String)>,
     loading: Loading,
     awaited: Awaited,
     /// Sides and actions that wait until the run has caught up with the moves by hand before them.
@@ -109,6 +112,11 @@ pub struct Bench {
 
 impl Bench {
     pub fn new(document: Document, waker: Waker) -> Self {
+        let ((sender, notices), wake) = (channel(), Arc::clone(&waker));
+        plyscope_lab::notices::listen(move |level, text| {
+            _ = sender.send((level, text.to_owned()));
+            wake();
+        });
         let mut loading = Loading::new(Arc::clone(&waker));
         loading.run(document.clone(), Arrival::Restart, None);
         Self {
@@ -121,6 +129,7 @@ impl Bench {
             debugger: Debugger::default(),
             waker,
             unagreed: None,
+            notices,
             loading,
             awaited: Awaited::default(),
             hand_moves: VecDeque::new(),
@@ -277,6 +286,7 @@ impl Bench {
             }
             None => {}
         }
+        self.show_notices();
         self.attend_to_training();
         let pace = self.pace();
         let Some(live) = &mut self.live else { return false };
@@ -291,6 +301,18 @@ impl Bench {
         self.playback.hit.take().into_iter().for_each(|hit| self.stop_at(hit));
         self.attend_to_recordings();
         self.run_errand() | self.play_waiting_move() || is_gliding || is_playing
+    }
+
+    /// They wait while a run loads, since its arrival clears the notice, and behind one that has not been dismissed.
+    fn show_notices(&mut self) {
+        if self.loading.is_busy() || self.notice.as_ref().is_some_and(|notice| notice.kind != NoticeKind::News) {
+            return;
+        }
+        let (levels, texts): (Vec<_>, Vec<_>) = self.notices.try_iter().unzip();
+        if !texts.is_empty() {
+            let kind = if levels.contains(&Level::Warning) { NoticeKind::Warning } else { NoticeKind::News };
+            self.notice = Some(Notice { text: texts.join(".\n") + ".", kind, since: Instant::now() });
+        }
     }
 
     /// Takes back a change that cannot be run, so that the forms always describe the run on show. Says whether there was one.

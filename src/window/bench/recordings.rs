@@ -7,7 +7,7 @@ use std::{
 };
 
 use plyscope_lab::{
-    Cursor, Scene, Status,
+    Cursor, Scene, Side, Status,
     recording::{Bookmark, Detail, Recording},
 };
 
@@ -28,9 +28,9 @@ impl Bench {
 
     /// The files that are open, which nothing may overwrite.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        let recordings = self.recordings().iter().map(|(recording, _)| recording.path());
-        let own = recordings.chain(self.file()).chain(self.recording_to()).map(Path::to_owned);
-        own.chain(self.scene().inputs()).collect()
+        let recordings = self.recordings().iter().flat_map(|(recording, _)| recording.inputs());
+        let own = self.file().into_iter().chain(self.recording_to()).map(Path::to_owned);
+        recordings.chain(own).chain(self.scene().inputs()).collect()
     }
 
     /// The file that the run on show is being recorded to.
@@ -103,21 +103,24 @@ impl Bench {
         }
         let Some(live) = &mut self.live else { return };
         let settled = live.document.recordings.iter().filter(|(recording, _)| !recording.is_being_written());
-        let cuts = live
-            .session
-            .sides
-            .iter()
-            .filter_map(|side| if let Status::Cut(cause) = &side.status { Some(cause.clone()) } else { None });
-        let breaks = settled.filter_map(|(recording, _)| recording.warning()).chain(cuts);
-        let breaks = breaks.chain(live.fault.take().map(|fault| fault.to_string()));
+        let shortfall = |side: &Side| match &side.status {
+            Status::Cut(cause) => Some(format!("{cause}. All before that is here.")),
+            Status::Damaged(cause) => Some(format!("{cause}.")),
+            _ => None,
+        };
+        let of_sides: Vec<_> = live.session.sides.iter().filter_map(shortfall).collect();
+        // What the sides on show say of it tells more.
+        let is_untold = |warning: &String| !of_sides.iter().any(|own| own.starts_with(warning));
+        let of_files = settled.filter_map(|(recording, _)| recording.warning()).filter(is_untold);
+        let breaks = of_files.chain(live.fault.take().map(|fault| fault.to_string())).map(|cause| format!("{cause}."));
         let remarks = live.document.recordings.iter().filter_map(|(recording, _)| {
-            let remarks = recording.remarks();
+            let remarks: Vec<_> = recording.remarks().into_iter().map(|remark| remark.text).collect();
             let more = if remarks.len() > REMARKS_SHOWN { " `plyscope check` lists more." } else { "" };
             (!remarks.is_empty()).then(|| {
                 format!("{}.\nThe rest is here.{more}", remarks[..remarks.len().min(REMARKS_SHOWN)].join(".\n"))
             })
         });
-        let mut warnings = breaks.map(|cause| format!("{cause}. All before that is here.")).chain(remarks);
+        let mut warnings = (!of_sides.is_empty()).then(|| of_sides.join("\n")).into_iter().chain(breaks).chain(remarks);
         if let Some(text) = warnings.find(|warning| !live.warned.contains(warning)) {
             live.warned.push(text.clone());
             self.notice = Some(Notice { text, kind: NoticeKind::Warning, since: Instant::now() });

@@ -150,7 +150,7 @@ impl Training {
         self.in_background(move |tell| {
             let trained = Trainer::find().and_then(|trainer| {
                 scene.map(|scene| Trainer::prepare(&scene, &run)).transpose()?;
-                let mut child = trainer.spawn(&run, &arguments, true)?;
+                let mut child = trainer.spawn(&run, &arguments)?;
                 tell(News::Started(run.path().to_owned()));
                 match child.wait().map_err(|error| trainer.failure(&error))?.code() {
                     Some(1..) => Err(Error::Input(format!("Training stopped: {}", Trainer::last_words(run.path())))),

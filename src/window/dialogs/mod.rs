@@ -222,7 +222,7 @@ fn draw(
             modal(ctx, "What if the state were another?", vec2(940.0, 560.0), |ui| editor.show(ui, &mut bench, palette))
         }
         Some(Shown::Consent(consent)) => {
-            modal(ctx, "Start a program?", vec2(560.0, 150.0), |ui| consent.show(ui, &mut bench, palette))
+            modal(ctx, consent.title(), vec2(560.0, 150.0), |ui| consent.show(ui, &mut bench, palette))
         }
         Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 620.0), help::show),
         Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut bench, &settings),

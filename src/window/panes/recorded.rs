@@ -60,7 +60,7 @@ fn facts(ui: &mut Ui, recording: &Recording) {
     if recording.is_imported() {
         let doing = if recording.is_being_written() { ", followed as they are written" } else { "" };
         ui.label(faint(format!("Another program's events{doing}.")));
-        return recording.remarks().into_iter().for_each(|remark| _ = ui.add(Label::new(faint(remark)).wrap()));
+        return recording.remarks().into_iter().for_each(|remark| _ = ui.add(Label::new(faint(remark.text)).wrap()));
     }
     let detail = if about.detail == Detail::Searches { "Whole searches" } else { "The trajectory alone" };
     ui.label(faint(format!("{detail}, from seed {}, by {}.", about.seed, about.writer)));

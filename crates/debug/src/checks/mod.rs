@@ -1,12 +1,14 @@
 //! Tests a side's events against what must hold in any search.
 
 mod backups;
+mod input;
 mod nodes;
 mod rules;
 mod selections;
 mod tallies;
 mod warnings;
 
+pub use input::InputFault;
 use plyscope_figure::words::Narrator;
 use plyscope_lab::{Error, Game, Side, Trace};
 use plyscope_search::{Event, MixEvent, NodeId, Player};
@@ -102,13 +104,13 @@ pub struct Checker {
 impl Checker {
     /// A checker for the events of `side`.
     pub fn new(side: &Side) -> Self {
-        let rules = side.run.as_ref().ok().and_then(|run| run.planner.get("rules"));
+        let rules = side.planner.as_ref().and_then(|planner| planner.get("rules"));
         let (backups, estimates, warnings) = Default::default();
         let copies_authors = rules == Some(&"authors".into());
         Self {
             game: side.game.clone(),
             copies_authors,
-            is_outsider: side.run.is_err(),
+            is_outsider: side.planner.is_none(),
             seen: Vec::new(),
             passes: 0,
             backups,

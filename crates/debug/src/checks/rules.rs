@@ -46,11 +46,13 @@ pub enum Rule {
     Starved,
     /// No path runs in a cycle.
     Cycle,
+    /// All of the search could be read.
+    Input,
 }
 
 impl Rule {
     /// Each rule with its name and what it asks, in the order of the variants.
-    pub const ALL: [(Self, &str, &str); 12] = [
+    pub const ALL: [(Self, &str, &str); 13] = [
         (Self::Visits, "visits", "Visit counts add up"),
         (Self::Mean, "mean", "A mean matches the returns backed up"),
         (Self::Reward, "reward", "Each reward counts once"),
@@ -63,6 +65,7 @@ impl Rule {
         (Self::Scale, "scale", "Values and the bonus have like sizes"),
         (Self::Starved, "starved", "No move is starved by bad luck"),
         (Self::Cycle, "cycle", "No path runs in a cycle"),
+        (Self::Input, "input", "All of the search could be read"),
     ];
 
     /// Its name in reports.
@@ -87,7 +90,7 @@ mistakes! {
     TWICE: Visits = "The same value is backed up twice, or a node is on the list of the path twice.";
     TERMINAL_TWICE: Visits = "A terminal leaf is backed up once as a leaf, and again because it ends the pass.";
     OFF_PATH: Visits = "The path is not cleared between passes, or the backup follows parents that a transposition has changed.";
-        MORE_BELOW: Visits = "The backup stops before it gets there, a kept subtree has had its root's count reset, or a table has kept a child's visits from another parent.";
+    MORE_BELOW: Visits = "The backup stops before it gets there, a kept subtree has had its root's count reset, or a table has kept a child's visits from another parent.";
     WRONG_WEIGHT: Visits = "N rises by another number than that of the returns added.";
     WRONG_MEAN: Mean = "The running mean is updated with the old count, is overwritten by the last return, or is kept in an integer.";
     SUM_AS_MEAN: Mean = "The sum of the returns is used where their mean is meant.";

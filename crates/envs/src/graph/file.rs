@@ -69,7 +69,7 @@ fn index<'de, D: Deserializer<'de>>(input: D) -> Result<u32, D::Error> {
 
 impl Mdp {
     pub(super) fn read(bytes: &[u8]) -> Result<Self, WorldError> {
-        let text = text::decode(bytes);
+        let text = text::decode_document(bytes);
         if text.trim().is_empty() {
             return Err(WorldError("the file is empty".into()));
         }

@@ -1,9 +1,9 @@
-//! A matrix game as JSON, as a table from a spreadsheet, or as typed on one line.
+//! A matrix game as JSON, as a table, in Gambit's `.nfg`, or as typed on one line.
 
 use plyscope_search::exploitability;
 use serde::{Deserialize, Serialize};
 
-use super::{Equilibrium, solve::solve, table};
+use super::{Equilibrium, nfg, solve::solve, table};
 use crate::text::with_lower_keys;
 
 /// The most actions of one player.
@@ -34,7 +34,8 @@ impl Payoffs {
         Self { payoff, ..Self::default() }
     }
 
-    /// Reads a file's text, which is JSON or a table.
+    /// Reads a file's text, which is JSON, Gambit's `.nfg` or a table. Of a constant-sum game it keeps the row
+    /// player's payoffs.
     pub fn read(text: &str) -> Result<Self, String> {
         if text.len() > LARGEST_TEXT {
             return Err(format!("a matrix takes at most {} MB", LARGEST_TEXT >> 20));
@@ -42,7 +43,7 @@ impl Payoffs {
         if text.trim_start().starts_with('{') {
             return serde_json::from_str::<Self>(&with_lower_keys(text)).map_err(|error| error.to_string())?.checked();
         }
-        table::read(text)?.checked()
+        if nfg::is_nfg(text) { nfg::read(text) } else { table::read(text) }?.checked()
     }
 
     /// Reads one line, with `;` between its rows.
@@ -82,8 +83,10 @@ impl Payoffs {
         if ![rows, columns].iter().all(|side| (1..=MOST_ACTIONS).contains(side)) {
             return Err(format!("a matrix has 1 to {MOST_ACTIONS} rows and columns, and this is {rows}×{columns}"));
         }
-        if let Some(payoff) = self.payoff.iter().flatten().find(|payoff| !(..=LARGEST).contains(&payoff.abs())) {
-            return Err(format!("the payoff {payoff:e} is not within ±{LARGEST:e}"));
+        let mut payoffs = self.payoff.iter().flatten().enumerate();
+        if let Some((index, payoff)) = payoffs.find(|(_, payoff)| !(..=LARGEST).contains(&payoff.abs())) {
+            let (row, column) = (index / columns + 1, index % columns + 1);
+            return Err(format!("row {row}, column {column}: the payoff {payoff:e} is not within ±{LARGEST:e}"));
         }
         for (names, count, what) in [(&mut self.rows, rows, "row"), (&mut self.columns, columns, "column")] {
             if names.is_empty() {
@@ -174,7 +177,7 @@ mod tests {
             ("1,,2\n3,4,5", "line 1: `` is no number"),
             (",a,b\nx,$1,$2\ny,0,3", "line 2: `$1` is no number"),
             (",a,b\nx,N/A,N/A\ny,0,3", "line 2: `N/A` is no number"),
-            ("1 1/0", "not within"),
+            ("1 1/0", "row 1, column 2: the payoff inf is not within"),
             (" \n", "no payoff"),
             ("hello", "line 1: `hello` holds no payoff"),
             ("1;2\n1,500;3", "line 2: `1,500` may have a mark for thousands"),
@@ -192,7 +195,7 @@ mod tests {
 
     proptest! {
         #[test]
-        fn any_text_gives_a_sound_game_or_an_error(text in "[01a ,;\t\n\"/\\[\\]#.-]{0,24}") {
+        fn any_text_gives_a_sound_game_or_an_error(text in "[012aé ,;\t\n\"/()\\\\\\[\\]#.-]{0,24}") {
             if let Ok(game) = Payoffs::read(&text) {
                 prop_assert!(game.equilibrium().value.is_finite() && game.rows.len() == game.payoff.len());
             }

@@ -1,12 +1,19 @@
 //! A zero-sum matrix game: one move, made by both players at once.
 
+mod cells;
 mod file;
+mod layout;
+mod nfg;
+mod pairs;
 mod solve;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
 pub use file::{MOST_ACTIONS, Payoffs};
+pub use nfg::is_nfg;
 use plyscope_search::{
     Action, Environment, Estimator, Player, Rng, SearchError, Step, Traits, Turn,
     params::{FilePath, ParamError},
@@ -26,7 +33,7 @@ use crate::{
 plyscope_search::params! {
     /// The parameters of a matrix game.
     pub struct MatrixParams {
-        /// The row player's payoffs, as JSON or as a table.
+        /// The row player's payoffs, as JSON, as a table or in Gambit's `.nfg`.
         file: FilePath = FilePath("bundled:biased-rps.csv".into()), if |p| p.payoff.is_empty();
         /// The payoffs in place of a file, as in `1 -1; -1 1`.
         payoff: String = String::new();
@@ -145,7 +152,7 @@ impl World for Matrix {
     fn open(params: MatrixParams, files: Files<'_>) -> Result<Self, WorldError> {
         let (source, payoffs) = match (&params.payoff[..], &params.file.0[..]) {
             ("", "") => return Err(WorldError("`matrix` needs a `file` or a `payoff`".into())),
-            ("", path) => (path, Payoffs::read(&text::decode(&files(path)?))),
+            ("", path) => (path, Payoffs::read(&text::decode_document(&files(path)?))),
             (typed, _) => ("`payoff`", Payoffs::typed(typed)),
         };
         Ok(Self::new(payoffs.map_err(|cause| WorldError(format!("{source}: {cause}")))?, params.noisy))

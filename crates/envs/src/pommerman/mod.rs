@@ -2,6 +2,7 @@
 
 mod agents;
 mod cells;
+mod collapse;
 mod deaths;
 mod generator;
 mod observation;
@@ -22,7 +23,7 @@ use plyscope_search::{
     params::{FilePath, Spec},
 };
 pub use rules::{NAMES, Pommerman, Replay, Rules, action, moves_of};
-pub use saved::is_saved_game;
+pub use saved::{is_compressed, is_saved_game};
 pub use scenario::{Frame, Outlook, Ways};
 use serde_json::{Value as Json, json};
 pub use state::{Agent, Bomb, Eye, Flame, State, Tile};
@@ -42,9 +43,9 @@ plyscope_search::choices! {
 plyscope_search::params! {
     /// The parameters of Pommerman.
     pub struct PommermanParams {
-        /// The kind of game.
-        mode: Mode = Mode::Teams, if |p| p.replay.0.is_empty();
-        /// A saved game to play again, gzipped or not. The planner then only says what it would do.
+        /// The kind of game. A saved game has its own.
+        mode: Mode = Mode::Teams;
+        /// A saved game to play again, where the planner only says what it would do, or one position to start from.
         replay: FilePath = FilePath::default();
         /// Whether observations leave out the ways of bombs and the lives of flames, as they did in 2018.
         dated: bool = false;
@@ -53,7 +54,7 @@ plyscope_search::params! {
     }
 }
 
-/// Games on generated boards, or one that was saved.
+/// Games on generated boards or from a saved position, or one game that was saved.
 pub struct PommermanWorld {
     rules: Rules,
     max_moves: u32,
@@ -90,16 +91,15 @@ impl World for PommermanWorld {
     ];
 
     fn open(params: PommermanParams, files: Files<'_>) -> Result<Self, WorldError> {
-        let rules = Rules { has_teams: params.mode == Mode::Teams, is_dated: params.dated };
-        let read = |path: &str| {
-            saved::read(&files(path)?, params.dated).map_err(|cause| WorldError(format!("{path}: {cause}")))
-        };
+        let rules = Rules::new(params.mode == Mode::Teams, params.dated);
+        let read =
+            |path: &str| saved::read(&files(path)?, rules).map_err(|cause| WorldError(format!("{path}: {cause}")));
         let saved = (!params.replay.0.is_empty()).then(|| read(&params.replay.0)).transpose()?;
         Ok(Self { rules: saved.as_ref().map_or(rules, |saved| saved.rules), max_moves: params.max_moves, saved })
     }
 
     fn levels(&self) -> Option<u32> {
-        self.saved.as_ref().map(|_| 1)
+        self.saved.as_ref().filter(|saved| saved.replay.is_some()).map(|_| 1)
     }
 
     fn episode(&self, _index: u32, rng: &mut Rng) -> Result<Pommerman, WorldError> {
@@ -113,6 +113,7 @@ impl World for PommermanWorld {
                 format!("{first} against {second}")
             }
             Some(_) => "A saved game".into(),
+            None if self.saved.is_some() => format!("Game {index} from a saved position"),
             None => format!("Game {index}"),
         }
     }

@@ -88,5 +88,5 @@ pub fn read_observation(observation: &Json) -> Result<(Rules, State), String> {
         can_kick: value(observation, "can_kick")?,
     };
     (seen.step, seen.eye) = (value(observation, "step_count")?, Some(Eye { agent: agent as u8, place, is_dated }));
-    Ok((Rules { has_teams: teammate.is_some(), is_dated }, seen))
+    Ok((Rules::new(teammate.is_some(), is_dated), seen))
 }

@@ -1,5 +1,7 @@
 //! The game: its teams, its fog, its end, and the numbers of its actions.
 
+use std::ops::Not;
+
 use plyscope_search::{Action, Environment, Player, Rng, Script, Step, Traits, Turn};
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +13,8 @@ use super::{
 
 /// The step at which a game is a tie.
 pub(super) const LAST_STEP: u16 = 800;
+/// The highest blast strength where there is no fog. In fog it is the range of sight.
+const STRONGEST: u8 = 10;
 /// What the agents are called.
 pub const NAMES: [&str; 4] = ["Red", "Blue", "Gold", "Teal"];
 /// The first number that stands for the moves of several agents.
@@ -19,17 +23,36 @@ const JOINT: Action = 24;
 /// The rules that all games of one kind share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rules {
-    /// Whether 0 and 2 play against 1 and 3, in fog. Otherwise each is for itself, and sees all.
+    /// Whether 0 and 2 play against 1 and 3, usually in fog. Otherwise each is for itself, and sees all.
     pub has_teams: bool,
     /// Whether observations are those of 2018.
     pub(crate) is_dated: bool,
+    /// Whether teams see the whole board, as in `PommeTeam-v0`.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(crate) teams_see_all: bool,
+    /// Whether the walls close in, as in `PommeTeamCompetition-v1`.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(crate) collapses: bool,
 }
 
 impl Rules {
+    /// The rules of the competition, for teams or without them.
+    pub(super) const fn new(has_teams: bool, is_dated: bool) -> Self {
+        Self { has_teams, is_dated, teams_see_all: false, collapses: false }
+    }
+
+    /// Whether an agent sees only what is near.
+    pub fn has_fog(self) -> bool {
+        self.has_teams && !self.teams_see_all
+    }
+
     /// The state after one step.
     pub(super) fn after(self, state: &State, moves: [Move; 4]) -> State {
         let mut next = state.clone();
-        next.advance(moves, if self.has_teams { SIGHT } else { 10 });
+        next.advance(moves, if self.has_fog() { SIGHT } else { STRONGEST });
+        if self.collapses {
+            next.collapse();
+        }
         next
     }
 
@@ -44,7 +67,7 @@ impl Rules {
 
     /// The squares that `eye` sees.
     pub fn view(self, eye: Eye) -> Cells {
-        if self.has_teams { Cells::window(eye.place, SIGHT) } else { Cells::ALL }
+        if self.has_fog() { Cells::window(eye.place, SIGHT) } else { Cells::ALL }
     }
 
     /// Whether the agent's side is the only one left.

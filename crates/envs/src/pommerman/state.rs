@@ -37,7 +37,8 @@ pub enum Tile {
 
 impl Tile {
     pub(super) const POWER_UPS: [Self; 3] = [Self::ExtraBomb, Self::LongerBlast, Self::Kick];
-    pub(super) const AGENTS: [Self; 4] = [Self::Agent0, Self::Agent1, Self::Agent2, Self::Agent3];
+    /// The four agents, in order.
+    pub const AGENTS: [Self; 4] = [Self::Agent0, Self::Agent1, Self::Agent2, Self::Agent3];
 
     pub(super) fn of_code(code: u8) -> Option<Self> {
         let ground = [Self::Passage, Self::Rigid, Self::Wood, Self::Bomb, Self::Flame, Self::Fog];

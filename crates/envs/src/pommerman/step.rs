@@ -7,7 +7,7 @@ use super::{
     state::{BOMB_LIFE, Bomb, FLAME_LIFE, Flame, State, Tile},
 };
 
-const MOST_AMMO: u8 = 10;
+pub(super) const MOST_AMMO: u8 = 10;
 
 /// Where an agent or a bomb is, and where it wishes to be.
 #[derive(Clone, Copy)]

@@ -1,5 +1,7 @@
 //! The rules, the files and the agents of Pommerman.
 
+mod saved_games;
+
 use std::io::{Read, Write};
 
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
@@ -11,7 +13,7 @@ use rand::{RngExt, seq::IndexedRandom};
 
 use super::{agents::Memory, generator::generate, *};
 
-const TEAMS: Rules = Rules { has_teams: true, is_dated: false };
+const TEAMS: Rules = Rules::new(true, false);
 const SAVED: &[u8] = include_bytes!("../../../../tests/fixtures/pommerman/game_state.json.gz");
 
 fn unzipped(bytes: &[u8]) -> String {
@@ -104,7 +106,7 @@ fn observations_are_those_of_the_official_environment_and_read_back() {
 
 #[test]
 fn without_teams_all_is_seen_strength_grows_on_and_the_dead_keep_paying() {
-    let (rules, mut state) = (Rules { has_teams: false, is_dated: false }, board(&["0.", "12"]));
+    let (rules, mut state) = (Rules::new(false, false), board(&["0.", "12"]));
     (state[Square::at(0, 1)], state.agents[0].strength) = (Tile::LongerBlast, 4);
     state.agents[3].place = Some(Square::default());
     let step = |rules, state: &State| {
@@ -130,7 +132,7 @@ fn without_teams_all_is_seen_strength_grows_on_and_the_dead_keep_paying() {
 #[test]
 fn a_saved_game_is_written_as_it_was_read() {
     let (env, mut official) =
-        (saved::read(SAVED, false).unwrap(), serde_json::from_str::<Json>(&unzipped(SAVED)).unwrap());
+        (saved::read(SAVED, TEAMS).unwrap(), serde_json::from_str::<Json>(&unzipped(SAVED)).unwrap());
     let mut states = vec![env.start()];
     env.replay
         .as_ref()
@@ -147,7 +149,7 @@ fn a_saved_game_is_written_as_it_was_read() {
         entries.sort_by_key(|entry| entry["step_count"].as_u64());
     }
     assert_eq!((states.len(), &ours), (188, &official));
-    assert_eq!(saved::read(json!({ "blob": ours }).to_string().as_bytes(), false).unwrap().replay, env.replay);
+    assert_eq!(saved::read(json!({ "blob": ours }).to_string().as_bytes(), TEAMS).unwrap().replay, env.replay);
 }
 
 #[test]
@@ -158,7 +160,7 @@ fn a_damaged_saved_game_is_refused_with_its_cause() {
         let entries = game["state"].as_array_mut().unwrap();
         let fifth = entries.iter().position(|entry| entry["step_count"] == "5").unwrap();
         change(entries, fifth);
-        saved::read(game.to_string().as_bytes(), false).unwrap_err()
+        saved::read(game.to_string().as_bytes(), TEAMS).unwrap_err()
     };
     assert_eq!(cause(&|entries, fifth| _ = entries.remove(fifth)), "step 5 is missing");
     assert!(
@@ -168,10 +170,10 @@ fn a_damaged_saved_game_is_refused_with_its_cause() {
         cause(&|entries, _| entries[2]["flames"] = r#"[{"position": [11, 0], "life": 1}]"#.into())
             .starts_with("entry 3 of `state`: `flames`: [11, 0]")
     );
-    assert!(saved::read(&SAVED[..500], false).unwrap_err().contains("compression is damaged"));
+    assert!(saved::read(&SAVED[..500], TEAMS).unwrap_err().contains("compression is damaged"));
     let mut bomb = GzEncoder::new(Vec::new(), Compression::fast());
     bomb.write_all(&[b' '; 1 << 20]).unwrap();
-    assert!(saved::read(&bomb.finish().unwrap().repeat(40), false).unwrap_err().contains("at most 32 MB"));
+    assert!(saved::read(&bomb.finish().unwrap().repeat(40), TEAMS).unwrap_err().contains("at most 32 MB"));
 }
 
 /// Holds `games` of the scripted player to the official one's table, within three of its standard errors.

@@ -189,7 +189,9 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
             (format!("{result}, after {}.", counted(ending.moves, "move")), Tone::Final)
         }
         (Status::Failed(cause), true, _) => (format!("Stopped: {cause}"), Tone::Trouble),
-        (Status::Cut(_), true, _) => ("The recording ends here, before the episode does.".into(), Tone::Trouble),
+        (Status::Cut(_) | Status::Damaged(_), true, _) => {
+            ("The recording ends here, before the episode does.".into(), Tone::Trouble)
+        }
         (Status::Finished(ending), true, _) => {
             let (verdict, tone) = match (ending.solved, side.game.traits().puzzle) {
                 (true, _) => ("Solved in", Tone::Solved),

@@ -141,6 +141,9 @@ impl Narrator<'_> {
                 format!("A new search begins, with {} kept from the last.", counted(tree.inherited, "node"))
             }
             Event::Begin(_) => "A new search begins from a bare root.".into(),
+            Event::Priors { node, priors } if priors.iter().all(|prior| *prior == priors[0]) => {
+                format!("Gave the moves at {} equal priors.", self.place(*node))
+            }
             Event::Priors { node, .. } => format!("Mixed Dirichlet noise into the priors at {}.", self.place(*node)),
             Event::PassBegin => format!("Pass {} starts at the root.", count(tree.passes)),
             Event::Select(selection) => self.why(selection),

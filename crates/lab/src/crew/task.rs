@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Episode, Error, Scene,
+    cleanup::Scratch,
     eval::Played,
     files,
     foreign::consent,
@@ -29,7 +30,7 @@ pub struct Parcel {
     /// Where each file is here, by its name there.
     files: BTreeMap<String, PathBuf>,
     /// Weights that are in no file of the user's, with their name there.
-    weights: Option<(String, tempfile::NamedTempFile)>,
+    weights: Option<(String, Scratch)>,
 }
 
 impl Parcel {
@@ -45,7 +46,7 @@ impl Parcel {
             if own.is_dir() {
                 return own;
             }
-            let hash = files::read(&own).map(|bytes| files::hash(&bytes)).map_err(|cause| failure = Some(cause));
+            let hash = files::hash_file(&own).map_err(|cause| failure = Some(cause));
             let name =
                 format!("{}/{}", hash.unwrap_or_default(), own.file_name().unwrap_or_default().to_string_lossy());
             files.insert(name.clone(), own);
@@ -58,11 +59,13 @@ impl Parcel {
     /// The same scene, in which the first planner has `weights` as its network.
     pub(crate) fn with(&self, weights: &Weights) -> Result<Self, Error> {
         let bytes = weights.to_bytes().map_err(|cause| Error::Input(cause.to_string()))?;
-        let written = tempfile::NamedTempFile::new().and_then(|mut file| file.write_all(&bytes).map(|()| file));
-        let file = written.map_err(|error| files::failure(&std::env::temp_dir(), "write in", &error))?;
+        let failure = |error| files::failure(&std::env::temp_dir(), "write in", &error);
+        let scratch = Scratch::folder_in(&std::env::temp_dir()).map_err(failure)?;
+        let file = scratch.path().join("weights.safetensors");
+        std::fs::write(&file, &bytes).map_err(failure)?;
         let (name, mut files) = (format!("{}/weights.safetensors", files::hash(&bytes)), self.files.clone());
-        files.insert(name.clone(), file.path().to_owned());
-        Ok(Self { scene: self.scene.clone(), files, weights: Some((name, file)) })
+        files.insert(name.clone(), file);
+        Ok(Self { scene: self.scene.clone(), files, weights: Some((name, scratch)) })
     }
 }
 
@@ -95,7 +98,7 @@ impl Task {
             scene: parcel.scene.clone(),
             weights: parcel.weights.as_ref().map(|(name, _)| Path::new(name).into()),
             files: parcel.files.iter().map(file).collect(),
-            allow: consent::agreed_commands(),
+            allow: consent::listed(),
         }
     }
 }

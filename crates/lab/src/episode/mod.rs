@@ -109,6 +109,12 @@ impl Run {
         self.has_any(&["hakozaki"])
     }
 
+    /// Its planner, its opponent's, and those that what-ifs make of its own.
+    pub(crate) fn planners(&self) -> impl Iterator<Item = &Spec> {
+        let others = self.opponent.as_deref().into_iter().chain(self.successors.iter().map(|(_, run)| run));
+        [self].into_iter().chain(others).map(|run| &run.planner)
+    }
+
     /// Whether it or its opponent is another program.
     pub(crate) fn has_remote(&self) -> bool {
         self.has_any(&[catalog::REMOTE])

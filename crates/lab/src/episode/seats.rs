@@ -26,6 +26,8 @@ pub(super) struct Seats<'a, W: World, O> {
     pub planners: Vec<Box<dyn Planner<W::Env, O>>>,
     /// One for all, or else one for each planner, so that the order of the searches changes nothing.
     rngs: Vec<Rng>,
+    /// Whether the planners were made for a world with chance.
+    expect_chance: bool,
     /// Which planner searched last.
     latest: usize,
     /// The actions that must not be played in this move.
@@ -41,6 +43,7 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
     const ARE_MANY: bool = W::PLAYERS.len() > 2;
 
     pub(super) fn new(env: &'a W::Env, game: &'a Game, run: &'a Run) -> Result<Self, Error> {
+        let expect_chance = env.traits().chance;
         let (mut rng, mut planners) = (seeded(game.seed, game.index, Stream::Planner), Vec::new());
         if Self::ARE_MANY {
             for player in 0..W::PLAYERS.len() as Player {
@@ -61,6 +64,7 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
             run,
             planners,
             rngs,
+            expect_chance,
             latest: 0,
             forbidden: Vec::new(),
             is_overruled: false,
@@ -89,6 +93,21 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
             }
         }
         Ok(())
+    }
+
+    /// Starts with new planners if the world has just met chance that it had not declared, and tells whether it has.
+    fn adapt_to_chance(&mut self) -> Result<bool, Error> {
+        if !W::Env::IS_REMOTE || self.expect_chance || !self.env.traits().chance {
+            return Ok(false);
+        }
+        self.expect_chance = true;
+        let runs = [Some(self.run.at_move(self.episode.moves + 1)), self.run.opponent.as_deref()];
+        for (earlier, run) in self.planners.iter_mut().zip(runs.into_iter().flatten()) {
+            let numbering = earlier.numbering();
+            *earlier = planner::<W, O>(self.env, run, 0)?;
+            earlier.take_over(numbering);
+        }
+        Ok(true)
     }
 
     /// A planner that cannot leave a move out of its search plays its next best.
@@ -160,6 +179,13 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
 
     /// The action that each mover's planner picks. The search that has most to show comes last, and stays in view.
     pub(super) fn decide(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
+        self.adapt_to_chance()?;
+        let actions = self.decide_once(state, observer)?;
+        // A search that took one draw for the only outcome is not played.
+        if self.adapt_to_chance()? { self.decide_once(state, observer) } else { Ok(actions) }
+    }
+
+    fn decide_once(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
         match self.env.turn(state) {
             Turn::Player(player) => Ok([self.search(state, player, true, observer)?.action].into_iter().collect()),
             _ if Self::ARE_MANY => self.decide_for_many(state, observer),

@@ -2,11 +2,14 @@
 
 use std::{
     collections::BTreeMap,
+    ops::Range,
     sync::{Arc, PoisonError, RwLock},
 };
 
 use plyscope_search::{Action, Pair, Player, Traits};
 use serde::{Deserialize, Serialize};
+
+use super::key_of;
 
 const MOST_INPUTS: usize = 1 << 22;
 /// A longer observation is no point to measure distances between.
@@ -30,6 +33,12 @@ pub(crate) struct About {
     pub returns: Option<[f64; 2]>,
     /// The sizes of an observation: a length, or rows and columns, or channels, rows and columns.
     pub observation: Vec<usize>,
+    /// Whether it gives observations only when asked. That says nothing of the world, so no recording keeps it.
+    #[serde(skip_serializing)]
+    pub lazy_observations: bool,
+    /// Why it gives none, for whoever asks for a network.
+    #[serde(skip_serializing)]
+    pub why_no_observation: String,
 }
 
 impl Default for About {
@@ -46,6 +55,8 @@ impl Default for About {
             rewards: None,
             returns: None,
             observation: Vec::new(),
+            lazy_observations: false,
+            why_no_observation: String::new(),
         }
     }
 }
@@ -134,5 +145,14 @@ impl Names {
 
     pub(crate) fn add(&self, action: Action, name: &str) {
         self.0.write().unwrap_or_else(PoisonError::into_inner).entry(action).or_insert_with(|| name.into());
+    }
+
+    /// The action that has this name, which gets a free number in `range` if it is new.
+    pub(crate) fn number_for(&self, name: &str, range: Range<Action>) -> Action {
+        let mut names = self.0.write().unwrap_or_else(PoisonError::into_inner);
+        // The search starts at a hash, so that two files agree on the numbers of their moves.
+        let first = range.start + (key_of(&[name.as_bytes()]) % range.len() as u64) as Action;
+        let mut numbers = (first..range.end).chain(range.start..first);
+        numbers.find(|&number| names.entry(number).or_insert_with(|| name.into()) == name).unwrap_or(first)
     }
 }

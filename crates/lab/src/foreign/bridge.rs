@@ -5,7 +5,7 @@ use std::{process::Command, sync::Arc, time::Duration};
 use plyscope_envs::{Defaults, Files, World, WorldError, formula};
 use plyscope_search::{Estimator, Rng, SearchError, params::FilePath};
 
-use super::{Foreign, Position, consent::Launch, environment::foreign_world, link::Pool};
+use super::{Foreign, Launch, Position, consent::Request, environment::foreign_world, link::Pool};
 
 plyscope_search::choices! {
     /// The states that a program makes an image of.
@@ -64,7 +64,7 @@ impl World for Bridge {
 
     fn open(params: BridgeParams, _files: Files<'_>) -> Result<Self, WorldError> {
         let launch = params.launch();
-        let words = match shlex::split(&launch.command) {
+        let words = match launch.words() {
             Some(words) if !words.is_empty() => words,
             Some(_) => {
                 let example = "as in `python -m plyscope gymnasium CartPole-v1`";
@@ -72,14 +72,15 @@ impl World for Bridge {
             }
             None => return Err(WorldError("the `command` has a quote that is not closed".into())),
         };
-        launch.require_consent()?;
-        let (name, folder) = (launch.to_string(), launch.folder);
+        let (folder, request) = (launch.folder().to_owned(), Request::Start(launch));
+        request.require_consent().map_err(WorldError)?;
         let command = move || {
             let mut command = Command::new(&words[0]);
-            command.args(&words[1..]).current_dir(if folder.is_empty() { "." } else { &folder });
+            command.args(&words[1..]).current_dir(&folder);
             command
         };
-        let mut pool = Pool::open(name, command, Duration::from_secs_f64(params.timeout)).map_err(WorldError)?;
+        let mut pool =
+            Pool::open(request.subject(), command, Duration::from_secs_f64(params.timeout)).map_err(WorldError)?;
         if params.max_moves > 0 {
             pool.about.max_moves = params.max_moves;
         }

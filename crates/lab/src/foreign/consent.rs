@@ -1,36 +1,56 @@
-//! No program starts until the user has seen its command and agreed. An agreement lasts until plyscope ends.
+//! No program starts, and no address is called, until the user has seen it and agreed. An agreement lasts until
+//! plyscope ends.
 
 use std::{
-    env, fmt,
+    env,
     io::{self, IsTerminal, Write},
+    path::{Path, PathBuf},
     process::Command,
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
-use plyscope_envs::{World, WorldError};
-use plyscope_search::params::{Params, Spec};
+use plyscope_search::params::Spec;
 
-use super::{Bridge, bridge::BridgeParams};
-use crate::catalog::WorldKind;
+use super::Launch;
+use crate::{Scene, notices, protocol::Address};
 
-/// Holds commands that are agreed to, one on each line. A tab and a folder after one bind it to that folder.
+/// Holds commands and addresses that are agreed to, one on each line. A command is allowed in the folder that follows
+/// it after a tab, or else in the current one.
 const VARIABLE: &str = "PLYSCOPE_ALLOW";
 
 struct Agreements {
-    launches: Vec<Launch>,
+    requests: Vec<Request>,
     asks: bool,
 }
 
 fn agreements() -> MutexGuard<'static, Agreements> {
-    static AGREEMENTS: Mutex<Agreements> = Mutex::new(Agreements { launches: Vec::new(), asks: false });
+    static AGREEMENTS: Mutex<Agreements> = Mutex::new(Agreements { requests: Vec::new(), asks: false });
     AGREEMENTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A program that a world would start.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Launch {
-    pub(super) command: String,
-    pub(super) folder: String,
+impl Agreements {
+    /// Those given in this process, and those of the variable.
+    fn all(&self) -> Vec<Request> {
+        let read = |line: &str| {
+            let (command, folder) = line.split_once('\t').unwrap_or((line, ""));
+            let launch = Request::Start(Launch { command: command.trim().into(), folder: folder.into() });
+            Address::parse(line).map_or(launch, Request::Call)
+        };
+        let listed = env::var(VARIABLE).unwrap_or_default();
+        self.requests.iter().cloned().chain(listed.lines().map(read)).collect()
+    }
+
+    fn cover(&self, request: &Request) -> bool {
+        self.all().iter().any(|agreed| match (agreed, request) {
+            (Request::Start(a), Request::Start(b)) => a.command == b.command && place(a.folder()) == place(b.folder()),
+            _ => agreed == request,
+        })
+    }
+}
+
+/// A folder is spelled one way in a scene and another in the copy that a training run keeps.
+fn place(folder: &Path) -> PathBuf {
+    folder.canonicalize().unwrap_or_else(|_| folder.to_owned())
 }
 
 /// With every letter that cannot be seen, or that changes the order of others, spelled out.
@@ -41,83 +61,104 @@ fn visible(text: &str) -> String {
         .collect()
 }
 
-impl fmt::Display for Launch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}`", self.command())?;
-        self.folder().map_or(Ok(()), |folder| write!(f, " in {folder}"))
-    }
+/// Something that a scene would do outside plyscope.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Request {
+    /// Start a program.
+    Start(Launch),
+    /// Send requests to an agent.
+    Call(Address),
 }
 
-impl Launch {
-    fn of(env: &Spec) -> Option<Self> {
-        let launch = BridgeParams::from_spec(env).ok().filter(|_| is_bridge(env))?.launch();
-        (!launch.command.is_empty()).then_some(launch)
+impl Request {
+    /// Those of a world or a planner.
+    fn of(spec: &Spec) -> impl Iterator<Item = Self> + use<> {
+        let launch = Launch::of(spec).filter(|launch| !launch.command.is_empty());
+        launch.map(Self::Start).into_iter().chain(Address::all_in(spec).into_iter().map(Self::Call))
     }
 
-    /// The program that opening the world `env` would start, if the user has not yet agreed to it.
-    pub fn pending(env: &Spec) -> Option<Self> {
-        Self::of(env).filter(|launch| !launch.is_among(&agreements()))
+    /// Those of `scene` that wait for the user's consent.
+    pub fn pending(scene: &Scene) -> Vec<Self> {
+        let runs = scene.runs().unwrap_or_default();
+        let (agreements, mut pending) = (agreements(), Vec::new());
+        for request in [&scene.env].into_iter().chain(runs.iter().flat_map(|run| run.planners())).flat_map(Self::of) {
+            if !agreements.cover(&request) && !request.is_local() && !pending.contains(&request) {
+                pending.push(request);
+            }
+        }
+        pending
     }
 
-    /// Its command, fit to be shown.
-    pub fn command(&self) -> String {
-        visible(&self.command)
+    /// The command or the address, fit to be shown.
+    pub fn text(&self) -> String {
+        match self {
+            Self::Start(launch) => visible(&launch.command),
+            Self::Call(address) => visible(&address.to_string()),
+        }
     }
 
-    /// Its folder, if it has one of its own.
+    /// A program's folder, if it has one of its own.
     pub fn folder(&self) -> Option<String> {
-        (!self.folder.is_empty()).then(|| visible(&self.folder))
+        let Self::Start(launch) = self else { return None };
+        (!launch.folder.is_empty()).then(|| visible(&launch.folder))
     }
 
-    /// Its folder is spelled one way in a scene and another in the copy that a training run keeps.
-    fn place(folder: &str) -> String {
-        let folder = if folder.is_empty() { "." } else { folder };
-        std::fs::canonicalize(folder).map_or(folder.into(), |folder| folder.to_string_lossy().into_owned())
+    /// What to call it in a sentence.
+    pub(super) fn subject(&self) -> String {
+        format!("`{}`{}", self.text(), self.folder().map(|folder| format!(" in {folder}")).unwrap_or_default())
     }
 
-    fn is_among(&self, agreements: &Agreements) -> bool {
-        let is_it = |command: &str, folder: Option<&str>| {
-            command.trim() == self.command
-                && folder.is_none_or(|folder| Self::place(folder) == Self::place(&self.folder))
-        };
-        let is_listed = |line: &str| line.split_once('\t').map_or(is_it(line, None), |(own, at)| is_it(own, Some(at)));
-        agreements.launches.iter().any(|launch| is_it(&launch.command, Some(&launch.folder)))
-            || env::var(VARIABLE).is_ok_and(|lines| lines.lines().any(is_listed))
+    fn is_local(&self) -> bool {
+        matches!(self, Self::Call(address) if address.is_plain_loopback())
     }
 
-    pub(super) fn require_consent(&self) -> Result<(), WorldError> {
+    /// Notes that the user has typed it, or has seen it and agreed.
+    pub fn agree(self) {
+        agreements().requests.push(self);
+    }
+
+    /// Asks, if there is a terminal to ask at and the user has not agreed yet.
+    pub(crate) fn require_consent(&self) -> Result<(), String> {
         // The lock keeps two threads from asking at once.
-        let mut agreements = agreements();
-        if self.is_among(&agreements) {
+        let (mut agreements, subject) = (agreements(), self.subject());
+        if agreements.cover(self) {
             return Ok(());
         }
+        if self.is_local() {
+            notices::note(format!("this sends its games to the agent at {subject}, on this machine"));
+            return Ok(());
+        }
+        let (verb, question, entry) = match self {
+            Self::Call(_) => ("call", format!("This sends requests to {subject}. Call it?"), "that address"),
+            Self::Start(launch) => {
+                let is_here = place(launch.folder()) == place(Path::new("."));
+                let entry = if is_here { "that command" } else { "that command, a tab and that folder" };
+                ("start", format!("This starts {subject}, which can do all that you can. Start it?"), entry)
+            }
+        };
         if agreements.asks && io::stdin().is_terminal() && io::stderr().is_terminal() {
             let mut answer = String::new();
-            _ = write!(io::stderr(), "This starts {self}, which can do all that you can. Start it? [y/N] ");
+            _ = write!(io::stderr(), "{question} [y/N] ");
             _ = io::stdin().read_line(&mut answer);
             if ["y", "yes"].contains(&&*answer.trim().to_lowercase()) {
-                agreements.launches.push(self.clone());
+                agreements.requests.push(self.clone());
                 return Ok(());
             }
         }
-        let cure = format!("If you trust it, set {VARIABLE} to that command");
-        Err(WorldError(format!("this would start {self}, and you have not agreed to that. {cure}")))
+        Err(format!(
+            "this would {verb} {subject}, and you have not agreed to that. If you trust it, set {VARIABLE} to {entry}"
+        ))
     }
 }
 
-/// Notes that the user has typed the command of the world `env`, or has seen it and agreed.
-pub fn agree_to(env: &Spec) {
-    agreements().launches.extend(Launch::of(env));
+/// Notes that the user has typed this world or planner, with any command or address in it.
+pub fn agree_to(spec: &Spec) {
+    Request::of(spec).for_each(Request::agree);
 }
 
-/// Whether the world `env` cannot open until the user has given its command, or agreed to it.
-pub fn is_needed(env: &Spec) -> bool {
-    Launch::pending(env).is_some()
-        || is_bridge(env) && BridgeParams::from_spec(env).is_ok_and(|own| own.launch().command.is_empty())
-}
-
-fn is_bridge(env: &Spec) -> bool {
-    WorldKind::named(&env.name).is_ok_and(|world| world.name == Bridge::NAME)
+/// Whether the world `env` is a bridge that has no command yet.
+pub fn lacks_command(env: &Spec) -> bool {
+    Launch::of(env).is_some_and(|launch| launch.command.is_empty())
 }
 
 /// From now on the user is asked, where there is a terminal to ask at.
@@ -125,18 +166,25 @@ pub fn ask_at_terminal() {
     agreements().asks = true;
 }
 
-/// The commands agreed to so far, as the variable lists them. Another machine has other folders.
-pub(crate) fn agreed_commands() -> String {
-    let (agreements, listed) = (agreements(), env::var(VARIABLE).unwrap_or_default());
-    let listed = listed.lines().filter_map(|line| line.split('\t').next());
-    let commands = agreements.launches.iter().map(|launch| launch.command.as_str()).chain(listed);
-    commands.filter(|command| !command.contains(char::is_control)).collect::<Vec<_>>().join("\n")
+/// The agreements so far, as the variable lists them, for a trainer or a worker.
+pub(crate) fn listed() -> String {
+    let (mut lines, here) = (Vec::new(), place(Path::new(".")));
+    for request in agreements().all() {
+        match request {
+            Request::Call(address) => lines.push(vec![address.to_string()]),
+            Request::Start(launch) => {
+                let folder = place(launch.folder());
+                // A worker has a current folder of its own.
+                lines.extend((folder == here).then(|| vec![launch.command.clone()]));
+                lines.push(vec![launch.command, folder.to_string_lossy().into_owned()]);
+            }
+        }
+    }
+    lines.retain(|parts| !parts.concat().contains(char::is_control));
+    lines.iter().map(|parts| parts.join("\t")).collect::<Vec<_>>().join("\n")
 }
 
 /// Hands the agreements so far to a trainer.
 pub(crate) fn pass_on(trainer: &mut Command) {
-    let agreements = agreements();
-    let lines = agreements.launches.iter().map(|launch| [launch.command.clone(), Launch::place(&launch.folder)]);
-    let lines = lines.filter(|parts| !parts.concat().contains(char::is_control)).map(|parts| parts.join("\t"));
-    trainer.env(VARIABLE, env::var(VARIABLE).into_iter().chain(lines).collect::<Vec<_>>().join("\n"));
+    trainer.env(VARIABLE, listed());
 }

@@ -12,6 +12,7 @@ use super::{
     About, Picture, Position,
     link::{Link, Pool, Request},
     position::Facts,
+    program::quoted,
 };
 
 const NO_PROGRAM: &str = "a recording does not hold the program that had this world's rules, so it cannot be played on";
@@ -61,8 +62,13 @@ impl Foreign {
         if state.0.handle.is_none() && *state == self.start { &self.start } else { state }
     }
 
+    /// A program may meet chance that it did not know of at the start.
+    fn has_chance(&self) -> bool {
+        self.link.as_ref().map_or(self.about.chance, Link::has_chance)
+    }
+
     fn steps(&self, state: &Position, moves: &[&[Action]], is_real: bool, rng: &mut Rng) -> Vec<Step<Position>> {
-        let (from, is_lucky) = (self.whole(state), is_real || self.about.chance);
+        let (from, is_lucky) = (self.whole(state), is_real || self.has_chance());
         let request = |&actions| Request { from, actions, seed: if is_lucky { seed(rng) } else { 0 }, is_real };
         let requests: Vec<_> = moves.iter().map(request).collect();
         let steps = self.link.as_ref().map_or(Err(NO_PROGRAM.into()), |link| link.step(&requests));
@@ -75,7 +81,11 @@ impl Foreign {
 
     pub(super) fn layout(about: &About, sight: Sight) -> Result<Layout, WorldError> {
         formula::no_macros(sight)?;
-        let none = || WorldError("the program gives no observations, so no network can see its world".into());
+        let none = || {
+            let why = Some(quoted(about.why_no_observation.as_bytes())).filter(|why| !why.is_empty());
+            let why = why.map(|why| format!(": {why}")).unwrap_or_default();
+            WorldError(format!("the program gives no observations, so no network can see its world{why}"))
+        };
         let actions = about.actions as usize;
         let mut layout = Layout::new(about.input().ok_or_else(none)?, actions << u8::from(about.simultaneous));
         layout.second_player = about.simultaneous.then_some(actions);
@@ -94,7 +104,11 @@ impl Foreign {
     }
 
     fn observe_into(&self, state: &Position, input: &mut [f32]) {
-        self.whole(state).0.observation.iter().for_each(|&(index, number)| input[index as usize] = number);
+        let state = self.whole(state);
+        if let Some(Err(cause)) = self.link.as_ref().map(|link| link.observe(state)) {
+            _ = self.fault.set(cause);
+        }
+        state.0.observation.get().into_iter().flatten().for_each(|&(index, number)| input[index as usize] = number);
     }
 }
 
@@ -122,7 +136,9 @@ impl Environment for Foreign {
     const IS_REMOTE: bool = true;
 
     fn traits(&self) -> Traits {
-        self.about.traits()
+        let mut traits = self.about.traits();
+        traits.chance = self.has_chance();
+        traits
     }
 
     fn start(&self) -> Position {

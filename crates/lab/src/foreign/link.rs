@@ -17,8 +17,9 @@ use serde_json::{Value as Json, json};
 use super::{
     About, Picture, Position,
     position::{Facts, key_of},
-    program::Program,
+    program::{OUT_OF_ORDER, Program},
 };
+use crate::notices;
 
 const PROTOCOL: u64 = 1;
 
@@ -63,7 +64,7 @@ impl Pool {
 
     fn start(&self) -> Result<(Program, About), String> {
         let mut program = Program::start(&self.name, &mut (self.command)(), self.patience)?;
-        let answer: Json = program.call(&json!({ "call": "hello", "protocol": PROTOCOL }))?;
+        let answer: Json = program.call(json!({ "call": "hello", "protocol": PROTOCOL }))?;
         let about = About::deserialize(&answer).map_err(|error| error.to_string()).and_then(|about| {
             match (answer["protocol"].as_u64(), about.actions) {
                 (Some(PROTOCOL), 1..) => about.check().map(|()| about),
@@ -99,12 +100,35 @@ struct Told {
     #[serde(default)]
     names: Vec<String>,
     key: Option<Json>,
+    /// Tells apart results of one move that look alike.
+    outcome: Option<Json>,
+    /// Whether chance has shown itself in this step.
+    #[serde(default)]
+    chance: bool,
     #[serde(default)]
     value: f64,
     #[serde(default)]
     picture: Json,
     image: Option<Json>,
     observation: Option<Observation>,
+}
+
+impl Told {
+    /// All that tells it from other results of the same move.
+    fn fingerprint(&self, has_chance: bool, seed: u32) -> String {
+        let Self { reward, done, solved, player, actions, names, value, picture, outcome, .. } = self;
+        // A number or a word may be a mere handle, which is new in each step.
+        let state = Some(&self.state).filter(|state| has_chance && (state.is_array() || state.is_object()));
+        // With nothing to tell results apart, each draw is one of its own.
+        let draw = Some(seed).filter(|_| has_chance && picture.is_null() && outcome.is_none() && state.is_none());
+        let [state, outcome] = [state, outcome.as_ref()].map(|own| own.unwrap_or(&Json::Null));
+        format!("{draw:?} {reward} {done} {solved} {player} {actions:?} {names:?} {value} {picture} {state} {outcome}")
+    }
+}
+
+#[derive(Deserialize)]
+struct Observed {
+    observation: Observation,
 }
 
 #[derive(Deserialize)]
@@ -131,6 +155,7 @@ pub(super) struct Link {
     /// Whether the states of searches need their observations, and their images.
     pub observes: AtomicBool,
     draws_all: bool,
+    has_chance: AtomicBool,
 }
 
 impl Link {
@@ -145,15 +170,52 @@ impl Link {
             fault: OnceLock::new(),
             observes: pool.about.traits().distance.into(),
             draws_all,
+            has_chance: pool.about.chance.into(),
         };
-        let start = link.call(&json!({ "call": "reset", "seed": seed }), |told| {
-            link.position(told, None, key_of(&[&seed.to_le_bytes()]), true)
-        })?;
+        let (mut call, is_observed) = (json!({ "call": "reset", "seed": seed }), link.wants_observation(true));
+        if !is_observed {
+            call["observe"] = false.into();
+        }
+        let start = link.call(call, |told| link.position(told, None, key_of(&[&seed.to_le_bytes()]), is_observed))?;
         Ok((link, start))
     }
 
+    pub(super) fn has_chance(&self) -> bool {
+        self.has_chance.load(Ordering::Relaxed)
+    }
+
+    /// A program that cannot be asked later gives the observation of every real state, in case a network wants it.
+    fn wants_observation(&self, is_real: bool) -> bool {
+        self.observes.load(Ordering::Relaxed) || is_real && !self.pool.about.lazy_observations
+    }
+
+    /// Asks for the observation of a state that came without one, if the program can give it.
+    pub(super) fn observe(&self, state: &Position) -> Result<(), String> {
+        let (about, facts) = (&self.pool.about, &state.0);
+        let is_wanted = about.lazy_observations && facts.observation.get().is_none();
+        let Some(handle) = facts.handle.as_ref().filter(|_| is_wanted) else { return Ok(()) };
+        let call = json!({ "call": "observe", "state": handle.name });
+        _ = facts.observation.set(self.call(call, |Observed { observation }| observation.numbers(about.inputs()))?);
+        Ok(())
+    }
+
+    /// Without ids, a line too many shifts every later answer unnoticed. An answer with no states shows the shift.
+    fn check_order(&self) -> Result<(), String> {
+        if lock(&self.program).as_ref().is_none_or(Program::echoes_ids) {
+            return Ok(());
+        }
+        self.call(json!({ "call": "step", "steps": [], "release": [] }), |Answer { states }| match states.len() {
+            0 => Ok(()),
+            count => Err(format!("no steps were asked for, and `states` has {count}. {OUT_OF_ORDER}")),
+        })
+    }
+
     pub(super) fn step(&self, requests: &[Request<'_>]) -> Result<Vec<Step<Position>>, String> {
-        let (about, observes) = (&self.pool.about, self.observes.load(Ordering::Relaxed));
+        let (about, had_chance) = (&self.pool.about, self.has_chance());
+        let observes = [false, true].map(|is_real| self.wants_observation(is_real));
+        if requests.iter().any(|request| request.is_real) {
+            self.check_order()?;
+        }
         let spell = |request: &Request<'_>| {
             let handle = request.from.0.handle.as_ref().ok_or("the program no longer has this state")?;
             let action = if let [action] = request.actions { json!(action) } else { json!(request.actions) };
@@ -161,24 +223,31 @@ impl Link {
             let wishes = [
                 ("real", request.is_real),
                 ("draw", request.is_real || self.draws_all),
-                ("observe", request.is_real || observes),
+                ("observe", observes[usize::from(request.is_real)]),
             ];
             wishes.into_iter().filter(|(_, is_wished)| *is_wished).for_each(|(wish, _)| step[wish] = true.into());
             Ok::<_, String>(step)
         };
         let steps = requests.iter().map(spell).collect::<Result<Vec<_>, _>>()?;
         let release = std::mem::take(&mut *lock(&self.released));
-        self.call(&json!({ "call": "step", "steps": steps, "release": release }), |Answer { states }| {
+        self.call(json!({ "call": "step", "steps": steps, "release": release }), |Answer { states }| {
             if states.len() != requests.len() {
                 return Err(format!("{} steps were asked for, and `states` has {}", requests.len(), states.len()));
             }
             let step = |(told, request): (Told, &Request<'_>)| {
                 let (reward, from) = (told.reward, request.from);
-                let luck = if about.chance && told.picture.is_null() { request.seed } else { 0 };
+                if told.chance && !self.has_chance.swap(true, Ordering::Relaxed) {
+                    notices::warn(format!(
+                        "{} has met chance that it did not declare. From that move of an episode on, the search takes \
+                         chance into account",
+                        self.pool.name
+                    ));
+                }
                 let way =
-                    format!("{} {:?} {luck} {reward} {} {}", from.0.key, request.actions, told.done, told.picture);
+                    format!("{} {:?} {}", from.0.key, request.actions, told.fingerprint(had_chance, request.seed));
                 let via = request.actions.first().and_then(|&action| from.name_of(action));
-                let state = self.position(told, via, key_of(&[way.as_bytes()]), request.is_real || observes)?;
+                let state =
+                    self.position(told, via, key_of(&[way.as_bytes()]), observes[usize::from(request.is_real)])?;
                 Ok(Step { state, rewards: [reward, -reward][..about.players.into()].into() })
             };
             states.into_iter().zip(requests).map(step).collect()
@@ -187,12 +256,12 @@ impl Link {
 
     fn call<A: serde::de::DeserializeOwned, T>(
         &self,
-        call: &Json,
+        call: Json,
         read: impl FnOnce(A) -> Result<T, String>,
     ) -> Result<T, String> {
         let mut held = lock(&self.program);
         let program = held.as_mut().ok_or_else(|| self.fault.get().cloned().unwrap_or_default())?;
-        let what = call["call"].as_str().unwrap_or_default();
+        let what = call["call"].as_str().unwrap_or_default().to_owned();
         let answer = program.call(call).and_then(|answer| {
             read(answer).map_err(|cause| program.give_up(&format!("gave a wrong answer to `{what}`: {cause}")))
         });
@@ -224,9 +293,9 @@ impl Link {
             }
         }
         let observation = match told.observation {
-            Some(observation) => observation.numbers(about.inputs())?,
+            Some(observation) => observation.numbers(about.inputs())?.into(),
             None if is_observed && about.inputs() > 0 => return Err("a state lacks its `observation`".into()),
-            None => Vec::new(),
+            None => OnceLock::new(),
         };
         let picture = Picture::read(&told.image.map_or(told.picture, |image| json!({ "png": image })))?;
         let key = told.key.map_or(way, |key| key_of(&[key.to_string().as_bytes()]));

@@ -2,7 +2,7 @@
 
 use std::{
     hash::{Hash, Hasher},
-    sync::Arc,
+    sync::{Arc, OnceLock},
 };
 
 use plyscope_search::{Action, Turn};
@@ -30,9 +30,9 @@ pub(super) struct Facts {
     pub picture: Picture,
     #[serde(skip)]
     pub value: f64,
-    /// The numbers of its observation that are not 0, if that was asked for.
+    /// The numbers of its observation that are not 0, once that has been asked for.
     #[serde(skip)]
-    pub observation: Vec<(u32, f32)>,
+    pub observation: OnceLock<Vec<(u32, f32)>>,
     #[serde(skip)]
     pub handle: Option<Handle>,
 }

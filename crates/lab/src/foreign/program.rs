@@ -3,7 +3,7 @@
 use std::{
     collections::VecDeque,
     io::{BufRead, BufReader, Read, Write},
-    process::{Child, ChildStdin, Command, Stdio},
+    process::{ChildStdin, Command, Stdio},
     sync::{
         Arc, Mutex, PoisonError,
         mpsc::{Receiver, RecvTimeoutError, sync_channel},
@@ -15,24 +15,40 @@ use std::{
 use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
 
+use super::fields;
+use crate::{
+    cleanup::{Group, Process},
+    interrupt,
+};
+
+pub(super) const OUT_OF_ORDER: &str = "Each call must be answered with exactly one line";
+
 const LONGEST_LINE_MB: u64 = 64;
 /// An empty pipe takes this much at once, so writing it cannot block.
 const PIPE_BYTES: usize = 4096;
 const KEPT_BYTES: usize = 4096;
 const KEPT_LINES: usize = 8;
 const QUOTED_LETTERS: usize = 200;
+/// An `error` is written for the user, and may be all that is said.
+const ERROR_LETTERS: usize = 1000;
 /// How long a program has to end by itself, or to get its last words out.
 const GRACE: Duration = Duration::from_millis(500);
+/// How long it has for an answer once plyscope has been interrupted.
+const LAST_WAIT: Duration = Duration::from_secs(2);
 
 pub(super) struct Program {
     /// What to call it in errors.
     name: String,
-    child: Child,
+    process: Process,
     input: Option<Arc<ChildStdin>>,
     lines: Receiver<Vec<u8>>,
     /// The end of its standard error, and the thread that reads it.
     last_words: (Arc<Mutex<VecDeque<u8>>>, JoinHandle<()>),
     patience: Duration,
+    /// The id of the latest call.
+    id: u64,
+    /// Whether its answers carry the ids of their calls.
+    echoes_ids: bool,
 }
 
 impl Program {
@@ -43,9 +59,8 @@ impl Program {
         };
         let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         // Ctrl+C is for plyscope, which stops cleanly and then closes the program's input.
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(piped, 0);
-        let mut child = piped.spawn().map_err(failure)?;
+        let mut process = Process::start(piped, Group::Own, GRACE).map_err(failure)?;
+        let child = &mut process.child;
         let (Some(output), Some(mut errors)) = (child.stdout.take(), child.stderr.take()) else {
             return Err(format!("{name} has no output"));
         };
@@ -68,12 +83,22 @@ impl Program {
         };
         thread::Builder::new().spawn(read_lines).map_err(failure)?;
         let last_words = (kept, thread::Builder::new().spawn(read_errors).map_err(failure)?);
-        Ok(Self { name: name.into(), input: child.stdin.take().map(Arc::new), child, lines, last_words, patience })
+        let input = child.stdin.take().map(Arc::new);
+        Ok(Self { name: name.into(), input, process, lines, last_words, patience, id: 0, echoes_ids: false })
+    }
+
+    pub(super) fn echoes_ids(&self) -> bool {
+        self.echoes_ids
     }
 
     /// Sends one call and reads its answer. After an error the program has been ended.
-    pub(super) fn call<T: DeserializeOwned>(&mut self, call: &Json) -> Result<T, String> {
+    pub(super) fn call<T: DeserializeOwned>(&mut self, mut call: Json) -> Result<T, String> {
+        self.id += 1;
+        call["id"] = self.id.into();
         let what = call["call"].as_str().unwrap_or_default();
+        if let Ok(line) = self.lines.try_recv() {
+            return Err(self.give_up(&format!("wrote a line that answers no call: {}. {OUT_OF_ORDER}", quoted(&line))));
+        }
         if let Some(input) = self.input.clone() {
             let line = format!("{call}\n");
             let is_short = line.len() <= PIPE_BYTES;
@@ -81,31 +106,57 @@ impl Program {
             let write = move || _ = (&*input).write_all(line.as_bytes());
             if is_short { write() } else { _ = thread::Builder::new().spawn(write) }
         }
-        let cause = match self.lines.recv_timeout(self.patience) {
+        let cause = match self.next_line() {
             Ok(line) => match serde_json::from_slice::<Json>(&line) {
                 Ok(answer) if !answer["error"].is_null() => {
-                    format!("failed in `{what}`: {}", quoted(super::picture::plain(&answer["error"]).as_bytes()))
+                    format!(
+                        "failed in `{what}`: {}",
+                        start_of(super::picture::plain(&answer["error"]).as_bytes(), ERROR_LETTERS)
+                    )
                 }
-                Ok(answer) if answer.is_object() => match T::deserialize(answer) {
-                    Ok(answer) => return Ok(answer),
-                    Err(cause) => format!("gave a wrong answer to `{what}`: {cause}, in {}", quoted(&line)),
-                },
+                Ok(answer) if answer.get("id").map_or(self.echoes_ids && answer.is_object(), |id| *id != self.id) => {
+                    let (id, line) = (self.id, quoted(&line));
+                    format!("answered `{what}` with a line that lacks its `id`, {id}: {line}. {OUT_OF_ORDER}")
+                }
+                Ok(answer) if answer.is_object() => {
+                    self.echoes_ids = answer.get("id").is_some();
+                    fields::warn_of_unknown(&self.name, what, &answer);
+                    match T::deserialize(answer) {
+                        Ok(answer) => return Ok(answer),
+                        Err(cause) => format!("gave a wrong answer to `{what}`: {cause}, in {}", quoted(&line)),
+                    }
+                }
                 _ if line.len() as u64 >= LONGEST_LINE_MB << 20 => {
                     format!("answered `{what}` with a line of over {LONGEST_LINE_MB} MB")
                 }
                 _ => format!("answered `{what}` with something that is no JSON object: {}", quoted(&line)),
             },
+            Err(RecvTimeoutError::Timeout) if interrupt::has_come() => format!("was interrupted during `{what}`"),
             Err(RecvTimeoutError::Timeout) => {
                 let seconds = self.patience.as_secs_f64();
                 format!("did not answer `{what}` within {seconds} s. `timeout` gives it longer")
             }
             Err(RecvTimeoutError::Disconnected) => {
-                wait_until(|| !matches!(self.child.try_wait(), Ok(None)));
-                let status = self.child.try_wait().ok().flatten();
+                wait_until(|| !matches!(self.process.child.try_wait(), Ok(None)));
+                let status = self.process.child.try_wait().ok().flatten();
                 format!("ended during `{what}`{}", status.map_or(String::new(), |status| format!(" ({status})")))
             }
         };
         Err(self.give_up(&cause))
+    }
+
+    /// It waits in short spans, so that a program that hangs cannot hold up Ctrl+C.
+    fn next_line(&self) -> Result<Vec<u8>, RecvTimeoutError> {
+        let mut deadline = Instant::now() + self.patience;
+        loop {
+            match self.lines.recv_timeout(deadline.saturating_duration_since(Instant::now()).min(GRACE)) {
+                Err(RecvTimeoutError::Timeout) if Instant::now() < deadline => {}
+                line => return line,
+            }
+            if interrupt::has_come() {
+                deadline = deadline.min(Instant::now() + LAST_WAIT);
+            }
+        }
     }
 
     /// Ends the program, and tells `cause` with its last output.
@@ -123,9 +174,8 @@ impl Program {
 
     fn end(&mut self) {
         self.input = None;
-        wait_until(|| !matches!(self.child.try_wait(), Ok(None)));
-        _ = self.child.kill();
-        _ = self.child.wait();
+        wait_until(|| !matches!(self.process.child.try_wait(), Ok(None)));
+        self.process.end();
     }
 }
 
@@ -143,9 +193,13 @@ fn wait_until(mut holds: impl FnMut() -> bool) {
 }
 
 /// The start of a line, with nothing in it that could steer a terminal.
-fn quoted(line: &[u8]) -> String {
+pub(super) fn quoted(line: &[u8]) -> String {
+    start_of(line, QUOTED_LETTERS)
+}
+
+fn start_of(line: &[u8], most_letters: usize) -> String {
     let text = String::from_utf8_lossy(line.trim_ascii_end());
     let mut letters = text.chars().map(|letter| if letter.is_control() { ' ' } else { letter });
-    let start: String = letters.by_ref().take(QUOTED_LETTERS).collect();
+    let start: String = letters.by_ref().take(most_letters).collect();
     if letters.next().is_some() { start + "…" } else { start }
 }

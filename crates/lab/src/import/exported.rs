@@ -9,9 +9,9 @@ use plyscope_search::{Event, StateBytes, Traits, Tree, encode_state, params::Spe
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
-use super::{Dialect, Output, source::Source};
+use super::{Dialect, Output, Remark, source::Source};
 use crate::{
-    Ending, Error, Game, Stage, Status, Venue,
+    Ending, Error, Game, MOST_SIDES, Stage, Status, Venue,
     catalog::WorldKind,
     foreign::{About, Bridge, Foreign, Picture, Position, key_of, plain},
 };
@@ -25,6 +25,8 @@ pub(super) struct Exported {
     sides: Vec<(String, String)>,
     /// The episode under way. Its venue reads states, unless it is another program's.
     episode: Option<(Game, Option<Venue>, Tree)>,
+    /// The number of its first line.
+    opening_line: u64,
 }
 
 fn is_opening(line: &Json) -> bool {
@@ -35,8 +37,13 @@ impl Exported {
     /// The reader for lines that start as `ahead` does, if they are of this form.
     pub(crate) fn of(ahead: &[(u64, Json)], source: &Source) -> Option<Self> {
         let side = |line: &Json| (plain(&line["side"]), plain(&line["planner"]));
-        let mut sides = vec![side(&ahead.first().filter(|(_, line)| is_opening(line))?.1)];
-        // The second side's first episode follows the first side's, however long that is.
+        let first = &ahead.first().filter(|(_, line)| is_opening(line))?.1;
+        if let Some(sides) = first["sides"].as_object().filter(|sides| !sides.is_empty()) {
+            let sides = sides.iter().take(MOST_SIDES).map(|(name, heading)| (name.clone(), plain(heading)));
+            return Some(Self { sides: sides.collect(), episode: None, opening_line: 0 });
+        }
+        let mut sides = vec![side(first)];
+        // A file that does not list its sides is searched. The second side's first episode follows the first side's, however long that is.
         let lines =
             source.path.iter().flat_map(File::open).flat_map(|file| BufReader::new(file).lines().map_while(Result::ok));
         let openings = lines
@@ -45,7 +52,7 @@ impl Exported {
         sides.extend(
             openings.filter(is_opening).take(2).map(|line| side(&line)).filter(|other| *other != sides[0]).last(),
         );
-        Some(Self { sides, episode: None })
+        Some(Self { sides, episode: None, opening_line: 0 })
     }
 }
 
@@ -121,16 +128,20 @@ impl Dialect for Exported {
         (String::new(), self.sides.iter().map(|(_, heading)| heading.clone()).collect())
     }
 
-    fn take(&mut self, _number: u64, mut line: Json, out: &mut Vec<Output>) -> Result<bool, String> {
+    fn take(&mut self, number: u64, mut line: Json, out: &mut Vec<Output>) -> Result<bool, Remark> {
         let kind = plain(&line["event"]);
         let Some(side) = self.sides.iter().position(|(name, _)| line["side"] == **name) else {
-            return Ok(true);
+            return Err(format!("side {} is not among those that the file begins with", line["side"]).into());
         };
         if is_opening(&line) {
             self.rest(true, out);
+            self.opening_line = number;
             let (game, venue) = open(&line).map_err(|cause| cause.to_string())?;
-            out.push(Output::Begin(game.clone(), side));
+            out.push(Output::Begin(game.clone(), side, line["spec"].as_str().and_then(|spec| spec.parse().ok())));
             self.episode = Some((game, venue, Tree::default()));
+        } else if kind == "stopped" {
+            self.episode = None;
+            out.push(Output::End(Status::Running));
         } else if kind == "ending" {
             let failed = || Status::Failed(Error::Input(plain(&line["error"])));
             out.push(Output::End(Ending::deserialize(&line).map_or_else(|_| failed(), Status::Finished)));
@@ -146,6 +157,9 @@ impl Dialect for Exported {
     }
 
     fn rest(&mut self, is_done: bool, out: &mut Vec<Output>) {
-        out.extend(self.episode.take_if(|_| is_done).map(|_| Output::End(Status::Running)));
+        if self.episode.take_if(|_| is_done).is_some() {
+            let cause = "the episode that begins here has no `ending`, so its last lines are missing";
+            out.extend([Output::End(Status::Running), Output::Remark(self.opening_line, cause.into())]);
+        }
     }
 }

@@ -11,7 +11,6 @@ mod translator;
 use std::{
     collections::BTreeMap,
     fs::File,
-    io::Read,
     path::{Path, PathBuf},
     sync::{
         Arc, Mutex, MutexGuard, OnceLock, PoisonError,
@@ -20,10 +19,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use plyscope_envs::text;
-use plyscope_search::Event;
+use plyscope_search::{Event, params::Spec};
 use serde_json::Value as Json;
 use source::{Item, Source};
+pub(crate) use source::{is_stream, parse as parse_line};
 
 use crate::{
     Error, Game, Status,
@@ -34,7 +33,7 @@ use crate::{
 const MOST_REMARKS: usize = 20;
 /// The first lines tell what the search is like, where no header does.
 const LINES_AHEAD: usize = 2000;
-const SNIFFED_BYTES: u64 = 1 << 20;
+const CRASHED: &str = "reading it crashed, which is a bug in plyscope";
 /// A file that is followed is shown after this long, even if there is more of it to read.
 const SHOWN_AFTER: Duration = Duration::from_secs(1);
 
@@ -45,28 +44,38 @@ pub(crate) enum Format {
     Posthoc,
 }
 
-impl Format {
-    /// Tells them by their content, and a broken or empty one by its name.
-    pub(crate) fn of(path: &Path) -> Option<Self> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let ends_in = |endings: &[&str]| endings.iter().any(|ending| name.ends_with(ending));
-        if source::is_stream(path) {
-            return Some(Self::Lines);
-        }
-        let mut start = Vec::new();
-        File::open(path).and_then(|file| file.take(SNIFFED_BYTES).read_to_end(&mut start)).ok()?;
-        let start = text::decode(&start);
-        let objects: Vec<Json> = start.lines().take(20).filter_map(|line| serde_json::from_str(line).ok()).collect();
-        let has = |keys: &[&str]| objects.iter().any(|object| keys.iter().any(|key| object.get(key).is_some()));
-        let has_events = ["\"events\"", "\"eventList\""].iter().any(|key| start.contains(key))
-            && start.trim_start().starts_with('{')
-            || start.lines().any(|line| line.starts_with("events:"));
-        match () {
-            () if ends_in(&[".trace.json", ".yaml", ".yml"]) || has_events && !has(&["event"]) => Some(Self::Posthoc),
-            () if has(&["event"]) => Some(Self::Lines),
-            () if has(&["payoff", "next", "mdp", "agents"]) => None,
-            () => (has(&["id"]) || ends_in(&[".jsonl", ".ndjson"])).then_some(Self::Lines),
-        }
+/// What is wrong with another program's file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remark {
+    /// What follows from it.
+    pub kind: RemarkKind,
+    /// The file, the place and the cause.
+    pub text: String,
+}
+
+/// The kinds of [`Remark`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RemarkKind {
+    /// A field has no meaning. The rest of its line has been read.
+    Ignored,
+    /// A line has been left out.
+    Dropped,
+    /// A node has fewer visits than before.
+    CountFell,
+    /// A search has ended before its first pass.
+    NoPass,
+}
+
+impl Remark {
+    fn new(kind: RemarkKind, text: String) -> Self {
+        Self { kind, text }
+    }
+}
+
+/// Unless it says otherwise, an error in a line has cost that line.
+impl<T: Into<String>> From<T> for Remark {
+    fn from(cause: T) -> Self {
+        Self::new(RemarkKind::Dropped, cause.into())
     }
 }
 
@@ -80,7 +89,11 @@ pub(crate) struct Import {
     name: PathBuf,
     /// By episode and side. They share their names of actions with the reader, which may still add to those.
     games: Mutex<BTreeMap<(u32, usize), Game>>,
-    remarks: Mutex<(Vec<String>, usize)>,
+    /// The planner of each, if it is one of plyscope's own.
+    planners: Mutex<BTreeMap<(u32, usize), Spec>>,
+    remarks: Mutex<(Vec<Remark>, usize)>,
+    /// The world that its header names.
+    pub world: OnceLock<Spec>,
     pub premises: OnceLock<Option<String>>,
 }
 
@@ -99,17 +112,24 @@ impl Import {
         lock(&self.games).get(&(episode, side)).cloned()
     }
 
-    pub(crate) fn remarks(&self) -> Vec<String> {
-        let (told, count) = lock(&self.remarks).clone();
-        let rest = count - told.len();
-        told.into_iter().chain((rest > 0).then(|| format!("{}: and {rest} more", self.name.display()))).collect()
+    pub(crate) fn planner(&self, episode: u32, side: usize) -> Option<Spec> {
+        lock(&self.planners).get(&(episode, side)).cloned()
     }
 
-    fn remark(&self, place: &str, cause: &str) {
+    pub(crate) fn remarks(&self) -> Vec<Remark> {
+        let (told, count) = lock(&self.remarks).clone();
+        let rest = count - told.len();
+        told.into_iter().chain((rest > 0).then(|| format!("{}: and {rest} more", self.name.display()).into())).collect()
+    }
+
+    fn remark(&self, place: &str, Remark { kind, text }: Remark) {
         let (told, count) = &mut *lock(&self.remarks);
         let cause: String =
-            cause.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).take(300).collect();
-        told.extend((*count < MOST_REMARKS).then(|| format!("{}{place}: {cause}", self.name.display())));
+            text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).take(300).collect();
+        // Those that are only counted are taken for faults.
+        if told.len() < MOST_REMARKS || kind == RemarkKind::Ignored {
+            told.push(Remark::new(kind, format!("{}{place}: {cause}", self.name.display())));
+        }
         *count += 1;
     }
 }
@@ -117,11 +137,11 @@ impl Import {
 /// What lines are turned into.
 enum Output {
     /// An episode of a side begins.
-    Begin(Game, usize),
+    Begin(Game, usize, Option<Spec>),
     Event(Event),
     End(Status),
     /// What is wrong with the line of this number.
-    Remark(u64, String),
+    Remark(u64, Remark),
 }
 
 /// Turns one form of lines into episodes.
@@ -133,7 +153,7 @@ trait Dialect {
         None
     }
     /// Takes a line, and says whether more may follow.
-    fn take(&mut self, number: u64, line: Json, out: &mut Vec<Output>) -> Result<bool, String>;
+    fn take(&mut self, number: u64, line: Json, out: &mut Vec<Output>) -> Result<bool, Remark>;
     /// Gives up all that it has held back, since the writer is silent or done.
     fn rest(&mut self, is_done: bool, out: &mut Vec<Output>);
 }
@@ -147,17 +167,17 @@ pub(crate) fn start(path: &Path, format: Format, follows: bool) -> Result<(File,
         Format::Lines => Source::lines(path, follows)?,
         Format::Posthoc => Source::of(posthoc::read(path)?),
     };
-    let import =
-        Arc::new(Import { name, games: Mutex::default(), remarks: Mutex::default(), premises: OnceLock::new() });
+    let (games, planners, remarks, world, premises) = Default::default();
+    let import = Arc::new(Import { name, games, planners, remarks, world, premises });
     let ((sender, opened), own) = (channel(), Arc::clone(&import));
     let work = move || {
         if let Err(cause) = convert(source, format, follows, &own, &sender) {
-            own.remark("", &cause.to_string());
+            own.remark("", cause.to_string().into());
             _ = sender.send(Err(cause));
         }
     };
     std::thread::Builder::new().spawn(work).map_err(|error| Error::Input(format!("cannot start a thread: {error}")))?;
-    let crashed = || Error::Input(format!("{}: reading it crashed, which is a bug in plyscope", import.name.display()));
+    let crashed = || Error::Input(format!("{}: {CRASHED}", import.name.display()));
     let file = opened.recv().map_err(|_| crashed())??;
     Ok((file, import))
 }
@@ -179,6 +199,9 @@ fn convert(
         None => Box::new(translator::Translator::new(&ahead).map_err(failure)?),
     };
     _ = import.premises.set(dialect.premises());
+    let worlds =
+        ahead.iter().filter(|(_, line)| line["event"] == "header").filter_map(|(_, line)| line["world"].as_str());
+    worlds.flat_map(str::parse).take(1).for_each(|world| _ = import.world.set(world));
     let (title, mut sides) = dialect.headings();
     let stem = import.name.file_stem().unwrap_or_default().to_string_lossy();
     sides.iter_mut().filter(|side| side.is_empty()).for_each(|side| *side = stem.trim_end_matches(".trace").into());
@@ -192,13 +215,15 @@ fn convert(
         let item = source.next();
         let is_idle = matches!(item, Item::Idle);
         match item {
-            Item::Line(number, line) => match line.and_then(|line| dialect.take(number, line, &mut out)) {
-                Ok(more) => goes_on = more || !source.is_followed(),
-                Err(cause) => out.push(Output::Remark(number, cause)),
-            },
+            Item::Line(number, line) => {
+                match line.map_err(Remark::from).and_then(|line| dialect.take(number, line, &mut out)) {
+                    Ok(more) => goes_on = more || !source.is_followed(),
+                    Err(cause) => out.push(Output::Remark(number, cause)),
+                }
+            }
             Item::Idle => dialect.rest(false, &mut out),
             Item::End(cause) => {
-                cause.inspect(|cause| import.remark("", cause));
+                cause.into_iter().for_each(|cause| import.remark("", cause.into()));
                 goes_on = false;
             }
         }
@@ -207,13 +232,14 @@ fn convert(
         }
         for output in out.drain(..) {
             match (output, &mut tape) {
-                (Output::Begin(game, side), _) => {
+                (Output::Begin(game, side, planner), _) => {
+                    lock(&import.planners).extend(planner.map(|planner| ((game.index, side), planner)));
                     lock(&import.games).insert((game.index, side), game.clone());
                     tape = Some(writer.tape(&game, side)?);
                 }
                 (Output::Event(event), Some(tape)) => tape.record(&event)?,
                 (Output::End(status), tape) => tape.take().map_or(Ok(()), |tape| tape.finish(&status))?,
-                (Output::Remark(number, cause), _) => import.remark(&place(number), &cause),
+                (Output::Remark(number, cause), _) => import.remark(&place(number), cause),
                 (Output::Event(_), None) => {}
             }
         }
@@ -225,7 +251,8 @@ fn convert(
         }
     }
     if lock(&import.games).is_empty() {
-        let first = import.remarks().into_iter().next().map(|first| format!("{first}, and no other line makes a node"));
+        let first = import.remarks().into_iter().find(|remark| remark.kind != RemarkKind::Ignored);
+        let first = first.map(|first| format!("{}, and no other line makes a node", first.text));
         return Err(Error::Input(first.unwrap_or(format!("{}: it holds no node", import.name.display()))));
     }
     drop(tape);

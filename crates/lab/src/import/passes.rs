@@ -4,7 +4,7 @@ use plyscope_search::{Backup, Event, Formula, Player, Scope, Selection, Term, Tu
 use smallvec::SmallVec;
 
 use super::{
-    Output,
+    Output, Remark, RemarkKind,
     line::{PassLine, Stats},
     search::Search,
 };
@@ -14,8 +14,12 @@ const ROUNDING: f64 = 1e-6;
 
 type Terms = SmallVec<[Term; 4]>;
 
+pub(super) fn fallen(id: &str, before: u64, now: u64) -> Remark {
+    Remark::new(RemarkKind::CountFell, format!("the visits of node `{id}` have fallen from {before} to {now}"))
+}
+
 impl Search {
-    pub(crate) fn pass(&mut self, line: &PassLine, out: &mut Vec<Output>) -> Result<(), String> {
+    pub(crate) fn pass(&mut self, line: &PassLine, out: &mut Vec<Output>) -> Result<(), Remark> {
         let (entries, stats) = self.read_path(line)?;
         self.has_passes = true;
         self.tally(None, [0], 0, out);
@@ -54,7 +58,7 @@ impl Search {
     }
 
     /// The entries of a pass from the root on, each with its statistics after it.
-    fn read_path(&self, line: &PassLine) -> Result<(Vec<usize>, Vec<Stats>), String> {
+    fn read_path(&self, line: &PassLine) -> Result<(Vec<usize>, Vec<Stats>), Remark> {
         let entry = |id: &String| self.ids.get(id).copied().ok_or_else(|| format!("node `{id}` is not in the tree"));
         let mut entries = match &line.leaf {
             Some(leaf) => self.way_to(entry(leaf)?),
@@ -67,7 +71,8 @@ impl Search {
         if lengths.iter().flatten().any(|&length| length != given) {
             return Err(format!(
                 "`visits`, `values` and `totals` must each have one item for each of the path's {given} nodes"
-            ));
+            )
+            .into());
         }
         let stats = |index: usize| Stats {
             visits: line.visits.as_ref().and_then(|all| all[index]),
@@ -85,15 +90,19 @@ impl Search {
         if let Some(index) =
             (1..entries.len()).find(|&index| !self.places.contains_key(&(entries[index - 1], entries[index])))
         {
-            return Err(format!("node `{}` is no child of the one before it on the path", named(index)));
+            return Err(format!("node `{}` is no child of the one before it on the path", named(index)).into());
         }
-        let gain = |index: usize| {
-            stats[index].visits.map_or(Some(1), |now| now.checked_sub(self.entries[entries[index]].visits))
-        };
-        match (0..entries.len()).find(|&index| gain(index).is_none_or(|gain| gain > u32::MAX.into())) {
-            Some(index) => Err(format!("the visits of node `{}` have fallen, or risen by billions", named(index))),
-            None => Ok((entries, stats)),
+        for (index, now) in stats.iter().enumerate().filter_map(|(index, stats)| Some((index, stats.visits?))) {
+            let before = self.entries[entries[index]].visits;
+            match now.checked_sub(before) {
+                None => return Err(fallen(&named(index), before, now)),
+                Some(gain) if gain > u32::MAX.into() => {
+                    return Err(format!("the visits of node `{}` have risen by billions", named(index)).into());
+                }
+                Some(_) => {}
+            }
         }
+        Ok((entries, stats))
     }
 
     fn way_to(&self, leaf: usize) -> Vec<usize> {

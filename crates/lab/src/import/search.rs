@@ -2,25 +2,28 @@
 //!
 //! An *entry* is a node of theirs. One with several parents becomes several nodes of ours, which share its statistics.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use plyscope_search::{
-    Action, Begin, Count, Event, NewNode, NodeId, Outcome, Pace, Player, Scope, StatId, StatLink, StateBytes, Tally,
-    Tree, Turn, encode_state,
+    Action, Begin, Choice, Count, Event, Formula, NewNode, NodeId, Outcome, Pace, Player, Scope, StatId, StatLink,
+    StateBytes, Tally, Tree, Turn, encode_state,
 };
 use serde_json::Value as Json;
 
 use super::{
-    Output,
+    Output, Remark,
     line::{Header, NodeLine, Stats, Viewpoint},
+    passes::fallen,
 };
 use crate::{
     Game, Venue,
     foreign::{Names, Picture, Position, key_of, plain},
 };
 
-/// Numbers below this stand for themselves as actions. Other names are hashed to between it and its double.
+/// Numbers below this stand for themselves as actions. Other names get one between it and its double.
 const NAMED: Action = 1 << 29;
+/// A node with more children shares out its priors only when its search ends, since each time costs its width.
+const WIDEST_AT_ONCE: usize = 64;
 /// A node that is added deeper than this is not shown with the way down to it, which would cost its depth each time.
 const DEEPEST_WAY: u32 = 200;
 
@@ -58,6 +61,8 @@ pub(super) struct Entry {
     is_untold: bool,
     /// Whether its line gave them, and no other parent has added to them.
     pub(crate) is_tallied: bool,
+    /// Whether it has several parents.
+    is_shared: bool,
     estimate: Option<f64>,
 
     pub(crate) first_parent: Option<usize>,
@@ -77,6 +82,8 @@ pub(super) struct Search {
     pub(crate) slots: Vec<(usize, usize)>,
     /// The entries with edges that are not in the tree yet, each with the count to bring it up to.
     waiting: Vec<(usize, usize)>,
+    /// The slots whose children came with no priors and at different times, and so have uneven ones.
+    uneven: BTreeSet<usize>,
     pub(crate) has_passes: bool,
     next_id: u32,
 }
@@ -84,9 +91,9 @@ pub(super) struct Search {
 impl Search {
     /// Gives the root's state too, if it has one.
     pub(crate) fn new(stage: Stage, header: Header, root: NodeLine) -> Result<(Self, Option<StateBytes>), String> {
-        let (tree, entries, ids, places, slots, waiting) = Default::default();
+        let (tree, entries, ids, places, slots, waiting, uneven) = Default::default();
         let mut search =
-            Self { stage, header, tree, entries, ids, places, slots, waiting, has_passes: false, next_id: 0 };
+            Self { stage, header, tree, entries, ids, places, slots, waiting, uneven, has_passes: false, next_id: 0 };
         let entry = search.described(Entry::default(), &root, "")?;
         let (state, mover) = (entry.state.clone(), search.other(entry.player));
         search.entries.push(Entry { mover, ..entry });
@@ -191,11 +198,7 @@ impl Search {
         let number = spelled.as_u64().filter(|&number| number < NAMED.into()).map(|number| number as Action);
         match (number, &self.stage.venue, &from.state) {
             (Some(number), ..) => Ok(number),
-            (None, None, _) => {
-                let action = NAMED + crc32fast::hash(name.as_bytes()) % NAMED;
-                self.stage.names.add(action, &name);
-                Ok(action)
-            }
+            (None, None, _) => Ok(self.stage.names.number_for(&name, NAMED..2 * NAMED)),
             (None, Some(_), state) => {
                 let state = state.as_deref().ok_or("an `action` with a name needs its parent's `state`")?;
                 let legal = game
@@ -214,7 +217,7 @@ impl Search {
     }
 
     /// Takes a node whose parent is here. One that is here already is brought up to date, or gains a parent.
-    pub(crate) fn add(&mut self, line: NodeLine, out: &mut Vec<Output>) -> Result<(), String> {
+    pub(crate) fn add(&mut self, line: NodeLine, out: &mut Vec<Output>) -> Result<(), Remark> {
         let parent = line
             .parent
             .as_ref()
@@ -223,10 +226,15 @@ impl Search {
             .ok_or("its parent is not in the tree")?;
         let known = self.ids.get(&line.id).copied();
         if known == Some(parent) {
-            return Err(format!("node `{}` is its own parent", line.id));
+            return Err(format!("node `{}` is its own parent", line.id).into());
         }
         let (child, from) = (known.unwrap_or(self.entries.len()), &self.entries[parent]);
         let place = self.places.get(&(parent, child)).copied();
+        // Under several parents, a line may count only the visits from its own.
+        let told = place.map(|_| &self.entries[child]).filter(|entry| !entry.is_shared);
+        if let Some((entry, now)) = told.zip(line.stats.visits).filter(|(entry, now)| *now < entry.visits) {
+            return Err(fallen(&line.id, entry.visits, now));
+        }
         let spelled = line.action.clone().unwrap_or_else(|| line.id.as_str().into());
         let action = match place {
             Some(place) => from.edges[place].action,
@@ -258,6 +266,7 @@ impl Search {
         match known {
             Some(known) => {
                 entry.is_tallied &= place.is_some();
+                entry.is_shared |= place.is_none();
                 entry.edges = std::mem::take(&mut self.entries[known].edges);
                 self.entries[known] = entry;
             }
@@ -333,14 +342,39 @@ impl Search {
             edges[had..count].iter().map(|edge| self.new_node(edge, edges.len(), mover)).collect();
         // An outcome goes by the action of its chance node.
         children.iter_mut().filter(|_| is_chance).for_each(|child| child.action = node.action);
+        let is_complete = count == edges.len();
         (self.entries[entry].edges, self.slots[slot].1) = (edges, count);
         if count > had {
             self.emit(Event::Expand { node: node.id, children }, out);
+            if had > 0 && is_complete && count <= WIDEST_AT_ONCE {
+                self.even_out_priors(slot, out);
+            } else if had > 0 {
+                self.uneven.insert(slot);
+            }
             let mut family = self.slots[first..].iter().map(|own| own.0).chain([entry]);
             let is_whole = had == 0 && !self.has_passes && family.all(|own| self.entries[own].is_tallied);
             self.tally(is_whole.then_some(node.id), first..self.slots.len(), 0, out);
         }
         count > had
+    }
+
+    /// Gives the children of `slot` equal priors, if their lines gave none.
+    fn even_out_priors(&mut self, slot: usize, out: &mut Vec<Output>) {
+        let ((entry, count), tree) = (self.slots[slot], &self.tree);
+        let share = (1.0 / count as f64) as f32;
+        if self.entries[entry].edges.iter().all(|edge| edge.prior.is_none())
+            && tree.children(slot).any(|child| tree.nodes()[child].prior != share)
+        {
+            self.emit(Event::Priors { node: tree.nodes()[slot].id, priors: vec![share; count].into() }, out);
+        }
+    }
+
+    /// Whether it has done no work, though it is more than a plain tree of ids and parents.
+    pub(crate) fn is_unstarted(&self) -> bool {
+        let announces_passes = self.header.formula != Formula::Undeclared || self.header.choose != Choice::Remote;
+        let has_work = self.has_passes || self.entries.iter().any(|entry| entry.visits > 0 || entry.estimate.is_some());
+        let is_plain = self.entries.len() > 1 && !announces_passes && !self.entries[0].is_tallied;
+        !has_work && !is_plain && !self.entries[0].is_over
     }
 
     /// Puts the statistics that lines have given whole into the tree.
@@ -394,6 +428,7 @@ impl Search {
                 self.emit(Event::PassEnd, out);
             }
         }
+        std::mem::take(&mut self.uneven).into_iter().for_each(|slot| self.even_out_priors(slot, out));
         // The last event is the one that a viewer is told about.
         if is_given_whole {
             self.emit(Event::Tally(Box::new(Tally { parent: None, passes: 0, counts: Vec::new() })), out);

@@ -47,8 +47,13 @@ pub(super) struct Source {
 
 /// Whether `path` can be read only once, as standard input and a pipe can.
 pub(crate) fn is_stream(path: &Path) -> bool {
+    #[cfg(unix)]
+    let is_pipe = |file: fs::Metadata| std::os::unix::fs::FileTypeExt::is_fifo(&file.file_type());
+    #[cfg(not(unix))]
+    let is_pipe = |_| false;
     let is_named = path.starts_with("/dev/stdin") || path.extension().is_some_and(|ending| ending == "jsonl");
-    path == Path::new("-") || is_named && fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir())
+    path == Path::new("-")
+        || fs::metadata(path).is_ok_and(|file| is_named && !file.is_file() && !file.is_dir() || is_pipe(file))
 }
 
 impl Source {
@@ -162,7 +167,10 @@ impl Source {
     fn end_line(&mut self) {
         (self.lines, self.is_skipping) = (self.lines + 1, false);
         let line = std::mem::take(&mut self.partial);
-        if !line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii().is_empty() {
+        let content = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
+        if self.lines == 1 && content.starts_with(b"\x89PLY") {
+            self.ready.push_back(Item::Line(1, Err("this is a recording, which must be a file and not a pipe".into())));
+        } else if !content.is_empty() && !content.starts_with(b"```") {
             self.ready.push_back(Item::Line(self.lines, parse(&line)));
         }
     }

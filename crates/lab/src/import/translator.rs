@@ -6,7 +6,7 @@ use plyscope_search::{Action, Choice, Event, Formula, Play, Player, StateBytes, 
 use serde_json::{Map, Value as Json};
 
 use super::{
-    Dialect, Output,
+    Dialect, Output, Remark, RemarkKind,
     line::{Fields, Header, Line, NodeLine},
     search::{Search, Stage},
 };
@@ -38,6 +38,8 @@ pub(crate) struct Translator {
     stage: Option<Stage>,
     ending: Ending,
     search: Option<Search>,
+    /// The number of the line of its root.
+    root_line: u64,
     chosen: Option<Chosen>,
     /// Nodes that have come before their parents, by the ids of those.
     orphans: HashMap<String, Vec<(u64, NodeLine)>>,
@@ -72,16 +74,20 @@ impl Translator {
             stage: None,
             ending: NO_MOVES,
             search: None,
+            root_line: 0,
             chosen: None,
             orphans,
             strange_fields,
         })
     }
 
-    fn node(&mut self, number: u64, node: NodeLine, out: &mut Vec<Output>) -> Result<(), String> {
+    fn node(&mut self, number: u64, node: NodeLine, out: &mut Vec<Output>) -> Result<(), Remark> {
         let mut adopted = vec![node.id.clone()];
         match (&node.parent, &mut self.search) {
-            (None, _) => self.begin(node, out)?,
+            (None, _) => {
+                self.begin(node, out)?;
+                self.root_line = number;
+            }
             (Some(parent), Some(search)) if search.has(parent) && self.chosen.is_none() => search.add(node, out)?,
             (Some(parent), _) => {
                 self.orphans.entry(parent.clone()).or_default().push((number, node));
@@ -113,6 +119,7 @@ impl Translator {
             out.push(Output::Begin(
                 state.map_or(Ok(game.clone()), |state| game.starting_in(&state)).map_err(|cause| cause.to_string())?,
                 0,
+                None,
             ));
             (self.stage, self.episodes) = (Some(search.stage.clone()), self.episodes + 1);
         }
@@ -189,6 +196,13 @@ impl Translator {
     }
 
     fn end_episode(&mut self, out: &mut Vec<Output>) {
+        // A bare root after a move only tells the state that the move led to.
+        let is_search =
+            |search: &&Search| self.chosen.is_none() && (self.ending.moves == 0 || search.entries.len() > 1);
+        if self.search.as_ref().filter(is_search).is_some_and(Search::is_unstarted) {
+            let cause = "the search from this root ends before any pass that could be read".into();
+            out.push(Output::Remark(self.root_line, Remark::new(RemarkKind::NoPass, cause)));
+        }
         self.search.iter_mut().for_each(|search| search.settle(out));
         self.play(None, out);
         if self.stage.take().is_some() {
@@ -203,7 +217,7 @@ impl Translator {
         for (number, NodeLine { id, parent, .. }) in lost {
             out.push(Output::Remark(
                 number,
-                format!("the parent `{}` of node `{id}` is not in the tree", parent.unwrap_or_default()),
+                format!("the parent `{}` of node `{id}` is not in the tree", parent.unwrap_or_default()).into(),
             ));
         }
     }
@@ -254,14 +268,17 @@ impl Dialect for Translator {
         Some(self.premises.clone())
     }
 
-    fn take(&mut self, number: u64, line: Json, out: &mut Vec<Output>) -> Result<bool, String> {
+    fn take(&mut self, number: u64, line: Json, out: &mut Vec<Output>) -> Result<bool, Remark> {
         let mut fields = Fields(if let Json::Object(fields) = line { fields } else { Map::new() });
         let line = Line::read(&mut fields)?;
         for (key, _) in fields.0 {
             if self.strange_fields.len() < MOST_STRANGE_FIELDS && self.strange_fields.insert(key.clone()) {
                 out.push(Output::Remark(
                     number,
-                    format!("the field `{key}` means nothing here, so it is ignored wherever it stands"),
+                    Remark::new(
+                        RemarkKind::Ignored,
+                        format!("the field `{key}` means nothing here, so it is ignored wherever it stands"),
+                    ),
                 ));
             }
         }

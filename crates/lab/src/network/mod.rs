@@ -112,7 +112,9 @@ pub fn short_name(value: &str) -> String {
 
 /// Reads a file of weights, and gives its hash too.
 pub fn read_weights(path: &Path) -> Result<(Weights, String), Error> {
-    let bytes = files::read(path)?;
+    // The largest network, with its optimiser's state, takes 600 MB.
+    const LARGEST_MB: u64 = 1024;
+    let bytes = files::read_up_to(path, LARGEST_MB)?;
     let weights = Weights::read(&bytes).map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))?;
     Ok((weights, files::hash(&bytes)))
 }

@@ -2,26 +2,24 @@
 
 use std::{
     any::Any,
+    collections::BTreeMap,
     sync::{Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
-use plyscope_envs::pommerman::{Move, Pommerman, Rules, State, action, game_type, write_observation};
+use plyscope_envs::pommerman::{Move, Pommerman, Rules, State, Tile, action, game_type, write_observation};
 use plyscope_search::{
     Action, Environment, Estimate, Estimators, Observer, Planner, Player, Recipe, Rng, Script, SearchError,
-    params::{ParamError, Spec},
-    remote_player,
+    params::ParamError, remote_player,
 };
 use serde_json::{Value as Json, json};
-use ureq::http::Uri;
 
-use crate::{
-    Error, Run,
-    catalog::{PlannerKind, REMOTE},
-};
+use super::Address;
+use crate::{Error, Run, foreign::consent::Request, notices};
 
 /// What the official environment allows for all but an action.
 const OTHER_POSTS: Duration = Duration::from_millis(500);
+const AGENTS: Player = 4;
 const LARGEST_REPLY: u64 = 64 << 10;
 
 plyscope_search::params! {
@@ -34,30 +32,17 @@ plyscope_search::params! {
     }
 }
 
-/// An address with its scheme and no slash at its end. Without a scheme it needs a port, so that a slip of the hand is
-/// not taken for a host.
-fn address(text: &str) -> Option<String> {
-    let (text, has_scheme) = (text.trim().trim_end_matches('/'), text.contains("://"));
-    let whole = if has_scheme { text.to_owned() } else { format!("http://{text}") };
-    let uri = whole.parse::<Uri>().ok().filter(|uri| uri.scheme_str() == Some("http"))?;
-    let is_plain =
-        uri.authority()?.as_str().chars().all(|letter| letter.is_ascii_alphanumeric() || ".-_:[]".contains(letter));
-    (is_plain && !uri.host()?.is_empty() && (has_scheme || uri.port().is_some())).then_some(whole)
+/// What an agent has been told. It hears its id once, as from the official environment.
+#[derive(Default)]
+struct Greeting {
+    id: Option<Player>,
+    /// What is added to every player's number in the current game, so that the agent's is its id.
+    shift: Option<Player>,
 }
 
-/// The planner that `text` names. It may be one or several addresses, with commas, and then the keys of `remote`.
-pub fn planner_at(text: &str) -> Result<Spec, ParamError> {
-    let (keys, addresses): (Vec<_>, Vec<_>) = text.split(',').partition(|part| part.contains('='));
-    let is_address = |first: &&str| {
-        first.contains("://")
-            || address(first).is_some() && PlannerKind::named(first.split(':').next().unwrap_or_default()).is_err()
-    };
-    if !addresses.first().filter(|first| text.starts_with(**first)).is_some_and(is_address) {
-        return text.parse();
-    }
-    let mut spec: Spec = format!("{REMOTE}:{}", keys.join(",")).parse()?;
-    spec.set("address", addresses.join(";").as_str().into());
-    Ok(spec)
+fn greetings() -> MutexGuard<'static, BTreeMap<Address, Greeting>> {
+    static GREETINGS: Mutex<BTreeMap<Address, Greeting>> = Mutex::new(BTreeMap::new());
+    GREETINGS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// An agent remembers its game, so a batch plays one game with it at a time.
@@ -67,6 +52,11 @@ pub(crate) fn take_turns(run: &Run) -> Option<MutexGuard<'static, ()>> {
 }
 
 impl RemoteParams {
+    pub(super) fn addresses(&self) -> Result<Vec<Address>, ParamError> {
+        let wrong = |text| ParamError(format!("`{text}` is no address like http://127.0.0.1:10080"));
+        self.address.split(';').map(|text| Address::parse(text).ok_or_else(|| wrong(text))).collect()
+    }
+
     /// The planner of the agent number `rank` of those that it plays.
     pub(crate) fn player<E: Environment, O: Observer>(
         &self,
@@ -75,15 +65,14 @@ impl RemoteParams {
     ) -> Result<Box<dyn Planner<E, O>>, Error> {
         let only_there = || SearchError::Unsuited("only `pommerman` has a protocol for other programs' agents".into());
         let rules = (env as &dyn Any).downcast_ref::<Pommerman>().ok_or_else(only_there)?.rules;
-        let read = |text| {
-            address(text).ok_or_else(|| ParamError(format!("`{text}` is no address like http://127.0.0.1:10080")))
-        };
-        let mut addresses = self.address.split(';').map(read).collect::<Result<Vec<_>, _>>()?;
+        let mut addresses = self.addresses()?;
         let address = addresses.swap_remove(rank % addresses.len());
+        Request::Call(address.clone()).require_consent().map_err(Error::Input)?;
+        greetings().entry(address.clone()).or_default().shift = None;
         // The game goes to the address given and nowhere else.
         let http = ureq::Agent::config_builder().proxy(None).max_redirects(0).max_idle_connections(0).build().into();
         let wait = Duration::from_millis(self.wait_ms.into());
-        Ok(remote_player(Box::new(Remote { http, address, rules, wait, is_greeted: false, lapse: None })))
+        Ok(remote_player(Box::new(Remote { http, address, rules, wait, shift: None, lapse: None })))
     }
 }
 
@@ -107,10 +96,11 @@ impl Recipe for RemoteParams {
 
 struct Remote {
     http: ureq::Agent,
-    address: String,
+    address: Address,
     rules: Rules,
     wait: Duration,
-    is_greeted: bool,
+    /// As in [`Greeting`], from its first move on.
+    shift: Option<Player>,
     lapse: Option<String>,
 }
 
@@ -122,24 +112,75 @@ impl Remote {
             |error| match error {
                 ureq::Error::Timeout(_) => format!("gave no answer in {} ms", wait.as_millis()),
                 ureq::Error::StatusCode(status) => format!("answered /{route} with status {status}"),
-                ureq::Error::Io(error) => format!("cannot be reached: {}", error.kind()),
+                ureq::Error::Io(error) => {
+                    if error.kind() == std::io::ErrorKind::ConnectionRefused {
+                        // Whatever listens there next is another process, which has not heard its id.
+                        greetings().remove(&self.address);
+                    }
+                    format!("cannot be reached: {}", error.kind())
+                }
                 error => format!("cannot be used: {error}"),
             },
         )
     }
 
-    fn ask(&mut self, seen: &State, player: Player) -> Result<Move, String> {
-        if !std::mem::replace(&mut self.is_greeted, true) {
-            // Some agents have no such route, and one that is gone will fail the action too.
-            let greeting = json!({ "id": player.to_string(), "game_type": game_type(self.rules).to_string() });
-            _ = self.post("init_agent", &greeting, OTHER_POSTS.max(self.wait));
+    /// Posts what needs no answer. The game goes on without one, but the user is told.
+    fn tell(&self, route: &str, body: &Json, wait: Duration) {
+        if let Err(cause) = self.post(route, body, wait) {
+            notices::warn(format!("/{route} failed: {} {cause}", self.address));
         }
-        let request = json!({ "obs": write_observation(self.rules, seen).to_string(), "action_space": "6" });
+    }
+
+    /// Tells the agent its id unless it knows it, and gives this game's shift.
+    fn greet(&self, player: Player) -> Player {
+        let mut greetings = greetings();
+        let greeting = greetings.entry(self.address.clone()).or_default();
+        let (is_new, id) = (greeting.id.is_none(), *greeting.id.get_or_insert(player));
+        let shift = *greeting.shift.get_or_insert((id + AGENTS - player) % AGENTS);
+        drop(greetings);
+        if is_new {
+            let body = json!({ "id": player.to_string(), "game_type": game_type(self.rules).to_string() });
+            self.tell("init_agent", &body, OTHER_POSTS.max(self.wait));
+        } else if (player + shift) % AGENTS != id {
+            notices::note(format!(
+                "{} plays more than one agent, and /init_agent tells it one id. If it relies on that, give each agent \
+                 an address of its own",
+                self.address
+            ));
+        }
+        shift
+    }
+
+    fn ask(&mut self, seen: &State, player: Player) -> Result<Move, String> {
+        let shift = self.shift.unwrap_or_else(|| self.greet(player));
+        self.shift = Some(shift);
+        let observation = renumbered(write_observation(self.rules, seen), shift);
+        let request = json!({ "obs": observation.to_string(), "action_space": "6" });
         let reply: Json = serde_json::from_slice(&self.post("action", &request, self.wait)?).unwrap_or_default();
         let number = reply["action"].get(0).unwrap_or(&reply["action"]).as_u64();
         let own = number.and_then(|number| Move::ALL.get(usize::try_from(number).ok()?));
         own.copied().ok_or_else(|| "answered with no `action` from 0 to 5".into())
     }
+}
+
+/// The observation with `shift` added to each agent's number. Teammates stay teammates.
+fn renumbered(mut observation: Json, shift: Player) -> Json {
+    fn renumber(codes: &mut Json, shift: Player) {
+        if let Json::Array(all) = codes {
+            all.iter_mut().for_each(|code| renumber(code, shift));
+        } else if let Some(agent) = Tile::AGENTS.iter().position(|&tile| *codes == tile as u8) {
+            *codes = (Tile::AGENTS[(agent + usize::from(shift)) % Tile::AGENTS.len()] as u8).into();
+        }
+    }
+    for key in ["board", "teammate", "alive", "enemies"] {
+        renumber(&mut observation[key], shift);
+    }
+    for key in ["alive", "enemies"] {
+        // They are listed in order, with the code for nobody last.
+        let order = |code: &Json| (*code == Tile::Nobody as u8, code.as_u64());
+        observation[key].as_array_mut().into_iter().for_each(|codes| codes.sort_by_key(order));
+    }
+    observation
 }
 
 impl<E: Environment> Script<E> for Remote {
@@ -154,6 +195,6 @@ impl<E: Environment> Script<E> for Remote {
     }
 
     fn finish(&mut self, reward: f64) {
-        _ = self.post("episode_end", &json!({ "reward": reward.to_string() }), OTHER_POSTS);
+        self.tell("episode_end", &json!({ "reward": reward.to_string() }), OTHER_POSTS);
     }
 }

@@ -4,15 +4,12 @@ use std::sync::Arc;
 
 use super::{
     Filed, POLL, Recording,
+    assembly::Assembly,
     frame::{Owner, kind},
     lock,
     write::Outcome,
 };
-use crate::{
-    Error, MOST_SIDES, Status, Trace,
-    session::Messenger,
-    trace::{Beat, Stored},
-};
+use crate::{Error, MOST_SIDES, Status, Trace, session::Messenger};
 
 /// One side of one episode of a recording.
 #[derive(Clone, Debug)]
@@ -23,14 +20,6 @@ pub struct Take {
     pub episode: u32,
     /// The side, from 0.
     pub side: usize,
-}
-
-/// The frames since the last index, which count only once an index follows them.
-#[derive(Default)]
-struct Assembly {
-    stretch: Trace,
-    last_beat: Option<Beat>,
-    last_chunk: Option<usize>,
 }
 
 impl Take {
@@ -53,14 +42,29 @@ impl Take {
     }
 
     pub(crate) fn feed(&self, follow: bool, messenger: &Messenger) {
-        let status = self.read(follow, messenger).unwrap_or_else(|cause| Status::Cut(cause.to_string()));
+        let mut assembly = Assembly::default();
+        let read = self.read(&mut assembly, follow, messenger);
+        if !messenger.is_cancelled() {
+            assembly.rest().into_iter().for_each(|stretch| messenger.send(stretch, Status::Running));
+        }
+        let status = match (read, assembly.damage.take()) {
+            (Ok(Status::Finished(_) | Status::Failed(_)), Some(damage)) => self.damaged(&damage, "All", &assembly),
+            (Err(damage), _) | (Ok(_), Some(damage)) => self.damaged(&damage, "The first", &assembly),
+            (Ok(status), None) => status,
+        };
         messenger.send(Trace::default(), status);
     }
 
-    fn read(&self, follow: bool, messenger: &Messenger) -> Result<Status, Error> {
+    fn damaged(&self, damage: &Error, which: &str, assembly: &Assembly) -> Status {
+        let label = self.recording.about.sides.get(self.side).map_or("", String::as_str);
+        let (events, episode) = (assembly.events(), self.episode);
+        Status::Damaged(format!("{damage}. {which} {events} events of {label} in episode {episode} are here"))
+    }
+
+    fn read(&self, assembly: &mut Assembly, follow: bool, messenger: &Messenger) -> Result<Status, Error> {
         let Recording { reader, contents, .. } = &*self.recording;
         let owner = Owner { episode: self.episode, side: self.side as u8 };
-        let (mut assembly, mut seen, mut reported) = (Assembly::default(), 0, Status::Running);
+        let (mut seen, mut reported) = (0, Status::Running);
         while !messenger.is_cancelled() {
             let (frames, shortfall, is_being_written, is_final) = {
                 let mut contents = lock(contents);
@@ -81,46 +85,28 @@ impl Take {
                     messenger.send(stretch, Status::Running);
                 }
             }
-            let cause = shortfall.unwrap_or("the recording was stopped before the episode's end".into());
-            let cut = Status::Cut(reader.fault(&cause).to_string());
-            match ending {
-                Some(ending) => return Ok(ending),
-                None if is_final || !follow => return Ok(cut),
-                // Without a lock it may grow all the same, as when it is being copied.
-                None if !is_being_written && reported != cut => {
-                    reported = cut;
-                    messenger.send(Trace::default(), reported.clone());
+            let is_last_look = is_final || !follow;
+            match (ending, shortfall.map(|cause| reader.fault(&cause))) {
+                (Some(ending), _) => return Ok(ending),
+                (None, Some(cause)) if is_last_look && is_being_written => return Ok(Status::Cut(cause.to_string())),
+                (None, Some(cause)) if is_last_look => return Err(cause),
+                (None, None) => {
+                    let cause = reader.fault("the recording was stopped before the episode's end");
+                    return Ok(Status::Cut(cause.to_string()));
                 }
-                None => std::thread::sleep(POLL),
+                // Without a lock it may grow all the same, as when it is being copied.
+                (None, Some(cause)) if !is_being_written => {
+                    let (rest, status) = (assembly.rest(), self.damaged(&cause, "The first", assembly));
+                    if rest.is_none() && reported == status {
+                        std::thread::sleep(POLL);
+                    } else {
+                        reported = status;
+                        messenger.send(rest.unwrap_or_default(), reported.clone());
+                    }
+                }
+                (None, Some(_)) => std::thread::sleep(POLL),
             }
         }
         Ok(reported)
-    }
-}
-
-impl Assembly {
-    /// Checks a frame, and gives the stretch that it completes.
-    fn add(&mut self, filed: Filed) -> Result<Option<Trace>, Error> {
-        let position = usize::try_from(filed.1.position).unwrap_or(usize::MAX);
-        if filed.1.kind != kind::INDEX {
-            filed.packed()?;
-        }
-        match filed.1.kind {
-            kind::EVENTS if self.last_chunk.replace(position).map_or(position > 0, |last| position <= last) => {
-                return Err(filed.damage("its events are out of order"));
-            }
-            kind::EVENTS => self.stretch.chunks.push((position, Stored::Filed(filed))),
-            kind::SNAPSHOT => self.stretch.snapshots.push((position, Stored::Filed(filed))),
-            kind::INDEX => {
-                let index =
-                    postcard::from_bytes(&filed.read()?).ok().filter(|index: &Trace| index.follows(self.last_beat));
-                let index = index.ok_or_else(|| filed.damage("its index is not sound"))?;
-                self.last_beat = index.beats.last().copied().or(self.last_beat);
-                self.stretch.append(index);
-                return Ok(Some(std::mem::take(&mut self.stretch)));
-            }
-            _ => {}
-        }
-        Ok(None)
     }
 }

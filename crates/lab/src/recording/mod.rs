@@ -2,6 +2,7 @@
 //!
 //! Events and snapshots stay in the file until they are needed, so a recording may be larger than memory.
 
+mod assembly;
 mod feed;
 mod frame;
 mod summary;
@@ -18,12 +19,14 @@ use std::{
 
 pub use feed::Take;
 use frame::{Frame, HEADER, Owner, PREAMBLE, kind};
+use plyscope_search::params::Spec;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 pub(crate) use write::Tape;
 pub use write::Writer;
 
+pub use crate::import::{Remark, RemarkKind};
 use crate::{
-    Cursor, Error, Game, Run, Scene, Stage, files,
+    Cursor, Error, Game, Run, Scene, Stage, files, formats,
     import::{self, Import},
 };
 
@@ -81,6 +84,8 @@ struct Contents {
     is_closed: bool,
     /// Whether the header at `end` is damaged.
     is_damaged: bool,
+    /// The offset of the first stage that is damaged. Unless another side has one too, its episode is lost.
+    damaged_stage: Option<u64>,
     is_being_written: bool,
     /// Whether bytes follow `end`.
     has_tail: bool,
@@ -166,7 +171,7 @@ impl Recording {
     /// Whether the file is a recording, or another program's events. Its name counts so that a broken one gets the
     /// right message.
     pub fn is_one(path: &Path) -> bool {
-        Self::is_native(path) || import::Format::of(path).is_some()
+        Self::is_native(path) || formats::search_in(path).is_some()
     }
 
     fn is_native(path: &Path) -> bool {
@@ -187,7 +192,7 @@ impl Recording {
     }
 
     fn open_or_follow(path: &Path, follows: bool) -> Result<Self, Error> {
-        match import::Format::of(path).filter(|_| !Self::is_native(path)) {
+        match (!Self::is_native(path)).then(|| formats::search_in(path)).flatten() {
             Some(format) => {
                 let (file, import) = import::start(path, format, follows)?;
                 Ok(Self { import: Some(import), ..Self::read(import::shown_name(path), file)? })
@@ -235,6 +240,19 @@ impl Recording {
         Scene::from_file(&self.about.scene, self.path())
     }
 
+    /// The file, and those that its scene depends on.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let named = match &self.import {
+            Some(import) => import.world.get().map(|world| Scene::new(world.clone(), Vec::new())),
+            None => self.scene().ok(),
+        };
+        [self.path().to_owned()].into_iter().chain(named.iter().flat_map(Scene::inputs)).collect()
+    }
+
+    pub(crate) fn imported_planner(&self, episode: u32, side: usize) -> Option<Spec> {
+        self.import.as_ref()?.planner(episode, side)
+    }
+
     /// Whether it is made from another program's events.
     pub fn is_imported(&self) -> bool {
         self.import.is_some()
@@ -246,7 +264,7 @@ impl Recording {
     }
 
     /// What is wrong with its lines so far, each with its file and line. The rest has been read.
-    pub fn remarks(&self) -> Vec<String> {
+    pub fn remarks(&self) -> Vec<Remark> {
         self.import.as_ref().map(|import| import.remarks()).unwrap_or_default()
     }
 
@@ -333,15 +351,17 @@ impl Contents {
             let frame = reader.frame_at(self.end)?;
             self.is_damaged = frame.is_none();
             let Some(frame) = frame.filter(|frame| frame.end() <= length) else { break };
+            let is_sound = ![kind::CLOSE, kind::STAGE].contains(&frame.kind)
+                || frame.matches(&reader.read_at(self.end + HEADER as u64, frame.length as usize)?);
             match frame.kind {
                 kind::ABOUT => {}
-                kind::CLOSE => {
-                    let is_sound = frame.matches(&reader.read_at(self.end + HEADER as u64, frame.length as usize)?);
-                    (self.is_closed, self.is_damaged) = (is_sound, !is_sound);
-                }
+                kind::CLOSE => (self.is_closed, self.is_damaged) = (is_sound, !is_sound),
+                kind::STAGE if !is_sound => _ = self.damaged_stage.get_or_insert(self.end),
                 _ => self.frames.entry(frame.owner).or_default().push(frame),
             }
-            if let (kind::STAGE, Err(place)) = (frame.kind, self.episodes.binary_search(&frame.owner.episode)) {
+            if let (kind::STAGE, true, Err(place)) =
+                (frame.kind, is_sound, self.episodes.binary_search(&frame.owner.episode))
+            {
                 self.episodes.insert(place, frame.owner.episode);
             }
             self.end = frame.end();
@@ -353,6 +373,9 @@ impl Contents {
     fn shortfall(&self) -> Option<String> {
         match self {
             Self { is_damaged: true, end, .. } => Some(format!("the recording is damaged at byte {end}")),
+            Self { damaged_stage: Some(offset), .. } => {
+                Some(format!("the recording is damaged at byte {offset}, where an episode begins"))
+            }
             Self { is_being_written: true, .. } => Some("the recording is still being written".into()),
             Self { is_closed: true, has_tail: false, .. } => None,
             Self { end, .. } => Some(format!("the recording is cut off at byte {end}")),

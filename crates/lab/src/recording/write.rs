@@ -21,7 +21,8 @@ use super::{
     summary::Summariser,
 };
 use crate::{
-    Ending, Episode, Error, Game, Run, Scene, Status, Trace, files,
+    Ending, Episode, Error, Game, Run, Scene, Status, Trace,
+    files::{self, Output},
     game::Sink,
     trace::{Recorder, Stored},
 };
@@ -55,6 +56,9 @@ pub struct Writer {
     target: PathBuf,
     /// After a failed write, nothing more may follow the torn frame.
     file: Mutex<Result<File, Error>>,
+    /// Keeps other writers away from `target` until it is complete.
+    guard: Mutex<Option<Output>>,
+    is_direct: bool,
     detail: Detail,
     has_events: AtomicBool,
 }
@@ -74,20 +78,19 @@ impl Writer {
             scene: scene.text_at(path)?,
             weights,
         };
-        let target = files::target(path, &[inputs, &scene.inputs()].concat())?;
-        if cfg!(unix) && target.is_file() && File::open(&target).is_ok_and(|older| super::has_writer(&older)) {
-            return Err(Error::Input(format!(
-                "{}: another program is still writing it, so choose another name",
-                path.display()
-            )));
-        }
-        let (path, mut file) = open_beside(&target).map_err(|error| files::failure(path, "write", &error))?;
-        if cfg!(unix) {
+        let guard = Output::create(path, &[inputs, &scene.inputs()].concat())?;
+        let (target, is_direct) = (guard.path().to_owned(), guard.is_direct());
+        let (path, mut file) = if is_direct {
+            (target.clone(), guard.open()?)
+        } else {
+            open_beside(&target).map_err(|error| guard.failure(&error))?
+        };
+        if cfg!(unix) && !is_direct {
             // Readers take the lock to mean that more is coming. Where there are no locks they do without.
             _ = file.lock();
         }
         file.write_all(&frame::preamble()).map_err(|error| files::failure(&path, "write", &error))?;
-        let writer = Self::on(file, path, target, detail);
+        let writer = Self { guard: Mutex::new(Some(guard)), is_direct, ..Self::on(file, path, target, detail) };
         writer.append_json(kind::ABOUT, Owner::default(), &about)?;
         Ok(writer)
     }
@@ -107,7 +110,15 @@ impl Writer {
     }
 
     fn on(file: File, path: PathBuf, target: PathBuf, detail: Detail) -> Self {
-        Self { path, target, file: Mutex::new(Ok(file)), detail, has_events: AtomicBool::new(false) }
+        Self {
+            path,
+            target,
+            file: Mutex::new(Ok(file)),
+            guard: Mutex::default(),
+            is_direct: false,
+            detail,
+            has_events: AtomicBool::new(false),
+        }
     }
 
     /// The file as it is being written. It is not the one asked for while an older one of that name is kept whole.
@@ -149,7 +160,8 @@ impl Writer {
         let failure = |error| files::failure(&self.path, "write", &error);
         let closed = Err(Error::Input("the recording is closed".into()));
         let file = std::mem::replace(&mut *lock(&self.file), closed)?;
-        if self.path.is_file() {
+        let _guard = lock(&self.guard).take();
+        if !self.is_direct {
             file.sync_all().map_err(failure)?;
         }
         if self.is_replacing() { fs::rename(&self.path, &self.target).map_err(failure) } else { Ok(()) }
@@ -157,7 +169,7 @@ impl Writer {
 
     /// Deletes a recording that holds nothing worth keeping.
     pub fn discard(self) {
-        if self.path.is_file() {
+        if !self.is_direct {
             _ = fs::remove_file(&self.path);
         }
     }
@@ -192,11 +204,8 @@ impl Writer {
     }
 }
 
-/// A new file at `target`, or if that is taken, at a free name beside it. A device or a pipe is written directly.
+/// A new file at `target`, or if that is taken, at a free name beside it.
 fn open_beside(target: &Path) -> io::Result<(PathBuf, File)> {
-    if fs::metadata(target).is_ok_and(|existing| !existing.is_file()) {
-        return Ok((target.to_owned(), OpenOptions::new().write(true).open(target)?));
-    }
     let drafts =
         (1..1000).map(|n| target.with_added_extension(if n == 1 { "part".into() } else { format!("part{n}") }));
     for path in [target.to_owned()].into_iter().chain(drafts) {
@@ -322,6 +331,11 @@ impl Take {
             let cause = contents.shortfall().unwrap_or_default();
             return Err(recording.reader.fault(&format!("{cause}, so bookmarks cannot be added to it")));
         }
+        let _guard = match Output::internal(path) {
+            Err(cause) if files::is_being_replaced(path) => return Err(cause),
+            // The guard needs a folder that can be written, and adding to the file does not.
+            guard => guard.ok(),
+        };
         let failure = |error| files::failure(path, "write", &error);
         let file = OpenOptions::new().append(true).open(path).map_err(failure)?;
         // Half a frame at the end can be read by nobody, and would hide what follows it.

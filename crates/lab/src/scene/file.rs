@@ -2,18 +2,14 @@
 
 use std::path::{self, Path, PathBuf};
 
-use plyscope_envs::{
-    matrix::Payoffs,
-    pommerman,
-    sokoban::{Board, read_collection},
-    text,
-};
+use plyscope_envs::{sokoban::read_collection, text};
 use plyscope_search::params::{Param, Spec, Value};
 
 use super::{Change, Scene, read, write};
 use crate::{
     Error,
     files::{self, BUNDLED, Output},
+    formats::Format,
     recording::Recording,
     training::RunFolder,
 };
@@ -44,38 +40,18 @@ impl Scene {
             return Recording::open(path)?.scene();
         }
         let bytes = files::read(path)?;
-        let text = text::decode(&bytes);
-        let looks_like_scene = read::looks_like_scene(&text) || path.extension().is_some_and(|ending| ending == "ron");
-        let (is_json, is_table) = (
-            text.trim_start().starts_with('{'),
-            path.extension()
-                .is_some_and(|ending| ["csv", "tsv"].iter().any(|table| ending.eq_ignore_ascii_case(table))),
-        );
-        let is_saved_game = pommerman::is_saved_game(&bytes, &text);
-        let is_matrix = is_table
-            || if is_json {
-                text::with_lower_keys(&text).contains("\"payoff\"")
-            } else {
-                Payoffs::read(&text).is_ok_and(|game| game.columns.len() > 1)
-            };
-        let (env, key, episode) = if is_saved_game {
-            ("pommerman", "replay", 0)
-        } else if is_matrix {
-            ("matrix", "file", 0)
-        } else if is_json {
-            ("graph", "file", 0)
-        } else {
-            let first_sound = |boards: &[Board]| boards.iter().position(|board| board.level.is_ok());
-            match read_collection(&bytes).map(|boards| first_sound(&boards)) {
-                Ok(Some(first)) => ("sokoban", "levels", first),
-                _ if looks_like_scene => return Self::from_file(&text, path),
-                Ok(None) => ("sokoban", "levels", 0),
-                Err(_) if text.contains('\0') => {
-                    return Err(Error::Input(format!(
-                        "{name}: the file is no recording, scene, level collection, graph, matrix or saved game"
-                    )));
-                }
-                Err(cause) => return Err(Error::Input(format!("{name}: {cause}"))),
+        let in_file = |cause: String| Error::Input(format!("{name}: {cause}"));
+        let (env, key, episode) = match Format::of(path, &bytes).map_err(in_file)? {
+            Format::Scene => return Self::from_file(&text::decode_document(&bytes), path),
+            Format::Search(_) => {
+                return Err(in_file("another program made this search, so it cannot be run here".into()));
+            }
+            Format::SavedGame => ("pommerman", "replay", 0),
+            Format::Matrix => ("matrix", "file", 0),
+            Format::Graph => ("graph", "file", 0),
+            Format::Levels => {
+                let boards = read_collection(&bytes).map_err(|cause| in_file(cause.to_string()))?;
+                ("sokoban", "levels", boards.iter().position(|board| board.level.is_ok()).unwrap_or(0))
             }
         };
         let mut env = Spec::new(env);
@@ -110,35 +86,6 @@ impl Scene {
             file.strip_prefix(&folder).map_or_else(|_| file.clone(), Path::to_owned)
         })?;
         scene.text()
-    }
-
-    /// The files that the scene reads.
-    pub fn inputs(&self) -> Vec<PathBuf> {
-        let mut inputs = Vec::new();
-        _ = self.clone().rewrite_paths(|file| {
-            inputs.push(file.to_owned());
-            file.to_owned()
-        });
-        inputs
-    }
-
-    /// Names all that decides its results, with files by their content and not by their place.
-    pub(crate) fn identity(&self) -> Result<String, Error> {
-        let mut bare = Self {
-            title: String::new(),
-            about: String::new(),
-            agent: None,
-            heatmap: Default::default(),
-            breakpoints: Vec::new(),
-            ..self.clone()
-        };
-        let content =
-            |path: &Path| files::read(&if path.is_dir() { RunFolder::at(path).best() } else { path.to_owned() });
-        let mut hashes =
-            self.inputs().iter().map(|path| Ok(files::hash(&content(path)?))).collect::<Result<Vec<_>, Error>>()?;
-        hashes.extend(self.run(0)?.model().ok().flatten().map(|model| model.hash.clone()));
-        bare.rewrite_paths(|_| "./file".into())?;
-        Ok(files::hash(format!("{}{hashes:?}", bare.text()?).as_bytes())[..12].to_owned())
     }
 
     pub(crate) fn rewrite_paths(&mut self, mut rewrite: impl FnMut(&Path) -> PathBuf) -> Result<(), Error> {

@@ -4,6 +4,7 @@ mod breakpoint;
 mod bundled;
 mod encoded;
 mod file;
+mod inputs;
 mod read;
 mod runs;
 mod training;
@@ -14,6 +15,7 @@ pub use breakpoint::{Bound, Breakpoint, Condition, Conditions, Quantity};
 pub use bundled::{BUNDLED_SCENES, SCENE_SHELVES};
 pub use encoded::Encoded;
 use plyscope_search::{Player, params::Spec};
+pub(crate) use read::{may_be_scene, starts_as_scene};
 pub use what_if::{Change, WhatIf};
 
 use crate::{

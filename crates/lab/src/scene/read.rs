@@ -29,7 +29,25 @@ const FIELDS: &[&str] = &[
     "breakpoints",
 ];
 
-pub(crate) fn looks_like_scene(text: &str) -> bool {
+/// Whether, after any comments, the text opens a bracket and names a field, as only a scene does.
+pub(crate) fn starts_as_scene(text: &str) -> bool {
+    fn skip_comments(mut text: &str) -> &str {
+        loop {
+            text = text.trim_start();
+            let ends = [("//", "\n"), ("/*", "*/"), ("#![", "]")];
+            let Some((_, end)) = ends.iter().find(|(start, _)| text.starts_with(start)) else { return text };
+            text = text.split_once(end).map_or("", |(_, rest)| rest);
+        }
+    }
+    let start = skip_comments(text);
+    let fields = skip_comments(start.strip_prefix("Scene").unwrap_or(start)).strip_prefix('(').map(skip_comments);
+    let has_field =
+        fields.and_then(|fields| fields.split_once(':')).is_some_and(|(key, _)| FIELDS.contains(&key.trim()));
+    has_field || may_be_scene(text) && scene(text).is_ok()
+}
+
+/// Whether it starts as a scene may, though a collection of levels may too.
+pub(crate) fn may_be_scene(text: &str) -> bool {
     ["(", "Scene", "//", "/*", "#!["].iter().any(|opening| text.trim_start().starts_with(opening))
 }
 

@@ -13,6 +13,7 @@ use std::{
     },
 };
 
+use plyscope_search::params::Spec;
 use serde::{Deserialize, Serialize};
 use taping::Taping;
 use worker::{Leash, Worker, memory_step};
@@ -63,6 +64,8 @@ pub enum Status {
     Failed(Error),
     /// The recording ends before the episode does, for this reason.
     Cut(String),
+    /// Not all of the episode could be read. This says why, and how much is here.
+    Damaged(String),
 }
 
 impl Status {
@@ -88,6 +91,8 @@ pub struct Side {
     pub game: Game,
     /// How it plays, or why a recording cannot tell.
     pub run: Result<Run, Error>,
+    /// Its planner, unless that is another program's. Exported events tell it too, though they cannot be run.
+    pub planner: Option<Spec>,
     /// What it has done so far.
     pub trace: Trace,
     /// What it is doing.
@@ -183,6 +188,9 @@ impl Session {
                 game,
                 move |messenger| own.feed(follow, &messenger),
             )?;
+            if recording.is_imported() {
+                session.sides[index].planner = recording.imported_planner(take.episode, take.side);
+            }
             session.sides[index].bookmarks = recording.bookmarks(take.episode, take.side);
             session.homes[index] = Some(take.clone());
         }
@@ -206,6 +214,7 @@ impl Session {
         self.sides.push(Side {
             label,
             game,
+            planner: run.as_ref().ok().map(|run| run.planner.clone()),
             run,
             rules,
             trace: Trace::default(),

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, path::Path};
 
-use plyscope_search::params::{Kind, Param, ParamError, Spec, Value};
+use plyscope_search::params::{Kind, Param, ParamError, Spec, Value, split_unbracketed};
 
 use super::{Grid, Sweep};
 use crate::{Error, Scene, Venue};
@@ -58,7 +58,8 @@ impl Cell {
         forms.into_iter().flatten().flat_map(|form| form.idle).filter(|key| self.varies(key)).collect()
     }
 
-    pub(super) fn varies(&self, key: &str) -> bool {
+    /// Whether an axis of its grid sets `key`.
+    pub fn varies(&self, key: &str) -> bool {
         self.settings.iter().any(|spec| spec.get(key).is_some())
     }
 
@@ -130,10 +131,13 @@ impl Cell {
 /// The alternatives of one axis.
 fn axis(text: &str) -> Result<Vec<Spec>, ParamError> {
     let alternatives: Vec<String> = match text.split_once('=') {
-        Some((key, values)) if !values.contains(['=', ';']) => {
-            values.split(',').map(|value| format!("{key}={value}")).collect()
+        Some((key, values)) if split_unbracketed(values, &['=', ';']).len() == 1 => {
+            split_unbracketed(values, &[',']).iter().map(|value| format!("{key}={value}")).collect()
         }
-        Some(_) => text.split(';').filter(|part| !part.trim().is_empty()).map(String::from).collect(),
+        Some(_) => {
+            let parts = split_unbracketed(text, &[';']).into_iter();
+            parts.filter(|part| !part.trim().is_empty()).map(String::from).collect()
+        }
         None => return Err(ParamError(format!("`{text}` is no axis. One is written as in `horizon=1,2,4`"))),
     };
     alternatives.iter().map(|settings| format!(":{settings}").parse()).collect()
@@ -224,7 +228,7 @@ impl Sweep {
             })?;
             if let Some(path) = cell
                 .scene
-                .inputs()
+                .named_files()
                 .iter()
                 .find(|path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"{")))
             {

@@ -16,6 +16,7 @@ use crate::{
     crew::{Crew, Parcel},
     eval::Played,
     files,
+    results::Kind,
     table::Journal,
     training::{Activity, RunFolder, Trainer},
 };
@@ -121,7 +122,11 @@ pub fn run(
 ) -> Result<Vec<Outcome>, Error> {
     let venues = cells.iter().map(|cell| Venue::open(&cell.scene.env)).collect::<Result<Vec<_>, _>>()?;
     check(cells, &venues)?.iter().for_each(|warning| progress(Progress::Warning(warning)));
-    let (journal, earlier) = Journal::open(folder, "episodes.csv", "sweep")?;
+    let mut earlier = HashMap::new();
+    let mut journal =
+        Journal::open(folder, Kind::Sweep, |row: Row| _ = earlier.insert((row.id.clone(), row.episode), row))?;
+    let programs = cells.iter().flat_map(|cell| cell.scene.program_files()).collect();
+    journal.folder.note_programs(&programs, !earlier.is_empty() || folder.join("runs").is_dir())?;
     let runs = train(cells, folder, arguments, progress)?;
     let mut trials = Vec::new();
     for ((cell, venue), runs) in cells.iter().zip(venues).zip(&runs) {
@@ -181,11 +186,10 @@ pub(super) fn check(cells: &[Cell], venues: &[Venue]) -> Result<BTreeSet<String>
 fn play(
     cells: &[Cell],
     trials: &[Vec<Trial>],
-    earlier: Vec<Row>,
+    rows: HashMap<(String, u32), Row>,
     journal: &Journal,
     progress: &(dyn Fn(Progress<'_>) + Sync),
 ) -> Result<HashMap<(String, u32), Row>, Error> {
-    let rows: HashMap<_, _> = earlier.into_iter().map(|row| ((row.id.clone(), row.episode), row)).collect();
     // Cells that come to the same scene share their episodes. In this order, all cells grow together.
     let mut wanted = BTreeMap::new();
     for (cell, trial) in
@@ -257,7 +261,7 @@ fn train(
             std::thread::sleep(Duration::from_millis(200));
         }
         Trainer::prepare(scene, &run)?;
-        trainer.spawn(&run, &arguments, false)?.wait().map_err(|error| trainer.failure(&error))?;
+        trainer.train(&run, &arguments)?;
         progress(Progress::Step);
         if is_finished(&run) {
             Ok(())

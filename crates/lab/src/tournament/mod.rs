@@ -27,6 +27,7 @@ use crate::{
     catalog::WorldKind,
     crew::{Crew, Parcel},
     files,
+    results::Kind,
     table::Journal,
 };
 
@@ -125,10 +126,15 @@ impl Tournament {
     ) -> Result<Standings, Error> {
         let venue = Venue::open(&self.env)?;
         let field = self.field(&venue)?;
-        let (journal, earlier) =
-            folder.map(|folder| Journal::open::<Row>(folder, "games.csv", "tournament")).transpose()?.unzip();
+        let mut earlier = Vec::new();
+        let open = |folder| Journal::open(folder, Kind::Tournament, |row: Row| earlier.push(row));
+        let mut journal = folder.map(open).transpose()?;
+        if let Some(journal) = &mut journal {
+            let programs = Scene::new(self.env.clone(), Vec::new()).program_files();
+            journal.folder.note_programs(&programs, !earlier.is_empty())?;
+        }
         let known: HashMap<_, _> =
-            earlier.iter().flatten().map(|row| ((&row.first_id, &row.second_id, row.episode), row.lead)).collect();
+            earlier.iter().map(|row| ((&row.first_id, &row.second_id, row.episode), row.lead)).collect();
 
         let mut games = Vec::new();
         for (a, b) in (0..field.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {

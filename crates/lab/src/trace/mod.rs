@@ -121,6 +121,26 @@ pub struct Trace {
     plays: Vec<Play>,
 }
 
+/// How far the stretches of a trace go.
+#[derive(Default)]
+pub(crate) struct Extent {
+    last_beat: Option<Beat>,
+    moves: usize,
+    plays: usize,
+}
+
+impl Extent {
+    pub(crate) fn end(&self) -> usize {
+        self.last_beat.map_or(0, |beat| beat.end)
+    }
+
+    pub(crate) fn add(&mut self, stretch: &Trace) {
+        self.last_beat = stretch.beats.last().copied().or(self.last_beat);
+        self.moves += stretch.move_starts.len();
+        self.plays += stretch.plays.len();
+    }
+}
+
 impl Trace {
     /// The trace of a whole stream of events.
     pub fn of<'a>(events: impl IntoIterator<Item = &'a Event>) -> Result<Self, Error> {
@@ -230,8 +250,23 @@ impl Trace {
         if backwards { chunks.rev().find_map(search) } else { chunks.find_map(search) }
     }
 
-    /// Whether this stretch, which comes from a file, is in order and can follow the beat `last`.
-    pub(crate) fn follows(&self, last: Option<Beat>) -> bool {
+    /// What a recording stores of it as an index.
+    pub(crate) fn into_index(self) -> Self {
+        Self { chunks: Vec::new(), snapshots: Vec::new(), ..self }
+    }
+
+    /// The part of this index that lies beyond `extent`.
+    pub(crate) fn after(mut self, extent: &Extent) -> Self {
+        self.beats.retain(|beat| beat.end > extent.end());
+        self.passes.retain(|pass| pass.end > extent.end());
+        self.move_starts.drain(..extent.moves.min(self.move_starts.len()));
+        self.plays.drain(..extent.plays.min(self.plays.len()));
+        self
+    }
+
+    /// Whether this stretch, which comes from a file, is in order and can follow `extent`.
+    pub(crate) fn follows(&self, extent: &Extent) -> bool {
+        let last = extent.last_beat;
         let (after, beats) = (last.map_or(0, |beat| beat.end), last.iter().chain(&self.beats));
         beats.is_sorted_by(|a, b| a.key < b.key && a.end < b.end && b.key.ply - a.key.ply <= 1)
             && (last.is_some() || self.beats.first().is_none_or(|first| first.key.ply == 0))

@@ -1,10 +1,9 @@
 //! A run's folder. It is all that the trainer and the window share, so either can end without the other.
 
 use std::{
-    fs::{self, File, OpenOptions, TryLockError},
-    io::Write,
+    cmp::Ordering,
+    fs,
     path::{Path, PathBuf},
-    time::Duration,
 };
 
 use serde::{Deserialize, Serialize};
@@ -13,13 +12,13 @@ use super::Metrics;
 use crate::{
     Error, Scene,
     files::{self, Output},
-    table,
+    results::{Kind, LOCK, LOG, ResultFolder},
+    table::{self, Edit},
 };
 
 const SCENE: &str = "scene.ron";
 const CHECKPOINTS: &str = "checkpoints";
-const LOCK: &str = "lock";
-const LOG: &str = "log.txt";
+const STATUS: &str = "status.json";
 
 /// What a run is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -83,45 +82,6 @@ pub struct Checkpoint {
     pub path: PathBuf,
 }
 
-/// The sole right to write to a folder. It ends when this is dropped or the process ends, however it ends.
-#[derive(Debug)]
-pub struct Claim {
-    _lock: File,
-}
-
-impl Claim {
-    /// Claims `folder` and makes it if need be, unless `holder` has it already.
-    pub(crate) fn on(folder: &Path, holder: &str) -> Result<Self, Error> {
-        fs::create_dir_all(folder).map_err(|error| files::failure(folder, "make", &error))?;
-        let path = folder.join(LOCK);
-        let failure = |error| files::failure(&path, "lock", &error);
-        let lock = OpenOptions::new().create(true).append(true).open(&path).map_err(failure)?;
-        // Whoever asks whether the folder is in use holds the lock for a moment.
-        for _ in 0..20 {
-            match lock.try_lock() {
-                Ok(()) => return Ok(Self { _lock: lock }),
-                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(25)),
-                Err(TryLockError::Error(error)) => return Err(failure(error)),
-            }
-        }
-        Err(Error::Input(format!("{}: another {holder} is using this folder", folder.display())))
-    }
-
-    /// Fails if `folder` holds something, unless it `is_ours`.
-    pub(crate) fn check_free(folder: &Path, is_ours: bool, what: &str) -> Result<(), Error> {
-        let mut names = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
-        let is_foreign =
-            |name: std::ffi::OsString| name != LOCK && name != LOG && !name.to_string_lossy().starts_with('.');
-        if !is_ours && names.any(is_foreign) {
-            return Err(Error::Input(format!(
-                "{}: this folder holds other files and no {what}, so choose another",
-                folder.display()
-            )));
-        }
-        Ok(())
-    }
-}
-
 /// The folder of one training run, which need not exist yet.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RunFolder(PathBuf);
@@ -130,6 +90,33 @@ impl RunFolder {
     /// The run at `path`.
     pub fn at(path: &Path) -> Self {
         Self(path.to_owned())
+    }
+
+    /// The run that `path` is, or whose weights or scene it is.
+    pub(crate) fn holding(path: &Path) -> Option<Self> {
+        let mut folders =
+            [path, files::folder_of(path), files::folder_of(files::folder_of(path))].into_iter().map(Self::at);
+        let is_own = |run: &Self| run.files().iter().any(|own| own.file_name() == path.file_name());
+        folders.find(|run| run.exists() && (run.0 == path || is_own(run)))
+    }
+
+    /// The files that it keeps.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let fixed = [
+            self.scene_path(),
+            self.best(),
+            self.resume_path(),
+            self.metrics_path(),
+            self.log_path(),
+            self.0.join(STATUS),
+        ];
+        fixed.into_iter().chain(self.checkpoints().into_iter().map(|checkpoint| checkpoint.path)).collect()
+    }
+
+    /// Whether `file` is one that only a trainer may write. A run's scene may be edited while no trainer has it.
+    pub(crate) fn depends_on(file: &Path) -> bool {
+        let is_inside = |run: &Self| files::folder_of(file) == run.0 || files::folder_of(file).ends_with(CHECKPOINTS);
+        Self::holding(file).is_some_and(|run| is_inside(&run) && (!file.ends_with(SCENE) || run.is_claimed()))
     }
 
     /// The folder.
@@ -186,9 +173,8 @@ impl RunFolder {
     }
 
     /// Makes this the folder of a run of `scene`, or checks that it is one, and keeps other trainers out.
-    pub fn claim(&self, scene: &Scene) -> Result<Claim, Error> {
-        Claim::check_free(&self.0, self.exists(), "run")?;
-        let claim = Claim::on(&self.0, "trainer")?;
+    pub fn claim(&self, scene: &Scene) -> Result<ResultFolder, Error> {
+        let claim = ResultFolder::claim(&self.0, Kind::Run)?;
         // Until there are weights, nothing depends on the scene that is there.
         let has_begun = self.exists() && self.has_begun();
         if has_begun && let Some(difference) = Scene::open(&self.scene_path())?.training_difference(scene)? {
@@ -199,24 +185,25 @@ impl RunFolder {
             )));
         }
         if !has_begun {
-            scene.for_training().save(&self.scene_path())?;
+            let path = self.scene_path();
+            Output::internal(&path)?.finish(scene.for_training().text_at(&path)?.as_bytes())?;
         }
         let checkpoints = self.0.join(CHECKPOINTS);
         fs::create_dir_all(&checkpoints).map_err(|error| files::failure(&checkpoints, "make", &error))?;
-        [&self.0, &checkpoints].into_iter().for_each(|folder| files::remove_drafts(folder));
+        files::remove_drafts(&checkpoints);
         self.give(Order::Go).map(|()| claim)
     }
 
     /// Whether a trainer has it now.
     pub fn is_claimed(&self) -> bool {
-        File::open(self.0.join(LOCK)).is_ok_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
+        files::is_locked(&self.0.join(LOCK))
     }
 
     /// What the trainer last said, corrected by whether it is still there.
     pub fn report(&self) -> Report {
         // Asked first: a trainer that has gone by now has said its last word.
         let is_claimed = self.is_claimed();
-        let bytes = fs::read(self.0.join("status.json")).unwrap_or_default();
+        let bytes = fs::read(self.0.join(STATUS)).unwrap_or_default();
         let report: Report = serde_json::from_slice(&bytes).unwrap_or_default();
         match (is_claimed, report.activity.is_live()) {
             (true, false) => Report { activity: Activity::Running, error: None, ..report },
@@ -227,7 +214,7 @@ impl RunFolder {
 
     /// Replaces the report.
     pub fn publish(&self, report: &Report) -> Result<(), Error> {
-        Output::create(&self.0.join("status.json"), &[])?.write(|out| Ok(serde_json::to_writer_pretty(out, report)?))
+        Output::internal(&self.0.join(STATUS))?.write(|out| Ok(serde_json::to_writer_pretty(out, report)?))
     }
 
     /// The standing order.
@@ -263,16 +250,17 @@ impl RunFolder {
 
     /// Makes `latest` the last row, in place of the rounds that were lost after it.
     pub fn rewind_metrics(&self, latest: &Metrics) -> Result<(), Error> {
-        let mut rows = self.metrics()?;
-        rows.retain(|row| row.round < latest.round);
-        rows.push(latest.clone());
-        Output::create(&self.metrics_path(), &[])?.finish(&table::encode(&rows, true)?)
+        let mut is_there = false;
+        table::rewrite(&self.metrics_path(), |row: Metrics| match row.round.cmp(&latest.round) {
+            Ordering::Less => Edit::Keep,
+            Ordering::Equal if !std::mem::replace(&mut is_there, true) => Edit::Replace(latest.clone()),
+            _ => Edit::Delete,
+        })?;
+        if is_there { Ok(()) } else { self.append_metrics(latest) }
     }
 
     /// Adds a row.
     pub fn append_metrics(&self, row: &Metrics) -> Result<(), Error> {
-        let (path, bytes) = (self.metrics_path(), table::encode(&[row], false)?);
-        let appended = OpenOptions::new().append(true).open(&path).and_then(|mut file| file.write_all(&bytes));
-        appended.map_err(|error| files::failure(&path, "write", &error))
+        table::append(&self.metrics_path(), row)
     }
 }

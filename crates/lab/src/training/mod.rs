@@ -11,7 +11,7 @@ mod trainer;
 mod watch;
 
 pub use course::{Course, Score};
-pub use folder::{Activity, Checkpoint, Claim, Order, Report, RunFolder};
+pub use folder::{Activity, Checkpoint, Order, Report, RunFolder};
 pub use imitation::{Exercise, Fork, GATE_SHIFT, Join, Tape};
 pub(crate) use lessons::collect;
 pub use lessons::{Lesson, Sample};

@@ -5,12 +5,20 @@ use std::{
     fs::{self, OpenOptions},
     path::{Path, PathBuf},
     process::{Child, Command, Stdio},
+    time::Duration,
 };
 
 use serde::{Deserialize, Serialize};
 
-use super::{Claim, RunFolder};
-use crate::{Error, Scene, files};
+use super::RunFolder;
+use crate::{
+    Error, Scene,
+    cleanup::{Group, Process},
+    files,
+};
+
+/// The time that a trainer gets to write its checkpoint.
+const GRACE: Duration = Duration::from_secs(6);
 
 /// What a trainer can run on.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,14 +87,28 @@ impl Trainer {
         })
     }
 
-    /// Puts `scene` in a folder that has no run yet, for [`Trainer::spawn`].
+    /// Puts `scene` in a folder that has no run yet, for [`Trainer::spawn`] or [`Trainer::train`].
     pub fn prepare(scene: &Scene, folder: &RunFolder) -> Result<(), Error> {
         super::Course::new(scene)?;
-        folder.claim(scene).map(|_: Claim| ())
+        folder.claim(scene).map(drop)
     }
 
-    /// Starts or resumes the run in `folder`, with its output in the run's log. If `outlives`, Ctrl+C spares it.
-    pub fn spawn(&self, folder: &RunFolder, arguments: &[String], outlives: bool) -> Result<Child, Error> {
+    /// Starts or resumes the run in `folder`. It goes on when plyscope ends, and Ctrl+C spares it.
+    pub fn spawn(&self, folder: &RunFolder, arguments: &[String]) -> Result<Child, Error> {
+        let mut command = self.command_for(folder, arguments)?;
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        command.spawn().map_err(|error| self.failure(&error))
+    }
+
+    /// Starts or resumes the run in `folder`, and waits for it. It ends with plyscope.
+    pub fn train(&self, folder: &RunFolder, arguments: &[String]) -> Result<(), Error> {
+        let started = Process::start(&mut self.command_for(folder, arguments)?, Group::Shared, GRACE);
+        started.and_then(|mut trainer| trainer.child.wait()).map(drop).map_err(|error| self.failure(&error))
+    }
+
+    /// Its output goes to the run's log.
+    fn command_for(&self, folder: &RunFolder, arguments: &[String]) -> Result<Command, Error> {
         let path = folder.log_path();
         let log = OpenOptions::new()
             .create(true)
@@ -95,8 +117,7 @@ impl Trainer {
             .map_err(|error| files::failure(&path, "write", &error))?;
         let mut command = self.command();
         command.args(arguments).arg("--").arg(folder.path()).stdin(Stdio::null()).stdout(Stdio::null()).stderr(log);
-        detach(&mut command, outlives);
-        command.spawn().map_err(|error| self.failure(&error))
+        Ok(command)
     }
 
     /// The last line of a run's log, which after a failure is its cause.
@@ -107,13 +128,3 @@ impl Trainer {
         line.trim_start_matches("error: ").to_owned()
     }
 }
-
-#[cfg(unix)]
-fn detach(command: &mut Command, outlives: bool) {
-    if outlives {
-        std::os::unix::process::CommandExt::process_group(command, 0);
-    }
-}
-
-#[cfg(not(unix))]
-fn detach(_command: &mut Command, _outlives: bool) {}

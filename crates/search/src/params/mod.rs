@@ -10,7 +10,7 @@ use std::fmt;
 
 pub use declare::{Field, FilePath};
 use serde::Serialize;
-pub use spec::Spec;
+pub use spec::{Spec, split_unbracketed};
 
 /// The value of a parameter.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -59,6 +59,34 @@ impl Spec {
     }
 }
 
+/// Splits `text` at `separators`, except within a pair of brackets or quotes, as in `game(rows=4,columns=4)`.
+pub fn split_unbracketed<'a>(text: &'a str, separators: &[char]) -> Vec<&'a str> {
+    let (mut parts, mut start, mut next) = (Vec::new(), 0, 0);
+    while let Some(letter) = text[next..].chars().next() {
+        if separators.contains(&letter) {
+            parts.push(&text[start..next]);
+            start = next + letter.len_utf8();
+        }
+        // An apostrophe within a word, as in a file's name, opens nothing.
+        let is_apostrophe = letter == '\'' && text[..next].ends_with(char::is_alphanumeric);
+        next += closing(&text[next..]).filter(|_| !is_apostrophe).unwrap_or(0) + letter.len_utf8();
+    }
+    parts.push(&text[start..]);
+    parts
+}
+
+/// Where the bracket or quote that `text` starts with is closed.
+fn closing(text: &str) -> Option<usize> {
+    let pairs = [('(', ')'), ('[', ']'), ('{', '}'), ('"', '"'), ('\'', '\'')];
+    let (open, close) = pairs.into_iter().find(|pair| text.starts_with(pair.0))?;
+    let mut depth = 1;
+    let is_last = |&(_, letter): &(usize, char)| {
+        depth += if letter == close { -1 } else { i32::from(letter == open) };
+        depth == 0
+    };
+    text.char_indices().skip(1).find(is_last).map(|(place, _)| place)
+}
+
 impl FromStr for Spec {
     type Err = ParamError;
 
@@ -68,7 +96,7 @@ impl FromStr for Spec {
             return Err(ParamError(format!("`{text}` must start with a name and a colon, as in `name:key=value`")));
         }
         let mut spec = Self::new(name.trim());
-        for part in settings.split(',').filter(|part| !part.trim().is_empty()) {
+        for part in split_unbracketed(settings, &[',']).into_iter().filter(|part| !part.trim().is_empty()) {
             match (part.split_once('='), spec.values.last_mut()) {
                 (Some((key, _)), _) if key.trim().is_empty() => {
                     return Err(ParamError(format!("`{part}` has no key before its `=`")));
@@ -101,6 +129,16 @@ impl fmt::Display for Spec {
 mod tests {
     use super::*;
     use crate::{TreeParams, params::Params};
+
+    #[test]
+    fn a_comma_in_brackets_or_quotes_belongs_to_the_value() {
+        for value in ["play four(rows=4,columns=f(a=1,b=2))", "play 'a,b=c'", r#"play "x,y=1" {k,l=2}"#, "bob's", "a(b"]
+        {
+            let spec: Spec = format!("bridge:command={value},folder=ann's").parse().unwrap();
+            let values: Vec<_> = spec.values().map(|(_, value)| value.to_string()).collect();
+            assert_eq!(values, [value, "ann's"]);
+        }
+    }
 
     fn complete(text: &str) -> Result<Spec, String> {
         text.parse::<Spec>().and_then(|spec| spec.completed(&TreeParams::declared())).map_err(|error| error.0)

@@ -1,7 +1,7 @@
 //! What the checks on the search itself have found.
 
 use egui::{Align, RichText, Ui, vec2};
-use plyscope_debug::{Finding, Rule, Severity};
+use plyscope_debug::{Finding, InputFault, Rule, Severity};
 use plyscope_figure::{Colour, Palette, words};
 
 use super::{section, side_letter};
@@ -29,7 +29,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
         .flat_map(|(side, own)| own.report.findings().iter().map(move |finding| (side, finding)))
         .collect();
     findings.sort_by_key(|(_, finding)| finding.severity);
-    let faults = findings.iter().filter(|(_, finding)| finding.severity == Severity::Fault).count();
+    let mut files: Vec<_> = live.document.recordings.iter().map(|(recording, _)| recording).collect();
+    files.dedup_by_key(|recording| recording.path().to_owned());
+    let of_files = files.into_iter().flat_map(|recording| InputFault::of_file(recording)).collect();
+    let unread = InputFault::merged(of_files, live.session.sides.iter().filter_map(InputFault::of_side).collect());
+    let faults = unread.len() + findings.iter().filter(|(_, finding)| finding.severity == Severity::Fault).count();
     let events = words::counted(checks.iter().map(|own| own.follower.position()).sum::<usize>(), "event");
     let is_whole = (0..checks.len())
         .all(|side| !live.is_growing(side) && checks[side].follower.has_read(&live.session.sides[side].trace));
@@ -47,6 +51,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     }
     if let Some(premises) = live.document.recordings.get(live.active).and_then(|(recording, _)| recording.premises()) {
         ui.label(faint(premises.replace('`', "")));
+    }
+    for fault in &unread {
+        ui.separator();
+        ui.label(widgets::bold(ui, format!("fault: {}", fault.rule.name())).color(colour(palette.danger)));
+        ui.label(format!("{}.", fault.message));
+        ui.label(faint(format!("Likely cause: {}", fault.cause)));
     }
     let mut goal = None;
     for &(side, finding) in &findings {
@@ -67,6 +77,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     ui.spacing_mut().item_spacing.y = 0.0;
     for (rule, name, about) in Rule::ALL {
         let worst = findings.iter().find(|(_, finding)| finding.rule == rule).map(|(_, finding)| finding.severity);
+        let worst = unread.iter().any(|fault| fault.rule == rule).then_some(Severity::Fault).or(worst);
         let (text, [mark]) = widgets::columns(
             ui.allocate_space(vec2(ui.available_width(), 16.0)).1,
             [if worst.is_some() { 44.0 } else { 30.0 }],

@@ -124,7 +124,7 @@ impl PommermanView {
     /// Veils what is only remembered, and outlines what `agent` sees.
     fn view(&self, grid: Grid, state: &State, agent: Option<Player>, drawing: &mut Drawing, palette: &Palette) {
         let eye = state.eye.or_else(|| self.0.rules.observe(state, agent? % 4).eye);
-        let Some((eye, view)) = eye.filter(|_| self.0.rules.has_teams).map(|eye| (eye, self.0.rules.view(eye))) else {
+        let Some((eye, view)) = eye.filter(|_| self.0.rules.has_fog()).map(|eye| (eye, self.0.rules.view(eye))) else {
             return;
         };
         for square in

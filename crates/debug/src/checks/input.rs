@@ -1,0 +1,54 @@
+//! Faults of the input itself. A search cannot pass on the part of it that could be read.
+
+use plyscope_lab::{
+    Side, Status,
+    recording::{Recording, RemarkKind},
+};
+
+use super::Rule;
+
+/// Something in a file that keeps its search from being checked. It is always a fault.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InputFault {
+    /// The rule that it breaks.
+    pub rule: Rule,
+    /// What was seen, with its file and place.
+    pub message: String,
+    /// What probably lies behind it.
+    pub cause: &'static str,
+}
+
+const DROPPED: &str = "The line is not as the format asks, so it was left out, and nothing in it has been checked.";
+const COUNT_FELL: &str = "A count is overwritten where it should be raised, or is reset while the search goes on.";
+const NO_PASS: &str = "The planner stopped before its first pass, or its passes are not logged.";
+const DAMAGED: &str = "Its writer was stopped, or the file has been damaged since.";
+
+impl InputFault {
+    /// Those of a whole file, as far as it has been read.
+    pub fn of_file(recording: &Recording) -> Vec<Self> {
+        let remarks = recording.remarks().into_iter().filter_map(|remark| {
+            let (rule, cause) = match remark.kind {
+                RemarkKind::Ignored => return None,
+                RemarkKind::Dropped => (Rule::Input, DROPPED),
+                RemarkKind::CountFell => (Rule::Visits, COUNT_FELL),
+                RemarkKind::NoPass => (Rule::Input, NO_PASS),
+            };
+            Some(Self { rule, message: remark.text, cause })
+        });
+        let damage = recording.warning().filter(|_| !recording.is_being_written());
+        remarks.chain(damage.map(|message| Self { rule: Rule::Input, message, cause: DAMAGED })).collect()
+    }
+
+    /// That of one side's episode, if it has one.
+    pub fn of_side(side: &Side) -> Option<Self> {
+        let Status::Damaged(message) = &side.status else { return None };
+        Some(Self { rule: Rule::Input, message: message.clone(), cause: DAMAGED })
+    }
+
+    /// Both kinds together. What a side says of damage takes the place of what its file says of the same.
+    pub fn merged(of_files: Vec<Self>, of_sides: Vec<Self>) -> Vec<Self> {
+        let is_told = |own: &Self| of_sides.iter().any(|other| other.message.starts_with(&own.message));
+        of_files.into_iter().filter(|own| !is_told(own)).chain(of_sides.clone()).collect()
+    }
+}
