@@ -105,6 +105,7 @@ def test_an_own_world_whose_state_holds_a_saved_generator_is_refused(save):
         ("openspiel tic_tac_to", "Did you mean `tic_tac_toe`?"),
         ("openspiel connect_four colour=red", "Unknown parameter 'colour'"),
         ("openspiel kuhn_poker", "hides things"),
+        ("openspiel stones_and_gems", "a generator of its own"),
         ("openspiel pig players=3", "neither for one player"),
     ],
 )

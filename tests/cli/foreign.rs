@@ -5,11 +5,7 @@ use std::fs;
 use serde_json::{Value as Json, json};
 use tempfile::TempDir;
 
-use crate::support::{column, command, failure, folder, json, lines, run, text};
-
-fn write(folder: &TempDir, name: &str, bytes: impl AsRef<[u8]>) {
-    fs::write(folder.path().join(name), bytes).unwrap();
-}
+use crate::support::{column, command, failure, folder, json, lines, run, text, write};
 
 fn exported(folder: &TempDir, file: &str) -> Vec<Json> {
     text(folder, &format!("export {file} -o exported.jsonl"), "");

@@ -1,20 +1,27 @@
 //! The command line, run as a user would.
 #![cfg(test)]
 
+#[cfg(unix)]
+mod bridge;
 mod chance;
 mod debugger;
 mod exports;
 mod foreign;
+mod formats;
 mod input;
 mod learned;
 mod manual;
+#[cfg(unix)]
+mod outputs;
 mod pommerman;
 mod recording;
+mod remote;
 mod setup;
 mod simultaneous;
 mod support;
 mod sweeps;
 mod training;
+mod verdicts;
 
 use std::fs;
 

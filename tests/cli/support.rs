@@ -3,7 +3,9 @@
 use std::{
     fs,
     io::Write,
+    path::Path,
     process::{Command, Output, Stdio},
+    time::{Duration, Instant},
 };
 
 use serde_json::Value as Json;
@@ -16,6 +18,38 @@ pub fn folder() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("levels.xsb"), LEVELS).unwrap();
     folder
+}
+
+pub fn write(folder: &TempDir, name: &str, bytes: impl AsRef<[u8]>) {
+    fs::write(folder.path().join(name), bytes).unwrap();
+}
+
+pub fn read(folder: &TempDir, name: &str) -> String {
+    fs::read_to_string(folder.path().join(name)).unwrap()
+}
+
+/// The names in a folder, hidden ones too, in order.
+pub fn listing(folder: &Path) -> Vec<String> {
+    let entries = fs::read_dir(folder).unwrap();
+    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+/// Waits for what another process is about to do.
+pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !holds() {
+        assert!(started.elapsed() < Duration::from_secs(60), "never came: {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// The warnings and notes of a command that must succeed.
+pub fn remarks(folder: &TempDir, arguments: &str) -> String {
+    let output = run(folder, arguments, "");
+    assert!(output.status.success(), "{arguments}: {output:?}");
+    String::from_utf8(output.stderr).unwrap()
 }
 
 /// `arguments` are split at spaces. A no-break space stands for one inside an argument.

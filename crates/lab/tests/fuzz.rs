@@ -4,9 +4,9 @@
 use std::{
     fs,
     io::Read,
-    panic::{AssertUnwindSafe, catch_unwind},
+    panic::{self, AssertUnwindSafe, catch_unwind},
     path::Path,
-    sync::Arc,
+    sync::{Arc, Mutex, Once, PoisonError},
 };
 
 use plyscope_lab::{
@@ -63,14 +63,32 @@ fn damaged(sound: &[u8], rng: &mut Rng) -> Vec<u8> {
     bytes
 }
 
+/// Panics on the threads that readers start. Those come back as errors, which a damaged file may rightly give.
+static STRAY_PANICS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+fn watch_for_panics() {
+    static WATCHING: Once = Once::new();
+    WATCHING.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            STRAY_PANICS.lock().unwrap_or_else(PoisonError::into_inner).push(panic.to_string());
+            usual(panic);
+        }));
+    });
+}
+
 /// `read` gets each damaged copy, and the path of a file called `name` that holds it.
 fn fuzz(name: &str, sound: &[u8], rounds: u32, read: impl Fn(&[u8], &Path) -> Result<(), Error>) {
+    watch_for_panics();
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
     let attempt = |bytes: &[u8]| {
         fs::write(&path, bytes).unwrap();
         let shown = || String::from_utf8_lossy(&bytes[..bytes.len().min(3000)]).into_owned();
-        catch_unwind(AssertUnwindSafe(|| read(bytes, &path))).unwrap_or_else(|_| panic!("{name}: {:?}", shown()))
+        let result = catch_unwind(AssertUnwindSafe(|| read(bytes, &path)));
+        let panics = std::mem::take(&mut *STRAY_PANICS.lock().unwrap_or_else(PoisonError::into_inner));
+        assert!(panics.is_empty(), "{panics:?}, perhaps from {name}: {:?}", shown());
+        result.unwrap()
     };
     assert_eq!(attempt(sound), Ok(()), "{name}");
     for round in 0..rounds {
@@ -99,6 +117,8 @@ fn worlds(rounds: u32) {
         ("graph.json", include_str!("../../../scenes/graphs/decoys.json")),
         ("matrix.csv", include_str!("../../../scenes/matrices/biased-rps.csv")),
         ("matrix.json", r#"{"name": "a", "payoff": [[1, 0], [0.2, 0.4]]}"#),
+        ("pairs.tsv", "\tL\tR\nU\t3,1\t0,4\nD\t1,3\t2,2\n"),
+        ("game.nfg", "NFG 1 R \"g\" { \"a\" \"b\" } { 2 2 }\n1 -1 0 0 -1/2 1/2 2 -2\n"),
         ("game_state.json", &saved.to_string()),
     ] {
         fuzz(name, sound.as_bytes(), rounds, |_, path| play(&Scene::open(path)?.env));

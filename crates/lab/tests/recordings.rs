@@ -9,7 +9,7 @@ use std::{
 };
 
 use plyscope_lab::{
-    BUNDLED_SCENES, Cursor, Error, Replay, Scene, Session, Side, Status, Venue, Waker,
+    BUNDLED_SCENES, Cursor, Error, Replay, Scene, Session, Side, Status, Trace, Venue, Waker,
     recording::{Bookmark, Detail, Recording, Take, Writer},
 };
 use plyscope_search::{Event, Tree, params::Value};
@@ -146,12 +146,17 @@ fn events_that_survive(path: &Path, bytes: &[u8], whole: &[Vec<Event>]) -> Optio
     let cuts = session
         .sides
         .iter()
-        .filter_map(|side| if let Status::Cut(cause) = &side.status { Some(cause.clone()) } else { None });
+        .filter_map(|side| if let Status::Damaged(cause) = &side.status { Some(cause.clone()) } else { None });
     let warnings: Vec<_> = cuts.chain(recording.warning()).collect();
     assert!(!warnings.is_empty() && warnings.iter().all(|warning| is_clear(warning)), "{warnings:?}");
     let survivors = |(side, whole): (&Side, &Vec<Event>)| {
         let events = events(side);
         assert!(whole.starts_with(&events));
+        assert_eq!(side.trace.end(), events.len());
+        assert_eq!(side.trace.plays(), Trace::of(&events).unwrap().plays());
+        if let Status::Damaged(warning) = &side.status {
+            assert!(warning.contains(&format!(" {} events", events.len())), "{warning}");
+        }
         tree_at(side, side.trace.end());
         events.len()
     };
@@ -186,6 +191,27 @@ fn a_file_that_is_cut_or_damaged_opens_up_to_there_or_is_refused_clearly() {
     damage(&short("decoys", 1), 1_000, 4);
     // This one has many stretches and snapshots.
     damage(&short("mcts-vs-sts", 6), 12, 7);
+}
+
+#[test]
+fn damage_costs_only_the_events_from_its_own_frame_on() {
+    let (_folder, path) = record(&short("mcts-vs-sts", 2), Detail::Searches);
+    let bytes = fs::read(&path).unwrap();
+    let whole: Vec<_> = open(&path, false).unwrap().1.sides.iter().map(events).collect();
+    let (all, mut offset, mut kinds) = (whole.iter().map(Vec::len).sum::<usize>(), 16, Vec::new());
+    while let Some(header) = bytes.get(offset..offset + 26) {
+        let (kind, side) = (header[0], usize::from(header[1]));
+        let position = u64::from_le_bytes(header[6..14].try_into().unwrap()) as usize;
+        if b"ESI".contains(&kind) {
+            let mut flipped = bytes.clone();
+            flipped[offset + 26] ^= 1;
+            let lost = if kind == b'E' { whole[side].len() - position } else { 0 };
+            assert_eq!(events_that_survive(&path, &flipped, &whole), Some(all - lost), "at byte {offset}");
+            kinds.push(kind);
+        }
+        offset += 26 + u32::from_le_bytes(header[14..18].try_into().unwrap()) as usize;
+    }
+    assert!(kinds.windows(2).any(|pair| pair == b"EE") && kinds.contains(&b'I'), "{kinds:?}");
 }
 
 #[test]

@@ -93,6 +93,8 @@ class Game(World[Any]):
         kind = self._kind = self._game.get_type()
         if kind.information.name == "IMPERFECT_INFORMATION":
             raise Refusal(f"{kind.short_name} hides things from its players, and a planner here would see them")
+        if kind.chance_mode.name == "SAMPLED_STOCHASTIC":
+            raise Refusal(f"{kind.short_name} has a generator of its own, whose draws a planner here would foresee")
         if kind.dynamics.name == "MEAN_FIELD":
             raise Refusal(f"{kind.short_name} is a mean-field game, whose moves depend on a population")
         self._players = _players(self._game, Refusal)

@@ -35,7 +35,7 @@ impl Check {
         let check = |(index, side): (usize, &Side)| {
             let report = Report::of(Checker::new(side), &side.trace)?;
             let placed = report.findings().iter().map(|finding| (index, side.game.index, finding.clone()));
-            Ok((side.trace.end(), placed.collect::<Vec<_>>(), InputFault::of_side(side)))
+            Ok((side.trace.end(), placed.collect::<Vec<_>>(), InputFault::of_side((index, side))))
         };
         let checked = self
             .source
@@ -72,11 +72,12 @@ impl Check {
     }
 }
 
-/// It has the keys of any finding, though it has no place in a tree.
-fn input_as_json(InputFault { rule, message, cause, .. }: &InputFault) -> serde_json::Value {
+/// It has the keys of any finding, with the root for its node.
+fn input_as_json(InputFault { rule, place, message, cause, .. }: &InputFault) -> serde_json::Value {
     json!({
-        "rule": rule.name(), "severity": Severity::Fault.name(), "side": null, "episode": null, "move": null,
-        "agent": null, "pass": null, "node": null, "message": message, "cause": cause, "count": 1,
+        "rule": rule.name(), "severity": Severity::Fault.name(), "side": SIDE_NAMES.get(place.side),
+        "episode": place.episode, "move": place.ply + 1, "agent": place.agent, "pass": place.pass, "node": 0,
+        "message": message, "cause": cause, "count": 1,
     })
 }
 

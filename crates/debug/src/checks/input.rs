@@ -2,7 +2,7 @@
 
 use plyscope_lab::{
     Side, Status,
-    recording::{Recording, RemarkKind},
+    recording::{Place, Recording, RemarkKind},
 };
 
 use super::Rule;
@@ -13,6 +13,8 @@ use super::Rule;
 pub struct InputFault {
     /// The rule that it breaks.
     pub rule: Rule,
+    /// The last pass before it.
+    pub place: Place,
     /// What was seen, with its file and place.
     pub message: String,
     /// What probably lies behind it.
@@ -34,16 +36,20 @@ impl InputFault {
                 RemarkKind::CountFell => (Rule::Visits, COUNT_FELL),
                 RemarkKind::NoPass => (Rule::Input, NO_PASS),
             };
-            Some(Self { rule, message: remark.text, cause })
+            Some(Self { rule, place: remark.place, message: remark.text, cause })
         });
         let damage = recording.warning().filter(|_| !recording.is_being_written());
-        remarks.chain(damage.map(|message| Self { rule: Rule::Input, message, cause: DAMAGED })).collect()
+        let place = Place { episode: recording.episodes().last().copied().unwrap_or(0), ..Place::default() };
+        remarks.chain(damage.map(|message| Self { rule: Rule::Input, place, message, cause: DAMAGED })).collect()
     }
 
-    /// That of one side's episode, if it has one.
-    pub fn of_side(side: &Side) -> Option<Self> {
+    /// That of the episode of side number `index`, if it has one.
+    pub fn of_side((index, side): (usize, &Side)) -> Option<Self> {
         let Status::Damaged(message) = &side.status else { return None };
-        Some(Self { rule: Rule::Input, message: message.clone(), cause: DAMAGED })
+        let ply = side.trace.ply_at(side.trace.end());
+        let pass = side.trace.passes(side.trace.span(ply)).len() as u32;
+        let place = Place { side: index, episode: side.game.index, ply, agent: side.game.seat(), pass };
+        Some(Self { rule: Rule::Input, place, message: message.clone(), cause: DAMAGED })
     }
 
     /// Both kinds together. What a side says of damage takes the place of what its file says of the same.

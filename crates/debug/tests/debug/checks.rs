@@ -1,5 +1,8 @@
+use std::collections::BTreeMap;
+
 use plyscope_debug::{Checker, Finding, Report, Rule, Severity};
 use plyscope_envs::{World, go::GoWorld, graph::GraphWorld};
+use plyscope_lab::Status;
 use plyscope_lab::{BUNDLED_SCENES, Scene, Side, Trace, catalog::PLANNERS};
 use plyscope_search::{Event, MixEvent};
 use serde_json::Value as Json;
@@ -177,15 +180,19 @@ fn no_planner_has_a_fault_in_any_world_that_it_can_search() {
         "dpuct:passes=40,select=uct",
     ];
     let plain = PLANNERS.iter().map(|kind| kind.name).filter(|name| !["person", "remote"].contains(name));
-    let (planners, mut searched): (Vec<_>, _) = (plain.chain(variants).collect(), 0);
+    let (planners, mut searched): (Vec<_>, _) = (plain.chain(variants).collect(), BTreeMap::<_, Vec<_>>::new());
     for (world, planner) in worlds.into_iter().flat_map(|world| planners.iter().map(move |planner| (world, planner))) {
         let mut scene = scene(world, &[planner]);
         if scene.planner_form(0).unwrap().spec.get("passes").is_some() && !planner.contains(':') {
             scene.planners[0].set("passes", "30".into());
         }
         let side = played_to(&scene, 2).remove(0);
-        searched += usize::from(side.trace.end() > 0);
+        if side.trace.end() > 0 && !matches!(side.status, Status::Failed(_)) {
+            searched.entry(planner).or_default().push(world.split(':').next().unwrap());
+        }
         assert_eq!(faults(&side), [], "{planner} in {world}");
     }
-    assert!(searched > 100, "{searched}");
+    let pairings: String =
+        searched.iter().map(|(planner, worlds)| format!("{planner}: {}\n", worlds.join(" "))).collect();
+    assert_eq!(pairings, include_str!("pairings.txt"), "the planners that search each world have changed:\n{pairings}");
 }

@@ -5,7 +5,7 @@ use std::{
     process::Command,
     sync::{
         Arc, Mutex, MutexGuard, OnceLock, PoisonError,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicUsize, Ordering},
     },
     time::Duration,
 };
@@ -139,6 +139,7 @@ enum Observation {
 }
 
 /// One step that is asked for.
+#[derive(Clone, Copy)]
 pub(super) struct Request<'a> {
     pub from: &'a Position,
     pub actions: &'a [Action],
@@ -156,6 +157,8 @@ pub(super) struct Link {
     pub observes: AtomicBool,
     draws_all: bool,
     has_chance: AtomicBool,
+    /// How many steps the last call asked for.
+    last_count: AtomicUsize,
 }
 
 impl Link {
@@ -170,6 +173,7 @@ impl Link {
             fault: OnceLock::new(),
             observes: pool.about.traits().distance.into(),
             draws_all,
+            last_count: 0.into(),
             has_chance: pool.about.chance.into(),
         };
         let (mut call, is_observed) = (json!({ "call": "reset", "seed": seed }), link.wants_observation(true));
@@ -199,23 +203,22 @@ impl Link {
         Ok(())
     }
 
-    /// Without ids, a line too many shifts every later answer unnoticed. An answer with no states shows the shift.
-    fn check_order(&self) -> Result<(), String> {
-        if lock(&self.program).as_ref().is_none_or(Program::echoes_ids) {
-            return Ok(());
+    /// Without ids, a line too many shifts every later answer. That shows when two calls in a row ask for different
+    /// numbers of steps, so a real move is asked for twice if the call before it had one step too.
+    pub(super) fn step(&self, requests: &[Request<'_>]) -> Result<Vec<Step<Position>>, String> {
+        let has_ids = || lock(&self.program).as_ref().is_none_or(Program::echoes_ids);
+        match *requests {
+            [real] if real.is_real && self.last_count.load(Ordering::Relaxed) == 1 && !has_ids() => {
+                Ok(self.ask(&[Request { is_real: false, ..real }, real])?.split_off(1))
+            }
+            _ => self.ask(requests),
         }
-        self.call(json!({ "call": "step", "steps": [], "release": [] }), |Answer { states }| match states.len() {
-            0 => Ok(()),
-            count => Err(format!("no steps were asked for, and `states` has {count}. {OUT_OF_ORDER}")),
-        })
     }
 
-    pub(super) fn step(&self, requests: &[Request<'_>]) -> Result<Vec<Step<Position>>, String> {
+    fn ask(&self, requests: &[Request<'_>]) -> Result<Vec<Step<Position>>, String> {
         let (about, had_chance) = (&self.pool.about, self.has_chance());
         let observes = [false, true].map(|is_real| self.wants_observation(is_real));
-        if requests.iter().any(|request| request.is_real) {
-            self.check_order()?;
-        }
+        self.last_count.store(requests.len(), Ordering::Relaxed);
         let spell = |request: &Request<'_>| {
             let handle = request.from.0.handle.as_ref().ok_or("the program no longer has this state")?;
             let action = if let [action] = request.actions { json!(action) } else { json!(request.actions) };
@@ -232,7 +235,8 @@ impl Link {
         let release = std::mem::take(&mut *lock(&self.released));
         self.call(json!({ "call": "step", "steps": steps, "release": release }), |Answer { states }| {
             if states.len() != requests.len() {
-                return Err(format!("{} steps were asked for, and `states` has {}", requests.len(), states.len()));
+                let (asked, given) = (requests.len(), states.len());
+                return Err(format!("{asked} steps were asked for, and `states` has {given}. {OUT_OF_ORDER}"));
             }
             let step = |(told, request): (Told, &Request<'_>)| {
                 let (reward, from) = (told.reward, request.from);

@@ -159,7 +159,7 @@ impl Dialect for Exported {
     fn rest(&mut self, is_done: bool, out: &mut Vec<Output>) {
         if self.episode.take_if(|_| is_done).is_some() {
             let cause = "the episode that begins here has no `ending`, so its last lines are missing";
-            out.extend([Output::End(Status::Running), Output::Remark(self.opening_line, cause.into())]);
+            out.extend([Output::Remark(self.opening_line, cause.into()), Output::End(Status::Running)]);
         }
     }
 }

@@ -26,7 +26,7 @@ pub(crate) use source::{is_stream, parse as parse_line};
 
 use crate::{
     Error, Game, Status,
-    recording::{About, Detail, Tape, Writer},
+    recording::{About, Detail, Place, Tape, Writer},
 };
 
 /// So many bad lines are told one by one, and the rest are counted.
@@ -51,6 +51,8 @@ pub struct Remark {
     pub kind: RemarkKind,
     /// The file, the place and the cause.
     pub text: String,
+    /// How far the search had come by then.
+    pub place: Place,
 }
 
 /// The kinds of [`Remark`].
@@ -68,7 +70,7 @@ pub enum RemarkKind {
 
 impl Remark {
     fn new(kind: RemarkKind, text: String) -> Self {
-        Self { kind, text }
+        Self { kind, text, place: Place::default() }
     }
 }
 
@@ -122,13 +124,13 @@ impl Import {
         told.into_iter().chain((rest > 0).then(|| format!("{}: and {rest} more", self.name.display()).into())).collect()
     }
 
-    fn remark(&self, place: &str, Remark { kind, text }: Remark) {
+    fn remark(&self, place: &str, Remark { kind, text, place: reached }: Remark) {
         let (told, count) = &mut *lock(&self.remarks);
         let cause: String =
             text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).take(300).collect();
         // Those that are only counted are taken for faults.
         if told.len() < MOST_REMARKS || kind == RemarkKind::Ignored {
-            told.push(Remark::new(kind, format!("{}{place}: {cause}", self.name.display())));
+            told.push(Remark { kind, text: format!("{}{place}: {cause}", self.name.display()), place: reached });
         }
         *count += 1;
     }
@@ -239,7 +241,12 @@ fn convert(
                 }
                 (Output::Event(event), Some(tape)) => tape.record(&event)?,
                 (Output::End(status), tape) => tape.take().map_or(Ok(()), |tape| tape.finish(&status))?,
-                (Output::Remark(number, cause), _) => import.remark(&place(number), cause),
+                // A trace has no passes to lack.
+                (Output::Remark(_, Remark { kind: RemarkKind::NoPass, .. }), _) if format == Format::Posthoc => {}
+                (Output::Remark(number, remark), tape) => {
+                    let reached = tape.as_ref().map(Tape::place).unwrap_or_default();
+                    import.remark(&place(number), Remark { place: reached, ..remark });
+                }
                 (Output::Event(_), None) => {}
             }
         }

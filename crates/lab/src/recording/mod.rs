@@ -19,7 +19,7 @@ use std::{
 
 pub use feed::Take;
 use frame::{Frame, HEADER, Owner, PREAMBLE, kind};
-use plyscope_search::params::Spec;
+use plyscope_search::{Player, params::Spec};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 pub(crate) use write::Tape;
 pub use write::Writer;
@@ -50,6 +50,21 @@ pub struct Bookmark {
     pub at: Cursor,
     /// What to see there.
     pub note: String,
+}
+
+/// A pass of a recording.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    /// The side, from 0.
+    pub side: usize,
+    /// The episode's number.
+    pub episode: u32,
+    /// The move, from 0.
+    pub ply: u32,
+    /// Who searches.
+    pub agent: Player,
+    /// The pass, from 1, or 0 before the first.
+    pub pass: u32,
 }
 
 /// What a recording is of.

@@ -15,7 +15,7 @@ use plyscope_search::{Event, SearchError};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    About, Bookmark, Detail, Recording, Take,
+    About, Bookmark, Detail, Place, Recording, Take,
     frame::{self, Owner, kind},
     lock,
     summary::Summariser,
@@ -235,6 +235,12 @@ impl Tape<'_> {
         }
         let is_full = self.recorder.position() - self.flushed.1 >= FLUSH_EVENTS;
         if is_full || matches!(event, Event::PassEnd | Event::Play(_)) { self.flush(is_full) } else { Ok(()) }
+    }
+
+    /// Where it has come to.
+    pub(crate) fn place(&self) -> Place {
+        let (ply, tree) = self.recorder.latest();
+        Place { side: self.owner.side.into(), episode: self.owner.episode, ply, agent: tree.agent, pass: tree.passes }
     }
 
     pub(crate) fn flush_if_due(&mut self) -> Result<(), Error> {

@@ -61,6 +61,11 @@ impl Recorder {
         self.position
     }
 
+    /// The move under way, and its tree.
+    pub(crate) fn latest(&self) -> (u32, &Tree) {
+        (self.moves_begun.saturating_sub(1), &self.tree)
+    }
+
     pub(crate) fn tree_bytes(&self) -> usize {
         self.tree.size_in_bytes()
     }

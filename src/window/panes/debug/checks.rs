@@ -32,7 +32,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
     let mut files: Vec<_> = live.document.recordings.iter().map(|(recording, _)| recording).collect();
     files.dedup_by_key(|recording| recording.path().to_owned());
     let of_files = files.into_iter().flat_map(|recording| InputFault::of_file(recording)).collect();
-    let unread = InputFault::merged(of_files, live.session.sides.iter().filter_map(InputFault::of_side).collect());
+    let unread =
+        InputFault::merged(of_files, live.session.sides.iter().enumerate().filter_map(InputFault::of_side).collect());
     let faults = unread.len() + findings.iter().filter(|(_, finding)| finding.severity == Severity::Fault).count();
     let events = words::counted(checks.iter().map(|own| own.follower.position()).sum::<usize>(), "event");
     let is_whole = (0..checks.len())
