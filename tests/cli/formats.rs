@@ -51,7 +51,7 @@ fn where_nothing_fits_the_error_is_that_of_the_likeliest_format() {
     let folder = folder();
     for (name, content, cause) in [
         ("scene.txt", "/*\n#####\n#@$.#\n#####\n*/\n(env: go(), planners: [mcts(passes 7)])", "scene.txt:6:"),
-        ("game.txt", "1 2 3\n4 5\n6 7 8\n", "line 2"),
+        ("game.txt", "1 2 3\n4 5\n6 7 8\n", "row 2"),
         ("game.json", "{\"payoff\": [[1, 2],\n[3, 4]", "line 2"),
         ("graph.md", "```\n{\"states\": [\n{\"edgs\": []}]}\n```", "line 3"),
         ("trace.yaml", "version: 1\nevent: []", "no search trace of Posthoc's"),
@@ -90,7 +90,7 @@ fn yaml_may_be_nested_as_deep_as_the_manual_says() {
     for levels in [257, 5000] {
         write(&folder, "trace.yaml", trace(levels));
         let told = failure(&folder, "check trace.yaml", 1);
-        assert!(told.contains("line 3: it is nested deeper than the limit of 256 levels"), "{told}");
+        assert!(told.contains("line 3: it is nested deeper than the recursion limit of 256 levels"), "{told}");
     }
 }
 

@@ -67,6 +67,9 @@ fn the_manuals_commands_run() {
         fs::copy(root.join("tests/fixtures/events-1.jsonl"), here(name)).unwrap();
     }
     fs::copy(root.join("tests/fixtures/pommerman/game_state.json.gz"), here("game_state.json")).unwrap();
+    text(&folder, "export pommerman -o saved.json", "");
+    let saved: serde_json::Value = serde_json::from_slice(&fs::read(here("saved.json")).unwrap()).unwrap();
+    fs::write(here("017.json"), saved["state"][0].to_string()).unwrap();
     for (recording, planner) in [("mine", "blo"), ("yours", "dpuct")] {
         text(&folder, &format!("record decoys -o {recording}.plyrec"), "");
         text(

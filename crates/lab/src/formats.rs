@@ -111,6 +111,7 @@ impl Format {
             () if head_lines(text).any(|line| is_event(&line)) && is_one_object(text.trim_start().lines().next()?) => {
                 EVENTS
             }
+            () if has(&["state", "blob", "finished_at"]) && hint.is_none() => Self::SavedGame,
             () if has(&["rows", "columns"]) => Self::Matrix,
             () => hint.filter(|hint| matches!(hint, Self::Search(_))).unwrap_or(Self::Graph),
         })

@@ -132,8 +132,11 @@ impl ResultFolder {
         let is_new = manifest.is_none();
         let new = || Manifest { version: VERSION, kind, files: BTreeMap::new(), programs: BTreeMap::new() };
         let folder = Self { path: path.to_owned(), manifest: manifest.unwrap_or_else(new), _lock };
-        if is_new {
-            folder.save()?;
+        match kind {
+            // A run is known by its scene, and has no table or figure that is made again.
+            Kind::Run => _ = fs::remove_file(path.join(MANIFEST)),
+            _ if is_new => folder.save()?,
+            _ => {}
         }
         Ok(folder)
     }

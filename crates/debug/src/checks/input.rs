@@ -38,7 +38,7 @@ impl InputFault {
             };
             Some(Self { rule, place: remark.place, message: remark.text, cause })
         });
-        let damage = recording.warning().filter(|_| !recording.is_being_written());
+        let damage = recording.warning().filter(|_| recording.has_unreadable_bytes());
         let place = Place { episode: recording.episodes().last().copied().unwrap_or(0), ..Place::default() };
         remarks.chain(damage.map(|message| Self { rule: Rule::Input, place, message, cause: DAMAGED })).collect()
     }

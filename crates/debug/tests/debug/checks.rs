@@ -134,7 +134,7 @@ fn the_authors_oddities_are_quirks_only_where_they_are_declared() {
     let mut side = on_graph(&binary_tree(1.0), "sts:rules=authors,horizon=3,passes=30");
     let kinds = |side: &Side| findings(side).into_iter().map(|found| (found.rule, found.severity)).collect::<Vec<_>>();
     assert_eq!(kinds(&side), [(Rule::Reward, Severity::Quirk), (Rule::Visits, Severity::Quirk)]);
-    side.run = scene("graph", &["sts"]).run(0);
+    side.planner = Some("sts".parse().unwrap());
     assert_eq!(kinds(&side), [(Rule::Reward, Severity::Fault), (Rule::Visits, Severity::Fault)]);
 }
 

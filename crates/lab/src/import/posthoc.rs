@@ -65,7 +65,7 @@ fn parse(text: &str) -> Result<Trace, String> {
     let trace = serde_json::from_str(text).or_else(|_| serde_saphyr::from_str_with_options(text, options));
     trace.map_err(|error| match (error.to_string(), error.location()) {
         (cause, Some(place)) if ["depth", "recursion"].iter().any(|word| cause.to_lowercase().contains(word)) => {
-            format!("line {}: it is nested deeper than the limit of {MOST_LEVELS} levels", place.line())
+            format!("line {}: it is nested deeper than the recursion limit of {MOST_LEVELS} levels", place.line())
         }
         (cause, _) => format!("this is no search trace of Posthoc's: {cause}"),
     })
@@ -200,11 +200,11 @@ fn lines(events: impl Iterator<Item = Json>) -> (Vec<Numbered>, Vec<String>) {
     let (mut waiting, mut placed, mut left_out) = (HashMap::<_, Vec<_>>::new(), HashSet::new(), Vec::new());
     for (index, placement) in placements.into_iter().enumerate() {
         let known = &nodes[&placement.id];
-        let is_source = placement.fields.get("type").is_some_and(|kind| kind == "source");
+        let is_destination = placement.fields.get("type").is_some_and(|kind| kind == "destination" || kind == "goal");
         match &placement.parent {
             // A destination is named before the search reaches it.
             None if known.parent.is_some() => continue,
-            None if has_edges && !known.has_children && !is_source => {
+            None if has_edges && !known.has_children && is_destination => {
                 left_out.push(placement.id);
                 continue;
             }

@@ -369,11 +369,13 @@ impl Search {
         }
     }
 
-    /// Whether it has done no work, though it is more than a plain tree of ids and parents.
-    pub(crate) fn is_unstarted(&self) -> bool {
+    /// Whether it has done no work, though it is more than a plain tree of ids and parents. A bare root counts as
+    /// one, unless it `is_first` in its file.
+    pub(crate) fn is_unstarted(&self, is_first: bool) -> bool {
         let announces_passes = self.header.formula != Formula::Undeclared || self.header.choose != Choice::Remote;
         let has_work = self.has_passes || self.entries.iter().any(|entry| entry.visits > 0 || entry.estimate.is_some());
-        let is_plain = self.entries.len() > 1 && !announces_passes && !self.entries[0].is_tallied;
+        let is_plain =
+            !self.entries[0].is_tallied && if self.entries.len() > 1 { !announces_passes } else { !is_first };
         !has_work && !is_plain && !self.entries[0].is_over
     }
 

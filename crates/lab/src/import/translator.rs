@@ -199,7 +199,7 @@ impl Translator {
         // A bare root after a move only tells the state that the move led to.
         let is_search =
             |search: &&Search| self.chosen.is_none() && (self.ending.moves == 0 || search.entries.len() > 1);
-        if self.search.as_ref().filter(is_search).is_some_and(Search::is_unstarted) {
+        if self.search.as_ref().filter(is_search).is_some_and(|search| search.is_unstarted(self.episodes == 1)) {
             let cause = "the search from this root ends before any pass that could be read".into();
             out.push(Output::Remark(self.root_line, Remark::new(RemarkKind::NoPass, cause)));
         }

@@ -328,6 +328,12 @@ impl Recording {
         lock(&self.contents).shortfall().map(|cause| self.reader.fault(&cause).to_string())
     }
 
+    /// Whether some of its bytes cannot be read. A writer that was stopped between two frames has left none.
+    pub fn has_unreadable_bytes(&self) -> bool {
+        let contents = lock(&self.contents);
+        contents.is_damaged || contents.damaged_stage.is_some() || contents.has_tail && !contents.is_being_written
+    }
+
     pub(crate) fn label(&self, side: usize) -> Result<String, Error> {
         self.about.sides.get(side).cloned().ok_or_else(|| self.reader.fault("the recording has one side"))
     }
