@@ -78,7 +78,7 @@ def test_every_game_of_perfect_information_is_served_or_refused_with_a_cause():
             after, _ = world.step(state, [legal[0], legal[-1]] if about.simultaneous else legal[0], 1)
             assert legal == sorted(set(legal)) and world.facts(after).picture, kind.short_name
             served_games += 1
-    assert served_games > 45 and refused == {"laser", "mfg", "snake"}
+    assert served_games > 45 and refused == {"laser", "mfg", "snake", "stones"}
 
 
 def test_what_cannot_be_served_says_why(program):

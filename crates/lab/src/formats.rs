@@ -87,7 +87,8 @@ impl Format {
 
     /// The format that the text declares by how it is built, whether or not all of it is sound.
     fn by_structure(text: &str, hint: Option<Self>) -> Option<Self> {
-        if scene::starts_as_scene(text) {
+        // Otherwise a scene that is broken at its start could open as a board in one of its comments.
+        if scene::starts_as_scene(text) || hint == Some(Self::Scene) && text.contains("planners:") {
             return Some(Self::Scene);
         } else if matrix::is_nfg(text) {
             return Some(Self::Matrix);
