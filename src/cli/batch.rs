@@ -69,7 +69,7 @@ impl Batch {
         if let Some(levels) = venue.levels().filter(|&levels| episodes.end > levels && episodes.len() > 1) {
             output::note("warning", &format!("there are {levels} levels, so later episodes play them again"));
         }
-        let inputs = [scene.inputs(), self.experiment.scene.iter().cloned().collect()].concat();
+        let inputs = [scene.inputs(), self.experiment.inputs()].concat();
         let csv = self.csv.as_deref().map(|path| Output::create(path, &inputs)).transpose()?;
         let runs = experiment::runs(&scene)?;
         if scene.by_hand.is_empty() || episodes.len() > 1 {

@@ -151,4 +151,10 @@ impl Experiment {
         }
         Ok(scene)
     }
+
+    /// The scene's file and every file that it names, including those that `--env` or `--planner` has replaced.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let named = self.scene.as_deref().and_then(|path| Scene::open(path).ok()).map(|scene| scene.inputs());
+        self.scene.iter().cloned().chain(named.unwrap_or_default()).collect()
+    }
 }

@@ -165,3 +165,29 @@ fn an_ffmpeg_without_libx264_uses_the_next_encoder_that_works() {
     let arguments = read(&folder, "arguments");
     assert!(arguments.contains("-c:v h264_nvenc") && !arguments.contains("-crf"), "{arguments}");
 }
+
+#[test]
+fn standard_input_and_files_that_a_flag_has_replaced_are_inputs_too() {
+    let folder = folder();
+    write(&folder, "search.jsonl", "{\"id\":0}\n{\"id\":1,\"parent\":0}\n");
+    let search = File::open(folder.path().join("search.jsonl")).unwrap();
+    let output = command(&folder, "export - -o search.jsonl").stdin(search).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("this is an input"));
+
+    write(&folder, "level.txt", "#####\n#@$.#\n#####\n");
+    write(&folder, "scene.ron", "(env: sokoban(levels: \"level.txt\"), planners: [mcts()])");
+    assert!(failure(&folder, "eval scene.ron --env trap --csv level.txt", 1).contains("this is an input"));
+}
+
+#[test]
+fn a_quote_that_is_not_closed_in_a_journal_is_reported_and_nothing_is_played_again() {
+    let folder = folder();
+    text(&folder, &format!("{SWEEP} --episodes 2"), "");
+    let mut lines: Vec<_> = read(&folder, "results/episodes.csv").lines().map(String::from).collect();
+    lines[0] += ",note";
+    lines[1] += ",\"odd";
+    let journal = lines.join("\n") + "\n";
+    write(&folder, "results/episodes.csv", &journal);
+    assert!(failure(&folder, &format!("{SWEEP} --episodes 2"), 1).contains("episodes.csv:2: a quote is not closed"));
+    assert_eq!(read(&folder, "results/episodes.csv"), journal);
+}

@@ -68,3 +68,11 @@ fn a_recording_and_its_exported_events_get_the_same_verdict_whole_or_damaged() {
         assert_eq!(verdict(&folder, pipe, &read(&folder, "events.jsonl")), expected);
     }
 }
+
+#[test]
+fn states_with_the_same_picture_stay_distinct_in_exported_events() {
+    let folder = folder();
+    write(&folder, "a.jsonl", "{\"id\":0}\n{\"id\":1,\"parent\":0}\n{\"event\":\"pass\",\"path\":[0,1],\"value\":1}\n");
+    text(&folder, "export a.jsonl -o b.jsonl", "");
+    assert!(text(&folder, "check b.jsonl", "").contains("0 faults, 0 warnings"));
+}

@@ -43,6 +43,11 @@ fn delimiter_of(header: &str) -> u8 {
     [b'\t', b';', b','].into_iter().max_by_key(count).unwrap_or(b',')
 }
 
+/// Whether a cell of several lines holds what looks like a row of a table with so many `columns`.
+fn has_swallowed_rows(cell: &str, columns: usize) -> bool {
+    cell.lines().skip(1).any(|line| line.split([',', ';', '\t']).count() > columns / 2)
+}
+
 fn records(text: &[u8], delimiter: u8) -> csv::StringRecordsIntoIter<&[u8]> {
     csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text).into_records()
 }
@@ -89,6 +94,11 @@ fn scan<T: Serialize + DeserializeOwned>(
     while let Some(record) = lines.next().transpose().map_err(fault)? {
         if record.as_slice().trim().is_empty() {
             continue;
+        }
+        if record.iter().any(|cell| has_swallowed_rows(cell, header.len())) {
+            let line = record.position().map_or(0, csv::Position::line);
+            let cause = "a quote is not closed, so the rows below it would be read as part of one cell";
+            return Err(Error::Input(format!("{}:{line}: {cause}", path.display())));
         }
         trimmed.clear();
         trimmed.extend((0..header.len()).map(|column| record.get(column).unwrap_or("").trim()));

@@ -36,7 +36,7 @@ impl Output {
     /// one of `inputs`, is being written, or holds another command's results.
     pub fn create(path: &Path, inputs: &[PathBuf]) -> Result<Self, Error> {
         let refusal = |cause: &str| Err(Error::Input(format!("{}: {cause}", path.display())));
-        if path.is_file() && inputs.iter().any(|input| is_one_file(input, path)) {
+        if path.is_file() && (is_standard_input(path) || inputs.iter().any(|input| is_one_file(input, path))) {
             return refusal("this is an input, so it will not be overwritten");
         }
         if let Some(kind) = results::owner_of(&follow_links(path)) {
@@ -148,4 +148,9 @@ fn inherited(target: &Metadata) -> Option<File> {
 #[cfg(not(unix))]
 fn inherited(_target: &Metadata) -> Option<File> {
     None
+}
+
+/// Whether standard input is redirected from `path`, as in `export - -o FILE < FILE`.
+fn is_standard_input(path: &Path) -> bool {
+    cfg!(unix) && is_one_file(Path::new("/dev/stdin"), path)
 }

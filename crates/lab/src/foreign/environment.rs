@@ -230,7 +230,7 @@ macro_rules! foreign_world {
         }
 
         fn write_state(_: &Foreign, state: &Position) -> serde_json::Value {
-            serde_json::json!({ "picture": state.picture().spell() })
+            serde_json::json!({ "picture": state.picture().spell(), "key": state.key() })
         }
     };
 }

@@ -50,6 +50,11 @@ impl Position {
         Self(Arc::new(Facts { via: via.into(), legal: Some(Vec::new()), ..Facts::new(key, Turn::Player(0), picture) }))
     }
 
+    /// Tells it from other states with the same picture.
+    pub(super) fn key(&self) -> String {
+        format!("{:016x}", self.0.key)
+    }
+
     /// How its program shows it.
     pub fn picture(&self) -> &Picture {
         &self.0.picture
