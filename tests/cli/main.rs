@@ -18,6 +18,7 @@ mod recording;
 mod remote;
 mod setup;
 mod simultaneous;
+mod snapshots;
 mod support;
 mod sweeps;
 mod training;
