@@ -2,12 +2,13 @@
 
 use std::{ops::Range, path::PathBuf, time::Instant};
 
-use plyscope_lab::{
-    Episode, Error, Game, Run, Scene, Venue,
-    crew::{Crew, Parcel},
+use plyscope_batch::{
+    cluster::{ClusterClient, JobBundle},
     eval::{Evaluation, Measure},
-    files::Output,
 };
+use plyscope_core::{Error, Game, format};
+use plyscope_run::{Episode, PlannerSetup, Scene, WorldFactory};
+use plyscope_system::files::Output;
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
 
@@ -41,8 +42,8 @@ pub struct Batch {
 pub struct Plan {
     pub scene: Scene,
     pub inputs: Vec<PathBuf>,
-    venue: Venue,
-    pub runs: Vec<Run>,
+    factory: WorldFactory,
+    pub runs: Vec<PlannerSetup>,
     episodes: Range<u32>,
     csv: Option<Output>,
     pool: rayon::ThreadPool,
@@ -53,7 +54,7 @@ pub struct Plan {
 pub type Results = (Vec<Evaluation>, f64);
 
 /// Plays a game as one side.
-type Player<'a> = &'a (dyn Fn(&Game, &Run, usize) -> Result<Episode, Error> + Sync);
+type Player<'a> = &'a (dyn Fn(&Game, &PlannerSetup, usize) -> Result<Episode, Error> + Sync);
 
 impl Batch {
     /// `first` and `count` apply where the options say nothing. `count` is given the levels and the first episode.
@@ -64,18 +65,18 @@ impl Batch {
         if self.csv.is_some() && scene.planners.len() > 1 {
             return Err(Failure::Usage("--csv is for one planner. `plyscope export` makes a table of both".into()));
         }
-        let (venue, first) = (Venue::open(&scene.env)?, self.first.unwrap_or(first));
-        let episodes = first..first.saturating_add(self.episodes.unwrap_or(count(venue.levels(), first)).max(1));
-        if let Some(levels) = venue.levels().filter(|&levels| episodes.end > levels && episodes.len() > 1) {
+        let (factory, first) = (WorldFactory::open(&scene.env)?, self.first.unwrap_or(first));
+        let episodes = first..first.saturating_add(self.episodes.unwrap_or(count(factory.levels(), first)).max(1));
+        if let Some(levels) = factory.levels().filter(|&levels| episodes.end > levels && episodes.len() > 1) {
             output::note("warning", &format!("there are {levels} levels, so later episodes play them again"));
         }
         let inputs = [scene.inputs(), self.experiment.inputs()].concat();
         let csv = self.csv.as_deref().map(|path| Output::create(path, &inputs)).transpose()?;
         let runs = experiment::runs(&scene)?;
         if scene.by_hand.is_empty() || episodes.len() > 1 {
-            runs.iter().try_for_each(Run::needs_nobody)?;
+            runs.iter().try_for_each(PlannerSetup::needs_nobody)?;
         }
-        Ok(Plan { scene, inputs, venue, runs, episodes, csv, pool: self.common.pool()?, json: self.common.json })
+        Ok(Plan { scene, inputs, factory, runs, episodes, csv, pool: self.common.pool()?, json: self.common.json })
     }
 }
 
@@ -83,10 +84,10 @@ impl Plan {
     pub fn play(&self, player: Player<'_>) -> Result<Results, Error> {
         let (started, bar) =
             (Instant::now(), output::progress_bar((self.episodes.len() * self.runs.len()) as u64, "episodes"));
-        let evaluate = |(side, run): (usize, &Run)| {
+        let evaluate = |(side, run): (usize, &PlannerSetup)| {
             let unaided = run.unaided();
             let play = |game: &Game| player(game, if game.index == self.scene.episode { run } else { &unaided }, side);
-            Evaluation::run(&self.venue, self.scene.seed, self.episodes.clone(), &play, &|| bar.inc(1))
+            Evaluation::run(&self.factory, self.scene.seed, self.episodes.clone(), &play, &|| bar.inc(1))
         };
         let evaluations =
             self.pool.install(|| self.runs.par_iter().enumerate().map(evaluate).collect::<Result<_, _>>())?;
@@ -94,10 +95,10 @@ impl Plan {
     }
 
     /// Has a crew play the first planner's episodes.
-    pub fn play_far_off(&self, crew: &Crew) -> Result<Results, Error> {
+    pub fn play_far_off(&self, cluster: &ClusterClient) -> Result<Results, Error> {
         let (started, bar) = (Instant::now(), output::progress_bar(self.episodes.len() as u64, "episodes"));
-        let parcel = Parcel::of(&self.scene)?;
-        let play = |index| crew.play(&parcel, index, false);
+        let bundle = JobBundle::of(&self.scene)?;
+        let play = |index| cluster.play(&bundle, index, false);
         let evaluation = self.pool.install(|| Evaluation::gather(self.episodes.clone(), &play, &|| bar.inc(1)))?;
         Ok((vec![evaluation], started.elapsed().as_secs_f64()))
     }
@@ -108,10 +109,7 @@ impl Plan {
         }
         let episodes = || evaluations.iter().flat_map(|evaluation| &evaluation.rows).map(|row| &row.episode);
         if let Some(cause) = episodes().find_map(|episode| episode.first_lapse.as_ref()) {
-            let moves = plyscope_figure::words::counted(
-                episodes().map(|episode| u64::from(episode.lapses)).sum::<u64>(),
-                "move",
-            );
+            let moves = format::counted(episodes().map(|episode| u64::from(episode.lapses)).sum::<u64>(), "move");
             output::note(
                 "warning",
                 &format!("another program's agent played stop in {moves}, the first because {cause}"),
@@ -132,7 +130,7 @@ impl Plan {
 }
 
 /// One side's results, as JSON and as a table.
-fn summary(evaluation: &Evaluation, run: &Run, seconds: f64) -> (Json, String) {
+fn summary(evaluation: &Evaluation, run: &PlannerSetup, seconds: f64) -> (Json, String) {
     let (label, opponent) = (run.label.as_str(), run.playing(true).label.as_str());
     let mut measures = vec![
         ("mean_return", evaluation.mean(|episode| Some(episode.total_reward))),
@@ -181,7 +179,7 @@ fn summary(evaluation: &Evaluation, run: &Run, seconds: f64) -> (Json, String) {
     };
     let header = [label, "value", "95% interval"].map(String::from).to_vec();
     let table = output::table(&[header].into_iter().chain(measures.into_iter().map(row)).collect::<Vec<_>>());
-    let episodes = plyscope_figure::words::counted(episodes, "episode");
+    let episodes = format::counted(episodes, "episode");
     let tally = if evaluation.is_match {
         format!(" against {opponent}: {wins} won, {losses} lost and {ties} tied")
     } else {

@@ -2,12 +2,11 @@
 
 use std::{path::PathBuf, sync::Arc};
 
-use plyscope_envs::Death;
-use plyscope_figure::{SIDE_NAMES, words};
-use plyscope_lab::{
-    Scene, Session, Side, Venue, Waker,
-    recording::{Recording, Take},
-};
+use plyscope_analysis::narration;
+use plyscope_core::Death;
+use plyscope_import::{is_recording, open_recording, open_scene};
+use plyscope_run::{Scene, Session, Waker, WorldFactory, recording::EpisodeRef};
+use plyscope_store::{SIDE_NAMES, Side};
 use serde_json::json;
 
 use super::{Failure, output};
@@ -29,33 +28,33 @@ pub struct Deaths {
 impl Deaths {
     fn session(&self) -> Result<Session, Failure> {
         let waker: Waker = Arc::new(|| {});
-        if Recording::is_one(&self.file) {
-            let sides = Take::sides_of(&[Arc::new(Recording::open(&self.file)?)]);
-            return Ok(Session::replay(&Take::nth(&sides, 0), false, &waker)?);
+        if is_recording(&self.file) {
+            let sides = EpisodeRef::sides_of(&[Arc::new(open_recording(&self.file)?)]);
+            return Ok(Session::replay(&EpisodeRef::nth(&sides, 0), false, &waker)?);
         }
-        let (mut scene, open) = (Scene::open(&self.file)?, |scene: &Scene| Venue::open(&scene.env));
-        let venue = open(&scene)?;
+        let (mut scene, open) = (open_scene(&self.file)?, |scene: &Scene| WorldFactory::open(&scene.env));
+        let factory = open(&scene)?;
         // Nobody's search has a bearing on how a saved game goes.
-        if venue.game(scene.seed, scene.episode)?.replayed_by().is_some()
+        if factory.game(scene.seed, scene.episode)?.replayed_by().is_some()
             && scene.by_hand.is_empty()
             && scene.what_if.is_empty()
         {
             scene.planners = vec!["simple".parse()?];
         }
-        Ok(Session::start(&scene, &venue, &waker)?)
+        Ok(Session::start(&scene, &factory, &waker)?)
     }
 
     pub fn run(self) -> Result<(), Failure> {
         let mut session = self.session()?;
         if let Some(side) = session.sides.iter().find(|side| side.game.players().len() <= 2) {
-            return Err(Failure::Usage(format!("nobody dies in `{}`", side.game.stage().world)));
+            return Err(Failure::Usage(format!("nobody dies in `{}`", side.game.info().world)));
         }
         session.wait_for(u32::MAX);
         let of_side = |(index, side)| Side::deaths(side).into_iter().map(move |death| (index, side, death));
         let deaths: Vec<(usize, &Side, Death)> = session.sides.iter().enumerate().flat_map(of_side).collect();
         if self.json {
             let row = |(index, side, death): &(usize, &Side, Death)| {
-                let name = |action| side.game.action_name(&side.game.stage().start, action);
+                let name = |action| side.game.action_name(&side.game.info().start, action);
                 let rescue = death.rescue.map(|(ply, action)| json!({ "move": ply + 1, "action": name(action) }));
                 json!({ "side": SIDE_NAMES[*index], "agent": death.player, "move": death.ply + 1, "rescue": rescue })
             };
@@ -63,7 +62,7 @@ impl Deaths {
         }
         let line = |(index, side, death): &(usize, &Side, Death)| {
             let whose = if session.sides.len() > 1 { format!("{}: ", SIDE_NAMES[*index]) } else { String::new() };
-            format!("{whose}{}\n", words::death(&side.game, death))
+            format!("{whose}{}\n", narration::death(&side.game, death))
         };
         Ok(output::print(&if deaths.is_empty() {
             "Nobody dies.".into()

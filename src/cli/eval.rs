@@ -1,6 +1,6 @@
 //! `plyscope eval`
 
-use plyscope_lab::crew::Crew;
+use plyscope_batch::cluster::ClusterClient;
 
 use super::{Failure, batch::Batch};
 
@@ -28,8 +28,8 @@ impl Eval {
         }
         let plan =
             self.batch.plan(scene, 0, |levels, first| levels.map_or(100, |levels| levels.saturating_sub(first)))?;
-        let results =
-            Crew::hired().map_or_else(|| plan.play(&|game, run, _| game.play(run)), |crew| plan.play_far_off(crew))?;
+        let results = ClusterClient::hired()
+            .map_or_else(|| plan.play(&|game, run, _| run.play(game)), |cluster| plan.play_far_off(cluster))?;
         plan.report(&results)
     }
 }

@@ -2,8 +2,14 @@
 
 use std::path::PathBuf;
 
-use plyscope_lab::{Run, Scene, catalog::WorldKind, foreign::consent, protocol::planner_at, training::RunFolder};
-use plyscope_search::params::Spec;
+use plyscope_bridge::consent;
+use plyscope_core::params::Spec;
+use plyscope_import::open_scene;
+use plyscope_run::{
+    PlannerSetup, Scene,
+    registry::{WorldKind, planner_at},
+};
+use plyscope_system::run_folder::RunFolder;
 
 use super::{Common, Failure, output};
 
@@ -56,7 +62,7 @@ impl Watched {
 }
 
 /// How each side plays, with its network read before any work starts.
-pub fn runs(scene: &Scene) -> Result<Vec<Run>, Failure> {
+pub fn runs(scene: &Scene) -> Result<Vec<PlannerSetup>, Failure> {
     let runs = scene.runs()?;
     for run in runs.iter().flat_map(|run| [Some(run), run.opponent.as_deref()]).flatten() {
         run.model()?;
@@ -90,7 +96,10 @@ impl Experiment {
     pub fn single(&self, common: &Common) -> Result<Scene, Failure> {
         let mut scene = self.scene(common)?;
         if scene.planners.len() > 1 {
-            output::note("note", &format!("using planner A, {}. `--side b` uses the other", scene.run(0)?.label));
+            output::note(
+                "note",
+                &format!("using planner A, {}. `--side b` uses the other", scene.planner_setup(0)?.label),
+            );
             scene.remove_side(1);
         }
         Ok(scene)
@@ -99,7 +108,7 @@ impl Experiment {
     /// The scene with all that the options override.
     pub fn scene(&self, common: &Common) -> Result<Scene, Failure> {
         let mut scene = match &self.scene {
-            Some(path) => Scene::open(path)?,
+            Some(path) => open_scene(path)?,
             None => Scene::new(Spec::default(), Vec::new()),
         };
         if let Some(env) = &self.env {
@@ -154,7 +163,7 @@ impl Experiment {
 
     /// The scene's file and every file that it names, including those that `--env` or `--planner` has replaced.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        let named = self.scene.as_deref().and_then(|path| Scene::open(path).ok()).map(|scene| scene.inputs());
+        let named = self.scene.as_deref().and_then(|path| open_scene(path).ok()).map(|scene| scene.inputs());
         self.scene.iter().cloned().chain(named.unwrap_or_default()).collect()
     }
 }

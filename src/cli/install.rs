@@ -6,7 +6,7 @@ use std::{
 };
 
 use clap::CommandFactory;
-use plyscope_lab::files::Output;
+use plyscope_system::files::Output;
 
 use super::{Cli, Failure, output};
 

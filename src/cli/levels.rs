@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use plyscope_envs::sokoban::{Board, DEFAULT_STATE_LIMIT, Solution, read_collection, solve};
-use plyscope_lab::files;
+use plyscope_system::files;
+use plyscope_worlds::sokoban::{Board, DEFAULT_STATE_LIMIT, Solution, read_collection, solve};
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
 

@@ -1,13 +1,15 @@
 //! `plyscope list`
 
-use plyscope_envs::Defaults;
-use plyscope_lab::{
-    BUNDLED_SCENES, Scene,
-    catalog::{PLANNERS, WORLDS, WorldKind},
-    sweep::{BUNDLED_SWEEPS, Sweep},
-    training::Settings,
+use plyscope_batch::sweep::{BUNDLED_SWEEPS, Sweep};
+use plyscope_core::{
+    Defaults,
+    params::{Kind, Param, Params, Spec, find},
 };
-use plyscope_search::params::{Kind, Param, Params, Spec, find};
+use plyscope_run::{
+    BUNDLED_SCENES, Scene,
+    registry::{PLANNERS, WORLDS, WorldKind},
+    samples::Settings,
+};
 use serde_json::{Value as Json, json};
 
 use super::{Common, Failure, output};
@@ -151,7 +153,9 @@ fn markdown(groups: &[Group]) -> String {
 fn planner_defaults(world: &WorldKind) -> String {
     let row = |defaults: &Defaults| {
         let condition = defaults.condition.map_or(String::new(), |(key, value)| format!(" with `{key}={value}`"));
-        format!("| {}{condition} | `{}` |\n", defaults.planners.join(", "), defaults.settings.replace(',', "`, `"))
+        let planners: Vec<_> =
+            PLANNERS.iter().filter(|planner| planner.takes(defaults)).map(|planner| planner.name).collect();
+        format!("| {}{condition} | `{}` |\n", planners.join(", "), defaults.settings.replace(',', "`, `"))
     };
     let rows: String = world.planner_defaults().iter().map(row).collect();
     if rows.is_empty() {

@@ -3,16 +3,19 @@
 use std::{path::PathBuf, sync::Arc};
 
 use clap::{Arg, ArgMatches, parser::ValueSource};
-use plyscope_export::{Footage, Format, Job, Options};
-use plyscope_lab::{
-    Error, Scene, Status,
-    catalog::Form,
-    cleanup::Scratch,
-    files,
-    recording::{Recording, Take},
+use plyscope_core::{
+    Error,
+    params::{Kind, Params, Spec},
 };
-use plyscope_search::params::{Kind, Params, Spec};
-
+use plyscope_export::{Format, FrozenEpisode, Job, Options};
+use plyscope_import::{is_recording, open_recording, open_scene};
+use plyscope_run::{
+    Scene,
+    recording::{EpisodeRef, Recording},
+    registry::Form,
+};
+use plyscope_store::Status;
+use plyscope_system::{cleanup::Scratch, files};
 use serde_json::json;
 
 use super::{Common, Failure, experiment::Watched, interrupt, output, scratch};
@@ -100,8 +103,8 @@ impl<const RENDERS: bool> Make<RENDERS> {
     pub fn run(self) -> Result<(), Failure> {
         let job = self.job()?;
         let (scene, recordings) = match &self.files[..] {
-            [file] if !Recording::is_one(file) => (Some(Scene::open(file)?), Vec::new()),
-            files => (None, files.iter().map(|file| Recording::open(file).map(Arc::new)).collect::<Result<_, _>>()?),
+            [file] if !is_recording(file) => (Some(open_scene(file)?), Vec::new()),
+            files => (None, files.iter().map(|file| open_recording(file).map(Arc::new)).collect::<Result<_, _>>()?),
         };
         if scene.is_none() && (self.common.seed.is_some() || self.watched.agent().is_some()) {
             output::note("warning", "--seed and --agent have no effect on a recording");
@@ -120,14 +123,14 @@ impl<const RENDERS: bool> Make<RENDERS> {
             if job.spans_episodes() && self.episode.is_none() {
                 warnings.extend(unpaired(&recordings));
             }
-            let read = |takes: Vec<Take>| {
-                let footage = Footage::read(&takes)?;
-                warnings.extend(footage.sides().iter().filter_map(|side| match &side.status {
+            let read = |takes: Vec<EpisodeRef>| {
+                let episode = FrozenEpisode::read(&takes)?;
+                warnings.extend(episode.sides().iter().filter_map(|side| match &side.status {
                     Status::Cut(cause) | Status::Damaged(cause) => Some(cause.clone()),
                     Status::Failed(cause) => Some(format!("{} stopped: {cause}", side.label)),
                     _ => None,
                 }));
-                Ok(footage)
+                Ok(episode)
             };
             let bar = output::progress_bar(0, if job.spans_episodes() { "episodes" } else { "frames" });
             let progress = &mut |done, total| {
@@ -190,7 +193,7 @@ impl<const RENDERS: bool> Make<RENDERS> {
     }
 
     /// The sides of each episode that the job is about. Two recordings are paired in the order of their episodes.
-    fn episodes(&self, recordings: &[Arc<Recording>], job: &Job) -> Result<Vec<Vec<Take>>, Error> {
+    fn episodes(&self, recordings: &[Arc<Recording>], job: &Job) -> Result<Vec<Vec<EpisodeRef>>, Error> {
         let numbers = recordings[0].episodes();
         let places = match self.episode {
             Some(number) => scratch::place_of(&recordings[0], number).map(|place| place..place + 1)?,
@@ -218,8 +221,8 @@ impl<const RENDERS: bool> Make<RENDERS> {
                 &format!("{path} has too few episodes to pair this one, so it shows its episode {number}"),
             );
         }
-        let sides = Take::sides_of(recordings);
-        Ok(places.map(|place| Take::nth(&sides, place as u32)).collect())
+        let sides = EpisodeRef::sides_of(recordings);
+        Ok(places.map(|place| EpisodeRef::nth(&sides, place as u32)).collect())
     }
 }
 

@@ -24,8 +24,10 @@ mod work;
 use std::{io, num::NonZeroUsize, path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
-use plyscope_lab::{crew::Crew, foreign::consent, interrupt, notices};
-use plyscope_search::SearchError;
+use plyscope_batch::cluster::ClusterClient;
+use plyscope_bridge::consent;
+use plyscope_core::SearchError;
+use plyscope_system::{interrupt, notices};
 
 /// A visual debugger for planners. With no command it opens the window.
 #[derive(Parser)]
@@ -104,7 +106,7 @@ impl Common {
     fn pool(&self) -> Result<rayon::ThreadPool, Failure> {
         const MOST_THREADS: usize = 1024;
         let threads = self.threads.map_or(0, |threads| threads.get().min(MOST_THREADS));
-        let threads = Crew::hired().map_or(threads, Crew::slots);
+        let threads = ClusterClient::hired().map_or(threads, ClusterClient::slots);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         pool.map_err(|error| Failure::Failed(format!("cannot start threads: {error}")))
     }
@@ -120,9 +122,9 @@ pub enum Failure {
     ReaderGone,
 }
 
-impl From<plyscope_lab::Error> for Failure {
-    fn from(error: plyscope_lab::Error) -> Self {
-        use plyscope_lab::Error::{Param, Search};
+impl From<plyscope_core::Error> for Failure {
+    fn from(error: plyscope_core::Error) -> Self {
+        use plyscope_core::Error::{Param, Search};
         match error {
             Param(_) | Search(SearchError::Unsuited(_)) => Self::Usage(error.to_string()),
             _ => Self::Failed(error.to_string()),
@@ -130,8 +132,8 @@ impl From<plyscope_lab::Error> for Failure {
     }
 }
 
-impl From<plyscope_search::params::ParamError> for Failure {
-    fn from(error: plyscope_search::params::ParamError) -> Self {
+impl From<plyscope_core::params::ParamError> for Failure {
+    fn from(error: plyscope_core::params::ParamError) -> Self {
         Self::Usage(error.0)
     }
 }
@@ -202,7 +204,7 @@ fn open_window(files: &[PathBuf]) -> Result<(), Failure> {
 }
 
 fn misspelt_command(word: &std::path::Path) -> Option<String> {
-    let word = word.to_str().filter(|name| !word.exists() && plyscope_lab::Scene::bundled(name).is_err())?;
+    let word = word.to_str().filter(|name| !word.exists() && plyscope_run::Scene::bundled(name).is_err())?;
     let command = <Cli as clap::CommandFactory>::command();
     let mut names =
         command.get_subcommands().filter(|command| !command.is_hide_set()).map(|command| command.get_name().to_owned());

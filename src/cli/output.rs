@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use plyscope_lab::eval::Measure;
+use plyscope_batch::eval::Measure;
 use serde_json::{Value as Json, json};
 
 pub fn print(text: &str) -> io::Result<()> {

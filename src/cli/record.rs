@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use plyscope_lab::{
-    Error, MOST_SIDES,
-    recording::{Detail, Writer},
-};
-use plyscope_search::SearchError;
+use plyscope_core::{Error, SearchError};
+use plyscope_run::recording::Writer;
+use plyscope_store::{Detail, MOST_SIDES};
 
 use super::{Failure, batch::Batch, interrupt, output};
 

@@ -2,11 +2,14 @@
 
 use std::{path::Path, sync::Arc};
 
-use plyscope_lab::{
-    Error, Scene, Venue,
-    cleanup::Scratch,
-    recording::{Detail, Recording, Writer},
+use plyscope_core::Error;
+use plyscope_import::open_recording;
+use plyscope_run::{
+    Scene, WorldFactory,
+    recording::{Recording, Writer},
 };
+use plyscope_store::Detail;
+use plyscope_system::cleanup::Scratch;
 use rayon::prelude::*;
 
 use super::output;
@@ -27,7 +30,7 @@ pub fn record(
     spare: &Path,
     cancelled: &(dyn Fn() -> bool + Sync),
 ) -> Result<(Scratch, Arc<Recording>), Error> {
-    let game = Venue::open(&scene.env)?.game(scene.seed, scene.episode)?;
+    let game = WorldFactory::open(&scene.env)?.game(scene.seed, scene.episode)?;
     let scratch = Scratch::folder_in(&std::env::temp_dir()).or_else(|_| Scratch::folder_in(spare));
     let scratch = scratch.map_err(|error| Error::Input(format!("cannot make a scratch folder: {error}")))?;
     let runs = scene.runs()?;
@@ -38,7 +41,7 @@ pub fn record(
         writer.play(&game, &run, side, cancelled).map(drop)
     })?;
     writer.finish()?;
-    Ok((scratch, Arc::new(Recording::open(writer.path())?)))
+    Ok((scratch, Arc::new(open_recording(writer.path())?)))
 }
 
 /// The place of episode `number` among those of `recording`.
@@ -46,6 +49,6 @@ pub fn place_of(recording: &Recording, number: u32) -> Result<usize, Error> {
     let numbers = recording.episodes();
     let (path, first, last) = (recording.path().display(), numbers[0], numbers[numbers.len() - 1]);
     let held = if first == last { format!("only episode {first}") } else { format!("episodes {first} to {last}") };
-    let missing = |_| plyscope_search::params::ParamError(format!("{path} has no episode {number}: it holds {held}"));
+    let missing = |_| plyscope_core::params::ParamError(format!("{path} has no episode {number}: it holds {held}"));
     Ok(numbers.binary_search(&number).map_err(missing)?)
 }

@@ -1,8 +1,11 @@
 //! `plyscope search`
 
-use plyscope_figure::words::{counted, precise};
-use plyscope_lab::Venue;
-use plyscope_search::{Action, Appraisal, Judgement, RootAction};
+use plyscope_core::{
+    Action, Decision, RootAction,
+    format::{counted, precise},
+};
+use plyscope_planners::scenarios::{Judgement, MoveEvaluation, ScenarioEvent};
+use plyscope_run::WorldFactory;
 use serde_json::json;
 
 use super::{Common, Failure, experiment::Experiment, output};
@@ -32,30 +35,30 @@ pub struct Search {
 impl Search {
     pub fn run(self) -> Result<(), Failure> {
         let scene = self.experiment.single(&self.common)?;
-        let (venue, index) = (Venue::open(&scene.env)?, self.episode.unwrap_or(scene.episode));
-        if let Some(levels) = venue.levels().filter(|&levels| self.episode.is_some() && index >= levels) {
+        let (factory, index) = (WorldFactory::open(&scene.env)?, self.episode.unwrap_or(scene.episode));
+        if let Some(levels) = factory.levels().filter(|&levels| self.episode.is_some() && index >= levels) {
             return Err(Failure::Usage(format!("there is no level {index}: they are numbered 0 to {}", levels - 1)));
         }
-        let game = venue.game(scene.seed, index)?;
+        let game = factory.game(scene.seed, index)?;
         let mut run = super::experiment::runs(&scene)?.remove(0);
         run = if index == scene.episode { run } else { run.unaided() };
         run.most_moves = self.number;
         run.by_hand.retain(|hand| hand.number < self.number);
         run.opponent.take_if(|_| self.number == 1);
-        if game.players().len() > 2 && !std::ptr::eq(run.of_player(&game, run.watched(&game)), &run) {
+        if game.has_separate_agents() && !std::ptr::eq(run.of_player(&game, run.watched(&game)), &run) {
             return Err(Failure::Usage("the opponent plays that agent in this episode".into()));
         }
         run.needs_nobody()?;
         let truth = game.true_value(run.discount().unwrap_or(1.0)).filter(|_| self.number == 1);
 
         let spinner = output::spinner("searching");
-        let episode = game.play(&run)?;
+        let episode = run.play(&game)?;
         drop(spinner);
         if self.number > episode.moves.max(1) {
             return Err(Failure::Usage(format!("the episode is over after {}", counted(episode.moves, "move"))));
         }
 
-        if game.players().len() > 2 && game.actions(&episode.last_state, run.watched(&game)).len() < 2 {
+        if game.has_separate_agents() && game.actions(&episode.last_state, run.watched(&game)).len() < 2 {
             return Err(Failure::Usage(format!("{} is dead by then", game.players()[usize::from(run.watched(&game))])));
         }
         let (decision, start, seconds) = (&episode.last_decision, &episode.last_state, episode.time.as_secs_f64());
@@ -95,7 +98,7 @@ impl Search {
             if let Some(exploitability) = exploitability {
                 result["exploitability"] = json!(exploitability);
             }
-            if let Some(judgement) = &decision.judgement {
+            if let Some(judgement) = judgement(decision) {
                 result["purpose"] = json!(judgement.purpose);
                 result["appraisals"] = judgement.appraisals.iter().map(|own| {
                     json!({ "name": name(own.action), "own": own.own, "teammate": own.teammate, "enemies": own.enemies, "score": own.score, "remark": own.remark })
@@ -133,7 +136,7 @@ impl Search {
             output::table(&[header].into_iter().chain(root.iter().map(row)).collect::<Vec<_>>())
         };
         let tables = match (&decision.reply, game.players()) {
-            _ if let Some(judgement) = &decision.judgement => judged(judgement, decision.action, &name, chose),
+            _ if let Some(judgement) = judgement(decision) => judged(judgement, decision.action, &name, chose),
             (Some(reply), [first, second]) => {
                 [table(first, &decision.root, decision.action), table(second, &reply.root, Some(reply.action))]
                     .join("\n")
@@ -164,7 +167,7 @@ impl Search {
 
 /// The table of a search with pessimistic scenarios.
 fn judged(judgement: &Judgement, chosen: Option<Action>, name: &dyn Fn(Action) -> String, mark: &str) -> String {
-    let row = |own: &Appraisal| {
+    let row = |own: &MoveEvaluation| {
         let numbers = [Some(own.own), own.teammate, own.enemies, own.score];
         let numbers = numbers.map(|number| number.map_or(String::new(), |number| precise(number.into())));
         let remark =
@@ -173,4 +176,12 @@ fn judged(judgement: &Judgement, chosen: Option<Action>, name: &dyn Fn(Action) -
     };
     let header = ["action", "own", "teammate", "enemies", "score"].map(String::from).to_vec();
     output::table(&[header].into_iter().chain(judgement.appraisals.iter().map(row)).collect::<Vec<_>>())
+}
+
+/// Why a search with pessimistic scenarios chose as it did.
+fn judgement(decision: &Decision) -> Option<&Judgement> {
+    match decision.details.as_ref()?.get()? {
+        ScenarioEvent::Judgement(judgement) => Some(judgement),
+        _ => None,
+    }
 }

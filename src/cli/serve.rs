@@ -1,6 +1,6 @@
 //! `plyscope serve`
 
-use plyscope_lab::protocol::Server;
+use plyscope_run::serve::Server;
 use serde_json::json;
 
 use super::{Failure, output};

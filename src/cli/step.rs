@@ -2,8 +2,8 @@
 
 use std::io::{self, BufRead};
 
-use plyscope_lab::Venue;
-use plyscope_search::{Stream, seeded};
+use plyscope_core::{Stream, seeded};
+use plyscope_run::WorldFactory;
 use serde_json::Value as Json;
 
 use super::{Common, Failure, output};
@@ -25,7 +25,7 @@ pub struct Step {
 
 impl Step {
     pub fn run(self) -> Result<(), Failure> {
-        let venue = Venue::open(&super::experiment::typed_env(&self.env)?)?;
+        let factory = WorldFactory::open(&super::experiment::typed_env(&self.env)?)?;
         let mut rng = seeded(self.common.seed.unwrap_or(0), 0, Stream::Play);
         for (index, line) in io::stdin().lock().split(b'\n').enumerate() {
             let faulty = |cause: &str| Failure::Failed(format!("standard input, line {}: {cause}", index + 1));
@@ -37,7 +37,7 @@ impl Step {
             let asked: Json = serde_json::from_str(line)
                 .map_err(|error| faulty(&format!("bad JSON: {}", error.to_string().replace("line 1 ", ""))))?;
             let field = |name| asked.get(name).ok_or_else(|| faulty(&format!("`{name}` is missing")));
-            let answer = venue.step(field("state")?, field("action")?, &mut rng);
+            let answer = factory.step(field("state")?, field("action")?, &mut rng);
             output::print_json(&answer.map_err(|error| faulty(&error.to_string()))?)?;
         }
         Ok(())

@@ -6,17 +6,15 @@ use std::{
 };
 
 use indicatif::ProgressBar;
-use plyscope_export::figure_files;
-use plyscope_figure::{
-    Palette,
-    curves::{sweep_curves, sweep_plots},
-};
-use plyscope_lab::{
+use plyscope_batch::{
+    charts::{sweep_curves, sweep_plots},
     eval::Measure,
-    foreign::consent,
-    results::{Kind, ResultFolder},
     sweep::{self, Grid, Outcome, Progress},
 };
+use plyscope_bridge::consent;
+use plyscope_draw::Palette;
+use plyscope_export::figure_files;
+use plyscope_system::results::{Kind, ResultFolder};
 use serde_json::json;
 
 use super::{

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use plyscope_export::figure_files;
-use plyscope_figure::{Palette, curves::rating_figure, words};
-use plyscope_lab::{
-    catalog::WorldKind,
-    results::{Kind, ResultFolder},
+use plyscope_batch::{
+    charts::{self, rating_figure},
     tournament::{self, Entrant, Standing, Standings},
     training::{RunState, runs_at},
 };
-use plyscope_search::params::Spec;
+use plyscope_core::{format, params::Spec};
+use plyscope_draw::Palette;
+use plyscope_export::figure_files;
+use plyscope_run::registry::WorldKind;
+use plyscope_system::results::{Kind, ResultFolder};
 use serde_json::{Value as Json, json};
 
 use super::{Common, Failure, experiment::typed_planner, output};
@@ -52,7 +53,7 @@ impl Tournament {
         // A run that is named after its planner is written with a slash.
         let is_folder = |name: &&String| {
             name.split(':').next().is_some_and(|head| head.contains(['/', '\\']))
-                || Path::new(name).is_dir() && plyscope_lab::catalog::PlannerKind::named(name).is_err()
+                || Path::new(name).is_dir() && plyscope_run::registry::PlannerKind::named(name).is_err()
         };
         let (folders, planners): (Vec<_>, Vec<_>) = self.entrants.iter().partition(is_folder);
         let mut runs = Vec::new();
@@ -101,7 +102,7 @@ impl Tournament {
         }
         let kept =
             self.out.as_ref().map(|out| format!("\nIn {}: {}", out.display(), files.join(", "))).unwrap_or_default();
-        let seats = words::seats(&standings, WorldKind::named(&tournament.env.name)?.players);
+        let seats = charts::seats(&standings, WorldKind::named(&tournament.env.name)?.players);
         Ok(output::print(&format!("{}\n{seats}{kept}", tables(&standings)))?)
     }
 }
@@ -138,8 +139,8 @@ fn tables(standings: &Standings) -> String {
     let row = |row: &Standing| {
         [row.entrant.name.clone()]
             .into_iter()
-            .chain(words::rating(row.elo))
-            .chain(row.tally.map(words::count))
+            .chain(charts::rating(row.elo))
+            .chain(row.tally.map(format::count))
             .collect()
     };
     let entrants = table(
@@ -151,8 +152,8 @@ fn tables(standings: &Standings) -> String {
         Some(
             [family.name]
                 .into_iter()
-                .chain(words::rating(elo))
-                .chain([words::count(episodes), seeds.to_string()])
+                .chain(charts::rating(elo))
+                .chain([format::count(episodes), seeds.to_string()])
                 .collect(),
         )
     };

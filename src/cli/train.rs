@@ -2,7 +2,7 @@
 
 use std::{ffi::OsString, process::Command};
 
-use plyscope_lab::training::Trainer;
+use plyscope_batch::training::Trainer;
 
 use super::Failure;
 

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
-use plyscope_export::figure_files;
-use plyscope_figure::{Palette, curves::tuning_figure, words};
-use plyscope_lab::{
-    results::{Kind, ResultFolder},
+use plyscope_batch::{
+    charts::{self, tuning_figure},
     tuning::{Trial, Tuning},
 };
+use plyscope_core::format;
+use plyscope_draw::Palette;
+use plyscope_export::figure_files;
+use plyscope_system::results::{Kind, ResultFolder};
 use serde_json::json;
 
 use super::{
@@ -76,10 +78,10 @@ impl Tune {
             )?);
         }
         let row = |(baseline, trial): (&String, &Trial)| {
-            [baseline.clone(), trial.level.to_string()].into_iter().chain(trial.tally.map(words::count)).collect()
+            [baseline.clone(), trial.level.to_string()].into_iter().chain(trial.tally.map(format::count)).collect()
         };
         let header = ["against", "level", "won", "lost", "tied"].map(String::from).to_vec();
         let table = output::table(&[header].into_iter().chain(trials.map(row)).collect::<Vec<_>>());
-        Ok(output::print(&format!("{table}\n{}", words::best_level(&tuned)))?)
+        Ok(output::print(&format!("{table}\n{}", charts::best_level(&tuned)))?)
     }
 }

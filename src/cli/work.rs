@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 
-use plyscope_lab::crew::Worker;
+use plyscope_batch::cluster::Worker;
 
 use super::{Failure, output};
 

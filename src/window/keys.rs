@@ -1,16 +1,20 @@
 //! The key of every command. Menus, tooltips and the list under `?` all read this table.
 
+use std::borrow::Cow;
+
 use bevy::prelude::{App, IntoScheduleConfigs, Local, NonSend, NonSendMut, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 use egui::{Event, Key, Modifiers};
-use plyscope_lab::Unit;
+use plyscope_draw::view::{Framing, Page, Pane};
+use plyscope_planners::{chance, scenarios};
+use plyscope_store::Unit;
+use plyscope_viewer::{Command as ViewerCommand, DeathCommand, DebugCommand, Overlay, Request, Time, TreeCommand};
 
 use super::{
     Frame,
-    bench::{Bench, Debug, Page, Train},
-    commands::{Agents, Command, Overlay, Queue, Reel, Time, TreeCommand},
+    app_state::{AppState, Train},
+    commands::{Command, Queue},
     dialogs::{Dialog, Dialogs},
-    dock::Pane,
     keyboard::Presses,
 };
 
@@ -22,26 +26,54 @@ const CTRL: Modifiers = Modifiers::COMMAND;
 /// A command, its modifiers and key, and what it does.
 pub struct Binding(pub Command, Modifiers, Key, pub &'static str);
 
+const fn time(command: Time) -> Command {
+    Command::Viewer(ViewerCommand::Time(command))
+}
+
+const fn tree(command: TreeCommand) -> Command {
+    Command::Viewer(ViewerCommand::Tree(command))
+}
+
+const fn debug(command: DebugCommand) -> Command {
+    Command::Viewer(ViewerCommand::Debug(command))
+}
+
+const fn death(command: DeathCommand) -> Command {
+    Command::Viewer(ViewerCommand::Death(command))
+}
+
+const fn overlay(overlay: Overlay) -> Command {
+    Command::Viewer(ViewerCommand::Overlay(overlay))
+}
+
+const fn raise(pane: Pane) -> Command {
+    Command::Viewer(ViewerCommand::Request(Request::Raise(pane)))
+}
+
+const fn panel(name: &'static str, action: &'static str) -> Command {
+    Command::Viewer(ViewerCommand::Panel(name, action))
+}
+
 pub const GROUPS: &[(&str, &[Binding])] = &[
     (
         "Time",
         &[
-            Binding(Command::Time(Time::Play), PLAIN, Key::Space, "Play or pause"),
-            Binding(Command::Time(Time::PlayBackwards), SHIFT, Key::Space, "Play backwards"),
-            Binding(Command::Time(Time::Forward), PLAIN, Key::ArrowRight, "Step forwards"),
-            Binding(Command::Time(Time::Back), PLAIN, Key::ArrowLeft, "Step back"),
-            Binding(Command::Time(Time::NextMove), PLAIN, Key::ArrowDown, "Next move"),
-            Binding(Command::Time(Time::PreviousMove), PLAIN, Key::ArrowUp, "Previous move"),
-            Binding(Command::Time(Time::Start), PLAIN, Key::Home, "Go to the start"),
-            Binding(Command::Time(Time::End), PLAIN, Key::End, "Go to the end"),
-            Binding(Command::Time(Time::Parting), PLAIN, Key::P, "Go to where the sides part"),
-            Binding(Command::Time(Time::NextDraw), PLAIN, Key::K, "Next step of the chance node"),
-            Binding(Command::Time(Time::PreviousDraw), SHIFT, Key::K, "Its previous step"),
-            Binding(Command::Time(Time::By(Unit::Event)), PLAIN, Key::Num1, "Step by event"),
-            Binding(Command::Time(Time::By(Unit::Pass)), PLAIN, Key::Num2, "Step by pass"),
-            Binding(Command::Time(Time::By(Unit::Move)), PLAIN, Key::Num3, "Step by move"),
-            Binding(Command::Time(Time::Faster), PLAIN, Key::Period, "Faster"),
-            Binding(Command::Time(Time::Slower), PLAIN, Key::Comma, "Slower"),
+            Binding(time(Time::Play), PLAIN, Key::Space, "Play or pause"),
+            Binding(time(Time::PlayBackwards), SHIFT, Key::Space, "Play backwards"),
+            Binding(time(Time::Forward), PLAIN, Key::ArrowRight, "Step forwards"),
+            Binding(time(Time::Back), PLAIN, Key::ArrowLeft, "Step back"),
+            Binding(time(Time::NextMove), PLAIN, Key::ArrowDown, "Next move"),
+            Binding(time(Time::PreviousMove), PLAIN, Key::ArrowUp, "Previous move"),
+            Binding(time(Time::Start), PLAIN, Key::Home, "Go to the start"),
+            Binding(time(Time::End), PLAIN, Key::End, "Go to the end"),
+            Binding(time(Time::Parting), PLAIN, Key::P, "Go to where the sides part"),
+            Binding(panel("chance", chance::NEXT_STEP), PLAIN, Key::K, "Next step of the chance node"),
+            Binding(panel("chance", chance::PREVIOUS_STEP), SHIFT, Key::K, "Its previous step"),
+            Binding(time(Time::By(Unit::Event)), PLAIN, Key::Num1, "Step by event"),
+            Binding(time(Time::By(Unit::Pass)), PLAIN, Key::Num2, "Step by pass"),
+            Binding(time(Time::By(Unit::Move)), PLAIN, Key::Num3, "Step by move"),
+            Binding(time(Time::ScaleSpeed(2.0)), PLAIN, Key::Period, "Faster"),
+            Binding(time(Time::ScaleSpeed(0.5)), PLAIN, Key::Comma, "Slower"),
         ],
     ),
     (
@@ -58,35 +90,40 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
     (
         "Tree",
         &[
-            Binding(Command::Tree(TreeCommand::Fit), PLAIN, Key::F, "Fit the whole tree"),
-            Binding(Command::Tree(TreeCommand::Follow), PLAIN, Key::G, "Follow the pass"),
-            Binding(Command::Tree(TreeCommand::ZoomIn), PLAIN, Key::Plus, "Zoom in"),
-            Binding(Command::Tree(TreeCommand::ZoomOut), PLAIN, Key::Minus, "Zoom out"),
-            Binding(Command::Tree(TreeCommand::Fold), PLAIN, Key::Z, "Fold or unfold the node"),
-            Binding(Command::Tree(TreeCommand::UnfoldAll), SHIFT, Key::Z, "Unfold all"),
-            Binding(Command::Tree(TreeCommand::OtherSide), PLAIN, Key::X, "Inspect the other side"),
-            Binding(Command::Tree(TreeCommand::Parent), ALT, Key::ArrowUp, "Select the parent"),
-            Binding(Command::Tree(TreeCommand::BestChild), ALT, Key::ArrowDown, "Select the best child"),
-            Binding(Command::Tree(TreeCommand::PreviousSibling), ALT, Key::ArrowLeft, "Select the sibling before"),
-            Binding(Command::Tree(TreeCommand::NextSibling), ALT, Key::ArrowRight, "Select the sibling after"),
+            Binding(tree(TreeCommand::Frame(Framing::Fit)), PLAIN, Key::F, "Fit the whole tree"),
+            Binding(tree(TreeCommand::Frame(Framing::Follow)), PLAIN, Key::G, "Follow the pass"),
+            Binding(tree(TreeCommand::Zoom(1.5)), PLAIN, Key::Plus, "Zoom in"),
+            Binding(tree(TreeCommand::Zoom(1.0 / 1.5)), PLAIN, Key::Minus, "Zoom out"),
+            Binding(tree(TreeCommand::Fold), PLAIN, Key::Z, "Fold or unfold the node"),
+            Binding(tree(TreeCommand::UnfoldAll), SHIFT, Key::Z, "Unfold all"),
+            Binding(tree(TreeCommand::OtherSide), PLAIN, Key::X, "Inspect the other side"),
+            Binding(tree(TreeCommand::Parent), ALT, Key::ArrowUp, "Select the parent"),
+            Binding(tree(TreeCommand::BestChild), ALT, Key::ArrowDown, "Select the best child"),
+            Binding(tree(TreeCommand::PreviousSibling), ALT, Key::ArrowLeft, "Select the sibling before"),
+            Binding(tree(TreeCommand::NextSibling), ALT, Key::ArrowRight, "Select the sibling after"),
             Binding(Command::Dismiss, PLAIN, Key::Escape, "Close or deselect"),
         ],
     ),
     (
         "On the world",
         &[
-            Binding(Command::Overlay(Overlay::BestLine), PLAIN, Key::B, "Best line, and futures"),
-            Binding(Command::Overlay(Overlay::Pass), PLAIN, Key::H, "This pass"),
-            Binding(Command::Overlay(Overlay::Crowds), PLAIN, Key::V, "Where the nodes stand"),
-            Binding(Command::Overlay(Overlay::Hazards), PLAIN, Key::D, "Dead squares"),
+            Binding(overlay(Overlay::BestLine), PLAIN, Key::B, "Best line, and futures"),
+            Binding(overlay(Overlay::Pass), PLAIN, Key::H, "This pass"),
+            Binding(overlay(Overlay::Crowds), PLAIN, Key::V, "Where the nodes stand"),
+            Binding(overlay(Overlay::Hazards), PLAIN, Key::D, "Dead squares"),
             Binding(Command::Heatmap, PLAIN, Key::W, "Heatmap of values, or none"),
             Binding(Command::NextHeatLayer, SHIFT, Key::W, "Next layer of the heatmap"),
-            Binding(Command::Overlay(Overlay::PlacesSecond), ALT, Key::W, "Heatmap of the other pod"),
-            Binding(Command::Agents(Agents::WatchNext), PLAIN, Key::A, "Watch the next agent"),
-            Binding(Command::Agents(Agents::NextPerspective), PLAIN, Key::U, "Real, seen or believed"),
-            Binding(Command::Agents(Agents::NextDeath), PLAIN, Key::Y, "Next death"),
-            Binding(Command::Agents(Agents::PreviousDeath), SHIFT, Key::Y, "Previous death"),
-            Binding(Command::Agents(Agents::LastChance), ALT, Key::Y, "Last chance to avoid it"),
+            Binding(overlay(Overlay::PlacesSecond), ALT, Key::W, "Heatmap of the other pod"),
+            Binding(
+                Command::Viewer(ViewerCommand::Request(Request::WatchNextAgent)),
+                PLAIN,
+                Key::A,
+                "Watch the next agent",
+            ),
+            Binding(Command::Viewer(ViewerCommand::NextPerspective), PLAIN, Key::U, "Real, seen or believed"),
+            Binding(death(DeathCommand::Next), PLAIN, Key::Y, "Next death"),
+            Binding(death(DeathCommand::Previous), SHIFT, Key::Y, "Previous death"),
+            Binding(death(DeathCommand::LastChance), ALT, Key::Y, "Last chance to avoid it"),
         ],
     ),
     (
@@ -113,17 +150,17 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
             Binding(Command::Show(Dialog::Export), CTRL, Key::E, "Export…"),
             Binding(Command::Show(Dialog::OpenBeside), CTRL.plus(SHIFT), Key::O, "Open a recording beside…"),
             Binding(Command::Show(Dialog::Bookmarks), PLAIN, Key::M, "Bookmarks…"),
-            Binding(Command::Time(Time::NextBookmark), PLAIN, Key::J, "Next bookmark"),
-            Binding(Command::Time(Time::PreviousBookmark), SHIFT, Key::J, "Previous bookmark"),
+            Binding(time(Time::NextBookmark), PLAIN, Key::J, "Next bookmark"),
+            Binding(time(Time::PreviousBookmark), SHIFT, Key::J, "Previous bookmark"),
         ],
     ),
     (
         "Scenario",
         &[
-            Binding(Command::Reel(Reel::Board(1)), PLAIN, Key::CloseBracket, "Next board"),
-            Binding(Command::Reel(Reel::Board(-1)), PLAIN, Key::OpenBracket, "Previous board"),
-            Binding(Command::Reel(Reel::Level(1)), PLAIN, Key::PageUp, "More pessimism"),
-            Binding(Command::Reel(Reel::Level(-1)), PLAIN, Key::PageDown, "Less pessimism"),
+            Binding(panel("scenario", scenarios::NEXT_BOARD), PLAIN, Key::CloseBracket, "Next board"),
+            Binding(panel("scenario", scenarios::PREVIOUS_BOARD), PLAIN, Key::OpenBracket, "Previous board"),
+            Binding(panel("scenario", scenarios::MORE_PESSIMISM), PLAIN, Key::PageUp, "More pessimism"),
+            Binding(panel("scenario", scenarios::LESS_PESSIMISM), PLAIN, Key::PageDown, "Less pessimism"),
         ],
     ),
     (
@@ -145,14 +182,14 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
     (
         "Window",
         &[
-            Binding(Command::Raise(Pane::Setup), PLAIN, Key::S, "Show the setup"),
-            Binding(Command::Raise(Pane::Inspector), PLAIN, Key::I, "Show the inspector"),
-            Binding(Command::Raise(Pane::Chance), PLAIN, Key::C, "Show the chance node"),
-            Binding(Command::CloseUp, SHIFT, Key::C, "One of its balls close up, or all"),
-            Binding(Command::Raise(Pane::Strategies), SHIFT, Key::S, "Show the strategies"),
-            Binding(Command::Raise(Pane::Scenario), SHIFT, Key::I, "Show the scenario"),
-            Binding(Command::Raise(Pane::Memory), SHIFT, Key::M, "Show a learned search's memory"),
-            Binding(Command::Raise(Pane::Plots), SHIFT, Key::P, "Show the plots"),
+            Binding(raise(Pane::Setup), PLAIN, Key::S, "Show the setup"),
+            Binding(raise(Pane::Inspector), PLAIN, Key::I, "Show the inspector"),
+            Binding(raise(Pane::Panel(Cow::Borrowed("chance"))), PLAIN, Key::C, "Show the chance node"),
+            Binding(panel("chance", chance::CLOSE_UP), SHIFT, Key::C, "One of its balls close up, or all"),
+            Binding(raise(Pane::Panel(Cow::Borrowed("strategies"))), SHIFT, Key::S, "Show the strategies"),
+            Binding(raise(Pane::Panel(Cow::Borrowed("scenario"))), SHIFT, Key::I, "Show the scenario"),
+            Binding(raise(Pane::Panel(Cow::Borrowed("memory"))), SHIFT, Key::M, "Show a learned search's memory"),
+            Binding(raise(Pane::Plots), SHIFT, Key::P, "Show the plots"),
             Binding(Command::SwitchTheme, PLAIN, Key::T, "Light or dark"),
             Binding(Command::ResetPanes, SHIFT, Key::R, "Reset the panes"),
             Binding(Command::Tour, PLAIN, Key::F1, "The tour, or its next card"),
@@ -162,18 +199,18 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
     (
         "Debugger",
         &[
-            Binding(Command::Debug(Debug::Show(Page::Why)), PLAIN, Key::Num4, "Why this move?"),
-            Binding(Command::Debug(Debug::Show(Page::Blame)), PLAIN, Key::Num5, "Blame"),
-            Binding(Command::Debug(Debug::Show(Page::WhatIf)), PLAIN, Key::Num6, "What if"),
-            Binding(Command::Debug(Debug::Show(Page::Breaks)), PLAIN, Key::Num7, "Breakpoints"),
-            Binding(Command::Debug(Debug::Show(Page::Watch)), PLAIN, Key::Num8, "Watched nodes"),
-            Binding(Command::Debug(Debug::Show(Page::Checks)), PLAIN, Key::Num9, "Checks on the search"),
-            Binding(Command::Debug(Debug::Run), PLAIN, Key::Q, "Run to the next breakpoint"),
-            Binding(Command::Debug(Debug::RunBack), SHIFT, Key::Q, "Run back to the one before"),
-            Binding(Command::Debug(Debug::BreakHere), ALT, Key::Q, "Break when the node is visited"),
-            Binding(Command::Debug(Debug::Watch), SHIFT, Key::X, "Watch the node, or stop"),
-            Binding(Command::Debug(Debug::GoToBlame), SHIFT, Key::F, "Go to the move that lost"),
-            Binding(Command::Debug(Debug::TintErrors), SHIFT, Key::D, "Colour by error, or by value"),
+            Binding(debug(DebugCommand::Show(Page::Why)), PLAIN, Key::Num4, "Why this move?"),
+            Binding(debug(DebugCommand::Show(Page::Blame)), PLAIN, Key::Num5, "Blame"),
+            Binding(debug(DebugCommand::Show(Page::WhatIf)), PLAIN, Key::Num6, "What if"),
+            Binding(debug(DebugCommand::Show(Page::Breaks)), PLAIN, Key::Num7, "Breakpoints"),
+            Binding(debug(DebugCommand::Show(Page::Watch)), PLAIN, Key::Num8, "Watched nodes"),
+            Binding(debug(DebugCommand::Show(Page::Checks)), PLAIN, Key::Num9, "Checks on the search"),
+            Binding(debug(DebugCommand::Run), PLAIN, Key::Q, "Run to the next breakpoint"),
+            Binding(debug(DebugCommand::RunBack), SHIFT, Key::Q, "Run back to the one before"),
+            Binding(debug(DebugCommand::BreakHere), ALT, Key::Q, "Break when the node is visited"),
+            Binding(debug(DebugCommand::Watch), SHIFT, Key::X, "Watch the node, or stop"),
+            Binding(debug(DebugCommand::GoToBlame), SHIFT, Key::F, "Go to the move that lost"),
+            Binding(debug(DebugCommand::ColourByError), SHIFT, Key::D, "Colour by error, or by value"),
             Binding(Command::Show(Dialog::State), ALT, Key::E, "Edit the state, on a branch…"),
             Binding(Command::Show(Dialog::Sweep), SHIFT, Key::V, "Evaluate or sweep…"),
         ],
@@ -181,8 +218,8 @@ pub const GROUPS: &[(&str, &[Binding])] = &[
 ];
 
 impl Binding {
-    pub fn of(command: Command) -> Option<&'static Self> {
-        GROUPS.iter().flat_map(|group| group.1).find(|binding| binding.0 == command)
+    pub fn of(command: &Command) -> Option<&'static Self> {
+        GROUPS.iter().flat_map(|group| group.1).find(|binding| binding.0 == *command)
     }
 
     /// Its keys as people write them.
@@ -212,7 +249,7 @@ impl Binding {
 }
 
 /// What a command does, with its key, for a tooltip.
-pub fn hint(command: Command) -> String {
+pub fn hint(command: &Command) -> String {
     Binding::of(command).map_or(String::new(), |binding| format!("{}  ({})", binding.3, binding.keys()))
 }
 
@@ -237,7 +274,7 @@ fn read_keys(
     }
     for (key, held) in presses.into_iter().skip(leaves_control.into()) {
         if let Some(binding) = GROUPS.iter().flat_map(|group| group.1).find(|binding| binding.matches(key, held)) {
-            queue.0.push(binding.0);
+            queue.0.push(binding.0.clone());
             // A dialog that the key opens must not get it too.
             ctx.input_mut(|input| input.events.retain(|event| !matches!(event, Event::Text(_) | Event::Key { .. })));
         }
@@ -245,11 +282,11 @@ fn read_keys(
     Ok(())
 }
 
-fn open_dropped_file(mut contexts: EguiContexts, mut bench: NonSendMut<Bench>) -> Result {
+fn open_dropped_file(mut contexts: EguiContexts, mut app: NonSendMut<AppState>) -> Result {
     let files: Vec<_> =
         contexts.ctx_mut()?.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
     if !files.is_empty() {
-        bench.open(files);
+        app.open(files);
     }
     Ok(())
 }
@@ -263,7 +300,7 @@ mod tests {
         let bindings = || GROUPS.iter().flat_map(|group| group.1);
         for binding in bindings() {
             let matching = bindings().filter(|other| other.matches(binding.2, binding.1));
-            assert_eq!(matching.map(|other| other.0).collect::<Vec<_>>(), [binding.0], "{}", binding.keys());
+            assert_eq!(matching.map(|other| &other.0).collect::<Vec<_>>(), [&binding.0], "{}", binding.keys());
         }
     }
 }

@@ -1,18 +1,17 @@
 //! The bar at the top.
 
 use egui::{Align, Button, Label, Layout, RichText, Ui};
-
-use plyscope_figure::words;
+use plyscope_analysis::narration;
+use plyscope_viewer::{Command as ViewerCommand, Overlay, widgets};
 
 use super::{
-    commands::{Command, Overlay},
+    commands::Command,
     dialogs::Dialog,
     keys::{Binding, GROUPS},
-    shell::Desk,
-    widgets,
+    shell::AppContext,
 };
 
-pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
+pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
     egui::MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 7.0;
         ui.spacing_mut().item_spacing.x = 2.0;
@@ -24,63 +23,67 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
                     if index > 0 {
                         ui.separator();
                     }
-                    bindings.iter().for_each(|binding| item(ui, desk, binding));
+                    bindings.iter().for_each(|binding| item(ui, cx, binding));
                 }
             });
         }
-        let game = desk
-            .bench
+        let game = cx
+            .app
             .live
             .as_ref()
             .map(|live| &live.session.sides[0].game)
             .map(|game| (game.players().len(), game.payoffs().is_some()));
         let edit = if game.is_some_and(|(_, is_matrix)| is_matrix) { "Edit matrix" } else { "Edit level" };
         for (title, dialog) in [("Gallery", Dialog::Gallery), ("Levels", Dialog::Levels), (edit, Dialog::Editor)] {
-            desk.wire(ui.button(title), Command::Show(dialog));
+            cx.wire(ui.button(title), Command::Show(dialog));
         }
-        let record = match desk.bench.recording_to() {
-            Some(_) if desk.bench.live.as_ref().is_some_and(|live| live.session.is_stopping_recording()) => {
+        let record = match cx.app.recording_to() {
+            Some(_) if cx.app.live.as_ref().is_some_and(|live| live.session.is_stopping_recording()) => {
                 RichText::new("Finishing…").weak()
             }
-            Some(_) => RichText::new("● Stop recording").color(super::paint::colour(desk.palette.danger)),
+            Some(_) => RichText::new("● Stop recording").color(plyscope_viewer::paint::colour(cx.palette.danger)),
             None => RichText::new("Record"),
         };
-        desk.wire(ui.button(record), Command::Record);
-        desk.wire(ui.button("Export"), Command::Show(Dialog::Export));
-        let is_training = desk.bench.training.runs.iter().any(|run| run.report.activity.is_live());
+        cx.wire(ui.button(record), Command::Record);
+        cx.wire(ui.button("Export"), Command::Show(Dialog::Export));
+        let is_training = cx.app.training.runs.iter().any(|run| run.report.activity.is_live());
         let train = if is_training {
-            RichText::new("● Training").color(super::paint::colour(desk.palette.success))
+            RichText::new("● Training").color(plyscope_viewer::paint::colour(cx.palette.success))
         } else {
             "Train".into()
         };
-        desk.wire(ui.button(train), Command::ShowTraining);
-        desk.wire(ui.button("Sweep"), Command::Show(Dialog::Sweep));
+        cx.wire(ui.button(train), Command::ShowTraining);
+        cx.wire(ui.button("Sweep"), Command::Show(Dialog::Sweep));
         if game.is_some_and(|(players, _)| players >= 2) {
-            desk.wire(ui.button("Tournament"), Command::Show(Dialog::Tournament));
+            cx.wire(ui.button("Tournament"), Command::Show(Dialog::Tournament));
         }
         ui.separator();
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            desk.wire(ui.button("?  Keys"), Command::Show(Dialog::Help));
-            desk.wire(ui.button(if desk.settings.dark { "Light" } else { "Dark" }), Command::SwitchTheme);
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, desk));
+            cx.wire(ui.button("?  Keys"), Command::Show(Dialog::Help));
+            cx.wire(ui.button(if cx.settings.dark { "Light" } else { "Dark" }), Command::SwitchTheme);
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| title(ui, cx));
         });
     });
 }
 
-fn item(ui: &mut Ui, desk: &mut Desk<'_>, binding: &Binding) {
+fn item(ui: &mut Ui, cx: &AppContext<'_>, binding: &Binding) {
     let text = match binding.0 {
-        Command::Overlay(overlay) if overlay != Overlay::PlacesSecond => {
-            format!("{} {}", if *overlay.flag(desk.settings) { "Hide" } else { "Show" }, binding.3.to_lowercase())
+        Command::Viewer(ViewerCommand::Overlay(overlay)) if overlay != Overlay::PlacesSecond => {
+            format!(
+                "{} {}",
+                if overlay.is_on(cx.app.viewer.view.overlays) { "Hide" } else { "Show" },
+                binding.3.to_lowercase()
+            )
         }
         _ => binding.3.to_owned(),
     };
     if ui.add(Button::new(text).shortcut_text(binding.keys())).clicked() {
-        desk.ask(binding.0);
+        cx.send(binding.0.clone());
     }
 }
 
-fn title(ui: &mut Ui, desk: &Desk<'_>) {
-    let (bench, scene) = (&*desk.bench, desk.bench.scene());
+fn title(ui: &mut Ui, cx: &AppContext<'_>) {
+    let (app, scene) = (cx.app, cx.app.scene());
     ui.spacing_mut().item_spacing.x = 10.0;
     ui.add_space(8.0);
     let title = if scene.title.is_empty() { "Untitled scene" } else { &scene.title };
@@ -88,13 +91,13 @@ fn title(ui: &mut Ui, desk: &Desk<'_>) {
     if !scene.about.is_empty() {
         title.on_hover_text(&scene.about);
     }
-    let level = bench.live.as_ref().map(|live| match live.venue.levels() {
+    let level = app.live.as_ref().map(|live| match live.factory.levels() {
         _ if live.session.sides.windows(2).any(|pair| !pair[0].shares_world_with(&pair[1])) => {
-            live.session.sides.iter().map(|side| words::level(&side.game)).collect::<Vec<_>>().join(" and ")
+            live.session.sides.iter().map(|side| narration::level(&side.game)).collect::<Vec<_>>().join(" and ")
         }
         Some(levels) if levels > 1 => {
             let game = &live.session.sides[0].game;
-            let (number, title) = (game.index % if bench.is_recorded() { u32::MAX } else { levels }, &game.title);
+            let (number, title) = (game.index % if app.is_recorded() { u32::MAX } else { levels }, &game.title);
             let title = if title.rsplit(' ').next() == Some(&number.to_string()) {
                 String::new()
             } else {
@@ -102,12 +105,11 @@ fn title(ui: &mut Ui, desk: &Desk<'_>) {
             };
             format!("Level {number}{title}")
         }
-        _ => words::level(&live.session.sides[0].game),
+        _ => narration::level(&live.session.sides[0].game),
     });
-    let is_growing = bench.recordings().iter().any(|(recording, _)| recording.is_being_written());
+    let is_growing = app.recordings().iter().any(|(recording, _)| recording.is_being_written());
     let source =
-        bench.is_recorded().then(|| if is_growing { "a recording, still being written" } else { "a recording" }.into());
-    let notes =
-        [level, source, bench.is_edited().then(|| "edited".into()), bench.is_loading().then(|| "loading…".into())];
+        app.is_recorded().then(|| if is_growing { "a recording, still being written" } else { "a recording" }.into());
+    let notes = [level, source, app.is_edited().then(|| "edited".into()), app.is_loading().then(|| "loading…".into())];
     ui.add(Label::new(RichText::new(notes.into_iter().flatten().collect::<Vec<_>>().join("  ·  ")).weak()).truncate());
 }

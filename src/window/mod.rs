@@ -1,41 +1,27 @@
 //! The window: a Bevy app made of small plugins.
 //!
-//! [`bench::Bench`] holds the scene and the cursor. Each frame turns keys into commands, runs them, moves the cursor
-//! and draws. Panels keep no copy of the search: they ask the bench.
+//! It hosts the panes of `plyscope_viewer`, and adds what needs files, threads or the registry: scenes, forms, dialogs
+//! and training. Each frame turns keys into commands, runs those and the panes' commands, moves the cursor, and draws.
 
-mod agent_bar;
-mod bench;
+mod app_state;
 mod commands;
 mod dialogs;
-mod dock;
-mod focus;
-mod heat_bar;
 mod keyboard;
 mod keys;
 mod menu;
 mod notice;
-mod paint;
 mod panes;
 mod platform;
 mod rescue;
 mod screen_text;
 mod settings;
 mod shell;
-mod theme;
-mod timeline;
 mod tour;
-mod transport;
 mod wake;
-mod widgets;
 
 use std::path::PathBuf;
 
-use bevy::{
-    core_pipeline::tonemapping::Tonemapping,
-    log::{Level, LogPlugin},
-    prelude::*,
-    window::WindowResizeConstraints,
-};
+use bevy::{core_pipeline::tonemapping::Tonemapping, log::LogPlugin, prelude::*, window::WindowResizeConstraints};
 use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
 
 use crate::cli::Failure;
@@ -54,7 +40,7 @@ enum Frame {
 
 /// Opens the window on `files`, and returns when it is closed.
 pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
-    let document = bench::Document::open(files)?;
+    let document = app_state::Document::open(files)?;
     platform::prepare()?;
     let window = Window {
         title: "plyscope".into(),
@@ -70,7 +56,8 @@ pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
     app.add_plugins(
         DefaultPlugins
             .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
-            .set(LogPlugin { level: Level::ERROR, ..default() })
+            // `main` has set up logging.
+            .disable::<LogPlugin>()
             // Signals are handled in `interrupt`, which also ends child processes.
             .disable::<bevy::app::TerminalCtrlCHandlerPlugin>(),
     )
@@ -81,23 +68,22 @@ pub fn run(files: &[PathBuf]) -> Result<(), Failure> {
         commands.spawn((Camera2d, Msaa::Off, Tonemapping::None));
     });
 
-    let bench = bench::Bench::new(document, wake::waker(app.world()));
-    app.insert_non_send(bench).add_plugins((
+    let state = app_state::AppState::new(document, wake::waker(app.world()));
+    app.insert_non_send(state).add_plugins((
         platform::plugin,
         wake::plugin,
         settings::plugin,
-        theme::plugin,
         keyboard::plugin,
         keys::plugin,
         commands::plugin,
-        bench::plugin,
+        app_state::plugin,
         shell::plugin,
         dialogs::plugin,
         screen_text::plugin,
     ));
-    if let Some(run) = files.first().filter(|file| plyscope_lab::training::RunFolder::at(file).exists()) {
+    if let Some(run) = files.first().filter(|file| plyscope_system::run_folder::RunFolder::at(file).exists()) {
         app.world_mut().resource_mut::<settings::Settings>().add_runs(run);
-        app.world_mut().non_send_mut::<bench::Bench>().training.pick(run);
+        app.world_mut().non_send_mut::<app_state::AppState>().training.choices.pick(run);
     }
     match app.run() {
         AppExit::Success => Ok(()),

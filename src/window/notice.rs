@@ -3,24 +3,23 @@
 use std::time::Duration;
 
 use egui::{Align2, Area, Context, Label, Order, Stroke};
-use plyscope_figure::Palette;
+use plyscope_core::format;
+use plyscope_viewer::paint::colour;
 
-use super::{
-    bench::{Bench, NoticeKind},
-    paint::colour,
-};
+use super::{app_state::NoticeKind, commands::Command, shell::AppContext};
 
 /// Errors and warnings stay until they are dismissed, and news for this long.
 const SHOWN_FOR: Duration = Duration::from_secs(6);
 
-pub fn show(ctx: &Context, bench: &mut Bench, palette: &Palette) {
-    if let Some(notice) = bench.notice.as_ref().filter(|notice| notice.kind == NoticeKind::News) {
+pub fn show(ctx: &Context, cx: &AppContext<'_>) {
+    let AppContext { app, palette, .. } = cx;
+    if let Some(notice) = app.notice.as_ref().filter(|notice| notice.kind == NoticeKind::News) {
         match SHOWN_FOR.checked_sub(notice.since.elapsed()) {
             Some(left) => ctx.request_repaint_after(left),
-            None => bench.notice = None,
+            None => cx.send(Command::CloseNotice),
         }
     }
-    let (text, tint, button) = match (&bench.notice, bench.out_of_memory()) {
+    let (text, tint, button) = match (&app.notice, app.out_of_memory()) {
         (Some(notice), _) if notice.kind == NoticeKind::Warning => {
             (format!("Warning: {}", notice.text), palette.sides[1], "Dismiss")
         }
@@ -29,7 +28,7 @@ pub fn show(ctx: &Context, bench: &mut Bench, palette: &Palette) {
         }
         (Some(notice), _) => (notice.text.clone(), palette.pointed, "Dismiss"),
         (None, Some(bytes)) => {
-            let size = plyscope_figure::words::count(bytes >> 20);
+            let size = format::count(bytes >> 20);
             (format!("A search has paused, because it takes about {size} MB of memory."), palette.danger, "Allow more")
         }
         (None, None) => return,
@@ -45,8 +44,8 @@ pub fn show(ctx: &Context, bench: &mut Bench, palette: &Palette) {
         frame.show(ui, |ui| {
             ui.set_max_width(680.0);
             ui.add(Label::new(&text).wrap().selectable(true));
-            if ui.button(button).clicked() && bench.notice.take().is_none() {
-                bench.live.iter().for_each(|live| live.session.allow_more_memory());
+            if ui.button(button).clicked() {
+                cx.send(if app.notice.is_some() { Command::CloseNotice } else { Command::AllowMoreMemory });
             }
         });
     });

@@ -42,7 +42,7 @@ pub fn prepare() -> Result<(), Failure> {
         match CURES.iter().find(|(words, _)| panic.payload_as_str().is_some_and(|said| said.contains(words))) {
             Some((_, cure)) => {
                 eprintln!("error: {cure}. {NEEDS_NONE}");
-                plyscope_lab::cleanup::before_exit();
+                plyscope_system::cleanup::before_exit();
                 std::process::exit(1)
             }
             None => usual(panic),

@@ -7,10 +7,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use plyscope_lab::{
-    Error, Scene,
-    files::{self, Output},
-};
+use plyscope_core::Error;
+use plyscope_import::open_scene;
+use plyscope_run::Scene;
+use plyscope_system::files::{self, Output};
 use serde::{Deserialize, Serialize};
 
 const VERSION: u32 = 1;
@@ -95,7 +95,7 @@ impl Backup {
         if version > VERSION {
             return Err(Error::Input(format!("{} was written by a newer plyscope", path.display())));
         }
-        let scenes = (0..count).map(|index| Scene::open(&scene_path(&self.folder, index))).collect::<Result<_, _>>()?;
+        let scenes = (0..count).map(|index| open_scene(&scene_path(&self.folder, index))).collect::<Result<_, _>>()?;
         Ok(Unsaved { scenes, ..unsaved })
     }
 

@@ -1,13 +1,12 @@
 //! A few cards for a first visit. Each outlines a part of the window, which goes on working beneath it.
 
 use egui::{Align, Area, Button, Context, Id, Label, LayerId, Layout, Rect, Stroke, StrokeKind, Ui, vec2};
-
-use super::{
-    commands::Command,
+use plyscope_viewer::{
     paint::colour,
-    shell::Desk,
     widgets::{self, faint},
 };
+
+use super::{commands::Command, shell::AppContext};
 
 /// The parts of the window that it visits.
 pub struct Sights {
@@ -50,11 +49,11 @@ pub fn next(stop: Option<usize>) -> Option<usize> {
     Some(stop.map_or(0, |stop| stop + 1)).filter(|&next| next < STOPS.len())
 }
 
-pub fn show(ctx: &Context, desk: &mut Desk<'_>, sights: &Sights) {
-    let Some((stop, (title, text, sight))) = desk.settings.tour.and_then(|stop| Some((stop, STOPS.get(stop)?))) else {
+pub fn show(ctx: &Context, cx: &AppContext<'_>, sights: &Sights) {
+    let Some((stop, (title, text, sight))) = cx.settings.tour.and_then(|stop| Some((stop, STOPS.get(stop)?))) else {
         return;
     };
-    let (sight, screen, lit) = (sight(sights), ctx.content_rect(), Stroke::new(2.0, colour(desk.palette.pointed)));
+    let (sight, screen, lit) = (sight(sights), ctx.content_rect(), Stroke::new(2.0, colour(cx.palette.pointed)));
     ctx.layer_painter(LayerId::background()).rect_stroke(sight, 4.0, lit, StrokeKind::Inside);
     let (pivot, at) = match () {
         () if sight.width() < screen.width() / 2.0 && sight.center().x > screen.center().x => {
@@ -77,12 +76,9 @@ pub fn show(ctx: &Context, desk: &mut Desk<'_>, sights: &Sights) {
             ui.label(faint(format!("{} of {}", stop + 1, STOPS.len())));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 let goes_on = next(Some(stop)).is_some();
-                desk.wire(
-                    ui.add(Button::new(if goes_on { "Next" } else { "Done" }).shortcut_text("F1")),
-                    Command::Tour,
-                );
+                cx.wire(ui.add(Button::new(if goes_on { "Next" } else { "Done" }).shortcut_text("F1")), Command::Tour);
                 if goes_on && ui.add(Button::new("Skip the tour").shortcut_text("Esc")).clicked() {
-                    desk.settings.tour = None;
+                    cx.send(Command::Dismiss);
                 }
             });
         });

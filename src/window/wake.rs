@@ -15,7 +15,7 @@ use bevy::{
 };
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 use egui::{Event, Modifiers, RawInput};
-use plyscope_lab::Waker;
+use plyscope_run::Waker;
 
 use super::Frame;
 

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use plyscope_lab::{Scene, Session, Trace, Venue, Waker, recording::Detail};
-use plyscope_search::Event;
+use plyscope_core::Event;
+use plyscope_run::{Scene, Session, Waker, WorldFactory};
+use plyscope_store::{Detail, Trace};
 use serde_json::{Value as Json, json};
 
 use crate::support::{column, failure, folder, json, run, text};
@@ -11,12 +12,12 @@ use crate::support::{column, failure, folder, json, run, text};
 #[test]
 fn check_fails_on_a_recording_with_a_fault_and_names_its_place() {
     let (folder, scene, waker): (_, _, Waker) = (folder(), Scene::bundled("one-pass").unwrap(), Arc::new(|| {}));
-    let mut session = Session::start(&scene, &Venue::open(&scene.env).unwrap(), &waker).unwrap();
+    let mut session = Session::start(&scene, &WorldFactory::open(&scene.env).unwrap(), &waker).unwrap();
     session.wait_for(u32::MAX);
     let mut events = Vec::new();
     let keep = |event: &Event| {
         events.push(event.clone());
-        Ok::<_, plyscope_lab::Error>(())
+        Ok::<_, plyscope_core::Error>(())
     };
     session.sides[0].trace.for_each_event(keep).unwrap();
     let second_move = session.sides[0].trace.span(1).start;
@@ -26,7 +27,7 @@ fn check_fails_on_a_recording_with_a_fault_and_names_its_place() {
         .unwrap();
     backup.total = f64::NAN;
     let node = backup.node.0;
-    session.sides[0].trace = Trace::of(&events).unwrap();
+    session.sides[0].trace = Trace::of(plyscope_run::registry::FAMILIES, &events).unwrap();
     session.record(&folder.path().join("bad.plyrec"), &scene, Detail::Searches, &[]).unwrap();
     drop(session);
 

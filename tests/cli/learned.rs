@@ -1,6 +1,6 @@
 //! MCTSnet and MouseGame.
 
-use plyscope_lab::training::RunFolder;
+use plyscope_system::run_folder::RunFolder;
 
 use crate::support::{failure, folder, json, lines, text};
 

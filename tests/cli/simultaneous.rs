@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use plyscope_search::Tsallis;
+use plyscope_planners::strategies::Tsallis;
 use serde_json::{Value as Json, json};
 
 use crate::support::{column, failure, folder, json, lines, run, text};
@@ -46,7 +46,7 @@ fn steps_are_those_of_the_referee() {
 fn the_exact_equilibria_are_those_of_linear_programming_and_blo_comes_near_them() {
     let folder = folder();
     for game in lines(include_str!("../fixtures/games.jsonl")) {
-        let exact = plyscope_envs::matrix::Payoffs::read(&game.to_string()).unwrap().equilibrium();
+        let exact = plyscope_worlds::matrix::read_payoffs(&game.to_string()).unwrap().equilibrium();
         assert_near(&exact.strategies.concat(), &[numbers(&game["row"]), numbers(&game["col"])].concat(), 1e-9);
         fs::write(folder.path().join("game.json"), game.to_string()).unwrap();
         for (tsallis, limit) in [("0", 0.03), (".5", 0.06)] {

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use plyscope_lab::sweep::{BUNDLED_SWEEPS, Sweep};
+use plyscope_batch::sweep::{BUNDLED_SWEEPS, Sweep};
 use serde_json::json;
 
 use crate::{

@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use plyscope_lab::training::{Activity, Order, RunFolder};
+use plyscope_system::run_folder::{Activity, Order, RunFolder};
 use tempfile::TempDir;
 
 use crate::support::{command, failure, folder, json};
@@ -145,7 +145,7 @@ fn a_run_killed_at_any_moment_resumes_from_its_last_checkpoint() {
 }
 
 #[test]
-fn a_folder_has_one_trainer_who_takes_orders() {
+fn a_folder_has_one_trainer_who_takes_interventions() {
     let (folder, arguments) = (folder(), arguments("batch=32"));
     let (run, mut trainer) = (RunFolder::at(&folder.path().join("run")), start(&folder, &arguments));
     wait_until("a round", || run.metrics().unwrap().len() > 1);

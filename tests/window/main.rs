@@ -17,7 +17,8 @@ mod training;
 use std::fs;
 
 use driver::Window;
-use plyscope_lab::{BUNDLED_SCENES, SCENE_SHELVES, Scene};
+use plyscope_import::open_scene;
+use plyscope_run::{BUNDLED_SCENES, SCENE_SHELVES, Scene};
 
 /// The pixels of the two trees at 1280×720.
 fn trees(window: &Window) -> Vec<[u8; 3]> {
@@ -129,8 +130,11 @@ fn a_level_is_picked_played_by_hand_retuned_and_saved() {
     window.see("Save the scene");
     window.press("Return");
     window.see("Saved ");
-    let saved = Scene::open(&folder.path().join("scene.ron")).unwrap();
-    assert_eq!((saved.episode, saved.by_hand.len(), saved.run(0).unwrap().label.as_str()), (2, 2, "MCTS 12×1"));
+    let saved = open_scene(&folder.path().join("scene.ron")).unwrap();
+    assert_eq!(
+        (saved.episode, saved.by_hand.len(), saved.planner_setup(0).unwrap().label.as_str()),
+        (2, 2, "MCTS 12×1")
+    );
 
     window.press("ctrl+z");
     window.see("MCTS 256×1");
@@ -208,7 +212,7 @@ fn every_scene_opens_from_the_gallery_with_no_text_cut() {
         window.click("Gallery");
         SCENE_SHELVES.iter().filter(|(_, first)| first == name).for_each(|(shelf, _)| window.click(shelf));
         window.click(&scene.title);
-        window.see(&scene.run(0).unwrap().label);
+        window.see(&scene.planner_setup(0).unwrap().label);
         window.point_at((800, 15));
         window.press("Home Down t");
         let is_decided =

@@ -1,7 +1,7 @@
 //! Seeded random clicks, drags and keys, which must neither crash the window nor hang it.
 
-use plyscope_lab::BUNDLED_SCENES;
-use plyscope_search::{Rng, Stream, seeded};
+use plyscope_core::{Rng, Stream, seeded};
+use plyscope_run::BUNDLED_SCENES;
 use rand::{RngExt, seq::IndexedRandom};
 
 use crate::driver::Window;

@@ -2,7 +2,8 @@
 
 use std::{fs, process::Command};
 
-use plyscope_lab::{BUNDLED_SCENES, Scene};
+use plyscope_import::open_scene;
+use plyscope_run::{BUNDLED_SCENES, Scene};
 
 use crate::{assert_nothing_is_cut, driver::Window};
 
@@ -130,5 +131,5 @@ fn panes_and_dialogs_are_worked_by_keys_alone() {
     window.see("Cancel");
     window.send("key Return");
     window.see_it_close();
-    assert!(Scene::open(&folder.path().join("scene.ron")).is_ok());
+    assert!(open_scene(&folder.path().join("scene.ron")).is_ok());
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use plyscope_lab::training::{Order, RunFolder};
+use plyscope_system::run_folder::{Order, RunFolder};
 
 use crate::{assert_nothing_is_cut, driver::Window};
 

@@ -9,16 +9,17 @@
 
 use std::{fmt, path::Path};
 
-use plyscope_lab::foreign;
-pub use plyscope_lab::foreign::{Depicted, Footballer, Picture, Pitch};
-pub use plyscope_search::{Action, Environment, Player, Rng, RootAction, Script, Step, Traits, Turn};
+use plyscope_run::library;
+
+pub use plyscope_bridge::{Depicted, Footballer, Picture, Pitch};
+pub use plyscope_core::{Action, Environment, Player, Rng, RootAction, Script, Step, Traits, Turn};
 /// Gives an [`Rng`] its `random_range`, `random_bool` and the like.
 pub use rand::RngExt;
 
 /// A wrong spec, a world that breaks its own declaration, or a file that cannot be written. The text names the cause.
 #[derive(Clone, thiserror::Error)]
 #[error("{0}")]
-pub struct Error(plyscope_lab::Error);
+pub struct Error(plyscope_core::Error);
 
 /// The same text, since that is what `main` and `unwrap` print.
 impl fmt::Debug for Error {
@@ -52,23 +53,23 @@ pub struct Episode {
 }
 
 impl Episode {
-    fn of(played: plyscope_lab::Episode) -> Self {
+    fn of(played: plyscope_run::Episode) -> Self {
         Self { moves: played.moves, total_reward: played.total_reward, solved: played.solved }
     }
 }
 
 /// Has `planner` make one decision in the start state of `env`.
 pub fn search<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<Decision, Error> {
-    let found = foreign::play(env, planner, seed, 1).map_err(Error)?.last_decision;
+    let found = library::play(env, planner, seed, 1).map_err(Error)?.last_decision;
     Ok(Decision { action: found.action, value: found.value, root: found.root })
 }
 
 /// Has `planner` play one episode of `env`.
 pub fn play<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<Episode, Error> {
-    foreign::play(env, planner, seed, u32::MAX).map(Episode::of).map_err(Error)
+    library::play(env, planner, seed, u32::MAX).map(Episode::of).map_err(Error)
 }
 
 /// As [`play`], into a recording at `path`. Any plyscope opens it, with nothing of your world at hand.
 pub fn record<E: Depicted>(env: E, planner: &str, seed: u64, title: &str, path: &Path) -> Result<Episode, Error> {
-    foreign::record(env, planner, seed, title, path).map(Episode::of).map_err(Error)
+    library::record(env, planner, seed, title, path).map(Episode::of).map_err(Error)
 }

@@ -11,10 +11,9 @@ use example::{Jugs, PLANNER};
 use plyscope_engine::{
     Action, Depicted, Environment, Picture, Player, Rng, RngExt, Script, Step, Traits, Turn, play, record, search,
 };
-use plyscope_lab::{
-    Session, Status, Waker,
-    recording::{Recording, Take},
-};
+use plyscope_import::open_recording;
+use plyscope_run::{Session, Waker};
+use plyscope_store::Status;
 
 /// Two players take one or two of so many sticks in turn, and whoever takes the last wins.
 struct Nim(u8);
@@ -92,13 +91,15 @@ fn the_example_world_is_solved_and_its_recording_needs_nothing_of_it() {
     let episode = record(Jugs, PLANNER, 0, "Jugs", &path).unwrap();
     assert!(episode.solved && episode == play(Jugs, PLANNER, 0).unwrap());
 
-    let (recording, waker): (_, Waker) = (Arc::new(Recording::open(&path).unwrap()), Arc::new(|| {}));
-    let mut session = Session::replay(&[Take { recording, episode: 0, side: 0 }], false, &waker).unwrap();
+    let (recording, waker): (_, Waker) = (Arc::new(open_recording(&path).unwrap()), Arc::new(|| {}));
+    let mut session =
+        Session::replay(&[plyscope_run::recording::EpisodeRef { recording, episode: 0, side: 0 }], false, &waker)
+            .unwrap();
     session.wait_for(u32::MAX);
     let side = &session.sides[0];
     assert!(matches!(side.status, Status::Finished(ending) if ending.moves == episode.moves));
-    assert_eq!(side.game.action_name(&side.game.stage().start, 5), "pour 5");
-    assert_eq!(side.game.spell(&side.trace.plays().last().unwrap().state)["picture"][1][2], "~");
+    assert_eq!(side.game.action_name(&side.game.start, 5), "pour 5");
+    assert_eq!(side.game.to_json(&side.trace.plays().last().unwrap().state)["picture"][1][2], "~");
 }
 
 /// Nim with the mistake of this name, which is first made in the middle of the game.

@@ -2,13 +2,10 @@
 
 use std::io::{self, Write};
 
-use plyscope_figure::{
-    Palette, SIDE_NAMES, ValueScale,
-    plots::Subject,
-    tree::Layout,
-    words::{self, Narrator},
-};
-use plyscope_search::Turn;
+use plyscope_analysis::narration::{self, Narrator};
+use plyscope_core::{Turn, format};
+use plyscope_draw::{Palette, Subject, ValueScale, tree::Layout};
+use plyscope_store::SIDE_NAMES;
 
 use crate::{svg, tables::kept};
 
@@ -25,8 +22,8 @@ fn label(lines: &[&str]) -> String {
 }
 
 pub(crate) fn write(subjects: &[Subject<'_>], title: &str, out: &mut dyn Write) -> io::Result<()> {
-    let scale = Layout::value_scale(subjects.iter().map(|subject| &subject.scenery.layout));
-    let [low, high] = words::scale_ends(scale);
+    let scale = Layout::value_scale(subjects.iter().map(|subject| &subject.model.layout));
+    let [low, high] = scale.ends();
     let legend = format!(
         "Fill: return from the root, from {low} (purple) to {high} (yellow). Bold: best line. \
          Diamond: transposition. Dashed: loop avoided. Double: solved. Trapezium: chance."
@@ -37,12 +34,12 @@ pub(crate) fn write(subjects: &[Subject<'_>], title: &str, out: &mut dyn Write) 
         "  ordering=out;\n  nodesep=0.4;\n  node [style=filled, fontname=Helvetica, fontsize=10];\n  edge [fontname=Helvetica, fontsize=10];"
     )?;
     for subject in subjects {
-        let (name, [place, _]) = (SIDE_NAMES[subject.index], words::standing(subject.side, &subject.scenery.replay));
+        let (name, [place, _]) = (SIDE_NAMES[subject.index], narration::standing(subject.side, &subject.model.replay));
         let heading = format!("{name}  {}", subject.side.label);
         writeln!(
             out,
             "  subgraph cluster_{name} {{\n    label={};",
-            label(&[&heading, &words::level(&subject.side.game), &place])
+            label(&[&heading, &narration::level(&subject.side.game), &place])
         )?;
         write_tree(subject, scale, out)?;
         writeln!(out, "  }}")?;
@@ -51,12 +48,12 @@ pub(crate) fn write(subjects: &[Subject<'_>], title: &str, out: &mut dyn Write) 
 }
 
 fn write_tree(subject: &Subject<'_>, scale: ValueScale, out: &mut dyn Write) -> io::Result<()> {
-    let (tree, side) = (subject.scenery.tree(), SIDE_NAMES[subject.index]);
+    let (tree, side) = (subject.model.tree(), SIDE_NAMES[subject.index]);
     let (narrator, best) = (Narrator { tree, game: &subject.side.game }, tree.best_line());
     let mut has_holder = vec![false; tree.stats().len()];
-    for slot in kept(tree, subject.scenery.pruning()) {
+    for slot in kept(tree, subject.model.pruning()) {
         let (node, stat) = (&tree.nodes()[slot], tree.stat(slot));
-        let fill = scale.colour(subject.scenery.layout.value(slot), &Palette::LIGHT);
+        let fill = scale.colour(subject.model.layout.value(slot), &Palette::LIGHT);
         let look = if tree.is_avoided(slot) {
             "label=loop, shape=plain, style=\"\", fontcolor=gray50".into()
         } else {
@@ -67,7 +64,7 @@ fn write_tree(subject: &Subject<'_>, scale: ValueScale, out: &mut dyn Write) -> 
                 _ if std::mem::replace(&mut has_holder[node.stat.0 as usize], true) => "diamond",
                 _ => "ellipse",
             };
-            let text = label(&[&format!("N {}", stat.visits), &words::number(stat.mean().unwrap_or(f64::NAN))]);
+            let text = label(&[&format!("N {}", stat.visits), &format::number(stat.mean().unwrap_or(f64::NAN))]);
             format!(
                 "label={text}, shape={shape}, fillcolor=\"{}\", fontcolor=\"{}\"",
                 fill.hex(),
@@ -79,14 +76,14 @@ fn write_tree(subject: &Subject<'_>, scale: ValueScale, out: &mut dyn Write) -> 
             let reward = if node.reward == 0.0 {
                 String::new()
             } else {
-                format!(", reward {}", words::short_number(node.reward))
+                format!(", reward {}", format::short_number(node.reward))
             };
             let style = match () {
                 () if best.binary_search(&slot).is_ok() => ", penwidth=3",
                 () if tree.is_avoided(slot) => ", style=dashed, color=gray60",
                 () => "",
             };
-            let name = if tree.is_outcome(slot) { subject.scenery.brief(slot) } else { narrator.action_to(slot) };
+            let name = if tree.is_outcome(slot) { subject.model.brief(slot) } else { narrator.action_to(slot) };
             let text = label(&[&format!(" {name}{reward} ")]);
             writeln!(out, "    {side}{} -> {side}{} [label={text}{style}];", tree.nodes()[parent].id.0, node.id.0)?;
         }

@@ -2,20 +2,19 @@
 
 use std::io::{self, Write};
 
-use plyscope_figure::SIDE_NAMES;
-use plyscope_lab::{Game, Side, Status};
-use plyscope_search::Event;
+use plyscope_core::{Event, Game};
+use plyscope_store::{SIDE_NAMES, Side, Status};
 use serde_json::{Map, Value as Json, json};
 
 use crate::{Episodes, Job, Progress, go_on};
 
 pub(crate) fn write(job: &Job, episodes: Episodes<'_>, out: &mut dyn Write, progress: Progress<'_>) -> io::Result<()> {
     let count = episodes.len() as u64;
-    for (done, footage) in (0..).zip(episodes) {
-        let footage = footage?;
-        let headings = footage.chosen(job)?.map(|index| (SIDE_NAMES[index], &*footage.sides[index].label)).collect();
-        for index in footage.chosen(job)? {
-            write_side(index, &footage.sides[index], &headings, out, &mut || Ok(go_on(progress, done, count)?))?;
+    for (done, episode) in (0..).zip(episodes) {
+        let episode = episode?;
+        let headings = episode.chosen(job)?.map(|index| (SIDE_NAMES[index], &*episode.sides[index].label)).collect();
+        for index in episode.chosen(job)? {
+            write_side(index, &episode.sides[index], &headings, out, &mut || Ok(go_on(progress, done, count)?))?;
         }
     }
     Ok(())
@@ -43,10 +42,10 @@ fn write_side(
         serde_json::to_writer(&mut *out, &line)?;
         out.write_all(b"\n")
     };
-    let stage = side.game.stage();
-    let about = json!({ "planner": side.label, "title": stage.title, "world": stage.world, "setup": stage.setup });
+    let info = side.game.info();
+    let about = json!({ "planner": side.label, "title": info.title, "world": info.world, "setup": info.setup });
     let spec = side.planner.as_ref().map(ToString::to_string);
-    line("episode", about, json!({ "state": side.game.spell(&stage.start), "spec": spec, "sides": headings }))?;
+    line("episode", about, json!({ "state": side.game.to_json(&info.start), "spec": spec, "sides": headings }))?;
 
     let (mut position, mut number, mut agent, mut pass) = (0usize, 1, 0, 0);
     side.trace.for_each_event(|event| {
@@ -59,20 +58,18 @@ fn write_side(
             Event::PassBegin => pass += 1,
             _ => {}
         }
-        // The events of chance nodes, strategies, scenarios, memories and what-ifs are named by their own kinds.
+        // The events of planner families and of what-ifs are named by their own kinds.
         let (family, tagged) = match event {
-            Event::Chance(event) => ("", serde_json::to_value(event)),
-            Event::Scenario(event) => ("Scenario", serde_json::to_value(event)),
-            Event::Memory(event) => ("Memory", serde_json::to_value(event)),
+            Event::Payload(payload) => (payload.family().json_prefix, payload.to_json()),
             Event::WhatIf(event) => ("WhatIf", serde_json::to_value(event)),
-            Event::Mix(event) => ("Mix", serde_json::to_value(event)),
+
             _ => ("", serde_json::to_value(event)),
         };
         let (kind, mut fields) = match tagged? {
             Json::Object(tagged) => tagged.into_iter().next().unwrap_or_default(),
             bare => (bare.as_str().unwrap_or_default().to_owned(), Json::Null),
         };
-        spell_states(&mut fields, &side.game);
+        states_to_json(&mut fields, &side.game);
         line(&snake_case(&format!("{family}{kind}")), json!({ "move": number, "agent": agent, "pass": pass }), fields)?;
         number += u32::from(matches!(event, Event::Play(_)));
         Ok::<_, io::Error>(())
@@ -90,17 +87,17 @@ fn write_side(
 }
 
 /// Replaces the bytes of every `state` by the world's own spelling of it.
-fn spell_states(value: &mut Json, game: &Game) {
+fn states_to_json(value: &mut Json, game: &Game) {
     match value {
-        Json::Array(items) => items.iter_mut().for_each(|item| spell_states(item, game)),
+        Json::Array(items) => items.iter_mut().for_each(|item| states_to_json(item, game)),
         Json::Object(fields) => {
             for (key, field) in fields {
                 match field.as_array().filter(|_| key == "state") {
                     Some(bytes) => {
                         *field = game
-                            .spell(&bytes.iter().filter_map(Json::as_u64).map(|byte| byte as u8).collect::<Vec<_>>())
+                            .to_json(&bytes.iter().filter_map(Json::as_u64).map(|byte| byte as u8).collect::<Vec<_>>())
                     }
-                    None => spell_states(field, game),
+                    None => states_to_json(field, game),
                 }
             }
         }

@@ -7,8 +7,8 @@ use std::{
     time::Duration,
 };
 
-use plyscope_lab::{
-    Error,
+use plyscope_core::Error;
+use plyscope_system::{
     cleanup::{Group, Process},
     files::Output,
 };

@@ -7,8 +7,9 @@ use std::{
     io::{BufWriter, Write},
 };
 
-use plyscope_figure::{Colour, Palette};
-use plyscope_lab::{Error, files::Output};
+use plyscope_core::Error;
+use plyscope_draw::{Colour, Palette};
+use plyscope_system::files::Output;
 use rustc_hash::FxHashMap;
 
 use crate::{movie::Encoder, raster::Frame};

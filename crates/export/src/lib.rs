@@ -5,9 +5,9 @@
 #![warn(unreachable_pub, unnameable_types)]
 
 mod dot;
+mod episode;
 mod events;
 mod ffmpeg;
-mod footage;
 mod gif;
 mod movie;
 mod options;
@@ -18,16 +18,14 @@ mod still;
 mod svg;
 mod tables;
 
-use std::{
-    collections::BTreeSet,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
-pub use footage::Footage;
+use plyscope_core::{Error, SearchError};
+use plyscope_draw::View;
+use plyscope_system::files::Output;
+
+pub use episode::FrozenEpisode;
 pub use options::{Format, Options};
-use plyscope_figure::Overlays;
-use plyscope_lab::{Cursor, Error, files::Output};
-use plyscope_search::{NodeId, SearchError};
 pub use point::Point;
 pub use still::figure_files;
 
@@ -35,28 +33,23 @@ pub use still::figure_files;
 pub type Progress<'a> = &'a mut dyn FnMut(u64, u64) -> bool;
 
 /// Gives the episodes to export, one at a time, so that only one is in memory.
-pub type Episodes<'a> = &'a mut dyn ExactSizeIterator<Item = Result<Footage, Error>>;
+pub type Episodes<'a> = &'a mut dyn ExactSizeIterator<Item = Result<FrozenEpisode, Error>>;
 
 /// One file to make.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Job {
     /// What kind of file.
     pub(crate) format: Format,
     /// What it holds, and how that looks.
     pub options: Options,
-    /// Takes the place of the option `at`.
-    pub cursor: Option<Cursor>,
-    /// What is drawn on the worlds.
-    pub overlays: Overlays,
-    /// For each side, the nodes whose subtrees pictures leave out.
-    pub folded: Vec<BTreeSet<NodeId>>,
+    /// What the window shows, if the job comes from there. Its cursor takes the place of the option `at`.
+    pub view: Option<View>,
 }
 
 impl Job {
-    /// A job with the usual overlays.
+    /// A job that goes by its options alone.
     pub fn new(format: Format, options: Options) -> Self {
-        Self { format, options, cursor: None, overlays: Overlays::default(), folded: Vec::new() }
+        Self { format, options, view: None }
     }
 
     /// Whether the file can hold many episodes. Other jobs use only the first that they are given.
@@ -102,12 +95,12 @@ impl Job {
             let write = if self.format == Format::Events { events::write } else { tables::write_all };
             return output.write(|out| write(self, episodes, out, progress)).map(|()| Vec::new());
         }
-        let footage = episodes.next().unwrap_or_else(|| Err(Error::Input("there is no episode to export".into())))?;
+        let episode = episodes.next().unwrap_or_else(|| Err(Error::Input("there is no episode to export".into())))?;
         let warnings = match self.format {
-            Format::Gif | Format::Mp4 | Format::WebM => movie::make(self, &footage, output, progress)?,
-            Format::Solution => return tables::solution(self, &footage, output),
-            Format::SavedGame => return saved_game::write(self, &footage, output),
-            _ => still::make(self, &footage, output)?,
+            Format::Gif | Format::Mp4 | Format::WebM => movie::make(self, &episode, output, progress)?,
+            Format::Solution => return tables::solution(self, &episode, output),
+            Format::SavedGame => return saved_game::write(self, &episode, output),
+            _ => still::make(self, &episode, output)?,
         };
         Ok(warnings.into_iter().collect())
     }

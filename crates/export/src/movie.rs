@@ -2,14 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use plyscope_figure::Drawing;
-use plyscope_lab::{Cursor, Error, Lockstep, Unit, files::Output};
+use plyscope_core::Error;
+use plyscope_draw::Drawing;
+use plyscope_store::{Cursor, Lockstep, Unit};
+use plyscope_system::files::Output;
 use rayon::prelude::*;
 
 use crate::{
-    Footage, Format, Job, Point, Progress, ffmpeg,
-    footage::Cast,
-    gif, go_on,
+    Format, FrozenEpisode, Job, Point, Progress,
+    episode::ExportView,
+    ffmpeg, gif, go_on,
     options::wrong,
     raster::{Frame, Raster},
     still,
@@ -34,11 +36,11 @@ pub(crate) trait Encoder {
 
 pub(crate) fn make(
     job: &Job,
-    footage: &Footage,
+    episode: &FrozenEpisode,
     output: Output,
     progress: Progress<'_>,
 ) -> Result<BTreeSet<String>, Error> {
-    let (mut cast, options) = (Cast::new(job, footage)?, &job.options);
+    let (mut cast, options) = (ExportView::new(job, episode)?, &job.options);
     let from = options.from()?.cursor(cast.sides, Cursor::start_of)?;
     let to = match options.to()? {
         // A range may reach past the end, since nobody knows an episode's length beforehand.
@@ -63,15 +65,13 @@ pub(crate) fn make(
         format => Box::new(ffmpeg::Ffmpeg::start(output, format, pixels, options.fps)?),
     };
     cast.show(from, f64::INFINITY)?;
-    cast.sceneries
-        .iter_mut()
-        .for_each(|scenery| scenery.seconds_a_move = (options.unit() == Unit::Move).then(|| 1.0 / speed));
+    cast.models.iter_mut().for_each(|model| model.seconds_a_move = (options.unit() == Unit::Move).then(|| 1.0 / speed));
     let (raster, mut done) = (Raster::new(pixels, scale), 0);
     for batch in cursors.chunks(2 * rayon::current_num_threads().min(8)) {
         go_on(progress, done, cursors.len() as u64)?;
         let draw = |&cursor| {
             cast.show(cursor, 1.0 / f64::from(options.fps))?;
-            still::draw(job, footage, &cast, size, speed <= READABLE)
+            still::draw(job, episode, &cast, size, speed <= READABLE)
         };
         let drawings = batch.iter().map(draw).collect::<Result<Vec<Drawing>, Error>>()?;
         let runs: Vec<_> = drawings.chunk_by(|a, b| a == b).collect();

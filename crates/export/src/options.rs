@@ -2,9 +2,13 @@
 
 use std::path::Path;
 
-use plyscope_figure::{Palette, Size, sheet::Panels, tree::Pruning, worlds::Perspective};
-use plyscope_lab::{Error, Unit};
-use plyscope_search::params::{ParamError, find};
+use plyscope_core::{
+    Error,
+    params::{ParamError, find},
+};
+use plyscope_draw::{Palette, Size, View, panels, sheet::Panels, tree::Pruning, worlds::Perspective};
+use plyscope_run::registry::FAMILIES;
+use plyscope_store::Unit;
 
 use crate::Point;
 
@@ -12,7 +16,6 @@ const SIDES: std::ops::RangeInclusive<u32> = 160..=8192;
 
 /// A kind of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Format {
     /// A picture.
     Png,
@@ -110,7 +113,7 @@ impl Format {
     }
 }
 
-plyscope_search::choices! {
+plyscope_core::choices! {
     /// Which sides to take.
     pub enum Sides {
         /// Every side that there is.
@@ -122,7 +125,7 @@ plyscope_search::choices! {
     }
 }
 
-plyscope_search::choices! {
+plyscope_core::choices! {
     /// One plot.
     pub enum Plot {
         /// No single plot.
@@ -144,7 +147,7 @@ Room = "room",
     }
 }
 
-plyscope_search::choices! {
+plyscope_core::choices! {
     /// A heatmap's layer.
     pub enum Heat {
         /// The one that the scene shows.
@@ -166,7 +169,7 @@ plyscope_search::choices! {
     }
 }
 
-plyscope_search::choices! {
+plyscope_core::choices! {
     /// Through whose eyes a world with fog is shown.
     pub enum Eyes {
         /// As in the window, or from the command line as it really is.
@@ -180,7 +183,7 @@ plyscope_search::choices! {
     }
 }
 
-plyscope_search::choices! {
+plyscope_core::choices! {
     /// What a row is.
     pub enum Rows {
         /// A move played.
@@ -190,7 +193,7 @@ plyscope_search::choices! {
     }
 }
 
-plyscope_search::choices! {
+plyscope_core::choices! {
     /// The unit of time.
     pub enum Step {
         /// Each selection, expansion, valuation and backup.
@@ -202,7 +205,7 @@ plyscope_search::choices! {
     }
 }
 
-plyscope_search::choices! {
+plyscope_core::choices! {
     /// The colours.
     pub enum Theme {
         /// For screens.
@@ -212,7 +215,7 @@ plyscope_search::choices! {
     }
 }
 
-plyscope_search::params! {
+plyscope_core::params! {
     /// What a file holds, and how that looks.
     pub struct Options {
         /// Which of two compared sides to take.
@@ -286,26 +289,30 @@ impl Options {
         self.to.parse()
     }
 
-    /// The panels of a picture in `format`.
-    pub fn panels(&self, format: Format) -> Result<Panels, ParamError> {
+    /// The names of all panels.
+    pub fn known_panels() -> Vec<&'static str> {
+        ["world", "tree"].into_iter().chain(panels(FAMILIES).map(|panel| panel.name())).chain(["plots"]).collect()
+    }
+
+    /// The names of the panels of a picture in `format`.
+    pub fn panel_names(&self, format: Format) -> Result<Vec<&'static str>, ParamError> {
+        let known = Self::known_panels();
         let names = self.panels.split([',', '+', ' ']).filter(|name| !name.is_empty());
-        let names = names.map(|name| {
-            find(&["world", "tree", "chance", "strategies", "scenario", "memory", "plots"], |name| name, name, "panel")
-                .copied()
-        });
-        let names = match names.collect::<Result<Vec<_>, _>>()? {
+        let names = names.map(|name| find(&known, |name| name, name, "panel").copied());
+        Ok(match names.collect::<Result<Vec<_>, _>>()? {
             _ if self.plot != Plot::None => vec!["plots"],
             names if !names.is_empty() => names,
             _ if format == Format::Svg => vec!["tree"],
             _ => vec!["world", "tree", "chance", "plots"],
-        };
+        })
+    }
+
+    pub(crate) fn panels(&self, format: Format) -> Result<Panels, ParamError> {
+        let names = self.panel_names(format)?;
         Ok(Panels {
             world: names.contains(&"world"),
             tree: names.contains(&"tree"),
-            chance: names.contains(&"chance"),
-            strategies: names.contains(&"strategies"),
-            scenario: names.contains(&"scenario"),
-            memory: names.contains(&"memory"),
+            families: panels(FAMILIES).filter(|panel| names.contains(&panel.name())).collect(),
             plots: names.contains(&"plots"),
         })
     }
@@ -337,12 +344,18 @@ impl Options {
         (size / scale, scale)
     }
 
-    pub(crate) fn perspective(&self) -> Option<Perspective> {
-        match self.board {
-            Eyes::Shown => None,
-            Eyes::Real => Some(Perspective::Real),
-            Eyes::Seen => Some(Perspective::Seen),
-            Eyes::Believed => Some(Perspective::Believed),
+    /// Makes `view` show what these options ask for. A figure has no selection.
+    pub(crate) fn apply_to(&self, view: &mut View) {
+        view.selected = None;
+        view.overlays.places_second = self.place_second;
+        view.overlays.perspective = match self.board {
+            Eyes::Shown => view.overlays.perspective,
+            Eyes::Real => Perspective::Real,
+            Eyes::Seen => Perspective::Seen,
+            Eyes::Believed => Perspective::Believed,
+        };
+        for side in &mut view.sides {
+            side.pruning = Pruning { folded: std::mem::take(&mut side.pruning.folded), ..self.pruning() };
         }
     }
 

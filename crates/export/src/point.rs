@@ -2,15 +2,13 @@
 
 use std::str::FromStr;
 
-use plyscope_figure::words::counted;
-use plyscope_lab::{Cursor, Error, Lockstep, Side};
-use plyscope_search::params::ParamError;
+use plyscope_core::{Error, format::counted, params::ParamError};
+use plyscope_store::{Cursor, Lockstep, Side};
 
 use crate::options::wrong;
 
 /// A point of an episode. Moves, passes, events and bookmarks all count from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Point {
     /// `7`: a move.
     Move(u32),

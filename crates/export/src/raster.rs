@@ -6,7 +6,7 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use plyscope_figure::{Anchor, Bitmap, Colour, Drawing, Pen, Point, Rect, Shape, font};
+use plyscope_draw::{Anchor, Bitmap, Colour, Drawing, Pen, Point, Rect, Shape, font};
 use tiny_skia::{
     FillRule, FilterQuality, LineCap, LineJoin, Paint, Path, PathBuilder, PixmapMut, PixmapPaint, PixmapRef, Stroke,
     StrokeDash, Transform,

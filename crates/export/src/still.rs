@@ -2,24 +2,25 @@
 
 use std::collections::BTreeSet;
 
-use plyscope_figure::{
-    Drawing, Palette, Size, chance,
-    curves::Figure,
-    memory,
-    plots::{Chart, Subject},
-    scenarios,
+use plyscope_core::Error;
+use plyscope_draw::{
+    Drawing, Palette, Size, Subject,
+    chart::{Chart, Figure},
+    panel::Panel,
     sheet::Sheet,
-    strategies,
 };
-use plyscope_lab::{Cursor, Error, Side, files::Output};
+use plyscope_planners::{chance, scenarios, strategies};
+use plyscope_store::Cursor;
+use plyscope_system::files::Output;
 
-use plyscope_search::Schedule;
+use crate::{Format, FrozenEpisode, Job, dot, episode::ExportView, options::Plot, raster::Raster, svg, tables};
 
-use crate::{Footage, Format, Job, dot, footage::Cast, options::Plot, raster::Raster, svg, tables};
-
-pub(crate) fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTreeSet<String>, Error> {
-    let mut cast = Cast::new(job, footage)?;
-    let cursor = job.cursor.map_or_else(|| job.options.at()?.cursor(cast.sides, Cursor::choice_of), Ok)?;
+pub(crate) fn make(job: &Job, episode: &FrozenEpisode, output: Output) -> Result<BTreeSet<String>, Error> {
+    let mut cast = ExportView::new(job, episode)?;
+    let cursor = match &job.view {
+        Some(view) => view.cursor,
+        None => job.options.at()?.cursor(cast.sides, Cursor::choice_of)?,
+    };
     cast.show(cursor, f64::INFINITY)?;
     if charts(job, &cast).iter().flat_map(|chart| &chart.series).all(|series| series.points.is_empty())
         && job.options.is_plot()
@@ -27,34 +28,22 @@ pub(crate) fn make(job: &Job, footage: &Footage, output: Output) -> Result<BTree
         cast.warnings.insert("the plot is empty: this world or this point has nothing for it".into());
     }
     let panels = job.options.panels(job.format)?;
-    let has_own = |side: &Side| {
-        panels.chance && side.game.traits().chance
-            || panels.strategies && strategies::are_kept(side)
-            || panels.scenario && scenarios::are_used(side)
-            || panels.memory && memory::is_kept(side)
-    };
-    if !(panels.world || panels.tree || panels.plots || cast.sides.iter().any(has_own)) {
-        let cause = if panels.chance {
-            "this world has no chance"
-        } else if panels.memory {
-            "these planners keep no vectors"
-        } else if panels.scenario {
-            "these planners have no scenarios"
-        } else {
-            "these planners keep no strategies"
-        };
-        cast.warnings.insert(format!("the picture is empty: {cause}"));
+    let is_drawn = |panel: &&dyn Panel| cast.sides.iter().any(|side| panel.has_figure(side));
+    if !(panels.world || panels.tree || panels.plots || panels.families.iter().any(is_drawn))
+        && let Some(panel) = panels.families.first()
+    {
+        cast.warnings.insert(format!("the picture is empty: {}", panel.why_empty()));
     }
     let pixels = job.options.pixels()?;
     let (size, scale) = job.options.points(job.format, pixels);
-    let sheet = || draw(job, footage, &cast, size, true);
+    let sheet = || draw(job, episode, &cast, size, true);
     match job.format {
         Format::Png => {
             let frame = Raster::new(pixels, scale).paint(&sheet()?);
             output.write(|out| Ok(frame.write_png(out)?))
         }
-        Format::Svg => output.finish(svg::document(&sheet()?, size, footage.title()).as_bytes()),
-        Format::Dot => output.write(|out| dot::write(&cast.subjects(), footage.title(), out)),
+        Format::Svg => output.finish(svg::document(&sheet()?, size, episode.title()).as_bytes()),
+        Format::Dot => output.write(|out| dot::write(&cast.subjects(), episode.title(), out)),
         _ if job.options.plot == Plot::None => output.write(|out| tables::write_nodes_at(&cast.subjects(), out)),
         _ => output.write(|out| tables::write_charts(&charts(job, &cast), cast.subjects(), out)),
     }?;
@@ -70,22 +59,22 @@ pub fn figure_files(name: &str, figure: &Figure, palette: &Palette) -> Result<[(
     Ok([(format!("{name}.svg"), svg::document(&drawing, SIZE, &figure.title).into()), (format!("{name}.png"), png)])
 }
 
-fn charts(job: &Job, cast: &Cast<'_>) -> Vec<Chart> {
+fn charts(job: &Job, cast: &ExportView<'_>) -> Vec<Chart> {
     let (subjects, palette) = (cast.subjects(), job.options.palette());
     match job.options.plot {
         Plot::None => Chart::all(&subjects, palette),
         Plot::Depths => vec![Chart::depths(&subjects, palette)],
         Plot::PassDepth => vec![Chart::pass_depths(&subjects, palette)],
         Plot::Error => vec![Chart::errors(&subjects, palette)],
-        Plot::Exploitability => vec![Chart::exploitability(&subjects, palette)],
+        Plot::Exploitability => vec![strategies::exploitability_chart(&subjects, palette)],
         Plot::Growth => {
             let growth = |subject: &Subject<'_>| {
-                let node = (subject.index, chance::focus(subject.scenery.tree(), None, false)?);
-                Some(Chart::growth(&subjects, node, Schedule::USUAL, palette))
+                let node = (subject.index, chance::diagram::focus(subject.model.tree(), None, false)?);
+                Some(chance::growth_chart(&subjects, node, chance::Schedule::USUAL, palette))
             };
             subjects.iter().find_map(growth).into_iter().collect()
         }
-        Plot::Room => subjects.iter().map(|subject| Chart::rooms(subject, palette)).collect(),
+        Plot::Room => subjects.iter().map(|subject| scenarios::room_chart(subject, palette)).collect(),
         Plot::Values => subjects.iter().map(|subject| Chart::root_values(subject, palette)).collect(),
     }
 }
@@ -93,25 +82,23 @@ fn charts(job: &Job, cast: &Cast<'_>) -> Vec<Chart> {
 /// The picture of `cast` as it stands.
 pub(crate) fn draw(
     job: &Job,
-    footage: &Footage,
-    cast: &Cast<'_>,
-    size: plyscope_figure::Size,
+    episode: &FrozenEpisode,
+    cast: &ExportView<'_>,
+    size: plyscope_draw::Size,
     tells_events: bool,
 ) -> Result<Drawing, Error> {
     let panels = job.options.panels(job.format)?;
     let charts = if panels.plots { charts(job, cast) } else { Vec::new() };
-    let (subjects, palette, mut overlays) = (cast.subjects(), job.options.palette(), job.overlays);
-    overlays.perspective = job.options.perspective().unwrap_or(overlays.perspective);
+
     Ok(Sheet {
-        title: footage.title(),
-        subjects: &subjects,
+        title: episode.title(),
+        subjects: &cast.subjects(),
         charts: &charts,
         panels,
-        overlays,
-        heatmaps: &cast.heatmaps,
+        view: &cast.view,
         tells_events,
         size,
-        palette,
+        palette: job.options.palette(),
     }
     .draw())
 }

@@ -1,7 +1,7 @@
 //! A drawing as SVG. Text stays text, so it can be searched and restyled.
 
 use base64::{Engine, prelude::BASE64_STANDARD};
-use plyscope_figure::{Anchor, Colour, Drawing, Pen, Point, Shape, Size, font};
+use plyscope_draw::{Anchor, Colour, Drawing, Pen, Point, Shape, Size, font};
 
 pub(crate) fn document(drawing: &Drawing, Size { width, height }: Size, title: &str) -> String {
     let shapes: String = drawing.shapes.iter().map(|shape| element(shape) + "\n").collect();

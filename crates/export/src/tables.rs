@@ -2,20 +2,14 @@
 
 use std::io::{self, Write};
 
-use plyscope_figure::{
-    SIDE_NAMES,
-    plots::{Chart, Subject},
-    tree::Pruning,
-    words::Narrator,
-};
-use plyscope_lab::{
-    Cursor, Error, Replay, Side, Status,
-    files::{Output, spreadsheet_text},
-};
-use plyscope_search::{Pair, Scope, Tree, Turn};
+use plyscope_analysis::narration::Narrator;
+use plyscope_core::{Error, Pair, Scope, Tree, Turn};
+use plyscope_draw::{Subject, chart::Chart, tree::Pruning};
+use plyscope_store::{Cursor, Replay, SIDE_NAMES, Side, Status};
+use plyscope_system::files::{Output, spreadsheet_text};
 
 use crate::{
-    Episodes, Footage, Job, Progress, go_on,
+    Episodes, FrozenEpisode, Job, Progress, go_on,
     options::{Rows, Sides, wrong},
 };
 
@@ -37,7 +31,7 @@ fn address(index: usize, side: &Side, ply: u32) -> (&'static str, String, u32, S
 
 /// A state as JSON, which no spreadsheet takes for a formula.
 fn state(side: &Side, state: Option<&[u8]>) -> Option<String> {
-    state.map(|state| side.game.spell(state).to_string())
+    state.map(|state| side.game.to_json(state).to_string())
 }
 
 /// The slots of the nodes that are within the limits, with all their ancestors.
@@ -58,10 +52,10 @@ pub(crate) fn write_all(
 ) -> io::Result<()> {
     let of_moves = job.options.table == Rows::Moves;
     let (mut table, count) = (table(out, if of_moves { MOVES } else { NODES })?, episodes.len() as u64);
-    for (done, footage) in (0..).zip(episodes) {
-        let footage = footage?;
-        for index in footage.chosen(job)? {
-            let (side, mut replay, mut totals) = (&footage.sides[index], Replay::default(), Vec::new());
+    for (done, episode) in (0..).zip(episodes) {
+        let episode = episode?;
+        for index in episode.chosen(job)? {
+            let (side, mut replay, mut totals) = (&episode.sides[index], Replay::default(), Vec::new());
             for (ply, play) in (0..).zip(side.trace.plays()) {
                 go_on(progress, done, count)?;
                 replay.seek(&side.trace, Cursor::choice_of(ply).position(&side.trace))?;
@@ -105,9 +99,9 @@ pub(crate) fn write_all(
 /// A row for each node of the trees at one point.
 pub(crate) fn write_nodes_at(subjects: &[Subject<'_>], out: &mut dyn Write) -> io::Result<()> {
     let mut table = table(out, NODES)?;
-    for Subject { index, side, scenery } in subjects {
-        let ply = side.trace.ply_at(scenery.replay.position());
-        write_nodes(&mut table, (*index, side, ply), scenery.tree(), scenery.pruning())?;
+    for Subject { index, side, model } in subjects {
+        let ply = side.trace.ply_at(model.replay.position());
+        write_nodes(&mut table, (*index, side, ply), model.tree(), model.pruning())?;
     }
     table.flush()
 }
@@ -149,12 +143,11 @@ pub(crate) fn write_charts(charts: &[Chart], subjects: Vec<Subject<'_>>, out: &m
     let axes = charts.first().map_or(String::new(), |chart| format!("{},{}", chart.x.replace(' ', "_"), chart.y));
     let mut table = table(out, &format!("series,{axes}"))?;
     for series in charts.iter().flat_map(|chart| &chart.series) {
-        let Some(Subject { index, side, scenery }) = subjects.iter().find(|subject| subject.index == series.side)
-        else {
+        let Some(Subject { index, side, model }) = subjects.iter().find(|subject| subject.index == series.side) else {
             continue;
         };
         let (address, name) =
-            (address(*index, side, side.trace.ply_at(scenery.replay.position())), spreadsheet_text(&series.name));
+            (address(*index, side, side.trace.ply_at(model.replay.position())), spreadsheet_text(&series.name));
         for point in &series.points {
             // Traces keep these values in single precision, so more digits would be noise.
             table.serialize((&address, &name, point.x as u64, (point.y as f32).to_string()))?;
@@ -164,13 +157,13 @@ pub(crate) fn write_charts(charts: &[Chart], subjects: Vec<Subject<'_>>, out: &m
 }
 
 /// The moves of one side in the world's notation. Of two, it is the first that solves the level.
-pub(crate) fn solution(job: &Job, footage: &Footage, output: Output) -> Result<Vec<String>, Error> {
-    let is_solved = |&index: &usize| matches!(footage.sides[index].status, Status::Finished(ending) if ending.solved);
-    let chosen = footage.chosen(job)?;
+pub(crate) fn solution(job: &Job, episode: &FrozenEpisode, output: Output) -> Result<Vec<String>, Error> {
+    let is_solved = |&index: &usize| matches!(episode.sides[index].status, Status::Finished(ending) if ending.solved);
+    let chosen = episode.chosen(job)?;
     let index = chosen.clone().find(is_solved).unwrap_or(chosen.start);
-    let side = &footage.sides[index];
+    let side = &episode.sides[index];
     let unwritten = || {
-        wrong(&format!("the world `{}` has no notation for solutions. A .csv has its moves", side.game.stage().world))
+        wrong(&format!("the world `{}` has no notation for solutions. A .csv has its moves", side.game.info().world))
     };
     output.finish(format!("{}\n", side.game.notation(side.trace.plays()).ok_or_else(unwritten)?).as_bytes())?;
     let warnings = [

@@ -71,7 +71,6 @@ pub enum Reach {
 
 /// A weight and a bias.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Affine {
     /// Its tensors are `NAME.weight` and `NAME.bias`.
     pub(crate) name: String,
@@ -122,7 +121,6 @@ pub enum Block<A> {
 
 /// A network's arithmetic.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Plan<A = Affine> {
     /// The layers.
     pub trunk: Vec<Block<A>>,

@@ -9,8 +9,8 @@ use std::{
     time::{Duration, Instant},
 };
 
+use plyscope_core::{Stream, seeded};
 use plyscope_nets::{Affine, Design, Head, NetError, Network, Reach};
-use plyscope_search::{Stream, seeded};
 use rand::RngExt;
 use serde_json::json;
 

@@ -2,14 +2,14 @@
 
 use std::{fs::File, io, path::Path};
 
-use plyscope_lab::{
-    Error,
-    files::{self, Output},
-    network::read_weights,
-    training::{Course, Metrics, RunFolder, Score},
-};
+use plyscope_batch::training::{Score, TrainingConfig};
+use plyscope_core::{Error, Stream, seeded};
 use plyscope_nets::{NetError, OPTIMISER_PREFIX, Weights};
-use plyscope_search::{Stream, seeded};
+use plyscope_run::network::read_weights;
+use plyscope_system::{
+    files::{self, Output},
+    run_folder::{Metrics, RunFolder},
+};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -31,24 +31,24 @@ pub fn in_file(path: &Path) -> impl Fn(NetError) -> Error {
 }
 
 /// The weights that a new run starts from. A run that is resumed needs none, and its file for them may be gone.
-pub fn starting_weights(course: &Course, folder: &RunFolder) -> Result<Option<Weights>, Error> {
+pub fn starting_weights(config: &TrainingConfig, folder: &RunFolder) -> Result<Option<Weights>, Error> {
     if folder.has_begun() {
         return Ok(None);
     }
-    let Some(path) = &course.start_from() else {
+    let Some(path) = &config.start_from() else {
         // A residual block starts as the identity, which lets deep networks train without normalisation.
         let is_zero = |name: &str| {
             name.contains(".second.")
                 || name.contains(".pool.")
                 || name.starts_with("policy.heads.")
-                || course.settings.zero_init
-                    && name.starts_with(if course.design.search.is_some() { "readout.heads." } else { "heads." })
+                || config.settings.zero_init
+                    && name.starts_with(if config.design.search.is_some() { "readout.heads." } else { "heads." })
         };
-        let weights = random_weights(&course.design, is_zero, &mut seeded(course.seed, 0, Stream::Planner));
+        let weights = random_weights(&config.design, is_zero, &mut seeded(config.seed, 0, Stream::Planner));
         return weights.map(Some).map_err(in_file(folder.path()));
     };
     let (mut weights, _) = read_weights(path)?;
-    course.design.plan().and_then(|plan| weights.check(&plan)).map_err(in_file(path))?;
+    config.design.plan().and_then(|plan| weights.check(&plan)).map_err(in_file(path))?;
     weights.tensors.retain(|name, _| !name.starts_with(OPTIMISER_PREFIX));
     Ok(Some(weights))
 }

@@ -2,8 +2,8 @@
 
 use std::process::{Command, Stdio};
 
-use plyscope_lab::{Error, training::Hardware};
-use plyscope_search::params::ParamError;
+use plyscope_batch::training::Hardware;
+use plyscope_core::{Error, params::ParamError};
 use tch::Device;
 
 #[derive(Clone, Copy, Debug, Default)]

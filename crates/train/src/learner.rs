@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use plyscope_core::Rng;
 use plyscope_nets::{Affine, Block, Design, NetError, Part, Plan, Reach, Weights};
-use plyscope_search::Rng;
 use rand::RngExt;
 use tch::{Device, Kind, Tensor};
 

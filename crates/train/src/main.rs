@@ -24,19 +24,21 @@ use std::{
 };
 
 use clap::Parser;
-use plyscope_lab::{
-    Error, Scene,
-    foreign::consent,
-    interrupt, notices,
-    training::{Activity, Course, Report, RunFolder},
-};
-use plyscope_search::{
-    SearchError,
+use plyscope_batch::training::{TrainingConfig, claim_run};
+use plyscope_bridge::consent;
+use plyscope_core::{
+    Error, SearchError,
     params::{ParamError, Spec},
+};
+use plyscope_import::open_scene;
+use plyscope_run::Scene;
+use plyscope_system::{
+    interrupt, notices,
+    run_folder::{Activity, Report, RunFolder},
 };
 use serde_json::json;
 
-use crate::{device::Machine, run::Run, steering::Steering};
+use crate::{device::Machine, run::PlannerSetup, steering::Steering};
 
 /// Train a network for a scene's first planner, or resume a run
 #[derive(Parser)]
@@ -105,8 +107,8 @@ impl Arguments {
         consent::ask_at_terminal();
         let resumed = self.scene.as_deref().map(RunFolder::at).filter(|run| run.exists() && self.out.is_none());
         let mut scene = match (&resumed, &self.scene) {
-            (Some(run), _) => Scene::open(&run.scene_path())?,
-            (None, Some(path)) => Scene::open(path)?,
+            (Some(run), _) => open_scene(&run.scene_path())?,
+            (None, Some(path)) => open_scene(path)?,
             (None, None) => Scene::new(Spec::default(), vec![Spec::new("sts")]),
         };
         if let Some(env) = &self.env {
@@ -130,16 +132,16 @@ impl Arguments {
         }
         let steering = Steering::new(self.minutes);
         let ((scene, folder), device) = (self.scene()?, machine.choose(&self.device)?);
-        let course = Course::new(&scene)?;
-        let start = checkpoint::starting_weights(&course, &folder)?;
-        let _claim = folder.claim(&scene)?;
+        let config = TrainingConfig::new(&scene)?;
+        let start = checkpoint::starting_weights(&config, &folder)?;
+        let _claim = claim_run(&folder, &scene)?;
         let threads = self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(1024);
         if let Some(advice) = machine.hardware().advice.filter(|_| self.device == "auto") {
             note(&format!("warning: {advice}"));
         }
 
         let report = Report { device: device::describe(device, threads), ..folder.report() };
-        let outcome = guarded(|| Run::open(course, &folder, report, device, threads, start)?.train(steering));
+        let outcome = guarded(|| PlannerSetup::open(config, &folder, report, device, threads, start)?.train(steering));
         let activity = *outcome.as_ref().unwrap_or(&Activity::Failed);
         let report = Report { activity, error: outcome.as_ref().err().map(Error::to_string), ..folder.report() };
         let published = folder.publish(&report);

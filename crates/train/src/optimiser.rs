@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use plyscope_lab::training::{Optimiser as Kind, Settings};
 use plyscope_nets::{NetError, OPTIMISER_PREFIX, Weights};
+use plyscope_run::samples::{Optimiser as Kind, Settings};
 use tch::Tensor;
 
 use crate::learner::{Learner, to_device, to_host};

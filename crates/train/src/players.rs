@@ -15,14 +15,16 @@ use std::{
     time::Duration,
 };
 
-use plyscope_lab::{
-    Error,
-    crew::{Crew, Parcel},
-    network::Forward,
-    training::{Course, Lesson, Target},
+use plyscope_batch::{
+    cluster::{ClusterClient, JobBundle},
+    training::TrainingConfig,
 };
+use plyscope_core::{Error, SearchError};
 use plyscope_nets::Network;
-use plyscope_search::SearchError;
+use plyscope_run::{
+    network::Forward,
+    samples::{Target, Trajectory},
+};
 
 use crate::learner::Learner;
 
@@ -31,7 +33,7 @@ const PATIENCE: Duration = Duration::from_millis(2);
 /// How long the caller is kept from its orders when nothing comes.
 const IDLE: Duration = Duration::from_millis(50);
 
-type Collected = Result<Vec<Lesson>, Error>;
+type Collected = Result<Vec<Trajectory>, Error>;
 
 enum Message {
     Question(Vec<f32>, SyncSender<Vec<f32>>),
@@ -42,7 +44,7 @@ enum Message {
 type Latest = Arc<RwLock<Arc<Network>>>;
 
 /// A crew, and the scene with those weights for it.
-pub type Posting = Option<(&'static Crew, Parcel)>;
+pub type Posting = Option<(&'static ClusterClient, JobBundle)>;
 
 struct Evaluator {
     latest: Latest,
@@ -85,22 +87,22 @@ pub struct Players {
 
 impl Players {
     pub fn start(
-        course: &Arc<Course>,
+        config: &Arc<TrainingConfig>,
         network: Arc<Network>,
         posting: Posting,
         first_episode: u64,
         threads: usize,
     ) -> Result<Self, Error> {
-        let is_batched = course.settings.target != Target::Exact && course.settings.parallel > 0;
-        let here = if is_batched { course.settings.parallel as usize } else { threads };
-        let count = posting.as_ref().map_or(here, |(crew, _)| crew.slots());
+        let is_batched = config.settings.target != Target::Exact && config.settings.parallel > 0;
+        let here = if is_batched { config.settings.parallel as usize } else { threads };
+        let count = posting.as_ref().map_or(here, |(cluster, _)| cluster.slots());
         let posting = Arc::new(RwLock::new(Arc::new(posting)));
         let ((sender, messages), latest) = (sync_channel(count), Arc::new(RwLock::new(network)));
         let evaluator = Evaluator { latest: Arc::clone(&latest), queue: is_batched.then(|| sender.clone()) };
-        let (learner, next) = (course.learner(Box::new(evaluator)), Arc::new(AtomicU64::new(first_episode)));
+        let (learner, next) = (config.learner(Box::new(evaluator)), Arc::new(AtomicU64::new(first_episode)));
         for _ in 0..count {
-            let (course, learner, next, sender) =
-                (Arc::clone(course), Arc::clone(&learner), Arc::clone(&next), sender.clone());
+            let (config, learner, next, sender) =
+                (Arc::clone(config), Arc::clone(&learner), Arc::clone(&next), sender.clone());
             let posting = Arc::clone(&posting);
             let collect = move || {
                 let (number, posting) = (
@@ -108,8 +110,8 @@ impl Players {
                     Arc::clone(&posting.read().unwrap_or_else(PoisonError::into_inner)),
                 );
                 let collected = catch_unwind(AssertUnwindSafe(|| match &*posting {
-                    Some((crew, parcel)) => crew.collect(parcel, number),
-                    None => course.collect(number, &learner),
+                    Some((cluster, bundle)) => cluster.collect(bundle, number),
+                    None => config.collect(number, &learner),
                 }));
                 collected
                     .unwrap_or_else(|_| Err(Error::Input("the planner crashed, which is a bug in plyscope".into())))

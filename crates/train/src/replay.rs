@@ -2,13 +2,13 @@
 
 use std::{collections::VecDeque, sync::Arc};
 
-use plyscope_lab::{
-    Error,
-    network::heads,
-    training::{Course, Lesson, Sample, Sequel, Tape},
-};
+use plyscope_batch::training::TrainingConfig;
+use plyscope_core::{Error, Rng};
 use plyscope_nets::Network;
-use plyscope_search::Rng;
+use plyscope_run::{
+    network::heads,
+    samples::{NextState, Sample, Tape, Trajectory},
+};
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rayon::{ThreadPool, prelude::*};
 use tch::{Kind, Tensor};
@@ -38,15 +38,15 @@ pub struct Batch {
     /// 1 for each target that is known.
     pub mask: Vec<f32>,
     /// The targets that are not complete, each with the state that completes it.
-    sequels: Vec<(usize, Sequel)>,
+    next_states: Vec<(usize, NextState)>,
     second_player: Option<usize>,
 }
 
 impl Replay {
-    pub fn add(&mut self, lesson: Lesson, course: &Course) {
-        let settings = &course.settings;
-        let samples = &mut self.0[usize::from(settings.balance && lesson.solved)];
-        samples.extend(lesson.samples);
+    pub fn add(&mut self, trajectory: Trajectory, config: &TrainingConfig) {
+        let settings = &config.settings;
+        let samples = &mut self.0[usize::from(settings.balance && trajectory.solved)];
+        samples.extend(trajectory.samples);
         let room = settings.buffer as usize / if settings.balance { 2 } else { 1 };
         samples.drain(..samples.len().saturating_sub(room));
     }
@@ -54,43 +54,43 @@ impl Replay {
     /// The losses on a batch drawn at random. `copy` is the network as it was before this round's updates.
     pub fn losses(
         &self,
-        course: &Course,
+        config: &TrainingConfig,
         learner: &Learner,
         copy: &Arc<Network>,
         pool: &ThreadPool,
         rng: &mut Rng,
     ) -> Result<Losses, Error> {
-        if course.design.search.is_some() {
-            let tapes = pool.install(|| self.tapes(course, copy, rng))?;
-            return Ok(Searches { tapes: &tapes, learner }.losses(&course.settings));
+        if config.design.search.is_some() {
+            let tapes = pool.install(|| self.tapes(config, copy, rng))?;
+            return Ok(Searches { tapes: &tapes, learner }.losses(&config.settings));
         }
-        let (values, policy) = self.batch(course, rng).completed(copy).losses(learner);
+        let (values, policy) = self.batch(config, rng).completed(copy).losses(learner);
         let objective =
-            policy.iter().fold(values.shallow_clone(), |sum, loss| sum + loss * course.settings.policy_weight);
+            policy.iter().fold(values.shallow_clone(), |sum, loss| sum + loss * config.settings.policy_weight);
         Ok(Losses { shown: [Some(objective.shallow_clone()), Some(values), policy], objective })
     }
 
     /// A batch of exercises, each searched anew.
-    pub fn tapes(&self, course: &Course, network: &Arc<Network>, rng: &mut Rng) -> Result<Vec<Tape>, Error> {
+    pub fn tapes(&self, config: &TrainingConfig, network: &Arc<Network>, rng: &mut Rng) -> Result<Vec<Tape>, Error> {
         let samples = &self.0[0];
         let draw = |_| Some((samples[rng.random_range(0..samples.len())].exercise.as_deref()?, Rng::from_rng(rng)));
-        let drawn: Vec<_> = (0..course.settings.batch).filter_map(draw).collect();
-        drawn.into_par_iter().map(|(exercise, mut rng)| course.rehearse(exercise, network, &mut rng)).collect()
+        let drawn: Vec<_> = (0..config.settings.batch).filter_map(draw).collect();
+        drawn.into_par_iter().map(|(exercise, mut rng)| config.rehearse(exercise, network, &mut rng)).collect()
     }
 
     /// The buffer must not be empty.
-    pub fn batch(&self, course: &Course, rng: &mut Rng) -> Batch {
-        let (design, size) = (&course.design, course.settings.batch as usize);
+    pub fn batch(&self, config: &TrainingConfig, rng: &mut Rng) -> Batch {
+        let (design, size) = (&config.design, config.settings.batch as usize);
         let (inputs, outputs) = (design.inputs(), design.outputs());
         let mut batch = Batch {
             inputs: vec![0.0; size * inputs],
             targets: vec![0.0; size * outputs],
             mask: vec![0.0; size * outputs],
-            sequels: Vec::new(),
-            second_player: course.second_player,
+            next_states: Vec::new(),
+            second_player: config.second_player,
         };
         let kinds: Vec<_> = self.0.iter().filter(|samples| !samples.is_empty()).collect();
-        let turns: Vec<_> = course.symmetries.iter().map(Some).chain([None]).collect();
+        let turns: Vec<_> = config.symmetries.iter().map(Some).chain([None]).collect();
         let (policy, has_macros) = (design.head(heads::POLICY), design.head(heads::ODDS).is_some());
         let has_actions = design.head(heads::ACTIONS).is_some();
         let first = rng.random_range(0..2);
@@ -116,7 +116,9 @@ impl Replay {
                     _ => index,
                 };
                 (batch.targets[row * outputs + index], batch.mask[row * outputs + index]) = (target, 1.0);
-                batch.sequels.extend(sample.sequel.as_deref().map(|sequel| (row * outputs + index, sequel.clone())));
+                batch
+                    .next_states
+                    .extend(sample.next_state.as_deref().map(|next_state| (row * outputs + index, next_state.clone())));
             }
         }
         batch
@@ -126,12 +128,14 @@ impl Replay {
 impl Batch {
     /// Completes the targets of Q-learning with the best values that `judge` sees one move on.
     pub fn completed(mut self, judge: &Network) -> Self {
-        let inputs: Vec<_> = self.sequels.iter().flat_map(|(_, sequel)| &sequel.input).copied().collect();
+        let inputs: Vec<_> = self.next_states.iter().flat_map(|(_, next_state)| &next_state.input).copied().collect();
         let mut outputs = Vec::new();
         judge.run(&inputs, &mut outputs);
-        for ((target, sequel), values) in self.sequels.drain(..).zip(outputs.chunks_exact(judge.design().outputs())) {
-            let best = sequel.actions.iter().map(|&action| values[action as usize]).fold(f32::MIN, f32::max);
-            self.targets[target] += sequel.weight * best;
+        for ((target, next_state), values) in
+            self.next_states.drain(..).zip(outputs.chunks_exact(judge.design().outputs()))
+        {
+            let best = next_state.actions.iter().map(|&action| values[action as usize]).fold(f32::MIN, f32::max);
+            self.targets[target] += next_state.weight * best;
         }
         self
     }

@@ -5,14 +5,11 @@ use std::{
     time::{Duration, Instant},
 };
 
-use plyscope_lab::{
-    Error,
-    crew::Crew,
-    network::read_weights,
-    training::{Activity, Course, Metrics, Order, Report, RunFolder},
-};
+use plyscope_batch::{cluster::ClusterClient, training::TrainingConfig};
+use plyscope_core::{Error, Rng, SearchError, Stream, seeded};
 use plyscope_nets::{NetError, Network, Weights};
-use plyscope_search::{Rng, SearchError, Stream, seeded};
+use plyscope_run::network::read_weights;
+use plyscope_system::run_folder::{Activity, Metrics, Order, Report, RunFolder};
 use tch::{Device, Tensor};
 
 use crate::{
@@ -35,8 +32,8 @@ const LONGEST_GAP: f64 = 1800.0;
 /// How long somebody who has stopped a run is kept waiting for its last validation.
 const LAST_VALIDATION: Duration = Duration::from_secs(15);
 
-pub struct Run<'a> {
-    course: Arc<Course>,
+pub struct PlannerSetup<'a> {
+    config: Arc<TrainingConfig>,
     folder: &'a RunFolder,
     report: Report,
     progress: Progress,
@@ -61,10 +58,10 @@ fn copy_of(learner: &Learner) -> Result<Arc<Network>, NetError> {
         .map(Arc::new)
 }
 
-impl<'a> Run<'a> {
+impl<'a> PlannerSetup<'a> {
     /// `start` holds the weights of a new run.
     pub fn open(
-        course: Course,
+        config: TrainingConfig,
         folder: &'a RunFolder,
         report: Report,
         device: Device,
@@ -77,14 +74,14 @@ impl<'a> Run<'a> {
             Some(weights) if !folder.has_begun() => (weights, Progress::default()),
             _ => checkpoint::load(folder)?,
         };
-        let learner = Learner::new(&course.design, &weights, device).map_err(in_file(&path))?;
-        let optimiser = Optimiser::new(&course.settings, &learner, &weights).map_err(in_file(&path))?;
+        let learner = Learner::new(&config.design, &weights, device).map_err(in_file(&path))?;
+        let optimiser = Optimiser::new(&config.settings, &learner, &weights).map_err(in_file(&path))?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         Ok(Self {
-            rng: seeded(course.seed, progress.latest.round as u32, Stream::Play),
+            rng: seeded(config.seed, progress.latest.round as u32, Stream::Play),
             pool: pool.map_err(|error| Error::Input(format!("cannot start threads: {error}")))?,
             copy: copy_of(&learner).map_err(in_file(&path))?,
-            course: Arc::new(course),
+            config: Arc::new(config),
             replay: Replay::default(),
             validation_time: Duration::ZERO,
             folder,
@@ -108,7 +105,7 @@ impl<'a> Run<'a> {
         self.checkpoint(self.is_finished(), &steering)?;
 
         let mut players = Players::start(
-            &self.course,
+            &self.config,
             Arc::clone(&self.copy),
             self.posting()?,
             self.progress.latest.episodes,
@@ -123,7 +120,7 @@ impl<'a> Run<'a> {
                 (before.round + 1, before.updates, before.episodes, before.samples);
             rounds += 1;
             goes_on = self.play(&mut players, &mut row, &mut steering)?
-                && (rounds <= self.course.settings.warm_up || self.update(&mut row, &mut steering)?);
+                && (rounds <= self.config.settings.warm_up || self.update(&mut row, &mut steering)?);
             players.renew(Arc::clone(&self.copy), self.posting()?);
             let seconds = (steering.elapsed() - started).as_secs_f32().max(1e-6);
             row.samples_per_second = Some((row.samples - before.samples) as f32 / seconds).filter(|_| goes_on);
@@ -134,9 +131,9 @@ impl<'a> Run<'a> {
 
             let stretched =
                 (self.progress.latest.seconds / 20.0).min(LONGEST_GAP).max(self.validation_time.as_secs_f64() * 3.0);
-            let is_due = match self.course.settings.checkpoint_rounds {
+            let is_due = match self.config.settings.checkpoint_rounds {
                 0 => {
-                    (steering.elapsed() - saved).as_secs_f64() >= self.course.settings.checkpoint_seconds.max(stretched)
+                    (steering.elapsed() - saved).as_secs_f64() >= self.config.settings.checkpoint_seconds.max(stretched)
                 }
                 rounds => self.progress.latest.round.is_multiple_of(rounds.into()),
             };
@@ -153,14 +150,14 @@ impl<'a> Run<'a> {
     /// Puts the best weights back in their place, and scores them again if the scene has been edited.
     fn review_best(&mut self) -> Result<(), Error> {
         let has_changed =
-            std::mem::replace(&mut self.progress.yardstick, self.course.yardstick.clone()) != self.course.yardstick;
+            std::mem::replace(&mut self.progress.yardstick, self.config.yardstick.clone()) != self.config.yardstick;
         let Some((updates, _)) = self.progress.best else { return Ok(()) };
         checkpoint::restore_best(self.folder, updates)?;
         match read_weights(&self.folder.best()) {
             Err(_) => self.progress.best = None,
-            Ok((weights, _)) if has_changed && self.course.settings.validation > 0 => {
-                let course = &self.course;
-                self.progress.best = Some((updates, Some(self.pool.install(|| course.validate(&weights, &|| false))?)));
+            Ok((weights, _)) if has_changed && self.config.settings.validation > 0 => {
+                let config = &self.config;
+                self.progress.best = Some((updates, Some(self.pool.install(|| config.validate(&weights, &|| false))?)));
             }
             Ok(_) => return Ok(()),
         }
@@ -169,7 +166,7 @@ impl<'a> Run<'a> {
     }
 
     fn is_finished(&self) -> bool {
-        let (settings, latest) = (&self.course.settings, &self.progress.latest);
+        let (settings, latest) = (&self.config.settings, &self.progress.latest);
         [(settings.max_updates, latest.updates), (settings.max_samples, latest.samples)]
             .iter()
             .any(|&(most, done)| most > 0 && done >= most.into())
@@ -199,23 +196,25 @@ impl<'a> Run<'a> {
     /// Collects a round of episodes, and says whether to go on.
     fn play(&mut self, players: &mut Players, row: &mut Metrics, steering: &mut Steering) -> Result<bool, Error> {
         let (mut played, mut kept, mut failures) = (Vec::new(), 0, 0);
-        while kept < self.course.settings.episodes {
+        while kept < self.config.settings.episodes {
             if !self.may_go_on(steering)? {
                 return Ok(false);
             }
             let Some(collected) = players.serve(&self.learner) else { continue };
             row.episodes += 1;
-            let lessons = collected.and_then(|lessons| match lessons.iter().all(|lesson| lesson.samples.is_empty()) {
-                true => Err(Error::Input("it has no move to learn from".into())),
-                false => Ok(lessons),
+            let trajectories = collected.and_then(|trajectories| {
+                match trajectories.iter().all(|trajectory| trajectory.samples.is_empty()) {
+                    true => Err(Error::Input("it has no move to learn from".into())),
+                    false => Ok(trajectories),
+                }
             });
-            match lessons {
-                Ok(lessons) => {
+            match trajectories {
+                Ok(trajectories) => {
                     (kept, failures) = (kept + 1, 0);
-                    for lesson in lessons {
-                        row.samples += lesson.samples.len() as u64;
-                        played.extend(lesson.total_reward.map(|total| (lesson.solved, total)));
-                        self.replay.add(lesson, &self.course);
+                    for trajectory in trajectories {
+                        row.samples += trajectory.samples.len() as u64;
+                        played.extend(trajectory.total_reward.map(|total| (trajectory.solved, total)));
+                        self.replay.add(trajectory, &self.config);
                     }
                 }
                 Err(cause @ Error::Search(SearchError::Unsuited(_))) => return Err(cause),
@@ -227,15 +226,15 @@ impl<'a> Run<'a> {
         }
         let (states, batches) = std::mem::take(&mut players.served);
         row.mean_batch = (batches > 0).then(|| states as f32 / batches as f32);
-        row.solved_rate = mean(played.iter().map(|&(solved, _)| solved.into())).filter(|_| self.course.is_puzzle);
+        row.solved_rate = mean(played.iter().map(|&(solved, _)| solved.into())).filter(|_| self.config.is_puzzle);
         row.mean_return = mean(played.iter().map(|&(_, total)| total));
         Ok(true)
     }
 
     /// Makes a round of updates, and says whether to go on.
     fn update(&mut self, row: &mut Metrics, steering: &mut Steering) -> Result<bool, Error> {
-        let course = Arc::clone(&self.course);
-        let settings = &course.settings;
+        let config = Arc::clone(&self.config);
+        let settings = &config.settings;
         let last = (row.updates + u64::from(settings.updates)).min(if settings.max_updates > 0 {
             settings.max_updates.into()
         } else {
@@ -277,7 +276,7 @@ impl<'a> Run<'a> {
     }
 
     fn losses(&mut self) -> Result<Losses, Error> {
-        self.replay.losses(&self.course, &self.learner, &self.copy, &self.pool, &mut self.rng)
+        self.replay.losses(&self.config, &self.learner, &self.copy, &self.pool, &mut self.rng)
     }
 
     fn failure(&self, cause: &str) -> Error {
@@ -289,31 +288,31 @@ impl<'a> Run<'a> {
 
     fn posting(&self) -> Result<Posting, Error> {
         let weights = || Weights {
-            design: self.course.design.clone(),
-            notes: self.course.notes(),
+            design: self.config.design.clone(),
+            notes: self.config.notes(),
             tensors: self.learner.tensors(),
         };
-        Crew::hired().map_or(Ok(None), |_| self.course.crew(&weights()))
+        ClusterClient::hired().map_or(Ok(None), |_| self.config.cluster(&weights()))
     }
 
     fn weights(&self) -> Weights {
         let tensors = self.learner.tensors().into_iter().chain(self.optimiser.state()).collect();
-        Weights { design: self.course.design.clone(), notes: self.course.notes(), tensors }
+        Weights { design: self.config.design.clone(), notes: self.config.notes(), tensors }
     }
 
     /// Saves the run, and then validates the weights. A stop cuts that short: at once, or after a while if this checkpoint
     /// `is_last`. So does running well over the time limit.
     fn checkpoint(&mut self, is_last: bool, steering: &Steering) -> Result<(), Error> {
         let (weights, updates) = (self.weights(), self.progress.latest.updates);
-        if self.course.settings.validation == 0 || self.progress.best.is_none() {
+        if self.config.settings.validation == 0 || self.progress.best.is_none() {
             self.progress.best = Some((updates, None));
         }
         checkpoint::save(self.folder, weights.clone(), &self.progress)?;
-        if self.course.settings.validation > 0 && self.progress.latest.valid_return.is_none() {
-            let (started, course, folder) = (Instant::now(), &self.course, self.folder);
+        if self.config.settings.validation > 0 && self.progress.latest.valid_return.is_none() {
+            let (started, config, folder) = (Instant::now(), &self.config, self.folder);
             let grace = if is_last { LAST_VALIDATION } else { Duration::ZERO };
             let gives_up = || steering.is_overdue() || started.elapsed() >= grace && steering::is_told_to_stop(folder);
-            let score = match self.pool.install(|| course.validate(&weights, &gives_up)) {
+            let score = match self.pool.install(|| config.validate(&weights, &gives_up)) {
                 Err(Error::Search(SearchError::Cancelled)) => return Ok(()),
                 score => score?,
             };

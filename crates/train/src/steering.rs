@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use plyscope_lab::{
+use plyscope_system::{
     interrupt,
-    training::{Order, RunFolder},
+    run_folder::{Order, RunFolder},
 };
 
 /// How often the folder is looked at.

@@ -2,13 +2,10 @@
 
 use std::{collections::HashSet, fs, process::Command, sync::Arc};
 
-use plyscope_lab::{
-    Scene,
-    network::Forward,
-    training::{Course, Lesson},
-};
+use plyscope_batch::training::TrainingConfig;
+use plyscope_core::{Rng, SearchError, Stream, seeded};
 use plyscope_nets::{Design, Head, Network, Weights};
-use plyscope_search::{Rng, SearchError, Stream, seeded};
+use plyscope_run::{Scene, network::Forward, samples::Trajectory};
 use rand::RngExt;
 use tch::{COptimizer, Device, Kind, Tensor};
 
@@ -31,10 +28,10 @@ pub fn weights(design: &Design) -> Weights {
     weights
 }
 
-fn course(settings: &str) -> Course {
+fn config(settings: &str) -> TrainingConfig {
     let mut scene = Scene::new("sokoban:size=6,boxes=2".parse().unwrap(), vec!["sts".parse().unwrap()]);
     scene.set_training(&format!("network=conv 8,dense 16,{settings}")).unwrap();
-    Course::new(&scene).unwrap()
+    TrainingConfig::new(&scene).unwrap()
 }
 
 /// Gives zeros, so many for each number that it is given.
@@ -49,10 +46,10 @@ impl Forward for Blank {
     fn hidden(&self, _input: &[f32], _units: &mut Vec<f32>) {}
 }
 
-pub fn lessons(course: &Course, episodes: u64) -> Vec<Lesson> {
+pub fn trajectories(config: &TrainingConfig, episodes: u64) -> Vec<Trajectory> {
     let learner: Arc<_> =
-        course.learner(Box::new(Blank(course.design.outputs() as f64 / course.design.inputs() as f64)));
-    (0..episodes).flat_map(|number| course.collect(number, &learner).unwrap()).collect()
+        config.learner(Box::new(Blank(config.design.outputs() as f64 / config.design.inputs() as f64)));
+    (0..episodes).flat_map(|number| config.collect(number, &learner).unwrap()).collect()
 }
 
 #[test]
@@ -89,18 +86,18 @@ fn the_optimisers_take_libtorchs_steps_and_go_on_from_their_saved_state() {
         ("adam", COptimizer::adam(0.01, 0.9, 0.999, 0.0, 1e-7, false)),
         ("rmsprop", COptimizer::rms_prop(0.01, 0.9, 1e-7, 0.0, 0.0, false)),
     ] {
-        let (course, mut theirs) =
-            (course(&format!("optimiser={name},learning_rate=0.01,weight_decay=0.1")), theirs.unwrap());
-        let mut saved = weights(&course.design);
-        let reference = Learner::new(&course.design, &saved, Device::Cpu).unwrap();
+        let (config, mut theirs) =
+            (config(&format!("optimiser={name},learning_rate=0.01,weight_decay=0.1")), theirs.unwrap());
+        let mut saved = weights(&config.design);
+        let reference = Learner::new(&config.design, &saved, Device::Cpu).unwrap();
         reference.parameters().for_each(|(_, tensor)| theirs.add_parameters(tensor, 0).unwrap());
         let sum = |terms: Vec<Tensor>| Tensor::stack(&terms, 0).sum(Kind::Float);
         let loss = |learner: &Learner| {
             sum(learner.parameters().map(|(_, tensor)| (tensor - 1.0).square().sum(Kind::Float)).collect())
         };
         for number in 1..=5 {
-            let learner = Learner::new(&course.design, &saved, Device::Cpu).unwrap();
-            let mut ours = Optimiser::new(&course.settings, &learner, &saved).unwrap();
+            let learner = Learner::new(&config.design, &saved, Device::Cpu).unwrap();
+            let mut ours = Optimiser::new(&config.settings, &learner, &saved).unwrap();
             ours.step(&loss(&learner), number);
             saved.tensors = learner.tensors().into_iter().chain(ours.state()).collect();
 
@@ -123,16 +120,16 @@ fn every_head_learns_from_every_target() {
     tch::set_num_threads(1);
     for head in ["value,policy=true", "action-values,policy=true", "macro-values"] {
         for target in ["tree", "reward-to-go", "exact"] {
-            let course = course(&format!(
+            let config = config(&format!(
                 "head={head},target={target},symmetries=true,optimiser=muon,learning_rate=0.03,policy_weight=1"
             ));
-            let (start, mut replay, mut rng) = (weights(&course.design), Replay::default(), rng());
-            lessons(&course, 4).into_iter().for_each(|lesson| replay.add(lesson, &course));
-            let learner = Learner::new(&course.design, &start, Device::Cpu).unwrap();
-            let mut optimiser = Optimiser::new(&course.settings, &learner, &start).unwrap();
+            let (start, mut replay, mut rng) = (weights(&config.design), Replay::default(), rng());
+            trajectories(&config, 4).into_iter().for_each(|trajectory| replay.add(trajectory, &config));
+            let learner = Learner::new(&config.design, &start, Device::Cpu).unwrap();
+            let mut optimiser = Optimiser::new(&config.settings, &learner, &start).unwrap();
             let step = |number| {
-                let (value, policy) = replay.batch(&course, &mut rng).losses(&learner);
-                assert_eq!(policy.is_some(), course.settings.policy);
+                let (value, policy) = replay.batch(&config, &mut rng).losses(&learner);
+                assert_eq!(policy.is_some(), config.settings.policy);
                 let loss = policy.map_or(value.shallow_clone(), |policy| policy + &value);
                 optimiser.step(&loss, number);
                 loss.double_value(&[])
@@ -148,28 +145,28 @@ fn every_head_learns_from_every_target() {
 fn each_seat_of_go_learns_the_final_margin_from_its_own_side_and_without_komi() {
     let mut scene = Scene::bundled("go").unwrap();
     scene.env = "go:komi=3.5,max_moves=15".parse().unwrap();
-    let lessons = lessons(&Course::new(&scene).unwrap(), 4);
-    for (seat, lesson) in [1.0, -1.0].into_iter().cycle().zip(&lessons) {
-        let blacks_lead = seat * lesson.total_reward.unwrap() + 3.5;
-        for (mover, sample) in [1.0, -1.0].into_iter().cycle().zip(&lesson.samples) {
+    let trajectories = trajectories(&TrainingConfig::new(&scene).unwrap(), 4);
+    for (seat, trajectory) in [1.0, -1.0].into_iter().cycle().zip(&trajectories) {
+        let blacks_lead = seat * trajectory.total_reward.unwrap() + 3.5;
+        for (mover, sample) in [1.0, -1.0].into_iter().cycle().zip(&trajectory.samples) {
             assert!((f64::from(sample.targets[0].1) * 25.0 - mover * blacks_lead).abs() < 1e-5);
             assert!((sample.targets[1..].iter().map(|(_, share)| share).sum::<f32>() - 1.0).abs() < 1e-5);
         }
     }
-    assert!(lessons.iter().any(|lesson| lesson.total_reward.unwrap().abs() != 3.5));
+    assert!(trajectories.iter().any(|trajectory| trajectory.total_reward.unwrap().abs() != 3.5));
 }
 
 #[test]
 fn a_balanced_batch_is_half_solved_however_rare_that_is_and_old_samples_leave() {
-    let course = course("buffer=20,batch=400");
-    let (template, mut replay) = (lessons(&course, 1).remove(0), Replay::default());
+    let config = config("buffer=20,batch=400");
+    let (template, mut replay) = (trajectories(&config, 1).remove(0), Replay::default());
     for number in 0..100 {
-        let mut lesson = template.clone();
-        lesson.samples.truncate(1);
-        (lesson.solved, lesson.samples[0].targets) = (number == 0, vec![(0, number as f32)]);
-        replay.add(lesson, &course);
+        let mut trajectory = template.clone();
+        trajectory.samples.truncate(1);
+        (trajectory.solved, trajectory.samples[0].targets) = (number == 0, vec![(0, number as f32)]);
+        replay.add(trajectory, &config);
     }
-    let targets = replay.batch(&course, &mut rng()).targets;
+    let targets = replay.batch(&config, &mut rng()).targets;
     assert_eq!(targets.iter().filter(|&&target| target == 0.0).count(), 200);
     assert_eq!(
         targets.iter().map(|&target| target as u32).collect::<HashSet<_>>(),
@@ -179,10 +176,10 @@ fn a_balanced_batch_is_half_solved_however_rare_that_is_and_old_samples_leave() 
 
 #[test]
 fn a_turned_sample_has_its_pushes_on_its_boxes() {
-    let course = course("head=macro-values,target=exact,symmetries=true,batch=200");
+    let config = config("head=macro-values,target=exact,symmetries=true,batch=200");
     let (mut replay, cells) = (Replay::default(), 16);
-    lessons(&course, 2).into_iter().for_each(|lesson| replay.add(lesson, &course));
-    let batch = replay.batch(&course, &mut rng());
+    trajectories(&config, 2).into_iter().for_each(|trajectory| replay.add(trajectory, &config));
+    let batch = replay.batch(&config, &mut rng());
     for (input, mask) in batch.inputs.chunks(8 * cells).zip(batch.mask.chunks(8 * cells)) {
         assert!(mask.contains(&1.0));
         for slot in (0..mask.len()).filter(|&slot| mask[slot] == 1.0) {

@@ -1,8 +1,8 @@
 //! `plyscope blame`
 
-use plyscope_debug::{Blamer, Verdict};
-use plyscope_figure::{SIDE_NAMES, words::number};
-use plyscope_lab::{Error, Side};
+use plyscope_analysis::{Blamer, Verdict};
+use plyscope_core::{Error, format::number};
+use plyscope_store::{SIDE_NAMES, Side};
 use serde_json::{Value as Json, json};
 
 use super::{Failure, Source, leaves_json, leaves_table, output};

@@ -1,8 +1,8 @@
 //! `plyscope check`
 
-use plyscope_debug::{Checker, Finding, InputFault, Report, Severity};
-use plyscope_figure::{SIDE_NAMES, words::counted};
-use plyscope_lab::{Error, Side, recording::Detail};
+use plyscope_analysis::{Checker, Finding, InputFault, Report, Severity};
+use plyscope_core::{Error, format::counted};
+use plyscope_store::{Detail, SIDE_NAMES, Side};
 use serde_json::json;
 
 use super::{Failure, Source, output};
@@ -43,8 +43,10 @@ impl Check {
         let (events, findings, unread): (Vec<_>, Vec<_>, Vec<_>) = checked.into_iter().flatten().collect();
         let (events, mut findings) = (events.into_iter().sum::<usize>(), findings.concat());
         findings.sort_by_key(|(.., finding)| finding.severity);
-        let unread =
-            InputFault::merged(InputFault::of_file(&episodes.recording), unread.into_iter().flatten().collect());
+        let unread = InputFault::merged(
+            InputFault::of_file(episodes.recording.remarks(), &episodes.recording),
+            unread.into_iter().flatten().collect(),
+        );
         let count = |severity| {
             let of_input = if severity == Severity::Fault { unread.len() } else { 0 };
             of_input + findings.iter().filter(|(.., finding)| finding.severity == severity).count()

@@ -1,10 +1,8 @@
 //! `plyscope find`
 
-use std::sync::{Arc, mpsc::channel};
-
-use plyscope_debug::{Hit, Stops, obstacle};
-use plyscope_figure::{SIDE_NAMES, words::counted};
-use plyscope_lab::{Breakpoint, Conditions, Error, Replay, Side, Waker};
+use plyscope_analysis::{Breakpoint, Conditions, Hit, Stops, obstacle};
+use plyscope_core::{Error, Jobs, format::counted};
+use plyscope_store::{Replay, SIDE_NAMES, Side};
 use serde_json::json;
 
 use super::{Failure, Source, output};
@@ -62,13 +60,9 @@ impl Find {
     }
 
     fn find(&self, breakpoints: &[Breakpoint], sides: &[Side]) -> Result<Found, Error> {
-        let (wake, woken) = channel();
-        let waker: Waker = Arc::new(move || _ = wake.send(()));
-        let mut stops = Stops::new(breakpoints, sides, &waker);
-        drop(waker);
-        while !stops.follow(sides) {
-            woken.recv().map_err(|_| Error::Input("reading the events crashed, which is a bug in plyscope".into()))?;
-        }
+        let mut stops = Stops::new(breakpoints, sides, &Jobs::default());
+        // The jobs run at once, and each call takes in one round of them.
+        while !stops.follow(sides) {}
         let conditions = breakpoints.iter().flat_map(|breakpoint| &breakpoint.when.0);
         let idle = conditions.filter_map(|own| Some(format!("`{own}` cannot hold: {}", obstacle(own, sides)?)));
         let mut replays: Vec<_> = sides.iter().map(|_| Replay::default()).collect();

@@ -10,23 +10,22 @@ use std::{
     sync::Arc,
 };
 
+use plyscope_analysis::LeafContribution;
+use plyscope_core::{Error, SearchError, format};
+use plyscope_export::FrozenEpisode;
+use plyscope_import::{is_recording, open_recording, open_scene};
+use plyscope_run::recording::{EpisodeRef, Recording};
+use plyscope_store::{Side, Status};
+use plyscope_system::cleanup::Scratch;
+use rayon::prelude::*;
+use serde_json::{Value as Json, json};
+
+use super::{Common, Failure, interrupt, output, scratch};
+
 pub use blame::Blame;
 pub use check::Check;
 pub use find::Find;
-use plyscope_debug::Witness;
-use plyscope_export::Footage;
-use plyscope_figure::words;
-use plyscope_lab::{
-    Error, Scene, Side, Status,
-    cleanup::Scratch,
-    recording::{Recording, Take},
-};
-use plyscope_search::SearchError;
-use rayon::prelude::*;
-use serde_json::{Value as Json, json};
 pub use why::Why;
-
-use super::{Common, Failure, interrupt, output, scratch};
 
 #[derive(clap::Args)]
 struct Source {
@@ -52,11 +51,11 @@ struct Episodes {
 impl Source {
     /// A scene is played for at most `moves`, unless the user says otherwise.
     fn open(&self, moves: u32) -> Result<Episodes, Failure> {
-        if Recording::is_one(&self.file) {
+        if is_recording(&self.file) {
             if self.common.seed.is_some() || self.moves.is_some() {
                 output::note("warning", "--seed and --moves have no effect on a recording");
             }
-            let recording = Arc::new(Recording::open(&self.file)?);
+            let recording = Arc::new(open_recording(&self.file)?);
             let place = self.episode.map(|number| scratch::place_of(&recording, number)).transpose()?;
             let places = place.map_or(0..recording.episodes().len(), |place| place..place + 1);
             recording
@@ -66,7 +65,7 @@ impl Source {
                 .for_each(|warning| output::note("warning", &warning));
             return Ok(Episodes { recording, places, _scratch: None });
         }
-        let (mut scene, is_interrupted) = (Scene::open(&self.file)?, interrupt::watch());
+        let (mut scene, is_interrupted) = (open_scene(&self.file)?, interrupt::watch());
         scratch::move_to(&mut scene, self.common.seed, self.episode);
         let moves = self.moves.unwrap_or(moves);
         match self.common.in_pool(|| scratch::record(&scene, moves, Path::new("."), &is_interrupted))? {
@@ -83,10 +82,10 @@ impl Source {
         ask: impl Fn(&[Side]) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Failure> {
         let (recording, bar) = (&episodes.recording, output::progress_bar(episodes.places.len() as u64, "episodes"));
-        let sides = Take::sides_of(std::slice::from_ref(recording));
+        let sides = EpisodeRef::sides_of(std::slice::from_ref(recording));
         let answer = |place: usize| {
-            let footage = Footage::read(&Take::nth(&sides, place as u32))?;
-            for Side { status, label, .. } in footage.sides() {
+            let episode = FrozenEpisode::read(&EpisodeRef::nth(&sides, place as u32))?;
+            for Side { status, label, .. } in episode.sides() {
                 match status {
                     Status::Cut(cause) if recording.warning().is_none() => {
                         bar.suspend(|| output::note("warning", cause))
@@ -98,28 +97,28 @@ impl Source {
                     _ => {}
                 }
             }
-            ask(footage.sides()).inspect(|_| bar.inc(1))
+            ask(episode.sides()).inspect(|_| bar.inc(1))
         };
         Ok(self.common.in_pool(|| episodes.places.clone().into_par_iter().map(answer).collect::<Result<_, _>>())??)
     }
 }
 
-fn leaves_json(leaves: &[Witness]) -> Json {
-    let leaf = |leaf: &Witness| {
-        let Witness { node, ply, pass, way, value, truth, share, .. } = leaf;
+fn leaves_json(leaves: &[LeafContribution]) -> Json {
+    let leaf = |leaf: &LeafContribution| {
+        let LeafContribution { node, ply, pass, way, value, truth, share, .. } = leaf;
         json!({ "node": node.0, "move": ply + 1, "pass": pass, "way": way, "value": value, "true_value": truth, "share": share })
     };
     leaves.iter().map(leaf).collect()
 }
 
-fn leaves_table(leaves: &[Witness]) -> String {
+fn leaves_table(leaves: &[LeafContribution]) -> String {
     let has_truth = leaves.iter().any(|leaf| leaf.truth.is_some());
     let header = ["leaf", "share", "value", "true value", "move", "pass", "reached by"].map(String::from);
-    let row = |leaf: &Witness| {
-        let [value, truth] = [leaf.value, leaf.truth.unwrap_or(f64::NAN)].map(words::number);
+    let row = |leaf: &LeafContribution| {
+        let [value, truth] = [leaf.value, leaf.truth.unwrap_or(f64::NAN)].map(format::number);
         [
             leaf.node.0.to_string(),
-            words::percent(leaf.share),
+            format::percent(leaf.share),
             value,
             truth,
             (leaf.ply + 1).to_string(),
@@ -138,5 +137,5 @@ fn leaves_table(leaves: &[Witness]) -> String {
             .map(cells)
             .collect::<Vec<_>>(),
     );
-    table + &Witness::rest(leaves).map_or(String::new(), |rest| rest + "\n")
+    table + &LeafContribution::rest(leaves).map_or(String::new(), |rest| rest + "\n")
 }

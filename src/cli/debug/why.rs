@@ -1,9 +1,8 @@
 //! `plyscope why`
 
-use plyscope_debug::Candidate;
-use plyscope_figure::{SIDE_NAMES, words};
-use plyscope_lab::{Error, Side};
-use plyscope_search::params::ParamError;
+use plyscope_analysis::Candidate;
+use plyscope_core::{Error, format, params::ParamError};
+use plyscope_store::{SIDE_NAMES, Side};
 use serde_json::{Value as Json, json};
 
 use super::{super::experiment::Watched, Failure, Source, leaves_json, leaves_table, output};
@@ -34,11 +33,11 @@ impl Why {
         let explain = |sides: &[Side]| {
             let most = sides.iter().map(|side| side.trace.moves()).max().unwrap_or(0);
             if self.number > most {
-                return Err(ParamError(format!("the episode is over after {}", words::counted(most, "move"))).into());
+                return Err(ParamError(format!("the episode is over after {}", format::counted(most, "move"))).into());
             }
             let sides = sides.iter().zip(SIDE_NAMES).filter(|(side, _)| self.number <= side.trace.moves());
             let tell = |(side, name)| {
-                Ok(told(side, name, &plyscope_debug::Why::of(side, self.number - 1, self.watched.agent())?))
+                Ok(told(side, name, &plyscope_analysis::Why::of(side, self.number - 1, self.watched.agent())?))
             };
             sides.map(tell).collect::<Result<Vec<_>, Error>>()
         };
@@ -51,18 +50,18 @@ impl Why {
     }
 }
 
-fn told(side: &Side, name: &str, why: &plyscope_debug::Why) -> (Json, String) {
+fn told(side: &Side, name: &str, why: &plyscope_analysis::Why) -> (Json, String) {
     let candidate = |own: &Candidate| json!({ "action": own.name, "visits": own.visits, "value": own.value, why.measure: own.merit });
     let line: Vec<_> = why.line.iter().map(|(_, name)| &name[..]).collect();
     let result = json!({
         "side": name, "planner": side.label, "episode": side.game.index, "move": why.ply + 1, "verdict": why.verdict,
         "chosen": why.candidates.first().map(candidate), "runner_up": why.candidates.get(1).map(candidate), "line": line,
-        "lead_changed_at_pass": why.turnover.as_ref().map(|turnover| turnover.pass), "leaves": leaves_json(&why.leaves),
+        "lead_changed_at_pass": why.lead_change.as_ref().map(|lead_change| lead_change.pass), "leaves": leaves_json(&why.leaves),
     });
     let mut text = format!("{name}  {}, move {}\n{}\n", side.label, why.ply + 1, why.verdict);
     if let Some(Candidate { name, visits, value, .. }) = why.candidates.get(1) {
-        let value = value.map_or(String::new(), |value| format!(" and a value of {}", words::number(value)));
-        text += &format!("The runner-up is {name}, with {}{value}.\n", words::counted(*visits, "visit"));
+        let value = value.map_or(String::new(), |value| format!(" and a value of {}", format::number(value)));
+        text += &format!("The runner-up is {name}, with {}{value}.\n", format::counted(*visits, "visit"));
     }
     if !line.is_empty() {
         text += &format!("It expects {}.\n{}\n", line.join(", "), why.lead());

@@ -1,6 +1,6 @@
 //! A Sokoban board under construction, which need not be sound.
 
-use plyscope_envs::sokoban::MAX_SIDE;
+use plyscope_worlds::sokoban::MAX_SIDE;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Tool {

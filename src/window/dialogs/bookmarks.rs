@@ -1,9 +1,10 @@
 //! Makes a bookmark at the cursor, and lists those that there are.
 
 use egui::{Align, Key, Layout, ScrollArea, TextEdit, Ui};
-use plyscope_lab::recording::Bookmark;
+use plyscope_store::Bookmark;
+use plyscope_viewer::widgets::faint;
 
-use crate::window::{bench::Bench, panes::form, widgets::faint};
+use crate::window::{app_state::AppState, panes::form};
 
 #[derive(Default)]
 pub struct Bookmarks {
@@ -13,11 +14,11 @@ pub struct Bookmarks {
 
 impl Bookmarks {
     /// Says whether one was made or gone to.
-    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench) -> bool {
-        let mut is_done = ui.horizontal(|ui| self.add(ui, bench)).inner;
+    pub fn show(&mut self, ui: &mut Ui, app: &mut AppState) -> bool {
+        let mut is_done = ui.horizontal(|ui| self.add(ui, app)).inner;
         ui.separator();
         let marks: Vec<_> =
-            bench.bookmarks().into_iter().map(|(side, index, mark)| (side, index, mark.clone())).collect();
+            app.source().bookmarks().into_iter().map(|(side, index, mark)| (side, index, mark.clone())).collect();
         if marks.is_empty() {
             ui.label(faint(
                 "This episode has no bookmarks yet. They show on the timeline, and J goes from one to the next.",
@@ -28,14 +29,14 @@ impl Bookmarks {
                 let row = |ui: &mut Ui| {
                     if ui.button(format!("{number} · Move {}", mark.at.ply() + 1)).on_hover_text("Go there").clicked()
                     {
-                        bench.playback.jump(mark.at);
+                        app.viewer.playback.jump(mark.at);
                         is_done = true;
                     }
                     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                         let is_deleted = ui.button("Delete").clicked();
                         match form::text_box(ui, &mark.note, false) {
-                            _ if is_deleted => bench.edit_bookmarks(side, |marks, _| drop(marks.remove(index))),
-                            Some(note) => bench.edit_bookmarks(side, |marks, _| {
+                            _ if is_deleted => app.edit_bookmarks(side, |marks, _| drop(marks.remove(index))),
+                            Some(note) => app.edit_bookmarks(side, |marks, _| {
                                 marks.iter_mut().skip(index).take(1).for_each(|mark| mark.note.clone_from(&note))
                             }),
                             None => {}
@@ -48,7 +49,7 @@ impl Bookmarks {
         is_done
     }
 
-    fn add(&mut self, ui: &mut Ui, bench: &mut Bench) -> bool {
+    fn add(&mut self, ui: &mut Ui, app: &mut AppState) -> bool {
         let note = ui.add(
             TextEdit::singleline(&mut self.note)
                 .hint_text("A note on the point on show")
@@ -60,8 +61,8 @@ impl Bookmarks {
         let is_added =
             ui.button("Add bookmark").clicked() || note.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if is_added {
-            let side = bench.live.as_ref().map_or(0, |live| live.active);
-            bench.edit_bookmarks(side, |marks, at| marks.push(Bookmark { at, note: self.note.trim().to_owned() }));
+            let side = app.viewer.view.active;
+            app.edit_bookmarks(side, |marks, at| marks.push(Bookmark { at, note: self.note.trim().to_owned() }));
         }
         is_added
     }

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::window::{
     Frame,
-    bench::Bench,
+    app_state::AppState,
     commands::{Command, Queue},
     rescue::{Backup, Unsaved},
 };
@@ -33,7 +33,7 @@ pub fn plugin(app: &mut App) {
     if let Some(backup) = Backup::left_behind() {
         match backup.read() {
             Ok(unsaved) => app.world_mut().non_send_mut::<Dialogs>().closing.offer = Some(Offer { backup, unsaved }),
-            Err(cause) => app.world_mut().non_send_mut::<Bench>().fail(format!(
+            Err(cause) => app.world_mut().non_send_mut::<AppState>().fail(format!(
                 "Unsaved work from an earlier start cannot be opened: {cause}. It stays in {} until you delete it.",
                 backup.folder().display()
             )),
@@ -44,35 +44,35 @@ pub fn plugin(app: &mut App) {
 
 impl Dialogs {
     /// All that is unsaved but the scenes, which are too large to copy in every frame.
-    fn drafts(&self, bench: &Bench) -> Unsaved {
-        let recording = bench.recording_to().and_then(|file| std::path::absolute(file).ok());
+    fn drafts(&self, app: &AppState) -> Unsaved {
+        let recording = app.recording_to().and_then(|file| std::path::absolute(file).ok());
         Unsaved { scenes: Vec::new(), level: self.editor.draft(), payoffs: self.payoffs.draft(), recording }
     }
 
-    fn unsaved(&self, bench: &Bench) -> Unsaved {
-        Unsaved { scenes: bench.unsaved_scenes().cloned().collect(), ..self.drafts(bench) }
+    fn unsaved(&self, app: &AppState) -> Unsaved {
+        Unsaved { scenes: app.unsaved_scenes().cloned().collect(), ..self.drafts(app) }
     }
 
-    fn is_backed_up(&self, bench: &Bench) -> bool {
-        let (kept, Unsaved { scenes: _, level, payoffs, recording }) = (&self.closing.kept, self.drafts(bench));
-        bench.unsaved_scenes().eq(&kept.scenes)
+    fn is_backed_up(&self, app: &AppState) -> bool {
+        let (kept, Unsaved { scenes: _, level, payoffs, recording }) = (&self.closing.kept, self.drafts(app));
+        app.unsaved_scenes().eq(&kept.scenes)
             && (&level, &payoffs, &recording) == (&kept.level, &kept.payoffs, &kept.recording)
     }
 
-    fn restore(&mut self, Unsaved { scenes, level, payoffs, recording }: Unsaved, bench: &mut Bench) {
-        bench.restore(scenes, recording);
+    fn restore(&mut self, Unsaved { scenes, level, payoffs, recording }: Unsaved, app: &mut AppState) {
+        app.restore(scenes, recording);
         if let Some(cells) = payoffs {
             self.payoffs.restore(cells);
             self.shown = Some(super::Shown::Payoffs);
         }
         if let Some(rows) = level {
-            self.editor.restore(&rows, bench);
+            self.editor.restore(&rows, app);
             self.shown = Some(super::Shown::Editor);
         }
     }
 }
 
-fn offer(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench: NonSendMut<Bench>) -> Result {
+fn offer(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut app: NonSendMut<AppState>) -> Result {
     let Some(offer) = dialogs.closing.offer.take() else { return Ok(()) };
     let (ctx, mut answer) = (contexts.ctx_mut()?, None);
     let is_done = modal(ctx, "Restore unsaved work?", vec2(520.0, 190.0), |ui| {
@@ -82,7 +82,7 @@ fn offer(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench
     match answer {
         Some(Answer::Keep) => {
             dialogs.closing.kept = offer.unsaved.clone();
-            dialogs.restore(offer.unsaved, &mut bench);
+            dialogs.restore(offer.unsaved, &mut app);
             dialogs.closing.backup.replace(offer.backup).into_iter().for_each(Backup::discard);
         }
         Some(Answer::Discard) => offer.backup.discard(),
@@ -95,11 +95,11 @@ fn offer(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench
     Ok(())
 }
 
-fn keep(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench: NonSendMut<Bench>) -> Result {
-    if dialogs.is_backed_up(&bench) || contexts.ctx_mut()?.input(|input| input.pointer.any_down()) {
+fn keep(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut app: NonSendMut<AppState>) -> Result {
+    if dialogs.is_backed_up(&app) || contexts.ctx_mut()?.input(|input| input.pointer.any_down()) {
         return Ok(());
     }
-    let (unsaved, closing) = (dialogs.unsaved(&bench), &mut dialogs.closing);
+    let (unsaved, closing) = (dialogs.unsaved(&app), &mut dialogs.closing);
     if unsaved == Unsaved::default() {
         closing.backup.take().into_iter().for_each(Backup::discard);
     } else {
@@ -107,7 +107,7 @@ fn keep(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench:
         if let Err(cause) = backup.and_then(|backup| closing.backup.insert(backup).write(&unsaved))
             && closing.kept == Unsaved::default()
         {
-            bench.fail(format!("No backup of your unsaved work can be kept: {cause}"));
+            app.fail(format!("No backup of your unsaved work can be kept: {cause}"));
         }
     }
     closing.kept = unsaved;
@@ -117,7 +117,7 @@ fn keep(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut bench:
 fn close(
     mut contexts: EguiContexts,
     mut dialogs: NonSendMut<Dialogs>,
-    bench: NonSendMut<Bench>,
+    app: NonSendMut<AppState>,
     mut queue: ResMut<Queue>,
     mut requests: MessageReader<WindowCloseRequested>,
     mut exit: MessageWriter<AppExit>,
@@ -125,7 +125,7 @@ fn close(
     dialogs.closing.is_asked |= requests.read().count() > 0;
     if dialogs.closing.awaits_save && dialogs.shown.is_none() && !queue.0.contains(&Command::Save) {
         dialogs.closing.awaits_save = false;
-        dialogs.closing.is_asked |= !bench.is_edited();
+        dialogs.closing.is_asked |= !app.is_edited();
     }
     if !dialogs.closing.is_asked {
         return Ok(());
@@ -136,12 +136,12 @@ fn close(
         (dialogs.tuning.games.is_running(), "A tuning that is under way"),
         (dialogs.sweep.played.is_running(), "A sweep that is under way"),
     ];
-    let mut losses = dialogs.unsaved(&bench).list();
+    let mut losses = dialogs.unsaved(&app).list();
     losses.extend(work.iter().filter(|(is_running, _)| *is_running).map(|(_, what)| what.to_string()));
     let (ctx, mut answer) = (contexts.ctx_mut()?, losses.is_empty().then_some(Answer::Discard));
     let is_done = answer.is_some()
         || modal(ctx, "Quit without saving?", vec2(520.0, 190.0), |ui| {
-            answer = unsaved::before_closing(ui, &losses, bench.is_edited());
+            answer = unsaved::before_closing(ui, &losses, app.is_edited());
             answer.is_some()
         });
     match answer {

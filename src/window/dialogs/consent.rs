@@ -2,14 +2,11 @@
 //! has no command yet, it asks for one.
 
 use egui::{Label, RichText, ScrollArea, TextEdit, Ui};
-use plyscope_figure::Palette;
-use plyscope_lab::foreign::consent::{self, Request};
+use plyscope_bridge::consent::{self, Request};
+use plyscope_draw::Palette;
+use plyscope_viewer::{paint::colour, widgets::faint};
 
-use crate::window::{
-    bench::{Bench, Document},
-    paint::colour,
-    widgets::faint,
-};
+use crate::window::app_state::{AppState, Document};
 
 pub struct Consent {
     document: Document,
@@ -20,7 +17,7 @@ pub struct Consent {
 
 impl Consent {
     pub fn new(document: Document) -> Self {
-        Self { request: Request::pending(&document.scene).into_iter().next(), document, typed: String::new() }
+        Self { request: document.scene.pending_requests().into_iter().next(), document, typed: String::new() }
     }
 
     fn is_call(&self) -> bool {
@@ -32,7 +29,7 @@ impl Consent {
     }
 
     /// Says whether it is done. No key agrees, so that one pressed by chance starts nothing.
-    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         if let Some(request) = &self.request {
             let is_call = self.is_call();
             ui.label(if is_call {
@@ -73,7 +70,7 @@ impl Consent {
                 consent::agree_to(&self.document.scene.env);
             }
             self.request.iter().cloned().for_each(Request::agree);
-            bench.reopen(self.document.clone());
+            app.reopen(self.document.clone());
         }
         starts || cancels
     }

@@ -10,26 +10,23 @@ use egui::{
     vec2,
 };
 use egui_file_dialog::FileDialog;
-use plyscope_envs::{
-    World,
-    sokoban::{DEFAULT_STATE_LIMIT, Level, SokobanWorld, Solution, read_collection, solve},
+use plyscope_core::{World, decode_state, format, params::Spec};
+use plyscope_draw::{Palette, worlds::BoardFrame};
+use plyscope_run::{Change, Scene};
+use plyscope_system::files::Output;
+use plyscope_viewer::{
+    paint::{self, colour},
+    widgets::{self, faint},
 };
-use plyscope_figure::{
-    Palette, words,
-    worlds::{BoardFrame, draw_rows},
+use plyscope_worlds::sokoban::{
+    DEFAULT_STATE_LIMIT, Level, SokobanWorld, Solution, picture::draw_rows, read_collection, solve,
 };
-use plyscope_lab::{Change, Scene, files::Output};
-use plyscope_search::{decode_state, params::Spec};
 
 use super::{
     board::{Board, Tool},
     files,
 };
-use crate::window::{
-    bench::Bench,
-    paint::{self, colour},
-    widgets::{self, faint},
-};
+use crate::window::app_state::AppState;
 
 const TOOLS: [(Tool, &str, char, Key); 5] = [
     (Tool::Wall, "Wall", '#', Key::Num1),
@@ -54,10 +51,10 @@ pub struct Editor {
 }
 
 impl Editor {
-    pub fn open(&mut self, bench: &Bench) {
+    pub fn open(&mut self, app: &AppState) {
         self.message.clear();
         if self.undo.is_empty() {
-            self.board = board_on_show(bench).unwrap_or_default();
+            self.board = board_on_show(app).unwrap_or_default();
         } else {
             self.message = "This is the draft that you left here.".into();
         }
@@ -68,9 +65,9 @@ impl Editor {
         (!self.undo.is_empty()).then(|| self.board.0.iter().map(String::from_iter).collect())
     }
 
-    pub fn restore(&mut self, rows: &[String], bench: &Bench) {
+    pub fn restore(&mut self, rows: &[String], app: &AppState) {
         self.change(|board| *board = Board::from_rows(rows));
-        self.open(bench);
+        self.open(app);
     }
 
     fn change(&mut self, change: impl FnOnce(&mut Board)) {
@@ -80,7 +77,7 @@ impl Editor {
     }
 
     /// Says whether the level was sent to the planners.
-    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         let area = ui.available_rect_before_wrap();
         let (controls, canvas) = area.split_left_right_at_x(area.left() + 200.0);
         self.canvas(
@@ -93,9 +90,9 @@ impl Editor {
             .show(ui, |ui| {
                 self.tools(ui, palette, has_keys);
                 ui.separator();
-                self.actions(ui, bench, has_keys);
+                self.actions(ui, app, has_keys);
                 ui.separator();
-                self.verdict(ui, bench, palette, has_keys)
+                self.verdict(ui, app, palette, has_keys)
             })
             .inner
     }
@@ -170,7 +167,7 @@ impl Editor {
         });
     }
 
-    fn actions(&mut self, ui: &mut Ui, bench: &Bench, has_keys: bool) {
+    fn actions(&mut self, ui: &mut Ui, app: &AppState, has_keys: bool) {
         let events = if has_keys { ui.input(|input| input.events.clone()) } else { Vec::new() };
         let undo_key = has_keys && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Z));
         if (ui.add_enabled(!self.undo.is_empty(), Button::new("Undo").shortcut_text("Ctrl+Z")).clicked() || undo_key)
@@ -182,7 +179,7 @@ impl Editor {
             self.change(|board| *board = Board::room(board.size().0, board.size().1));
         }
         if ui.button("Take the board on show").clicked() {
-            match board_on_show(bench) {
+            match board_on_show(app) {
                 Some(shown) => self.change(|board| *board = shown),
                 None => self.message = "The world on show is not Sokoban.".into(),
             }
@@ -205,7 +202,7 @@ impl Editor {
         }
         if ui.button("Save as XSB…").clicked() {
             self.saving
-                .insert(Box::new(files::dialog("Save the level", bench).default_file_name("level.xsb")))
+                .insert(Box::new(files::dialog("Save the level", app).default_file_name("level.xsb")))
                 .save_file();
         }
     }
@@ -215,18 +212,18 @@ impl Editor {
     }
 
     /// Shows the file dialog, which takes the editor's place while it is open.
-    pub fn save(&mut self, ctx: &egui::Context, bench: &Bench) {
+    pub fn save(&mut self, ctx: &egui::Context, app: &AppState) {
         let Some(picked) = self.saving.as_mut().and_then(|dialog| files::outcome(dialog, ctx)) else { return };
         self.saving = None;
         if let Some(file) = picked {
             let text = self.board.text("\n") + "\n";
-            let saved = Output::create(&file, &bench.inputs()).and_then(|output| output.finish(text.as_bytes()));
+            let saved = Output::create(&file, &app.inputs()).and_then(|output| output.finish(text.as_bytes()));
             self.message = saved.map_or_else(|cause| cause.to_string(), |()| format!("Saved {}", file.display()));
         }
     }
 
     /// Whether the board is sound and can be solved, and the button that uses it.
-    fn verdict(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette, has_keys: bool) -> bool {
+    fn verdict(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette, has_keys: bool) -> bool {
         let level = Level::from_rows(&self.board.rows());
         let button = ui.add_enabled(
             level.is_ok(),
@@ -234,11 +231,9 @@ impl Editor {
         );
         let is_used =
             level.is_ok() && (button.clicked() || has_keys && ui.input(|input| input.key_pressed(Key::Enter)));
-        let position = bench
-            .live
-            .as_ref()
-            .filter(|live| level.is_ok() && live.sides[live.active].stage.world == SokobanWorld::NAME);
-        let position = position.and_then(|live| live.read_state(&self.board.rows().into()).ok());
+        let position =
+            app.active().filter(|active| level.is_ok() && active.side.game.world_name() == SokobanWorld::NAME);
+        let position = position.and_then(|_| app.read_state(&self.board.rows().into()).ok());
         let branch = ui.add_enabled(position.is_some(), Button::new("Branch from this position"));
         let branch =
             branch.on_hover_text("A what-if: at the move on show, the game goes on from here, beside the original");
@@ -247,14 +242,14 @@ impl Editor {
         );
         if let Some(position) = position.filter(|_| branch.clicked()) {
             self.undo.clear();
-            bench.branch(Change::State(position));
+            app.branch(Change::State(position));
             return true;
         }
-        let (text, tint) = match level.map(|level| self.solution(level, bench)) {
+        let (text, tint) = match level.map(|level| self.solution(level, app)) {
             Err(cause) => (format!("Not playable yet: {cause}."), palette.danger),
             Ok(None) => ("Solving…".into(), palette.muted),
             Ok(Some(Solution::Moves(moves))) => {
-                (format!("It can be solved in {}.", words::counted(moves.len(), "move")), palette.success)
+                (format!("It can be solved in {}.", format::counted(moves.len(), "move")), palette.success)
             }
             Ok(Some(Solution::Unsolvable)) => ("It cannot be solved.".into(), palette.danger),
             Ok(Some(Solution::TooLarge)) => ("It is too large for the exact solver.".into(), palette.muted),
@@ -265,27 +260,27 @@ impl Editor {
         });
         if is_used {
             self.undo.clear();
-            let mut scene = bench.scene().clone();
-            if scene.env.name != SokobanWorld::NAME || bench.is_recorded() {
+            let mut scene = app.scene().clone();
+            if scene.env.name != SokobanWorld::NAME || app.is_recorded() {
                 // Planners that were tuned for another world would mislead here.
                 scene = Scene::comparing(Spec::new(SokobanWorld::NAME));
             }
             scene.env.set("board", self.board.text("|").as_str().into());
             scene.env.set("levels", "".into());
-            if bench.is_recorded() { bench.show(scene) } else { bench.edit(|edited| *edited = scene) }
+            if app.is_recorded() { app.show(scene) } else { app.edit(|edited| *edited = scene) }
         }
         is_used
     }
 
     /// The solver's answer for the board as it is. One solver runs at a time.
-    fn solution(&mut self, level: Level, bench: &Bench) -> Option<Solution> {
+    fn solution(&mut self, level: Level, app: &AppState) -> Option<Solution> {
         if let Some(solution) = self.solving.as_ref().and_then(|(_, answer)| answer.try_recv().ok()) {
             self.solved = self.solving.take().map(|(board, _)| (board, solution));
         }
         let known =
             self.solved.as_ref().filter(|(board, _)| *board == self.board).map(|(_, solution)| solution.clone());
         if known.is_none() && self.solving.is_none() {
-            let ((sender, answer), waker) = (channel(), Arc::clone(&bench.waker));
+            let ((sender, answer), waker) = (channel(), Arc::clone(&app.waker));
             std::thread::spawn(move || {
                 _ = sender.send(solve(&level, level.start(), DEFAULT_STATE_LIMIT));
                 waker();
@@ -297,10 +292,10 @@ impl Editor {
 }
 
 /// The selected node's position, or else the real one.
-fn board_on_show(bench: &Bench) -> Option<Board> {
-    let live = bench.live.as_ref()?;
-    let view = Some(&live.sides[live.active]).filter(|view| view.stage.world == SokobanWorld::NAME)?;
-    let state = live.selected_in(live.active).and_then(|slot| view.tree().state(slot)).unwrap_or(&view.scenery.state);
-    let game = SokobanWorld::from_setup(&view.stage.setup).ok()?;
+fn board_on_show(app: &AppState) -> Option<Board> {
+    let active = app.active()?;
+    let game = active.side.game.env::<SokobanWorld>().ok()?;
+    let state =
+        app.viewer.selected_in(active.index).and_then(|slot| active.tree().state(slot)).unwrap_or(&active.model.state);
     Some(Board::from_rows(&game.level().rows(&decode_state(state)?)))
 }

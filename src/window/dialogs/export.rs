@@ -12,19 +12,19 @@ use std::{
 
 use egui::{Align, Align2, Area, Button, Context, Key, Layout, Order, ProgressBar, RichText, Ui};
 use egui_file_dialog::FileDialog;
-use plyscope_export::{Footage, Format, Job, Options};
-use plyscope_lab::{Error, catalog::Form};
-use plyscope_search::{
-    SearchError,
+use plyscope_core::{
+    Error, SearchError,
     params::{Params, Spec, Value},
 };
+use plyscope_export::{Format, FrozenEpisode, Job, Options};
+use plyscope_run::registry::Form;
+use plyscope_viewer::widgets::{self, faint};
 
 use super::files;
 use crate::window::{
-    bench::Bench,
+    app_state::AppState,
     panes::form::{self, Change},
     settings::Settings,
-    widgets::{self, faint},
 };
 
 pub struct Export {
@@ -64,25 +64,25 @@ impl Drop for Work {
 
 impl Export {
     /// The options as they will be used. The theme is the window's until the user picks one.
-    fn spec(&self, settings: &Settings) -> Spec {
+    fn spec(&self, app: &AppState, settings: &Settings) -> Spec {
         let mut spec = self.options.clone();
         if spec.get("theme").is_none() {
             spec.set("theme", if settings.dark { "dark" } else { "light" }.into());
         }
-        spec.set("place_second", Value::Bool(settings.overlays.places_second));
+        spec.set("place_second", Value::Bool(app.viewer.view.overlays.places_second));
         // The point is the cursor. Any value here keeps a table of nodes to that point.
         spec.set("at", "1".into());
         spec
     }
 
-    fn job(&self, settings: &Settings) -> Result<Job, Error> {
-        let mut job = Job::new(self.format, Options::from_spec(&self.spec(settings))?);
-        job.overlays = settings.overlays;
+    fn job(&self, app: &AppState, settings: &Settings) -> Result<Job, Error> {
+        let mut job = Job::new(self.format, Options::from_spec(&self.spec(app, settings))?);
+        job.view = Some(app.viewer.view.clone());
         job.check().map(|()| job)
     }
 
     /// Never says that it is done: that comes when a file has been picked.
-    pub fn show(&mut self, ui: &mut Ui, bench: &Bench, settings: &Settings) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, app: &AppState, settings: &Settings) -> bool {
         // Asked before the fields, since Enter in one of them takes its focus away.
         let has_enter =
             ui.memory(|memory| memory.focused().is_none()) && ui.input(|input| input.key_pressed(Key::Enter));
@@ -99,11 +99,11 @@ impl Export {
             }
         }
         let right = right.with_min_x(right.left() + 24.0);
-        self.fields(&mut widgets::within(ui, right, "fields", Layout::top_down(Align::Min)), bench, settings);
+        self.fields(&mut widgets::within(ui, right, "fields", Layout::top_down(Align::Min)), app, settings);
 
         let foot = &mut widgets::within(ui, left, "foot", Layout::bottom_up(Align::Min));
         let problem = self
-            .job(settings)
+            .job(app, settings)
             .err()
             .map(|cause| cause.to_string())
             .or(self.work.as_ref().map(|_| "Another export is under way.".into()));
@@ -113,7 +113,7 @@ impl Export {
             .min_size([left.width(), 28.0].into());
         if foot.add_enabled(problem.is_none(), button).clicked() || problem.is_none() && has_enter {
             let name = format!("search.{}", self.format.describe().0);
-            self.picker.insert(Box::new(files::dialog("Export to", bench).default_file_name(&name))).save_file();
+            self.picker.insert(Box::new(files::dialog("Export to", app).default_file_name(&name))).save_file();
         }
         if let Some(problem) = problem {
             foot.label(RichText::new(problem).color(foot.visuals().error_fg_color));
@@ -121,10 +121,11 @@ impl Export {
         false
     }
 
-    fn fields(&mut self, ui: &mut Ui, bench: &Bench, settings: &Settings) {
-        let spec = self.spec(settings);
+    fn fields(&mut self, ui: &mut Ui, app: &AppState, settings: &Settings) {
+        let spec = self.spec(app, settings);
         let (Ok(form), Ok(options)) = (Form::of::<Options>(&spec), Options::from_spec(&spec)) else { return };
-        let (job, sides) = (Job::new(self.format, options), bench.live.as_ref().map_or(1, |live| live.sides.len()));
+        let (job, sides) =
+            (Job::new(self.format, options), app.live.as_ref().map_or(1, |live| live.session.sides.len()));
         for (param, (key, value)) in form.params.iter().zip(form.spec.values()) {
             match key {
                 _ if !job.uses(key)
@@ -146,22 +147,15 @@ impl Export {
         if job.uses("from") {
             ui.label(faint("A point is a move (7), a pass of it (7:30), a bookmark (@1), or end."));
         }
-        if !bench.live.as_ref().is_none_or(|live| live.session.lockstep().is_complete()) {
+        if !app.live.as_ref().is_none_or(|live| live.session.lockstep().is_complete()) {
             ui.label(faint("The episode is not all searched yet. The file will hold what there is so far."));
         }
     }
 
     fn panels(&mut self, ui: &mut Ui, job: &Job) {
-        let Ok(panels) = job.options.panels(self.format) else { return };
-        let mut boxes = [
-            ("world", panels.world),
-            ("tree", panels.tree),
-            ("chance", panels.chance),
-            ("strategies", panels.strategies),
-            ("scenario", panels.scenario),
-            ("memory", panels.memory),
-            ("plots", panels.plots),
-        ];
+        let Ok(chosen) = job.options.panel_names(self.format) else { return };
+        let mut boxes: Vec<_> =
+            Options::known_panels().into_iter().map(|name| (name, chosen.contains(&name))).collect();
         let tick = |ui: &mut Ui| {
             ui.spacing_mut().item_spacing.x = 10.0;
             let ticks = |ui: &mut Ui| {
@@ -185,29 +179,28 @@ impl Export {
     }
 
     /// Shows the file dialog in the form's place. Says whether a file was picked.
-    pub fn pick(&mut self, ctx: &Context, bench: &mut Bench, settings: &Settings) -> bool {
+    pub fn pick(&mut self, ctx: &Context, app: &mut AppState, settings: &Settings) -> bool {
         let Some(picked) = self.picker.as_mut().and_then(|picker| files::outcome(picker, ctx)) else { return false };
         self.picker = None;
         let Some(file) = picked.map(|file| files::with_ending(file, self.format.describe().0)) else { return false };
         // An ending that the user typed says what kind of file is meant.
         self.format = Format::of(&file).unwrap_or(self.format);
-        if let Err(cause) = self.start(&file, bench, settings) {
-            bench.fail(cause);
+        if let Err(cause) = self.start(&file, app, settings) {
+            app.fail(cause);
         }
         true
     }
 
-    fn start(&mut self, file: &Path, bench: &Bench, settings: &Settings) -> Result<(), Error> {
-        let Some(live) = &bench.live else { return Ok(()) };
-        let (mut job, footage, inputs) = (
-            self.job(settings)?,
-            Footage::of(&bench.scene().title, bench.scene().heatmap, &live.session),
-            bench.inputs(),
+    fn start(&mut self, file: &Path, app: &AppState, settings: &Settings) -> Result<(), Error> {
+        let Some(live) = &app.live else { return Ok(()) };
+        let (job, episode, inputs) = (
+            self.job(app, settings)?,
+            FrozenEpisode::of(&app.scene().title, app.scene().heatmap, &live.session),
+            app.inputs(),
         );
-        job.cursor = Some(live.cursor);
-        job.folded = live.sides.iter().map(|side| side.scenery.pruning().folded.clone()).collect();
+
         let (control, (report, outcome)) = (Arc::new(Control::default()), channel());
-        let (shared, waker, path) = (Arc::clone(&control), Arc::clone(&bench.waker), file.to_owned());
+        let (shared, waker, path) = (Arc::clone(&control), Arc::clone(&app.waker), file.to_owned());
         let thread = std::thread::spawn(move || {
             let progress = &mut |done: u64, total: u64| {
                 // Each wake costs a frame, so only a step that can be seen is worth one.
@@ -219,7 +212,7 @@ impl Export {
             };
             let made = job
                 .prepare(&path, &inputs)
-                .and_then(|output| job.run(&mut std::iter::once(Ok(footage)), output, progress));
+                .and_then(|output| job.run(&mut std::iter::once(Ok(episode)), output, progress));
             _ = report.send(made);
             waker();
         });
@@ -228,16 +221,16 @@ impl Export {
     }
 
     /// Shows how far the work has got, and reports its end.
-    pub fn show_progress(&mut self, ctx: &Context, bench: &mut Bench) {
+    pub fn show_progress(&mut self, ctx: &Context, app: &mut AppState) {
         let Some(work) = &self.work else { return };
         let file = work.file.display();
         match work.outcome.try_recv() {
-            Ok(Ok(warnings)) => bench.tell([vec![format!("Exported {file}")], warnings].concat().join("; ")),
+            Ok(Ok(warnings)) => app.tell([vec![format!("Exported {file}")], warnings].concat().join("; ")),
             Ok(Err(Error::Search(SearchError::Cancelled))) => {
-                bench.tell("The export was cancelled, and nothing was written.")
+                app.tell("The export was cancelled, and nothing was written.")
             }
-            Ok(Err(cause)) => bench.fail(cause),
-            Err(TryRecvError::Disconnected) => bench.fail("the export crashed, which is a bug in plyscope"),
+            Ok(Err(cause)) => app.fail(cause),
+            Err(TryRecvError::Disconnected) => app.fail("the export crashed, which is a bug in plyscope"),
             Err(TryRecvError::Empty) => return work.show(ctx),
         }
         self.work = None;

@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 
 use egui::{Align2, Context, Key};
 use egui_file_dialog::{DialogState, FileDialog};
-
-use plyscope_lab::Change;
-use plyscope_lab::training::runs_at;
+use plyscope_batch::training::runs_at;
+use plyscope_run::Change;
 
 use super::{Dialog, Owner};
-use crate::window::{bench::Bench, settings::Settings};
+use crate::window::{app_state::AppState, settings::Settings};
 
 pub struct Picker {
     purpose: Dialog,
@@ -17,10 +16,10 @@ pub struct Picker {
 }
 
 /// A file dialog that starts beside the files in use.
-pub fn dialog(title: &str, bench: &Bench) -> FileDialog {
+pub fn dialog(title: &str, app: &AppState) -> FileDialog {
     // Those lie deep in a run's folder.
     let is_weights = |file: &Path| file.extension().is_some_and(|ending| ending == "safetensors");
-    let near = bench.inputs().into_iter().find(|file| !is_weights(file));
+    let near = app.inputs().into_iter().find(|file| !is_weights(file));
     let folder = near.and_then(|file| std::path::absolute(file).ok()?.parent().map(Path::to_owned));
     let folder = folder.or(std::env::current_dir().ok()).unwrap_or_default();
     FileDialog::new()
@@ -46,18 +45,18 @@ pub fn with_ending(file: PathBuf, ending: &str) -> PathBuf {
 }
 
 impl Picker {
-    pub fn new(purpose: Dialog, bench: &Bench) -> Self {
+    pub fn new(purpose: Dialog, app: &AppState) -> Self {
         let mut dialog = match purpose {
             Dialog::SaveAs => {
                 let name =
-                    bench.file().and_then(Path::file_name).map_or("scene.ron".into(), |name| name.to_string_lossy());
-                dialog("Save the scene", bench).default_file_name(&name)
+                    app.file().and_then(Path::file_name).map_or("scene.ron".into(), |name| name.to_string_lossy());
+                dialog("Save the scene", app).default_file_name(&name)
             }
-            Dialog::AddRuns => dialog("Choose a training run, a folder of runs, or a sweep", bench),
-            Dialog::FileFor(_, key) => dialog(&format!("Choose the file for `{key}`"), bench),
-            Dialog::RecordTo(_) => dialog("Record to", bench).default_file_name("search.plyrec"),
-            Dialog::OpenBeside => dialog("Open a recording beside this one", bench),
-            _ => dialog("Open a scene, a recording, a level collection, a graph or a matrix", bench),
+            Dialog::AddRuns => dialog("Choose a training run, a folder of runs, or a sweep", app),
+            Dialog::FileFor(_, key) => dialog(&format!("Choose the file for `{key}`"), app),
+            Dialog::RecordTo(_) => dialog("Record to", app).default_file_name("search.plyrec"),
+            Dialog::OpenBeside => dialog("Open a recording beside this one", app),
+            _ => dialog("Open a scene, a recording, a level collection, a graph or a matrix", app),
         };
         if matches!(purpose, Dialog::SaveAs | Dialog::RecordTo(_)) {
             dialog.save_file()
@@ -70,23 +69,23 @@ impl Picker {
     }
 
     /// Says whether it is done.
-    pub fn show(&mut self, ctx: &Context, bench: &mut Bench, settings: &mut Settings) -> bool {
+    pub fn show(&mut self, ctx: &Context, app: &mut AppState, settings: &mut Settings) -> bool {
         let Some(picked) = outcome(&mut self.dialog, ctx) else { return false };
         match (self.purpose, picked) {
-            (Dialog::SaveAs, Some(file)) => bench.save(&with_ending(file, "ron")),
-            (Dialog::RecordTo(detail), Some(file)) => bench.record(&with_ending(file, "plyrec"), detail),
-            (Dialog::OpenBeside, Some(file)) => bench.open_beside(file),
+            (Dialog::SaveAs, Some(file)) => app.save(&with_ending(file, "ron")),
+            (Dialog::RecordTo(detail), Some(file)) => app.record(&with_ending(file, "plyrec"), detail),
+            (Dialog::OpenBeside, Some(file)) => app.open_beside(file),
             (Dialog::AddRuns, Some(folder)) => match runs_at(&folder).first() {
                 Some(run) => {
                     settings.add_runs(&folder);
-                    bench.training.pick(run.path());
+                    app.training.choices.pick(run.path());
                 }
-                None => bench.fail(format!("{}: there is no training run in this folder", folder.display())),
+                None => app.fail(format!("{}: there is no training run in this folder", folder.display())),
             },
             (Dialog::FileFor(Owner::Branch, key), Some(file)) => {
-                bench.branch(Change::Set(key.into(), file.to_string_lossy().into()))
+                app.branch(Change::Set(key.into(), file.to_string_lossy().into()))
             }
-            (Dialog::FileFor(owner, key), Some(file)) => bench.edit(|scene| {
+            (Dialog::FileFor(owner, key), Some(file)) => app.edit(|scene| {
                 let spec = match owner {
                     Owner::World => {
                         scene.episode = 0;
@@ -99,7 +98,7 @@ impl Picker {
                 };
                 spec.into_iter().for_each(|spec| spec.set(key, file.to_string_lossy().as_ref().into()));
             }),
-            (_, Some(file)) => bench.open(vec![file]),
+            (_, Some(file)) => app.open(vec![file]),
             (_, None) => {}
         }
         true

@@ -3,15 +3,14 @@
 use std::sync::Arc;
 
 use egui::{Align, FocusDirection, Key, Label, Layout, ScrollArea, Ui, vec2};
-use plyscope_envs::World;
-use plyscope_figure::Palette;
-use plyscope_lab::{BUNDLED_SCENES, SCENE_SHELVES, Scene, Venue, foreign::Football};
+use plyscope_bridge::Football;
+use plyscope_core::World;
+use plyscope_draw::Palette;
+use plyscope_run::{BUNDLED_SCENES, SCENE_SHELVES, Scene, WorldFactory};
+use plyscope_viewer::widgets::{self, faint};
 
 use super::thumbnails::{self, Thumbnails};
-use crate::window::{
-    bench::Bench,
-    widgets::{self, faint},
-};
+use crate::window::app_state::AppState;
 
 const CARD_HEIGHT: f32 = 196.0;
 
@@ -25,15 +24,15 @@ pub struct Gallery {
 }
 
 impl Gallery {
-    pub fn new(bench: &Bench) -> Self {
+    pub fn new(app: &AppState) -> Self {
         let mut shelf = 0;
         let shelved = |(name, _): &(&str, &str)| {
             shelf = SCENE_SHELVES.iter().position(|(_, first)| first == name).unwrap_or(shelf);
             Some((shelf, Scene::bundled(name).ok()?))
         };
         let scenes: Vec<_> = BUNDLED_SCENES.iter().filter_map(shelved).collect();
-        let shelf = (scenes.iter().find(|(_, scene)| scene.title == bench.scene().title))
-            .or_else(|| scenes.iter().find(|(_, scene)| scene.env.name == bench.scene().env.name))
+        let shelf = (scenes.iter().find(|(_, scene)| scene.title == app.scene().title))
+            .or_else(|| scenes.iter().find(|(_, scene)| scene.env.name == app.scene().env.name))
             .map_or(0, |(shelf, _)| *shelf);
         let pictured = scenes.clone();
         let game = move |index: u32| {
@@ -41,9 +40,9 @@ impl Gallery {
             if scene.env.name == Football::NAME {
                 return Ok(Football::empty_pitch());
             }
-            Venue::open(&scene.env)?.game(scene.seed, scene.episode)
+            WorldFactory::open(&scene.env)?.game(scene.seed, scene.episode)
         };
-        Self { thumbnails: Thumbnails::new(Arc::clone(&bench.waker), game), scenes, shelf, focused: None }
+        Self { thumbnails: Thumbnails::new(Arc::clone(&app.waker), game), scenes, shelf, focused: None }
     }
 
     /// The scene that an arrow key has led to, with its shelf brought up. egui's own steps would leave the dialog.
@@ -60,7 +59,7 @@ impl Gallery {
     }
 
     /// Says whether a scene was picked.
-    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         let mut picked = None;
         ui.horizontal(|ui| {
             (0..)
@@ -75,7 +74,7 @@ impl Gallery {
             ui.horizontal_wrapped(|ui| {
                 for (index, (_, scene)) in self.scenes.iter().enumerate().filter(|(_, (shelf, _))| *shelf == self.shelf)
                 {
-                    let card = thumbnails::card(ui, size, scene == bench.scene(), palette);
+                    let card = thumbnails::card(ui, size, scene == app.scene(), palette);
                     if sought == Some(index) {
                         card.request_focus();
                         card.scroll_to_me(None);
@@ -96,6 +95,6 @@ impl Gallery {
                 }
             });
         });
-        picked.map(|scene| bench.show(scene)).is_some()
+        picked.map(|scene| app.show(scene)).is_some()
     }
 }

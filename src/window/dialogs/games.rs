@@ -7,11 +7,10 @@ use std::sync::{
 };
 
 use egui::{Button, Label, ProgressBar, RichText, Sense, Ui, Vec2, vec2};
-use plyscope_figure::{Palette, curves::Figure, words};
-use plyscope_lab::{Error, Waker};
-use plyscope_search::SearchError;
-
-use crate::window::{
+use plyscope_core::{Error, SearchError, format};
+use plyscope_draw::{Palette, chart::Figure};
+use plyscope_run::Waker;
+use plyscope_viewer::{
     paint::{self, colour},
     widgets::{self, faint},
 };
@@ -89,7 +88,7 @@ impl<T: Send + 'static> Games<T> {
             };
             let [done, all] = [&control.done, &control.all].map(|count| count.load(Ordering::Relaxed));
             control.is_cancelled.fetch_or(ui.button("Cancel").clicked(), Ordering::Relaxed);
-            let text = format!("{} of {}", words::count(done), words::count(all));
+            let text = format!("{} of {}", format::count(done), format::count(all));
             ui.add(ProgressBar::new(done as f32 / all.max(1) as f32).text(text));
             false
         });

@@ -1,8 +1,9 @@
 //! The list of keys.
 
 use egui::{Grid, RichText, ScrollArea, Ui};
+use plyscope_viewer::widgets;
 
-use crate::window::{keys::GROUPS, widgets};
+use crate::window::keys::GROUPS;
 
 const GROUPS_IN_COLUMNS: [usize; 4] = [2, 2, 3, 2];
 

@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use egui::{Align, ScrollArea, TextEdit, Ui, Vec2, vec2};
-use plyscope_figure::{Palette, words};
-use plyscope_lab::Venue;
+use plyscope_core::format;
+use plyscope_draw::Palette;
+use plyscope_run::WorldFactory;
+use plyscope_viewer::widgets::{self, faint};
 
 use super::thumbnails::{self, Thumbnails};
-use crate::window::{
-    bench::Bench,
-    widgets::{self, faint},
-};
+use crate::window::app_state::AppState;
 
 /// How many episodes are offered when a world makes them without end.
 const GENERATED: u32 = 1_000;
@@ -18,7 +17,7 @@ const CARD: Vec2 = vec2(136.0, 156.0);
 const GAP: f32 = 8.0;
 
 pub struct Browser {
-    venue: Venue,
+    factory: WorldFactory,
     thumbnails: Thumbnails,
     count: u32,
     current: u32,
@@ -28,14 +27,14 @@ pub struct Browser {
 }
 
 impl Browser {
-    pub fn new(bench: &Bench) -> Option<Self> {
-        let live = bench.live.as_ref()?;
-        let (venue, seed, episode) = (live.venue.clone(), live.document.scene.seed, bench.scene().episode);
-        let count = venue.levels().unwrap_or(GENERATED);
+    pub fn new(app: &AppState) -> Option<Self> {
+        let live = app.live.as_ref()?;
+        let (factory, seed, episode) = (live.factory.clone(), live.document.scene.seed, app.scene().episode);
+        let count = factory.levels().unwrap_or(GENERATED);
         Some(Self {
-            current: venue.levels().map_or(episode, |levels| episode % levels),
-            venue: venue.clone(),
-            thumbnails: Thumbnails::new(Arc::clone(&bench.waker), move |index| venue.game(seed, index)),
+            current: factory.levels().map_or(episode, |levels| episode % levels),
+            factory: factory.clone(),
+            thumbnails: Thumbnails::new(Arc::clone(&app.waker), move |index| factory.game(seed, index)),
             count,
             filter: String::new(),
             matches: (0..count).collect(),
@@ -44,12 +43,12 @@ impl Browser {
     }
 
     fn label(&self, index: u32) -> String {
-        let (number, title) = (index.to_string(), self.venue.title(index));
-        if title == number || self.venue.levels().is_none() { number } else { format!("{number} · {title}") }
+        let (number, title) = (index.to_string(), self.factory.title(index));
+        if title == number || self.factory.levels().is_none() { number } else { format!("{number} · {title}") }
     }
 
     /// Says whether a level was picked.
-    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         let is_new = std::mem::take(&mut self.is_new);
         let mut picked = ui.horizontal(|ui| self.search(ui, is_new)).inner;
         ui.add_space(4.0);
@@ -74,7 +73,7 @@ impl Browser {
                 });
             }
         });
-        picked.map(|index| bench.edit(|scene| scene.episode = index)).is_some()
+        picked.map(|index| app.edit(|scene| scene.episode = index)).is_some()
     }
 
     /// The search box. Enter picks the first match.
@@ -89,8 +88,8 @@ impl Browser {
                 (0..self.count).filter(|&index| self.label(index).to_lowercase().contains(&wanted)).collect();
             self.matches.sort_by_key(|&index| wanted.parse() != Ok(index));
         }
-        let source = if self.venue.levels().is_some() { "in the collection" } else { "from this seed" };
-        ui.label(faint(format!("{} of {} {source}", words::count(self.matches.len()), words::count(self.count))));
+        let source = if self.factory.levels().is_some() { "in the collection" } else { "from this seed" };
+        ui.label(faint(format!("{} of {} {source}", format::count(self.matches.len()), format::count(self.count))));
         self.matches
             .first()
             .copied()

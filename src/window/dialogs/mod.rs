@@ -23,11 +23,12 @@ mod unsaved;
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 use egui::{Align, Context, Layout, Modal, Ui, Vec2, vec2};
+use plyscope_core::World;
+use plyscope_store::Detail;
+use plyscope_viewer::widgets;
+use plyscope_worlds::{pods::PodsWorld, pommerman::PommermanWorld, sokoban::SokobanWorld};
 
-use plyscope_envs::{World, pods::PodsWorld, pommerman::PommermanWorld, sokoban::SokobanWorld};
-use plyscope_lab::recording::Detail;
-
-use super::{Frame, bench::Bench, settings::Settings, widgets};
+use super::{Frame, app_state::AppState, settings::Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dialog {
@@ -106,53 +107,53 @@ impl Dialogs {
         self.closing.is_asked = true;
     }
 
-    pub fn open(&mut self, dialog: Dialog, bench: &mut Bench) {
+    pub fn open(&mut self, dialog: Dialog, app: &mut AppState) {
         self.shown = match dialog {
-            Dialog::Gallery => Some(Shown::Gallery(gallery::Gallery::new(bench))),
-            Dialog::Levels => levels::Browser::new(bench).map(Shown::Levels),
+            Dialog::Gallery => Some(Shown::Gallery(gallery::Gallery::new(app))),
+            Dialog::Levels => levels::Browser::new(app).map(Shown::Levels),
             Dialog::Editor
-                if let Some(game) = bench.live.as_ref().and_then(|live| live.session.sides[0].game.payoffs()) =>
+                if let Some(game) = app.live.as_ref().and_then(|live| live.session.sides[0].game.payoffs()) =>
             {
                 self.payoffs.open(game);
                 Some(Shown::Payoffs)
             }
-            Dialog::Editor if bench.scene().env.name == PodsWorld::NAME => {
-                bench.tell("Drag a pod or a checkpoint on the track. Setup has their numbers.");
+            Dialog::Editor if app.scene().env.name == PodsWorld::NAME => {
+                app.tell("Drag a pod or a checkpoint on the track. Setup has their numbers.");
                 None
             }
-            Dialog::Editor if bench.scene().env.name == PommermanWorld::NAME => {
-                bench.tell("Pommerman's boards are generated, or come from a saved game. N goes to the next.");
+            Dialog::Editor if app.scene().env.name == PommermanWorld::NAME => {
+                app.tell("Pommerman's boards are generated, or come from a saved game. N goes to the next.");
                 None
             }
             Dialog::Editor | Dialog::State
-                if bench.live.as_ref().is_some_and(|live| live.session.sides[0].game.is_foreign()) =>
+                if app.live.as_ref().is_some_and(|live| live.session.sides[0].game.is_foreign()) =>
             {
-                bench.tell("Another program keeps this world's states, so they cannot be edited here.");
+                app.tell("Another program keeps this world's states, so they cannot be edited here.");
                 None
             }
             Dialog::Tuning => Some(Shown::Tuning),
             Dialog::Sweep => Some(Shown::Sweep),
             Dialog::State => {
-                bench.live.iter().for_each(|live| bench.playback.jump(live.cursor));
-                if bench.scene().env.name == SokobanWorld::NAME {
-                    return self.open(Dialog::Editor, bench);
+                app.pause();
+                if app.scene().env.name == SokobanWorld::NAME {
+                    return self.open(Dialog::Editor, app);
                 }
-                bench.live.as_ref().map(state::StateEditor::new).map(Shown::State)
+                app.active().map(state::StateEditor::new).map(Shown::State)
             }
             Dialog::Tournament => Some(Shown::Tournament),
             Dialog::Editor => {
-                self.editor.open(bench);
+                self.editor.open(app);
                 Some(Shown::Editor)
             }
             Dialog::Help => Some(Shown::Help),
             Dialog::Export | Dialog::Bookmarks => {
                 // They are about the point on show, which must hold still.
-                bench.live.iter().for_each(|live| bench.playback.jump(live.cursor));
+                app.pause();
                 Some(if dialog == Dialog::Export { Shown::Export } else { Shown::Bookmarks(Default::default()) })
             }
             Dialog::Record => Some(Shown::Record),
-            Dialog::OpenBeside if !bench.is_recorded() => {
-                bench.tell("A recording goes beside another recording. Open one first.");
+            Dialog::OpenBeside if !app.is_recorded() => {
+                app.tell("A recording goes beside another recording. Open one first.");
                 None
             }
             Dialog::Open
@@ -160,7 +161,7 @@ impl Dialogs {
             | Dialog::SaveAs
             | Dialog::RecordTo(_)
             | Dialog::AddRuns
-            | Dialog::FileFor(..) => Some(Shown::Files(Box::new(files::Picker::new(dialog, bench)))),
+            | Dialog::FileFor(..) => Some(Shown::Files(Box::new(files::Picker::new(dialog, app)))),
         };
     }
 }
@@ -173,70 +174,66 @@ pub fn plugin(app: &mut App) {
 fn draw(
     mut contexts: EguiContexts,
     mut dialogs: NonSendMut<Dialogs>,
-    mut bench: NonSendMut<Bench>,
+    mut app: NonSendMut<AppState>,
     mut settings: ResMut<Settings>,
 ) -> Result {
     let (ctx, palette, Dialogs { shown, editor, export, payoffs, tournament, tuning, sweep, .. }) =
         (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
-    export.show_progress(ctx, &mut bench);
+    export.show_progress(ctx, &mut app);
     if tournament.played.poll() && !matches!(shown, Some(Shown::Tournament)) {
-        bench.tell("The tournament is over. Its panel has the results.");
+        app.tell("The tournament is over. Its panel has the results.");
     }
     if tuning.games.poll() && !matches!(shown, Some(Shown::Tuning)) {
-        bench.tell("The tuning is over. Shift+L shows the results.");
+        app.tell("The tuning is over. Shift+L shows the results.");
     }
     if sweep.played.poll() && !matches!(shown, Some(Shown::Sweep)) {
-        bench.tell("The sweep is over. Shift+V shows the results.");
+        app.tell("The sweep is over. Shift+V shows the results.");
     }
-    if let Some(document) = bench.unagreed.take() {
+    if let Some(document) = app.unagreed.take() {
         *shown = Some(Shown::Consent(Box::new(consent::Consent::new(document))));
     }
     let mut detail = None;
     let is_done = match shown {
         Some(Shown::Gallery(gallery)) => {
-            modal(ctx, "Gallery", vec2(1060.0, 680.0), |ui| gallery.show(ui, &mut bench, palette))
+            modal(ctx, "Gallery", vec2(1060.0, 680.0), |ui| gallery.show(ui, &mut app, palette))
         }
         Some(Shown::Levels(browser)) => {
-            modal(ctx, "Levels", vec2(1200.0, 860.0), |ui| browser.show(ui, &mut bench, palette))
+            modal(ctx, "Levels", vec2(1200.0, 860.0), |ui| browser.show(ui, &mut app, palette))
         }
         Some(Shown::Editor) if editor.is_saving() => {
-            editor.save(ctx, &bench);
+            editor.save(ctx, &app);
             false
         }
-        Some(Shown::Editor) => {
-            modal(ctx, "Level editor", vec2(980.0, 720.0), |ui| editor.show(ui, &mut bench, palette))
-        }
-        Some(Shown::Payoffs) => {
-            modal(ctx, "Matrix game", vec2(800.0, 440.0), |ui| payoffs.show(ui, &mut bench, palette))
-        }
+        Some(Shown::Editor) => modal(ctx, "Level editor", vec2(980.0, 720.0), |ui| editor.show(ui, &mut app, palette)),
+        Some(Shown::Payoffs) => modal(ctx, "Matrix game", vec2(800.0, 440.0), |ui| payoffs.show(ui, &mut app, palette)),
         Some(Shown::Tournament) => {
-            modal(ctx, "Tournament", vec2(1240.0, 800.0), |ui| tournament.show(ui, &bench, palette))
+            modal(ctx, "Tournament", vec2(1240.0, 800.0), |ui| tournament.show(ui, &app, palette))
         }
         Some(Shown::Tuning) => {
-            modal(ctx, "Tune the level of pessimism", vec2(1000.0, 560.0), |ui| tuning.show(ui, &mut bench, palette))
+            modal(ctx, "Tune the level of pessimism", vec2(1000.0, 560.0), |ui| tuning.show(ui, &mut app, palette))
         }
         Some(Shown::Sweep) => {
-            modal(ctx, "Evaluate and sweep", vec2(1300.0, 820.0), |ui| sweep.show(ui, &mut bench, palette))
+            modal(ctx, "Evaluate and sweep", vec2(1300.0, 820.0), |ui| sweep.show(ui, &mut app, palette))
         }
         Some(Shown::State(editor)) => {
-            modal(ctx, "What if the state were another?", vec2(940.0, 560.0), |ui| editor.show(ui, &mut bench, palette))
+            modal(ctx, "What if the state were another?", vec2(940.0, 560.0), |ui| editor.show(ui, &mut app, palette))
         }
         Some(Shown::Consent(consent)) => {
-            modal(ctx, consent.title(), vec2(560.0, 150.0), |ui| consent.show(ui, &mut bench, palette))
+            modal(ctx, consent.title(), vec2(560.0, 150.0), |ui| consent.show(ui, &mut app, palette))
         }
         Some(Shown::Help) => modal(ctx, "Keys and mouse", vec2(1160.0, 620.0), help::show),
-        Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut bench, &settings),
-        Some(Shown::Export) => modal(ctx, "Export", vec2(840.0, 460.0), |ui| export.show(ui, &bench, &settings)),
-        Some(Shown::Bookmarks(marks)) => modal(ctx, "Bookmarks", vec2(560.0, 320.0), |ui| marks.show(ui, &mut bench)),
+        Some(Shown::Export) if export.is_picking() => export.pick(ctx, &mut app, &settings),
+        Some(Shown::Export) => modal(ctx, "Export", vec2(840.0, 460.0), |ui| export.show(ui, &app, &settings)),
+        Some(Shown::Bookmarks(marks)) => modal(ctx, "Bookmarks", vec2(560.0, 320.0), |ui| marks.show(ui, &mut app)),
         Some(Shown::Record) => modal(ctx, "Record", vec2(440.0, 200.0), |ui| {
             detail = record::show(ui);
             detail.is_some()
         }),
-        Some(Shown::Files(picker)) => picker.show(ctx, &mut bench, &mut settings),
+        Some(Shown::Files(picker)) => picker.show(ctx, &mut app, &mut settings),
         None => false,
     };
     if is_done {
-        *shown = detail.map(|detail| Shown::Files(Box::new(files::Picker::new(Dialog::RecordTo(detail), &bench))));
+        *shown = detail.map(|detail| Shown::Files(Box::new(files::Picker::new(Dialog::RecordTo(detail), &app))));
         ctx.memory_mut(|memory| memory.stop_text_input());
         ctx.request_repaint();
     }

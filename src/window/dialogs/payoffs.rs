@@ -4,19 +4,22 @@ use egui::{
     Align, Button, Grid, RichText, ScrollArea, TextEdit, Ui,
     text::{CCursor, CCursorRange},
 };
-use plyscope_envs::{
-    World,
-    matrix::{MOST_ACTIONS, Matrix, Payoffs},
+use plyscope_core::{
+    World, format,
+    matrix::{MOST_ACTIONS, Payoffs},
+    params::Spec,
 };
-use plyscope_figure::{Palette, strategies::player_colour, words};
-use plyscope_lab::Scene;
-use plyscope_search::params::Spec;
-
-use crate::window::{
-    bench::Bench,
+use plyscope_draw::Palette;
+use plyscope_planners::strategies::player_colour;
+use plyscope_run::Scene;
+use plyscope_viewer::{
     paint::colour,
     widgets::{self, faint},
 };
+use plyscope_worlds::matrix::payoffs_line;
+use plyscope_worlds::matrix::{Matrix, read_payoff, read_payoffs};
+
+use crate::window::app_state::AppState;
 
 const CELL_WIDTH: f32 = 76.0;
 
@@ -69,7 +72,7 @@ impl PayoffEditor {
     fn solve(&self) -> Result<Solved, String> {
         let (names, rows) = (&self.cells[0][1..], &self.cells[1..]);
         let payoff = |row: &String, (text, column): (&String, &String)| {
-            Payoffs::number(text).ok_or_else(|| format!("{row} against {column}: `{text}` is no number"))
+            read_payoff(text).ok_or_else(|| format!("{row} against {column}: `{text}` is no number"))
         };
         let payoffs = rows.iter().map(|row| row[1..].iter().zip(names).map(|cell| payoff(&row[0], cell)).collect());
         let mut game = Payoffs::unnamed(payoffs.collect::<Result<_, _>>()?);
@@ -80,7 +83,7 @@ impl PayoffEditor {
     }
 
     /// Says whether the game was taken into the scene.
-    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         ui.label(faint(
             "What Column pays Row. Fractions such as 1/3 will do, and a table from a spreadsheet can be pasted in.",
         ));
@@ -88,7 +91,7 @@ impl PayoffEditor {
             input
                 .events
                 .iter()
-                .find_map(|event| if let egui::Event::Paste(text) = event { Payoffs::read(text).ok() } else { None })
+                .find_map(|event| if let egui::Event::Paste(text) = event { read_payoffs(text).ok() } else { None })
         });
         if let Some(game) = pasted.filter(|game| game.rows.len() > 1) {
             self.fill(&game);
@@ -109,19 +112,19 @@ impl PayoffEditor {
             let is_used =
                 ui.add_enabled(verdict.is_ok(), Button::new("Search this game").selected(verdict.is_ok())).clicked();
             match &verdict {
-                Ok(solved) => ui.label(format!("It is worth {} to Row.", words::precise(solved.value))),
+                Ok(solved) => ui.label(format!("It is worth {} to Row.", format::precise(solved.value))),
                 Err(cause) => ui.label(RichText::new(cause).color(colour(palette.danger))),
             };
             is_used
         });
         if let (true, Ok(solved)) = (is_used.inner, &verdict) {
-            let set = |scene: &mut Scene| scene.env.set("payoff", solved.game.line().as_str().into());
-            if bench.scene().env.name == Matrix::NAME {
-                bench.edit(set);
+            let set = |scene: &mut Scene| scene.env.set("payoff", payoffs_line(&solved.game).as_str().into());
+            if app.scene().env.name == Matrix::NAME {
+                app.edit(set);
             } else {
                 let mut scene = Scene::comparing(Spec::new(Matrix::NAME));
                 set(&mut scene);
-                bench.show(scene);
+                app.show(scene);
             }
         }
         self.is_draft = (self.is_draft || is_edited) && !is_used.inner;
@@ -152,7 +155,7 @@ impl PayoffEditor {
         let share = |player: usize, index: usize| {
             solved
                 .and_then(|solved| solved.shares[player].get(index))
-                .map_or("–".into(), |&share| words::precise(share))
+                .map_or("–".into(), |&share| format::precise(share))
         };
         let mut is_edited = false;
         for (down, row) in self.cells.iter_mut().enumerate() {
@@ -163,7 +166,7 @@ impl PayoffEditor {
                 }
                 let ink = match (down, across) {
                     (0, _) | (_, 0) => player_colour(down == 0, palette),
-                    _ if Payoffs::number(text).is_none() => palette.danger,
+                    _ if read_payoff(text).is_none() => palette.danger,
                     _ => palette.ink,
                 };
                 let whole = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));

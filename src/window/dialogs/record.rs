@@ -1,9 +1,8 @@
 //! Asks how much a recording should keep.
 
 use egui::{Button, Key, Ui, vec2};
-use plyscope_lab::recording::Detail;
-
-use crate::window::widgets::faint;
+use plyscope_store::Detail;
+use plyscope_viewer::widgets::faint;
 
 pub fn show(ui: &mut Ui) -> Option<Detail> {
     ui.label(

@@ -1,15 +1,16 @@
 //! Editing the state of any world as text, for a what-if.
 
 use egui::{Align, Button, Label, Layout, RichText, ScrollArea, TextEdit, Ui};
-use plyscope_figure::{Palette, worlds::Shown};
-use plyscope_lab::{Change, Encoded};
-use serde_json::Value as Json;
-
-use crate::window::{
-    bench::{Bench, Live},
+use plyscope_analysis::Encoded;
+use plyscope_draw::{Palette, Subject, worlds::Shown};
+use plyscope_run::Change;
+use plyscope_viewer::{
     paint::{self, colour},
     widgets::{self, faint},
 };
+use serde_json::Value as Json;
+
+use crate::window::app_state::AppState;
 
 pub struct StateEditor {
     text: String,
@@ -43,14 +44,14 @@ fn spaced(value: &Json) -> String {
 }
 
 impl StateEditor {
-    pub fn new(live: &Live) -> Self {
-        let state = Encoded(live.sides[live.active].scenery.state.clone());
-        Self { text: laid_out(&live.session.sides[live.active].game.spell(&state.0), ""), read: Ok(()), state }
+    pub fn new(active: Subject<'_>) -> Self {
+        let state = Encoded(active.model.state.clone());
+        Self { text: laid_out(&active.side.game.to_json(&state.0), ""), read: Ok(()), state }
     }
 
     /// Says whether a branch was made.
-    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
-        let Some(live) = &bench.live else { return true };
+    pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
+        let Some(active) = app.active() else { return true };
         let (area, footer) = ui.available_rect_before_wrap().split_top_bottom_at_y(ui.max_rect().bottom() - 46.0);
         let (left, right) = area.split_left_right_at_fraction(0.55);
         let text = &mut widgets::within(ui, left, "text", Layout::top_down(Align::Min));
@@ -62,15 +63,12 @@ impl StateEditor {
             .desired_width(f32::INFINITY);
         if ScrollArea::vertical().show(text, |ui| ui.add(edit)).inner.changed() {
             let spelled = serde_json::from_str(&self.text).map_err(|cause| cause.to_string());
-            let state = spelled.and_then(|spelled| live.read_state(&spelled).map_err(|cause| cause.to_string()));
+            let state = spelled.and_then(|spelled| app.read_state(&spelled).map_err(|cause| cause.to_string()));
             self.read = state.map(|state| self.state = state);
         }
         let (right, mut shown) = (right.shrink(12.0), Shown::default());
         shown.state = &self.state.0;
-        paint::drawing(
-            &ui.painter_at(right),
-            &live.sides[live.active].scenery.world.draw(paint::rect(right), &shown, palette),
-        );
+        paint::drawing(&ui.painter_at(right), &active.model.world.draw(paint::rect(right), &shown, palette));
 
         let ui = &mut widgets::within(ui, footer, "footer", Layout::left_to_right(Align::Center));
         let is_used = ui
@@ -80,7 +78,7 @@ impl StateEditor {
             ui.add(Label::new(RichText::new(cause).color(colour(palette.danger))).wrap());
         }
         if is_used {
-            bench.branch(Change::State(self.state.clone()));
+            app.branch(Change::State(self.state.clone()));
         }
         is_used
     }

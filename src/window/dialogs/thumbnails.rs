@@ -6,14 +6,13 @@ use std::{
 };
 
 use egui::{Label, Rect, Response, RichText, Sense, Stroke, StrokeKind, Ui, Vec2};
-use plyscope_figure::{
+use plyscope_core::{Error, Game, StateBytes};
+use plyscope_draw::{
     Palette,
-    worlds::{self, Shown, WorldView},
+    worlds::{Shown, WorldView},
 };
-use plyscope_lab::{Error, Game, Waker};
-use plyscope_search::StateBytes;
-
-use crate::window::{
+use plyscope_run::Waker;
+use plyscope_viewer::{
     paint::{self, colour},
     widgets,
 };
@@ -21,7 +20,7 @@ use crate::window::{
 /// The cache is emptied when it holds this many.
 const MOST_KEPT: usize = 2_000;
 
-type Thumbnail = Result<(Box<dyn WorldView>, StateBytes), Error>;
+type Thumbnail = Result<(std::sync::Arc<dyn WorldView>, StateBytes), Error>;
 
 pub struct Thumbnails {
     requests: Sender<u32>,
@@ -38,10 +37,8 @@ impl Thumbnails {
             loop {
                 waiting.extend(asked.try_iter());
                 let Some(index) = waiting.pop().or_else(|| asked.recv().ok()) else { return };
-                let thumbnail = game(index).and_then(|game| {
-                    let stage = game.stage();
-                    Ok((worlds::view(&stage).ok_or(Error::Input("it cannot be drawn".into()))?, stage.start))
-                });
+                let thumbnail =
+                    game(index).and_then(|game| Ok((plyscope_run::registry::world_view(&game)?, game.start)));
                 if answer.send((index, thumbnail)).is_err() {
                     return;
                 }

@@ -3,22 +3,20 @@
 use std::{collections::HashMap, path::PathBuf};
 
 use egui::{Align, DragValue, Label, Layout, RichText, ScrollArea, TextEdit, Ui, vec2};
-use plyscope_envs::{World, pommerman::PommermanWorld};
-use plyscope_figure::{Palette, curves::rating_figure, words};
-use plyscope_lab::{
-    Error, Scene,
-    catalog::WorldKind,
+use plyscope_batch::{
+    charts::{self, rating_figure},
     tournament::{Entrant, Standings, Tournament},
     training::RunState,
 };
-use plyscope_search::params::Spec;
+use plyscope_core::{Error, World, format, params::Spec};
+use plyscope_draw::Palette;
+use plyscope_run::{Scene, registry::WorldKind};
+use plyscope_store::SIDE_NAMES;
+use plyscope_viewer::widgets::{self, faint};
+use plyscope_worlds::pommerman::PommermanWorld;
 
 use super::games::{self, Games};
-use crate::window::{
-    bench::Bench,
-    panes::form,
-    widgets::{self, SIDE_NAMES, faint},
-};
+use crate::window::{app_state::AppState, panes::form};
 
 const LIST_WIDTH: f32 = 320.0;
 const ROW_HEIGHT: f32 = 19.0;
@@ -51,7 +49,13 @@ enum Tick {
 /// The scene's planners and its opponent, but for a person.
 fn planners_of(scene: &Scene) -> Vec<Entrant> {
     let label = |planner: &Spec| {
-        Some(Scene::new(scene.env.clone(), vec![planner.clone()]).run(0).ok().filter(|run| !run.is_person())?.label)
+        Some(
+            Scene::new(scene.env.clone(), vec![planner.clone()])
+                .planner_setup(0)
+                .ok()
+                .filter(|run| !run.is_person())?
+                .label,
+        )
     };
     let planners = scene.planners.iter().zip(SIDE_NAMES).chain(scene.opponent.iter().zip(["Opponent"]));
     planners
@@ -60,12 +64,12 @@ fn planners_of(scene: &Scene) -> Vec<Entrant> {
 }
 
 impl Panel {
-    pub fn show(&mut self, ui: &mut Ui, bench: &Bench, palette: &Palette) -> bool {
+    pub fn show(&mut self, ui: &mut Ui, app: &AppState, palette: &Palette) -> bool {
         let area = ui.available_rect_before_wrap();
         let (left, right) = area.split_left_right_at_x(area.left() + LIST_WIDTH);
         let list = &mut widgets::within(ui, left, "entrants", Layout::top_down(Align::Min));
-        match WorldKind::named(&bench.scene().env.name).ok().filter(|world| world.players.len() >= 2) {
-            Some(world) => self.setup(list, bench, world, palette),
+        match WorldKind::named(&app.scene().env.name).ok().filter(|world| world.players.len() >= 2) {
+            Some(world) => self.setup(list, app, world, palette),
             None => _ = list.label(
                 "A tournament needs a game for two. Open a scene of Go, Pod Pursuit, Pommerman or a matrix game first.",
             ),
@@ -86,8 +90,8 @@ impl Panel {
         *is_in
     }
 
-    fn setup(&mut self, ui: &mut Ui, bench: &Bench, world: &'static WorldKind, palette: &Palette) {
-        let (scene, mut planners, mut runs) = (bench.scene(), Vec::new(), Vec::<RunState>::new());
+    fn setup(&mut self, ui: &mut Ui, app: &AppState, world: &'static WorldKind, palette: &Palette) {
+        let (scene, mut planners, mut runs) = (app.scene(), Vec::new(), Vec::<RunState>::new());
         ScrollArea::vertical().auto_shrink(false).max_height(ui.available_height() - 170.0).show(ui, |ui| {
             ui.label(widgets::bold(ui, format!("Planners, in {}", world.name)));
             planners = [planners_of(scene), self.typed.clone()].concat();
@@ -98,7 +102,7 @@ impl Panel {
             let fits = |run: &&RunState| {
                 !run.checkpoints.is_empty() && run.scene.as_ref().is_ok_and(|own| own.env.name == world.name)
             };
-            runs = bench.training.families().into_iter().flatten().filter(fits).cloned().collect();
+            runs = app.training.families().into_iter().flatten().filter(fits).cloned().collect();
             if runs.is_empty() {
                 ui.label(faint("None in this world. The Train panel starts one, or adds a folder of them."));
             }
@@ -115,10 +119,10 @@ impl Panel {
         });
         let count = planners.len() + runs.iter().map(|run| run.checkpoints.len().min(self.checkpoints)).sum::<usize>();
         let all = count * count.saturating_sub(1) / 2 * self.games.next_multiple_of(2) as usize;
-        let note = format!("{}, {}", words::counted(count, "entrant"), words::counted(all, "game"));
+        let note = format!("{}, {}", format::counted(count, "entrant"), format::counted(all, "game"));
         if self.played.controls(ui, count > 1, &note, palette) {
             let (Scene { env, seed, .. }, games, checkpoints) = (scene.clone(), self.games, self.checkpoints);
-            self.played.start(&bench.waker, move |progress| {
+            self.played.start(&app.waker, move |progress| {
                 let entrants = [Entrant::of_runs(&runs, checkpoints, &Spec::default())?, planners].concat();
                 Ok((world, Tournament { env, entrants, games, seed }.play(None, progress)?))
             });
@@ -163,7 +167,7 @@ impl Panel {
         );
         ui.horizontal(|ui| {
             games::copy_button(ui, || standings.csv());
-            ui.add(Label::new(faint(words::seats(standings, world.players))).truncate());
+            ui.add(Label::new(faint(charts::seats(standings, world.players))).truncate());
         });
         ui.spacing_mut().item_spacing.y = 0.0;
         let row = |ui: &mut Ui, name: RichText, texts: [RichText; 5]| {
@@ -176,7 +180,7 @@ impl Panel {
         let ranked = standings.ranked();
         ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, ranked.len(), |ui, rows| {
             for own in &ranked[rows] {
-                let ([elo, interval], [won, lost, tied]) = (words::rating(own.elo), own.tally.map(words::count));
+                let ([elo, interval], [won, lost, tied]) = (charts::rating(own.elo), own.tally.map(format::count));
                 row(ui, own.entrant.name.as_str().into(), [elo, interval, won, lost, tied].map(RichText::new));
             }
         });

@@ -1,19 +1,18 @@
 //! The panel that tunes a planner's level of pessimism by self-play.
 
 use egui::{DragValue, Ui, vec2};
-use plyscope_figure::{Palette, curves::tuning_figure, words};
-use plyscope_lab::{
-    Scene,
+use plyscope_batch::{
+    charts::{self, tuning_figure},
     tuning::{KEY, Tuned, Tuning},
 };
-use plyscope_search::params::Value;
+use plyscope_core::{format, params::Value};
+use plyscope_draw::Palette;
+use plyscope_run::Scene;
+use plyscope_store::SIDE_NAMES;
+use plyscope_viewer::widgets::{self, faint};
 
 use super::games::{self, Games};
-use crate::window::{
-    bench::Bench,
-    panes::form,
-    widgets::{self, SIDE_NAMES, faint},
-};
+use crate::window::{app_state::AppState, panes::form};
 
 pub struct Panel {
     highest: u32,
@@ -34,8 +33,8 @@ fn tunable(scene: &Scene) -> impl Iterator<Item = usize> {
 }
 
 impl Panel {
-    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
-        let scene = bench.scene().clone();
+    pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
+        let scene = app.scene().clone();
         let Some(planner) = tunable(&scene).next().map(|side| &scene.planners[side]) else {
             ui.label("No planner of this scene has a level of pessimism. `dypm` and `pessimistic` have one.");
             return false;
@@ -54,10 +53,10 @@ impl Panel {
                 form::number_box(ui, DragValue::new(&mut self.count).range(2..=100_000).speed(0.5))
             });
         });
-        if self.games.controls(ui, true, &words::counted(2 * (self.highest + 1) * self.count, "game"), palette) {
+        if self.games.controls(ui, true, &format::counted(2 * (self.highest + 1) * self.count, "game"), palette) {
             let mut tuning = Tuning::new(scene.env.clone(), planner.clone(), self.count, scene.seed);
             tuning.levels = (0..=self.highest).collect();
-            self.games.start(&bench.waker, move |progress| Ok((tuning.planner.name.clone(), tuning.play(progress)?)));
+            self.games.start(&app.waker, move |progress| Ok((tuning.planner.name.clone(), tuning.play(progress)?)));
         }
         let Some((name, tuned)) = &self.games.results else {
             widgets::placeholder(
@@ -69,14 +68,14 @@ impl Panel {
         };
         games::figure(ui, &tuning_figure(name, tuned, palette), ui.available_size() - vec2(0.0, 34.0), palette);
         let row = ui.horizontal(|ui| {
-            ui.label(words::best_level(tuned));
+            ui.label(charts::best_level(tuned));
             let mut sides = tunable(&scene).filter(|&side| scene.planners[side].name == *name).collect::<Vec<_>>();
             sides.retain(|&side| ui.button(format!("Give it to {}", SIDE_NAMES[side])).clicked());
             games::copy_button(ui, || tuned.csv());
             sides.first().copied().zip(tuned.best())
         });
         row.inner
-            .inspect(|&(side, level)| bench.edit(|scene| scene.planners[side].set(KEY, Value::Int(level.into()))))
+            .inspect(|&(side, level)| app.edit(|scene| scene.planners[side].set(KEY, Value::Int(level.into()))))
             .is_some()
     }
 }

@@ -1,11 +1,9 @@
 //! The two questions about unsaved work: before the window closes, and after it has crashed.
 
 use egui::{Button, Key, Label, ScrollArea, Ui};
+use plyscope_viewer::widgets::faint;
 
-use crate::window::{
-    rescue::{Backup, Unsaved},
-    widgets::faint,
-};
+use crate::window::rescue::{Backup, Unsaved};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Answer {

@@ -1,25 +1,25 @@
 //! The learning curves of the runs that are ticked in the Train panel.
 
-use egui::{Align, Layout, Rect, Sense, Stroke, Ui, pos2, vec2};
-use plyscope_figure::{
-    Palette,
-    curves::{self, Along, Family, Quantity},
+use egui::{Align, Layout, Ui, vec2};
+use plyscope_batch::{
+    charts::{Along, Family, Quantity},
+    training::RunState,
 };
-use plyscope_lab::training::RunState;
-
-use crate::window::{
-    bench::Training,
-    paint,
+use plyscope_viewer::{
     theme::PADDING,
     widgets::{self, faint},
 };
 
+use crate::window::{app_state::TrainingChoices, commands::Command, shell::AppContext};
+
 const KEY_HEIGHT: f32 = 22.0;
 
-pub fn show(ui: &mut Ui, training: &mut Training, palette: &Palette) {
+pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
+    let training = &cx.app.training;
+    let palette = cx.palette;
     let (top, area) =
         ui.max_rect().shrink2(vec2(PADDING.into(), 3.0)).split_top_bottom_at_y(ui.max_rect().top() + KEY_HEIGHT + 3.0);
-    let mut along = training.along;
+    let mut along = training.choices.along;
     let family = |(index, runs): (usize, Vec<&'_ RunState>)| {
         let runs: Vec<_> = runs.into_iter().filter(|run| training.is_plotted(run)).collect();
         let name = runs.first()?.name();
@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, training: &mut Training, palette: &Palette) {
     let plotted: Vec<_> = training.families().into_iter().enumerate().filter_map(family).collect();
     let families = plotted.iter().map(|(name, index, runs)| Family {
         name: name.clone(),
-        colour: curves::colour(*index, palette),
+        colour: palette.line(*index),
         runs: runs.iter().map(|rounds| &rounds[..]).collect(),
     });
     let families: Vec<_> = families.collect();
@@ -58,7 +58,9 @@ pub fn show(ui: &mut Ui, training: &mut Training, palette: &Palette) {
     keys.spacing_mut().item_spacing.x = 8.0;
     families.iter().rev().for_each(|family| widgets::key(keys, family.colour, &family.name));
     keys.label(faint("- - untrained"));
-    training.along = along;
+    if along != training.choices.along {
+        cx.send(Command::SetTrainingChoices(Box::new(TrainingChoices { along, ..training.choices.clone() })));
+    }
 
     let is_puzzle = families
         .iter()
@@ -72,21 +74,6 @@ pub fn show(ui: &mut Ui, training: &mut Training, palette: &Palette) {
         &[Quantity::Loss, Quantity::Return, Quantity::Speed]
     };
     for (&quantity, rect) in quantities.iter().zip(widgets::grid(area, quantities.len())) {
-        let (plot, rect) = (curves::learning_curves(&families, quantity, along), rect.with_max_x(rect.right() - 8.0));
-        paint::drawing(ui.painter(), &plot.draw(paint::rect(rect), palette));
-        let (title, body): (Rect, Rect) = rect.split_top_bottom_at_y(rect.top() + 16.0);
-        ui.interact(title, ui.id().with((quantity as usize, "title")), Sense::hover())
-            .on_hover_text(quantity.describe().1);
-        let response = ui.interact(body, ui.id().with(quantity as usize), Sense::hover());
-        if let Some((at, text)) =
-            response.hover_pos().and_then(|pointer| plot.nearest(paint::rect(rect), paint::point(pointer)))
-        {
-            ui.painter().circle_stroke(
-                pos2(at.x as f32, at.y as f32),
-                4.0,
-                Stroke::new(1.5, paint::colour(palette.ink)),
-            );
-            response.on_hover_text_at_pointer(text);
-        }
+        widgets::chart(ui, rect, &plyscope_batch::charts::learning_curves(&families, quantity, along), false, palette);
     }
 }

@@ -3,10 +3,9 @@
 use std::path::Path;
 
 use egui::{Align, Button, ComboBox, DragValue, FontId, Layout, Response, RichText, TextEdit, Ui, vec2};
-use plyscope_lab::{catalog::Form, network};
-use plyscope_search::params::{Kind, Param, Value};
-
-use crate::window::{theme, widgets};
+use plyscope_core::params::{Kind, Param, Value};
+use plyscope_run::{network, registry::Form};
+use plyscope_viewer::{theme, widgets};
 
 /// So many parameters show before "More".
 const FIRST_FEW: usize = 6;
@@ -68,13 +67,13 @@ pub fn text_box(ui: &mut Ui, text: &str, is_multiline: bool) -> Option<String> {
     }
     let is_changed = response.lost_focus() && draft != text;
     if !is_multiline && !response.has_focus() {
-        spell_out(ui, response, text);
+        show_in_full(ui, response, text);
     }
     is_changed.then_some(draft)
 }
 
 /// Shows `text` on hover, if its control may be too narrow for it.
-fn spell_out(ui: &Ui, control: Response, text: &str) {
+fn show_in_full(ui: &Ui, control: Response, text: &str) {
     let width = || widgets::text_width(ui, text.into(), FontId::proportional(theme::BODY));
     if control.hovered() && width() > control.rect.width() - 2.0 * ui.spacing().icon_width {
         control.on_hover_text(text);
@@ -158,7 +157,7 @@ pub fn choice(
         choices.filter(|(name, help)| ui.selectable_label(*name == chosen, *name).on_hover_text(*help).clicked()).last()
     };
     let picked = ComboBox::from_id_salt("choice").selected_text(chosen).height(400.0).truncate().show_ui(ui, list);
-    spell_out(ui, picked.response, chosen);
+    show_in_full(ui, picked.response, chosen);
     picked.inner.flatten().map(|(name, _)| name).filter(|name| *name != chosen)
 }
 

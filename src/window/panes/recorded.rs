@@ -1,33 +1,32 @@
 //! The Setup pane while recordings are on show: what they are of, and which part to see.
 
 use egui::{Label, RichText, Ui};
-use plyscope_figure::{SIDE_NAMES, words};
-use plyscope_lab::recording::{Detail, Recording};
-
-use super::form;
-use crate::window::{
-    commands::Command,
-    dialogs::Dialog,
+use plyscope_core::format;
+use plyscope_run::recording::Recording;
+use plyscope_store::{Detail, SIDE_NAMES};
+use plyscope_viewer::{
     paint::colour,
-    shell::Desk,
     widgets::{self, faint},
 };
 
-pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
-    let Some(live) = &desk.bench.live else { return };
-    let (count, number) = (live.venue.levels().unwrap_or(1), live.session.sides[0].game.index);
+use super::form;
+use crate::window::{commands::Command, dialogs::Dialog, shell::AppContext};
+
+pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
+    let Some(live) = &cx.app.live else { return };
+    let (count, number) = (live.factory.levels().unwrap_or(1), live.session.sides[0].game.index);
     form::row(
         ui,
         widgets::bold(ui, format!("Episode {number}")),
         "N and Shift+N go from one episode to the next.",
         |ui| {
-            desk.wire(ui.button("Browse"), Command::Show(Dialog::Levels));
-            ui.label(faint(format!(" {} in all", words::count(count))));
+            cx.wire(ui.button("Browse"), Command::Show(Dialog::Levels));
+            ui.label(faint(format!(" {} in all", format::count(count))));
         },
     );
-    for (side, (recording, shown)) in desk.bench.recordings().to_vec().into_iter().enumerate() {
+    for (side, (recording, shown)) in cx.app.recordings().to_vec().into_iter().enumerate() {
         ui.separator();
-        let title = widgets::bold(ui, format!("Side {}", SIDE_NAMES[side])).color(colour(desk.palette.sides[side]));
+        let title = widgets::bold(ui, format!("Side {}", SIDE_NAMES[side])).color(colour(cx.palette.sides[side]));
         let (sides, mut picked) = (&recording.about.sides, shown);
         form::row(ui, title, "Which of the recording's planners this side shows.", |ui| {
             egui::ComboBox::from_id_salt(side)
@@ -35,20 +34,20 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
                 .show_index(ui, &mut picked, sides.len(), |index| &sides[index])
         });
         if picked != shown {
-            desk.bench.show_recorded_side(side, picked);
+            cx.send(Command::ShowRecordedSide(side, picked));
         }
         ui.push_id(side, |ui| facts(ui, &recording));
     }
     ui.separator();
-    desk.wire(ui.button("Open another recording beside it…"), Command::Show(Dialog::OpenBeside));
-    if desk.bench.recordings().first().is_some_and(|(recording, _)| recording.is_imported()) {
+    cx.wire(ui.button("Open another recording beside it…"), Command::Show(Dialog::OpenBeside));
+    if cx.app.recordings().first().is_some_and(|(recording, _)| recording.is_imported()) {
         return;
     }
     let help = "Runs the first recording's scene again, so that it can be changed. That needs the files that it names.";
     if ui.button("Run its scene live").on_hover_text(help).clicked() {
-        match desk.bench.whole_scene() {
-            Ok(scene) => desk.bench.show(scene),
-            Err(cause) => desk.bench.fail(cause),
+        match cx.app.whole_scene() {
+            Ok(scene) => cx.send(Command::OpenScene(Box::new(scene))),
+            Err(cause) => cx.send(Command::Fail(cause.to_string())),
         }
     }
 }

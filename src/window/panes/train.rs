@@ -1,35 +1,38 @@
 //! The Train panel: a new run of the scene in hand, and the runs that there are.
 
 use egui::{Align, Button, ComboBox, DragValue, Label, Layout, RichText, Ui};
-use plyscope_figure::{curves, words};
-use plyscope_lab::{
-    BUNDLED_SCENES, Scene,
-    training::{Activity, Order, RunState},
+use plyscope_batch::training::RunState;
+use plyscope_core::format;
+use plyscope_run::{BUNDLED_SCENES, Scene};
+use plyscope_store::SIDE_NAMES;
+use plyscope_system::run_folder::{Activity, Order};
+use plyscope_viewer::{
+    paint::colour,
+    widgets::{self, faint},
 };
 
 use super::form::{self, Change};
 use crate::window::{
-    bench::Train,
+    app_state::{Train, TrainingChoices},
     commands::Command,
     dialogs::{Dialog, Owner},
-    paint::colour,
-    shell::Desk,
-    widgets::{self, SIDE_NAMES, faint},
+    shell::AppContext,
 };
 
-pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
-    if desk.bench.has_many_agents() {
+pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
+    let mut choices = cx.app.training.choices.clone();
+    if cx.app.source().has_many_agents() {
         ui.label(faint("Pommerman has no networks to train."));
     } else {
-        ui.push_id("new run", |ui| new_run(ui, desk));
+        ui.push_id("new run", |ui| new_run(ui, cx, &mut choices));
     }
     ui.separator();
     form::row(ui, widgets::bold(ui, "Runs"), "", |ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            desk.wire(ui.button("Add a folder…"), Command::Show(Dialog::AddRuns))
+            cx.wire(ui.button("Add a folder…"), Command::Show(Dialog::AddRuns))
         })
     });
-    let training = &desk.bench.training;
+    let training = &cx.app.training;
     if training.runs.is_empty() {
         ui.label(faint("None yet. A run goes on when the window is closed, and is listed here when it opens again."));
     }
@@ -38,17 +41,25 @@ pub fn show(ui: &mut Ui, desk: &mut Desk<'_>) {
         families.flat_map(|(index, family)| family.into_iter().map(move |run| (index, run.clone()))).collect();
     for (family, run) in &runs {
         ui.push_id(run.folder.path(), |ui| {
-            if heading(ui, desk, run, *family) {
-                ui.indent("run", |ui| controls(ui, desk, run));
+            if heading(ui, cx, &mut choices, run, *family) {
+                ui.indent("run", |ui| controls(ui, cx, &mut choices, run));
             }
         });
     }
+    if choices != training.choices {
+        cx.send(Command::SetTrainingChoices(Box::new(choices)));
+    }
 }
 
-fn new_run(ui: &mut Ui, desk: &mut Desk<'_>) {
-    let (scene, palette) = (desk.bench.scene().clone(), desk.palette);
-    let devices = match desk.bench.training.hardware() {
-        None => Vec::new(),
+fn new_run(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices) {
+    let (scene, palette) = (cx.app.scene().clone(), cx.palette);
+    let devices = match &cx.app.training.hardware {
+        None => {
+            if !cx.app.training.has_asked {
+                cx.send(Command::Train(Train::FindHardware));
+            }
+            Vec::new()
+        }
         Some(Ok(hardware)) => {
             hardware
                 .advice
@@ -59,24 +70,21 @@ fn new_run(ui: &mut Ui, desk: &mut Desk<'_>) {
         Some(Err(cause)) => {
             ui.add(Label::new(RichText::new(format!("Error: {cause}")).color(colour(palette.danger))).selectable(true));
             if ui.button("Look again").clicked() {
-                desk.bench.training.forget_hardware();
+                cx.send(Command::Train(Train::FindHardware));
             }
             return;
         }
     };
-    let (Ok(form), Ok(run), false) = (scene.training_form(), scene.run(0), desk.bench.is_recorded()) else {
+    let (Ok(form), Ok(run), false) = (scene.training_form(), scene.planner_setup(0), cx.app.is_recorded()) else {
         ui.label(faint("A recording cannot be trained. Setup can run its scene live."));
         return;
     };
     ui.horizontal(|ui| {
-        desk.wire(
-            ui.add(Button::new(widgets::bold(ui, "Start training")).selected(true)),
-            Command::Train(Train::Start),
-        );
+        cx.wire(ui.add(Button::new(widgets::bold(ui, "Start training")).selected(true)), Command::Train(Train::Start));
         let planner = run.label.split(',').next().unwrap_or_default();
         ui.add(Label::new(faint(format!("{planner} on {}", scene.env.name))).truncate()).on_hover_text(format!(
             "Planner A plays, with the network as its value. The run goes in {}.",
-            desk.bench.training.home.display()
+            cx.app.training.home.display()
         ));
     });
     if scene.training.is_none() {
@@ -85,49 +93,49 @@ fn new_run(ui: &mut Ui, desk: &mut Desk<'_>) {
         ui.horizontal_wrapped(|ui| {
             for (name, _) in recipes {
                 if ui.link(*name).on_hover_text("Open this scene").clicked() {
-                    Scene::bundled(name).into_iter().for_each(|scene| desk.bench.show(scene));
+                    Scene::bundled(name).into_iter().for_each(|scene| cx.send(Command::OpenScene(Box::new(scene))));
                 }
             }
         });
     }
-    let training = &mut desk.bench.training;
+
     form::row(ui, "device".into(), "Where the network is trained. A GPU is taken when there is one.", |ui| {
         let auto = devices.first().map_or("looking…".into(), |best| format!("auto: {best}"));
-        let shown = if training.device == "auto" { &auto } else { &training.device };
+        let shown = if choices.device == "auto" { &auto } else { &choices.device };
         ComboBox::from_id_salt("device").selected_text(shown).show_ui(ui, |ui| {
-            ui.selectable_value(&mut training.device, "auto".into(), &auto);
-            devices.iter().for_each(|name| _ = ui.selectable_value(&mut training.device, name.clone(), name));
+            ui.selectable_value(&mut choices.device, "auto".into(), &auto);
+            devices.iter().for_each(|name| _ = ui.selectable_value(&mut choices.device, name.clone(), name));
         });
     });
     let help = "So many runs start at once, with the scene's seed and those after it. Their curves get a 95% band.";
     form::row(ui, "seeds".into(), help, |ui| {
-        form::number_box(ui, DragValue::new(&mut training.seeds).range(1..=16).speed(0.05))
+        form::number_box(ui, DragValue::new(&mut choices.seeds).range(1..=16).speed(0.05))
     });
     let settings = egui::CollapsingHeader::new("Network and settings").show_unindented(ui, |ui| form::show(ui, &form));
     match settings.body_returned.flatten() {
         Some(Change::Set(key, value)) => {
             let mut changed = scene;
             match changed.set_training(&format!("{key}={value}")) {
-                Ok(()) => desk.bench.edit(|scene| *scene = changed),
-                Err(cause) => desk.bench.fail(format!("{cause}. The change was not made.")),
+                Ok(()) => cx.edit(|scene| *scene = changed),
+                Err(cause) => cx.send(Command::Fail(format!("{cause}. The change was not made."))),
             }
         }
-        Some(Change::PickFile(key)) => desk.ask(Command::Show(Dialog::FileFor(Owner::Training, key))),
+        Some(Change::PickFile(key)) => cx.send(Command::Show(Dialog::FileFor(Owner::Training, key))),
         None => {}
     }
 }
 
 /// A run's line in the list. Says whether it is the picked one.
-fn heading(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState, family: usize) -> bool {
-    let (training, palette) = (&mut desk.bench.training, desk.palette);
+fn heading(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices, run: &RunState, family: usize) -> bool {
+    let (training, palette) = (&cx.app.training, cx.palette);
     let is_picked = training.picked().is_some_and(|picked| picked.folder == run.folder);
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         let mut is_plotted = training.is_plotted(run);
         if ui.checkbox(&mut is_plotted, "").on_hover_text("Show its curves").changed() {
-            training.plotted.insert(run.folder.path().to_owned(), is_plotted);
+            choices.plotted.insert(run.folder.path().to_owned(), is_plotted);
         }
-        widgets::key(ui, curves::colour(family, palette), "");
+        widgets::key(ui, palette.line(family), "");
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let (word, tint) = match run.report.activity {
                 activity if activity.is_live() && run.order == Order::Stop => ("stopping…", palette.sides[1]),
@@ -143,7 +151,7 @@ fn heading(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState, family: usize) -> b
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 let name = ui.add(Button::selectable(is_picked, run.name()).truncate());
                 if name.on_hover_text(run.folder.path().to_string_lossy()).clicked() {
-                    training.pick(run.folder.path());
+                    choices.pick(run.folder.path());
                 }
             });
         });
@@ -151,31 +159,31 @@ fn heading(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState, family: usize) -> b
     is_picked
 }
 
-fn controls(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState) {
+fn controls(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices, run: &RunState) {
     if let Some(latest) = run.rounds().last() {
-        let minutes = words::short_number((latest.seconds / 6.0).round() / 10.0);
+        let minutes = format::short_number((latest.seconds / 6.0).round() / 10.0);
         let counts = [(latest.updates, "update"), (latest.episodes, "episode")]
-            .map(|(count, thing)| words::counted(count, thing));
+            .map(|(count, thing)| format::counted(count, thing));
         ui.label(faint(format!("{}, {}, {minutes} min\non {}", counts[0], counts[1], run.report.device)));
     }
     let unreadable =
         [run.scene.as_ref().err(), run.metrics.as_ref().err()].into_iter().flatten().map(ToString::to_string);
     for cause in run.report.error.iter().cloned().chain(unreadable) {
-        ui.add(Label::new(RichText::new(cause).small().color(colour(desk.palette.danger))).selectable(true));
+        ui.add(Label::new(RichText::new(cause).small().color(colour(cx.palette.danger))).selectable(true));
     }
     ui.horizontal_wrapped(|ui| {
         let activity = run.report.activity;
         if activity != Activity::Finished {
-            desk.wire(
+            cx.wire(
                 ui.button(if activity == Activity::Running { "Pause" } else { "Resume" }),
                 Command::Train(Train::PauseOrResume),
             );
         }
         if activity.is_live() {
-            desk.wire(ui.button("Stop"), Command::Train(Train::Stop));
+            cx.wire(ui.button("Stop"), Command::Train(Train::Stop));
         }
         if ui.button("Open its scene").on_hover_text("Its world and planner, with its best weights").clicked() {
-            desk.bench.open(vec![run.folder.path().to_owned()]);
+            cx.send(Command::OpenFile(run.folder.path().to_owned()));
         }
     });
     if run.checkpoints.is_empty() {
@@ -185,10 +193,9 @@ fn controls(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState) {
         let row = run.rounds().iter().rfind(|row| row.updates == updates && row.valid_return.is_some());
         let solved = row.and_then(|row| row.valid_solved_rate).map(|rate| format!(": {:.1}% solved", rate * 100.0));
         let score = solved.or(row.and_then(|row| row.valid_return).map(|mean| format!(": return {mean:.2}")));
-        format!("update {}{}", words::count(updates), score.unwrap_or_default())
+        format!("update {}{}", format::count(updates), score.unwrap_or_default())
     };
-    let (best, picked) =
-        (format!("Best, {}", run.report.best.map_or("so far".into(), name)), &mut desk.bench.training.checkpoint);
+    let (best, picked) = (format!("Best, {}", run.report.best.map_or("so far".into(), name)), &mut choices.checkpoint);
     ComboBox::from_id_salt("checkpoint")
         .width(ui.available_width())
         .truncate()
@@ -205,10 +212,10 @@ fn controls(ui: &mut Ui, desk: &mut Desk<'_>, run: &RunState) {
     ] {
         form::row(ui, label.into(), help, |ui| {
             for (side, name) in SIDE_NAMES.iter().enumerate() {
-                let button = Button::new(widgets::bold(ui, *name).color(colour(desk.palette.sides[side])))
+                let button = Button::new(widgets::bold(ui, *name).color(colour(cx.palette.sides[side])))
                     .min_size([34.0, 0.0].into());
-                let button = ui.add(button.selected(follows && desk.bench.training.is_followed(run, side)));
-                desk.wire(button, Command::Train(if follows { Train::Follow(side) } else { Train::Load(side) }));
+                let button = ui.add(button.selected(follows && cx.app.training.is_followed(run, side)));
+                cx.wire(button, Command::Train(if follows { Train::Follow(side) } else { Train::Load(side) }));
             }
         });
     }

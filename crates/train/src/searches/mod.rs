@@ -3,8 +3,8 @@
 #[cfg(test)]
 mod tests;
 
-use plyscope_lab::training::{GATE_SHIFT, Join, Settings, Tape};
 use plyscope_nets::Part;
+use plyscope_run::samples::{GATE_SHIFT, Join, Settings, Tape};
 use tch::{Kind, Tensor};
 
 use crate::{

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use plyscope_lab::{Scene, training::Course};
+use plyscope_batch::training::TrainingConfig;
 use plyscope_nets::{Network, Weights};
+use plyscope_run::Scene;
 use rand::RngExt;
 use tch::Device;
 
@@ -11,12 +12,12 @@ use super::*;
 use crate::{
     learner::to_host,
     replay::Replay,
-    tests::{lessons, rng, weights},
+    tests::{rng, trajectories, weights},
 };
 
 /// A small course with its exercises, and random weights whose gates are half open.
 struct Class {
-    course: Course,
+    config: TrainingConfig,
     replay: Replay,
     weights: Weights,
 }
@@ -25,19 +26,19 @@ impl Class {
     fn new(env: &str, planner: &str) -> Self {
         let mut scene = Scene::new(env.parse().unwrap(), vec![format!("mctsnet:{planner}").parse().unwrap()]);
         scene.set_training("network=dense 12,residual,memory=6,batch=8,credit=0.7,entropy=0.01").unwrap();
-        let (course, mut replay) = (Course::new(&scene).unwrap(), Replay::default());
-        lessons(&course, 3).into_iter().for_each(|lesson| replay.add(lesson, &course));
-        let mut weights = weights(&course.design);
+        let (config, mut replay) = (TrainingConfig::new(&scene).unwrap(), Replay::default());
+        trajectories(&config, 3).into_iter().for_each(|trajectory| replay.add(trajectory, &config));
+        let mut weights = weights(&config.design);
         weights.tensors.get_mut("backup.heads.gate.bias").unwrap().data.fill(GATE_SHIFT);
-        Self { course, replay, weights }
+        Self { config, replay, weights }
     }
 
     fn tapes(&self, weights: &Weights) -> Vec<Tape> {
-        self.replay.tapes(&self.course, &Arc::new(Network::new(weights).unwrap()), &mut rng()).unwrap()
+        self.replay.tapes(&self.config, &Arc::new(Network::new(weights).unwrap()), &mut rng()).unwrap()
     }
 
     fn learner(&self) -> Learner {
-        Learner::new(&self.course.design, &self.weights, Device::Cpu).unwrap()
+        Learner::new(&self.config.design, &self.weights, Device::Cpu).unwrap()
     }
 }
 
@@ -130,6 +131,6 @@ fn each_draw_is_credited_with_the_discounted_gains_from_its_simulation_on() {
         let entropy: f32 = fork.allowed.iter().map(|&action| -share(action) * share(action).ln()).sum();
         wanted -= ((credit(search, fork.simulation) - usual) * share(fork.drawn).ln() + 0.01 * entropy) / 8.0;
     }
-    let got = searches.steering_loss(&searches.errors(), &class.course.settings).double_value(&[]) as f32;
+    let got = searches.steering_loss(&searches.errors(), &class.config.settings).double_value(&[]) as f32;
     assert!(wanted.abs() > 1e-3 && (got - wanted).abs() < 1e-5, "{got} against {wanted}");
 }

@@ -1,14 +1,16 @@
 //! A sweep's episodes, for one setting or paired for two.
 
 use egui::{Align, Button, RichText, ScrollArea, Sense, Ui, vec2};
-use plyscope_figure::{Palette, SIDE_NAMES, words};
-use plyscope_lab::sweep::{Entry, Pairing};
-
-use super::{Opening, ROW_HEIGHT, Results, measured};
-use crate::window::{
+use plyscope_batch::sweep::{Entry, Pairing};
+use plyscope_core::format;
+use plyscope_draw::Palette;
+use plyscope_store::SIDE_NAMES;
+use plyscope_viewer::{
     paint::colour,
     widgets::{self, faint},
 };
+
+use super::{Opening, ROW_HEIGHT, Results, measured};
 
 /// The only kind of episodes that are listed.
 pub type Filter = Option<Pairing>;
@@ -33,7 +35,7 @@ pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Opt
         results.filter.take_if(|filter| kinds.clone().any(|(kind, name)| kind == *filter && name.is_empty()));
         for (kind, name) in kinds.filter(|(_, name)| !name.is_empty()) {
             let count = pairs.iter().filter(|(_, [own, other])| Pairing::of(own, other) == kind).count();
-            let button = Button::new(format!("{} {name}", words::count(count))).selected(results.filter == Some(kind));
+            let button = Button::new(format!("{} {name}", format::count(count))).selected(results.filter == Some(kind));
             if ui.add(button).on_hover_text("List only these, or all again").clicked() {
                 results.filter = Some(kind).filter(|_| results.filter != Some(kind));
             }
@@ -41,7 +43,7 @@ pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Opt
     });
     if is_pair {
         let show = |gap: f64| {
-            if has_success { format!("{:.1}%", gap * 100.0).replace('-', "−") } else { words::precise(gap) }
+            if has_success { format!("{:.1}%", gap * 100.0).replace('-', "−") } else { format::precise(gap) }
         };
         ui.label(format!("A less B: {}", measured(Pairing::difference(first, second), show)))
             .on_hover_text("The mean difference in the same episodes, with its 95% interval");
@@ -65,7 +67,7 @@ pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Opt
     let result = |entry: &Entry| match entry.success {
         Some(true) => RichText::new(format!("{good} in {}", entry.moves)),
         Some(false) => RichText::new(bad).color(colour(palette.danger)),
-        None => RichText::new(words::number(entry.total_reward)),
+        None => RichText::new(format::number(entry.total_reward)),
     };
     let listed: Vec<_> = pairs
         .iter()

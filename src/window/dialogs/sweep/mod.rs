@@ -5,19 +5,22 @@ mod episodes;
 use std::sync::Arc;
 
 use egui::{Align, Button, DragValue, Label, Layout, RichText, ScrollArea, TextEdit, Ui, vec2};
-use plyscope_figure::{Palette, SIDE_NAMES, curves::sweep_plots, words};
-use plyscope_lab::{
-    Scene,
+use plyscope_batch::{
+    charts::sweep_plots,
     eval::Measure,
     sweep::{self, Board, Entries, Outcome},
 };
-
-use super::games::{self, Games};
-use crate::window::{
-    bench::Bench,
+use plyscope_core::format;
+use plyscope_draw::Palette;
+use plyscope_run::Scene;
+use plyscope_store::SIDE_NAMES;
+use plyscope_viewer::{
     paint::colour,
     widgets::{self, faint},
 };
+
+use super::games::{self, Games};
+use crate::window::app_state::AppState;
 
 const ROW_HEIGHT: f32 = 21.0;
 const AXIS_HELP: &str = "A key with its values, as in horizon=1,2,4, or lists of settings with ; between them. \
@@ -65,8 +68,8 @@ fn measured(measure: Option<Measure>, show: impl Fn(f64) -> String) -> String {
 
 impl Panel {
     /// Says whether an episode was opened.
-    pub fn show(&mut self, ui: &mut Ui, bench: &mut Bench, palette: &Palette) -> bool {
-        self.setup(ui, bench, palette);
+    pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
+        self.setup(ui, app, palette);
         ui.separator();
         let area = ui.available_rect_before_wrap();
         let Some(results) = &mut self.results else {
@@ -86,12 +89,12 @@ impl Panel {
         let list =
             &mut widgets::within(ui, right.with_min_x(right.left() + 20.0), "episodes", Layout::top_down(Align::Min));
         let Some((scene, blamed)) = episodes::show(list, results, palette).or(opened) else { return false };
-        bench.show(scene);
-        blamed.into_iter().for_each(|side| bench.go_to_blame(side));
+        app.show(scene);
+        blamed.into_iter().for_each(|side| app.viewer.go_to_blame(side));
         true
     }
 
-    fn setup(&mut self, ui: &mut Ui, bench: &Bench, palette: &Palette) {
+    fn setup(&mut self, ui: &mut Ui, app: &AppState, palette: &Palette) {
         ui.horizontal(|ui| {
             for (axis, (name, hint)) in
                 self.axes.iter_mut().zip([("vary", "as in horizon=1,2,4"), ("and", "as in value=heuristic,net")])
@@ -104,7 +107,7 @@ impl Panel {
             ui.label("  seeds");
             ui.add(DragValue::new(&mut self.seeds).range(1..=100).speed(0.05));
         });
-        let scene = bench.whole_scene();
+        let scene = app.whole_scene();
         let note = scene.as_ref().map_or_else(ToString::to_string, |scene| {
             let planners: Vec<_> = scene.runs().unwrap_or_default().into_iter().map(|run| run.label).collect();
             format!(
@@ -121,7 +124,7 @@ impl Panel {
                 Ok(board) => {
                     let (own, picked) = (Arc::clone(&board), [0, 1.min(board.cells().len() - 1)]);
                     self.played.results = None;
-                    self.played.start(&bench.waker, move |progress| own.play(progress));
+                    self.played.start(&app.waker, move |progress| own.play(progress));
                     self.results = Some(Results {
                         board,
                         played: None,
@@ -198,10 +201,10 @@ impl Results {
                 name.add_space(4.0);
                 name.add(Label::new(outcome.cell.label()).truncate());
                 let shown = match is_puzzle {
-                    true => measured(outcome.solved_rate, words::percent),
-                    false => measured(outcome.mean_error.or(outcome.mean_return), words::precise),
+                    true => measured(outcome.solved_rate, format::percent),
+                    false => measured(outcome.mean_error.or(outcome.mean_return), format::precise),
                 };
-                widgets::cell(ui, count, words::count(outcome.episodes).into(), Align::Max, "");
+                widgets::cell(ui, count, format::count(outcome.episodes).into(), Align::Max, "");
                 widgets::cell(ui, result, shown.into(), Align::Max, "");
                 let button =
                     &mut widgets::within(ui, open, &format!("open {index}"), Layout::right_to_left(Align::Center));

@@ -1,0 +1,208 @@
+//! Tests a side's events against what must hold in any search.
+
+mod backups;
+mod input;
+mod nodes;
+pub mod rules;
+mod selections;
+mod tallies;
+mod warnings;
+
+pub use input::InputFault;
+pub use nodes::{distribution, expanded_end, finite, priors};
+use plyscope_core::{Error, Event, Game, NodeId, Player};
+use plyscope_store::{Side, Trace};
+use rules::Mistake;
+pub use selections::{PRECISION, ScoredAction, contest};
+
+use crate::{Moment, Reader, explain::explainer, narration::Narrator, reader::Place};
+
+pub use rules::{Rule, Severity};
+
+/// The first time that a mistake shows in an episode.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finding {
+    /// The rule that it breaks.
+    pub rule: Rule,
+    /// How bad it is.
+    pub severity: Severity,
+    /// The position after the event that shows it.
+    pub position: usize,
+    /// The move, counted from 0.
+    pub ply: u32,
+    /// Who searches.
+    pub agent: Player,
+    /// The pass, from 1, or 0 before the first.
+    pub pass: u32,
+    /// The node.
+    pub node: NodeId,
+    /// What was seen.
+    pub message: String,
+    /// What probably lies behind it.
+    pub cause: &'static str,
+    /// In how many passes it shows.
+    pub count: u64,
+}
+
+/// One pass in which a mistake shows.
+#[derive(Clone, Debug)]
+pub struct Occurrence {
+    /// The mistake's place among those seen.
+    index: usize,
+    pub(crate) node: NodeId,
+    position: usize,
+    first: Option<Box<Finding>>,
+}
+
+/// All that a checker has found.
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    findings: Vec<Finding>,
+    sightings: Vec<(usize, NodeId)>,
+}
+
+impl Report {
+    /// Checks all of `trace`.
+    pub fn of(mut checker: Checker, trace: &Trace) -> Result<Self, Error> {
+        let mut report = Self::default();
+        report.add(Place::default().read(&mut checker, trace, 0..trace.end())?);
+        Ok(report)
+    }
+
+    /// Takes in the checker's next notes.
+    pub fn add(&mut self, sightings: Vec<Occurrence>) {
+        for Occurrence { index, node, position, first } in sightings {
+            self.findings.extend(first.map(|first| *first));
+            self.findings[index].count += 1;
+            self.sightings.push((position, node));
+        }
+    }
+
+    /// The findings, in the order in which they came.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// The nodes at which anything was found by `position`.
+    pub(crate) fn nodes(&self, position: usize) -> impl Iterator<Item = NodeId> {
+        self.sightings.iter().take_while(move |(at, _)| *at <= position).map(|(_, node)| *node)
+    }
+}
+
+/// Reads events for mistakes.
+pub struct Checker {
+    game: Game,
+    copies_authors: bool,
+    is_outsider: bool,
+    /// Each mistake seen, with the number of the latest pass in which it was.
+    seen: Vec<(Mistake, u64)>,
+    passes: u64,
+    backups: backups::Audit,
+    estimates: tallies::Estimates,
+    warnings: warnings::Watch,
+}
+
+impl Checker {
+    /// A checker for the events of `side`.
+    pub fn new(side: &Side) -> Self {
+        let rules = side.planner.as_ref().and_then(|planner| planner.get("rules"));
+        let (backups, estimates, warnings) = Default::default();
+        let copies_authors = rules == Some(&"authors".into());
+        Self {
+            game: side.game.clone(),
+            copies_authors,
+            is_outsider: side.planner.is_none(),
+            seen: Vec::new(),
+            passes: 0,
+            backups,
+            estimates,
+            warnings,
+        }
+    }
+}
+
+/// One event under test, and where to say what is wrong with it.
+pub struct Trial<'a> {
+    /// The event, with its tree.
+    pub at: Moment<'a>,
+    game: &'a Game,
+    copies_authors: bool,
+    /// Whether the planner is another program's.
+    is_outsider: bool,
+    pass: u64,
+    seen: &'a mut Vec<(Mistake, u64)>,
+    notes: &'a mut Vec<Occurrence>,
+}
+
+impl Trial<'_> {
+    fn narrator(&self) -> Narrator<'_> {
+        Narrator { tree: self.at.tree, game: self.game }
+    }
+
+    /// Notes `mistake` at the node in `slot`. Only its first time needs the `message`.
+    pub fn flag(&mut self, mistake: Mistake, slot: usize, message: impl FnOnce(Narrator<'_>) -> String) {
+        let (Moment { tree, position, ply, .. }, Mistake(rule, cause)) = (self.at, mistake);
+        let (node, known) = (tree.nodes()[slot].id, self.seen.iter().position(|(seen, _)| *seen == mistake));
+        let first = known.is_none().then(|| {
+            let severity = match rule {
+                Rule::Scale | Rule::Starved | Rule::Cycle => Severity::Warning,
+                _ if self.copies_authors && [rules::EXTRA_EDGE, rules::TERMINAL_TWICE].contains(&mistake) => {
+                    Severity::Quirk
+                }
+                _ => Severity::Fault,
+            };
+            let (agent, pass, message) = (tree.agent, tree.passes, message(self.narrator()));
+            Box::new(Finding { rule, severity, position, ply, agent, pass, node, message, cause, count: 0 })
+        });
+        let index = known.unwrap_or(self.seen.len());
+        self.seen.extend(known.is_none().then_some((mistake, 0)));
+        if std::mem::replace(&mut self.seen[index].1, self.pass) != self.pass || first.is_some() {
+            self.notes.push(Occurrence { index, node, position, first });
+        }
+    }
+}
+
+impl Reader for Checker {
+    type Note = Occurrence;
+
+    fn before(&mut self, at: Moment<'_>, notes: &mut Vec<Occurrence>) {
+        let Self { game, copies_authors, is_outsider, seen, passes, backups, .. } = self;
+        let trial = &mut Trial {
+            at,
+            game,
+            copies_authors: *copies_authors,
+            is_outsider: *is_outsider,
+            pass: *passes,
+            seen,
+            notes,
+        };
+        backups.before(trial);
+        explainer(at.tree).check_before(trial);
+    }
+
+    fn after(&mut self, at: Moment<'_>, notes: &mut Vec<Occurrence>) {
+        self.passes += u64::from(matches!(at.event, Event::Begin(_) | Event::PassBegin));
+        let Self { game, copies_authors, is_outsider, seen, passes, backups, estimates, warnings } = self;
+        let trial = &mut Trial {
+            at,
+            game,
+            copies_authors: *copies_authors,
+            is_outsider: *is_outsider,
+            pass: *passes,
+            seen,
+            notes,
+        };
+        nodes::check(trial);
+        explainer(at.tree).check_after(trial);
+        backups.after(trial);
+        estimates.check(trial);
+        match at.event {
+            Event::Select(selection) => selections::selection(trial, selection),
+            &Event::Choose { action: Some(action), by } | &Event::Commit { action: Some(action), by } => {
+                selections::choice(trial, action, by);
+            }
+            _ => {}
+        }
+        warnings.check(trial);
+    }
+}

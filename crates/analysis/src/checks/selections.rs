@@ -1,0 +1,178 @@
+//! Whether a selection's numbers are those that the backups have made, and whether the best of them won.
+
+use plyscope_core::{
+    Action, Choice, Formula, Scope, Selection, Term, Tree,
+    format::{count, precise},
+};
+
+use super::{
+    Trial,
+    backups::MISCROSSINGS,
+    nodes::{distribution, finite},
+    rules::{self, Mistake},
+};
+use crate::returns::agree;
+
+/// Terms have single precision.
+pub const PRECISION: f64 = 1e-5;
+
+pub(crate) fn selection(trial: &mut Trial<'_>, selection: &Selection) {
+    let (tree, winner) = (trial.at.tree, trial.at.tree.pass.focus);
+    let (Some(slot), false) = (tree.nodes()[winner].parent(), selection.terms.is_empty()) else { return };
+    let children: Vec<_> = tree.children(slot).collect();
+    let Some(won) =
+        children.iter().position(|&child| child == winner).filter(|_| children.len() == selection.terms.len())
+    else {
+        return;
+    };
+    let terms = &selection.terms[..];
+    if !terms[won].allowed && selection.formula != Formula::Ordered {
+        return trial.flag(rules::RULED_OUT, slot, |told| {
+            format!("At {}, {} was selected although it is ruled out.", told.node(slot), told.action_to(winner))
+        });
+    }
+    if selection.formula == Formula::Learned {
+        return distribution(trial, slot, "policy's shares", terms.iter().map(|term| term.value));
+    }
+    let are_sound =
+        children.iter().zip(terms).all(|(&child, term)| !term.allowed || is_term_sound(trial, slot, child, term));
+    if are_sound && !matches!(selection.formula, Formula::Ordered | Formula::Prior) {
+        let arm = |(&child, term): (&usize, &Term)| ScoredAction {
+            action: tree.nodes()[child].action,
+            visits: term.visits,
+            prior: tree.nodes()[child].prior.into(),
+            value: term.value.into(),
+            bonus: term.bonus.into(),
+        };
+        let allowed = children.iter().zip(terms).filter(|(_, term)| term.allowed);
+        let arms: Vec<_> = allowed.map(arm).collect();
+        contest(trial, slot, selection.formula, &arms, terms[..won].iter().filter(|term| term.allowed).count());
+    }
+}
+
+fn is_term_sound(trial: &mut Trial<'_>, slot: usize, child: usize, term: &Term) -> bool {
+    let (tree, used) = (trial.at.tree, f64::from(term.value));
+    let (stat, sign) = (tree.stat(child), tree.sign(slot));
+    if term.visits != stat.visits {
+        trial.flag(rules::STALE_COUNT, child, |told| {
+            format!(
+                "The selection gave {} {} visits, and its backups make {}.",
+                told.node(child),
+                count(term.visits),
+                count(stat.visits)
+            )
+        });
+        return false;
+    }
+    let Some(due) = tree.q(child).map(|q| sign * q) else { return true };
+    if !used.is_finite() || !due.is_finite() {
+        finite(trial, child, "selection's value", used);
+        return false;
+    }
+    if agree(used, due, PRECISION) {
+        return true;
+    }
+    trial.flag(diagnose(tree, child, sign * used), child, |told| {
+        format!(
+            "The selection valued {} at {}, and its backups make {}.",
+            told.node(child),
+            precise(used),
+            precise(due)
+        )
+    });
+    false
+}
+
+/// The mistake that would give the move to `child` the value `used`, to the searching player.
+fn diagnose(tree: &Tree, child: usize, used: f64) -> Mistake {
+    let (stat, reward) = (tree.stat(child), tree.nodes()[child].reward);
+    let (mean, gives) = (stat.mean().unwrap_or(0.0), |value| agree(used, value, PRECISION));
+    let value_from = |mean| stat.scope.action_value(mean, reward, tree.discount);
+    let crossing = MISCROSSINGS.iter().find(|(_, wrongly)| gives(wrongly(reward, tree.discount, mean)));
+    match (stat.scope, crossing) {
+        _ if gives(-value_from(mean)) => rules::FLIPPED_CHOICE,
+        (Scope::State, Some((mistake, _))) => *mistake,
+        (Scope::Action, _) if gives(reward + tree.discount * mean) || gives(reward + mean) => rules::REWARD_TWICE,
+        _ if gives(value_from(stat.sum)) => rules::SUM_AS_MEAN,
+        _ => rules::WRONG_MEAN,
+    }
+}
+
+/// An allowed action with the numbers that it was selected by.
+pub struct ScoredAction {
+    /// The action.
+    pub action: Action,
+    /// Its visits.
+    pub visits: u64,
+    /// Its prior.
+    pub prior: f64,
+    /// Its value to the player who selects.
+    pub value: f64,
+    /// Its exploration bonus.
+    pub bonus: f64,
+}
+
+/// Tests the bonuses against `formula`, and that arm number `won` has the best score.
+pub fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[ScoredAction], won: usize) {
+    let sum = arms.iter().map(|arm| arm.visits).sum::<u64>();
+    // A bonus may be the small difference of two scores.
+    let fits = |arm: &ScoredAction, total| {
+        agree(arm.value + arm.bonus, arm.value + formula.bonus(arm.visits, total, arm.prior), PRECISION)
+    };
+    // Programs differ in whether the parent's own first visit counts.
+    let own = trial.at.tree.stat(slot).visits;
+    let totals = [sum, sum + 1, own, own + u64::from(trial.is_outsider)];
+    if !totals.iter().any(|&total| arms.iter().all(|arm| fits(arm, total)))
+        && let Some(arm) = arms.iter().find(|arm| !fits(arm, sum))
+    {
+        let mistake = match () {
+            () if arm.bonus.is_nan() => rules::NOT_FINITE,
+            () if arms.iter().all(|arm| fits(arm, arm.visits)) => rules::CHILD_COUNT,
+            () => rules::WRONG_BONUS,
+        };
+        return trial.flag(mistake, slot, |told| {
+            let (name, due) = (told.action_at(slot, arm.action), formula.bonus(arm.visits, sum, arm.prior));
+            format!(
+                "At {}, {name} had a bonus of {}, and the formula gives {}.",
+                told.node(slot),
+                arm.bonus as f32,
+                due as f32
+            )
+        });
+    }
+    let (score, winner) = (|arm: &ScoredAction| arm.value + arm.bonus, &arms[won]);
+    let best = arms.iter().max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(winner);
+    if score(best) > score(winner) && !agree(score(best), score(winner), PRECISION) {
+        trial.flag(if trial.is_outsider { rules::NOT_AS_DECLARED } else { rules::NOT_BEST }, slot, |told| {
+            let [taken, better] = [winner, best]
+                .map(|arm| format!("move {}, with a score of {}", told.action_at(slot, arm.action), score(arm) as f32));
+            format!("At {}, {taken}, was selected over {better}.", told.node(slot))
+        });
+    }
+}
+
+/// Tests the move to play against the measure that the planner says it went by.
+pub(crate) fn choice(trial: &mut Trial<'_>, action: Action, by: Choice) {
+    let tree = trial.at.tree;
+    let merit = |child: usize| match by {
+        Choice::Value => tree.q(child).map(|q| tree.sign(0) * q),
+        Choice::Visits => Some(tree.stat(child).visits as f64),
+        _ => None,
+    };
+    let chosen = tree.children(0).find(|&child| tree.nodes()[child].action == action).and_then(merit);
+    let open = tree.children(0).filter(|&child| !tree.is_avoided(child));
+    let best = open.filter_map(|child| Some((child, merit(child)?))).max_by(|a, b| a.1.total_cmp(&b.1));
+    if let Some((own, (best, most))) =
+        chosen.zip(best).filter(|(own, (_, most))| most > own && !agree(*most, *own, 1e-9))
+    {
+        trial.flag(rules::WRONG_CHOICE, 0, |told| {
+            format!(
+                "{} was played with {}, although {} has {}.",
+                told.action_at(0, action),
+                precise(own),
+                told.action_to(best),
+                precise(most)
+            )
+        });
+    }
+}

@@ -1,0 +1,83 @@
+//! What must hold of a finished tree, whose passes are not known: a node's returns are its children's and its own.
+
+use plyscope_core::{
+    Event, NodeId, Scope, Tree,
+    format::{count, precise},
+};
+use rustc_hash::FxHashMap;
+
+use super::{Trial, nodes::finite, rules};
+
+/// Means are often kept in single precision, and updated many times.
+const PRECISION: f64 = 1e-4;
+
+/// The first estimates that the planner has told in this search.
+#[derive(Default)]
+pub(crate) struct Estimates(FxHashMap<NodeId, f64>);
+
+impl Estimates {
+    pub(crate) fn check(&mut self, trial: &mut Trial<'_>) {
+        let tree = trial.at.tree;
+        match trial.at.event {
+            Event::Begin(_) => self.0.clear(),
+            Event::Tally(tally) => {
+                for own in &tally.counts {
+                    self.0.extend(own.estimate.map(|estimate| (own.node, estimate)));
+                    tree.slot(own.node).into_iter().for_each(|slot| finite(trial, slot, "value", own.total));
+                }
+                if let Some((parent, slot)) = tally.parent.and_then(|parent| Some((parent, tree.slot(parent)?))) {
+                    sums(trial, slot, self.0.get(&parent).copied());
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The sum of the returns that have come up to `slot` through its children. With `sign` −1 they change sides.
+fn passed_up(tree: &Tree, slot: usize, sign: f64) -> f64 {
+    let crosses = tree.stat(slot).scope == Scope::Action && !tree.is_chance(slot);
+    let own = |child: usize| {
+        let later = sign * tree.q(child).unwrap_or(0.0);
+        tree.stat(child).visits as f64 * if crosses { tree.nodes()[slot].reward + tree.discount * later } else { later }
+    };
+    tree.children(slot).map(own).sum()
+}
+
+fn sums(trial: &mut Trial<'_>, slot: usize, estimate: Option<f64>) {
+    let (tree, stat) = (trial.at.tree, *trial.at.tree.stat(slot));
+    let below = tree.children(slot).fold(0u64, |sum, child| sum.saturating_add(tree.stat(child).visits));
+    let Some(own) = stat.visits.checked_sub(below) else {
+        return trial.flag(rules::MORE_BELOW, slot, |told| {
+            format!(
+                "The children of {} have {} visits, and it has {}.",
+                told.node(slot),
+                count(below),
+                count(stat.visits)
+            )
+        });
+    };
+    let returns = trial.game.traits().returns;
+    let (low, high) = match (own, estimate) {
+        (0, _) => (0.0, 0.0),
+        (1, Some(estimate)) => (estimate, estimate),
+        _ if trial.game.is_foreign() => (own as f64 * returns.start(), own as f64 * returns.end()),
+        _ => return,
+    };
+    let slack = PRECISION * (stat.visits as f64 + stat.sum.abs());
+    let fits = |sign| (low - slack..=high + slack).contains(&(stat.sum - passed_up(tree, slot, sign)));
+    // A planner that tells no values has sums of 0.
+    let has_values = tree.children(slot).chain([slot]).any(|own| tree.stat(own).sum != 0.0);
+    if has_values && below > 0 && (stat.sum + passed_up(tree, slot, 1.0)).is_finite() && !fits(1.0) {
+        trial.flag(if fits(-1.0) { rules::FLIPPED_BACKUP } else { rules::WRONG_MEAN }, slot, |told| {
+            let (mean, theirs) = (stat.sum / stat.visits as f64, passed_up(tree, slot, 1.0) / below as f64);
+            let (node, visits) = (told.node(slot), count(stat.visits));
+            format!(
+                "The mean of {node} is {} over {visits} visits, and the {} through its children make {}.",
+                precise(mean),
+                count(below),
+                precise(theirs)
+            )
+        });
+    }
+}

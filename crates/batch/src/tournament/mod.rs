@@ -1,0 +1,192 @@
+//! Tournaments: everyone plays everyone, each game twice with the seats swapped, and all get Elo ratings.
+
+mod elo;
+mod entrants;
+mod standings;
+
+use std::{
+    collections::{HashMap, hash_map::Entry},
+    path::Path,
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicUsize, Ordering},
+    },
+};
+
+use plyscope_core::{
+    Error, SearchError,
+    params::{ParamError, Spec},
+};
+use plyscope_run::{Episode, PlannerSetup, Scene, WorldFactory, registry::WorldKind};
+use plyscope_system::{files, results::Kind, table::Journal};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::cluster::{ClusterClient, JobBundle};
+
+pub use entrants::{Entrant, Trained};
+pub use standings::{Family, Standing, Standings};
+
+/// The most entrants. Their games grow with the square of their number.
+const MOST_ENTRANTS: usize = 200;
+const MOST_GAMES: usize = 20_000_000;
+/// Episodes from here on are training's own.
+const EPISODES: u32 = 1_000_000_000;
+
+/// A round robin in a game for two.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tournament {
+    /// The world.
+    pub env: Spec,
+    /// Who plays.
+    pub entrants: Vec<Entrant>,
+    /// The games of each pair. An odd number is rounded up.
+    pub games: u32,
+    /// The seed of all randomness.
+    pub seed: u64,
+}
+
+/// One game. The ids are hashes of all that decides how each entrant plays.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Row {
+    world: String,
+    first_id: String,
+    second_id: String,
+    first: String,
+    second: String,
+    episode: u32,
+    /// The first player's return over par.
+    lead: f64,
+    moves: u32,
+}
+
+impl Tournament {
+    /// Each entrant's id and run, if all can play here.
+    fn field(&self, factory: &WorldFactory) -> Result<Vec<(String, PlannerSetup)>, Error> {
+        let wrong = |cause: String| Err(ParamError(cause).into());
+        if WorldKind::named(&self.env.name)?.players.is_empty() {
+            return wrong(format!("a tournament needs a game for two, and `{}` is none", self.env.name));
+        } else if !(2..=MOST_ENTRANTS).contains(&self.entrants.len()) {
+            return wrong(format!("a tournament has 2 to {MOST_ENTRANTS} entrants, not {}", self.entrants.len()));
+        } else if self.entrants.len() * (self.entrants.len() - 1) / 2 * self.games as usize > MOST_GAMES {
+            return wrong(format!("a tournament has at most {MOST_GAMES} games"));
+        }
+        let (game, mut field) = (factory.game(self.seed, 0)?, Vec::<(String, PlannerSetup)>::new());
+        game.is_contested()?;
+        for entrant in &self.entrants {
+            let scene = Scene { seed: self.seed, ..Scene::new(self.env.clone(), vec![entrant.planner.clone()]) };
+            let checked = scene.planner_setup(0).and_then(|run| {
+                run.needs_nobody().and_then(|()| PlannerSetup { most_moves: 0, ..run.clone() }.play(&game))?;
+                Ok((scene.identity()?, run))
+            });
+            field.push(checked.map_err(|cause| match cause {
+                Error::Param(_) | Error::Search(SearchError::Unsuited(_)) => {
+                    ParamError(format!("{}: {cause}", entrant.name)).into()
+                }
+                _ => Error::Input(format!("{}: {cause}", entrant.name)),
+            })?);
+        }
+        // Two that play alike still have games of their own.
+        for later in (1..field.len()).rev() {
+            let transpositions = field[..later].iter().filter(|(id, _)| *id == field[later].0).count();
+            field[later].0 += &"+".repeat(transpositions);
+        }
+        Ok(field)
+    }
+
+    /// Has a crew play one game of an entrant against another. Each pair's scene is packed once.
+    fn play_far_off(
+        &self,
+        cluster: &ClusterClient,
+        pair: [usize; 2],
+        episode: u32,
+        parcels: &Mutex<HashMap<[usize; 2], Arc<JobBundle>>>,
+    ) -> Result<Episode, Error> {
+        let bundle = match parcels.lock().unwrap_or_else(PoisonError::into_inner).entry(pair) {
+            Entry::Occupied(packed) => Arc::clone(packed.get()),
+            Entry::Vacant(place) => {
+                let [own, other] = pair.map(|entrant| self.entrants[entrant].planner.clone());
+                let scene = Scene { seed: self.seed, opponent: Some(other), ..Scene::new(self.env.clone(), vec![own]) };
+                Arc::clone(place.insert(Arc::new(JobBundle::of(&scene)?)))
+            }
+        };
+        Ok(cluster.play(&bundle, episode, false)??.episode)
+    }
+
+    /// Plays it on the current thread pool. Games that `folder` holds are not played again, and new ones are added.
+    /// `progress` is told the games done and the games in all, and says whether to go on.
+    pub fn play(
+        &self,
+        folder: Option<&Path>,
+        progress: &(dyn Fn(usize, usize) -> bool + Sync),
+    ) -> Result<Standings, Error> {
+        let factory = WorldFactory::open(&self.env)?;
+        let field = self.field(&factory)?;
+        let mut earlier = Vec::new();
+        let open = |folder| Journal::open(folder, Kind::Tournament, |row: Row| earlier.push(row));
+        let mut journal = folder.map(open).transpose()?;
+        if let Some(journal) = &mut journal {
+            let programs = Scene::new(self.env.clone(), Vec::new()).program_files();
+            journal.folder.note_programs(&programs, !earlier.is_empty())?;
+        }
+        let known: HashMap<_, _> =
+            earlier.iter().map(|row| ((&row.first_id, &row.second_id, row.episode), row.lead)).collect();
+
+        let mut games = Vec::new();
+        for (a, b) in (0..field.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            // Each pair has episodes of its own, which stay the same when others join.
+            let (low, high) =
+                if field[a].0 < field[b].0 { (&field[a].0, &field[b].0) } else { (&field[b].0, &field[a].0) };
+            let start = u32::from_str_radix(&files::hash(format!("{low}{high}").as_bytes())[..7], 16).unwrap_or(0);
+            games.extend(
+                (0..self.games.div_ceil(2))
+                    .flat_map(|round| [[a, b], [b, a]].map(|seats| (seats, (start + round) % EPISODES))),
+            );
+        }
+        let lead_in = |&(seats, episode): &([usize; 2], u32)| {
+            known.get(&(&field[seats[0]].0, &field[seats[1]].0, episode)).copied()
+        };
+        let parcels = Mutex::default();
+        let done = AtomicUsize::new(games.iter().filter_map(lead_in).count());
+        progress(done.load(Ordering::Relaxed), games.len());
+        let play = |listed @ &(seats, episode): &([usize; 2], u32)| {
+            if let Some(lead) = lead_in(listed) {
+                return Ok((seats, lead));
+            }
+            // In a game for two, a planner has the first seat in even episodes.
+            let (own, [first, second]) = (episode as usize % 2, seats.map(|seat| &self.entrants[seat].name));
+            let played = match ClusterClient::hired() {
+                Some(cluster) => self.play_far_off(cluster, [seats[own], seats[1 - own]], episode, &parcels),
+                None => {
+                    let run = PlannerSetup {
+                        opponent: Some(Box::new(field[seats[1 - own]].1.clone())),
+                        ..field[seats[own]].1.clone()
+                    };
+                    run.play(&factory.game(self.seed, episode)?)
+                }
+            };
+            let played = played.map_err(|cause| Error::Input(format!("{first} against {second}: {cause}")))?;
+            let lead = if own == 0 { played.lead } else { 0.0 - played.lead };
+            if let Some(journal) = &journal {
+                let ([first_id, second_id], [first, second]) = (
+                    seats.map(|seat| field[seat].0.clone()),
+                    [first, second].map(|name| files::spreadsheet_cell(name)),
+                );
+                journal.add(&Row {
+                    world: files::spreadsheet_cell(&self.env.to_string()),
+                    first_id,
+                    second_id,
+                    first,
+                    second,
+                    episode,
+                    lead,
+                    moves: played.moves,
+                })?;
+            }
+            let goes_on = progress(done.fetch_add(1, Ordering::Relaxed) + 1, games.len());
+            if goes_on { Ok((seats, lead)) } else { Err(Error::from(SearchError::Cancelled)) }
+        };
+        let results = games.par_iter().with_max_len(1).map(play).collect::<Result<Vec<_>, Error>>()?;
+        Ok(Standings::new(&self.entrants, &results))
+    }
+}

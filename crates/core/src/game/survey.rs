@@ -1,0 +1,100 @@
+//! What a heatmap needs beyond the tree: values with the player in each place.
+
+use std::{cell::LazyCell, sync::Arc};
+
+use super::Rules;
+use crate::{
+    Environment, Error, Estimator, SearchError, Solvable, StateBytes, StateOf, Stream, Turn, World, encode_state,
+    look_ahead, seeded, value_of,
+};
+
+/// Each place costs an estimate, and in a large room each estimate is dear.
+const MOST_PLACES: usize = 2_500;
+/// A smaller step down is rounding.
+const MARGIN: f64 = 1e-9;
+
+/// A state with the player moved to one place.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Placement {
+    /// The place's number in its world.
+    pub place: u32,
+    /// The state.
+    pub state: StateBytes,
+    /// Its value.
+    pub value: f64,
+    /// Whether it is known to have no solution. Only exact surveys say.
+    pub is_dead: bool,
+    /// Whether every move away looks worse than a move that goes nowhere would. With true values no move does, as
+    /// long as something is to be gained, so a planner that trusts the estimate gets stuck here.
+    pub is_false_peak: bool,
+}
+
+/// The placements of one state, or why they have no values.
+pub type Survey = Result<Vec<Placement>, Error>;
+
+/// Surveys encoded states. It keeps what it works out, so later calls are quicker.
+pub type Surveyor = Box<dyn FnMut(&[u8]) -> Survey + Send>;
+
+pub(super) fn surveyor<W: World>(
+    rules: Arc<Rules<W>>,
+    discount: f64,
+    is_exact: bool,
+    make: impl FnOnce(&W::Env) -> Result<Box<dyn Estimator<W::Env>>, Error> + Send + 'static,
+) -> Surveyor {
+    let for_estimator = Arc::clone(&rules);
+    let mut instruments = LazyCell::new(move || {
+        make(&for_estimator.0).map(|estimator| Instruments::<W> { estimator, discount, is_exact })
+    });
+    Box::new(move |bytes| {
+        let state = rules.decode(bytes).ok_or_else(|| Error::Input("the state cannot be read".into()))?;
+        instruments.as_mut().map_err(|cause| cause.clone())?.survey(&rules.0, &state)
+    })
+}
+
+struct Instruments<W: World> {
+    estimator: Box<dyn Estimator<W::Env>>,
+    discount: f64,
+    is_exact: bool,
+}
+
+impl<W: World> Instruments<W> {
+    fn survey(&mut self, env: &W::Env, state: &StateOf<W>) -> Survey {
+        let (places, states): (Vec<_>, Vec<_>) = W::Solver::placements(env, state).into_iter().unzip();
+        if places.is_empty() {
+            return Err(Error::Input("this world has no heatmap".into()));
+        } else if places.len() > MOST_PLACES {
+            return Err(Error::Input(format!(
+                "a heatmap has up to {MOST_PLACES} places, and this world has {}",
+                places.len()
+            )));
+        }
+        let dead = if self.is_exact { W::Solver::are_dead(env, &states) } else { vec![false; states.len()] };
+        let (mut placements, mut is_too_large) = (Vec::new(), false);
+        for ((place, state), is_dead) in places.into_iter().zip(&states).zip(dead) {
+            let value = if is_too_large && env.turn(state) != Turn::Over {
+                f64::NAN
+            } else {
+                match value_of(&mut *self.estimator, env, state) {
+                    Err(_) if self.is_exact => {
+                        is_too_large = true;
+                        f64::NAN
+                    }
+                    value => value?,
+                }
+            };
+            let is_false_peak = !self.is_exact && self.is_false_peak(env, state, value)?;
+            placements.push(Placement { place, state: encode_state(state), value, is_dead, is_false_peak });
+        }
+        Ok(placements)
+    }
+
+    fn is_false_peak(&mut self, env: &W::Env, state: &StateOf<W>, value: f64) -> Result<bool, SearchError> {
+        let Turn::Player(player) = env.turn(state) else { return Ok(false) };
+        let (mut actions, rng) = (Vec::new(), &mut seeded(0, 0, Stream::Planner));
+        env.actions(state, player, &mut actions);
+        actions.retain(|&action| env.step(state, &[action], rng).state != *state);
+        let onward = look_ahead(&mut *self.estimator, env, state, &actions, self.discount, rng)?;
+        let staying = self.discount * value;
+        Ok(value > 0.0 && !onward.is_empty() && onward.iter().all(|&onward| onward < staying - MARGIN))
+    }
+}

@@ -1,0 +1,63 @@
+//! The questions that a tree passes on to the data of its planner's family.
+
+use std::any::Any;
+
+use super::Tree;
+use crate::{Family, FamilyData, Formula, Player, StrategyMove};
+
+impl Tree {
+    /// The family of the search, once it has emitted an event of its own.
+    pub fn family(&self) -> Option<&'static Family> {
+        Some(self.extension.as_ref()?.family)
+    }
+
+    /// What that family keeps.
+    pub fn family_data(&self) -> Option<&dyn FamilyData> {
+        Some(&*self.extension.as_ref()?.data)
+    }
+
+    /// The same, if it is a `D`.
+    pub fn data<D: FamilyData>(&self) -> Option<&D> {
+        (self.family_data()? as &dyn Any).downcast_ref()
+    }
+
+    /// Whether the search goes by its nodes' values. If not, their means are only of the rewards that passes have met.
+    pub fn has_values(&self) -> bool {
+        self.formula != Formula::Learned
+    }
+
+    /// See [`FamilyData::has_chance_nodes`].
+    pub fn has_chance_nodes(&self) -> bool {
+        self.family_data().is_some_and(FamilyData::has_chance_nodes)
+    }
+
+    /// See [`FamilyData::is_minimax`].
+    pub fn is_minimax(&self) -> bool {
+        self.family_data().is_some_and(FamilyData::is_minimax)
+    }
+
+    /// See [`FamilyData::tail`].
+    pub fn tail(&self, slot: usize) -> Option<&[u8]> {
+        self.family_data()?.tail(self.nodes.get(slot)?.id)
+    }
+
+    /// See [`FamilyData::root_shares`].
+    pub fn root_shares(&self) -> &[Vec<f32>] {
+        self.family_data().map_or(&[], FamilyData::root_shares)
+    }
+
+    /// The latest of those for the root's child in `slot`.
+    pub fn root_share(&self, slot: usize) -> Option<f32> {
+        self.root_shares().last()?.get(self.children(0).position(|child| child == slot)?).copied()
+    }
+
+    /// See [`FamilyData::root_strategy`].
+    pub fn root_strategy(&self, player: Player) -> Option<Vec<StrategyMove>> {
+        self.family_data()?.root_strategy(self, player)
+    }
+
+    /// The searching player's strategy, if the root's children are pairs of its actions and the other player's.
+    pub fn joint_strategy(&self) -> Option<Vec<StrategyMove>> {
+        self.root_strategy(self.agent).filter(|_| self.root_strategy(self.agent ^ 1).is_some())
+    }
+}

@@ -1,0 +1,458 @@
+//! Where each node stands and what it shows, in units of one node across and one level down.
+//!
+//! Most nodes are leaves that no pass has entered. They hang close under their parent as *twigs* and take no room of
+//! their own, so the width goes to the part of the tree that was searched.
+
+use std::collections::BTreeSet;
+
+use kurbo::{Point, Rect};
+use plyscope_core::{NodeId, Pace, Scope, Tree, Turn};
+use serde::{Deserialize, Serialize};
+
+use super::{marks::Mark, tidy, tray::Tray};
+use crate::ValueScale;
+
+pub(super) const NONE: u32 = u32::MAX;
+/// How far below its parent a twig hangs.
+pub(super) const TWIG_DROP: f32 = 0.42;
+pub(super) const TWIG_SPACING: f32 = 0.22;
+/// More twigs than this stand closer.
+pub(super) const MOST_TWIGS: f32 = 6.0;
+/// A longer rollout is drawn as its first moves and its last.
+const ROLLOUT_MOVES_DRAWN: usize = 12;
+/// How far apart the boards of a scenario stand.
+const TAIL_STEP: f32 = 0.3;
+/// In a larger tree, only the best line has its scenario drawn.
+const MOST_WITH_TAILS: usize = 3_000;
+/// The values that a colour scale is fitted to are thinned to about this many.
+const SCALE_SAMPLES: usize = 2_000;
+
+/// Something in the picture that can be pointed at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spot {
+    /// The node in this slot.
+    Node(usize),
+    /// An index into the tree's rollouts, and one into that rollout's moves.
+    Rollout(usize, usize),
+    /// A leaf's slot, and a board of its scenario.
+    Tail(usize, usize),
+}
+
+impl Spot {
+    /// Its slot, if it is a node.
+    pub fn node(self) -> Option<usize> {
+        if let Self::Node(slot) = self { Some(slot) } else { None }
+    }
+
+    /// The slot of the node that it is, or whose tail it is in.
+    pub fn slot(self) -> Option<usize> {
+        if let Self::Node(slot) | Self::Tail(slot, _) = self { Some(slot) } else { None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Branch,
+    /// A branch whose children are hidden.
+    Folded,
+    Twig,
+    /// A leaf that lies in a tray.
+    Grain,
+    Hidden,
+}
+
+/// A node, a tray, a move of a rollout, or a board of a scenario. Nodes come first, so their indices are their slots.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Item {
+    /// Ascends with the index, and stays the same from one layout to the next.
+    key: u64,
+    pub parent: u32,
+    pub role: Role,
+    pub mark: Mark,
+    pub x: f32,
+    pub y: f32,
+    /// Where its edge leaves the parent, across from the parent's x.
+    pub port: f32,
+    /// The extent of its subtree.
+    pub left: f32,
+    pub right: f32,
+    pub bottom: f32,
+    /// The nodes in its subtree, itself and hidden ones included.
+    pub size: u32,
+    /// The discounted return from the root by way of it, as searched and as first estimated. NaN if there is none.
+    pub value: f32,
+    pub first: f32,
+    /// For a board of a scenario, its room as a share of the most.
+    pub room: f32,
+    pub first_child: u32,
+    pub next_sibling: u32,
+}
+
+/// What to leave out of a tree.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Pruning {
+    /// The nodes whose subtrees are hidden.
+    pub folded: BTreeSet<NodeId>,
+    /// The depth of the deepest nodes to keep.
+    pub max_depth: Option<u32>,
+    /// The fewest visits of a node to keep.
+    pub min_visits: u64,
+}
+
+impl Pruning {
+    /// Whether the node in `slot` is within the limits. It is kept if its ancestors are too.
+    pub fn allows(&self, tree: &Tree, slot: usize) -> bool {
+        // The visits of a move that is ruled out are an ancestor's.
+        let visits = || if tree.is_avoided(slot) { 0 } else { tree.stat(slot).visits };
+        let is_shallow = self.max_depth.is_none_or(|depth| tree.nodes()[slot].depth <= depth);
+        slot == 0 || is_shallow && (self.min_visits == 0 || visits() >= self.min_visits)
+    }
+}
+
+/// The layout of one tree.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    pub(super) items: Vec<Item>,
+    /// The trays, whose items follow the nodes.
+    trays: Vec<Tray>,
+    /// The spots of the items that follow those.
+    outer_spots: Vec<Spot>,
+    /// The values that a colour scale is fitted to.
+    samples: Vec<f32>,
+}
+
+impl Layout {
+    /// Lays `tree` out, without what `pruning` leaves out.
+    pub fn new(tree: &Tree, pruning: &Pruning) -> Self {
+        let mut layout = Self::default();
+        let mut widths = layout.add_nodes(tree, pruning);
+        let ways = layout.add_values(tree);
+        layout.add_trays(tree, &mut widths);
+        layout.add_rollouts(tree, &ways, pruning);
+        layout.add_tails(tree, pruning);
+        widths.resize(layout.items.len(), 1.0);
+        layout.place(&widths);
+        layout.measure();
+        layout.samples = layout.sample_values();
+        layout
+    }
+
+    fn add_nodes(&mut self, tree: &Tree, pruning: &Pruning) -> Vec<f32> {
+        let nodes = tree.nodes();
+        let mut has_holder = vec![false; tree.stats().len()];
+        let mut is_grain = vec![false; nodes.len()];
+        let (mut ports, mut widths) = (vec![0.0; nodes.len()], vec![girth(tree); nodes.len()]);
+        self.items.reserve(nodes.len());
+        for (slot, node) in nodes.iter().enumerate() {
+            if node.expanded && !tree.is_chance(slot) {
+                let count = tree.children(slot).count() as f32;
+                let spacing = TWIG_SPACING * (MOST_TWIGS / count).min(1.0);
+                widths[slot] = (count * spacing + 0.1).max(girth(tree));
+                for (index, child) in tree.children(slot).enumerate() {
+                    ports[child] = (index as f32 - (count - 1.0) / 2.0) * spacing;
+                }
+            }
+            let mark = match node.turn {
+                _ if node.solved => Mark::Solved,
+                _ if tree.is_avoided(slot) && !node.expanded => Mark::Avoided,
+                Some(Turn::Over) => Mark::Terminal,
+                Some(Turn::Chance | Turn::Others) => Mark::Chance,
+                _ if std::mem::replace(&mut has_holder[node.stat.0 as usize], true) => Mark::Transposition,
+                _ => Mark::Plain,
+            };
+            // A pair of moves enters the tree with its first visit, so that one does not count.
+            let is_pair =
+                !tree.is_minimax() && node.parent().is_some_and(|parent| nodes[parent].turn == Some(Turn::Everyone));
+            let is_entered = node.expanded || node.traffic > is_pair.into() || tree.pass.path.last() == Some(&slot);
+            let role = match node.parent().map(|parent| self.items[parent].role) {
+                Some(Role::Folded | Role::Grain | Role::Hidden) => Role::Hidden,
+                _ if !pruning.allows(tree, slot) => Role::Hidden,
+                _ if is_grain[slot] => Role::Grain,
+                _ if node.expanded && pruning.folded.contains(&node.id) => Role::Folded,
+                _ if is_entered || node.solved || node.depth <= 1 => Role::Branch,
+                _ => Role::Twig,
+            };
+            if tree.is_chance(slot)
+                && role == Role::Branch
+                && let Some(tray) = Tray::of(tree, slot, |leaf| pruning.allows(tree, leaf))
+            {
+                tray.leaves.iter().for_each(|&leaf| is_grain[leaf] = true);
+                self.trays.push(tray);
+            }
+            let parent = node.parent().map_or(NONE, |parent| parent as u32);
+            self.items.push(Item { port: ports[slot], ..Item::new(node.id.0.into(), parent, role, mark) });
+        }
+        widths
+    }
+
+    /// Gives, for each node, the discounted rewards on the way to it and the discount that it stands at.
+    fn add_values(&mut self, tree: &Tree) -> Vec<(f64, f64)> {
+        let mut ways: Vec<(f64, f64)> = Vec::with_capacity(tree.nodes().len());
+        for (slot, (node, item)) in tree.nodes().iter().zip(&mut self.items).enumerate() {
+            let before = node.parent().map_or((0.0, 1.0), |parent| ways[parent]);
+            let here = if slot == 0 || tree.is_chance(slot) {
+                before
+            } else {
+                (before.0 + before.1 * node.reward, before.1 * tree.discount)
+            };
+            ways.push(here);
+            let stat = tree.stat(slot);
+            let (gathered, discount) = if stat.scope == Scope::State { here } else { before };
+            if let Some(mean) = stat.mean() {
+                (item.value, item.first) =
+                    ((gathered + discount * mean) as f32, (gathered + discount * stat.first) as f32);
+            }
+        }
+        ways
+    }
+
+    fn add_trays(&mut self, tree: &Tree, widths: &mut Vec<f32>) {
+        for tray in &self.trays {
+            let value = tray.leaves.iter().map(|&leaf| self.items[leaf].value).sum::<f32>() / tray.leaves.len() as f32;
+            let key = (1 << 32) + u64::from(tree.nodes()[tray.node].id.0);
+            self.items.push(Item { size: 0, value, ..Item::new(key, tray.node as u32, Role::Branch, Mark::Tray) });
+            widths.push(tray.size()[0] + 0.3);
+        }
+    }
+
+    /// The item of the node in `slot`. A large tree may have grown since it was laid out, and so have nodes with none.
+    pub(super) fn node(&self, slot: usize) -> Option<&Item> {
+        self.items[..self.first_tray()].get(slot)
+    }
+
+    fn first_tray(&self) -> usize {
+        self.items.len() - self.outer_spots.len() - self.trays.len()
+    }
+
+    /// The tray that the item with this index is, if it is one.
+    pub(super) fn tray(&self, index: usize) -> Option<&Tray> {
+        self.trays.get(index.checked_sub(self.first_tray())?)
+    }
+
+    fn add_rollouts(&mut self, tree: &Tree, ways: &[(f64, f64)], pruning: &Pruning) {
+        let first_serial = tree.rollouts_made - tree.rollouts().len() as u64;
+        for (index, rollout) in tree.rollouts().enumerate() {
+            let Some(mut parent) = tree.slot(rollout.node).filter(|&node| self.items[node].role == Role::Branch) else {
+                continue;
+            };
+            let (moves, (gathered, discount)) = (rollout.steps.len(), ways[parent]);
+            let later =
+                rollout.steps.iter().rfold(rollout.end_value, |later, step| step.reward + tree.discount * later);
+            let room =
+                pruning.max_depth.map_or(moves, |depth| depth.saturating_sub(tree.nodes()[parent].depth) as usize);
+            for (drawn, step) in
+                (0..moves.min(room)).filter(|&step| step + 1 < ROLLOUT_MOVES_DRAWN || step + 1 == moves).enumerate()
+            {
+                let key = (2 << 32) + (first_serial + index as u64) * ROLLOUT_MOVES_DRAWN as u64 + drawn as u64;
+                let end = if rollout.solved { Mark::RolloutSolved } else { Mark::RolloutEnd };
+                let (mark, value) =
+                    if step + 1 == moves { (end, gathered + discount * later) } else { (Mark::Rollout, f64::NAN) };
+                self.items.push(Item {
+                    size: 0,
+                    value: value as f32,
+                    ..Item::new(key, parent as u32, Role::Branch, mark)
+                });
+                self.outer_spots.push(Spot::Rollout(index, step));
+                parent = self.items.len() - 1;
+            }
+        }
+    }
+
+    fn add_tails(&mut self, tree: &Tree, pruning: &Pruning) {
+        if !tree.is_minimax() {
+            return;
+        }
+        let slots =
+            if tree.nodes().len() > MOST_WITH_TAILS { tree.best_line() } else { (0..tree.nodes().len()).collect() };
+        let is_shown = |&slot: &usize| {
+            self.items[slot].role == Role::Branch
+                && pruning.max_depth.is_none_or(|depth| tree.nodes()[slot].depth < depth)
+        };
+        let tails: Vec<_> =
+            slots.into_iter().filter(is_shown).filter_map(|slot| Some((slot, tree.tail(slot)?))).collect();
+        let most = tails.iter().flat_map(|tail| tail.1).copied().max().map_or(1.0, f32::from);
+        for (leaf, room) in tails.into_iter().filter(|&(leaf, _)| tree.nodes()[leaf].turn != Some(Turn::Over)) {
+            let mut parent = leaf;
+            for (board, &room) in room.iter().enumerate().take(256).skip(1) {
+                let key = (3 << 32) + (u64::from(tree.nodes()[leaf].id.0) << 8) + board as u64;
+                let mark = if room == 0 { Mark::Doomed } else { Mark::Board };
+                self.items.push(Item {
+                    size: 0,
+                    room: f32::from(room) / most,
+                    ..Item::new(key, parent as u32, Role::Branch, mark)
+                });
+                self.outer_spots.push(Spot::Tail(leaf, board));
+                parent = self.items.len() - 1;
+                if room == 0 {
+                    break;
+                }
+            }
+        }
+    }
+
+    fn place(&mut self, widths: &[f32]) {
+        let (mut branches, mut branch_of) = (Vec::new(), vec![0; self.items.len()]);
+        for (index, item) in self.items.iter().enumerate().filter(|(_, item)| item.takes_room()) {
+            branch_of[index] = branches.len() as u32;
+            branches.push((branch_of.get(item.parent as usize).copied().unwrap_or(0), widths[index]));
+        }
+        let xs = tidy::place(&branches);
+        for index in 1..self.items.len() {
+            let (parent, item) = (self.items[self.items[index].parent as usize], &mut self.items[index]);
+            (item.x, item.y) = match item.role {
+                // A move and its outcome share one level.
+                Role::Branch | Role::Folded => {
+                    let is_half = item.mark == Mark::Chance || parent.mark == Mark::Chance;
+                    (
+                        xs[branch_of[index] as usize],
+                        parent.y
+                            + if item.mark.is_tail() {
+                                TAIL_STEP
+                            } else if is_half {
+                                0.5
+                            } else {
+                                1.0
+                            },
+                    )
+                }
+                Role::Twig if item.mark == Mark::Chance => (parent.x + item.port, parent.y + TWIG_DROP / 2.0),
+                Role::Twig => (parent.x + item.port, parent.y + TWIG_DROP),
+                Role::Grain | Role::Hidden => (parent.x, parent.y),
+            };
+        }
+        for (tray, index) in self.trays.iter().zip(self.first_tray()..) {
+            let Item { x, y, .. } = self.items[index];
+            for (order, &leaf) in tray.leaves.iter().enumerate() {
+                let (across, down) = tray.offset(order);
+                (self.items[leaf].x, self.items[leaf].y) = (x + across, y + down);
+            }
+        }
+        for index in (1..self.items.len()).rev() {
+            let Item { parent, size, .. } = self.items[index];
+            let parent = &mut self.items[parent as usize];
+            parent.size += size;
+            self.items[index].next_sibling = std::mem::replace(&mut parent.first_child, index as u32);
+        }
+    }
+
+    /// Works out the extent of every subtree.
+    fn measure(&mut self) {
+        for item in &mut self.items {
+            let below = if item.role == Role::Folded { 0.8 } else { 0.0 };
+            (item.left, item.right, item.bottom) = (item.x, item.x, item.y + below);
+        }
+        for (tray, index) in self.trays.iter().zip(self.first_tray()..) {
+            let (item, [width, height]) = (&mut self.items[index], tray.size());
+            (item.left, item.right, item.bottom) = (item.x - width / 2.0, item.x + width / 2.0, item.y + height);
+        }
+        for index in (1..self.items.len()).rev() {
+            let Item { parent, left, right, bottom, .. } = self.items[index];
+            let parent = &mut self.items[parent as usize];
+            (parent.left, parent.right) = (parent.left.min(left), parent.right.max(right));
+            parent.bottom = parent.bottom.max(bottom);
+        }
+    }
+
+    /// The layout `share` of the way from `earlier` to this one. New nodes come out of their parents.
+    pub(crate) fn glided_from(&self, earlier: &Self, share: f32) -> Self {
+        let mut between = self.clone();
+        let mut starts: Vec<(f32, f32)> = Vec::with_capacity(self.items.len());
+        let mut old = earlier.items.iter().peekable();
+        for item in &mut between.items {
+            while old.next_if(|old| old.key < item.key).is_some() {}
+            let own = old.peek().filter(|old| old.key == item.key).map(|old| (old.x, old.y));
+            let start = own.or(starts.get(item.parent as usize).copied()).unwrap_or((item.x, item.y));
+            starts.push(start);
+            (item.x, item.y) = (start.0 + (item.x - start.0) * share, start.1 + (item.y - start.1) * share);
+        }
+        between.measure();
+        between
+    }
+
+    /// Whether it has scenarios, whose boards are no levels of a tree.
+    pub(crate) fn has_tails(&self) -> bool {
+        matches!(self.outer_spots.last(), Some(Spot::Tail(..)))
+    }
+
+    /// The rectangle that holds everything.
+    pub fn bounds(&self) -> Rect {
+        let of = |root: &Item| Rect::new(root.left.into(), root.y.into(), root.right.into(), root.bottom.into());
+        self.items.first().map_or(Rect::ZERO, of)
+    }
+
+    /// Where the node in `slot` stands.
+    pub fn position(&self, slot: usize) -> Option<Point> {
+        self.node(slot).map(Item::point)
+    }
+
+    /// The discounted return from the root by way of the node in `slot`, which its fill shows.
+    pub fn value(&self, slot: usize) -> f64 {
+        self.node(slot).map_or(f64::NAN, |item| item.value.into())
+    }
+
+    /// The nodes in the subtree of `slot`, itself included.
+    pub fn subtree_size(&self, slot: usize) -> u32 {
+        self.node(slot).map_or(0, |item| item.size)
+    }
+
+    /// One colour scale for all of `layouts`, so that a colour means the same on both sides.
+    pub fn value_scale<'a>(layouts: impl Iterator<Item = &'a Self>) -> ValueScale {
+        ValueScale::covering(layouts.flat_map(|layout| layout.samples.iter().copied().map(f64::from)))
+    }
+
+    fn sample_values(&self) -> Vec<f32> {
+        let is_valued = |item: &&Item| (item.takes_room() || item.role == Role::Grain) && item.mark != Mark::Avoided;
+        let values = self.items.iter().filter(is_valued).map(|item| item.value);
+        let best = values.clone().fold(f32::NAN, f32::max);
+        values.step_by(1 + self.items.len() / (4 * SCALE_SAMPLES)).chain([best]).collect()
+    }
+
+    pub(super) fn spot(&self, index: usize) -> Spot {
+        let first_outer = self.items.len() - self.outer_spots.len();
+        index
+            .checked_sub(first_outer)
+            .map_or(Spot::Node(self.tray(index).map_or(index, |tray| tray.node)), |index| self.outer_spots[index])
+    }
+
+    pub(super) fn children(&self, index: usize) -> impl Iterator<Item = usize> {
+        let known = |link: u32| (link != NONE).then_some(link as usize);
+        std::iter::successors(known(self.items[index].first_child), move |&child| known(self.items[child].next_sibling))
+    }
+}
+
+/// How many units wide a node is. The few nodes of a shooting planner must stand out among its many rollouts.
+pub(super) fn girth(tree: &Tree) -> f32 {
+    if tree.pace == Pace::RolloutMoves { (tree.rollouts().len() as f32 / 12.0).max(1.0) } else { 1.0 }
+}
+
+impl Item {
+    fn new(key: u64, parent: u32, role: Role, mark: Mark) -> Self {
+        Self {
+            key,
+            parent,
+            role,
+            mark,
+            x: 0.0,
+            y: 0.0,
+            port: 0.0,
+            left: 0.0,
+            right: 0.0,
+            bottom: 0.0,
+            size: 1,
+            value: f32::NAN,
+            first: f32::NAN,
+            room: 0.0,
+            first_child: NONE,
+            next_sibling: NONE,
+        }
+    }
+
+    fn takes_room(&self) -> bool {
+        matches!(self.role, Role::Branch | Role::Folded)
+    }
+
+    pub(super) fn point(&self) -> Point {
+        Point::new(self.x.into(), self.y.into())
+    }
+}

@@ -1,0 +1,447 @@
+//! Draws a layout. What is off the screen is skipped and what is too small to see is merged, so the cost follows
+//! the screen and not the tree.
+
+use kurbo::{CubicBez, ParamCurve, Point, Rect, Vec2};
+use plyscope_core::{Tree, format};
+
+use super::{
+    Camera, Layout, Spot,
+    layout::{Item, MOST_TWIGS, NONE, Role, TWIG_DROP, TWIG_SPACING, girth},
+    marks::{Mark, pass_pen},
+    tray::Tray,
+};
+use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, colour::round_step, depicter};
+
+/// Below this many points for a node, subtrees narrower than `MERGED_WIDTH` become one shape.
+const MERGE_BELOW: f64 = 2.5;
+const MERGED_WIDTH: f64 = 7.0;
+/// Twigs are drawn when they are at least this many points apart.
+const TWIGS_FROM: f64 = 3.3;
+/// A node is labelled from this radius.
+const LABELS_FROM: f64 = 7.0;
+const MOST_HALOS: usize = 600;
+const MOST_TRANSPOSITIONS: usize = 24;
+
+/// All that the picture of a tree depends on.
+pub struct Picture<'a> {
+    /// The tree.
+    pub tree: &'a Tree,
+    /// Its layout.
+    pub layout: &'a Layout,
+    /// The view.
+    pub camera: Camera,
+    /// Where it is drawn.
+    pub viewport: Rect,
+    /// The colours of values.
+    pub scale: ValueScale,
+    /// If it is given, the colour of the node in a slot, in place of that of its value.
+    pub tint: Option<&'a dyn Fn(usize) -> Colour>,
+    /// All other colours.
+    pub palette: &'a Palette,
+    /// The slot of the selected node.
+    pub selected: Option<usize>,
+    /// The slot of the node under the pointer.
+    pub hovered: Option<usize>,
+    /// The slots of nodes to light up.
+    pub lit: &'a [usize],
+    /// One or two letters for the node in a slot.
+    pub label: &'a dyn Fn(usize) -> String,
+}
+
+/// A drawn tree.
+#[derive(Default)]
+pub struct Rendered {
+    /// Its shapes.
+    pub drawing: Drawing,
+    /// What can be pointed at, with its centre and radius.
+    spots: Vec<(Spot, Point, f64)>,
+}
+
+impl Rendered {
+    /// What is at `point`, or within a few points of it.
+    pub fn spot_at(&self, point: Point) -> Option<Spot> {
+        let gaps = self.spots.iter().map(|&(spot, centre, radius)| (spot, centre.distance(point) - radius));
+        gaps.filter(|&(_, gap)| gap < 6.0).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(spot, _)| spot)
+    }
+}
+
+impl Picture<'_> {
+    /// Draws it.
+    pub fn render(&self) -> Rendered {
+        let mut out = Rendered::default();
+        if self.layout.items.is_empty() {
+            return out;
+        }
+        self.depth_axis(&mut out.drawing);
+        let path = &self.tree.pass.path;
+        let is_searching = self.tree.chosen.is_none();
+        if is_searching {
+            self.along(path, &mut out.drawing, |child| {
+                pass_pen(self.edge_width(child) + self.radius().clamp(2.5, 5.0), self.palette)
+            });
+        }
+        let mut nodes = Drawing::default();
+        self.walk(&mut out, &mut nodes);
+        self.along(&self.tree.best_line(), &mut out.drawing, |child| {
+            Pen::new((self.edge_width(child) * 0.55).max(1.4), self.palette.ink)
+        });
+        if let Some(node) = self.hovered.or(self.selected) {
+            self.along(&self.tree.path_to(node), &mut out.drawing, |_| Pen::new(2.0, self.palette.pointed));
+            self.transpositions(node, &mut out.drawing);
+        }
+        self.halos(&mut out.drawing);
+        out.drawing.shapes.append(&mut nodes.shapes);
+        self.family_rings(&mut out.drawing);
+
+        let focus = (is_searching && !path.is_empty() && !self.tree.pass.is_over).then_some(self.tree.pass.focus);
+        for (node, colour) in
+            [(focus, self.palette.pass), (self.selected, self.palette.pointed), (self.hovered, self.palette.pointed)]
+        {
+            if let Some(item) = node.and_then(|node| self.layout.node(node)) {
+                out.drawing.circle(self.at(item), self.radius_of(item) + 3.5, Colour::NONE, Pen::new(2.0, colour));
+            }
+        }
+        out
+    }
+
+    /// Whether the tree has gone back to before it, since it was laid out.
+    fn is_undone(&self, spot: Spot) -> bool {
+        matches!(spot, Spot::Node(slot) | Spot::Tail(slot, _) if slot >= self.tree.nodes().len())
+    }
+
+    fn at(&self, item: &Item) -> Point {
+        self.camera.project(item.point(), self.viewport)
+    }
+
+    fn radius(&self) -> f64 {
+        // Under chance, each level has two rows of nodes.
+        let scale = Vec2::new(
+            self.camera.scale().x,
+            self.camera.scale().y * if self.tree.has_chance_nodes() { 0.62 } else { 1.0 },
+        );
+        (scale.x * 0.34).min(scale.y * 0.21).clamp(1.2, 15.0).max((scale.x * 0.4).min(scale.y * 0.32).min(4.0))
+    }
+
+    fn radius_of(&self, item: &Item) -> f64 {
+        let scale = self.camera.scale();
+        match item.role {
+            _ if item.mark == Mark::Board => {
+                ((scale.x * 0.3).min(scale.y * 0.12).min(9.0) * f64::from(item.room).sqrt()).max(0.6)
+            }
+            _ if item.mark == Mark::Doomed => (scale.x * 0.4).clamp(1.5, 7.0),
+            Role::Twig => (self.twig_gap(item.parent as usize) * 0.42).min(scale.y * 0.09).clamp(1.0, 6.0),
+            Role::Grain => (scale.x * 0.12).min(scale.y * 0.035),
+            _ if girth(self.tree) > 1.0 && !item.mark.is_rollout() => {
+                (scale.x * 0.34 * f64::from(girth(self.tree))).min(scale.y * 0.3).min(15.0).max(self.radius())
+            }
+            _ if item.parent == NONE => self.radius().max(4.5),
+            // Wide trees of chance would leave even their top nodes specks.
+            _ if item.mark == Mark::Chance && self.tree.is_minimax() => self.radius().max((scale.y * 0.13).min(6.0)),
+            _ if self.tree.has_chance_nodes() => {
+                self.radius().max((self.span(item) * 0.2).min(scale.y * 0.13).min(5.0))
+            }
+            _ => self.radius(),
+        }
+    }
+
+    /// The points that an item's subtree takes across.
+    fn span(&self, item: &Item) -> f64 {
+        f64::from(item.right - item.left + 1.0) * self.camera.scale().x
+    }
+
+    /// The points between the twigs of the node in `slot`.
+    fn twig_gap(&self, slot: usize) -> f64 {
+        self.camera.scale().x
+            * f64::from(TWIG_SPACING * (MOST_TWIGS / self.tree.children(slot).count() as f32).min(1.0))
+    }
+
+    fn edge_width(&self, child: usize) -> f64 {
+        let own = |slot: usize| self.tree.nodes().get(slot).map_or(0.0, |node| node.traffic as f64);
+        if self.tree.is_minimax() {
+            return 1.2;
+        }
+        let traffic = |index: usize| {
+            self.layout.tray(index).map_or(own(index), |tray| tray.leaves.iter().map(|&leaf| own(leaf)).sum())
+        };
+        0.8 + (self.radius() * 0.9).clamp(3.0, 8.0) * (traffic(child) / traffic(0).max(8.0)).sqrt().min(1.0)
+    }
+
+    /// The points of the edge that leads to `child`. It leaves the parent where a twig for that action would hang.
+    fn edge(&self, child: &Item) -> Vec<Point> {
+        let (from, to) = (self.at(&self.layout.items[child.parent as usize]), self.at(child));
+        let (length, drop) = (from.distance(to), to.y - from.y);
+        if child.role == Role::Twig || child.mark.is_tail() || length < 8.0 {
+            return vec![from, to];
+        }
+        // Where twigs are too small to show, the bend would only be noise.
+        let bend = ((self.camera.scale().y - 16.0) / 24.0).clamp(0.0, 1.0);
+        let port = Vec2::new(f64::from(child.port) * self.camera.scale().x * bend, f64::from(TWIG_DROP) * drop);
+        let curve = CubicBez::new(from, from + port * 1.5, to - Vec2::new(0.0, drop * 0.5), to);
+        let pieces = (length.sqrt() * 1.3).clamp(3.0, 24.0) as u8;
+        (0..=pieces).map(|piece| curve.eval(f64::from(piece) / f64::from(pieces))).collect()
+    }
+
+    fn is_on_screen(&self, a: Point, b: Point) -> bool {
+        Rect::from_points(a, b).overlaps(self.viewport.inflate(30.0, 30.0))
+    }
+
+    /// Draws over the edges of a path from the root.
+    fn along(&self, path: &[usize], drawing: &mut Drawing, pen: impl Fn(usize) -> Pen) {
+        let items = &self.layout.items;
+        let mut drawn_to = self.at(&items[0]);
+        for &child in path
+            .iter()
+            .skip(1)
+            .take_while(|&&child| self.layout.node(child).is_some_and(|item| item.role != Role::Hidden))
+        {
+            let (item, to) = (&items[child], self.at(&items[child]));
+            if drawn_to.distance(to) < 2.0 {
+                continue;
+            }
+            if self.is_on_screen(drawn_to, to) {
+                let mut points = self.edge(item);
+                points[0] = drawn_to;
+                drawing.line(points, pen(child));
+            }
+            drawn_to = to;
+        }
+    }
+
+    /// Puts edges and merged subtrees in `out`, and nodes in `nodes`, which goes on top.
+    fn walk(&self, out: &mut Rendered, nodes: &mut Drawing) {
+        let (items, scale) = (&self.layout.items, self.camera.scale());
+        let may_show_twigs = scale.x * f64::from(TWIG_SPACING) >= TWIGS_FROM && scale.y >= 12.0;
+        // Each item comes with the last point drawn above it. Levels less than a point apart are drawn as one.
+        let mut open = vec![(0, self.at(&items[0]))];
+        while let Some((index, above)) = open.pop() {
+            let (item, at) = (&items[index], self.at(&items[index]));
+            let shows_twigs = || may_show_twigs && self.twig_gap(item.parent as usize) >= TWIGS_FROM;
+            if self.is_undone(self.layout.spot(index))
+                || matches!(item.role, Role::Hidden | Role::Grain)
+                || item.role == Role::Twig && !shows_twigs()
+            {
+                continue;
+            }
+            let is_distinct = index == 0 || above.distance(at) >= 1.5;
+            if index > 0 && is_distinct && self.is_on_screen(above, at) {
+                self.draw_edge(index, above, &mut out.drawing);
+            }
+            let corner = |x: f32, y: f32| self.camera.project(Point::new(x.into(), y.into()), self.viewport);
+            let reach = Rect::from_points(corner(item.left, item.y), corner(item.right, item.bottom));
+            if !self.is_on_screen(reach.origin(), Point::new(reach.x1, reach.y1)) {
+                continue;
+            }
+            if let Some(tray) = self.layout.tray(index) {
+                self.draw_tray(tray, index, out, nodes);
+                continue;
+            }
+            let is_merged =
+                scale.x < MERGE_BELOW && reach.width() < MERGED_WIDTH && index > 0 && !item.mark.is_rollout();
+            if item.role == Role::Folded {
+                self.draw_folded(index, &mut out.drawing);
+            } else if is_merged {
+                self.draw_merged(index, reach, &mut out.drawing);
+            } else {
+                let children = self.layout.children(index);
+                open.extend(children.map(|child| (child, if is_distinct { at } else { above })));
+            }
+            if is_distinct && self.is_on_screen(at, at) {
+                if !is_merged || item.mark == Mark::Solved {
+                    self.draw_node(index, nodes);
+                }
+                out.spots.push((self.layout.spot(index), at, self.radius_of(item)));
+            }
+        }
+    }
+
+    fn draw_edge(&self, index: usize, above: Point, drawing: &mut Drawing) {
+        let (item, palette) = (&self.layout.items[index], self.palette);
+        let mut points = self.edge(item);
+        points[0] = above;
+        match self.layout.spot(index) {
+            Spot::Rollout(rollout, _) => {
+                let is_current = rollout + 1 == self.tree.rollouts().len()
+                    && self.tree.pass.rolled_out
+                    && self.tree.chosen.is_none();
+                drawing.dashes(points, if is_current { pass_pen(2.0, palette) } else { Pen::new(1.0, palette.edge) });
+            }
+            _ if item.role == Role::Twig || item.mark == Mark::Avoided || item.mark.is_tail() => {
+                drawing.line(points, Pen::new(0.8, palette.edge.mixed(palette.canvas, 0.35)))
+            }
+            _ => drawing.line(points, Pen::new(self.edge_width(index), palette.edge)),
+        }
+    }
+
+    fn fill(&self, index: usize) -> Colour {
+        match self.tint {
+            Some(tint) if index < self.tree.nodes().len() => tint(index),
+            Some(_) => self.palette.edge,
+            None => self.scale.colour(self.layout.items[index].value.into(), self.palette),
+        }
+    }
+
+    fn family_rings(&self, drawing: &mut Drawing) {
+        let visible = depicter(self.tree).rings(self.tree, self.palette).into_iter().filter_map(|(slot, colour)| {
+            let item = self.layout.node(slot).filter(|item| item.role != Role::Hidden)?;
+            self.viewport.contains(self.at(item)).then_some((item, colour))
+        });
+        for (item, colour) in visible.take(MOST_HALOS) {
+            drawing.circle(self.at(item), self.radius_of(item) + 1.5, Colour::NONE, Pen::new(1.2, colour));
+        }
+    }
+
+    fn draw_node(&self, index: usize, drawing: &mut Drawing) {
+        let item = &self.layout.items[index];
+        let (at, radius, fill) = (self.at(item), self.radius_of(item), self.fill(index));
+        let ring = self.tint.map_or_else(|| self.scale.colour(item.first.into(), self.palette), |_| fill);
+        item.mark.draw(drawing, at, radius, [fill, ring], self.palette);
+        if item.mark == Mark::Chance
+            && item.role != Role::Twig
+            && radius >= 3.5
+            && self.span(item) >= if item.parent == 0 { 16.0 } else { 28.0 }
+        {
+            return drawing.text(
+                (self.label)(index),
+                at + Vec2::new(radius + 1.0, -radius * 0.7),
+                Anchor::Left,
+                11.0,
+                self.palette.ink,
+            );
+        }
+        if radius < LABELS_FROM
+            || index == 0
+            || item.mark.is_rollout()
+            || item.mark.is_tail()
+            || item.mark == Mark::Chance
+        {
+            return;
+        }
+        let label = (self.label)(index);
+        let size = (radius * if label.chars().count() > 1 { 0.95 } else { 1.25 }).round();
+        match item.mark {
+            Mark::Solved => {}
+            Mark::Avoided => drawing.text(label, at + Vec2::new(0.0, 14.0), Anchor::Middle, 11.0, self.palette.muted),
+            _ => drawing.text(label, at, Anchor::Middle, size, fill.contrast()),
+        }
+        if self.camera.scale().x >= 90.0 && item.mark != Mark::Avoided {
+            let beside = at + Vec2::new(radius * 1.3 + 3.0, 0.0);
+            drawing.text(format::number(item.value.into()), beside, Anchor::Left, 11.0, self.palette.muted);
+        }
+    }
+
+    /// Leaves too small to see leave the tray in their mean colour.
+    fn draw_tray(&self, tray: &Tray, index: usize, out: &mut Rendered, drawing: &mut Drawing) {
+        let item = &self.layout.items[index];
+        let own = tray.rect(item.point());
+        let [near, far] =
+            [own.origin(), Point::new(own.x1, own.y1)].map(|corner| self.camera.project(corner, self.viewport));
+        let (rect, [columns, rows]) = (Rect::from_points(near, far), tray.grid());
+        let pitch = Vec2::new(rect.width() / columns as f64, rect.height() / rows as f64);
+        let shows_leaves = pitch.x.min(pitch.y) >= 1.2 && pitch.x * pitch.y >= 2.5;
+        let fill = if shows_leaves { self.palette.panel } else { self.fill(index) };
+        drawing.rect(
+            rect.inflate(1.0, 1.0),
+            2.0,
+            fill,
+            Pen::new(if rect.width() > 5.0 { 1.0 } else { 0.0 }, self.palette.edge),
+        );
+        for (&slot, leaf) in tray.leaves.iter().map(|slot| (slot, &self.layout.items[*slot])).filter(|_| shows_leaves) {
+            let (at, radius) = (self.at(leaf), pitch.x.min(pitch.y) * 0.43);
+            if !self.is_on_screen(at, at) || self.is_undone(Spot::Node(slot)) {
+                continue;
+            } else if radius >= 2.0 {
+                leaf.mark.draw(drawing, at, radius, [self.fill(slot); 2], self.palette);
+            } else {
+                drawing.rect(Rect::from_center_size(at, (pitch * 0.9).to_size()), 0.0, self.fill(slot), Pen::NONE);
+            }
+            out.spots.push((Spot::Node(slot), at, radius));
+        }
+        let count = format::count(tray.leaves.len());
+        if rect.width() >= 7.0 * count.len() as f64 {
+            drawing.text(count, Point::new(rect.center().x, rect.y1 + 8.0), Anchor::Middle, 10.0, self.palette.muted);
+        }
+    }
+
+    fn draw_merged(&self, index: usize, reach: Rect, drawing: &mut Drawing) {
+        let item = &self.layout.items[index];
+        if reach.height() >= 1.0 {
+            let base = reach.inflate(((1.6 - reach.width()) / 2.0).max(0.0), 0.0);
+            let waist = base.y0 + base.height() * 0.6;
+            let corners =
+                [self.at(item), (base.x1, waist).into(), (base.center().x, base.y1).into(), (base.x0, waist).into()];
+            drawing.polygon(corners, self.fill(index).faded(0.75), Pen::NONE);
+        }
+    }
+
+    fn draw_folded(&self, index: usize, drawing: &mut Drawing) {
+        let item = &self.layout.items[index];
+        let (at, scale) = (self.at(item), self.camera.scale());
+        let (half, drop) = ((scale.x * 0.45).clamp(5.0, 26.0), (scale.y * 0.8).max(12.0));
+        drawing.polygon(
+            [at, at + Vec2::new(half, drop), at + Vec2::new(-half, drop)],
+            self.fill(index).faded(0.6),
+            Pen::NONE,
+        );
+        if half >= 14.0 && drop >= 28.0 {
+            let text = format!("+{}", format::count(item.size - 1));
+            drawing.text(text, at + Vec2::new(0.0, drop - 7.0), Anchor::Middle, 10.0, self.palette.ink);
+        }
+    }
+
+    /// Dashed links from `node` to those that share its statistics, or to the ancestor that it repeats.
+    fn transpositions(&self, node: usize, drawing: &mut Drawing) {
+        let (tree, Some(own)) = (self.tree, self.layout.node(node)) else { return };
+        let transpositions: Vec<_> = match tree.repeated(node) {
+            Some(ancestor) => tree.slot(ancestor).into_iter().collect(),
+            None => tree.transpositions(node).take(MOST_TRANSPOSITIONS).collect(),
+        };
+        let (from, pen) = (self.at(own), Pen::new(1.2, self.palette.pointed.faded(0.8)));
+        for twin in transpositions.into_iter().filter_map(|twin| self.layout.node(twin)) {
+            let towards = self.at(twin) - from;
+            // Dashes cost by their length, so a link to a far-off twin stops beyond the viewport.
+            let length = self.viewport.size().to_vec2().length();
+            if self.is_on_screen(from, from) {
+                drawing.dashes([from, from + towards * (length / towards.length()).min(1.0)], pen);
+            }
+            drawing.circle(self.at(twin), self.radius_of(twin) + 2.5, Colour::NONE, pen);
+        }
+    }
+
+    fn halos(&self, drawing: &mut Drawing) {
+        let items = self.lit.iter().filter_map(|&slot| self.layout.node(slot)).filter(|item| item.role != Role::Hidden);
+        let seen: Vec<_> = items.filter(|item| self.viewport.contains(self.at(item))).collect();
+        for item in seen.iter().step_by(1 + seen.len() / MOST_HALOS) {
+            drawing.circle(
+                self.at(item),
+                self.radius_of(item) + 3.0,
+                self.palette.pointed.faded(0.3),
+                Pen::new(1.5, self.palette.pointed),
+            );
+        }
+    }
+
+    fn depth_axis(&self, drawing: &mut Drawing) {
+        let (view, scale) = (self.viewport, self.camera.scale().y);
+        let (step, top) = (round_step((34.0 / scale).max(1.0)), self.camera.project(Point::ZERO, view).y);
+        let first = ((view.y0 + 8.0 - top) / scale / step).ceil().max(0.0) as u64;
+        // The boards of a scenario are no levels of the tree.
+        let last = self
+            .tree
+            .nodes()
+            .last()
+            .filter(|_| self.tree.is_minimax())
+            .map_or(f64::INFINITY, |node| node.depth.max(1).into());
+        for depth in (first..)
+            .map(|tick| tick as f64 * step)
+            .take_while(|&depth| depth <= last && top + depth * scale < view.y1 - 6.0)
+        {
+            let (y, label) =
+                (top + depth * scale, if depth == 0.0 { "depth".into() } else { format::count(depth as u64) });
+            drawing.line(
+                [Point::new(view.x0 + 40.0, y), Point::new(view.x1, y)],
+                Pen::new(1.0, self.palette.rule.mixed(self.palette.canvas, 0.55)),
+            );
+            drawing.text(label, Point::new(view.x0 + 6.0, y), Anchor::Left, 10.0, self.palette.muted);
+        }
+    }
+}

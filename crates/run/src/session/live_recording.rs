@@ -1,0 +1,166 @@
+//! Records a session on a thread of its own, so that neither the viewer nor the planners wait for the disk.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{
+        Arc, OnceLock,
+        atomic::{AtomicU32, Ordering},
+        mpsc::{Receiver, RecvTimeoutError, Sender, channel},
+    },
+    thread::JoinHandle,
+    time::{Duration, Instant},
+};
+
+use plyscope_core::{Error, Event, Game, SearchError};
+use plyscope_store::{Bookmark, Detail, Status, Trace};
+
+use super::{Session, Waker};
+use crate::{Scene, recording::Writer};
+
+enum Order {
+    Add(usize, Trace, Status),
+    Mark(usize, Vec<Bookmark>),
+}
+
+/// How long a stopped recording goes on with moves that nobody has looked at.
+const GRACE: Duration = Duration::from_secs(1);
+
+#[derive(Default)]
+struct Progress {
+    /// The most moves written of any side.
+    written: AtomicU32,
+    /// When it was stopped, and the move that was being looked at.
+    stopped: OnceLock<(Instant, u32)>,
+}
+
+pub(crate) struct LiveRecording {
+    progress: Arc<Progress>,
+    viewed_ply: u32,
+    pub(crate) path: PathBuf,
+    /// Dropping it ends the recording.
+    interventions: Option<Sender<Order>>,
+    outcome: Receiver<Result<(), Error>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl LiveRecording {
+    pub(crate) fn start(
+        path: &Path,
+        scene: &Scene,
+        detail: Detail,
+        inputs: &[PathBuf],
+        session: &Session,
+    ) -> Result<Self, Error> {
+        let Session { sides, waker, .. } = session;
+        let runs: Vec<_> = session.runs.iter().cloned().collect::<Result<_, _>>()?;
+        let writer = Writer::create(path, scene, &runs, detail, inputs)?;
+        let ((interventions, received), (report, outcome), waker) = (channel(), channel(), Arc::clone(waker));
+        let games: Vec<_> = sides.iter().map(|side| side.game.clone()).collect();
+        let progress = Arc::new(Progress::default());
+        let shared = Arc::clone(&progress);
+        let thread = std::thread::spawn(move || {
+            _ = report.send(write(&writer, &games, &received, &shared, &waker).and_then(|()| writer.finish()));
+            waker();
+        });
+        let live_recording = Self {
+            progress,
+            viewed_ply: 0,
+            path: path.to_owned(),
+            interventions: Some(interventions),
+            outcome,
+            thread: Some(thread),
+        };
+        for (index, side) in sides.iter().enumerate() {
+            live_recording.mark(index, &side.bookmarks);
+            live_recording.add(index, &side.trace, &side.status);
+        }
+        Ok(live_recording)
+    }
+
+    fn order(&self, order: Order) {
+        // If the thread has ended, its outcome says why.
+        if let Some(interventions) = &self.interventions {
+            _ = interventions.send(order);
+        }
+    }
+
+    pub(crate) fn add(&self, side: usize, stretch: &Trace, status: &Status) {
+        self.order(Order::Add(side, stretch.clone(), status.clone()));
+    }
+
+    pub(crate) fn mark(&self, side: usize, bookmarks: &[Bookmark]) {
+        self.order(Order::Mark(side, bookmarks.to_vec()));
+    }
+
+    /// Notes the move being looked at, and gives the one that the planners should stay ahead of.
+    pub(crate) fn pace(&mut self, viewed_ply: u32) -> u32 {
+        self.viewed_ply = viewed_ply;
+        viewed_ply.max(self.progress.written.load(Ordering::Relaxed))
+    }
+
+    pub(crate) fn stop(&mut self) {
+        self.progress.stopped.get_or_init(|| (Instant::now(), self.viewed_ply));
+        self.interventions = None;
+    }
+
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.interventions.is_none()
+    }
+
+    pub(crate) fn outcome(&mut self) -> Option<Result<(), Error>> {
+        self.outcome.try_recv().ok()
+    }
+}
+
+impl Drop for LiveRecording {
+    fn drop(&mut self) {
+        self.stop();
+        _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+fn write(
+    writer: &Writer,
+    games: &[Game],
+    interventions: &Receiver<Order>,
+    progress: &Progress,
+    waker: &Waker,
+) -> Result<(), Error> {
+    let mut moves = vec![0; games.len()];
+    let tapes = games.iter().enumerate().map(|(side, game)| writer.tape(game, side).map(Some));
+    let mut tapes = tapes.collect::<Result<Vec<_>, _>>()?;
+    while tapes.iter().any(Option::is_some) {
+        match interventions.recv_timeout(Duration::from_millis(250)) {
+            Ok(Order::Mark(side, bookmarks)) => writer.mark(games[side].index, side, &bookmarks)?,
+            Ok(Order::Add(side, stretch, status)) => {
+                let Some(tape) = &mut tapes[side] else { continue };
+                let write_event = |event: &Event| {
+                    tape.record(event)?;
+                    if !matches!(event, Event::Play(_)) {
+                        return Ok(());
+                    }
+                    moves[side] += 1;
+                    if progress.written.fetch_max(moves[side], Ordering::Relaxed) < moves[side] {
+                        waker();
+                    }
+                    let is_enough = progress
+                        .stopped
+                        .get()
+                        .is_some_and(|&(at, viewed)| moves[side] > viewed && at.elapsed() > GRACE);
+                    if is_enough { Err(Error::Search(SearchError::Cancelled)) } else { Ok(()) }
+                };
+                let last_status = match stretch.for_each_event(write_event) {
+                    Err(Error::Search(SearchError::Cancelled)) => Some(Status::Running),
+                    written => written.map(|()| Some(status).filter(|status| !status.may_grow()))?,
+                };
+                if let Some((status, tape)) = last_status.and_then(|status| Some((status, tapes[side].take()?))) {
+                    tape.finish(&status)?;
+                }
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+        tapes.iter_mut().flatten().try_for_each(|tape| tape.flush_if_due())?;
+    }
+    tapes.into_iter().flatten().try_for_each(|tape| tape.finish(&Status::Running))
+}

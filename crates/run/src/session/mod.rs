@@ -1,0 +1,264 @@
+//! One episode's sides, each fed by a thread that runs a planner or reads a recording. The caller never waits for
+//! them, and sees no difference between the two.
+
+mod live_recording;
+mod worker;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{
+        Arc,
+        mpsc::{Receiver, Sender, channel},
+    },
+};
+
+use live_recording::LiveRecording;
+use plyscope_core::{Error, Game};
+use plyscope_store::{Detail, Lockstep, MOST_SIDES, Origin, Side, Status, Trace};
+use worker::{Throttle, Worker, memory_step};
+
+use crate::{
+    HandMove, PlannerSetup, Scene, WorldFactory,
+    recording::{EpisodeRef, Recording},
+    registry::FAMILIES,
+};
+
+/// Called from a session's thread when it has news.
+pub type Waker = Arc<dyn Fn() + Send + Sync>;
+
+/// A thread's line to its session.
+pub(crate) struct SideSender {
+    sender: Sender<(Trace, Status)>,
+    waker: Waker,
+    throttle: Arc<Throttle>,
+}
+
+impl plyscope_store::Receiver for SideSender {
+    fn send(&self, stretch: Trace, status: Status) {
+        if self.sender.send((stretch, status)).is_ok() {
+            (self.waker)();
+        }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.throttle.is_cancelled()
+    }
+}
+
+/// The sides of one episode. Dropping it stops its threads, and closes what it was recording.
+pub struct Session {
+    /// The sides, in order.
+    pub sides: Vec<Side>,
+    /// How each side is played, or why a recording cannot tell.
+    pub runs: Vec<Result<PlannerSetup, Error>>,
+    news: Vec<Receiver<(Trace, Status)>>,
+    /// Where each side is recorded, if it is.
+    homes: Vec<Option<EpisodeRef>>,
+    throttle: Arc<Throttle>,
+    waker: Waker,
+    live_recording: Option<LiveRecording>,
+}
+
+impl Session {
+    fn new(waker: &Waker) -> Self {
+        let (throttle, waker) = (Arc::default(), Arc::clone(waker));
+        Self {
+            sides: Vec::new(),
+            runs: Vec::new(),
+            news: Vec::new(),
+            homes: Vec::new(),
+            throttle,
+            waker,
+            live_recording: None,
+        }
+    }
+
+    /// Starts the scene's episode. `factory` is its world, opened.
+    pub fn start(scene: &Scene, factory: &WorldFactory, waker: &Waker) -> Result<Self, Error> {
+        let (mut session, game) = (Self::new(waker), factory.game(scene.seed, scene.episode)?);
+        for side in 0..scene.planners.len().min(MOST_SIDES) {
+            let run = scene.planner_setup(side)?;
+            if run.has_remote() && scene.planners.len() > 1 {
+                return Err(Error::Input("another program's agent can play on only one side at a time".into()));
+            }
+            session.play(&game, run)?;
+        }
+        Ok(session)
+    }
+
+    /// Adds a side on which `run` plays `game`, if there is room for one.
+    pub fn play(&mut self, game: &Game, run: PlannerSetup) -> Result<(), Error> {
+        let (side, own) = (self.sides.len(), run.game_for(game)?);
+        if side >= MOST_SIDES {
+            return Err(Error::Input("there is no room for another side".into()));
+        }
+        self.add(run.label.clone(), Origin::Live, Ok(run.clone()), own.clone(), move |side_sender| {
+            Worker::work(side, side_sender, &own, &run)
+        })
+    }
+
+    /// Opens recorded sides. With `follow`, one that is still being written goes on growing.
+    pub fn replay(takes: &[EpisodeRef], follow: bool, waker: &Waker) -> Result<Self, Error> {
+        let mut session = Self::new(waker);
+        for (index, take) in takes.iter().enumerate() {
+            let (recording, own): (&Recording, _) = (&take.recording, take.clone());
+            let game = recording.game(take.episode, take.side)?;
+            session.add(
+                recording.label(take.side)?,
+                if recording.is_imported() { Origin::Imported } else { Origin::Saved },
+                recording.run(take.episode, take.side),
+                game,
+                move |side_sender| own.recording.read_side(own.episode, own.side, follow, &side_sender),
+            )?;
+            if recording.is_imported() {
+                session.sides[index].planner = recording.imported_planner(take.episode, take.side);
+            }
+            session.sides[index].bookmarks = recording.bookmarks(take.episode, take.side);
+            session.homes[index] = Some(take.clone());
+        }
+        Ok(session)
+    }
+
+    fn add(
+        &mut self,
+        label: String,
+        origin: Origin,
+        run: Result<PlannerSetup, Error>,
+        game: Game,
+        work: impl FnOnce(SideSender) + Send + 'static,
+    ) -> Result<(), Error> {
+        let (sender, news) = channel();
+        let side_sender = SideSender { sender, waker: Arc::clone(&self.waker), throttle: Arc::clone(&self.throttle) };
+        let thread = std::thread::Builder::new().name(format!("side {}", self.sides.len()));
+        thread
+            .spawn(move || work(side_sender))
+            .map_err(|error| Error::Input(format!("cannot start a thread: {error}")))?;
+        let lineup = run.as_ref().map(|run| run.lineup(&game)).map_err(Error::clone);
+        self.sides.push(Side::new(label, game, origin, lineup, FAMILIES));
+        self.runs.push(run);
+        self.news.push(news);
+        self.homes.push(None);
+        Ok(())
+    }
+
+    /// Takes in the threads' news, and tells them which move is being looked at.
+    pub fn poll(&mut self, viewed_ply: u32) {
+        // A recording draws the planners on to the episode's end, at the pace of its writer.
+        let viewed_ply =
+            self.live_recording.as_mut().map_or(viewed_ply, |live_recording| live_recording.pace(viewed_ply));
+        if self.throttle.limits().viewed_ply != viewed_ply {
+            self.throttle.change(|limits| limits.viewed_ply = viewed_ply);
+        }
+        for side in 0..self.sides.len() {
+            while let Ok(news) = self.news[side].try_recv() {
+                self.take_in(side, news);
+            }
+        }
+    }
+
+    fn take_in(&mut self, side: usize, (stretch, status): (Trace, Status)) {
+        if let Some(live_recording) = &self.live_recording {
+            live_recording.add(side, &stretch, &status);
+        }
+        self.sides[side].trace.append(stretch);
+        self.sides[side].status = status;
+    }
+
+    /// Blocks until move `ply` is known in full on every side, or the side can go no further.
+    pub fn wait_for(&mut self, ply: u32) {
+        self.poll(ply);
+        for side in 0..self.sides.len() {
+            let waits = |side: &Side| {
+                side.trace.plays().len() <= ply as usize && matches!(side.status, Status::Running | Status::Resting)
+            };
+            while waits(&self.sides[side]) {
+                let Ok(news) = self.news[side].recv() else { break };
+                self.take_in(side, news);
+            }
+        }
+    }
+
+    /// Hands a person's moves to sides that wait for just those, and says whether all did. Otherwise nothing happens,
+    /// and the scene has to be run again with the moves in it.
+    pub fn go_on_with(&mut self, moves: &[HandMove]) -> bool {
+        let waits = |hand: &HandMove| {
+            self.sides.get(hand.side).is_some_and(|side| {
+     matches!(side.status, Status::Finished(ending) if ending.waits && ending.moves + 1 == hand.number)
+  })
+        };
+        // A recording of the side has ended at the wait.
+        if self.live_recording.is_some() || self.homes.iter().any(Option::is_some) || !moves.iter().all(waits) {
+            return false;
+        }
+        for hand in moves {
+            self.sides[hand.side].status = Status::Running;
+            if let Ok(run) = &mut self.runs[hand.side] {
+                run.by_hand.push(hand.clone());
+            }
+            self.throttle.change(|limits| limits.moves[hand.side] = Some(hand.action.clone()));
+        }
+        true
+    }
+
+    /// Lets sides that are out of memory go on.
+    pub fn allow_more_memory(&self) {
+        self.throttle.change(|limits| limits.extra_memory += memory_step());
+    }
+
+    /// The joint timeline, as far as it is known.
+    pub fn lockstep(&self) -> Lockstep<'_> {
+        Lockstep::new(&self.sides)
+    }
+
+    /// Starts to record to `path`: all that has happened, and the rest as it comes.
+    pub fn record(&mut self, path: &Path, scene: &Scene, detail: Detail, inputs: &[PathBuf]) -> Result<(), Error> {
+        self.live_recording = Some(LiveRecording::start(path, scene, detail, inputs, self)?);
+        Ok(())
+    }
+
+    /// The file that is being recorded to.
+    pub fn recording_to(&self) -> Option<&Path> {
+        self.live_recording.as_ref().map(|live_recording| live_recording.path.as_path())
+    }
+
+    /// Whether the recording has been stopped, and is being completed.
+    pub fn is_stopping_recording(&self) -> bool {
+        self.live_recording.as_ref().is_some_and(LiveRecording::is_stopped)
+    }
+
+    /// Ends the recording, no earlier than the move being looked at. [`Session::recorded`] tells when it is written.
+    pub fn stop_recording(&mut self) {
+        self.live_recording.iter_mut().for_each(LiveRecording::stop);
+    }
+
+    /// The file of a recording that has just been completed, or why it could not be.
+    pub fn recorded(&mut self) -> Option<Result<PathBuf, Error>> {
+        let outcome = self.live_recording.as_mut()?.outcome()?;
+        let path = self.live_recording.take()?.path.clone();
+        let stored = outcome.and_then(|()| {
+            let recording = Arc::new(Recording::open_file(&path)?);
+            self.homes = EpisodeRef::nth(&EpisodeRef::sides_of(&[recording]), 0).into_iter().map(Some).collect();
+            let marked: Vec<_> = (0..self.sides.len()).filter(|&side| !self.sides[side].bookmarks.is_empty()).collect();
+            marked.into_iter().try_for_each(|side| self.store_bookmarks(side).map(drop))
+        });
+        Some(stored.map(|()| path))
+    }
+
+    /// Writes the side's bookmarks to its recording. Says whether it has one, or is getting one.
+    pub fn store_bookmarks(&mut self, side: usize) -> Result<bool, Error> {
+        let bookmarks = &mut self.sides[side].bookmarks;
+        bookmarks.sort_by_key(|bookmark| bookmark.at);
+        match (&self.live_recording, &self.homes[side]) {
+            (Some(live_recording), _) => live_recording.mark(side, bookmarks),
+            (None, Some(home)) => home.store_bookmarks(bookmarks)?,
+            (None, None) => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.throttle.cancel();
+    }
+}

@@ -1,0 +1,91 @@
+//! A leaf's scenario, in which the other pod is a disc that grows.
+
+use kurbo::{Point, Rect, Vec2};
+use plyscope_draw::{
+    Drawing, Palette, Pen,
+    worlds::{Key, ScenarioBoards},
+};
+use plyscope_planners::strategies::player_colour;
+
+use super::{
+    frame::Frame,
+    pieces::{self, Pose},
+};
+use crate::pods::{Dread, POD_RADIUS, Pods};
+
+pub(crate) struct Discs {
+    pub(crate) pods: Pods,
+    pub(crate) player: usize,
+    pub(crate) boards: Vec<Dread>,
+}
+
+impl Discs {
+    /// The discs up to `board`, and the pod's way among them.
+    pub(crate) fn overlay(&self, frame: &Frame, board: usize, drawing: &mut Drawing, palette: &Palette) {
+        let colour = player_colour(1 - self.player, palette);
+        for (index, dread) in self.boards[..=board].iter().enumerate() {
+            let (centre, radius) = (dread.race.pods[1 - self.player].place(), dread.reach + POD_RADIUS);
+            let ring = (0..=48).map(|step| centre + Vec2::from_angle((f64::from(step) * 7.5).to_radians()) * radius);
+            if index == board {
+                let inside = |at: Point| {
+                    Point::new(at.x.clamp(frame.arena.x0, frame.arena.x1), at.y.clamp(frame.arena.y0, frame.arena.y1))
+                };
+                drawing.polygon(
+                    ring.clone().skip(1).map(|place| inside(frame.at(place))).collect::<Vec<_>>(),
+                    colour.faded(if palette.is_dark { 0.06 } else { 0.2 }),
+                    Pen::NONE,
+                );
+            }
+            frame.line(ring, Pen::new(1.0, colour.faded(if index == board { 1.0 } else { 0.3 })), drawing);
+        }
+        let way = self.boards[..=board].iter().map(|dread| dread.race.pods[self.player].place());
+        frame.line(way, Pen::new(1.5, player_colour(self.player, palette)), drawing);
+    }
+}
+
+impl ScenarioBoards for Discs {
+    fn boards(&self) -> usize {
+        self.boards.len()
+    }
+
+    fn aspect(&self) -> f64 {
+        1.55
+    }
+
+    fn draw(&self, board: usize, rect: Rect, palette: &Palette) -> Drawing {
+        let (frame, dread, mut drawing) =
+            (Frame::with_controls(&self.pods, rect, 0.0), &self.boards[board], Drawing::default());
+        drawing.rect(frame.arena, 3.0, palette.canvas, Pen::new(1.0, palette.rule));
+        pieces::checkpoints(&frame, &self.pods, &dread.race, &mut drawing, palette);
+        self.overlay(&frame, board, &mut drawing, palette);
+        let at = frame.at(dread.race.pods[self.player].place());
+        if rect.height() > 70.0 {
+            pieces::pod(&frame, self.player, Pose::resting(&dread.race, self.player, None), &mut drawing, palette);
+        } else if frame.arena.contains(at) {
+            drawing.circle(at, 2.0, player_colour(self.player, palette), Pen::NONE);
+        }
+        if dread.is_caught && frame.arena.contains(at) {
+            drawing.cross(at, (rect.height() * 0.04).max(3.0), Pen::new(1.5, palette.pass));
+        }
+        drawing
+    }
+
+    fn keys(&self, palette: &Palette) -> Vec<Key> {
+        let colour = player_colour(1 - self.player, palette);
+        vec![
+            Key::new("where the other may be", |drawing| {
+                drawing.circle(Point::ZERO, 5.5, colour.faded(0.2), Pen::new(1.0, colour))
+            }),
+            Key::new("touched", |drawing| drawing.cross(Point::ZERO, 4.0, Pen::new(1.5, palette.pass))),
+        ]
+    }
+
+    fn summary(&self) -> String {
+        let touch = self.boards.iter().position(|dread| dread.is_caught);
+        match (touch, self.boards.iter().position(|dread| self.pods.winner(&dread.race).is_some())) {
+            (Some(board), _) => format!("The disc touches it on board {}", board + 1),
+            (_, Some(board)) => format!("The race ends on board {}, before any touch", board + 1),
+            _ => "The disc never touches it".into(),
+        }
+    }
+}
