@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use crate::{
     Moment, Reader,
     narration::Narrator,
-    reader::Place,
-    returns::{RIGHTLY, Supplies, Supply, owed, place_on_path},
+    reader::ReadState,
+    returns::{CORRECT_STEP, LeafValue, PendingValues, expected_returns, place_on_path},
     truths::Query,
 };
 
@@ -34,7 +34,7 @@ pub struct LeafContribution {
     pub value: f64,
     /// Its true value, if that was asked for.
     pub truth: Option<f64>,
-    /// Its share of all that told the same way.
+    /// Its share of the total weight of the leaves that widened the gap.
     pub share: f64,
 }
 
@@ -60,20 +60,19 @@ pub struct Contribution {
     pub truth: Option<f64>,
 }
 
-/// The weightiest of those whose weight is above 0. A leaf that is named twice counts with its sum.
-/// `now` is the tree of the decision.
+/// The largest positive contributions, summed by leaf. `now` is the tree at the time of the decision.
 pub(crate) fn rank(
     side: &Side,
     now: &Tree,
     contributions: impl IntoIterator<Item = Contribution>,
 ) -> Result<Vec<LeafContribution>, Error> {
     let mut by_node = FxHashMap::<_, Contribution>::default();
-    for own in contributions {
-        by_node.entry(own.node).and_modify(|earlier| earlier.weight += own.weight).or_insert(own);
+    for leaf in contributions {
+        by_node.entry(leaf.node).and_modify(|earlier| earlier.weight += leaf.weight).or_insert(leaf);
     }
-    let mut all: Vec<_> = by_node.into_values().filter(|own| own.weight > 1e-12).collect();
+    let mut all: Vec<_> = by_node.into_values().filter(|leaf| leaf.weight > 1e-12).collect();
     all.sort_by(|a, b| b.weight.total_cmp(&a.weight).then(a.node.cmp(&b.node)));
-    let (total, mut replay) = (all.iter().map(|own| own.weight).sum::<f64>(), Replay::default());
+    let (total, mut replay) = (all.iter().map(|leaf| leaf.weight).sum::<f64>(), Replay::default());
     let leaf_contribution = |Contribution { weight, node, position, value, truth }| {
         replay.seek(&side.trace, position)?;
         let tree = replay.tree();
@@ -113,7 +112,7 @@ pub(crate) struct Leaf {
 }
 
 impl Leaf {
-    pub(crate) fn testify(&self, weight: f64, truth: Option<f64>) -> Contribution {
+    pub(crate) fn contribution(&self, weight: f64, truth: Option<f64>) -> Contribution {
         Contribution { weight, node: self.node, position: self.position, value: self.values / self.count, truth }
     }
 }
@@ -131,8 +130,8 @@ pub(crate) fn leaves(trace: &Trace, position: usize, stats: &[StatId]) -> Result
     replay.seek(trace, trace.span(ply).start)?;
     let made = replay.tree().stats().len();
     let mut collector =
-        Collector { stats, made, supplies: Supplies::default(), leaves: Vec::new(), places: FxHashMap::default() };
-    Place { tree: replay.tree().clone(), ply }.read(&mut collector, trace, replay.position()..position)?;
+        Collector { stats, made, values: PendingValues::default(), leaves: Vec::new(), places: FxHashMap::default() };
+    ReadState { tree: replay.tree().clone(), ply }.read(&mut collector, trace, replay.position()..position)?;
     Ok(collector.leaves.into_iter().filter(|leaf| leaf.count > 0.0).collect())
 }
 
@@ -140,38 +139,37 @@ struct Collector<'a> {
     stats: &'a [StatId],
     /// How many statistics there were before the event.
     made: usize,
-    supplies: Supplies,
+    values: PendingValues,
     leaves: Vec<Leaf>,
     /// The place in `leaves` for some statistics and a node, but for their first estimate.
     places: FxHashMap<(usize, NodeId), usize>,
 }
 
 impl Collector<'_> {
-    /// Makes all that the statistics hold now one leaf's.
+    /// Credits all that the statistics hold now to one leaf, as after a first estimate or an override.
     fn start(&mut self, stat: usize, tree: &Tree, position: usize) {
-        self.leaves
-            .iter_mut()
-            .filter(|leaf| leaf.stat == stat)
-            .for_each(|leaf| (leaf.count, leaf.values, leaf.returns) = (0.0, 0.0, 0.0));
+        for leaf in self.leaves.iter_mut().filter(|leaf| leaf.stat == stat) {
+            (leaf.count, leaf.values, leaf.returns) = (0.0, 0.0, 0.0);
+        }
         if let Some(slot) = tree.nodes().iter().rposition(|node| node.stat == self.stats[stat]) {
-            let (own, node, query) = (tree.stat(slot), tree.nodes()[slot].id, Query::of_mean(tree, slot));
-            let (count, values, returns) = (own.visits as f64, own.sum, own.sum);
+            let (current, node, query) = (tree.stat(slot), tree.nodes()[slot].id, Query::of_mean(tree, slot));
+            let (count, values, returns) = (current.visits as f64, current.sum, current.sum);
             self.leaves.push(Leaf { stat, node, position, query, count, values, returns, reach: 1.0 });
         }
     }
 
-    fn add(&mut self, stat: usize, tree: &Tree, index: usize, supply: Supply, total: Option<f64>) {
-        let at = |value| owed(tree, &[Supply { value, ..supply }], |_| RIGHTLY)[index].0;
-        let slot = tree.pass.path[supply.index];
-        let (node, position) = (tree.nodes()[slot].id, supply.position);
+    fn add(&mut self, stat: usize, tree: &Tree, index: usize, valued: LeafValue, total: Option<f64>) {
+        let at = |value| expected_returns(tree, &[LeafValue { value, ..valued }], |_| CORRECT_STEP)[index].0;
+        let slot = tree.pass.path[valued.index];
+        let (node, position) = (tree.nodes()[slot].id, valued.position);
         let place = *self.places.entry((stat, node)).or_insert_with(|| {
             let (query, reach) = (Query::of_state(tree, slot), at(1.0) - at(0.0));
             self.leaves.push(Leaf { stat, node, position, query, count: 0.0, values: 0.0, returns: 0.0, reach });
             self.leaves.len() - 1
         });
         let leaf = &mut self.leaves[place];
-        (leaf.count, leaf.values) = (leaf.count + 1.0, leaf.values + supply.value);
-        leaf.returns += total.unwrap_or_else(|| at(supply.value));
+        (leaf.count, leaf.values) = (leaf.count + 1.0, leaf.values + valued.value);
+        leaf.returns += total.unwrap_or_else(|| at(valued.value));
     }
 }
 
@@ -180,7 +178,7 @@ impl Reader for Collector<'_> {
 
     fn after(&mut self, at: Moment<'_>, _notes: &mut Vec<()>) {
         let (tree, slot) = (at.tree, at.tree.pass.focus);
-        self.supplies.take(at);
+        self.values.take(at);
         let fresh = std::mem::replace(&mut self.made, tree.stats().len())..tree.stats().len();
         for (stat, &id) in self.stats.iter().enumerate() {
             match *at.event {
@@ -192,9 +190,9 @@ impl Reader for Collector<'_> {
                     if tree.nodes()[slot].stat == id
                         && let Some(index) = place_on_path(tree, slot) =>
                 {
-                    let below = self.supplies.pending.iter().rev().take_while(|supply| supply.index >= index);
-                    for supply in below.take(backup.weight as usize).copied().collect::<Vec<_>>() {
-                        self.add(stat, tree, index, supply, (backup.weight == 1).then_some(backup.total));
+                    let below = self.values.pending.iter().rev().take_while(|valued| valued.index >= index);
+                    for valued in below.take(backup.weight as usize).copied().collect::<Vec<_>>() {
+                        self.add(stat, tree, index, valued, (backup.weight == 1).then_some(backup.total));
                     }
                 }
                 _ => {}

@@ -18,10 +18,10 @@ pub struct RankedMove {
 
 /// Whether the searching player plays `action` on the way to the root's child in `slot`.
 pub(crate) fn is_part_of(tree: &Tree, action: Action, slot: usize) -> bool {
-    let own = tree.nodes()[slot].action;
-    Pair::of(own)
+    let edge = tree.nodes()[slot].action;
+    Pair::of(edge)
         .filter(|_| tree.nodes()[0].turn == Some(Turn::Everyone) && !tree.is_minimax())
-        .map_or(own == action, |pair| pair.0.contains(&action))
+        .map_or(edge == action, |pair| pair.0.contains(&action))
 }
 
 /// How a side's planners rank their moves.
@@ -61,19 +61,19 @@ impl Ranking {
     }
 
     /// The allowed moves that have a merit, the best first.
-    pub(crate) fn contenders(&self, tree: &Tree) -> Vec<RankedMove> {
+    pub(crate) fn ranked_moves(&self, tree: &Tree) -> Vec<RankedMove> {
         let mut all: Vec<_> = match tree.root_strategy(tree.agent) {
             Some(moves) if moves.iter().all(|option| option.visits == 0) && !tree.is_summary => Vec::new(),
             Some(moves) => {
-                let contender = |StrategyMove { action, share, .. }| {
+                let rank = |StrategyMove { action, share, .. }| {
                     let children = tree.children(0).filter(|&child| is_part_of(tree, action, child));
                     RankedMove { action, slot: children.max_by_key(|&child| tree.stat(child).visits), merit: share }
                 };
-                moves.into_iter().map(contender).collect()
+                moves.into_iter().map(rank).collect()
             }
             None => {
                 let measure = self.measure(tree);
-                let contender = |child: usize| {
+                let rank = |child: usize| {
                     let action = tree.nodes()[child].action;
                     let merit = match measure {
                         "visits" => tree.q(child).map(|_| tree.stat(child).visits as f64)?,
@@ -82,7 +82,7 @@ impl Ranking {
                     };
                     Some(RankedMove { action, slot: Some(child), merit })
                 };
-                tree.children(0).filter(|&child| !tree.is_avoided(child)).filter_map(contender).collect()
+                tree.children(0).filter(|&child| !tree.is_avoided(child)).filter_map(rank).collect()
             }
         };
         all.sort_by(|a, b| b.merit.total_cmp(&a.merit));
@@ -93,24 +93,24 @@ impl Ranking {
 /// Keeps track of the move that is ahead. It stays so until another is strictly better.
 pub(crate) struct Lead {
     ranking: Ranking,
-    pub(crate) holder: Option<RankedMove>,
+    pub(crate) leader: Option<RankedMove>,
 }
 
 impl Lead {
     pub(crate) fn new(ranking: Ranking) -> Self {
-        Self { ranking, holder: None }
+        Self { ranking, leader: None }
     }
 
-    /// Takes in an event that has been applied. If another move is ahead now, it gives the one that was, if any.
+    /// Updates the leader after an event. If the leader has changed, this returns `Some` of the previous one, if any.
     pub(crate) fn take(&mut self, tree: &Tree, event: &Event) -> Option<Option<Action>> {
         match event {
-            Event::Begin(_) => self.holder = None,
+            Event::Begin(_) => self.leader = None,
             Event::PassEnd | Event::Summary(_) | Event::Tally(_) => {}
             _ => return None,
         }
-        let (all, before) = (self.ranking.contenders(tree), self.holder.map(|holder| holder.action));
-        let holds_on = all.iter().find(|own| Some(own.action) == before && own.merit >= all[0].merit);
-        self.holder = holds_on.or(all.first()).copied();
-        (self.holder.map(|holder| holder.action) != before).then_some(before)
+        let (all, before) = (self.ranking.ranked_moves(tree), self.leader.map(|leader| leader.action));
+        let still_ahead = all.iter().find(|ranked| Some(ranked.action) == before && ranked.merit >= all[0].merit);
+        self.leader = still_ahead.or(all.first()).copied();
+        (self.leader.map(|leader| leader.action) != before).then_some(before)
     }
 }

@@ -8,7 +8,7 @@ use plyscope_store::Trace;
 /// A follower reports after at most so many events, which is also how soon it stops when dropped.
 const STRIDE: usize = 400_000;
 
-/// An event in its place.
+/// An event with its tree and its position.
 #[derive(Clone, Copy)]
 pub struct Moment<'a> {
     /// The tree.
@@ -21,7 +21,7 @@ pub struct Moment<'a> {
     pub ply: u32,
 }
 
-/// Takes notes on events.
+/// Visits events in order and collects notes about them.
 pub trait Reader {
     /// What it finds.
     type Note;
@@ -35,12 +35,12 @@ pub trait Reader {
 
 /// How far a reader has come.
 #[derive(Default)]
-pub(crate) struct Place {
+pub(crate) struct ReadState {
     pub(crate) tree: Tree,
     pub(crate) ply: u32,
 }
 
-impl Place {
+impl ReadState {
     /// Shows `reader` the events of `span`, which starts here.
     pub(crate) fn read<R: Reader>(
         &mut self,
@@ -76,8 +76,8 @@ pub struct Follower<Note> {
 impl<Note: Send + 'static> Follower<Note> {
     /// Starts `reader` at the first event.
     pub fn new(mut reader: impl Reader<Note = Note> + Send + 'static, jobs: &Jobs) -> Self {
-        let mut place = Place::default();
-        let worker = Worker::new(jobs, move |(trace, span): &Stretch| place.read(&mut reader, trace, span.clone()));
+        let mut state = ReadState::default();
+        let worker = Worker::new(jobs, move |(trace, span): &Stretch| state.read(&mut reader, trace, span.clone()));
         Self { worker, position: 0, fault: None }
     }
 

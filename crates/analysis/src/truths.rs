@@ -15,7 +15,7 @@ pub(crate) const NO_VALUES: &str = "a learned search keeps no values";
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Question(pub StateBytes, pub Option<Action>);
 
-/// A question, and how its answer becomes a number of the searching player's.
+/// A question, and the linear map from its answer to the searching player's value.
 pub(crate) struct Query {
     pub(crate) question: Question,
     offset: f64,
@@ -32,8 +32,10 @@ impl Query {
     pub(crate) fn of_mean(tree: &Tree, slot: usize) -> Option<Self> {
         let node = &tree.nodes()[slot];
         match (Self::of_state(tree, slot).filter(|_| !tree.is_halfway(slot)), tree.stat(slot).scope) {
-            (Some(own), Scope::State) => Some(own),
-            (Some(own), Scope::Action) => Some(Self { offset: node.reward, factor: own.factor * tree.discount, ..own }),
+            (Some(query), Scope::State) => Some(query),
+            (Some(query), Scope::Action) => {
+                Some(Self { offset: node.reward, factor: query.factor * tree.discount, ..query })
+            }
             (None, _) => {
                 let before = Self::of_state(tree, node.parent()?)?;
                 Some(Self { question: Question(before.question.0, Some(node.action)), ..before })
@@ -41,7 +43,7 @@ impl Query {
         }
     }
 
-    fn given(&self, answer: f64) -> f64 {
+    fn convert(&self, answer: f64) -> f64 {
         self.offset + self.factor * answer
     }
 }
@@ -61,7 +63,7 @@ impl Truths {
         if !self.known.contains_key(&query.question) {
             self.known.insert(query.question.clone(), answer(&mut *self.solver, &query.question)?);
         }
-        Ok(query.given(self.known[&query.question]))
+        Ok(query.convert(self.known[&query.question]))
     }
 }
 
@@ -117,7 +119,7 @@ impl Errors {
                 open.push(query.question.clone());
             }
             let answer = answer?.inspect_err(|cause| self.failure = Some(cause.to_string()));
-            Some(mean - query.given(answer.ok()?))
+            Some(mean - query.convert(answer.ok()?))
         };
         self.by_slot = (0..tree.nodes().len()).map(|slot| error(slot).unwrap_or(f64::NAN)).collect();
         let mut sizes: Vec<_> =
@@ -147,7 +149,7 @@ impl Errors {
         self.failure.as_deref()
     }
 
-    /// The size that all but the largest twentieth of the errors stay within.
+    /// The 95th percentile of the absolute errors.
     pub fn reach(&self) -> f64 {
         self.reach
     }

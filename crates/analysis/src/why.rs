@@ -9,7 +9,7 @@ use crate::{
     explain::explainer,
     lead::{Lead, RankedMove, Ranking, is_part_of},
     narration::Narrator,
-    reader::Place,
+    reader::ReadState,
 };
 
 /// A longer line tells nothing more.
@@ -58,7 +58,7 @@ pub struct Why {
     pub line: Vec<(NodeId, String)>,
     /// The last change of the lead, if there was one.
     pub lead_change: Option<LeadChange>,
-    /// The leaves that told most for the move chosen and against the runner-up.
+    /// The leaves that did most to put the chosen move ahead of the runner-up.
     pub leaves: Vec<LeafContribution>,
     /// What their shares are of, or why there are none.
     pub remark: &'static str,
@@ -85,15 +85,19 @@ impl Why {
             .or_else(|cause| if has_ended { Ok(side.trace.span(ply)) } else { Err(cause) })?;
         let (ranking, mut replay) = (Ranking::of(side), Replay::default());
         replay.seek(&side.trace, span.start)?;
-        let (mut place, mut history) = (Place { tree: replay.tree().clone(), ply }, History::new(ranking.clone()));
-        place.read(&mut history, &side.trace, span.clone())?;
-        let (tree, all) = (&place.tree, ranking.contenders(&place.tree));
-        let told = Narrator { tree, game: &side.game };
+        let (mut state, mut history) = (ReadState { tree: replay.tree().clone(), ply }, History::new(ranking.clone()));
+        state.read(&mut history, &side.trace, span.clone())?;
+        let (tree, all) = (&state.tree, ranking.ranked_moves(&state.tree));
+        let narrator = Narrator { tree, game: &side.game };
         let (action, verdict) = match (tree.chosen, all.first()) {
-            (Some((Some(action), by)), _) => (action, told.choice(action, by)),
+            (Some((Some(action), by)), _) => (action, narrator.choice(action, by)),
             (None, Some(&RankedMove { action, .. })) => (
                 action,
-                format!("It has chosen no move, and {} leads by {}.", told.action_at(0, action), ranking.measure(tree)),
+                format!(
+                    "It has chosen no move, and {} leads by {}.",
+                    narrator.action_at(0, action),
+                    ranking.measure(tree)
+                ),
             ),
             _ => return Err(Error::Input(format!("the planner chose nothing in move {}", ply + 1))),
         };
@@ -101,9 +105,9 @@ impl Why {
         // A judgement may pick a move that it has given no score.
         let unranked = tree.children(0).find(|&child| tree.nodes()[child].action == action);
         let unranked = unranked.map(|child| RankedMove { action, slot: Some(child), merit: f64::NAN });
-        let chosen = all.iter().find(|own| own.action == action).copied().or(unranked);
+        let chosen = all.iter().find(|ranked| ranked.action == action).copied().or(unranked);
         let pair: Vec<_> =
-            chosen.into_iter().chain(all.iter().copied().filter(|own| own.action != action)).take(2).collect();
+            chosen.into_iter().chain(all.iter().copied().filter(|ranked| ranked.action != action)).take(2).collect();
         let (contributions, remark) = match pair[..] {
             _ if tree.is_summary => {
                 (Vec::new(), "Only the root's statistics were recorded, so the leaves are not known.")
@@ -121,7 +125,7 @@ impl Why {
         let lead_change = |(pass, position, actions): (_, _, [Action; 2])| LeadChange {
             pass,
             position,
-            names: actions.map(|action| told.action_at(0, action)),
+            names: actions.map(|action| narrator.action_at(0, action)),
         };
         Ok(Self {
             ply,
@@ -129,8 +133,8 @@ impl Why {
             verdict,
             has_passes: !is_given_whole,
             measure: ranking.measure(tree),
-            candidates: pair.iter().map(|&own| candidate(told, own)).collect(),
-            line: line.take(LINE_LENGTH).map(|slot| (tree.nodes()[slot].id, told.action_to(slot))).collect(),
+            candidates: pair.iter().map(|&ranked| candidate(narrator, ranked)).collect(),
+            line: line.take(LINE_LENGTH).map(|slot| (tree.nodes()[slot].id, narrator.action_to(slot))).collect(),
             lead_change: history.lead_change.map(lead_change),
             leaves: evidence::rank(side, tree, contributions)?,
             remark,
@@ -138,18 +142,24 @@ impl Why {
     }
 }
 
-fn candidate(told: Narrator<'_>, RankedMove { action, slot, merit }: RankedMove) -> Candidate {
-    let tree = told.tree;
+fn candidate(narrator: Narrator<'_>, RankedMove { action, slot, merit }: RankedMove) -> Candidate {
+    let tree = narrator.tree;
     let joint = tree.joint_strategy().and_then(|moves| moves.into_iter().find(|option| option.action == action));
     let (visits, value) = match (joint, slot) {
         (Some(joint), _) => (joint.visits, joint.value),
         (None, Some(slot)) => (tree.stat(slot).visits, tree.q(slot).filter(|_| tree.has_values())),
         (None, None) => (0, None),
     };
-    Candidate { name: told.action_at(0, action), node: slot.map(|slot| tree.nodes()[slot].id), visits, value, merit }
+    Candidate {
+        name: narrator.action_at(0, action),
+        node: slot.map(|slot| tree.nodes()[slot].id),
+        visits,
+        value,
+        merit,
+    }
 }
 
-/// What one search's events tell that its last tree does not.
+/// What only a search's events show, and its final tree does not.
 struct History {
     lead: Lead,
     lead_change: Option<(u32, usize, [Action; 2])>,
@@ -161,7 +171,7 @@ impl Reader for History {
     type Note = ();
 
     fn after(&mut self, Moment { tree, event, position, .. }: Moment<'_>, _notes: &mut Vec<()>) {
-        if let Some((before, now)) = self.lead.take(tree, event).flatten().zip(self.lead.holder) {
+        if let Some((before, now)) = self.lead.take(tree, event).flatten().zip(self.lead.leader) {
             self.lead_change = Some((tree.passes, position, [before, now.action]));
         }
         if let (Event::PassEnd, Some(&leaf)) = (event, tree.pass.path.last()) {
@@ -191,25 +201,22 @@ impl History {
         let other_share = |child: usize| {
             replies.iter().find(|reply| is_part_of(tree, reply.action, child)).map_or(1.0, |reply| reply.share)
         };
-        let parts = pair.iter().zip([1.0, -1.0]).flat_map(|(own, sign)| {
-            let children = tree.children(0).filter(|&child| is_part_of(tree, own.action, child));
+        let parts = pair.iter().zip([1.0, -1.0]).flat_map(|(ranked, sign)| {
+            let children = tree.children(0).filter(|&child| is_part_of(tree, ranked.action, child));
             children.filter_map(move |child| Some((child, sign * other_share(child), tree.q(child)?)))
         });
         let parts: Vec<_> = parts.collect();
         let weights = parts.iter().map(|part| part.1.abs()).sum::<f64>();
         let middle = parts.iter().map(|(_, weight, value)| weight.abs() * value).sum::<f64>() / weights;
         let stats: Vec<_> = parts.iter().map(|part| tree.nodes()[part.0].stat).collect();
-        let testify = |leaf: &evidence::Leaf| {
+        let contribution = |leaf: &evidence::Leaf| {
             let (child, weight, _) = parts[leaf.stat];
-            let value = tree.stat(child).scope.action_value(
-                leaf.returns / leaf.count,
-                tree.nodes()[child].reward,
-                tree.discount,
-            );
-            leaf.testify(weight * (value - middle) * leaf.count / tree.stat(child).visits as f64, None)
+            let mean = leaf.returns / leaf.count;
+            let value = tree.stat(child).scope.action_value(mean, tree.nodes()[child].reward, tree.discount);
+            leaf.contribution(weight * (value - middle) * leaf.count / tree.stat(child).visits as f64, None)
         };
         let remark = "A leaf tells for the move chosen if it lifts that move above the middle of the two values, or \
                       pulls the runner-up below it. Its share is its part of all that told that way.";
-        Ok((evidence::leaves(&side.trace, position, &stats)?.iter().map(testify).collect(), remark))
+        Ok((evidence::leaves(&side.trace, position, &stats)?.iter().map(contribution).collect(), remark))
     }
 }

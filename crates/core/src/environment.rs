@@ -33,8 +33,8 @@ pub enum Turn {
 }
 
 impl Turn {
-    /// What turns a value of whoever acts here into one of `player`. A game for two is zero-sum, and where all act at
-    /// once the value is the first player's.
+    /// The sign that converts the mover's value into `player`'s. Two-player games are zero-sum, and values of
+    /// simultaneous turns are the first player's.
     #[inline]
     pub fn sign_for(self, player: Player) -> f64 {
         match self {
@@ -152,8 +152,8 @@ pub trait Environment: Send + Sync + 'static {
     /// Appends the legal actions of `player`, in ascending order. Players who move at once have no number in common.
     fn actions(&self, state: &Self::State, player: Player, actions: &mut Vec<Action>);
 
-    /// One of the legal actions in a game that is not over. `pick` is told how many there are, and gives the place of one.
-    /// A world that can tell without listing them in `scratch` makes its rollouts faster so.
+    /// Picks a legal action in a game that is not over. `pick` gets the number of actions and returns an index.
+    /// Override this to speed up rollouts, if the world can find that action without listing them all in `scratch`.
     #[inline]
     fn pick_action(
         &self,
@@ -225,7 +225,7 @@ pub trait Script<E: Environment>: Send {
     /// The legal action that it takes in `state`.
     fn act(&mut self, env: &E, state: &E::State, player: Player, rng: &mut Rng) -> Action;
 
-    /// If that action only stood in for one that could not be had, the cause.
+    /// Why the last action was a fallback, if it was: a timeout, for example.
     fn lapse(&mut self) -> Option<String> {
         None
     }

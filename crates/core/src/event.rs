@@ -1,4 +1,4 @@
-//! What a planner says while it works. Everything that a person sees is drawn from these.
+//! The events that a planner emits while it works. Every view is drawn from these.
 //!
 //! Events are plain data with no type parameter, so a planner in another process can send them too. One side's
 //! episode is one stream: for each move, a search by each agent that acts ([`Event::Begin`] to [`Event::Choose`]),
@@ -84,7 +84,7 @@ pub struct NewNode {
     pub outcome: Option<Outcome>,
 }
 
-/// The unit in which two searches are kept level.
+/// The unit of work by which two searches are kept in step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Pace {
     /// Nodes expanded.
@@ -345,7 +345,7 @@ pub enum Event {
 
     /// A what-if changes the tree.
     WhatIf(WhatIfEvent),
-    /// Another program's planner tells statistics whole.
+    /// Another program's planner reports final statistics, without the passes behind them.
     Tally(Box<Tally>),
 }
 

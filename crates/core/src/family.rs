@@ -162,7 +162,7 @@ pub trait FamilyData: Any + Debug + Send + Sync {
         false
     }
 
-    /// The child of `node` that the search favours, or `Some(None)` for none. `None` leaves it to the values.
+    /// Overrides the best child of `node`. `Some(None)` means that it has none, and `None` picks by value.
     fn best_child(&self, _tree: &Tree, _node: usize) -> Option<Option<usize>> {
         None
     }

@@ -25,7 +25,7 @@ pub enum Formula {
         /// The weight of exploration.
         c: f64,
     },
-    /// Each player picks for itself, as the events of the planner's family tell.
+    /// Each player picks independently. The planner family's events have the details.
     Table,
     /// Each child in turn.
     Each,

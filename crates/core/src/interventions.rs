@@ -1,10 +1,10 @@
-//! What a what-if asks of one search, and what the search says when it obeys.
+//! What a what-if asks of one search, and the events that record the changes.
 
 use serde::{Deserialize, Serialize};
 
 use crate::{Action, NodeId, Observer, StatId, StateBytes, encode_state};
 
-/// A step to take between two passes.
+/// Forces passes through a node, or keeps them out of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ForcedPath {
     /// The passes that come before it.
@@ -28,14 +28,14 @@ pub struct Override {
     pub resets: bool,
 }
 
-/// All that is asked of one search. A planner does what it has a meaning for.
+/// All that a what-if asks of one search. A planner ignores the parts that do not apply to it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Interventions {
     /// Actions that the root must leave out.
     pub forbidden: Vec<Action>,
     /// Passes on top of the budget.
     pub extra_passes: u32,
-    /// Steps between passes.
+    /// Nodes that passes are forced through, or kept out of.
     pub forced_paths: Vec<ForcedPath>,
     /// Values in place of estimates. Of two for the same thing, the later counts.
     pub overrides: Vec<Override>,
@@ -64,11 +64,11 @@ pub fn extra_passes(observer: &impl Observer) -> u32 {
     observer.interventions().map_or(0, |interventions| interventions.extra_passes)
 }
 
-/// The value that is ordered for `state` or for one of its actions, unless that is `own` anyway.
+/// The override for `state` or for one of its actions, if there is one and it differs from `value`.
 #[inline]
-pub fn overridden(observer: &impl Observer, state: &impl Serialize, action: Option<Action>, own: f64) -> Option<f64> {
+pub fn overridden(observer: &impl Observer, state: &impl Serialize, action: Option<Action>, value: f64) -> Option<f64> {
     let overrides = Some(&observer.interventions()?.overrides).filter(|overrides| !overrides.is_empty())?;
     let state = encode_state(state);
     let last = overrides.iter().rfind(|other| other.action == action && other.state == state)?;
-    (last.value != own).then_some(last.value)
+    (last.value != value).then_some(last.value)
 }

@@ -148,7 +148,10 @@ pub fn until_first_error<K, V, E: Clone>(
     mut compute: impl FnMut(&K) -> Result<V, E>,
 ) -> impl FnMut(&K) -> Result<V, E> {
     let mut failure = None;
-    move |key| failure.clone().map_or_else(|| compute(key).inspect_err(|error| failure = Some(error.clone())), Err)
+    move |key| match failure.clone() {
+        Some(error) => Err(error),
+        None => compute(key).inspect_err(|error| failure = Some(error.clone())),
+    }
 }
 
 #[cfg(test)]

@@ -75,7 +75,7 @@ pub struct Decision {
     pub effort: Effort,
     /// That work at the moment when a solved state first entered the tree.
     pub effort_to_solve: Option<Effort>,
-    /// If the action only stands in for one that could not be had, the cause.
+    /// Why the action is a fallback, if it is: a timeout, for example.
     pub lapse: Option<String>,
     /// Why it chose as it did, if the planner's family has an event that says so.
     pub details: Option<Payload>,
@@ -124,18 +124,18 @@ pub trait Planner<E: Environment, O: Observer>: Send {
     /// Tells the planner its last reward, when the game is over.
     fn finish(&mut self, _reward: f64) {}
 
-    /// How far its events have counted.
+    /// The next ids that its events will use.
     fn numbering(&self) -> Numbering;
 
     /// Forgets its tree and counts on from `numbering`, because another planner has written to the same stream.
     fn take_over(&mut self, numbering: Numbering);
 
-    /// What it can hand on to a planner of its kind that has other settings.
+    /// State that can be handed to a planner of the same kind with other settings.
     fn legacy(&mut self) -> Option<&mut dyn Any> {
         None
     }
 
-    /// Takes what it can use of that. Earlier values are of use only if the two have the `same_estimator`.
+    /// Reuses such state where it can. Earlier values are valid only with the `same_estimator`.
     fn inherit(&mut self, _legacy: &mut dyn Any, _same_estimator: bool) {}
 
     /// What `state` is worth after all the searches so far, if the planner keeps a table of states.

@@ -52,7 +52,7 @@ pub fn draw(weights: impl Iterator<Item = Option<f64>> + Clone, rng: &mut Rng) -
     index_at(weights, rng.random::<f64>() * total)
 }
 
-/// What [`draw`] gives for `count` equal shares, without adding them up unless the rounding of their sum could matter.
+/// A fast [`draw`] from `count` equal weights, with the same result. It sums them only where rounding could matter.
 #[inline]
 pub fn draw_evenly(count: usize, rng: &mut Rng) -> usize {
     let uniform = rng.random::<f64>();

@@ -1,4 +1,4 @@
-//! Tells what a file holds by parsing it. Its ending only says what to try first, and whose error to give.
+//! Detects a file's format by parsing it. The extension only decides what to try first, and which error to report.
 
 use std::{collections::BTreeSet, fmt, fs::File, io::Read, path::Path};
 
@@ -18,7 +18,7 @@ use serde_json::Value as Json;
 
 use crate::search;
 
-/// So much of a file is enough to tell a search, which may be larger than memory.
+/// A search may be larger than memory, so it is recognised from this much of its start.
 const HEAD_BYTES: u64 = 1 << 20;
 const HEAD_LINES: usize = 20;
 
@@ -47,7 +47,8 @@ const ENDINGS: &[(&[&str], Format)] = &[
 impl Format {
     fn by_ending(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
-        ENDINGS.iter().find(|(endings, _)| endings.iter().any(|ending| name.ends_with(ending))).map(|own| own.1)
+        let found = ENDINGS.iter().find(|(endings, _)| endings.iter().any(|ending| name.ends_with(ending)));
+        found.map(|&(_, format)| format)
     }
 
     /// The format of the file at `path`, which holds `bytes`. If none fits it is the likeliest, whose reader says what
@@ -78,7 +79,7 @@ impl Format {
             (read_collection(bytes).is_ok(), Self::Levels),
             (is_mostly_numbers(&text), Self::Matrix),
         ];
-        match hint.or(likeliest.into_iter().find(|own| own.0).map(|own| own.1)) {
+        match hint.or(likeliest.into_iter().find(|&(fits, _)| fits).map(|(_, format)| format)) {
             Some(format) => Ok(format),
             None if text.contains('\0') || text.trim_start().starts_with('[') => {
                 Err("the file is no recording, scene, level collection, graph, matrix or saved game".into())

@@ -32,7 +32,7 @@ pub struct Design {
     pub layers: Layers,
     /// The heads, whose outputs follow each other.
     pub heads: Vec<Head>,
-    /// If it is the embedding of a learned search, the rest of that. Its outputs are then the memory vector.
+    /// For a learned search, its other networks. This one is then the embedding, and outputs the memory vector.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub search: Option<SearchDesign>,
 }
@@ -188,8 +188,8 @@ impl Design {
     /// The name and design of each [`Part`], in order, if it is a learned search.
     pub(crate) fn parts(&self) -> Vec<(&'static str, Self)> {
         let Some(SearchDesign { actions }) = self.search else { return Vec::new() };
-        let (memory, [two, all]) =
-            (self.outputs(), [2, actions.saturating_add(1)].map(|count| size(&[count, self.outputs()])));
+        let memory = self.outputs();
+        let [two, all] = [2, actions.saturating_add(1)].map(|count| size(&[count, self.outputs()]));
         let part = |inputs: usize, units, heads: &[(&str, usize)]| Self {
             input: [inputs, 1, 1],
             layers: Layers::dense(units),

@@ -119,10 +119,10 @@ impl WithSimd for Forward<'_> {
         }
 
         if !self.has_heads {
-            let (channels, cells) = (plan.heads[0].map.input[0], buffers.current.numbers());
-            return self
-                .outputs
-                .extend((0..channels).flat_map(|channel| cells[channel..].iter().step_by(pitch(channels))));
+            let channels = plan.heads[0].map.input[0];
+            let cells = buffers.current.numbers();
+            let units = (0..channels).flat_map(|channel| cells[channel..].iter().step_by(pitch(channels)));
+            return self.outputs.extend(units);
         }
         let (width, mut start) = (design.outputs(), self.outputs.len());
         self.outputs.resize(start + states * width, 0.0);

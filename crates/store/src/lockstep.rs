@@ -1,14 +1,14 @@
 //! One cursor for several traces, which keeps them at the same move and the same amount of work.
 //!
-//! Each trace is cut into beats, and beats with the same key play at the same time. A side that has no beat with a
-//! key waits. So MCTS goes back to the root after each expansion while STS waits in the middle of its pass, and both
-//! make their next expansion together.
+//! Each trace is cut into segments, and segments with the same key play at the same time. A side that has no segment
+//! for a key waits. So MCTS goes back to the root after each expansion while STS waits in the middle of its pass, and
+//! both make their next expansion together.
 
 use serde::{Deserialize, Serialize};
 
 use crate::{
     Side,
-    trace::{Beat, Key, Mark, Trace},
+    trace::{Key, Mark, Segment, Trace},
 };
 
 /// A point in the joint timeline of a session's sides.
@@ -16,7 +16,7 @@ use crate::{
 pub struct Cursor {
     #[serde(flatten)]
     key: Key,
-    /// The events played of the beats with that key, from 1.
+    /// The events played of the segments with that key, from 1.
     tick: usize,
 }
 
@@ -49,18 +49,18 @@ impl Cursor {
         self.key.work == Key::DONE
     }
 
-    /// The share of a step's time that play should give to the way from here to `other`. A pass that expands nothing
-    /// gets little, since once a solution is in the tree most passes are such.
+    /// How long playback should take from here to `other`, as a share of a step. A pass that expands nothing is shown
+    /// briefly, since most passes are like that once the tree holds a solution.
     pub fn length_of_step(self, other: Self, unit: Unit) -> f64 {
         if unit == Unit::Pass && (self.key.ply, self.key.work) == (other.key.ply, other.key.work) { 0.1 } else { 1.0 }
     }
 
     /// How many of the trace's events have happened at this point.
     pub fn position(self, trace: &Trace) -> usize {
-        let before = trace.beats.partition_point(|beat| beat.key < self.key);
-        let start = before.checked_sub(1).map_or(0, |beat| trace.beats[beat].end);
-        let current = trace.beats.get(before).filter(|beat| beat.key == self.key);
-        current.map_or(start, |beat| beat.end.min(start.saturating_add(self.tick)))
+        let before = trace.segments.partition_point(|segment| segment.key < self.key);
+        let start = before.checked_sub(1).map_or(0, |segment| trace.segments[segment].end);
+        let current = trace.segments.get(before).filter(|segment| segment.key == self.key);
+        current.map_or(start, |segment| segment.end.min(start.saturating_add(self.tick)))
     }
 }
 
@@ -78,7 +78,7 @@ pub enum Unit {
 /// The joint timeline of some traces, as far as all of them are known.
 pub struct Lockstep<'a> {
     traces: Vec<&'a Trace>,
-    /// The last key that no side can still add a beat before.
+    /// The last key that is final: no side can still add a segment before it.
     last: Option<Key>,
     is_complete: bool,
     is_one_world: bool,
@@ -89,15 +89,11 @@ impl<'a> Lockstep<'a> {
     pub fn new(sides: &'a [Side]) -> Self {
         let is_one_world = sides.windows(2).all(|pair| pair[0].shares_world_with(&pair[1]));
         let sides = sides.iter().map(|side| (&side.trace, side.status.may_grow()));
-        let last_key = |(trace, _): (&Trace, bool)| trace.beats.last().map(|beat| beat.key);
+        let last_key = |(trace, _): (&Trace, bool)| trace.segments.last().map(|segment| segment.key);
         let slowest_growing = sides.clone().filter(|(_, growing)| *growing).map(last_key).min();
         let last = slowest_growing.unwrap_or_else(|| sides.clone().filter_map(last_key).max());
-        Self {
-            traces: sides.map(|(trace, _)| trace).collect(),
-            last,
-            is_complete: slowest_growing.is_none(),
-            is_one_world,
-        }
+        let traces = sides.map(|(trace, _)| trace).collect();
+        Self { traces, last, is_complete: slowest_growing.is_none(), is_one_world }
     }
 
     /// Whether every side has finished.
@@ -110,25 +106,29 @@ impl<'a> Lockstep<'a> {
         self.last.map_or(Cursor::START, |key| self.end_of(key))
     }
 
-    /// The nearest real point at or before `cursor`.
+    /// The nearest valid cursor at or before `cursor`.
     pub fn settle(&self, cursor: Cursor) -> Cursor {
         let cursor = cursor.min(self.end());
         let at_or_before = |trace: &&Trace| {
-            trace.beats[..trace.beats.partition_point(|beat| beat.key <= cursor.key)].last().map(|beat| beat.key)
+            trace.segments[..trace.segments.partition_point(|segment| segment.key <= cursor.key)]
+                .last()
+                .map(|segment| segment.key)
         };
         self.traces.iter().filter_map(at_or_before).max().map_or(Cursor::START, |key| self.end_of(key).min(cursor))
     }
 
     /// One step forwards, if that much is known. The last step goes to the end, whatever its size.
     pub fn next(&self, cursor: Cursor, unit: Unit) -> Option<Cursor> {
-        let beat_end = self.end_of(cursor.key);
-        let within = cursor < beat_end;
+        let segment_end = self.end_of(cursor.key);
+        let within = cursor < segment_end;
         if unit == Unit::Event && within {
             return Some(Cursor { tick: cursor.tick + 1, ..cursor });
         }
         let first_stop = |trace: &&Trace| {
-            let from = trace.beats.partition_point(|beat| beat.key < cursor.key || beat.key == cursor.key && !within);
-            trace.beats[from..].iter().find(|beat| stops(beat, unit)).map(|beat| beat.key)
+            let from = trace
+                .segments
+                .partition_point(|segment| segment.key < cursor.key || segment.key == cursor.key && !within);
+            trace.segments[from..].iter().find(|segment| stops(segment, unit)).map(|segment| segment.key)
         };
         match self.traces.iter().filter_map(first_stop).min().filter(|&key| Some(key) <= self.last) {
             Some(key) if unit == Unit::Event => Some(Cursor { key, tick: 1 }),
@@ -143,8 +143,8 @@ impl<'a> Lockstep<'a> {
             return Some(Cursor { tick: cursor.tick - 1, ..cursor });
         }
         let last_stop = |trace: &&Trace| {
-            let before = &trace.beats[..trace.beats.partition_point(|beat| beat.key < cursor.key)];
-            before.iter().rfind(|beat| stops(beat, unit)).map(|beat| beat.key)
+            let before = &trace.segments[..trace.segments.partition_point(|segment| segment.key < cursor.key)];
+            before.iter().rfind(|segment| stops(segment, unit)).map(|segment| segment.key)
         };
         let stop = self.traces.iter().filter_map(last_stop).max().map(|key| self.end_of(key));
         stop.or((cursor > Cursor::START).then_some(Cursor::START))
@@ -161,23 +161,24 @@ impl<'a> Lockstep<'a> {
         f64::from(cursor.ply()) + done as f64 / all.max(1) as f64
     }
 
-    /// The last end of a beat whose [`progress`](Self::progress) is at most `progress`.
+    /// The last end of a segment whose [`progress`](Self::progress) is at most `progress`.
     pub fn at_progress(&self, progress: f64) -> Cursor {
         let last_within = |trace: &&Trace| {
-            let within = trace.beats.partition_point(|beat| self.progress(self.end_of(beat.key)) <= progress);
-            trace.beats[..within].last().map(|beat| self.end_of(beat.key))
+            let within = trace.segments.partition_point(|segment| self.progress(self.end_of(segment.key)) <= progress);
+            trace.segments[..within].last().map(|segment| self.end_of(segment.key))
         };
         self.traces.iter().filter_map(last_within).max().unwrap_or(Cursor::START).min(self.end())
     }
 
     /// The point at which `trace` has got to `position`.
     pub fn at_position(&self, trace: &Trace, position: usize) -> Cursor {
-        let beat = trace.beats.get(trace.beats.partition_point(|beat| beat.end < position));
-        let point = |beat: &Beat| match position.checked_sub(Cursor { key: beat.key, tick: 0 }.position(trace)) {
-            Some(tick) if position < beat.end => Cursor { key: beat.key, tick: tick.max(1) },
-            _ => self.end_of(beat.key),
+        let segment = trace.segments.get(trace.segments.partition_point(|segment| segment.end < position));
+        let point = |segment: &Segment| match position.checked_sub(Cursor { key: segment.key, tick: 0 }.position(trace))
+        {
+            Some(tick) if position < segment.end => Cursor { key: segment.key, tick: tick.max(1) },
+            _ => self.end_of(segment.key),
         };
-        beat.map_or(self.end(), point).min(self.end())
+        segment.map_or(self.end(), point).min(self.end())
     }
 
     /// The first move, counted from 0, in which two sides play one level differently.
@@ -193,11 +194,10 @@ impl<'a> Lockstep<'a> {
     }
 }
 
-fn stops(beat: &Beat, unit: Unit) -> bool {
-    beat.mark
-        >= match unit {
-            Unit::Event => Mark::Event,
-            Unit::Pass => Mark::Pass,
-            Unit::Move => Mark::Move,
-        }
+fn stops(segment: &Segment, unit: Unit) -> bool {
+    match unit {
+        Unit::Event => true,
+        Unit::Pass => segment.mark >= Mark::Pass,
+        Unit::Move => segment.mark >= Mark::Move,
+    }
 }

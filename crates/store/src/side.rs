@@ -37,7 +37,7 @@ pub enum Status {
     Running,
     /// Far enough ahead of the viewer.
     Resting,
-    /// Paused until [`Session::allow_more_memory`], having taken about this many bytes.
+    /// Paused until the user allows more memory, having taken about this many bytes.
     OutOfMemory(usize),
     /// The episode is over.
     Finished(Ending),

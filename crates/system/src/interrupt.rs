@@ -16,7 +16,8 @@ pub fn install() {
     INSTALLED.call_once(platform::install);
 }
 
-/// For work that has something to save. From now on the first signal is only noted, and the function given says so.
+/// For work that must save before it exits. From now on the first signal only sets a flag, which the returned function
+/// reads.
 ///
 /// A second Ctrl+C ends the program at once. After SIGTERM or SIGHUP it has five seconds.
 pub fn watch() -> impl Fn() -> bool + Sync + Copy {

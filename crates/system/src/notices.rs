@@ -2,8 +2,10 @@
 
 use std::{
     collections::BTreeSet,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard},
 };
+
+use plyscope_core::lock;
 
 /// How much a notice matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,13 +32,13 @@ struct Notices {
     listener: Option<Listener>,
     /// Those that came before there was a listener.
     waiting: Vec<(Level, String)>,
-    given: BTreeSet<String>,
+    reported: BTreeSet<String>,
 }
 
 fn notices() -> MutexGuard<'static, Notices> {
     static NOTICES: Mutex<Notices> =
-        Mutex::new(Notices { listener: None, waiting: Vec::new(), given: BTreeSet::new() });
-    NOTICES.lock().unwrap_or_else(PoisonError::into_inner)
+        Mutex::new(Notices { listener: None, waiting: Vec::new(), reported: BTreeSet::new() });
+    lock(&NOTICES)
 }
 
 /// Sends every notice to `listener`, beginning with those that nobody has had yet.
@@ -52,17 +54,17 @@ pub fn listen(listener: impl Fn(Level, &str) + Send + Sync + 'static) {
 
 /// Gives a warning. The same text is given only once, however many episodes meet its cause.
 pub fn warn(text: String) {
-    give(Level::Warning, text);
+    report(Level::Warning, text);
 }
 
 /// Gives a note, once.
 pub fn note(text: String) {
-    give(Level::Note, text);
+    report(Level::Note, text);
 }
 
-fn give(level: Level, text: String) {
+fn report(level: Level, text: String) {
     let mut notices = notices();
-    if !notices.given.insert(text.clone()) {
+    if !notices.reported.insert(text.clone()) {
         return;
     }
     match notices.listener.clone() {

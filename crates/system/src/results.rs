@@ -57,7 +57,7 @@ impl Kind {
         }
     }
 
-    /// A tuning has nothing to resume, and may be written to any folder. Its lock stays out of sight there.
+    /// The name of the lock file. A tuning may be written to any folder of the user's, so its lock is hidden.
     fn lock(self) -> &'static str {
         if self == Self::Tuning { ".lock" } else { LOCK }
     }
@@ -68,7 +68,8 @@ impl Kind {
             return vec![manifest.kind];
         }
         let has = |name| folder.join(name).is_file();
-        let is_it = |kind: &Self| kind.journal().map_or(RunFolder::at(folder).exists(), |own| has(own) && has(LOCK));
+        let is_it =
+            |kind: &Self| kind.journal().map_or(RunFolder::at(folder).exists(), |journal| has(journal) && has(LOCK));
         [Self::Run, Self::Sweep, Self::Tournament].into_iter().filter(is_it).collect()
     }
 }
@@ -109,11 +110,11 @@ pub(crate) fn owner_of(file: &Path) -> Option<Kind> {
     if RunFolder::depends_on(file) {
         return Some(Kind::Run);
     }
-    let is_own = |kind: &Kind| [kind.journal(), Some(kind.lock()), Some(MANIFEST)].contains(&Some(name));
-    Kind::of(folder).into_iter().find(is_own)
+    let owns_file = |kind: &Kind| [kind.journal(), Some(kind.lock()), Some(MANIFEST)].contains(&Some(name));
+    Kind::of(folder).into_iter().find(owns_file)
 }
 
-/// The sole right to write results to a folder. It ends when this is dropped or the process ends, however it ends.
+/// An exclusive lock on a result folder. It is released when this is dropped or the process ends.
 #[derive(Debug)]
 pub struct ResultFolder {
     path: PathBuf,
@@ -157,8 +158,9 @@ impl ResultFolder {
             output.finish(bytes)?;
             self.manifest.files.insert(name.clone(), hash);
         }
-        // Figures of an earlier sweep would pass for this one's. The manifest is never trusted with another folder.
-        let is_outdated = |name: &String, _: &mut String| files.iter().all(|(own, _)| own != name);
+        // Delete old figures, which could be mistaken for new ones. Only the file name in the manifest is used, so that
+        // it cannot point outside this folder.
+        let is_outdated = |name: &String, _: &mut String| files.iter().all(|(published, _)| published != name);
         for (name, hash) in self.manifest.files.extract_if(.., is_outdated).collect::<Vec<_>>() {
             let path = self.path.join(Path::new(&name).file_name().unwrap_or_default());
             if path.is_file() && files::hash_file(&path)? == hash {
@@ -196,10 +198,10 @@ fn check_free(folder: &Path, kind: Kind) -> Result<(), Error> {
     let is_in_use = [LOCK, Kind::Tuning.lock()].iter().any(|lock| files::is_locked(&folder.join(lock)));
     let has = |name| folder.join(name).is_file();
     // With no manifest, a journal may have been copied there alone, or deleted to start again.
-    let looks_own = kind.journal().is_some_and(|journal| has(journal) || has(LOCK) && has("table.csv"));
+    let looks_like_kind = kind.journal().is_some_and(|journal| has(journal) || has(LOCK) && has("table.csv"));
     let held = match &Kind::of(folder)[..] {
         kinds if kinds.contains(&kind) || is_empty && !is_in_use => return Ok(()),
-        [] if is_empty || looks_own || kind == Kind::Tuning => return Ok(()),
+        [] if is_empty || looks_like_kind || kind == Kind::Tuning => return Ok(()),
         [] => format!("other files and no {kind}"),
         [other, ..] => format!("a {other} and no {kind}"),
     };

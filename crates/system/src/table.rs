@@ -4,11 +4,11 @@ use std::{
     fs::{self, File},
     io::{BufRead, BufReader, Write},
     path::{Path, PathBuf},
-    sync::{Mutex, PoisonError},
+    sync::Mutex,
 };
 
 use csv::StringRecord;
-use plyscope_core::{Error, text};
+use plyscope_core::{Error, lock, text};
 use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{
@@ -66,7 +66,7 @@ impl Cells {
     }
 
     fn get(&self, name: &str) -> Option<&str> {
-        self.values.get(self.names.iter().position(|own| own == name)?)
+        self.values.get(self.names.iter().position(|column| column == name)?)
     }
 
     /// In the order of `header`. The user's columns get what `older` has in them.
@@ -76,7 +76,7 @@ impl Cells {
     }
 }
 
-/// Gives `each` the header, and every whole row both as it stands and as it is understood.
+/// Calls `each` with the header and every complete row, both raw and parsed.
 fn scan<T: Serialize + DeserializeOwned>(
     path: &Path,
     mut each: impl FnMut(&StringRecord, StringRecord, T) -> Result<(), Error>,
@@ -105,11 +105,12 @@ fn scan<T: Serialize + DeserializeOwned>(
         trimmed.set_position(record.position().cloned());
         let row = trimmed.deserialize::<T>(Some(&header));
         if lines.peek().is_none() && !text.ends_with('\n') {
-            // A kill may have cut it short. If the user has added to it, only an editor has left off the line's end.
-            let Ok(own) = row.as_ref().map(Cells::of) else { break };
-            let own = own?;
+            // A last row with no line ending may have been cut short by a kill. Keep it only if it has cells that the
+            // user added, since then an editor saved it.
+            let Ok(cells) = row.as_ref().map(Cells::of) else { break };
+            let cells = cells?;
             let is_added = |(column, cell): (usize, &str)| {
-                !cell.is_empty() && header.get(column).and_then(|name| own.get(name)).is_none()
+                !cell.is_empty() && header.get(column).and_then(|name| cells.get(name)).is_none()
             };
             if !record.iter().enumerate().any(is_added) {
                 break;
@@ -141,7 +142,8 @@ pub(crate) fn rewrite<T: Serialize + DeserializeOwned>(
         if columns.is_empty() {
             // The rows to come need every column of plyscope's.
             let names = Cells::of(&row)?.names;
-            columns = header.iter().chain(names.iter().filter(|name| header.iter().all(|own| own != *name))).collect();
+            columns =
+                header.iter().chain(names.iter().filter(|name| header.iter().all(|column| column != *name))).collect();
             write(&columns)?;
         }
         match edit(row) {
@@ -199,6 +201,6 @@ impl Journal {
 
     /// Appends one row.
     pub fn add(&self, row: &impl Serialize) -> Result<(), Error> {
-        append(&self.path.lock().unwrap_or_else(PoisonError::into_inner), row)
+        append(&lock(&self.path), row)
     }
 }

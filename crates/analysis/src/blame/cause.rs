@@ -82,10 +82,10 @@ impl Case<'_> {
     /// Of the best moves, the one that the search came nearest to playing.
     fn right_move(&self) -> Action {
         let (worths, played) = (&self.regret.worths, self.regret.played);
-        let best = worths.iter().map(|own| own.1).fold(f64::MIN, f64::max);
+        let best = worths.iter().map(|&(_, worth)| worth).fold(f64::MIN, f64::max);
         let is_right = |action| self.regret.worth(action) >= best - 1e-9 * (1.0 + best.abs());
-        let ranked = Ranking::of(self.side).contenders(self.tree).into_iter().map(|own| own.action);
-        let right = ranked.chain(worths.iter().map(|own| own.0)).find(|&action| is_right(action));
+        let ranked = Ranking::of(self.side).ranked_moves(self.tree).into_iter().map(|ranked| ranked.action);
+        let right = ranked.chain(worths.iter().map(|&(action, _)| action)).find(|&action| is_right(action));
         right.filter(|_| self.regret.amount > 0.0).unwrap_or(played)
     }
 
@@ -96,11 +96,11 @@ impl Case<'_> {
         explanation: String,
         leaves: Vec<Contribution>,
     ) -> Result<Verdict, Error> {
-        let (actions, told) = ([self.regret.played, right], Narrator { tree: self.tree, game: &self.side.game });
+        let (actions, narrator) = ([self.regret.played, right], Narrator { tree: self.tree, game: &self.side.game });
         Ok(Verdict {
             ply: self.ply,
             position: self.position,
-            names: actions.map(|action| told.action_at(0, action)),
+            names: actions.map(|action| narrator.action_at(0, action)),
             nodes: actions.map(|action| self.child(action).map(|child| self.tree.nodes()[child].id)),
             searched: actions.map(|action| self.searched(action)),
             truths: actions.map(|action| self.regret.worth(action)),
@@ -115,27 +115,25 @@ impl Case<'_> {
             return matrix::judge(self, payoffs);
         }
         let (tree, played, right) = (self.tree, self.regret.played, self.right_move());
-        let [own, name] = [played, right].map(|action| Narrator { tree, game: &self.side.game }.action_at(0, action));
+        let narrator = Narrator { tree, game: &self.side.game };
+        let [played_name, name] = [played, right].map(|action| narrator.action_at(0, action));
         let plain = |cause, explanation| self.verdict(right, cause, explanation, Vec::new());
-        let favourite = Ranking::of(self.side).contenders(tree).first().map(|own| own.action);
+        let favourite = Ranking::of(self.side).ranked_moves(tree).first().map(|ranked| ranked.action);
         let (Some(wrong), Some(good)) = (self.child(played), self.child(right)) else {
-            return plain(
-                if right == played { Cause::Blameless } else { Cause::NotSearched },
-                "This player makes no search.".into(),
-            );
+            let cause = if right == played { Cause::Blameless } else { Cause::NotSearched };
+            return plain(cause, "This player makes no search.".into());
         };
         match tree.chosen {
             _ if right == played => {
-                return plain(Cause::Blameless, format!("No move has a higher true value than {own}."));
+                return plain(Cause::Blameless, format!("No move has a higher true value than {played_name}."));
             }
             Some((chosen, _)) if chosen != Some(played) => {
-                return plain(Cause::NotSearched, format!("A person or a what-if played {own} in the search's place."));
+                let explanation = format!("A person or a what-if played {played_name} in the search's place.");
+                return plain(Cause::NotSearched, explanation);
             }
             Some((_, Choice::Drawn)) if favourite == Some(right) => {
-                return plain(
-                    Cause::NotSearched,
-                    format!("The search had {name} ahead, and a random draw picked {own}."),
-                );
+                let explanation = format!("The search had {name} ahead, and a random draw picked {played_name}.");
+                return plain(Cause::NotSearched, explanation);
             }
             _ if tree.is_forbidden(good) => {
                 return plain(Cause::NotSearched, format!("A what-if has forbidden {name}."));
@@ -147,12 +145,13 @@ impl Case<'_> {
         let open: Vec<_> =
             tree.children(0).filter(|&child| !tree.is_avoided(child)).map(|child| tree.stat(child).visits).collect();
         let (visits, all) = (tree.stat(good).visits, open.iter().sum::<u64>());
-        let (is_few, share) =
-            (2 * visits * (open.len() as u64) < all, format!("{} of {}", count(visits), counted(all, "visit")));
+        let is_few = 2 * visits * (open.len() as u64) < all;
+        let share = format!("{} of {}", count(visits), counted(all, "visit"));
         let has_estimate = tree.is_summary || tree.nodes()[good].traffic == 0;
-        let [own_value, value] = [wrong, good].map(|child| tree.q(child).unwrap_or(f64::NAN));
-        let [over, under] = [own_value - self.regret.worth(played), self.regret.worth(right) - value];
-        let is_explained = tree.is_summary || value - errors[1] > own_value - errors[0];
+        let [played_value, value] = [wrong, good].map(|child| tree.q(child).unwrap_or(f64::NAN));
+        let [over, under] = [played_value - self.regret.worth(played), self.regret.worth(right) - value];
+
+        let is_explained = tree.is_summary || value - errors[1] > played_value - errors[0];
         let (cause, explanation) = match () {
             () if visits == 0 => (Cause::NeverTried, format!("No pass went down {name}.")),
             () if visits == 1 && has_estimate => (
@@ -160,15 +159,15 @@ impl Case<'_> {
                 format!("No pass went down {name}, which kept its first estimate of {}.", precise(value)),
             ),
             () if !tree.has_values() && !is_few => {
-                (Cause::Misjudged, format!("The readout preferred {own}, although {name} had {share}."))
+                (Cause::Misjudged, format!("The readout preferred {played_name}, although {name} had {share}."))
             }
             () if !tree.has_values() => (Cause::TriedTooLittle, format!("The right move, {name}, had {share}.")),
-            () if value > own_value => {
+            () if value > played_value => {
                 (Cause::TriedTooLittle, format!("The search valued {name} higher, and gave it only {share}."))
             }
             () if is_explained && over > under => (
                 Cause::Misjudged,
-                format!("Its leaves' estimates made {own} look {} better than it is.", precise(over)),
+                format!("Its leaves' estimates made {played_name} look {} better than it is.", precise(over)),
             ),
             () if is_few => (Cause::TriedTooLittle, format!("With {share}, {name} had no chance to show its worth.")),
             () if is_explained => (
@@ -186,7 +185,7 @@ impl Case<'_> {
         self.verdict(right, cause, explanation, std::mem::take(&mut leaves[usize::from(under >= over)]))
     }
 
-    /// What each leaf's error did for the first move and against the second, and the sum of the errors in each's value.
+    /// How much each leaf's error raised the first move or lowered the second, and the total error of each move.
     fn leaf_errors(
         &self,
         children: [usize; 2],
@@ -203,7 +202,7 @@ impl Case<'_> {
             let reach = leaf.reach * if stat.scope == Scope::State { tree.discount } else { 1.0 };
             let error = (leaf.values - leaf.count * truth) * reach / stat.visits as f64;
             errors[leaf.stat] += error;
-            contributions[leaf.stat].push(leaf.testify(error * [1.0, -1.0][leaf.stat], Some(truth)));
+            contributions[leaf.stat].push(leaf.contribution(error * [1.0, -1.0][leaf.stat], Some(truth)));
         }
         Ok((contributions, errors))
     }

@@ -28,11 +28,11 @@ impl Seat<'_> {
         (index + player * self.count(0)) as Action
     }
 
-    fn payoff(&self, own: usize, other: usize) -> f64 {
-        if self.player == 0 { self.payoffs.payoff[own][other] } else { -self.payoffs.payoff[other][own] }
+    fn payoff(&self, row: usize, other: usize) -> f64 {
+        if self.player == 0 { self.payoffs.payoff[row][other] } else { -self.payoffs.payoff[other][row] }
     }
 
-    /// The search's strategy for `player`, over all its actions. Without one it is sure of `played`.
+    /// The search's strategy for `player`, over all its actions. If it has none, `played` gets probability 1.
     fn strategy(&self, tree: &Tree, player: usize, played: Option<Action>) -> Vec<f64> {
         let arms = tree.root_strategy(player as Player).unwrap_or_default();
         let share = |action| match arms.iter().find(|arm| arm.action == action) {
@@ -50,11 +50,11 @@ pub(super) fn regret(side: &Side, payoffs: &Payoffs, play: &Play) -> Result<Regr
     let seat = Seat { payoffs, player: usize::from(tree.agent).min(1) };
     let (played, replies) = (play.actions.get(seat.player).copied(), 0..seat.count(1 - seat.player));
     let strategy = seat.strategy(tree, seat.player, played);
-    let against = |other| strategy.iter().enumerate().map(|(own, share)| share * seat.payoff(own, other)).sum::<f64>();
+    let against = |other| strategy.iter().enumerate().map(|(row, share)| share * seat.payoff(row, other)).sum::<f64>();
     let loss = equilibrium.value * [1.0, -1.0][seat.player] - replies.clone().map(against).fold(f64::MAX, f64::min);
     let ([low, high], best_play) = (payoffs.range(), &equilibrium.strategies[1 - seat.player]);
-    let worth = |own| {
-        (seat.action(seat.player, own), replies.clone().map(|other| best_play[other] * seat.payoff(own, other)).sum())
+    let worth = |row| {
+        (seat.action(seat.player, row), replies.clone().map(|other| best_play[other] * seat.payoff(row, other)).sum())
     };
     Ok(Regret {
         amount: if loss > TOLERANCE * (high - low) { loss } else { 0.0 },
@@ -66,16 +66,14 @@ pub(super) fn regret(side: &Side, payoffs: &Payoffs, play: &Play) -> Result<Regr
 pub(super) fn judge(case: &Case<'_>, payoffs: &Payoffs) -> Result<Verdict, Error> {
     let (tree, played, loss) = (case.tree, case.regret.played, case.regret.amount);
     if loss == 0.0 {
-        return case.verdict(
-            played,
-            Cause::Blameless,
-            "A best reply gains next to nothing against its strategy.".into(),
-            Vec::new(),
-        );
+        let explanation = "A best reply gains next to nothing against its strategy.".into();
+        return case.verdict(played, Cause::Blameless, explanation, Vec::new());
     }
     let seat = Seat { payoffs, player: usize::from(tree.agent).min(1) };
-    let (own, due) = (seat.strategy(tree, seat.player, Some(played)), &payoffs.equilibrium().strategies[seat.player]);
-    let index = (0..own.len()).max_by(|&a, &b| (due[a] - own[a]).total_cmp(&(due[b] - own[b]))).unwrap_or(0);
+    let shares = seat.strategy(tree, seat.player, Some(played));
+    let ideal = &payoffs.equilibrium().strategies[seat.player];
+    let index =
+        (0..shares.len()).max_by(|&a, &b| (ideal[a] - shares[a]).total_cmp(&(ideal[b] - shares[b]))).unwrap_or(0);
     let (right, replies) = (seat.action(seat.player, index), seat.strategy(tree, 1 - seat.player, None));
     let entry = |other: usize| {
         let mut pair = [right, seat.action(1 - seat.player, other)];
@@ -96,8 +94,8 @@ pub(super) fn judge(case: &Case<'_>, payoffs: &Payoffs) -> Result<Verdict, Error
         "A best reply gains {} against its strategy, which gives {} a share of {}, where the equilibrium gives {}.",
         precise(loss),
         case.side.game.action_name(tree.state(0).unwrap_or_default(), right),
-        percent(own[index]),
-        percent(due[index]),
+        percent(shares[index]),
+        percent(ideal[index]),
     );
     case.verdict(right, cause, explanation, entries)
 }

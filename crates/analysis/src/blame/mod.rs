@@ -5,7 +5,7 @@ mod matrix;
 
 pub use cause::{Cause, Verdict};
 use plyscope_core::{
-    Action, Error, Prospect, StateBytes,
+    Action, Error, Prospect,
     format::{counted, precise},
 };
 use plyscope_store::{Replay, Side};
@@ -18,7 +18,7 @@ const SAMPLES: u32 = 100_000;
 /// What one move cost.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Regret {
-    /// The best true value of any move less that of the move played, or 0 if that is within the doubt of sampling.
+    /// The best true value of any move minus that of the move played, or 0 if that is within sampling error.
     pub amount: f64,
     played: Action,
     /// Each legal action with its true value.
@@ -27,7 +27,7 @@ pub struct Regret {
 
 impl Regret {
     fn worth(&self, action: Action) -> f64 {
-        self.worths.iter().find(|own| own.0 == action).map_or(f64::NAN, |own| own.1)
+        self.worths.iter().find(|(other, _)| *other == action).map_or(f64::NAN, |&(_, worth)| worth)
     }
 }
 
@@ -49,16 +49,12 @@ pub struct Blamer {
     regrets: Vec<Regret>,
 }
 
-fn state_before(side: &Side, ply: u32) -> StateBytes {
-    side.trace.state_before(ply).map_or_else(|| side.game.info().start, Into::into)
-}
-
 impl Blamer {
     fn truths(&mut self, side: &Side) -> Result<&mut Truths, Error> {
         let mut replay = Replay::default();
         replay.seek(&side.trace, 1)?;
         let truths = self.truths.get_or_insert_with(|| Truths::new(&side.game, replay.tree().discount));
-        truths.solver.value(&state_before(side, 0))?;
+        truths.solver.value(side.state_before(0))?;
         Ok(truths)
     }
 
@@ -90,16 +86,16 @@ impl Blamer {
         if let Some(payoffs) = side.game.payoffs() {
             return matrix::regret(side, payoffs, play);
         }
-        let (state, played) = (state_before(side, ply), play.actions.first().copied().unwrap_or_default());
+        let (state, played) = (side.state_before(ply), play.actions.first().copied().unwrap_or_default());
         let solver = &mut self.truths.as_mut().ok_or_else(|| Error::Input("the truth is not known".into()))?.solver;
-        let (own, legal) = (solver.worth(&state, played, SAMPLES)?, side.game.actions(&state, 0));
-        let others = legal
-            .into_iter()
-            .map(|action| Ok((action, if action == played { own } else { solver.worth(&state, action, SAMPLES)? })));
-        let worths = others.collect::<Result<Vec<_>, Error>>()?;
-        let best = worths.iter().map(|own| own.1).max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(own);
-        let doubt = 3.0 * own.doubt.hypot(best.doubt) + 1e-9 * (1.0 + best.value.abs());
-        let amount = Some(best.value - own.value).filter(|&amount| amount > doubt).unwrap_or(0.0);
+        let (actual, legal) = (solver.worth(state, played, SAMPLES)?, side.game.actions(state, 0));
+        let mut worths = Vec::new();
+        for action in legal {
+            worths.push((action, if action == played { actual } else { solver.worth(state, action, SAMPLES)? }));
+        }
+        let best = worths.iter().map(|&(_, truth)| truth).max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(actual);
+        let doubt = 3.0 * actual.doubt.hypot(best.doubt) + 1e-9 * (1.0 + best.value.abs());
+        let amount = Some(best.value - actual.value).filter(|&amount| amount > doubt).unwrap_or(0.0);
         Ok(Regret { amount, played, worths: worths.into_iter().map(|(action, worth)| (action, worth.value)).collect() })
     }
 
@@ -108,7 +104,7 @@ impl Blamer {
         let first_regret =
             self.regrets.iter().position(|regret| regret.amount > 0.0).map(|ply| (ply, self.regrets[ply].amount));
         let solver = &self.truths(side)?.solver;
-        let prospect = |ply| solver.prospect(&state_before(side, ply));
+        let prospect = |ply| solver.prospect(side.state_before(ply));
         let is_lost = |ply| match prospect(ply) {
             Prospect::Moves(needed) => needed > traits.max_moves.saturating_sub(ply),
             other => other == Prospect::Lost,
@@ -124,7 +120,7 @@ impl Blamer {
             _ if prospect(moves) == Prospect::Moves(0) => (None, "It was solved, so no move lost it.".into()),
             _ if !is_lost(moves) => (None, format!("It can still be solved after {}.", counted(moves, "move"))),
             _ => {
-                // What is lost stays lost, and each look may take the solver a while.
+                // A lost episode stays lost and each solver call is slow, so bisect.
                 let (mut open, mut lost) = (0, moves);
                 while lost - open > 1 {
                     let middle = open.midpoint(lost);
@@ -132,11 +128,8 @@ impl Blamer {
                 }
                 let after = match prospect(lost) {
                     Prospect::Moves(needed) => {
-                        format!(
-                            "a solution takes {}, with {} left",
-                            counted(needed, "move"),
-                            traits.max_moves.saturating_sub(lost)
-                        )
+                        let left = traits.max_moves.saturating_sub(lost);
+                        format!("a solution takes {}, with {left} left", counted(needed, "move"))
                     }
                     _ => "there is no solution".into(),
                 };

@@ -9,12 +9,12 @@ use super::{
     Trial,
     rules::{self, Mistake},
 };
-use crate::returns::{Crossing, RIGHTLY, Supplies, Supply, agree, owed, place_on_path};
+use crate::returns::{BackupStep, CORRECT_STEP, LeafValue, PendingValues, agree, expected_returns, place_on_path};
 
 const PRECISION: f64 = 1e-6;
 
-/// The wrong ways to take a return across a move.
-pub(crate) const MISCROSSINGS: [(Mistake, Crossing); 8] = [
+/// Common wrong forms of `reward + discount · later`, each with the mistake that it shows.
+pub(crate) const WRONG_STEPS: [(Mistake, BackupStep); 8] = [
     (rules::NO_REWARD, |_, discount, later| discount * later),
     (rules::NO_DISCOUNT, |rewards, _, later| rewards + later),
     (rules::REWARD_TWICE, |rewards, discount, later| 2.0 * rewards + discount * later),
@@ -26,66 +26,66 @@ pub(crate) const MISCROSSINGS: [(Mistake, Crossing); 8] = [
 ];
 
 /// One run of backups.
-struct Sweep {
-    /// What each place on the path is owed of all the values that wait, and of the last alone.
-    owed: [Vec<(f64, u32)>; 2],
-    is_paid: Vec<bool>,
+struct BackupRun {
+    /// The expected returns at each node of the path: from all pending values, and from the last one alone.
+    sums: [Vec<(f64, u32)>; 2],
+    is_updated: Vec<bool>,
     /// Whether a backup has carried more than one return.
     carries_all: bool,
 }
 
 #[derive(Default)]
-pub(crate) struct Audit {
-    supplies: Supplies,
-    sweep: Option<Sweep>,
-    /// After a fault, the rest of the pass only repeats it.
-    is_spoilt: bool,
+pub(crate) struct BackupChecker {
+    values: PendingValues,
+    run: Option<BackupRun>,
+    /// Set after a fault, since the rest of the pass would only repeat it.
+    has_failed: bool,
     /// The return of the rollout just made.
     rollout: Option<f64>,
     /// The value of the leaf just valued.
     leaf: Option<f64>,
 }
 
-fn last_of(supplies: &[Supply]) -> &[Supply] {
-    &supplies[supplies.len().saturating_sub(1)..]
+fn last_of(values: &[LeafValue]) -> &[LeafValue] {
+    &values[values.len().saturating_sub(1)..]
 }
 
-fn owed_rightly(tree: &Tree, supplies: &[Supply]) -> [Vec<(f64, u32)>; 2] {
+fn correct_returns(tree: &Tree, values: &[LeafValue]) -> [Vec<(f64, u32)>; 2] {
     [
-        owed(tree, supplies, |_| RIGHTLY),
-        if supplies.len() > 1 { owed(tree, last_of(supplies), |_| RIGHTLY) } else { Vec::new() },
+        expected_returns(tree, values, |_| CORRECT_STEP),
+        if values.len() > 1 { expected_returns(tree, last_of(values), |_| CORRECT_STEP) } else { Vec::new() },
     ]
 }
 
-impl Audit {
+impl BackupChecker {
     pub(crate) fn before(&mut self, trial: &mut Trial<'_>) {
         let tree = trial.at.tree;
-        if !self.supplies.are_spent_by(trial.at.event) {
+        if !self.values.are_cleared_by(trial.at.event) {
             return;
         }
-        let sweep = self.sweep.take();
-        let Some(last) = self.supplies.pending.last().filter(|_| !self.is_spoilt && !tree.is_minimax()) else {
+        let run = self.run.take();
+        let Some(last) = self.values.pending.last().filter(|_| !self.has_failed && !tree.is_minimax()) else {
             return;
         };
         // A leaf's first estimate may be in its statistics already.
-        let is_due = |index: usize, slot| {
+        let needs_backup = |index: usize, slot| {
             index < last.index || tree.stat(slot).scope == Scope::Action || tree.stat(slot).visits == 0
         };
-        let is_paid = |index: usize| sweep.as_ref().is_some_and(|sweep| sweep.is_paid[index]);
+        let is_updated = |index: usize| run.as_ref().is_some_and(|run| run.is_updated[index]);
         let mut path = tree.pass.path.iter().enumerate().take(last.index + 1);
-        if let Some((_, &slot)) = path.rfind(|&(index, &slot)| is_due(index, slot) && !is_paid(index)) {
-            self.is_spoilt = true;
-            trial.flag(rules::SKIPPED, slot, |told| {
-                format!("The pass went through {}, and backed nothing up to it.", told.node(slot))
+        if let Some((_, &slot)) = path.rfind(|&(index, &slot)| needs_backup(index, slot) && !is_updated(index)) {
+            self.has_failed = true;
+            trial.flag(rules::SKIPPED, slot, |narrator| {
+                format!("The pass went through {}, and backed nothing up to it.", narrator.node(slot))
             });
         }
     }
 
     pub(crate) fn after(&mut self, trial: &mut Trial<'_>) {
         let tree = trial.at.tree;
-        self.supplies.take(trial.at);
+        self.values.take(trial.at);
         match trial.at.event {
-            Event::PassBegin => (self.is_spoilt, self.rollout, self.leaf) = (false, None, None),
+            Event::PassBegin => (self.has_failed, self.rollout, self.leaf) = (false, None, None),
             Event::Rollout(rollout) => {
                 let step = |later, step: &plyscope_core::RolloutStep| step.reward + tree.discount * later;
                 self.rollout = Some(rollout.steps.iter().rev().fold(rollout.end_value, step));
@@ -97,19 +97,16 @@ impl Audit {
                     let mistake =
                         if agree(value, -made, PRECISION) { rules::FLIPPED_ROLLOUT } else { rules::WRONG_RETURN };
                     trial.flag(mistake, tree.pass.focus, |_| {
-                        format!(
-                            "The rollout returned {}, and its leaf was valued at {}.",
-                            precise(made),
-                            precise(value)
-                        )
+                        let [made, value] = [made, value].map(precise);
+                        format!("The rollout returned {made}, and its leaf was valued at {value}.")
                     });
                 }
             }
-            Event::Backup(backup) if self.is_spoilt || !tree.has_values() || !backup.total.is_finite() => {
-                self.is_spoilt = true
+            Event::Backup(backup) if self.has_failed || !tree.has_values() || !backup.total.is_finite() => {
+                self.has_failed = true
             }
             Event::Backup(backup) if tree.is_minimax() => self.extreme(trial, backup),
-            Event::Backup(backup) => self.is_spoilt = !self.is_sound(trial, backup),
+            Event::Backup(backup) => self.has_failed = !self.is_sound(trial, backup),
             _ => {}
         }
     }
@@ -118,27 +115,23 @@ impl Audit {
     fn extreme(&mut self, trial: &mut Trial<'_>, backup: &Backup) {
         let (tree, slot) = (trial.at.tree, trial.at.tree.pass.focus);
         let pick = if tree.nodes()[slot].turn == Some(Turn::Others) { f64::min } else { f64::max };
-        let (due, mistake) = match self.leaf.take() {
+        let (expected, mistake) = match self.leaf.take() {
             Some(value) => (Some(value), rules::WRONG_RETURN),
             None => (tree.children(slot).filter_map(|child| tree.q(child)).reduce(pick), rules::WRONG_EXTREME),
         };
-        if let Some(due) = due.filter(|&due| !agree(backup.total, due, PRECISION)) {
-            trial.flag(mistake, slot, |told| {
-                format!(
-                    "{} was backed up to {}, where {} is due.",
-                    precise(backup.total),
-                    told.node(slot),
-                    precise(due)
-                )
+        if let Some(expected) = expected.filter(|&expected| !agree(backup.total, expected, PRECISION)) {
+            trial.flag(mistake, slot, |narrator| {
+                let [total, expected] = [backup.total, expected].map(precise);
+                format!("{total} was backed up to {}, where {expected} is due.", narrator.node(slot))
             });
         }
     }
 
     fn is_sound(&mut self, trial: &mut Trial<'_>, backup: &Backup) -> bool {
-        let (tree, slot, supplies) = (trial.at.tree, trial.at.tree.pass.focus, &mut self.supplies.pending);
-        let game = trial.game;
+        let (tree, slot, values) = (trial.at.tree, trial.at.tree.pass.focus, &mut self.values.pending);
+        let game = &trial.subject.game;
         let mut fail = |mistake, what: &dyn Fn() -> String| {
-            trial.flag(mistake, slot, |told| format!("The backup to {} {}.", told.node(slot), what()));
+            trial.flag(mistake, slot, |narrator| format!("The backup to {} {}.", narrator.node(slot), what()));
             false
         };
         let Some(index) = place_on_path(tree, slot) else {
@@ -149,83 +142,76 @@ impl Audit {
                 format!("has the returns of player {}, in a search by player {}", backup.player, tree.agent)
             });
         }
-        let Some(&last) = supplies.last().filter(|_| supplies.iter().all(|supply| supply.value.is_finite())) else {
+        let Some(&last) = values.last().filter(|_| values.iter().all(|leaf| leaf.value.is_finite())) else {
             return true;
         };
-        let sweep = self.sweep.get_or_insert_with(|| Sweep {
-            owed: owed_rightly(tree, supplies),
-            is_paid: vec![false; tree.pass.path.len()],
+        let run = self.run.get_or_insert_with(|| BackupRun {
+            sums: correct_returns(tree, values),
+            is_updated: vec![false; tree.pass.path.len()],
             carries_all: false,
         });
-        if std::mem::replace(&mut sweep.is_paid[index], true) {
+        if std::mem::replace(&mut run.is_updated[index], true) {
             let mistake = if last.source == ValueSource::Terminal { rules::TERMINAL_TWICE } else { rules::TWICE };
             fail(mistake, &|| "is its second with the same value".into());
             if mistake == rules::TWICE {
                 return false;
             }
         }
-        let count = sweep.owed[0][index].1;
-        let is_last_alone = backup.weight == 1 && count > 1 && !sweep.carries_all;
+        let count = run.sums[0][index].1;
+        let is_last_alone = backup.weight == 1 && count > 1 && !run.carries_all;
         if backup.weight != count && !is_last_alone {
-            let what = || {
-                format!(
-                    "counts {}, and the pass has valued {} at or below it",
-                    counted(backup.weight, "visit"),
-                    counted(count, "leaf")
-                )
-            };
-            return fail(rules::WRONG_WEIGHT, &what);
+            return fail(rules::WRONG_WEIGHT, &|| {
+                let visits = counted(backup.weight, "visit");
+                format!("counts {visits}, and the pass has valued {} at or below it", counted(count, "leaf"))
+            });
         }
-        sweep.carries_all |= backup.weight > 1;
-        let due = sweep.owed[usize::from(is_last_alone)][index].0;
-        if agree(backup.total, due, PRECISION) || !due.is_finite() {
+        run.carries_all |= backup.weight > 1;
+        let expected = run.sums[usize::from(is_last_alone)][index].0;
+        if agree(backup.total, expected, PRECISION) || !expected.is_finite() {
             return true;
         }
 
-        let carried = if backup.weight == 1 { last_of(supplies) } else { &supplies[..] };
-        // Where returns are shares of a win, the other side's is what is left of one.
+        let carried = if backup.weight == 1 { last_of(values) } else { &values[..] };
+        // If returns are win probabilities, the other player's is `1 - value` rather than `-value`.
         let (returns, weight) = (game.traits().returns, f64::from(backup.weight));
-        let is_rest = agree(backup.total + due, weight * (returns.start() + returns.end()), PRECISION);
+        let is_rest = agree(backup.total + expected, weight * (returns.start() + returns.end()), PRECISION);
         let mistake = if is_rest && !game.players().is_empty() {
             rules::FLIPPED_BACKUP
         } else {
-            diagnose(tree, carried, index, backup.total, due)
+            diagnose(tree, carried, index, backup.total, expected)
         };
         fail(mistake, &|| {
-            format!(
-                "adds {}, and the leaf's value with the rewards on the way makes {}",
-                precise(backup.total),
-                precise(due)
-            )
+            let [total, expected] = [backup.total, expected].map(precise);
+            format!("adds {total}, and the leaf's value with the rewards on the way makes {expected}")
         });
-        if let Some(last) = supplies.last_mut().filter(|_| mistake == rules::EXTRA_EDGE) {
-            // The rest of the sweep is tested as if it started there.
+        if let Some(last) = values.last_mut().filter(|_| mistake == rules::EXTRA_EDGE) {
+            // Check the remaining backups as if they started there, so that one mistake is reported once.
             last.index += 1;
-            sweep.owed = owed_rightly(tree, supplies);
+            run.sums = correct_returns(tree, values);
         }
         mistake == rules::EXTRA_EDGE
     }
 }
 
 /// The mistake that would give `total` at place `index` of the path.
-fn diagnose(tree: &Tree, supplies: &[Supply], index: usize, total: f64, due: f64) -> Mistake {
-    let gives = |owed: Vec<(f64, u32)>| agree(owed[index].0, total, PRECISION);
-    let lower = supplies.iter().map(|&supply| Supply { index: supply.index + 1, ..supply });
+fn diagnose(tree: &Tree, values: &[LeafValue], index: usize, total: f64, expected: f64) -> Mistake {
+    let gives = |sums: Vec<(f64, u32)>| agree(sums[index].0, total, PRECISION);
+    let lower = values.iter().map(|&leaf| LeafValue { index: leaf.index + 1, ..leaf });
     if let [lower] = lower.collect::<Vec<_>>()[..]
         && lower.index < tree.pass.path.len()
-        && gives(owed(tree, &[lower], |_| RIGHTLY))
+        && gives(expected_returns(tree, &[lower], |_| CORRECT_STEP))
     {
         return rules::EXTRA_EDGE;
     }
-    if agree(total, -due, PRECISION) {
+    if agree(total, -expected, PRECISION) {
         return rules::FLIPPED_BACKUP;
     }
     // The mistake may be made at every move, or only at the last that these returns have crossed.
     let (path, is_action) = (&tree.pass.path, tree.stat(tree.pass.path[index]).scope == Scope::Action);
     let nearest = (index + usize::from(!is_action)..path.len()).find(|&place| !tree.is_halfway(path[place]));
-    let fits = |&&(_, wrongly): &&(Mistake, Crossing)| {
-        gives(owed(tree, supplies, |_| wrongly))
-            || gives(owed(tree, supplies, |place| if Some(place) == nearest { wrongly } else { RIGHTLY }))
+    let fits = |&&(_, wrong_step): &&(Mistake, BackupStep)| {
+        let only_nearest = |place| if Some(place) == nearest { wrong_step } else { CORRECT_STEP };
+        gives(expected_returns(tree, values, |_| wrong_step)) || gives(expected_returns(tree, values, only_nearest))
     };
-    MISCROSSINGS.iter().find(fits).map_or(rules::WRONG_RETURN, |(mistake, _)| *mistake)
+    WRONG_STEPS.iter().find(fits).map_or(rules::WRONG_RETURN, |(mistake, _)| *mistake)
 }

@@ -1,4 +1,4 @@
-//! Faults of the input itself. A search cannot pass on the part of it that could be read.
+//! Faults in the input file. A search that could be read only in part must not pass the checks.
 
 use plyscope_store::{Place, RecordingReader, Remark, RemarkKind, Side, Status};
 
@@ -48,9 +48,9 @@ impl InputFault {
         Some(Self { rule: Rule::Input, place, message: message.clone(), cause: DAMAGED })
     }
 
-    /// Both kinds together. What a side says of damage takes the place of what its file says of the same.
+    /// Merges the two lists. Where a side and its file report the same damage, only the report of the side is kept.
     pub fn merged(of_files: Vec<Self>, of_sides: Vec<Self>) -> Vec<Self> {
-        let is_told = |own: &Self| of_sides.iter().any(|other| other.message.starts_with(&own.message));
-        of_files.into_iter().filter(|own| !is_told(own)).chain(of_sides.clone()).collect()
+        let is_repeated = |fault: &Self| of_sides.iter().any(|other| other.message.starts_with(&fault.message));
+        of_files.into_iter().filter(|fault| !is_repeated(fault)).chain(of_sides.clone()).collect()
     }
 }

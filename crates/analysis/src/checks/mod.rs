@@ -15,7 +15,7 @@ use plyscope_store::{Side, Trace};
 use rules::Mistake;
 pub use selections::{PRECISION, ScoredAction, contest};
 
-use crate::{Moment, Reader, explain::explainer, narration::Narrator, reader::Place};
+use crate::{Moment, Reader, explain::explainer, narration::Narrator, reader::ReadState};
 
 pub use rules::{Rule, Severity};
 
@@ -58,23 +58,23 @@ pub struct Occurrence {
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     findings: Vec<Finding>,
-    sightings: Vec<(usize, NodeId)>,
+    occurrences: Vec<(usize, NodeId)>,
 }
 
 impl Report {
     /// Checks all of `trace`.
     pub fn of(mut checker: Checker, trace: &Trace) -> Result<Self, Error> {
         let mut report = Self::default();
-        report.add(Place::default().read(&mut checker, trace, 0..trace.end())?);
+        report.add(ReadState::default().read(&mut checker, trace, 0..trace.end())?);
         Ok(report)
     }
 
-    /// Takes in the checker's next notes.
-    pub fn add(&mut self, sightings: Vec<Occurrence>) {
-        for Occurrence { index, node, position, first } in sightings {
+    /// Adds the checker's next occurrences.
+    pub fn add(&mut self, occurrences: Vec<Occurrence>) {
+        for Occurrence { index, node, position, first } in occurrences {
             self.findings.extend(first.map(|first| *first));
             self.findings[index].count += 1;
-            self.sightings.push((position, node));
+            self.occurrences.push((position, node));
         }
     }
 
@@ -85,21 +85,28 @@ impl Report {
 
     /// The nodes at which anything was found by `position`.
     pub(crate) fn nodes(&self, position: usize) -> impl Iterator<Item = NodeId> {
-        self.sightings.iter().take_while(move |(at, _)| *at <= position).map(|(_, node)| *node)
+        self.occurrences.iter().take_while(move |(at, _)| *at <= position).map(|(_, node)| *node)
     }
+}
+
+/// What is known of the planner under test.
+struct Subject {
+    game: Game,
+    /// Whether it reproduces the quirks of the paper's code on purpose.
+    copies_authors: bool,
+    /// Whether it is another program's.
+    is_external: bool,
 }
 
 /// Reads events for mistakes.
 pub struct Checker {
-    game: Game,
-    copies_authors: bool,
-    is_outsider: bool,
+    subject: Subject,
     /// Each mistake seen, with the number of the latest pass in which it was.
     seen: Vec<(Mistake, u64)>,
     passes: u64,
-    backups: backups::Audit,
+    backups: backups::BackupChecker,
     estimates: tallies::Estimates,
-    warnings: warnings::Watch,
+    warnings: warnings::Warnings,
 }
 
 impl Checker {
@@ -108,27 +115,16 @@ impl Checker {
         let rules = side.planner.as_ref().and_then(|planner| planner.get("rules"));
         let (backups, estimates, warnings) = Default::default();
         let copies_authors = rules == Some(&"authors".into());
-        Self {
-            game: side.game.clone(),
-            copies_authors,
-            is_outsider: side.planner.is_none(),
-            seen: Vec::new(),
-            passes: 0,
-            backups,
-            estimates,
-            warnings,
-        }
+        let subject = Subject { game: side.game.clone(), copies_authors, is_external: side.planner.is_none() };
+        Self { subject, seen: Vec::new(), passes: 0, backups, estimates, warnings }
     }
 }
 
-/// One event under test, and where to say what is wrong with it.
+/// One event under test, and the place to report its mistakes.
 pub struct Trial<'a> {
     /// The event, with its tree.
     pub at: Moment<'a>,
-    game: &'a Game,
-    copies_authors: bool,
-    /// Whether the planner is another program's.
-    is_outsider: bool,
+    subject: &'a Subject,
     pass: u64,
     seen: &'a mut Vec<(Mistake, u64)>,
     notes: &'a mut Vec<Occurrence>,
@@ -136,7 +132,7 @@ pub struct Trial<'a> {
 
 impl Trial<'_> {
     fn narrator(&self) -> Narrator<'_> {
-        Narrator { tree: self.at.tree, game: self.game }
+        Narrator { tree: self.at.tree, game: &self.subject.game }
     }
 
     /// Notes `mistake` at the node in `slot`. Only its first time needs the `message`.
@@ -146,7 +142,7 @@ impl Trial<'_> {
         let first = known.is_none().then(|| {
             let severity = match rule {
                 Rule::Scale | Rule::Starved | Rule::Cycle => Severity::Warning,
-                _ if self.copies_authors && [rules::EXTRA_EDGE, rules::TERMINAL_TWICE].contains(&mistake) => {
+                _ if self.subject.copies_authors && [rules::EXTRA_EDGE, rules::TERMINAL_TWICE].contains(&mistake) => {
                     Severity::Quirk
                 }
                 _ => Severity::Fault,
@@ -166,36 +162,18 @@ impl Reader for Checker {
     type Note = Occurrence;
 
     fn before(&mut self, at: Moment<'_>, notes: &mut Vec<Occurrence>) {
-        let Self { game, copies_authors, is_outsider, seen, passes, backups, .. } = self;
-        let trial = &mut Trial {
-            at,
-            game,
-            copies_authors: *copies_authors,
-            is_outsider: *is_outsider,
-            pass: *passes,
-            seen,
-            notes,
-        };
-        backups.before(trial);
+        let trial = &mut Trial { at, subject: &self.subject, pass: self.passes, seen: &mut self.seen, notes };
+        self.backups.before(trial);
         explainer(at.tree).check_before(trial);
     }
 
     fn after(&mut self, at: Moment<'_>, notes: &mut Vec<Occurrence>) {
         self.passes += u64::from(matches!(at.event, Event::Begin(_) | Event::PassBegin));
-        let Self { game, copies_authors, is_outsider, seen, passes, backups, estimates, warnings } = self;
-        let trial = &mut Trial {
-            at,
-            game,
-            copies_authors: *copies_authors,
-            is_outsider: *is_outsider,
-            pass: *passes,
-            seen,
-            notes,
-        };
+        let trial = &mut Trial { at, subject: &self.subject, pass: self.passes, seen: &mut self.seen, notes };
         nodes::check(trial);
         explainer(at.tree).check_after(trial);
-        backups.after(trial);
-        estimates.check(trial);
+        self.backups.after(trial);
+        self.estimates.check(trial);
         match at.event {
             Event::Select(selection) => selections::selection(trial, selection),
             &Event::Choose { action: Some(action), by } | &Event::Commit { action: Some(action), by } => {
@@ -203,6 +181,6 @@ impl Reader for Checker {
             }
             _ => {}
         }
-        warnings.check(trial);
+        self.warnings.check(trial);
     }
 }

@@ -22,17 +22,14 @@ pub(crate) fn check(trial: &mut Trial<'_>) {
                 // A node that gains its children one at a time has no sum yet.
                 let uses_priors =
                     matches!(tree.formula, Formula::Puct { .. } | Formula::PuctFromMean { .. } | Formula::Prior);
-                priors(
-                    trial,
-                    slot,
-                    player,
-                    &moves,
-                    uses_priors && tree.children(slot).count() == moves.len() && moves.len() > 1,
-                );
+                let is_complete = tree.children(slot).count() == moves.len() && moves.len() > 1;
+                priors(trial, slot, player, &moves, uses_priors && is_complete);
             }
         }
         Event::Priors { node, priors } => {
-            tree.slot(*node).into_iter().for_each(|slot| distribution(trial, slot, "priors", priors.iter().copied()));
+            if let Some(slot) = tree.slot(*node) {
+                distribution(trial, slot, "priors", priors.iter().copied());
+            }
         }
         Event::Reach { outcome, .. } => finite(trial, slot, "reward", outcome.reward),
         Event::Rollout(rollout) => {
@@ -59,7 +56,7 @@ fn new_node(trial: &mut Trial<'_>, slot: usize, new: &NewNode) {
         finite(trial, slot, "estimate", estimate);
         if scope == Scope::State
             && estimate.abs() > 0.0
-            && new.outcome.as_ref().is_some_and(|own| own.turn == Turn::Over)
+            && new.outcome.as_ref().is_some_and(|outcome| outcome.turn == Turn::Over)
         {
             estimated_end(trial, slot, estimate);
         }
@@ -67,49 +64,48 @@ fn new_node(trial: &mut Trial<'_>, slot: usize, new: &NewNode) {
 }
 
 fn duplicates(trial: &mut Trial<'_>, slot: usize) {
-    if !trial.is_outsider {
+    if !trial.subject.is_external {
         return;
     }
     let (tree, mut seen) = (trial.at.tree, rustc_hash::FxHashSet::default());
     if let Some(child) = tree.children(slot).find(|&child| !seen.insert(tree.nodes()[child].action)) {
-        trial.flag(rules::TWO_CHILDREN, slot, |told| {
-            format!("Move {} has two children at {}.", told.action_to(child), told.node(slot))
+        trial.flag(rules::TWO_CHILDREN, slot, |narrator| {
+            format!("Move {} has two children at {}.", narrator.action_to(child), narrator.node(slot))
         });
     }
 }
 
 /// Reports that the terminal node in `slot` has been expanded.
 pub fn expanded_end(trial: &mut Trial<'_>, slot: usize) {
-    trial.flag(rules::EXPANDED_END, slot, |told| format!("The game ends at {}, and it was expanded.", told.node(slot)));
+    trial.flag(rules::EXPANDED_END, slot, |narrator| {
+        format!("The game ends at {}, and it was expanded.", narrator.node(slot))
+    });
 }
 
 fn estimated_end(trial: &mut Trial<'_>, slot: usize, value: f64) {
-    trial.flag(rules::ESTIMATED_END, slot, |told| {
-        format!("The game ends at {}, and the estimator valued it at {}.", told.node(slot), precise(value))
+    trial.flag(rules::ESTIMATED_END, slot, |narrator| {
+        format!("The game ends at {}, and the estimator valued it at {}.", narrator.node(slot), precise(value))
     });
 }
 
 /// Tests that `number` is finite. `what` names it in the message.
 pub fn finite(trial: &mut Trial<'_>, slot: usize, what: &str, number: f64) {
     if !number.is_finite() {
-        trial.flag(rules::NOT_FINITE, slot, |told| format!("The {what} at {} is {number}.", told.node(slot)));
+        trial.flag(rules::NOT_FINITE, slot, |narrator| format!("The {what} at {} is {number}.", narrator.node(slot)));
     }
 }
 
 /// Tests that priors are over legal moves and sum to one. Without `must_sum`, they need not if moves are missing.
 pub fn priors(trial: &mut Trial<'_>, slot: usize, player: Player, moves: &[(Action, f32)], must_sum: bool) {
-    let legal = trial.game.actions(trial.at.tree.state(slot).unwrap_or_default(), player);
+    let legal = trial.subject.game.actions(trial.at.tree.state(slot).unwrap_or_default(), player);
     let illegal = moves.iter().find(|(action, prior)| *prior > 0.0 && legal.binary_search(action).is_err());
     match illegal.filter(|_| !legal.is_empty()) {
-        Some(&(action, prior)) => trial.flag(rules::ILLEGAL, slot, |told| {
-            format!(
-                "Action {action} has a prior of {} at {}, where it is not legal.",
-                precise(prior.into()),
-                told.node(slot)
-            )
+        Some(&(action, prior)) => trial.flag(rules::ILLEGAL, slot, |narrator| {
+            let prior = precise(prior.into());
+            format!("Action {action} has a prior of {prior} at {}, where it is not legal.", narrator.node(slot))
         }),
         None if must_sum || moves.len() == legal.len() => {
-            distribution(trial, slot, "priors", moves.iter().map(|own| own.1))
+            distribution(trial, slot, "priors", moves.iter().map(|&(_, prior)| prior))
         }
         None => {}
     }
@@ -126,12 +122,12 @@ pub fn distribution(
     if !sum.is_finite() {
         finite(trial, slot, &format!("sum of the {what}"), sum);
     } else if least < 0.0 {
-        trial.flag(rules::UNNORMALISED, slot, |told| {
-            format!("One of the {what} at {} is {}.", told.node(slot), precise(least.into()))
+        trial.flag(rules::UNNORMALISED, slot, |narrator| {
+            format!("One of the {what} at {} is {}.", narrator.node(slot), precise(least.into()))
         });
     } else if shares.len() > 0 && (sum - 1.0).abs() > 1e-3 {
-        trial.flag(rules::UNNORMALISED, slot, |told| {
-            format!("The {what} at {} sum to {}.", told.node(slot), precise(sum))
+        trial.flag(rules::UNNORMALISED, slot, |narrator| {
+            format!("The {what} at {} sum to {}.", narrator.node(slot), precise(sum))
         });
     }
 }

@@ -7,7 +7,7 @@ use plyscope_core::{
 
 use super::{
     Trial,
-    backups::MISCROSSINGS,
+    backups::WRONG_STEPS,
     nodes::{distribution, finite},
     rules::{self, Mistake},
 };
@@ -27,8 +27,8 @@ pub(crate) fn selection(trial: &mut Trial<'_>, selection: &Selection) {
     };
     let terms = &selection.terms[..];
     if !terms[won].allowed && selection.formula != Formula::Ordered {
-        return trial.flag(rules::RULED_OUT, slot, |told| {
-            format!("At {}, {} was selected although it is ruled out.", told.node(slot), told.action_to(winner))
+        return trial.flag(rules::RULED_OUT, slot, |narrator| {
+            format!("At {}, {} was selected although it is ruled out.", narrator.node(slot), narrator.action_to(winner))
         });
     }
     if selection.formula == Formula::Learned {
@@ -54,31 +54,23 @@ fn is_term_sound(trial: &mut Trial<'_>, slot: usize, child: usize, term: &Term) 
     let (tree, used) = (trial.at.tree, f64::from(term.value));
     let (stat, sign) = (tree.stat(child), tree.sign(slot));
     if term.visits != stat.visits {
-        trial.flag(rules::STALE_COUNT, child, |told| {
-            format!(
-                "The selection gave {} {} visits, and its backups make {}.",
-                told.node(child),
-                count(term.visits),
-                count(stat.visits)
-            )
+        trial.flag(rules::STALE_COUNT, child, |narrator| {
+            let [used, expected] = [term.visits, stat.visits].map(count);
+            format!("The selection gave {} {used} visits, and its backups make {expected}.", narrator.node(child))
         });
         return false;
     }
-    let Some(due) = tree.q(child).map(|q| sign * q) else { return true };
-    if !used.is_finite() || !due.is_finite() {
+    let Some(expected) = tree.q(child).map(|q| sign * q) else { return true };
+    if !used.is_finite() || !expected.is_finite() {
         finite(trial, child, "selection's value", used);
         return false;
     }
-    if agree(used, due, PRECISION) {
+    if agree(used, expected, PRECISION) {
         return true;
     }
-    trial.flag(diagnose(tree, child, sign * used), child, |told| {
-        format!(
-            "The selection valued {} at {}, and its backups make {}.",
-            told.node(child),
-            precise(used),
-            precise(due)
-        )
+    trial.flag(diagnose(tree, child, sign * used), child, |narrator| {
+        let [used, expected] = [used, expected].map(precise);
+        format!("The selection valued {} at {used}, and its backups make {expected}.", narrator.node(child))
     });
     false
 }
@@ -88,8 +80,8 @@ fn diagnose(tree: &Tree, child: usize, used: f64) -> Mistake {
     let (stat, reward) = (tree.stat(child), tree.nodes()[child].reward);
     let (mean, gives) = (stat.mean().unwrap_or(0.0), |value| agree(used, value, PRECISION));
     let value_from = |mean| stat.scope.action_value(mean, reward, tree.discount);
-    let crossing = MISCROSSINGS.iter().find(|(_, wrongly)| gives(wrongly(reward, tree.discount, mean)));
-    match (stat.scope, crossing) {
+    let step = WRONG_STEPS.iter().find(|(_, wrong_step)| gives(wrong_step(reward, tree.discount, mean)));
+    match (stat.scope, step) {
         _ if gives(-value_from(mean)) => rules::FLIPPED_CHOICE,
         (Scope::State, Some((mistake, _))) => *mistake,
         (Scope::Action, _) if gives(reward + tree.discount * mean) || gives(reward + mean) => rules::REWARD_TWICE,
@@ -115,13 +107,13 @@ pub struct ScoredAction {
 /// Tests the bonuses against `formula`, and that arm number `won` has the best score.
 pub fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[ScoredAction], won: usize) {
     let sum = arms.iter().map(|arm| arm.visits).sum::<u64>();
-    // A bonus may be the small difference of two scores.
+    // Compare whole scores: an imported bonus is a difference of two numbers, and has lost precision.
     let fits = |arm: &ScoredAction, total| {
         agree(arm.value + arm.bonus, arm.value + formula.bonus(arm.visits, total, arm.prior), PRECISION)
     };
     // Programs differ in whether the parent's own first visit counts.
-    let own = trial.at.tree.stat(slot).visits;
-    let totals = [sum, sum + 1, own, own + u64::from(trial.is_outsider)];
+    let parent_visits = trial.at.tree.stat(slot).visits;
+    let totals = [sum, sum + 1, parent_visits, parent_visits + u64::from(trial.subject.is_external)];
     if !totals.iter().any(|&total| arms.iter().all(|arm| fits(arm, total)))
         && let Some(arm) = arms.iter().find(|arm| !fits(arm, sum))
     {
@@ -130,23 +122,21 @@ pub fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[Sco
             () if arms.iter().all(|arm| fits(arm, arm.visits)) => rules::CHILD_COUNT,
             () => rules::WRONG_BONUS,
         };
-        return trial.flag(mistake, slot, |told| {
-            let (name, due) = (told.action_at(slot, arm.action), formula.bonus(arm.visits, sum, arm.prior));
-            format!(
-                "At {}, {name} had a bonus of {}, and the formula gives {}.",
-                told.node(slot),
-                arm.bonus as f32,
-                due as f32
-            )
+        return trial.flag(mistake, slot, |narrator| {
+            let name = narrator.action_at(slot, arm.action);
+            let [used, expected] = [arm.bonus, formula.bonus(arm.visits, sum, arm.prior)].map(|bonus| bonus as f32);
+            format!("At {}, {name} had a bonus of {used}, and the formula gives {expected}.", narrator.node(slot))
         });
     }
     let (score, winner) = (|arm: &ScoredAction| arm.value + arm.bonus, &arms[won]);
     let best = arms.iter().max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(winner);
     if score(best) > score(winner) && !agree(score(best), score(winner), PRECISION) {
-        trial.flag(if trial.is_outsider { rules::NOT_AS_DECLARED } else { rules::NOT_BEST }, slot, |told| {
-            let [taken, better] = [winner, best]
-                .map(|arm| format!("move {}, with a score of {}", told.action_at(slot, arm.action), score(arm) as f32));
-            format!("At {}, {taken}, was selected over {better}.", told.node(slot))
+        let mistake = if trial.subject.is_external { rules::NOT_AS_DECLARED } else { rules::NOT_BEST };
+        trial.flag(mistake, slot, |narrator| {
+            let [taken, better] = [winner, best].map(|arm| {
+                format!("move {}, with a score of {}", narrator.action_at(slot, arm.action), score(arm) as f32)
+            });
+            format!("At {}, {taken}, was selected over {better}.", narrator.node(slot))
         });
     }
 }
@@ -162,17 +152,13 @@ pub(crate) fn choice(trial: &mut Trial<'_>, action: Action, by: Choice) {
     let chosen = tree.children(0).find(|&child| tree.nodes()[child].action == action).and_then(merit);
     let open = tree.children(0).filter(|&child| !tree.is_avoided(child));
     let best = open.filter_map(|child| Some((child, merit(child)?))).max_by(|a, b| a.1.total_cmp(&b.1));
-    if let Some((own, (best, most))) =
-        chosen.zip(best).filter(|(own, (_, most))| most > own && !agree(*most, *own, 1e-9))
+    if let Some((played, (best, most))) =
+        chosen.zip(best).filter(|(played, (_, most))| most > played && !agree(*most, *played, 1e-9))
     {
-        trial.flag(rules::WRONG_CHOICE, 0, |told| {
-            format!(
-                "{} was played with {}, although {} has {}.",
-                told.action_at(0, action),
-                precise(own),
-                told.action_to(best),
-                precise(most)
-            )
+        trial.flag(rules::WRONG_CHOICE, 0, |narrator| {
+            let [played, most] = [played, most].map(precise);
+            let (name, better) = (narrator.action_at(0, action), narrator.action_to(best));
+            format!("{name} was played with {played}, although {better} has {most}.")
         });
     }
 }

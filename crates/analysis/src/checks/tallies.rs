@@ -11,7 +11,7 @@ use super::{Trial, nodes::finite, rules};
 /// Means are often kept in single precision, and updated many times.
 const PRECISION: f64 = 1e-4;
 
-/// The first estimates that the planner has told in this search.
+/// The first estimates that the planner has reported in this search.
 #[derive(Default)]
 pub(crate) struct Estimates(FxHashMap<NodeId, f64>);
 
@@ -21,9 +21,11 @@ impl Estimates {
         match trial.at.event {
             Event::Begin(_) => self.0.clear(),
             Event::Tally(tally) => {
-                for own in &tally.counts {
-                    self.0.extend(own.estimate.map(|estimate| (own.node, estimate)));
-                    tree.slot(own.node).into_iter().for_each(|slot| finite(trial, slot, "value", own.total));
+                for entry in &tally.counts {
+                    self.0.extend(entry.estimate.map(|estimate| (entry.node, estimate)));
+                    if let Some(slot) = tree.slot(entry.node) {
+                        finite(trial, slot, "value", entry.total);
+                    }
                 }
                 if let Some((parent, slot)) = tally.parent.and_then(|parent| Some((parent, tree.slot(parent)?))) {
                     sums(trial, slot, self.0.get(&parent).copied());
@@ -37,46 +39,43 @@ impl Estimates {
 /// The sum of the returns that have come up to `slot` through its children. With `sign` −1 they change sides.
 fn passed_up(tree: &Tree, slot: usize, sign: f64) -> f64 {
     let crosses = tree.stat(slot).scope == Scope::Action && !tree.is_chance(slot);
-    let own = |child: usize| {
+    let through = |child: usize| {
         let later = sign * tree.q(child).unwrap_or(0.0);
         tree.stat(child).visits as f64 * if crosses { tree.nodes()[slot].reward + tree.discount * later } else { later }
     };
-    tree.children(slot).map(own).sum()
+    tree.children(slot).map(through).sum()
 }
 
 fn sums(trial: &mut Trial<'_>, slot: usize, estimate: Option<f64>) {
     let (tree, stat) = (trial.at.tree, *trial.at.tree.stat(slot));
     let below = tree.children(slot).fold(0u64, |sum, child| sum.saturating_add(tree.stat(child).visits));
-    let Some(own) = stat.visits.checked_sub(below) else {
-        return trial.flag(rules::MORE_BELOW, slot, |told| {
-            format!(
-                "The children of {} have {} visits, and it has {}.",
-                told.node(slot),
-                count(below),
-                count(stat.visits)
-            )
+    let Some(leaf_visits) = stat.visits.checked_sub(below) else {
+        return trial.flag(rules::MORE_BELOW, slot, |narrator| {
+            let [below, visits] = [below, stat.visits].map(count);
+            format!("The children of {} have {below} visits, and it has {visits}.", narrator.node(slot))
         });
     };
-    let returns = trial.game.traits().returns;
-    let (low, high) = match (own, estimate) {
+    let returns = trial.subject.game.traits().returns;
+    let (low, high) = match (leaf_visits, estimate) {
         (0, _) => (0.0, 0.0),
         (1, Some(estimate)) => (estimate, estimate),
-        _ if trial.game.is_foreign() => (own as f64 * returns.start(), own as f64 * returns.end()),
+        _ if trial.subject.game.is_foreign() => {
+            (leaf_visits as f64 * returns.start(), leaf_visits as f64 * returns.end())
+        }
         _ => return,
     };
     let slack = PRECISION * (stat.visits as f64 + stat.sum.abs());
     let fits = |sign| (low - slack..=high + slack).contains(&(stat.sum - passed_up(tree, slot, sign)));
-    // A planner that tells no values has sums of 0.
-    let has_values = tree.children(slot).chain([slot]).any(|own| tree.stat(own).sum != 0.0);
+    // A planner that reports no values has sums of 0.
+    let has_values = tree.children(slot).chain([slot]).any(|node| tree.stat(node).sum != 0.0);
     if has_values && below > 0 && (stat.sum + passed_up(tree, slot, 1.0)).is_finite() && !fits(1.0) {
-        trial.flag(if fits(-1.0) { rules::FLIPPED_BACKUP } else { rules::WRONG_MEAN }, slot, |told| {
-            let (mean, theirs) = (stat.sum / stat.visits as f64, passed_up(tree, slot, 1.0) / below as f64);
-            let (node, visits) = (told.node(slot), count(stat.visits));
+        trial.flag(if fits(-1.0) { rules::FLIPPED_BACKUP } else { rules::WRONG_MEAN }, slot, |narrator| {
+            let mean = precise(stat.sum / stat.visits as f64);
+            let due = precise(passed_up(tree, slot, 1.0) / below as f64);
+            let [visits, below] = [stat.visits, below].map(count);
+            let node = narrator.node(slot);
             format!(
-                "The mean of {node} is {} over {visits} visits, and the {} through its children make {}.",
-                precise(mean),
-                count(below),
-                precise(theirs)
+                "The mean of {node} is {mean} over {visits} visits, and the {below} through its children make {due}."
             )
         });
     }

@@ -11,12 +11,12 @@ use crate::explain::explainer;
 
 /// A shorter search says too little about how it explores.
 const FEWEST_PASSES: u32 = 30;
-/// The lead of the best move drowns a bonus that is this many times smaller.
+/// The bonus is too small if the best move's lead is this many times larger.
 const FAINT: f64 = 10.0;
-/// A bonus drowns the returns if their whole range is this many times smaller.
+/// The bonus is too large if it is this many times the whole range of the returns.
 const LOUD: f64 = 20.0;
 
-/// What each backup has brought one of the root's moves in this search, to the player who chooses it.
+/// The returns backed up to one of the root's moves in this search, from the root player's point of view.
 struct Samples {
     returns: Vec<f64>,
     /// Whether a rollout or chance had a part in the first.
@@ -24,7 +24,7 @@ struct Samples {
 }
 
 #[derive(Default)]
-pub(super) struct Watch {
+pub(super) struct Warnings {
     /// The states on the path, with their depths.
     path: FxHashMap<StateBytes, u32>,
     /// How much of the path is in there.
@@ -34,7 +34,7 @@ pub(super) struct Watch {
     range: Option<(f64, f64)>,
 }
 
-impl Watch {
+impl Warnings {
     pub(crate) fn check(&mut self, trial: &mut Trial<'_>) {
         let (tree, slot) = (trial.at.tree, trial.at.tree.pass.focus);
         if tree.is_minimax() {
@@ -53,8 +53,8 @@ impl Watch {
                 let value = tree.stat(slot).scope.action_value(mean, reward, tree.discount);
                 self.range = Some(self.range.map_or((value, value), |(low, high)| (low.min(value), high.max(value))));
                 let is_noisy = tree.pass.source == Some(ValueSource::Rollout) || tree.is_chance(slot);
-                let own = self.samples.entry(slot).or_insert(Samples { returns: Vec::new(), is_noisy });
-                own.returns.push(tree.sign(0) * value);
+                let samples = self.samples.entry(slot).or_insert(Samples { returns: Vec::new(), is_noisy });
+                samples.returns.push(tree.sign(0) * value);
             }
             Event::Choose { .. } | Event::Commit { .. }
                 if tree.passes >= FEWEST_PASSES && !tree.is_summary && tree.has_values() =>
@@ -76,8 +76,9 @@ impl Watch {
                 && !state.is_empty()
                 && let Some(depth) = self.path.insert(state.into(), tree.nodes()[slot].depth)
             {
-                trial.flag(rules::CYCLE, slot, |told| {
-                    format!("The pass came to {}, which has the state that it had at depth {depth}.", told.node(slot))
+                trial.flag(rules::CYCLE, slot, |narrator| {
+                    let node = narrator.node(slot);
+                    format!("The pass came to {node}, which has the state that it had at depth {depth}.")
                 });
                 self.walked = usize::MAX;
             }
@@ -90,19 +91,16 @@ impl Watch {
         moves.sort_by(|a, b| b.0.total_cmp(&a.0));
         let ([first, second, ..], Some((low, high))) = (&moves[..], self.range) else { return };
         let (least, most) =
-            moves.iter().fold((f64::MAX, 0.0), |(least, most), own| (own.1.min(least), own.1.max(most)));
+            moves.iter().fold((f64::MAX, 0.0), |(least, most), (_, bonus)| (bonus.min(least), bonus.max(most)));
         let (lead, range) = (first.0 - second.0, high - low);
-        if most > 0.0 && lead > FAINT * most && self.samples.values().any(|own| own.returns.len() == 1) {
+        if most > 0.0 && lead > FAINT * most && self.samples.values().any(|samples| samples.returns.len() == 1) {
             trial.flag(rules::FAINT_BONUS, 0, |_| {
                 format!("The best root move leads by {}, and the largest bonus is {}.", precise(lead), precise(most))
             });
         } else if range > 1e-9 && least > LOUD * range {
             trial.flag(rules::LOUD_BONUS, 0, |_| {
-                format!(
-                    "All returns at the root lie within {}, and the smallest bonus is {}.",
-                    precise(range),
-                    precise(least)
-                )
+                let [range, least] = [range, least].map(precise);
+                format!("All returns at the root lie within {range}, and the smallest bonus is {least}.")
             });
         }
     }
@@ -111,23 +109,24 @@ impl Watch {
         let tree = trial.at.tree;
         let best =
             tree.best_child(0).filter(|_| tree.root_strategy(tree.agent).is_none() && tree.formula != Formula::Prior);
-        let Some((best, rich)) = best.and_then(|best| Some((best, self.samples.get(&best)?))) else { return };
-        // One sample says nothing against a move if the favourite has often done no better.
-        let as_low = |only: f64| rich.returns.iter().filter(|&&own| own <= only).count();
+        let Some((best, favourite)) = best.and_then(|best| Some((best, self.samples.get(&best)?))) else { return };
+        // One bad sample is no evidence against a move if the favourite has often done as badly.
+        let as_low = |only: f64| favourite.returns.iter().filter(|&&value| value <= only).count();
         let starved = |child: usize| {
-            let own = self.samples.get(&child).filter(|own| own.is_noisy && tree.nodes()[child].traffic == 1)?;
-            let (only, is_behind) = (*own.returns.first()?, tree.sign(0) * (tree.q(best)? - tree.q(child)?) > 0.0);
-            (is_behind && 10 * as_low(only) >= rich.returns.len()).then_some((child, only))
+            let samples =
+                self.samples.get(&child).filter(|samples| samples.is_noisy && tree.nodes()[child].traffic == 1)?;
+            let (only, is_behind) = (*samples.returns.first()?, tree.sign(0) * (tree.q(best)? - tree.q(child)?) > 0.0);
+            (is_behind && 10 * as_low(only) >= favourite.returns.len()).then_some((child, only))
         };
         if let Some((child, only)) =
-            tree.children(0).filter(|_| rich.returns.len() >= FEWEST_PASSES as usize).find_map(starved)
+            tree.children(0).filter(|_| favourite.returns.len() >= FEWEST_PASSES as usize).find_map(starved)
         {
-            trial.flag(rules::STARVED, child, |told| {
-                let (own, chosen) = (told.action_to(child), told.action_to(best));
-                let others = format!("{} of the {}", count(as_low(only)), counted(rich.returns.len(), "return"));
+            trial.flag(rules::STARVED, child, |narrator| {
+                let (name, chosen) = (narrator.action_to(child), narrator.action_to(best));
+                let others = format!("{} of the {}", count(as_low(only)), counted(favourite.returns.len(), "return"));
+                let only = precise(only);
                 format!(
-                    "Move {own} had one return, {}, and {others} of the move chosen, {chosen}, were no better.",
-                    precise(only)
+                    "Move {name} had one return, {only}, and {others} of the move chosen, {chosen}, were no better."
                 )
             });
         }

@@ -69,11 +69,11 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
             } else {
                 "click a button, or use Shift and the arrows"
             };
-            let told = match seat.and_then(|seat| narrator.player_name(seat)) {
+            let prompt = match seat.and_then(|seat| narrator.player_name(seat)) {
                 Some(name) => format!("It is your move as {name}: {how}."),
                 None => format!("{last}It is your move: click it on the world."),
             };
-            (told, Tone::Final)
+            (prompt, Tone::Final)
         }
         // Another program's file may end anywhere in its game.
         (Status::Finished(ending), true, Some(event)) if side.lineup.is_err() && !ending.solved => {
@@ -112,14 +112,8 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
                 (false, true) => ("Not solved after", Tone::Final),
                 (false, false) => ("Over after", Tone::Final),
             };
-            (
-                format!(
-                    "{verdict} {}, with a return of {}.",
-                    counted(ending.moves, "move"),
-                    short_number(ending.total_reward)
-                ),
-                tone,
-            )
+            let moves = counted(ending.moves, "move");
+            (format!("{verdict} {moves}, with a return of {}.", short_number(ending.total_reward)), tone)
         }
         (.., Some(event @ Event::Choose { .. })) if let Some(real) = really_played(side, replay) => (
             format!("{} In the saved game it played {real}.", narrator.tell(event).replacen("Chose", "Would play", 1)),
@@ -158,14 +152,11 @@ pub fn standing(side: &Side, replay: &Replay) -> [String; 2] {
 
 /// Who died and when, and until when that could have been avoided.
 pub fn death(game: &Game, death: &Death) -> String {
-    let (name, start) = (game.players().get(usize::from(death.player)).copied().unwrap_or_default(), game.info().start);
+    let name = game.players().get(usize::from(death.player)).copied().unwrap_or_default();
     let rescue = match death.rescue {
         Some((ply, action)) => {
-            format!(
-                "Had the others moved as they did, {} in move {} would still have saved it.",
-                game.action_name(&start, action),
-                ply + 1
-            )
+            let action = game.action_name(&game.start, action);
+            format!("Had the others moved as they did, {action} in move {} would still have saved it.", ply + 1)
         }
         None => "No steps of its own shortly before would have saved it.".into(),
     };

@@ -38,11 +38,8 @@ impl Narrator<'_> {
             }
             depth => {
                 let mover = self.tree.nodes()[node].parent().and_then(|parent| self.player_at(parent));
-                format!(
-                    "Depth {depth}, after {}{}",
-                    mover.map_or(String::new(), |mover| format!("{mover} ")),
-                    self.action_to(node)
-                )
+                let mover = mover.map_or(String::new(), |mover| format!("{mover} "));
+                format!("Depth {depth}, after {mover}{}", self.action_to(node))
             }
         }
     }
@@ -93,7 +90,7 @@ impl Narrator<'_> {
 
     /// What is special about `node`, if anything is.
     pub fn remark(&self, node: usize) -> Option<String> {
-        let (tree, own) = (self.tree, &self.tree.nodes()[node]);
+        let (tree, this) = (self.tree, &self.tree.nodes()[node]);
         if tree.is_forbidden(node) {
             return Some("A what-if has forbidden this move.".into());
         }
@@ -101,17 +98,15 @@ impl Narrator<'_> {
             let verdict = if tree.avoids_loops { "Ruled out as a loop" } else { "A loop" };
             return Some(format!("{verdict}: it has the state of {}.", self.place(ancestor)));
         }
-        match (own.turn, tree.transpositions(node).count()) {
-            _ if own.solved => Some("This state is solved.".into()),
+        match (this.turn, tree.transpositions(node).count()) {
+            _ if this.solved => Some("This state is solved.".into()),
             (Some(Turn::Over), _) if self.game.has_separate_agents() => {
                 Some("The game ends here for the agent.".into())
             }
             (Some(Turn::Over), _) => {
                 let absorbed = explainer(tree).remark(*self, node);
-                Some(format!(
-                    "The game ends here.{}",
-                    absorbed.map_or(String::new(), |absorbed| format!(" {absorbed}"))
-                ))
+                let absorbed = absorbed.map_or(String::new(), |absorbed| format!(" {absorbed}"));
+                Some(format!("The game ends here.{absorbed}"))
             }
             (Some(Turn::Chance), _) => {
                 Some(format!("A chance node with {}.", counted(tree.children(node).count(), "child")))
@@ -145,7 +140,7 @@ impl Narrator<'_> {
     pub fn tell(&self, event: &Event) -> String {
         let tree = self.tree;
         match event {
-            _ if let Some(told) = explainer(tree).narrate(*self, event) => told,
+            _ if let Some(sentence) = explainer(tree).narrate(*self, event) => sentence,
             Event::Begin(_) if tree.inherited > 1 => {
                 format!("A new search begins, with {} kept from the last.", counted(tree.inherited, "node"))
             }
@@ -162,11 +157,8 @@ impl Narrator<'_> {
             Event::Expand { node, .. }
                 if tree.slot(*node).is_some_and(|slot| tree.nodes()[slot].turn == Some(Turn::Everyone)) =>
             {
-                format!(
-                    "Played {} at {} for the first time.",
-                    self.action_to(tree.nodes().len() - 1),
-                    self.place(*node)
-                )
+                let action = self.action_to(tree.nodes().len() - 1);
+                format!("Played {action} at {} for the first time.", self.place(*node))
             }
             Event::Expand { node, children } => self.expansion(*node, children.len()),
             Event::Rollout(rollout) => {
@@ -200,21 +192,18 @@ impl Narrator<'_> {
                 let (game, players) = (self.game, (0..).zip(self.game.players()).zip(&play.actions));
                 let root = tree.state(0).unwrap_or_default();
                 let movers = players.filter(|((player, _), _)| game.actions(root, *player).len() > 1);
-                let told: Vec<_> =
+                let moves: Vec<_> =
                     movers.map(|((_, name), &action)| format!("{name} {}", self.action_at(0, action))).collect();
-                format!("Played{}: {}.", if play.by_hand { ", with a move by hand" } else { "" }, told.join(", "))
+                format!("Played{}: {}.", if play.by_hand { ", with a move by hand" } else { "" }, moves.join(", "))
             }
             Event::Play(play) if !self.game.players().is_empty() => {
                 let movers =
                     tree.nodes().first().and_then(|root| root.turn).map(|turn| turn.movers(2)).unwrap_or_default();
-                let told = |(player, &action)| {
+                let describe = |(player, &action)| {
                     format!("{} played {}", self.player_name(player).unwrap_or_default(), self.action_at(0, action))
                 };
-                format!(
-                    "{}{}.",
-                    movers.zip(&play.actions).map(told).collect::<Vec<_>>().join(", and "),
-                    if play.by_hand { ", by hand" } else { "" }
-                )
+                let moves: Vec<_> = movers.zip(&play.actions).map(describe).collect();
+                format!("{}{}.", moves.join(", and "), if play.by_hand { ", by hand" } else { "" })
             }
             Event::Choose { .. } | Event::Commit { .. } => "There is no legal move.".into(),
             Event::Play(play) => format!(
@@ -243,8 +232,8 @@ impl Narrator<'_> {
         if let Some(child) = self.tree.slot(selection.child).filter(|_| is_bare) {
             return format!("Went down by {} from {}.", self.action_to(child), self.place(selection.node));
         }
-        if let Some(told) = explainer(self.tree).selection(*self, selection) {
-            return told;
+        if let Some(sentence) = explainer(self.tree).selection(*self, selection) {
+            return sentence;
         }
         let children = self.tree.slot(selection.node).into_iter().flat_map(|node| self.tree.children(node));
         let (won, lost): (Vec<(usize, &Term)>, Vec<_>) =
@@ -301,26 +290,26 @@ impl Narrator<'_> {
 
     fn pass(&self) -> String {
         let (tree, pass) = (self.tree, &self.tree.pass);
-        let mut deeds = Vec::new();
+        let mut clauses = Vec::new();
         if pass.expansions > 0 {
-            deeds.push(format!("expanded {}", counted(pass.expansions, "node")));
+            clauses.push(format!("expanded {}", counted(pass.expansions, "node")));
         }
         if let Some(rollout) = tree.rollouts().next_back().filter(|_| pass.rolled_out) {
-            deeds.push(format!("rolled out {}", counted(rollout.steps.len(), "move")));
+            clauses.push(format!("rolled out {}", counted(rollout.steps.len(), "move")));
         }
         match (pass.source, pass.path.last()) {
-            (Some(ValueSource::DeadEnd), _) => deeds.push("met a dead end".into()),
+            (Some(ValueSource::DeadEnd), _) => clauses.push("met a dead end".into()),
             (Some(ValueSource::Terminal), Some(&last)) if tree.nodes()[last].solved => {
-                deeds.push("reached a solution".into())
+                clauses.push("reached a solution".into())
             }
-            (Some(ValueSource::Terminal), _) => deeds.push("reached the game's end".into()),
+            (Some(ValueSource::Terminal), _) => clauses.push("reached the game's end".into()),
             _ => {}
         }
         let way = match pass.path.get(1) {
             Some(&first) => format!("began with {}, went to depth {}", self.action_to(first), pass.selections.len()),
             None => "stayed at the root".into(),
         };
-        format!("Pass {} {}.", count(tree.passes), [vec![way], deeds].concat().join(" and "))
+        format!("Pass {} {}.", count(tree.passes), [vec![way], clauses].concat().join(" and "))
     }
 
     /// Why the search chose the move that it did.
@@ -328,7 +317,7 @@ impl Narrator<'_> {
         let (tree, name) = (self.tree, self.action_at(0, action));
         let child = tree.children(0).find(|&child| tree.nodes()[child].action == action);
         match (by, child) {
-            _ if let Some(told) = explainer(tree).choice(*self, action, by) => told,
+            _ if let Some(sentence) = explainer(tree).choice(*self, action, by) => sentence,
             (Choice::Judgement | Choice::Readout, _) => format!("Chose {name}."),
             (Choice::Remote, _) => format!("The other program chose {name}."),
             (Choice::Lapse, _) => format!("The other program was late or gone, so it plays {name}."),

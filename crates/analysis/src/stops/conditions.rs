@@ -63,18 +63,18 @@ pub fn matching(
     report: Option<&Report>,
 ) -> Vec<usize> {
     let best = |&(side, tree, _): &(&Side, &Tree, usize)| {
-        let (all, chosen) = (Ranking::of(side).contenders(tree), tree.chosen.and_then(|(action, _)| action));
-        all.iter().find(|own| Some(own.action) == chosen).or(all.first()).copied()
+        let (all, chosen) = (Ranking::of(side).ranked_moves(tree), tree.chosen.and_then(|(action, _)| action));
+        all.iter().find(|ranked| Some(ranked.action) == chosen).or(all.first()).copied()
     };
-    let ((side, tree, position), own) = (sides[index], best(&sides[index]));
+    let ((side, tree, position), ours) = (sides[index], best(&sides[index]));
     let rival =
         sides.get(index ^ 1).filter(|other| other.0.shares_world_with(side) && other.1.state(0) == tree.state(0));
     let mut facts = Facts {
         tree,
         traits: &side.game.traits(),
         side: index,
-        best: own.and_then(|own| own.slot),
-        disagrees: own.zip(rival.and_then(best)).is_some_and(|(own, other)| own.action != other.action),
+        best: ours.and_then(|ours| ours.slot),
+        disagrees: ours.zip(rival.and_then(best)).is_some_and(|(ours, other)| ours.action != other.action),
         flagged: &report.into_iter().flat_map(|report| report.nodes(position)).collect(),
         error: &mut |slot| errors.map_or(f64::NAN, |errors| errors.of(slot)),
     };

@@ -1,4 +1,4 @@
-//! A state as scenes spell it: its encoding, in hexadecimal.
+//! A state as scenes write it: its encoding, in hexadecimal.
 
 use std::{fmt, str::FromStr};
 

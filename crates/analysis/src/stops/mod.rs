@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use plyscope_core::{Jobs, NodeId};
 use plyscope_store::{Cursor, Lockstep, Side};
-use scanner::{Note, Scanner, Stance};
+use scanner::{Note, Preference, Scanner};
 
 use crate::Follower;
 
@@ -37,12 +37,12 @@ struct Scan {
     follower: Follower<Note>,
     /// Hits that wait until the other side has been read as far: their breakpoints, positions and nodes.
     pending: VecDeque<(usize, usize, NodeId)>,
-    stances: Vec<Stance>,
+    preferences: Vec<Preference>,
 }
 
 impl Scan {
-    fn stance(&self, position: usize) -> Option<&Stance> {
-        self.stances[..self.stances.partition_point(|stance| stance.position <= position)].last()
+    fn preference(&self, position: usize) -> Option<&Preference> {
+        self.preferences[..self.preferences.partition_point(|preference| preference.position <= position)].last()
     }
 }
 
@@ -60,12 +60,12 @@ pub struct Stops {
 impl Stops {
     /// Starts on those of `breakpoints` that are on.
     pub fn new(breakpoints: &[Breakpoint], sides: &[Side], jobs: &Jobs) -> Self {
-        let armed = breakpoints.iter().enumerate().filter(|(_, own)| !own.off);
-        let armed: Vec<(usize, Conditions)> = armed.map(|(index, own)| (index, own.when.clone())).collect();
+        let armed = breakpoints.iter().enumerate().filter(|(_, breakpoint)| !breakpoint.off);
+        let armed: Vec<_> = armed.map(|(index, breakpoint)| (index, breakpoint.when.clone())).collect();
         let scan = |(index, side)| Scan {
             follower: Follower::new(Scanner::new(&armed, index, side), jobs),
             pending: VecDeque::new(),
-            stances: Vec::new(),
+            preferences: Vec::new(),
         };
         Self {
             breakpoints: breakpoints.to_vec(),
@@ -95,7 +95,7 @@ impl Stops {
             for note in scan.follower.follow(trace) {
                 match note {
                     Note::Hit { breakpoint, position, node } => scan.pending.push_back((breakpoint, position, node)),
-                    Note::Stance(stance) => scan.stances.push(stance),
+                    Note::Preference(preference) => scan.preferences.push(preference),
                     Note::Trouble(cause) => self.trouble = Some(cause),
                 }
             }
@@ -106,7 +106,9 @@ impl Stops {
             }
         }
         self.frontier = frontier;
-        frontier.into_iter().for_each(|frontier| self.settle(sides, &lockstep, frontier));
+        if let Some(frontier) = frontier {
+            self.settle(sides, &lockstep, frontier);
+        }
         is_done
     }
 
@@ -116,7 +118,7 @@ impl Stops {
             let reach = frontier.position(trace);
             while let Some((breakpoint, position, node)) = self.scans[side].pending.pop_front_if(|hit| hit.1 <= reach) {
                 let hit = Hit { at: lockstep.at_position(trace, position), breakpoint, side, position, node };
-                hits.extend(Some(hit).filter(|hit| self.is_borne_out(hit, sides)));
+                hits.extend(Some(hit).filter(|hit| self.is_confirmed(hit, sides)));
             }
         }
         hits.sort_by_key(|hit| (hit.at, hit.breakpoint));
@@ -126,15 +128,15 @@ impl Stops {
     }
 
     /// Whether the sides disagree at `hit`, if its breakpoint asks for that.
-    fn is_borne_out(&self, hit: &Hit, sides: &[Side]) -> bool {
+    fn is_confirmed(&self, hit: &Hit, sides: &[Side]) -> bool {
         let conditions = &self.breakpoints[hit.breakpoint].when.0;
         let disagrees = || {
             let other = sides.get(hit.side ^ 1).filter(|other| other.shares_world_with(&sides[hit.side]))?;
-            let theirs = self.scans[hit.side ^ 1].stance(hit.at.position(&other.trace))?;
-            let own = self.scans[hit.side].stance(hit.position).filter(|own| own.search == theirs.search)?;
-            let agreed =
-                own.before.is_none() || own.before == theirs.action || theirs.position == hit.at.position(&other.trace);
-            Some(own.action? != theirs.action? && (agreed || conditions[0] != Condition::Disagree))
+            let position = hit.at.position(&other.trace);
+            let theirs = self.scans[hit.side ^ 1].preference(position)?;
+            let ours = self.scans[hit.side].preference(hit.position).filter(|ours| ours.search == theirs.search)?;
+            let agreed = ours.before.is_none() || ours.before == theirs.action || theirs.position == position;
+            Some(ours.action? != theirs.action? && (agreed || conditions[0] != Condition::Disagree))
         };
         !conditions.contains(&Condition::Disagree) || disagrees() == Some(true)
     }

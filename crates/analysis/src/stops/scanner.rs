@@ -13,7 +13,7 @@ use crate::{
 
 /// The move that a side favours from some position on.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Stance {
+pub(crate) struct Preference {
     pub(crate) position: usize,
     /// The move, the agent, and the root's state.
     pub(crate) search: (u32, Player, StateBytes),
@@ -29,23 +29,23 @@ pub(crate) enum Note {
         position: usize,
         node: NodeId,
     },
-    Stance(Stance),
+    Preference(Preference),
     /// Why errors are not known.
     Trouble(String),
 }
 
-struct Trap {
+struct Trigger {
     /// The breakpoint's place in the scene.
     index: usize,
     conditions: Conditions,
-    /// Whether its first appearance in this search is past.
-    is_sprung: bool,
+    /// Whether it has already fired in this search.
+    has_fired: bool,
     /// Whether its bound held for the node that is being backed up to.
     held: bool,
 }
 
-/// What the traps ask about.
-struct Knowledge {
+/// What conditions need to know beyond the tree.
+struct Context {
     game: Game,
     traits: Traits,
     side: usize,
@@ -56,36 +56,34 @@ struct Knowledge {
     trouble: Option<String>,
 }
 
-impl Knowledge {
+impl Context {
     fn with_facts<T>(&mut self, tree: &Tree, ask: impl FnOnce(&mut Facts<'_>) -> T) -> T {
         let Self { game, traits, side, lead, flagged, truths, trouble } = self;
         let mut error = |slot| {
-            let (query, mean) = (
-                Query::of_mean(tree, slot)?,
-                tree.stat(slot).mean().filter(|_| trouble.is_none() && tree.has_values())?,
-            );
+            let query = Query::of_mean(tree, slot)?;
+            let mean = tree.stat(slot).mean().filter(|_| trouble.is_none() && tree.has_values())?;
             truths.take_if(|(discount, _)| *discount != tree.discount);
             let (_, truths) = truths.get_or_insert_with(|| (tree.discount, Truths::new(game, tree.discount)));
             Some(mean - truths.of(&query).map_err(|cause| *trouble = Some(cause.to_string())).ok()?)
         };
-        let (best, error) = (lead.holder.and_then(|holder| holder.slot), &mut |slot| error(slot).unwrap_or(f64::NAN));
+        let (best, error) = (lead.leader.and_then(|leader| leader.slot), &mut |slot| error(slot).unwrap_or(f64::NAN));
         // Whether the sides disagree is settled when both have been read.
         ask(&mut Facts { tree, traits, side: *side, best, disagrees: true, flagged, error })
     }
 }
 
 pub(crate) struct Scanner {
-    traps: Vec<Trap>,
-    known: Knowledge,
+    triggers: Vec<Trigger>,
+    context: Context,
     checker: Option<Checker>,
-    sightings: Vec<Occurrence>,
+    occurrences: Vec<Occurrence>,
     /// Absent unless a breakpoint compares the sides.
-    stance: Option<Stance>,
+    preference: Option<Preference>,
     /// The nodes of the tree before the event.
     size: usize,
     /// Of many players, how many were in the game after the last move.
     alive: usize,
-    has_told_trouble: bool,
+    has_reported_trouble: bool,
 }
 
 /// The node whose statistics an event changes.
@@ -100,22 +98,22 @@ fn backed_up_to(event: &Event) -> Option<NodeId> {
 impl Scanner {
     pub(crate) fn new(breakpoints: &[(usize, Conditions)], index: usize, side: &Side) -> Self {
         let uses = |wanted| breakpoints.iter().any(|(_, conditions)| conditions.0.contains(wanted));
-        let trap = |(index, conditions): &(usize, Conditions)| Trap {
+        let trigger = |(index, conditions): &(usize, Conditions)| Trigger {
             index: *index,
             conditions: conditions.clone(),
-            is_sprung: false,
+            has_fired: false,
             held: false,
         };
         let (game, lead) = (side.game.clone(), Lead::new(Ranking::of(side)));
         Self {
-            traps: breakpoints.iter().filter(|(_, conditions)| !conditions.0.is_empty()).map(trap).collect(),
+            triggers: breakpoints.iter().filter(|(_, conditions)| !conditions.0.is_empty()).map(trigger).collect(),
             checker: uses(&Condition::Check).then(|| Checker::new(side)),
-            sightings: Vec::new(),
-            stance: uses(&Condition::Disagree).then(Stance::default),
+            occurrences: Vec::new(),
+            preference: uses(&Condition::Disagree).then(Preference::default),
             size: 0,
             alive: game.players().len(),
-            has_told_trouble: false,
-            known: Knowledge {
+            has_reported_trouble: false,
+            context: Context {
                 traits: game.traits(),
                 game,
                 side: index,
@@ -129,7 +127,7 @@ impl Scanner {
 
     /// Whether the event is a move in which one of many players dies.
     fn sees_death(&mut self, event: &Event) -> bool {
-        let (Event::Play(play), game) = (event, &self.known.game) else { return false };
+        let (Event::Play(play), game) = (event, &self.context.game) else { return false };
         let lives = |player: &Player| game.actions(&play.state, *player).len() > 1;
         let alive = (0..game.players().len() as Player).filter(lives).count();
         // When the game is over nobody has a move, and without a winner it may be the clock that ended it.
@@ -138,18 +136,19 @@ impl Scanner {
     }
 
     /// Notes the move that the side favours now, and says whether that is news.
-    fn takes_stance(&mut self, Moment { tree, event, position, ply }: Moment<'_>, notes: &mut Vec<Note>) -> bool {
-        let Some(stance) = &mut self.stance else { return false };
+    fn update_preference(&mut self, Moment { tree, event, position, ply }: Moment<'_>, notes: &mut Vec<Note>) -> bool {
+        let Some(preference) = &mut self.preference else { return false };
         let is_new_search = matches!(event, Event::Begin(_));
         if is_new_search {
-            *stance =
-                Stance { search: (ply, tree.agent, tree.state(0).unwrap_or_default().into()), ..Stance::default() };
+            let search = (ply, tree.agent, tree.state(0).unwrap_or_default().into());
+            *preference = Preference { search, ..Preference::default() };
         }
-        let action = tree.chosen.and_then(|(action, _)| action).or(self.known.lead.holder.map(|holder| holder.action));
-        let is_news = action != stance.action;
+        let action =
+            tree.chosen.and_then(|(action, _)| action).or(self.context.lead.leader.map(|leader| leader.action));
+        let is_news = action != preference.action;
         if is_news || is_new_search {
-            (stance.position, stance.before, stance.action) = (position, stance.action, action);
-            notes.push(Note::Stance(stance.clone()));
+            (preference.position, preference.before, preference.action) = (position, preference.action, action);
+            notes.push(Note::Preference(preference.clone()));
         }
         is_news
     }
@@ -160,23 +159,29 @@ impl Reader for Scanner {
 
     fn before(&mut self, at: Moment<'_>, _notes: &mut Vec<Note>) {
         self.size = at.tree.nodes().len();
-        self.checker.iter_mut().for_each(|checker| checker.before(at, &mut self.sightings));
+        if let Some(checker) = &mut self.checker {
+            checker.before(at, &mut self.occurrences);
+        }
         if let Some(slot) = backed_up_to(at.event).and_then(|node| at.tree.slot(node)) {
-            for trap in self.traps.iter_mut().filter(|trap| matches!(trap.conditions.0[0], Condition::Bound(_))) {
-                trap.held = self.known.with_facts(at.tree, |facts| facts.holds(&trap.conditions.0[0], slot));
+            for Trigger { conditions, held, .. } in &mut self.triggers {
+                if let first @ Condition::Bound(_) = &conditions.0[0] {
+                    *held = self.context.with_facts(at.tree, |facts| facts.holds(first, slot));
+                }
             }
         }
     }
 
     fn after(&mut self, at: Moment<'_>, notes: &mut Vec<Note>) {
         let (Moment { tree, event, position, .. }, focus) = (at, at.tree.pass.focus);
-        self.checker.iter_mut().for_each(|checker| checker.after(at, &mut self.sightings));
-        self.known.flagged.extend(self.sightings.iter().map(|sighting| sighting.node));
-        let flagged: Vec<_> = self.sightings.drain(..).filter_map(|sighting| tree.slot(sighting.node)).collect();
-        let has_new_best = self.known.lead.take(tree, event).flatten().is_some();
-        let (has_new_stance, sees_death) = (self.takes_stance(at, notes), self.sees_death(event));
-        let (is_begin, best) =
-            (matches!(event, Event::Begin(_)), self.known.lead.holder.and_then(|holder| holder.slot).unwrap_or(0));
+        if let Some(checker) = &mut self.checker {
+            checker.after(at, &mut self.occurrences);
+        }
+        self.context.flagged.extend(self.occurrences.iter().map(|occurrence| occurrence.node));
+        let flagged: Vec<_> = self.occurrences.drain(..).filter_map(|occurrence| tree.slot(occurrence.node)).collect();
+        let has_new_best = self.context.lead.take(tree, event).flatten().is_some();
+        let (has_new_preference, sees_death) = (self.update_preference(at, notes), self.sees_death(event));
+        let is_begin = matches!(event, Event::Begin(_));
+        let best = self.context.lead.leader.and_then(|leader| leader.slot).unwrap_or(0);
         let settled = if let Effect::Descends(_, new) = event.effect() { Some(new.is_some()) } else { None };
         let entered = match event {
             Event::PassBegin => Some(0),
@@ -187,13 +192,15 @@ impl Reader for Scanner {
         let is_shaped = matches!(event, Event::Reach { .. } | Event::Expand { .. } | Event::WhatIf(_))
             || tree.is_minimax() && matches!(event, Event::Payload(_));
 
-        self.known.with_facts(tree, |facts| {
-            for trap in &mut self.traps {
-                let (all, first, rest) = (&trap.conditions.0[..], &trap.conditions.0[0], &trap.conditions.0[1..]);
+        self.context.with_facts(tree, |facts| {
+            for trigger in &mut self.triggers {
+                let all = &trigger.conditions.0[..];
+                let first = &trigger.conditions.0[0];
+                let rest = &trigger.conditions.0[1..];
                 let mut given = |slot: Option<usize>| slot.filter(|&slot| facts.all_hold(rest, slot));
                 let slot = match first {
                     Condition::Best => given(has_new_best.then_some(best)),
-                    Condition::Disagree => given(has_new_stance.then_some(best)),
+                    Condition::Disagree => given(has_new_preference.then_some(best)),
                     Condition::Outcome => given(tree.nodes()[focus].parent().filter(|_| settled == Some(true))),
                     Condition::Check => flagged.iter().find_map(|&slot| given(Some(slot))),
                     Condition::Death if sees_death => given(Some(0)),
@@ -202,38 +209,35 @@ impl Reader for Scanner {
                     Condition::Node(_) if matches!(event, Event::Reach { .. }) => None,
                     Condition::Node(_) | Condition::State(_) => entered.filter(|&slot| facts.all_hold(all, slot)),
                     Condition::Bound(bound) if bound.of != Quantity::Depth => {
-                        let changed = backed_up_to(event).filter(|_| !trap.held).map(|_| focus);
+                        let changed = backed_up_to(event).filter(|_| !trigger.held).map(|_| focus);
                         changed.into_iter().chain(new.clone()).find(|&slot| facts.all_hold(all, slot))
                     }
                     _ => {
                         if is_begin {
-                            trap.is_sprung = (0..tree.inherited).any(|slot| facts.all_hold(all, slot));
+                            trigger.has_fired = (0..tree.inherited).any(|slot| facts.all_hold(all, slot));
                         }
                         let slot = match event {
-                            _ if trap.is_sprung => None,
+                            _ if trigger.has_fired => None,
                             Event::Rollout(rollout) if rollout.solved && *first == Condition::Solution => {
                                 Some(focus).filter(|_| facts.all_hold(rest, focus))
                             }
-                            _ => is_shaped
-                                .then_some(focus)
-                                .into_iter()
-                                .chain(new.clone())
-                                .find(|&slot| facts.all_hold(all, slot)),
+                            _ => {
+                                let changed = is_shaped.then_some(focus);
+                                changed.into_iter().chain(new.clone()).find(|&slot| facts.all_hold(all, slot))
+                            }
                         };
-                        trap.is_sprung |= slot.is_some();
+                        trigger.has_fired |= slot.is_some();
                         slot
                     }
                 };
-                notes.extend(slot.map(|slot| Note::Hit {
-                    breakpoint: trap.index,
-                    position,
-                    node: tree.nodes()[slot].id,
-                }));
+                if let Some(slot) = slot {
+                    notes.push(Note::Hit { breakpoint: trigger.index, position, node: tree.nodes()[slot].id });
+                }
             }
         });
-        if let Some(trouble) = self.known.trouble.as_ref().filter(|_| !self.has_told_trouble) {
+        if let Some(trouble) = self.context.trouble.as_ref().filter(|_| !self.has_reported_trouble) {
             notes.push(Note::Trouble(trouble.clone()));
-            self.has_told_trouble = true;
+            self.has_reported_trouble = true;
         }
     }
 }

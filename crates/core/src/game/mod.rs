@@ -34,6 +34,10 @@ pub struct EpisodeInfo {
 #[derive(Clone)]
 pub struct Game {
     rules: Arc<dyn AnyRules>,
+    world: &'static str,
+    players: &'static [&'static str],
+    is_foreign: bool,
+    has_separate_agents: bool,
     /// What it is called.
     pub title: String,
     seats: Player,
@@ -48,8 +52,19 @@ pub struct Game {
 impl Game {
     /// The game with the rules `env`, as episode `index` of the world `W`.
     pub fn new<W: World>(env: W::Env, title: String, seed: u64, index: u32) -> Self {
-        let seats = env.traits().seats.min(env.traits().players);
-        Self { start: encode_state(&env.start()), rules: Arc::new(Rules::<W>(env)), title, seats, seed, index }
+        let traits = env.traits();
+        Self {
+            world: W::NAME,
+            players: if traits.players == 1 { &[] } else { W::PLAYERS },
+            is_foreign: W::Env::IS_REMOTE,
+            has_separate_agents: W::SEPARATE_AGENTS,
+            seats: traits.seats.min(traits.players),
+            start: encode_state(&env.start()),
+            rules: Arc::new(Rules::<W>(env)),
+            title,
+            seed,
+            index,
+        }
     }
 
     /// The same game from another first state.
@@ -63,7 +78,7 @@ impl Game {
         Ok(Self::new::<W>(W::from_setup(&info.setup)?, info.title.clone(), 0, 0))
     }
 
-    /// An encoded state as `plyscope step` spells it, or null if it cannot be read.
+    /// An encoded state as `plyscope step` writes it, or null if it cannot be read.
     pub fn to_json(&self, state: &[u8]) -> Json {
         self.rules.to_json(state).unwrap_or_default()
     }
@@ -80,15 +95,15 @@ impl Game {
 
     /// Whether another program has its rules.
     pub fn is_foreign(&self) -> bool {
-        self.rules.is_foreign()
+        self.is_foreign
     }
 
     /// What the players are called, if there are several.
     pub fn players(&self) -> &'static [&'static str] {
-        self.rules.players()
+        self.players
     }
 
-    /// The planner's seat, which has the player of that number. With several it changes from each episode to the next.
+    /// The planner's seat, which is also its player's number. With several seats it rotates from episode to episode.
     pub fn seat(&self) -> Player {
         (self.index % u32::from(self.seats)) as Player
     }
@@ -110,7 +125,7 @@ impl Game {
 
     /// Fails unless two sides play it, and its result depends on them.
     pub fn is_contested(&self) -> Result<(), Error> {
-        let world = self.info().world;
+        let world = self.world;
         match (self.seats, self.replayed_by()) {
             (2, None) => Ok(()),
             (_, None) => Err(ParamError(format!("this needs a game for two sides, and this `{world}` is none")).into()),
@@ -143,7 +158,7 @@ impl Game {
         self.true_value_of(&self.start, discount)
     }
 
-    /// The same for an encoded state.
+    /// The true value of an encoded state, in a world that can compute it at once.
     pub fn true_value_of(&self, state: &[u8], discount: f64) -> Option<f64> {
         self.rules.true_value(state, discount)
     }
@@ -155,7 +170,8 @@ impl Game {
 
     /// What a view needs to draw it.
     pub fn info(&self) -> EpisodeInfo {
-        self.rules.info(&self.title, &self.start)
+        let setup = self.rules.setup();
+        EpisodeInfo { world: self.world.into(), title: self.title.clone(), setup, start: self.start.clone() }
     }
 
     /// The name of `action` in an encoded state. It may be a [`Pair`](crate::Pair).
@@ -175,7 +191,7 @@ impl Game {
 
     /// The name of its world.
     pub fn world_name(&self) -> &'static str {
-        self.rules.world_name()
+        self.world
     }
 
     /// Its rules, if they are of the world `W`.
@@ -186,7 +202,7 @@ impl Game {
 
     /// See [`World::SEPARATE_AGENTS`].
     pub fn has_separate_agents(&self) -> bool {
-        self.rules.has_separate_agents()
+        self.has_separate_agents
     }
 
     /// Surveys states with the exact values. Where those cannot be had they are NaN, and dead states are still marked.

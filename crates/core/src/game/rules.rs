@@ -4,27 +4,23 @@ use std::{any::Any, sync::Arc};
 
 use serde_json::Value as Json;
 
-use super::{EpisodeInfo, Solver, Surveyor, solver::Solving, survey};
+use super::{Solver, Surveyor, solver::WorldSolver, survey};
 use crate::{
     Action, Death, Environment, Pair, Play, Player, SavedGames, Solvable, StateOf, Traits, Turn, World, decode_state,
     matrix::Payoffs, value_of,
 };
 
 pub(super) trait AnyRules: Any + Send + Sync {
-    fn world_name(&self) -> &'static str;
-    fn has_separate_agents(&self) -> bool;
     fn exact_surveyor(self: Arc<Self>, discount: f64) -> Surveyor;
     fn traits(&self) -> Traits;
-    fn is_foreign(&self) -> bool;
     fn standing_of(&self, state: &[u8]) -> Option<(Turn, bool)>;
-    fn players(&self) -> &'static [&'static str];
     fn true_value(&self, state: &[u8], discount: f64) -> Option<f64>;
     fn payoffs(&self) -> Option<&Payoffs>;
     fn replayed_by(&self) -> Option<&[String]>;
     fn winners(&self, state: &[u8]) -> Option<Vec<Player>>;
     fn deaths(&self, start: &[u8], plays: &[Play]) -> Option<Vec<Death>>;
     fn saved_game(&self, start: &[u8], plays: &[Play], names: &[String], finished_at: &str) -> Option<Json>;
-    fn info(&self, title: &str, start: &[u8]) -> EpisodeInfo;
+    fn setup(&self) -> Json;
     fn to_json(&self, state: &[u8]) -> Option<Json>;
     fn notation(&self, start: &[u8], plays: &[Play]) -> Option<String>;
     fn action_name(&self, state: &[u8], action: Action) -> Option<String>;
@@ -46,14 +42,6 @@ impl<W: World> Rules<W> {
 }
 
 impl<W: World> AnyRules for Rules<W> {
-    fn world_name(&self) -> &'static str {
-        W::NAME
-    }
-
-    fn has_separate_agents(&self) -> bool {
-        W::SEPARATE_AGENTS
-    }
-
     fn exact_surveyor(self: Arc<Self>, discount: f64) -> Surveyor {
         survey::surveyor(self, discount, true, move |env| Ok(W::Solver::exact(env, discount)?))
     }
@@ -62,16 +50,8 @@ impl<W: World> AnyRules for Rules<W> {
         self.0.traits()
     }
 
-    fn is_foreign(&self) -> bool {
-        W::Env::IS_REMOTE
-    }
-
     fn standing_of(&self, state: &[u8]) -> Option<(Turn, bool)> {
         self.decode(state).map(|state| (self.0.turn(&state), self.0.is_solved(&state)))
-    }
-
-    fn players(&self) -> &'static [&'static str] {
-        if self.0.traits().players == 1 { &[] } else { W::PLAYERS }
     }
 
     fn true_value(&self, state: &[u8], discount: f64) -> Option<f64> {
@@ -108,7 +88,7 @@ impl<W: World> AnyRules for Rules<W> {
 
     fn notation(&self, start: &[u8], plays: &[Play]) -> Option<String> {
         let mut state = self.decode(start)?;
-        // Asked first of a move that changes nothing, so that an episode of no moves gets the right answer too.
+        // Try a null move first, so that an empty episode also gives `None` in a world with no notation.
         let mut text = W::SavedGames::notation(&state, 0, &state)?;
         for play in plays {
             let before = std::mem::replace(&mut state, self.decode(&play.state)?);
@@ -117,13 +97,8 @@ impl<W: World> AnyRules for Rules<W> {
         Some(text)
     }
 
-    fn info(&self, title: &str, start: &[u8]) -> EpisodeInfo {
-        EpisodeInfo {
-            world: W::NAME.to_owned(),
-            title: title.to_owned(),
-            setup: W::setup(&self.0),
-            start: start.into(),
-        }
+    fn setup(&self) -> Json {
+        W::setup(&self.0)
     }
 
     fn action_name(&self, state: &[u8], action: Action) -> Option<String> {
@@ -143,6 +118,6 @@ impl<W: World> AnyRules for Rules<W> {
     }
 
     fn solver(self: Arc<Self>, discount: f64) -> Box<dyn Solver> {
-        Box::new(Solving::new(self, discount))
+        Box::new(WorldSolver::new(self, discount))
     }
 }

@@ -32,7 +32,7 @@ pub trait Solver: Send {
     /// The best discounted return from a state. In a puzzle too large for that, it is the best over solutions.
     fn value(&mut self, state: &[u8]) -> Result<f64, SearchError>;
 
-    /// The same after one action or [`Pair`], with its reward. Chance is drawn `samples` times.
+    /// The true value of an action or [`Pair`], including its reward. Under chance it is a mean of `samples` draws.
     fn worth(&mut self, state: &[u8], action: Action, samples: u32) -> Result<ActionTruth, SearchError>;
 
     /// How far a puzzle's state is from a solution.
@@ -44,7 +44,7 @@ pub trait Solver: Send {
 
 type Values<W> = Result<Box<dyn Estimator<<W as World>::Env>>, SearchError>;
 
-pub(crate) struct Solving<W: World> {
+pub(crate) struct WorldSolver<W: World> {
     rules: Arc<Rules<W>>,
     discount: f64,
     values: Values<W>,
@@ -53,7 +53,7 @@ pub(crate) struct Solving<W: World> {
     may_fall_back: bool,
 }
 
-impl<W: World> Solving<W> {
+impl<W: World> WorldSolver<W> {
     pub(crate) fn new(rules: Arc<Rules<W>>, discount: f64) -> Self {
         Self {
             values: W::Solver::exact(&rules.0, discount),
@@ -82,7 +82,7 @@ impl<W: World> Solving<W> {
     }
 }
 
-impl<W: World> Solver for Solving<W> {
+impl<W: World> Solver for WorldSolver<W> {
     fn value(&mut self, state: &[u8]) -> Result<f64, SearchError> {
         self.value_of(&self.decode(state)?)
     }

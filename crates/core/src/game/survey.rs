@@ -8,7 +8,7 @@ use crate::{
     look_ahead, seeded, value_of,
 };
 
-/// Each place costs an estimate, and in a large room each estimate is dear.
+/// Each place costs an estimate, and estimates are slow in a large room.
 const MOST_PLACES: usize = 2_500;
 /// A smaller step down is rounding.
 const MARGIN: f64 = 1e-9;
@@ -24,8 +24,8 @@ pub struct Placement {
     pub value: f64,
     /// Whether it is known to have no solution. Only exact surveys say.
     pub is_dead: bool,
-    /// Whether every move away looks worse than a move that goes nowhere would. With true values no move does, as
-    /// long as something is to be gained, so a planner that trusts the estimate gets stuck here.
+    /// Whether this is a local maximum of the estimate: every move looks worse than standing still. True values have
+    /// none while something is left to gain, and a planner that trusts the estimate gets stuck here.
     pub is_false_peak: bool,
 }
 
@@ -42,31 +42,28 @@ pub(super) fn surveyor<W: World>(
     make: impl FnOnce(&W::Env) -> Result<Box<dyn Estimator<W::Env>>, Error> + Send + 'static,
 ) -> Surveyor {
     let for_estimator = Arc::clone(&rules);
-    let mut instruments = LazyCell::new(move || {
-        make(&for_estimator.0).map(|estimator| Instruments::<W> { estimator, discount, is_exact })
-    });
+    let mut evaluator =
+        LazyCell::new(move || make(&for_estimator.0).map(|estimator| Evaluator::<W> { estimator, discount, is_exact }));
     Box::new(move |bytes| {
         let state = rules.decode(bytes).ok_or_else(|| Error::Input("the state cannot be read".into()))?;
-        instruments.as_mut().map_err(|cause| cause.clone())?.survey(&rules.0, &state)
+        evaluator.as_mut().map_err(|cause| cause.clone())?.survey(&rules.0, &state)
     })
 }
 
-struct Instruments<W: World> {
+struct Evaluator<W: World> {
     estimator: Box<dyn Estimator<W::Env>>,
     discount: f64,
     is_exact: bool,
 }
 
-impl<W: World> Instruments<W> {
+impl<W: World> Evaluator<W> {
     fn survey(&mut self, env: &W::Env, state: &StateOf<W>) -> Survey {
         let (places, states): (Vec<_>, Vec<_>) = W::Solver::placements(env, state).into_iter().unzip();
         if places.is_empty() {
             return Err(Error::Input("this world has no heatmap".into()));
         } else if places.len() > MOST_PLACES {
-            return Err(Error::Input(format!(
-                "a heatmap has up to {MOST_PLACES} places, and this world has {}",
-                places.len()
-            )));
+            let count = places.len();
+            return Err(Error::Input(format!("a heatmap has up to {MOST_PLACES} places, and this world has {count}")));
         }
         let dead = if self.is_exact { W::Solver::are_dead(env, &states) } else { vec![false; states.len()] };
         let (mut placements, mut is_too_large) = (Vec::new(), false);

@@ -68,10 +68,8 @@ impl Payoffs {
 
     /// The lowest payoff and the highest.
     pub fn range(&self) -> [f64; 2] {
-        self.payoff
-            .iter()
-            .flatten()
-            .fold([f64::MAX, f64::MIN], |[low, high], &payoff| [low.min(payoff), high.max(payoff)])
+        let payoffs = self.payoff.iter().flatten();
+        payoffs.fold([f64::MAX, f64::MIN], |[low, high], &payoff| [low.min(payoff), high.max(payoff)])
     }
 
     /// What best replies would gain against the row player's strategy and the column player's, if these fit.

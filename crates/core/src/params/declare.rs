@@ -42,7 +42,7 @@ field!(FilePath, Text, |_| Kind::File, |path: &FilePath| path.0.clone(), |text: 
 /// has an effect. `pub struct NAME with pub fields` lets other crates read them.
 ///
 /// ```
-/// crate::params! {
+/// plyscope_core::params! {
 ///     /// The settings of a maze.
 ///     pub struct MazeParams {
 ///         /// Whether the floor is slippery.
@@ -51,10 +51,10 @@ field!(FilePath, Text, |_| Kind::File, |path: &FilePath| path.0.clone(), |text: 
 ///         slip: f64 = 0.1, in 0.0..=1.0, if |p| p.ice;
 ///     }
 /// }
-/// use crate::params::Params;
+/// use plyscope_core::params::Params;
 /// let maze = MazeParams::from_spec(&"maze:slip=0.5".parse()?)?;
 /// assert_eq!((maze.slip, maze.idle()), (0.5, vec!["slip"]));
-/// # Ok::<(), crate::params::ParamError>(())
+/// # Ok::<(), plyscope_core::params::ParamError>(())
 /// ```
 #[macro_export]
 macro_rules! params {

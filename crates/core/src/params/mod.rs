@@ -54,7 +54,7 @@ pub enum Kind {
     Float(f64, f64),
     /// One of these names, each with its help.
     Choice(Vec<(&'static str, &'static str)>),
-    /// One of these names, or a path. A path is told from a misspelt name by a dot or a slash.
+    /// One of these names, or a path. Text with a dot or a slash is a path, and anything else must be a name.
     ChoiceOrFile(Vec<(&'static str, &'static str)>),
     /// The path of a file, or empty for none.
     File,
@@ -131,7 +131,7 @@ impl Param {
             Kind::Choice(choices) | Kind::ChoiceOrFile(choices) => {
                 let is_closed = matches!(self.kind, Kind::Choice(_));
                 let hint = if is_closed { String::new() } else { format!(". A file is written as in `./{word}`") };
-                // A choice that is a number may be spelled as any number may.
+                // A choice that is a number may be written as any number may.
                 let word = number.map_or(word.to_owned(), |number| number.to_string());
                 let found = find(choices, |choice| choice.0, &word, &format!("value of `{}`", self.name));
                 Some(found.map_err(|error| ParamError(error.0 + &hint))?.0.into())

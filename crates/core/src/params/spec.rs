@@ -40,7 +40,7 @@ impl Spec {
         find(params, |param| param.name, key, &format!("parameter of `{}`", self.name))
     }
 
-    /// This spec with every key spelled as declared, and every value checked and in its declared type.
+    /// This spec with every key written as declared, and every value checked and in its declared type.
     pub fn checked(&self, params: &[Param]) -> Result<Self, ParamError> {
         let mut checked = Self::new(&self.name);
         for (key, value) in self.values() {

@@ -7,8 +7,8 @@ pub use json::{check_values, with_lower_keys, with_quoted_infinities};
 
 /// Decodes a text file, and gives every line the ending `\n`.
 ///
-/// It goes by a byte-order mark, then by the zero bytes of UTF-16, and otherwise reads UTF-8, with Latin-1 for
-/// any byte that is not.
+/// The encoding comes from a byte-order mark, or from the zero bytes of UTF-16. Otherwise the text is read as UTF-8,
+/// and invalid bytes as Latin-1.
 pub fn decode(bytes: &[u8]) -> String {
     decode_declared(bytes, None)
 }
@@ -18,7 +18,7 @@ pub fn decode(bytes: &[u8]) -> String {
 pub fn decode_document(bytes: &[u8]) -> String {
     let text = decode(bytes);
     let is_document =
-        |text: &str| ["{", "(", "version:", "events:"].iter().any(|own| text.trim_start().starts_with(own));
+        |text: &str| ["{", "(", "version:", "events:"].iter().any(|opening| text.trim_start().starts_with(opening));
     if is_document(&text) || !text.contains("```") {
         return text;
     }

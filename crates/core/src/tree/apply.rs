@@ -144,13 +144,17 @@ impl Tree {
             self.nodes.clear();
             self.states.clear();
             self.inherited = 0;
-            self.pass = Pass::default();
             self.add(&begin.root, NONE)?;
         }
-        (self.discount, self.formula) = (begin.discount, begin.formula);
-        (self.avoids_loops, self.pace) = (begin.avoids_loops, begin.pace);
-        (self.passes, self.work, self.pass) = (0, 0, Pass::default());
-        (self.chosen, self.played, self.is_summary, self.agent) = (None, None, false, begin.agent);
+        self.agent = begin.agent;
+        self.discount = begin.discount;
+        self.formula = begin.formula;
+        self.avoids_loops = begin.avoids_loops;
+        self.pace = begin.pace;
+        (self.passes, self.work) = (0, 0);
+        (self.chosen, self.played) = (None, None);
+        self.pass = Pass::default();
+        self.is_summary = false;
         self.rollouts.clear();
         let mut extension = self.extension.take().filter(|_| self.inherited > 0);
         self.extension = extension.take_if(|kept| kept.data.carry_over(self));

@@ -16,12 +16,12 @@ impl Tree {
         Some(&*self.extension.as_ref()?.data)
     }
 
-    /// The same, if it is a `D`.
+    /// The family's data, if it is a `D`.
     pub fn data<D: FamilyData>(&self) -> Option<&D> {
         (self.family_data()? as &dyn Any).downcast_ref()
     }
 
-    /// Whether the search goes by its nodes' values. If not, their means are only of the rewards that passes have met.
+    /// Whether the search selects by value. A learned search does not, and its means hold only the rewards seen.
     pub fn has_values(&self) -> bool {
         self.formula != Formula::Learned
     }
@@ -46,7 +46,7 @@ impl Tree {
         self.family_data().map_or(&[], FamilyData::root_shares)
     }
 
-    /// The latest of those for the root's child in `slot`.
+    /// The latest probability of the root's child in `slot`.
     pub fn root_share(&self, slot: usize) -> Option<f32> {
         self.root_shares().last()?.get(self.children(0).position(|child| child == slot)?).copied()
     }

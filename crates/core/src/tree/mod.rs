@@ -114,7 +114,7 @@ pub struct Tree {
     nodes: Vec<Node>,
     stats: Vec<Stat>,
     states: Vec<u8>,
-    /// For each of `stats` the last slot that has it, and for each slot the one before that has the same.
+    /// Linked lists of transpositions: the last slot that uses each of `stats`, then for each slot the previous one.
     #[serde(skip)]
     last_holders: Vec<u32>,
     #[serde(skip)]
@@ -192,14 +192,14 @@ impl Tree {
         &self.stats[self.nodes[node].stat.0 as usize]
     }
 
-    /// A node's encoded state, once its action has been played. A chance node still stands in its parent's.
+    /// A node's encoded state, once its action has been played. A chance node has its parent's state.
     pub fn state(&self, node: usize) -> Option<&[u8]> {
         let node = self.nodes.get(node)?;
         let node = if node.turn? == Turn::Chance { &self.nodes[node.parent()?] } else { node };
         node.turn.map(|_| &self.states[node.state.0 as usize..][..node.state.1 as usize])
     }
 
-    /// What turns the searching agent's values into those of whoever acts at `node`.
+    /// The sign that converts the searching agent's values into those of the player to move at `node`.
     pub fn sign(&self, node: usize) -> f64 {
         match self.nodes[node].turn {
             Some(Turn::Others) => -1.0,
@@ -225,7 +225,7 @@ impl Tree {
         self.avoids_loops && self.repeated(node).is_some() || self.is_forbidden(node)
     }
 
-    /// Whether a what-if does.
+    /// Whether a what-if rules out the action that leads to `node`.
     pub fn is_forbidden(&self, node: usize) -> bool {
         node > 0 && self.forbidden.contains(&self.nodes[node].id)
     }
@@ -240,23 +240,17 @@ impl Tree {
 
     /// The terms that a selection at `node` would compare now.
     pub fn terms(&self, node: usize) -> Vec<Term> {
-        let total_visits =
-            self.children(node).filter(|&child| !self.is_avoided(child)).map(|child| self.stat(child).visits).sum();
+        let allowed = self.children(node).filter(|&child| !self.is_avoided(child));
+        let total_visits = allowed.clone().map(|child| self.stat(child).visits).sum();
         let tried = |child| Some((self.stat(child).visits, self.sign(node) * self.q(child)?));
-        let untried =
-            self.formula.untried_value(self.children(node).filter(|&child| !self.is_avoided(child)).filter_map(tried));
+        let untried = self.formula.untried_value(allowed.filter_map(tried));
         let term = |child| {
             let visits = self.stat(child).visits;
-            Term {
-                visits,
-                value: if !self.has_values() {
-                    self.nodes[child].prior
-                } else {
-                    self.q(child).map_or(untried, |q| self.sign(node) * q) as f32
-                },
-                bonus: self.formula.bonus(visits, total_visits, self.nodes[child].prior.into()) as f32,
-                allowed: !self.is_avoided(child),
-            }
+            let prior = self.nodes[child].prior;
+            let q = self.q(child).map_or(untried, |q| self.sign(node) * q);
+            let value = if self.has_values() { q as f32 } else { prior };
+            let bonus = self.formula.bonus(visits, total_visits, prior.into()) as f32;
+            Term { visits, value, bonus, allowed: !self.is_avoided(child) }
         };
         self.children(node).map(term).collect()
     }
@@ -267,13 +261,13 @@ impl Tree {
         self.nodes[slot].turn == Some(Turn::Chance)
     }
 
-    /// Whether it is a child of such a node.
+    /// Whether the node in `slot` is a child of a chance node.
     #[inline]
     pub fn is_outcome(&self, slot: usize) -> bool {
         self.nodes[slot].parent().is_some_and(|parent| self.is_chance(parent))
     }
 
-    /// Whether the node in `slot` stands between an action and what comes of it, by chance or by the others' moves.
+    /// Whether the node in `slot` is an afterstate: the agent has acted, and chance or the other players have not.
     pub fn is_halfway(&self, slot: usize) -> bool {
         matches!(self.nodes[slot].turn, Some(Turn::Chance | Turn::Others))
     }

@@ -3,7 +3,7 @@
 use super::{NONE, Tree};
 use crate::Families;
 
-/// Raise this when a field of the tree changes. Readers pass over other layouts, and replay the events instead.
+/// Raise this when a field of the tree changes. Readers skip snapshots of other layouts and replay the events.
 const LAYOUT: u8 = 7;
 
 impl Tree {

@@ -101,7 +101,7 @@ macro_rules! wire_enum {
     };
 }
 
-/// Most fields take a byte or two, for which a call of `memcpy` is slow.
+/// Appends short fields without calling `memcpy`, which is slow for the one or two bytes that most of them take.
 struct Appending<'a>(&'a mut Vec<u8>);
 
 impl postcard::ser_flavors::Flavor for Appending<'_> {

@@ -44,9 +44,8 @@ pub fn grid_symmetries([planes, rows, columns]: [usize; 3]) -> Vec<Symmetry> {
             if transposes { column * columns + row } else { row * columns + column }
         };
         let direction = |direction: usize| {
-            direction
-                ^ usize::from(if direction < 2 { flips_rows } else { flips_columns })
-                ^ (2 * usize::from(transposes))
+            let flips = if direction < 2 { flips_rows } else { flips_columns };
+            direction ^ usize::from(flips) ^ (2 * usize::from(transposes))
         };
         let cells = rows * columns;
         Symmetry {
@@ -114,9 +113,8 @@ impl<S> MacroMove<S> {
 
     /// The delay that gives `next` this value, unless that is no better than a lost game's.
     pub fn delay(&self, next_value: f64) -> Option<f64> {
-        Some((next_value - self.if_lost) / self.prize)
-            .filter(|&share| share > 1e-6)
-            .map(|share| -share.ln() * DELAY_SCALE)
+        let share = (next_value - self.if_lost) / self.prize;
+        (share > 1e-6).then(|| -share.ln() * DELAY_SCALE)
     }
 }
 

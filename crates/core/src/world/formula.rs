@@ -2,9 +2,9 @@
 
 use crate::{Encoder, Environment, Estimator, Layout, ObservationKind, SearchError, WorldError};
 
-struct Valuing<F>(F);
+struct FnEstimator<F>(F);
 
-impl<E: Environment, F: Fn(&E, &E::State) -> f64 + Send + 'static> Estimator<E> for Valuing<F> {
+impl<E: Environment, F: Fn(&E, &E::State) -> f64 + Send + 'static> Estimator<E> for FnEstimator<F> {
     fn values(&mut self, env: &E, states: &[E::State], values: &mut Vec<f64>) -> Result<(), SearchError> {
         values.extend(states.iter().map(|state| self.0(env, state)));
         Ok(())
@@ -13,7 +13,7 @@ impl<E: Environment, F: Fn(&E, &E::State) -> f64 + Send + 'static> Estimator<E> 
 
 /// The estimator that gives each state what `value` does.
 pub fn estimator<E: Environment>(value: impl Fn(&E, &E::State) -> f64 + Send + 'static) -> Box<dyn Estimator<E>> {
-    Box::new(Valuing(value))
+    Box::new(FnEstimator(value))
 }
 
 /// A network's input as a short list of numbers.
@@ -26,13 +26,13 @@ pub struct Features<E: Environment> {
 
 impl<E: Environment> Features<E> {
     /// The shape of a network over these features.
-    pub fn layout(&self, sight: ObservationKind, actions: usize) -> Result<Layout, WorldError> {
-        no_macros(sight).map(|()| Layout::new([self.count, 1, 1], actions))
+    pub fn layout(&self, kind: ObservationKind, actions: usize) -> Result<Layout, WorldError> {
+        no_macros(kind).map(|()| Layout::new([self.count, 1, 1], actions))
     }
 
     /// What writes them as the input of such a network.
-    pub fn encoder(self, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<E>>, WorldError> {
-        fits(sight, input, [self.count, 1, 1])?;
+    pub fn encoder(self, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<E>>, WorldError> {
+        fits(kind, input, [self.count, 1, 1])?;
         Ok(Box::new(self))
     }
 }
@@ -44,12 +44,12 @@ impl<E: Environment> Encoder<E> for Features<E> {
 }
 
 /// Refuses a network for macro moves.
-pub fn no_macros(sight: ObservationKind) -> Result<(), WorldError> {
-    if sight == ObservationKind::Macros { Err(WorldError("this world has no macro moves".into())) } else { Ok(()) }
+pub fn no_macros(kind: ObservationKind) -> Result<(), WorldError> {
+    if kind == ObservationKind::Macros { Err(WorldError("this world has no macro moves".into())) } else { Ok(()) }
 }
 
 /// Checks that a network takes the input that a world gives.
-pub fn fits(sight: ObservationKind, taken: [usize; 3], given: [usize; 3]) -> Result<(), WorldError> {
-    no_macros(sight)?;
+pub fn fits(kind: ObservationKind, taken: [usize; 3], given: [usize; 3]) -> Result<(), WorldError> {
+    no_macros(kind)?;
     if taken == given { Ok(()) } else { Err(WorldError(format!("it takes {taken:?}, and this world gives {given:?}"))) }
 }

@@ -26,7 +26,7 @@ pub type Files<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, WorldError>;
 /// The state type of a world.
 pub type StateOf<W> = <<W as World>::Env as Environment>::State;
 
-/// A planner that a world has made, or why its parameters are wrong, or nothing if it leaves that to the catalog.
+/// The result of building a world-specific planner, or `None` to leave the spec to the registry.
 pub type OwnPlanner<E, O> = Option<Result<Box<dyn Planner<E, O>>, ParamError>>;
 
 /// A field of a world's setup.
@@ -34,7 +34,7 @@ pub fn setup_field<T: serde::de::DeserializeOwned>(setup: &Json, name: &str) -> 
     T::deserialize(&setup[name]).map_err(|error| WorldError(format!("`{name}` of the world's setup: {error}")))
 }
 
-/// A step as `plyscope step` spells it. The reward is the first player's.
+/// A step as `plyscope step` writes it. The reward is the first player's.
 pub fn step_result_json<W: World>(env: &W::Env, step: &Step<StateOf<W>>) -> Json {
     let done = env.turn(&step.state) == Turn::Over;
     json!({ "next": W::write_state(env, &step.state), "reward": step.rewards[0], "done": done })
@@ -108,13 +108,13 @@ pub trait World: Sized + Send + Sync + 'static {
     /// The world's own estimate of a state's value.
     fn heuristic(env: &Self::Env, discount: f64) -> Box<dyn Estimator<Self::Env>>;
 
-    /// Whether a state that comes from a file is one of this episode's, and so is safe to use.
+    /// Validates a state read from a file: whether it belongs to this episode, and so is safe to use.
     fn holds(env: &Self::Env, state: &StateOf<Self>) -> bool;
 
-    /// Reads a state as `plyscope step` spells it.
+    /// Reads a state as `plyscope step` writes it.
     fn read_state(&self, state: &Json) -> Result<(Self::Env, StateOf<Self>), WorldError>;
 
-    /// Spells a state for `plyscope step`.
+    /// Writes a state as JSON for `plyscope step`.
     fn write_state(env: &Self::Env, state: &StateOf<Self>) -> Json;
 
     /// Makes one step for `plyscope step`.

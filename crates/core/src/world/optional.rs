@@ -23,7 +23,7 @@ pub enum Prospect {
     Moves(u32),
     /// It has none.
     Lost,
-    /// That is too much work to tell.
+    /// It would take too long to find out.
     Unknown,
 }
 
@@ -35,7 +35,8 @@ pub trait Solvable<W: World> {
     /// The true values. Its calls fail if the world is too large.
     fn exact(env: &W::Env, discount: f64) -> Result<Box<dyn Estimator<W::Env>>, SearchError>;
 
-    /// The oracle that networks learn from: the exact values, perhaps without what can still be had in a lost game, or else a strong player's.
+    /// The oracle that networks learn from. By default it is exact. A world may leave out the rewards that remain in a
+    /// lost game, or use a strong player's values.
     fn labels(env: &W::Env, discount: f64) -> Result<Box<dyn Estimator<W::Env>>, SearchError> {
         Self::exact(env, discount)
     }
@@ -71,17 +72,16 @@ pub trait Trainable<W: World> {
         Self::NETWORK
     }
 
-    /// The same for the weights of a learned search, if any come with it.
+    /// The name of the bundled weights of a learned search, if there are any.
     fn bundled_search(_params: &W::Params) -> Option<&'static str> {
         None
     }
 
     /// The sizes of a network that fits every episode.
-    fn layout(world: &W, sight: ObservationKind) -> Result<Layout, WorldError>;
+    fn layout(world: &W, kind: ObservationKind) -> Result<Layout, WorldError>;
 
     /// Shows this episode's states to a network that takes `input`, or says why they do not fit.
-    fn encoder(env: &W::Env, sight: ObservationKind, input: [usize; 3])
-    -> Result<Box<dyn Encoder<W::Env>>, WorldError>;
+    fn encoder(env: &W::Env, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<W::Env>>, WorldError>;
 }
 
 /// The formats in which a world's community keeps its games.
@@ -123,15 +123,11 @@ impl<W: World> Solvable<W> for Unsupported {
 }
 
 impl<W: World> Trainable<W> for Unsupported {
-    fn layout(_world: &W, _sight: ObservationKind) -> Result<Layout, WorldError> {
+    fn layout(_world: &W, _kind: ObservationKind) -> Result<Layout, WorldError> {
         Err(no_network::<W>())
     }
 
-    fn encoder(
-        _env: &W::Env,
-        _sight: ObservationKind,
-        _input: [usize; 3],
-    ) -> Result<Box<dyn Encoder<W::Env>>, WorldError> {
+    fn encoder(_: &W::Env, _: ObservationKind, _: [usize; 3]) -> Result<Box<dyn Encoder<W::Env>>, WorldError> {
         Err(no_network::<W>())
     }
 }

@@ -20,7 +20,7 @@ use super::{Dialect, Output, Remark, source::Source};
 pub(super) struct Exported {
     /// Each side's name in the file, with its heading.
     sides: Vec<(String, String)>,
-    /// The episode under way. Its venue reads states, unless it is another program's.
+    /// The episode under way. Its factory reads states, and is absent for another program's world.
     episode: Option<(Game, Option<WorldFactory>, Tree)>,
     /// The number of its first line.
     opening_line: u64,
@@ -40,15 +40,13 @@ impl Exported {
             return Some(Self { sides: sides.collect(), episode: None, opening_line: 0 });
         }
         let mut sides = vec![side(first)];
-        // A file that does not list its sides is searched. The second side's first episode follows the first side's, however long that is.
+        // The file does not list its sides, so look for a second one. It starts after the first side's first episode,
+        // however long that is.
         let lines =
             source.path.iter().flat_map(File::open).flat_map(|file| BufReader::new(file).lines().map_while(Result::ok));
-        let openings = lines
-            .filter(|line| line.contains("\"setup\""))
-            .filter_map(|line| super::source::parse(line.as_bytes()).ok());
-        sides.extend(
-            openings.filter(is_opening).take(2).map(|line| side(&line)).filter(|other| *other != sides[0]).last(),
-        );
+        let candidates = lines.filter(|line| line.contains("\"setup\""));
+        let openings = candidates.filter_map(|line| super::source::parse(line.as_bytes()).ok()).filter(is_opening);
+        sides.extend(openings.take(2).map(|line| side(&line)).filter(|other| *other != sides[0]).last());
         Some(Self { sides, episode: None, opening_line: 0 })
     }
 }
@@ -72,18 +70,18 @@ fn open(line: &Json) -> Result<(Game, Option<WorldFactory>), Error> {
 }
 
 /// A state that cannot be read has no bytes, and is then not drawn.
-fn state(game: &Game, factory: Option<&WorldFactory>, spelled: &Json) -> StateBytes {
+fn state(game: &Game, factory: Option<&WorldFactory>, written: &Json) -> StateBytes {
     match factory {
-        Some(factory) => factory.read_state_of(game, spelled).unwrap_or_default(),
-        None if spelled.is_null() => StateBytes::new(),
+        Some(factory) => factory.read_state_of(game, written).unwrap_or_default(),
+        None if written.is_null() => StateBytes::new(),
         None => {
-            let picture = Picture::read(spelled.get("picture").unwrap_or(spelled)).unwrap_or_default();
-            encode_state(&Position::shown(key_of(&[spelled.to_string().as_bytes()]), picture, ""))
+            let picture = Picture::read(written.get("picture").unwrap_or(written)).unwrap_or_default();
+            encode_state(&Position::shown(key_of(&[written.to_string().as_bytes()]), picture, ""))
         }
     }
 }
 
-/// Puts each state's bytes in the place of its spelling, and infinity back where JSON could only write null.
+/// Replaces each JSON state with its bytes, and restores the infinities that JSON wrote as null.
 fn restore(value: &mut Json, read: &dyn Fn(&Json) -> StateBytes) {
     /// Single precision rounds this up to infinity.
     const BEYOND: f64 = 1e300;
@@ -149,7 +147,7 @@ impl Dialect for Exported {
             self.episode = None;
         } else if kind != "bookmark" {
             let (game, factory, tree) = self.episode.as_mut().ok_or("no episode is under way")?;
-            restore(&mut line, &|spelled| state(game, factory.as_ref(), spelled));
+            restore(&mut line, &|written| state(game, factory.as_ref(), written));
             let event = event(&kind, &line)?;
             tree.apply(&event).map_err(|cause| cause.to_string())?;
             out.push(Output::Event(event));

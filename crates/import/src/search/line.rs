@@ -21,7 +21,8 @@ fn count(value: &Json) -> Option<u64> {
 
 /// A list in which null stands for what is not known.
 fn list<T>(value: &Json, item: impl Fn(&Json) -> Option<T>) -> Option<Vec<Option<T>>> {
-    value.as_array()?.iter().map(|own| if own.is_null() { Some(None) } else { item(own).map(Some) }).collect()
+    let read = |element: &Json| if element.is_null() { Some(None) } else { item(element).map(Some) };
+    value.as_array()?.iter().map(read).collect()
 }
 
 impl Fields {
@@ -30,9 +31,8 @@ impl Fields {
     }
 
     fn read<T>(&mut self, key: &str, what: &str, read: impl Fn(&Json) -> Option<T>) -> Result<Option<T>, String> {
-        self.any(key)
-            .map(|value| read(&value).ok_or_else(|| format!("`{key}` must be {what}, not {value}")))
-            .transpose()
+        let Some(value) = self.any(key) else { return Ok(None) };
+        read(&value).map(Some).ok_or_else(|| format!("`{key}` must be {what}, not {value}"))
     }
 
     fn number(&mut self, key: &str) -> Result<Option<f64>, String> {
@@ -54,15 +54,13 @@ impl Fields {
     fn choice<T: Copy>(&mut self, key: &str, choices: &[(&str, T)]) -> Result<Option<T>, String> {
         let names: Vec<_> = choices.iter().map(|(name, _)| format!("\"{name}\"")).collect();
         self.read(key, &format!("one of {}", names.join(", ")), |value| {
-            choices
-                .iter()
-                .find(|(name, _)| value.as_str().is_some_and(|own| own.eq_ignore_ascii_case(name)))
-                .map(|own| own.1)
+            let word = value.as_str()?;
+            choices.iter().find(|(name, _)| word.eq_ignore_ascii_case(name)).map(|&(_, choice)| choice)
         })
     }
 }
 
-/// Whose side a node's values are from.
+/// Whose point of view a node's values are from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Viewpoint {
     Root,
@@ -164,23 +162,22 @@ impl Header {
             ("parent", Viewpoint::Parent),
             ("first", Viewpoint::First),
         ];
+        let choices = [("visits", Choice::Visits), ("value", Choice::Value)];
         let bounds =
             |value: &Json| serde_json::from_value(value.clone()).ok().filter(|[low, high]: &[f64; 2]| low <= high);
+        let one_or_two = |value: &Json| [1, 2].into_iter().find(|&players| count(value) == Some(players.into()));
         let share = |value: &Json| value.as_f64().filter(|share| (0.0..=1.0).contains(share));
         Ok(Self {
             title: fields.text("title").unwrap_or_default(),
             planner: fields.text("planner").unwrap_or_default(),
             world: fields.text("world"),
-            players: fields
-                .read("players", "1 or 2", |value| [1, 2].into_iter().find(|&own| count(value) == Some(own.into())))?,
+            players: fields.read("players", "1 or 2", one_or_two)?,
             side: fields.choice("side", &sides)?.unwrap_or(Viewpoint::Root),
             returns: fields.read("returns", "the lowest and the highest, as in [-1, 1]", bounds)?,
             discount: fields.read("discount", "a number from 0 to 1", share)?.unwrap_or(1.0),
             includes_reward: fields.flag("includes_reward")?.unwrap_or(false),
             formula: formula.ok_or("this `formula` needs its constant `c`")?,
-            choose: fields
-                .choice("choose", &[("visits", Choice::Visits), ("value", Choice::Value)])?
-                .unwrap_or(Choice::Remote),
+            choose: fields.choice("choose", &choices)?.unwrap_or(Choice::Remote),
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Other programs' searches. They are turned into a recording with no name, which all else reads as it does any other.
+//! Other programs' searches. Each is converted to a temporary recording, which is then read like any other.
 
 mod exported;
 mod line;
@@ -59,13 +59,13 @@ enum Output {
 trait Dialect {
     /// The heading of the whole, and one for each side.
     fn headings(&self) -> (String, Vec<String>);
-    /// What checks of the search go by, if it may have been left unsaid.
+    /// The assumptions that the checks make, where the file may not state them.
     fn premises(&self) -> Option<String> {
         None
     }
     /// Takes a line, and says whether more may follow.
     fn take(&mut self, number: u64, line: Json, out: &mut Vec<Output>) -> Result<bool, Remark>;
-    /// Gives up all that it has held back, since the writer is silent or done.
+    /// Emits all that it has buffered, because the writer is idle or done.
     fn rest(&mut self, is_done: bool, out: &mut Vec<Output>);
 }
 
@@ -79,10 +79,10 @@ pub(crate) fn start(path: &Path, format: Format, follows: bool) -> Result<(File,
         Format::Posthoc => Source::of(posthoc::read(path)?),
     };
     let import = Arc::new(Import::new(name));
-    let ((sender, opened), own) = (channel(), Arc::clone(&import));
+    let ((sender, opened), shared) = (channel(), Arc::clone(&import));
     let work = move || {
-        if let Err(cause) = convert(source, format, follows, &own, &sender) {
-            own.remark("", cause.to_string().into());
+        if let Err(cause) = convert(source, format, follows, &shared, &sender) {
+            shared.remark("", cause.to_string().into());
             _ = sender.send(Err(cause));
         }
     };
@@ -119,7 +119,7 @@ fn convert(
     let about = About { writer, title, seed: 0, detail: Detail::Searches, sides, scene, weights: Vec::new() };
     let (writer, file) = nameless_recording(&about)?;
     let (mut file, started) = (Some(file), Instant::now());
-    let (mut tape, mut out, mut goes_on) = (None::<Tape<'_>>, Vec::new(), true);
+    let (mut episode, mut out, mut goes_on) = (None::<Tape<'_>>, Vec::new(), true);
     // Nobody else holds the import once its recording is closed.
     while goes_on && Arc::strong_count(import) > 1 {
         let item = source.next();
@@ -133,7 +133,9 @@ fn convert(
             }
             Item::Idle => dialect.rest(false, &mut out),
             Item::End(cause) => {
-                cause.into_iter().for_each(|cause| import.remark("", cause.into()));
+                if let Some(cause) = cause {
+                    import.remark("", cause.into());
+                }
                 goes_on = false;
             }
         }
@@ -141,27 +143,28 @@ fn convert(
             dialect.rest(true, &mut out);
         }
         for output in out.drain(..) {
-            match (output, &mut tape) {
+            match (output, &mut episode) {
                 (Output::Begin(game, side, planner), _) => {
                     import.begin_episode(&game, side, planner);
-                    tape = Some(writer.tape(&game, side)?);
+                    episode = Some(writer.tape(&game, side)?);
                 }
-                (Output::Event(event), Some(tape)) => tape.record(&event)?,
-                (Output::End(status), tape) => tape.take().map_or(Ok(()), |tape| tape.finish(&status))?,
+                (Output::Event(event), Some(episode)) => episode.record(&event)?,
+                (Output::End(status), episode) => episode.take().map_or(Ok(()), |episode| episode.finish(&status))?,
                 // A trace has no passes to lack.
                 (Output::Remark(_, Remark { kind: RemarkKind::NoPass, .. }), _) if format == Format::Posthoc => {}
-                (Output::Remark(number, remark), tape) => {
-                    let reached = tape.as_ref().map(Tape::place).unwrap_or_default();
+                (Output::Remark(number, remark), episode) => {
+                    let reached = episode.as_ref().map(Tape::place).unwrap_or_default();
                     import.remark(&place(number), Remark { place: reached, ..remark });
                 }
                 (Output::Event(_), None) => {}
             }
         }
-        if let Some(tape) = tape.as_mut().filter(|_| is_idle) {
-            tape.show_all()?;
+        if let Some(episode) = episode.as_mut().filter(|_| is_idle) {
+            episode.show_all()?;
         }
-        if follows && !writer.is_empty() && (is_idle || started.elapsed() > SHOWN_AFTER) {
-            file.take().into_iter().for_each(|file| _ = opened.send(Ok(file)));
+        let can_show = follows && !writer.is_empty() && (is_idle || started.elapsed() > SHOWN_AFTER);
+        if can_show && let Some(file) = file.take() {
+            _ = opened.send(Ok(file));
         }
     }
     if import.is_empty() {
@@ -169,9 +172,11 @@ fn convert(
         let first = first.map(|first| format!("{}, and no other line makes a node", first.text));
         return Err(Error::Input(first.unwrap_or(format!("{}: it holds no node", import.name.display()))));
     }
-    drop(tape);
+    drop(episode);
     writer.close()?;
-    file.into_iter().for_each(|file| _ = opened.send(Ok(file)));
+    if let Some(file) = file {
+        _ = opened.send(Ok(file));
+    }
     Ok(())
 }
 

@@ -28,7 +28,7 @@ impl Search {
         let mut path = vec![0];
         for (depth, pair) in entries.windows(2).enumerate() {
             let (slot, place) = (path[depth], self.places[&(pair[0], pair[1])]);
-            // A child that is made to be gone down to has won no contest.
+            // A child that was created for this pass was not selected, so it has no terms.
             let is_new = self.slots[slot].1 + 1 == self.entries[pair[0]].edges.len() && self.slots[slot].1 == place;
             self.expand(slot, usize::MAX, out);
             let child = self.tree.children(slot).nth(place).unwrap_or(slot);
@@ -40,13 +40,12 @@ impl Search {
         let (leaf, last) = (path[path.len() - 1], entries[entries.len() - 1]);
         self.expand(leaf, usize::MAX, out);
         self.expand_waiting(|_| false, out);
-        let value = line.value.map(|value| self.turned(value, 1, self.known(line.player).unwrap_or(self.owner(last))));
+        let owner = self.known(line.player).unwrap_or(self.owner(last));
+        let value = line.value.map(|value| self.convert_viewpoint(value, 1, owner));
         if let Some(value) = value {
             let usual = if self.entries[last].is_over { ValueSource::Terminal } else { ValueSource::Estimate };
-            self.emit(
-                Event::Value { node: self.tree.nodes()[leaf].id, value, source: line.source.unwrap_or(usual) },
-                out,
-            );
+            let node = self.tree.nodes()[leaf].id;
+            self.emit(Event::Value { node, value, source: line.source.unwrap_or(usual) }, out);
         }
         self.back_up(&path, &stats, value, out);
         self.emit(Event::PassEnd, out);
@@ -54,7 +53,7 @@ impl Search {
     }
 
     fn known(&self, player: Option<Player>) -> Option<Player> {
-        player.filter(|_| !self.info.game.players().is_empty())
+        player.filter(|_| !self.world.game.players().is_empty())
     }
 
     /// The entries of a pass from the root on, each with its statistics after it.
@@ -69,10 +68,8 @@ impl Search {
         let lengths =
             [line.visits.as_ref().map(Vec::len), line.means.as_ref().map(Vec::len), line.totals.as_ref().map(Vec::len)];
         if lengths.iter().flatten().any(|&length| length != given) {
-            return Err(format!(
-                "`visits`, `values` and `totals` must each have one item for each of the path's {given} nodes"
-            )
-            .into());
+            let cause = "`visits`, `values` and `totals` must each have one item for each of the path's";
+            return Err(format!("{cause} {given} nodes").into());
         }
         let stats = |index: usize| Stats {
             visits: line.visits.as_ref().and_then(|all| all[index]),
@@ -123,8 +120,8 @@ impl Search {
             return Terms::new();
         }
         let mut terms: Terms = tree.terms(slot).into();
-        // Our values for the other player are negated, and theirs are what is left of the whole.
-        let shift = if tree.sign(slot) < 0.0 { self.whole() as f32 } else { 0.0 };
+        // plyscope negates the other player's values, while the planner subtracts them from the sum of the returns.
+        let shift = if tree.sign(slot) < 0.0 { self.return_sum() as f32 } else { 0.0 };
         terms.iter_mut().filter(|term| term.visits == 0).for_each(|term| term.value -= shift);
         if let Some(scores) = scores.filter(|scores| scores.len() == terms.len()) {
             for (term, score) in terms.iter_mut().zip(scores) {
@@ -146,28 +143,31 @@ impl Search {
         ways.find(|terms| terms.iter().all(|other| other.total() <= terms[won].total())).unwrap_or(terms)
     }
 
-    /// A node whose statistics are not given gets what it is due.
+    /// Emits the backups of a pass. Where the line gives no statistics for a node, the correct backup is assumed.
     fn back_up(&mut self, path: &[usize], stats: &[Stats], value: Option<f64>, out: &mut Vec<Output>) {
         let (discount, mut later, mut reward_below) = (self.header.discount, value.unwrap_or(0.0), None);
         for (&slot, stats) in path.iter().zip(stats).rev() {
-            let (entry, node, own) = (self.slots[slot].0, self.tree.nodes()[slot], later);
+            let (entry, node, from_state) = (self.slots[slot].0, self.tree.nodes()[slot], later);
             if !self.tree.is_chance(slot) {
                 later = node.reward + discount * later;
             }
             let is_action = self.tree.stat(slot).scope == Scope::Action;
-            let (due, owner, before) = (if is_action { later } else { own }, self.owner(entry), &self.entries[entry]);
+            let expected = if is_action { later } else { from_state };
+            let owner = self.owner(entry);
+            let before = &self.entries[entry];
             let weight = stats.visits.map_or(1, |now| now.saturating_sub(before.visits));
             let now = Stats { visits: Some(before.visits + weight), ..*stats };
-            let told = now.total().map(|total| (total, self.turned(total - before.total, weight, owner)));
-            let total = match told {
+            let reported =
+                now.total().map(|total| (total, self.convert_viewpoint(total - before.total, weight, owner)));
+            let total = match reported {
                 Some((sum, gain))
-                    if value.is_none() || (gain - due).abs() > ROUNDING * (1.0 + sum.abs()) || gain.is_nan() =>
+                    if value.is_none() || (gain - expected).abs() > ROUNDING * (1.0 + sum.abs()) || gain.is_nan() =>
                 {
                     gain
                 }
-                _ => due * weight as f64,
+                _ => expected * weight as f64,
             };
-            let sum = told.map_or(before.total + self.turned(total, weight, owner), |(sum, _)| sum);
+            let sum = reported.map_or(before.total + self.convert_viewpoint(total, weight, owner), |(sum, _)| sum);
             self.entries[entry].is_tallied = false;
             (self.entries[entry].visits, self.entries[entry].total) = (now.visits.unwrap_or(0), sum);
             let crossed = if is_action && !self.tree.is_chance(slot) { Some(node.reward) } else { reward_below };

@@ -42,10 +42,8 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Numbered>, Error> {
     let (lines, left_out) = lines(trace.events.into_iter().map(|event| event.0));
     if let Some(first) = left_out.first() {
         let others = if left_out.len() > 1 { format!(" and {} more", left_out.len() - 1) } else { String::new() };
-        notices::note(format!(
-            "{}: the search never reaches `{first}`{others}, so the tree lacks that",
-            path.display()
-        ));
+        let file = path.display();
+        notices::note(format!("{file}: the search never reaches `{first}`{others}, so the tree lacks that"));
     }
     Ok(lines)
 }
@@ -159,12 +157,8 @@ fn placements(events: Vec<Placement>) -> (Vec<Placement>, HashMap<String, Node>)
         }
         if let Some(parent) = &event.parent {
             let node = nodes.entry(parent.clone()).or_insert_with(|| {
-                placements.push(Placement {
-                    number: event.number,
-                    id: parent.clone(),
-                    parent: None,
-                    fields: Map::new(),
-                });
+                let id = parent.clone();
+                placements.push(Placement { number: event.number, id, parent: None, fields: Map::new() });
                 Node { last: placements.len() - 1, ..Node::default() }
             });
             node.has_children = true;

@@ -30,6 +30,7 @@ pub(super) enum Item {
     End(Option<String>),
 }
 
+#[derive(Default)]
 pub(super) struct Source {
     ready: VecDeque<Item>,
     chunks: Option<Receiver<io::Result<Vec<u8>>>>,
@@ -58,16 +59,7 @@ pub(crate) fn is_stream(path: &Path) -> bool {
 impl Source {
     pub(crate) fn of(lines: Vec<(u64, Result<Json, String>)>) -> Self {
         let ready = lines.into_iter().map(|(number, line)| Item::Line(number, line)).collect();
-        Self {
-            ready,
-            chunks: None,
-            partial: Vec::new(),
-            is_skipping: false,
-            is_after_return: false,
-            lines: 0,
-            is_followed: false,
-            path: None,
-        }
+        Self { ready, ..Self::default() }
     }
 
     pub(crate) fn lines(path: &Path, follows: bool) -> Result<Self, Error> {
@@ -99,7 +91,7 @@ impl Source {
         Ok(Self { chunks: Some(chunks), ..source })
     }
 
-    /// Whether its end is no sign that its writer is done.
+    /// Whether the writer may still append after the end of the file.
     pub(crate) fn is_followed(&self) -> bool {
         self.is_followed
     }
@@ -130,7 +122,7 @@ impl Source {
                 chunk.split_inclusive(|byte| b"\r\n".contains(byte)).for_each(|part| self.add(part));
                 return true;
             }
-            // A last line may lack its ending for good.
+            // The last line may never get its line ending, so accept it once it parses.
             Ok(Ok(_)) | Err(RecvTimeoutError::Timeout) => {
                 if self.partial.trim_ascii_end().ends_with(b"}") && parse(&self.partial).is_ok() {
                     self.end_line();

@@ -11,10 +11,11 @@ use serde_json::{Map, Value as Json};
 use super::{
     Dialect, Output, Remark, RemarkKind,
     line::{Fields, Header, Line, NodeLine},
-    tree::{EpisodeInfo, Search},
+    tree::{EpisodeWorld, Search},
 };
 
-const MOST_STRANGE_FIELDS: usize = 5;
+const MOST_UNKNOWN_FIELDS: usize = 5;
+const NO_SEARCH: &str = "no search is under way: a root must come first";
 
 /// The move that a search has chosen. It is played once the state that follows is known.
 struct Chosen {
@@ -33,7 +34,7 @@ pub(crate) struct Translator {
     factory: Option<WorldFactory>,
     episodes: u32,
     /// The episode under way.
-    info: Option<EpisodeInfo>,
+    world: Option<EpisodeWorld>,
     ending: Ending,
     search: Option<Search>,
     /// The number of the line of its root.
@@ -41,7 +42,7 @@ pub(crate) struct Translator {
     chosen: Option<Chosen>,
     /// Nodes that have come before their parents, by the ids of those.
     orphans: HashMap<String, Vec<(u64, NodeLine)>>,
-    strange_fields: BTreeSet<String>,
+    unknown_fields: BTreeSet<String>,
 }
 
 const NO_MOVES: Ending = Ending { moves: 0, total_reward: 0.0, solved: false, waits: false };
@@ -62,20 +63,20 @@ impl Translator {
         };
         let factory =
             header.world.as_deref().map(open).transpose().map_err(|cause| at_header(format!("`world`: {cause}")))?;
-        let (orphans, strange_fields) = Default::default();
+        let (orphans, unknown_fields) = Default::default();
         Ok(Self {
             premises: premises(&header, &about, ahead),
             header,
             about,
             factory,
             episodes: 0,
-            info: None,
+            world: None,
             ending: NO_MOVES,
             search: None,
             root_line: 0,
             chosen: None,
             orphans,
-            strange_fields,
+            unknown_fields,
         })
     }
 
@@ -106,27 +107,24 @@ impl Translator {
 
     /// A root after a move has been chosen is the next move's. Any other starts an episode.
     fn begin(&mut self, root: NodeLine, out: &mut Vec<Output>) -> Result<(), String> {
-        let ongoing = self.info.clone().filter(|_| self.chosen.is_some());
-        let info = ongoing.clone().map_or_else(|| self.new_stage(&root), Ok)?;
-        let (mut search, state) = Search::new(info, self.header.clone(), root)?;
+        let ongoing = self.world.clone().filter(|_| self.chosen.is_some());
+        let world = ongoing.clone().map_or_else(|| self.new_world(&root), Ok)?;
+        let (mut search, state) = Search::new(world, self.header.clone(), root)?;
         if ongoing.is_some() {
             self.play(state, out);
         } else {
             self.end_episode(out);
-            let game = &search.info.game;
-            out.push(Output::Begin(
-                state.map_or(Ok(game.clone()), |state| game.starting_in(&state)).map_err(|cause| cause.to_string())?,
-                0,
-                None,
-            ));
-            (self.info, self.episodes) = (Some(search.info.clone()), self.episodes + 1);
+            let game = &search.world.game;
+            let game = state.map_or(Ok(game.clone()), |state| game.starting_in(&state));
+            out.push(Output::Begin(game.map_err(|cause| cause.to_string())?, 0, None));
+            (self.world, self.episodes) = (Some(search.world.clone()), self.episodes + 1);
         }
         search.begin(self.search.take().map_or_else(Tree::default, |before| before.tree), out);
         self.search = Some(search);
         Ok(())
     }
 
-    fn new_stage(&self, root: &NodeLine) -> Result<EpisodeInfo, String> {
+    fn new_world(&self, root: &NodeLine) -> Result<EpisodeWorld, String> {
         let (title, names) = (format!("Episode {}", self.episodes), Names::default());
         let game = match (&self.factory, &root.state) {
             (Some(factory), Some(state)) => {
@@ -139,7 +137,7 @@ impl Translator {
                 Game::new::<Bridge>(env, title, 0, self.episodes)
             }
         };
-        Ok(EpisodeInfo { game, factory: self.factory.clone(), names })
+        Ok(EpisodeWorld { game, factory: self.factory.clone(), names })
     }
 
     fn choose(
@@ -149,22 +147,13 @@ impl Translator {
         reward: Option<f64>,
         out: &mut Vec<Output>,
     ) -> Result<(), String> {
-        let search = self
-            .search
-            .as_mut()
-            .filter(|_| self.chosen.is_none())
-            .ok_or("no search is under way: a root must come first")?;
+        let search = self.search.as_mut().filter(|_| self.chosen.is_none()).ok_or(NO_SEARCH)?;
         search.settle(out);
         let (slot, tree) = (search.root_child(id, action)?, &search.tree);
         let (node, player) = (tree.nodes()[slot], tree.agent);
         let state = tree.state(slot).map(Into::into);
-        self.chosen = Some(Chosen {
-            action: node.action,
-            reward: reward.unwrap_or(node.reward),
-            player,
-            state,
-            solved: node.solved,
-        });
+        let reward = reward.unwrap_or(node.reward);
+        self.chosen = Some(Chosen { action: node.action, reward, player, state, solved: node.solved });
         out.push(Output::Event(Event::Choose { action: Some(node.action), by: self.header.choose }));
         Ok(())
     }
@@ -175,9 +164,9 @@ impl Translator {
             return;
         };
         let blank = || search.tree.state(0).map_or(encode_state(&Position::shown(0, Picture::Blank, "")), Into::into);
-        let game = &search.info.game;
+        let game = &search.world.game;
         let rewards: smallvec::SmallVec<_> =
-            (0..game.traits().players).map(|own| if own == player { reward } else { -reward }).collect();
+            (0..game.traits().players).map(|other| if other == player { reward } else { -reward }).collect();
         self.ending = Ending {
             moves: self.ending.moves + 1,
             total_reward: self.ending.total_reward + rewards[usize::from(game.seat())],
@@ -185,12 +174,8 @@ impl Translator {
             waits: false,
         };
         let state = next.or(state).unwrap_or_else(blank);
-        out.push(Output::Event(Event::Play(Box::new(Play {
-            actions: [action][..].into(),
-            rewards,
-            state,
-            by_hand: false,
-        }))));
+        let play = Play { actions: [action][..].into(), rewards, state, by_hand: false };
+        out.push(Output::Event(Event::Play(Box::new(play))));
     }
 
     fn end_episode(&mut self, out: &mut Vec<Output>) {
@@ -201,9 +186,11 @@ impl Translator {
             let cause = "the search from this root ends before any pass that could be read".into();
             out.push(Output::Remark(self.root_line, Remark::new(RemarkKind::NoPass, cause)));
         }
-        self.search.iter_mut().for_each(|search| search.settle(out));
+        if let Some(search) = &mut self.search {
+            search.settle(out);
+        }
         self.play(None, out);
-        if self.info.take().is_some() {
+        if self.world.take().is_some() {
             out.push(Output::End(Status::Finished(std::mem::replace(&mut self.ending, NO_MOVES))));
         }
         self.search = None;
@@ -213,23 +200,23 @@ impl Translator {
         let mut lost: Vec<_> = self.orphans.drain().flat_map(|(_, orphans)| orphans).collect();
         lost.sort_by_key(|(number, _)| *number);
         for (number, NodeLine { id, parent, .. }) in lost {
-            out.push(Output::Remark(
-                number,
-                format!("the parent `{}` of node `{id}` is not in the tree", parent.unwrap_or_default()).into(),
-            ));
+            let cause = format!("the parent `{}` of node `{id}` is not in the tree", parent.unwrap_or_default());
+            out.push(Output::Remark(number, cause.into()));
         }
     }
 }
 
-/// A setting that is left out looks like a fault of the planner's, and a field that is left out like no fault.
+/// What the checks assume. A missing setting can look like a planner's bug, and a missing field can hide one.
 fn premises(header: &Header, about: &About, ahead: &[(u64, Json)]) -> String {
     let has = |keys: &[&str]| ahead.iter().any(|(_, line)| keys.iter().any(|key| !line[key].is_null()));
-    let whole = header.returns.map_or(0.0, |[low, high]| low + high);
+    let return_sum = header.returns.map_or(0.0, |[low, high]| low + high);
     let sides = match about.players {
         1 => "there is one player (`players`)".into(),
         _ => {
             let side = format!("{:?}", header.side).to_lowercase();
-            format!("a node keeps the {side}'s values (`side`), the two players' values add up to {whole} (`returns`)")
+            format!(
+                "a node keeps the {side}'s values (`side`), the two players' values add up to {return_sum} (`returns`)"
+            )
         }
     };
     let reward = if header.includes_reward { "includes" } else { "leaves out" };
@@ -270,21 +257,16 @@ impl Dialect for Translator {
         let mut fields = Fields(if let Json::Object(fields) = line { fields } else { Map::new() });
         let line = Line::read(&mut fields)?;
         for (key, _) in fields.0 {
-            if self.strange_fields.len() < MOST_STRANGE_FIELDS && self.strange_fields.insert(key.clone()) {
-                out.push(Output::Remark(
-                    number,
-                    Remark::new(
-                        RemarkKind::Ignored,
-                        format!("the field `{key}` means nothing here, so it is ignored wherever it stands"),
-                    ),
-                ));
+            if self.unknown_fields.len() < MOST_UNKNOWN_FIELDS && self.unknown_fields.insert(key.clone()) {
+                let cause = format!("the field `{key}` means nothing here, so it is ignored wherever it stands");
+                out.push(Output::Remark(number, Remark::new(RemarkKind::Ignored, cause)));
             }
         }
         match line {
             Line::Node(node) => self.node(number, node, out)?,
             Line::Pass(pass) => {
                 let search = self.search.as_mut().filter(|_| self.chosen.is_none());
-                search.ok_or("no search is under way: a root must come first")?.pass(&pass, out)?;
+                search.ok_or(NO_SEARCH)?.pass(&pass, out)?;
             }
             Line::Choose { id, action, reward } => {
                 self.report_orphans(out);

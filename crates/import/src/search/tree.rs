@@ -27,7 +27,7 @@ const DEEPEST_WAY: u32 = 200;
 
 /// The world of an episode.
 #[derive(Clone)]
-pub(super) struct EpisodeInfo {
+pub(super) struct EpisodeWorld {
     pub(crate) game: Game,
     /// If it is one of plyscope's own.
     pub(crate) factory: Option<WorldFactory>,
@@ -52,11 +52,11 @@ pub(super) struct Entry {
     solved: bool,
     pub(crate) is_chance: bool,
     pub(crate) edges: Vec<Edge>,
-    /// The visits and the sum that its planner has told last, from that planner's side.
+    /// The visits and the sum that the planner last reported, from the planner's point of view.
     pub(crate) visits: u64,
     pub(crate) total: f64,
     /// Whether those are still to be put into our tree.
-    is_untold: bool,
+    has_new_stats: bool,
     /// Whether its line gave them, and no other parent has added to them.
     pub(crate) is_tallied: bool,
     /// Whether it has several parents.
@@ -69,7 +69,7 @@ pub(super) struct Entry {
 }
 
 pub(super) struct Search {
-    pub(crate) info: EpisodeInfo,
+    pub(crate) world: EpisodeWorld,
     pub(crate) header: Header,
     pub(crate) tree: Tree,
     pub(crate) entries: Vec<Entry>,
@@ -88,10 +88,14 @@ pub(super) struct Search {
 
 impl Search {
     /// Gives the root's state too, if it has one.
-    pub(crate) fn new(info: EpisodeInfo, header: Header, root: NodeLine) -> Result<(Self, Option<StateBytes>), String> {
+    pub(crate) fn new(
+        world: EpisodeWorld,
+        header: Header,
+        root: NodeLine,
+    ) -> Result<(Self, Option<StateBytes>), String> {
         let (tree, entries, ids, places, slots, waiting, uneven) = Default::default();
         let mut search =
-            Self { info, header, tree, entries, ids, places, slots, waiting, uneven, has_passes: false, next_id: 0 };
+            Self { world, header, tree, entries, ids, places, slots, waiting, uneven, has_passes: false, next_id: 0 };
         let entry = search.described(Entry::default(), &root, "")?;
         let (state, mover) = (entry.state.clone(), search.other(entry.player));
         search.entries.push(Entry { mover, ..entry });
@@ -104,17 +108,8 @@ impl Search {
         (self.next_id, self.tree) = (tree.nodes().last().map_or(0, |last| last.id.0 + 1), tree);
         let (Header { discount, formula, .. }, agent) = (self.header.clone(), self.agent());
         let root = self.new_node(&Edge { child: 0, action: 0, prior: None, reward: 0.0 }, 1, 0);
-        self.emit(
-            Event::Begin(Box::new(Begin {
-                agent,
-                root,
-                discount,
-                formula,
-                avoids_loops: false,
-                pace: Pace::Expansions,
-            })),
-            out,
-        );
+        let begin = Begin { agent, root, discount, formula, avoids_loops: false, pace: Pace::Expansions };
+        self.emit(Event::Begin(Box::new(begin)), out);
     }
 
     pub(crate) fn has(&self, id: &str) -> bool {
@@ -126,7 +121,7 @@ impl Search {
     }
 
     fn other(&self, player: Player) -> Player {
-        if self.info.game.players().is_empty() { 0 } else { 1 - player }
+        if self.world.game.players().is_empty() { 0 } else { 1 - player }
     }
 
     /// The player whose side the planner keeps an entry's values from.
@@ -140,13 +135,13 @@ impl Search {
     }
 
     /// What the two players' returns add up to.
-    pub(crate) fn whole(&self) -> f64 {
+    pub(crate) fn return_sum(&self) -> f64 {
         self.header.returns.map_or(0.0, |[low, high]| low + high)
     }
 
-    /// A sum of `count` returns of `owner`, as the searching player's, or the other way round.
-    pub(crate) fn turned(&self, total: f64, count: u64, owner: Player) -> f64 {
-        if owner == self.agent() { total } else { self.whole() * count as f64 - total }
+    /// Converts a sum of `count` returns between the points of view of `owner` and the searching player.
+    pub(crate) fn convert_viewpoint(&self, total: f64, count: u64, owner: Player) -> f64 {
+        if owner == self.agent() { total } else { self.return_sum() * count as f64 - total }
     }
 
     pub(crate) fn emit(&mut self, event: Event, out: &mut Vec<Output>) {
@@ -157,8 +152,8 @@ impl Search {
 
     /// `entry` with all that `line` says of it. `via` names the action that leads there.
     fn described(&self, mut entry: Entry, line: &NodeLine, via: &str) -> Result<Entry, String> {
-        let game = &self.info.game;
-        match (&self.info.factory, &line.state) {
+        let game = &self.world.game;
+        match (&self.world.factory, &line.state) {
             (Some(factory), Some(state)) => {
                 let state = factory.read_state_of(game, state).map_err(|cause| format!("`state`: {cause}"))?;
                 let (turn, solved) = game.standing_of(&state).unwrap_or((Turn::Over, false));
@@ -184,44 +179,34 @@ impl Search {
         entry.is_chance = line.chance.unwrap_or(entry.is_chance) && line.parent.is_some();
         entry.estimate = line.estimate.or(line.stats.mean.filter(|_| line.stats.visits.is_none())).or(entry.estimate);
         if let Stats { visits: Some(visits), .. } = line.stats {
-            (entry.visits, entry.total, entry.is_untold) = (visits, line.stats.total().unwrap_or(0.0), true);
+            (entry.visits, entry.total, entry.has_new_stats) = (visits, line.stats.total().unwrap_or(0.0), true);
             entry.is_tallied = true;
         }
         Ok(entry)
     }
 
-    /// The action that `spelled` names at an entry.
-    fn action(&self, parent: usize, spelled: &Json) -> Result<Action, String> {
-        let (game, name, from) = (&self.info.game, plain(spelled), &self.entries[parent]);
-        let number = spelled.as_u64().filter(|&number| number < NAMED.into()).map(|number| number as Action);
-        match (number, &self.info.factory, &from.state) {
+    /// The action that `written` names at an entry.
+    fn action(&self, parent: usize, written: &Json) -> Result<Action, String> {
+        let (game, name, from) = (&self.world.game, plain(written), &self.entries[parent]);
+        let number = written.as_u64().filter(|&number| number < NAMED.into()).map(|number| number as Action);
+        match (number, &self.world.factory, &from.state) {
             (Some(number), ..) => Ok(number),
-            (None, None, _) => Ok(self.info.names.number_for(&name, NAMED..2 * NAMED)),
+            (None, None, _) => Ok(self.world.names.number_for(&name, NAMED..2 * NAMED)),
             (None, Some(_), state) => {
                 let state = state.as_deref().ok_or("an `action` with a name needs its parent's `state`")?;
-                let legal = game
-                    .actions(state, from.player)
-                    .into_iter()
-                    .map(|action| (action, game.action_name(state, action)));
-                let mut names = legal.clone();
-                names.find(|(_, own)| own.eq_ignore_ascii_case(&name)).map(|(action, _)| action).ok_or_else(|| {
-                    format!(
-                        "`{name}` is not among the legal actions: {}",
-                        legal.map(|own| own.1).collect::<Vec<_>>().join(", ")
-                    )
-                })
+                let legal = game.actions(state, from.player);
+                let names: Vec<_> = legal.iter().map(|&action| game.action_name(state, action)).collect();
+                let index = names.iter().position(|other| other.eq_ignore_ascii_case(&name));
+                let illegal = || format!("`{name}` is not among the legal actions: {}", names.join(", "));
+                index.map(|index| legal[index]).ok_or_else(illegal)
             }
         }
     }
 
     /// Takes a node whose parent is here. One that is here already is brought up to date, or gains a parent.
     pub(crate) fn add(&mut self, line: NodeLine, out: &mut Vec<Output>) -> Result<(), Remark> {
-        let parent = line
-            .parent
-            .as_ref()
-            .and_then(|parent| self.ids.get(parent))
-            .copied()
-            .ok_or("its parent is not in the tree")?;
+        let parent = line.parent.as_ref().and_then(|parent| self.ids.get(parent));
+        let parent = *parent.ok_or("its parent is not in the tree")?;
         let known = self.ids.get(&line.id).copied();
         if known == Some(parent) {
             return Err(format!("node `{}` is its own parent", line.id).into());
@@ -229,18 +214,18 @@ impl Search {
         let (child, from) = (known.unwrap_or(self.entries.len()), &self.entries[parent]);
         let place = self.places.get(&(parent, child)).copied();
         // Under several parents, a line may count only the visits from its own.
-        let told = place.map(|_| &self.entries[child]).filter(|entry| !entry.is_shared);
-        if let Some((entry, now)) = told.zip(line.stats.visits).filter(|(entry, now)| *now < entry.visits) {
+        let previous = place.map(|_| &self.entries[child]).filter(|entry| !entry.is_shared);
+        if let Some((entry, now)) = previous.zip(line.stats.visits).filter(|(entry, now)| *now < entry.visits) {
             return Err(fallen(&line.id, entry.visits, now));
         }
-        let spelled = line.action.clone().unwrap_or_else(|| line.id.as_str().into());
+        let written = line.action.clone().unwrap_or_else(|| line.id.as_str().into());
         let action = match place {
             Some(place) => from.edges[place].action,
             None if from.is_chance => 0,
-            None if line.action.is_none() && self.info.factory.is_some() => {
+            None if line.action.is_none() && self.world.factory.is_some() => {
                 return Err("in a `world` of plyscope's, a node needs its `action`".into());
             }
-            None => self.action(parent, &spelled)?,
+            None => self.action(parent, &written)?,
         };
         let mover = if from.is_chance { from.mover } else { from.player };
         let fresh = || Entry {
@@ -255,12 +240,12 @@ impl Search {
             ..self.entries[known]
         });
         let via = if place.is_some() && line.action.is_none() {
-            self.info.names.get(action).unwrap_or(action.to_string())
+            self.world.names.get(action).unwrap_or(action.to_string())
         } else {
-            plain(&spelled)
+            plain(&written)
         };
         let mut entry = self.described(before, &line, &via)?;
-        let has_stats = entry.is_untold;
+        let has_stats = entry.has_new_stats;
         match known {
             Some(known) => {
                 entry.is_tallied &= place.is_some();
@@ -316,10 +301,10 @@ impl Search {
         let entry = &self.entries[edge.child];
         let is_action = entry.is_chance || self.header.includes_reward && edge.child > 0;
         // Where passes follow, they bring the first return themselves.
-        let estimate = entry.estimate.filter(|_| !entry.is_untold && !self.has_passes);
+        let estimate = entry.estimate.filter(|_| !entry.has_new_stats && !self.has_passes);
         let fresh = StatLink::Fresh {
             scope: if is_action { Scope::Action } else { Scope::State },
-            estimate: estimate.map(|estimate| self.turned(estimate, 1, self.owner(edge.child))),
+            estimate: estimate.map(|estimate| self.convert_viewpoint(estimate, 1, self.owner(edge.child))),
         };
         let shared: Option<StatId> = entry.slot.and_then(|slot| self.tree.nodes().get(slot)).map(|node| node.stat);
         let (id, prior) = (NodeId(self.next_id), edge.prior.unwrap_or(1.0 / siblings as f64) as f32);
@@ -330,8 +315,8 @@ impl Search {
         NewNode { id, action: edge.action, prior, stat: shared.map_or(fresh, StatLink::Shared), outcome }
     }
 
-    /// Gives the node in `slot` the first `count` of its entry's edges, and says whether it lacked any.
-    pub(crate) fn expand(&mut self, slot: usize, count: usize, out: &mut Vec<Output>) -> bool {
+    /// Gives the node in `slot` the first `count` of its entry's edges.
+    pub(crate) fn expand(&mut self, slot: usize, count: usize, out: &mut Vec<Output>) {
         let ((entry, had), node) = (self.slots[slot], self.tree.nodes()[slot]);
         let (edges, first) = (std::mem::take(&mut self.entries[entry].edges), self.slots.len());
         let (from, count) = (&self.entries[entry], count.clamp(had, edges.len()));
@@ -349,11 +334,10 @@ impl Search {
             } else if had > 0 {
                 self.uneven.insert(slot);
             }
-            let mut family = self.slots[first..].iter().map(|own| own.0).chain([entry]);
-            let is_whole = had == 0 && !self.has_passes && family.all(|own| self.entries[own].is_tallied);
+            let mut family = self.slots[first..].iter().map(|&(child, _)| child).chain([entry]);
+            let is_whole = had == 0 && !self.has_passes && family.all(|member| self.entries[member].is_tallied);
             self.tally(is_whole.then_some(node.id), first..self.slots.len(), 0, out);
         }
-        count > had
     }
 
     /// Gives the children of `slot` equal priors, if their lines gave none.
@@ -367,8 +351,8 @@ impl Search {
         }
     }
 
-    /// Whether it has done no work, though it is more than a plain tree of ids and parents. A bare root counts as
-    /// one, unless it `is_first` in its file.
+    /// Whether the search ended before its first pass. A plain tree of ids and parents needs no passes, and neither
+    /// does a bare root, unless it `is_first` in its file.
     pub(crate) fn is_unstarted(&self, is_first: bool) -> bool {
         let announces_passes = self.header.formula != Formula::Undeclared || self.header.choose != Choice::Remote;
         let has_work = self.has_passes || self.entries.iter().any(|entry| entry.visits > 0 || entry.estimate.is_some());
@@ -388,10 +372,10 @@ impl Search {
         let mut counts = Vec::new();
         for (slot, entry) in slots.into_iter().map(|slot| (slot, self.slots[slot].0)).collect::<Vec<_>>() {
             let (Entry { visits, total, estimate, .. }, owner) = (&self.entries[entry], self.owner(entry));
-            let (total, estimate) =
-                (self.turned(*total, *visits, owner), estimate.map(|own| self.turned(own, 1, owner)));
+            let total = self.convert_viewpoint(*total, *visits, owner);
+            let estimate = estimate.map(|estimate| self.convert_viewpoint(estimate, 1, owner));
             let count = Count { node: self.tree.nodes()[slot].id, total, visits: *visits, estimate };
-            counts.extend(std::mem::take(&mut self.entries[entry].is_untold).then_some(count));
+            counts.extend(std::mem::take(&mut self.entries[entry].has_new_stats).then_some(count));
         }
         if !counts.is_empty() {
             let passes = passes.min(u64::from(u32::MAX / 2)) as u32;
@@ -399,11 +383,11 @@ impl Search {
         }
     }
 
-    /// Puts the nodes that wait into the tree, but for those below `spared` entries.
+    /// Puts the waiting nodes into the tree, except the children of entries for which `is_spared` holds.
     pub(crate) fn expand_waiting(&mut self, is_spared: impl Fn(usize) -> bool, out: &mut Vec<Output>) {
         for (entry, count) in std::mem::take(&mut self.waiting) {
             match self.entries[entry].slot.filter(|_| !is_spared(entry)) {
-                Some(slot) => _ = self.expand(slot, count, out),
+                Some(slot) => self.expand(slot, count, out),
                 None => self.waiting.push((entry, count)),
             }
         }
@@ -419,9 +403,9 @@ impl Search {
             if is_pass {
                 self.emit(Event::PassBegin, out);
                 let way = (self.tree.nodes()[slot].depth <= DEEPEST_WAY).then(|| self.tree.path_to(slot));
-                way.unwrap_or_default()
-                    .windows(2)
-                    .for_each(|pair| self.select(pair[0], pair[1], Default::default(), out));
+                for pair in way.unwrap_or_default().windows(2) {
+                    self.select(pair[0], pair[1], Default::default(), out);
+                }
             }
             self.expand(slot, count, out);
             if is_pass {
@@ -429,7 +413,7 @@ impl Search {
             }
         }
         std::mem::take(&mut self.uneven).into_iter().for_each(|slot| self.even_out_priors(slot, out));
-        // The last event is the one that a viewer is told about.
+        // The viewer captions the last event, so end on one that says that the tree was given whole.
         if is_given_whole {
             self.emit(Event::Tally(Box::new(Tally { parent: None, passes: 0, counts: Vec::new() })), out);
         }
@@ -439,16 +423,11 @@ impl Search {
     pub(crate) fn root_child(&self, id: Option<&str>, action: Option<&Json>) -> Result<usize, String> {
         let action = action.map(|action| self.action(0, action)).transpose()?;
         let entry = id.and_then(|id| self.ids.get(id)).copied();
-        let is_it = |&slot: &usize| {
-            if id.is_some() {
-                Some(self.slots[slot].0) == entry
-            } else {
-                Some(self.tree.nodes()[slot].action) == action
-            }
+        let is_chosen = |&slot: &usize| match id {
+            Some(_) => Some(self.slots[slot].0) == entry,
+            None => Some(self.tree.nodes()[slot].action) == action,
         };
-        self.tree
-            .children(0)
-            .find(is_it)
-            .ok_or_else(|| "`choose` needs the `id` or the `action` of one of the root's children".into())
+        let chosen = self.tree.children(0).find(is_chosen);
+        chosen.ok_or_else(|| "`choose` needs the `id` or the `action` of one of the root's children".into())
     }
 }

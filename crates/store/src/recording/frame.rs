@@ -16,7 +16,7 @@ const LARGEST_MB: u64 = 1024;
 /// What a frame holds. A reader passes over kinds that it does not know.
 pub(super) mod kind {
     pub(crate) const ABOUT: u8 = b'A';
-    pub(crate) const STAGE: u8 = b'W';
+    pub(crate) const EPISODE_INFO: u8 = b'W';
     pub(crate) const EVENTS: u8 = b'E';
     pub(crate) const SNAPSHOT: u8 = b'S';
     pub(crate) const INDEX: u8 = b'I';
@@ -25,7 +25,7 @@ pub(super) mod kind {
     pub(crate) const CLOSE: u8 = b'Z';
 }
 
-/// Whose a frame is.
+/// The episode and side that a frame belongs to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Owner {
     pub(crate) episode: u32,
@@ -40,7 +40,7 @@ pub(super) struct Frame {
     pub(crate) position: u64,
     pub(crate) length: u32,
     checksum: u32,
-    /// Of the header.
+    /// Where the header starts in the file.
     pub(crate) offset: u64,
 }
 
@@ -53,7 +53,7 @@ pub(crate) fn preamble() -> Vec<u8> {
 pub(crate) fn check_preamble(bytes: &[u8]) -> Result<(), String> {
     let [.., v0, v1, v2, v3, c0, c1, c2, c3] = *bytes.first_chunk::<PREAMBLE>().unwrap_or(&[0; PREAMBLE]);
     let version = u32::from_le_bytes([v0, v1, v2, v3]);
-    let is_signed = SIGNATURE.iter().zip(bytes).all(|(own, other)| own == other);
+    let is_signed = SIGNATURE.iter().zip(bytes).all(|(expected, found)| expected == found);
     Err(match bytes {
         [] => "the file is empty".into(),
         _ if !is_signed && resembles(bytes) => {
@@ -61,11 +61,10 @@ pub(crate) fn check_preamble(bytes: &[u8]) -> Result<(), String> {
         }
         _ if !is_signed => "the file is not a plyscope recording".into(),
         _ if bytes.len() < PREAMBLE => "the recording is cut off before anything that it holds".into(),
-        _ if crc32fast::hash(&[v0, v1, v2, v3]).to_le_bytes() != [c0, c1, c2, c3] => {
-            format!(
-                "the recording is damaged where it gives its format, which reads {version}. This plyscope reads up to format {VERSION}"
-            )
-        }
+        _ if crc32fast::hash(&[v0, v1, v2, v3]).to_le_bytes() != [c0, c1, c2, c3] => format!(
+            "the recording is damaged where it gives its format, which reads {version}. This plyscope reads up to \
+             format {VERSION}"
+        ),
         _ if version > VERSION => {
             format!(
                 "the recording is newer than this plyscope: it has format {version}, and this reads up to {VERSION}"
@@ -77,7 +76,7 @@ pub(crate) fn check_preamble(bytes: &[u8]) -> Result<(), String> {
 
 /// Whether a file starts as a recording does, give or take some damage.
 pub fn resembles(bytes: &[u8]) -> bool {
-    let same = SIGNATURE.iter().zip(bytes).filter(|(own, other)| own == other).count();
+    let same = SIGNATURE.iter().zip(bytes).filter(|(expected, found)| expected == found).count();
     bytes.starts_with(&SIGNATURE[..4]) || same >= 7 || same > 0 && same == bytes.len()
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Events and snapshots stay in the file until they are needed, so a recording may be larger than memory.
 
-mod assembly;
+mod assembler;
 mod contents;
 mod feed;
 mod frame;
@@ -21,7 +21,7 @@ use crate::Bookmark;
 pub use feed::Receiver;
 pub use frame::resembles;
 pub use source::ByteSource;
-pub(crate) use source::Filed;
+pub(crate) use source::FrameRef;
 pub use write::{RecordingWriter, Tape};
 
 /// How much of each search a recording keeps.
@@ -92,14 +92,13 @@ impl RecordingReader {
                 contents.scan(&*reader)?;
             }
         }
-        let first = reader
-            .frame_at(PREAMBLE as u64)?
-            .filter(|frame| frame.kind == kind::ABOUT && !contents.episodes.is_empty());
+        let first = reader.frame_at(PREAMBLE as u64)?;
+        let first = first.filter(|frame| frame.kind == kind::ABOUT && !contents.episodes.is_empty());
         let Some(first) = first else {
-            let cause = contents.shortfall().map_or(String::new(), |cause| format!("{cause}, so "));
+            let cause = contents.why_incomplete().map_or(String::new(), |cause| format!("{cause}, so "));
             return Err(reader.fault(&format!("{cause}it holds no episode")));
         };
-        let about: About = Filed(Arc::clone(&reader), first).json()?;
+        let about: About = FrameRef(Arc::clone(&reader), first).json()?;
         if about.sides.is_empty() {
             return Err(reader.fault("the recording names no side"));
         }
@@ -114,7 +113,7 @@ impl RecordingReader {
     /// The world of one episode. A side that has not begun it yet gets the other's.
     pub fn info(&self, episode: u32, side: usize) -> Result<EpisodeInfo, Error> {
         let mut sides = [side].into_iter().chain(0..self.about.sides.len());
-        let frame = sides.find_map(|side| self.last_frame(episode, side, kind::STAGE));
+        let frame = sides.find_map(|side| self.last_frame(episode, side, kind::EPISODE_INFO));
         frame.ok_or_else(|| self.fault(&format!("the recording has no episode {episode}")))?.json()
     }
 
@@ -122,7 +121,7 @@ impl RecordingReader {
     pub fn end_for_appending(&self) -> Result<u64, String> {
         let contents = lock(&self.contents);
         if contents.is_being_written || contents.is_damaged {
-            return Err(contents.shortfall().unwrap_or_default());
+            return Err(contents.why_incomplete().unwrap_or_default());
         }
         Ok(contents.end)
     }
@@ -155,13 +154,13 @@ impl RecordingReader {
 
     /// Why the file is not whole, with its name, if it is not.
     pub fn warning(&self) -> Option<String> {
-        lock(&self.contents).shortfall().map(|cause| self.reader.fault(&cause).to_string())
+        lock(&self.contents).why_incomplete().map(|cause| self.reader.fault(&cause).to_string())
     }
 
     /// Whether some of its bytes cannot be read. A writer that was stopped between two frames has left none.
     pub fn has_unreadable_bytes(&self) -> bool {
         let contents = lock(&self.contents);
-        contents.is_damaged || contents.damaged_stage.is_some() || contents.has_tail && !contents.is_being_written
+        contents.is_damaged || contents.damaged_info.is_some() || contents.has_tail && !contents.is_being_written
     }
 
     /// The heading of a side.
@@ -174,9 +173,9 @@ impl RecordingReader {
         self.last_frame(episode, side, kind::BOOKMARKS).and_then(|frame| frame.json().ok()).unwrap_or_default()
     }
 
-    fn last_frame(&self, episode: u32, side: usize, kind: u8) -> Option<Filed> {
+    fn last_frame(&self, episode: u32, side: usize, kind: u8) -> Option<FrameRef> {
         let contents = lock(&self.contents);
         let frames = contents.frames.get(&Owner { episode, side: side as u8 })?;
-        frames.iter().rfind(|frame| frame.kind == kind).map(|&frame| Filed(Arc::clone(&self.reader), frame))
+        frames.iter().rfind(|frame| frame.kind == kind).map(|&frame| FrameRef(Arc::clone(&self.reader), frame))
     }
 }

@@ -40,9 +40,9 @@ impl dyn ByteSource + '_ {
 
 /// A frame that is read when it is needed.
 #[derive(Clone, Debug)]
-pub(crate) struct Filed(pub(super) Arc<dyn ByteSource>, pub(super) Frame);
+pub(crate) struct FrameRef(pub(super) Arc<dyn ByteSource>, pub(super) Frame);
 
-impl Filed {
+impl FrameRef {
     pub(super) fn damage(&self, cause: &str) -> Error {
         self.0.fault(&format!("the recording is damaged at byte {}: {cause}", self.1.offset))
     }

@@ -11,9 +11,8 @@ pub(crate) struct Summariser {
 impl Summariser {
     /// The events that stand for `event`: none during a search, and the whole search at its end.
     pub(crate) fn digest(&mut self, event: &Event) -> Result<Vec<Event>, Error> {
-        self.tree
-            .apply(event)
-            .map_err(|cause| Error::Input(format!("the planner's events do not fit its tree: {cause}")))?;
+        let misfit = |cause| Error::Input(format!("the planner's events do not fit its tree: {cause}"));
+        self.tree.apply(event).map_err(misfit)?;
         Ok(match event {
             Event::Choose { .. } | Event::Commit { .. } if !self.tree.nodes().is_empty() => {
                 [self.search(), vec![event.clone()]].concat()
@@ -47,13 +46,8 @@ impl Summariser {
         let forbidden = children.iter().zip(&slots[1..]).filter(|(_, slot)| tree.is_forbidden(**slot));
         let forbidden: Vec<_> =
             forbidden.map(|(child, _)| Event::WhatIf(WhatIfEvent::Forbid { node: child.id })).collect();
-        let (begin, summary) =
-            (Begin { agent, root, discount, formula, avoids_loops, pace }, Summary { passes, work, children, totals });
-        [Event::Begin(Box::new(begin))]
-            .into_iter()
-            .chain(of_family)
-            .chain([Event::Summary(Box::new(summary))])
-            .chain(forbidden)
-            .collect()
+        let begin = Event::Begin(Box::new(Begin { agent, root, discount, formula, avoids_loops, pace }));
+        let summary = Event::Summary(Box::new(Summary { passes, work, children, totals }));
+        [vec![begin], of_family, vec![summary], forbidden].concat()
     }
 }

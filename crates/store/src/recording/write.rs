@@ -22,7 +22,7 @@ use crate::{Bookmark, Ending, Recorder, Status, Trace, trace::Stored};
 /// The longest that events wait in memory.
 const FLUSH: Duration = Duration::from_millis(250);
 
-/// Or until there are this many, which bounds what a damaged byte takes with it.
+/// The most events that wait in memory. This bounds how many a damaged byte can destroy.
 const FLUSH_EVENTS: usize = 1 << 14;
 
 /// How a side's episode ended, as it is stored.
@@ -85,15 +85,10 @@ impl RecordingWriter {
     /// Begins one side's episode.
     pub fn tape(&self, game: &Game, side: usize) -> Result<Tape<'_>, Error> {
         let owner = Owner { episode: game.index, side: side as u8 };
-        self.append_json(kind::STAGE, owner, &game.info())?;
+        self.append_json(kind::EPISODE_INFO, owner, &game.info())?;
         let summariser = (self.detail == Detail::Trajectory).then(Summariser::default);
-        Ok(Tape {
-            writer: self,
-            owner,
-            summariser,
-            recorder: Recorder::new(self.families),
-            flushed: (Instant::now(), 0),
-        })
+        let recorder = Recorder::new(self.families);
+        Ok(Tape { writer: self, owner, summariser, recorder, flushed: (Instant::now(), 0) })
     }
 
     /// Writes a side's bookmarks, which take the place of its earlier ones.
@@ -117,7 +112,7 @@ impl RecordingWriter {
     }
 }
 
-/// One side's episode on its way into a recording.
+/// Writes one side's episode to a recording.
 pub struct Tape<'a> {
     writer: &'a RecordingWriter,
     owner: Owner,
@@ -151,21 +146,18 @@ impl Tape<'_> {
 
     /// Writes all so far, as a point that the cursor can stand at.
     pub fn show_all(&mut self) -> Result<(), Error> {
-        if self.recorder.close() {
-            self.flushed = (Instant::now(), self.recorder.position());
-            let stretch = self.recorder.take();
-            return self.write(&stretch);
-        }
-        self.flush(true)
+        if self.recorder.close() { self.write_pending() } else { self.flush(true) }
     }
 
     fn flush(&mut self, at_once: bool) -> Result<(), Error> {
-        if self.recorder.position() > self.flushed.1 && (at_once || self.flushed.0.elapsed() >= FLUSH) {
-            self.flushed = (Instant::now(), self.recorder.position());
-            let stretch = self.recorder.take();
-            self.write(&stretch)?;
-        }
-        Ok(())
+        let is_due = at_once || self.flushed.0.elapsed() >= FLUSH;
+        if is_due && self.recorder.position() > self.flushed.1 { self.write_pending() } else { Ok(()) }
+    }
+
+    fn write_pending(&mut self) -> Result<(), Error> {
+        self.flushed = (Instant::now(), self.recorder.position());
+        let stretch = self.recorder.take();
+        self.write(&stretch)
     }
 
     /// Writes the rest, and how the episode ended if it has.
@@ -183,12 +175,12 @@ impl Tape<'_> {
     fn write(&self, stretch: &Trace) -> Result<(), Error> {
         let (writer, mut frames) = (self.writer, Vec::new());
         for (start, chunk) in &stretch.chunks {
-            if let Stored::Held(bytes) = chunk {
+            if let Stored::InMemory(bytes) = chunk {
                 frames.extend(writer.encode(kind::EVENTS, self.owner, *start, bytes)?);
             }
         }
         for (position, snapshot) in &stretch.snapshots {
-            if let Stored::Held(tree) = snapshot {
+            if let Stored::InMemory(tree) = snapshot {
                 frames.extend(writer.encode(kind::SNAPSHOT, self.owner, *position, &tree.snapshot())?);
             }
         }

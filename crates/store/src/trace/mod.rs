@@ -15,7 +15,7 @@ use plyscope_core::{
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::recording::Filed;
+use crate::recording::FrameRef;
 
 pub use recorder::Recorder;
 pub use replay::Replay;
@@ -23,15 +23,15 @@ pub use replay::Replay;
 /// Something in memory, or left in a recording until it is needed.
 #[derive(Debug)]
 pub(crate) enum Stored<T: ?Sized> {
-    Held(Arc<T>),
-    Filed(Filed),
+    InMemory(Arc<T>),
+    InFile(FrameRef),
 }
 
 impl<T: ?Sized> Clone for Stored<T> {
     fn clone(&self) -> Self {
         match self {
-            Self::Held(held) => Self::Held(Arc::clone(held)),
-            Self::Filed(filed) => Self::Filed(filed.clone()),
+            Self::InMemory(data) => Self::InMemory(Arc::clone(data)),
+            Self::InFile(frame_ref) => Self::InFile(frame_ref.clone()),
         }
     }
 }
@@ -41,9 +41,9 @@ impl Stored<[u8]> {
     pub(crate) fn decode(&self, families: Families, events: &mut Vec<Event>) -> Result<(), Error> {
         let read;
         let mut bytes = match self {
-            Self::Held(bytes) => &bytes[..],
-            Self::Filed(filed) => {
-                read = filed.read()?;
+            Self::InMemory(bytes) => &bytes[..],
+            Self::InFile(frame_ref) => {
+                read = frame_ref.read()?;
                 &read[..]
             }
         };
@@ -55,7 +55,7 @@ impl Stored<[u8]> {
     }
 }
 
-/// Orders the beats of all sides, so that equal keys have done equal work.
+/// Orders the segments of all sides, so that equal keys have done equal work.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Key {
     /// The move, from 0.
@@ -63,7 +63,7 @@ pub(crate) struct Key {
     pub ply: u32,
     /// The work done in this move, or `Key::DONE` after the search.
     pub work: u32,
-    /// The beats before this one with the same move and work.
+    /// The segments before this one with the same move and work.
     pub phase: u32,
 }
 
@@ -71,7 +71,7 @@ impl Key {
     pub(crate) const DONE: u32 = u32::MAX;
 }
 
-/// What a beat ends with, from the least to the most notable.
+/// What a segment ends with, from the least to the most notable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Mark {
     /// Nothing: more work follows within the pass.
@@ -84,10 +84,10 @@ pub(crate) enum Mark {
 
 /// A run of events during which the work done does not change and no pass ends.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Beat {
+pub(crate) struct Segment {
     pub key: Key,
     pub mark: Mark,
-    /// The position after its last event. It starts where the beat before ends.
+    /// The position after its last event. It starts where the segment before ends.
     pub end: usize,
 }
 
@@ -105,7 +105,7 @@ pub struct PassSummary {
     pub root_values: SmallVec<[f32; 4]>,
 }
 
-wire_struct! { Beat { key: Key, mark: Mark, end: usize } }
+wire_struct! { Segment { key: Key, mark: Mark, end: usize } }
 wire_struct! { Key { ply: u32, work: u32, phase: u32 } }
 wire_enum! { Mark { 0 => Event, 1 => Pass, 2 => Move } }
 wire_struct! { PassSummary { end: usize, work: u32, depth: u32, root_values: SmallVec<[f32; 4]> } }
@@ -119,28 +119,28 @@ pub struct Trace {
     pub(crate) chunks: Vec<(usize, Stored<[u8]>)>,
     /// Copies of the tree, each with its position.
     pub(crate) snapshots: Vec<(usize, Stored<Tree>)>,
-    pub(crate) beats: Vec<Beat>,
+    pub(crate) segments: Vec<Segment>,
     passes: Vec<PassSummary>,
     /// The position at which each move starts.
     move_starts: Vec<usize>,
     plays: Vec<Play>,
 }
 
-/// How far the stretches of a trace go.
+/// How much of a trace has been read so far.
 #[derive(Default)]
 pub(crate) struct Extent {
-    last_beat: Option<Beat>,
+    last_segment: Option<Segment>,
     moves: usize,
     plays: usize,
 }
 
 impl Extent {
     pub(crate) fn end(&self) -> usize {
-        self.last_beat.map_or(0, |beat| beat.end)
+        self.last_segment.map_or(0, |segment| segment.end)
     }
 
     pub(crate) fn add(&mut self, stretch: &Trace) {
-        self.last_beat = stretch.beats.last().copied().or(self.last_beat);
+        self.last_segment = stretch.segments.last().copied().or(self.last_segment);
         self.moves += stretch.move_starts.len();
         self.plays += stretch.plays.len();
     }
@@ -161,7 +161,7 @@ impl Trace {
 
     /// The last position that can be shown.
     pub fn end(&self) -> usize {
-        self.beats.last().map_or(0, |beat| beat.end)
+        self.segments.last().map_or(0, |segment| segment.end)
     }
 
     /// The moves played so far.
@@ -190,7 +190,7 @@ impl Trace {
     pub fn append(&mut self, mut next: Self) {
         self.chunks.append(&mut next.chunks);
         self.snapshots.append(&mut next.snapshots);
-        self.beats.append(&mut next.beats);
+        self.segments.append(&mut next.segments);
         self.passes.append(&mut next.passes);
         self.move_starts.append(&mut next.move_starts);
         self.plays.append(&mut next.plays);
@@ -244,8 +244,8 @@ impl Trace {
 
     /// A light copy that serves a [`Replay`], and nothing else.
     pub fn without_indexes(&self) -> Self {
-        let beats = self.beats.last().copied().into_iter().collect();
-        Self { chunks: self.chunks.clone(), snapshots: self.snapshots.clone(), beats, ..Self::new(self.families) }
+        let segments = self.segments.last().copied().into_iter().collect();
+        Self { chunks: self.chunks.clone(), snapshots: self.snapshots.clone(), segments, ..Self::new(self.families) }
     }
 
     /// The position after the first event within `span` that `is_wanted`, or with `backwards` after the last.
@@ -263,7 +263,7 @@ impl Trace {
     /// Its index as a recording holds it.
     pub(crate) fn write_index(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        self.beats.write(&mut bytes);
+        self.segments.write(&mut bytes);
         self.passes.write(&mut bytes);
         self.move_starts.write(&mut bytes);
         self.plays.write(&mut bytes);
@@ -274,7 +274,7 @@ impl Trace {
     pub(crate) fn read_index(mut bytes: &[u8]) -> Option<Self> {
         let input = &mut bytes;
         Some(Self {
-            beats: Wire::read(input).ok()?,
+            segments: Wire::read(input).ok()?,
             passes: Wire::read(input).ok()?,
             move_starts: Wire::read(input).ok()?,
             plays: Wire::read(input).ok()?,
@@ -289,7 +289,7 @@ impl Trace {
 
     /// The part of this index that lies beyond `extent`.
     pub(crate) fn after(mut self, extent: &Extent) -> Self {
-        self.beats.retain(|beat| beat.end > extent.end());
+        self.segments.retain(|segment| segment.end > extent.end());
         self.passes.retain(|pass| pass.end > extent.end());
         self.move_starts.drain(..extent.moves.min(self.move_starts.len()));
         self.plays.drain(..extent.plays.min(self.plays.len()));
@@ -298,21 +298,21 @@ impl Trace {
 
     /// Whether this stretch, which comes from a file, is in order and can follow `extent`.
     pub(crate) fn follows(&self, extent: &Extent) -> bool {
-        let last = extent.last_beat;
-        let (after, beats) = (last.map_or(0, |beat| beat.end), last.iter().chain(&self.beats));
-        beats.is_sorted_by(|a, b| a.key < b.key && a.end < b.end && b.key.ply - a.key.ply <= 1)
-            && (last.is_some() || self.beats.first().is_none_or(|first| first.key.ply == 0))
+        let last = extent.last_segment;
+        let (after, segments) = (last.map_or(0, |segment| segment.end), last.iter().chain(&self.segments));
+        segments.is_sorted_by(|a, b| a.key < b.key && a.end < b.end && b.key.ply - a.key.ply <= 1)
+            && (last.is_some() || self.segments.first().is_none_or(|first| first.key.ply == 0))
             && [after].into_iter().chain(self.passes.iter().map(|pass| pass.end)).is_sorted()
             && [after].into_iter().chain(self.move_starts.iter().copied()).is_sorted()
     }
 
     /// Roughly the memory that it takes.
     pub fn size_in_bytes(&self) -> usize {
-        let chunk = |(_, chunk): &(_, Stored<[u8]>)| if let Stored::Held(bytes) = chunk { bytes.len() } else { 0 };
+        let chunk = |(_, chunk): &(_, Stored<[u8]>)| if let Stored::InMemory(bytes) = chunk { bytes.len() } else { 0 };
         let snapshot =
-            |(_, tree): &(_, Stored<Tree>)| if let Stored::Held(tree) = tree { tree.size_in_bytes() } else { 0 };
+            |(_, tree): &(_, Stored<Tree>)| if let Stored::InMemory(tree) = tree { tree.size_in_bytes() } else { 0 };
         self.chunks.iter().map(chunk).chain(self.snapshots.iter().map(snapshot)).sum::<usize>()
-            + size_of_val(&*self.beats)
+            + size_of_val(&*self.segments)
             + size_of_val(&*self.passes)
     }
 

@@ -2,7 +2,7 @@
 
 use plyscope_core::{Error, Event, Families, Tree, wire::Wire};
 
-use super::{Beat, Key, Mark, PassSummary, Stored, Trace};
+use super::{Key, Mark, PassSummary, Segment, Stored, Trace};
 
 const CHUNK_EVENTS: usize = 2048;
 /// A snapshot is taken once the events since the last are this many times its size, so snapshots take a fixed share
@@ -19,11 +19,11 @@ pub struct Recorder {
     chunk: Vec<u8>,
     chunk_start: usize,
     bytes_since_snapshot: usize,
-    /// The key of the beat that is open.
+    /// The key of the segment that is open.
     key: Key,
     /// The work of the searches that this move has had before the one under way.
     earlier_work: u32,
-    beat_start: usize,
+    segment_start: usize,
     moves_begun: u32,
 }
 
@@ -59,9 +59,9 @@ impl Recorder {
             self.moves_begun += 1;
         }
         match event {
-            Event::Choose { .. } => self.open_beat(Key::DONE),
+            Event::Choose { .. } => self.open_segment(Key::DONE),
             _ if self.tree.work > work_before => {
-                self.open_beat(self.earlier_work.saturating_add(self.tree.work).min(Key::DONE - 1))
+                self.open_segment(self.earlier_work.saturating_add(self.tree.work).min(Key::DONE - 1))
             }
             _ => {}
         }
@@ -92,23 +92,23 @@ impl Recorder {
         self.take()
     }
 
-    /// Ends the beat that is open, and says whether one was.
+    /// Ends the segment that is open, and says whether one was.
     pub(crate) fn close(&mut self) -> bool {
-        let was_open = self.position > self.beat_start;
-        self.close_beat(Mark::Pass);
+        let was_open = self.position > self.segment_start;
+        self.close_segment(Mark::Pass);
         was_open
     }
 
     fn index(&mut self, event: &Event) {
         match event {
-            Event::Begin(_) | Event::Summary(_) => self.close_beat(Mark::Pass),
-            Event::Choose { .. } => self.close_beat(Mark::Move),
+            Event::Begin(_) | Event::Summary(_) => self.close_segment(Mark::Pass),
+            Event::Choose { .. } => self.close_segment(Mark::Move),
             Event::Commit { .. } => {
-                self.close_beat(Mark::Pass);
+                self.close_segment(Mark::Pass);
                 self.earlier_work = self.key.work;
             }
             Event::PassEnd => {
-                self.close_beat(Mark::Pass);
+                self.close_segment(Mark::Pass);
                 let tree = &self.tree;
                 let rollout = tree.rollouts().next_back().filter(|_| tree.pass.rolled_out);
                 self.stretch.passes.push(PassSummary {
@@ -121,7 +121,7 @@ impl Recorder {
                 });
             }
             Event::Play(play) => {
-                self.close_beat(Mark::Pass);
+                self.close_segment(Mark::Pass);
                 self.stretch.plays.push((**play).clone());
                 (self.key, self.earlier_work) = (Key { ply: self.key.ply + 1, ..Key::default() }, 0);
             }
@@ -129,23 +129,23 @@ impl Recorder {
         }
     }
 
-    fn open_beat(&mut self, work: u32) {
-        self.close_beat(Mark::Event);
+    fn open_segment(&mut self, work: u32) {
+        self.close_segment(Mark::Event);
         // Keys never go back, whatever the events.
         self.key = self.key.max(Key { ply: self.key.ply, work, phase: 0 });
     }
 
-    fn close_beat(&mut self, mark: Mark) {
-        if self.position > self.beat_start {
-            self.stretch.beats.push(Beat { key: self.key, mark, end: self.position });
-            self.beat_start = self.position;
+    fn close_segment(&mut self, mark: Mark) {
+        if self.position > self.segment_start {
+            self.stretch.segments.push(Segment { key: self.key, mark, end: self.position });
+            self.segment_start = self.position;
             self.key.phase += 1;
         }
     }
 
     fn seal_chunk(&mut self) {
         if self.position > self.chunk_start {
-            self.stretch.chunks.push((self.chunk_start, Stored::Held(self.chunk.as_slice().into())));
+            self.stretch.chunks.push((self.chunk_start, Stored::InMemory(self.chunk.as_slice().into())));
             self.chunk.clear();
             self.chunk_start = self.position;
         }
@@ -154,7 +154,7 @@ impl Recorder {
     fn snapshot_if_due(&mut self) {
         let due = (self.tree.size_in_bytes() * EVENT_BYTES_PER_SNAPSHOT_BYTE).max(FEWEST_BYTES_BETWEEN_SNAPSHOTS);
         if self.bytes_since_snapshot >= due {
-            self.stretch.snapshots.push((self.position, Stored::Held(self.tree.clone().into())));
+            self.stretch.snapshots.push((self.position, Stored::InMemory(self.tree.clone().into())));
             self.bytes_since_snapshot = 0;
         }
     }

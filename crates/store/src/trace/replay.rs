@@ -12,12 +12,12 @@ pub struct Replay {
     /// The events of one chunk, and the position before the first of them.
     decoded: Vec<Event>,
     decoded_start: usize,
-    /// A copy from shortly before the end of the last long way back, with its position. One step back is often followed by more.
-    foothold: Option<(usize, Tree)>,
+    /// A copy of the tree from just before the target of the last long seek back, since more steps back often follow.
+    checkpoint: Option<(usize, Tree)>,
 }
 
-/// How many events before its goal a long way back leaves a foothold.
-const FOOTHOLD: usize = 50_000;
+/// How many events before its target a long seek back saves a checkpoint.
+const LOOKBACK: usize = 50_000;
 
 impl Replay {
     /// The tree after the events so far.
@@ -42,23 +42,23 @@ impl Replay {
         // Strictly before, so that the last event is always decoded on the way.
         let snapshots = &trace.snapshots[..trace.snapshots.partition_point(|(at, _)| *at < position)];
         let goes_back = position < self.position;
-        if let Some((at, tree)) = self.foothold.as_ref().filter(|(at, _)| goes_back && *at < position) {
+        if let Some((at, tree)) = self.checkpoint.as_ref().filter(|(at, _)| goes_back && *at < position) {
             (self.position, self.tree) = (*at, tree.clone());
         }
         let from = if position < self.position { 0 } else { self.position };
-        // A short way forwards is quicker by its events.
+        // For a short seek forwards, replaying the events is faster than loading a snapshot.
         let worthwhile = snapshots.iter().rev().take_while(|(at, _)| *at > from && (from == 0 || *at - from > 4096));
         let mut restored = worthwhile.filter_map(|(at, snapshot)| match snapshot {
-            Stored::Held(tree) => Some((*at, Tree::clone(tree))),
-            Stored::Filed(filed) => Some((*at, Tree::from_snapshot(&filed.read().ok()?, trace.families)?)),
+            Stored::InMemory(tree) => Some((*at, Tree::clone(tree))),
+            Stored::InFile(frame_ref) => Some((*at, Tree::from_snapshot(&frame_ref.read().ok()?, trace.families)?)),
         });
         if let Some(start) = restored.next().or((position < self.position).then(Default::default)) {
             (self.position, self.tree) = start;
         }
-        let foothold = position.checked_sub(FOOTHOLD).filter(|&at| goes_back && at > self.position + 4 * FOOTHOLD);
+        let checkpoint = position.checked_sub(LOOKBACK).filter(|&at| goes_back && at > self.position + 4 * LOOKBACK);
         while self.position < position {
-            if Some(self.position) == foothold {
-                self.foothold = Some((self.position, self.tree.clone()));
+            if Some(self.position) == checkpoint {
+                self.checkpoint = Some((self.position, self.tree.clone()));
             }
             if !(self.decoded_start..self.decoded_start + self.decoded.len()).contains(&self.position) {
                 self.decode(trace)?;

@@ -8,15 +8,17 @@ mod scratch;
 use std::{
     collections::BTreeMap,
     path::PathBuf,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard},
 };
+
+use plyscope_core::lock;
 
 pub use process::{Group, Process};
 pub use scratch::Scratch;
 
 struct Registry {
     next_key: u64,
-    processes: BTreeMap<u64, process::Family>,
+    processes: BTreeMap<u64, process::ProcessTree>,
     paths: BTreeMap<u64, PathBuf>,
 }
 
@@ -30,7 +32,7 @@ impl Registry {
 fn registry() -> MutexGuard<'static, Registry> {
     static REGISTRY: Mutex<Registry> =
         Mutex::new(Registry { next_key: 0, processes: BTreeMap::new(), paths: BTreeMap::new() });
-    REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&REGISTRY)
 }
 
 /// Ends every child and deletes every scratch file. The program must exit next.

@@ -20,7 +20,7 @@ pub enum Group {
 /// How to find a child and its descendants.
 #[derive(Clone, Debug)]
 #[cfg_attr(not(unix), expect(dead_code, reason = "only the child itself is ended there"))]
-pub(super) struct Family {
+pub(super) struct ProcessTree {
     id: u32,
     group: Group,
     /// An environment variable that only they have. It finds those that have left the process group.
@@ -48,14 +48,14 @@ impl Process {
         let key = registry.new_key();
         let marker = format!("PLYSCOPE_CHILD_{}_{key}", std::process::id());
         let child = command.env(&marker, "1").spawn()?;
-        registry.processes.insert(key, Family { id: child.id(), group, marker, grace });
+        registry.processes.insert(key, ProcessTree { id: child.id(), group, marker, grace });
         Ok(Self { key, child })
     }
 
     /// Ends it and its descendants, unless that has been done.
     pub fn end(&mut self) {
-        let Some(family) = registry().processes.get(&self.key).cloned() else { return };
-        end(&[&family]);
+        let Some(tree) = registry().processes.get(&self.key).cloned() else { return };
+        end(&[&tree]);
         _ = self.child.kill();
         _ = self.child.wait();
         registry().processes.remove(&self.key);
@@ -72,7 +72,7 @@ impl Drop for Process {
 pub(super) use unix::end;
 
 #[cfg(not(unix))]
-pub(super) fn end(_families: &[&Family]) {}
+pub(super) fn end(_trees: &[&ProcessTree]) {}
 
 #[cfg(unix)]
 mod unix {
@@ -83,20 +83,20 @@ mod unix {
 
     use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid};
 
-    use super::{Family, Group};
+    use super::{Group, ProcessTree};
 
     /// Asks them all to end, and kills those that do not.
-    pub(in crate::cleanup) fn end(families: &[&Family]) {
+    pub(in crate::cleanup) fn end(trees: &[&ProcessTree]) {
         for signal in [Signal::TERM, Signal::KILL] {
-            families.iter().for_each(|family| family.signal(signal));
+            trees.iter().for_each(|tree| tree.signal(signal));
             let started = Instant::now();
-            while families.iter().any(|family| started.elapsed() < family.grace && family.is_running()) {
+            while trees.iter().any(|tree| started.elapsed() < tree.grace && tree.is_running()) {
                 thread::sleep(Duration::from_millis(5));
             }
         }
     }
 
-    impl Family {
+    impl ProcessTree {
         fn child(&self) -> Option<Pid> {
             Pid::from_raw(self.id.try_into().ok()?)
         }
@@ -113,7 +113,7 @@ mod unix {
             fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(move |entry| {
                 let id = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
                 let environment = fs::read(entry.path().join("environ")).ok()?;
-                environment.split(|&byte| byte == 0).any(|own| own == variable.as_bytes()).then_some(id)
+                environment.split(|&byte| byte == 0).any(|setting| setting == variable.as_bytes()).then_some(id)
             })
         }
 

@@ -21,7 +21,7 @@ impl Scratch {
         Self::made_by(make).map(|(scratch, ())| scratch)
     }
 
-    /// Takes charge of the path that `make` makes, with no moment between at which a signal could leave it behind.
+    /// Registers the path that `make` creates. The registry stays locked meanwhile, so a signal cannot leave it behind.
     pub(crate) fn made_by<T, E>(make: impl FnOnce() -> Result<(PathBuf, T), E>) -> Result<(Self, T), E> {
         let mut registry = registry();
         let ((path, made), key) = (make()?, registry.new_key());

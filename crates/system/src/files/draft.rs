@@ -51,7 +51,7 @@ impl Draft {
     pub(super) fn keep_as(self, target: &Path) -> io::Result<()> {
         self.file.sync_all()?;
         self.scratch.keep_as(target)?;
-        // A child that is just being started shares the lock for a moment, so closing the file is not enough.
+        // A child process that is starting shares the lock for a moment, so closing the file does not release it.
         _ = self.file.unlock();
         Ok(())
     }
@@ -70,13 +70,13 @@ pub fn is_being_replaced(target: &Path) -> bool {
 /// Locks `file`, and tells whether it is still the one at `path`. Where there are no advisory locks, it does without.
 fn lock(file: &File, path: &Path) -> bool {
     let is_free = !cfg!(unix) || !matches!(file.try_lock(), Err(TryLockError::WouldBlock));
-    let both = file.metadata().and_then(|own| Ok((own, fs::symlink_metadata(path)?)));
-    is_free && both.is_ok_and(|(own, named)| is_same_file(&own, &named).unwrap_or(true))
+    let both = file.metadata().and_then(|opened| Ok((opened, fs::symlink_metadata(path)?)));
+    is_free && both.is_ok_and(|(opened, named)| is_same_file(&opened, &named).unwrap_or(true))
 }
 
 fn remove_if_abandoned(draft: &Path) -> bool {
     // Opening a pipe would wait for ever.
-    let file = fs::symlink_metadata(draft).is_ok_and(|own| own.is_file()).then(|| File::open(draft));
+    let file = fs::symlink_metadata(draft).is_ok_and(|metadata| metadata.is_file()).then(|| File::open(draft));
     matches!(&file, Some(Ok(file)) if lock(file, draft) && fs::remove_file(draft).is_ok())
 }
 

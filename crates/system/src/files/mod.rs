@@ -29,7 +29,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
     read_up_to(path, LARGEST_INPUT_MB)
 }
 
-/// The same with another limit, for a kind of file that plyscope itself may write larger.
+/// As [`read`] with another limit, for kinds of file that plyscope itself may write larger.
 pub fn read_up_to(path: &Path, megabytes: u64) -> Result<Vec<u8>, Error> {
     if let Some(bytes) = bundled(path) {
         return Ok(bytes?.to_vec());
@@ -47,7 +47,7 @@ pub fn hash(bytes: &[u8]) -> String {
     hexadecimal(&Sha256::digest(bytes))
 }
 
-/// The same of a file of any size.
+/// The SHA-256 of a file of any size, in hexadecimal.
 pub fn hash_file(path: &Path) -> Result<String, Error> {
     // A device may never end.
     if !path.is_file() {

@@ -144,7 +144,7 @@ fn inherited(target: &Metadata) -> Option<File> {
     use std::os::fd::AsFd;
     let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
     let mut files = streams.into_iter().flatten().map(File::from);
-    files.find(|file| file.metadata().is_ok_and(|own| is_same_file(&own, target) == Some(true)))
+    files.find(|file| file.metadata().is_ok_and(|stream| is_same_file(&stream, target) == Some(true)))
 }
 
 #[cfg(not(unix))]

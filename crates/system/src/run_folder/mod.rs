@@ -33,7 +33,7 @@ pub enum Activity {
     Paused,
     /// Ended by an order or a time limit. It can be resumed.
     Stopped,
-    /// Ended without a word. It can be resumed from its last checkpoint.
+    /// Ended without updating its status, as after a crash. It can be resumed from its last checkpoint.
     #[default]
     Interrupted,
     /// It has done all that its settings ask.
@@ -97,8 +97,8 @@ impl RunFolder {
     pub fn holding(path: &Path) -> Option<Self> {
         let mut folders =
             [path, files::folder_of(path), files::folder_of(files::folder_of(path))].into_iter().map(Self::at);
-        let is_own = |run: &Self| run.files().iter().any(|own| own.file_name() == path.file_name());
-        folders.find(|run| run.exists() && (run.0 == path || is_own(run)))
+        let has_file = |run: &Self| run.files().iter().any(|file| file.file_name() == path.file_name());
+        folders.find(|run| run.exists() && (run.0 == path || has_file(run)))
     }
 
     /// The files that it keeps.
@@ -180,7 +180,7 @@ impl RunFolder {
 
     /// What the trainer last said, corrected by whether it is still there.
     pub fn report(&self) -> Report {
-        // Asked first: a trainer that has gone by now has said its last word.
+        // Check the lock first: if the trainer has exited by now, the status read below is its final one.
         let is_claimed = self.is_claimed();
         let bytes = fs::read(self.0.join(STATUS)).unwrap_or_default();
         let report: Report = serde_json::from_slice(&bytes).unwrap_or_default();
@@ -196,7 +196,7 @@ impl RunFolder {
         Output::internal(&self.0.join(STATUS))?.write(|out| Ok(serde_json::to_writer_pretty(out, report)?))
     }
 
-    /// The standing order.
+    /// What the trainer is currently asked to do.
     pub fn order(&self) -> Order {
         match fs::read_to_string(self.0.join("order")).unwrap_or_default().trim() {
             "pause" => Order::Pause,
