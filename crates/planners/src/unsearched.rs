@@ -1,4 +1,4 @@
-//! The players that do not search: chance, a script, and a person.
+//! The players that do not search: random, scripted and human.
 
 use plyscope_core::{
     Begin, Capabilities, Choice, Decision, Environment, Estimate, Estimators, Event, Formula, NewNode, NodeId,
@@ -77,7 +77,9 @@ impl<E: Environment, O: Observer> Planner<E, O> for Unsearched<E> {
     }
 
     fn finish(&mut self, reward: f64) {
-        self.script.iter_mut().for_each(|script| script.finish(reward));
+        if let Some(script) = &mut self.script {
+            script.finish(reward);
+        }
     }
 
     fn plan(
@@ -110,8 +112,9 @@ impl<E: Environment, O: Observer> Planner<E, O> for Unsearched<E> {
         };
         let lapse = self.script.as_mut().and_then(|script| script.lapse());
         observer.emit(|| Event::Choose { action, by: if lapse.is_some() { Choice::Lapse } else { self.by } });
-        let share =
-            |own| if self.script.is_some() { f64::from(Some(own) == action) } else { 1.0 / actions.len() as f64 };
+        let share = |candidate| {
+            if self.script.is_some() { f64::from(Some(candidate) == action) } else { 1.0 / actions.len() as f64 }
+        };
         let root = actions.iter().map(|&action| RootAction::new(action, 0, None, false, share(action))).collect();
         Ok(Decision { action, root, nodes: 1, lapse, ..Decision::default() })
     }

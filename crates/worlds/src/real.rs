@@ -24,13 +24,13 @@ impl Hash for Real {
     }
 }
 
-/// The number `name` of a spelled state, which must be within `±most`.
+/// Reads the field `name` of a JSON state as a number within `±most`.
 pub(crate) fn number(state: &Json, name: &str, most: f64) -> Result<Real, WorldError> {
     let number = state.get(name).and_then(Json::as_f64).filter(|number| number.abs() <= most);
     number.map(Real).ok_or_else(|| WorldError(format!("a state needs `{name}`, a number from -{most} to {most}")))
 }
 
-/// The count `name` of a spelled state, which is 0 if it is left out.
+/// Reads the field `name` of a JSON state as a count, which defaults to 0.
 pub(crate) fn count(state: &Json, name: &str, most: u32) -> Result<u32, WorldError> {
     let count = state.get(name).map_or(Some(0), Json::as_u64).filter(|&count| count <= most.into());
     count

@@ -10,7 +10,7 @@ use plyscope_store::SIDE_NAMES;
 
 use crate::chance::{ChanceTree, Method, Schedule, Verdict};
 
-/// The schedule of the first side that widens.
+/// The widening schedule of the first compared planner that uses progressive widening.
 pub(super) fn widening(subjects: &[Subject<'_>]) -> Option<Schedule> {
     subjects.iter().find_map(|subject| match subject.model.tree().chance_rule()?.method {
         Method::Widening(schedule) => Some(schedule),
@@ -18,21 +18,21 @@ pub(super) fn widening(subjects: &[Subject<'_>]) -> Option<Schedule> {
     })
 }
 
-/// The children of one side's chance node by its visits, with those of the same node on the other side, and the
-/// limit of widening. That is the limit of a side that widens, or else `schedule`.
+/// Plots a chance node's child count against its visits, for each compared planner, together with the widening limit
+/// k·N^α. If no planner widens, the limit comes from `schedule`.
 pub fn growth_chart(
     subjects: &[Subject<'_>],
     (side, slot): (usize, usize),
     schedule: Schedule,
     palette: &Palette,
 ) -> Chart {
-    let own = subjects.iter().find(|subject| subject.index == side).map(|subject| subject.model.tree());
+    let home_tree = subjects.iter().find(|subject| subject.index == side).map(|subject| subject.model.tree());
     let children = |subject: &Subject<'_>| {
         let tree = subject.model.tree();
         let slot = if subject.index == side {
             Some(slot)
         } else {
-            own.and_then(|own| super::diagram::counterpart(own, slot, tree))
+            home_tree.and_then(|home_tree| super::diagram::counterpart(home_tree, slot, tree))
         };
         let added = slot.into_iter().flat_map(|slot| tree.draws(slot)).scan(0.0, |count, draw| {
             *count += f64::from(draw.verdict == Verdict::Added);
@@ -52,10 +52,8 @@ pub fn growth_chart(
         };
         series.name = format!("{} {method}", SIDE_NAMES[subject.index]);
     }
-    let (schedule, visits) = (
-        widening(subjects).unwrap_or(schedule),
-        series.iter().map(|series| series.points.len()).max().unwrap_or(0).max(5) as u32,
-    );
+    let schedule = widening(subjects).unwrap_or(schedule);
+    let visits = series.iter().map(|series| series.points.len()).max().unwrap_or(0).max(5) as u32;
     let name = format!("{}·N^{}", format::short_number(schedule.k), format::short_number(schedule.alpha));
     let limit = (0..visits).map(|visits| Point::new(visits.into(), schedule.allowance(visits))).collect();
     series.push(Series { side, ..Series::new(name, palette.muted, limit) });

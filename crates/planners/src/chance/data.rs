@@ -12,11 +12,11 @@ use crate::chance::{ChanceEvent, ChanceRule, Point, Test, Verdict};
 pub struct Draw {
     /// The child that the pass went on to.
     pub child: NodeId,
-    /// Why.
+    /// Why it went there.
     pub verdict: Verdict,
     /// The sample's point. It is empty if there was no sample, or that had no point.
     pub point: Point,
-    /// What was set against a limit.
+    /// The widening or distance test, if one was made.
     pub test: Option<Test>,
 }
 
@@ -33,7 +33,7 @@ pub struct OpenDraw {
     pub node: NodeId,
     /// The sample's state and point, once it is drawn.
     pub sample: Option<(StateBytes, Point)>,
-    /// What has been set against a limit.
+    /// The widening or distance test, once it has been made.
     pub test: Option<Test>,
 }
 

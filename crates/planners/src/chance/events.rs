@@ -42,7 +42,8 @@ impl Metric {
         }
     }
 
-    /// The cost from `a` to `b`, or as soon as that is known to be above `limit`, some number above `limit`.
+    /// The cost from `a` to `b`. It stops early once the sum passes `limit`, so a result above `limit` is only a lower
+    /// bound.
     #[inline]
     pub(crate) fn cost_below(self, a: &[f32], b: &[f32], limit: f64) -> f64 {
         const LANES: usize = 4;
@@ -84,10 +85,10 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// Widening with the root of the visits, which is the commonest choice.
+    /// The most common widening schedule, √N.
     pub const USUAL: Self = Self { k: 1.0, alpha: 0.5 };
 
-    /// The most children with which a node that has had `visits` still widens.
+    /// A node with this many `visits` may add a child as long as it has at most this many.
     pub fn allowance(self, visits: u32) -> f64 {
         self.k * f64::from(visits).powf(self.alpha)
     }
@@ -113,7 +114,7 @@ pub struct ChanceRule {
     pub merges_ends: bool,
 }
 
-/// What a chance node sets against a limit, before it settles on a child.
+/// The comparison that a chance node makes before it picks a child.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Test {
     /// The sample's distance from its nearest child, against that child's ε.
@@ -163,11 +164,11 @@ pub enum ChanceEvent {
         /// Its point, which is empty if it has none.
         point: Point,
     },
-    /// A number is set against its limit.
+    /// The node makes its widening or distance test.
     Test {
         /// The chance node.
         node: NodeId,
-        /// The two.
+        /// The measured number and its limit.
         test: Test,
     },
     /// The pass goes down to a child.

@@ -11,18 +11,15 @@ use crate::chance::{ChanceEvent, ChanceRule, ChanceTree, Method, Metric, Test, V
 /// How the chance nodes of a search work.
 pub fn chance_rule(rule: &ChanceRule) -> String {
     match rule.method {
-        Method::Widening(schedule) => format!(
-            "Widening: a chance node samples while it has at most {}·N^{} children.",
-            short_number(schedule.k),
-            short_number(schedule.alpha)
-        ),
-        Method::Refining(schedule) => format!(
-            "Refining: ε = {}·n^−{}, by {} distance on {}.",
-            short_number(schedule.k),
-            short_number(schedule.alpha),
-            if rule.metric == Metric::Manhattan { "Manhattan" } else { "Euclidean" },
-            rule.space,
-        ),
+        Method::Widening(schedule) => {
+            let [k, alpha] = [schedule.k, schedule.alpha].map(short_number);
+            format!("Widening: a chance node samples while it has at most {k}·N^{alpha} children.")
+        }
+        Method::Refining(schedule) => {
+            let [k, alpha] = [schedule.k, schedule.alpha].map(short_number);
+            let metric = if rule.metric == Metric::Manhattan { "Manhattan" } else { "Euclidean" };
+            format!("Refining: ε = {k}·n^−{alpha}, by {metric} distance on {}.", rule.space)
+        }
         _ => "Plain sampling: every new outcome becomes a child.".into(),
     }
 }
@@ -72,12 +69,8 @@ pub(super) impl Narrator<'_> {
         let child = self.child(draw.child);
         Some(match (draw.verdict, draw.test, self.tree.chance_rule()?.method) {
             (Verdict::Absorbed, Some(Test::Distance { radius, .. }), Method::Refining(schedule)) => {
-                let shrunk = schedule.radius(self.visits(slot, draw.child));
-                format!(
-                    "The sample is absorbed by {child}, whose ε shrinks from {} to {}.",
-                    precise(radius),
-                    precise(shrunk)
-                )
+                let shrunk = precise(schedule.radius(self.visits(slot, draw.child)));
+                format!("The sample is absorbed by {child}, whose ε shrinks from {} to {shrunk}.", precise(radius))
             }
             (Verdict::Added, Some(Test::Distance { .. }), _) => {
                 format!("The sample is too far from its nearest, and becomes {child}.")
@@ -95,18 +88,11 @@ pub(super) impl Narrator<'_> {
 
     /// What the outcome in `slot` has stood for, if it can absorb samples.
     fn outcome_remark(&self, slot: usize) -> Option<String> {
-        let rule = self
-            .tree
-            .chance_rule()
-            .filter(|rule| rule.merges_ends || self.tree.nodes()[slot].turn != Some(Turn::Over))?;
-        let (node, Method::Refining(schedule)) = (self.tree.nodes()[slot], rule.method) else {
-            return None;
-        };
+        let node = self.tree.nodes()[slot];
+        let rule = self.tree.chance_rule().filter(|rule| rule.merges_ends || node.turn != Some(Turn::Over))?;
+        let Method::Refining(schedule) = rule.method else { return None };
         let visits = self.visits(node.parent()?, node.id);
-        Some(format!(
-            "It has absorbed {}, and its ε is {}.",
-            counted(visits.saturating_sub(1), "sample"),
-            precise(schedule.radius(visits))
-        ))
+        let absorbed = counted(visits.saturating_sub(1), "sample");
+        Some(format!("It has absorbed {absorbed}, and its ε is {}.", precise(schedule.radius(visits))))
     }
 }

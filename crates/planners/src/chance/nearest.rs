@@ -1,6 +1,6 @@
 //! Finds the nearest of a growing set of points: a k-d tree that splits its buckets as they fill.
 //!
-//! The crates at hand fix the dimension when they are compiled, or cannot stop at a radius.
+//! Existing k-d tree crates fix the dimension at compile time, or cannot limit a search to a radius.
 
 use crate::chance::{Metric, Point};
 
@@ -37,7 +37,7 @@ impl Neighbours {
                 Cell::Split { axis, at, halves } => cell = &mut halves[usize::from(along(&point, *axis) >= *at)],
                 Cell::Bucket(points) => {
                     points.push((name, point));
-                    // Equal points cannot be parted, and are tried again only when they have doubled.
+                    // A bucket of equal points cannot be split, so only retry each time its size doubles.
                     if points.len() >= BUCKET
                         && points.len().is_power_of_two()
                         && let Some(split) = split(points)
@@ -53,13 +53,15 @@ impl Neighbours {
     /// The name of the point nearest to `query`, and its distance, if that is at most `reach`. Of equally near points
     /// the lowest name wins. A short reach is what keeps this quick in many dimensions.
     pub fn nearest(&self, metric: Metric, query: &[f32], reach: f64) -> Option<(u32, f64)> {
-        let mut hunt = Hunt { metric, query, name: u32::MAX, cost: metric.cost(reach) * SLACK, gaps: Vec::new() };
-        hunt.search(&self.0, 0.0);
-        Some((hunt.name, metric.length(hunt.cost))).filter(|&(name, distance)| name != u32::MAX && distance <= reach)
+        let mut search =
+            NearestSearch { metric, query, name: u32::MAX, cost: metric.cost(reach) * SLACK, gaps: Vec::new() };
+        search.search(&self.0, 0.0);
+        Some((search.name, metric.length(search.cost)))
+            .filter(|&(name, distance)| name != u32::MAX && distance <= reach)
     }
 }
 
-/// Parts the points at the median of the axis along which they are widest.
+/// Splits the points at the median of their widest axis.
 fn split(points: &mut Vec<(u32, Point)>) -> Option<Cell> {
     let width = |axis: usize| {
         let coordinates = points.iter().map(|(_, point)| along(point, axis));
@@ -77,7 +79,7 @@ fn split(points: &mut Vec<(u32, Point)>) -> Option<Cell> {
 /// Keeps rounding from ruling out a point that is exactly as near as a limit.
 const SLACK: f64 = 1.0 + 1e-9;
 
-struct Hunt<'a> {
+struct NearestSearch<'a> {
     metric: Metric,
     query: &'a [f32],
     /// The best point so far, and its cost.
@@ -87,7 +89,7 @@ struct Hunt<'a> {
     gaps: Vec<(usize, f64)>,
 }
 
-impl Hunt<'_> {
+impl NearestSearch<'_> {
     /// No point of `cell` costs less than `least`.
     fn search(&mut self, cell: &Cell, least: f64) {
         match cell {
@@ -100,13 +102,13 @@ impl Hunt<'_> {
                 }
             }
             &Cell::Split { axis, at, ref halves } => {
-                let own = along(self.query, axis);
-                self.search(&halves[usize::from(own >= at)], least);
-                let gap = self.metric.cost(f64::from(own) - f64::from(at));
+                let coordinate = along(self.query, axis);
+                self.search(&halves[usize::from(coordinate >= at)], least);
+                let gap = self.metric.cost(f64::from(coordinate) - f64::from(at));
                 let earlier = self.gaps.iter().rfind(|gap| gap.0 == axis).map_or(0.0, |gap| gap.1);
                 if least - earlier + gap <= self.cost * SLACK {
                     self.gaps.push((axis, gap));
-                    self.search(&halves[usize::from(own < at)], least - earlier + gap);
+                    self.search(&halves[usize::from(coordinate < at)], least - earlier + gap);
                     self.gaps.pop();
                 }
             }

@@ -157,11 +157,8 @@ impl Panel for Chance {
             None => narrator.latest_draw(slot).unwrap_or("No pass has come here yet.".into()),
         };
         let steps = [("←", PREVIOUS_STEP), ("→", NEXT_STEP)];
-        ui.status(
-            &status,
-            STATUS_HEIGHT,
-            steps.map(|(label, action)| Control::Button { label: label.into(), action, is_on: false }).into(),
-        );
+        let buttons = steps.map(|(label, action)| Control::Button { label: label.into(), action, is_on: false });
+        ui.status(&status, STATUS_HEIGHT, buttons.into());
         ui.legend(&diagram::legend(rule).collect::<Vec<_>>());
         if let Some(caveat) = diagram.caveat() {
             ui.text(&caveat, TextStyle::Note);
@@ -208,11 +205,8 @@ fn draw_diagram(diagram: &Diagram, context: &PanelContext<'_>, rect: Rect) -> Dr
 fn controls(diagram: &Diagram, rule: &ChanceRule, context: &PanelContext<'_>) -> Vec<Control> {
     let mut controls = Vec::new();
     if diagram.has_balls() {
-        controls.push(Control::Button {
-            label: "Close-up".into(),
-            action: CLOSE_UP,
-            is_on: context.option(IS_CLOSE).is_some(),
-        });
+        let is_on = context.option(IS_CLOSE).is_some();
+        controls.push(Control::Button { label: "Close-up".into(), action: CLOSE_UP, is_on });
     }
     if let Some(dimensions) = diagram.projected_dimensions() {
         let value = usize::from(axes(context) != Axes::Principal);
@@ -220,11 +214,8 @@ fn controls(diagram: &Diagram, rule: &ChanceRule, context: &PanelContext<'_>) ->
         controls.push(Control::Choice { option: BY_AXES, value, names: &["principal components", "two axes"] });
         if let Axes::Pair(pair) = axes(context) {
             for (option, value) in AXES.into_iter().zip(pair) {
-                controls.push(Control::Index {
-                    option,
-                    value,
-                    names: (0..dimensions).map(|axis| axis_name(rule, axis)).collect(),
-                });
+                let names = (0..dimensions).map(|axis| axis_name(rule, axis)).collect();
+                controls.push(Control::Index { option, value, names });
             }
         }
     }

@@ -3,7 +3,7 @@
 use plyscope_core::{Backup, NodeId, wire_enum, wire_struct};
 use serde::{Deserialize, Serialize};
 
-/// Numbers from −1 to 1, each in one byte. That is as fine as a colour shows them.
+/// A vector with entries from −1 to 1, quantised to a byte each, which is enough for display as colours.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Strip(Vec<i8>);
 
@@ -33,7 +33,7 @@ pub enum MemoryEvent {
     Backup {
         /// The node, and the rewards that the pass met below it. They are for the viewer: the search keeps no mean.
         seen: Backup,
-        /// How far each entry gave way.
+        /// The update gate: how far each entry moved towards the proposed value.
         gate: Strip,
         /// The node's vector afterwards.
         vector: Strip,

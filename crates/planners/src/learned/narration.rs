@@ -19,10 +19,10 @@ impl Explain for super::Learned {
     }
 
     fn deciding_leaves(&self, tree: &Tree, passes: &[PassEnd], pair: [RankedMove; 2]) -> Option<Evidence> {
-        let places = pair.map(|own| tree.children(0).position(|child| Some(child) == own.slot).unwrap_or(0));
+        let places = pair.map(|ranked| tree.children(0).position(|child| Some(child) == ranked.slot).unwrap_or(0));
         let share = |shares: &[f32], place: usize| shares.get(place).copied().map_or(0.0, f64::from);
         let lead = |shares: &[f32]| share(shares, places[0]) - share(shares, places[1]);
-        let testify = |(readouts, &(node, position)): (&[Vec<f32>], _)| Contribution {
+        let contribution = |(readouts, &(node, position)): (&[Vec<f32>], _)| Contribution {
             weight: lead(&readouts[1]) - lead(&readouts[0]),
             node,
             position,
@@ -30,7 +30,7 @@ impl Explain for super::Learned {
             truth: None,
         };
         let remark = "A leaf's share is its part of all that simulations moved the readout towards the move chosen.";
-        Some((tree.root_shares().windows(2).zip(passes).map(testify).collect(), remark))
+        Some((tree.root_shares().windows(2).zip(passes).map(contribution).collect(), remark))
     }
 
     fn check_after(&self, trial: &mut Trial<'_>) {
@@ -50,13 +50,14 @@ impl Explain for super::Learned {
                 MemoryEvent::Backup { seen, gate, .. } => {
                     let open = gate.numbers().sum::<f32>() / gate.numbers().len().max(1) as f32;
                     let child = tree.pass.path.get(focus.depth as usize + 1)?;
-                    let (name, place, open) =
-                        (narrator.action_to(*child), narrator.place(seen.node), percent(open.into()));
+                    let name = narrator.action_to(*child);
+                    let place = narrator.place(seen.node);
+                    let open = percent(open.into());
                     format!("Updated {place} from the vector that {name} leads to, with the gate {open} open.")
                 }
                 _ => {
-                    let (leader, when) =
-                        (tree.best_child(0)?, if tree.passes == 0 { "Before any pass" } else { "Now" });
+                    let leader = tree.best_child(0)?;
+                    let when = if tree.passes == 0 { "Before any pass" } else { "Now" };
                     let share = percent(tree.root_share(leader)?.into());
                     format!("{when} the readout favours {}, with {share}.", narrator.action_to(leader))
                 }

@@ -35,11 +35,11 @@ pub trait SearchNet<E: Environment> {
     /// π: a logit for each action's number.
     fn steer(&mut self, at: &PolicyInput<'_>) -> Vec<f64>;
 
-    /// Tells it what was drawn from the latest logits of π, and among which actions.
+    /// Reports which action was sampled from the latest logits of π, and which were allowed.
     fn drew(&mut self, _action: Action, _allowed: &[Action]) {}
 }
 
-/// Carries the four networks through the place of an estimator, which is how a planner gets its weights.
+/// Wraps the four networks as an [`Estimator`], because that is how a planner receives its weights.
 pub struct Networks<E>(pub Box<dyn SearchNet<E> + Send>);
 
 impl<E: Environment> Networks<E> {

@@ -10,7 +10,7 @@ use crate::mcts::search::{
 
 /// Declares a shooting planner: the parameters that both have, with its own after the first few.
 macro_rules! shooting {
-    ($(#[$meta:meta])* $name:ident, by_visits: $by_visits:literal, |$this:ident| $formula:expr, { $($own:tt)* }) => {
+    ($(#[$meta:meta])* $name:ident, by_visits: $by_visits:literal, |$this:ident| $formula:expr, { $($extra:tt)* }) => {
         plyscope_core::params! {
             $(#[$meta])*
             pub struct $name {
@@ -20,7 +20,7 @@ macro_rules! shooting {
                 horizon: u32 = 5, in 0..=100_000;
                 /// How the state at the end of a rollout is valued. A path names a network's weights, or a run's folder.
                 value: Estimate = Estimate::Heuristic;
-                $($own)*
+                $($extra)*
                 /// Whether a rollout keeps away from the states that it has been in.
                 avoid_loops: bool = true;
                 /// The discount (γ).

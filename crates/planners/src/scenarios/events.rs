@@ -1,11 +1,11 @@
-//! Pessimistic scenarios: Algorithm 2 of the paper, and the events that tell of them.
+//! Pessimistic scenarios: Algorithm 2 of the paper, and its events.
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use plyscope_core::{Action, NodeId, wire_enum, wire_struct};
 
-/// How a world goes on when nobody chooses, and how its objects get to be in many places at once.
+/// How a world evolves when nobody acts, and how its objects spread to every place that they could reach.
 pub trait Scenario {
     /// The world at one step. It need not be a legal state.
     type Board;
@@ -43,10 +43,10 @@ pub struct ScenarioRule {
     pub is_joint: bool,
 }
 
-/// For each board of a scenario, how many places the searching agent can be in and still come through.
+/// For each board of a scenario, the number of places from which the searching agent can survive to the end.
 pub type Room = SmallVec<[u8; 12]>;
 
-/// What a search made of one action of its root. A number is absent where it has no meaning.
+/// The search's evaluation of one root action. Numbers that do not apply are `None`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct MoveEvaluation {
     /// The action.
@@ -68,16 +68,16 @@ pub struct MoveEvaluation {
 pub struct Judgement {
     /// The root's actions, in order.
     pub appraisals: Vec<MoveEvaluation>,
-    /// What the four numbers of an appraisal are, in their order.
+    /// Explains `own`, `teammate`, `enemies` and `score` of a [`MoveEvaluation`], in that order.
     pub meanings: [String; 4],
     /// What the action is for, as in `to collect a power-up`.
     pub purpose: String,
 }
 
 impl Judgement {
-    /// The first action of highest value, and the judgement that has nothing but those values.
+    /// Returns the first action with the highest value, and a judgement that lists only the values.
     pub fn of_values(values: &[(Action, f64)], meaning: &str, purpose: &str) -> (Option<Action>, Self) {
-        let appraisal = |&(action, value): &(Action, f64)| MoveEvaluation {
+        let evaluation = |&(action, value): &(Action, f64)| MoveEvaluation {
             action,
             own: value as f32,
             ..MoveEvaluation::default()
@@ -85,7 +85,7 @@ impl Judgement {
         let best =
             plyscope_core::random::best(values.iter().map(|value| Some(value.1)), None).map(|best| values[best].0);
         let meanings = [meaning, "", "", ""].map(String::from);
-        (best, Self { appraisals: values.iter().map(appraisal).collect(), meanings, purpose: purpose.into() })
+        (best, Self { appraisals: values.iter().map(evaluation).collect(), meanings, purpose: purpose.into() })
     }
 }
 

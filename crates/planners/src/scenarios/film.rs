@@ -12,10 +12,10 @@ const STRIP: f64 = 0.3;
 
 /// A scenario laid out.
 pub struct Film<'a> {
-    scenario_boards: &'a dyn ScenarioBoards,
+    boards: &'a dyn ScenarioBoards,
     /// The board in full.
-    screen: Rect,
-    stills: Vec<Rect>,
+    main_board: Rect,
+    thumbnails: Vec<Rect>,
     /// The middle of each key's mark.
     keys: Vec<Point>,
     bounds: Rect,
@@ -37,27 +37,27 @@ fn packed(area: Rect, count: usize, aspect: f64) -> Vec<Rect> {
 
 impl<'a> Film<'a> {
     /// Lays `scenario_boards` out from the top left of `rect`.
-    pub fn new(scenario_boards: &'a dyn ScenarioBoards, rect: Rect) -> Self {
+    pub fn new(boards: &'a dyn ScenarioBoards, rect: Rect) -> Self {
         let (mut pen, mut keys) = (Vec2::ZERO, Vec::new());
-        for key in scenario_boards.keys(&Palette::DARK) {
+        for key in boards.keys(&Palette::DARK) {
             let width = 16.0 + font::width(key.name, 11.0, false);
             pen = if pen.x + width > rect.width() { Vec2::new(0.0, pen.y + KEY_LINE) } else { pen };
             keys.push(pen + Vec2::new(7.0, 4.0 + KEY_LINE / 2.0));
             pen.x += width + 8.0;
         }
-        let (room, aspect) =
-            (Size::new(rect.width(), (rect.height() - pen.y - KEY_LINE - 4.0).max(20.0)), scenario_boards.aspect());
+        let room = Size::new(rect.width(), (rect.height() - pen.y - KEY_LINE - 4.0).max(20.0));
+        let aspect = boards.aspect();
         let beside = (room.width * (1.0 - STRIP)).min(room.height * aspect);
         let above = room.width.min(room.height * (1.0 - STRIP) * aspect);
-        let screen = Rect::from_origin_size(rect.origin(), (beside.max(above), beside.max(above) / aspect));
+        let main_board = Rect::from_origin_size(rect.origin(), (beside.max(above), beside.max(above) / aspect));
         let strip = match beside >= above {
-            true => Rect { x0: screen.x1 + 2.0 * GAP, x1: rect.x1, ..screen },
-            false => Rect { y0: screen.y1 + 2.0 * GAP, y1: rect.y0 + room.height, ..rect },
+            true => Rect { x0: main_board.x1 + 2.0 * GAP, x1: rect.x1, ..main_board },
+            false => Rect { y0: main_board.y1 + 2.0 * GAP, y1: rect.y0 + room.height, ..rect },
         };
-        let stills = packed(strip, scenario_boards.boards(), aspect);
-        let foot = Point::new(rect.x0, stills.iter().map(|still| still.y1).fold(screen.y1, f64::max));
+        let thumbnails = packed(strip, boards.boards(), aspect);
+        let foot = Point::new(rect.x0, thumbnails.iter().map(|thumbnail| thumbnail.y1).fold(main_board.y1, f64::max));
         let bounds = Rect { y1: foot.y + pen.y + KEY_LINE + 4.0, ..rect };
-        Self { scenario_boards, screen, stills, keys: keys.into_iter().map(|offset| foot + offset).collect(), bounds }
+        Self { boards, main_board, thumbnails, keys: keys.into_iter().map(|offset| foot + offset).collect(), bounds }
     }
 
     /// The room that it takes.
@@ -67,29 +67,29 @@ impl<'a> Film<'a> {
 
     /// The board of the strip that is at `point`.
     pub fn board_at(&self, point: Point) -> Option<usize> {
-        self.stills.iter().position(|still| still.inflate(GAP / 2.0, GAP / 2.0).contains(point))
+        self.thumbnails.iter().position(|thumbnail| thumbnail.inflate(GAP / 2.0, GAP / 2.0).contains(point))
     }
 
     /// What there is to say about `point`, while `board` is shown in full.
     pub fn describe(&self, board: usize, point: Point) -> Option<String> {
-        self.scenario_boards.describe(board, self.screen, point)
+        self.boards.describe(board, self.main_board, point)
     }
 
     /// Draws it, with `board` in full.
     pub fn draw(&self, board: usize, palette: &Palette) -> Drawing {
-        let mut drawing = self.scenario_boards.draw(board, self.screen, palette);
-        for (index, &still) in self.stills.iter().enumerate() {
-            drawing.add(self.scenario_boards.draw(index, still, palette));
+        let mut drawing = self.boards.draw(board, self.main_board, palette);
+        for (index, &thumbnail) in self.thumbnails.iter().enumerate() {
+            drawing.add(self.boards.draw(index, thumbnail, palette));
             let (number, is_shown) = ((index + 1).to_string(), index == board);
-            let plate = Rect::from_origin_size(still.origin(), (4.0 + font::width(&number, 9.0, false), 11.0));
+            let plate = Rect::from_origin_size(thumbnail.origin(), (4.0 + font::width(&number, 9.0, false), 11.0));
             let fill = if is_shown { palette.pointed } else { palette.panel };
             drawing.rect(plate, 1.0, fill, Pen::NONE);
             drawing.text(number, plate.center(), Anchor::Middle, 9.0, fill.contrast());
             if is_shown {
-                drawing.rect(still, 2.0, Colour::NONE, Pen::new(2.0, palette.pointed));
+                drawing.rect(thumbnail, 2.0, Colour::NONE, Pen::new(2.0, palette.pointed));
             }
         }
-        for (key, &at) in self.scenario_boards.keys(palette).into_iter().zip(&self.keys) {
+        for (key, &at) in self.boards.keys(palette).into_iter().zip(&self.keys) {
             drawing.add(key.sample.moved(at.to_vec2()));
             drawing.text(key.name, at + Vec2::new(9.0, 0.0), Anchor::Left, 11.0, palette.muted);
         }

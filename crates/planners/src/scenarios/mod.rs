@@ -41,7 +41,7 @@ pub const CAPABILITIES: Capabilities = Capabilities {
     ..Capabilities::NONE
 };
 
-/// No planner has longer scenarios. A recording that claims so is not played out.
+/// The longest scenario that is replayed. No planner goes beyond it, so a recording that does is damaged.
 const LONGEST: u32 = 64;
 
 /// The slot of the leaf to show for the node in `slot`: the one that gave it its value, or the latest to be valued.

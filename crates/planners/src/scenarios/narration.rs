@@ -15,12 +15,12 @@ impl Explain for super::Scenarios {
     }
 
     fn measure(&self, tree: &Tree) -> Option<&'static str> {
-        tree.judgement()?.appraisals.iter().any(|appraisal| appraisal.score.is_some()).then_some("score")
+        tree.judgement()?.appraisals.iter().any(|evaluation| evaluation.score.is_some()).then_some("score")
     }
 
     fn merit(&self, tree: &Tree, child: usize) -> Option<f64> {
         let action = tree.nodes()[child].action;
-        tree.judgement()?.appraisals.iter().find(|appraisal| appraisal.action == action)?.score.map(f64::from)
+        tree.judgement()?.appraisals.iter().find(|evaluation| evaluation.action == action)?.score.map(f64::from)
     }
 
     fn deciding_leaves(&self, tree: &Tree, passes: &[PassEnd], moves: [RankedMove; 2]) -> Option<Evidence> {
@@ -38,19 +38,16 @@ impl Explain for super::Scenarios {
         let (focus, value) = (tree.pass.focus, |slot| precise(tree.stat(slot).mean().unwrap_or(f64::NAN)));
         Some(match event {
             _ if let Some(event) = event.as_payload() => match event {
-                ScenarioEvent::Tail { room, .. } => match room.iter().position(|&room| room == 0) {
-                    Some(_) => "Played out the leaf's scenario: no way lasts to its end untouched.".into(),
-                    None => format!(
-                        "Played out the leaf's scenario of {}, which does not branch.",
-                        counted(room.len(), "board")
-                    ),
-                },
+                ScenarioEvent::Tail { room, .. } if room.contains(&0) => {
+                    "Played out the leaf's scenario: no way lasts to its end untouched.".into()
+                }
+                ScenarioEvent::Tail { room, .. } => format!(
+                    "Played out the leaf's scenario of {}, which does not branch.",
+                    counted(room.len(), "board")
+                ),
                 ScenarioEvent::Rule(_) => {
-                    format!(
-                        "Each leaf gets {}, and the others spread for {}.",
-                        counted(rule.length, "board"),
-                        counted(rule.pessimism, "step")
-                    )
+                    let steps = counted(rule.pessimism, "step");
+                    format!("Each leaf gets {}, and the others spread for {steps}.", counted(rule.length, "board"))
                 }
                 _ => "Weighed the moves of the root.".into(),
             },
@@ -68,13 +65,9 @@ impl Explain for super::Scenarios {
                 node => format!("The best below {} is {}.", narrator.place(node.id), value(focus)),
             },
             Event::PassEnd => {
-                let way: Vec<_> = tree.pass.path.iter().skip(1).map(|&slot| narrator.action_to(slot)).collect();
-                format!(
-                    "Leaf {}, after {}, is worth {}.",
-                    count(tree.passes),
-                    way.join(" and then "),
-                    value(*tree.pass.path.last()?)
-                )
+                let path: Vec<_> = tree.pass.path.iter().skip(1).map(|&slot| narrator.action_to(slot)).collect();
+                let worth = value(*tree.pass.path.last()?);
+                format!("Leaf {}, after {}, is worth {worth}.", count(tree.passes), path.join(" and then "))
             }
             _ => return None,
         })

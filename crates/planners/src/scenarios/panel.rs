@@ -32,7 +32,7 @@ const BOARD: &str = "scenario.board";
 const LEVEL: &str = "scenario.pessimism";
 
 const CONTROLS_HEIGHT: f64 = 72.0;
-const LEAST_FILM: f64 = 250.0;
+const MIN_BOARDS_HEIGHT: f64 = 250.0;
 
 impl Depict for Scenarios {
     fn panel(&self) -> Option<&'static dyn Panel> {
@@ -110,10 +110,8 @@ impl Panel for Scenarios {
         let board = (board(context, rule) as usize).min(scenario_boards.boards()) - 1;
         ui.text(&scenario_boards.summary(), TextStyle::Heading);
         let room = ui.room();
-        let film = Film::new(
-            &*scenario_boards,
-            room.with_size((room.width(), (room.height() - CONTROLS_HEIGHT).max(LEAST_FILM))),
-        );
+        let height = (room.height() - CONTROLS_HEIGHT).max(MIN_BOARDS_HEIGHT);
+        let film = Film::new(&*scenario_boards, room.with_size((room.width(), height)));
         if let Some(hover) = ui.picture(film.bounds(), &film.draw(board, context.palette)) {
             match film.board_at(hover.at) {
                 Some(picked) if hover.is_down || hover.is_clicked => ui.change(show_board(picked)),
@@ -170,13 +168,8 @@ fn show_moves(context: &PanelContext<'_>, leaf: Option<usize>, ui: &mut dyn Pane
 
 fn show_controls(context: &PanelContext<'_>, rule: ScenarioRule, ui: &mut dyn PanelUi) {
     let value = board(context, rule);
-    ui.controls(vec![Control::Slider {
-        option: BOARD,
-        value,
-        range: 1..=rule.length,
-        label: "board",
-        action: NEXT_BOARD,
-    }]);
+    let range = 1..=rule.length;
+    ui.controls(vec![Control::Slider { option: BOARD, value, range, label: "board", action: NEXT_BOARD }]);
 
     let value = level(context).unwrap_or(rule.pessimism);
     let range = 0..=rule.length.max(rule.pessimism);

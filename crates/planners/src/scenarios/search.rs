@@ -106,14 +106,8 @@ impl ScenarioSearch {
         let id = self.take_ids(1);
         observer.emit(|| {
             let (root, formula) = (new_node(id, &root, 1), Formula::Each);
-            Event::Begin(Box::new(Begin {
-                agent,
-                root,
-                discount: 1.0,
-                formula,
-                avoids_loops: false,
-                pace: Pace::Leaves,
-            }))
+            let begin = Begin { agent, root, discount: 1.0, formula, avoids_loops: false, pace: Pace::Leaves };
+            Event::Begin(Box::new(begin))
         });
         observer.emit(|| Event::payload(ScenarioEvent::Rule(pessimist.rule())));
         self.found = Decision { nodes: 1, ..Decision::default() };
@@ -130,8 +124,8 @@ impl ScenarioSearch {
         observer.emit(|| Event::Choose { action, by: Choice::Judgement });
         for root in &mut self.found.root {
             root.share = f64::from(Some(root.action) == action);
-            let appraisal = judgement.appraisals.iter().find(|appraisal| appraisal.action == root.action);
-            root.score = appraisal.and_then(|appraisal| appraisal.score);
+            let evaluation = judgement.appraisals.iter().find(|evaluation| evaluation.action == root.action);
+            root.score = evaluation.and_then(|evaluation| evaluation.score);
         }
         let details = Some(Payload::new(ScenarioEvent::Judgement(judgement)));
         Decision { action, details, effort: self.effort, ..std::mem::take(&mut self.found) }
@@ -155,7 +149,7 @@ fn new_node<S: Serialize>(id: NodeId, branch: &Branch<S>, siblings: usize) -> Ne
     }
 }
 
-/// One search under way, depth first. The way to each leaf is told as a pass.
+/// One depth-first search in progress. The path to each leaf is reported as a pass.
 struct Walk<'a, P, O> {
     search: &'a mut ScenarioSearch,
     pessimist: &'a mut P,
@@ -188,13 +182,15 @@ impl<P: Pessimist, O: Observer> Walk<'_, P, O> {
         let (value, source) = if branches.is_empty() {
             let (value, room) = self.pessimist.evaluate(&here.state, &self.path);
             self.observer.emit(|| Event::payload(ScenarioEvent::Tail { node, room }));
-            let ordered = overridden(self.observer, &here.state, None, value);
-            ordered.map_or((value, Some(ValueSource::Scenario)), |value| (value, Some(ValueSource::Override)))
+            let replacement = overridden(self.observer, &here.state, None, value);
+            replacement.map_or((value, Some(ValueSource::Scenario)), |value| (value, Some(ValueSource::Override)))
         } else {
             let values = self.visit_all(node, &branches)?.into_iter();
             (values.reduce(if here.turn == Turn::Others { f64::min } else { f64::max }).unwrap_or(0.0), None)
         };
-        source.inspect(|&source| self.observer.emit(|| Event::Value { node, value, source }));
+        if let Some(source) = source {
+            self.observer.emit(|| Event::Value { node, value, source });
+        }
         let backup = Backup { node, total: value, weight: 1, reward: 0.0, discount: 1.0, player: self.agent };
         self.observer.emit(|| Event::Backup(backup));
         Ok(value)

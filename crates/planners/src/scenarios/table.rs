@@ -21,8 +21,8 @@ pub(super) struct Table<'a> {
     columns: Vec<(usize, f64)>,
 }
 
-fn numbers(appraisal: &MoveEvaluation) -> [Option<f32>; 4] {
-    [Some(appraisal.own), appraisal.teammate, appraisal.enemies, appraisal.score]
+fn numbers(evaluation: &MoveEvaluation) -> [Option<f32>; 4] {
+    [Some(evaluation.own), evaluation.teammate, evaluation.enemies, evaluation.score]
 }
 
 /// Survivabilities span twelve powers of ten.
@@ -41,18 +41,16 @@ impl<'a> Table<'a> {
     pub(super) fn new(narrator: narration::Narrator<'a>, rect: Rect) -> Self {
         let (judgement, tree) = (narrator.tree.judgement(), narrator.tree);
         let count = tree.state(0).map_or(0, |root| narrator.game.actions(root, tree.agent).len());
-        let used: Vec<_> =
-            (0..4).filter(|&column| judgement.is_some_and(|own| !own.meanings[column].is_empty())).collect();
+        let used: Vec<_> = (0..4)
+            .filter(|&column| judgement.is_some_and(|judgement| !judgement.meanings[column].is_empty()))
+            .collect();
         let (first, step) = if used.len() > 1 { (70.0, (rect.width() * 0.13).clamp(40.0, 60.0)) } else { (130.0, 0.0) };
         let columns = used.into_iter().enumerate().map(|(order, column)| {
             (column, rect.x0 + first + step * order as f64 + if column > 1 { 11.0 } else { 0.0 })
         });
-        Self {
-            narrator,
-            judgement,
-            columns: columns.collect(),
-            rect: Rect { y1: rect.y0 + ROW * (count.max(6) + 1) as f64, ..rect },
-        }
+        let columns = columns.collect();
+        let rect = Rect { y1: rect.y0 + ROW * (count.max(6) + 1) as f64, ..rect };
+        Self { narrator, judgement, columns, rect }
     }
 
     /// The room that it takes.
@@ -67,7 +65,7 @@ impl<'a> Table<'a> {
     /// The action whose row is at `point`.
     pub(super) fn action_at(&self, point: Point) -> Option<Action> {
         let mut rows = (1..).zip(&self.judgement?.appraisals);
-        rows.find(|(index, _)| self.row(*index).contains(point)).map(|(_, appraisal)| appraisal.action)
+        rows.find(|(index, _)| self.row(*index).contains(point)).map(|(_, evaluation)| evaluation.action)
     }
 
     /// What the column at `point` means, or past them the remark of its row.
@@ -78,8 +76,8 @@ impl<'a> Table<'a> {
             None => judgement
                 .appraisals
                 .iter()
-                .find(|own| Some(own.action) == self.action_at(point))
-                .map(|own| &*own.remark),
+                .find(|row| Some(row.action) == self.action_at(point))
+                .map(|row| &*row.remark),
         }
         .filter(|text| !text.is_empty())
     }
@@ -88,55 +86,36 @@ impl<'a> Table<'a> {
     pub(super) fn draw(&self, shown: Option<Action>, palette: &Palette) -> Drawing {
         let (mut drawing, tree) = (Drawing::default(), self.narrator.tree);
         let Some(judgement) = self.judgement else {
-            drawing.text(
-                "The moves are weighed once every leaf is valued",
-                self.rect.center(),
-                Anchor::Middle,
-                11.0,
-                palette.muted,
-            );
+            let label = "The moves are weighed once every leaf is valued";
+            drawing.text(label, self.rect.center(), Anchor::Middle, 11.0, palette.muted);
             return drawing;
         };
         let at = |x: f64, row: usize| Point::new(x, self.row(row).center().y);
         drawing.text("move", at(self.rect.x0 + 3.0, 0), Anchor::Left, 11.0, palette.muted);
-        self.columns.iter().for_each(|&(column, x)| {
-            drawing.text(
-                if self.columns.len() > 1 { HEADINGS[column] } else { "value" },
-                at(x, 0),
-                Anchor::Right,
-                11.0,
-                palette.muted,
-            )
-        });
-        for (row, appraisal) in
+        for &(column, x) in &self.columns {
+            let label = if self.columns.len() > 1 { HEADINGS[column] } else { "value" };
+            drawing.text(label, at(x, 0), Anchor::Right, 11.0, palette.muted);
+        }
+        for (row, evaluation) in
             (1..).zip(&judgement.appraisals).take_while(|(row, _)| self.row(*row).y1 <= self.rect.y1 + 0.5)
         {
-            let is_chosen = tree.chosen.is_some_and(|(chosen, _)| chosen == Some(appraisal.action));
+            let is_chosen = tree.chosen.is_some_and(|(chosen, _)| chosen == Some(evaluation.action));
             let fill = if is_chosen { palette.panel.mixed(palette.ink, 0.14) } else { plyscope_draw::Colour::NONE };
-            drawing.rect(
-                self.row(row),
-                3.0,
-                fill,
-                if shown == Some(appraisal.action) { Pen::new(1.0, palette.pointed) } else { Pen::NONE },
-            );
-            let name = self.narrator.game.action_name(tree.state(0).unwrap_or_default(), appraisal.action);
+            let pen = if shown == Some(evaluation.action) { Pen::new(1.0, palette.pointed) } else { Pen::NONE };
+            drawing.rect(self.row(row), 3.0, fill, pen);
+            let name = self.narrator.game.action_name(tree.state(0).unwrap_or_default(), evaluation.action);
             match is_chosen {
                 true => drawing.heading(name, at(self.rect.x0 + 3.0, row), SIZE, palette.ink),
                 false => drawing.text(name, at(self.rect.x0 + 3.0, row), Anchor::Left, SIZE, palette.ink),
             }
             for &(column, x) in &self.columns {
-                let (text, ink) = numbers(appraisal)[column]
+                let (text, ink) = numbers(evaluation)[column]
                     .map_or(("–".into(), palette.edge), |number| (brief(number), palette.ink));
                 drawing.text(text, at(x, row), Anchor::Right, SIZE, ink);
             }
             let left = self.columns.last().map_or(self.rect.x0, |column| column.1) + 8.0;
-            drawing.text(
-                font::fitted(&appraisal.remark, 10.5, false, self.rect.x1 - left - 2.0),
-                at(left, row),
-                Anchor::Left,
-                10.5,
-                palette.muted,
-            );
+            let label = font::fitted(&evaluation.remark, 10.5, false, self.rect.x1 - left - 2.0);
+            drawing.text(label, at(left, row), Anchor::Left, 10.5, palette.muted);
         }
         drawing
     }

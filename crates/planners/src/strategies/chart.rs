@@ -7,23 +7,25 @@ use plyscope_draw::{
     chart::{Chart, Series, YAxis},
 };
 
-use crate::strategies::{Stance, StrategyTree};
+use crate::strategies::{StrategySnapshot, StrategyTree};
 
 /// What best replies would gain against the root's two strategies, after each pass.
 pub fn exploitability_chart(subjects: &[Subject<'_>], palette: &Palette) -> Chart {
     let gaps = |subject: &Subject<'_>| {
         let (tree, truth) = (subject.model.tree(), subject.side.game.payoffs());
         let searched = tree.matrix(0);
-        let gap = |stance: &Stance| match (truth, &stance.strategies[..]) {
+        let gap = |snapshot: &StrategySnapshot| match (truth, &snapshot.strategies[..]) {
             (Some(truth), strategies) => truth.exploitability(strategies),
             (None, [rows, columns]) if [rows.len(), columns.len()] == [searched.len(), searched.first()?.len()] => {
                 Some(exploitability(|row, column| searched[row][column].value.unwrap_or(0.0), rows, columns))
             }
             _ => None,
         };
-        tree.stances()
+        tree.strategy_history()
             .iter()
-            .filter_map(|stance| Some(Point::new(stance.visits as f64, gap(stance).filter(|gap| gap.is_finite())?)))
+            .filter_map(|snapshot| {
+                Some(Point::new(snapshot.visits as f64, gap(snapshot).filter(|gap| gap.is_finite())?))
+            })
             .collect()
     };
     let (title, help) = match subjects.iter().all(|subject| subject.side.game.payoffs().is_some()) {

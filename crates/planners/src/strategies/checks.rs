@@ -23,8 +23,8 @@ pub(super) fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
     let Some((slot, rule)) = tree.slot(node).zip(tree.mix_rule()) else { return };
     let Some(table) = tree.table(slot).filter(|table| table.movers.len() == picks.len()) else { return };
     let (matrix, sides) = (tree.matrix(slot), [0, 1].map(|mover| arms(tree, slot, mover)));
-    for (mover, (pick, own)) in picks.iter().zip(&sides).enumerate() {
-        if [pick.values.len(), pick.scores.len()] != [own.len(); 2] || pick.index as usize >= own.len() {
+    for (mover, (pick, mover_arms)) in picks.iter().zip(&sides).enumerate() {
+        if [pick.values.len(), pick.scores.len()] != [mover_arms.len(); 2] || pick.index as usize >= mover_arms.len() {
             return;
         }
         let others = &sides[1 - mover];
@@ -33,33 +33,34 @@ pub(super) fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
             Some(arm) if rule.bandit.draws() => arm.strategy,
             Some(arm) => (arm.visits + 1) as f64 / (others.len() as u64 + table.visits) as f64,
         };
-        for (index, (arm, &used)) in own.iter().zip(&pick.values).enumerate() {
+        for (index, (arm, &used)) in mover_arms.iter().zip(&pick.values).enumerate() {
             let term = |other: usize| {
                 let entry = if mover == 0 { matrix[index][other] } else { matrix[other][index] };
                 let is_own_mean = rule.own_means && arm.visits > 0;
                 entry.value.unwrap_or(0.0)
                     * if is_own_mean { entry.visits as f64 / arm.visits as f64 } else { expected(other) }
             };
-            let (due, used) = ((0..others.len().max(1)).map(term).sum::<f64>() * [1.0, -1.0][mover], f64::from(used));
+            let correct = (0..others.len().max(1)).map(term).sum::<f64>() * [1.0, -1.0][mover];
+            let used = f64::from(used);
             // Strategies are summed from numbers of single precision.
             let size =
                 matrix.iter().flatten().filter_map(|entry| entry.value).fold(0.0, |size, value| value.abs().max(size));
             let gives = |value: f64| (used - value).abs() <= 1e-4 * (1.0 + size);
-            if !gives(due) && due.is_finite() {
+            if !gives(correct) && correct.is_finite() {
                 let mistake = if !used.is_finite() {
                     rules::NOT_FINITE
-                } else if gives(-due) {
+                } else if gives(-correct) {
                     rules::FLIPPED_CHOICE
                 } else {
                     rules::WRONG_MEAN
                 };
-                return trial.flag(mistake, slot, |told| {
-                    let name = told.action_at(slot, arm.action);
+                return trial.flag(mistake, slot, |narrator| {
+                    let name = narrator.action_at(slot, arm.action);
+                    let node = narrator.node(slot);
                     format!(
-                        "At {}, {name} was valued at {}, and the matrix makes {}.",
-                        told.node(slot),
+                        "At {node}, {name} was valued at {}, and the matrix makes {}.",
                         used as f32,
-                        precise(due)
+                        precise(correct)
                     )
                 });
             }
@@ -79,7 +80,7 @@ pub(super) fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
             value: value.into(),
             bonus: f64::from(score) - f64::from(value),
         };
-        let arms: Vec<_> = own.iter().zip(&pick.values).zip(&pick.scores).map(arm).collect();
+        let arms: Vec<_> = mover_arms.iter().zip(&pick.values).zip(&pick.scores).map(arm).collect();
         contest(trial, slot, formula, &arms, pick.index as usize);
     }
 }
@@ -91,17 +92,16 @@ fn policy(trial: &mut Trial<'_>, slot: usize, bandit: Bandit, priors: &[f32], vi
     };
     let [values, priors] =
         [&pick.values[..], priors].map(|numbers| numbers.iter().copied().map(f64::from).collect::<Vec<_>>());
-    let mut due = vec![0.0; priors.len()];
-    tsallis.solve(&values, &priors, lambda, &mut due);
+    let mut correct = vec![0.0; priors.len()];
+    tsallis.solve(&values, &priors, lambda, &mut correct);
     // The values are rounded, and the policy follows them in units of λ.
     let slack = 1e-3 + values.iter().fold(0.0, |size, value| value.abs().max(size)) * PRECISION / lambda.max(1e-12);
-    if let Some((used, due)) = pick.scores.iter().zip(due).find(|(used, due)| (f64::from(**used) - due).abs() > slack) {
-        trial.flag(rules::WRONG_BONUS, slot, |told| {
-            format!(
-                "At {}, the policy has a share of {used}, where the regularised one has {}.",
-                told.node(slot),
-                precise(due)
-            )
+    if let Some((used, correct)) =
+        pick.scores.iter().zip(correct).find(|(used, correct)| (f64::from(**used) - correct).abs() > slack)
+    {
+        trial.flag(rules::WRONG_BONUS, slot, |narrator| {
+            let node = narrator.node(slot);
+            format!("At {node}, the policy has a share of {used}, where the regularised one has {}.", precise(correct))
         });
     }
 }

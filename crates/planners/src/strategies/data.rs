@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use super::{Arm, arms};
 use crate::strategies::{MixEvent, MixRule, Options, Pick};
 
-/// The root's strategies are kept after each of the first visits, and then whenever the visits have grown by one part
-/// in so many.
+/// The root's strategies are recorded whenever its visits have grown by more than 1/`HISTORY_GRAIN`, which at first is
+/// every visit.
 const HISTORY_GRAIN: u64 = 128;
 
 /// One player at one node.
@@ -25,7 +25,7 @@ pub struct Mover {
 }
 
 impl Mover {
-    /// What the search would have it play. That is the prior until something has been counted.
+    /// Its current mixed strategy, which is the prior until a visit has been counted.
     pub fn strategy(&self) -> Vec<f64> {
         match self.sums.iter().sum::<f64>() {
             total if total > 0.0 => self.sums.iter().map(|sum| sum / total).collect(),
@@ -65,7 +65,7 @@ fn fits(pick: &Pick, actions: usize) -> bool {
 
 /// The root's strategies after one visit.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Stance {
+pub struct StrategySnapshot {
     /// The visits by then.
     pub visits: u64,
     /// Each mover's strategy.
@@ -88,8 +88,8 @@ pub struct Entry {
 pub struct StrategyData {
     rule: Option<MixRule>,
     tables: BTreeMap<NodeId, Table>,
-    stances: Vec<Stance>,
-    /// The memory that those two take.
+    stances: Vec<StrategySnapshot>,
+    /// The memory that the tables and the history take.
     bytes: usize,
 }
 
@@ -111,7 +111,9 @@ impl FamilyEvent for MixEvent {
                     sums: vec![0.0; options.actions.len()],
                 };
                 let table = Table { movers: movers.iter().map(mover).collect(), visits: 0 };
-                table.is_sound().then_some(()).ok_or(TreeError::Misfit(*node, "strategies"))?;
+                if !table.is_sound() {
+                    return Err(TreeError::Misfit(*node, "strategies"));
+                }
                 data.bytes += table.size_in_bytes();
                 data.tables.insert(*node, table);
             }
@@ -124,11 +126,9 @@ impl FamilyEvent for MixEvent {
                 let table = table.ok_or(TreeError::Misfit(*node, "strategies"))?;
                 for (mover, pick) in table.movers.iter_mut().zip(picks) {
                     if draws {
-                        mover
-                            .sums
-                            .iter_mut()
-                            .zip(&pick.scores)
-                            .for_each(|(sum, share)| *sum += f64::from(weight * share));
+                        for (sum, share) in mover.sums.iter_mut().zip(&pick.scores) {
+                            *sum += f64::from(weight * share);
+                        }
                     } else {
                         mover.sums[pick.index as usize] += f64::from(*weight);
                     }
@@ -140,7 +140,7 @@ impl FamilyEvent for MixEvent {
                 {
                     let strategies = table.movers.iter().map(Mover::strategy).collect();
                     data.bytes += table.size_in_bytes() / 3;
-                    data.stances.push(Stance { visits: table.visits, strategies });
+                    data.stances.push(StrategySnapshot { visits: table.visits, strategies });
                 }
             }
             Self::Strategies { node, strategies } => {
@@ -167,10 +167,8 @@ impl FamilyData for StrategyData {
         let mut events: Vec<_> = self.rule.map(MixEvent::Rule).into_iter().collect();
         if let Some(Table { movers, .. }) = tree.table(0) {
             let strategy = |mover: &Mover| mover.strategy().into_iter().map(|share| share as f32).collect();
-            events.push(MixEvent::Open {
-                node: root,
-                movers: movers.iter().map(|mover| mover.options.clone()).collect(),
-            });
+            let options = movers.iter().map(|mover| mover.options.clone()).collect();
+            events.push(MixEvent::Open { node: root, movers: options });
             events.push(MixEvent::Strategies { node: root, strategies: movers.iter().map(strategy).collect() });
         }
         events.into_iter().map(Event::payload).collect()
@@ -218,7 +216,7 @@ pub impl Tree {
     }
 
     /// The root's strategies as the search went on, oldest first.
-    fn stances(&self) -> &[Stance] {
+    fn strategy_history(&self) -> &[StrategySnapshot] {
         self.data::<StrategyData>().map_or(&[], |data| &data.stances)
     }
 

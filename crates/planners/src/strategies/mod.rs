@@ -12,7 +12,7 @@ pub(crate) mod search;
 mod simplex;
 
 pub use chart::exploitability_chart;
-pub use data::{Entry, Mover, Stance, StrategyData, StrategyTree, Table};
+pub use data::{Entry, Mover, StrategyData, StrategySnapshot, StrategyTree, Table};
 pub use events::{Bandit, MixEvent, MixRule, Options, Pick, Tsallis};
 pub use narration::mix_rule;
 pub use params::{BloParams, DecoupledParams};
@@ -75,28 +75,26 @@ pub struct Arm {
 
 /// The actions of the first or the second who moves at the node in `slot`.
 pub fn arms(tree: &Tree, slot: usize, mover: usize) -> Vec<Arm> {
-    let Some(own) = tree.table(slot).and_then(|table| table.movers.get(mover)) else { return Vec::new() };
-    let mut visits = vec![0; own.options.actions.len()];
+    let Some(player) = tree.table(slot).and_then(|table| table.movers.get(mover)) else { return Vec::new() };
+    let mut visits = vec![0; player.options.actions.len()];
     for (cell, child) in tree.children(slot).filter_map(|child| Some((tree.cell(child)?, child))) {
         visits[cell[mover]] += tree.stat(child).visits;
     }
     let (all, draws) = (visits.iter().sum::<u64>().max(1), tree.mix_rule().is_some_and(|rule| rule.bandit.draws()));
     let arm = |(index, strategy): (usize, f64)| {
-        let latest = own
-            .latest
-            .as_ref()
-            .map(|pick| [pick.values[index], pick.scores[index], f32::from(pick.index as usize == index)]);
+        let numbers = |pick: &Pick| [pick.values[index], pick.scores[index], f32::from(pick.index as usize == index)];
+        let latest = player.latest.as_ref().map(numbers);
         let [value, score, taken] = latest.unwrap_or([f32::NAN; 3]).map(f64::from);
         Arm {
-            action: own.options.actions[index],
+            action: player.options.actions[index],
             visits: visits[index],
             visit_share: visits[index] as f64 / all as f64,
-            prior: own.options.priors[index].into(),
+            prior: player.options.priors[index].into(),
             value: if tree.table(slot).is_some_and(|table| table.visits > 1) { value } else { f64::NAN },
             score: if draws { f64::NAN } else { score },
             policy: if draws { score } else { taken },
             strategy,
         }
     };
-    own.strategy().into_iter().enumerate().map(arm).collect()
+    player.strategy().into_iter().enumerate().map(arm).collect()
 }

@@ -14,11 +14,8 @@ pub fn mix_rule(rule: MixRule) -> String {
         Bandit::Uct { c } => format!("UCT: value + {}·√(ln ΣN / N)", short_number(c)),
         Bandit::Puct { c } => format!("PUCT: value + {}·P·√ΣN / (1 + N)", short_number(c)),
         Bandit::Regularised { c, tsallis } => {
-            format!(
-                "Tsallis {}, λ = {}·√ΣN / (|A| + ΣN)",
-                if tsallis == Tsallis::Half { 0.5 } else { 0.0 },
-                short_number(c)
-            )
+            let alpha = if tsallis == Tsallis::Half { 0.5 } else { 0.0 };
+            format!("Tsallis {alpha}, λ = {}·√ΣN / (|A| + ΣN)", short_number(c))
         }
     };
     if rule.own_means { format!("{bandit}, by own means") } else { bandit }
@@ -26,7 +23,7 @@ pub fn mix_rule(rule: MixRule) -> String {
 
 impl Explain for super::Strategies {
     fn narrate(&self, narrator: Narrator<'_>, event: &Event) -> Option<String> {
-        Some(narrator.tell_mix(event.as_payload()?))
+        Some(narrator.narrate_mix(event.as_payload()?))
     }
 
     fn choice(&self, narrator: Narrator<'_>, action: Action, by: Choice) -> Option<String> {
@@ -57,7 +54,7 @@ impl Explain for super::Strategies {
 
 #[easy_ext::ext(StrategyNarrator)]
 pub(super) impl Narrator<'_> {
-    fn tell_mix(&self, event: &MixEvent) -> String {
+    fn narrate_mix(&self, event: &MixEvent) -> String {
         match event {
             MixEvent::Rule(rule) => format!("Each player picks for itself. {}.", mix_rule(*rule)),
             MixEvent::Open { node, movers } => {
@@ -78,10 +75,10 @@ pub(super) impl Narrator<'_> {
     /// What each player did at the latest visit of the node in `slot`.
     fn latest_picks(&self, slot: usize) -> Option<String> {
         let (table, bandit) = (self.tree.table(slot)?, self.tree.mix_rule()?.bandit);
-        let pick = |(mover, own): (usize, &crate::strategies::Mover)| {
-            let arm = arms(self.tree, slot, mover)[own.latest.as_ref()?.index as usize];
-            let (player, name) =
-                (self.player_name(own.options.player).unwrap_or("it"), self.action_at(slot, arm.action));
+        let pick = |(mover, picker): (usize, &crate::strategies::Mover)| {
+            let arm = arms(self.tree, slot, mover)[picker.latest.as_ref()?.index as usize];
+            let player = self.player_name(picker.options.player).unwrap_or("it");
+            let name = self.action_at(slot, arm.action);
             Some(match bandit.draws() {
                 true => format!("{player} drew {name} at {}", percent(arm.policy)),
                 false => format!("{player} took {name} for its score of {}", number(arm.score)),

@@ -120,10 +120,8 @@ impl Panel for Strategies {
             }
         }
         let picks = context.subject.narrator().latest_picks(slot);
-        ui.text(
-            &picks.map_or("No pass has gone on from here yet.".into(), |picks| format!("Last time, {picks}")),
-            TextStyle::Sentence,
-        );
+        let sentence = picks.map_or("No pass has gone on from here yet.".into(), |picks| format!("Last time, {picks}"));
+        ui.text(&sentence, TextStyle::Sentence);
     }
 }
 

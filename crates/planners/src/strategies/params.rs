@@ -45,13 +45,13 @@ plyscope_core::choices! {
 
 /// Declares the parameters of one of the two, with those that they share around its own.
 macro_rules! matrix_params {
-    ($(#[$meta:meta])* $name:ident { $($own:tt)* }) => {
+    ($(#[$meta:meta])* $name:ident { $($extra:tt)* }) => {
         plyscope_core::params! {
             $(#[$meta])*
             pub struct $name {
                 /// Passes for each move.
                 passes: u32 = 200, in 1..=100_000_000, if |p| p.time_ms == 0;
-                $($own)*
+                $($extra)*
                 /// How a leaf is valued. A path names a network's weights, or a training run's folder.
                 value: LeafValue = LeafValue::Heuristic;
                 /// The weight of exploration, with the range of one move's reward taken as 1.
@@ -116,7 +116,7 @@ macro_rules! matrix_params {
     };
 }
 
-/// The paper's rewards lie between 0 and 1, and this is what stands for that 1 in any world.
+/// The width of the world's reward range. It scales `c`, because the paper assumes rewards from 0 to 1.
 fn span<E: Environment>(env: &E) -> f64 {
     let rewards = env.traits().rewards;
     Some(rewards.end() - rewards.start()).filter(|&span| span > 0.0 && span.is_finite()).unwrap_or(1.0)

@@ -11,12 +11,12 @@ use crate::strategies::StrategyTree;
 const TEXT: f64 = 11.0;
 const KEY_HEIGHT: f64 = 16.0;
 
-/// The way that the root's strategies have come, for each player who has three actions there.
+/// The trajectory of the root strategy of each player who has three actions.
 pub struct Simplex {
-    ways: Vec<Way>,
+    trajectories: Vec<Trajectory>,
 }
 
-struct Way {
+struct Trajectory {
     player: usize,
     name: String,
     corners: Vec<String>,
@@ -42,21 +42,24 @@ impl Simplex {
         players: &[&str],
         exact: Option<&[Vec<f64>; 2]>,
     ) -> Option<Self> {
-        let way = |(mover, corners): (usize, &Vec<String>)| {
-            let own = tree.and_then(|tree| tree.table(0)?.movers.get(mover));
-            let past =
-                tree.into_iter().flat_map(Tree::stances).filter_map(|stance| stance.strategies.get(mover).cloned());
-            let player = own.map_or(mover, |own| own.options.player.into());
-            Way {
+        let path = |(mover, corners): (usize, &Vec<String>)| {
+            let searched = tree.and_then(|tree| tree.table(0)?.movers.get(mover));
+            let past = tree
+                .into_iter()
+                .flat_map(Tree::strategy_history)
+                .filter_map(|snapshot| snapshot.strategies.get(mover).cloned());
+            let player = searched.map_or(mover, |searched| searched.options.player.into());
+            Trajectory {
                 player,
                 name: players.get(player).copied().unwrap_or("strategy").into(),
                 corners: corners.clone(),
-                shares: past.chain(own.map(|own| own.strategy())).collect(),
+                shares: past.chain(searched.map(|searched| searched.strategy())).collect(),
                 goal: exact.map(|exact| exact[mover].clone()),
             }
         };
-        let ways: Vec<_> = corners.iter().enumerate().filter(|(_, corners)| corners.len() == 3).map(way).collect();
-        (!ways.is_empty()).then_some(Self { ways })
+        let trajectories: Vec<_> =
+            corners.iter().enumerate().filter(|(_, corners)| corners.len() == 3).map(path).collect();
+        (!trajectories.is_empty()).then_some(Self { trajectories })
     }
 
     /// Draws it within `rect`.
@@ -71,26 +74,25 @@ impl Simplex {
             corners.iter().zip(shares).map(|(corner, &share)| corner.to_vec2() * share).sum::<Vec2>().to_point()
         };
         drawing.polygon(corners, palette.canvas, Pen::new(1.0, palette.edge));
-        for (own, share) in (0..3).flat_map(|own| [0.25, 0.5, 0.75].map(|share| (own, share))) {
-            drawing.line(
-                [1, 2].map(|other| corners[(own + other) % 3].lerp(corners[own], share)),
-                Pen::new(0.7, palette.rule),
-            );
+        for (corner, share) in (0..3).flat_map(|corner| [0.25, 0.5, 0.75].map(|share| (corner, share))) {
+            let points = [1, 2].map(|other| corners[(corner + other) % 3].lerp(corners[corner], share));
+            drawing.line(points, Pen::new(0.7, palette.rule));
         }
-        for way in &self.ways {
-            let points: Vec<_> = way.shares.iter().map(|shares| at(shares)).collect();
+        for path in &self.trajectories {
+            let points: Vec<_> = path.shares.iter().map(|shares| at(shares)).collect();
             if points.len() > 1 {
-                drawing.line(
-                    points,
-                    Pen::new(if way.player == 0 { 2.2 } else { 1.1 }, player_colour(way.player, palette).faded(0.8)),
-                );
+                let pen =
+                    Pen::new(if path.player == 0 { 2.2 } else { 1.1 }, player_colour(path.player, palette).faded(0.8));
+                drawing.line(points, pen);
             }
         }
-        for goal in self.ways.iter().filter_map(|way| way.goal.as_ref()) {
+        for goal in self.trajectories.iter().filter_map(|path| path.goal.as_ref()) {
             drawing.star(at(goal), 8.0, Colour::NONE, Pen::new(1.2, palette.ink));
         }
-        for way in &self.ways {
-            way.shares.last().inspect(|shares| mark(way.player, at(shares), &mut drawing, palette));
+        for path in &self.trajectories {
+            if let Some(shares) = path.shares.last() {
+                mark(path.player, at(shares), &mut drawing, palette);
+            }
         }
         if has_words {
             self.label(corners, rect, &mut drawing, palette);
@@ -102,13 +104,14 @@ impl Simplex {
         for (index, (anchor, down)) in
             [(Anchor::Middle, -9.0), (Anchor::Left, 9.0), (Anchor::Right, 9.0)].into_iter().enumerate()
         {
-            let mut names: Vec<_> = self.ways.iter().map(|way| way.corners[index].as_str()).collect();
+            let mut names: Vec<_> = self.trajectories.iter().map(|path| path.corners[index].as_str()).collect();
             names.dedup();
             let name = font::fitted(&names.join(" / "), TEXT, false, (corners[2].x - corners[1].x) / 2.0 - 2.0);
             drawing.text(name, corners[index] + Vec2::new(0.0, down), anchor, TEXT, palette.ink);
         }
-        let goal = self.ways.iter().any(|way| way.goal.is_some()).then_some((None, "equilibrium"));
-        let entries: Vec<_> = self.ways.iter().map(|way| (Some(way.player), way.name.as_str())).chain(goal).collect();
+        let goal = self.trajectories.iter().any(|path| path.goal.is_some()).then_some((None, "equilibrium"));
+        let entries: Vec<_> =
+            self.trajectories.iter().map(|path| (Some(path.player), path.name.as_str())).chain(goal).collect();
         let width = |name: &str| 19.0 + font::width(name, TEXT - 1.0, false);
         let all: f64 = entries.iter().map(|(_, name)| width(name)).sum();
         let mut pen =

@@ -212,11 +212,11 @@ impl Solvable<Self> for Blackjack {
 }
 
 impl Trainable<Self> for Blackjack {
-    fn layout(_world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
-        FEATURES.layout(sight, ACTIONS.len())
+    fn layout(_world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
+        FEATURES.layout(kind, ACTIONS.len())
     }
 
-    fn encoder(_env: &Self, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Self>>, WorldError> {
-        FEATURES.encoder(sight, input)
+    fn encoder(_env: &Self, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Self>>, WorldError> {
+        FEATURES.encoder(kind, input)
     }
 }

@@ -64,11 +64,8 @@ impl Table {
 
     fn pin(&self, row: usize, total: f64, colour: Colour, drawing: &mut Drawing) {
         let tip = Point::new(self.x(total), self.row(row).y1 - 7.0);
-        drawing.polygon(
-            [tip, tip + Vec2::new(4.5, 9.0), tip + Vec2::new(-4.5, 9.0)],
-            colour,
-            Pen::new(0.8, FELT.shaded(-0.5)),
-        );
+        let corners = [tip, tip + Vec2::new(4.5, 9.0), tip + Vec2::new(-4.5, 9.0)];
+        drawing.polygon(corners, colour, Pen::new(0.8, FELT.shaded(-0.5)));
     }
 }
 
@@ -117,22 +114,12 @@ impl WorldView for BlackjackView {
             table.threshold(PLAYER, stands_at(card), "stands", CHALK, &mut drawing);
         }
         for total in [0, 7, 14, 21] {
-            drawing.text(
-                total.to_string(),
-                Point::new(table.x(total.into()), table.0.y1 - 9.0),
-                Anchor::Middle,
-                10.0,
-                CHALK,
-            );
+            let at = Point::new(table.x(total.into()), table.0.y1 - 9.0);
+            drawing.text(total.to_string(), at, Anchor::Middle, 10.0, CHALK);
         }
         let result = hands.result().map_or("", |result| if result > 0.0 { "won" } else { "lost" });
-        drawing.shapes.push(plyscope_draw::Shape::Heading(
-            result.into(),
-            Point::new(table.x(TOP), table.0.y1 - 10.0),
-            Anchor::Right,
-            12.0,
-            CARD,
-        ));
+        let corner = Point::new(table.x(TOP), table.0.y1 - 10.0);
+        drawing.shapes.push(plyscope_draw::Shape::Heading(result.into(), corner, Anchor::Right, 12.0, CARD));
         for seen in shown.nodes().filter_map(|(_, state)| self.hands(state)) {
             for (row, total) in
                 totals(&seen).into_iter().enumerate().filter(|&(row, total)| total > totals(&hands)[row])
@@ -158,12 +145,8 @@ impl WorldView for BlackjackView {
             }
         }
         if let Some(place) = shown.pointed.map(f64::from) {
-            drawing.rect(
-                Rect { x0: table.x(place), x1: table.x(place + 1.0), ..table.row(PLAYER) },
-                1.0,
-                Colour::NONE,
-                Pen::new(1.5, Palette::DARK.pointed),
-            );
+            let area = Rect { x0: table.x(place), x1: table.x(place + 1.0), ..table.row(PLAYER) };
+            drawing.rect(area, 1.0, Colour::NONE, Pen::new(1.5, Palette::DARK.pointed));
         }
         drawing
     }

@@ -15,29 +15,29 @@ fn middle(cell: usize) -> f64 {
     (cell as f64 + 0.5) / FINE as f64
 }
 
-/// A function of a total, filled in from the top down, that gives its mean over the next card in constant time.
-struct Ladder {
+/// A function of the total with suffix sums, so that its mean over the next card takes constant time.
+struct SuffixMeans {
     values: Vec<f64>,
     /// The sum of the values from each cell up.
     sums: Vec<f64>,
 }
 
-impl Ladder {
+impl SuffixMeans {
     /// `value` is given a cell, and the mean value after a card is added to its middle.
     fn new(value: impl Fn(usize, f64) -> f64) -> Self {
         let (top, [near, far]) = (cells(BUST + CARDS[1]) + 1, CARDS.map(cells));
-        let mut ladder = Self { values: vec![0.0; top], sums: vec![0.0; top + 1] };
+        let mut means = Self { values: vec![0.0; top], sums: vec![0.0; top + 1] };
         for cell in (0..top).rev() {
             let after_card = if cell + far < top {
-                ladder.after_edge(cell)
-                    + (ladder.values[cell + far] - ladder.values[cell + near]) / (2 * (far - near)) as f64
+                means.after_edge(cell)
+                    + (means.values[cell + far] - means.values[cell + near]) / (2 * (far - near)) as f64
             } else {
                 0.0
             };
-            ladder.values[cell] = value(cell, after_card);
-            ladder.sums[cell] = ladder.sums[cell + 1] + ladder.values[cell];
+            means.values[cell] = value(cell, after_card);
+            means.sums[cell] = means.sums[cell + 1] + means.values[cell];
         }
-        ladder
+        means
     }
 
     /// The mean value after a card is added to the lower edge of `cell`.
@@ -67,26 +67,26 @@ impl Table {
     fn new(is_free: bool, discount: f64) -> Self {
         let (stands, bust) = (cells(DEALER_STANDS), cells(BUST));
         // What standing pays, by the dealer's total. All the player's totals below 17 fare alike.
-        let standing = |own: usize| {
-            Ladder::new(|dealer, after_card| match dealer {
+        let standing = |total: usize| {
+            SuffixMeans::new(|dealer, after_card| match dealer {
                 _ if dealer < stands => after_card,
                 _ if dealer >= bust => 1.0,
-                _ => f64::from(own.cmp(&dealer) as i8),
+                _ => f64::from(total.cmp(&dealer) as i8),
             })
         };
         let standing: Vec<_> = (stands - 1..bust).map(standing).collect();
         let row = |card: usize| {
-            let stand = |own: usize| standing[own.saturating_sub(stands - 1)].values[card];
+            let stand = |total: usize| standing[total.saturating_sub(stands - 1)].values[card];
             // Kept as what arriving at a total is worth, which for a bust is the undiscounted loss.
-            let arriving = Ladder::new(|own, hit| match own {
-                _ if own >= bust => -1.0,
-                _ if is_free => discount * hit.max(stand(own)),
-                _ => discount * if middle(own) < stands_at(middle(card)) { hit } else { stand(own) },
+            let arriving = SuffixMeans::new(|total, hit| match total {
+                _ if total >= bust => -1.0,
+                _ if is_free => discount * hit.max(stand(total)),
+                _ => discount * if middle(total) < stands_at(middle(card)) { hit } else { stand(total) },
             });
-            let value = |own: usize| {
-                let hit = (arriving.after_edge(own) + arriving.after_edge(own + 1)) / 2.0;
-                let hits = if is_free { hit > stand(own) } else { middle(own) < stands_at(middle(card)) };
-                (if hits { hit } else { stand(own) }) as f32
+            let value = |total: usize| {
+                let hit = (arriving.after_edge(total) + arriving.after_edge(total + 1)) / 2.0;
+                let hits = if is_free { hit > stand(total) } else { middle(total) < stands_at(middle(card)) };
+                (if hits { hit } else { stand(total) }) as f32
             };
             (arriving.after_edge(0).max(if is_free { stand(0) } else { f64::MIN }), (0..bust).map(value).collect())
         };

@@ -19,7 +19,7 @@ fn around(points: u32) -> u32 {
     ((points << 1) & !FILE_A | (points & !FILE_A) >> 1 | points << SIDE | points >> SIDE) & ALL
 }
 
-/// The part of each of `within` that is joined to its `seeds`, or lies next to them. Both grow in one word.
+/// Flood-fills each set of `within` from the points on or next to its `seeds`. Both fills run at once in one `u64`.
 #[inline]
 fn flood(seeds: [u32; 2], within: [u32; 2]) -> [u32; 2] {
     let pack = |[low, high]: [u32; 2]| u64::from(low) | u64::from(high) << 32;
@@ -27,7 +27,7 @@ fn flood(seeds: [u32; 2], within: [u32; 2]) -> [u32; 2] {
     let spread = |points: u64| {
         (points | (points << 1) & !file_a | (points & !file_a) >> 1 | points << SIDE | points >> SIDE) & within
     };
-    // A step too many costs less than a branch that is guessed wrong.
+    // An extra step is cheaper than a mispredicted branch.
     let mut reached = spread(spread(spread(pack(seeds))));
     loop {
         match spread(reached) {
@@ -37,7 +37,7 @@ fn flood(seeds: [u32; 2], within: [u32; 2]) -> [u32; 2] {
     }
 }
 
-/// The point of a set that has `rank` lower ones.
+/// The point at index `rank` of a set, counting from the lowest.
 #[inline]
 pub(super) fn nth_point(set: u32, rank: u32) -> Action {
     /// For each byte, the places of its bits from the lowest, and at 8 their count.
@@ -101,14 +101,14 @@ impl Board {
     /// The empty points that the mover may not play: suicide, and retaking a ko.
     #[inline(always)]
     pub(crate) fn forbidden(&self) -> u32 {
-        let (empty, [own, other]) = (self.empty(), self.sides());
+        let (empty, [mine, other]) = (self.empty(), self.sides());
         // A stone lives if it has an empty neighbour, or joins a stone that has one of those.
         let open = empty & around(empty);
-        let (mut doubtful, mut forbidden) = (empty & !open & !around(own & around(open)), self.ko);
+        let (mut doubtful, mut forbidden) = (empty & !open & !around(mine & around(open)), self.ko);
         while doubtful != 0 {
             let point = doubtful & doubtful.wrapping_neg();
-            let [own_alive, other_alive] = flood([empty ^ point; 2], [own, other]);
-            forbidden |= point * u32::from(around(point) & own_alive | other ^ other_alive == 0);
+            let [mine_alive, other_alive] = flood([empty ^ point; 2], [mine, other]);
+            forbidden |= point * u32::from(around(point) & mine_alive | other ^ other_alive == 0);
             doubtful ^= point;
         }
         forbidden
@@ -123,12 +123,12 @@ impl Board {
     /// The position after a legal action.
     #[inline(always)]
     pub fn after(&self, action: Action) -> Self {
-        let (point, [own, other]) = (1 << action & ALL, self.sides());
+        let (point, [mine, other]) = (1 << action & ALL, self.sides());
         let liberties = self.empty() & !point;
         let is_threat = around(point) & other & !around(liberties) != 0;
         let taken = if is_threat { other ^ flood([liberties; 2], [other; 2])[0] } else { 0 };
         let is_ko = around(point) & !other == 0 && taken & taken.wrapping_sub(1) == 0;
-        let stones = Self { stones: [own | point, other ^ taken], ..*self }.sides();
+        let stones = Self { stones: [mine | point, other ^ taken], ..*self }.sides();
         let passes = if point == 0 { self.passes + 1 } else { 0 };
         Self { stones, ko: if is_ko { taken } else { 0 }, moves: self.moves + 1, passes }
     }

@@ -33,8 +33,8 @@ pub(crate) struct Planes;
 
 impl Encoder<Go> for Planes {
     fn encode(&mut self, go: &Go, board: &Board, input: &mut [f32]) {
-        let (own, areas) = (usize::from(board.mover()), board.areas());
-        let sets = [board.stones[own], board.stones[1 - own], board.playable(), areas[own], areas[1 - own]];
+        let (mover, areas) = (usize::from(board.mover()), board.areas());
+        let sets = [board.stones[mover], board.stones[1 - mover], board.playable(), areas[mover], areas[1 - mover]];
         let (marked, flat) = input.split_at_mut(sets.len() * POINTS);
         for (plane, set) in marked.chunks_exact_mut(POINTS).zip(sets) {
             points_of(set).for_each(|point| plane[point as usize] = 1.0);

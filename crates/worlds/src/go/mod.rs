@@ -2,8 +2,8 @@
 
 mod board;
 mod encoding;
+mod notation;
 mod picture;
-mod spelling;
 
 pub(crate) use board::POINTS;
 pub use board::{Board, PASS, SIDE, points_of};
@@ -22,7 +22,7 @@ use serde_json::{Value as Json, json};
 
 use crate::real;
 
-pub use spelling::action_name;
+pub use notation::action_name;
 
 plyscope_core::params! {
     /// The parameters of Go.
@@ -169,11 +169,11 @@ impl World for GoWorld {
     fn read_state(&self, state: &Json) -> Result<(Go, Board), WorldError> {
         let komi = if state.get("komi").is_some() { real::number(state, "komi", 100.0)?.0 } else { self.0.komi };
         let go = Go::new(komi, self.0.max_moves);
-        Ok((go, spelling::read(&go, state)?))
+        Ok((go, notation::read(&go, state)?))
     }
 
     fn write_state(env: &Go, board: &Board) -> Json {
-        spelling::write(env, board)
+        notation::write(env, board)
     }
 
     fn step_to_json(env: &Go, board: &Board, action: &Json, rng: &mut Rng) -> Result<Json, WorldError> {
@@ -181,18 +181,18 @@ impl World for GoWorld {
             env,
             &env.step(board, &Self::read_actions(env, board, action)?, rng),
         );
-        answer["forbidden"] = json!(spelling::names(board.forbidden()));
+        answer["forbidden"] = json!(notation::names(board.forbidden()));
         Ok(answer)
     }
 }
 
 impl Trainable<Self> for GoWorld {
-    fn layout(_world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
-        formula::no_macros(sight).map(|()| encoding::layout())
+    fn layout(_world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
+        formula::no_macros(kind).map(|()| encoding::layout())
     }
 
-    fn encoder(_env: &Go, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Go>>, WorldError> {
-        formula::fits(sight, input, INPUT)?;
+    fn encoder(_env: &Go, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Go>>, WorldError> {
+        formula::fits(kind, input, INPUT)?;
         Ok(Box::new(encoding::Planes))
     }
 }

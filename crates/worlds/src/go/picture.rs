@@ -25,7 +25,7 @@ const ROOM_FOR: [f64; 2] = [34.0, 58.0];
 /// It serves Go against a fixed policy too, whose states start with a board.
 struct GoView(Go);
 
-struct Frame {
+struct BoardLayout {
     board: Rect,
     /// Between two lines.
     pitch: f64,
@@ -33,7 +33,7 @@ struct Frame {
     row: f64,
 }
 
-impl Frame {
+impl BoardLayout {
     fn new(rect: Rect) -> Self {
         let row = if rect.size().min_side() < 150.0 { 0.0 } else { (rect.height() * 0.07).clamp(16.0, 24.0) };
         let side = rect.width().min(rect.height() - 2.0 * row - 2.0).clamp(1.0, 620.0);
@@ -47,10 +47,8 @@ impl Frame {
     }
 
     fn pass_button(&self) -> Rect {
-        Rect::from_origin_size(
-            (self.board.x0, self.board.y1 + 3.0),
-            ((self.board.width() * 0.42).min(150.0), self.row - 1.0),
-        )
+        let width = (self.board.width() * 0.42).min(150.0);
+        Rect::from_origin_size((self.board.x0, self.board.y1 + 3.0), (width, self.row - 1.0))
     }
 
     fn text(&self) -> f64 {
@@ -65,8 +63,9 @@ impl Frame {
             drawing.line([self.at(column), self.at(column + last * SIDE as Action)], pen);
             drawing.line([self.at(row), self.at(row + last)], pen);
             if self.pitch >= 26.0 {
-                let (name, size, off) =
-                    (go::action_name(row + column), (self.pitch * 0.2).clamp(9.0, 14.0), self.pitch * 0.66);
+                let name = go::action_name(row + column);
+                let size = (self.pitch * 0.2).clamp(9.0, 14.0);
+                let off = self.pitch * 0.66;
                 drawing.text(&name[..1], self.at(column) + Vec2::new(0.0, off), Anchor::Middle, size, LINES);
                 drawing.text(&name[1..], self.at(row) - Vec2::new(off, 0.0), Anchor::Middle, size, LINES);
             }
@@ -77,12 +76,8 @@ impl Frame {
         let (at, radius) = (self.at(point), self.pitch * 0.46);
         drawing.circle(at + Vec2::new(0.03, 0.05) * self.pitch, radius, LINES.faded(0.45 * opacity), Pen::NONE);
         drawing.circle(at, radius, STONES[colour].shaded(-0.1).faded(opacity), Pen::NONE);
-        drawing.circle(
-            at - Vec2::new(0.08, 0.1) * radius,
-            radius * 0.82,
-            STONES[colour].shaded(0.04).faded(opacity),
-            Pen::NONE,
-        );
+        let fill = STONES[colour].shaded(0.04).faded(opacity);
+        drawing.circle(at - Vec2::new(0.08, 0.1) * radius, radius * 0.82, fill, Pen::NONE);
     }
 
     /// A small stone with a number, this many lines' widths from a point.
@@ -94,29 +89,30 @@ impl Frame {
     }
 
     /// The visits, prior and value of each move of the node in `slot`.
-    fn opinions(&self, tree: &Tree, slot: usize, drawing: &mut Drawing, palette: &Palette) -> Option<ValueScale> {
+    fn move_statistics(
+        &self,
+        tree: &Tree,
+        slot: usize,
+        drawing: &mut Drawing,
+        palette: &Palette,
+    ) -> Option<ValueScale> {
         let value = |child: usize| tree.q(child).map(|q| q * tree.sign(slot));
         let has_priors = has_priors(tree, slot);
         let scale = ValueScale::spanning(tree.children(slot).filter_map(value));
         for child in tree.children(slot) {
             let (node, visits) = (tree.nodes()[child], tree.stat(child).visits);
-            let (at, radius, fill) =
-                (self.at(node.action), self.pitch * 0.4, value(child).map(|value| scale.colour(value, palette)));
+            let at = self.at(node.action);
+            let radius = self.pitch * 0.4;
+            let fill = value(child).map(|value| scale.colour(value, palette));
             let mut lines = vec![brief(visits)];
-            lines.extend(
-                value(child)
-                    .filter(|_| self.pitch >= ROOM_FOR[0])
-                    .map(|value| format!("{value:+.1}").replace('-', "−")),
-            );
+            if let Some(value) = value(child).filter(|_| self.pitch >= ROOM_FOR[0]) {
+                lines.push(format!("{value:+.1}").replace('-', "−"));
+            }
             if node.action == PASS {
                 if let Some(fill) = fill.filter(|_| self.row > 0.0) {
                     drawing.rect(self.pass_button(), 4.0, fill, Pen::NONE);
-                    let text = font::fitted(
-                        &format!("pass  {}", lines.join("  ")),
-                        self.text(),
-                        false,
-                        self.pass_button().width(),
-                    );
+                    let label = format!("pass  {}", lines.join("  "));
+                    let text = font::fitted(&label, self.text(), false, self.pass_button().width());
                     drawing.text(text, self.pass_button().center(), Anchor::Middle, self.text(), fill.contrast());
                 }
                 continue;
@@ -179,16 +175,16 @@ fn board(state: &[u8]) -> Option<Board> {
 
 /// The stones that `after` has and `before` lacks, each with its colour, the mover's first.
 fn new_stones(before: &Board, after: &Board) -> impl Iterator<Item = (Action, usize)> + use<> {
-    let (mover, sets) =
-        (usize::from(before.mover()), [0, 1].map(|colour| after.stones[colour] & !before.stones[colour]));
+    let mover = usize::from(before.mover());
+    let sets = [0, 1].map(|colour| after.stones[colour] & !before.stones[colour]);
     [mover, 1 - mover].into_iter().flat_map(move |colour| points_of(sets[colour]).map(move |point| (point, colour)))
 }
 
 impl GoView {
     /// A line's first moves as rings, or `is_numbered` as small stones that keep clear of the points that are `taken`.
-    fn line(&self, frame: &Frame, trail: &Trail<'_>, is_numbered: bool, mut taken: u32, drawing: &mut Drawing) {
+    fn line(&self, layout: &BoardLayout, trail: &Trail<'_>, is_numbered: bool, mut taken: u32, drawing: &mut Drawing) {
         let boards: Vec<_> = trail.states.iter().filter_map(|state| board(state)).collect();
-        let Some(first) = boards.first().filter(|_| frame.pitch >= 26.0) else { return };
+        let Some(first) = boards.first().filter(|_| layout.pitch >= 26.0) else { return };
         for pair in boards.windows(2) {
             for (point, colour) in new_stones(&pair[0], &pair[1]) {
                 let number = pair[0].moves.saturating_sub(first.moves) as usize
@@ -196,15 +192,11 @@ impl GoView {
                     + usize::from(colour != usize::from(pair[0].mover()));
                 if number <= MOVES_SHOWN && is_numbered {
                     let aside = if taken >> point & 1 == 1 { 0.34 } else { 0.0 };
-                    frame.tag(point, Vec2::new(aside, -aside), (number, colour), trail.colour, drawing);
+                    layout.tag(point, Vec2::new(aside, -aside), (number, colour), trail.colour, drawing);
                     taken |= 1 << point;
                 } else if number <= MOVES_SHOWN {
-                    drawing.circle(
-                        frame.at(point),
-                        frame.pitch * 0.49,
-                        Colour::NONE,
-                        Pen::new(2.0, Palette::LIGHT.pass),
-                    );
+                    let pen = Pen::new(2.0, Palette::LIGHT.pass);
+                    drawing.circle(layout.at(point), layout.pitch * 0.49, Colour::NONE, pen);
                 }
             }
         }
@@ -241,16 +233,12 @@ impl WorldView for GoView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (frame, mut drawing) = (Frame::new(rect), Drawing::default());
-        frame.grid(&mut drawing);
+        let (layout, mut drawing) = (BoardLayout::new(rect), Drawing::default());
+        layout.grid(&mut drawing);
         let Some(now) = board(shown.state) else { return drawing };
         for (place, radius) in crowd_radii(shown).filter(|&(place, _)| place < PASS) {
-            drawing.circle(
-                frame.at(place),
-                frame.pitch * (0.4 + 0.2 * radius),
-                WOOD.mixed(palette.muted, 0.8),
-                Pen::NONE,
-            );
+            let reach = layout.pitch * (0.4 + 0.2 * radius);
+            drawing.circle(layout.at(place), reach, WOOD.mixed(palette.muted, 0.8), Pen::NONE);
         }
         let before = shown.coming_from.and_then(|(state, share)| Some((board(state)?, share)));
         for (colour, fill) in STONES.into_iter().enumerate() {
@@ -258,47 +246,36 @@ impl WorldView for GoView {
                 before.map_or((now.stones[colour], 1.0), |(before, share)| (before.stones[colour], share));
             let is = now.stones[colour];
             for (set, opacity) in [(is & was, 1.0), (is & !was, share), (was & !is, 1.0 - share)] {
-                points_of(set).for_each(|point| frame.stone(point, colour, opacity, &mut drawing));
+                points_of(set).for_each(|point| layout.stone(point, colour, opacity, &mut drawing));
             }
             for point in points_of(now.areas()[colour] & now.empty()).filter(|_| self.0.turn(&now) == Turn::Over) {
-                drawing.rect(
-                    Rect::from_center_size(frame.at(point), (frame.pitch * 0.3, frame.pitch * 0.3)),
-                    1.0,
-                    fill,
-                    Pen::NONE,
-                );
+                let area = Rect::from_center_size(layout.at(point), (layout.pitch * 0.3, layout.pitch * 0.3));
+                drawing.rect(area, 1.0, fill, Pen::NONE);
             }
         }
         if let Some((point, colour)) = shown.history.last().and_then(|last| new_stones(&board(last)?, &now).last()) {
-            drawing.circle(
-                frame.at(point),
-                frame.pitch * 0.17,
-                Colour::NONE,
-                Pen::new(frame.pitch * 0.05, STONES[1 - colour]),
-            );
+            let pen = Pen::new(layout.pitch * 0.05, STONES[1 - colour]);
+            drawing.circle(layout.at(point), layout.pitch * 0.17, Colour::NONE, pen);
         }
-        points_of(now.ko)
-            .for_each(|point| drawing.cross(frame.at(point), frame.pitch * 0.15, Pen::new(2.0, Palette::LIGHT.danger)));
-        let scale = shown.search.and_then(|(tree, slot)| frame.opinions(tree, slot, &mut drawing, palette));
-        if frame.row > 0.0 {
-            let button = frame.pass_button();
-            let has_opinion = |(tree, slot): (&Tree, usize)| {
+        for point in points_of(now.ko) {
+            drawing.cross(layout.at(point), layout.pitch * 0.15, Pen::new(2.0, Palette::LIGHT.danger));
+        }
+        let scale = shown.search.and_then(|(tree, slot)| layout.move_statistics(tree, slot, &mut drawing, palette));
+        if layout.row > 0.0 {
+            let button = layout.pass_button();
+            let is_pass_valued = |(tree, slot): (&Tree, usize)| {
                 tree.children(slot).any(|child| tree.nodes()[child].action == PASS && tree.q(child).is_some())
             };
-            if !shown.search.is_some_and(has_opinion) && self.0.turn(&now) != Turn::Over {
+            if !shown.search.is_some_and(is_pass_valued) && self.0.turn(&now) != Turn::Over {
                 drawing.rect(button, 4.0, palette.rule, Pen::NONE);
-                drawing.text("pass", button.center(), Anchor::Middle, frame.text(), palette.ink);
+                drawing.text("pass", button.center(), Anchor::Middle, layout.text(), palette.ink);
             }
-            drawing.text(
-                self.state_of_play(&now),
-                Point::new(frame.board.x1, button.center().y),
-                Anchor::Right,
-                frame.text(),
-                palette.ink,
-            );
-            scale.inspect(|&scale| {
-                frame.key(scale, shown.search.is_some_and(|(tree, slot)| has_priors(tree, slot)), &mut drawing, palette)
-            });
+            let at = Point::new(layout.board.x1, button.center().y);
+            drawing.text(self.state_of_play(&now), at, Anchor::Right, layout.text(), palette.ink);
+            if let Some(scale) = scale {
+                let shows_priors = shown.search.is_some_and(|(tree, slot)| has_priors(tree, slot));
+                layout.key(scale, shows_priors, &mut drawing, palette);
+            }
         }
         let tried = shown.search.into_iter().flat_map(|(tree, slot)| {
             tree.children(slot).filter(|&child| tree.q(child).is_some()).map(|child| tree.nodes()[child].action)
@@ -306,13 +283,18 @@ impl WorldView for GoView {
         let taken = tried.fold(!now.empty(), |taken, point| taken | 1 << point.min(PASS));
         // The pass comes first, if it is shown. Of the other lines only one is, since two sets of numbers cannot be read.
         let mut lines = shown.trails.iter().filter(|trail| !trail.is_rollout);
-        shown.ghost.and_then(|_| lines.next()).inspect(|pass| self.line(&frame, pass, false, taken, &mut drawing));
-        lines.next_back().inspect(|line| self.line(&frame, line, true, taken, &mut drawing));
+        if let Some(pass) = shown.ghost.and_then(|_| lines.next()) {
+            self.line(&layout, pass, false, taken, &mut drawing);
+        }
+        if let Some(line) = lines.next_back() {
+            self.line(&layout, line, true, taken, &mut drawing);
+        }
         match shown.pointed {
             Some(PASS) if self.0.turn(&now) == Turn::Over => {}
-            Some(PASS) => drawing.rect(frame.pass_button(), 4.0, Colour::NONE, Pen::new(2.0, palette.pointed)),
+            Some(PASS) => drawing.rect(layout.pass_button(), 4.0, Colour::NONE, Pen::new(2.0, palette.pointed)),
             Some(point) => {
-                drawing.circle(frame.at(point), frame.pitch * 0.5, Colour::NONE, Pen::new(2.0, Palette::LIGHT.pointed))
+                let pen = Pen::new(2.0, Palette::LIGHT.pointed);
+                drawing.circle(layout.at(point), layout.pitch * 0.5, Colour::NONE, pen);
             }
             None => {}
         }
@@ -320,13 +302,13 @@ impl WorldView for GoView {
     }
 
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
-        let frame = Frame::new(rect);
+        let layout = BoardLayout::new(rect);
         (0..PASS)
-            .find(|&place| frame.at(place).distance(point) <= frame.pitch * 0.5)
-            .or(frame.pass_button().contains(point).then_some(PASS))
+            .find(|&place| layout.at(place).distance(point) <= layout.pitch * 0.5)
+            .or(layout.pass_button().contains(point).then_some(PASS))
     }
 
-    /// A position stands nowhere. Its node stands where its move was played.
+    /// A position has no single place. Its node is shown where its move was played.
     fn place_of(&self, _state: &[u8]) -> Option<Place> {
         None
     }

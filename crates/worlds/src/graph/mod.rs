@@ -139,7 +139,7 @@ impl World for GraphWorld {
     }
 
     fn heuristic(env: &Graph, _discount: f64) -> Box<dyn Estimator<Graph>> {
-        Box::new(Table::own(&env.mdp))
+        Box::new(Table::estimates(&env.mdp))
     }
 
     fn holds(env: &Graph, &state: &u32) -> bool {
@@ -184,15 +184,15 @@ impl Solvable<Self> for GraphWorld {
 }
 
 impl Trainable<Self> for GraphWorld {
-    fn layout(world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
+    fn layout(world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
         let states = &world.graph.mdp.states;
         let actions = states.iter().map(|vertex| vertex.edges.len()).max().unwrap_or(0).max(1);
         let layout = Layout::new([states.len(), 1, 1], actions);
-        Self::encoder(&world.graph, sight, layout.input).map(|_| layout)
+        Self::encoder(&world.graph, kind, layout.input).map(|_| layout)
     }
 
-    fn encoder(env: &Graph, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Graph>>, WorldError> {
-        match (sight, env.mdp.states.len()) {
+    fn encoder(env: &Graph, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Graph>>, WorldError> {
+        match (kind, env.mdp.states.len()) {
             (ObservationKind::Macros, _) => Err(WorldError("a graph has no macro moves".into())),
             (_, states) if input == [states, 1, 1] => Ok(Box::new(OneHot)),
             (_, states) => {

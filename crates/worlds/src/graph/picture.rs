@@ -26,7 +26,7 @@ struct GraphView {
 }
 
 /// A view's geometry within one rectangle.
-struct Frame<'a> {
+struct GraphLayout<'a> {
     view: &'a GraphView,
     inner: Rect,
     radius: f64,
@@ -60,11 +60,11 @@ impl GraphView {
         &self.graph.mdp().states
     }
 
-    fn frame(&self, rect: Rect) -> Frame<'_> {
+    fn layout(&self, rect: Rect) -> GraphLayout<'_> {
         let rect = rect - Insets::new(0.0, 0.0, 0.0, if rect.height() >= 100.0 { LEGEND_HEIGHT } else { 0.0 });
         let radius = (rect.width() * self.spacing.x * 0.28).min(rect.height() * self.spacing.y * 0.36).clamp(2.0, 14.0);
         let margin = radius * if self.has_bends { 3.2 } else { 1.0 };
-        Frame { view: self, inner: rect.inflate(-margin.max(radius + 14.0), -margin - 6.0), radius }
+        GraphLayout { view: self, inner: rect.inflate(-margin.max(radius + 14.0), -margin - 6.0), radius }
     }
 
     fn legend(&self, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
@@ -72,13 +72,8 @@ impl GraphView {
         let low = format!("estimate  {}", format::short_number(self.scale.low));
         drawing.text(low, Point::new(left - 4.0, y), Anchor::Right, 10.0, palette.muted);
         drawing.ramp(Rect::new(left, y - 3.0, left + 56.0, y + 3.0), palette);
-        drawing.text(
-            format::short_number(self.scale.high),
-            Point::new(left + 60.0, y),
-            Anchor::Left,
-            10.0,
-            palette.muted,
-        );
+        let label = format::short_number(self.scale.high);
+        drawing.text(label, Point::new(left + 60.0, y), Anchor::Left, 10.0, palette.muted);
     }
 }
 
@@ -117,7 +112,7 @@ fn spacing(points: &[Point]) -> Vec2 {
     Vec2::new(least.x.min(1.6 / columns as f64), least.y)
 }
 
-impl Frame<'_> {
+impl GraphLayout<'_> {
     fn at(&self, vertex: usize) -> Point {
         let point = self.view.points[vertex];
         self.inner.origin() + Vec2::new(point.x * self.inner.width(), point.y * self.inner.height())
@@ -198,40 +193,36 @@ impl WorldView for GraphView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (frame, mut drawing, mut labels) = (self.frame(rect), Drawing::default(), Drawing::default());
+        let (layout, mut drawing, mut labels) = (self.layout(rect), Drawing::default(), Drawing::default());
         for (place, radius) in crowd_radii(shown) {
-            drawing.circle(
-                frame.at(place as usize),
-                frame.radius * (1.0 + radius),
-                palette.panel.mixed(palette.muted, 0.35),
-                Pen::NONE,
-            );
+            let fill = palette.panel.mixed(palette.muted, 0.35);
+            drawing.circle(layout.at(place as usize), layout.radius * (1.0 + radius), fill, Pen::NONE);
         }
         if self.states().iter().map(|vertex| vertex.edges.len()).sum::<usize>() <= MOST_EDGES {
-            frame.edges(&mut drawing, &mut labels, palette);
+            layout.edges(&mut drawing, &mut labels, palette);
         }
         for trail in &shown.trails {
             let vertices: Vec<_> = trail.states.iter().filter_map(|state| self.vertex(state)).collect();
             let pen = Pen::new(1.0 + 4.0 * trail.weight, trail.colour);
-            for points in vertices.windows(2).map(|pair| frame.edge(pair[0], pair[1], 0)) {
+            for points in vertices.windows(2).map(|pair| layout.edge(pair[0], pair[1], 0)) {
                 if trail.is_rollout { drawing.dashes(points, pen) } else { drawing.line(points, pen) }
             }
         }
         let count = self.points.len();
-        (0..count)
-            .step_by(count.div_ceil(MOST_VERTICES))
-            .for_each(|index| frame.vertex(index, shown, &mut drawing, palette));
+        for index in (0..count).step_by(count.div_ceil(MOST_VERTICES)) {
+            layout.vertex(index, shown, &mut drawing, palette);
+        }
         let rings = [
             (shown.ghost.and_then(|ghost| self.vertex(ghost)), palette.pass),
             (shown.pointed.map(|place| place as usize), palette.pointed),
         ];
         for (vertex, colour) in rings.into_iter().filter_map(|(vertex, colour)| Some((vertex?, colour))) {
-            drawing.circle(frame.at(vertex), frame.radius + 2.5, Colour::NONE, Pen::new(2.0, colour));
+            drawing.circle(layout.at(vertex), layout.radius + 2.5, Colour::NONE, Pen::new(2.0, colour));
         }
-        if let Some(here) = self.vertex(shown.state).map(|vertex| frame.at(vertex)) {
-            let glide = |(before, share)| Some(frame.at(self.vertex(before)?).lerp(here, share));
+        if let Some(here) = self.vertex(shown.state).map(|vertex| layout.at(vertex)) {
+            let glide = |(before, share)| Some(layout.at(self.vertex(before)?).lerp(here, share));
             let here = shown.coming_from.and_then(glide).unwrap_or(here);
-            drawing.circle(here, frame.radius + 3.0, Colour::NONE, Pen::new(2.5, palette.player));
+            drawing.circle(here, layout.radius + 3.0, Colour::NONE, Pen::new(2.5, palette.player));
         }
         drawing.shapes.append(&mut labels.shapes);
         if shown.heat.is_none() && rect.height() >= 100.0 && rect.width() >= 180.0 {
@@ -241,9 +232,9 @@ impl WorldView for GraphView {
     }
 
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
-        let frame = self.frame(rect);
-        let gaps = (0..self.points.len()).map(|vertex| (vertex as Place, frame.at(vertex).distance(point)));
-        gaps.filter(|&(_, gap)| gap <= frame.radius + 4.0).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(place, _)| place)
+        let layout = self.layout(rect);
+        let gaps = (0..self.points.len()).map(|vertex| (vertex as Place, layout.at(vertex).distance(point)));
+        gaps.filter(|&(_, gap)| gap <= layout.radius + 4.0).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(place, _)| place)
     }
 
     fn place_of(&self, state: &[u8]) -> Option<Place> {

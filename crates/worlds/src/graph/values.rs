@@ -11,7 +11,7 @@ const MOST_WORK: usize = 200_000_000;
 pub(super) struct Table(Vec<f64>);
 
 impl Table {
-    pub(crate) fn own(mdp: &Mdp) -> Self {
+    pub(crate) fn estimates(mdp: &Mdp) -> Self {
         Self(mdp.states.iter().map(|vertex| vertex.value).collect())
     }
 

@@ -39,8 +39,8 @@ pub(super) struct Layout {
 /// The layout of `lines`, of which `last` is the last.
 pub(super) fn find(lines: &[Line], last: &Line, separator: Option<char>) -> Result<Layout, String> {
     let last_pair = last.cells.last().and_then(|cell| Pair::read(&cell.text));
-    // A pair that is spelled otherwise than the payoffs is a name, as `(2,1)` is in Colonel Blotto.
-    let is_like_last = |pair: Pair| last_pair.is_some_and(|last| last.spelling == pair.spelling);
+    // A pair in a different notation from the payoffs is a name, as `(2,1)` is in Colonel Blotto.
+    let is_like_last = |pair: Pair| last_pair.is_some_and(|last| last.notation == pair.notation);
     let is_payoff =
         |cell: &Cell| cell.number().is_some() || !cell.is_name && Pair::read(&cell.text).is_some_and(is_like_last);
     let is_money = |cell: &Cell| !cell.is_name && read_payoff(cell.text.trim_matches(['$', '€', '£'])).is_some();

@@ -176,10 +176,8 @@ impl World for Matrix {
     }
 
     fn from_setup(setup: &Json) -> Result<Self, WorldError> {
-        Ok(Self::new(
-            setup_field::<Payoffs>(setup, "game")?.checked().map_err(WorldError)?,
-            setup_field(setup, "noisy")?,
-        ))
+        let payoffs = setup_field::<Payoffs>(setup, "game")?.checked().map_err(WorldError)?;
+        Ok(Self::new(payoffs, setup_field(setup, "noisy")?))
     }
 
     /// The mean payoff.
@@ -216,12 +214,12 @@ impl Solvable<Self> for Matrix {
 }
 
 impl Trainable<Self> for Matrix {
-    fn layout(world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
+    fn layout(world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
         let [rows, columns] = world.sides().map(|side| side as usize);
-        Ok(Layout { second_player: Some(rows), ..FEATURES.layout(sight, rows + columns)? })
+        Ok(Layout { second_player: Some(rows), ..FEATURES.layout(kind, rows + columns)? })
     }
 
-    fn encoder(_env: &Self, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Self>>, WorldError> {
-        FEATURES.encoder(sight, input)
+    fn encoder(_env: &Self, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Self>>, WorldError> {
+        FEATURES.encoder(kind, input)
     }
 }

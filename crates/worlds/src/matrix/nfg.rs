@@ -70,7 +70,7 @@ pub(super) fn read(text: &str) -> Result<Payoffs, String> {
             describe(0)
         ));
     }
-    let payoffs_of = |row: usize| pairs[row..].iter().step_by(rows.len()).map(|&[own, _]| own).collect();
+    let payoffs_of = |row: usize| pairs[row..].iter().step_by(rows.len()).map(|&[payoff, _]| payoff).collect();
     let payoff = (0..rows.len()).map(payoffs_of).collect();
     Ok(Payoffs { name: Some(title).filter(|title| !title.is_empty()), payoff, rows, columns })
 }

@@ -7,7 +7,7 @@ use crate::matrix::read_payoff;
 const TOLERANCE: f64 = 1e-9;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Spelling {
+pub(super) enum Notation {
     /// `(3, 1)`
     Parentheses,
     /// `3,1`, which is also a number with a decimal comma.
@@ -19,7 +19,7 @@ pub(super) enum Spelling {
 /// The row player's payoff and the column player's.
 #[derive(Clone, Copy)]
 pub(super) struct Pair<'a> {
-    pub(super) spelling: Spelling,
+    pub(super) notation: Notation,
     texts: [&'a str; 2],
     payoffs: [f64; 2],
 }
@@ -33,28 +33,28 @@ impl<'a> Pair<'a> {
         if second.contains(mark) || first.contains('%') != second.contains('%') {
             return None;
         }
-        let spelling = match mark {
-            _ if within.is_some() => Spelling::Parentheses,
-            '/' => Spelling::Slash,
-            _ => Spelling::Comma,
+        let notation = match mark {
+            _ if within.is_some() => Notation::Parentheses,
+            '/' => Notation::Slash,
+            _ => Notation::Comma,
         };
         let payoff = |text| read_payoff(text).filter(|payoff| payoff.is_finite());
-        Some(Self { spelling, texts: [first, second], payoffs: [payoff(first)?, payoff(second)?] })
+        Some(Self { notation, texts: [first, second], payoffs: [payoff(first)?, payoff(second)?] })
     }
 
-    /// Whether nobody would write one number so.
+    /// Whether the text makes no sense as a single number.
     fn cannot_be_number(&self, text: &str) -> bool {
-        match self.spelling {
-            Spelling::Parentheses => true,
-            Spelling::Comma => text.contains('/') || read_payoff(text).is_none(),
-            Spelling::Slash => self.payoffs[1] <= 0.0,
+        match self.notation {
+            Notation::Parentheses => true,
+            Notation::Comma => text.contains('/') || read_payoff(text).is_none(),
+            Notation::Slash => self.payoffs[1] <= 0.0,
         }
     }
 
-    /// Whether nobody would write two numbers so, as with `-0,5` and `1,05`.
+    /// Whether the text only makes sense as a decimal, as `-0,5` and `1,05` do.
     fn must_be_decimal(&self) -> bool {
         let [whole, decimals] = self.texts;
-        self.spelling == Spelling::Comma
+        self.notation == Notation::Comma
             && (["-0", "−0"].contains(&whole) || decimals.len() > 1 && decimals.starts_with('0'))
     }
 }
@@ -84,8 +84,8 @@ pub(super) fn read(rows: &[Row<'_>], separator: Option<char>) -> Result<Option<V
         (Meaning::Numbers, _) => Ok(None),
         (Meaning::Doubtful, _) => {
             let [row, column] = pairs[0].texts;
-            let (number, fix) = match pairs[0].spelling {
-                Spelling::Slash => ("a fraction", "one of the fractions as a decimal"),
+            let (number, fix) = match pairs[0].notation {
+                Notation::Slash => ("a fraction", "one of the fractions as a decimal"),
                 _ => ("a number with a decimal comma", "numbers with a decimal point"),
             };
             let unequal = if other_sum.is_some() { ". As pairs, the cells are no constant-sum game" } else { "" };
@@ -106,8 +106,8 @@ pub(super) fn read(rows: &[Row<'_>], separator: Option<char>) -> Result<Option<V
             ))
         }
         (Meaning::Pairs, None) => {
-            let mut own = payoffs.iter().map(|&[row, _]| row);
-            Ok(Some(rows.iter().map(|(_, cells)| own.by_ref().take(cells.len()).collect()).collect()))
+            let mut row_payoffs = payoffs.iter().map(|&[row, _]| row);
+            Ok(Some(rows.iter().map(|(_, cells)| row_payoffs.by_ref().take(cells.len()).collect()).collect()))
         }
     }
 }
@@ -118,16 +118,16 @@ enum Meaning {
     Doubtful,
 }
 
-/// What cells mean that can all be read in both ways.
+/// Guesses whether cells that parse both ways are numbers or pairs.
 fn guess(pairs: &[Pair<'_>], is_constant_sum: bool, rows: usize, separator: Option<char>) -> Meaning {
     let first = pairs[0];
     let Some(second) = pairs.iter().find(|pair| pair.payoffs != first.payoffs) else { return Meaning::Numbers };
     let is_one_line = rows == 1 || rows == pairs.len();
-    if is_one_line || pairs.iter().any(|pair| pair.must_be_decimal() || pair.spelling != first.spelling) {
+    if is_one_line || pairs.iter().any(|pair| pair.must_be_decimal() || pair.notation != first.notation) {
         return Meaning::Numbers;
     }
     // Semicolons part the cells where the comma is the decimal mark.
-    let are_numbers_usual = first.spelling == Spelling::Slash || separator == Some(';');
+    let are_numbers_usual = first.notation == Notation::Slash || separator == Some(';');
     if is_constant_sum {
         // Two different numbers often have the same sum by chance, and three seldom do.
         let has_third = pairs.iter().any(|pair| ![first.payoffs, second.payoffs].contains(&pair.payoffs));

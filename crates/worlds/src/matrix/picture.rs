@@ -16,20 +16,18 @@ const FIRST_ENTRY: Place = 1000;
 struct MatrixView(Matrix);
 
 /// A grid with the names in its first row and column, and the search's and the exact shares in its last two.
-struct Frame {
+struct GridLayout {
     grid: Rect,
     sides: [usize; 2],
     simplex: Rect,
 }
 
-impl Frame {
+impl GridLayout {
     fn cell(&self, row: usize, column: usize) -> Rect {
         let size =
             Vec2::new(self.grid.width() / (self.sides[1] + 3) as f64, self.grid.height() / (self.sides[0] + 3) as f64);
-        Rect::from_origin_size(
-            self.grid.origin() + Vec2::new(size.x * column as f64, size.y * row as f64),
-            size.to_size(),
-        )
+        let corner = self.grid.origin() + Vec2::new(size.x * column as f64, size.y * row as f64);
+        Rect::from_origin_size(corner, size.to_size())
     }
 
     /// The cell of a player's action, so many cells along its row or its column.
@@ -69,13 +67,13 @@ impl MatrixView {
         [self.0.payoffs().rows.len(), self.0.payoffs().columns.len()]
     }
 
-    fn frame(&self, rect: Rect) -> Frame {
+    fn layout(&self, rect: Rect) -> GridLayout {
         let sides = self.sides();
         let split = if sides.contains(&3) { rect.x0 + rect.width() * 0.53 } else { rect.x1 };
         let room = Rect { x1: split, y1: rect.y1 - if rect.height() >= 110.0 { 18.0 } else { 0.0 }, ..rect };
         let width = room.width().min(86.0 * (sides[1] + 3) as f64);
         let height = room.height().min(width / (sides[1] + 3) as f64 * 0.85 * (sides[0] + 3) as f64);
-        Frame {
+        GridLayout {
             grid: Rect::from_center_size(room.center(), (width, height)),
             sides,
             simplex: Rect { x0: (split + 6.0).min(rect.x1), ..rect },
@@ -86,38 +84,30 @@ impl MatrixView {
         decode_state(state).filter(|played| Matrix::holds(&self.0, played)).flatten()
     }
 
-    fn shares(&self, frame: &Frame, tree: Option<&Tree>, drawing: &mut Drawing, palette: &Palette) {
+    fn shares(&self, layout: &GridLayout, tree: Option<&Tree>, drawing: &mut Drawing, palette: &Palette) {
         for (player, names) in self.names().iter().enumerate() {
             let searched =
                 tree.and_then(|tree| Some(tree.table(0)?.movers.get(player)?.strategy())).unwrap_or_default();
-            let (colour, first) = (player_colour(player, palette), frame.sides[1 - player] + 1);
+            let (colour, first) = (player_colour(player, palette), layout.sides[1 - player] + 1);
             for (action, name) in names.iter().enumerate() {
-                frame.write(name, frame.along(player, action, 0), colour, drawing);
+                layout.write(name, layout.along(player, action, 0), colour, drawing);
                 let shares = [
                     (searched.get(action), colour),
                     (self.0.equilibrium().strategies[player].get(action), palette.muted),
                 ];
                 for (along, (share, colour)) in (first..).zip(shares) {
-                    let (cell, share) =
-                        (frame.along(player, action, along).inflate(-1.0, -1.0), share.copied().unwrap_or(f64::NAN));
+                    let cell = layout.along(player, action, along).inflate(-1.0, -1.0);
+                    let share = share.copied().unwrap_or(f64::NAN);
                     if share > 0.005 {
-                        drawing.rect(
-                            Rect { x1: cell.x0 + cell.width() * share.min(1.0), ..cell },
-                            2.0,
-                            palette.panel.mixed(colour, 0.45),
-                            Pen::NONE,
-                        );
+                        let area = Rect { x1: cell.x0 + cell.width() * share.min(1.0), ..cell };
+                        drawing.rect(area, 2.0, palette.panel.mixed(colour, 0.45), Pen::NONE);
                     }
-                    frame.write(&format::percent(share), cell, palette.ink, drawing);
+                    layout.write(&format::percent(share), cell, palette.ink, drawing);
                 }
             }
             for (along, name) in (first..).zip(["search", "exact"]) {
-                frame.write(
-                    name,
-                    if player == 0 { frame.cell(0, along) } else { frame.cell(along, 0) },
-                    palette.muted,
-                    drawing,
-                );
+                let cell = if player == 0 { layout.cell(0, along) } else { layout.cell(along, 0) };
+                layout.write(name, cell, palette.muted, drawing);
             }
         }
     }
@@ -139,41 +129,42 @@ impl WorldView for MatrixView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (frame, mut drawing, payoffs) = (self.frame(rect), Drawing::default(), self.0.payoffs());
+        let (layout, mut drawing, payoffs) = (self.layout(rect), Drawing::default(), self.0.payoffs());
         let scale = ValueScale::spanning(payoffs.range().into_iter());
         for (row, entries) in payoffs.payoff.iter().enumerate() {
             for (column, &payoff) in entries.iter().enumerate() {
-                let (cell, fill) = (frame.cell(row + 1, column + 1).inflate(-0.7, -0.7), scale.colour(payoff, palette));
+                let cell = layout.cell(row + 1, column + 1).inflate(-0.7, -0.7);
+                let fill = scale.colour(payoff, palette);
                 drawing.rect(cell, 2.0, fill, Pen::NONE);
-                frame.write(&format::short_number(payoff), cell, fill.contrast(), &mut drawing);
+                layout.write(&format::short_number(payoff), cell, fill.contrast(), &mut drawing);
             }
         }
-        self.shares(&frame, shown.tree, &mut drawing, palette);
+        self.shares(&layout, shown.tree, &mut drawing, palette);
         let outlined = [(shown.ghost, palette.pass), (Some(shown.state), palette.ink)];
         for (played, colour) in outlined.into_iter().filter_map(|(state, colour)| Some((self.played(state?)?, colour)))
         {
-            drawing.rect(
-                frame.cell(played.row as usize + 1, played.column as usize + 1),
-                2.0,
-                Colour::NONE,
-                Pen::new(2.5, colour),
-            );
+            let area = layout.cell(played.row as usize + 1, played.column as usize + 1);
+            drawing.rect(area, 2.0, Colour::NONE, Pen::new(2.5, colour));
         }
-        if let Some((_, cell)) = shown.pointed.and_then(|pointed| frame.places().find(|(place, _)| *place == pointed)) {
+        if let Some((_, cell)) = shown.pointed.and_then(|pointed| layout.places().find(|(place, _)| *place == pointed))
+        {
             drawing.rect(cell, 2.0, Colour::NONE, Pen::new(1.5, palette.pointed));
         }
         if rect.height() >= 110.0 {
             let note = format!("Row's payoffs. The game is worth {}", format::short_number(self.0.equilibrium().value));
-            let at = Point::new(frame.grid.center().x, frame.grid.y1 + 10.0);
-            drawing.text(font::fitted(&note, 10.0, false, frame.grid.width()), at, Anchor::Middle, 10.0, palette.muted);
+            let at = Point::new(layout.grid.center().x, layout.grid.y1 + 10.0);
+            let label = font::fitted(&note, 10.0, false, layout.grid.width());
+            drawing.text(label, at, Anchor::Middle, 10.0, palette.muted);
         }
         let simplex = Simplex::new(shown.tree, &self.names(), Matrix::PLAYERS, Some(&self.0.equilibrium().strategies));
-        simplex.inspect(|simplex| drawing.add(simplex.draw(frame.simplex, palette)));
+        if let Some(simplex) = simplex {
+            drawing.add(simplex.draw(layout.simplex, palette));
+        }
         drawing
     }
 
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
-        self.frame(rect).places().find(|(_, cell)| cell.contains(point)).map(|(place, _)| place)
+        self.layout(rect).places().find(|(_, cell)| cell.contains(point)).map(|(place, _)| place)
     }
 
     fn place_of(&self, state: &[u8]) -> Option<Place> {
@@ -184,21 +175,14 @@ impl WorldView for MatrixView {
         let (payoffs, [rows, columns], place) = (self.0.payoffs(), self.sides(), place as usize);
         match place.checked_sub(FIRST_ENTRY as usize).map(|entry| (entry / columns, entry % columns)) {
             Some((row, column)) => {
-                format!(
-                    "{} against {}: Row gets {}",
-                    payoffs.rows[row],
-                    payoffs.columns[column],
-                    format::precise(payoffs.payoff[row][column])
-                )
+                let payoff = format::precise(payoffs.payoff[row][column]);
+                format!("{} against {}: Row gets {payoff}", payoffs.rows[row], payoffs.columns[column])
             }
             None => {
                 let (player, action) = if place < rows { (0, place) } else { (1, place - rows) };
                 let share = format::precise(self.0.equilibrium().strategies[player][action]);
-                format!(
-                    "{} plays {}, with a share of {share} at the equilibrium",
-                    Matrix::PLAYERS[player],
-                    self.names()[player][action]
-                )
+                let name = &self.names()[player][action];
+                format!("{} plays {name}, with a share of {share} at the equilibrium", Matrix::PLAYERS[player])
             }
         }
     }
@@ -235,10 +219,10 @@ impl WorldView for MatrixView {
         let (names, index) =
             if (action as usize) < rows { (&names[0], action as usize) } else { (&names[1], action as usize - rows) };
         let initial = |name: &String| name.chars().next();
-        let own = names
+        let letter = names
             .get(index)
             .and_then(initial)
-            .filter(|&own| names.iter().filter(|name| initial(name) == Some(own)).count() == 1);
-        own.map_or((index + 1).to_string(), String::from)
+            .filter(|&letter| names.iter().filter(|name| initial(name) == Some(letter)).count() == 1);
+        letter.map_or((index + 1).to_string(), String::from)
     }
 }

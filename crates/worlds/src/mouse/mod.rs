@@ -18,7 +18,7 @@ use plyscope_planners::{
 };
 use rand::RngExt;
 use rules::CELLS;
-pub use rules::{Mouse, Pantry, SIDE};
+pub use rules::{Board, Mouse, SIDE};
 use serde_json::{Value as Json, json};
 
 plyscope_core::params! {
@@ -36,26 +36,26 @@ plyscope_core::params! {
 /// Boards drawn at random.
 pub struct MouseWorld(MouseParams);
 
-fn rows(pantry: &Pantry) -> Vec<String> {
+fn rows(board: &Board) -> Vec<String> {
     let letter = |cell| match cell {
-        _ if cell == pantry.mouse() => 'm',
-        _ if pantry.has_cheese(cell) => 'c',
-        _ if pantry.has_poison(cell) => 'p',
+        _ if cell == board.mouse() => 'm',
+        _ if board.has_cheese(cell) => 'c',
+        _ if board.has_poison(cell) => 'p',
         _ => '.',
     };
     (0..SIDE).map(|row| (row * SIDE..(row + 1) * SIDE).map(letter).collect()).collect()
 }
 
-fn from_rows(rows: &Json) -> Result<Pantry, WorldError> {
+fn from_rows(rows: &Json) -> Result<Board, WorldError> {
     let rows: Option<Vec<_>> = rows.as_array().and_then(|rows| rows.iter().map(Json::as_str).collect());
     let rows = rows.filter(|rows| rows.len() == SIDE && rows.iter().all(|row| row.chars().count() == SIDE));
     let rows = rows.ok_or_else(|| WorldError(format!("a board is a list of {SIDE} rows, each of {SIDE} letters")))?;
-    let (mut pantry, mut mice) = (Pantry { cheese: 0, poison: 0, mouse: 0 }, 0);
+    let (mut board, mut mice) = (Board { cheese: 0, poison: 0, mouse: 0 }, 0);
     for (cell, letter) in rows.concat().chars().enumerate() {
         match letter.to_ascii_lowercase() {
-            'c' => pantry.cheese |= 1 << cell,
-            'p' => pantry.poison |= 1 << cell,
-            'm' => (pantry.mouse, mice) = (cell as u8, mice + 1),
+            'c' => board.cheese |= 1 << cell,
+            'p' => board.poison |= 1 << cell,
+            'm' => (board.mouse, mice) = (cell as u8, mice + 1),
             '.' => {}
             _ => {
                 let (row, column) = (cell / SIDE + 1, cell % SIDE + 1);
@@ -63,7 +63,7 @@ fn from_rows(rows: &Json) -> Result<Pantry, WorldError> {
             }
         }
     }
-    if mice == 1 { Ok(pantry) } else { Err(WorldError(format!("the board has {mice} mice, and needs one"))) }
+    if mice == 1 { Ok(board) } else { Err(WorldError(format!("the board has {mice} mice, and needs one"))) }
 }
 
 /// Cheese, poison, and either the mouse or, around the mouse, the board.
@@ -77,12 +77,12 @@ impl Planes {
 }
 
 impl Encoder<Mouse> for Planes {
-    fn encode(&mut self, _game: &Mouse, pantry: &Pantry, input: &mut [f32]) {
+    fn encode(&mut self, _game: &Mouse, board: &Board, input: &mut [f32]) {
         let (side, is_centred) = (self.input()[1], self.0 == ObservationKind::Centred);
         let place = |cell: usize| cell / SIDE * side + cell % SIDE;
-        let shift = if is_centred { place(CELLS - 1) - place(pantry.mouse()) } else { 0 };
+        let shift = if is_centred { place(CELLS - 1) - place(board.mouse()) } else { 0 };
         for cell in 0..CELLS {
-            let planes = [pantry.has_cheese(cell), pantry.has_poison(cell), is_centred || cell == pantry.mouse()];
+            let planes = [board.has_cheese(cell), board.has_poison(cell), is_centred || cell == board.mouse()];
             for (plane, is_on) in planes.into_iter().enumerate() {
                 input[plane * side * side + shift + place(cell)] = is_on.into();
             }
@@ -94,13 +94,13 @@ impl Encoder<Mouse> for Planes {
 struct TooMany;
 
 impl Estimator<Mouse> for TooMany {
-    fn values(&mut self, _game: &Mouse, _states: &[Pantry], _values: &mut Vec<f64>) -> Result<(), SearchError> {
+    fn values(&mut self, _game: &Mouse, _states: &[Board], _values: &mut Vec<f64>) -> Result<(), SearchError> {
         Err(SearchError::Estimator("MouseGame has too many states for exact values".into()))
     }
 }
 
 impl MouseWorld {
-    fn rules(&self, start: Pantry) -> Mouse {
+    fn rules(&self, start: Board) -> Mouse {
         Mouse { start, step_cost: self.0.step_cost, max_moves: self.0.max_moves }
     }
 }
@@ -128,16 +128,16 @@ impl World for MouseWorld {
     /// A board with no cheese would be over before it began, so it is drawn again.
     fn episode(&self, _index: u32, rng: &mut Rng) -> Result<Mouse, WorldError> {
         loop {
-            let mut pantry = Pantry { cheese: 0, poison: 0, mouse: 0 };
+            let mut board = Board { cheese: 0, poison: 0, mouse: 0 };
             for cell in 0..CELLS {
                 if rng.random_bool(self.0.p) {
-                    pantry.cheese |= 1 << cell;
+                    board.cheese |= 1 << cell;
                 } else if rng.random_bool(self.0.p) {
-                    pantry.poison |= 1 << cell;
+                    board.poison |= 1 << cell;
                 }
             }
             let [row, column] = [(); 2].map(|()| rng.random_range(0..SIDE as u32 - 1) as usize);
-            let start = pantry.entered(row * SIDE + column);
+            let start = board.entered(row * SIDE + column);
             if start.cheese != 0 {
                 return Ok(self.rules(start));
             }
@@ -161,18 +161,18 @@ impl World for MouseWorld {
         Box::new(PathFinder { discount })
     }
 
-    fn holds(_env: &Mouse, pantry: &Pantry) -> bool {
-        let Pantry { cheese, poison, .. } = *pantry;
-        let is_on_board = pantry.mouse() < CELLS && (cheese | poison) >> CELLS == 0;
-        is_on_board && cheese & poison == 0 && pantry.entered(pantry.mouse()) == *pantry
+    fn holds(_env: &Mouse, board: &Board) -> bool {
+        let Board { cheese, poison, .. } = *board;
+        let is_on_board = board.mouse() < CELLS && (cheese | poison) >> CELLS == 0;
+        is_on_board && cheese & poison == 0 && board.entered(board.mouse()) == *board
     }
 
-    fn read_state(&self, state: &Json) -> Result<(Mouse, Pantry), WorldError> {
-        from_rows(state).map(|pantry| (self.rules(pantry), pantry))
+    fn read_state(&self, state: &Json) -> Result<(Mouse, Board), WorldError> {
+        from_rows(state).map(|board| (self.rules(board), board))
     }
 
-    fn write_state(_env: &Mouse, pantry: &Pantry) -> Json {
-        json!(rows(pantry))
+    fn write_state(_env: &Mouse, board: &Board) -> Json {
+        json!(rows(board))
     }
 }
 
@@ -185,9 +185,9 @@ impl Solvable<Self> for MouseWorld {
         Ok(Box::new(Teacher(PathFinder { discount })))
     }
 
-    fn placements(_env: &Mouse, pantry: &Pantry) -> Vec<(u32, Pantry)> {
-        let free = (0..CELLS).filter(|&cell| !pantry.has_cheese(cell) && !pantry.has_poison(cell));
-        free.map(|cell| (cell as u32, pantry.entered(cell))).collect()
+    fn placements(_env: &Mouse, board: &Board) -> Vec<(u32, Board)> {
+        let free = (0..CELLS).filter(|&cell| !board.has_cheese(cell) && !board.has_poison(cell));
+        free.map(|cell| (cell as u32, board.entered(cell))).collect()
     }
 }
 
@@ -196,14 +196,14 @@ impl Trainable<Self> for MouseWorld {
         Some("mctsnet-mouse")
     }
 
-    fn layout(_world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
-        formula::no_macros(sight)?;
-        let input = Planes(sight).input();
+    fn layout(_world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
+        formula::no_macros(kind)?;
+        let input = Planes(kind).input();
         Ok(Layout { symmetries: grid_symmetries(input), ..Layout::new(input, 4) })
     }
 
-    fn encoder(_env: &Mouse, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Mouse>>, WorldError> {
-        formula::fits(sight, input, Planes(sight).input())?;
-        Ok(Box::new(Planes(sight)))
+    fn encoder(_env: &Mouse, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Mouse>>, WorldError> {
+        formula::fits(kind, input, Planes(kind).input())?;
+        Ok(Box::new(Planes(kind)))
     }
 }

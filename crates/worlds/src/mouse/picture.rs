@@ -7,7 +7,7 @@ use plyscope_draw::{
     worlds::{BoardFrame, Drawn, Place, Shown, WorldView, crowd_radii},
 };
 
-use crate::mouse::{Mouse, MouseWorld, Pantry, SIDE};
+use crate::mouse::{Board, Mouse, MouseWorld, SIDE};
 
 const CHEESE: Colour = Colour([0xf2, 0xc1, 0x3d, 255]);
 /// The line below the board, which says what the pieces are. A small picture has none.
@@ -26,11 +26,8 @@ fn frame(rect: Rect) -> BoardFrame {
 
 fn cheese(at: Point, side: f64, drawing: &mut Drawing) {
     let point = |(x, y): (f64, f64)| at + Vec2::new(x, y) * side;
-    drawing.polygon(
-        [(-0.33, 0.24), (-0.33, -0.02), (0.2, -0.27), (0.33, -0.02), (0.33, 0.24)].map(point),
-        CHEESE,
-        Pen::NONE,
-    );
+    let corners = [(-0.33, 0.24), (-0.33, -0.02), (0.2, -0.27), (0.33, -0.02), (0.33, 0.24)].map(point);
+    drawing.polygon(corners, CHEESE, Pen::NONE);
     drawing.polygon([(-0.33, -0.02), (0.2, -0.27), (0.33, -0.02)].map(point), CHEESE.shaded(0.4), Pen::NONE);
     for (place, radius) in [((-0.14, 0.11), 0.06), ((0.15, 0.1), 0.075)] {
         drawing.circle(point(place), radius * side, CHEESE.shaded(-0.3), Pen::NONE);
@@ -58,17 +55,17 @@ fn mouse(at: Point, side: f64, drawing: &mut Drawing, palette: &Palette) {
 }
 
 impl MouseView {
-    fn pantry(&self, state: &[u8]) -> Option<Pantry> {
-        decode_state(state).filter(|pantry| MouseWorld::holds(&self.0, pantry))
+    fn board(&self, state: &[u8]) -> Option<Board> {
+        decode_state(state).filter(|board| MouseWorld::holds(&self.0, board))
     }
 
-    fn key(board: Rect, pantry: &Pantry, drawing: &mut Drawing, palette: &Palette) {
-        let (at, size) = (|x: f64| Point::new(x, board.y1 + KEY_HEIGHT * 0.6), 10.0);
-        let (eaten, avoided) = (format!("+10, {} left", pantry.cheeses()), "−20");
-        cheese(at(board.x0 + 6.0), 15.0, drawing);
-        drawing.text(eaten, at(board.x0 + 14.0), Anchor::Left, size, palette.muted);
-        poison(at(board.x1 - font::width(avoided, size, false) - 8.0), 16.0, drawing, palette);
-        drawing.text(avoided, at(board.x1), Anchor::Right, size, palette.muted);
+    fn key(area: Rect, board: &Board, drawing: &mut Drawing, palette: &Palette) {
+        let (at, size) = (|x: f64| Point::new(x, area.y1 + KEY_HEIGHT * 0.6), 10.0);
+        let (eaten, avoided) = (format!("+10, {} left", board.cheeses()), "−20");
+        cheese(at(area.x0 + 6.0), 15.0, drawing);
+        drawing.text(eaten, at(area.x0 + 14.0), Anchor::Left, size, palette.muted);
+        poison(at(area.x1 - font::width(avoided, size, false) - 8.0), 16.0, drawing, palette);
+        drawing.text(avoided, at(area.x1), Anchor::Right, size, palette.muted);
     }
 }
 
@@ -89,50 +86,51 @@ impl WorldView for MouseView {
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
         let (frame, mut drawing) = (frame(rect), Drawing::default());
-        let Some(pantry) = self.pantry(shown.state) else { return drawing };
+        let Some(board) = self.board(shown.state) else { return drawing };
         let (side, centre) = (frame.side, |cell: usize| frame.square(cell).center());
-        let board = frame.square(0).union(frame.square(SIDE * SIDE - 1));
-        drawing.rect(board, 3.0, palette.floor, Pen::new(1.5, palette.wall));
+        let area = frame.square(0).union(frame.square(SIDE * SIDE - 1));
+        drawing.rect(area, 3.0, palette.floor, Pen::new(1.5, palette.wall));
         for cell in (0..SIDE * SIDE).filter(|cell| (cell / SIDE + cell % SIDE) % 2 == 1) {
             drawing.rect(frame.square(cell), 0.0, palette.floor.mixed(palette.ink, 0.03), Pen::NONE);
         }
         let heated = || shown.heat.iter().flat_map(|(map, scale)| map.cells.iter().map(move |cell| (cell, scale)));
         for (cell, scale) in heated() {
             let square = frame.square(cell.place as usize).inflate(-0.5, -0.5);
-            scale.fill(cell, palette).inspect(|&fill| drawing.rect(square, 1.5, fill, Pen::NONE));
+            if let Some(fill) = scale.fill(cell, palette) {
+                drawing.rect(square, 1.5, fill, Pen::NONE);
+            }
         }
         for (place, radius) in crowd_radii(shown) {
             let fill = palette.floor.mixed(palette.muted, 0.4);
             drawing.circle(centre(place as usize), radius * side * 0.48, fill, Pen::NONE);
         }
         for cell in 0..SIDE * SIDE {
-            if pantry.has_cheese(cell) {
+            if board.has_cheese(cell) {
                 cheese(centre(cell), side, &mut drawing);
-            } else if pantry.has_poison(cell) {
+            } else if board.has_poison(cell) {
                 poison(centre(cell), side, &mut drawing, palette);
             }
         }
         for trail in &shown.trails {
-            let cells = trail.states.iter().filter_map(|state| self.pantry(state)).map(|at| at.mouse());
+            let cells = trail.states.iter().filter_map(|state| self.board(state)).map(|at| at.mouse());
             frame.trail(cells.collect(), trail, &mut drawing);
         }
-        let (here, before) = (centre(pantry.mouse()), shown.coming_from);
-        let before = before.and_then(|(state, share)| Some((centre(self.pantry(state)?.mouse()), share)));
+        let (here, before) = (centre(board.mouse()), shown.coming_from);
+        let before = before.and_then(|(state, share)| Some((centre(self.board(state)?.mouse()), share)));
         let gliding = before.filter(|(from, _)| from.distance(here) < side * 1.1);
         mouse(gliding.map_or(here, |(from, share)| from.lerp(here, share)), side, &mut drawing, palette);
-        for (cell, scale) in heated().filter(|(cell, _)| cell.place as usize != pantry.mouse()) {
+        for (cell, scale) in heated().filter(|(cell, _)| cell.place as usize != board.mouse()) {
             scale.label(cell, centre(cell.place as usize), side, &mut drawing, palette);
             heat::marks(cell, frame.square(cell.place as usize), &mut drawing, palette);
         }
-        if let Some(ghost) = shown.ghost.and_then(|ghost| self.pantry(ghost)).filter(|at| at.mouse() != pantry.mouse())
-        {
+        if let Some(ghost) = shown.ghost.and_then(|ghost| self.board(ghost)).filter(|at| at.mouse() != board.mouse()) {
             drawing.circle(centre(ghost.mouse()), side * 0.42, Colour::NONE, Pen::new(1.5, palette.pass));
         }
         if let Some(place) = shown.pointed {
             drawing.rect(frame.square(place as usize), 2.0, Colour::NONE, Pen::new(2.0, palette.pointed));
         }
         if has_key(rect) {
-            Self::key(board, &pantry, &mut drawing, palette);
+            Self::key(area, &board, &mut drawing, palette);
         }
         drawing
     }
@@ -142,7 +140,7 @@ impl WorldView for MouseView {
     }
 
     fn place_of(&self, state: &[u8]) -> Option<Place> {
-        self.pantry(state).map(|pantry| pantry.mouse() as Place)
+        self.board(state).map(|board| board.mouse() as Place)
     }
 
     fn arrow_action(&self, arrow: u32, _player: Player) -> Option<Action> {
@@ -154,7 +152,7 @@ impl WorldView for MouseView {
     }
 
     fn action_towards(&self, state: &[u8], place: Place) -> Option<Action> {
-        let (from, to) = (self.pantry(state)?.mouse(), place as usize);
+        let (from, to) = (self.board(state)?.mouse(), place as usize);
         let step = [to / SIDE, to % SIDE, from / SIDE, from % SIDE].map(|index| index as isize);
         let step = (step[0] - step[2], step[1] - step[3]);
         (0..).zip([(1, 0), (-1, 0), (0, 1), (0, -1)]).find(|(_, way)| *way == step).map(|(action, _)| action)

@@ -12,13 +12,13 @@ const CLEARING_REWARD: f64 = 1000.0;
 
 /// What is on the board. Cells count row by row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Pantry {
+pub struct Board {
     pub(super) cheese: u128,
     pub(super) poison: u128,
     pub(super) mouse: u8,
 }
 
-impl Pantry {
+impl Board {
     /// The mouse's cell.
     pub fn mouse(&self) -> usize {
         self.mouse.into()
@@ -55,22 +55,22 @@ pub(super) fn next_to(cell: usize, action: Action) -> usize {
 /// One board, with what a move costs.
 #[derive(Clone, Debug)]
 pub struct Mouse {
-    pub(super) start: Pantry,
+    pub(super) start: Board,
     pub(super) step_cost: f64,
     pub(super) max_moves: u32,
 }
 
 impl Mouse {
     /// The board after a move into `cell`, and the move's reward.
-    pub(super) fn enter(&self, pantry: &Pantry, cell: usize) -> (Pantry, f64) {
-        let next = pantry.entered(cell);
-        let found = CHEESE * f64::from(pantry.has_cheese(cell)) + POISON * f64::from(pantry.has_poison(cell));
+    pub(super) fn enter(&self, board: &Board, cell: usize) -> (Board, f64) {
+        let next = board.entered(cell);
+        let found = CHEESE * f64::from(board.has_cheese(cell)) + POISON * f64::from(board.has_poison(cell));
         (next, found - self.step_cost + if next.cheese == 0 { CLEARING_REWARD } else { 0.0 })
     }
 }
 
 impl Environment for Mouse {
-    type State = Pantry;
+    type State = Board;
 
     fn traits(&self) -> Traits {
         let worst = POISON * f64::from(self.start.poison.count_ones()) - self.step_cost * f64::from(self.max_moves);
@@ -78,24 +78,24 @@ impl Environment for Mouse {
         Traits::solitaire(POISON - self.step_cost..=CHEESE + CLEARING_REWARD, worst..=best, self.max_moves)
     }
 
-    fn start(&self) -> Pantry {
+    fn start(&self) -> Board {
         self.start
     }
 
-    fn turn(&self, pantry: &Pantry) -> Turn {
-        if pantry.cheese == 0 { Turn::Over } else { Turn::Player(0) }
+    fn turn(&self, board: &Board) -> Turn {
+        if board.cheese == 0 { Turn::Over } else { Turn::Player(0) }
     }
 
-    fn actions(&self, _pantry: &Pantry, _player: Player, actions: &mut Vec<Action>) {
+    fn actions(&self, _pantry: &Board, _player: Player, actions: &mut Vec<Action>) {
         actions.extend(0..4);
     }
 
-    fn step(&self, pantry: &Pantry, actions: &[Action], _rng: &mut Rng) -> Step<Pantry> {
-        let (next, reward) = self.enter(pantry, next_to(pantry.mouse(), actions[0]));
+    fn step(&self, board: &Board, actions: &[Action], _rng: &mut Rng) -> Step<Board> {
+        let (next, reward) = self.enter(board, next_to(board.mouse(), actions[0]));
         Step::solo(next, reward)
     }
 
-    fn action_name(&self, _pantry: &Pantry, action: Action) -> String {
+    fn action_name(&self, _pantry: &Board, action: Action) -> String {
         ["down", "up", "right", "left"].get(action as usize).map_or_else(|| action.to_string(), |&name| name.into())
     }
 

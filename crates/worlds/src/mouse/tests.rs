@@ -47,15 +47,15 @@ fn the_path_finder_and_random_play_return_what_is_known_of_them() {
         let game = world.episode(0, &mut rng).unwrap();
         assert!(game.start().mouse() % SIDE < 9 && game.start().mouse() / SIDE < 9);
         for (total, mut script) in totals.iter_mut().zip([game.script(), None]) {
-            let mut pantry = game.start();
+            let mut board = game.start();
             for _ in 0..200 {
                 let action = match &mut script {
-                    _ if pantry.cheeses() == 0 => break,
-                    Some(script) => script.act(&game, &pantry, 0, &mut rng),
+                    _ if board.cheeses() == 0 => break,
+                    Some(script) => script.act(&game, &board, 0, &mut rng),
                     None => rng.random_range(0..4),
                 };
-                let step = game.step(&pantry, &[action], &mut rng);
-                (pantry, *total) = (step.state, *total + step.rewards[0] / 400.0);
+                let step = game.step(&board, &[action], &mut rng);
+                (board, *total) = (step.state, *total + step.rewards[0] / 400.0);
             }
         }
     }

@@ -172,11 +172,10 @@ impl World for MrpWorld {
     }
 
     fn heuristic(_env: &Mrp, discount: f64) -> Box<dyn Estimator<Mrp>> {
-        formula::estimator(
-            move |mrp: &Mrp, site: &Site| {
-                if site.level() == 0 { discount * mrp.guess() } else { mrp.guess() + site.shift() }
-            },
-        )
+        formula::estimator(move |mrp: &Mrp, site: &Site| match site.level() {
+            0 => discount * mrp.guess(),
+            _ => mrp.guess() + site.shift(),
+        })
     }
 
     fn holds(_env: &Mrp, site: &Site) -> bool {
@@ -208,11 +207,11 @@ impl Solvable<Self> for MrpWorld {
 }
 
 impl Trainable<Self> for MrpWorld {
-    fn layout(_world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
-        FEATURES.layout(sight, 1)
+    fn layout(_world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
+        FEATURES.layout(kind, 1)
     }
 
-    fn encoder(_env: &Mrp, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Mrp>>, WorldError> {
-        FEATURES.encoder(sight, input)
+    fn encoder(_env: &Mrp, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Mrp>>, WorldError> {
+        FEATURES.encoder(kind, input)
     }
 }

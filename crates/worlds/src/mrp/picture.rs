@@ -37,9 +37,9 @@ impl MrpView {
         let offsets: Vec<_> = (0..3_000).map(|_| mrp.step(&first, &[0], rng).rewards[0] - truth).collect();
         let spread = offsets.iter().fold((mrp.guess() - truth).abs(), |most, offset| most.max(offset.abs()));
         let mut density = vec![0.0; BINS];
-        offsets
-            .iter()
-            .for_each(|offset| density[(((offset / spread + 1.0) / 2.0 * BINS as f64) as usize).min(BINS - 1)] += 1.0);
+        for offset in &offsets {
+            density[(((offset / spread + 1.0) / 2.0 * BINS as f64) as usize).min(BINS - 1)] += 1.0;
+        }
         let most = density.iter().copied().fold(1.0, f64::max);
         Self { density: density.into_iter().map(|count| count / most).collect(), mrp, truth, spread }
     }
@@ -87,20 +87,13 @@ impl WorldView for MrpView {
         let (middle, first, faint) = (area.center().x, level_y(area, 1), palette.panel.mixed(palette.muted, 0.13));
         let band = Rect::from_center_size((middle, first), (area.width() * 0.26, 11.0));
         drawing.polygon([(middle, area.y0), (band.x1, first), (band.x0, first)].map(Point::from), faint, Pen::NONE);
-        drawing.polygon(
-            [(band.x0, first), (band.x1, first), (area.x1, area.y1), (area.x0, area.y1)].map(Point::from),
-            faint,
-            Pen::NONE,
-        );
+        let corners = [(band.x0, first), (band.x1, first), (area.x1, area.y1), (area.x0, area.y1)].map(Point::from);
+        drawing.polygon(corners, faint, Pen::NONE);
         drawing.rect(band, 5.5, palette.wall, Pen::NONE);
         for (bin, share) in self.density.iter().enumerate() {
             let [left, right] = [bin, bin + 1].map(|edge| area.x0 + area.width() * edge as f64 / BINS as f64);
-            drawing.rect(
-                Rect::new(left, area.y1 - share * area.height() * 0.42, right - 0.6, area.y1),
-                0.0,
-                palette.wall,
-                Pen::NONE,
-            );
+            let bounds = Rect::new(left, area.y1 - share * area.height() * 0.42, right - 0.6, area.y1);
+            drawing.rect(bounds, 0.0, palette.wall, Pen::NONE);
         }
         for (level, name) in NAMES.into_iter().enumerate() {
             let ink = if shown.pointed == Some(level as Place) { palette.pointed } else { palette.muted };
@@ -108,17 +101,16 @@ impl WorldView for MrpView {
             drawing.text(name, Point::new(area.x0, y), Anchor::Left, 10.0, ink);
         }
         for (node, state) in shown.nodes() {
-            self.site(state)
-                .inspect(|site| drawing.circle(self.at(area, site, node.reward), 1.3, palette.ink, Pen::NONE));
+            if let Some(site) = self.site(state) {
+                drawing.circle(self.at(area, &site, node.reward), 1.3, palette.ink, Pen::NONE);
+            }
         }
         let marks =
             [("true value", self.truth, palette.success), ("level one's guess", self.mrp.guess(), palette.sides[1])];
         for (row, (name, reward, colour)) in (0..).zip(marks) {
             let (x, y) = (self.x(area, reward), area.y1 + 8.0 + 12.0 * f64::from(row));
-            drawing.line(
-                [Point::new(x, area.y1 - area.height() * 0.3), Point::new(x, area.y1 + 2.0)],
-                Pen::new(1.5, colour),
-            );
+            let points = [Point::new(x, area.y1 - area.height() * 0.3), Point::new(x, area.y1 + 2.0)];
+            drawing.line(points, Pen::new(1.5, colour));
             let text = format!("{name} {}", format::number(reward));
             let half = plyscope_draw::font::width(&text, 10.0, false).min(area.width()) / 2.0;
             drawing.text(text, Point::new(x.min(area.x1 - half).max(area.x0 + half), y), Anchor::Middle, 10.0, colour);

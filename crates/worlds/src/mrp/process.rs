@@ -19,7 +19,8 @@ const FIXED_DRAWS: u8 = 5;
 
 pub(super) type Vector = [f64; DIMENSIONS];
 
-/// Box and Muller's. A recording keeps only a process's seed, so no crate's choice of method may enter into it.
+/// A standard normal draw by Box–Muller. Recordings store only the seed, so this must not depend on a crate's
+/// algorithm.
 pub(crate) fn normal(rng: &mut Rng) -> f64 {
     (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (TAU * rng.random::<f64>()).cos()
 }

@@ -1,4 +1,4 @@
-//! The pendulum of Gymnasium, with five torques and an unsteady hand.
+//! Gymnasium's pendulum, with five discrete torques and action noise.
 
 mod picture;
 
@@ -249,15 +249,15 @@ impl Trainable<Self> for Pendulum {
         if params.horizon == 0 { "pendulum-endless" } else { Self::NAME }
     }
 
-    fn layout(world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
-        Self::features(if world.horizon > 0 { 4 } else { 3 }).layout(sight, TORQUES.len())
+    fn layout(world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
+        Self::features(if world.horizon > 0 { 4 } else { 3 }).layout(kind, TORQUES.len())
     }
 
-    fn encoder(env: &Self, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Self>>, WorldError> {
+    fn encoder(env: &Self, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Self>>, WorldError> {
         if input[0] == 4 && env.horizon == 0 {
             return Err(WorldError("it counts the moves that are left, and this game is endless".into()));
         }
-        Self::features(input[0].clamp(3, 4)).encoder(sight, input)
+        Self::features(input[0].clamp(3, 4)).encoder(kind, input)
     }
 }
 

@@ -13,14 +13,14 @@ use crate::pendulum::{HEAT_GRID, Pendulum, Swing, TOP_SPEED};
 
 struct PendulumView(Pendulum);
 
-struct Frame {
+struct PendulumLayout {
     pivot: Point,
     rod: f64,
     /// The plane of angle across and speed upwards.
     phase: Rect,
 }
 
-impl Frame {
+impl PendulumLayout {
     fn new(rect: Rect) -> Self {
         let height = rect.height().min(rect.width() * 0.6);
         let rect = Rect::from_center_size(rect.center(), (rect.width().min(height * 2.4), height));
@@ -54,9 +54,9 @@ impl Frame {
         drawing.rect(area, 0.0, palette.canvas, Pen::new(1.0, palette.rule));
         for (cell, scale) in shown.heat.iter().flat_map(|(map, scale)| map.cells.iter().map(move |cell| (cell, scale)))
         {
-            scale
-                .fill(cell, palette)
-                .inspect(|&fill| drawing.rect(self.square(cell.place).inflate(0.4, 0.4), 0.0, fill, Pen::NONE));
+            if let Some(fill) = scale.fill(cell, palette) {
+                drawing.rect(self.square(cell.place).inflate(0.4, 0.4), 0.0, fill, Pen::NONE);
+            }
         }
         for ends in [[(area.x0, centre.y), (area.x1, centre.y)], [(centre.x, area.y0), (centre.x, area.y1)]] {
             drawing.line(ends.map(Point::from), Pen::new(1.0, palette.rule));
@@ -70,9 +70,9 @@ impl Frame {
             ("0", area.x0 - 3.0, centre.y, Anchor::Right),
             ("−8", area.x0 - 3.0, area.y1 - 5.0, Anchor::Right),
         ];
-        labels
-            .into_iter()
-            .for_each(|(text, x, y, anchor)| drawing.text(text, Point::new(x, y), anchor, 10.0, palette.muted));
+        for (text, x, y, anchor) in labels {
+            drawing.text(text, Point::new(x, y), anchor, 10.0, palette.muted);
+        }
     }
 
     fn trail(&self, trail: &Trail<'_>, swings: &[Swing], drawing: &mut Drawing) {
@@ -86,12 +86,8 @@ impl Frame {
         let arc: Vec<_> =
             (0..=16).map(|step| self.round(torque * (f64::from(step) / 16.0 - 0.5) * 2.0, 0.36)).collect();
         if torque.abs() > 0.1 {
-            drawing.arrowhead(
-                arc[15],
-                arc[16] + (arc[16] - arc[15]).normalize() * self.rod * 0.14,
-                self.rod * 0.2,
-                palette.sides[1],
-            );
+            let tip = arc[16] + (arc[16] - arc[15]).normalize() * self.rod * 0.14;
+            drawing.arrowhead(arc[15], tip, self.rod * 0.2, palette.sides[1]);
             drawing.line(arc, Pen::new((self.rod * 0.05).max(1.5), palette.sides[1]));
         }
     }
@@ -119,56 +115,55 @@ impl WorldView for PendulumView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (frame, mut drawing) = (Frame::new(rect), Drawing::default());
+        let (layout, mut drawing) = (PendulumLayout::new(rect), Drawing::default());
         let Some(swing) = self.swing(shown.state) else { return drawing };
-        let bob = frame.rod * 0.17;
-        frame.plane(shown, &mut drawing, palette);
-        drawing.circle(frame.pivot, frame.rod, Colour::NONE, Pen::new(1.0, palette.rule));
-        drawing.circle(frame.round(0.0, 1.0), bob * 1.25, Colour::NONE, Pen::new(1.5, palette.success));
+        let bob = layout.rod * 0.17;
+        layout.plane(shown, &mut drawing, palette);
+        drawing.circle(layout.pivot, layout.rod, Colour::NONE, Pen::new(1.0, palette.rule));
+        drawing.circle(layout.round(0.0, 1.0), bob * 1.25, Colour::NONE, Pen::new(1.5, palette.success));
         for seen in shown.nodes().filter_map(|(_, state)| self.swing(state)) {
-            drawing.circle(
-                frame.in_phase(&seen),
-                1.0,
-                if shown.heat.is_some() { palette.canvas } else { palette.muted },
-                Pen::NONE,
-            );
+            let fill = if shown.heat.is_some() { palette.canvas } else { palette.muted };
+            drawing.circle(layout.in_phase(&seen), 1.0, fill, Pen::NONE);
         }
         let played = shown.played_trail(palette);
         for trail in [&played].into_iter().chain(&shown.trails) {
             let swings: Vec<_> = trail.states.iter().filter_map(|state| self.swing(state)).collect();
-            frame.trail(trail, &swings, &mut drawing);
+            layout.trail(trail, &swings, &mut drawing);
             for passed in swings.iter().rev().take(12) {
-                drawing.circle(frame.round(passed.theta.0, 1.0), 1.2 + 1.5 * trail.weight, trail.colour, Pen::NONE);
+                drawing.circle(layout.round(passed.theta.0, 1.0), 1.2 + 1.5 * trail.weight, trail.colour, Pen::NONE);
             }
         }
         if let Some(ghost) = shown.ghost.and_then(|ghost| self.swing(ghost)) {
-            drawing.line([frame.pivot, frame.round(ghost.theta.0, 0.83)], Pen::new(1.2, palette.pass));
-            drawing.circle(frame.round(ghost.theta.0, 1.0), bob, Colour::NONE, Pen::new(1.5, palette.pass));
+            drawing.line([layout.pivot, layout.round(ghost.theta.0, 0.83)], Pen::new(1.2, palette.pass));
+            drawing.circle(layout.round(ghost.theta.0, 1.0), bob, Colour::NONE, Pen::new(1.5, palette.pass));
         }
         let lag = shown
             .coming_from
             .and_then(|(before, share)| Some((swing.theta.0 - self.swing(before)?.theta.0) * (1.0 - share)));
-        let tip = frame.round(swing.theta.0 - lag.unwrap_or(0.0), 1.0);
+        let tip = layout.round(swing.theta.0 - lag.unwrap_or(0.0), 1.0);
         let torque = shown.history.last().and_then(|before| swing.torque_since(&self.swing(before)?));
-        drawing.line([frame.pivot, tip], Pen::new(frame.rod * 0.08, palette.wood));
-        torque.inspect(|&torque| frame.torque(torque, &mut drawing, palette));
-        drawing.circle(frame.pivot, frame.rod * 0.09, palette.wall, Pen::new(1.0, palette.canvas));
+        drawing.line([layout.pivot, tip], Pen::new(layout.rod * 0.08, palette.wood));
+        if let Some(torque) = torque {
+            layout.torque(torque, &mut drawing, palette);
+        }
+        drawing.circle(layout.pivot, layout.rod * 0.09, palette.wall, Pen::new(1.0, palette.canvas));
         drawing.circle(tip, bob, palette.player, Pen::NONE);
-        drawing.circle(frame.in_phase(&swing), 3.5, palette.player, Pen::new(1.2, palette.canvas));
+        drawing.circle(layout.in_phase(&swing), 3.5, palette.player, Pen::new(1.2, palette.canvas));
         let applied = torque.map_or(String::new(), |torque| {
             format!("torque was {}", format::short_number((torque * 100.0).round() / 100.0))
         });
-        drawing.text(applied, Point::new(frame.pivot.x, frame.phase.y1 + 7.0), Anchor::Middle, 10.0, palette.sides[1]);
-        shown
-            .pointed
-            .inspect(|&place| drawing.rect(frame.square(place), 0.0, Colour::NONE, Pen::new(1.5, palette.pointed)));
-        shown.note_dots(Point::new(frame.phase.x1 - 74.0, frame.phase.y0 - 7.0), &mut drawing, palette);
+        let at = Point::new(layout.pivot.x, layout.phase.y1 + 7.0);
+        drawing.text(applied, at, Anchor::Middle, 10.0, palette.sides[1]);
+        if let Some(place) = shown.pointed {
+            drawing.rect(layout.square(place), 0.0, Colour::NONE, Pen::new(1.5, palette.pointed));
+        }
+        shown.note_dots(Point::new(layout.phase.x1 - 74.0, layout.phase.y0 - 7.0), &mut drawing, palette);
         drawing
     }
 
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
-        let frame = Frame::new(rect);
-        (0..HEAT_GRID[0] * HEAT_GRID[1]).find(|&place| frame.square(place).contains(point))
+        let layout = PendulumLayout::new(rect);
+        (0..HEAT_GRID[0] * HEAT_GRID[1]).find(|&place| layout.square(place).contains(point))
     }
 
     fn place_of(&self, state: &[u8]) -> Option<Place> {

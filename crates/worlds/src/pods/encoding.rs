@@ -16,12 +16,12 @@ pub(crate) const FEATURES: Features<Pods> = Features { count: 2 * PER_POD + 2, f
 
 fn fill(pods: &Pods, race: &Race, input: &mut [f32]) {
     let [next, after] = [0, 1].map(|later| pods.checkpoint(usize::from(race.passed) + later));
-    for (own, input) in input.chunks_exact_mut(PER_POD).enumerate() {
-        let pod = &race.pods[own];
+    for (player, input) in input.chunks_exact_mut(PER_POD).enumerate() {
+        let pod = &race.pods[player];
         let squashed =
             |place: Vector| (place - pod.place()) * (2.0 / ((place - pod.place()).hypot2().sqrt() + MIDDLE_DISTANCE));
         let vectors: [_; VECTORS] =
-            [squashed(race.pods[1 - own].place()), squashed(next), squashed(after), pod.velocity() / USUAL_SPEED];
+            [squashed(race.pods[1 - player].place()), squashed(next), squashed(after), pod.velocity() / USUAL_SPEED];
         for (pair, vector) in input.chunks_exact_mut(2).zip(vectors) {
             let seen = pod.in_own_frame(vector);
             pair.copy_from_slice(&[seen.x as f32, seen.y as f32]);

@@ -1,16 +1,15 @@
 //! Pod Pursuit: a runner must pass checkpoints against the clock, and a blocker is in its way. Both move at once.
 
 mod encoding;
-mod fear;
 mod physics;
 mod picture;
 mod rules;
+mod scenario;
 mod script;
 #[cfg(test)]
 mod tests;
 mod track;
 
-pub use fear::{Dread, dreaded};
 pub use physics::{CHECKPOINT_RADIUS, Contact, Control, GLIDE, Motion, POD_RADIUS, Pod, SHIELD_TURNS, TURN, Vector};
 use plyscope_core::{
     Defaults, Encoder, Estimator, Files, Layout, ObservationKind, Observer, OwnPlanner, Rng, SearchError, Solvable,
@@ -22,6 +21,7 @@ use plyscope_planners::{scenarios::PessimisticParams, strategies::MATRIX_SEARCHE
 use rand::RngExt;
 pub(crate) use rules::MOST_CHECKPOINTS;
 pub use rules::{Pods, Race, action, control};
+pub use scenario::{DiscBoard, disc_scenario};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
@@ -76,16 +76,14 @@ impl Pods {
             .map(|index| self.checkpoint(index))
             .chain(self.start.pods.map(|pod| pod.place()));
         let bounds = places.map(|place| kurbo::Rect::from_center_size(place.to_point(), (2.0 * MARGIN, 2.0 * MARGIN)));
-        let (bounds, grid) = (
-            bounds.reduce(|a, b| a.union(b)).unwrap_or_default(),
-            Vector::new(HEAT_GRID[0].into(), HEAT_GRID[1].into()),
-        );
+        let bounds = bounds.reduce(|a, b| a.union(b)).unwrap_or_default();
+        let grid = Vector::new(HEAT_GRID[0].into(), HEAT_GRID[1].into());
         let side = (bounds.width() / grid.x).max(bounds.height() / grid.y).ceil();
         ((bounds.center().to_vec2() - grid * side / 2.0).round(), side)
     }
 }
 
-/// A state as `plyscope step` spells it.
+/// A state in the JSON of `plyscope step`. The type's name appears in serde's error messages.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Spelled {
@@ -159,7 +157,7 @@ impl World for PodsWorld {
 
     fn own_planner<O: Observer>(spec: &Spec) -> OwnPlanner<Pods, O> {
         let params = (spec.name == "pessimistic").then(|| PessimisticParams::from_spec(spec))?;
-        Some(params.map(|params| Box::new(fear::Fearful { params, search: Default::default() }) as _))
+        Some(params.map(|params| Box::new(scenario::PessimisticPlanner { params, search: Default::default() }) as _))
     }
 
     fn heuristic(_env: &Pods, _discount: f64) -> Box<dyn Estimator<Pods>> {
@@ -204,11 +202,11 @@ impl Solvable<Self> for PodsWorld {
 }
 
 impl Trainable<Self> for PodsWorld {
-    fn layout(_world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
-        encoding::FEATURES.layout(sight, 2 * Control::COUNT as usize).map(encoding::layout)
+    fn layout(_world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
+        encoding::FEATURES.layout(kind, 2 * Control::COUNT as usize).map(encoding::layout)
     }
 
-    fn encoder(_env: &Pods, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Pods>>, WorldError> {
-        encoding::FEATURES.encoder(sight, input)
+    fn encoder(_env: &Pods, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Pods>>, WorldError> {
+        encoding::FEATURES.encoder(kind, input)
     }
 }

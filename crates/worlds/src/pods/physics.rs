@@ -185,8 +185,8 @@ impl Motion {
     pub(crate) fn end(&self) -> [Pod; 2] {
         [0, 1].map(|pod| {
             let (place, velocity) = (self.place(pod, 1.0), self.velocity(pod, 1.0) * GLIDE);
-            let ([x, y], Pod { angle, shield, .. }) =
-                ([place.x, place.y].map(|at| (at + 0.5).floor() as i32), self.pods[pod]);
+            let [x, y] = [place.x, place.y].map(|at| (at + 0.5).floor() as i32);
+            let Pod { angle, shield, .. } = self.pods[pod];
             Pod { x, y, vx: velocity.x as i32, vy: velocity.y as i32, angle, shield: shield.saturating_sub(1) }
         })
     }
@@ -207,8 +207,8 @@ fn time_of_contact(gap: Vector, closing: Vector) -> Option<f64> {
 
 fn collide(pods: &[Pod; 2], velocities: [Vector; 2], time: f64) -> Contact {
     let places = [0, 1].map(|pod| pods[pod].place() + velocities[pod] * time);
-    let (gap, lightness) =
-        (places[1] - places[0], pods.map(|pod| if pod.shield == SHIELD_TURNS { SHIELDED_INVERSE_MASS } else { 1.0 }));
+    let gap = places[1] - places[0];
+    let lightness = pods.map(|pod| if pod.shield == SHIELD_TURNS { SHIELDED_INVERSE_MASS } else { 1.0 });
     let distance = gap.hypot2().sqrt();
     // Two pods on one spot have no line between them, so any will do.
     let normal = if distance > 0.0 { Vector::new(gap.x / distance, gap.y / distance) } else { Vector::new(1.0, 0.0) };

@@ -24,12 +24,12 @@ pub(super) struct Idle;
 impl Script<Pods> for Pilot {
     fn act(&mut self, pods: &Pods, race: &Race, player: Player, _rng: &mut Rng) -> Action {
         let controls = [run(pods, race), block(pods, race)];
-        let (own, next) = (usize::from(player), pods.checkpoint(race.passed.into()));
-        // The runner is glad of a push towards its checkpoint, and the blocker gains nothing by giving it one.
+        let (index, next) = (usize::from(player), pods.checkpoint(race.passed.into()));
+        // The runner welcomes a push towards its checkpoint, so neither pod shields against one.
         let shields = Motion::new(race.pods, controls).contact.is_some_and(|contact| {
-            contact.impulse.hypot() > HARD_HIT[own] && contact.impulse.dot(next - race.pods[0].place()) > 0.0
+            contact.impulse.hypot() > HARD_HIT[index] && contact.impulse.dot(next - race.pods[0].place()) > 0.0
         });
-        action(player, if shields { Control::SHIELD } else { controls[own] })
+        action(player, if shields { Control::SHIELD } else { controls[index] })
     }
 }
 
@@ -65,8 +65,8 @@ pub(super) fn run(pods: &Pods, race: &Race) -> Control {
     let (runner, next) = (&race.pods[0], pods.checkpoint(race.passed.into()));
     let (way, speed) = (next - runner.place(), runner.velocity().hypot());
     let along = way.dot(runner.velocity()) / speed.max(1.0);
-    let is_on_config = along > 0.0 && way.hypot2() - along * along < (0.7 * CHECKPOINT_RADIUS).powi(2);
-    match (is_on_config && along < DRIFT_TURNS * speed, pods.left(race) > 1) {
+    let is_on_course = along > 0.0 && way.hypot2() - along * along < (0.7 * CHECKPOINT_RADIUS).powi(2);
+    match (is_on_course && along < DRIFT_TURNS * speed, pods.left(race) > 1) {
         // It will drift through, so it can turn to the checkpoint after.
         (true, true) => face(runner, pods.checkpoint(usize::from(race.passed) + 1) - next, false),
         (true, false) => face(runner, way, true),

@@ -85,12 +85,12 @@ impl Square {
         }
     }
 
-    /// Where a move leads, or this square if that is off the board. A table spares the guess of a branch on the move.
+    /// Where a move leads, or this square if that is off the board. A lookup table avoids a hard-to-predict branch.
     #[inline]
     pub(super) fn next_or_same(self, way: Move) -> Self {
         static NEXT: LazyLock<[[Square; 6]; AREA]> = LazyLock::new(|| {
             std::array::from_fn(|index| Square(index as u8))
-                .map(|own| Move::ALL.map(|way| own.next(way).unwrap_or(own)))
+                .map(|square| Move::ALL.map(|way| square.next(way).unwrap_or(square)))
         });
         NEXT[self.index()][way as usize]
     }

@@ -22,9 +22,8 @@ pub(super) fn deaths(rules: Rules, states: &[State]) -> Vec<Death> {
     let death = |(ply, agent): (usize, usize)| {
         let rescue = |from: usize| {
             let (mut seen, later) = (FxHashSet::default(), &states[from + 1..=ply + 1]);
-            let own =
-                Move::ALL[..5].iter().find(|&&own| survives(rules, &states[from], agent, own, later, &mut seen))?;
-            Some((from as u32, action(agent, *own)))
+            let mv = Move::ALL[..5].iter().find(|&&mv| survives(rules, &states[from], agent, mv, later, &mut seen))?;
+            Some((from as u32, action(agent, *mv)))
         };
         Death {
             player: agent as u8,
@@ -38,16 +37,9 @@ pub(super) fn deaths(rules: Rules, states: &[State]) -> Vec<Death> {
 
 /// Whether `agent` can begin with `own` and live, if the others move as they did in `later`, and can then outlast the
 /// bombs that are left.
-fn survives(
-    rules: Rules,
-    state: &State,
-    agent: usize,
-    own: Move,
-    later: &[State],
-    seen: &mut FxHashSet<State>,
-) -> bool {
+fn survives(rules: Rules, state: &State, agent: usize, mv: Move, later: &[State], seen: &mut FxHashSet<State>) -> bool {
     let mut moves = later[0].moves.unwrap_or_default();
-    moves[agent] = own;
+    moves[agent] = mv;
     let next = State { moves: None, ..rules.after(state, moves) };
     if !next.agents[agent].is_alive || seen.len() > MOST_POSITIONS || !seen.insert(next.clone()) {
         return false;
@@ -56,5 +48,5 @@ fn survives(
         let rule = ScenarioRule { length: 11, pessimism: 0, is_joint: false };
         return Outlook::new(rules, &next, agent, rule).ways(agent).pairs() > 0;
     }
-    Move::ALL[..5].iter().any(|&own| survives(rules, &next, agent, own, &later[1..], seen))
+    Move::ALL[..5].iter().any(|&mv| survives(rules, &next, agent, mv, &later[1..], seen))
 }

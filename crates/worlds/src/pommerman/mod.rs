@@ -5,12 +5,12 @@ mod cells;
 mod collapse;
 mod deaths;
 mod generator;
+mod json;
 mod observation;
 mod picture;
 mod rules;
 mod saved;
 mod scenario;
-mod spelling;
 mod state;
 mod step;
 #[cfg(test)]
@@ -125,11 +125,11 @@ impl World for PommermanWorld {
     }
 
     fn setup(env: &Pommerman) -> Json {
-        json!({ "rules": env.rules, "replay": env.replay, "max_moves": env.max_moves, "start": spelling::write_state(&env.start) })
+        json!({ "rules": env.rules, "replay": env.replay, "max_moves": env.max_moves, "start": json::write_state(&env.start) })
     }
 
     fn from_setup(setup: &Json) -> Result<Pommerman, WorldError> {
-        let start = spelling::read_state(&setup["start"]);
+        let start = json::read_state(&setup["start"]);
         let start = start.map_err(|cause| WorldError(format!("`start` of the world's setup: {cause}")))?;
         Ok(Pommerman {
             rules: setup_field(setup, "rules")?,
@@ -152,31 +152,30 @@ impl World for PommermanWorld {
     }
 
     fn read_state(&self, state: &Json) -> Result<(Pommerman, State), WorldError> {
-        let start = spelling::read_state(state).map_err(|cause| WorldError(format!("the state: {cause}")))?;
+        let start = json::read_state(state).map_err(|cause| WorldError(format!("the state: {cause}")))?;
         Ok((Pommerman::starting_in(self.rules, start.clone()), start))
     }
 
     fn write_state(_env: &Pommerman, state: &State) -> Json {
-        spelling::write_state(state)
+        json::write_state(state)
     }
 
     /// The official step takes any move of the dead, and without teams pays them −1 each time.
     fn step_to_json(env: &Pommerman, state: &State, action: &Json, _rng: &mut Rng) -> Result<Json, WorldError> {
-        let moves = spelling::read_moves("action", action.as_array().map_or(&[], Vec::as_slice)).map_err(WorldError)?;
+        let moves = json::read_moves("action", action.as_array().map_or(&[], Vec::as_slice)).map_err(WorldError)?;
         let (rules, next) = (env.rules, env.rules.after(state, moves));
         let reward = |agent: usize| {
             if rules.has_teams || next.agents[agent].is_alive { rules.reward(&next, agent) as i8 } else { -1 }
         };
-        Ok(
-            json!({ "next": spelling::write_state(&next), "reward": ([0, 1, 2, 3].map(reward)), "done": rules.is_over(&next) }),
-        )
+        let rewards = [0, 1, 2, 3].map(reward);
+        Ok(json!({ "next": json::write_state(&next), "reward": rewards, "done": rules.is_over(&next) }))
     }
 }
 
 impl SavedGames<Self> for PommermanWorld {
     fn replayed(env: &Pommerman, ply: u32) -> Option<Vec<Action>> {
         let moves = env.replay.as_ref()?.moves.get(ply as usize)?;
-        Some(moves.iter().enumerate().map(|(agent, &own)| action(agent, own)).collect())
+        Some(moves.iter().enumerate().map(|(agent, &mv)| action(agent, mv)).collect())
     }
 
     fn replayed_by(env: &Pommerman) -> Option<&[String]> {

@@ -4,8 +4,8 @@ use serde_json::{Value as Json, json};
 
 use super::{
     cells::{Move, Square},
+    json::{Grid, read_board, read_move, square, value, write_board},
     rules::Rules,
-    spelling::{Grid, read_board, read_move, square, value, write_board},
     state::{Agent, BOMB_LIFE, Bomb, Eye, FLAME_LIFE, Flame, State, Tile},
 };
 
@@ -14,7 +14,7 @@ pub fn game_type(rules: Rules) -> u8 {
     1 + u8::from(rules.has_teams)
 }
 
-/// What [`Rules::observe`] gave, as the protocol spells it. Null for a true state.
+/// Writes a result of [`Rules::observe`] in the protocol's JSON. Returns null for a true state.
 pub fn write_observation(rules: Rules, seen: &State) -> Json {
     let Some(eye) = seen.eye else { return Json::Null };
     let (agent, code) = (usize::from(eye.agent), |agent: usize| Tile::AGENTS[agent] as u8);

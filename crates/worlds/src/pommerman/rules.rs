@@ -96,12 +96,12 @@ impl Rules {
 }
 
 /// The action by which `agent` makes a move.
-pub fn action(agent: usize, own: Move) -> Action {
-    6 * agent as Action + own as Action
+pub fn action(agent: usize, mv: Move) -> Action {
+    6 * agent as Action + mv as Action
 }
 
 pub(super) fn joint_action(moves: [Option<Move>; 4]) -> Action {
-    JOINT + moves.iter().rfold(0, |code, own| code * 7 + own.map_or(6, |own| own as Action))
+    JOINT + moves.iter().rfold(0, |code, mv| code * 7 + mv.map_or(6, |mv| mv as Action))
 }
 
 /// The move of each agent that an action is about.
@@ -159,7 +159,7 @@ impl Environment for Pommerman {
     fn actions(&self, state: &State, player: Player, actions: &mut Vec<Action>) {
         if let Some(agent) = state.agents.get(usize::from(player)).filter(|_| !self.rules.is_over(state)) {
             let moves = &Move::ALL[..if agent.is_alive { 6 } else { 1 }];
-            actions.extend(moves.iter().map(|&own| action(player.into(), own)));
+            actions.extend(moves.iter().map(|&mv| action(player.into(), mv)));
         }
     }
 
@@ -177,7 +177,7 @@ impl Environment for Pommerman {
         if action < JOINT {
             return move_of(action).name().into();
         }
-        let named = |(own, name): (Option<Move>, &str)| Some(format!("{name} {}", own?.name()));
+        let named = |(mv, name): (Option<Move>, &str)| Some(format!("{name} {}", mv?.name()));
         let moves: Vec<_> = moves_of(action).into_iter().zip(NAMES).filter_map(named).collect();
         if moves.is_empty() { "nobody in view".into() } else { moves.join(", ") }
     }

@@ -8,8 +8,8 @@ use serde_json::{Map, Value as Json, json};
 
 use super::{
     cells::{Move, Square},
+    json::{read_state, write_state},
     rules::{LAST_STEP, Pommerman, Replay, Rules},
-    spelling::{read_state, write_state},
     state::{SIGHT, State, Tile},
 };
 
@@ -111,10 +111,8 @@ fn read_game(game: &Json, entries: &[Json], is_dated: bool) -> Result<Pommerman,
         name.trim_start_matches("test::agents.").chars().take(60).collect()
     };
     let start = states.into_iter().next().ok_or("`state` is empty")?;
-    Ok(Pommerman {
-        replay: Some(Replay { names: [0, 1, 2, 3].map(name), moves }),
-        ..Pommerman::starting_in(rules, start)
-    })
+    let replay = Some(Replay { names: [0, 1, 2, 3].map(name), moves });
+    Ok(Pommerman { replay, ..Pommerman::starting_in(rules, start) })
 }
 
 /// The rules of the official environment that is called `config`.
@@ -166,9 +164,9 @@ fn checked_moves(rules: Rules, states: &[State]) -> Result<Vec<[Move; 4]>, Strin
 /// The saved game that has these states. `finished_at` is in ISO 8601.
 pub(super) fn write(rules: Rules, states: &[State], names: &[String], finished_at: &str) -> Json {
     let entry = |state| {
-        let spelled = write_state(state);
+        let written = write_state(state);
         let wrapped = |(key, value): (&String, &Json)| (key.clone(), value.to_string().into());
-        spelled.as_object().into_iter().flatten().map(wrapped).collect::<Map<_, _>>()
+        written.as_object().into_iter().flatten().map(wrapped).collect::<Map<_, _>>()
     };
     let winners: Vec<_> = (0..4).filter(|&agent| states.last().is_some_and(|end| rules.has_won(end, agent))).collect();
     let (id, name) = match states.last().is_some_and(|end| rules.is_over(end)) {

@@ -35,7 +35,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    fn new(state: &State, own: usize) -> Self {
+    fn new(state: &State, agent_index: usize) -> Self {
         let (layers, mut flames) = (state.layers(), [Cells::NONE; 3]);
         state.flames.iter().for_each(|flame| flames[usize::from(flame.life)] |= flame.place.into());
         let agents = state.agents.map(|agent| agent.standing().into_iter().collect());
@@ -47,7 +47,7 @@ impl Frame {
             flames,
             bombs: state.bombs.clone(),
             agents,
-            stops: agents.into_iter().collect::<Cells>() - agents[own],
+            stops: agents.into_iter().collect::<Cells>() - agents[agent_index],
             bombed: state.bombs.iter().map(|bomb| bomb.place).collect(),
         }
     }
@@ -155,16 +155,16 @@ impl Outlook {
         if let Some(teammate) = rules.teammate(agent).filter(|_| rule.is_joint) {
             steps[teammate] = rule.pessimism.min(TEAMMATE_STEPS);
         }
-        let is_boolean = !rule.is_joint && rule.pessimism > 0;
-        if is_boolean {
+        let spreads_at_leaf = !rule.is_joint && rule.pessimism > 0;
+        if spreads_at_leaf {
             let open = first.open(&first) - first.agents[agent];
-            (0..4).filter(|&other| other != agent).for_each(|other| {
+            for other in (0..4).filter(|&other| other != agent) {
                 first.agents[other] |= first.agents[other].around() & open;
-            });
+            }
             steps = steps.map(|steps| steps - 1);
         }
         first.agents = first.agents.map(|places| places - first.burning());
-        let frames = Spreading { steps, outlasts_flames: is_boolean }.simulate(first, rule.length, rule.pessimism);
+        let frames = Spreading { steps, outlasts_flames: spreads_at_leaf }.simulate(first, rule.length, rule.pessimism);
         let open = [Cells::NONE].into_iter().chain(frames.windows(2).map(|pair| pair[1].open(&pair[0]))).collect();
         Self { frames, places: leaf.agents.map(|agent| agent.standing()), open }
     }

@@ -60,7 +60,7 @@ impl Tile {
     }
 }
 
-/// One of the four. Where it is not the one who sees, its ammunition, strength and kick are unknown or guessed.
+/// One of the four agents. In another agent's observation, its ammunition, strength and kick are unknown or guessed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Agent {
     /// Whether it lives.
@@ -113,7 +113,7 @@ pub struct Eye {
     pub agent: u8,
     /// Where it saw from.
     pub(crate) place: Square,
-    /// Whether it is told neither the ways of bombs nor the lives of flames, as in 2018.
+    /// Whether the observation omits bomb directions and flame lives, as in 2018.
     pub(crate) is_dated: bool,
 }
 
@@ -184,13 +184,13 @@ impl State {
     pub(super) fn seen(&self, eye: Eye, view: Cells) -> Self {
         let mut seen = Self { board: self.board, step: self.step, eye: Some(eye), ..Self::default() };
         (Cells::ALL - view).iter().for_each(|square| seen[square] = Tile::Fog);
-        for (own, real) in seen.agents.iter_mut().zip(&self.agents) {
-            (own.is_alive, own.place) = (real.is_alive, real.standing().filter(|&place| view.has(place)));
+        for (observed, real) in seen.agents.iter_mut().zip(&self.agents) {
+            (observed.is_alive, observed.place) = (real.is_alive, real.standing().filter(|&place| view.has(place)));
         }
         seen.agents[usize::from(eye.agent)] = self.agents[usize::from(eye.agent)];
         let bomb = |bomb: &Bomb| Bomb { owner: None, way: if eye.is_dated { Move::Stop } else { bomb.way }, ..*bomb };
         let flame = |flame: &Flame| Flame { life: if eye.is_dated { FLAME_LIFE } else { flame.life }, ..*flame };
-        // The order of the lists would tell their ages, so each square keeps its latest, in the order of squares.
+        // List order would reveal ages, so keep only the latest on each square and sort by square.
         seen.bombs = self.bombs.iter().rev().filter(|bomb| view.has(bomb.place)).map(bomb).collect();
         seen.bombs.sort_by_key(|bomb| bomb.place);
         seen.bombs.dedup_by_key(|bomb| bomb.place);

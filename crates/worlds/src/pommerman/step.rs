@@ -9,14 +9,14 @@ use super::{
 
 pub(super) const MOST_AMMO: u8 = 10;
 
-/// Where an agent or a bomb is, and where it wishes to be.
+/// Where an agent or a bomb is, and where it intends to go.
 #[derive(Clone, Copy)]
-struct Wish {
+struct Intent {
     from: Square,
     to: Square,
 }
 
-impl Wish {
+impl Intent {
     fn moves(self) -> bool {
         self.from != self.to
     }
@@ -27,39 +27,39 @@ impl Wish {
     }
 }
 
-/// The wishes of one kind of piece, and how many have been counted for each square.
-struct Crowd {
-    wishes: SmallVec<[Wish; 16]>,
+/// The intended moves of all agents or all bombs, with the number of claims on each square.
+struct Intents {
+    intents: SmallVec<[Intent; 16]>,
     counts: [u8; AREA],
 }
 
-impl Crowd {
-    fn new(wishes: SmallVec<[Wish; 16]>) -> Self {
-        let mut crowd = Self { wishes, counts: [0; AREA] };
-        (0..crowd.wishes.len()).for_each(|piece| crowd.send(piece, crowd.wishes[piece].to));
-        crowd
+impl Intents {
+    fn new(intents: SmallVec<[Intent; 16]>) -> Self {
+        let mut counted = Self { intents, counts: [0; AREA] };
+        (0..counted.intents.len()).for_each(|piece| counted.send(piece, counted.intents[piece].to));
+        counted
     }
 
     fn at(&self, square: Square) -> u8 {
         self.counts[square.index()]
     }
 
-    /// The count of the square that it gives up stays as it is, and the rules depend on that.
+    /// Redirects a piece. Its old target keeps its count, as the official rules require.
     fn send(&mut self, piece: usize, to: Square) {
-        self.wishes[piece].to = to;
+        self.intents[piece].to = to;
         self.counts[to.index()] = self.at(to).saturating_add(1);
     }
 
     fn send_back(&mut self, piece: usize) {
-        self.send(piece, self.wishes[piece].from);
+        self.send(piece, self.intents[piece].from);
     }
 
-    /// Sends back the movers whose square is wished for twice, here or in `other`. Says whether there were any.
-    fn thin_out(&mut self, other: &Self) -> bool {
+    /// Sends back each moving piece whose target is claimed twice, here or in `other`. Returns whether there were any.
+    fn cancel_collisions(&mut self, other: &Self) -> bool {
         let mut has_changed = false;
-        for piece in 0..self.wishes.len() {
-            let wish = self.wishes[piece];
-            if wish.moves() && (self.at(wish.to) > 1 || other.at(wish.to) > 1) {
+        for piece in 0..self.intents.len() {
+            let intent = self.intents[piece];
+            if intent.moves() && (self.at(intent.to) > 1 || other.at(intent.to) > 1) {
                 self.send_back(piece);
                 has_changed = true;
             }
@@ -69,12 +69,12 @@ impl Crowd {
 }
 
 /// The moves of one step while their conflicts are settled.
-struct Traffic {
-    /// The numbers of the agents that are on the board, in the order of their wishes.
+struct Conflicts {
+    /// The numbers of the agents on the board, in the order of their intents.
     numbers: SmallVec<[usize; 4]>,
-    agents: Crowd,
-    bombs: Crowd,
-    /// For each agent's wish, the bomb that it kicks.
+    agents: Intents,
+    bombs: Intents,
+    /// For each agent's intent, the bomb that it kicks.
     kicks: [Option<usize>; 4],
 }
 
@@ -88,11 +88,13 @@ impl State {
                 places.into_iter().enumerate().for_each(|(number, place)| self.arrive(number, place, strongest))
             }
             None => {
-                let mut traffic = self.wish(walkers);
-                while traffic.agents.thin_out(&traffic.bombs) | traffic.bombs.thin_out(&traffic.agents) {}
-                self.kick(&mut traffic, moves);
-                while traffic.settle() {}
-                self.shift(&traffic, strongest);
+                let mut conflicts = self.intent(walkers);
+                while conflicts.agents.cancel_collisions(&conflicts.bombs)
+                    | conflicts.bombs.cancel_collisions(&conflicts.agents)
+                {}
+                self.kick(&mut conflicts, moves);
+                while conflicts.settle() {}
+                self.shift(&conflicts, strongest);
             }
         }
         let covered = self.explode();
@@ -117,8 +119,8 @@ impl State {
         }
     }
 
-    /// Lays the new bombs, takes the agents off the board, and gives the wish of each agent that is on it.
-    fn lift(&mut self, moves: [Move; 4]) -> [Option<Wish>; 4] {
+    /// Lays the new bombs, takes the agents off the board, and returns each living agent's intended move.
+    fn lift(&mut self, moves: [Move; 4]) -> [Option<Intent>; 4] {
         let mut walkers = [None; 4];
         for (number, way) in moves.into_iter().enumerate() {
             let Some(from) = self.agents[number].standing() else { continue };
@@ -129,13 +131,13 @@ impl State {
                 self.bombs.push(Bomb { place: from, owner, life: BOMB_LIFE, strength, way: Move::Stop });
             }
             let ahead = from.next_or_same(way);
-            walkers[number] = Some(Wish { from, to: if self[ahead].is_solid() { from } else { ahead } });
+            walkers[number] = Some(Intent { from, to: if self[ahead].is_solid() { from } else { ahead } });
         }
         walkers
     }
 
     /// Where each agent ends up, if no bomb moves and no two agents touch the same square. Most steps are of that kind.
-    fn undisputed(&mut self, walkers: [Option<Wish>; 4]) -> Option<[Option<Square>; 4]> {
+    fn undisputed(&mut self, walkers: [Option<Intent>; 4]) -> Option<[Option<Square>; 4]> {
         let (mut bombs, mut touched, mut places) = (Cells::NONE, Cells::NONE, [None; 4]);
         for bomb in &self.bombs {
             if bomb.way != Move::Stop {
@@ -143,13 +145,13 @@ impl State {
             }
             bombs |= bomb.place.into();
         }
-        for (number, wish) in walkers.into_iter().enumerate() {
-            let Some(Wish { from, to }) = wish else { continue };
-            let (own, is_blocked) = (Cells::from(from) | to.into(), bombs.has(to));
-            if (touched & own).any() || is_blocked && self.agents[number].can_kick {
+        for (number, intent) in walkers.into_iter().enumerate() {
+            let Some(Intent { from, to }) = intent else { continue };
+            let (squares, is_blocked) = (Cells::from(from) | to.into(), bombs.has(to));
+            if (touched & squares).any() || is_blocked && self.agents[number].can_kick {
                 return None;
             }
-            touched |= own;
+            touched |= squares;
             places[number] = Some(if is_blocked { from } else { to });
         }
         for index in 0..self.bombs.len() {
@@ -159,48 +161,48 @@ impl State {
         Some(places)
     }
 
-    fn wish(&mut self, walkers: [Option<Wish>; 4]) -> Traffic {
+    fn intent(&mut self, walkers: [Option<Intent>; 4]) -> Conflicts {
         let numbers = (0..4).filter(|&number| walkers[number].is_some()).collect();
-        let agents: SmallVec<[Wish; 4]> = walkers.into_iter().flatten().collect();
-        let mut bombs = SmallVec::<[Wish; 16]>::new();
+        let agents: SmallVec<[Intent; 4]> = walkers.into_iter().flatten().collect();
+        let mut bombs = SmallVec::<[Intent; 16]>::new();
         for index in 0..self.bombs.len() {
             let Bomb { place: from, way, .. } = self.bombs[index];
             self[from] = Tile::Passage;
-            bombs.push(Wish { from, to: from.next(way).filter(|&to| self.lets_bombs_in(to)).unwrap_or(from) });
+            bombs.push(Intent { from, to: from.next(way).filter(|&to| self.lets_bombs_in(to)).unwrap_or(from) });
         }
-        let uncrossed = |wishes: &[Wish], others: &[Wish]| {
-            let own = |&wish: &Wish| {
-                let crossings = wishes.iter().chain(others).filter(|&&other| wish.shares_edge_with(other));
-                if wish.moves() && crossings.count() > 1 { Wish { to: wish.from, ..wish } } else { wish }
+        let uncrossed = |intents: &[Intent], others: &[Intent]| {
+            let uncross = |&intent: &Intent| {
+                let crossings = intents.iter().chain(others).filter(|&&other| intent.shares_edge_with(other));
+                if intent.moves() && crossings.count() > 1 { Intent { to: intent.from, ..intent } } else { intent }
             };
-            Crowd::new(wishes.iter().map(own).collect())
+            Intents::new(intents.iter().map(uncross).collect())
         };
-        Traffic { numbers, agents: uncrossed(&agents, &[]), bombs: uncrossed(&bombs, &agents), kicks: [None; 4] }
+        Conflicts { numbers, agents: uncrossed(&agents, &[]), bombs: uncrossed(&bombs, &agents), kicks: [None; 4] }
     }
 
     fn lets_bombs_in(&self, square: Square) -> bool {
         !self[square].is_solid() && !self[square].is_power_up()
     }
 
-    fn kick(&mut self, traffic: &mut Traffic, moves: [Move; 4]) {
-        let Traffic { numbers, agents, bombs, kicks } = traffic;
+    fn kick(&mut self, conflicts: &mut Conflicts, moves: [Move; 4]) {
+        let Conflicts { numbers, agents, bombs, kicks } = conflicts;
         let (mut bombs_sent, mut agents_sent) = (SmallVec::<[_; 4]>::new(), SmallVec::<[_; 4]>::new());
-        for bomb in 0..bombs.wishes.len() {
-            let wish = bombs.wishes[bomb];
-            let Some(agent) = agents.wishes.iter().position(|own| own.to == wish.to) else { continue };
-            if !agents.wishes[agent].moves() {
-                bombs_sent.extend(wish.moves().then_some((bomb, wish.from)));
+        for bomb in 0..bombs.intents.len() {
+            let intent = bombs.intents[bomb];
+            let Some(agent) = agents.intents.iter().position(|walker| walker.to == intent.to) else { continue };
+            if !agents.intents[agent].moves() {
+                bombs_sent.extend(intent.moves().then_some((bomb, intent.from)));
                 continue;
             }
             let (way, can_kick) = (moves[numbers[agent]], self.agents[numbers[agent]].can_kick);
             let is_free = |&to: &Square| self.lets_bombs_in(to) && agents.at(to) == 0 && bombs.at(to) == 0;
-            match wish.to.next(way).filter(is_free).filter(|_| can_kick) {
+            match intent.to.next(way).filter(is_free).filter(|_| can_kick) {
                 Some(to) => {
-                    (bombs.counts[wish.to.index()], self.bombs[bomb].way, kicks[agent]) = (0, way, Some(bomb));
+                    (bombs.counts[intent.to.index()], self.bombs[bomb].way, kicks[agent]) = (0, way, Some(bomb));
                     bombs_sent.push((bomb, to));
                 }
                 None => {
-                    bombs_sent.push((bomb, wish.from));
+                    bombs_sent.push((bomb, intent.from));
                     agents_sent.push(agent);
                 }
             }
@@ -209,15 +211,15 @@ impl State {
         agents_sent.into_iter().for_each(|agent| agents.send_back(agent));
     }
 
-    fn shift(&mut self, traffic: &Traffic, strongest: u8) {
-        for (index, (bomb, wish)) in self.bombs.iter_mut().zip(&traffic.bombs.wishes).enumerate() {
-            bomb.place = wish.to;
-            if !wish.moves() && !traffic.kicks.contains(&Some(index)) {
+    fn shift(&mut self, conflicts: &Conflicts, strongest: u8) {
+        for (index, (bomb, intent)) in self.bombs.iter_mut().zip(&conflicts.bombs.intents).enumerate() {
+            bomb.place = intent.to;
+            if !intent.moves() && !conflicts.kicks.contains(&Some(index)) {
                 bomb.way = Move::Stop;
             }
         }
-        for (&number, wish) in traffic.numbers.iter().zip(&traffic.agents.wishes) {
-            self.arrive(number, Some(wish.to), strongest);
+        for (&number, intent) in conflicts.numbers.iter().zip(&conflicts.agents.intents) {
+            self.arrive(number, Some(intent.to), strongest);
         }
     }
 
@@ -279,21 +281,23 @@ impl State {
     }
 }
 
-impl Traffic {
+impl Conflicts {
     /// One round of the conflicts that kicks have left. Says whether there were any.
     fn settle(&mut self) -> bool {
         let (Self { agents, bombs, kicks, .. }, mut has_changed) = (self, false);
-        for (agent, kick) in kicks.iter_mut().enumerate().take(agents.wishes.len()) {
-            let wish = agents.wishes[agent];
-            if wish.moves() && (agents.at(wish.to) > 1 || bombs.at(wish.to) > 0) {
-                kick.take().inspect(|&bomb| bombs.send_back(bomb));
+        for (agent, kick) in kicks.iter_mut().enumerate().take(agents.intents.len()) {
+            let intent = agents.intents[agent];
+            if intent.moves() && (agents.at(intent.to) > 1 || bombs.at(intent.to) > 0) {
+                if let Some(bomb) = kick.take() {
+                    bombs.send_back(bomb);
+                }
                 agents.send_back(agent);
                 has_changed = true;
             }
         }
-        for bomb in 0..bombs.wishes.len() {
-            let (wish, kicker) = (bombs.wishes[bomb], kicks.iter().position(|&kick| kick == Some(bomb)));
-            if (wish.moves() || kicker.is_some()) && (bombs.at(wish.to) > 1 || agents.at(wish.to) > 0) {
+        for bomb in 0..bombs.intents.len() {
+            let (intent, kicker) = (bombs.intents[bomb], kicks.iter().position(|&kick| kick == Some(bomb)));
+            if (intent.moves() || kicker.is_some()) && (bombs.at(intent.to) > 1 || agents.at(intent.to) > 0) {
                 bombs.send_back(bomb);
                 if let Some(kicker) = kicker {
                     kicks[kicker] = None;

@@ -77,9 +77,8 @@ fn steps_are_those_of_the_official_environment() {
     for (index, case) in
         lines(include_bytes!("../../../../tests/fixtures/pommerman/transitions.jsonl.gz")).iter().enumerate()
     {
-        let made =
-            PommermanWorld::step_to_json(&env, &spelling::read_state(&case["state"]).unwrap(), &case["action"], rng)
-                .unwrap();
+        let made = PommermanWorld::step_to_json(&env, &json::read_state(&case["state"]).unwrap(), &case["action"], rng)
+            .unwrap();
         ["next", "reward", "done"]
             .iter()
             .for_each(|key| assert_eq!(made[key], case[key], "`{key}` of line {}", index + 1));
@@ -89,7 +88,7 @@ fn steps_are_those_of_the_official_environment() {
 #[test]
 fn observations_are_those_of_the_official_environment_and_read_back() {
     for case in lines(include_bytes!("../../../../tests/fixtures/pommerman/observations.jsonl.gz")) {
-        let state = spelling::read_state(&case["state"]).unwrap();
+        let state = json::read_state(&case["state"]).unwrap();
         for agent in 0..4 {
             let (seen, mut official) = (TEAMS.observe(&state, agent), case["observations"][usize::from(agent)].clone());
             assert_eq!(write_observation(TEAMS, &seen), official);
@@ -183,11 +182,11 @@ fn check_simple_agent(games: u32) {
     ] {
         let (mut ends, mut lengths, mut by_game) = ([0.0; 4], Vec::new(), Vec::new());
         for seed in 0..games {
-            let (env, own) = (game(TEAMS, seed), if rival == "stop" { seed as usize % 2 } else { 0 });
-            let specs = [0, 1, 2, 3].map(|agent| if agent % 2 == own { "simple" } else { rival });
+            let (env, team) = (game(TEAMS, seed), if rival == "stop" { seed as usize % 2 } else { 0 });
+            let specs = [0, 1, 2, 3].map(|agent| if agent % 2 == team { "simple" } else { rival });
             let states = play(&env, specs, seed);
             let (end, standing) =
-                (&states[states.len() - 1], env.standing(&states[states.len() - 1], own as u8).unwrap());
+                (&states[states.len() - 1], env.standing(&states[states.len() - 1], team as u8).unwrap());
             ends[[1, 2, 0][(standing + 1.0) as usize]] += 1.0;
             ends[3] += f64::from(standing == 0.0 && end.agents.iter().any(|agent| agent.is_alive));
             lengths.push(end.step);
@@ -249,7 +248,7 @@ fn with_other_secrets(state: &State, agent: usize, rng: &mut plyscope_core::Rng)
         strength: 9,
         way: Move::Stop,
     });
-    for stranger in other.agents.iter_mut().enumerate().filter(|own| own.0 != agent).map(|own| own.1) {
+    for stranger in other.agents.iter_mut().enumerate().filter(|entry| entry.0 != agent).map(|entry| entry.1) {
         (stranger.ammo, stranger.strength, stranger.can_kick) =
             (rng.random_range(0..9), rng.random_range(2..5), rng.random());
         stranger.place = stranger.standing().filter(|&place| view.has(place)).or(hidden.choose(rng).copied());
@@ -368,9 +367,9 @@ proptest! {
             let outlook = Outlook::new(TEAMS, &state, 0, ScenarioRule { length: 11, pessimism: 0, is_joint: false });
             let ways = outlook.ways(0);
             for (frame, survivable) in outlook.frames.iter().zip(&ways.survivable).skip(1) {
-                let after = |own| TEAMS.after(&state, [own, Move::Stop, Move::Stop, Move::Stop]);
+                let after = |mv| TEAMS.after(&state, [mv, Move::Stop, Move::Stop, Move::Stop]);
                 let is_safe = |next: &State| next.agents[0].standing().is_some_and(|place| survivable.has(place));
-                state = Move::ALL[..5].iter().map(|&own| after(own)).find(is_safe).unwrap_or_else(|| after(Move::Stop));
+                state = Move::ALL[..5].iter().map(|&mv| after(mv)).find(is_safe).unwrap_or_else(|| after(Move::Stop));
                 prop_assert_eq!((frame.burning(), frame.wood), (state.layers()[Tile::Flame as usize], state.layers()[Tile::Wood as usize]));
                 prop_assert!(is_safe(&state) || ways.pairs() == 0);
             }

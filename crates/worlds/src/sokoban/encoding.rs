@@ -9,9 +9,9 @@ use super::{
     walk::Walk,
 };
 
-/// The planes of each sight, and the rows or columns that it needs for so many of a room.
-fn planes_and_side(sight: ObservationKind) -> (usize, fn(usize) -> usize) {
-    match sight {
+/// The number of planes for an observation kind, and the input side that a room of a given side needs.
+fn planes_and_side(kind: ObservationKind) -> (usize, fn(usize) -> usize) {
+    match kind {
         ObservationKind::State => (7, |room| room + 2),
         ObservationKind::Macros => (8, |room| room),
         ObservationKind::Centred => (4, |room| (2 * room).saturating_sub(1)),
@@ -32,18 +32,18 @@ pub(super) fn room_size(level: &Level) -> [usize; 2] {
     room_bounds(level).1
 }
 
-pub(super) fn layout(sight: ObservationKind, room: [usize; 2]) -> Layout {
-    let (planes, side) = planes_and_side(sight);
+pub(super) fn layout(kind: ObservationKind, room: [usize; 2]) -> Layout {
+    let (planes, side) = planes_and_side(kind);
     let input = [planes, side(room[0]), side(room[1])];
     Layout { macros_per_cell: 4, symmetries: grid_symmetries(input), ..Layout::new(input, 4) }
 }
 
 pub(super) fn encoder(
     level: &Level,
-    sight: ObservationKind,
+    kind: ObservationKind,
     input: [usize; 3],
 ) -> Result<Box<dyn Encoder<Sokoban>>, WorldError> {
-    let ((planes, side), (corner, room)) = (planes_and_side(sight), room_bounds(level));
+    let ((planes, side), (corner, room)) = (planes_and_side(kind), room_bounds(level));
     let [channels, rows, columns] = input;
     if channels != planes {
         return Err(WorldError(format!("it takes {channels} planes, and Sokoban gives {planes}")));
@@ -56,24 +56,24 @@ pub(super) fn encoder(
             "it is made for levels up to {most_columns}×{most_rows}, and this is {columns}×{rows}"
         )));
     }
-    let rim = usize::from(sight == ObservationKind::State);
-    let frame = Frame { width: level.width(), corner: corner.map(|at| at - rim), columns, cells: rows * columns };
-    Ok(match sight {
-        ObservationKind::State => Box::new(Tiles(frame)),
-        ObservationKind::Macros => Box::new(Pushes::new(level, frame)),
-        ObservationKind::Centred => Box::new(Surroundings::new(level, frame)),
+    let rim = usize::from(kind == ObservationKind::State);
+    let grid = PlaneGrid { width: level.width(), corner: corner.map(|at| at - rim), columns, cells: rows * columns };
+    Ok(match kind {
+        ObservationKind::State => Box::new(Tiles(grid)),
+        ObservationKind::Macros => Box::new(Pushes::new(level, grid)),
+        ObservationKind::Centred => Box::new(Surroundings::new(level, grid)),
     })
 }
 
 /// Where a level's squares lie in the planes.
-struct Frame {
+struct PlaneGrid {
     width: usize,
     corner: [usize; 2],
     columns: usize,
     cells: usize,
 }
 
-impl Frame {
+impl PlaneGrid {
     fn index(&self, plane: usize, cell: Cell) -> usize {
         let (row, column) = (usize::from(cell) / self.width, usize::from(cell) % self.width);
         plane * self.cells + (row - self.corner[0]) * self.columns + column - self.corner[1]
@@ -81,12 +81,12 @@ impl Frame {
 }
 
 /// The paper's planes (A.7): wall, floor, goal, box on a goal, box, player, player on a goal.
-struct Tiles(Frame);
+struct Tiles(PlaneGrid);
 
 impl Encoder<Sokoban> for Tiles {
     fn encode(&mut self, game: &Sokoban, position: &Position, input: &mut [f32]) {
-        let (level, frame) = (game.level(), &self.0);
-        input[..frame.cells].fill(1.0);
+        let (level, grid) = (game.level(), &self.0);
+        input[..grid.cells].fill(1.0);
         for cell in level.cells().filter(|&cell| level.in_room(cell)) {
             let planes = if position.has_box(cell) {
                 [4, 3]
@@ -95,35 +95,35 @@ impl Encoder<Sokoban> for Tiles {
             } else {
                 [1, 2]
             };
-            input[frame.index(0, cell)] = 0.0;
-            input[frame.index(planes[usize::from(level.is_goal(cell))], cell)] = 1.0;
+            input[grid.index(0, cell)] = 0.0;
+            input[grid.index(planes[usize::from(level.is_goal(cell))], cell)] = 1.0;
         }
     }
 }
 
 /// Planes with the player in the middle: room, goal, live square and box.
 struct Surroundings {
-    frame: Frame,
+    grid: PlaneGrid,
     /// What is set in the first three planes, before they are shifted.
     fixed: Vec<usize>,
 }
 
 impl Surroundings {
-    fn new(level: &Level, frame: Frame) -> Self {
+    fn new(level: &Level, grid: PlaneGrid) -> Self {
         let (nearest, mut fixed) = (pushes_to(level, level.goals()), Vec::new());
         for cell in level.cells().filter(|&cell| level.in_room(cell)) {
             let planes = [true, level.is_goal(cell), nearest[usize::from(cell)] != NEVER];
-            fixed.extend((0..3).filter(|&plane| planes[plane]).map(|plane| frame.index(plane, cell)));
+            fixed.extend((0..3).filter(|&plane| planes[plane]).map(|plane| grid.index(plane, cell)));
         }
-        Self { frame, fixed }
+        Self { grid, fixed }
     }
 }
 
 impl Encoder<Sokoban> for Surroundings {
     fn encode(&mut self, _game: &Sokoban, position: &Position, input: &mut [f32]) {
-        let Frame { columns, cells, .. } = self.frame;
-        let shift = (cells / columns - 1) / 2 * columns + (columns - 1) / 2 - self.frame.index(0, position.player);
-        let boxes = position.boxes().iter().map(|&cell| self.frame.index(3, cell));
+        let PlaneGrid { columns, cells, .. } = self.grid;
+        let shift = (cells / columns - 1) / 2 * columns + (columns - 1) / 2 - self.grid.index(0, position.player);
+        let boxes = position.boxes().iter().map(|&cell| self.grid.index(3, cell));
         self.fixed.iter().copied().chain(boxes).for_each(|index| input[index + shift] = 1.0);
     }
 }
@@ -131,7 +131,7 @@ impl Encoder<Sokoban> for Surroundings {
 /// Planes for valuing each push: room, goal, live square, nearness to a goal, the share of goals that a box there
 /// could reach, box, frozen box, and where the player can walk. So one input serves every square of a walk.
 struct Pushes {
-    frame: Frame,
+    grid: PlaneGrid,
     /// The planes that depend on the level alone.
     fixed: Vec<f32>,
     nearest: Vec<u16>,
@@ -139,38 +139,38 @@ struct Pushes {
 }
 
 impl Pushes {
-    fn new(level: &Level, frame: Frame) -> Self {
+    fn new(level: &Level, grid: PlaneGrid) -> Self {
         let nearest = pushes_to(level, level.goals());
         let room: Vec<_> = level.cells().filter(|&cell| level.in_room(cell)).collect();
-        let mut fixed = vec![0.0; 5 * frame.cells];
+        let mut fixed = vec![0.0; 5 * grid.cells];
         for &cell in &room {
-            fixed[frame.index(0, cell)] = 1.0;
-            fixed[frame.index(1, cell)] = level.is_goal(cell).into();
+            fixed[grid.index(0, cell)] = 1.0;
+            fixed[grid.index(1, cell)] = level.is_goal(cell).into();
             if nearest[usize::from(cell)] != NEVER {
-                fixed[frame.index(2, cell)] = 1.0;
-                fixed[frame.index(3, cell)] = 0.8_f32.powi(nearest[usize::from(cell)].into());
+                fixed[grid.index(2, cell)] = 1.0;
+                fixed[grid.index(3, cell)] = 0.8_f32.powi(nearest[usize::from(cell)].into());
             }
         }
         let share = 1.0 / level.goals().count() as f32;
         for pushes in level.goals().map(|goal| pushes_to(level, [goal].into_iter())) {
-            room.iter()
-                .filter(|&&cell| pushes[usize::from(cell)] != NEVER)
-                .for_each(|&cell| fixed[frame.index(4, cell)] += share);
+            for &cell in room.iter().filter(|&&cell| pushes[usize::from(cell)] != NEVER) {
+                fixed[grid.index(4, cell)] += share;
+            }
         }
-        Self { frame, fixed, nearest, walk: Walk::new(level) }
+        Self { grid, fixed, nearest, walk: Walk::new(level) }
     }
 }
 
 impl Encoder<Sokoban> for Pushes {
     fn encode(&mut self, game: &Sokoban, position: &Position, input: &mut [f32]) {
-        let (level, frame) = (game.level(), &self.frame);
+        let (level, grid) = (game.level(), &self.grid);
         input[..self.fixed.len()].copy_from_slice(&self.fixed);
         for &cell in position.boxes() {
-            input[frame.index(5, cell)] = 1.0;
-            input[frame.index(6, cell)] = is_frozen(level, &self.nearest, position, cell).into();
+            input[grid.index(5, cell)] = 1.0;
+            input[grid.index(6, cell)] = is_frozen(level, &self.nearest, position, cell).into();
         }
         self.walk.everywhere(level, position);
-        self.walk.reached().iter().for_each(|&cell| input[frame.index(7, cell)] = 1.0);
+        self.walk.reached().iter().for_each(|&cell| input[grid.index(7, cell)] = 1.0);
     }
 
     fn representative(&mut self, game: &Sokoban, position: &Position) -> Position {
@@ -188,7 +188,7 @@ impl Encoder<Sokoban> for Pushes {
             let reward =
                 walked * game.payment(push.cell, push.ahead, &next) - game.cost(f64::from(push.steps) + 1.0, discount);
             let if_lost = idling - next.boxes.iter().filter(|&&cell| level.is_goal(cell)).count() as f64;
-            let slot = (!level.is_solved(&next)).then(|| self.frame.index(0, push.cell) * 4 + push.slot % 4);
+            let slot = (!level.is_solved(&next)).then(|| self.grid.index(0, push.cell) * 4 + push.slot % 4);
             MacroMove { slot, next, reward, discount: walked * discount, if_lost, prize }
         });
         let idle = MacroMove { slot: None, next: position.clone(), reward: idling, discount: 0.0, if_lost: 0.0, prize };
@@ -207,10 +207,10 @@ mod tests {
 
     const LEVEL: &str = "######|# .  #|#@$$ #|#  . #|#  # #|######";
 
-    fn planes(rows: &str, sight: ObservationKind, room: [usize; 2]) -> (Vec<f32>, Vec<usize>) {
-        let (game, input) = (game(rows), layout(sight, room).input);
+    fn planes(rows: &str, kind: ObservationKind, room: [usize; 2]) -> (Vec<f32>, Vec<usize>) {
+        let (game, input) = (game(rows), layout(kind, room).input);
         let (mut encoder, mut planes) =
-            (encoder(game.level(), sight, input).unwrap(), vec![0.0; input.iter().product()]);
+            (encoder(game.level(), kind, input).unwrap(), vec![0.0; input.iter().product()]);
         encoder.encode(&game, &game.start(), &mut planes);
         (planes, encoder.macro_moves(&game, &game.start(), 0.9).iter().filter_map(|push| push.slot).collect())
     }
@@ -231,10 +231,10 @@ mod tests {
         // Upside down, and then transposed.
         let row = |row: usize| (0..6).map(|column| char::from(rows[5 - column][row])).collect::<String>();
         let turned = (0..6).map(row).collect::<Vec<_>>().join("|");
-        for sight in [ObservationKind::State, ObservationKind::Macros] {
-            let symmetry = &layout(sight, [4, 4]).symmetries[4];
+        for kind in [ObservationKind::State, ObservationKind::Macros] {
+            let symmetry = &layout(kind, [4, 4]).symmetries[4];
             let ((before, pushes), (after, turned_pushes)) =
-                (planes(LEVEL, sight, [4, 4]), planes(&turned, sight, [4, 4]));
+                (planes(LEVEL, kind, [4, 4]), planes(&turned, kind, [4, 4]));
             assert!(before.iter().zip(&symmetry.inputs).all(|(&number, &place)| after[place] == number));
             assert!(pushes.iter().all(|&slot| turned_pushes.contains(&symmetry.macros[slot])));
             assert_eq!((pushes.len(), &symmetry.actions[..]), (turned_pushes.len(), &[3, 2, 0, 1][..]));

@@ -65,15 +65,8 @@ impl ExactValues {
             return Err(SearchError::Estimator(cause.into()));
         }
         let powers = level.cells().map(|steps| discount.powi(steps.into())).collect();
-        Ok(Self {
-            discount,
-            powers,
-            idling,
-            limit: WORK_LIMIT,
-            nearest: None,
-            walk: Walk::new(level),
-            known: Known::default(),
-        })
+        let walk = Walk::new(level);
+        Ok(Self { discount, powers, idling, limit: WORK_LIMIT, nearest: None, walk, known: Known::default() })
     }
 
     /// The values of the best solutions. A position with none forfeits the boxes on goals, as in the heuristic.
@@ -85,9 +78,9 @@ impl ExactValues {
         if game.level().is_solved(position) {
             return Ok(0.0);
         }
-        let (first, mut own) = (self.known.arrivals.len(), Vec::new());
+        let (first, mut root_edges) = (self.known.arrivals.len(), Vec::new());
         let layout = self.known.layout(&position.boxes);
-        self.add_edges(game, layout, position, &mut own);
+        self.add_edges(game, layout, position, &mut root_edges);
 
         let (mut edges, mut starts) = (Vec::new(), vec![0]);
         while let Some(&(layout, player)) = self.known.arrivals.get(first + starts.len() - 1) {
@@ -106,9 +99,9 @@ impl ExactValues {
         }
         self.settle(first, &starts, &edges);
         // Only a player hemmed in by four boxes that give way cannot idle, and after a push nobody is.
-        let must_push = own.iter().filter(|edge| edge.steps == 0).count() == 4;
+        let must_push = root_edges.iter().filter(|edge| edge.steps == 0).count() == 4;
         let placed = position.boxes.iter().filter(|&&cell| game.level().is_goal(cell)).count() as f64;
-        let gain = if must_push { self.best_push(&own) } else { self.best(&own) };
+        let gain = if must_push { self.best_push(&root_edges) } else { self.best(&root_edges) };
         Ok(self.idling + if gain == LOST { 0.0 - placed } else { gain })
     }
 
@@ -125,10 +118,9 @@ impl ExactValues {
                     continue;
                 }
                 let next = position.with_box_moved(push.cell, push.ahead, push.cell);
-                if self
-                    .nearest
-                    .as_ref()
-                    .is_some_and(|nearest| !level.is_goal(push.ahead) && is_frozen(level, nearest, &next, push.ahead))
+                if let Some(nearest) = &self.nearest
+                    && !level.is_goal(push.ahead)
+                    && is_frozen(level, nearest, &next, push.ahead)
                 {
                     continue;
                 }

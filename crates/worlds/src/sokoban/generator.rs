@@ -56,7 +56,7 @@ pub(super) fn generate(shape: Shape, rng: &mut Rng) -> Result<Level, WorldError>
     let (plays, rooms) = (affordable.clamp(1, 100), affordable.clamp(2, ROOMS));
     let mut best: Option<(Score, Level)> = None;
     for room in 0..ROOMS * 10 {
-        if best.as_ref().is_some_and(|((astray, _), _)| *astray == shape.boxes || room >= rooms) {
+        if best.as_ref().is_some_and(|((unplaced, _), _)| *unplaced == shape.boxes || room >= rooms) {
             break;
         }
         let solved = solved_level(shape, rng)?;

@@ -61,17 +61,17 @@ impl Heuristic {
             }
             self.plans.insert(position.boxes.clone(), self.plan(level, position));
         }
-        let astray = position.boxes.iter().filter(|&&cell| !level.is_goal(cell)).count() as f64;
+        let unplaced = position.boxes.iter().filter(|&&cell| !level.is_goal(cell)).count() as f64;
         let Some(Some(plan)) = self.plans.get(&position.boxes) else {
             // Forfeiting the boxes already placed keeps a push onto a goal from making a deadlock look good.
-            let placed = position.boxes.len() as f64 - astray;
+            let placed = position.boxes.len() as f64 - unplaced;
             return 0.0 - placed - game.cost(game.max_moves.into(), self.discount);
         };
         let walk = self.walk.until(level, position, |cell| plan.approaches.binary_search(&cell).is_ok());
         let walk = walk.map_or(MOVES_WHEN_BLOCKED, f64::from);
-        let work = (f64::from(plan.pushes) - 1.0) * MOVES_PER_PUSH + (astray - 1.0) * MOVES_BETWEEN_BOXES;
+        let work = (f64::from(plan.pushes) - 1.0) * MOVES_PER_PUSH + (unplaced - 1.0) * MOVES_BETWEEN_BOXES;
         // The last push is move `walk + work`, counted from 0. The other boxes land halfway there, on average.
-        let landings = (astray - 1.0) * self.discount.powf(walk + work / 2.0);
+        let landings = (unplaced - 1.0) * self.discount.powf(walk + work / 2.0);
         let finish = (1.0 + SOLVING_REWARD) * self.discount.powf(walk + work);
         landings + finish - game.cost(walk + work + 1.0, self.discount)
     }

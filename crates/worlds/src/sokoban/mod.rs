@@ -139,11 +139,8 @@ impl World for SokobanWorld {
     }
 
     fn from_setup(setup: &Json) -> Result<Sokoban, WorldError> {
-        Ok(Sokoban::new(
-            level_from_json(&setup["rows"])?,
-            setup_field(setup, "step_cost")?,
-            setup_field(setup, "max_moves")?,
-        ))
+        let level = level_from_json(&setup["rows"])?;
+        Ok(Sokoban::new(level, setup_field(setup, "step_cost")?, setup_field(setup, "max_moves")?))
     }
 
     fn heuristic(env: &Sokoban, discount: f64) -> Box<dyn Estimator<Sokoban>> {
@@ -198,19 +195,19 @@ impl Trainable<Self> for SokobanWorld {
         Some(if is_small { "mctsnet" } else { "mctsnet-large" })
     }
 
-    fn layout(world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
+    fn layout(world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
         let shape = world.params.shape();
         let rooms = world.boards.iter().filter_map(|board| board.level.as_deref().ok()).map(encoding::room_size);
         let largest = rooms.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])]);
-        Ok(encoding::layout(sight, largest.unwrap_or([shape.height.saturating_sub(2), shape.width - 2])))
+        Ok(encoding::layout(kind, largest.unwrap_or([shape.height.saturating_sub(2), shape.width - 2])))
     }
 
     fn encoder(
         env: &Sokoban,
-        sight: ObservationKind,
+        kind: ObservationKind,
         input: [usize; 3],
     ) -> Result<Box<dyn Encoder<Sokoban>>, WorldError> {
-        encoding::encoder(env.level(), sight, input)
+        encoding::encoder(env.level(), kind, input)
     }
 }
 

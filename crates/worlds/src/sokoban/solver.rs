@@ -57,7 +57,7 @@ pub fn solve(level: &Level, start: &Position, limit: usize) -> Solution {
             continue;
         };
         if level.is_solved(position) {
-            return Solution::Moves(to_json(level, &routes, index as usize, &mut walk));
+            return Solution::Moves(to_lurd(level, &routes, index as usize, &mut walk));
         }
         let position = position.clone();
         walk.everywhere(level, &position);
@@ -97,7 +97,7 @@ pub(super) fn are_unsolvable(level: &Level, positions: &[Position]) -> Vec<bool>
     positions.iter().map(verdict).collect()
 }
 
-fn to_json(level: &Level, routes: &Routes, mut index: usize, walk: &mut Walk) -> String {
+fn to_lurd(level: &Level, routes: &Routes, mut index: usize, walk: &mut Walk) -> String {
     let mut backwards = Vec::new();
     while let Some((position, Route { from: Some((before, direction)), .. })) = routes.get_index(index) {
         let direction = usize::from(*direction);

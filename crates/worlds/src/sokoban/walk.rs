@@ -21,7 +21,7 @@ pub(super) struct Walk {
     moves: Vec<u16>,
     /// Those squares, nearest first.
     reached: Vec<Cell>,
-    /// How many there can be.
+    /// The number of squares in the room, which bounds `reached`.
     room: usize,
 }
 
@@ -50,7 +50,7 @@ impl Walk {
                 found = Some(moves);
                 break;
             }
-            // Written without a branch, since no predictor can guess where the walls are.
+            // Branchless, because walls make this branch unpredictable.
             for direction in 0..4 {
                 let next = level.next_to(cell, direction);
                 let distance = &mut distances[usize::from(next)];

@@ -35,7 +35,7 @@ plyscope_core::params! {
 
 /// Where the jumper is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Perch {
+pub struct Jumper {
     /// The distance from the start.
     pub x: Real,
     /// The leaps made.
@@ -65,51 +65,51 @@ impl Trap {
     }
 
     /// The expected return of a leap and of the best play after it.
-    fn leap_value(&self, from: &Perch, leap: f64, discount: f64) -> f64 {
+    fn leap_value(&self, from: &Jumper, leap: f64, discount: f64) -> f64 {
         const SLICES: u16 = 400;
         let later = |slice: u16| {
             let miss = self.noise * ((f64::from(slice) + 0.5) / f64::from(SLICES) * 2.0 - 1.0);
-            self.value(&Perch { x: Real(from.x.0 + leap + miss), leaps: from.leaps + 1 }, discount)
+            self.value(&Jumper { x: Real(from.x.0 + leap + miss), leaps: from.leaps + 1 }, discount)
         };
         let later = if from.leaps + 1 < MOVES { (0..SLICES).map(later).sum::<f64>() / f64::from(SLICES) } else { 0.0 };
         self.mean_height(from.x.0 + leap) + discount * later
     }
 
-    fn value(&self, perch: &Perch, discount: f64) -> f64 {
-        LEAPS.iter().map(|&leap| self.leap_value(perch, leap, discount)).fold(0.0, f64::max)
+    fn value(&self, jumper: &Jumper, discount: f64) -> f64 {
+        LEAPS.iter().map(|&leap| self.leap_value(jumper, leap, discount)).fold(0.0, f64::max)
     }
 }
 
 impl Environment for Trap {
-    type State = Perch;
+    type State = Jumper;
 
     fn traits(&self) -> Traits {
         Traits::solitaire(0.0..=100.0, 0.0..=200.0, MOVES.into()).with_chance()
     }
 
-    fn start(&self) -> Perch {
-        Perch { x: Real(0.0), leaps: 0 }
+    fn start(&self) -> Jumper {
+        Jumper { x: Real(0.0), leaps: 0 }
     }
 
-    fn turn(&self, perch: &Perch) -> Turn {
-        if perch.leaps < MOVES { Turn::Player(0) } else { Turn::Over }
+    fn turn(&self, jumper: &Jumper) -> Turn {
+        if jumper.leaps < MOVES { Turn::Player(0) } else { Turn::Over }
     }
 
-    fn actions(&self, perch: &Perch, _player: Player, actions: &mut Vec<Action>) {
-        actions.extend((0..LEAPS.len() as Action).filter(|_| perch.leaps < MOVES));
+    fn actions(&self, jumper: &Jumper, _player: Player, actions: &mut Vec<Action>) {
+        actions.extend((0..LEAPS.len() as Action).filter(|_| jumper.leaps < MOVES));
     }
 
-    fn step(&self, perch: &Perch, actions: &[Action], rng: &mut Rng) -> Step<Perch> {
-        let x = perch.x.0 + LEAPS[actions[0] as usize] + self.noise * rng.random_range(-1.0..1.0);
-        Step::solo(Perch { x: Real(x), leaps: perch.leaps + 1 }, height(x))
+    fn step(&self, jumper: &Jumper, actions: &[Action], rng: &mut Rng) -> Step<Jumper> {
+        let x = jumper.x.0 + LEAPS[actions[0] as usize] + self.noise * rng.random_range(-1.0..1.0);
+        Step::solo(Jumper { x: Real(x), leaps: jumper.leaps + 1 }, height(x))
     }
 
-    fn action_name(&self, _perch: &Perch, action: Action) -> String {
+    fn action_name(&self, _perch: &Jumper, action: Action) -> String {
         LEAPS.get(action as usize).map_or("?".into(), |leap| format!("leap {leap}"))
     }
 
-    fn coordinates(&self, perch: &Perch, point: &mut Vec<f32>) {
-        point.extend([perch.x.0 as f32, height(perch.x.0) as f32]);
+    fn coordinates(&self, jumper: &Jumper, point: &mut Vec<f32>) {
+        point.extend([jumper.x.0 as f32, height(jumper.x.0) as f32]);
     }
 
     fn coordinate_names(&self) -> Vec<String> {
@@ -119,8 +119,8 @@ impl Environment for Trap {
 
 const FEATURES: Features<Trap> = Features {
     count: 3,
-    fill: |_, perch, input| {
-        input.copy_from_slice(&[perch.x.0, height(perch.x.0) / 100.0, perch.leaps.into()].map(|x| x as f32))
+    fill: |_, jumper, input| {
+        input.copy_from_slice(&[jumper.x.0, height(jumper.x.0) / 100.0, jumper.leaps.into()].map(|x| x as f32))
     },
 };
 
@@ -168,24 +168,23 @@ impl World for Trap {
 
     /// What standing still would bring.
     fn heuristic(_env: &Self, discount: f64) -> Box<dyn Estimator<Self>> {
-        formula::estimator(move |_, perch: &Perch| {
-            (0..MOVES - perch.leaps).map(|later| discount.powi(later.into()) * height(perch.x.0)).sum()
+        formula::estimator(move |_, jumper: &Jumper| {
+            (0..MOVES - jumper.leaps).map(|later| discount.powi(later.into()) * height(jumper.x.0)).sum()
         })
     }
 
-    fn holds(_env: &Self, perch: &Perch) -> bool {
-        perch.leaps <= MOVES && perch.x.0.abs() <= 10.0
+    fn holds(_env: &Self, jumper: &Jumper) -> bool {
+        jumper.leaps <= MOVES && jumper.x.0.abs() <= 10.0
     }
 
-    fn read_state(&self, state: &Json) -> Result<(Self, Perch), WorldError> {
-        Ok((
-            *self,
-            Perch { x: real::number(state, "x", 5.0)?, leaps: real::count(state, "leaps", MOVES.into())? as u8 },
-        ))
+    fn read_state(&self, state: &Json) -> Result<(Self, Jumper), WorldError> {
+        let x = real::number(state, "x", 5.0)?;
+        let leaps = real::count(state, "leaps", MOVES.into())? as u8;
+        Ok((*self, Jumper { x, leaps }))
     }
 
-    fn write_state(_env: &Self, perch: &Perch) -> Json {
-        json!({ "x": perch.x, "y": height(perch.x.0), "leaps": perch.leaps })
+    fn write_state(_env: &Self, jumper: &Jumper) -> Json {
+        json!({ "x": jumper.x, "y": height(jumper.x.0), "leaps": jumper.leaps })
     }
 }
 
@@ -193,17 +192,17 @@ impl Solvable<Self> for Trap {
     const HAS_TRUE_VALUE: bool = true;
 
     fn exact(_env: &Self, discount: f64) -> Result<Box<dyn Estimator<Self>>, SearchError> {
-        Ok(formula::estimator(move |trap: &Self, perch| trap.value(perch, discount)))
+        Ok(formula::estimator(move |trap: &Self, jumper| trap.value(jumper, discount)))
     }
 }
 
 impl Trainable<Self> for Trap {
-    fn layout(_world: &Self, sight: ObservationKind) -> Result<Layout, WorldError> {
-        FEATURES.layout(sight, LEAPS.len())
+    fn layout(_world: &Self, kind: ObservationKind) -> Result<Layout, WorldError> {
+        FEATURES.layout(kind, LEAPS.len())
     }
 
-    fn encoder(_env: &Self, sight: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Self>>, WorldError> {
-        FEATURES.encoder(sight, input)
+    fn encoder(_env: &Self, kind: ObservationKind, input: [usize; 3]) -> Result<Box<dyn Encoder<Self>>, WorldError> {
+        FEATURES.encoder(kind, input)
     }
 }
 

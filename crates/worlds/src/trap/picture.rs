@@ -7,7 +7,7 @@ use plyscope_draw::{
     worlds::{Drawn, Place, Shown, WorldView},
 };
 
-use crate::trap::{GAP, HEIGHTS, LEAPS, Perch, Trap, height};
+use crate::trap::{GAP, HEIGHTS, Jumper, LEAPS, Trap, height};
 
 /// The stretch of ground that is drawn.
 const GROUND: [f64; 2] = [-0.2, 2.2];
@@ -16,9 +16,9 @@ const STRIDE: f64 = 0.25;
 
 struct TrapView(Trap);
 
-struct Frame(Rect);
+struct TrapLayout(Rect);
 
-impl Frame {
+impl TrapLayout {
     fn new(rect: Rect) -> Self {
         let height = rect.height().min(rect.width() * 0.62);
         Self(Rect::from_center_size(rect.center(), (rect.width(), height)) - Insets::new(0.0, 0.0, 0.0, 14.0))
@@ -57,13 +57,8 @@ impl Frame {
             drawing.text(format!("pays {level}"), at, Anchor::Middle, (self.size() * 0.5).clamp(10.0, 14.0), ink);
         }
         for x in [0.0, 0.5, 1.0, 1.7, 2.0] {
-            drawing.text(
-                format::short_number(x),
-                self.at(x, -16.0) + Vec2::new(0.0, 8.0),
-                Anchor::Middle,
-                10.0,
-                palette.muted,
-            );
+            let at = self.at(x, -16.0) + Vec2::new(0.0, 8.0);
+            drawing.text(format::short_number(x), at, Anchor::Middle, 10.0, palette.muted);
         }
     }
 
@@ -71,10 +66,8 @@ impl Frame {
         let size = self.size();
         let at = |x: f64, y: f64| feet + Vec2::new(x, -y) * size;
         for side in [-0.13, 0.13] {
-            drawing.line(
-                [at(side, 0.0), at(side, 0.25)],
-                Pen::new(size * 0.1, if fill == Colour::NONE { pen.colour } else { fill }),
-            );
+            let stroke = Pen::new(size * 0.1, if fill == Colour::NONE { pen.colour } else { fill });
+            drawing.line([at(side, 0.0), at(side, 0.25)], stroke);
         }
         drawing.rect(Rect::from_points(at(-0.3, 0.2), at(0.3, 0.95)), size * 0.27, fill, pen);
         for eye in [0.02, 0.18].into_iter().filter(|_| fill != Colour::NONE) {
@@ -85,7 +78,7 @@ impl Frame {
 
 impl TrapView {
     fn x(&self, state: &[u8]) -> Option<f64> {
-        decode_state::<Perch>(state).filter(|perch| Trap::holds(&self.0, perch)).map(|perch| perch.x.0)
+        decode_state::<Jumper>(state).filter(|jumper| Trap::holds(&self.0, jumper)).map(|jumper| jumper.x.0)
     }
 }
 
@@ -101,43 +94,39 @@ impl WorldView for TrapView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (frame, mut drawing) = (Frame::new(rect), Drawing::default());
-        frame.ground(&mut drawing, palette);
+        let (layout, mut drawing) = (TrapLayout::new(rect), Drawing::default());
+        layout.ground(&mut drawing, palette);
         for (depth, x) in shown.nodes().filter_map(|(node, state)| Some((node.depth, self.x(state)?))) {
-            let below = frame.stand(x)
+            let below = layout.stand(x)
                 + Vec2::new(0.0, 1.0 + 5.0 * f64::from(depth) * if height(x) == 0.0 { -1.0 } else { 1.0 });
             drawing.circle(below, 1.6, palette.ink, Pen::NONE);
         }
         if let Some(place) = shown.pointed {
             let x = f64::from(place) * STRIDE;
-            drawing.rect(
-                Rect::from_points(frame.at(x - STRIDE / 2.0, 170.0), frame.at(x + STRIDE / 2.0, -16.0)),
-                2.0,
-                Colour::NONE,
-                Pen::new(1.5, palette.pointed),
-            );
+            let area = Rect::from_points(layout.at(x - STRIDE / 2.0, 170.0), layout.at(x + STRIDE / 2.0, -16.0));
+            drawing.rect(area, 2.0, Colour::NONE, Pen::new(1.5, palette.pointed));
         }
         let played = shown.played_trail(palette);
         for trail in [&played].into_iter().chain(&shown.trails) {
             let xs: Vec<_> = trail.states.iter().filter_map(|state| self.x(state)).collect();
-            for flight in xs.windows(2).map(|pair| frame.flight(pair[0], pair[1])) {
+            for flight in xs.windows(2).map(|pair| layout.flight(pair[0], pair[1])) {
                 trail.draw((0..=20).map(|step| flight.eval(f64::from(step) / 20.0)).collect(), &mut drawing);
             }
         }
         if let Some(x) = shown.ghost.and_then(|ghost| self.x(ghost)) {
-            frame.jumper(frame.stand(x), Colour::NONE, Pen::new(1.5, palette.pass), &mut drawing, palette);
+            layout.jumper(layout.stand(x), Colour::NONE, Pen::new(1.5, palette.pass), &mut drawing, palette);
         }
         if let Some(x) = self.x(shown.state) {
             let in_flight =
-                shown.coming_from.and_then(|(before, share)| Some(frame.flight(self.x(before)?, x).eval(share)));
-            frame.jumper(in_flight.unwrap_or(frame.stand(x)), palette.player, Pen::NONE, &mut drawing, palette);
+                shown.coming_from.and_then(|(before, share)| Some(layout.flight(self.x(before)?, x).eval(share)));
+            layout.jumper(in_flight.unwrap_or(layout.stand(x)), palette.player, Pen::NONE, &mut drawing, palette);
         }
-        shown.note_dots(Point::new(frame.0.x0, frame.0.y0 + 6.0), &mut drawing, palette);
+        shown.note_dots(Point::new(layout.0.x0, layout.0.y0 + 6.0), &mut drawing, palette);
         drawing
     }
 
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
-        let area = Some(Frame::new(rect).0).filter(|area| area.contains(point))?;
+        let area = Some(TrapLayout::new(rect).0).filter(|area| area.contains(point))?;
         let x = GROUND[0] + (point.x - area.x0) / area.width() * (GROUND[1] - GROUND[0]);
         Some(((x / STRIDE).round() as Place).min(8))
     }
@@ -148,10 +137,11 @@ impl WorldView for TrapView {
 
     fn describe(&self, place: Place) -> String {
         let x = f64::from(place) * STRIDE;
-        format!(
-            "About x = {x}{}",
-            if x == GAP[0] { ": the edge".into() } else { format!(": landing pays {}", height(x)) }
-        )
+        if x == GAP[0] {
+            format!("About x = {x}: the edge")
+        } else {
+            format!("About x = {x}: landing pays {}", height(x))
+        }
     }
 
     fn action_towards(&self, state: &[u8], place: Place) -> Option<Action> {

@@ -14,8 +14,8 @@ const RAYS: u8 = 16;
 /// An outline keeps within about this many points of the true one.
 const TOLERANCE: f64 = 0.08;
 const MOST_HALVINGS: u8 = 13;
-/// So many of a site's nearest rivals are sorted. The others seldom border on its cell.
-const SORTED_RIVALS: usize = 48;
+/// How many of a site's nearest neighbours are sorted. The rest seldom border on its cell.
+const SORTED_NEIGHBOURS: usize = 48;
 
 /// A mosaic has about this many tiles, whatever its size.
 const TILES: f64 = 13_000.0;
@@ -54,8 +54,8 @@ impl Viewport {
     }
 }
 
-/// Cells too many to trace, as strips of tiles, so that they cost what the screen holds. Each strip has its nearest site,
-/// and whether it is within that one's `radius`. With `is_line` there is one row of them.
+/// Rasterises the cells into horizontal strips, for when there are too many to trace. Each strip comes with its nearest
+/// site and whether it lies within that site's `radius`. With `is_line` there is a single row.
 pub(crate) fn mosaic(
     sites: &[Point],
     radius: impl Fn(usize) -> f64,
@@ -72,10 +72,8 @@ pub(crate) fn mosaic(
         [area.width(), if is_line { tile } else { area.height() }].map(|side| (side / tile).ceil() as u32);
     let size = Vec2::new(area.width() / f64::from(columns), area.height() / f64::from(rows));
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
-        let tile = Rect::from_origin_size(
-            area.origin() + Vec2::new(f64::from(column) * size.x, f64::from(row) * size.y),
-            size.to_size(),
-        );
+        let corner = area.origin() + Vec2::new(f64::from(column) * size.x, f64::from(row) * size.y);
+        let tile = Rect::from_origin_size(corner, size.to_size());
         let Some((site, distance)) = neighbours.nearest(metric, &centred(view.to_plane(tile.center())), f64::INFINITY)
         else {
             continue;
@@ -89,22 +87,23 @@ pub(crate) fn mosaic(
     strips
 }
 
-/// Another site, as one site sees it.
-struct Rival {
+/// Another site, relative to the one whose cell is being traced.
+struct OtherSite {
     offset: Vec2,
     distance: f64,
-    /// Whether it gets what is equally near to both, as the earlier child does in the planner.
+    /// Whether it wins points that are equally near to both sites. As in the planner, the earlier child does.
     wins_ties: bool,
 }
 
-impl Rival {
-    /// How many times `stride` one can go before this is nearer.
+impl OtherSite {
+    /// The distance to the border with this site, in multiples of `stride`.
     fn border(&self, metric: Metric, stride: Vec2) -> f64 {
         if metric == Metric::Euclidean {
             let approach = stride.dot(self.offset);
             return if approach > 0.0 { self.distance.powi(2) / (2.0 * approach) } else { f64::INFINITY };
         }
-        // Along each axis one gains on the rival until level with it, and the border is where half the way is gained.
+        // Moving along an axis brings the other site nearer until we are level with it. The border is where half of the
+        // distance has been made up.
         let [(speed_x, room_x), (speed_y, room_y)] = [(stride.x, self.offset.x), (stride.y, self.offset.y)]
             .map(|(step, offset)| if step * offset > 0.0 { (step.abs(), offset.abs()) } else { (0.0, 0.0) });
         let half = self.distance / 2.0;
@@ -121,35 +120,35 @@ pub(super) struct Cell {
     metric: Metric,
     view: Viewport,
     centre: Point,
-    rivals: Vec<Rival>,
+    others: Vec<OtherSite>,
 }
 
 impl Cell {
     /// The cell of `sites[index]`, unless an earlier site lies on the same spot and takes all of it.
     pub(crate) fn new(sites: &[Point], index: usize, metric: Metric, view: Viewport) -> Option<Self> {
-        let rival = |(other, &site): (usize, &Point)| {
+        let neighbour = |(other, &site): (usize, &Point)| {
             let offset = site - sites[index];
-            Rival { offset, distance: length(metric, offset), wins_ties: other < index }
+            OtherSite { offset, distance: length(metric, offset), wins_ties: other < index }
         };
-        let mut rivals: Vec<_> =
-            sites.iter().enumerate().map(rival).filter(|rival| rival.distance > 0.0 || rival.wins_ties).collect();
-        let by_distance = |a: &Rival, b: &Rival| a.distance.total_cmp(&b.distance);
-        let sorted = SORTED_RIVALS.min(rivals.len());
-        if sorted < rivals.len() {
-            rivals.select_nth_unstable_by(sorted, by_distance);
+        let mut others: Vec<_> = sites
+            .iter()
+            .enumerate()
+            .map(neighbour)
+            .filter(|neighbour| neighbour.distance > 0.0 || neighbour.wins_ties)
+            .collect();
+        let by_distance = |a: &OtherSite, b: &OtherSite| a.distance.total_cmp(&b.distance);
+        let sorted = SORTED_NEIGHBOURS.min(others.len());
+        if sorted < others.len() {
+            others.select_nth_unstable_by(sorted, by_distance);
         }
-        rivals[..sorted].sort_unstable_by(by_distance);
-        rivals.first().is_none_or(|nearest| nearest.distance > 0.0).then(|| Self {
-            metric,
-            view,
-            centre: view.to_screen(sites[index]),
-            rivals,
-        })
+        others[..sorted].sort_unstable_by(by_distance);
+        let centre = view.to_screen(sites[index]);
+        others.first().is_none_or(|nearest| nearest.distance > 0.0).then_some(Self { metric, view, centre, others })
     }
 
-    /// The same site with no rivals, whose outlines are whole balls.
+    /// The same site without neighbours, so that its outline is a whole ball.
     pub(crate) fn alone(&self) -> Self {
-        Self { rivals: Vec::new(), ..*self }
+        Self { others: Vec::new(), ..*self }
     }
 
     /// The corners on the screen of the part that is in view and within `radius` of the site.
@@ -168,9 +167,8 @@ impl Cell {
         let angle = (from.0 + to.0) / 2.0;
         let between = (angle, self.edge(angle, radius));
         if halvings > 0 && Line::new(from.1, to.1).nearest(between.1, 1e-6).distance_sq > TOLERANCE.powi(2) {
-            [[from, between], [between, to]]
-                .into_iter()
-                .for_each(|half| self.trace(half, radius, halvings - 1, corners));
+            self.trace([from, between], radius, halvings - 1, corners);
+            self.trace([between, to], radius, halvings - 1, corners);
         } else if corners.last().is_none_or(|last| last.distance(to.1) > TOLERANCE) {
             corners.push(to.1);
         }
@@ -178,21 +176,21 @@ impl Cell {
 
     /// Where a ray leaves the cell, the ball or the view.
     fn edge(&self, angle: f64, radius: f64) -> Point {
-        let (way, area) = (Vec2::from_angle(angle), self.view.area);
+        let (direction, area) = (Vec2::from_angle(angle), self.view.area);
         let wall = |step: f64, at: f64, low: f64, high: f64| ((if step > 0.0 { high } else { low } - at) / step).abs();
-        let stride = self.view.stride(way);
+        let stride = self.view.stride(direction);
         let pace = length(self.metric, stride);
-        let mut reach = wall(way.x, self.centre.x, area.x0, area.x1)
-            .min(wall(way.y, self.centre.y, area.y0, area.y1))
+        let mut reach = wall(direction.x, self.centre.x, area.x0, area.x1)
+            .min(wall(direction.y, self.centre.y, area.y0, area.y1))
             .min(radius / pace);
-        for (rank, rival) in self.rivals.iter().enumerate() {
-            if rival.distance / 2.0 < reach * pace {
-                reach = reach.min(rival.border(self.metric, stride));
-            } else if rank < SORTED_RIVALS {
+        for (rank, neighbour) in self.others.iter().enumerate() {
+            if neighbour.distance / 2.0 < reach * pace {
+                reach = reach.min(neighbour.border(self.metric, stride));
+            } else if rank < SORTED_NEIGHBOURS {
                 break;
             }
         }
-        self.centre + way * reach
+        self.centre + direction * reach
     }
 }
 
@@ -229,8 +227,8 @@ mod tests {
             };
             for (strip, site, is_within) in mosaic(&sites, |_| radius, metric, VIEW, false).into_iter().step_by(37) {
                 let first = VIEW.to_plane(strip.origin() + Vec2::new(strip.height(), strip.height()) / 2.0);
-                let [own, least] = [length(metric, sites[site] - first), sites.iter().map(|&other| length(metric, other - first)).fold(f64::MAX, f64::min)];
-                prop_assert!(own < least + 1e-3 && (is_within == (own <= radius) || (own - radius).abs() < 1e-3));
+                let [distance, least] = [length(metric, sites[site] - first), sites.iter().map(|&other| length(metric, other - first)).fold(f64::MAX, f64::min)];
+                prop_assert!(distance < least + 1e-3 && (is_within == (distance <= radius) || (distance - radius).abs() < 1e-3));
             }
             for index in 0..sites.len() {
                 let corners = Cell::new(&sites, index, metric, VIEW).map(|cell| cell.outline(radius)).unwrap_or_default();

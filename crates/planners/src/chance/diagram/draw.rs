@@ -29,12 +29,8 @@ fn tints(colour: Colour, palette: &Palette) -> [Colour; 2] {
 }
 
 fn swatch(drawing: &mut Drawing, rect: Rect, tint: usize, palette: &Palette) {
-    drawing.rect(
-        Rect::from_center_size(rect.center(), (13.0, 13.0)),
-        2.0,
-        tints(palette.ramp(0.55), palette)[tint],
-        Pen::NONE,
-    );
+    let area = Rect::from_center_size(rect.center(), (13.0, 13.0));
+    drawing.rect(area, 2.0, tints(palette.ramp(0.55), palette)[tint], Pen::NONE);
 }
 
 /// Ticks are at least a thousandth apart, however large they are.
@@ -74,9 +70,9 @@ pub(crate) const LEGEND: &[LegendEntry] = &[
         help: "Samples that a child stood in for. Select a child to see its own.",
         draw: |drawing, rect, palette| {
             swatch(drawing, rect, 1, palette);
-            [(-2.5, 2.0), (2.5, 1.0), (0.0, -3.0)]
-                .into_iter()
-                .for_each(|at| drawing.circle(rect.center() + Vec2::from(at), 1.3, PAPER, Pen::NONE));
+            for at in [(-2.5, 2.0), (2.5, 1.0), (0.0, -3.0)] {
+                drawing.circle(rect.center() + Vec2::from(at), 1.3, PAPER, Pen::NONE);
+            }
         },
     },
     LegendEntry {
@@ -114,13 +110,13 @@ impl Diagram {
         let held = self.close_up.map(|site| around(&self.sites[site])).or(held).unwrap_or_default();
         let needs = Vec2::new(held.width() / area.width(), held.height() / area.height()) * 1.14;
         let most = Some(needs.x.max(needs.y)).filter(|&most| most > 0.0).unwrap_or(2.0 / area.width());
-        let own = |need: f64| {
+        let axis_scale = |need: f64| {
             if need > 0.0 && need < most * LEAST_FILL && !self.plane.is_principal { need * 1.5 } else { most }
         };
         let units = if self.plane.is_line {
             Vec2::new(if needs.x > 0.0 { needs.x } else { most }, 1.0)
         } else {
-            Vec2::new(own(needs.x), own(needs.y))
+            Vec2::new(axis_scale(needs.x), axis_scale(needs.y))
         };
         let bounds = Rect::from_center_size(held.center(), (units.x * area.width(), units.y * area.height()));
         (Viewport { bounds, area }, self.plane.is_line || units.x == units.y)
@@ -157,12 +153,8 @@ impl Diagram {
             self.marks(view, look, &mut drawing);
             self.axes(view, is_even, look, &mut drawing);
         }
-        if let Some(test) = self.latest.as_ref().and_then(|latest| latest.test) {
-            let nearest = self
-                .latest
-                .as_ref()
-                .and_then(|latest| latest.nearest)
-                .filter(|_| self.sites.len() <= MOST_NUMBERED && self.unplaced == 0);
+        if let Some(Latest { test: Some(test), nearest, .. }) = self.latest {
+            let nearest = nearest.filter(|_| self.sites.len() <= MOST_NUMBERED && self.unplaced == 0);
             gauge(test, nearest, Rect { y0: look.rect.y1 - GAUGE_HEIGHT + 4.0, ..look.rect }, &mut drawing, palette);
         }
         drawing
@@ -176,10 +168,11 @@ impl Diagram {
         let (mut low, mut high) = (site.at.x - radius, site.at.x + radius);
         for other in self.sites.iter().filter(|other| other.has_cell && !alone) {
             let between = (site.at.x + other.at.x) / 2.0;
-            (low, high) = (
-                if between < site.at.x { low.max(between) } else { low },
-                if between > site.at.x { high.min(between) } else { high },
-            );
+            if between < site.at.x {
+                low = low.max(between);
+            } else if between > site.at.x {
+                high = high.min(between);
+            }
         }
         let [left, right] =
             [low, high].map(|x| view.to_screen(Point::new(x.clamp(view.bounds.x0, view.bounds.x1), 0.0)).x);
@@ -191,8 +184,8 @@ impl Diagram {
     fn cells(&self, view: Viewport, look: Look<'_>, drawing: &mut Drawing) {
         let owners: Vec<_> = self.sites.iter().enumerate().filter(|(_, site)| site.has_cell).collect();
         let points: Vec<_> = owners.iter().map(|(_, site)| site.at).collect();
-        let (mut lines, border) =
-            (Drawing::default(), Pen::new(if points.len() > 150 { 0.5 } else { 1.0 }, INK.mixed(PAPER, 0.4)));
+        let mut lines = Drawing::default();
+        let border = Pen::new(if points.len() > 150 { 0.5 } else { 1.0 }, INK.mixed(PAPER, 0.4));
         // A cell can be traced only from a site that is in view.
         let is_traced = points.len() <= MOST_TRACED && self.close_up.is_none();
         if !is_traced {
@@ -219,12 +212,8 @@ impl Diagram {
             let whole = self.region(&cell, view, site, f64::INFINITY, false);
             drawing.shapes.push(Shape::Fan(centre, whole.clone(), pale, Pen::NONE));
             if let Some(radius) = self.radius(site, site.visits) {
-                drawing.shapes.push(Shape::Fan(
-                    centre,
-                    self.region(&cell, view, site, radius, false),
-                    dark,
-                    Pen::new(0.6, dark),
-                ));
+                let ball = self.region(&cell, view, site, radius, false);
+                drawing.shapes.push(Shape::Fan(centre, ball, dark, Pen::new(0.6, dark)));
             }
             drawing.line(closed(whole.clone()), border);
             if look.picked == Some(site.slot) {
@@ -264,15 +253,13 @@ impl Diagram {
                 drawing.circle(at, 1.3, PAPER, Pen::NONE);
             }
         }
-        let (most, crowding) = (
-            self.sites.iter().map(|site| site.visits).max().unwrap_or(1).max(8),
-            if self.sites.len() > 150 { 0.6 } else { 1.0 },
-        );
+        let most = self.sites.iter().map(|site| site.visits).max().unwrap_or(1).max(8);
+        let crowding = if self.sites.len() > 150 { 0.6 } else { 1.0 };
         let mut numbered: Vec<Point> = Vec::new();
         let is_in_view = |at: Point| view.area.contains(view.to_screen(at));
         for (index, site) in self.sites.iter().enumerate().filter(|(_, site)| is_in_view(site.at)) {
-            let (at, radius) =
-                (view.to_screen(site.at), crowding * (2.2 + 3.0 * (f64::from(site.visits) / f64::from(most)).sqrt()));
+            let at = view.to_screen(site.at);
+            let radius = crowding * (2.2 + 3.0 * (f64::from(site.visits) / f64::from(most)).sqrt());
             let (fill, rim) = (if picked == Some(index) { MARKS.pointed } else { INK }, Pen::new(crowding, PAPER));
             if self.sites.len() > MOST_TRACED && picked != Some(index) {
                 drawing.rect(Rect::from_center_size(at, (1.2, 1.2)), 0.0, INK, Pen::NONE);
@@ -299,12 +286,8 @@ impl Diagram {
                 };
                 let (number, tag) = ((index + 1).to_string(), at + offset);
                 let under = tints((look.colour)(site.slot), look.palette)[0];
-                drawing.rect(
-                    Rect::from_center_size(tag, (font::width(&number, TEXT, false) + 4.0, TEXT + 1.0)),
-                    3.0,
-                    under,
-                    Pen::NONE,
-                );
+                let area = Rect::from_center_size(tag, (font::width(&number, TEXT, false) + 4.0, TEXT + 1.0));
+                drawing.rect(area, 3.0, under, Pen::NONE);
                 drawing.text(number, tag, Anchor::Middle, TEXT, INK);
                 numbered.push(at);
             }
@@ -329,21 +312,11 @@ impl Diagram {
             let at = Point::new(view.to_screen(Point::new(x, 0.0)).x, area.y1 + 8.0);
             drawing.text(tick(x), at, Anchor::Middle, TEXT, muted);
         }
-        drawing.text(
-            font::fitted(&self.plane.names[0], TEXT, false, area.width()),
-            Point::new(area.center().x, area.y1 + 21.0),
-            Anchor::Middle,
-            TEXT,
-            muted,
-        );
+        let label = font::fitted(&self.plane.names[0], TEXT, false, area.width());
+        drawing.text(label, Point::new(area.center().x, area.y1 + 21.0), Anchor::Middle, TEXT, muted);
         if self.plane.is_line {
-            return drawing.text(
-                "one coordinate varies, so cells are intervals",
-                Point::new(area.x0, area.y0 - 8.0),
-                Anchor::Left,
-                TEXT,
-                muted,
-            );
+            let note = "one coordinate varies, so cells are intervals";
+            return drawing.text(note, Point::new(area.x0, area.y0 - 8.0), Anchor::Left, TEXT, muted);
         }
         for y in ticks(bounds.y0 + bounds.height() * 0.03..=bounds.y1, area.height() / 40.0, false) {
             let at = Point::new(area.x0 - 3.0, view.to_screen(Point::new(0.0, y)).y);

@@ -17,11 +17,11 @@ pub use draw::{Look, legend};
 pub(crate) use plane::Plane;
 pub use plane::{Axes, axis_name};
 
-/// The absorbed samples that are drawn, which are the latest.
+/// How many of the latest absorbed samples are drawn.
 const MOST_SAMPLES: usize = 1_500;
 
-/// The chance node to show: the one that `selected` is, follows or leads to, or else the one at work if `follows` the
-/// pass, or else the one on the best line that has most to show.
+/// Picks the chance node to show. That is `selected` or the one next to it. Without a selection it is the current
+/// pass's if `follows` is set, or else the one on the best line with the most outcomes.
 pub fn focus(tree: &Tree, selected: Option<usize>, follows: bool) -> Option<usize> {
     let rule = tree.chance_rule()?;
     let at_work = || tree.pass.path.iter().copied().rfind(|&slot| tree.is_chance(slot));
@@ -62,7 +62,7 @@ struct Site {
 struct Latest {
     at: Option<Point>,
     test: Option<Test>,
-    /// The site that the sample was set against.
+    /// The site that the sample was compared with.
     nearest: Option<usize>,
     /// The verdict, and the site that the pass went on to.
     settled: Option<(Verdict, Option<usize>)>,
@@ -96,14 +96,8 @@ impl Diagram {
         let site = |draw: &Draw| {
             let slot = tree.slot(draw.child)?;
             let is_end = tree.nodes()[slot].turn == Some(Turn::Over);
-            Some(Site {
-                slot,
-                at: plane.project(&draw.point),
-                visits: 0,
-                is_end,
-                has_cell: true,
-                absorbs: refines && (!is_end || rule.merges_ends),
-            })
+            let absorbs = refines && (!is_end || rule.merges_ends);
+            Some(Site { slot, at: plane.project(&draw.point), visits: 0, is_end, has_cell: true, absorbs })
         };
         let mut sites: Vec<_> = placed(Verdict::Added).filter_map(site).collect();
         if sites.iter().any(|site| site.absorbs) {
@@ -124,15 +118,8 @@ impl Diagram {
         let last =
             |draw: &Draw| latest(Some(&draw.point), draw.test, Some((draw.verdict, index.get(&draw.child).copied())));
         let latest = open.map(|open| latest(open_point, open.test, None)).or_else(|| draws.last().map(last));
-        Self {
-            unplaced: tree.children(slot).count().saturating_sub(sites.len()),
-            close_up: None,
-            rule,
-            plane,
-            sites,
-            samples,
-            latest,
-        }
+        let unplaced = tree.children(slot).count().saturating_sub(sites.len());
+        Self { rule, plane, sites, samples, latest, unplaced, close_up: None }
     }
 
     /// The same, showing only the surroundings of one ball: that of the child in `picked`, or else the latest sample's nearest.
@@ -153,7 +140,7 @@ impl Diagram {
         (self.plane.dimensions > 2 && !self.plane.is_line).then_some(self.plane.dimensions)
     }
 
-    /// What a reader must know to read it rightly, if anything.
+    /// A warning about what the picture distorts or leaves out, if anything.
     pub fn caveat(&self) -> Option<String> {
         let projection = self.projected_dimensions().map(format::count).map(|dimensions| {
             format!("A projection of {dimensions} dimensions. Cells and balls are this plane's, and verdicts the full space's.")

@@ -81,7 +81,7 @@ impl Plane {
         let component = |before: &[f64], phase: f64| {
             let unit = |mut vector: Vec<f64>| {
                 let (size, along) = (dot(&vector, &vector).sqrt(), dot(&vector, before));
-                vector.iter_mut().zip(before).for_each(|(own, before)| *own -= along * before);
+                vector.iter_mut().zip(before).for_each(|(entry, before)| *entry -= along * before);
                 let length = dot(&vector, &vector).sqrt();
                 (length > size * 1e-7).then(|| vector.into_iter().map(|number| number / length).collect::<Vec<_>>())
             };

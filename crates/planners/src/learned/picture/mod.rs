@@ -21,18 +21,14 @@ const SMALL: f64 = 10.5;
 /// The slots of the nodes that have a vector, one for each vector.
 pub(crate) fn embedded(tree: &Tree) -> Vec<usize> {
     let mut seen = std::collections::HashSet::new();
-    let has_own = |&slot: &usize| tree.memory(slot).is_some() && seen.insert(tree.nodes()[slot].stat);
-    (0..tree.nodes().len()).filter(has_own).collect()
+    let has_new_vector = |&slot: &usize| tree.memory(slot).is_some() && seen.insert(tree.nodes()[slot].stat);
+    (0..tree.nodes().len()).filter(has_new_vector).collect()
 }
 
 /// Draws a part's heading at the top of `rect`.
 fn heading(text: &str, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
-    drawing.heading(
-        font::fitted(text, 11.5, true, rect.width()),
-        Point::new(rect.x0, rect.y0 + 7.0),
-        11.5,
-        palette.ink,
-    );
+    let label = font::fitted(text, 11.5, true, rect.width());
+    drawing.heading(label, Point::new(rect.x0, rect.y0 + 7.0), 11.5, palette.ink);
 }
 
 /// The three pictures laid out.

@@ -78,10 +78,10 @@ impl<'a> Scatter<'a> {
         heading("All vectors, by two principal components", self.rect, drawing, palette);
         drawing.rect(field, 4.0, palette.canvas, Pen::NONE);
         let place = |slot: usize| self.place(tree.nodes().get(slot)?.stat);
-        let way: Vec<_> =
+        let path: Vec<_> =
             tree.pass.path.iter().filter(|_| tree.chosen.is_none()).filter_map(|&slot| place(slot)).collect();
-        if way.len() > 1 {
-            drawing.line(way, Pen::new(1.2, palette.pass));
+        if path.len() > 1 {
+            drawing.line(path, Pen::new(1.2, palette.pass));
         }
         let values = self.dots.iter().filter(|dot| dot.kind == Kind::Open && dot.value.is_finite());
         let scale = ValueScale::spanning(values.map(|dot| dot.value));
@@ -92,7 +92,9 @@ impl<'a> Scatter<'a> {
         };
         self.dots.iter().for_each(|dot| mark(dot.kind, dot.at, scale.colour(dot.value, palette), drawing));
         for (slot, colour) in [(Some(self.focus), palette.ink), (pointed, palette.pointed)] {
-            slot.and_then(place).inspect(|&at| drawing.circle(at, RADIUS + 3.0, Colour::NONE, Pen::new(1.5, colour)));
+            if let Some(at) = slot.and_then(place) {
+                drawing.circle(at, RADIUS + 3.0, Colour::NONE, Pen::new(1.5, colour));
+            }
         }
         if let Some(root) = place(0) {
             let (offset, anchor) =

@@ -90,9 +90,9 @@ impl<'a> Strips<'a> {
     pub(crate) fn describe(&self, point: Point) -> Option<String> {
         let strip = (0..4).map(|row| self.strip(row)).find(|strip| strip.contains(point))?;
         let entry = ((point.x - strip.x0) / strip.width() * self.rows[3].len() as f64) as usize;
-        let told = |(name, row): (&&str, &Vec<f32>)| Some(format!("{name} {:.2}", row.get(entry)?).replace('-', "−"));
-        let told: Vec<_> = NAMES.iter().zip(&self.rows).filter_map(told).collect();
+        let values = |(name, row): (&&str, &Vec<f32>)| Some(format!("{name} {:.2}", row.get(entry)?).replace('-', "−"));
+        let values: Vec<_> = NAMES.iter().zip(&self.rows).filter_map(values).collect();
         let rule = "A backup moves each entry towards a proposal, by the share that its gate is open.";
-        (!told.is_empty()).then(|| format!("Entry {}: {}\n{rule}", format::count(entry + 1), told.join(", ")))
+        (!values.is_empty()).then(|| format!("Entry {}: {}\n{rule}", format::count(entry + 1), values.join(", ")))
     }
 }

@@ -27,7 +27,7 @@ plyscope_core::choices! {
 
 plyscope_core::choices! {
     /// How a simulation picks its moves.
-    pub(crate) enum Steering {
+    pub(crate) enum SimulationPolicy {
         /// By a network, from the vectors of the node and its children.
         Learned = "learned",
         /// All alike.
@@ -43,7 +43,7 @@ plyscope_core::params! {
         /// The four networks. A path names their file, or a training run's folder.
         weights: SearchWeights = SearchWeights::Net;
         /// How a simulation picks its moves (π).
-        policy: Steering = Steering::Learned;
+        policy: SimulationPolicy = SimulationPolicy::Learned;
         /// Whether equal states share one vector, which makes the tree a graph.
         transpositions: bool = true;
         /// Whether the subtree of the move played is kept, with its vectors.
@@ -64,8 +64,8 @@ impl MctsNetParams {
         Ok(())
     }
 
-    /// Makes one search of a fresh tree with `net`, which may take notes. Gives the root's actions that are no loop,
-    /// each with its readout.
+    /// Runs one search on a fresh tree with `net`, which may record its calls for training. Returns each root action
+    /// that is not a loop, with its readout probability.
     pub fn rehearse<E: Environment>(
         &self,
         env: &E,
@@ -91,7 +91,7 @@ impl Recipe for MctsNetParams {
     };
 
     fn budget(&self) -> String {
-        format!("{}{}", self.passes, if self.policy == Steering::Uniform { ", uniform π" } else { "" })
+        format!("{}{}", self.passes, if self.policy == SimulationPolicy::Uniform { ", uniform π" } else { "" })
     }
 
     fn estimate(&self) -> Option<(Estimate, f64)> {

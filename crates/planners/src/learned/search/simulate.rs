@@ -6,7 +6,7 @@ use plyscope_core::{
     random::{draw, softmax},
 };
 
-use super::{MctsNetParams, Steering, store::Store};
+use super::{MctsNetParams, SimulationPolicy, store::Store};
 use crate::learned::{MemoryEvent, PolicyInput, SearchNet, Strip};
 
 /// One search under way.
@@ -35,7 +35,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             self.embed(0)?;
         }
         let can_move = self.open(0).iter().any(|&child| !self.store.is_loop(child));
-        self.tell_readout()?;
+        self.emit_readout()?;
         for _ in
             (0..self.params.passes.saturating_add(interventions::extra_passes(self.observer))).take_while(|_| can_move)
         {
@@ -45,7 +45,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             self.effort.passes += 1;
             self.observer.emit(|| Event::PassBegin);
             self.simulate()?;
-            self.tell_readout()?;
+            self.emit_readout()?;
             self.observer.emit(|| Event::PassEnd);
         }
         self.readout()
@@ -76,19 +76,20 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         self.observer.emit(|| Event::Backup(backup(self.store.nodes[node].id, 0.0, 0.0)));
         while let Some(parent) = self.store.nodes[node].parent {
             let (reward, action) = (self.store.nodes[node].reward, self.store.nodes[node].action);
-            // No path holds a state twice, so the two are never one cell.
-            let (Some(mut own), Some(child)) = (self.store.cell(parent).memory.take(), self.store.memory(node)) else {
+            // A path never repeats a state, so parent and child never share a cell.
+            let (Some(mut memory), Some(child)) = (self.store.cell(parent).memory.take(), self.store.memory(node))
+            else {
                 break;
             };
-            let gate = self.net.back_up(&mut own, child, reward, action);
+            let gate = self.net.back_up(&mut memory, child, reward, action);
             seen = reward + discount * seen;
             self.observer.emit(|| {
                 let seen = backup(self.store.nodes[parent].id, seen, reward);
-                let (gate, vector) = (Strip::of(&gate), Strip::of(&own.vector));
+                let (gate, vector) = (Strip::of(&gate), Strip::of(&memory.vector));
                 Event::payload(MemoryEvent::Backup { seen, gate, vector })
             });
             let cell = self.store.cell(parent);
-            (cell.memory, cell.visits, node) = (Some(own), cell.visits + 1, parent);
+            (cell.memory, cell.visits, node) = (Some(memory), cell.visits + 1, parent);
         }
         Ok(())
     }
@@ -101,7 +102,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         Ok(())
     }
 
-    /// The children of `node`, which it gets now if it has none and the game goes on.
+    /// Returns the children of `node`, expanding it first if needed.
     fn open(&mut self, node: usize) -> Vec<usize> {
         if self.store.nodes[node].children.is_empty() && self.env.turn(&self.store.nodes[node].state) != Turn::Over {
             let (mut actions, mut children) = (Vec::new(), Vec::new());
@@ -124,14 +125,14 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// Draws a child that is no loop, if there is one.
     fn select(&mut self, node: usize) -> Result<Option<usize>, SearchError> {
         let children = self.open(node);
-        let (store, is_learned) = (&*self.store, self.params.policy == Steering::Learned);
+        let (store, is_learned) = (&*self.store, self.params.policy == SimulationPolicy::Learned);
         let open = children.iter().filter(|&&child| !store.is_loop(child));
         let allowed: Vec<_> = open.map(|&child| store.nodes[child].action).collect();
-        let Some(own) = store.memory(node).filter(|_| !allowed.is_empty()) else { return Ok(None) };
+        let Some(memory) = store.memory(node).filter(|_| !allowed.is_empty()) else { return Ok(None) };
         let logits = (is_learned && allowed.len() > 1).then(|| {
             let children: Vec<_> =
                 children.iter().map(|&child| (store.nodes[child].action, store.memory(child))).collect();
-            self.net.steer(&PolicyInput { own, children: &children })
+            self.net.steer(&PolicyInput { own: memory, children: &children })
         });
         let shares = self.shares(&children, logits.as_deref())?;
         let Some(child) = draw(shares.iter().copied().map(Some), self.rng).map(|index| children[index]) else {
@@ -153,7 +154,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         Ok(Some(child))
     }
 
-    /// A probability for each of `children`. Loops have none, unless all are loops. Without logits the rest are alike.
+    /// A probability for each of `children`: the softmax of `logits`, or uniform without them. Loops get 0, unless
+    /// every child is a loop.
     fn shares(&self, children: &[usize], logits: Option<&[f64]>) -> Result<Vec<f64>, SearchError> {
         let are_all_loops = children.iter().all(|&child| self.store.is_loop(child));
         let logit = |&child: &usize| {
@@ -174,7 +176,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         self.shares(&self.store.nodes[0].children, logits.as_deref())
     }
 
-    fn tell_readout(&mut self) -> Result<(), SearchError> {
+    fn emit_readout(&mut self) -> Result<(), SearchError> {
         if O::WATCHES {
             let shares = self.readout()?.into_iter().map(|share| share as f32).collect();
             self.observer.emit(|| Event::payload(MemoryEvent::Readout { shares }));

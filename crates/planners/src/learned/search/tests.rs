@@ -122,8 +122,8 @@ proptest! {
             }
             for slot in 0..tree.nodes().len() {
                 let worth = worths[decode_state::<usize>(tree.state(slot).unwrap()).unwrap()];
-                let own = tree.memory(slot).and_then(|memory| memory.vector.numbers().last());
-                prop_assert!(own.is_none() || own == Strip::of(&[worth]).numbers().last());
+                let last_entry = tree.memory(slot).and_then(|memory| memory.vector.numbers().last());
+                prop_assert!(last_entry.is_none() || last_entry == Strip::of(&[worth]).numbers().last());
             }
             prop_assert_eq!(Tree::from_snapshot(&tree.snapshot(), FAMILIES).map(|copy| copy.snapshot()), Some(tree.snapshot()));
         }

@@ -13,11 +13,12 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         for depth in (0..self.tree.path.len()).rev() {
             let visit = self.tree.path[depth];
             if self.tree.store.nodes[visit.node].is_chance {
-                // The returns have crossed its outcome's edge, and no other move lies between it and its parent.
+                // The outcome's reward is already in the returns, and a chance node adds no move, so there is nothing
+                // to discount.
                 self.add(visit.node, total, weight, reward_below.take());
                 continue;
             }
-            if let Some(value) = visit.supplies.filter(|_| weight == 0 || !last_only) {
+            if let Some(value) = visit.leaf_value.filter(|_| weight == 0 || !last_only) {
                 total += value;
                 weight += 1;
             }
@@ -32,7 +33,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         }
     }
 
-    /// `reward` is that of the edge which the returns have crossed since the last update, if they crossed one.
+    /// Adds `weight` returns that sum to `total` to a node's statistics. `reward` is for the event: it belongs to the
+    /// edge that the returns crossed since the last update, if any.
     #[inline]
     pub(super) fn add(&mut self, node: usize, total: f64, weight: u32, reward: Option<f64>) {
         let tree = &mut *self.tree;

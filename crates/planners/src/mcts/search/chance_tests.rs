@@ -172,12 +172,12 @@ proptest! {
             prop_assert!(Tree::from_snapshot(&tree.snapshot(), FAMILIES).as_ref() == Some(&tree));
             let store = &watched.store;
             prop_assert_eq!(tree.nodes().len(), store.nodes.len());
-            for (slot, (seen, own)) in tree.nodes().iter().zip(&store.nodes).enumerate() {
-                prop_assert_eq!((seen.id, seen.stat, seen.reward), (own.id, store.stat_id(own.stat), own.reward));
+            for (slot, (seen, stored)) in tree.nodes().iter().zip(&store.nodes).enumerate() {
+                prop_assert_eq!((seen.id, seen.stat, seen.reward), (stored.id, store.stat_id(stored.stat), stored.reward));
                 prop_assert_eq!((tree.stat(slot).sum, tree.stat(slot).visits), (store.stat(slot).sum, store.stat(slot).visits));
-                prop_assert!(tree.children(slot).eq(own.children().chain(store.outcomes(slot))));
-                prop_assert_eq!(tree.is_chance(slot), own.is_chance);
-                prop_assert!(own.state == NONE || tree.state(slot).and_then(decode_state) == Some(*store.state(slot)));
+                prop_assert!(tree.children(slot).eq(stored.children().chain(store.outcomes(slot))));
+                prop_assert_eq!(tree.is_chance(slot), stored.is_chance);
+                prop_assert!(stored.state == NONE || tree.state(slot).and_then(decode_state) == Some(*store.state(slot)));
             }
             let deepest = (0..tree.nodes().len()).filter(|&slot| tree.is_outcome(slot)).map(|slot| tree.nodes()[slot].depth).max();
             prop_assert_eq!(deepest.unwrap_or(0) as usize, decision.outcomes_by_depth.len());

@@ -13,13 +13,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let store = &self.tree.store;
         let children = store.nodes[ROOT].children();
         let summary = |child: usize| {
-            RootAction::new(
-                store.nodes[child].action,
-                store.stat(child).visits,
-                store.q(child, discount),
-                store.nodes[child].state == store.nodes[ROOT].state,
-                0.0,
-            )
+            let node = &store.nodes[child];
+            let stays = node.state == store.nodes[ROOT].state;
+            RootAction::new(node.action, store.stat(child).visits, store.q(child, discount), stays, 0.0)
         };
         let mut root: Vec<_> = children.map(summary).collect();
 
@@ -51,7 +47,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let action = winner.map(|index| candidates[index].action);
         self.observer.emit(|| Event::Choose { action, by });
 
-        // Picks that were drawn from the prior say nothing new, so there the move played stands for them.
+        // Selections sampled from the prior carry no information, so the played move gets the whole share.
         let picks = if formula == Formula::Prior { &[][..] } else { &self.tree.picks };
         let all_picks: f64 = picks.iter().copied().map(f64::from).sum();
         for (index, root) in root.iter_mut().enumerate() {
@@ -59,16 +55,15 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             root.share = picks.get(index).map_or(played, |&picks| f64::from(picks) / all_picks);
         }
         Decision {
-            lapse: None,
-            details: None,
             action,
             value: store.stat(ROOT).mean().unwrap_or(0.0),
             root,
-            reply: None,
+
             nodes: store.count(),
             outcomes_by_depth: store.outcomes_by_depth(),
             effort: self.tree.effort,
             effort_to_solve: self.tree.effort_to_solve,
+            ..Decision::default()
         }
     }
 }

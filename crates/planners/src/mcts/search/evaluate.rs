@@ -22,11 +22,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let (store, settings, sign) = (&self.tree.store, &self.tree.settings, self.sign(node));
         let best_action = || {
             let values = store.nodes[node].children().filter_map(|child| store.q(child, settings.discount));
-            values
-                .map(|q| sign * q)
-                .reduce(f64::max)
-                .map(|best| sign * best)
-                .filter(|_| settings.children == Children::ActionValues)
+            let best = values.map(|q| sign * q).reduce(f64::max)?;
+            (settings.children == Children::ActionValues).then_some(sign * best)
         };
         let (value, source) = if store.nodes[node].terminal {
             (0.0, ValueSource::Terminal)
@@ -41,24 +38,24 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         } else {
             (self.estimate(&store.state(node).clone())?, ValueSource::Estimate)
         };
-        // A state's own statistics have had the override since they were made.
+        // Per-state statistics got the override when they were created, so it is not applied again.
         let store = &self.tree.store;
         let is_open =
             source != ValueSource::Terminal && (store.scope == Scope::Action || source == ValueSource::Rollout);
-        let ordered = is_open.then(|| overridden(self.observer, store.state(node), None, value)).flatten();
-        let (value, source) = ordered.map_or((value, source), |value| (value, ValueSource::Override));
-        self.supply(node, value, source);
+        let replacement = is_open.then(|| overridden(self.observer, store.state(node), None, value)).flatten();
+        let (value, source) = replacement.map_or((value, source), |value| (value, ValueSource::Override));
+        self.record_value(node, value, source);
         Ok(value)
     }
 
     /// Values the pass's last node, which has no allowed action.
     pub(super) fn evaluate_dead_end(&mut self) {
-        self.supply(self.last_node(), self.tree.settings.dead_end, ValueSource::DeadEnd);
+        self.record_value(self.last_node(), self.tree.settings.dead_end, ValueSource::DeadEnd);
     }
 
-    fn supply(&mut self, node: usize, value: f64, source: ValueSource) {
+    fn record_value(&mut self, node: usize, value: f64, source: ValueSource) {
         if let Some(visit) = self.tree.path.last_mut() {
-            visit.supplies = Some(value);
+            visit.leaf_value = Some(value);
         }
         let node = self.tree.store.nodes[node].id;
         self.observer.emit(|| Event::Value { node, value, source });
@@ -76,16 +73,16 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// The discounted return of moves played on from `node`, with the estimate of the state where they stop.
     fn roll_out(&mut self, node: usize, rollouts: Rollouts) -> Result<f64, SearchError> {
         let (start, settings) = (self.tree.store.state(node).clone(), &self.tree.settings);
-        let is_blind =
+        let is_uniform =
             rollouts.policy == RolloutPolicy::Random && settings.prior_temperature.is_none() && !settings.avoid_loops;
-        if is_blind && !O::WATCHES {
-            return self.roll_out_unseen(start, rollouts.moves);
+        if is_uniform && !O::WATCHES {
+            return self.roll_out_unobserved(start, rollouts.moves);
         }
         let mut line = Vec::<Move<E::State>>::new();
         while line.len() < rollouts.moves as usize {
             let state = line.last().map_or(&start, |(_, step)| &step.state);
             let next =
-                if is_blind { self.blind_move(state) } else { self.rollout_move(state, &line, rollouts.policy)? };
+                if is_uniform { self.uniform_move(state) } else { self.rollout_move(state, &line, rollouts.policy)? };
             let Some(next) = next else { break };
             line.push(next);
         }
@@ -105,11 +102,11 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         Ok(line.iter().rev().fold(end_value, |later, (_, step)| reward(step) + discount * later))
     }
 
-    /// The same for even draws that nobody watches, whose states need not be kept.
-    fn roll_out_unseen(&mut self, mut state: E::State, moves: u32) -> Result<f64, SearchError> {
+    /// A faster uniform rollout for when there is no observer, so the states need not be kept.
+    fn roll_out_unobserved(&mut self, mut state: E::State, moves: u32) -> Result<f64, SearchError> {
         self.tree.rewards.clear();
         for _ in 0..moves {
-            let Some((_, step)) = self.blind_move(&state) else { break };
+            let Some((_, step)) = self.uniform_move(&state) else { break };
             self.tree.rewards.push(step.rewards[usize::from(self.player)]);
             state = step.state;
         }
@@ -117,9 +114,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         Ok(self.tree.rewards.iter().rev().fold(end_value, |later, reward| reward + discount * later))
     }
 
-    /// Any of the legal moves, unless the game is over.
+    /// Plays a uniformly random legal move, unless the game is over.
     #[inline(always)]
-    fn blind_move(&mut self, state: &E::State) -> Option<Move<E::State>> {
+    fn uniform_move(&mut self, state: &E::State) -> Option<Move<E::State>> {
         if self.env.turn(state) == Turn::Over {
             return None;
         }

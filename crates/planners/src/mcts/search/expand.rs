@@ -16,7 +16,7 @@ type Links = SmallVec<[StatLink; 4]>;
 
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// Makes `state` the root, with the subtree of the move just played if that is kept.
-    pub(super) fn plant_root(&mut self, state: &E::State) -> Result<StatLink, SearchError> {
+    pub(super) fn set_root(&mut self, state: &E::State) -> Result<StatLink, SearchError> {
         let tree = &mut *self.tree;
         let held = tree.store.states.get_index_of(state).map(|index| index as u32);
         let reached = tree.next_root.into_iter().flat_map(|node| [node].into_iter().chain(tree.store.outcomes(node)));
@@ -26,8 +26,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             tree.store.keep_subtree(node);
             tree.store.nodes[ROOT].reward = 0.0;
         } else {
-            // The table is of no more use if its values may be the rival's, or if nothing is shared.
-            if tree.has_rival || tree.has_chance {
+            // Drop the table: its values may be from the opponent's side, and under chance nothing is shared.
+            if tree.has_opponent || tree.has_chance {
                 tree.store.restart(tree.store.numbering());
             }
             tree.store.nodes.clear();
@@ -36,7 +36,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         }
         let store = &mut self.tree.store;
         if E::IS_REMOTE {
-            store.drop_unheld_states();
+            store.drop_unused_states();
         }
         if store.scope == Scope::Action {
             // No action leads to a root, so it counts the returns of its state.
@@ -62,11 +62,11 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// Gives `node` a child for each legal action.
     ///
-    /// Most leaves of plain UCT are never entered again. If nobody watches, their children are only counted.
+    /// Plain UCT never revisits most leaves, so without an observer their children are counted now and created later.
     pub(super) fn expand(&mut self, node: usize) -> Result<(), SearchError> {
         let TreeSearch { store, settings, effort, actions, .. } = &mut *self.tree;
         effort.expansions += 1;
-        if !O::WATCHES && node != ROOT && settings.can_put_children_off() {
+        if !O::WATCHES && node != ROOT && settings.can_defer_children() {
             let (state, mut count) = (store.state(node), 0);
             self.env.pick_action(state, mover(self.env, state, self.player), actions, |all| {
                 count = all;
@@ -80,9 +80,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         self.make_children(node)
     }
 
-    /// Makes the children of `node`, if that has been put off.
+    /// Creates the children of `node` if [`Self::expand`] deferred them.
     #[inline]
-    pub(super) fn catch_up(&mut self, node: usize) -> Result<(), SearchError> {
+    pub(super) fn make_deferred_children(&mut self, node: usize) -> Result<(), SearchError> {
         let node_itself = &self.tree.store.nodes[node];
         if !O::WATCHES && !node_itself.is_expanded() && node_itself.child_count > 0 {
             self.make_children(node)
@@ -213,8 +213,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             estimator.values(self.env, unvalued, values)?;
         }
         let mut values = values.iter().zip(&*unvalued).map(|(value, state)| {
-            let own = self.env.turn(state).sign_for(self.player) * value;
-            overridden(self.observer, state, None, own).unwrap_or(own)
+            let estimate = self.env.turn(state).sign_for(self.player) * value;
+            overridden(self.observer, state, None, estimate).unwrap_or(estimate)
         });
         for (node, link) in store.nodes[nodes].iter().zip(&mut links) {
             if let StatLink::Fresh { estimate, .. } = link
@@ -243,8 +243,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 return StatLink::Shared(store.stat_id(shared + index as u32));
             }
             let estimate = (settings.children == Children::ActionValues).then(|| {
-                let (action, own) = (store.nodes[child].action, sign * estimates[index]);
-                overridden(self.observer, &store.states[state], Some(action), own).unwrap_or(own)
+                let (action, value) = (store.nodes[child].action, sign * estimates[index]);
+                overridden(self.observer, &store.states[state], Some(action), value).unwrap_or(value)
             });
             store.nodes[child].stat = store.add_stat(estimate);
             StatLink::Fresh { scope: Scope::Action, estimate }

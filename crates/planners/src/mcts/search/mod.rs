@@ -39,7 +39,7 @@ const ROOT: usize = 0;
 struct Visit {
     node: usize,
     /// The value that it gives to the backup.
-    supplies: Option<f64>,
+    leaf_value: Option<f64>,
 }
 
 /// What the planner keeps from move to move.
@@ -48,7 +48,7 @@ pub(super) struct TreeSearch<E: Environment> {
     estimator: Box<dyn Estimator<E>>,
     store: Store<E::State>,
     has_chance: bool,
-    has_rival: bool,
+    has_opponent: bool,
     /// Absent without chance, or where states have no distances.
     embedding: Option<Embedding>,
     /// The moves of the real game so far.
@@ -60,9 +60,9 @@ pub(super) struct TreeSearch<E: Environment> {
     path: Vec<Visit>,
     /// How often this search has selected each of the root's children.
     picks: Vec<u32>,
-    /// The ways that detours take from the root, each with the passes that it has left.
-    ways: VecDeque<(Vec<usize>, u32)>,
-    // Buffers that spare an expansion its allocations.
+    /// The paths from the root that a what-if forces passes to follow, each with its remaining passes.
+    forced_paths: VecDeque<(Vec<usize>, u32)>,
+    // Buffers, reused so that an expansion does not allocate.
     actions: Vec<Action>,
     unvalued: Vec<E::State>,
     values: Vec<f64>,
@@ -76,7 +76,7 @@ impl<E: Environment> TreeSearch<E> {
         mut estimator: Box<dyn Estimator<E>>,
     ) -> Result<Self, SearchError> {
         let traits = env.traits();
-        let (has_chance, has_rival) = (traits.chance, traits.players > 1);
+        let (has_chance, has_opponent) = (traits.chance, traits.players > 1);
         let refuse = |cause: String| Err(SearchError::Unsuited(cause));
         let obstacles = [
             (traits.players > 2, "more than two players"),
@@ -86,7 +86,7 @@ impl<E: Environment> TreeSearch<E> {
         if let Some((_, what)) = obstacles.iter().find(|(present, _)| *present) {
             return refuse(format!("this planner cannot search a world with {what}"));
         }
-        if has_chance || has_rival {
+        if has_chance || has_opponent {
             settings.rules = Rules::Paper;
         }
         let has_points = has_chance && (traits.distance || settings.chance.space != Space::State);
@@ -95,9 +95,9 @@ impl<E: Environment> TreeSearch<E> {
         }
         let embedding = has_points.then(|| Embedding::new(&settings.chance, settings.discount, env, &mut *estimator));
         if has_chance {
-            settings.fit_chance();
+            settings.adapt_to_chance();
         }
-        if has_rival {
+        if has_opponent {
             (settings.avoid_loops, settings.reuse) = (false, false);
         }
         let scope = if settings.children == Children::StateValues { Scope::State } else { Scope::Action };
@@ -109,7 +109,7 @@ impl<E: Environment> TreeSearch<E> {
             estimator,
             store: Store::new(scope),
             has_chance,
-            has_rival,
+            has_opponent,
             embedding: embedding.transpose()?,
             moves: 0,
             next_root: None,
@@ -117,16 +117,14 @@ impl<E: Environment> TreeSearch<E> {
             effort_to_solve: None,
             path: Vec::new(),
             picks: Vec::new(),
-            ways: VecDeque::new(),
+            forced_paths: VecDeque::new(),
             actions: Vec::new(),
             unvalued: Vec::new(),
             values: Vec::new(),
             rewards: Vec::new(),
         })
     }
-}
 
-impl<E: Environment> TreeSearch<E> {
     fn rule(&self) -> ChanceRule {
         let Chance { method, metric, space, merges_ends, .. } = self.settings.chance;
         let space = match space {
@@ -199,14 +197,14 @@ impl<E: Environment, O: Observer> Planner<E, O> for TreeSearch<E> {
     fn inherit(&mut self, legacy: &mut dyn Any, same_estimator: bool) {
         let Some(earlier) = legacy.downcast_mut::<Self>() else { return };
         (self.moves, self.effort, self.effort_to_solve) = (earlier.moves, earlier.effort, earlier.effort_to_solve);
-        if same_estimator && self.settings.grows_like(&earlier.settings) {
+        if same_estimator && self.settings.builds_same_tree(&earlier.settings) {
             std::mem::swap(&mut self.store, &mut earlier.store);
             self.next_root = earlier.next_root;
         }
     }
 
     fn hindsight(&self, state: &E::State) -> Option<f64> {
-        let store = Some(&self.store).filter(|store| store.scope == Scope::State && !self.has_rival)?;
+        let store = Some(&self.store).filter(|store| store.scope == Scope::State && !self.has_opponent)?;
         store.stats.get(store.known[store.states.get_index_of(state)?].stat as usize)?.mean()
     }
 }
@@ -223,7 +221,7 @@ struct Search<'a, E: Environment, O> {
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     fn begin(&mut self, state: &E::State) -> Result<(), SearchError> {
         self.tree.picks.clear();
-        let link = self.plant_root(state)?;
+        let link = self.set_root(state)?;
         let (tree, env, agent) = (&*self.tree, self.env, self.player);
         self.observer.emit(|| {
             let Settings { discount, formula, avoid_loops, pace, .. } = tree.settings;
@@ -234,13 +232,13 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             self.observer.emit(|| Event::payload(ChanceEvent::Rule(tree.rule())));
         }
         self.reset_means();
-        self.catch_up(ROOT)?;
+        self.make_deferred_children(ROOT)?;
         let root = self.tree.store.nodes[ROOT];
         if root.is_expanded() {
             self.add_root_noise();
             self.forbid_at_root();
         } else if self.tree.settings.pace != Pace::Expansions && !root.terminal {
-            // Every pass is spent on a rollout or an outcome, so listing the first moves is free.
+            // This budget counts rollouts or outcomes, so expanding the root does not use up a pass.
             self.enter(ROOT);
             let expanded = self.expand(ROOT);
             self.leave_path();
@@ -273,14 +271,14 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         self.tree.path.last().map_or(ROOT, |visit| visit.node)
     }
 
-    /// What turns the searching player's values into those of whoever acts at `node`, and back.
+    /// +1 if the searching player acts at `node`, and −1 if the opponent does.
     #[inline]
     fn sign(&self, node: usize) -> f64 {
-        if self.tree.has_rival { self.env.turn(self.tree.store.state(node)).sign_for(self.player) } else { 1.0 }
+        if self.tree.has_opponent { self.env.turn(self.tree.store.state(node)).sign_for(self.player) } else { 1.0 }
     }
 
     fn enter(&mut self, node: usize) {
-        self.tree.path.push(Visit { node, supplies: None });
+        self.tree.path.push(Visit { node, leaf_value: None });
         self.mark_on_path(node);
     }
 

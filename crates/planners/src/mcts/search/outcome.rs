@@ -14,10 +14,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     pub(super) fn outcome(&mut self, parent: usize, node: usize) -> Result<usize, SearchError> {
         let fork = self.tree.store.fork_of(node);
         let method = self.tree.settings.chance.method;
-        let ordered =
-            self.ordered_step().and_then(|step| self.tree.store.outcomes(node).position(|child| child == step));
+        let forced = self.forced_step().and_then(|step| self.tree.store.outcomes(node).position(|child| child == step));
         let (index, verdict) = match method {
-            _ if let Some(index) = ordered => (index, Verdict::Ordered),
+            _ if let Some(index) = forced => (index, Verdict::Ordered),
             Method::Widening(schedule) if !self.widens(node, fork, schedule) => (self.pick(fork), Verdict::Reused),
             _ => self.sample(parent, node, fork)?,
         };
@@ -45,7 +44,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         f64::from(children) <= allowance
     }
 
-    /// One of the children that there are.
+    /// Samples an existing child.
     fn pick(&mut self, fork: usize) -> usize {
         let branches = &self.tree.store.forks[fork].branches;
         let weight: fn(&Branch) -> u32 = match self.tree.settings.chance.pick {
@@ -65,7 +64,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             Method::Refining(schedule) if chance.merges_ends || env.turn(&step.state) != Turn::Over => Some(schedule),
             _ => None,
         };
-        // Otherwise only a viewer needs the point. It has a generator of its own, so that watching changes nothing.
+        // Without refining, only the viewer needs the point. It uses a separate generator, so that observing a search
+        // does not change it.
         let mut point = Point::default();
         if let Some(embedding) = tree.embedding.as_mut().filter(|_| refining.is_some() || O::WATCHES) {
             let rng = &mut plyscope_core::seeded(0, tree.store.forks[fork].visits, plyscope_core::Stream::Planner);
@@ -76,17 +76,19 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             Event::payload(ChanceEvent::Sample { node, state, point })
         });
         let found = match refining {
-            Some(schedule) => self.absorber(node, fork, &point, schedule).map(|index| (index, Verdict::Absorbed)),
+            Some(schedule) => {
+                self.absorbing_child(node, fork, &point, schedule).map(|index| (index, Verdict::Absorbed))
+            }
             None => {
                 let reward = step.rewards[usize::from(self.player)];
                 self.tree.store.equal_branch(fork, &step.state, reward).map(|index| (index, Verdict::Equal))
             }
         };
-        Ok(found.unwrap_or_else(|| (self.branch_out(node, fork, step, refining.map(|_| point)), Verdict::Added)))
+        Ok(found.unwrap_or_else(|| (self.add_outcome(node, fork, step, refining.map(|_| point)), Verdict::Added)))
     }
 
     /// The nearest child, if the point lies within its ε.
-    fn absorber(&mut self, node: usize, fork: usize, point: &[f32], schedule: Schedule) -> Option<usize> {
+    fn absorbing_child(&mut self, node: usize, fork: usize, point: &[f32], schedule: Schedule) -> Option<usize> {
         let (store, metric) = (&self.tree.store, self.tree.settings.chance.metric);
         let fork = &store.forks[fork];
         // No ε is above k, so a child further off matters only to a viewer.
@@ -102,7 +104,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     }
 
     /// Makes the sample a child, which absorbs others if it has a `point`.
-    fn branch_out(&mut self, node: usize, fork: usize, step: Step<E::State>, point: Option<Point>) -> usize {
+    fn add_outcome(&mut self, node: usize, fork: usize, step: Step<E::State>, point: Option<Point>) -> usize {
         let store = &mut self.tree.store;
         let child = store.add_node(store.nodes[node].action, 1.0);
         store.nodes[child].stat = store.add_stat(None);

@@ -13,7 +13,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     pub(super) fn select_leaf(&mut self) -> Result<Option<usize>, SearchError> {
         let mut node = self.last_node();
         loop {
-            self.catch_up(node)?;
+            self.make_deferred_children(node)?;
             if !self.tree.store.nodes[node].is_expanded() {
                 return Ok(Some(node));
             }
@@ -43,7 +43,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         Some(winner)
     }
 
-    /// The same as [`Self::winner`], from the children's statistics alone. Those of actions lie side by side.
+    /// A fast path of [`Self::winner`] for plain UCT. It relies on the statistics of siblings being contiguous.
     fn plain_uct_winner(&mut self, node: usize, c: f64) -> Option<usize> {
         let (sign, TreeSearch { store, settings, values: scores, .. }) = (self.sign(node), &mut *self.tree);
         let children = store.nodes[node].children();
@@ -51,7 +51,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let (stats, ties) = (&store.stats[first..][..children.len()], settings.random_ties.then_some(&mut *self.rng));
         let total_visits = stats.iter().map(|stat| stat.visits).sum();
         let exploration_term = Formula::Uct { c }.exploration_term(total_visits);
-        // With no branch and with the counts converted apart, two scores are worked out at once.
+        // Converting the counts first and avoiding branches lets the compiler vectorise this loop.
         scores.clear();
         scores.extend(stats.iter().map(|stat| stat.visits as i64 as f64));
         for (score, stat) in scores.iter_mut().zip(stats) {
@@ -100,8 +100,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             is_allowed.then(|| if by_prior { prior(child) } else { value + bonus })
         });
 
-        let ordered = self.ordered_step();
-        let winner = if let Some(child) = ordered {
+        let forced = self.forced_step();
+        let winner = if let Some(child) = forced {
             Some(child - children.start)
         } else if formula == Formula::Prior {
             draw(children.clone().map(|child| allowed(child).then(|| prior(child))), self.rng)
@@ -111,7 +111,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         if O::WATCHES {
             scores.for_each(drop);
         }
-        let (winner, formula) = (children.start + winner?, ordered.map_or(formula, |_| Formula::Ordered));
+        let (winner, formula) = (children.start + winner?, forced.map_or(formula, |_| Formula::Ordered));
         self.observer.emit(|| {
             Event::Select(Selection { node: store.nodes[node].id, child: store.nodes[winner].id, formula, terms })
         });

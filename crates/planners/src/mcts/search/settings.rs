@@ -202,10 +202,17 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// Whether a tree that `other` has grown holds what these settings would have put in it.
-    pub(crate) fn grows_like(&self, other: &Self) -> bool {
-        let shape = |own: &Self| {
-            (own.children, own.transpositions, own.avoid_loops, own.depth_limit, own.prior_temperature, own.rollouts)
+    /// Whether a tree built with `other` can be reused under these settings.
+    pub(crate) fn builds_same_tree(&self, other: &Self) -> bool {
+        let shape = |settings: &Self| {
+            (
+                settings.children,
+                settings.transpositions,
+                settings.avoid_loops,
+                settings.depth_limit,
+                settings.prior_temperature,
+                settings.rollouts,
+            )
         };
         shape(self) == shape(other) && self.chance == other.chance
     }
@@ -216,12 +223,12 @@ impl Settings {
     }
 
     /// Whether making a node's children takes nothing but its legal actions.
-    pub(crate) fn can_put_children_off(&self) -> bool {
+    pub(crate) fn can_defer_children(&self) -> bool {
         self.are_children_bare() && self.prior_temperature.is_none() && !self.avoid_loops && self.noise.is_none()
     }
 
-    /// Turns off what needs each action to lead to one state.
-    pub(crate) fn fit_chance(&mut self) {
+    /// Turns off the features that assume deterministic actions.
+    pub(crate) fn adapt_to_chance(&mut self) {
         (self.avoid_loops, self.transpositions) = (false, false);
         if self.children == Children::StateValues {
             self.children = Children::ActionValues;

@@ -5,7 +5,7 @@ use plyscope_core::{Environment, Estimator, Rng, SearchError, Turn, params::find
 use super::{Chance, Space};
 use crate::chance::Point;
 
-/// More names than this would only swell every search's events.
+/// Limits the axis names, because they are repeated in every search's events.
 const MOST_NAMED: usize = 64;
 
 /// Turns states into points.
@@ -20,7 +20,7 @@ pub(super) struct Embedding {
 }
 
 impl Embedding {
-    /// Tries the space out on the first state, so that one which cannot be had is refused before the search.
+    /// Embeds the start state as a trial, so that an unavailable space fails before the search begins.
     pub(super) fn new<E: Environment>(
         chance: &Chance,
         discount: f64,

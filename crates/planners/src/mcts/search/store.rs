@@ -20,7 +20,7 @@ pub(super) struct Node {
     pub(crate) stat: u32,
     /// `NONE` until it is expanded. Siblings stand side by side.
     pub(crate) first_child: u32,
-    /// Above 0 with no `first_child`, it is expanded, and making its children has been put off.
+    /// If this is above 0 while `first_child` is `NONE`, the node was expanded and creating its children was deferred.
     pub(crate) child_count: u32,
     pub(crate) reward: f64,
     pub(crate) prior: f32,
@@ -29,7 +29,7 @@ pub(super) struct Node {
     pub(crate) is_forbidden: bool,
     /// Whether its action's outcome is left to chance. It then has no state, and its children are in its fork.
     pub(crate) is_chance: bool,
-    /// `NONE` but for a chance node that has been visited.
+    /// The index of a visited chance node's fork, and otherwise `NONE`.
     pub(crate) fork: u32,
 }
 
@@ -188,7 +188,7 @@ impl<S: Eq + Hash> Store<S> {
         first..self.nodes.len()
     }
 
-    /// How many nodes there are, with those whose making has been put off.
+    /// The number of nodes, including deferred children.
     pub(crate) fn count(&self) -> usize {
         self.nodes.iter().map(|node| if node.is_expanded() { 1 } else { 1 + node.child_count as usize }).sum()
     }
@@ -248,11 +248,11 @@ impl<S: Eq + Hash> Store<S> {
 
     /// Makes `node` a branch that is found by its `point`, or without one by its state. Gives its index.
     pub(crate) fn add_branch(&mut self, fork: usize, node: usize, point: Option<Point>) -> usize {
-        let (Node { state, reward, .. }, own) = (self.nodes[node], &mut self.forks[fork]);
-        let index = own.branches.len() as u32;
-        own.branches.push(Branch { node: node as u32, visits: 0, draws: 0 });
+        let (Node { state, reward, .. }, outcomes) = (self.nodes[node], &mut self.forks[fork]);
+        let index = outcomes.branches.len() as u32;
+        outcomes.branches.push(Branch { node: node as u32, visits: 0, draws: 0 });
         match point {
-            Some(point) => own.points.insert(index, point),
+            Some(point) => outcomes.points.insert(index, point),
             None => _ = self.branches.insert((fork as u32, state, reward.to_bits()), index),
         }
         index as usize
@@ -270,7 +270,7 @@ impl<S: Eq + Hash> Store<S> {
     }
 
     /// Drops the states that no node holds, and what the table knows of them.
-    pub(crate) fn drop_unheld_states(&mut self) {
+    pub(crate) fn drop_unused_states(&mut self) {
         let mut new_index = vec![NONE; self.states.len()];
         self.nodes.iter().filter(|node| node.state != NONE).for_each(|node| new_index[node.state as usize] = 0);
         new_index.iter_mut().filter(|index| **index != NONE).zip(0..).for_each(|(index, new)| *index = new);

@@ -147,12 +147,12 @@ proptest! {
             prop_assert!(Tree::from_snapshot(&tree.snapshot(), FAMILIES).as_ref() == Some(&tree));
             let store = &planner.store;
             prop_assert_eq!(tree.nodes().len(), store.nodes.len());
-            for (slot, (seen, own)) in tree.nodes().iter().zip(&store.nodes).enumerate() {
-                prop_assert_eq!((seen.id, seen.stat.0, seen.reward), (own.id, own.stat, own.reward));
-                prop_assert_eq!((seen.action, seen.prior, seen.expanded), (own.action, own.prior, own.is_expanded()));
+            for (slot, (seen, stored)) in tree.nodes().iter().zip(&store.nodes).enumerate() {
+                prop_assert_eq!((seen.id, seen.stat.0, seen.reward), (stored.id, stored.stat, stored.reward));
+                prop_assert_eq!((seen.action, seen.prior, seen.expanded), (stored.action, stored.prior, stored.is_expanded()));
                 prop_assert_eq!((tree.stat(slot).sum, tree.stat(slot).visits), (store.stat(slot).sum, store.stat(slot).visits));
-                prop_assert!(tree.children(slot).eq(own.children()));
-                prop_assert_eq!(tree.state(slot).and_then(decode_state), (own.state != NONE).then(|| *store.state(slot)));
+                prop_assert!(tree.children(slot).eq(stored.children()));
+                prop_assert_eq!(tree.state(slot).and_then(decode_state), (stored.state != NONE).then(|| *store.state(slot)));
             }
             let Some(chosen) = decision.action else { break };
             // Every other move is not the planner's own, as when a person plays.

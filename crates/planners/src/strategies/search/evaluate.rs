@@ -20,8 +20,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             Leaves::RolledOut(playout, moves) => (self.roll_out(node, state, playout, moves)?, ValueSource::Rollout),
         };
         let state = Some(&self.planner.store.nodes[node].state).filter(|_| source != ValueSource::Terminal);
-        let ordered = state.and_then(|state| overridden(self.observer, state, None, value));
-        let (value, source) = ordered.map_or((value, source), |value| (value, ValueSource::Override));
+        let replacement = state.and_then(|state| overridden(self.observer, state, None, value));
+        let (value, source) = replacement.map_or((value, source), |value| (value, ValueSource::Override));
         self.observer.emit(|| Event::Value { node: id, value, source });
         Ok(value)
     }

@@ -35,20 +35,14 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         planner.store.nodes.len() - 1
     }
 
-    /// Tells of a node that holds a state and counts the returns from it.
+    /// Describes a state node for an event.
     pub(super) fn state_node(env: &E, node: &Node<E::State>, action: Action) -> NewNode {
         new_node(node.id, action, 1.0, Scope::State, Some(Self::outcome(env, node)))
     }
 
     fn outcome(env: &E, node: &Node<E::State>) -> Outcome {
-        let Node { state, reward, turn, .. } = node;
-        Outcome {
-            state: encode_state(state),
-            reward: *reward,
-            turn: *turn,
-            solved: env.is_solved(state),
-            repeats: None,
-        }
+        let Node { ref state, reward, turn, .. } = *node;
+        Outcome { state: encode_state(state), reward, turn, solved: env.is_solved(state), repeats: None }
     }
 
     /// Gives `node` its table, unless somebody there has no legal action. Says whether it did.
@@ -65,10 +59,10 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             let start = arms.actions.len();
             self.env.actions(state, player, &mut arms.actions);
             if let Some(interventions) = self.observer.interventions().filter(|_| node == 0) {
-                let own = arms.actions.split_off(start);
-                let is_all = own.iter().all(|action| interventions.forbidden.contains(action));
+                let legal = arms.actions.split_off(start);
+                let is_all = legal.iter().all(|action| interventions.forbidden.contains(action));
                 arms.actions
-                    .extend(own.into_iter().filter(|action| is_all || !interventions.forbidden.contains(action)));
+                    .extend(legal.into_iter().filter(|action| is_all || !interventions.forbidden.contains(action)));
             }
             *range = start..arms.actions.len();
         }
@@ -100,13 +94,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         if movers == 1 {
             self.observer.emit(|| {
                 let child = |(id, arm): (u32, usize)| {
-                    new_node(
-                        NodeId(id),
-                        store.arms.actions[arm],
-                        store.arms.priors[arm],
-                        Scope::Action,
-                        has_chance.then(open_outcome),
-                    )
+                    let outcome = has_chance.then(open_outcome);
+                    new_node(NodeId(id), store.arms.actions[arm], store.arms.priors[arm], Scope::Action, outcome)
                 };
                 Event::Expand { node: id, children: (first_id..).zip(ranges[0].clone()).map(child).collect() }
             });
@@ -140,8 +129,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
         let (movers, older) = (table.movers(), table.entry);
         let arms = [0, movers - 1].map(|mover| table.arms[mover].start + cell[mover] as usize);
-        let (actions, prior) =
-            (arms.map(|arm| store.arms.actions[arm]), store.arms.priors[arms[0]] * store.arms.priors[arms[1]]);
+        let actions = arms.map(|arm| store.arms.actions[arm]);
+        let prior = store.arms.priors[arms[0]] * store.arms.priors[arms[1]];
         let action = if movers == 2 { Pair(actions).action() } else { actions[0] };
         let step = env.step(&store.nodes[node].state, &actions[..movers], self.rng);
         let (reward, listed_id) = (step.rewards[usize::from(self.player)], NodeId(table.first_id + cell[0]));

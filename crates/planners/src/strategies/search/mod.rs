@@ -75,16 +75,17 @@ impl<E: Environment> MatrixSearch<E> {
     ) -> Result<Self, SearchError> {
         let traits = env.traits();
         let lacks_script = matches!(settings.leaves, Leaves::RolledOut(Playout::Scripted, _)) && env.script().is_none();
-        let obstacles = [
-            (
-                traits.players > 2,
+        let refuse = |cause: &str| Err(SearchError::Unsuited(cause.into()));
+        if traits.players > 2 {
+            return refuse(
                 "this planner cannot search a world with more than two players. `dypm`, `hakozaki` and `mcts` can",
-            ),
-            (traits.fog, "this planner cannot search a world with fog"),
-            (lacks_script, "this world has no scripted player, so use `rollout=random`"),
-        ];
-        if let Some((_, cause)) = obstacles.iter().find(|(present, _)| *present) {
-            return Err(SearchError::Unsuited((*cause).into()));
+            );
+        }
+        if traits.fog {
+            return refuse("this planner cannot search a world with fog");
+        }
+        if lacks_script {
+            return refuse("this world has no scripted player, so use `rollout=random`");
         }
         Ok(Self {
             settings,
@@ -187,7 +188,7 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         }
         let mut value = self.evaluate(node)?;
         let MatrixSearch { store, path, settings, has_chance, .. } = &mut *self.planner;
-        let mut tell = |node: NodeId, total: f64, reward: f64, discount: f64| {
+        let mut emit_backup = |node: NodeId, total: f64, reward: f64, discount: f64| {
             let (reward, discount) = (reward as f32, discount as f32);
             self.observer
                 .emit(|| Event::Backup(Backup { node, total, weight: 1, reward, discount, player: self.player }));
@@ -195,21 +196,21 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         for &(entry, node) in path.iter().rev() {
             let (entry, node) = (&mut store.entries[entry], &store.nodes[node]);
             if *has_chance {
-                tell(node.id, value, 0.0, 1.0);
+                emit_backup(node.id, value, 0.0, 1.0);
             }
             value = node.reward + settings.discount * value;
             entry.visits += 1;
             entry.mean += (value - entry.mean) / f64::from(entry.visits);
-            tell(entry.id, value, node.reward, settings.discount);
+            emit_backup(entry.id, value, node.reward, settings.discount);
         }
-        tell(store.nodes[0].id, value, 0.0, 1.0);
+        emit_backup(store.nodes[0].id, value, 0.0, 1.0);
         Ok(value)
     }
 
     fn choose(&mut self, value: f64) -> Decision {
         let store = &self.planner.store;
         let table = store.tables.get(store.nodes[0].table as usize).cloned();
-        let (mut own, mut reply) = (None, None);
+        let (mut chosen, mut reply) = (None, None);
         if let Some(table) = table {
             self.value_actions(&table);
             for mover in 0..table.movers() {
@@ -225,23 +226,22 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 };
                 let root: Vec<_> = table.arms[mover].clone().zip(&scratch[mover].values).map(action).collect();
                 let strategy = self.play(&root).map(|action| Reply { action, root });
-                *if table.players[mover] == self.player { &mut own } else { &mut reply } = strategy;
+                *if table.players[mover] == self.player { &mut chosen } else { &mut reply } = strategy;
             }
         }
-        let (planner, action) = (&*self.planner, own.as_ref().map(|own| own.action));
+        let (planner, action) = (&*self.planner, chosen.as_ref().map(|chosen| chosen.action));
         let by = if planner.settings.temperature > 0.0 { Choice::Drawn } else { Choice::Likeliest };
         self.observer.emit(|| Event::Choose { action, by });
         Decision {
-            lapse: None,
-            details: None,
             action,
             value,
-            root: own.map(|own| own.root).unwrap_or_default(),
+            root: chosen.map(|chosen| chosen.root).unwrap_or_default(),
             reply,
             nodes: (planner.store.next.node - planner.store.nodes[0].id.0) as usize,
-            outcomes_by_depth: Vec::new(),
+
             effort: planner.effort,
             effort_to_solve: planner.effort_to_solve,
+            ..Decision::default()
         }
     }
 

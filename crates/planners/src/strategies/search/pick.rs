@@ -6,10 +6,10 @@ use rand::RngExt;
 use super::{Search, store::Table};
 use crate::strategies::{Bandit, MixEvent, Pick};
 
-/// Numbers for each action of one player, kept to spare a visit its allocations.
+/// Per-action buffers for one player, reused so that a visit does not allocate.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    /// The strategy that the other player reckons with.
+    /// The strategy that the opponent expects of this player.
     expected: Vec<f64>,
     pub(crate) values: Vec<f64>,
     scores: Vec<f64>,
@@ -25,11 +25,11 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let (bandit, arms, mut cell) = (planner.settings.rule.bandit, &mut planner.store.arms, [0; 2]);
         let weight = if bandit.draws() { f64::from(table.visits + 1).ln() } else { 1.0 };
         for (mover, Scratch { values, scores, .. }) in planner.scratch.iter_mut().enumerate().take(table.movers()) {
-            let own = table.arms[mover].clone();
-            let priors = &arms.priors[own.clone()];
-            scores.resize(own.len(), 0.0);
+            let range = table.arms[mover].clone();
+            let priors = &arms.priors[range.clone()];
+            scores.resize(range.len(), 0.0);
             let mut best_by = |formula: Formula| {
-                let tried = arms.visits[own.clone()].iter().zip(priors).zip(&*values);
+                let tried = arms.visits[range.clone()].iter().zip(priors).zip(&*values);
                 for (score, ((&tries, &prior), value)) in scores.iter_mut().zip(tried) {
                     *score = value + formula.bonus(tries.into(), visits, prior);
                 }
@@ -42,18 +42,18 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 Bandit::Uct { c } => best_by(Formula::Uct { c }),
                 Bandit::Puct { c } => best_by(Formula::Puct { c }),
                 Bandit::Regularised { tsallis, .. } => {
-                    tsallis.solve(values, priors, bandit.lambda(own.len(), visits).unwrap_or(0.0), scores);
+                    tsallis.solve(values, priors, bandit.lambda(range.len(), visits).unwrap_or(0.0), scores);
                     let mut left = self.rng.random::<f64>();
                     let mut passed = 0;
-                    for (sum, share) in arms.shares[own.clone()].iter_mut().zip(&*scores) {
+                    for (sum, share) in arms.shares[range.clone()].iter_mut().zip(&*scores) {
                         *sum += weight * share;
                         left -= share;
                         passed += usize::from(left >= 0.0);
                     }
-                    passed.min(own.len() - 1)
+                    passed.min(range.len() - 1)
                 }
             };
-            arms.visits[own.start + picked] += 1;
+            arms.visits[range.start + picked] += 1;
             cell[mover] = picked as u32;
         }
         let counted = &mut planner.store.tables[index];
@@ -77,18 +77,18 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let (count, sum) =
             store.entries(table).fold((0.0, 0.0), |(count, sum), (_, entry)| (count + 1.0, sum + entry.mean));
         let imputed = sum / f64::max(count, 1.0);
-        for (Scratch { expected, values, .. }, own) in scratch.iter_mut().zip(table.arms.clone()) {
+        for (Scratch { expected, values, .. }, range) in scratch.iter_mut().zip(table.arms.clone()) {
             expected.clear();
-            if own.is_empty() {
+            if range.is_empty() {
                 expected.push(1.0);
             } else if !rule.bandit.draws() {
-                let scale = 1.0 / (own.len() as f64 + f64::from(table.visits));
-                expected.extend(store.arms.visits[own].iter().map(|&visits| f64::from(visits + 1) * scale));
+                let scale = 1.0 / (range.len() as f64 + f64::from(table.visits));
+                expected.extend(store.arms.visits[range].iter().map(|&visits| f64::from(visits + 1) * scale));
             } else if table.weight > 0.0 {
                 let scale = 1.0 / table.weight;
-                expected.extend(store.arms.shares[own].iter().map(|sum| sum * scale));
+                expected.extend(store.arms.shares[range].iter().map(|sum| sum * scale));
             } else {
-                expected.extend(&store.arms.priors[own]);
+                expected.extend(&store.arms.priors[range]);
             }
             values.clear();
             values.resize(expected.len(), imputed);

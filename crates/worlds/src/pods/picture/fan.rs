@@ -6,7 +6,7 @@ use plyscope_core::Tree;
 use plyscope_draw::{Drawing, Palette, Pen};
 use plyscope_planners::strategies::{Mover, StrategyTree, player_colour};
 
-use super::frame::Frame;
+use super::layout::ArenaLayout;
 use crate::pods::{GLIDE, Race, Vector};
 
 /// Less likely nodes are left out.
@@ -20,7 +20,7 @@ type Stroke = ([[i32; 2]; 2], bool);
 
 /// Draws the futures of the node in `slot`. `race` reads a state.
 pub(crate) fn draw(
-    frame: &Frame,
+    layout: &ArenaLayout,
     tree: &Tree,
     slot: usize,
     race: impl Fn(&[u8]) -> Option<Race>,
@@ -42,12 +42,12 @@ pub(crate) fn draw(
             .collect();
         let unsearched = chance - children.iter().map(|child| child.2).sum::<f64>();
         for (pod, strokes) in strokes.iter_mut().enumerate() {
-            let own = here.pods[pod];
+            let current = here.pods[pod];
             for (_, there, chance) in &children {
-                *strokes.entry(([own.place(), there.pods[pod].place()].map(whole), false)).or_default() += chance;
+                *strokes.entry(([current.place(), there.pods[pod].place()].map(whole), false)).or_default() += chance;
             }
-            let rest = own.place() + own.velocity() * (1.0 - GLIDE.powi(COASTING)) / (1.0 - GLIDE);
-            *strokes.entry(([own.place(), rest].map(whole), true)).or_default() +=
+            let rest = current.place() + current.velocity() * (1.0 - GLIDE.powi(COASTING)) / (1.0 - GLIDE);
+            *strokes.entry(([current.place(), rest].map(whole), true)).or_default() +=
                 if node == slot { 0.0 } else { unsearched };
         }
         open.extend(children.into_iter().filter(|child| child.2 >= LEAST));
@@ -61,11 +61,8 @@ pub(crate) fn draw(
             let colour = palette
                 .canvas
                 .mixed(player_colour(pod, palette), if is_beyond { 0.18 + strength } else { 0.45 + strength }.min(1.0));
-            frame.line(
-                ends,
-                Pen::new(if is_beyond { 0.6 + 1.5 * strength } else { 0.8 + 4.0 * strength }, colour),
-                drawing,
-            );
+            let pen = Pen::new(if is_beyond { 0.6 + 1.5 * strength } else { 0.8 + 4.0 * strength }, colour);
+            layout.line(ends, pen, drawing);
         }
     }
 }

@@ -1,12 +1,12 @@
 //! The arena of Pod Pursuit, with the search drawn onto it.
 
 mod fan;
-mod frame;
+mod layout;
 mod pieces;
 mod scenario_boards;
 
-use frame::{Frame, SQUARES, square_of};
 use kurbo::{Point, Rect, Vec2};
+use layout::{ArenaLayout, SQUARES, square_of};
 use pieces::Pose;
 use plyscope_core::{Action, Pair, Player, Tree, World, decode_state, format};
 use plyscope_draw::{
@@ -36,31 +36,33 @@ impl PodsView {
     }
 
     fn discs(&self, leaf: &[u8], player: Player, rule: ScenarioRule) -> Option<scenario_boards::Discs> {
-        let boards = pods::dreaded(&self.0, self.race(leaf)?, player, rule);
+        let boards = pods::disc_scenario(&self.0, self.race(leaf)?, player, rule);
         Some(scenario_boards::Discs { pods: self.0.clone(), player: usize::from(player) % 2, boards })
     }
 
-    fn floor(&self, frame: &Frame, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
-        drawing.rect(frame.arena, 6.0, palette.canvas, Pen::new(1.0, palette.rule));
+    fn floor(&self, layout: &ArenaLayout, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
+        drawing.rect(layout.arena, 6.0, palette.canvas, Pen::new(1.0, palette.rule));
         if let Some((map, scale)) = shown.heat {
             for (cell, fill) in map.cells.iter().filter_map(|cell| Some((cell, scale.fill(cell, palette)?))) {
-                drawing.rect(frame.square(cell.place).expand().intersect(frame.arena), 0.0, fill, Pen::NONE);
+                drawing.rect(layout.square(cell.place).expand().intersect(layout.arena), 0.0, fill, Pen::NONE);
             }
             return;
         }
-        let step = plyscope_draw::round_step(26.0 / frame.scale);
+        let step = plyscope_draw::round_step(26.0 / layout.scale);
         let [near, far] =
-            [frame.arena.origin(), Point::new(frame.arena.x1, frame.arena.y1)].map(|corner| frame.place(corner));
+            [layout.arena.origin(), Point::new(layout.arena.x1, layout.arena.y1)].map(|corner| layout.place(corner));
         let lines = |from: f64, to: f64| {
             (0..200).map(move |line| ((from / step).ceil() + f64::from(line)) * step).take_while(move |&at| at < to)
         };
         let pen = Pen::new(1.0, palette.rule.mixed(palette.canvas, 0.55));
         // On the middle of a pixel, all are equally sharp.
-        let at = |x: f64, y: f64| frame.at(Vector::new(x, y)).floor() + Vec2::splat(0.5);
-        lines(near.x, far.x)
-            .for_each(|x| drawing.line([frame.arena.y0, frame.arena.y1].map(|y| Point::new(at(x, 0.0).x, y)), pen));
-        lines(near.y, far.y)
-            .for_each(|y| drawing.line([frame.arena.x0, frame.arena.x1].map(|x| Point::new(x, at(0.0, y).y)), pen));
+        let at = |x: f64, y: f64| layout.at(Vector::new(x, y)).floor() + Vec2::splat(0.5);
+        for x in lines(near.x, far.x) {
+            drawing.line([layout.arena.y0, layout.arena.y1].map(|y| Point::new(at(x, 0.0).x, y)), pen);
+        }
+        for y in lines(near.y, far.y) {
+            drawing.line([layout.arena.x0, layout.arena.x1].map(|x| Point::new(x, at(0.0, y).y)), pen);
+        }
     }
 
     /// A pod's way through some states, bent where it was hit.
@@ -72,23 +74,23 @@ impl PodsView {
         races.first().map(|first| first.pods[pod].place()).into_iter().chain(races.windows(2).flat_map(turn)).collect()
     }
 
-    fn trail(&self, frame: &Frame, trail: &Trail<'_>, drawing: &mut Drawing) {
+    fn trail(&self, layout: &ArenaLayout, trail: &Trail<'_>, drawing: &mut Drawing) {
         let races = self.races(&trail.states);
-        (0..2).flat_map(|pod| frame.pieces(Self::way(&races, pod))).for_each(|piece| trail.draw(piece, drawing));
+        (0..2).flat_map(|pod| layout.pieces(Self::way(&races, pod))).for_each(|piece| trail.draw(piece, drawing));
     }
 
     /// Each player's controls, filled by the search's strategy.
-    fn controls(&self, frame: &Frame, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
+    fn controls(&self, layout: &ArenaLayout, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
         for (player, name) in (0..).zip(PodsWorld::PLAYERS) {
-            let (half, colour) = (frame.half(player), player_colour(player as usize, palette));
-            if frame.button(player * Control::COUNT).x0 > half.x0 + 40.0 {
+            let (half, colour) = (layout.half(player), player_colour(player as usize, palette));
+            if layout.button(player * Control::COUNT).x0 > half.x0 + 40.0 {
                 drawing.heading(*name, Point::new(half.x0 + 2.0, half.center().y), 11.0, colour);
             }
             let mover = shown.search.and_then(|(tree, slot)| tree.table(slot)?.movers.get(player as usize));
             let strategy = mover.map(|mover| mover.strategy()).unwrap_or_default();
             for (number, sign) in (0..).zip(SIGNS) {
                 let action = pods::action(player as Player, Control(number));
-                let (button, share) = (frame.button(action), strategy.get(number as usize).copied().unwrap_or(0.0));
+                let (button, share) = (layout.button(action), strategy.get(number as usize).copied().unwrap_or(0.0));
                 let outline = if shown.pointed == Some(SQUARES + action) {
                     palette.pointed
                 } else {
@@ -96,25 +98,21 @@ impl PodsView {
                 };
                 drawing.rect(button, 3.0, palette.canvas, Pen::new(1.0, outline));
                 if share > 0.01 {
-                    drawing.rect(
-                        Rect { y0: button.y1 - button.height() * share.min(1.0), ..button },
-                        2.0,
-                        palette.canvas.mixed(colour, 0.65),
-                        Pen::NONE,
-                    );
+                    let area = Rect { y0: button.y1 - button.height() * share.min(1.0), ..button };
+                    drawing.rect(area, 2.0, palette.canvas.mixed(colour, 0.65), Pen::NONE);
                 }
                 drawing.text(sign, button.center(), Anchor::Middle, 14.0, palette.ink);
             }
         }
     }
 
-    fn words(&self, frame: &Frame, race: &Race, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
+    fn words(&self, layout: &ArenaLayout, race: &Race, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
         let clock = match self.0.winner(race) {
             Some(0) => "The runner is through".into(),
             Some(_) => "Time is up".into(),
             None => format!("{} left for checkpoint {}", format::counted(race.timeout, "turn"), race.passed + 1),
         };
-        drawing.tag(&clock, frame.arena.origin() + Vec2::new(7.0, 13.0), Anchor::Left, palette.ink, palette);
+        drawing.tag(&clock, layout.arena.origin() + Vec2::new(7.0, 13.0), Anchor::Left, palette.ink, palette);
         let note = match shown.heat {
             Some((map, _)) => {
                 format!("Heat: Runner's value, with {} there", PodsWorld::PLAYERS[usize::from(map.player) % 2])
@@ -127,38 +125,33 @@ impl PodsView {
             }
             None => return,
         };
-        if plyscope_draw::font::width(&note, 11.0, false) + 14.0 < frame.arena.width() {
-            drawing.tag(
-                &note,
-                Point::new(frame.arena.x0 + 7.0, frame.arena.y1 - 12.0),
-                Anchor::Left,
-                palette.muted,
-                palette,
-            );
+        if plyscope_draw::font::width(&note, 11.0, false) + 14.0 < layout.arena.width() {
+            let at = Point::new(layout.arena.x0 + 7.0, layout.arena.y1 - 12.0);
+            drawing.tag(&note, at, Anchor::Left, palette.muted, palette);
         }
     }
 
     /// The pod, or from 2 on the checkpoint, that a drag from `point` takes hold of.
-    fn gripped(&self, frame: &Frame, race: &Race, point: Point) -> Option<usize> {
+    fn gripped(&self, layout: &ArenaLayout, race: &Race, point: Point) -> Option<usize> {
         let pods = race.pods.iter().map(|pod| (pod.place(), POD_RADIUS)).enumerate();
         let ahead = (usize::from(race.passed)..self.0.checkpoints.len())
             .map(|index| (index + 2, (self.0.checkpoint(index), CHECKPOINT_RADIUS)));
         let is_near = |(_, (place, radius)): &(usize, (Vector, f64))| {
-            frame.at(*place).distance(point) <= (radius * frame.scale).max(8.0)
+            layout.at(*place).distance(point) <= (radius * layout.scale).max(8.0)
         };
         pods.chain(ahead).find(is_near).map(|(piece, _)| piece).filter(|_| self.0.winner(race).is_none())
     }
 
     /// The track and the state as a drag would leave them.
-    fn dropped(&self, frame: &Frame, mut race: Race, drag: Drag) -> Option<(Pods, Race)> {
-        let (mut track, piece) = (self.0.clone(), self.gripped(frame, &race, drag.from)?);
-        let inner = frame.arena.inflate(-4.0, -4.0).abs();
+    fn dropped(&self, layout: &ArenaLayout, mut race: Race, drag: Drag) -> Option<(Pods, Race)> {
+        let (mut track, piece) = (self.0.clone(), self.gripped(layout, &race, drag.from)?);
+        let inner = layout.arena.inflate(-4.0, -4.0).abs();
         let to = Point::new(drag.to.x.clamp(inner.x0, inner.x1), drag.to.y.clamp(inner.y0, inner.y1));
-        let moved = (to - drag.from) / frame.scale;
+        let moved = (to - drag.from) / layout.scale;
         let shifted = |place: Vector| [place.x + moved.x, place.y + moved.y].map(|at| at as i32);
         match race.pods.get_mut(piece) {
             Some(pod) if drag.turns => {
-                pod.angle = (frame.place(to) - pod.place()).atan2().to_degrees().round().rem_euclid(360.0) as u16
+                pod.angle = (layout.place(to) - pod.place()).atan2().to_degrees().round().rem_euclid(360.0) as u16
             }
             Some(pod) => [pod.x, pod.y] = shifted(pod.place()),
             None => track.checkpoints[piece - 2] = shifted(track.checkpoint(piece - 2)),
@@ -191,10 +184,10 @@ impl WorldView for PodsView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (frame, mut drawing) = (Frame::new(&self.0, rect), Drawing::default());
-        self.floor(&frame, shown, &mut drawing, palette);
+        let (layout, mut drawing) = (ArenaLayout::new(&self.0, rect), Drawing::default());
+        self.floor(&layout, shown, &mut drawing, palette);
         let Some(now) = self.race(shown.state) else { return drawing };
-        let dropped = shown.drag.and_then(|drag| self.dropped(&frame, now, drag));
+        let dropped = shown.drag.and_then(|drag| self.dropped(&layout, now, drag));
         let (track, posed) = dropped.as_ref().map_or((&self.0, now), |(track, race)| (track, *race));
         let mut past = self.races(shown.history.iter().chain([&shown.state]));
         let turns: Vec<_> = past.windows(2).map(|pair| Motion::between(pair[0].pods, pair[1].pods)).collect();
@@ -211,51 +204,45 @@ impl WorldView for PodsView {
         let is_arriving = under_way.is_some_and(|(before, ..)| before != now);
         past.truncate(past.len() - usize::from(is_arriving));
 
-        pieces::checkpoints(&frame, track, &under_way.map_or(now, |(before, ..)| before), &mut drawing, palette);
+        pieces::checkpoints(&layout, track, &under_way.map_or(now, |(before, ..)| before), &mut drawing, palette);
         for (pod, pose) in poses.iter().enumerate() {
             let way = Self::way(&past, pod).into_iter().chain(under_way.map(|_| pose.place));
-            frame.line(way, Pen::new(1.3, palette.canvas.mixed(player_colour(pod, palette), 0.45)), &mut drawing);
+            layout.line(way, Pen::new(1.3, palette.canvas.mixed(player_colour(pod, palette), 0.45)), &mut drawing);
         }
         for contact in turns.iter().rev().skip(1).filter_map(|turn| turn.as_ref()?.contact) {
-            pieces::collision(&frame, &contact, false, &mut drawing, palette);
+            pieces::collision(&layout, &contact, false, &mut drawing, palette);
         }
         if let Some((tree, slot)) = shown.search.filter(|_| shown.futures && dropped.is_none()) {
-            fan::draw(&frame, tree, slot, |state| self.race(state), &mut drawing, palette);
+            fan::draw(&layout, tree, slot, |state| self.race(state), &mut drawing, palette);
             let leaf = scenarios::focus(tree, slot).and_then(|leaf| tree.state(leaf));
             if let Some(discs) = leaf.and_then(|leaf| self.discs(leaf, tree.agent, scenarios::rule_at(tree, None)?)) {
-                discs.overlay(&frame, discs.boards.len() - 1, &mut drawing, palette);
+                discs.overlay(&layout, discs.boards.len() - 1, &mut drawing, palette);
             }
         }
-        for ghost in shown
-            .ghost
-            .and_then(|ghost| self.race(ghost))
-            .filter(|ghost| *ghost != now)
-            .iter()
-            .flat_map(|ghost| ghost.pods)
-        {
+        let ghost = shown.ghost.and_then(|ghost| self.race(ghost)).filter(|ghost| *ghost != now);
+        for ghost in ghost.iter().flat_map(|ghost| ghost.pods) {
             let ring =
                 (0..=24).map(|step| ghost.place() + Vec2::from_angle(f64::from(step * 15).to_radians()) * POD_RADIUS);
-            frame.line(ring, Pen::new(1.0, palette.pass), &mut drawing);
+            layout.line(ring, Pen::new(1.0, palette.pass), &mut drawing);
         }
-        shown.trails.iter().filter(|_| dropped.is_none()).for_each(|trail| {
-            self.trail(
-                &frame,
-                &Trail { states: trail.states.clone(), weight: trail.weight * 0.4, ..*trail },
-                &mut drawing,
-            )
-        });
-        poses.into_iter().enumerate().for_each(|(pod, pose)| pieces::pod(&frame, pod, pose, &mut drawing, palette));
+        for trail in shown.trails.iter().filter(|_| dropped.is_none()) {
+            let thinner = Trail { states: trail.states.clone(), weight: trail.weight * 0.4, ..*trail };
+            self.trail(&layout, &thinner, &mut drawing);
+        }
+        poses.into_iter().enumerate().for_each(|(pod, pose)| pieces::pod(&layout, pod, pose, &mut drawing, palette));
         let latest = match under_way {
             Some((_, motion, time)) => motion.contact.filter(|contact| contact.time <= time),
             None => turns.last().and_then(|turn| turn.as_ref()?.contact),
         };
-        latest.inspect(|contact| pieces::collision(&frame, contact, true, &mut drawing, palette));
-        if let Some(square) = shown.pointed.filter(|&place| place < SQUARES && dropped.is_none()) {
-            drawing.rect(frame.square(square), 1.0, Colour::NONE, Pen::new(1.0, palette.pointed));
+        if let Some(contact) = latest {
+            pieces::collision(&layout, &contact, true, &mut drawing, palette);
         }
-        if frame.controls.height() > 0.0 {
-            self.words(&frame, &now, shown, &mut drawing, palette);
-            self.controls(&frame, shown, &mut drawing, palette);
+        if let Some(square) = shown.pointed.filter(|&place| place < SQUARES && dropped.is_none()) {
+            drawing.rect(layout.square(square), 1.0, Colour::NONE, Pen::new(1.0, palette.pointed));
+        }
+        if layout.controls.height() > 0.0 {
+            self.words(&layout, &now, shown, &mut drawing, palette);
+            self.controls(&layout, shown, &mut drawing, palette);
         }
         drawing
     }
@@ -265,11 +252,11 @@ impl WorldView for PodsView {
     }
 
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
-        let frame = Frame::new(&self.0, rect);
-        let button = (0..2 * Control::COUNT).find(|&action| frame.button(action).contains(point));
+        let layout = ArenaLayout::new(&self.0, rect);
+        let button = (0..2 * Control::COUNT).find(|&action| layout.button(action).contains(point));
         button
             .map(|action| SQUARES + action)
-            .or_else(|| square_of(&self.0, frame.place(point)).filter(|_| frame.arena.contains(point)))
+            .or_else(|| square_of(&self.0, layout.place(point)).filter(|_| layout.arena.contains(point)))
     }
 
     fn place_of(&self, state: &[u8]) -> Option<Place> {
@@ -304,8 +291,8 @@ impl WorldView for PodsView {
                 format!("{player}: {}\nThe fill is its share of the search's strategy", pods::control(action).name())
             }
             None => {
-                let frame = Frame::new(&self.0, Rect::new(0.0, 0.0, 100.0, 100.0));
-                let centre = frame.place(frame.square(place).center());
+                let layout = ArenaLayout::new(&self.0, Rect::new(0.0, 0.0, 100.0, 100.0));
+                let centre = layout.place(layout.square(place).center());
                 format!("About x {:.0}, y {:.0}", centre.x, centre.y)
             }
         }
@@ -327,11 +314,11 @@ impl WorldView for PodsView {
     }
 
     fn can_drag(&self, rect: Rect, state: &[u8], point: Point) -> bool {
-        self.race(state).and_then(|race| self.gripped(&Frame::new(&self.0, rect), &race, point)).is_some()
+        self.race(state).and_then(|race| self.gripped(&ArenaLayout::new(&self.0, rect), &race, point)).is_some()
     }
 
     fn settings_after(&self, rect: Rect, state: &[u8], drag: Drag) -> Vec<(&'static str, String)> {
-        let dropped = self.race(state).and_then(|race| self.dropped(&Frame::new(&self.0, rect), race, drag));
+        let dropped = self.race(state).and_then(|race| self.dropped(&ArenaLayout::new(&self.0, rect), race, drag));
         dropped.into_iter().flat_map(|(track, race)| track.starting_in(&race)).collect()
     }
 

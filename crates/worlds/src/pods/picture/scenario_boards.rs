@@ -8,38 +8,34 @@ use plyscope_draw::{
 use plyscope_planners::strategies::player_colour;
 
 use super::{
-    frame::Frame,
+    layout::ArenaLayout,
     pieces::{self, Pose},
 };
-use crate::pods::{Dread, POD_RADIUS, Pods};
+use crate::pods::{DiscBoard, POD_RADIUS, Pods};
 
 pub(crate) struct Discs {
     pub(crate) pods: Pods,
     pub(crate) player: usize,
-    pub(crate) boards: Vec<Dread>,
+    pub(crate) boards: Vec<DiscBoard>,
 }
 
 impl Discs {
     /// The discs up to `board`, and the pod's way among them.
-    pub(crate) fn overlay(&self, frame: &Frame, board: usize, drawing: &mut Drawing, palette: &Palette) {
+    pub(crate) fn overlay(&self, layout: &ArenaLayout, board: usize, drawing: &mut Drawing, palette: &Palette) {
         let colour = player_colour(1 - self.player, palette);
-        for (index, dread) in self.boards[..=board].iter().enumerate() {
-            let (centre, radius) = (dread.race.pods[1 - self.player].place(), dread.reach + POD_RADIUS);
+        for (index, disc) in self.boards[..=board].iter().enumerate() {
+            let (centre, radius) = (disc.race.pods[1 - self.player].place(), disc.reach + POD_RADIUS);
             let ring = (0..=48).map(|step| centre + Vec2::from_angle((f64::from(step) * 7.5).to_radians()) * radius);
             if index == board {
-                let inside = |at: Point| {
-                    Point::new(at.x.clamp(frame.arena.x0, frame.arena.x1), at.y.clamp(frame.arena.y0, frame.arena.y1))
-                };
-                drawing.polygon(
-                    ring.clone().skip(1).map(|place| inside(frame.at(place))).collect::<Vec<_>>(),
-                    colour.faded(if palette.is_dark { 0.06 } else { 0.2 }),
-                    Pen::NONE,
-                );
+                let Rect { x0, y0, x1, y1 } = layout.arena;
+                let inside = |at: Point| Point::new(at.x.clamp(x0, x1), at.y.clamp(y0, y1));
+                let corners = ring.clone().skip(1).map(|place| inside(layout.at(place))).collect::<Vec<_>>();
+                drawing.polygon(corners, colour.faded(if palette.is_dark { 0.06 } else { 0.2 }), Pen::NONE);
             }
-            frame.line(ring, Pen::new(1.0, colour.faded(if index == board { 1.0 } else { 0.3 })), drawing);
+            layout.line(ring, Pen::new(1.0, colour.faded(if index == board { 1.0 } else { 0.3 })), drawing);
         }
-        let way = self.boards[..=board].iter().map(|dread| dread.race.pods[self.player].place());
-        frame.line(way, Pen::new(1.5, player_colour(self.player, palette)), drawing);
+        let way = self.boards[..=board].iter().map(|disc| disc.race.pods[self.player].place());
+        layout.line(way, Pen::new(1.5, player_colour(self.player, palette)), drawing);
     }
 }
 
@@ -53,18 +49,19 @@ impl ScenarioBoards for Discs {
     }
 
     fn draw(&self, board: usize, rect: Rect, palette: &Palette) -> Drawing {
-        let (frame, dread, mut drawing) =
-            (Frame::with_controls(&self.pods, rect, 0.0), &self.boards[board], Drawing::default());
-        drawing.rect(frame.arena, 3.0, palette.canvas, Pen::new(1.0, palette.rule));
-        pieces::checkpoints(&frame, &self.pods, &dread.race, &mut drawing, palette);
-        self.overlay(&frame, board, &mut drawing, palette);
-        let at = frame.at(dread.race.pods[self.player].place());
+        let layout = ArenaLayout::with_controls(&self.pods, rect, 0.0);
+        let disc = &self.boards[board];
+        let mut drawing = Drawing::default();
+        drawing.rect(layout.arena, 3.0, palette.canvas, Pen::new(1.0, palette.rule));
+        pieces::checkpoints(&layout, &self.pods, &disc.race, &mut drawing, palette);
+        self.overlay(&layout, board, &mut drawing, palette);
+        let at = layout.at(disc.race.pods[self.player].place());
         if rect.height() > 70.0 {
-            pieces::pod(&frame, self.player, Pose::resting(&dread.race, self.player, None), &mut drawing, palette);
-        } else if frame.arena.contains(at) {
+            pieces::pod(&layout, self.player, Pose::resting(&disc.race, self.player, None), &mut drawing, palette);
+        } else if layout.arena.contains(at) {
             drawing.circle(at, 2.0, player_colour(self.player, palette), Pen::NONE);
         }
-        if dread.is_caught && frame.arena.contains(at) {
+        if disc.is_caught && layout.arena.contains(at) {
             drawing.cross(at, (rect.height() * 0.04).max(3.0), Pen::new(1.5, palette.pass));
         }
         drawing
@@ -81,8 +78,8 @@ impl ScenarioBoards for Discs {
     }
 
     fn summary(&self) -> String {
-        let touch = self.boards.iter().position(|dread| dread.is_caught);
-        match (touch, self.boards.iter().position(|dread| self.pods.winner(&dread.race).is_some())) {
+        let touch = self.boards.iter().position(|disc| disc.is_caught);
+        match (touch, self.boards.iter().position(|disc| self.pods.winner(&disc.race).is_some())) {
             (Some(board), _) => format!("The disc touches it on board {}", board + 1),
             (_, Some(board)) => format!("The race ends on board {}, before any touch", board + 1),
             _ => "The disc never touches it".into(),

@@ -6,9 +6,9 @@ use rand::{RngExt, seq::IndexedRandom};
 use rand_distr::{Distribution, Gumbel};
 
 use super::{
-    Mind, Situation,
-    errands::{Errands, Plan},
+    Policy, Situation,
     leaves::{OwnMoves, after_own, branch},
+    objectives::{Objectives, Plan},
 };
 use crate::pommerman::{Cells, Move, Outlook, Square, State, Ways, action};
 
@@ -21,8 +21,8 @@ const GREAT_THREAT: f64 = 0.3;
 const FEWEST_ENDS: u32 = 2;
 /// A bomb cannot be taken back, so it must be survivable at so many times the level of pessimism.
 const BOMB_CAUTION: u32 = 3;
-/// An errand's move keeps this share of the best survivability.
-const ERRAND_ROOM: f64 = 0.3;
+/// A move towards an objective must keep this share of the best survivability.
+const OBJECTIVE_ROOM: f64 = 0.3;
 /// A move that leaves the teammate this many pairs does it no harm.
 const TEAMMATE_ROOM: f64 = 55.0;
 /// No attack takes this share of the teammate's room.
@@ -55,7 +55,7 @@ pub(crate) struct Dypm {
 
 /// What follows from one move.
 struct Choice {
-    own: Move,
+    mv: Move,
     leaf: State,
     outlook: Outlook,
     ways: Ways,
@@ -79,14 +79,14 @@ fn choices(at: &Situation<'_>, pessimism: u32, is_desperate: bool) -> [Choice; 6
     let near = |other: usize| {
         board.agents[other].standing().map_or(Cells::NONE, |place| Cells::from(place).around() | place.into())
     };
-    let (contested, yielded) =
-        (rules.enemies(agent).map(near).collect::<Cells>(), rules.teammate(agent).filter(|_| agent >= 2).map(near));
-    let mut choices = Move::ALL.map(|own| {
-        let leaf = after_own(rules, board, agent, own);
+    let contested = rules.enemies(agent).map(near).collect::<Cells>();
+    let yielded = rules.teammate(agent).filter(|_| agent >= 2).map(near);
+    let mut choices = Move::ALL.map(|mv| {
+        let leaf = after_own(rules, board, agent, mv);
         let outlook = Outlook::new(rules, &leaf, agent, rule(pessimism));
         let (ways, place) = (outlook.ways(agent), leaf.agents[agent].place.unwrap_or(here));
         let ends_at = |level| Outlook::new(rules, &leaf, agent, rule(level)).ways(agent).last().count();
-        let remark = match own {
+        let remark = match mv {
             Move::Bomb if board.agents[agent].ammo == 0 => "no bomb in hand",
             Move::Bomb if board.bomb_at(here).is_some() => "a bomb lies here",
             Move::Up | Move::Down | Move::Left | Move::Right if place == here => "goes nowhere",
@@ -99,18 +99,8 @@ fn choices(at: &Situation<'_>, pessimism: u32, is_desperate: bool) -> [Choice; 6
             _ => "",
         };
         let survivability = ways.pairs().into();
-        Choice {
-            own,
-            leaf,
-            outlook,
-            ways,
-            place,
-            survivability,
-            is_allowed: remark.is_empty(),
-            remark,
-            threat: None,
-            harm: None,
-        }
+        let is_allowed = remark.is_empty();
+        Choice { mv, leaf, outlook, ways, place, survivability, is_allowed, remark, threat: None, harm: None }
     });
     let stopping = choices[0].survivability;
     for choice in
@@ -136,7 +126,7 @@ fn weigh(at: &Situation<'_>, choices: &mut [Choice; 6]) {
             [0, 1].map(|index| outlooks[index].ways_past(other, |frame| frame.others(other) - frame.agents[agent]));
         let pairs = f64::from(ways.pairs());
         for choice in choices.iter_mut().filter(|_| pairs > 0.0) {
-            let share = match choice.own {
+            let share = match choice.mv {
                 Move::Bomb => 1.0 - f64::from(with_bomb.pairs()) / pairs,
                 _ => outlooks[0].share_through(&ways, choice.place),
             };
@@ -167,38 +157,38 @@ impl Dypm {
         });
         let best =
             (0..6).filter_map(|index| Some((&choices[index], scores[index]?))).max_by(|a, b| a.1.total_cmp(&b.1))?.0;
-        if scores[5] > Some(LEAST_THREAT * greed) && matches!(best.own, Move::Bomb | Move::Stop) {
+        if scores[5] > Some(LEAST_THREAT * greed) && matches!(best.mv, Move::Bomb | Move::Stop) {
             return Some((Move::Bomb, "to take room from an enemy"));
         }
         if scores[5] > Some(GREAT_THREAT * greed) {
             return Some((Move::Bomb, "as that takes much of an enemy's room"));
         }
-        (best.threat > Some(LEAST_THREAT)).then_some((best.own, "to close in on an enemy's room"))
+        (best.threat > Some(LEAST_THREAT)).then_some((best.mv, "to close in on an enemy's room"))
     }
 
-    fn run_errand(&self, at: &Situation<'_>, choices: &[Choice; 6], rng: &mut Rng) -> Option<Plan> {
+    fn pursue_objective(&self, at: &Situation<'_>, choices: &[Choice; 6], rng: &mut Rng) -> Option<Plan> {
         let Situation { rules, memory, board, agent, here } = *at;
         let most =
             choices.iter().filter(|choice| choice.is_allowed).map(|choice| choice.survivability).fold(0.0, f64::max);
         let is_fit = |choice: &&Choice| {
             choice.is_allowed
                 && choice.harm < Some(TEAMMATE_VETO)
-                && choice.survivability >= ERRAND_ROOM * most.min(self.params.clip)
+                && choice.survivability >= OBJECTIVE_ROOM * most.min(self.params.clip)
         };
         let ways = choices.each_ref().map(|choice| Some(choice).filter(is_fit).map(|choice| &choice.ways));
-        let mut errands = Errands { rules, memory, board, agent, here, outlook: &choices[0].outlook, ways, rng };
-        (errands.break_wood_here())
-            .or_else(|| errands.dig(DIGS_TO[agent]))
-            .or_else(|| errands.collect())
-            .or_else(|| errands.break_wood())
-            .or_else(|| errands.watch_embers())
-            .or_else(|| errands.hunt())
-            .or_else(|| errands.explore(0))
+        let mut objectives = Objectives { rules, memory, board, agent, here, outlook: &choices[0].outlook, ways, rng };
+        (objectives.break_wood_here())
+            .or_else(|| objectives.dig(DIGS_TO[agent]))
+            .or_else(|| objectives.collect())
+            .or_else(|| objectives.break_wood())
+            .or_else(|| objectives.inspect_burnt_wood())
+            .or_else(|| objectives.chase_enemy())
+            .or_else(|| objectives.explore(0))
     }
 
     fn judgement(&self, agent: usize, choices: &[Choice; 6], purpose: &str) -> Judgement {
         let appraisal = |choice: &Choice| MoveEvaluation {
-            action: action(agent, choice.own),
+            action: action(agent, choice.mv),
             own: choice.survivability as f32,
             teammate: choice.harm.map(|harm| 1.0 - harm as f32),
             enemies: choice.threat.map(|threat| 1.0 - threat as f32),
@@ -223,19 +213,17 @@ impl Dypm {
 fn safest(agent: usize, choices: &[Choice; 6], rng: &mut Rng) -> Plan {
     let allowed: Vec<_> = choices[..5].iter().filter(|choice| choice.is_allowed).collect();
     if let Ok(choice) = allowed.choose_weighted(rng, |choice| choice.survivability.powi(4)) {
-        return (choice.own, "to stay alive");
+        return (choice.mv, "to stay alive");
     }
-    let hope = |choice: &&Choice| {
+    let endurance = |choice: &&Choice| {
         let ways = choice.outlook.ways_past(agent, |_| Cells::NONE);
-        (ways.pairs(), ways.reachable.iter().filter(|cells| cells.any()).count(), choice.own != Move::Stop)
+        (ways.pairs(), ways.reachable.iter().filter(|cells| cells.any()).count(), choice.mv != Move::Stop)
     };
-    (
-        choices[..5].iter().max_by_key(hope).map_or(Move::Stop, |choice| choice.own),
-        "to last longest, as no move is safe",
-    )
+    let longest = choices[..5].iter().max_by_key(endurance);
+    (longest.map_or(Move::Stop, |choice| choice.mv), "to last longest, as no move is safe")
 }
 
-impl Mind for Dypm {
+impl Policy for Dypm {
     fn recall(&self) -> u16 {
         self.params.recall as u16
     }
@@ -262,11 +250,11 @@ impl Mind for Dypm {
         weigh(at, &mut choices);
         // Two agents that want one square would otherwise block each other for ever.
         let is_patient = self.blocked == 0 || rng.random();
-        let errand = |rng: &mut Rng| self.run_errand(at, &choices, rng).filter(|_| is_patient);
+        let objective = |rng: &mut Rng| self.pursue_objective(at, &choices, rng).filter(|_| is_patient);
         // If it has had to lower its level, it only flees.
-        let plan = (level == first).then(|| self.attack(&choices, rng).or_else(|| errand(rng))).flatten();
-        let (own, purpose) = plan.unwrap_or_else(|| safest(agent, &choices, rng));
-        self.headed_for = Some(choices[own as usize].place);
-        Ok(search.choose(Some(action(agent, own)), self.judgement(agent, &choices, purpose), observer))
+        let plan = (level == first).then(|| self.attack(&choices, rng).or_else(|| objective(rng))).flatten();
+        let (mv, purpose) = plan.unwrap_or_else(|| safest(agent, &choices, rng));
+        self.headed_for = Some(choices[mv as usize].place);
+        Ok(search.choose(Some(action(agent, mv)), self.judgement(agent, &choices, purpose), observer))
     }
 }

@@ -9,9 +9,9 @@ use rand::{RngExt, seq::SliceRandom};
 use rustc_hash::FxBuildHasher;
 
 use super::{
-    Mind, Situation,
-    errands::{Errands, Plan},
+    Policy, Situation,
     leaves::{after_own, branch},
+    objectives::{Objectives, Plan},
 };
 use crate::pommerman::{
     Move, Outlook, Rules, Square, State, action,
@@ -19,7 +19,7 @@ use crate::pommerman::{
 };
 
 const RULE: ScenarioRule = ScenarioRule { length: 11, pessimism: 10, is_joint: true };
-/// The worst case that digging needs, and that other errands do.
+/// The lowest worst-case survivability at which it digs, and at which it pursues other objectives.
 const SAFE_TO_DIG: f64 = 1.0;
 const SAFE: f64 = 1.5;
 /// Stands for 0 in a ratio. It is below the least that a survivor can have.
@@ -40,7 +40,7 @@ plyscope_core::params! {
     }
 }
 
-/// How many times less a square counts for each step by which another agent can be there sooner (ρ).
+/// The factor ρ by which a square's weight falls for each step that another agent can arrive sooner.
 pub fn arrival_base(rules: Rules, state: &State, agent: usize) -> f64 {
     if rules.enemies(agent).filter(|&enemy| state.agents[enemy].is_alive).count() > 1 { 6.0 } else { 4.0 }
 }
@@ -73,10 +73,10 @@ struct JointMoves<'a> {
 
 /// The moves of an agent that are not the same as stopping.
 fn distinct_moves(board: &State, agent: usize) -> impl Iterator<Item = Move> + Clone {
-    let own = board.agents[agent];
-    Move::ALL.into_iter().filter(move |&way| match (own.standing(), way) {
+    let me = board.agents[agent];
+    Move::ALL.into_iter().filter(move |&way| match (me.standing(), way) {
         (None, _) => false,
-        (Some(place), Move::Bomb) => own.ammo > 0 && board.bomb_at(place).is_none(),
+        (Some(place), Move::Bomb) => me.ammo > 0 && board.bomb_at(place).is_none(),
         (Some(place), _) => place.next(way).is_some_and(|next| !board[next].is_solid()),
     })
 }
@@ -90,22 +90,22 @@ impl Pessimist for JointMoves<'_> {
 
     fn branches(&mut self, state: &State, path: &[Action]) -> Vec<Branch<State>> {
         let Situation { rules, agent, .. } = *self.at;
-        let own = match *path {
+        let mv = match *path {
             [] => {
-                let halfway = |own| Branch { action: action(agent, own), state: state.clone(), turn: Turn::Others };
+                let halfway = |mv| Branch { action: action(agent, mv), state: state.clone(), turn: Turn::Others };
                 return distinct_moves(state, agent).map(halfway).collect();
             }
-            [own] => move_of(own),
+            [mv] => move_of(mv),
             _ => return Vec::new(),
         };
         let (mut leaves, mut actions) = (IndexSet::with_hasher(FxBuildHasher), Vec::new());
         for &reply in &self.replies {
             let mut moves = reply;
-            moves[agent] = Some(own);
+            moves[agent] = Some(mv);
             let leaf = State { moves: None, ..rules.after(state, moves.map(Option::unwrap_or_default)) };
             let (index, is_new) = leaves.insert_full(leaf);
             actions.extend(is_new.then(|| joint_action(reply)));
-            self.joints[own as usize].push(Joint { moves, leaf: actions[index], survivabilities: None });
+            self.joints[mv as usize].push(Joint { moves, leaf: actions[index], survivabilities: None });
         }
         actions.into_iter().zip(leaves).map(|(action, leaf)| branch(action, leaf, agent)).collect()
     }
@@ -114,8 +114,8 @@ impl Pessimist for JointMoves<'_> {
         let (agent, outlook) = (self.at.agent, Outlook::new(self.at.rules, leaf, self.at.agent, RULE));
         let survivabilities =
             [0, 1, 2, 3].map(|one| leaf.agents[one].standing().map_or(0.0, |_| outlook.weighed_room(one, self.base)));
-        if let [own, reply] = *path {
-            let joints = self.joints[move_of(own) as usize].iter_mut();
+        if let [mv, reply] = *path {
+            let joints = self.joints[move_of(mv) as usize].iter_mut();
             joints.filter(|joint| joint.leaf == reply).for_each(|joint| joint.survivabilities = Some(survivabilities));
         }
         (survivabilities[agent], outlook.ways(agent).room())
@@ -123,8 +123,8 @@ impl Pessimist for JointMoves<'_> {
 
     /// Each of its own moves has an equal share of the time.
     fn is_spent(&self, path: &[Action]) -> bool {
-        let due = |time: Duration, own: Action| self.started.elapsed() > time * (move_of(own) as u32 + 1) / 6;
-        self.time.zip(path.first()).is_some_and(|(time, &own)| due(time, own))
+        let due = |time: Duration, mv: Action| self.started.elapsed() > time * (move_of(mv) as u32 + 1) / 6;
+        self.time.zip(path.first()).is_some_and(|(time, &mv)| due(time, mv))
     }
 }
 
@@ -132,13 +132,13 @@ impl Pessimist for JointMoves<'_> {
 #[derive(Clone, Copy)]
 struct Prospect {
     /// The worst cases of the agent and of its teammate.
-    own: f64,
+    worst: f64,
     teammate: Option<f64>,
     /// The geometric mean of the enemies' averages, and the best case of any.
     enemies: Option<f64>,
     enemies_best: f64,
     /// The geometric mean of the agent's own cases, which tells moves apart whose worst cases are all fatal.
-    hope: f64,
+    mean_case: f64,
 }
 
 impl Prospect {
@@ -149,17 +149,17 @@ impl Prospect {
         let enemies = rules.enemies(agent).filter(is_seen);
         let average = |enemy| all(enemy).sum::<f64>() / all(enemy).count() as f64;
         Some(Self {
-            own: worst(agent)?,
+            worst: worst(agent)?,
             teammate: rules.teammate(agent).filter(is_seen).and_then(worst),
             enemies: geometric_mean(enemies.clone().map(average)),
             enemies_best: enemies.flat_map(all).fold(0.0, f64::max),
-            hope: geometric_mean(all(agent))?,
+            mean_case: geometric_mean(all(agent))?,
         })
     }
 
     /// The logarithm of the team's survivability over the enemies'.
     fn score(self) -> Option<f64> {
-        Some((geometric_mean([self.own].into_iter().chain(self.teammate))? / self.enemies?).log10())
+        Some((geometric_mean([self.worst].into_iter().chain(self.teammate))? / self.enemies?).log10())
     }
 }
 
@@ -171,7 +171,7 @@ fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
 type Prospects = [Option<Prospect>; 6];
 
 fn best_by(prospects: &Prospects, merit: impl Fn(Move, Prospect) -> Option<f64>) -> Option<Move> {
-    let merits = Move::ALL.into_iter().filter_map(|own| Some((own, merit(own, prospects[own as usize]?)?)));
+    let merits = Move::ALL.into_iter().filter_map(|mv| Some((mv, merit(mv, prospects[mv as usize]?)?)));
     merits.reduce(|best, other| if other.1 > best.1 { other } else { best }).map(|best| best.0)
 }
 
@@ -186,7 +186,7 @@ impl Hakozaki {
         for other in (0..4).filter(|&other| other != at.agent && at.board.agents[other].standing().is_some()) {
             let with = |reply: [Option<Move>; 4]| {
                 distinct_moves(at.board, other)
-                    .map(move |own| std::array::from_fn(|one| reply[one].or((one == other).then_some(own))))
+                    .map(move |mv| std::array::from_fn(|one| reply[one].or((one == other).then_some(mv))))
             };
             replies = replies.into_iter().flat_map(with).collect();
         }
@@ -198,26 +198,30 @@ impl Hakozaki {
         replies
     }
 
-    fn run_errand(at: &Situation<'_>, prospects: &Prospects, rng: &mut Rng) -> Option<Plan> {
+    fn pursue_objective(at: &Situation<'_>, prospects: &Prospects, rng: &mut Rng) -> Option<Plan> {
         let Situation { rules, memory, board, agent, here } = *at;
         let still = ScenarioRule { pessimism: 0, is_joint: false, ..RULE };
-        let outlooks = Move::ALL.map(|own| Outlook::new(rules, &after_own(rules, board, agent, own), agent, still));
+        let outlooks = Move::ALL.map(|mv| Outlook::new(rules, &after_own(rules, board, agent, mv), agent, still));
         let ways = outlooks.each_ref().map(|outlook| outlook.ways(agent));
         let above = |least: f64| {
             let is_safe =
-                |prospect: Prospect| prospect.own > least && prospect.teammate.is_none_or(|room| room > DOOMED);
-            std::array::from_fn(|own| prospects[own].is_some_and(is_safe).then_some(&ways[own]))
+                |prospect: Prospect| prospect.worst > least && prospect.teammate.is_none_or(|room| room > DOOMED);
+            std::array::from_fn(|mv| prospects[mv].is_some_and(is_safe).then_some(&ways[mv]))
         };
         let sees_enemy = prospects.iter().flatten().any(|prospect| prospect.enemies.is_some());
-        let mut errands =
-            Errands { rules, memory, board, agent, here, outlook: &outlooks[0], ways: above(SAFE_TO_DIG), rng };
-        errands.dig(DIGS_TO[agent]).or_else(|| {
-            errands.ways = above(SAFE);
+        let mut objectives =
+            Objectives { rules, memory, board, agent, here, outlook: &outlooks[0], ways: above(SAFE_TO_DIG), rng };
+        objectives.dig(DIGS_TO[agent]).or_else(|| {
+            objectives.ways = above(SAFE);
             let all_live = board.agents.iter().all(|agent| agent.is_alive);
-            ((all_live && !sees_enemy).then(|| errands.hunt()).flatten())
-                .or_else(|| errands.collect())
-                .or_else(|| errands.break_wood())
-                .or_else(|| (!sees_enemy).then(|| errands.hunt().or_else(|| errands.explore(STALE_STEPS))).flatten())
+            ((all_live && !sees_enemy).then(|| objectives.chase_enemy()).flatten())
+                .or_else(|| objectives.collect())
+                .or_else(|| objectives.break_wood())
+                .or_else(|| {
+                    (!sees_enemy)
+                        .then(|| objectives.chase_enemy().or_else(|| objectives.explore(STALE_STEPS)))
+                        .flatten()
+                })
         })
     }
 
@@ -231,28 +235,26 @@ impl Hakozaki {
                 && prospect.enemies_best == 0.0
                 && prospect.teammate.is_none_or(|room| room >= SAFE)
         };
-        let own = best_by(prospects, |_, prospect| Some(prospect).filter(kills).map(|prospect| prospect.own));
-        Some((own.filter(|_| is_ahead)?, "to kill the last enemy for sure"))
+        let mv = best_by(prospects, |_, prospect| Some(prospect).filter(kills).map(|prospect| prospect.worst));
+        Some((mv.filter(|_| is_ahead)?, "to kill the last enemy for sure"))
     }
 }
 
 fn judgement(agent: usize, prospects: &Prospects, scores: &[Option<f64>; 6], purpose: &str) -> Judgement {
-    let appraisal = |own: Move| {
-        let prospect = prospects[own as usize]?;
+    let appraisal = |mv: Move| {
+        let prospect = prospects[mv as usize]?;
+        let remark = match prospect.worst {
+            0.0 => "can be fatal",
+            ..=SAFE => "tight",
+            _ => "",
+        };
         Some(MoveEvaluation {
-            action: action(agent, own),
-            own: prospect.own as f32,
+            action: action(agent, mv),
+            own: prospect.worst as f32,
             teammate: prospect.teammate.map(|room| room as f32),
             enemies: prospect.enemies.map(|room| room as f32),
-            score: scores[own as usize].map(|score| score as f32),
-            remark: if prospect.own == 0.0 {
-                "can be fatal"
-            } else if prospect.own <= SAFE {
-                "tight"
-            } else {
-                ""
-            }
-            .into(),
+            score: scores[mv as usize].map(|score| score as f32),
+            remark: remark.into(),
         })
     };
     let meanings = [
@@ -268,7 +270,7 @@ fn judgement(agent: usize, prospects: &Prospects, scores: &[Option<f64>; 6], pur
     }
 }
 
-impl Mind for Hakozaki {
+impl Policy for Hakozaki {
     fn recall(&self) -> u16 {
         1
     }
@@ -297,23 +299,24 @@ impl Mind for Hakozaki {
             Move::ALL.into_iter().map(Some).chain([None]).filter_map(with).reduce(f64::max)
         });
         // Two agents that want one square would otherwise block each other for ever.
-        let is_blocked = |&(from, own): &(Square, Move)| from.next(own) != Some(here);
-        let shunned = self.last_move.filter(is_blocked).filter(|_| rng.random()).map(|(_, own)| own);
+        let is_blocked = |&(from, mv): &(Square, Move)| from.next(mv) != Some(here);
+        let blocked_move = self.last_move.filter(is_blocked).filter(|_| rng.random()).map(|(_, mv)| mv);
         let noise = Move::ALL.map(|_| NOISE * rng.random::<f64>());
         let attack = || {
-            let score = |own: Move, prospect: Prospect| {
-                Some(scores[own as usize].filter(|_| prospect.own > 0.0 && Some(own) != shunned)? + noise[own as usize])
+            let score = |mv: Move, prospect: Prospect| {
+                let is_allowed = prospect.worst > 0.0 && Some(mv) != blocked_move;
+                Some(scores[mv as usize].filter(|_| is_allowed)? + noise[mv as usize])
             };
             Some((best_by(&prospects, score)?, "for the best ratio of its room to the enemies'"))
         };
-        let safety = |own: Move, prospect: Prospect| {
-            (own != Move::Bomb).then(|| (prospect.own.max(DOOMED) * prospect.hope).ln() + noise[own as usize])
+        let safety = |mv: Move, prospect: Prospect| {
+            (mv != Move::Bomb).then(|| (prospect.worst.max(DOOMED) * prospect.mean_case).ln() + noise[mv as usize])
         };
-        let (own, purpose) = (Self::finish_off(at, &prospects))
-            .or_else(|| Self::run_errand(at, &prospects, rng).filter(|_| shunned.is_none()))
+        let (mv, purpose) = (Self::finish_off(at, &prospects))
+            .or_else(|| Self::pursue_objective(at, &prospects, rng).filter(|_| blocked_move.is_none()))
             .or_else(attack)
             .unwrap_or_else(|| (best_by(&prospects, safety).unwrap_or_default(), "to stay alive"));
-        self.last_move = Some((here, own));
-        Ok(search.choose(Some(action(agent, own)), judgement(agent, &prospects, &scores, purpose), observer))
+        self.last_move = Some((here, mv));
+        Ok(search.choose(Some(action(agent, mv)), judgement(agent, &prospects, &scores, purpose), observer))
     }
 }

@@ -13,9 +13,9 @@ pub(crate) struct OwnMoves {
 }
 
 /// The state after the agent's own move, with the others where they were. They may have fled a blast, so none dies.
-pub(crate) fn after_own(rules: Rules, state: &State, agent: usize, own: Move) -> State {
+pub(crate) fn after_own(rules: Rules, state: &State, agent: usize, mv: Move) -> State {
     let mut moves = [Move::Stop; 4];
-    moves[agent] = own;
+    moves[agent] = mv;
     let mut leaf = State { moves: None, ..rules.after(state, moves) };
     (0..4).filter(|&other| other != agent).for_each(|other| leaf.agents[other].is_alive = state.agents[other].is_alive);
     leaf
@@ -36,7 +36,7 @@ impl Pessimist for OwnMoves {
     fn branches(&mut self, state: &State, path: &[Action]) -> Vec<Branch<State>> {
         let Self { rules, agent, depth, .. } = *self;
         let moves = if path.len() < depth && state.agents[agent].is_alive { &Move::ALL[..] } else { &[] };
-        moves.iter().map(|&own| branch(action(agent, own), after_own(rules, state, agent, own), agent)).collect()
+        moves.iter().map(|&mv| branch(action(agent, mv), after_own(rules, state, agent, mv), agent)).collect()
     }
 
     fn evaluate(&mut self, leaf: &State, _path: &[Action]) -> (f64, Room) {

@@ -21,7 +21,7 @@ pub(crate) struct Memory {
     /// Where each agent was last seen, and at which step.
     pub(crate) sightings: [Option<(Square, u16)>; 4],
     /// Where wood has burnt, and what it hid has not been seen.
-    pub(crate) embers: Cells,
+    pub(crate) burnt_wood: Cells,
     strongest: u8,
 }
 
@@ -30,13 +30,13 @@ impl Default for Memory {
         let mut ground = State::default();
         Square::all().for_each(|square| ground[square] = fixed_tile(square).unwrap_or(Tile::Fog));
         let sightings = CORNERS.map(|corner| Some((corner, 0)));
-        Self { ground, seen_at: [0; AREA], sightings, embers: Cells::NONE, strongest: 2 }
+        Self { ground, seen_at: [0; AREA], sightings, burnt_wood: Cells::NONE, strongest: 2 }
     }
 }
 
 impl Memory {
-    /// Takes in the next observation, and gives the board that it believes in. That holds the agents that were seen in
-    /// the last `recall` steps, this one included.
+    /// Updates the memory with an observation, and returns the believed board. It includes the agents seen in the last
+    /// `recall` steps, counting this one.
     pub(crate) fn believe(&mut self, rules: Rules, seen: &State, recall: u16) -> State {
         let Some(eye) = seen.eye else { return seen.clone() };
         if seen.step < self.ground.step {
@@ -49,8 +49,8 @@ impl Memory {
         }
         self.take_in_pieces(seen, &before, view, eye.is_dated);
         self.take_in_board(seen, view);
-        self.embers |= before.layers()[Tile::Wood as usize] - self.ground.layers()[Tile::Wood as usize];
-        self.embers = self.embers - view.iter().filter(|&square| seen[square] != Tile::Flame).collect();
+        self.burnt_wood |= before.layers()[Tile::Wood as usize] - self.ground.layers()[Tile::Wood as usize];
+        self.burnt_wood = self.burnt_wood - view.iter().filter(|&square| seen[square] != Tile::Flame).collect();
         (self.ground.step, self.ground.moves, self.ground.eye) = (seen.step, None, seen.eye);
 
         let mut belief = self.ground.clone();
@@ -66,7 +66,9 @@ impl Memory {
             let place = agent.place.or(sighting.filter(is_likely).map(|sighting| sighting.0));
             let guess = Agent { place, ammo: GUESSED_AMMO, strength: self.strongest, can_kick: true, ..*agent };
             belief.agents[number] = if number == usize::from(eye.agent) { *agent } else { guess };
-            belief.agents[number].standing().inspect(|&place| belief[place] = Tile::AGENTS[number]);
+            if let Some(place) = belief.agents[number].standing() {
+                belief[place] = Tile::AGENTS[number];
+            }
         }
         belief
     }
@@ -75,7 +77,7 @@ impl Memory {
         let ground = &mut self.ground;
         let way_of = |bomb: &Bomb| {
             let was = |old: &&Bomb| (old.life, old.strength) == (bomb.life + 1, bomb.strength);
-            // One that can be seen to lie where it lay is not this one.
+            // An old bomb that is still visible on its square cannot be the one that moved here.
             let has_left = |old: &&Bomb| {
                 old.place == bomb.place || seen.bomb_at(old.place).is_none_or(|now| now.life != bomb.life)
             };
@@ -86,17 +88,13 @@ impl Memory {
         };
         // Only a blast that was foreseen, or a flame seen before, makes one older than new.
         let life_of = |flame: &Flame| {
-            let foreseen = ground.flames.iter().filter(|own| own.place == flame.place).map(|own| own.life).max();
+            let foreseen =
+                ground.flames.iter().filter(|known| known.place == flame.place).map(|known| known.life).max();
             foreseen.unwrap_or(FLAME_LIFE)
         };
         let aged = |flame: &Flame| if is_dated { Flame { life: life_of(flame), ..*flame } } else { *flame };
-        ground.flames = ground
-            .flames
-            .iter()
-            .copied()
-            .filter(|flame| !view.has(flame.place))
-            .chain(seen.flames.iter().map(aged))
-            .collect();
+        let unseen = ground.flames.iter().copied().filter(|flame| !view.has(flame.place));
+        ground.flames = unseen.chain(seen.flames.iter().map(aged)).collect();
         ground.bombs.retain(|bomb| !view.has(bomb.place));
         ground
             .bombs

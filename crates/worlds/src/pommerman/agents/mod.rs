@@ -1,16 +1,15 @@
-//! Those who play Pommerman. Each is given one agent's observations, and nothing else.
+//! The Pommerman agents. Each sees only its own observations.
 
-mod alone;
 mod dypm;
-mod errands;
 mod hakozaki;
 mod leaves;
 mod memory;
+mod objectives;
 mod simple;
+mod single_player;
 
 use std::any::Any;
 
-use alone::Solitary;
 use leaves::{OwnMoves, branch};
 use plyscope_core::{
     Capabilities, Decision, Environment, Estimate, Estimators, Numbering, Observer, Planner, Player, Recipe, Rng,
@@ -21,14 +20,15 @@ use plyscope_planners::{
     mcts::{BanditShootingParams, RandomShootingParams, TreeParams},
     scenarios::{Judgement, PessimisticParams, ScenarioSearch},
 };
+use single_player::SinglePlayerPlanner;
 
 use super::{Pommerman, Rules, Square, State};
 
-pub(super) use alone::balance;
 pub use dypm::DypmParams;
 pub use hakozaki::{HakozakiParams, arrival_base};
 pub(super) use memory::Memory;
 pub(super) use simple::Simple;
+pub(super) use single_player::balance;
 
 /// All that a decision is made from.
 #[derive(Clone, Copy)]
@@ -41,8 +41,8 @@ struct Situation<'a> {
     here: Square,
 }
 
-/// Decides on a remembered board.
-trait Mind: Send {
+/// Chooses a move on the board that the agent believes in.
+trait Policy: Send {
     /// The steps for which an agent that has gone out of view stays on that board, the last in view included.
     fn recall(&self) -> u16;
 
@@ -55,13 +55,13 @@ trait Mind: Send {
     ) -> Result<Decision, SearchError>;
 }
 
-struct Remembering<M> {
-    mind: M,
+struct WithMemory<M> {
+    policy: M,
     memory: Memory,
     search: ScenarioSearch,
 }
 
-impl<M: Mind, O: Observer> Planner<Pommerman, O> for Remembering<M> {
+impl<M: Policy, O: Observer> Planner<Pommerman, O> for WithMemory<M> {
     fn plan(
         &mut self,
         env: &Pommerman,
@@ -71,14 +71,10 @@ impl<M: Mind, O: Observer> Planner<Pommerman, O> for Remembering<M> {
         observer: &mut O,
     ) -> Result<Decision, SearchError> {
         let (rules, agent) = (env.rules, usize::from(player));
-        let board = &self.memory.believe(rules, seen, self.mind.recall());
+        let board = &self.memory.believe(rules, seen, self.policy.recall());
         let here = board.agents[agent].standing().ok_or_else(|| SearchError::Unsuited("the agent is dead".into()))?;
-        self.mind.decide(
-            &Situation { rules, memory: &self.memory, board, agent, here },
-            &mut self.search,
-            rng,
-            observer,
-        )
+        let at = Situation { rules, memory: &self.memory, board, agent, here };
+        self.policy.decide(&at, &mut self.search, rng, observer)
     }
 
     fn legacy(&mut self) -> Option<&mut dyn Any> {
@@ -86,7 +82,9 @@ impl<M: Mind, O: Observer> Planner<Pommerman, O> for Remembering<M> {
     }
 
     fn inherit(&mut self, legacy: &mut dyn Any, _same_estimator: bool) {
-        legacy.downcast_mut().into_iter().for_each(|earlier| std::mem::swap(&mut self.memory, earlier));
+        if let Some(earlier) = legacy.downcast_mut() {
+            std::mem::swap(&mut self.memory, earlier);
+        }
     }
 
     fn numbering(&self) -> Numbering {
@@ -99,7 +97,7 @@ impl<M: Mind, O: Observer> Planner<Pommerman, O> for Remembering<M> {
 }
 
 /// The general method alone, which only keeps itself alive.
-impl Mind for PessimisticParams {
+impl Policy for PessimisticParams {
     fn recall(&self) -> u16 {
         1
     }
@@ -121,16 +119,16 @@ impl Mind for PessimisticParams {
 
 /// The planner of `spec`, if it is one that needs a memory.
 pub(super) fn planner<O: Observer>(spec: &Spec) -> Result<Option<Box<dyn Planner<Pommerman, O>>>, ParamError> {
-    fn with<O: Observer>(mind: impl Mind + 'static) -> Box<dyn Planner<Pommerman, O>> {
-        Box::new(Remembering { mind, memory: Memory::default(), search: ScenarioSearch::default() })
+    fn with<O: Observer>(policy: impl Policy + 'static) -> Box<dyn Planner<Pommerman, O>> {
+        Box::new(WithMemory { policy, memory: Memory::default(), search: ScenarioSearch::default() })
     }
     Ok(Some(match spec.name.as_str() {
         "dypm" => with(dypm::Dypm::new(DypmParams::from_spec(spec)?)),
         "hakozaki" => with(hakozaki::Hakozaki::new(HakozakiParams::from_spec(spec)?)),
         "pessimistic" => with(PessimisticParams::from_spec(spec)?),
-        "mcts" | "sts" => with(Solitary(TreeParams::from_spec(spec)?)),
-        "random-shooting" => with(Solitary(RandomShootingParams::from_spec(spec)?)),
-        "bandit-shooting" => with(Solitary(BanditShootingParams::from_spec(spec)?)),
+        "mcts" | "sts" => with(SinglePlayerPlanner(TreeParams::from_spec(spec)?)),
+        "random-shooting" => with(SinglePlayerPlanner(RandomShootingParams::from_spec(spec)?)),
+        "bandit-shooting" => with(SinglePlayerPlanner(BanditShootingParams::from_spec(spec)?)),
         _ => return Ok(None),
     }))
 }

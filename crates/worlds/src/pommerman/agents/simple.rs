@@ -43,8 +43,9 @@ impl<'a> Survey<'a> {
                 && square.distance(here) <= DEPTH
                 && (0..2).all(|axis| square.position()[axis] < here.position()[axis] + DEPTH)
         };
-        let (mut distances, mut first_moves, mut queue) =
-            ([UNREACHED; AREA], [Move::Stop; AREA], VecDeque::from([here]));
+        let mut distances = [UNREACHED; AREA];
+        let mut first_moves = [Move::Stop; AREA];
+        let mut queue = VecDeque::from([here]);
         distances[here.index()] = 0;
         while let Some(from) = queue.pop_front() {
             let distance = distances[from.index()] + 1;
@@ -70,12 +71,12 @@ impl<'a> Survey<'a> {
     }
 
     fn can_bomb(&self) -> bool {
-        let own = self.seen.agents[self.agent];
+        let me = self.seen.agents[self.agent];
         let shelters = |square: Square| match self.distances[square.index()] {
             UNREACHED => false,
-            distance => distance > own.strength || !square.is_in_line_with(self.here),
+            distance => distance > me.strength || !square.is_in_line_with(self.here),
         };
-        own.ammo > 0 && self.layers[Tile::Passage as usize].iter().any(shelters)
+        me.ammo > 0 && self.layers[Tile::Passage as usize].iter().any(shelters)
     }
 
     /// Whether `way` ends in line with no bomb that is near enough. It takes no account of walls.
@@ -168,7 +169,7 @@ impl Simple {
 impl Script<Pommerman> for Simple {
     fn act(&mut self, env: &Pommerman, seen: &State, player: Player, rng: &mut Rng) -> Action {
         let agent = usize::from(player);
-        let own = seen.agents[agent].standing().map(|here| self.decide(&Survey::new(env, seen, agent, here, rng), rng));
-        action(agent, own.unwrap_or_default())
+        let mv = seen.agents[agent].standing().map(|here| self.decide(&Survey::new(env, seen, agent, here, rng), rng));
+        action(agent, mv.unwrap_or_default())
     }
 }

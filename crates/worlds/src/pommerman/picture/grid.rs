@@ -20,10 +20,8 @@ impl Grid {
 
     pub(crate) fn square(self, square: Square) -> Rect {
         let [row, column] = square.position().map(f64::from);
-        Rect::from_origin_size(
-            (self.board.x0 + column * self.side, self.board.y0 + row * self.side),
-            (self.side, self.side),
-        )
+        let corner = (self.board.x0 + column * self.side, self.board.y0 + row * self.side);
+        Rect::from_origin_size(corner, (self.side, self.side))
     }
 
     pub(crate) fn square_at(self, point: Point) -> Option<Square> {

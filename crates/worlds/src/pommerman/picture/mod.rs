@@ -13,7 +13,7 @@ use plyscope_draw::{
 };
 use plyscope_planners::scenarios::{ScenarioRule, rule_at};
 
-use crate::pommerman::{self, Cells, Move, NAMES, Outlook, Pommerman, PommermanWorld, Square, State, Tile};
+use crate::pommerman::{self, Move, NAMES, Outlook, Pommerman, PommermanWorld, Square, State, Tile};
 
 /// The signs of the moves.
 const SIGNS: [&str; 6] = ["·", "↑", "↓", "←", "→", "B"];
@@ -76,9 +76,13 @@ impl PommermanView {
         let still = ScenarioRule { length: 11, pessimism: 0, is_joint: false };
         let outlook = Outlook::new(self.0.rules, state, 0, still);
         for square in Square::all() {
-            outlook.next_blast(square).inspect(|&steps| pieces::threat(grid.square(square), steps, drawing, palette));
+            if let Some(steps) = outlook.next_blast(square) {
+                pieces::threat(grid.square(square), steps, drawing, palette);
+            }
             let youngest = state.flames.iter().filter(|flame| flame.place == square).map(|flame| flame.life).max();
-            youngest.inspect(|&life| pieces::flame(grid.square(square), life.into(), drawing));
+            if let Some(life) = youngest {
+                pieces::flame(grid.square(square), life.into(), drawing);
+            }
         }
     }
 
@@ -107,11 +111,9 @@ impl PommermanView {
             let square = glided(place, before.as_ref().and_then(|before| before.0.agents[number].place));
             if agent.is_alive {
                 pieces::agent(square, number, 1.0, drawing, palette);
-                state
-                    .bombs
-                    .iter()
-                    .filter(|bomb| bomb.place == place)
-                    .for_each(|bomb| pieces::badge(square, bomb, drawing, palette));
+                for bomb in state.bombs.iter().filter(|bomb| bomb.place == place) {
+                    pieces::badge(square, bomb, drawing, palette);
+                }
             } else if state[place] == Tile::Flame {
                 pieces::agent(square, number, 0.55, drawing, palette);
                 drawing.cross(square.center(), grid.side * 0.36, Pen::new(2.0, palette.ink));
@@ -130,14 +132,9 @@ impl PommermanView {
         {
             drawing.rect(grid.square(square), 0.0, palette.panel.mixed(palette.muted, 0.16).faded(0.55), Pen::NONE);
         }
-        let outline = bounds(grid, view);
-        let corners = [
-            (outline.x0, outline.y0),
-            (outline.x1, outline.y0),
-            (outline.x1, outline.y1),
-            (outline.x0, outline.y1),
-            (outline.x0, outline.y0),
-        ];
+        let Rect { x0, y0, x1, y1 } =
+            view.iter().map(|square| grid.square(square)).reduce(|a, b| a.union(b)).unwrap_or_default();
+        let corners = [(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)];
         drawing.dashes(corners.map(Point::from), Pen::new(1.2, palette.agent(eye.agent.into())));
     }
 
@@ -154,12 +151,8 @@ impl PommermanView {
                 *first = first.lerp(*second, 0.45);
             }
             if let [.., from, tip] = points[..] {
-                drawing.arrowhead(
-                    from,
-                    tip + (tip - from).normalize() * grid.side * 0.2,
-                    grid.side * 0.28,
-                    trail.colour,
-                );
+                let point = tip + (tip - from).normalize() * grid.side * 0.2;
+                drawing.arrowhead(from, point, grid.side * 0.28, trail.colour);
             }
             trail.draw(points, drawing);
         }
@@ -172,42 +165,25 @@ impl PommermanView {
         let write = |text: &str, x: f64, y: f64, colour, drawing: &mut Drawing| {
             drawing.text(font::fitted(text, 11.0, false, area.x1 - x), Point::new(x, y), Anchor::Left, 11.0, colour);
         };
-        drawing.heading(
-            font::fitted(title, 11.0, true, area.width()),
-            Point::new(area.x0, area.y0 + 7.0),
-            11.0,
-            palette.ink,
-        );
+        let label = font::fitted(title, 11.0, true, area.width());
+        drawing.heading(label, Point::new(area.x0, area.y0 + 7.0), 11.0, palette.ink);
         let icon = |x: f64, y: f64, side: f64| Rect::from_center_size((x + side / 2.0, y), (side, side));
         let order = if self.0.rules.has_teams { [0, 2, 1, 3] } else { [0, 1, 2, 3] };
         let mut y = area.y0 + 28.0;
         for (number, agent) in order.map(|number| (number, state.agents[number])) {
-            pieces::agent(
-                icon(area.x0, y + 6.0, 20.0),
-                number,
-                if agent.is_alive { 1.0 } else { 0.3 },
-                drawing,
-                palette,
-            );
+            let opacity = if agent.is_alive { 1.0 } else { 0.3 };
+            pieces::agent(icon(area.x0, y + 6.0, 20.0), number, opacity, drawing, palette);
             let player = self.0.replay.as_ref().map(|replay| &*replay.names[number]).filter(|name| !name.is_empty());
-            write(
-                player.unwrap_or(NAMES[number]),
-                area.x0 + 26.0,
-                y,
-                if agent.is_alive { palette.ink } else { palette.muted },
-                drawing,
-            );
+            let ink = if agent.is_alive { palette.ink } else { palette.muted };
+            write(player.unwrap_or(NAMES[number]), area.x0 + 26.0, y, ink, drawing);
             let (x, below) = (area.x0 + 24.0, y + 14.0);
             match (agent.is_alive, state.eye.filter(|eye| usize::from(eye.agent) != number), agent.place) {
                 (false, ..) => write("dead", x + 2.0, below, palette.muted, drawing),
                 (_, Some(_), None) => write("in the fog", x + 2.0, below, palette.muted, drawing),
-                (_, Some(eye), Some(place)) => write(
-                    if self.0.rules.view(eye).has(place) { "in view" } else { "remembered" },
-                    x + 2.0,
-                    below,
-                    palette.muted,
-                    drawing,
-                ),
+                (_, Some(eye), Some(place)) => {
+                    let status = if self.0.rules.view(eye).has(place) { "in view" } else { "remembered" };
+                    write(status, x + 2.0, below, palette.muted, drawing)
+                }
                 _ => {
                     for (offset, item, count) in
                         [(0.0, Tile::ExtraBomb, agent.ammo), (30.0, Tile::LongerBlast, agent.strength)]
@@ -240,10 +216,6 @@ impl PommermanView {
     }
 }
 
-fn bounds(grid: Grid, cells: Cells) -> Rect {
-    cells.iter().map(|square| grid.square(square)).reduce(|a, b| a.union(b)).unwrap_or_default()
-}
-
 impl Drawn for PommermanWorld {
     fn view(env: Self::Env, _start: &[u8]) -> Box<dyn WorldView> {
         Box::new(PommermanView(env))
@@ -267,7 +239,9 @@ impl WorldView for PommermanView {
         self.movers(grid, &state, before, &mut drawing, palette);
         self.view(grid, &state, shown.tree.map(|tree| tree.agent), &mut drawing, palette);
         self.search(grid, shown, &mut drawing, palette);
-        roster.inspect(|&area| self.roster(area, &state, &title, &mut drawing, palette));
+        if let Some(area) = roster {
+            self.roster(area, &state, &title, &mut drawing, palette);
+        }
         drawing
     }
 
@@ -294,17 +268,17 @@ impl WorldView for PommermanView {
     /// A click on the agent itself lays a bomb.
     fn action_of_player_towards(&self, state: &[u8], place: Place, player: Player) -> Option<Action> {
         let here = self.state(state)?.agents.get(usize::from(player))?.standing()?;
-        let own = Move::ALL.into_iter().rfind(|&own| here.next(own) == square_of(place))?;
-        Some(pommerman::action(player.into(), own))
+        let mv = Move::ALL.into_iter().rfind(|&mv| here.next(mv) == square_of(place))?;
+        Some(pommerman::action(player.into(), mv))
     }
 
     fn arrow_action(&self, arrow: u32, player: Player) -> Option<Action> {
-        let own = [Move::Up, Move::Down, Move::Left, Move::Right, Move::Stop, Move::Bomb].get(arrow as usize)?;
-        Some(pommerman::action(player.into(), *own))
+        let mv = [Move::Up, Move::Down, Move::Left, Move::Right, Move::Stop, Move::Bomb].get(arrow as usize)?;
+        Some(pommerman::action(player.into(), *mv))
     }
 
     fn label(&self, action: Action, _state: Option<&[u8]>) -> String {
-        let signs: Vec<_> = pommerman::moves_of(action).into_iter().flatten().map(|own| SIGNS[own as usize]).collect();
+        let signs: Vec<_> = pommerman::moves_of(action).into_iter().flatten().map(|mv| SIGNS[mv as usize]).collect();
         if signs.len() > 2 { String::new() } else { signs.concat() }
     }
 }

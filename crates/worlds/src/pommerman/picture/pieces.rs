@@ -20,12 +20,8 @@ pub(crate) fn rigid(square: Rect, drawing: &mut Drawing, palette: &Palette) {
         return drawing.rect(square, 0.0, palette.wall, Pen::NONE);
     }
     drawing.rect(square.inflate(-0.5, -0.5), side * 0.1, palette.wall.shaded(-0.18), Pen::NONE);
-    drawing.rect(
-        Rect::from_points(at(square, -0.42, -0.44), at(square, 0.42, 0.32)),
-        side * 0.08,
-        palette.wall,
-        Pen::NONE,
-    );
+    let area = Rect::from_points(at(square, -0.42, -0.44), at(square, 0.42, 0.32));
+    drawing.rect(area, side * 0.08, palette.wall, Pen::NONE);
 }
 
 pub(crate) fn wood(square: Rect, drawing: &mut Drawing, palette: &Palette) {
@@ -44,9 +40,9 @@ pub(crate) fn fog(square: Rect, drawing: &mut Drawing, palette: &Palette) {
     drawing.rect(square.expand(), 0.0, palette.panel.mixed(palette.muted, 0.16), Pen::NONE);
     if square.width() >= DETAILED_FROM {
         let pen = Pen::new(1.0, palette.panel.mixed(palette.muted, 0.32));
-        [(-0.28, -0.1), (-0.12, 0.1)]
-            .into_iter()
-            .for_each(|(x, y)| drawing.line([at(square, x, y), at(square, x + 0.4, y)], pen));
+        for (x, y) in [(-0.28, -0.1), (-0.12, 0.1)] {
+            drawing.line([at(square, x, y), at(square, x + 0.4, y)], pen);
+        }
     }
 }
 
@@ -88,13 +84,8 @@ pub(crate) fn bomb(square: Rect, bomb: &Bomb, drawing: &mut Drawing, palette: &P
     drawing.circle(at(square, 0.36, -0.4), side * 0.07, Palette::FIRE[1], Pen::NONE);
     drawing.circle(at(square, 0.0, 0.03), side * 0.36, IRON, Pen::new((side * 0.05).max(1.0), rim));
     if side >= DETAILED_FROM {
-        drawing.text(
-            bomb.life.to_string(),
-            at(square, 0.0, 0.03),
-            Anchor::Middle,
-            (side * 0.5).max(8.0),
-            IRON.contrast(),
-        );
+        let label = bomb.life.to_string();
+        drawing.text(label, at(square, 0.0, 0.03), Anchor::Middle, (side * 0.5).max(8.0), IRON.contrast());
     }
 }
 
@@ -121,30 +112,18 @@ pub(crate) fn sign(square: Rect, item: Tile, ink: Colour, drawing: &mut Drawing)
             drawing.polygon((0..8).map(corner).collect::<Vec<_>>(), ink, Pen::NONE);
         }
         _ => {
-            drawing.rect(
-                Rect::from_points(at(square, -0.2, -0.26), at(square, 0.02, 0.22)),
-                side * 0.03,
-                ink,
-                Pen::NONE,
-            );
-            drawing.rect(
-                Rect::from_points(at(square, -0.2, 0.02), at(square, 0.27, 0.24)),
-                side * 0.09,
-                ink,
-                Pen::NONE,
-            );
+            let leg = Rect::from_points(at(square, -0.2, -0.26), at(square, 0.02, 0.22));
+            let foot = Rect::from_points(at(square, -0.2, 0.02), at(square, 0.27, 0.24));
+            drawing.rect(leg, side * 0.03, ink, Pen::NONE);
+            drawing.rect(foot, side * 0.09, ink, Pen::NONE);
         }
     }
 }
 
 pub(crate) fn power_up(square: Rect, item: Tile, drawing: &mut Drawing, palette: &Palette) {
     let (side, colour) = (square.width(), palette.actions[1]);
-    drawing.rect(
-        square.inflate(-side * 0.12, -side * 0.12),
-        side * 0.2,
-        palette.floor.mixed(colour, 0.22),
-        Pen::new(1.0, colour),
-    );
+    let area = square.inflate(-side * 0.12, -side * 0.12);
+    drawing.rect(area, side * 0.2, palette.floor.mixed(colour, 0.22), Pen::new(1.0, colour));
     if side >= DETAILED_FROM {
         sign(square.inflate(-side * 0.06, -side * 0.06), item, colour, drawing);
     }
@@ -155,25 +134,17 @@ pub(crate) fn agent(square: Rect, agent: usize, strength: f64, drawing: &mut Dra
     let (side, colour) = (square.width(), palette.floor.mixed(palette.agent(agent), strength));
     let rounding = side * if agent.is_multiple_of(2) { 0.4 } else { 0.14 };
     if side >= DETAILED_FROM {
-        [-0.2, 0.2]
-            .into_iter()
-            .for_each(|x| drawing.circle(at(square, x, 0.36), side * 0.11, colour.shaded(-0.3), Pen::NONE));
+        for x in [-0.2, 0.2] {
+            drawing.circle(at(square, x, 0.36), side * 0.11, colour.shaded(-0.3), Pen::NONE);
+        }
     }
-    drawing.rect(
-        Rect::from_center_size(at(square, 0.0, -0.03), (side * 0.8, side * 0.8)),
-        rounding,
-        colour,
-        Pen::new(1.0, colour.shaded(-0.4)),
-    );
+    let area = Rect::from_center_size(at(square, 0.0, -0.03), (side * 0.8, side * 0.8));
+    drawing.rect(area, rounding, colour, Pen::new(1.0, colour.shaded(-0.4)));
     if side >= DETAILED_FROM {
         let (letter, size) = (&NAMES[agent % 4][..1], (side * 0.5).max(8.0));
-        drawing.shapes.push(plyscope_draw::Shape::Heading(
-            letter.into(),
-            at(square, 0.0, -0.03),
-            Anchor::Middle,
-            size,
-            colour.contrast(),
-        ));
+        let centre = at(square, 0.0, -0.03);
+        let heading = plyscope_draw::Shape::Heading(letter.into(), centre, Anchor::Middle, size, colour.contrast());
+        drawing.shapes.push(heading);
     }
 }
 
@@ -188,10 +159,6 @@ pub(crate) fn threat(square: Rect, steps: usize, drawing: &mut Drawing, palette:
     let (side, urgency) = (square.width(), 1.0 - steps.min(10) as f64 / 10.0);
     let pen =
         Pen::new((side * (0.03 + 0.06 * urgency)).max(1.0), palette.floor.mixed(Palette::FIRE[0], 0.5 + 0.5 * urgency));
-    drawing.rect(
-        square.inflate(-side * 0.13, -side * 0.13),
-        side * 0.14,
-        Palette::FIRE[0].faded(if palette.is_dark { 0.03 } else { 0.2 }),
-        pen,
-    );
+    let fill = Palette::FIRE[0].faded(if palette.is_dark { 0.03 } else { 0.2 });
+    drawing.rect(square.inflate(-side * 0.13, -side * 0.13), side * 0.14, fill, pen);
 }

@@ -53,21 +53,23 @@ impl Occupancy {
             drawing.rect(part, 0.0, palette.floor.mixed(palette.agent(other), 0.5), Pen::NONE);
         }
         let stands_here = |&agent: &usize| self.leaf.agents[agent].standing() == Some(square);
-        let (is_reachable, since) = (self.ways.reachable[board].has(square), occupants.iter().map(|own| own.1).min());
+        let is_reachable = self.ways.reachable[board].has(square);
+        let since = occupants.iter().map(|occupant| occupant.1).min();
         match (0..4).find(stands_here) {
-            Some(agent) if board == 0 || occupants.iter().any(|own| own.0 == agent) => {
+            Some(agent) if board == 0 || occupants.iter().any(|occupant| occupant.0 == agent) => {
                 pieces::agent(rect, agent, 1.0, drawing, palette)
             }
             _ if grid.side < DETAILED_FROM || is_reachable => {}
-            _ => since.into_iter().for_each(|since| {
+            _ if let Some(since) = since => {
                 drawing.text(since.to_string(), rect.center(), Anchor::Middle, (grid.side * 0.45).max(9.0), palette.ink)
-            }),
+            }
+            _ => {}
         }
         let bomb = self.outlook.frames[board].bombs.iter().find(|bomb| bomb.place == square);
-        if is_reachable || !occupants.is_empty() {
-            bomb.inspect(|bomb| pieces::badge(rect, bomb, drawing, palette));
-        } else {
-            bomb.inspect(|bomb| pieces::bomb(rect, bomb, drawing, palette));
+        match bomb {
+            Some(bomb) if is_reachable || !occupants.is_empty() => pieces::badge(rect, bomb, drawing, palette),
+            Some(bomb) => pieces::bomb(rect, bomb, drawing, palette),
+            None => {}
         }
         match self.ways.survivable[board].has(square) {
             _ if board == 0 || !is_reachable => {}
@@ -87,8 +89,9 @@ impl ScenarioBoards for Occupancy {
     }
 
     fn draw(&self, board: usize, rect: Rect, palette: &Palette) -> Drawing {
-        let (grid, frame, mut drawing) =
-            (Grid::new(rect.inflate(-1.0, -1.0)), &self.outlook.frames[board], Drawing::default());
+        let grid = Grid::new(rect.inflate(-1.0, -1.0));
+        let frame = &self.outlook.frames[board];
+        let mut drawing = Drawing::default();
         grid.floor(&mut drawing, palette);
         frame.rigid.iter().for_each(|square| pieces::rigid(grid.square(square), &mut drawing, palette));
         frame.wood.iter().for_each(|square| pieces::wood(grid.square(square), &mut drawing, palette));
@@ -97,11 +100,8 @@ impl ScenarioBoards for Occupancy {
             pieces::power_up(grid.square(square), self.leaf[square], &mut drawing, palette);
         }
         for square in frame.burning().iter() {
-            pieces::flame(
-                grid.square(square),
-                frame.flames.iter().rposition(|cells| cells.has(square)).unwrap_or(0),
-                &mut drawing,
-            );
+            let life = frame.flames.iter().rposition(|cells| cells.has(square)).unwrap_or(0);
+            pieces::flame(grid.square(square), life, &mut drawing);
         }
         Square::all().for_each(|square| self.square(grid, square, board, &mut drawing, palette));
         drawing

@@ -65,9 +65,9 @@ fn a_game_of_unknown_kind_has_fog_unless_a_strength_rules_it_out() {
 
 #[test]
 fn the_competitions_rules_are_spelled_as_in_older_recordings() {
-    let spelled = json!({ "has_teams": true, "is_dated": false });
-    assert_eq!(json!(TEAMS), spelled);
-    assert_eq!(serde_json::from_value::<Rules>(spelled).unwrap(), TEAMS);
+    let written = json!({ "has_teams": true, "is_dated": false });
+    assert_eq!(json!(TEAMS), written);
+    assert_eq!(serde_json::from_value::<Rules>(written).unwrap(), TEAMS);
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn a_game_that_is_too_long_is_not_cut_short() {
 fn one_position_starts_any_number_of_games_in_either_mode() {
     let start = State { step: 17, ..board(&["0.w1", "2..3"]) };
     let official = saved_as(Json::Null, std::slice::from_ref(&start))["state"][0].take();
-    for file in [official, spelling::write_state(&start)] {
+    for file in [official, json::write_state(&start)] {
         for (spec, has_teams) in [("pommerman:replay=a.json", true), ("pommerman:replay=a.json,mode=ffa", false)] {
             let world = open(&file, spec);
             let env = world.episode(3, &mut seeded(0, 3, Stream::World)).unwrap();
@@ -117,7 +117,7 @@ fn a_position_that_cannot_start_a_game_is_refused_with_its_cause() {
     let cause = |change: fn(&mut State)| {
         let mut state = board(&["0.1", "2.3"]);
         change(&mut state);
-        read(&spelling::write_state(&state)).unwrap_err()
+        read(&json::write_state(&state)).unwrap_err()
     };
     assert!(cause(|state| state.agents[1].place = Some(Square::at(0, 1))).contains("agent 1 is at [0, 1]"));
     assert!(cause(|state| state.agents[3].is_alive = false).contains("agent 3 is at [1, 2]"));

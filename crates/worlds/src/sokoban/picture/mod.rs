@@ -93,10 +93,8 @@ impl SokobanView {
             |&&cell: &&Cell| shown.visible.is_none_or(|visible| visible.overlaps(frame.square(cell.into())));
         for &cell in position.boxes().iter().chain(&self.stranded).filter(is_visible) {
             let has_moved = level.in_room(cell) && before.as_ref().is_some_and(|(before, _)| !before.has_box(cell));
-            pieces.crate_at(
-                frame.centre(cell) - if has_moved { lag } else { Vec2::ZERO },
-                level.tile(cell) == Tile::Goal,
-            );
+            let centre = frame.centre(cell) - if has_moved { lag } else { Vec2::ZERO };
+            pieces.crate_at(centre, level.tile(cell) == Tile::Goal);
         }
         pieces.player(frame.centre(position.player()) - lag, step / frame.side);
     }
@@ -136,34 +134,22 @@ impl WorldView for SokobanView {
             let Some(fill) = scale.fill(cell, palette) else { continue };
             drawing.rect(square.inflate(-0.5, -0.5), 1.5, fill, Pen::NONE);
             if self.game.level().tile(cell.place as Cell) == Tile::Goal {
-                drawing.circle(
-                    square.center(),
-                    frame.side * 0.43,
-                    Colour::NONE,
-                    Pen::new(1.2, fill.contrast().faded(0.6)),
-                );
+                let pen = Pen::new(1.2, fill.contrast().faded(0.6));
+                drawing.circle(square.center(), frame.side * 0.43, Colour::NONE, pen);
             }
         }
         for &cell in self.dead.iter().filter(|&&cell| shown.hazards && is_visible(cell.into())) {
             hatch(&mut drawing, frame.square(cell.into()), palette);
         }
         for (place, radius) in crowd_radii(shown) {
-            drawing.circle(
-                frame.centre(place as Cell),
-                radius * frame.side * 0.48,
-                palette.floor.mixed(palette.muted, 0.4),
-                Pen::NONE,
-            );
+            let fill = palette.floor.mixed(palette.muted, 0.4);
+            drawing.circle(frame.centre(place as Cell), radius * frame.side * 0.48, fill, Pen::NONE);
         }
         for trail in &shown.trails {
             if shown.heat.is_some() && !trail.is_rollout {
                 // A rim shows the line on any colour.
-                let rim = Trail {
-                    states: trail.states.clone(),
-                    colour: palette.canvas,
-                    weight: trail.weight + 0.35,
-                    is_rollout: false,
-                };
+                let weight = trail.weight + 0.35;
+                let rim = Trail { states: trail.states.clone(), colour: palette.canvas, weight, is_rollout: false };
                 self.trail(&rim, frame, &mut drawing);
             }
             self.trail(trail, frame, &mut drawing);
@@ -176,12 +162,8 @@ impl WorldView for SokobanView {
         }
         if let Some(ghost) = shown.ghost.and_then(|ghost| self.position(ghost)) {
             if ghost.player() != position.player() {
-                drawing.circle(
-                    frame.centre(ghost.player()),
-                    frame.side * 0.32,
-                    Colour::NONE,
-                    Pen::new(1.5, palette.pass),
-                );
+                let centre = frame.centre(ghost.player());
+                drawing.circle(centre, frame.side * 0.32, Colour::NONE, Pen::new(1.5, palette.pass));
             }
             for &cell in ghost.boxes().iter().filter(|&&cell| !position.has_box(cell)) {
                 let outline = frame.square(cell.into()).inflate(-frame.side * 0.14, -frame.side * 0.14);
@@ -196,10 +178,8 @@ impl WorldView for SokobanView {
     }
 
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
-        self.frame(rect)
-            .cell_at(point)
-            .filter(|&cell| self.game.level().in_room(cell as Cell))
-            .map(|cell| cell as Place)
+        let cell = self.frame(rect).cell_at(point)?;
+        self.game.level().in_room(cell as Cell).then_some(cell as Place)
     }
 
     fn place_of(&self, state: &[u8]) -> Option<Place> {

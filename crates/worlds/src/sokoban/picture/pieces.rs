@@ -51,8 +51,8 @@ impl Pieces<'_> {
                 _ => {}
             }
             if ground(cell) == Ground::Goal {
-                let (centre, pen) =
-                    (frame.square(cell).center(), Pen::new((frame.side * 0.07).max(1.0), palette.success));
+                let centre = frame.square(cell).center();
+                let pen = Pen::new((frame.side * 0.07).max(1.0), palette.success);
                 self.drawing.circle(centre, frame.side * 0.26, palette.floor.mixed(palette.success, 0.15), pen);
                 self.drawing.circle(centre, frame.side * 0.08, palette.success, Pen::NONE);
             }

@@ -1,4 +1,4 @@
-//! What an agent does when nobody is near: it digs, collects and explores, along ways that it can survive.
+//! What an agent does when no enemy is near: dig, collect and explore, along paths that it can survive.
 
 use plyscope_core::Rng;
 use rand::seq::IndexedRandom;
@@ -15,7 +15,7 @@ const TRAIL_STEPS: u16 = 30;
 /// A move, and what it is for.
 pub(super) type Plan = (Move, &'static str);
 
-pub(crate) struct Errands<'a> {
+pub(crate) struct Objectives<'a> {
     pub(crate) rules: Rules,
     pub(crate) memory: &'a Memory,
     pub(crate) board: &'a State,
@@ -28,7 +28,7 @@ pub(crate) struct Errands<'a> {
     pub(crate) rng: &'a mut Rng,
 }
 
-impl Errands<'_> {
+impl Objectives<'_> {
     fn end(&self) -> &Frame {
         self.outlook.end()
     }
@@ -42,7 +42,7 @@ impl Errands<'_> {
             ways.survivable.iter().copied().chain(later).position(|here| (here & targets).any())
         };
         let costs =
-            Move::ALL[..5].iter().filter_map(|&own| Some((own, (steps(self.ways[own as usize]?)?, own == Move::Stop))));
+            Move::ALL[..5].iter().filter_map(|&mv| Some((mv, (steps(self.ways[mv as usize]?)?, mv == Move::Stop))));
         let costs: SmallVec<[_; 5]> = costs.collect();
         let least = costs.iter().map(|cost| cost.1).min()?;
         let best: SmallVec<[_; 5]> = costs.iter().filter(|cost| cost.1 == least).map(|cost| cost.0).collect();
@@ -53,7 +53,7 @@ impl Errands<'_> {
     fn bombing_squares(&self, wood: Cells) -> Cells {
         let (end, strength) = (self.end(), self.board.agents[self.agent].strength);
         let within_reach = |of: Cells| of.blast(strength, end.rigid | end.wood | end.fog, Cells::NONE);
-        (within_reach(wood & end.wood) - within_reach(end.items | self.memory.embers)) & end.floor()
+        (within_reach(wood & end.wood) - within_reach(end.items | self.memory.burnt_wood)) & end.floor()
     }
 
     fn bomb_here(&self, wood: Cells) -> Option<Move> {
@@ -81,19 +81,17 @@ impl Errands<'_> {
     }
 
     pub(crate) fn collect(&mut self) -> Option<Plan> {
-        Some((
-            self.towards(self.end().items | self.outlook.frames[0].items & self.here.into())?,
-            "to collect a power-up",
-        ))
+        let items = self.end().items | self.outlook.frames[0].items & self.here.into();
+        Some((self.towards(items)?, "to collect a power-up"))
     }
 
-    pub(crate) fn watch_embers(&mut self) -> Option<Plan> {
-        let embers = self.memory.embers | (self.outlook.frames[0].wood - self.end().wood);
-        Some((self.towards(embers)?, "to see what the burning wood hides"))
+    pub(crate) fn inspect_burnt_wood(&mut self) -> Option<Plan> {
+        let burnt_wood = self.memory.burnt_wood | (self.outlook.frames[0].wood - self.end().wood);
+        Some((self.towards(burnt_wood)?, "to see what the burning wood hides"))
     }
 
     /// Goes to where an enemy was last seen, unless that is long ago or it has been there since.
-    pub(crate) fn hunt(&mut self) -> Option<Plan> {
+    pub(crate) fn chase_enemy(&mut self) -> Option<Plan> {
         let is_fresh = |&(place, step): &(Square, u16)| {
             step > 0
                 && self.board.step - step < TRAIL_STEPS

@@ -11,29 +11,29 @@ use super::{
     script::{PACE, block, run},
 };
 
-/// The other pod is put this far off while one flies alone.
+/// To simulate one pod alone, the other is moved this far away.
 const OUT_OF_THE_WAY: i32 = 100_000_000;
 
 /// One board of the scenario.
 #[derive(Clone, Copy, Debug)]
-pub struct Dread {
+pub struct DiscBoard {
     /// The race, in which the other pod has coasted to the middle of its disc.
     pub race: Race,
     /// How far from there the other pod's centre may be.
     pub reach: f64,
-    /// Whether the fearful pod has touched the disc. A runner gets no further from then on.
+    /// Whether the searching pod has touched the disc. A runner makes no progress after that.
     pub is_caught: bool,
     /// The speed that thrust may have added.
     gain: f64,
 }
 
-struct Fear<'a> {
+struct GrowingDisc<'a> {
     pods: &'a Pods,
     player: usize,
 }
 
-impl Fear<'_> {
-    fn touch(&self, board: &mut Dread) {
+impl GrowingDisc<'_> {
+    fn touch(&self, board: &mut DiscBoard) {
         let [runner, blocker] = board.race.pods.map(|pod| pod.place());
         board.is_caught |=
             self.pods.winner(&board.race).is_none() && (runner - blocker).hypot() < board.reach + 2.0 * POD_RADIUS;
@@ -47,22 +47,22 @@ impl Fear<'_> {
     }
 }
 
-impl Scenario for Fear<'_> {
-    type Board = Dread;
+impl Scenario for GrowingDisc<'_> {
+    type Board = DiscBoard;
 
-    fn forward(&self, before: &Dread) -> Dread {
+    fn forward(&self, before: &DiscBoard) -> DiscBoard {
         if self.pods.winner(&before.race).is_some() || before.is_caught {
             return *before;
         }
-        let (own, other) = (self.player, 1 - self.player);
-        let mut race = self.alone(&before.race, own, [run, block][own](self.pods, &before.race));
+        let (player, other) = (self.player, 1 - self.player);
+        let mut race = self.alone(&before.race, player, [run, block][player](self.pods, &before.race));
         race.pods[other] = self.alone(&before.race, other, Control::COAST).pods[other];
-        let mut board = Dread { race, ..*before };
+        let mut board = DiscBoard { race, ..*before };
         self.touch(&mut board);
         board
     }
 
-    fn spread(&self, _step: u32, before: &Dread, after: &mut Dread) {
+    fn spread(&self, _step: u32, before: &DiscBoard, after: &mut DiscBoard) {
         if !before.is_caught {
             (after.reach, after.gain) = (after.reach + after.gain + THRUST, (after.gain + THRUST) * GLIDE);
             self.touch(after);
@@ -71,17 +71,17 @@ impl Scenario for Fear<'_> {
 }
 
 /// The scenario that `player` plays out from `leaf`, in which it flies as the scripted pod does.
-pub fn dreaded(pods: &Pods, leaf: Race, player: Player, rule: ScenarioRule) -> Vec<Dread> {
-    let fear = Fear { pods, player: usize::from(player) % 2 };
-    let before = Dread { race: leaf, reach: 0.0, is_caught: false, gain: 0.0 };
+pub fn disc_scenario(pods: &Pods, leaf: Race, player: Player, rule: ScenarioRule) -> Vec<DiscBoard> {
+    let scenario = GrowingDisc { pods, player: usize::from(player) % 2 };
+    let before = DiscBoard { race: leaf, reach: 0.0, is_caught: false, gain: 0.0 };
     let mut first = before;
     if rule.pessimism > 0 {
-        fear.spread(0, &before, &mut first);
+        scenario.spread(0, &before, &mut first);
     }
-    fear.simulate(first, rule.length, rule.pessimism.saturating_sub(1))
+    scenario.simulate(first, rule.length, rule.pessimism.saturating_sub(1))
 }
 
-/// The way that a runner at `place` has left, in turns.
+/// The remaining distance of a runner at `place`, in turns.
 fn turns_left(pods: &Pods, race: &Race, place: Vector) -> f64 {
     let legs = (usize::from(race.passed)..pods.checkpoints.len()).scan(place, |from, index| {
         Some((pods.checkpoint(index) - std::mem::replace(from, pods.checkpoint(index))).hypot())
@@ -93,7 +93,7 @@ struct OwnMoves<'a> {
     pods: &'a Pods,
     player: Player,
     params: &'a PessimisticParams,
-    /// The runner's way at the root.
+    /// The runner's remaining distance at the root, in turns.
     way: f64,
 }
 
@@ -116,8 +116,8 @@ impl Pessimist for OwnMoves<'_> {
     }
 
     fn evaluate(&mut self, leaf: &Race, _path: &[Action]) -> (f64, Room) {
-        let boards = dreaded(self.pods, *leaf, self.player, self.rule());
-        let worth = |board: &Dread| {
+        let boards = disc_scenario(self.pods, *leaf, self.player, self.rule());
+        let worth = |board: &DiscBoard| {
             let [runner, blocker] = board.race.pods.map(|pod| pod.place());
             match self.player {
                 0 => self.way - turns_left(self.pods, &board.race, runner),
@@ -133,12 +133,12 @@ impl Pessimist for OwnMoves<'_> {
     }
 }
 
-pub(super) struct Fearful {
+pub(super) struct PessimisticPlanner {
     pub params: PessimisticParams,
     pub search: ScenarioSearch,
 }
 
-impl<O: Observer> Planner<Pods, O> for Fearful {
+impl<O: Observer> Planner<Pods, O> for PessimisticPlanner {
     fn plan(
         &mut self,
         pods: &Pods,

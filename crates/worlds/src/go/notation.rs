@@ -62,12 +62,8 @@ fn legal_move(go: &Go, board: &Board, text: &str) -> Result<Action, &'static str
 
 fn from_rows(rows: &[Json], state: &Json) -> Result<Board, WorldError> {
     let is_row = |row: &&str| row.len() == SIDE && row.chars().all(|letter| "XO.".contains(letter));
-    let letters = rows
-        .iter()
-        .rev()
-        .map(|row| row.as_str().filter(is_row))
-        .collect::<Option<String>>()
-        .filter(|_| rows.len() == SIDE);
+    let letters: Option<String> = rows.iter().rev().map(|row| row.as_str().filter(is_row)).collect();
+    let letters = letters.filter(|_| rows.len() == SIDE);
     let letters =
         letters.ok_or_else(|| WorldError("`board` is five rows of five letters, each X, O or a dot".into()))?;
     let ko = match &state["ko"] {

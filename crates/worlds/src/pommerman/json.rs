@@ -39,7 +39,7 @@ struct SpelledFlame {
 pub(super) fn value<T: DeserializeOwned>(object: &Json, key: &str) -> Result<T, String> {
     match object.get(key).ok_or_else(|| format!("`{key}` is missing"))? {
         Json::String(text) => serde_json::from_str(text),
-        own => T::deserialize(own),
+        plain => T::deserialize(plain),
     }
     .map_err(|error| format!("`{key}`: {}", error.to_string().split(" at line ").next().unwrap_or_default()))
 }
@@ -82,8 +82,8 @@ pub(super) fn read_state(object: &Json) -> Result<State, String> {
     }
     for SpelledBomb { position, bomber_id, life, blast_strength, moving_direction } in value::<Vec<_>>(object, "bombs")?
     {
-        let (place, way) =
-            (square("bombs", position)?, read_move("bombs", moving_direction.unwrap_or(0), Move::Right)?);
+        let place = square("bombs", position)?;
+        let way = read_move("bombs", moving_direction.unwrap_or(0), Move::Right)?;
         if bomber_id > Some(3) || life > BOMB_LIFE || state.bombs.len() == AREA {
             return Err(format!("`bombs`: there are up to {AREA}, of agents 0 to 3, with a life of up to {BOMB_LIFE}"));
         }
@@ -112,9 +112,9 @@ pub(super) fn read_state(object: &Json) -> Result<State, String> {
 /// Four moves, by number or by name. In games with a radio, each is the first of a list.
 pub(super) fn read_moves(key: &str, actions: &[Json]) -> Result<[Move; 4], String> {
     let read = |action: &Json| {
-        let is_meant = |own: &Move| match action.get(0).unwrap_or(action) {
-            Json::String(name) => name.trim().eq_ignore_ascii_case(own.name()),
-            number => *number == *own as u8,
+        let is_meant = |mv: &Move| match action.get(0).unwrap_or(action) {
+            Json::String(name) => name.trim().eq_ignore_ascii_case(mv.name()),
+            number => *number == *mv as u8,
         };
         let unknown = || format!("`{key}`: {:.40} is no move from 0 to 5", action.to_string());
         Move::ALL.into_iter().find(is_meant).ok_or_else(unknown)
@@ -148,6 +148,6 @@ pub(super) fn write_state(state: &State) -> Json {
         "bombs": state.bombs.iter().map(bomb).collect::<Vec<_>>(),
         "flames": state.flames.iter().map(flame).collect::<Vec<_>>(),
         "items": state.items.iter().map(|&(place, item)| (place.position(), item as u8)).collect::<Vec<_>>(),
-        "intended_actions": state.moves.iter().flatten().map(|&own| own as u8).collect::<Vec<_>>(),
+        "intended_actions": state.moves.iter().flatten().map(|&mv| mv as u8).collect::<Vec<_>>(),
     })
 }

@@ -7,7 +7,7 @@ use crate::pods::{Control, HEAT_GRID, Pods, Vector};
 
 pub(crate) const SQUARES: Place = HEAT_GRID[0] * HEAT_GRID[1];
 
-pub(super) struct Frame {
+pub(super) struct ArenaLayout {
     /// The track.
     pub(crate) arena: Rect,
     /// The row of controls below it. It has no height in a small picture.
@@ -19,7 +19,7 @@ pub(super) struct Frame {
     side: f64,
 }
 
-impl Frame {
+impl ArenaLayout {
     pub(crate) fn new(pods: &Pods, rect: Rect) -> Self {
         let row =
             if rect.height() < 170.0 || rect.width() < 280.0 { 0.0 } else { (rect.height() * 0.09).clamp(24.0, 34.0) };

@@ -8,7 +8,7 @@ use plyscope_planners::scenarios::ScenarioSearch;
 use rand::RngExt;
 use smallvec::smallvec;
 
-use super::{Mind, Situation};
+use super::{Policy, Situation};
 use crate::pommerman::{Move, Rules, State, action, rules::move_of};
 
 /// The steps for which an agent that has gone out of view is believed to be where it was.
@@ -19,16 +19,16 @@ const KILL: f64 = 0.25;
 /// How far the agent's side is ahead in lives, from −1 to 1.
 pub(crate) fn balance(rules: Rules, state: &State, agent: usize) -> f64 {
     let lives = |one: &usize| state.agents[*one].is_alive;
-    let own = [agent].into_iter().chain(rules.teammate(agent)).filter(lives).count();
-    (own as f64 - rules.enemies(agent).filter(lives).count() as f64) / 3.0
+    let allies = [agent].into_iter().chain(rules.teammate(agent)).filter(lives).count();
+    (allies as f64 - rules.enemies(agent).filter(lives).count() as f64) / 3.0
 }
 
-struct Alone {
+struct SinglePlayer {
     rules: Rules,
     agent: usize,
 }
 
-impl Environment for Alone {
+impl Environment for SinglePlayer {
     type State = State;
 
     fn traits(&self) -> Traits {
@@ -45,7 +45,7 @@ impl Environment for Alone {
     }
 
     fn actions(&self, _state: &State, _player: Player, actions: &mut Vec<Action>) {
-        actions.extend(Move::ALL.map(|own| action(self.agent, own)));
+        actions.extend(Move::ALL.map(|mv| action(self.agent, mv)));
     }
 
     fn step(&self, state: &State, actions: &[Action], rng: &mut Rng) -> Step<State> {
@@ -69,9 +69,9 @@ impl Environment for Alone {
 }
 
 /// A planner for one player, made anew for each move because the remembered board has changed.
-pub(crate) struct Solitary<R>(pub R);
+pub(crate) struct SinglePlayerPlanner<R>(pub R);
 
-impl<R: Recipe + Send> Mind for Solitary<R> {
+impl<R: Recipe + Send> Policy for SinglePlayerPlanner<R> {
     fn recall(&self) -> u16 {
         RECALL
     }
@@ -83,17 +83,17 @@ impl<R: Recipe + Send> Mind for Solitary<R> {
         rng: &mut Rng,
         observer: &mut O,
     ) -> Result<Decision, SearchError> {
-        let alone = Alone { rules: at.rules, agent: at.agent };
+        let single_player = SinglePlayer { rules: at.rules, agent: at.agent };
         let estimators = |estimate: &Estimate, _| match estimate {
-            Estimate::Zero => Ok(Box::new(Zero) as Box<dyn Estimator<Alone>>),
-            Estimate::Heuristic => {
-                Ok(formula::estimator(|alone: &Alone, state| KILL * balance(alone.rules, state, alone.agent)))
-            }
+            Estimate::Zero => Ok(Box::new(Zero) as Box<dyn Estimator<SinglePlayer>>),
+            Estimate::Heuristic => Ok(formula::estimator(|single_player: &SinglePlayer, state| {
+                KILL * balance(single_player.rules, state, single_player.agent)
+            })),
             _ => Err(SearchError::Unsuited("in Pommerman a leaf is valued by `rollout`, `heuristic` or `zero`".into())),
         };
-        let mut planner = self.0.build(&alone, &estimators)?;
+        let mut planner = self.0.build(&single_player, &estimators)?;
         planner.take_over(search.numbering);
-        let decision = planner.plan(&alone, at.board, at.agent as Player, rng, observer);
+        let decision = planner.plan(&single_player, at.board, at.agent as Player, rng, observer);
         search.numbering = planner.numbering();
         decision
     }
