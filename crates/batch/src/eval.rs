@@ -37,9 +37,10 @@ impl Played {
     }
 
     /// Plays `game`. With `stops_at_prediction`, a world in which a search only predicts gets one move.
-    pub(crate) fn of(game: &Game, run: &PlannerSetup, stops_at_prediction: bool) -> Result<Self, Error> {
-        let predicts = stops_at_prediction && game.traits().prediction && run.estimate.is_some();
-        let episode = if predicts { PlannerSetup { most_moves: 1, ..run.clone() }.play(game) } else { run.play(game) };
+    pub(crate) fn of(game: &Game, setup: &PlannerSetup, stops_at_prediction: bool) -> Result<Self, Error> {
+        let predicts = stops_at_prediction && game.traits().prediction && setup.estimate.is_some();
+        let episode =
+            if predicts { PlannerSetup { most_moves: 1, ..setup.clone() }.play(game) } else { setup.play(game) };
         Ok(Self::new(game, episode?))
     }
 }
@@ -120,7 +121,7 @@ impl Evaluation {
         Self::gather(episodes, &play, progress)
     }
 
-    /// The same for a `play` that takes an episode's number. Within its result is why a level is broken.
+    /// Like [`Self::run`], but `play` takes an episode's number. Its inner error means a broken level, which is skipped.
     pub fn gather(
         episodes: Range<u32>,
         play: &(dyn Fn(u32) -> Result<Result<Played, Error>, Error> + Sync),
@@ -173,10 +174,8 @@ impl Evaluation {
     /// The finished games that the planner won, lost and tied.
     pub fn tally(&self) -> [usize; 3] {
         let count = |order| {
-            self.rows
-                .iter()
-                .filter(|row| !row.episode.waits && row.episode.lead.partial_cmp(&0.0) == Some(order))
-                .count()
+            let finished = self.rows.iter().filter(|row| !row.episode.waits);
+            finished.filter(|row| row.episode.lead.partial_cmp(&0.0) == Some(order)).count()
         };
         [Ordering::Greater, Ordering::Less, Ordering::Equal].map(count)
     }

@@ -70,39 +70,37 @@ impl Tuning {
         }
     }
 
-    fn run(&self, level: u32, baseline: &Spec) -> Result<PlannerSetup, Error> {
+    fn setup(&self, level: u32, baseline: &Spec) -> Result<PlannerSetup, Error> {
         let mut scene = Scene::new(self.env.clone(), vec![at_level(&self.planner, level)]);
         scene.opponent = Some(baseline.clone());
-        scene.planner_setup(0).and_then(|run| run.needs_nobody().map(|()| run))
+        scene.planner_setup(0).and_then(|setup| setup.needs_nobody().map(|()| setup))
     }
 
-    /// Plays it on the current thread pool. `progress` is told the games done and in all, and says whether to go on.
+    /// Plays on the current thread pool. `progress` receives the games done and the total, and returns false to cancel.
     pub fn play(&self, progress: &(dyn Fn(usize, usize) -> bool + Sync)) -> Result<Tuned, Error> {
         if Scene::new(self.env.clone(), Vec::new()).form_of(&self.planner)?.spec.get(KEY).is_none() {
-            return Err(ParamError(format!(
-                "`{}` has no level of pessimism. `dypm` and `pessimistic` have",
-                self.planner.name
-            ))
-            .into());
+            let cause = format!("`{}` has no level of pessimism. `dypm` and `pessimistic` have", self.planner.name);
+            return Err(ParamError(cause).into());
         }
-        let runs = |baseline| self.levels.iter().map(|&level| self.run(level, baseline)).collect::<Result<Vec<_>, _>>();
-        let (factory, runs) =
-            (WorldFactory::open(&self.env)?, self.baselines.iter().map(runs).collect::<Result<Vec<_>, _>>()?);
+        let setups =
+            |baseline| self.levels.iter().map(|&level| self.setup(level, baseline)).collect::<Result<Vec<_>, _>>();
+        let (factory, setups) =
+            (WorldFactory::open(&self.env)?, self.baselines.iter().map(setups).collect::<Result<Vec<_>, _>>()?);
         factory.game(self.seed, 0)?.is_contested()?;
-        let (done, all) = (AtomicUsize::new(0), self.levels.len() * runs.len() * self.games as usize);
-        let trial = |(&level, run): (&u32, &PlannerSetup)| {
+        let (done, all) = (AtomicUsize::new(0), self.levels.len() * setups.len() * self.games as usize);
+        let trial = |(&level, setup): (&u32, &PlannerSetup)| {
             let play = |game: &plyscope_core::Game| {
-                let episode = run.play(game)?;
+                let episode = setup.play(game)?;
                 let goes_on = progress(done.fetch_add(1, Ordering::Relaxed) + 1, all);
                 if goes_on { Ok(episode) } else { Err(SearchError::Cancelled.into()) }
             };
             Ok(Trial { level, tally: Evaluation::run(&factory, self.seed, 0..self.games, &play, &|| ())?.tally() })
         };
-        let against = |runs: &Vec<PlannerSetup>| {
-            let name = runs.first().map(|run| run.playing(true).label.clone()).unwrap_or_default();
-            Ok((name, self.levels.iter().zip(runs).map(trial).collect::<Result<_, Error>>()?))
+        let against = |setups: &Vec<PlannerSetup>| {
+            let name = setups.first().map(|setup| setup.playing(true).label.clone()).unwrap_or_default();
+            Ok((name, self.levels.iter().zip(setups).map(trial).collect::<Result<_, Error>>()?))
         };
-        Ok(Tuned(runs.iter().map(against).collect::<Result<_, Error>>()?))
+        Ok(Tuned(setups.iter().map(against).collect::<Result<_, Error>>()?))
     }
 }
 

@@ -6,10 +6,10 @@ use std::{
     io::{self, IsTerminal, Write},
     path::{Path, PathBuf},
     process::Command,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard},
 };
 
-use plyscope_core::params::Spec;
+use plyscope_core::{lock, params::Spec};
 use plyscope_system::notices;
 
 use crate::{Address, Launch};
@@ -25,7 +25,7 @@ struct Agreements {
 
 fn agreements() -> MutexGuard<'static, Agreements> {
     static AGREEMENTS: Mutex<Agreements> = Mutex::new(Agreements { requests: Vec::new(), asks: false });
-    AGREEMENTS.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&AGREEMENTS)
 }
 
 impl Agreements {
@@ -42,18 +42,20 @@ impl Agreements {
 
     fn cover(&self, request: &Request) -> bool {
         self.all().iter().any(|agreed| match (agreed, request) {
-            (Request::Start(a), Request::Start(b)) => a.command == b.command && place(a.folder()) == place(b.folder()),
+            (Request::Start(a), Request::Start(b)) => {
+                a.command == b.command && canonical(a.folder()) == canonical(b.folder())
+            }
             _ => agreed == request,
         })
     }
 }
 
-/// A folder is spelled one way in a scene and another in the copy that a training run keeps.
-fn place(folder: &Path) -> PathBuf {
+/// Canonicalizes a folder, since a scene and a training run's copy of it write the same path differently.
+fn canonical(folder: &Path) -> PathBuf {
     folder.canonicalize().unwrap_or_else(|_| folder.to_owned())
 }
 
-/// With every letter that cannot be seen, or that changes the order of others, spelled out.
+/// Escapes invisible and direction-changing characters, so that the user sees the real command.
 fn visible(text: &str) -> String {
     let is_plain = |letter: char| letter.is_ascii_graphic() || letter == ' ' || letter.is_alphanumeric();
     text.chars()
@@ -131,7 +133,7 @@ impl Request {
         let (verb, question, entry) = match self {
             Self::Call(_) => ("call", format!("This sends requests to {subject}. Call it?"), "that address"),
             Self::Start(launch) => {
-                let is_here = place(launch.folder()) == place(Path::new("."));
+                let is_here = canonical(launch.folder()) == canonical(Path::new("."));
                 let entry = if is_here { "that command" } else { "that command, a tab and that folder" };
                 ("start", format!("This starts {subject}, which can do all that you can. Start it?"), entry)
             }
@@ -168,12 +170,12 @@ pub fn ask_at_terminal() {
 
 /// The agreements so far, as the variable lists them, for a trainer or a worker.
 pub fn listed() -> String {
-    let (mut lines, here) = (Vec::new(), place(Path::new(".")));
+    let (mut lines, here) = (Vec::new(), canonical(Path::new(".")));
     for request in agreements().all() {
         match request {
             Request::Call(address) => lines.push(vec![address.to_string()]),
             Request::Start(launch) => {
-                let folder = place(launch.folder());
+                let folder = canonical(launch.folder());
                 // A worker has a current folder of its own.
                 lines.extend((folder == here).then(|| vec![launch.command.clone()]));
                 lines.push(vec![launch.command, folder.to_string_lossy().into_owned()]);

@@ -52,7 +52,7 @@ impl<E: Depicted> World for Outside<E> {
     fn setup(env: &Guarded<E>) -> Json {
         let Traits { players, chance, puzzle, max_moves, rewards, returns, .. } = env.traits();
         let [rewards, returns] = [rewards, returns]
-            .map(|own| Some([*own.start(), *own.end()]).filter(|own| own.iter().all(|x| x.is_finite())));
+            .map(|bounds| Some([*bounds.start(), *bounds.end()]).filter(|bounds| bounds.iter().all(|x| x.is_finite())));
         let about = About {
             players,
             chance,

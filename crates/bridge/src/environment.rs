@@ -59,8 +59,8 @@ impl Foreign {
         self.about.names.get(if self.about.simultaneous { action % self.about.actions.max(1) } else { action })
     }
 
-    /// The first state comes back from its encoding without its program's name for it.
-    fn whole<'a>(&'a self, state: &'a Position) -> &'a Position {
+    /// Decoding the first state loses the program's handle for it, so this substitutes the original.
+    fn with_handle<'a>(&'a self, state: &'a Position) -> &'a Position {
         if state.0.handle.is_none() && *state == self.start { &self.start } else { state }
     }
 
@@ -70,8 +70,8 @@ impl Foreign {
     }
 
     fn steps(&self, state: &Position, moves: &[&[Action]], is_real: bool, rng: &mut Rng) -> Vec<Step<Position>> {
-        let (from, is_lucky) = (self.whole(state), is_real || self.has_chance());
-        let request = |&actions| Request { from, actions, seed: if is_lucky { seed(rng) } else { 0 }, is_real };
+        let (from, needs_seed) = (self.with_handle(state), is_real || self.has_chance());
+        let request = |&actions| Request { from, actions, seed: if needs_seed { seed(rng) } else { 0 }, is_real };
         let requests: Vec<_> = moves.iter().map(request).collect();
         let steps = self.link.as_ref().map_or(Err(NO_PROGRAM.into()), |link| link.step(&requests));
         steps.unwrap_or_else(|cause| {
@@ -81,8 +81,8 @@ impl Foreign {
         })
     }
 
-    pub(super) fn layout(about: &About, sight: ObservationKind) -> Result<Layout, WorldError> {
-        formula::no_macros(sight)?;
+    pub(super) fn layout(about: &About, observation_kind: ObservationKind) -> Result<Layout, WorldError> {
+        formula::no_macros(observation_kind)?;
         let none = || {
             let why = Some(quoted(about.why_no_observation.as_bytes())).filter(|why| !why.is_empty());
             let why = why.map(|why| format!(": {why}")).unwrap_or_default();
@@ -96,25 +96,27 @@ impl Foreign {
 
     pub(super) fn encoder(
         &self,
-        sight: ObservationKind,
+        observation_kind: ObservationKind,
         input: [usize; 3],
     ) -> Result<Box<dyn Encoder<Self>>, WorldError> {
-        formula::fits(sight, input, Self::layout(&self.about, sight)?.input)?;
+        formula::fits(observation_kind, input, Self::layout(&self.about, observation_kind)?.input)?;
         self.link.as_ref().ok_or_else(|| WorldError(NO_PROGRAM.into()))?.observes.store(true, Ordering::Relaxed);
-        Ok(Box::new(Observing))
+        Ok(Box::new(ObservationEncoder))
     }
 
     /// The program's own estimate, or 0.
     pub(super) fn estimate(&self, state: &Position) -> f64 {
-        self.whole(state).0.value
+        self.with_handle(state).0.value
     }
 
     fn observe_into(&self, state: &Position, input: &mut [f32]) {
-        let state = self.whole(state);
+        let state = self.with_handle(state);
         if let Some(Err(cause)) = self.link.as_ref().map(|link| link.observe(state)) {
             _ = self.fault.set(cause);
         }
-        state.0.observation.get().into_iter().flatten().for_each(|&(index, number)| input[index as usize] = number);
+        for &(index, number) in state.0.observation.get().into_iter().flatten() {
+            input[index as usize] = number;
+        }
     }
 }
 
@@ -123,14 +125,14 @@ fn seed(rng: &mut Rng) -> u32 {
     rng.random::<u32>() >> 1
 }
 
-struct Observing;
+struct ObservationEncoder;
 
-impl Encoder<Foreign> for Observing {
+impl Encoder<Foreign> for ObservationEncoder {
     fn encode(&mut self, env: &Foreign, state: &Position, input: &mut [f32]) {
         env.observe_into(state, input);
     }
 
-    /// A cache that held the state itself would keep the program from letting it go.
+    /// Returns a copy without the handle, so that caching it does not stop the program from freeing the state.
     fn representative(&mut self, _env: &Foreign, state: &Position) -> Position {
         Position(Arc::new(Facts::new(state.0.key, state.0.turn, Picture::Blank)))
     }
@@ -233,15 +235,15 @@ pub(super) use foreign_world;
 pub struct Observations;
 
 impl<W: World<Env = Foreign> + AsRef<Pool>> Trainable<W> for Observations {
-    fn layout(world: &W, sight: ObservationKind) -> Result<Layout, WorldError> {
-        Foreign::layout(&world.as_ref().about, sight)
+    fn layout(world: &W, observation_kind: ObservationKind) -> Result<Layout, WorldError> {
+        Foreign::layout(&world.as_ref().about, observation_kind)
     }
 
     fn encoder(
         env: &Foreign,
-        sight: ObservationKind,
+        observation_kind: ObservationKind,
         input: [usize; 3],
     ) -> Result<Box<dyn Encoder<Foreign>>, WorldError> {
-        env.encoder(sight, input)
+        env.encoder(observation_kind, input)
     }
 }

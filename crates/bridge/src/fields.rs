@@ -1,4 +1,4 @@
-//! The fields of the bridge's answers. Any other is most likely misspelt, and would silently have no effect.
+//! The fields that the protocol allows in answers. Any other is probably a typo, so the user is warned.
 
 use plyscope_system::notices;
 use serde_json::Value as Json;
@@ -44,9 +44,9 @@ pub(super) fn warn_of_unknown(program: &str, call: &str, answer: &Json) {
     let check = |object: &Json, known: &[&str]| {
         let fields = object.as_object().into_iter().flat_map(|object| object.keys());
         for field in fields.filter(|field| !known.contains(&field.as_str()) && !ANSWER.contains(&field.as_str())) {
-            let distance = |own: &&&str| strsim::damerau_levenshtein(own, &field.to_lowercase());
-            let nearest = known.iter().min_by_key(distance).filter(|own| distance(own) <= 2);
-            let hint = nearest.map(|own| format!(". Did you mean `{own}`?")).unwrap_or_default();
+            let distance = |name: &&&str| strsim::damerau_levenshtein(name, &field.to_lowercase());
+            let nearest = known.iter().min_by_key(distance).filter(|name| distance(name) <= 2);
+            let hint = nearest.map(|name| format!(". Did you mean `{name}`?")).unwrap_or_default();
             let field = quoted(field.as_bytes());
             notices::warn(format!("{program} answers with `{field}`, which is no field of the protocol{hint}"));
         }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::{About, Foreign, Picture, Position, environment::foreign_world, link::Pool};
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// The modules of the Python package that serve football. They are built in, so they always fit this program.
 const MODULES: [(&str, &str); 2] = [
@@ -154,8 +154,8 @@ impl World for Football {
     foreign_world!();
 
     fn open(params: FootballParams, _files: Files<'_>) -> Result<Self, WorldError> {
-        let cure = "football is not set up. In plyscope's source folder, `scripts/football install` does that";
-        let python = Self::python().ok_or_else(|| WorldError(cure.into()))?;
+        let hint = "football is not set up. In plyscope's source folder, `scripts/football install` does that";
+        let python = Self::python().ok_or_else(|| WorldError(hint.into()))?;
         let words = [params.scenario.to_value(), params.observation.to_value(), params.luck.to_value()];
         let rewards = if params.checkpoints { "scoring,checkpoints" } else { "scoring" };
         let command = move || {
@@ -165,7 +165,7 @@ impl World for Football {
             command.args(words.iter().map(ToString::to_string)).arg(rewards).env("OMP_NUM_THREADS", "1");
             command
         };
-        let mut pool = Pool::open("football's engine".into(), command, PATIENCE).map_err(WorldError)?;
+        let mut pool = Pool::open("football's engine".into(), command, TIMEOUT).map_err(WorldError)?;
         pool.about.max_moves = params.max_moves;
         Ok(Self { pool: Arc::new(pool) })
     }

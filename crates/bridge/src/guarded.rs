@@ -1,4 +1,4 @@
-//! Stands between the planners and a world from outside, and holds that world to what it has declared.
+//! Wraps a library user's environment, and checks each step against the traits that it declares.
 
 use std::{
     fmt,
@@ -67,10 +67,10 @@ impl<E: Depicted> Guarded<E> {
 
     fn flaw_of(&self, rewards: &[f64], has_drawn: bool) -> Option<String> {
         let Traits { players, chance, rewards: bounds, .. } = &self.traits;
-        let is_within = |own: f64| {
-            own.is_finite() && {
-                let slack = SLACK * own.abs().max(1.0);
-                (bounds.start() - slack..=bounds.end() + slack).contains(&own)
+        let is_within = |reward: f64| {
+            reward.is_finite() && {
+                let slack = SLACK * reward.abs().max(1.0);
+                (bounds.start() - slack..=bounds.end() + slack).contains(&reward)
             }
         };
         Some(match *rewards {
@@ -96,8 +96,8 @@ impl<E: Depicted> Guarded<E> {
             let before = rng.clone();
             let Step { state, rewards } = make(&self.env, &from.state, actions, rng);
             let flaw = self.flaw_of(&rewards, *rng != before);
-            let told = |flaw| Err(format!("the `step` of action {} in {from:?} {flaw}", actions[0]));
-            match flaw.map_or_else(|| self.sound_turn(&state), told) {
+            let describe = |flaw| Err(format!("the `step` of action {} in {from:?} {flaw}", actions[0]));
+            match flaw.map_or_else(|| self.sound_turn(&state), describe) {
                 Ok(turn) => return Step { state: self.seen(state, turn), rewards },
                 Err(cause) => _ = self.fault.set(cause),
             }

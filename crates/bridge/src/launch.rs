@@ -62,9 +62,9 @@ impl Launch {
         while let Some(path) = waiting.pop() {
             let Some(file) = path.canonicalize().ok().filter(|file| file.is_file()) else { continue };
             if found.insert(file.clone()) && file.extension().is_some_and(|ending| ending == "py") {
-                let (source, own_folder) = (fs::read_to_string(&file).unwrap_or_default(), file.with_file_name(""));
+                let (source, script_folder) = (fs::read_to_string(&file).unwrap_or_default(), file.with_file_name(""));
                 waiting.extend(
-                    imports(&source).flat_map(|name| [module(&own_folder, &name), module(folder, &name)]).flatten(),
+                    imports(&source).flat_map(|name| [module(&script_folder, &name), module(folder, &name)]).flatten(),
                 );
             }
         }
@@ -124,7 +124,7 @@ mod tests {
         ];
         sources.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
         let used: BTreeSet<_> =
-            sources[..4].iter().map(|own| folder.path().join(own.0).canonicalize().unwrap()).collect();
+            sources[..4].iter().map(|source| folder.path().join(source.0).canonicalize().unwrap()).collect();
         for command in ["python world.py map.txt", "python -m world --map=map.txt", "serve world:World ./map.txt"] {
             let launch = Launch { command: command.into(), folder: folder.path().to_string_lossy().into() };
             assert_eq!(launch.files(), used, "{command}");

@@ -4,13 +4,13 @@ use std::{
     collections::BTreeMap,
     process::Command,
     sync::{
-        Arc, Mutex, MutexGuard, OnceLock, PoisonError,
+        Arc, Mutex, OnceLock,
         atomic::{AtomicBool, AtomicUsize, Ordering},
     },
     time::Duration,
 };
 
-use plyscope_core::{Action, Player, Step, Turn};
+use plyscope_core::{Action, Player, Step, Turn, lock};
 use plyscope_system::notices;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
@@ -23,11 +23,7 @@ use crate::{
 
 const PROTOCOL: u64 = 1;
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// What a program calls one of its states. The program is told when it is dropped.
+/// The program's name for one of its states. Dropping it queues the state for release.
 #[derive(Debug)]
 pub(super) struct Handle {
     name: Json,
@@ -44,7 +40,7 @@ impl Drop for Handle {
 pub(super) struct Pool {
     name: String,
     command: Box<dyn Fn() -> Command + Send + Sync>,
-    patience: Duration,
+    timeout: Duration,
     idle: Mutex<Vec<Program>>,
     pub about: About,
 }
@@ -53,17 +49,17 @@ impl Pool {
     pub(super) fn open(
         name: String,
         command: impl Fn() -> Command + Send + Sync + 'static,
-        patience: Duration,
+        timeout: Duration,
     ) -> Result<Self, String> {
         let (command, idle) = (Box::new(command), Mutex::default());
-        let mut pool = Self { name, command, patience, idle, about: About::default() };
+        let mut pool = Self { name, command, timeout, idle, about: About::default() };
         let (program, about) = pool.start()?;
         (pool.idle, pool.about) = (Mutex::new(vec![program]), about);
         Ok(pool)
     }
 
     fn start(&self) -> Result<(Program, About), String> {
-        let mut program = Program::start(&self.name, &mut (self.command)(), self.patience)?;
+        let mut program = Program::start(&self.name, &mut (self.command)(), self.timeout)?;
         let answer: Json = program.call(json!({ "call": "hello", "protocol": PROTOCOL }))?;
         let about = About::deserialize(&answer).map_err(|error| error.to_string()).and_then(|about| {
             match (answer["protocol"].as_u64(), about.actions) {
@@ -84,7 +80,7 @@ struct Answer {
     states: Vec<Told>,
 }
 
-/// A state as a program tells it.
+/// A state as the program reports it.
 #[derive(Deserialize)]
 struct Told {
     state: Json,
@@ -114,14 +110,14 @@ struct Told {
 }
 
 impl Told {
-    /// All that tells it from other results of the same move.
+    /// Everything that distinguishes it from other outcomes of the same move.
     fn fingerprint(&self, has_chance: bool, seed: u32) -> String {
         let Self { reward, done, solved, player, actions, names, value, picture, outcome, .. } = self;
         // A number or a word may be a mere handle, which is new in each step.
         let state = Some(&self.state).filter(|state| has_chance && (state.is_array() || state.is_object()));
         // With nothing to tell results apart, each draw is one of its own.
         let draw = Some(seed).filter(|_| has_chance && picture.is_null() && outcome.is_none() && state.is_none());
-        let [state, outcome] = [state, outcome.as_ref()].map(|own| own.unwrap_or(&Json::Null));
+        let [state, outcome] = [state, outcome.as_ref()].map(|json| json.unwrap_or(&Json::Null));
         format!("{draw:?} {reward} {done} {solved} {player} {actions:?} {names:?} {value} {picture} {state} {outcome}")
     }
 }
@@ -147,7 +143,7 @@ pub(super) struct Request<'a> {
     pub is_real: bool,
 }
 
-/// One episode's line to its program.
+/// One episode's connection to its program.
 pub(super) struct Link {
     pool: Arc<Pool>,
     program: Mutex<Option<Program>>,
@@ -180,7 +176,7 @@ impl Link {
         if !is_observed {
             call["observe"] = false.into();
         }
-        let start = link.call(call, |told| link.position(told, None, key_of(&[&seed.to_le_bytes()]), is_observed))?;
+        let start = link.call(call, |reply| link.position(reply, None, key_of(&[&seed.to_le_bytes()]), is_observed))?;
         Ok((link, start))
     }
 
@@ -223,12 +219,12 @@ impl Link {
             let handle = request.from.0.handle.as_ref().ok_or("the program no longer has this state")?;
             let action = if let [action] = request.actions { json!(action) } else { json!(request.actions) };
             let mut step = json!({ "state": handle.name, "action": action, "seed": request.seed });
-            let wishes = [
+            let flags = [
                 ("real", request.is_real),
                 ("draw", request.is_real || self.draws_all),
                 ("observe", observes[usize::from(request.is_real)]),
             ];
-            wishes.into_iter().filter(|(_, is_wished)| *is_wished).for_each(|(wish, _)| step[wish] = true.into());
+            flags.into_iter().filter(|(_, is_set)| *is_set).for_each(|(flag, _)| step[flag] = true.into());
             Ok::<_, String>(step)
         };
         let steps = requests.iter().map(to_json).collect::<Result<Vec<_>, _>>()?;
@@ -238,20 +234,20 @@ impl Link {
                 let (asked, given) = (requests.len(), states.len());
                 return Err(format!("{asked} steps were asked for, and `states` has {given}. {OUT_OF_ORDER}"));
             }
-            let step = |(told, request): (Told, &Request<'_>)| {
-                let (reward, from) = (told.reward, request.from);
-                if told.chance && !self.has_chance.swap(true, Ordering::Relaxed) {
+            let step = |(reply, request): (Told, &Request<'_>)| {
+                let (reward, from) = (reply.reward, request.from);
+                if reply.chance && !self.has_chance.swap(true, Ordering::Relaxed) {
                     notices::warn(format!(
                         "{} has met chance that it did not declare. From that move of an episode on, the search takes \
                          chance into account",
                         self.pool.name
                     ));
                 }
-                let way =
-                    format!("{} {:?} {}", from.0.key, request.actions, told.fingerprint(had_chance, request.seed));
+                let path_key =
+                    format!("{} {:?} {}", from.0.key, request.actions, reply.fingerprint(had_chance, request.seed));
                 let via = request.actions.first().and_then(|&action| from.name_of(action));
                 let state =
-                    self.position(told, via, key_of(&[way.as_bytes()]), observes[usize::from(request.is_real)])?;
+                    self.position(reply, via, key_of(&[path_key.as_bytes()]), observes[usize::from(request.is_real)])?;
                 Ok(Step { state, rewards: [reward, -reward][..about.players.into()].into() })
             };
             states.into_iter().zip(requests).map(step).collect()
@@ -275,16 +271,22 @@ impl Link {
         })
     }
 
-    /// `way` is its key unless the program gives one.
-    fn position(&self, told: Told, via: Option<&String>, way: u64, is_observed: bool) -> Result<Position, String> {
+    /// Checks a reported state. `path_key` becomes its key unless the program gives one.
+    fn position(
+        &self,
+        reply: Told,
+        via: Option<&String>,
+        path_key: u64,
+        is_observed: bool,
+    ) -> Result<Position, String> {
         let about = &self.pool.about;
-        let turn = match told.player {
-            _ if told.done => Turn::Over,
+        let turn = match reply.player {
+            _ if reply.done => Turn::Over,
             _ if about.simultaneous => Turn::Everyone,
             player if player < about.players => Turn::Player(player),
             player => return Err(format!("`player` is {player}, and they count from 0 to {}", about.players - 1)),
         };
-        let legal = told.actions.filter(|_| !told.done);
+        let legal = reply.actions.filter(|_| !reply.done);
         if let Some(legal) = &legal {
             let seats = if about.simultaneous { 2 } else { 1 };
             let has_any = |seat| legal.iter().any(|action| action / about.actions == seat);
@@ -292,25 +294,25 @@ impl Link {
                 return Err(format!("`actions` must rise, and stay below {}", seats * about.actions));
             } else if !(0..seats).all(has_any) {
                 return Err("a state with no `actions` must be `done`".into());
-            } else if !told.names.is_empty() && told.names.len() != legal.len() {
+            } else if !reply.names.is_empty() && reply.names.len() != legal.len() {
                 return Err("`names` must have one for each of `actions`".into());
             }
         }
-        let observation = match told.observation {
+        let observation = match reply.observation {
             Some(observation) => observation.numbers(about.inputs())?.into(),
             None if is_observed && about.inputs() > 0 => return Err("a state lacks its `observation`".into()),
             None => OnceLock::new(),
         };
-        let picture = Picture::read(&told.image.map_or(told.picture, |image| json!({ "png": image })))?;
-        let key = told.key.map_or(way, |key| key_of(&[key.to_string().as_bytes()]));
+        let picture = Picture::read(&reply.image.map_or(reply.picture, |image| json!({ "png": image })))?;
+        let key = reply.key.map_or(path_key, |key| key_of(&[key.to_string().as_bytes()]));
         Ok(Position(Arc::new(Facts {
-            solved: told.solved && told.done,
+            solved: reply.solved && reply.done,
             legal,
-            names: told.names,
+            names: reply.names,
             via: via.cloned().unwrap_or_default(),
-            value: told.value,
+            value: reply.value,
             observation,
-            handle: Some(Handle { name: told.state, released: Arc::clone(&self.released) }),
+            handle: Some(Handle { name: reply.state, released: Arc::clone(&self.released) }),
             ..Facts::new(key, turn, picture)
         })))
     }

@@ -47,9 +47,9 @@ pub struct Pitch {
 impl Picture {
     /// Reads a string as text, a list of rows as a grid, and `{"png": …}` or `{"pitch": …}` as those. Anything else is
     /// shown as the JSON that it is.
-    pub fn read(spelled: &Json) -> Result<Self, String> {
+    pub fn read(json: &Json) -> Result<Self, String> {
         let is_row = |row: &Json| row.is_array() || row.is_string();
-        Ok(match spelled {
+        Ok(match json {
             Json::Null => Self::Blank,
             Json::String(text) => Self::Text(text.clone()),
             Json::Array(rows) if !rows.is_empty() && rows.iter().all(is_row) => {

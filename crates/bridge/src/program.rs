@@ -5,13 +5,14 @@ use std::{
     io::{BufRead, BufReader, Read, Write},
     process::{ChildStdin, Command, Stdio},
     sync::{
-        Arc, Mutex, PoisonError,
+        Arc, Mutex,
         mpsc::{Receiver, RecvTimeoutError, sync_channel},
     },
     thread::{self, JoinHandle},
     time::{Duration, Instant},
 };
 
+use plyscope_core::lock;
 use plyscope_system::{
     cleanup::{Group, Process},
     interrupt,
@@ -31,7 +32,7 @@ const KEPT_LINES: usize = 8;
 const QUOTED_LETTERS: usize = 200;
 /// An `error` is written for the user, and may be all that is said.
 const ERROR_LETTERS: usize = 1000;
-/// How long a program has to end by itself, or to get its last words out.
+/// How long a program has to exit by itself, or to flush its standard error.
 const GRACE: Duration = Duration::from_millis(500);
 /// How long it has for an answer once plyscope has been interrupted.
 const LAST_WAIT: Duration = Duration::from_secs(2);
@@ -43,8 +44,8 @@ pub(super) struct Program {
     input: Option<Arc<ChildStdin>>,
     lines: Receiver<Vec<u8>>,
     /// The end of its standard error, and the thread that reads it.
-    last_words: (Arc<Mutex<VecDeque<u8>>>, JoinHandle<()>),
-    patience: Duration,
+    stderr_tail: (Arc<Mutex<VecDeque<u8>>>, JoinHandle<()>),
+    timeout: Duration,
     /// The id of the latest call.
     id: u64,
     /// Whether its answers carry the ids of their calls.
@@ -52,7 +53,7 @@ pub(super) struct Program {
 }
 
 impl Program {
-    pub(super) fn start(name: &str, command: &mut Command, patience: Duration) -> Result<Self, String> {
+    pub(super) fn start(name: &str, command: &mut Command, timeout: Duration) -> Result<Self, String> {
         let failure = |error: std::io::Error| {
             let cause = error.to_string();
             format!("{name} cannot be started: {}", cause.split(" (os error").next().unwrap_or_default())
@@ -65,7 +66,7 @@ impl Program {
             return Err(format!("{name} has no output"));
         };
         let ((sender, lines), kept) = (sync_channel(1), Arc::<Mutex<VecDeque<u8>>>::default());
-        let (mut output, words) = (BufReader::with_capacity(1 << 16, output), Arc::clone(&kept));
+        let (mut output, tail) = (BufReader::with_capacity(1 << 16, output), Arc::clone(&kept));
         let read_lines = move || {
             let mut line = Vec::new();
             while (&mut output).take(LONGEST_LINE_MB << 20).read_until(b'\n', &mut line).is_ok_and(|read| read > 0)
@@ -75,16 +76,17 @@ impl Program {
         let read_errors = move || {
             let mut bytes = [0; KEPT_BYTES];
             while let Ok(read @ 1..) = errors.read(&mut bytes) {
-                let mut words = words.lock().unwrap_or_else(PoisonError::into_inner);
-                words.extend(&bytes[..read]);
-                let surplus = words.len().saturating_sub(KEPT_BYTES);
-                words.drain(..surplus);
+                let mut tail = lock(&tail);
+                tail.extend(&bytes[..read]);
+                let surplus = tail.len().saturating_sub(KEPT_BYTES);
+                tail.drain(..surplus);
             }
         };
         thread::Builder::new().spawn(read_lines).map_err(failure)?;
-        let last_words = (kept, thread::Builder::new().spawn(read_errors).map_err(failure)?);
+        let stderr_tail = (kept, thread::Builder::new().spawn(read_errors).map_err(failure)?);
         let input = child.stdin.take().map(Arc::new);
-        Ok(Self { name: name.into(), input, process, lines, last_words, patience, id: 0, echoes_ids: false })
+        tracing::info!(program = name, pid = child.id(), "started a bridge program");
+        Ok(Self { name: name.into(), input, process, lines, stderr_tail, timeout, id: 0, echoes_ids: false })
     }
 
     pub(super) fn echoes_ids(&self) -> bool {
@@ -109,10 +111,8 @@ impl Program {
         let cause = match self.next_line() {
             Ok(line) => match serde_json::from_slice::<Json>(&line) {
                 Ok(answer) if !answer["error"].is_null() => {
-                    format!(
-                        "failed in `{what}`: {}",
-                        start_of(super::picture::plain(&answer["error"]).as_bytes(), ERROR_LETTERS)
-                    )
+                    let message = super::picture::plain(&answer["error"]);
+                    format!("failed in `{what}`: {}", start_of(message.as_bytes(), ERROR_LETTERS))
                 }
                 Ok(answer) if answer.get("id").map_or(self.echoes_ids && answer.is_object(), |id| *id != self.id) => {
                     let (id, line) = (self.id, quoted(&line));
@@ -133,7 +133,7 @@ impl Program {
             },
             Err(RecvTimeoutError::Timeout) if interrupt::has_come() => format!("was interrupted during `{what}`"),
             Err(RecvTimeoutError::Timeout) => {
-                let seconds = self.patience.as_secs_f64();
+                let seconds = self.timeout.as_secs_f64();
                 format!("did not answer `{what}` within {seconds} s. `timeout` gives it longer")
             }
             Err(RecvTimeoutError::Disconnected) => {
@@ -147,7 +147,7 @@ impl Program {
 
     /// It waits in short spans, so that a program that hangs cannot hold up Ctrl+C.
     fn next_line(&self) -> Result<Vec<u8>, RecvTimeoutError> {
-        let mut deadline = Instant::now() + self.patience;
+        let mut deadline = Instant::now() + self.timeout;
         loop {
             match self.lines.recv_timeout(deadline.saturating_duration_since(Instant::now()).min(GRACE)) {
                 Err(RecvTimeoutError::Timeout) if Instant::now() < deadline => {}
@@ -159,12 +159,12 @@ impl Program {
         }
     }
 
-    /// Ends the program, and tells `cause` with its last output.
+    /// Ends the program, and returns an error message with `cause` and the end of its standard error.
     pub(super) fn give_up(&mut self, cause: &str) -> String {
         self.end();
-        wait_until(|| self.last_words.1.is_finished());
-        let words: Vec<_> = self.last_words.0.lock().unwrap_or_else(PoisonError::into_inner).iter().copied().collect();
-        let lines: Vec<_> = words.split(|&byte| byte == b'\n').filter(|line| !line.trim_ascii().is_empty()).collect();
+        wait_until(|| self.stderr_tail.1.is_finished());
+        let tail: Vec<_> = lock(&self.stderr_tail.0).iter().copied().collect();
+        let lines: Vec<_> = tail.split(|&byte| byte == b'\n').filter(|line| !line.trim_ascii().is_empty()).collect();
         let last = lines[lines.len().saturating_sub(KEPT_LINES)..].iter().map(|line| format!("\n  {}", quoted(line)));
         match last.collect::<String>() {
             last if last.is_empty() => format!("{} {cause}", self.name),
@@ -182,6 +182,7 @@ impl Program {
 impl Drop for Program {
     fn drop(&mut self) {
         self.end();
+        tracing::debug!(program = %self.name, "stopped a bridge program");
     }
 }
 

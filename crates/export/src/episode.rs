@@ -34,16 +34,14 @@ impl FrozenEpisode {
     }
 
     /// Reads recorded sides, as far as they are whole.
-    pub fn read(takes: &[EpisodeRef]) -> Result<Self, Error> {
+    pub fn read(sources: &[EpisodeRef]) -> Result<Self, Error> {
         let waker: Waker = Arc::new(|| {});
-        let mut session = Session::replay(takes, false, &waker)?;
+        let mut session = Session::replay(sources, false, &waker)?;
         session.wait_for(u32::MAX);
-        let heatmap = takes.first().and_then(|take| take.recording.scene().ok()).map(|scene| scene.heatmap);
-        Ok(Self::of(
-            takes.first().map_or("", |take| &take.recording.about.title),
-            heatmap.unwrap_or_default(),
-            &session,
-        ))
+        let recording = sources.first().map(|first| &first.recording);
+        let heatmap = recording.and_then(|recording| recording.scene().ok()).map(|scene| scene.heatmap);
+        let title = recording.map_or("", |recording| &recording.about.title);
+        Ok(Self::of(title, heatmap.unwrap_or_default(), &session))
     }
 
     /// Its heading.
@@ -67,7 +65,7 @@ impl FrozenEpisode {
     }
 }
 
-/// The chosen sides of some footage, with their pictures.
+/// The sides that a job exports, with their view models.
 pub(crate) struct ExportView<'a> {
     first: usize,
     pub sides: &'a [Side],
@@ -76,7 +74,7 @@ pub(crate) struct ExportView<'a> {
     pub view: View,
     /// Why a heatmap has been left without numbers.
     pub warnings: BTreeSet<String>,
-    /// With those that were not chosen, which a heatmap may compare with.
+    /// Includes the sides that are not exported, since a heatmap may compare with them.
     all_sides: &'a [Side],
 }
 
@@ -99,7 +97,7 @@ impl<'a> ExportView<'a> {
         Lockstep::new(self.sides)
     }
 
-    /// Moves to `cursor`, and lets `seconds` of gliding pass.
+    /// Seeks to `cursor`, and advances the animations by `seconds`.
     pub(crate) fn show(&mut self, cursor: Cursor, seconds: f64) -> Result<(), Error> {
         self.view.cursor = cursor;
         for (index, model) in (self.first..).zip(&mut self.models) {

@@ -33,12 +33,11 @@ fn write_side(
             ("side".into(), json!(SIDE_NAMES[index])),
             ("episode".into(), json!(side.game.index)),
         ]);
-        line.extend(
-            [place, fields]
-                .into_iter()
-                .filter_map(|part| if let Json::Object(fields) = part { Some(fields) } else { None })
-                .flatten(),
-        );
+        for part in [place, fields] {
+            if let Json::Object(fields) = part {
+                line.extend(fields);
+            }
+        }
         serde_json::to_writer(&mut *out, &line)?;
         out.write_all(b"\n")
     };
@@ -86,7 +85,7 @@ fn write_side(
     }
 }
 
-/// Replaces the bytes of every `state` by the world's own spelling of it.
+/// Replaces the bytes of every `state` field with the world's JSON for that state.
 fn states_to_json(value: &mut Json, game: &Game) {
     match value {
         Json::Array(items) => items.iter_mut().for_each(|item| states_to_json(item, game)),

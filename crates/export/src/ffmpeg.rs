@@ -59,8 +59,8 @@ pub(crate) fn codec(format: Format) -> Result<Codec, Error> {
     };
     chosen.copied().ok_or_else(|| {
         let others = if codecs.len() > 1 { " or any other H.264 encoder" } else { "" };
-        let cure = "Install a full one, or choose another format";
-        Error::Input(format!("this ffmpeg was built without {}{others}. {cure}", codecs[0].0))
+        let hint = "Install a full one, or choose another format";
+        Error::Input(format!("this ffmpeg was built without {}{others}. {hint}", codecs[0].0))
     })
 }
 
@@ -102,7 +102,7 @@ impl Ffmpeg {
         Ok(Self { process, log, output })
     }
 
-    /// Closes its input, waits for it, and gives its last words if it failed.
+    /// Closes its input and waits for it. If it failed, the error quotes the end of its log.
     fn wait(&mut self) -> Result<(), Error> {
         drop(self.process.child.stdin.take());
         let status = self.process.child.wait().map_err(|error| cannot_start(&error))?;
@@ -113,8 +113,8 @@ impl Ffmpeg {
         if status.success() && !log.contains("Error ") {
             return Ok(());
         }
-        let last_words = log.lines().rev().take(3).collect::<Vec<_>>().join("; ");
-        Err(self.output.failure(&io::Error::other(format!("ffmpeg failed ({status}): {last_words}"))))
+        let last_lines = log.lines().rev().take(3).collect::<Vec<_>>().join("; ");
+        Err(self.output.failure(&io::Error::other(format!("ffmpeg failed ({status}): {last_lines}"))))
     }
 }
 

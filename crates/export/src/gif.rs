@@ -58,12 +58,8 @@ impl Gif {
 
     fn index(&mut self, pixel: [u8; 4]) -> u8 {
         let distance = |colour: &Colour| -> i32 {
-            [3, 5, 2]
-                .iter()
-                .zip(colour.0)
-                .zip(pixel)
-                .map(|((weight, a), b)| weight * (i32::from(a) - i32::from(b)).pow(2))
-                .sum()
+            let channels = [3, 5, 2].iter().zip(colour.0).zip(pixel);
+            channels.map(|((weight, a), b)| weight * (i32::from(a) - i32::from(b)).pow(2)).sum()
         };
         let nearest = || {
             (0..=u8::MAX).zip(&self.colours).min_by_key(|(_, colour)| distance(colour)).map_or(0, |(index, _)| index)

@@ -29,7 +29,7 @@ pub use options::{Format, Options};
 pub use point::Point;
 pub use still::figure_files;
 
-/// Told how much is done, of how much. It answers whether to go on.
+/// Called with the work done and the total. Returns false to cancel.
 pub type Progress<'a> = &'a mut dyn FnMut(u64, u64) -> bool;
 
 /// Gives the episodes to export, one at a time, so that only one is in memory.
@@ -91,6 +91,7 @@ impl Job {
 
     /// Makes the file, and gives what the user should be warned of. If it fails or is cancelled, nothing is written.
     pub fn run(&self, episodes: Episodes<'_>, output: Output, progress: Progress<'_>) -> Result<Vec<String>, Error> {
+        tracing::info!(format = ?self.format, path = %output.path().display(), "writing an export");
         if self.spans_episodes() {
             let write = if self.format == Format::Events { events::write } else { tables::write_all };
             return output.write(|out| write(self, episodes, out, progress)).map(|()| Vec::new());

@@ -40,17 +40,17 @@ pub(crate) fn make(
     output: Output,
     progress: Progress<'_>,
 ) -> Result<BTreeSet<String>, Error> {
-    let (mut cast, options) = (ExportView::new(job, episode)?, &job.options);
-    let from = options.from()?.cursor(cast.sides, Cursor::start_of)?;
+    let (mut export_view, options) = (ExportView::new(job, episode)?, &job.options);
+    let from = options.from()?.cursor(export_view.sides, Cursor::start_of)?;
     let to = match options.to()? {
         // A range may reach past the end, since nobody knows an episode's length beforehand.
-        Point::Move(number) => cast.lockstep().settle(Cursor::end_of(number - 1)),
-        point => point.cursor(cast.sides, Cursor::end_of)?,
+        Point::Move(number) => export_view.lockstep().settle(Cursor::end_of(number - 1)),
+        point => point.cursor(export_view.sides, Cursor::end_of)?,
     };
     if to < from {
         return Err(wrong("`to` comes before `from`"));
     }
-    let (cursors, speed) = schedule(&cast.lockstep(), from, to, job)?;
+    let (cursors, speed) = schedule(&export_view.lockstep(), from, to, job)?;
 
     let (width, height) = options.pixels()?;
     // The colour of H.264 and VP9 comes in squares of four pixels.
@@ -64,14 +64,17 @@ pub(crate) fn make(
         Format::Gif => Box::new(gif::Gif::new(output, pixels, options.fps, options.palette())?),
         format => Box::new(ffmpeg::Ffmpeg::start(output, format, pixels, options.fps)?),
     };
-    cast.show(from, f64::INFINITY)?;
-    cast.models.iter_mut().for_each(|model| model.seconds_a_move = (options.unit() == Unit::Move).then(|| 1.0 / speed));
+    export_view.show(from, f64::INFINITY)?;
+    export_view
+        .models
+        .iter_mut()
+        .for_each(|model| model.seconds_a_move = (options.unit() == Unit::Move).then(|| 1.0 / speed));
     let (raster, mut done) = (Raster::new(pixels, scale), 0);
     for batch in cursors.chunks(2 * rayon::current_num_threads().min(8)) {
         go_on(progress, done, cursors.len() as u64)?;
         let draw = |&cursor| {
-            cast.show(cursor, 1.0 / f64::from(options.fps))?;
-            still::draw(job, episode, &cast, size, speed <= READABLE)
+            export_view.show(cursor, 1.0 / f64::from(options.fps))?;
+            still::draw(job, episode, &export_view, size, speed <= READABLE)
         };
         let drawings = batch.iter().map(draw).collect::<Result<Vec<Drawing>, Error>>()?;
         let runs: Vec<_> = drawings.chunk_by(|a, b| a == b).collect();
@@ -80,7 +83,7 @@ pub(crate) fn make(
         }
         done += batch.len() as u64;
     }
-    encoder.finish().map(|()| cast.warnings)
+    encoder.finish().map(|()| export_view.warnings)
 }
 
 /// The cursor of each frame, and the steps a second.

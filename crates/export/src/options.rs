@@ -12,7 +12,7 @@ use plyscope_store::Unit;
 
 use crate::Point;
 
-const SIDES: std::ops::RangeInclusive<u32> = 160..=8192;
+const SIDE_PIXELS: std::ops::RangeInclusive<u32> = 160..=8192;
 
 /// A kind of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -326,10 +326,10 @@ impl Options {
     }
 
     pub(crate) fn pixels(&self) -> Result<(u32, u32), ParamError> {
-        let side = |text: &str| text.trim().parse().ok().filter(|side| SIDES.contains(side));
+        let side = |text: &str| text.trim().parse().ok().filter(|side| SIDE_PIXELS.contains(side));
         let size =
             self.size.split_once(['x', 'X', '×']).and_then(|(width, height)| Some((side(width)?, side(height)?)));
-        let (least, most) = (SIDES.start(), SIDES.end());
+        let (least, most) = (SIDE_PIXELS.start(), SIDE_PIXELS.end());
         size.ok_or_else(|| {
             ParamError(format!("`size` must be like 1280x720, with sides from {least} to {most}, not `{}`", self.size))
         })

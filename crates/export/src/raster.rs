@@ -3,9 +3,10 @@
 use std::{
     collections::HashMap,
     io::Write,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 
+use plyscope_core::lock;
 use plyscope_draw::{Anchor, Bitmap, Colour, Drawing, Pen, Point, Rect, Shape, font};
 use tiny_skia::{
     FillRule, FilterQuality, LineCap, LineJoin, Paint, Path, PathBuilder, PixmapMut, PixmapPaint, PixmapRef, Stroke,
@@ -132,7 +133,7 @@ impl Raster {
     }
 
     fn glyph(&self, letter: char, is_bold: bool) -> Glyph {
-        let mut glyphs = self.glyphs.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut glyphs = lock(&self.glyphs);
         let trace = || {
             let mut tracer = Tracer(PathBuilder::new());
             let advance = font::outline(letter, is_bold, &mut tracer);

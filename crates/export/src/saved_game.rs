@@ -14,10 +14,8 @@ pub(crate) fn write(job: &Job, episode: &FrozenEpisode, output: Output) -> Resul
     let chosen = episode.chosen(job)?;
     let (side, plays) = (&episode.sides[chosen.start], episode.sides[chosen.start].trace.plays());
     let played_by = |player| side.planner_of(player).map_or(&side.label, |planner| &planner.label).clone();
-    let names = side
-        .game
-        .replayed_by()
-        .map_or_else(|| (0..side.game.players().len() as u8).map(played_by).collect(), Vec::from);
+    let players = 0..side.game.players().len() as u8;
+    let names = side.game.replayed_by().map_or_else(|| players.map(played_by).collect(), Vec::from);
     let no_format = || wrong("only a game of `pommerman` can be saved as .json. A .jsonl has the events of any");
     let now = humantime::format_rfc3339_micros(std::time::SystemTime::now()).to_string();
     let text = side.game.saved_game(plays, &names, now.trim_end_matches('Z')).ok_or_else(no_format)?.to_string();

@@ -16,38 +16,38 @@ use plyscope_system::files::Output;
 use crate::{Format, FrozenEpisode, Job, dot, episode::ExportView, options::Plot, raster::Raster, svg, tables};
 
 pub(crate) fn make(job: &Job, episode: &FrozenEpisode, output: Output) -> Result<BTreeSet<String>, Error> {
-    let mut cast = ExportView::new(job, episode)?;
+    let mut export_view = ExportView::new(job, episode)?;
     let cursor = match &job.view {
         Some(view) => view.cursor,
-        None => job.options.at()?.cursor(cast.sides, Cursor::choice_of)?,
+        None => job.options.at()?.cursor(export_view.sides, Cursor::choice_of)?,
     };
-    cast.show(cursor, f64::INFINITY)?;
-    if charts(job, &cast).iter().flat_map(|chart| &chart.series).all(|series| series.points.is_empty())
+    export_view.show(cursor, f64::INFINITY)?;
+    if charts(job, &export_view).iter().flat_map(|chart| &chart.series).all(|series| series.points.is_empty())
         && job.options.is_plot()
     {
-        cast.warnings.insert("the plot is empty: this world or this point has nothing for it".into());
+        export_view.warnings.insert("the plot is empty: this world or this point has nothing for it".into());
     }
     let panels = job.options.panels(job.format)?;
-    let is_drawn = |panel: &&dyn Panel| cast.sides.iter().any(|side| panel.has_figure(side));
+    let is_drawn = |panel: &&dyn Panel| export_view.sides.iter().any(|side| panel.has_figure(side));
     if !(panels.world || panels.tree || panels.plots || panels.families.iter().any(is_drawn))
         && let Some(panel) = panels.families.first()
     {
-        cast.warnings.insert(format!("the picture is empty: {}", panel.why_empty()));
+        export_view.warnings.insert(format!("the picture is empty: {}", panel.why_empty()));
     }
     let pixels = job.options.pixels()?;
     let (size, scale) = job.options.points(job.format, pixels);
-    let sheet = || draw(job, episode, &cast, size, true);
+    let sheet = || draw(job, episode, &export_view, size, true);
     match job.format {
         Format::Png => {
             let frame = Raster::new(pixels, scale).paint(&sheet()?);
             output.write(|out| Ok(frame.write_png(out)?))
         }
         Format::Svg => output.finish(svg::document(&sheet()?, size, episode.title()).as_bytes()),
-        Format::Dot => output.write(|out| dot::write(&cast.subjects(), episode.title(), out)),
-        _ if job.options.plot == Plot::None => output.write(|out| tables::write_nodes_at(&cast.subjects(), out)),
-        _ => output.write(|out| tables::write_charts(&charts(job, &cast), cast.subjects(), out)),
+        Format::Dot => output.write(|out| dot::write(&export_view.subjects(), episode.title(), out)),
+        _ if job.options.plot == Plot::None => output.write(|out| tables::write_nodes_at(&export_view.subjects(), out)),
+        _ => output.write(|out| tables::write_charts(&charts(job, &export_view), export_view.subjects(), out)),
     }?;
-    Ok(cast.warnings)
+    Ok(export_view.warnings)
 }
 
 /// A figure as the files `NAME.svg` and `NAME.png`, each with its name.
@@ -59,8 +59,8 @@ pub fn figure_files(name: &str, figure: &Figure, palette: &Palette) -> Result<[(
     Ok([(format!("{name}.svg"), svg::document(&drawing, SIZE, &figure.title).into()), (format!("{name}.png"), png)])
 }
 
-fn charts(job: &Job, cast: &ExportView<'_>) -> Vec<Chart> {
-    let (subjects, palette) = (cast.subjects(), job.options.palette());
+fn charts(job: &Job, export_view: &ExportView<'_>) -> Vec<Chart> {
+    let (subjects, palette) = (export_view.subjects(), job.options.palette());
     match job.options.plot {
         Plot::None => Chart::all(&subjects, palette),
         Plot::Depths => vec![Chart::depths(&subjects, palette)],
@@ -79,23 +79,23 @@ fn charts(job: &Job, cast: &ExportView<'_>) -> Vec<Chart> {
     }
 }
 
-/// The picture of `cast` as it stands.
+/// Draws `export_view` at its current cursor.
 pub(crate) fn draw(
     job: &Job,
     episode: &FrozenEpisode,
-    cast: &ExportView<'_>,
-    size: plyscope_draw::Size,
+    export_view: &ExportView<'_>,
+    size: Size,
     tells_events: bool,
 ) -> Result<Drawing, Error> {
     let panels = job.options.panels(job.format)?;
-    let charts = if panels.plots { charts(job, cast) } else { Vec::new() };
+    let charts = if panels.plots { charts(job, export_view) } else { Vec::new() };
 
     Ok(Sheet {
         title: episode.title(),
-        subjects: &cast.subjects(),
+        subjects: &export_view.subjects(),
         charts: &charts,
         panels,
-        view: &cast.view,
+        view: &export_view.view,
         tells_events,
         size,
         palette: job.options.palette(),

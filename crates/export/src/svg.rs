@@ -35,8 +35,8 @@ fn element(shape: &Shape) -> String {
         }
         Shape::Image(rect, bitmap) => {
             let (x, y, width, height) = (rect.x0, rect.y0, rect.width(), rect.height());
-            let (style, png) =
-                (if bitmap.is_coarse() { "pixelated" } else { "auto" }, BASE64_STANDARD.encode(&bitmap.png));
+            let style = if bitmap.is_coarse() { "pixelated" } else { "auto" };
+            let png = BASE64_STANDARD.encode(&bitmap.png);
             let place = format!(r#"x="{x:.2}" y="{y:.2}" width="{width:.2}" height="{height:.2}""#);
             format!(r#"<image {place} image-rendering="{style}" href="data:image/png;base64,{png}"/>"#)
         }

@@ -64,9 +64,10 @@ pub(crate) fn write_all(
                     write_nodes(&mut table, (index, side, ply), tree, &job.options.pruning())?;
                     continue;
                 }
-                let own = play.actions.get(usize::from(tree.agent)).copied().filter(|_| play.actions.len() > 2);
-                let (action, reward) =
-                    (own.or_else(|| Pair::join(&play.actions)), play.rewards.get(usize::from(tree.agent)).copied());
+                let agent_action =
+                    play.actions.get(usize::from(tree.agent)).copied().filter(|_| play.actions.len() > 2);
+                let action = agent_action.or_else(|| Pair::join(&play.actions));
+                let reward = play.rewards.get(usize::from(tree.agent)).copied();
                 let child = tree.children(0).find(|&child| Some(tree.nodes()[child].action) == action);
                 let name = action
                     .map(|action| spreadsheet_text(&side.game.action_name(tree.state(0).unwrap_or_default(), action)));
@@ -146,8 +147,8 @@ pub(crate) fn write_charts(charts: &[Chart], subjects: Vec<Subject<'_>>, out: &m
         let Some(Subject { index, side, model }) = subjects.iter().find(|subject| subject.index == series.side) else {
             continue;
         };
-        let (address, name) =
-            (address(*index, side, side.trace.ply_at(model.replay.position())), spreadsheet_text(&series.name));
+        let address = address(*index, side, side.trace.ply_at(model.replay.position()));
+        let name = spreadsheet_text(&series.name);
         for point in &series.points {
             // Traces keep these values in single precision, so more digits would be noise.
             table.serialize((&address, &name, point.x as u64, (point.y as f32).to_string()))?;

@@ -47,28 +47,28 @@ impl WorldFactory {
     }
 
     /// The shape of a network for this world.
-    pub fn layout(&self, sight: ObservationKind) -> Result<Layout, Error> {
-        Ok(self.0.layout(sight)?)
+    pub fn layout(&self, observation_kind: ObservationKind) -> Result<Layout, Error> {
+        Ok(self.0.layout(observation_kind)?)
     }
 
-    /// Reads a state of `game` as `plyscope step` spells it. This may be any world of the same kind.
-    pub fn read_state_of(&self, game: &Game, spelled: &Json) -> Result<StateBytes, Error> {
-        let (state, respelled) = self.read_state(spelled)?;
+    /// Reads a state of `game` from the JSON that `plyscope step` prints. `self` may be any world of the same kind.
+    pub fn read_state_of(&self, game: &Game, json: &Json) -> Result<StateBytes, Error> {
+        let (state, canonical) = self.read_state(json)?;
         let misfit = || Error::Input("only what moves can be changed, and this is of another level".into());
-        (game.to_json(&state) == respelled).then_some(state).ok_or_else(misfit)
+        (game.to_json(&state) == canonical).then_some(state).ok_or_else(misfit)
     }
 
-    /// A spelled state's encoding, and its spelling as the world itself gives it.
+    /// Reads a state from JSON, and returns its encoding and its canonical JSON.
     pub(crate) fn read_state(&self, state: &Json) -> Result<(StateBytes, Json), Error> {
         Ok(self.0.read_state(state)?)
     }
 
-    /// The game that starts in a spelled state.
+    /// The game that starts in a state given as JSON.
     pub fn game_in(&self, state: &Json, title: String, index: u32) -> Result<Game, Error> {
         self.0.game_in(state, title, index)
     }
 
-    /// One step, spelled in JSON: `{next, reward, done}`.
+    /// Makes one step, and returns `{next, reward, done}` as JSON.
     pub fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, Error> {
         Ok(self.0.step(state, action, rng)?)
     }
@@ -84,7 +84,7 @@ pub(crate) fn open<W: World>(spec: &Spec) -> Result<W, Error> {
 trait AnyWorld: Send + Sync {
     fn levels(&self) -> Option<u32>;
     fn title(&self, index: u32) -> String;
-    fn layout(&self, sight: ObservationKind) -> Result<Layout, WorldError>;
+    fn layout(&self, observation_kind: ObservationKind) -> Result<Layout, WorldError>;
     fn game(&self, seed: u64, index: u32) -> Result<Game, Error>;
     fn game_in(&self, state: &Json, title: String, index: u32) -> Result<Game, Error>;
     fn step(&self, state: &Json, action: &Json, rng: &mut Rng) -> Result<Json, WorldError>;
@@ -100,8 +100,8 @@ impl<W: World> AnyWorld for W {
         World::title(self, index)
     }
 
-    fn layout(&self, sight: ObservationKind) -> Result<Layout, WorldError> {
-        W::Networks::layout(self, sight)
+    fn layout(&self, observation_kind: ObservationKind) -> Result<Layout, WorldError> {
+        W::Networks::layout(self, observation_kind)
     }
 
     fn game(&self, seed: u64, index: u32) -> Result<Game, Error> {

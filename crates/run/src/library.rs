@@ -9,27 +9,27 @@ use plyscope_store::Detail;
 use crate::{Episode, PlannerSetup, Scene, episode, recording::Writer};
 
 /// A scene of `planner` alone, with the game of `env` that it is to play.
-fn staged<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<(Scene, Game), Error> {
+fn scene_and_game<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<(Scene, Game), Error> {
     let game = game_of(env, seed)?;
     let scene = Scene { seed, ..Scene::new(Spec::new(Bridge::NAME), vec![planner.parse()?]) };
     Ok((scene, game))
 }
 
-/// Has `planner` play at most so many `moves` of `env`, with nobody watching.
+/// Plays at most `moves` moves of `env` with `planner`, without recording events.
 pub fn play<E: Depicted>(env: E, planner: &str, seed: u64, moves: u32) -> Result<Episode, Error> {
-    let (scene, game) = staged(env, planner, seed)?;
-    let run = PlannerSetup { most_moves: moves, ..scene.planner_setup(0)? };
-    run.needs_nobody()?;
-    episode::play_game::<Outside<E>>(&game, &run, None)
+    let (scene, game) = scene_and_game(env, planner, seed)?;
+    let setup = PlannerSetup { most_moves: moves, ..scene.planner_setup(0)? };
+    setup.needs_nobody()?;
+    episode::play_game::<Outside<E>>(&game, &setup, None)
 }
 
 /// Has `planner` play one episode of `env` into a recording at `path`.
 pub fn record<E: Depicted>(env: E, planner: &str, seed: u64, title: &str, path: &Path) -> Result<Episode, Error> {
-    let (scene, game) = staged(env, planner, seed)?;
-    let (run, scene) = (scene.planner_setup(0)?, Scene { title: title.into(), ..scene });
-    run.needs_nobody()?;
-    let writer = Writer::create(path, &scene, std::slice::from_ref(&run), Detail::Searches, &[])?;
-    match writer.record(&game, 0, &|| false, |sink| episode::play_game::<Outside<E>>(&game, &run, Some(sink))) {
+    let (scene, game) = scene_and_game(env, planner, seed)?;
+    let (setup, scene) = (scene.planner_setup(0)?, Scene { title: title.into(), ..scene });
+    setup.needs_nobody()?;
+    let writer = Writer::create(path, &scene, std::slice::from_ref(&setup), Detail::Searches, &[])?;
+    match writer.record(&game, 0, &|| false, |sink| episode::play_game::<Outside<E>>(&game, &setup, Some(sink))) {
         Err(cause) if writer.is_empty() => {
             writer.discard();
             Err(cause)

@@ -63,11 +63,11 @@ pub fn load(folder: &RunFolder) -> Result<(Weights, Progress), Error> {
         let best = folder.report().best.map(|updates| (updates, None));
         return Ok((read_weights(&newest.path)?.0, Progress { latest, best, yardstick: String::new() }));
     }
-    let with_cure = |cause| Error::Input(format!("{cause}. Delete it to go on from the newest checkpoint"));
-    let (weights, _) = read_weights(&path).map_err(with_cure)?;
+    let with_hint = |cause| Error::Input(format!("{cause}. Delete it to go on from the newest checkpoint"));
+    let (weights, _) = read_weights(&path).map_err(with_hint)?;
     let progress = weights.notes.get("progress").and_then(|saved| Progress::deserialize(saved).ok());
     let cause = "it holds weights alone, from which `start_from` can start a new run";
-    Ok((weights, progress.ok_or_else(|| with_cure(in_file(&path)(NetError(cause.into()))))?))
+    Ok((weights, progress.ok_or_else(|| with_hint(in_file(&path)(NetError(cause.into()))))?))
 }
 
 /// Makes `best.safetensors` a copy of the checkpoint after `updates`, unless it is one or that is gone.

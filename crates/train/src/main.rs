@@ -38,7 +38,7 @@ use plyscope_system::{
 };
 use serde_json::json;
 
-use crate::{device::Machine, run::PlannerSetup, steering::Steering};
+use crate::{device::Machine, run::TrainingRun, steering::Steering};
 
 /// Train a network for a scene's first planner, or resume a run
 #[derive(Parser)]
@@ -141,7 +141,7 @@ impl Arguments {
         }
 
         let report = Report { device: device::describe(device, threads), ..folder.report() };
-        let outcome = guarded(|| PlannerSetup::open(config, &folder, report, device, threads, start)?.train(steering));
+        let outcome = guarded(|| TrainingRun::open(config, &folder, report, device, threads, start)?.train(steering));
         let activity = *outcome.as_ref().unwrap_or(&Activity::Failed);
         let report = Report { activity, error: outcome.as_ref().err().map(Error::to_string), ..folder.report() };
         let published = folder.publish(&report);

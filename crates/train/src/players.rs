@@ -1,7 +1,7 @@
 //! Episodes on many threads, with all their evaluations gathered into batches for the device, or else made by each
 //! thread with a copy of the network.
 //!
-//! With a crew, each thread stands for one of its workers.
+//! On a cluster, each thread waits for one remote worker.
 //!
 //! A player starts its next episode as soon as one ends, so batches stay full through the end of a round.
 
@@ -29,22 +29,22 @@ use plyscope_run::{
 use crate::learner::Learner;
 
 /// How long a batch waits for players who are busy with something else.
-const PATIENCE: Duration = Duration::from_millis(2);
-/// How long the caller is kept from its orders when nothing comes.
+const BATCH_WAIT: Duration = Duration::from_millis(2);
+/// How long `serve` waits when idle, before the caller can check for a pause or a stop.
 const IDLE: Duration = Duration::from_millis(50);
 
 type Collected = Result<Vec<Trajectory>, Error>;
 
 enum Message {
-    Question(Vec<f32>, SyncSender<Vec<f32>>),
+    Evaluate(Vec<f32>, SyncSender<Vec<f32>>),
     Done(Collected),
 }
 
 /// The network as it was after the latest round of updates.
 type Latest = Arc<RwLock<Arc<Network>>>;
 
-/// A crew, and the scene with those weights for it.
-pub type Posting = Option<(&'static ClusterClient, JobBundle)>;
+/// The cluster, if there is one, and the scene packed with the latest weights.
+pub type ClusterJob = Option<(&'static ClusterClient, JobBundle)>;
 
 struct Evaluator {
     latest: Latest,
@@ -62,7 +62,7 @@ impl Forward for Evaluator {
     fn run(&self, inputs: &[f32], outputs: &mut Vec<f32>) -> Result<(), SearchError> {
         let Some(queue) = &self.queue else { return Forward::run(&*self.copy(), inputs, outputs) };
         let (reply, answer) = sync_channel(1);
-        queue.send(Message::Question(inputs.to_vec(), reply)).map_err(|_| SearchError::Cancelled)?;
+        queue.send(Message::Evaluate(inputs.to_vec(), reply)).map_err(|_| SearchError::Cancelled)?;
         outputs.extend(answer.recv().map_err(|_| SearchError::Cancelled)?);
         Ok(())
     }
@@ -76,7 +76,7 @@ impl Forward for Evaluator {
 pub struct Players {
     count: usize,
     latest: Latest,
-    posting: Arc<RwLock<Arc<Posting>>>,
+    cluster_job: Arc<RwLock<Arc<ClusterJob>>>,
     messages: Receiver<Message>,
     inputs: Vec<f32>,
     /// Who waits, and for how many states.
@@ -89,27 +89,27 @@ impl Players {
     pub fn start(
         config: &Arc<TrainingConfig>,
         network: Arc<Network>,
-        posting: Posting,
+        cluster_job: ClusterJob,
         first_episode: u64,
         threads: usize,
     ) -> Result<Self, Error> {
         let is_batched = config.settings.target != Target::Exact && config.settings.parallel > 0;
         let here = if is_batched { config.settings.parallel as usize } else { threads };
-        let count = posting.as_ref().map_or(here, |(cluster, _)| cluster.slots());
-        let posting = Arc::new(RwLock::new(Arc::new(posting)));
+        let count = cluster_job.as_ref().map_or(here, |(cluster, _)| cluster.slots());
+        let cluster_job = Arc::new(RwLock::new(Arc::new(cluster_job)));
         let ((sender, messages), latest) = (sync_channel(count), Arc::new(RwLock::new(network)));
         let evaluator = Evaluator { latest: Arc::clone(&latest), queue: is_batched.then(|| sender.clone()) };
         let (learner, next) = (config.learner(Box::new(evaluator)), Arc::new(AtomicU64::new(first_episode)));
         for _ in 0..count {
-            let (config, learner, next, sender) =
-                (Arc::clone(config), Arc::clone(&learner), Arc::clone(&next), sender.clone());
-            let posting = Arc::clone(&posting);
+            let config = Arc::clone(config);
+            let learner = Arc::clone(&learner);
+            let next = Arc::clone(&next);
+            let sender = sender.clone();
+            let cluster_job = Arc::clone(&cluster_job);
             let collect = move || {
-                let (number, posting) = (
-                    next.fetch_add(1, Ordering::Relaxed),
-                    Arc::clone(&posting.read().unwrap_or_else(PoisonError::into_inner)),
-                );
-                let collected = catch_unwind(AssertUnwindSafe(|| match &*posting {
+                let number = next.fetch_add(1, Ordering::Relaxed);
+                let cluster_job = Arc::clone(&cluster_job.read().unwrap_or_else(PoisonError::into_inner));
+                let collected = catch_unwind(AssertUnwindSafe(|| match &*cluster_job {
                     Some((cluster, bundle)) => cluster.collect(bundle, number),
                     None => config.collect(number, &learner),
                 }));
@@ -120,21 +120,21 @@ impl Players {
                 std::thread::Builder::new().spawn(move || while sender.send(Message::Done(collect())).is_ok() {});
             thread.map_err(|error| Error::Input(format!("cannot start {count} threads: {error}")))?;
         }
-        Ok(Self { count, latest, posting, messages, inputs: Vec::new(), waiting: Vec::new(), served: (0, 0) })
+        Ok(Self { count, latest, cluster_job, messages, inputs: Vec::new(), waiting: Vec::new(), served: (0, 0) })
     }
 
     /// Hands the players the network as it now is.
-    pub fn renew(&self, network: Arc<Network>, posting: Posting) {
-        *self.posting.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(posting);
+    pub fn renew(&self, network: Arc<Network>, cluster_job: ClusterJob) {
+        *self.cluster_job.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(cluster_job);
         *self.latest.write().unwrap_or_else(PoisonError::into_inner) = network;
     }
 
     /// Waits for an episode to end, or for one batch and evaluates it.
     pub fn serve(&mut self, learner: &Learner) -> Option<Collected> {
         while self.waiting.len() < self.count {
-            match self.messages.recv_timeout(if self.waiting.is_empty() { IDLE } else { PATIENCE }) {
+            match self.messages.recv_timeout(if self.waiting.is_empty() { IDLE } else { BATCH_WAIT }) {
                 Ok(Message::Done(collected)) => return Some(collected),
-                Ok(Message::Question(inputs, reply)) => {
+                Ok(Message::Evaluate(inputs, reply)) => {
                     self.waiting.push((reply, inputs.len() / learner.design.inputs()));
                     self.inputs.extend(inputs);
                 }

@@ -7,7 +7,7 @@ use plyscope_core::{Error, Rng};
 use plyscope_nets::Network;
 use plyscope_run::{
     network::heads,
-    samples::{NextState, Sample, Tape, Trajectory},
+    samples::{NextState, Sample, SearchTrace, Trajectory},
 };
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rayon::{ThreadPool, prelude::*};
@@ -25,7 +25,7 @@ const ODDS_WEIGHT: f64 = 3.0;
 #[derive(Default)]
 pub struct Replay([VecDeque<Sample>; 2]);
 
-/// What an update goes down.
+/// The objective that an update minimises, and the losses to report.
 pub struct Losses {
     pub objective: Tensor,
     /// The loss, the values' part of it and the policy's cross-entropy, as the metrics show them.
@@ -61,8 +61,8 @@ impl Replay {
         rng: &mut Rng,
     ) -> Result<Losses, Error> {
         if config.design.search.is_some() {
-            let tapes = pool.install(|| self.tapes(config, copy, rng))?;
-            return Ok(Searches { tapes: &tapes, learner }.losses(&config.settings));
+            let traces = pool.install(|| self.traces(config, copy, rng))?;
+            return Ok(Searches { traces: &traces, learner }.losses(&config.settings));
         }
         let (values, policy) = self.batch(config, rng).completed(copy).losses(learner);
         let objective =
@@ -70,12 +70,18 @@ impl Replay {
         Ok(Losses { shown: [Some(objective.shallow_clone()), Some(values), policy], objective })
     }
 
-    /// A batch of exercises, each searched anew.
-    pub fn tapes(&self, config: &TrainingConfig, network: &Arc<Network>, rng: &mut Rng) -> Result<Vec<Tape>, Error> {
+    /// Draws a batch of labelled states, and searches each with `network`.
+    pub fn traces(
+        &self,
+        config: &TrainingConfig,
+        network: &Arc<Network>,
+        rng: &mut Rng,
+    ) -> Result<Vec<SearchTrace>, Error> {
         let samples = &self.0[0];
-        let draw = |_| Some((samples[rng.random_range(0..samples.len())].exercise.as_deref()?, Rng::from_rng(rng)));
+        let draw =
+            |_| Some((samples[rng.random_range(0..samples.len())].labelled_state.as_deref()?, Rng::from_rng(rng)));
         let drawn: Vec<_> = (0..config.settings.batch).filter_map(draw).collect();
-        drawn.into_par_iter().map(|(exercise, mut rng)| config.rehearse(exercise, network, &mut rng)).collect()
+        drawn.into_par_iter().map(|(state, mut rng)| config.trace_search(state, network, &mut rng)).collect()
     }
 
     /// The buffer must not be empty.
@@ -90,29 +96,30 @@ impl Replay {
             second_player: config.second_player,
         };
         let kinds: Vec<_> = self.0.iter().filter(|samples| !samples.is_empty()).collect();
-        let turns: Vec<_> = config.symmetries.iter().map(Some).chain([None]).collect();
+        let symmetries: Vec<_> = config.symmetries.iter().map(Some).chain([None]).collect();
         let (policy, has_macros) = (design.head(heads::POLICY), design.head(heads::ODDS).is_some());
         let has_actions = design.head(heads::ACTIONS).is_some();
         let first = rng.random_range(0..2);
         for row in 0..size {
             let samples = kinds[(first + row) % kinds.len()];
-            let (sample, turn) = (&samples[rng.random_range(0..samples.len())], turns.choose(rng).copied().flatten());
+            let sample = &samples[rng.random_range(0..samples.len())];
+            let symmetry = symmetries.choose(rng).copied().flatten();
             let input = &mut batch.inputs[row * inputs..][..inputs];
-            match turn {
-                Some(turn) => turn.apply(&sample.input, input),
+            match symmetry {
+                Some(symmetry) => symmetry.apply(&sample.input, input),
                 None => input.copy_from_slice(&sample.input),
             }
 
             for &(index, target) in &sample.targets {
                 let index = index as usize;
-                let index = match (turn, &policy) {
-                    (Some(turn), Some(policy)) if policy.contains(&index) => {
-                        policy.start + turn.actions[index - policy.start]
+                let index = match (symmetry, &policy) {
+                    (Some(symmetry), Some(policy)) if policy.contains(&index) => {
+                        policy.start + symmetry.actions[index - policy.start]
                     }
-                    (Some(turn), _) if has_macros => {
-                        index - index % turn.macros.len() + turn.macros[index % turn.macros.len()]
+                    (Some(symmetry), _) if has_macros => {
+                        index - index % symmetry.macros.len() + symmetry.macros[index % symmetry.macros.len()]
                     }
-                    (Some(turn), _) if has_actions => turn.actions[index],
+                    (Some(symmetry), _) if has_actions => symmetry.actions[index],
                     _ => index,
                 };
                 (batch.targets[row * outputs + index], batch.mask[row * outputs + index]) = (target, 1.0);
@@ -126,13 +133,13 @@ impl Replay {
 }
 
 impl Batch {
-    /// Completes the targets of Q-learning with the best values that `judge` sees one move on.
-    pub fn completed(mut self, judge: &Network) -> Self {
+    /// Adds the next state's best value under `target_network` to each Q-learning target.
+    pub fn completed(mut self, target_network: &Network) -> Self {
         let inputs: Vec<_> = self.next_states.iter().flat_map(|(_, next_state)| &next_state.input).copied().collect();
         let mut outputs = Vec::new();
-        judge.run(&inputs, &mut outputs);
+        target_network.run(&inputs, &mut outputs);
         for ((target, next_state), values) in
-            self.next_states.drain(..).zip(outputs.chunks_exact(judge.design().outputs()))
+            self.next_states.drain(..).zip(outputs.chunks_exact(target_network.design().outputs()))
         {
             let best = next_state.actions.iter().map(|&action| values[action as usize]).fold(f32::MIN, f32::max);
             self.targets[target] += next_state.weight * best;

@@ -17,7 +17,7 @@ use crate::{
     learner::Learner,
     note,
     optimiser::Optimiser,
-    players::{Players, Posting},
+    players::{ClusterJob, Players},
     replay::{Losses, Replay},
     steering::{self, POLL, Steering},
 };
@@ -25,14 +25,14 @@ use crate::{
 /// Broken and oversized levels are skipped, unless this many come in a row.
 const MOST_FAILURES: u32 = 30;
 /// Reading the loss makes the CPU wait for a GPU, so it is read after this many updates.
-const UPDATES_UNSEEN: usize = 16;
-/// The most seconds that age stretches the time between checkpoints to.
+const LOSS_READ_INTERVAL: usize = 16;
+/// Checkpoints get rarer as a run ages, but are never more than this many seconds apart for that reason.
 const LONGEST_GAP: f64 = 1800.0;
 
 /// How long somebody who has stopped a run is kept waiting for its last validation.
 const LAST_VALIDATION: Duration = Duration::from_secs(15);
 
-pub struct PlannerSetup<'a> {
+pub struct TrainingRun<'a> {
     config: Arc<TrainingConfig>,
     folder: &'a RunFolder,
     report: Report,
@@ -58,7 +58,7 @@ fn copy_of(learner: &Learner) -> Result<Arc<Network>, NetError> {
         .map(Arc::new)
 }
 
-impl<'a> PlannerSetup<'a> {
+impl<'a> TrainingRun<'a> {
     /// `start` holds the weights of a new run.
     pub fn open(
         config: TrainingConfig,
@@ -94,7 +94,7 @@ impl<'a> PlannerSetup<'a> {
 
     /// Trains until it is finished or stopped, and says which.
     pub fn train(mut self, mut steering: Steering) -> Result<Activity, Error> {
-        self.announce(Activity::Running)?;
+        self.publish_activity(Activity::Running)?;
         let verb = if self.progress.latest.round == 0 {
             "training".into()
         } else {
@@ -107,7 +107,7 @@ impl<'a> PlannerSetup<'a> {
         let mut players = Players::start(
             &self.config,
             Arc::clone(&self.copy),
-            self.posting()?,
+            self.cluster_job()?,
             self.progress.latest.episodes,
             self.pool.current_num_threads(),
         )?;
@@ -121,7 +121,7 @@ impl<'a> PlannerSetup<'a> {
             rounds += 1;
             goes_on = self.play(&mut players, &mut row, &mut steering)?
                 && (rounds <= self.config.settings.warm_up || self.update(&mut row, &mut steering)?);
-            players.renew(Arc::clone(&self.copy), self.posting()?);
+            players.renew(Arc::clone(&self.copy), self.cluster_job()?);
             let seconds = (steering.elapsed() - started).as_secs_f32().max(1e-6);
             row.samples_per_second = Some((row.samples - before.samples) as f32 / seconds).filter(|_| goes_on);
             row.updates_per_second = Some((row.updates - before.updates) as f32 / seconds).filter(|_| goes_on);
@@ -172,7 +172,7 @@ impl<'a> PlannerSetup<'a> {
             .any(|&(most, done)| most > 0 && done >= most.into())
     }
 
-    fn announce(&mut self, activity: Activity) -> Result<(), Error> {
+    fn publish_activity(&mut self, activity: Activity) -> Result<(), Error> {
         (self.report.activity, self.report.best) = (activity, self.progress.best.map(|(updates, _)| updates));
         self.folder.publish(&self.report)
     }
@@ -182,13 +182,13 @@ impl<'a> PlannerSetup<'a> {
         while steering.order(self.folder, self.validation_time) == Order::Pause {
             let since = Instant::now();
             if self.report.activity != Activity::Paused {
-                self.announce(Activity::Paused)?;
+                self.publish_activity(Activity::Paused)?;
             }
             std::thread::sleep(POLL);
             steering.paused += since.elapsed();
         }
         if self.report.activity == Activity::Paused {
-            self.announce(Activity::Running)?;
+            self.publish_activity(Activity::Running)?;
         }
         Ok(steering.order(self.folder, self.validation_time) != Order::Stop)
     }
@@ -240,15 +240,16 @@ impl<'a> PlannerSetup<'a> {
         } else {
             u64::MAX
         });
-        let (mut unseen, mut seen, mut goes_on) =
-            (Vec::<[Option<Tensor>; 3]>::new(), Vec::<[Option<f64>; 3]>::new(), true);
+        let mut unseen = Vec::<[Option<Tensor>; 3]>::new();
+        let mut seen = Vec::<[Option<f64>; 3]>::new();
+        let mut goes_on = true;
         while goes_on && row.updates < last {
             let Losses { objective, shown } = self.losses()?;
             row.updates += 1;
             self.optimiser.step(&objective, row.updates);
             unseen.push(shown.map(|loss| loss.map(|loss| loss.detach())));
             goes_on = self.may_go_on(steering)?;
-            if unseen.len() == UPDATES_UNSEEN || row.updates == last || !goes_on {
+            if unseen.len() == LOSS_READ_INTERVAL || row.updates == last || !goes_on {
                 seen.extend(unseen.drain(..).map(|losses| losses.map(|loss| loss.map(|loss| loss.double_value(&[])))));
                 if let Some(index) =
                     seen.iter().position(|losses| !losses.iter().flatten().all(|loss| loss.is_finite()))
@@ -286,7 +287,7 @@ impl<'a> PlannerSetup<'a> {
         )
     }
 
-    fn posting(&self) -> Result<Posting, Error> {
+    fn cluster_job(&self) -> Result<ClusterJob, Error> {
         let weights = || Weights {
             design: self.config.design.clone(),
             notes: self.config.notes(),
@@ -327,6 +328,6 @@ impl<'a> PlannerSetup<'a> {
             checkpoint::save(self.folder, weights, &self.progress)?;
         }
         note(&self.progress.latest.to_string());
-        self.announce(Activity::Running)
+        self.publish_activity(Activity::Running)
     }
 }

@@ -86,8 +86,8 @@ fn the_optimisers_take_libtorchs_steps_and_go_on_from_their_saved_state() {
         ("adam", COptimizer::adam(0.01, 0.9, 0.999, 0.0, 1e-7, false)),
         ("rmsprop", COptimizer::rms_prop(0.01, 0.9, 1e-7, 0.0, 0.0, false)),
     ] {
-        let (config, mut theirs) =
-            (config(&format!("optimiser={name},learning_rate=0.01,weight_decay=0.1")), theirs.unwrap());
+        let config = config(&format!("optimiser={name},learning_rate=0.01,weight_decay=0.1"));
+        let mut theirs = theirs.unwrap();
         let mut saved = weights(&config.design);
         let reference = Learner::new(&config.design, &saved, Device::Cpu).unwrap();
         reference.parameters().for_each(|(_, tensor)| theirs.add_parameters(tensor, 0).unwrap());

@@ -130,11 +130,8 @@ pub fn learning_curves(families: &[Family<'_>], quantity: Quantity, along: Along
         _ => YAxis::Linear,
     };
     let (title, x) = (quantity.describe().0.into(), along.name().into());
-    let reach = families
-        .iter()
-        .flat_map(|family| &family.runs)
-        .filter_map(|rounds| Some(along.of(rounds.last()?)))
-        .fold(0.0, f64::max);
+    let runs = families.iter().flat_map(|family| &family.runs);
+    let reach = runs.filter_map(|rounds| Some(along.of(rounds.last()?))).fold(0.0, f64::max);
     Chart { reach, help: quantity.describe().1, ..chart(title, x, scale, families.iter().map(curve).collect()) }
 }
 
@@ -147,8 +144,8 @@ fn across_seeds(seeds: &[Vec<(f64, f64)>]) -> Vec<(f64, Measure)> {
         let (first, last) = (stretch[0].0, stretch[stretch.len() - 1].0);
         let x = stretch.iter().map(|point| point.0).sum::<f64>() / stretch.len() as f64;
         let value = |series: &Vec<(f64, f64)>| {
-            let (start, end) =
-                (series.partition_point(|point| point.0 < first), series.partition_point(|point| point.0 <= last));
+            let start = series.partition_point(|point| point.0 < first);
+            let end = series.partition_point(|point| point.0 <= last);
             if start < end {
                 return Some(series[start..end].iter().map(|point| point.1).sum::<f64>() / (end - start) as f64);
             }

@@ -15,8 +15,8 @@ pub fn rating_figure(world: &str, standings: &Standings, palette: &Palette) -> F
     let trained = standings.families().into_iter().map(|family| {
         (family.name, family.points.iter().map(|&(episodes, elo, _)| (episodes as f64, elo)).collect(), None)
     });
-    let (mut lines, has_runs): (Vec<_>, _) =
-        (trained.collect(), standings.rows.iter().any(|row| row.entrant.trained.is_some()));
+    let mut lines: Vec<_> = trained.collect();
+    let has_runs = standings.rows.iter().any(|row| row.entrant.trained.is_some());
     let others = standings.ranked().into_iter().filter(|row| row.entrant.trained.is_none());
     let mut categories = Vec::new();
     for row in others {
@@ -51,9 +51,8 @@ pub fn rating(elo: Measure) -> [String; 2] {
 
 /// How the games of a tournament went, by seat.
 pub fn seats(standings: &Standings, players: &[&str]) -> String {
-    let ([first, second, tied], name) = (standings.by_seat, |seat: usize| {
-        players.iter().skip(seat).step_by(2).copied().collect::<Vec<_>>().join(" and ")
-    });
+    let [first, second, tied] = standings.by_seat;
+    let name = |seat: usize| players.iter().skip(seat).step_by(2).copied().collect::<Vec<_>>().join(" and ");
     let games = counted(first + second + tied, "game");
     format!(
         "{games}: {} won {}, {} {}, and {} tied. The mean rating is 0.",

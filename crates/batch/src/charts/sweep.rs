@@ -15,13 +15,9 @@ use crate::{
 
 /// The keys and the values that a cell takes on its first axis.
 fn place(cell: &Cell) -> (String, String) {
-    let (keys, values): (Vec<_>, Vec<_>) = cell
-        .settings
-        .iter()
-        .take(1)
-        .flat_map(|spec| spec.values())
-        .map(|(key, value)| (key, network::short_name(&value.to_string())))
-        .unzip();
+    let settings = cell.settings.iter().take(1).flat_map(|spec| spec.values());
+    let (keys, values): (Vec<_>, Vec<_>) =
+        settings.map(|(key, value)| (key, network::short_name(&value.to_string()))).unzip();
     (keys.join(", "), values.join(", "))
 }
 
@@ -87,12 +83,8 @@ pub fn sweep_curves(title: &str, outcomes: &[Outcome], palette: &Palette) -> Opt
         runs: runs.iter().map(RunState::rounds).collect(),
     });
     let families: Vec<_> = families.collect();
-    let quantities = if trained.first()?.solved_rate.is_some() {
-        [Quantity::Solved, Quantity::Loss]
-    } else {
-        [Quantity::Return, Quantity::Loss]
-    };
-    let plots = quantities.map(|quantity| learning_curves(&families, quantity, Along::Samples)).into();
+    let score = if trained.first()?.solved_rate.is_some() { Quantity::Solved } else { Quantity::Return };
+    let plots = [score, Quantity::Loss].map(|quantity| learning_curves(&families, quantity, Along::Samples)).into();
     Some(Figure {
         title: title.into(),
         note: "Means over the seeds, with 95% bands. Dashes show the untrained network.".into(),

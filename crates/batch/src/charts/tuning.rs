@@ -20,7 +20,7 @@ pub fn tuning_figure(planner: &str, tuned: &Tuned, palette: &Palette) -> Figure 
         let series = outcomes.into_iter().enumerate().map(curve).collect();
         chart(format!("Against {baseline}"), "level of pessimism".into(), YAxis::Percent, series)
     };
-    let games: usize = tuned.0.iter().flat_map(|own| &own.1).take(1).flat_map(|trial| trial.tally).sum();
+    let games: usize = tuned.0.iter().flat_map(|(_, trials)| trials).take(1).flat_map(|trial| trial.tally).sum();
     Figure {
         title: format!("{planner} by its level of pessimism"),
         note: format!(
@@ -33,6 +33,6 @@ pub fn tuning_figure(planner: &str, tuned: &Tuned, palette: &Palette) -> Figure 
 
 /// The result of a tuning.
 pub fn best_level(tuned: &Tuned) -> String {
-    let told = |(level, (baseline, _)): (u32, &(String, _))| format!("Level {level} did best against {baseline}.");
-    tuned.best().zip(tuned.0.first()).map(told).unwrap_or_default()
+    let sentence = |(level, (baseline, _)): (u32, &(String, _))| format!("Level {level} did best against {baseline}.");
+    tuned.best().zip(tuned.0.first()).map(sentence).unwrap_or_default()
 }

@@ -10,10 +10,10 @@ use std::{
     env,
     io::{BufRead, BufReader, Read, Write},
     path::Path,
-    sync::{Mutex, OnceLock, PoisonError},
+    sync::{Mutex, OnceLock},
 };
 
-use plyscope_core::Error;
+use plyscope_core::{Error, lock};
 use plyscope_run::samples::Trajectory;
 use task::{Answer, Job, Task};
 
@@ -26,27 +26,27 @@ const SOCKET: &str = "PLYSCOPE_CREW";
 const SLOTS: &str = "PLYSCOPE_CREW_SLOTS";
 const MOST_SLOTS: usize = 4096;
 
-trait Line: Read + Write + Send {}
+trait Connection: Read + Write + Send {}
 
-impl<T: Read + Write + Send> Line for T {}
+impl<T: Read + Write + Send> Connection for T {}
 
-/// The way to a driver.
+/// Sends episodes to a cluster's driver, over a pool of connections.
 pub struct ClusterClient {
     socket: Box<Path>,
     slots: usize,
-    idle: Mutex<Vec<BufReader<Box<dyn Line>>>>,
+    idle: Mutex<Vec<BufReader<Box<dyn Connection>>>>,
 }
 
 impl ClusterClient {
-    /// The crew of the driver that has started this program, if one has.
+    /// The client for the driver that started this program, if one did.
     pub fn hired() -> Option<&'static Self> {
         static CLUSTER: OnceLock<Option<ClusterClient>> = OnceLock::new();
-        let hire = || {
+        let from_env = || {
             let slots = env::var(SLOTS).ok().and_then(|slots| slots.parse().ok()).unwrap_or(1usize);
             let socket = Path::new(&env::var_os(SOCKET)?).into();
             Some(Self { socket, slots: slots.clamp(1, MOST_SLOTS), idle: Mutex::default() })
         };
-        CLUSTER.get_or_init(hire).as_ref()
+        CLUSTER.get_or_init(from_env).as_ref()
     }
 
     /// How many episodes it plays at once.
@@ -54,7 +54,7 @@ impl ClusterClient {
         self.slots
     }
 
-    /// Has the first planner of a parcel's scene play episode `index`. Within the result is why its level is broken.
+    /// Plays episode `index` with the first planner of the bundle's scene. The inner error means a broken level.
     /// With `stops_at_prediction`, a world in which a search only predicts gets one move.
     pub fn play(
         &self,
@@ -69,22 +69,27 @@ impl ClusterClient {
         }
     }
 
-    /// Has episode `number` of a training run played or labelled, with the parcel's weights.
+    /// Plays or labels episode `number` of a training run, with the bundle's weights.
     pub fn collect(&self, bundle: &JobBundle, number: u64) -> Result<Vec<Trajectory>, Error> {
         match self.ask(bundle, Job::Collect { number })? {
-            Answer::Lessons(packed) => task::unpack(&packed).ok_or_else(|| self.failure("its samples cannot be read")),
+            Answer::Trajectories(packed) => {
+                task::unpack(&packed).ok_or_else(|| self.failure("its samples cannot be read"))
+            }
             _ => Err(self.failure("it gave no samples")),
         }
     }
 
     fn ask(&self, bundle: &JobBundle, job: Job) -> Result<Answer, Error> {
-        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        let mut line = idle.map_or_else(|| self.connect().map(BufReader::new), Ok)?;
+        let idle = lock(&self.idle).pop();
+        let mut connection = idle.map_or_else(|| self.connect().map(BufReader::new), Ok)?;
         let (task, mut answer) = (serde_json::json!(Task::new(bundle, job)), String::new());
-        let asked = line.get_mut().write_all(format!("{task}\n").as_bytes()).and_then(|()| line.read_line(&mut answer));
+        let asked = connection
+            .get_mut()
+            .write_all(format!("{task}\n").as_bytes())
+            .and_then(|()| connection.read_line(&mut answer));
         asked.map_err(|error| self.failure(&error.to_string()))?;
         let answer = serde_json::from_str(&answer).map_err(|_| self.failure("it has gone"))?;
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(line);
+        lock(&self.idle).push(connection);
         match answer {
             Answer::Error(cause) => Err(Error::Input(cause)),
             Answer::Unsuited(cause) => Err(plyscope_core::SearchError::Unsuited(cause).into()),
@@ -93,17 +98,18 @@ impl ClusterClient {
     }
 
     #[cfg(unix)]
-    fn connect(&self) -> Result<Box<dyn Line>, Error> {
+    fn connect(&self) -> Result<Box<dyn Connection>, Error> {
         let stream = std::os::unix::net::UnixStream::connect(&self.socket);
         Ok(Box::new(stream.map_err(|error| self.failure(&error.to_string()))?))
     }
 
     #[cfg(not(unix))]
-    fn connect(&self) -> Result<Box<dyn Line>, Error> {
+    fn connect(&self) -> Result<Box<dyn Connection>, Error> {
         Err(self.failure("that needs a system with Unix sockets"))
     }
 
     fn failure(&self, cause: &str) -> Error {
+        tracing::info!(socket = %self.socket.display(), cause, "the cluster failed a task");
         Error::Input(format!("the cluster's driver at {} failed: {cause}", self.socket.display()))
     }
 }

@@ -23,9 +23,9 @@ pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// A scene that another machine can open. Its files go by their hashes, and the driver takes them there.
 pub struct JobBundle {
     scene: String,
-    /// Where each file is here, by its name there.
+    /// Each file's local path, by its name on the worker.
     files: BTreeMap<String, PathBuf>,
-    /// Weights that are in no file of the user's, with their name there.
+    /// Weights held in a temporary file, with their name on the worker.
     weights: Option<(String, Scratch)>,
 }
 
@@ -36,16 +36,16 @@ impl JobBundle {
         scene.clear_moves();
         scene.rewrite_paths(|path| {
             let run = RunFolder::at(path);
-            let own = if run.exists() { run.best() } else { path.to_owned() };
-            let own = path::absolute(&own).unwrap_or(own);
+            let file = if run.exists() { run.best() } else { path.to_owned() };
+            let file = path::absolute(&file).unwrap_or(file);
             // Any other folder is a bridge's, and must be on the workers too.
-            if own.is_dir() {
-                return own;
+            if file.is_dir() {
+                return file;
             }
-            let hash = files::hash_file(&own).map_err(|cause| failure = Some(cause));
+            let hash = files::hash_file(&file).map_err(|cause| failure = Some(cause));
             let name =
-                format!("{}/{}", hash.unwrap_or_default(), own.file_name().unwrap_or_default().to_string_lossy());
-            files.insert(name.clone(), own);
+                format!("{}/{}", hash.unwrap_or_default(), file.file_name().unwrap_or_default().to_string_lossy());
+            files.insert(name.clone(), file);
             name.into()
         })?;
         failure.map_or(Ok(()), Err)?;
@@ -104,7 +104,8 @@ impl Task {
 pub(super) enum Answer {
     Played(Report),
     Skipped(String),
-    Lessons(String),
+    #[serde(rename = "lessons")]
+    Trajectories(String),
     Unsuited(String),
     Error(String),
 }
@@ -131,55 +132,43 @@ pub(super) struct Report {
 
 impl From<Played> for Report {
     fn from(Played { title, is_puzzle, is_match, episode }: Played) -> Self {
-        let Episode {
-            moves, total_reward, lead, solved, error, lapses, first_lapse, searches, time, slowest_move, ..
-        } = episode;
-        let effort = episode.effort_to_solve.map(|own| [own.passes, own.expansions, own.states]);
-        let outcomes_by_depth = episode.last_decision.outcomes_by_depth;
         Self {
             title,
             is_puzzle,
             is_match,
-            moves,
-            total_reward,
-            lead,
-            solved,
-            effort,
-            error,
-            outcomes_by_depth,
-            lapses,
-            first_lapse,
-            searches,
-            time,
-            slowest_move,
+            moves: episode.moves,
+            total_reward: episode.total_reward,
+            lead: episode.lead,
+            solved: episode.solved,
+            effort: episode.effort_to_solve.map(|effort| [effort.passes, effort.expansions, effort.states]),
+            error: episode.error,
+            outcomes_by_depth: episode.last_decision.outcomes_by_depth,
+            lapses: episode.lapses,
+            first_lapse: episode.first_lapse,
+            searches: episode.searches,
+            time: episode.time,
+            slowest_move: episode.slowest_move,
         }
     }
 }
 
 impl From<Report> for Played {
     fn from(report: Report) -> Self {
-        let Report {
-            moves, total_reward, lead, solved, error, lapses, first_lapse, searches, time, slowest_move, ..
-        } = report;
         let mut episode = Episode {
-            moves,
-            total_reward,
-            lead,
-            solved,
-            error,
-            lapses,
-            first_lapse,
-            searches,
-            time,
-            slowest_move,
+            moves: report.moves,
+            total_reward: report.total_reward,
+            lead: report.lead,
+            solved: report.solved,
+            effort_to_solve: report.effort.map(|[passes, expansions, states]| Effort { passes, expansions, states }),
+            error: report.error,
+            lapses: report.lapses,
+            first_lapse: report.first_lapse,
+            searches: report.searches,
+            time: report.time,
+            slowest_move: report.slowest_move,
             ..Episode::default()
         };
         episode.last_decision.outcomes_by_depth = report.outcomes_by_depth;
-        episode.effort_to_solve = report.effort.map(|counts| {
-            let mut effort = Effort::default();
-            [effort.passes, effort.expansions, effort.states] = counts;
-            effort
-        });
         Self { title: report.title, is_puzzle: report.is_puzzle, is_match: report.is_match, episode }
     }
 }

@@ -9,7 +9,7 @@ use std::{
     },
 };
 
-use plyscope_core::{Error, SearchError};
+use plyscope_core::{Error, SearchError, lock};
 use plyscope_run::{Scene, WorldFactory};
 use rayon::prelude::*;
 
@@ -63,7 +63,7 @@ impl Pairing {
     /// The mean of the first's success, or else of its return, less the second's, over the episodes that both have.
     pub fn difference(first: &Entries, second: &Entries) -> Option<Measure> {
         let score = |entry: &Entry| entry.success.map_or(entry.total_reward, f64::from);
-        let gaps = first.iter().filter_map(|(key, own)| Some(score(own) - score(second.get(key)?)));
+        let gaps = first.iter().filter_map(|(key, entry)| Some(score(entry) - score(second.get(key)?)));
         Measure::mean(&gaps.collect::<Vec<_>>())
     }
 }
@@ -82,20 +82,20 @@ impl Board {
         let are_alike =
             matches!(&scene.planners[..], [first, second] if first.name == second.name) && !scene.is_branch(1);
         for side in (0..scene.planners.len()).filter(|&side| !scene.is_branch(side)) {
-            let mut own = Scene { episode: 0, training: None, ..scene.clone() };
-            own.clear_moves();
+            let mut single = Scene { episode: 0, training: None, ..scene.clone() };
+            single.clear_moves();
             if scene.is_branch(1) {
-                own.remove_side(1);
+                single.remove_side(1);
             }
             // A label tells the budget, which an axis may change.
             let name = if axes.is_empty() || are_alike {
-                own.planner_setup(side)?.label
+                single.planner_setup(side)?.label
             } else {
-                own.planners[side].name.clone()
+                single.planners[side].name.clone()
             };
-            own.remove_side(1 - side);
+            single.remove_side(1 - side);
             let (vary, episodes) = (axes.to_vec(), Some(episodes));
-            cells.extend(Sweep::default().cells_of(&Grid { name, vary, episodes, seeds, ..Grid::default() }, &own)?);
+            cells.extend(Sweep::default().cells_of(&Grid { name, vary, episodes, seeds, ..Grid::default() }, &single)?);
         }
         Sweep::check_size(&cells)?;
         Ok(Self { entries: Mutex::new(vec![Entries::new(); cells.len()]), cells, played: AtomicUsize::new(0) })
@@ -112,23 +112,17 @@ impl Board {
     }
 
     /// Plays all episodes on the current thread pool, so that the cells grow together, and gives warnings of what
-    /// might mislead. `progress` is told the episodes done and in all, and says whether to go on.
+    /// might mislead. `progress` receives the episodes done and the total, and returns false to cancel.
     pub fn play(&self, progress: &(dyn Fn(usize, usize) -> bool + Sync)) -> Result<Vec<String>, Error> {
-        let venues =
+        let factories =
             self.cells.iter().map(|cell| WorldFactory::open(&cell.scene.env)).collect::<Result<Vec<_>, _>>()?;
-        let (warnings, mut trials) = (Mutex::new(check(&self.cells, &venues)?), Vec::new());
-        for (index, (cell, factory)) in self.cells.iter().zip(venues).enumerate() {
+        let (warnings, mut trials) = (Mutex::new(check(&self.cells, &factories)?), Vec::new());
+        for (index, (cell, factory)) in self.cells.iter().zip(factories).enumerate() {
             for scene in seeded_scenes(cell) {
-                trials.push((
-                    index,
-                    Trial {
-                        id: String::new(),
-                        seed: scene.seed,
-                        factory: factory.clone(),
-                        run: scene.planner_setup(0)?,
-                        bundle: None,
-                    },
-                ));
+                let setup = scene.planner_setup(0)?;
+                let trial =
+                    Trial { id: String::new(), seed: scene.seed, factory: factory.clone(), setup, bundle: None };
+                trials.push((index, trial));
             }
         }
         let episodes = |index: usize| self.cells[index].episodes;
@@ -143,12 +137,11 @@ impl Board {
                         let success = row.solved.or((traits.players > 1).then_some(lead > 0.0));
                         let entry =
                             Entry { title: game.title, moves: row.moves, total_reward: row.total_reward, success, row };
-                        self.entries.lock().unwrap_or_else(PoisonError::into_inner)[index]
-                            .insert((trial.seed, episode), entry);
+                        lock(&self.entries)[index].insert((trial.seed, episode), entry);
                     }
                     Err(cause) => {
                         let warning = format!("episode {episode} is skipped: {cause}");
-                        warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning);
+                        lock(&warnings).insert(warning);
                     }
                 }
                 let goes_on = progress(self.played.fetch_add(1, atomic::Ordering::Relaxed) + 1, all);
@@ -160,7 +153,7 @@ impl Board {
 
     /// Each cell's results and episodes so far.
     pub fn standing(&self) -> (Vec<Outcome>, Vec<Entries>) {
-        let entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let entries = lock(&self.entries).clone();
         let outcome = |(cell, entries): (&Cell, &Entries)| {
             let rows: Vec<_> = entries.values().map(|entry| &entry.row).collect();
             let seeds: Vec<_> = rows.chunk_by(|a, b| a.seed == b.seed).map(<[_]>::to_vec).collect();

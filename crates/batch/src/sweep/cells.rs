@@ -46,16 +46,15 @@ impl Cell {
     /// Its grid's name and all its settings.
     pub fn label(&self) -> String {
         let parts = [self.grid.clone(), self.describe(0)].into_iter().filter(|part| !part.is_empty());
-        Some(parts.collect::<Vec<_>>().join(": ")).filter(|label| !label.is_empty()).unwrap_or_else(|| {
-            format!(
-                "{}{}",
-                self.scene.planner_setup(0).map(|run| run.label).unwrap_or_default(),
-                if self.trains { ", trained" } else { "" }
-            )
-        })
+        let label = parts.collect::<Vec<_>>().join(": ");
+        if !label.is_empty() {
+            return label;
+        }
+        let planner = self.scene.planner_setup(0).map(|setup| setup.label).unwrap_or_default();
+        if self.trains { planner + ", trained" } else { planner }
     }
 
-    /// The keys that it varies in vain, since they have no effect with its other settings.
+    /// The varied keys that have no effect with its other settings.
     pub(super) fn idle_keys(&self) -> Vec<&'static str> {
         let forms = [self.scene.env_form(), self.scene.planner_form(0), self.scene.training_form()];
         forms.into_iter().flatten().flat_map(|form| form.idle).filter(|key| self.varies(key)).collect()
@@ -73,14 +72,13 @@ impl Cell {
             let before = std::mem::replace(&mut scene.planners[0], Spec::new(&name.to_string()));
             let params = scene.planner_form(0)?.params;
             for (key, value) in before.values() {
-                before
-                    .param(&params, key)
-                    .into_iter()
-                    .for_each(|param| scene.planners[0].set(param.name, value.clone()));
+                if let Ok(param) = before.param(&params, key) {
+                    scene.planners[0].set(param.name, value.clone());
+                }
             }
         }
         for (key, value) in settings.values() {
-            let (spec, params, own_key) = match key.split_once('.') {
+            let (spec, params, bare_key) = match key.split_once('.') {
                 _ if key == "episodes" => {
                     let mut param = Param::new("episodes", 1u32, None, "");
                     param.kind = Kind::Int(1, MOST_EPISODES as i64);
@@ -120,11 +118,11 @@ impl Cell {
                 }
             };
             if let Some(spec) = spec {
-                let param = spec.param(&params, own_key)?;
+                let param = spec.param(&params, bare_key)?;
                 *spec = spec.checked(&params)?;
                 spec.set(param.name, param.check(value)?);
             }
-            shown.set(own_key, value.clone());
+            shown.set(bare_key, value.clone());
         }
         self.settings.push(shown);
         Ok(())
@@ -171,9 +169,8 @@ impl Sweep {
         let episodes: u64 =
             cells.iter().map(|cell| u64::from(cell.episodes) * u64::from(cell.seeds)).fold(0, u64::saturating_add);
         if episodes > MOST_EPISODES {
-            return Err(
-                ParamError(format!("the sweep has {episodes} episodes, and the limit is {MOST_EPISODES}")).into()
-            );
+            let cause = format!("the sweep has {episodes} episodes, and the limit is {MOST_EPISODES}");
+            return Err(ParamError(cause).into());
         }
         Ok(())
     }
@@ -189,36 +186,26 @@ impl Sweep {
         }
         let count = axes.iter().fold(1usize, |count, axis| count.saturating_mul(axis.len()));
         if count > MOST_CELLS || grid.episodes == Some(0) || grid.seeds == 0 {
-            return Err(ParamError(format!(
-                "a grid has up to {MOST_CELLS} combinations, and at least one seed and episode"
-            ))
-            .into());
+            let cause = format!("a grid has up to {MOST_CELLS} combinations, and at least one seed and episode");
+            return Err(ParamError(cause).into());
         }
         if ![0, count].contains(&grid.published.len()) {
-            return Err(ParamError(format!(
-                "`published` has {} entries for {count} combinations",
-                grid.published.len()
-            ))
-            .into());
+            let cause = format!("`published` has {} entries for {count} combinations", grid.published.len());
+            return Err(ParamError(cause).into());
         }
         let is_baseline = !self.baseline.is_empty() && grid.name == self.baseline;
         let cell = |index: usize| {
-            let published = grid.published.get(index).cloned().unwrap_or_default();
-            let (scene, trains, episodes, seeds) =
-                (scene.clone(), !grid.train.is_empty(), grid.episodes.unwrap_or(0), grid.seeds);
-            let (mut cell, mut rest) = (
-                Cell {
-                    grid: grid.name.clone(),
-                    settings: Vec::new(),
-                    scene,
-                    episodes,
-                    seeds,
-                    trains,
-                    published,
-                    is_baseline,
-                },
-                index,
-            );
+            let mut cell = Cell {
+                grid: grid.name.clone(),
+                settings: Vec::new(),
+                scene: scene.clone(),
+                episodes: grid.episodes.unwrap_or(0),
+                seeds: grid.seeds,
+                trains: !grid.train.is_empty(),
+                published: grid.published.get(index).cloned().unwrap_or_default(),
+                is_baseline,
+            };
+            let mut rest = index;
             for axis in &axes {
                 cell.apply(&axis[rest % axis.len()])?;
                 rest /= axis.len();
@@ -229,26 +216,18 @@ impl Sweep {
                     .and_then(|path| path.strip_prefix("./").unwrap_or(path).strip_prefix('{')?.strip_suffix('}'));
                 self.folder.join(name.and_then(|name| self.files.get(name)).map_or(path, Path::new))
             })?;
-            if let Some(path) = cell
-                .scene
-                .named_files()
-                .iter()
-                .find(|path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"{")))
-            {
-                return Err(ParamError(format!(
-                    "`files` has no entry for {}",
-                    path.file_name().unwrap_or_default().display()
-                ))
-                .into());
+            let named = cell.scene.named_files();
+            let mut names = named.iter().filter_map(|path| path.file_name());
+            if let Some(name) = names.find(|name| name.as_encoded_bytes().starts_with(b"{")) {
+                return Err(ParamError(format!("`files` has no entry for {}", name.display())).into());
             }
             if cell.episodes == 0 {
                 cell.episodes = WorldFactory::open(&cell.scene.env)?.levels().unwrap_or(100);
             }
             let limit = |key| Ok::<_, Error>(cell.scene.training_form()?.spec.get(key) != Some(&Value::Int(0)));
-            if trains && !limit("max_updates")? && !limit("max_samples")? {
-                return Err(
-                    ParamError("training in a sweep must end, so set `max_updates` or `max_samples`".into()).into()
-                );
+            if cell.trains && !limit("max_updates")? && !limit("max_samples")? {
+                let cause = "training in a sweep must end, so set `max_updates` or `max_samples`";
+                return Err(ParamError(cause.into()).into());
             }
             Ok(cell)
         };

@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use plyscope_core::{Error, Game};
+use plyscope_core::{Error, Game, lock};
 use plyscope_run::{PlannerSetup, Scene, WorldFactory};
 use plyscope_system::{
     files,
@@ -71,15 +71,15 @@ pub(super) struct Trial {
     pub id: String,
     pub seed: u64,
     pub factory: WorldFactory,
-    pub run: PlannerSetup,
-    /// Its scene, if a crew plays it.
+    pub setup: PlannerSetup,
+    /// Its scene, packed for the cluster if there is one.
     pub bundle: Option<JobBundle>,
 }
 
 impl Trial {
     /// Plays one of its games. Gives the row, and in a game for two the planner's lead.
     pub(crate) fn play(&self, cell: &Cell, game: &Game) -> Result<(Row, f64), Error> {
-        let played = Played::of(game, &self.run, true).map_err(|cause| in_episode(cell, game.index, &cause))?;
+        let played = Played::of(game, &self.setup, true).map_err(|cause| in_episode(cell, game.index, &cause))?;
         Ok(self.row(cell, game.index, played))
     }
 
@@ -123,8 +123,8 @@ pub fn run(
     arguments: &[String],
     progress: &(dyn Fn(Progress<'_>) + Sync),
 ) -> Result<Vec<Outcome>, Error> {
-    let venues = cells.iter().map(|cell| WorldFactory::open(&cell.scene.env)).collect::<Result<Vec<_>, _>>()?;
-    check(cells, &venues)?.iter().for_each(|warning| progress(Progress::Warning(warning)));
+    let factories = cells.iter().map(|cell| WorldFactory::open(&cell.scene.env)).collect::<Result<Vec<_>, _>>()?;
+    check(cells, &factories)?.iter().for_each(|warning| progress(Progress::Warning(warning)));
     let mut earlier = HashMap::new();
     let mut journal =
         Journal::open(folder, Kind::Sweep, |row: Row| _ = earlier.insert((row.id.clone(), row.episode), row))?;
@@ -132,7 +132,7 @@ pub fn run(
     journal.folder.note_programs(&programs, !earlier.is_empty() || folder.join("runs").is_dir())?;
     let runs = train(cells, folder, arguments, progress)?;
     let mut trials = Vec::new();
-    for ((cell, factory), runs) in cells.iter().zip(venues).zip(&runs) {
+    for ((cell, factory), runs) in cells.iter().zip(factories).zip(&runs) {
         let trial = |(index, mut scene): (usize, Scene)| {
             if let Some(run) = runs.get(index) {
                 scene.use_value(0, &run.best().to_string_lossy());
@@ -141,7 +141,7 @@ pub fn run(
                 id: scene.identity()?,
                 seed: scene.seed,
                 factory: factory.clone(),
-                run: scene.planner_setup(0)?,
+                setup: scene.planner_setup(0)?,
                 bundle: ClusterClient::hired().map(|_| JobBundle::of(&scene)).transpose()?,
             })
         };
@@ -162,25 +162,26 @@ pub fn run(
     Ok(cells.iter().zip(&trials).zip(runs).map(outcome).collect())
 }
 
-/// Finds what would stop the sweep halfway, and gives warnings of what might mislead.
-pub(super) fn check(cells: &[Cell], venues: &[WorldFactory]) -> Result<BTreeSet<String>, Error> {
+/// Fails early on errors that would stop the sweep halfway, and returns warnings about misleading settings.
+pub(super) fn check(cells: &[Cell], factories: &[WorldFactory]) -> Result<BTreeSet<String>, Error> {
     let idle: Vec<_> = cells.iter().map(Cell::idle_keys).collect();
     let is_idle_in_all =
         |key: &&str| cells.iter().zip(&idle).all(|(cell, idle)| !cell.varies(key) || idle.contains(key));
     let keys = idle.iter().flatten().copied().collect::<BTreeSet<_>>().into_iter().filter(is_idle_in_all);
     let mut warnings: BTreeSet<_> = keys.map(|key| format!("`{key}` has no effect with the other settings")).collect();
-    for (cell, factory) in cells.iter().zip(venues) {
+    for (cell, factory) in cells.iter().zip(factories) {
         if let Some(levels) = factory.levels().filter(|&levels| cell.episodes > levels) {
             warnings.insert(format!(
                 "there are {levels} levels, so later episodes play them again, and the intervals are too narrow"
             ));
         }
         if let (false, Ok(game)) = (cell.trains, factory.game(cell.scene.seed, 0)) {
-            let run = PlannerSetup { most_moves: 0, ..cell.scene.planner_setup(0)? };
-            run.needs_nobody()
-                .and_then(|()| run.play(&game))
+            let setup = PlannerSetup { most_moves: 0, ..cell.scene.planner_setup(0)? };
+            setup
+                .needs_nobody()
+                .and_then(|()| setup.play(&game))
                 .map_err(|cause| Error::Input(format!("{}: {cause}", cell.label())))?;
-            warnings.extend(run.caveat());
+            warnings.extend(setup.caveat());
         }
     }
     Ok(warnings)
@@ -195,10 +196,10 @@ fn play(
 ) -> Result<HashMap<(String, u32), Row>, Error> {
     // Cells that come to the same scene share their episodes. In this order, all cells grow together.
     let mut wanted = BTreeMap::new();
-    for (cell, trial) in
-        cells.iter().zip(trials).flat_map(|(cell, trials)| trials.iter().map(move |trial| (cell, trial)))
-    {
-        wanted.extend((0..cell.episodes).map(|episode| ((episode, &trial.id), (cell, trial))));
+    for (cell, trials) in cells.iter().zip(trials) {
+        for trial in trials {
+            wanted.extend((0..cell.episodes).map(|episode| ((episode, &trial.id), (cell, trial))));
+        }
     }
     let left: Vec<_> =
         wanted.iter().filter(|((episode, id), _)| !rows.contains_key(&((*id).clone(), *episode))).collect();
@@ -210,7 +211,7 @@ fn play(
         let played = match ClusterClient::hired().zip(trial.bundle.as_ref()) {
             Some((cluster, bundle)) => cluster.play(bundle, episode, true),
             None => match trial.factory.game(trial.seed, episode) {
-                Ok(game) => Played::of(&game, &trial.run, true).map(Ok),
+                Ok(game) => Played::of(&game, &trial.setup, true).map(Ok),
                 Err(cause) => Ok(Err(cause)),
             },
         };
@@ -219,7 +220,7 @@ fn play(
             Ok(played) => {
                 let (row, _) = trial.row(cell, episode, played);
                 journal.add(&row)?;
-                store.lock().unwrap_or_else(PoisonError::into_inner).insert((id.clone(), episode), row);
+                lock(&store).insert((id.clone(), episode), row);
             }
         }
         progress(Progress::Step);
@@ -245,18 +246,18 @@ fn train(
             jobs.insert((scene.seed, path), scene);
         }
     }
-    let (all, is_finished) =
-        (jobs.len(), |run: &RunFolder| run.report().activity == Activity::Finished && run.best().is_file());
+    let all = jobs.len();
+    let is_finished = |run: &RunFolder| run.report().activity == Activity::Finished && run.best().is_file();
     jobs.retain(|(_, path), _| !is_finished(&RunFolder::at(path)));
     if jobs.is_empty() {
         return Ok(runs);
     }
     progress(Progress::Stage("runs", all - jobs.len(), all));
     let (trainer, arguments) = (Trainer::find()?, [&["--threads".into(), "1".into()], arguments].concat());
-    // A crew has many slots, but the trainers all run here.
+    // A cluster has many slots, but all trainers run on this machine.
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let (waiting, threads) = (Mutex::new(jobs.iter()), rayon::current_num_threads());
-    let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let next = || lock(&waiting).next();
     let finish = |((_, path), scene): (&(u64, std::path::PathBuf), &Scene)| {
         let run = RunFolder::at(path);
         // The trainer of a sweep that was killed may still be at work.
@@ -266,11 +267,10 @@ fn train(
         Trainer::prepare(scene, &run)?;
         trainer.train(&run, &arguments)?;
         progress(Progress::Step);
-        if is_finished(&run) {
-            Ok(())
-        } else {
-            Err(Error::Input(format!("{} did not finish: {}", path.display(), Trainer::last_words(path))))
+        if !is_finished(&run) {
+            return Err(Error::Input(format!("{} did not finish: {}", path.display(), Trainer::last_words(path))));
         }
+        Ok(())
     };
     let lanes = if ClusterClient::hired().is_some() { threads.min(cores) } else { threads };
     (0..lanes).into_par_iter().with_max_len(1).try_for_each(|_| std::iter::from_fn(next).try_for_each(finish))?;

@@ -94,13 +94,8 @@ impl Outcome {
 /// A row for each cell, with a column for each key that varies.
 pub fn csv(outcomes: &[Outcome]) -> Result<Vec<u8>, Error> {
     let settings = |outcome: &Outcome| -> Vec<(String, String)> {
-        outcome
-            .cell
-            .settings
-            .iter()
-            .flat_map(|spec| spec.values())
-            .map(|(key, value)| (key.to_owned(), value.to_string()))
-            .collect()
+        let values = outcome.cell.settings.iter().flat_map(|spec| spec.values());
+        values.map(|(key, value)| (key.to_owned(), value.to_string())).collect()
     };
     let mut keys = Vec::new();
     for (key, _) in outcomes.iter().flat_map(settings) {
@@ -108,39 +103,29 @@ pub fn csv(outcomes: &[Outcome]) -> Result<Vec<u8>, Error> {
             keys.push(key);
         }
     }
-    let names = outcomes
-        .iter()
-        .take(1)
-        .flat_map(Outcome::measures)
-        .flat_map(|(name, _)| ["", "_low", "_high"].map(|end| format!("{name}{end}")));
-    let header = ["grid".into()]
-        .into_iter()
-        .chain(keys.clone())
-        .chain(["episodes".into()])
-        .chain(names)
-        .chain(["seconds", "published"].map(String::from));
-    let row = |outcome: &Outcome| {
-        let own = settings(outcome);
-        let safe = |text: &str| if text.parse::<f64>().is_ok() { text.to_owned() } else { spreadsheet_text(text) };
-        let values =
-            keys.iter().map(|key| own.iter().find(|own| own.0 == *key).map_or(String::new(), |own| safe(&own.1)));
-        let numbers = outcome.measures().into_iter().flat_map(|(_, measure)| {
-            let interval = measure.and_then(|measure| measure.interval);
-            [measure.map(|measure| measure.value), interval.map(|ends| ends[0]), interval.map(|ends| ends[1])]
-        });
-        let numbers = numbers
-            .chain([Some(outcome.seconds)])
-            .map(|number| number.map_or(String::new(), |number| number.to_string()));
-        [safe(&outcome.cell.grid)]
-            .into_iter()
-            .chain(values)
-            .chain([outcome.episodes.to_string()])
-            .chain(numbers)
-            .chain([safe(&outcome.cell.published)])
-            .collect()
-    };
-    table::encode(
-        &[header.collect::<Vec<String>>()].into_iter().chain(outcomes.iter().map(row)).collect::<Vec<_>>(),
-        false,
-    )
+    let mut header = vec!["grid".to_owned()];
+    header.extend(keys.clone());
+    header.push("episodes".into());
+    for (name, _) in outcomes.iter().take(1).flat_map(Outcome::measures) {
+        header.extend(["", "_low", "_high"].map(|end| format!("{name}{end}")));
+    }
+    header.extend(["seconds", "published"].map(String::from));
+    let safe = |text: &str| if text.parse::<f64>().is_ok() { text.to_owned() } else { spreadsheet_text(text) };
+    let mut rows = vec![header];
+    for outcome in outcomes {
+        let settings = settings(outcome);
+        let mut row = vec![safe(&outcome.cell.grid)];
+        for key in &keys {
+            row.push(settings.iter().find(|(name, _)| name == key).map_or(String::new(), |(_, value)| safe(value)));
+        }
+        row.push(outcome.episodes.to_string());
+        for (_, measure) in outcome.measures() {
+            let ends = measure.and_then(|measure| measure.interval);
+            let numbers = [measure.map(|measure| measure.value), ends.map(|ends| ends[0]), ends.map(|ends| ends[1])];
+            row.extend(numbers.map(|number| number.map_or(String::new(), |number| number.to_string())));
+        }
+        row.extend([outcome.seconds.to_string(), safe(&outcome.cell.published)]);
+        rows.push(row);
+    }
+    table::encode(&rows, false)
 }

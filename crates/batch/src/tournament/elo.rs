@@ -43,12 +43,12 @@ pub(super) fn ratings(points: &[Vec<f64>]) -> Vec<Measure> {
 fn inverse(mut matrix: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     for index in 0..matrix.len() {
         let pivot = std::mem::replace(&mut matrix[index][index], 1.0);
-        let own: Vec<_> = matrix[index].iter().map(|entry| entry / pivot).collect();
+        let pivot_row: Vec<_> = matrix[index].iter().map(|entry| entry / pivot).collect();
         for row in &mut matrix {
             let factor = std::mem::take(&mut row[index]);
-            row.iter_mut().zip(&own).for_each(|(entry, own)| *entry -= factor * own);
+            row.iter_mut().zip(&pivot_row).for_each(|(entry, pivot_row)| *entry -= factor * pivot_row);
         }
-        matrix[index] = own;
+        matrix[index] = pivot_row;
     }
     matrix
 }

@@ -8,13 +8,13 @@ use std::{
     collections::{HashMap, hash_map::Entry},
     path::Path,
     sync::{
-        Arc, Mutex, PoisonError,
+        Arc, Mutex,
         atomic::{AtomicUsize, Ordering},
     },
 };
 
 use plyscope_core::{
-    Error, SearchError,
+    Error, SearchError, lock,
     params::{ParamError, Spec},
 };
 use plyscope_run::{Episode, PlannerSetup, Scene, WorldFactory, registry::WorldKind};
@@ -30,7 +30,7 @@ pub use standings::{Family, Standing, Standings};
 /// The most entrants. Their games grow with the square of their number.
 const MOST_ENTRANTS: usize = 200;
 const MOST_GAMES: usize = 20_000_000;
-/// Episodes from here on are training's own.
+/// Higher episode numbers are reserved for training.
 const EPISODES: u32 = 1_000_000_000;
 
 /// A round robin in a game for two.
@@ -61,8 +61,8 @@ struct Row {
 }
 
 impl Tournament {
-    /// Each entrant's id and run, if all can play here.
-    fn field(&self, factory: &WorldFactory) -> Result<Vec<(String, PlannerSetup)>, Error> {
+    /// Each entrant's id and setup. Fails if one cannot play this world.
+    fn players(&self, factory: &WorldFactory) -> Result<Vec<(String, PlannerSetup)>, Error> {
         let wrong = |cause: String| Err(ParamError(cause).into());
         if WorldKind::named(&self.env.name)?.players.is_empty() {
             return wrong(format!("a tournament needs a game for two, and `{}` is none", self.env.name));
@@ -71,42 +71,43 @@ impl Tournament {
         } else if self.entrants.len() * (self.entrants.len() - 1) / 2 * self.games as usize > MOST_GAMES {
             return wrong(format!("a tournament has at most {MOST_GAMES} games"));
         }
-        let (game, mut field) = (factory.game(self.seed, 0)?, Vec::<(String, PlannerSetup)>::new());
+        let (game, mut players) = (factory.game(self.seed, 0)?, Vec::<(String, PlannerSetup)>::new());
         game.is_contested()?;
         for entrant in &self.entrants {
             let scene = Scene { seed: self.seed, ..Scene::new(self.env.clone(), vec![entrant.planner.clone()]) };
-            let checked = scene.planner_setup(0).and_then(|run| {
-                run.needs_nobody().and_then(|()| PlannerSetup { most_moves: 0, ..run.clone() }.play(&game))?;
-                Ok((scene.identity()?, run))
+            let checked = scene.planner_setup(0).and_then(|setup| {
+                setup.needs_nobody().and_then(|()| PlannerSetup { most_moves: 0, ..setup.clone() }.play(&game))?;
+                Ok((scene.identity()?, setup))
             });
-            field.push(checked.map_err(|cause| match cause {
+            players.push(checked.map_err(|cause| match cause {
                 Error::Param(_) | Error::Search(SearchError::Unsuited(_)) => {
                     ParamError(format!("{}: {cause}", entrant.name)).into()
                 }
                 _ => Error::Input(format!("{}: {cause}", entrant.name)),
             })?);
         }
-        // Two that play alike still have games of their own.
-        for later in (1..field.len()).rev() {
-            let transpositions = field[..later].iter().filter(|(id, _)| *id == field[later].0).count();
-            field[later].0 += &"+".repeat(transpositions);
+        // Identical entrants get distinct ids, so that each has its own games.
+        for later in (1..players.len()).rev() {
+            let duplicates = players[..later].iter().filter(|(id, _)| *id == players[later].0).count();
+            players[later].0 += &"+".repeat(duplicates);
         }
-        Ok(field)
+        Ok(players)
     }
 
-    /// Has a crew play one game of an entrant against another. Each pair's scene is packed once.
-    fn play_far_off(
+    /// Plays one game on the cluster. Each pair's scene is packed only once.
+    fn play_on_cluster(
         &self,
         cluster: &ClusterClient,
         pair: [usize; 2],
         episode: u32,
-        parcels: &Mutex<HashMap<[usize; 2], Arc<JobBundle>>>,
+        bundles: &Mutex<HashMap<[usize; 2], Arc<JobBundle>>>,
     ) -> Result<Episode, Error> {
-        let bundle = match parcels.lock().unwrap_or_else(PoisonError::into_inner).entry(pair) {
+        let bundle = match lock(bundles).entry(pair) {
             Entry::Occupied(packed) => Arc::clone(packed.get()),
             Entry::Vacant(place) => {
-                let [own, other] = pair.map(|entrant| self.entrants[entrant].planner.clone());
-                let scene = Scene { seed: self.seed, opponent: Some(other), ..Scene::new(self.env.clone(), vec![own]) };
+                let [planner, other] = pair.map(|entrant| self.entrants[entrant].planner.clone());
+                let scene =
+                    Scene { seed: self.seed, opponent: Some(other), ..Scene::new(self.env.clone(), vec![planner]) };
                 Arc::clone(place.insert(Arc::new(JobBundle::of(&scene)?)))
             }
         };
@@ -114,14 +115,14 @@ impl Tournament {
     }
 
     /// Plays it on the current thread pool. Games that `folder` holds are not played again, and new ones are added.
-    /// `progress` is told the games done and the games in all, and says whether to go on.
+    /// `progress` receives the games done and the total, and returns false to cancel.
     pub fn play(
         &self,
         folder: Option<&Path>,
         progress: &(dyn Fn(usize, usize) -> bool + Sync),
     ) -> Result<Standings, Error> {
         let factory = WorldFactory::open(&self.env)?;
-        let field = self.field(&factory)?;
+        let players = self.players(&factory)?;
         let mut earlier = Vec::new();
         let open = |folder| Journal::open(folder, Kind::Tournament, |row: Row| earlier.push(row));
         let mut journal = folder.map(open).transpose()?;
@@ -133,10 +134,9 @@ impl Tournament {
             earlier.iter().map(|row| ((&row.first_id, &row.second_id, row.episode), row.lead)).collect();
 
         let mut games = Vec::new();
-        for (a, b) in (0..field.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        for (a, b) in (0..players.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
             // Each pair has episodes of its own, which stay the same when others join.
-            let (low, high) =
-                if field[a].0 < field[b].0 { (&field[a].0, &field[b].0) } else { (&field[b].0, &field[a].0) };
+            let (low, high) = ((&players[a].0).min(&players[b].0), (&players[a].0).max(&players[b].0));
             let start = u32::from_str_radix(&files::hash(format!("{low}{high}").as_bytes())[..7], 16).unwrap_or(0);
             games.extend(
                 (0..self.games.div_ceil(2))
@@ -144,9 +144,9 @@ impl Tournament {
             );
         }
         let lead_in = |&(seats, episode): &([usize; 2], u32)| {
-            known.get(&(&field[seats[0]].0, &field[seats[1]].0, episode)).copied()
+            known.get(&(&players[seats[0]].0, &players[seats[1]].0, episode)).copied()
         };
-        let parcels = Mutex::default();
+        let bundles = Mutex::default();
         let done = AtomicUsize::new(games.iter().filter_map(lead_in).count());
         progress(done.load(Ordering::Relaxed), games.len());
         let play = |listed @ &(seats, episode): &([usize; 2], u32)| {
@@ -154,34 +154,22 @@ impl Tournament {
                 return Ok((seats, lead));
             }
             // In a game for two, a planner has the first seat in even episodes.
-            let (own, [first, second]) = (episode as usize % 2, seats.map(|seat| &self.entrants[seat].name));
+            let seat = episode as usize % 2;
+            let [first, second] = seats.map(|entrant| &self.entrants[entrant].name);
             let played = match ClusterClient::hired() {
-                Some(cluster) => self.play_far_off(cluster, [seats[own], seats[1 - own]], episode, &parcels),
+                Some(cluster) => self.play_on_cluster(cluster, [seats[seat], seats[1 - seat]], episode, &bundles),
                 None => {
-                    let run = PlannerSetup {
-                        opponent: Some(Box::new(field[seats[1 - own]].1.clone())),
-                        ..field[seats[own]].1.clone()
-                    };
-                    run.play(&factory.game(self.seed, episode)?)
+                    let opponent = Some(Box::new(players[seats[1 - seat]].1.clone()));
+                    PlannerSetup { opponent, ..players[seats[seat]].1.clone() }.play(&factory.game(self.seed, episode)?)
                 }
             };
             let played = played.map_err(|cause| Error::Input(format!("{first} against {second}: {cause}")))?;
-            let lead = if own == 0 { played.lead } else { 0.0 - played.lead };
+            let lead = if seat == 0 { played.lead } else { 0.0 - played.lead };
             if let Some(journal) = &journal {
-                let ([first_id, second_id], [first, second]) = (
-                    seats.map(|seat| field[seat].0.clone()),
-                    [first, second].map(|name| files::spreadsheet_cell(name)),
-                );
-                journal.add(&Row {
-                    world: files::spreadsheet_cell(&self.env.to_string()),
-                    first_id,
-                    second_id,
-                    first,
-                    second,
-                    episode,
-                    lead,
-                    moves: played.moves,
-                })?;
+                let world = files::spreadsheet_cell(&self.env.to_string());
+                let [first_id, second_id] = seats.map(|entrant| players[entrant].0.clone());
+                let [first, second] = [first, second].map(|name| files::spreadsheet_cell(name));
+                journal.add(&Row { world, first_id, second_id, first, second, episode, lead, moves: played.moves })?;
             }
             let goes_on = progress(done.fetch_add(1, Ordering::Relaxed) + 1, games.len());
             if goes_on { Ok((seats, lead)) } else { Err(Error::from(SearchError::Cancelled)) }

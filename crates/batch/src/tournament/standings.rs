@@ -40,8 +40,9 @@ pub struct Standings {
 impl Standings {
     /// A result is the entrants in their seats, and the first one's lead.
     pub(super) fn new(entrants: &[Entrant], results: &[([usize; 2], f64)]) -> Self {
-        let (mut points, mut tallies, mut by_seat) =
-            (vec![vec![0.0; entrants.len()]; entrants.len()], vec![[0; 3]; entrants.len()], [0; 3]);
+        let mut points = vec![vec![0.0; entrants.len()]; entrants.len()];
+        let mut tallies = vec![[0; 3]; entrants.len()];
+        let mut by_seat = [0; 3];
         let outcome = |lead: f64| match lead.partial_cmp(&0.0) {
             Some(Ordering::Greater) => 0,
             Some(Ordering::Less) => 1,
@@ -49,9 +50,9 @@ impl Standings {
         };
         for &([first, second], lead) in results {
             by_seat[outcome(lead)] += 1;
-            for (own, other, outcome) in [(first, second, outcome(lead)), (second, first, outcome(-lead))] {
-                points[own][other] += [1.0, 0.0, 0.5][outcome];
-                tallies[own][outcome] += 1;
+            for (player, other, outcome) in [(first, second, outcome(lead)), (second, first, outcome(-lead))] {
+                points[player][other] += [1.0, 0.0, 0.5][outcome];
+                tallies[player][outcome] += 1;
             }
         }
         let rows = entrants.iter().cloned().zip(elo::ratings(&points)).zip(tallies);

@@ -27,7 +27,7 @@ use crate::{
 const FIRST_VALIDATED: u32 = 1_500_000_000;
 const FIRST_TRAINED: u32 = 2_000_000_000;
 
-/// What a network is to learn, and from whom.
+/// Everything that a training run needs: the world, the planner, the network's design and the settings.
 pub struct TrainingConfig {
     sampler: Sampler,
     /// Where two move at once, the first action of the second. Each has a policy of its own.
@@ -40,11 +40,11 @@ pub struct TrainingConfig {
     pub is_puzzle: bool,
 
     /// How validation is played.
-    trial: PlannerSetup,
+    validation_setup: PlannerSetup,
     factory: WorldFactory,
     /// The world of self-play.
-    practice: WorldFactory,
-    /// Its scene, if a crew plays its episodes.
+    self_play_world: WorldFactory,
+    /// Its scene, packed for the cluster if there is one.
     bundle: Option<JobBundle>,
 }
 
@@ -56,7 +56,7 @@ impl std::ops::Deref for TrainingConfig {
     }
 }
 
-/// Within a list of settings a comma would end `self_play`, so there a space parts its own.
+/// `self_play` separates its settings with spaces, since a comma would end it. This turns them back into commas.
 fn with_commas(settings: &str) -> String {
     settings
         .split(' ')
@@ -91,25 +91,29 @@ impl TrainingConfig {
         scene.clear_moves();
         scene.use_value(0, "net");
         scene.opponent.take_if(|opponent| is_person(opponent));
-        let (trial, factory, mut form) =
-            (scene.planner_setup(0)?, WorldFactory::open(&scene.env)?, scene.planner_form(0)?);
-        let (mut practice, typed) =
-            (scene.env_form()?, format!("{}:{}", form.spec.name, with_commas(&settings.self_play)));
+        let validation_setup = scene.planner_setup(0)?;
+        let factory = WorldFactory::open(&scene.env)?;
+        let mut form = scene.planner_form(0)?;
+        let mut self_play_world = scene.env_form()?;
+        let typed = format!("{}:{}", form.spec.name, with_commas(&settings.self_play));
         let changed = typed.parse::<Spec>().and_then(|changes| {
             changes.values().try_for_each(|(key, value)| {
-                let (form, key) = key.strip_prefix("env.").map_or((&mut form, key), |key| (&mut practice, key));
+                let (form, key) = key.strip_prefix("env.").map_or((&mut form, key), |key| (&mut self_play_world, key));
                 let param = form.spec.param(&form.params, key)?;
                 form.spec.set(param.name, param.check(value)?);
                 Ok(())
             })
         });
         changed.map_err(|cause| ParamError(format!("`self_play`: {cause}")))?;
-        let practice =
-            if practice.spec == scene.env_form()?.spec { factory.clone() } else { WorldFactory::open(&practice.spec)? };
-        let run = scene.run_of(&form, None)?;
-        // A first level that is broken is Sokoban's.
+        let self_play_world = if self_play_world.spec == scene.env_form()?.spec {
+            factory.clone()
+        } else {
+            WorldFactory::open(&self_play_world.spec)?
+        };
+        let setup = scene.run_of(&form, None)?;
+        // Only Sokoban can have a broken first level, so the fallback below uses its traits.
         let traits = factory.game(scene.seed, 0).map(|game| game.traits());
-        if run.is_learned()
+        if setup.is_learned()
             && let Ok(traits) = &traits
         {
             MctsNetParams::suits(traits)?;
@@ -120,15 +124,13 @@ impl TrainingConfig {
         }
         let is_self_play = matches!(settings.target, Target::Tree | Target::RewardToGo);
         if WorldKind::named(&scene.env.name)?.simultaneous && !(is_self_play && settings.head == Head::Value) {
-            return Err(ParamError(
-                "moves made at once need `head=value`, with `target=reward-to-go` or `tree`".into(),
-            )
-            .into());
+            let cause = "moves made at once need `head=value`, with `target=reward-to-go` or `tree`";
+            return Err(ParamError(cause.into()).into());
         }
-        if run.is_learned() != (settings.head == Head::Search) {
+        if setup.is_learned() != (settings.head == Head::Search) {
             return Err(ParamError("the planner `mctsnet` and the setting `head=search` need each other".into()).into());
         }
-        let layout = practice.layout(match settings.head {
+        let layout = self_play_world.layout(match settings.head {
             Head::Macros => ObservationKind::Macros,
             Head::Search => ObservationKind::Centred,
             _ => ObservationKind::State,
@@ -140,35 +142,29 @@ impl TrainingConfig {
             Head::Actions => vec![head(heads::ACTIONS, layout.actions, false)],
             Head::Macros => [heads::ODDS, heads::DELAYS].map(|name| head(name, layout.macros_per_cell, true)).into(),
         };
-        let search = run.is_learned().then_some(SearchDesign { actions: layout.actions });
+        let search = setup.is_learned().then_some(SearchDesign { actions: layout.actions });
         heads.extend((settings.policy && search.is_none()).then(|| head(heads::POLICY, layout.actions, false)));
         let design = Design { input: layout.input, layers: settings.layers()?, heads, search };
         design.plan().map_err(|cause| ParamError(format!("`network`: {cause}")))?;
         let symmetries = if settings.symmetries { layout.symmetries } else { Vec::new() };
-        let discount = run.estimate.as_ref().map_or(0.99, |(_, discount)| *discount);
-        let measured = (
-            scene.env_form()?.spec.to_string(),
-            [Some(&trial), trial.opponent.as_deref()]
-                .into_iter()
-                .flatten()
-                .map(|run| run.planner.to_string())
-                .collect::<String>(),
-            scene.seed,
-            settings.validation,
-            settings.caution,
-        );
+        let discount = setup.estimate.as_ref().map_or(0.99, |(_, discount)| *discount);
+        let seats = [Some(&validation_setup), validation_setup.opponent.as_deref()];
+        let planners: String = seats.into_iter().flatten().map(|setup| setup.planner.to_string()).collect();
+        let measured =
+            (scene.env_form()?.spec.to_string(), planners, scene.seed, settings.validation, settings.caution);
         let yardstick = files::hash(format!("{measured:?}").as_bytes());
         // A learned search's samples hold their games, and searching them is the trainer's work.
-        let bundle = ClusterClient::hired().filter(|_| !run.is_learned()).map(|_| JobBundle::of(&scene)).transpose()?;
+        let bundle =
+            ClusterClient::hired().filter(|_| !setup.is_learned()).map(|_| JobBundle::of(&scene)).transpose()?;
         Ok(Self {
             bundle,
-            sampler: Sampler { settings, design, symmetries, discount, run },
+            sampler: Sampler { settings, design, symmetries, discount, setup },
             yardstick,
             seed: scene.seed,
             is_puzzle,
-            trial,
+            validation_setup,
             factory,
-            practice,
+            self_play_world,
             second_player: layout.second_player,
         })
     }
@@ -176,7 +172,7 @@ impl TrainingConfig {
     /// What a file of its weights must say besides the design.
     pub fn notes(&self) -> Map<String, Json> {
         let mut notes =
-            Map::from_iter([("world".into(), self.run.world.into()), ("gamma".into(), self.discount.into())]);
+            Map::from_iter([("world".into(), self.setup.world.into()), ("gamma".into(), self.discount.into())]);
         notes.extend((self.settings.head == Head::Macros).then(|| ("caution".into(), self.settings.caution.into())));
         notes.extend((self.value_scale() != 1.0).then(|| ("value_scale".into(), self.value_scale().into())));
         notes
@@ -189,26 +185,25 @@ impl TrainingConfig {
             Start::Net => Estimate::Net,
             Start::File(path) => Estimate::File(path.clone()),
         };
-        weights_path(&estimate, self.run.bundled_network)
+        weights_path(&estimate, self.setup.bundled_network)
     }
 
     /// The network under training, as planners see it.
     pub fn learner(&self, forward: Box<dyn Forward>) -> Arc<Model> {
-        let (name, world) = ("the network in training".into(), self.run.world.into());
         Arc::new(Model {
-            name,
+            name: "the network in training".into(),
             hash: String::new(),
             discount: Some(self.discount),
             caution: self.settings.caution,
             value_scale: self.value_scale(),
-            world,
+            world: self.setup.world.into(),
             design: self.design.clone(),
             forward: forward.into(),
             search: None,
         })
     }
 
-    /// The crew that plays its episodes, if one does, and its scene packed with `weights`.
+    /// The cluster that plays its episodes, if there is one, and its scene packed with `weights`.
     pub fn cluster(&self, weights: &Weights) -> Result<Option<(&'static ClusterClient, JobBundle)>, Error> {
         Ok(ClusterClient::hired().zip(self.bundle.as_ref().map(|bundle| bundle.with(weights)).transpose()?))
     }
@@ -216,15 +211,16 @@ impl TrainingConfig {
     /// Plays or labels the run's episode `number`.
     pub fn collect(&self, number: u64, learner: &Arc<Model>) -> Result<Vec<Trajectory>, Error> {
         let index = FIRST_TRAINED + (number % u64::from(u32::MAX - FIRST_TRAINED)) as u32;
-        self.sampler.collect(&self.practice.game(self.seed, index)?, learner)
+        self.sampler.collect(&self.self_play_world.game(self.seed, index)?, learner)
     }
 
     /// Plays the validation episodes with these weights as `eval` would, on the current thread pool.
     pub fn validate(&self, weights: &Weights, cancelled: &(dyn Fn() -> bool + Sync)) -> Result<Score, Error> {
-        let run = self.trial.with_model(Arc::new(Model::new("the checkpoint", weights)?));
+        let setup = self.validation_setup.with_model(Arc::new(Model::new("the checkpoint", weights)?));
         let episodes = FIRST_VALIDATED..FIRST_VALIDATED + self.settings.validation;
-        let play =
-            |game: &plyscope_core::Game| if cancelled() { Err(SearchError::Cancelled.into()) } else { run.play(game) };
+        let play = |game: &plyscope_core::Game| {
+            if cancelled() { Err(SearchError::Cancelled.into()) } else { setup.play(game) }
+        };
         let played = match self.cluster(weights)? {
             Some((cluster, bundle)) => {
                 let play = |index| {

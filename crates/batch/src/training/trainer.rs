@@ -40,8 +40,8 @@ impl Trainer {
     /// The one that `PLYSCOPE_TRAIN` names, or else the one beside this program or on the `PATH`.
     pub fn find() -> Result<Self, Error> {
         let name = format!("plyscope-train{}", env::consts::EXE_SUFFIX);
-        let own_folder = env::current_exe().ok().and_then(|program| Some(program.parent()?.to_owned()));
-        let folders = own_folder
+        let program_folder = env::current_exe().ok().and_then(|program| Some(program.parent()?.to_owned()));
+        let folders = program_folder
             .into_iter()
             .chain(env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect::<Vec<_>>());
         let found = match env::var_os("PLYSCOPE_TRAIN") {
@@ -52,10 +52,10 @@ impl Trainer {
             }
             None => folders.map(|folder| folder.join(&name)).find(|path| path.is_file()),
         };
-        let cure = "training needs plyscope-train, which is not installed. The release archive has it. In plyscope's \
+        let hint = "training needs plyscope-train, which is not installed. The release archive has it. In plyscope's \
                     source folder, `./run` builds it, and `LIBTORCH=$(scripts/libtorch install) cargo install --locked \
                     --path crates/train` installs it";
-        let found = found.ok_or_else(|| Error::Input(cure.into()))?;
+        let found = found.ok_or_else(|| Error::Input(hint.into()))?;
         let fetcher = found.canonicalize().unwrap_or_else(|_| found.clone()).with_file_name("get-libtorch");
         if fetcher.is_file() && !fetcher.with_file_name("libtorch").is_dir() {
             let path = fetcher.to_string_lossy();
@@ -97,6 +97,7 @@ impl Trainer {
 
     /// Starts or resumes the run in `folder`. It goes on when plyscope ends, and Ctrl+C spares it.
     pub fn spawn(&self, folder: &RunFolder, arguments: &[String]) -> Result<Child, Error> {
+        tracing::info!(run = %folder.path().display(), "spawning a trainer");
         let mut command = self.command_for(folder, arguments)?;
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
@@ -105,6 +106,7 @@ impl Trainer {
 
     /// Starts or resumes the run in `folder`, and waits for it. It ends with plyscope.
     pub fn train(&self, folder: &RunFolder, arguments: &[String]) -> Result<(), Error> {
+        tracing::info!(run = %folder.path().display(), "running a trainer");
         let started = Process::start(&mut self.command_for(folder, arguments)?, Group::Shared, GRACE);
         started.and_then(|mut trainer| trainer.child.wait()).map(drop).map_err(|error| self.failure(&error))
     }
@@ -112,11 +114,8 @@ impl Trainer {
     /// Its output goes to the run's log.
     fn command_for(&self, folder: &RunFolder, arguments: &[String]) -> Result<Command, Error> {
         let path = folder.log_path();
-        let log = OpenOptions::new()
-            .create(true)
-            .append(true)
-            .open(&path)
-            .map_err(|error| files::failure(&path, "write", &error))?;
+        let log = OpenOptions::new().create(true).append(true).open(&path);
+        let log = log.map_err(|error| files::failure(&path, "write", &error))?;
         let mut command = self.command();
         command.args(arguments).arg("--").arg(folder.path()).stdin(Stdio::null()).stdout(Stdio::null()).stderr(log);
         Ok(command)

@@ -1,4 +1,4 @@
-//! Keeps an eye on the runs in some folders, from a thread of its own.
+//! Polls folders of training runs on a background thread.
 
 use std::{
     fs,
@@ -70,9 +70,9 @@ impl RunState {
 
     /// Whether the two are one experiment with different seeds.
     pub fn is_twin_of(&self, other: &Self) -> bool {
-        let (Ok(own), Ok(other)) = (&self.scene, &other.scene) else { return false };
-        own.seed != other.seed
-            && (&own.env, &own.planners, &own.training) == (&other.env, &other.planners, &other.training)
+        let (Ok(ours), Ok(other)) = (&self.scene, &other.scene) else { return false };
+        ours.seed != other.seed
+            && (&ours.env, &ours.planners, &ours.training) == (&other.env, &other.planners, &other.training)
     }
 
     fn is_like(&self, other: &Self) -> bool {
@@ -83,12 +83,8 @@ impl RunState {
 
 /// The runs that a folder stands for: itself, or those in it, or those of the sweep in it.
 pub fn runs_at(place: &Path) -> Vec<RunFolder> {
-    let inside = [place.to_owned(), place.join("runs")]
-        .into_iter()
-        .flat_map(fs::read_dir)
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path());
+    let listings = [place.to_owned(), place.join("runs")].into_iter().flat_map(fs::read_dir);
+    let inside = listings.flatten().flatten().map(|entry| entry.path());
     let runs = [place.to_owned()].into_iter().chain(inside).filter(|path| RunFolder::at(path).exists());
     runs.filter_map(|path| Some(RunFolder::at(&path.canonicalize().ok()?))).collect()
 }
@@ -96,13 +92,13 @@ pub fn runs_at(place: &Path) -> Vec<RunFolder> {
 /// Its thread ends when it is dropped.
 pub struct Watcher {
     places: Sender<Vec<PathBuf>>,
-    news: Receiver<Vec<RunState>>,
+    updates: Receiver<Vec<RunState>>,
 }
 
 impl Watcher {
     /// A watcher with nowhere to look yet. It calls `waker` when a run has changed.
     pub fn new(waker: Waker) -> Self {
-        let ((places, asked), (tell, news)) = (channel::<Vec<PathBuf>>(), channel());
+        let ((places, asked), (sender, updates)) = (channel::<Vec<PathBuf>>(), channel());
         std::thread::spawn(move || {
             let (mut places, mut known) = (Vec::new(), Vec::<RunState>::new());
             loop {
@@ -120,12 +116,12 @@ impl Watcher {
                 runs.sort_by_key(|run| std::cmp::Reverse(run.stamps[0]));
                 if runs.len() != known.len() || runs.iter().zip(&known).any(|(new, old)| !new.is_like(old)) {
                     known.clone_from(&runs);
-                    _ = tell.send(runs);
+                    _ = sender.send(runs);
                     waker();
                 }
             }
         });
-        Self { places, news }
+        Self { places, updates }
     }
 
     /// Looks at once, and from now on, in these runs and folders of runs.
@@ -135,6 +131,6 @@ impl Watcher {
 
     /// All the runs, newest first, if any has changed since the last call.
     pub fn news(&self) -> Option<Vec<RunState>> {
-        self.news.try_iter().last()
+        self.updates.try_iter().last()
     }
 }

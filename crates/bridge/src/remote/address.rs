@@ -18,7 +18,7 @@ impl fmt::Display for Address {
 }
 
 impl Address {
-    /// Without a scheme it needs a port, so that a slip of the hand is not taken for a host.
+    /// Parses an HTTP address. Without a scheme it needs a port, so that a typo is not taken for a host.
     pub fn parse(text: &str) -> Option<Self> {
         let (text, has_scheme) = (text.trim().trim_end_matches('/'), text.contains("://"));
         let whole = if has_scheme { text.to_owned() } else { format!("http://{text}") };

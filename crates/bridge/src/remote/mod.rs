@@ -7,7 +7,7 @@ mod client;
 use std::{
     any::Any,
     collections::BTreeMap,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard},
     time::Duration,
 };
 
@@ -26,7 +26,7 @@ use crate::consent::Request;
 pub use address::Address;
 
 /// What the official environment allows for all but an action.
-const OTHER_POSTS: Duration = Duration::from_millis(500);
+const NOTIFY_TIMEOUT: Duration = Duration::from_millis(500);
 const AGENTS: Player = 4;
 
 plyscope_core::params! {
@@ -39,7 +39,7 @@ plyscope_core::params! {
     }
 }
 
-/// What an agent has been told. It hears its id once, as from the official environment.
+/// What has been sent to an agent. It gets its id only once, as in the official environment.
 #[derive(Default)]
 struct Greeting {
     id: Option<Player>,
@@ -49,7 +49,7 @@ struct Greeting {
 
 fn greetings() -> MutexGuard<'static, BTreeMap<Address, Greeting>> {
     static GREETINGS: Mutex<BTreeMap<Address, Greeting>> = Mutex::new(BTreeMap::new());
-    GREETINGS.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&GREETINGS)
 }
 
 /// An agent remembers its game, so a batch holds this lock to play one game with it at a time.
@@ -113,8 +113,8 @@ struct Remote {
 }
 
 impl Remote {
-    /// Posts what needs no answer. The game goes on without one, but the user is told.
-    fn tell(&self, route: &str, body: &Json, wait: Duration) {
+    /// Posts a message that needs no answer. If that fails, the user is warned and the game goes on.
+    fn notify(&self, route: &str, body: &Json, wait: Duration) {
         if let Err(cause) = self.client.post(&self.address, route, body, wait) {
             notices::warn(format!("/{route} failed: {} {cause}", self.address));
         }
@@ -129,7 +129,7 @@ impl Remote {
         drop(greetings);
         if is_new {
             let body = json!({ "id": player.to_string(), "game_type": game_type(self.rules).to_string() });
-            self.tell("init_agent", &body, OTHER_POSTS.max(self.wait));
+            self.notify("init_agent", &body, NOTIFY_TIMEOUT.max(self.wait));
         } else if (player + shift) % AGENTS != id {
             notices::note(format!(
                 "{} plays more than one agent, and /init_agent tells it one id. If it relies on that, give each agent \
@@ -148,8 +148,8 @@ impl Remote {
         let reply: Json = serde_json::from_slice(&self.client.post(&self.address, "action", &request, self.wait)?)
             .unwrap_or_default();
         let number = reply["action"].get(0).unwrap_or(&reply["action"]).as_u64();
-        let own = number.and_then(|number| Move::ALL.get(usize::try_from(number).ok()?));
-        own.copied().ok_or_else(|| "answered with no `action` from 0 to 5".into())
+        let chosen = number.and_then(|number| Move::ALL.get(usize::try_from(number).ok()?));
+        chosen.copied().ok_or_else(|| "answered with no `action` from 0 to 5".into())
     }
 }
 
@@ -168,7 +168,9 @@ fn renumbered(mut observation: Json, shift: Player) -> Json {
     for key in ["alive", "enemies"] {
         // They are listed in order, with the code for nobody last.
         let order = |code: &Json| (*code == Tile::Nobody as u8, code.as_u64());
-        observation[key].as_array_mut().into_iter().for_each(|codes| codes.sort_by_key(order));
+        if let Some(codes) = observation[key].as_array_mut() {
+            codes.sort_by_key(order);
+        }
     }
     observation
 }
@@ -185,6 +187,6 @@ impl<E: Environment> Script<E> for Remote {
     }
 
     fn finish(&mut self, reward: f64) {
-        self.tell("episode_end", &json!({ "reward": reward.to_string() }), OTHER_POSTS);
+        self.notify("episode_end", &json!({ "reward": reward.to_string() }), NOTIFY_TIMEOUT);
     }
 }

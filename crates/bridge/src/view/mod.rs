@@ -5,12 +5,12 @@ mod plain;
 
 use std::{
     collections::VecDeque,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 
 use kurbo::{Point, Rect};
 use pitch::PitchView;
-use plyscope_core::{Action, Environment, decode_state};
+use plyscope_core::{Action, Environment, decode_state, lock};
 use plyscope_draw::{
     Bitmap, Drawing, Palette, Shape,
     worlds::{Drawn, Place, Shown, WorldView},
@@ -42,7 +42,7 @@ impl ForeignView {
         let aspect = match position(start).as_ref().map(Position::picture) {
             Some(Picture::Pitch(_)) => return Box::new(PitchView::default()),
             Some(Picture::Image(png)) => {
-                view.bitmap(png).map_or(1.0, |own| f64::from(own.size[0]) / f64::from(own.size[1]))
+                view.bitmap(png).map_or(1.0, |bitmap| f64::from(bitmap.size[0]) / f64::from(bitmap.size[1]))
             }
             Some(Picture::Text(text)) => plain::text_aspect(text),
             _ => 1.0,
@@ -52,7 +52,7 @@ impl ForeignView {
     }
 
     fn bitmap(&self, png: &[u8]) -> Result<Arc<Bitmap>, String> {
-        let (mut kept, key) = (self.bitmaps.lock().unwrap_or_else(PoisonError::into_inner), Bitmap::key_of(png));
+        let (mut kept, key) = (lock(&self.bitmaps), Bitmap::key_of(png));
         if let Some(known) = kept.iter().find(|known| known.key == key) {
             return Ok(Arc::clone(known));
         }
@@ -77,15 +77,14 @@ impl WorldView for ForeignView {
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
         let (mut drawing, state) = (Drawing::default(), position(shown.state));
         let before = shown.history.last().and_then(|state| position(state));
+        let before = before.as_ref().map(Position::picture);
         match state.as_ref().map_or(&Picture::Blank, Position::picture) {
-            Picture::Text(text) => {
-                plain::text(text, before.as_ref().map(Position::picture), rect, &mut drawing, palette)
-            }
-            Picture::Grid(rows) => {
-                plain::grid(rows, before.as_ref().map(Position::picture), rect, &mut drawing, palette)
-            }
+            Picture::Text(text) => plain::text(text, before, rect, &mut drawing, palette),
+            Picture::Grid(rows) => plain::grid(rows, before, rect, &mut drawing, palette),
             Picture::Image(png) => match self.bitmap(png) {
-                Ok(own) => drawing.shapes.push(Shape::Image(fitted(rect, own.size[0].into(), own.size[1].into()), own)),
+                Ok(bitmap) => drawing
+                    .shapes
+                    .push(Shape::Image(fitted(rect, bitmap.size[0].into(), bitmap.size[1].into()), bitmap)),
                 Err(cause) => plain::note(&format!("Its image cannot be read: {cause}."), rect, &mut drawing, palette),
             },
             Picture::Pitch(_) => return PitchView::default().draw(rect, shown, palette),
@@ -112,11 +111,13 @@ impl WorldView for ForeignView {
 
     fn label(&self, action: Action, state: Option<&[u8]>) -> String {
         // Under chance the nodes with labels stand in the state before their action.
-        let told = |state: Position| match self.env.traits().chance {
+        let name_in = |state: Position| match self.env.traits().chance {
             true => Some(self.env.action_name(&state, action)),
             false => Some(state.via().to_owned()).filter(|via| !via.is_empty()),
         };
-        shortened(&self.env.name_of(action).or_else(|| told(position(state?)?)).unwrap_or_else(|| action.to_string()))
+        shortened(
+            &self.env.name_of(action).or_else(|| name_in(position(state?)?)).unwrap_or_else(|| action.to_string()),
+        )
     }
 }
 

@@ -1,9 +1,9 @@
 //! A football pitch from above, with the ways that the search has sent the ball and the player. Lengths are in metres.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use kurbo::{Point, Rect, Vec2};
-use plyscope_core::{Action, Player, Tree};
+use plyscope_core::{Action, Player, Tree, lock};
 use plyscope_draw::{
     Anchor, Colour, Drawing, Palette, Pen, font,
     worlds::{Drawn, Place, Shown, WorldView},
@@ -33,7 +33,7 @@ const FUTURE: Colour = Colour([0x8f, 0xd3, 0xff, 255]);
 const WHITE: Colour = Colour([255; 4]);
 const DARK: Colour = Colour([0x10, 0x14, 0x1c, 255]);
 
-/// It keeps the part of the ground that it has drawn last, for finding places.
+/// Remembers the part of the ground drawn last, to map the pointer to a place.
 #[derive(Default)]
 pub(crate) struct PitchView(Mutex<Rect>);
 
@@ -67,26 +67,23 @@ impl Camera {
     }
 
     fn on(pitch: Option<&Pitch>, rect: Rect) -> Self {
-        let (ball, reach) =
-            (pitch.map_or(Point::ZERO, ball), AROUND_BALL[usize::from(pitch.is_some_and(|own| own.left.len() > 2))]);
+        let ball = pitch.map_or(Point::ZERO, ball);
+        let reach = AROUND_BALL[usize::from(pitch.is_some_and(|pitch| pitch.left.len() > 2))];
         let ball = Point::new(ball.x.clamp(FIELD.x0, FIELD.x1), ball.y.clamp(FIELD.y0, FIELD.y1));
         let goal = Rect::new(FIELD.x1 - 18.0, -9.0, FIELD.x1 + 4.0, 9.0);
         let wanted = Rect::from_center_size(ball, (2.0 * AROUND_BALL[0], 2.0 * reach)).intersect(GROUND).union(goal);
         let scale = (rect.width() / wanted.width()).min(rect.height() / wanted.height()).max(1e-6);
         let size = rect.size() / scale;
-        Self {
-            seen: Rect::new(
-                wanted.x1 - size.width,
-                wanted.center().y - size.height / 2.0,
-                wanted.x1,
-                wanted.center().y + size.height / 2.0,
-            ),
-            rect,
-        }
+        let (middle, half) = (wanted.center().y, size.height / 2.0);
+        Self { seen: Rect::new(wanted.x1 - size.width, middle - half, wanted.x1, middle + half), rect }
     }
 
     fn scale(&self) -> f64 {
         self.rect.width() / self.seen.width()
+    }
+
+    fn player_radius(&self) -> f64 {
+        (self.scale() * 0.8).clamp(3.0, 9.0)
     }
 
     fn at(&self, point: Point) -> Point {
@@ -96,12 +93,8 @@ impl Camera {
     fn fill(&self, area: Rect, colour: Colour, drawing: &mut Drawing) {
         let area = area.intersect(self.seen);
         if area.area() > 0.0 {
-            drawing.rect(
-                Rect::from_points(self.at(area.origin()), self.at(Point::new(area.x1, area.y1))),
-                0.0,
-                colour,
-                Pen::NONE,
-            );
+            let rect = Rect::from_points(self.at(area.origin()), self.at(Point::new(area.x1, area.y1)));
+            drawing.rect(rect, 0.0, colour, Pen::NONE);
         }
     }
 
@@ -151,12 +144,12 @@ fn ground(camera: &Camera, drawing: &mut Drawing, palette: &Palette) {
 fn futures(tree: &Tree, top: usize, camera: &Camera, drawing: &mut Drawing, palette: &Palette) {
     let most = tree.children(top).map(|child| tree.nodes()[child].traffic).max().unwrap_or(0).max(1) as f64;
     let mut open: std::collections::VecDeque<_> =
-        tree.state(top).and_then(pitch).map(|own| (top, ball(&own))).into_iter().collect();
+        tree.state(top).and_then(pitch).map(|pitch| (top, ball(&pitch))).into_iter().collect();
     let mut goals = Vec::new();
     for _ in 0..MOST_FUTURES {
         let Some((slot, from)) = open.pop_front() else { break };
-        for (child, own) in tree.children(slot).filter_map(|child| Some((child, pitch(tree.state(child)?)?))) {
-            let (node, to) = (&tree.nodes()[child], ball(&own));
+        for (child, reached) in tree.children(slot).filter_map(|child| Some((child, pitch(tree.state(child)?)?))) {
+            let (node, to) = (&tree.nodes()[child], ball(&reached));
             let share = (node.traffic as f64 / most).sqrt().min(1.0);
             camera.line(&[from, to], Pen::new(0.8 + 1.8 * share, FUTURE.faded(0.35 + 0.5 * share)), drawing);
             goals.extend((node.solved && camera.seen.contains(to)).then_some(to));
@@ -166,14 +159,14 @@ fn futures(tree: &Tree, top: usize, camera: &Camera, drawing: &mut Drawing, pale
     goals.into_iter().for_each(|at| drawing.star(camera.at(at), 5.0, palette.success, Pen::new(0.8, DARK)));
 }
 
-fn footballer(own: Footballer, is_ours: bool, is_steered: bool, camera: &Camera, drawing: &mut Drawing) {
-    let (place, radius) = (metres(own[0], own[1]), (camera.scale() * 0.8).clamp(3.0, 9.0));
+fn footballer(player: Footballer, is_ours: bool, is_steered: bool, camera: &Camera, drawing: &mut Drawing) {
+    let (place, radius) = (metres(player[0], player[1]), camera.player_radius());
     if !camera.seen.inset(-radius / camera.scale()).contains(place) {
         return;
     }
     let (at, colour) = (camera.at(place), if is_ours { OURS } else { THEIRS });
     // Where it would be in half a second.
-    camera.line(&[place, place + metres(own[2], own[3]).to_vec2() * 5.0], Pen::new(1.5, colour), drawing);
+    camera.line(&[place, place + metres(player[2], player[3]).to_vec2() * 5.0], Pen::new(1.5, colour), drawing);
     shirt(at, radius, is_ours, drawing);
     if is_steered {
         drawing.circle(at, radius + 2.5, Colour::NONE, Pen::new(1.3, WHITE));
@@ -209,7 +202,7 @@ fn key(rect: Rect, drawing: &mut Drawing, palette: &Palette) {
     }
 }
 
-/// `now`, or as far towards it as the pieces have glided.
+/// Interpolates from the previous state to `now` during an animation, unless the ball has jumped.
 fn glided(mut now: Pitch, from: Option<(&[u8], f64)>) -> Pitch {
     let is_near = |before: &Pitch| ball(before).distance(ball(&now)) < 6.0;
     let Some((before, share)) = from.and_then(|(state, share)| Some((pitch(state).filter(is_near)?, share as f32)))
@@ -253,15 +246,15 @@ impl WorldView for PitchView {
         // The picture holds still while one node after another is pointed at.
         let root = shown.search.filter(|&(_, slot)| slot > 0).and_then(|(tree, _)| pitch(tree.state(0)?));
         let camera = Camera::on(root.as_ref().or(now.as_ref()), Camera::room(rect));
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = camera.seen;
+        *lock(&self.0) = camera.seen;
         ground(&camera, &mut drawing, palette);
         let Some(now) = now else { return drawing };
-        shown
-            .pointed
-            .into_iter()
-            .for_each(|place| camera.fill(square(place), palette.pointed.faded(0.5), &mut drawing));
-        let balls =
-            |states: &[&[u8]]| states.iter().filter_map(|state| pitch(state)).map(|own| ball(&own)).collect::<Vec<_>>();
+        if let Some(place) = shown.pointed {
+            camera.fill(square(place), palette.pointed.faded(0.5), &mut drawing);
+        }
+        let balls = |states: &[&[u8]]| {
+            states.iter().filter_map(|state| pitch(state)).map(|pitch| ball(&pitch)).collect::<Vec<_>>()
+        };
         camera.line(&balls(&shown.played_trail(palette).states), Pen::new(1.0, WHITE.faded(0.3)), &mut drawing);
         if let Some((tree, slot)) = shown.search.filter(|_| shown.futures) {
             futures(tree, slot, &camera, &mut drawing, palette);
@@ -276,19 +269,14 @@ impl WorldView for PitchView {
             let lit = plyscope_draw::worlds::Trail { states: Vec::new(), colour, ..*trail };
             camera.runs(&balls(&trail.states)).into_iter().for_each(|run| lit.draw(run, &mut drawing));
         }
-        now.right.iter().for_each(|&own| footballer(own, false, false, &camera, &mut drawing));
+        now.right.iter().for_each(|&player| footballer(player, false, false, &camera, &mut drawing));
         (0..)
             .zip(&now.left)
-            .for_each(|(index, &own)| footballer(own, true, now.active == Some(index), &camera, &mut drawing));
+            .for_each(|(index, &player)| footballer(player, true, now.active == Some(index), &camera, &mut drawing));
         if let Some(ghost) =
             shown.ghost.and_then(pitch).as_ref().and_then(steered).filter(|&at| camera.seen.contains(at))
         {
-            drawing.circle(
-                camera.at(ghost),
-                (camera.scale() * 0.8).clamp(3.0, 9.0),
-                Colour::NONE,
-                Pen::new(1.5, palette.pass),
-            );
+            drawing.circle(camera.at(ghost), camera.player_radius(), Colour::NONE, Pen::new(1.5, palette.pass));
         }
         if camera.seen.contains(ball(&now)) {
             let radius = (camera.scale() * 0.4).clamp(2.2, 5.0) * (1.0 + f64::from(now.ball[2]).clamp(0.0, 8.0) / 8.0);
@@ -296,13 +284,8 @@ impl WorldView for PitchView {
         }
         if now.score != [0, 0] {
             let score = format!("{} : {}", now.score[0], now.score[1]);
-            drawing.tag(
-                &score,
-                Point::new(camera.rect.center().x, camera.rect.y0 + 12.0),
-                Anchor::Middle,
-                palette.ink,
-                palette,
-            );
+            let at = Point::new(camera.rect.center().x, camera.rect.y0 + 12.0);
+            drawing.tag(&score, at, Anchor::Middle, palette.ink, palette);
         }
         if camera.rect != rect {
             key(rect, &mut drawing, palette);
@@ -311,7 +294,7 @@ impl WorldView for PitchView {
     }
 
     fn place_at(&self, rect: Rect, point: Point) -> Option<Place> {
-        let camera = Camera { seen: *self.0.lock().unwrap_or_else(PoisonError::into_inner), rect: Camera::room(rect) };
+        let camera = Camera { seen: *lock(&self.0), rect: Camera::room(rect) };
         square_at(camera.seen.origin() + (point - camera.rect.origin()) / camera.scale())
             .filter(|_| camera.rect.contains(point))
     }

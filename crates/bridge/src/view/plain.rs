@@ -126,27 +126,25 @@ pub(crate) fn grid(
     let mut numbers: Vec<_> = rows.iter().flatten().filter_map(number).collect();
     numbers.sort_by(f64::total_cmp);
     numbers.dedup();
-    let share = |own: f64| (own - numbers[0]) / (numbers[numbers.len() - 1] - numbers[0]);
+    let share = |value: f64| (value - numbers[0]) / (numbers[numbers.len() - 1] - numbers[0]);
     for (row, cells) in rows.iter().enumerate() {
         for (column, cell) in cells.iter().enumerate() {
             let sized = number(cell).filter(|_| numbers.len() > MOST_KINDS);
-            let (at, fill) = (
-                square((row, column)),
-                sized.map_or_else(|| kind_colour(cell, palette), |own| palette.ramp(share(own))),
-            );
+            let at = square((row, column));
+            let fill = sized.map_or_else(|| kind_colour(cell, palette), |value| palette.ramp(share(value)));
             drawing.rect(at, side * 0.08, fill, Pen::NONE);
             if side >= 9.0 && (sized.is_some() || !is_empty(cell)) {
                 let shown = number(cell)
-                    .filter(|own| own.fract() != 0.0)
-                    .map_or_else(|| cell.chars().take(8).collect(), |own| format!("{own:.2}"));
+                    .filter(|value| value.fract() != 0.0)
+                    .map_or_else(|| cell.chars().take(8).collect(), |value| format!("{value:.2}"));
                 let size = (side * 0.55).min(side * 0.82 / font::width(&shown, 1.0, false).max(0.1));
                 drawing.text(shown, at.center(), Anchor::Middle, size, fill.contrast());
             }
         }
     }
-    changed
-        .into_iter()
-        .for_each(|at| drawing.rect(square(at), side * 0.08, Colour::NONE, Pen::new(1.5, palette.pointed)));
+    for at in changed {
+        drawing.rect(square(at), side * 0.08, Colour::NONE, Pen::new(1.5, palette.pointed));
+    }
 }
 
 /// A sentence in place of a picture.
@@ -163,12 +161,7 @@ pub(crate) fn note(sentence: &str, rect: Rect, drawing: &mut Drawing, palette: &
     drawing.rect(rect, 4.0, Colour::NONE, Pen::new(1.0, palette.rule));
     let top = rect.center().y - (lines.len() - 1) as f64 * 7.0;
     for (line, index) in lines.into_iter().zip(0..) {
-        drawing.text(
-            line,
-            Point::new(rect.center().x, top + f64::from(index) * 14.0),
-            Anchor::Middle,
-            SIZE,
-            palette.muted,
-        );
+        let at = Point::new(rect.center().x, top + f64::from(index) * 14.0);
+        drawing.text(line, at, Anchor::Middle, SIZE, palette.muted);
     }
 }

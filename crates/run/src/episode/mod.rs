@@ -15,7 +15,7 @@ use plyscope_core::{
     params::{ParamError, Spec},
 };
 use plyscope_store::{Ending, Lineup, PlannerInfo};
-use watched::Unheard;
+use watched::NullSink;
 
 use crate::{
     HandMove, WhatIf,
@@ -23,13 +23,13 @@ use crate::{
     registry::WorldKind,
 };
 
-pub(crate) use play::{Audience, play, play_game};
+pub(crate) use play::{EpisodeObserver, play, play_game};
 pub(crate) use seats::planner;
 pub(crate) use watched::Sink;
 
 type Loaded = Result<Option<Arc<Model>>, Error>;
 
-/// How one side plays an episode. [`Scene::run`](crate::Scene::run) makes one.
+/// How one side plays an episode. [`Scene::planner_setup`](crate::Scene::planner_setup) makes one.
 #[derive(Clone, Debug)]
 pub struct PlannerSetup {
     /// The planner, with every parameter.
@@ -44,13 +44,13 @@ pub struct PlannerSetup {
     pub by_hand: Vec<HandMove>,
     /// The changes that are made to its episode.
     pub what_if: Vec<WhatIf>,
-    /// The planner as those have set it, each from a move on.
+    /// The setups that replace this one when what-ifs change its parameters, each with its first move.
     pub successors: Vec<(u32, PlannerSetup)>,
     /// Of more than two players, the one whose search stays in view. Without one it is the first of a person or the planner.
     pub agent: Option<Player>,
     /// Stops the episode after this many moves, if the world has not by then.
     pub most_moves: u32,
-    /// The world that its networks are made for, and the name of the one that comes with it for this planner, if any.
+    /// The world that its networks are made for.
     pub world: &'static str,
     /// The network that `value=net` stands for.
     pub bundled_network: &'static str,
@@ -97,15 +97,15 @@ impl PlannerSetup {
         self.estimate.as_ref().map(|(_, discount)| *discount)
     }
 
-    /// Whether a person stands for the planner.
+    /// Whether a person chooses the moves.
     pub fn is_person(&self) -> bool {
         self.capabilities.is_person
     }
 
     /// Its planner, its opponent's, and those that what-ifs make of its own.
     pub(crate) fn planners(&self) -> impl Iterator<Item = &Spec> {
-        let others = self.opponent.as_deref().into_iter().chain(self.successors.iter().map(|(_, run)| run));
-        [self].into_iter().chain(others).map(|run| &run.planner)
+        let others = self.opponent.as_deref().into_iter().chain(self.successors.iter().map(|(_, setup)| setup));
+        [self].into_iter().chain(others).map(|setup| &setup.planner)
     }
 
     /// Whether it or its opponent is another program.
@@ -146,9 +146,8 @@ impl PlannerSetup {
     /// Fails if a person has a seat, since a batch cannot wait for one.
     pub fn needs_nobody(&self) -> Result<(), Error> {
         if self.is_person() || self.playing(true).is_person() {
-            return Err(
-                ParamError("`person` plays only in the window, so name another planner or opponent".into()).into()
-            );
+            let cause = "`person` plays only in the window, so name another planner or opponent";
+            return Err(ParamError(cause.into()).into());
         }
         Ok(())
     }
@@ -163,13 +162,13 @@ impl PlannerSetup {
         Self { model: Arc::new(OnceLock::from(Ok(Some(model)))), ..self.clone() }
     }
 
-    /// Plays an episode with nobody watching.
+    /// Plays an episode without recording events.
     pub fn play(&self, game: &Game) -> Result<Episode, Error> {
         let _turn = self.take_turn();
         if self.what_if.is_empty() {
             (WorldKind::of_game(game)?.play)(game, self, None)
         } else {
-            self.play_watched(game, &mut Unheard)
+            self.play_watched(game, &mut NullSink)
         }
     }
 
@@ -177,7 +176,7 @@ impl PlannerSetup {
         (WorldKind::of_game(game)?.play)(&self.game_for(game)?, self, Some(sink))
     }
 
-    /// Waits until no other thread plays against another program's agent, if this does.
+    /// If this setup calls a remote agent, takes the lock that allows one such game at a time.
     pub(crate) fn take_turn(&self) -> Option<MutexGuard<'static, ()>> {
         self.has_remote().then(plyscope_bridge::take_turns)
     }
@@ -189,25 +188,25 @@ impl PlannerSetup {
 
     /// What a viewer may know of who plays `game`.
     pub(crate) fn lineup(&self, game: &Game) -> Lineup {
-        let info = |run: &Self| PlannerInfo {
-            label: run.label.clone(),
-            spec: run.planner.clone(),
-            capabilities: run.capabilities,
+        let info = |setup: &Self| PlannerInfo {
+            label: setup.label.clone(),
+            spec: setup.planner.clone(),
+            capabilities: setup.capabilities,
         };
         let players = 0..game.players().len() as Player;
-        let (run, surveyed) = (self.clone(), game.clone());
+        let (setup, surveyed) = (self.clone(), game.clone());
         Lineup {
             planner: info(self),
             opponent: self.opponent.as_deref().map(info),
             opponent_players: players.filter(|&player| !std::ptr::eq(self.of_player(game, player), self)).collect(),
             hand_player: self.hand_player(game),
-            surveyor: Arc::new(move || (WorldKind::of_game(&surveyed)?.surveyor)(&surveyed, &run)),
+            surveyor: Arc::new(move || (WorldKind::of_game(&surveyed)?.surveyor)(&surveyed, &setup)),
         }
     }
 }
 
 /// One move of an episode, as training needs it.
-pub(crate) struct Moment<S> {
+pub(crate) struct Transition<S> {
     pub state: S,
     pub decision: Decision,
     pub action: Action,
@@ -272,10 +271,10 @@ impl Episode {
     }
 }
 
-/// Surveys the states of `game` with the estimator of `run`.
-pub(crate) fn surveyor<W: World>(game: &Game, run: &PlannerSetup) -> Result<Surveyor, Error> {
+/// Surveys the states of `game` with the estimator of `setup`.
+pub(crate) fn surveyor<W: World>(game: &Game, setup: &PlannerSetup) -> Result<Surveyor, Error> {
     let none = || SearchError::Estimator("this planner makes no estimates".into());
-    let (estimate, discount) = run.estimate.clone().ok_or_else(none)?;
-    let run = run.clone();
-    game.surveyor::<W>(discount, move |env| Ok(estimator::<W>(env, &estimate, discount, run.model()?.as_ref())?))
+    let (estimate, discount) = setup.estimate.clone().ok_or_else(none)?;
+    let setup = setup.clone();
+    game.surveyor::<W>(discount, move |env| Ok(estimator::<W>(env, &estimate, discount, setup.model()?.as_ref())?))
 }

@@ -13,7 +13,7 @@ use plyscope_planners::learned::MctsNetParams;
 use rand::SeedableRng;
 use smallvec::SmallVec;
 
-use super::{Audience, Episode, PlannerSetup, estimator};
+use super::{Episode, EpisodeObserver, PlannerSetup, estimator};
 use crate::registry;
 
 type Actions = SmallVec<[Option<Action>; 4]>;
@@ -21,7 +21,7 @@ type Actions = SmallVec<[Option<Action>; 4]>;
 pub(super) struct Seats<'a, W: World, O> {
     env: &'a W::Env,
     game: &'a Game,
-    run: &'a PlannerSetup,
+    setup: &'a PlannerSetup,
     /// The planner and its opponent. With more than two players each has its own, since each knows something else, and
     /// a last one stands in for a player that has nothing to decide.
     pub planners: Vec<Box<dyn Planner<W::Env, O>>>,
@@ -40,29 +40,31 @@ pub(super) struct Seats<'a, W: World, O> {
     pub episode: Episode,
 }
 
-impl<'a, W: World, O: Audience> Seats<'a, W, O> {
-    const ARE_MANY: bool = W::SEPARATE_AGENTS;
+impl<'a, W: World, O: EpisodeObserver> Seats<'a, W, O> {
+    const SEPARATE_AGENTS: bool = W::SEPARATE_AGENTS;
 
-    pub(super) fn new(env: &'a W::Env, game: &'a Game, run: &'a PlannerSetup) -> Result<Self, Error> {
+    pub(super) fn new(env: &'a W::Env, game: &'a Game, setup: &'a PlannerSetup) -> Result<Self, Error> {
         let expect_chance = env.traits().chance;
         let (mut rng, mut planners) = (seeded(game.seed, game.index, Stream::Planner), Vec::new());
-        if Self::ARE_MANY {
+        if Self::SEPARATE_AGENTS {
             for player in 0..W::PLAYERS.len() as Player {
-                let own = run.of_player(game, player);
-                let rank = (0..player).filter(|&earlier| std::ptr::eq(run.of_player(game, earlier), own)).count();
-                planners.push(planner::<W, O>(env, own, rank)?);
+                let player_setup = setup.of_player(game, player);
+                let rank =
+                    (0..player).filter(|&earlier| std::ptr::eq(setup.of_player(game, earlier), player_setup)).count();
+                planners.push(planner::<W, O>(env, player_setup, rank)?);
             }
             planners.push(registry::build(&Spec::new("random"), env, &|_, _| Ok(Box::new(plyscope_core::Zero)))?);
         } else {
-            for own in [Some(run), run.opponent.as_deref()].into_iter().flatten() {
-                planners.push(planner::<W, O>(env, own, 0)?);
+            for player_setup in [Some(setup), setup.opponent.as_deref()].into_iter().flatten() {
+                planners.push(planner::<W, O>(env, player_setup, 0)?);
             }
         }
-        let rngs = if Self::ARE_MANY { planners.iter().map(|_| Rng::from_rng(&mut rng)).collect() } else { vec![rng] };
+        let rngs =
+            if Self::SEPARATE_AGENTS { planners.iter().map(|_| Rng::from_rng(&mut rng)).collect() } else { vec![rng] };
         Ok(Self {
             env,
             game,
-            run,
+            setup,
             planners,
             rngs,
             expect_chance,
@@ -74,18 +76,18 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
         })
     }
 
-    /// Whether the planner with this index is the run's own, and not its opponent or a stand-in.
-    fn is_own(&self, planner: usize) -> bool {
-        let is_for = |player: usize| std::ptr::eq(self.run.of_player(self.game, player as Player), self.run);
-        if Self::ARE_MANY { planner < W::PLAYERS.len() && is_for(planner) } else { planner == 0 }
+    /// Whether the planner with this index is the setup's main one, and not its opponent or a stand-in.
+    fn is_main(&self, planner: usize) -> bool {
+        let is_for = |player: usize| std::ptr::eq(self.setup.of_player(self.game, player as Player), self.setup);
+        if Self::SEPARATE_AGENTS { planner < W::PLAYERS.len() && is_for(planner) } else { planner == 0 }
     }
 
     /// Starts a move. If a what-if changes a parameter there, new planners take over from the old.
     pub(super) fn prepare(&mut self, forbidden: Vec<Action>) -> Result<(), Error> {
         (self.forbidden, self.is_overruled) = (forbidden, false);
-        let [before, now] = [0, 1].map(|ahead| self.run.at_move(self.episode.moves + ahead));
+        let [before, now] = [0, 1].map(|ahead| self.setup.at_move(self.episode.moves + ahead));
         for index in 0..self.planners.len() {
-            if !std::ptr::eq(before, now) && self.is_own(index) {
+            if !std::ptr::eq(before, now) && self.is_main(index) {
                 let mut earlier = std::mem::replace(&mut self.planners[index], planner::<W, O>(self.env, now, 0)?);
                 self.planners[index].take_over(earlier.numbering());
                 if let Some(legacy) = earlier.legacy() {
@@ -96,16 +98,16 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
         Ok(())
     }
 
-    /// Starts with new planners if the world has just met chance that it had not declared, and tells whether it has.
+    /// Rebuilds the planners if the world has just shown undeclared chance. Returns whether it did.
     fn adapt_to_chance(&mut self) -> Result<bool, Error> {
         if !W::Env::IS_REMOTE || self.expect_chance || !self.env.traits().chance {
             return Ok(false);
         }
         self.expect_chance = true;
-        let runs = [Some(self.run.at_move(self.episode.moves + 1)), self.run.opponent.as_deref()];
-        for (earlier, run) in self.planners.iter_mut().zip(runs.into_iter().flatten()) {
+        let setups = [Some(self.setup.at_move(self.episode.moves + 1)), self.setup.opponent.as_deref()];
+        for (earlier, setup) in self.planners.iter_mut().zip(setups.into_iter().flatten()) {
             let numbering = earlier.numbering();
-            *earlier = planner::<W, O>(self.env, run, 0)?;
+            *earlier = planner::<W, O>(self.env, setup, 0)?;
             earlier.take_over(numbering);
         }
         Ok(true)
@@ -114,8 +116,8 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
     /// A planner that cannot leave a move out of its search plays its next best.
     fn enforce_bans(&mut self, decision: &mut Decision) {
         if decision.action.is_some_and(|action| self.forbidden.contains(&action)) {
-            let merit = |own: &RootAction| (!own.stays, own.share, own.score, own.q);
-            let others = decision.root.iter().filter(|own| !self.forbidden.contains(&own.action));
+            let merit = |root: &RootAction| (!root.stays, root.share, root.score, root.q);
+            let others = decision.root.iter().filter(|root| !self.forbidden.contains(&root.action));
             if let Some(next) = others.reduce(|best, other| if merit(other) > merit(best) { other } else { best }) {
                 (decision.action, self.is_overruled) = (Some(next.action), true);
             }
@@ -129,7 +131,7 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
         is_last: bool,
         observer: &mut O,
     ) -> Result<Decision, Error> {
-        let planner = match Self::ARE_MANY {
+        let planner = match Self::SEPARATE_AGENTS {
             true if self.has_choice(state, player) => player.into(),
             true => W::PLAYERS.len(),
             false => usize::from(player != self.game.seat() && self.planners.len() > 1),
@@ -139,26 +141,28 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
             self.planners[planner].take_over(numbering);
         }
         let mut interventions = None;
-        if !self.run.what_if.is_empty() {
-            let (number, searcher) = (self.episode.moves + 1, &self.run.of_player(self.game, player).planner);
-            let own = is_last
-                .then(|| self.run.interventions(number, searcher, self.game.players().is_empty()))
+        if !self.setup.what_if.is_empty() {
+            let (number, searcher) = (self.episode.moves + 1, &self.setup.of_player(self.game, player).planner);
+            let requested = is_last
+                .then(|| self.setup.interventions(number, searcher, self.game.players().is_empty()))
                 .transpose()?;
-            interventions.insert(own.unwrap_or_default()).forbidden.clone_from(&self.forbidden);
+            interventions.insert(requested.unwrap_or_default()).forbidden.clone_from(&self.forbidden);
         }
-        observer.expect(is_last, interventions);
-        let (seen, rng) = (self.env.observe(state, player), &mut self.rngs[if Self::ARE_MANY { planner } else { 0 }]);
+        observer.before_search(is_last, interventions);
+        let seen = self.env.observe(state, player);
+        let rng = &mut self.rngs[if Self::SEPARATE_AGENTS { planner } else { 0 }];
         let started = Instant::now();
         let mut decision = self.planners[planner].plan(self.env, &seen, player, rng, observer)?;
         self.enforce_bans(&mut decision);
-        let is_own = self.is_own(if Self::ARE_MANY { player.into() } else { planner });
+        let is_main = self.is_main(if Self::SEPARATE_AGENTS { player.into() } else { planner });
         let (time, episode) = (started.elapsed(), &mut self.episode);
         if let Some(cause) = &decision.lapse {
             episode.lapses += 1;
             episode.first_lapse.get_or_insert_with(|| cause.clone());
         }
-        if is_own {
-            (episode.time, episode.searches) = (episode.time + time, episode.searches + 1);
+        if is_main {
+            episode.time += time;
+            episode.searches += 1;
             episode.slowest_move = episode.slowest_move.max(time);
             episode.last_decision.clone_from(&decision);
         }
@@ -171,23 +175,23 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
         actions
     }
 
-    /// One of many players has none once it is out of the game.
+    /// Whether `player` has a decision to make. With separate agents, an eliminated player has none.
     pub(super) fn has_choice(&self, state: &StateOf<W>, player: Player) -> bool {
-        !Self::ARE_MANY || self.legal(state, player).len() > 1
+        !Self::SEPARATE_AGENTS || self.legal(state, player).len() > 1
     }
 
     /// The action that each mover's planner picks. The search that has most to show comes last, and stays in view.
     pub(super) fn decide(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
         self.adapt_to_chance()?;
         let actions = self.decide_once(state, observer)?;
-        // A search that took one draw for the only outcome is not played.
+        // If chance first showed up during that search, it assumed a deterministic world, so search again.
         if self.adapt_to_chance()? { self.decide_once(state, observer) } else { Ok(actions) }
     }
 
     fn decide_once(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
         match self.env.turn(state) {
             Turn::Player(player) => Ok([self.search(state, player, true, observer)?.action].into_iter().collect()),
-            _ if Self::ARE_MANY => self.decide_for_many(state, observer),
+            _ if Self::SEPARATE_AGENTS => self.decide_for_many(state, observer),
             _ => self.decide_for_two(state, observer),
         }
     }
@@ -203,9 +207,9 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
             self.episode.last_decision.reply.clone_from(&reply);
             return Ok([decision.action, reply.map(|reply| reply.action)].into_iter().collect());
         }
-        let searches = |is_other_seat| self.run.playing(is_other_seat).searches();
-        let (last, mut actions) =
-            (self.game.seat() ^ Player::from(searches(true) && !searches(false)), Actions::from_elem(None, 2));
+        let searches = |is_other_seat| self.setup.playing(is_other_seat).searches();
+        let last = self.game.seat() ^ Player::from(searches(true) && !searches(false));
+        let mut actions = Actions::from_elem(None, 2);
         for player in [1 - last, last] {
             actions[usize::from(player)] = self.search(state, player, player == last, observer)?.action;
         }
@@ -215,12 +219,12 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
     /// In a game that was played elsewhere only the watched player searches, and it moves as it did there until a move
     /// by hand has changed the game.
     fn decide_for_many(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
-        let (watched, ply) = (self.run.watched(self.game), self.episode.moves);
+        let (watched, ply) = (self.setup.watched(self.game), self.episode.moves);
         if let Some(actions) = W::SavedGames::replayed(self.env, ply) {
             let mut actions: Actions = actions.into_iter().map(Some).collect();
-            let own = self.search(state, watched, true, observer)?.action;
+            let chosen = self.search(state, watched, true, observer)?.action;
             if self.is_changed {
-                actions[usize::from(watched)] = own;
+                actions[usize::from(watched)] = chosen;
             }
             return Ok(actions);
         }
@@ -236,28 +240,28 @@ impl<'a, W: World, O: Audience> Seats<'a, W, O> {
 
     /// Tells each player's planner how the game ended for it.
     pub(super) fn finish(&mut self, rewards: &[f64]) {
-        if Self::ARE_MANY {
+        if Self::SEPARATE_AGENTS {
             self.planners.iter_mut().zip(rewards).for_each(|(planner, &reward)| planner.finish(reward));
         }
     }
 }
 
-/// `rank` counts the players before this one that `run` plays too.
+/// Builds the planner of `setup`. `rank` is the number of earlier players that use the same setup.
 pub(crate) fn planner<W: World, O: Observer>(
     env: &W::Env,
-    run: &PlannerSetup,
+    setup: &PlannerSetup,
     rank: usize,
 ) -> Result<Box<dyn Planner<W::Env, O>>, Error> {
-    if let Some(own) = W::own_planner(&run.planner) {
-        return Ok(own?);
+    if let Some(planner) = W::own_planner(&setup.planner) {
+        return Ok(planner?);
     }
-    if run.capabilities.is_remote {
-        return RemoteParams::from_spec(&run.planner)?.player(env, rank);
+    if setup.capabilities.is_remote {
+        return RemoteParams::from_spec(&setup.planner)?.player(env, rank);
     }
-    if run.is_learned() {
+    if setup.is_learned() {
         MctsNetParams::suits(&env.traits())?;
     }
-    let model = run.model()?;
+    let model = setup.model()?;
     let estimators = |estimate: &Estimate, discount| estimator::<W>(env, estimate, discount, model.as_ref());
-    registry::build(&run.planner, env, &estimators)
+    registry::build(&setup.planner, env, &estimators)
 }

@@ -1,23 +1,23 @@
-//! The one observer that planners are compiled for, besides the one that hears nothing.
+//! The observer that forwards events to a sink. Planners are compiled only for this one and for `Unobserved`.
 
 use plyscope_core::{Event, Interventions, Observer};
 
-use crate::{Episode, episode::Audience};
+use crate::{Episode, episode::EpisodeObserver};
 
-/// Takes the events of an episode. It spares the planners one more instantiation for each kind of observer.
+/// Receives an episode's events. It is used as a trait object, so planners are not compiled again for each receiver.
 pub(crate) trait Sink {
     fn take(&mut self, event: &Event);
     fn cancelled(&mut self) -> bool;
-    /// As [`Audience::await_move`].
+    /// See [`EpisodeObserver::await_move`].
     fn await_move(&mut self, _so_far: &Episode) -> Option<String> {
         None
     }
 }
 
-/// Takes the events of a search that has to be watched, because it has orders.
-pub(super) struct Unheard;
+/// Discards events. Interventions reach a planner through its observer, so what-ifs need one even in a batch.
+pub(super) struct NullSink;
 
-impl Sink for Unheard {
+impl Sink for NullSink {
     fn take(&mut self, _event: &Event) {}
 
     fn cancelled(&mut self) -> bool {
@@ -25,7 +25,7 @@ impl Sink for Unheard {
     }
 }
 
-pub(super) struct Watched<'a> {
+pub(super) struct SinkObserver<'a> {
     sink: &'a mut dyn Sink,
     is_last_search: bool,
     interventions: Option<Interventions>,
@@ -33,7 +33,7 @@ pub(super) struct Watched<'a> {
     has_failed: Option<&'a dyn Fn() -> bool>,
 }
 
-impl<'a> Watched<'a> {
+impl<'a> SinkObserver<'a> {
     pub(super) fn new(sink: &'a mut dyn Sink, has_failed: Option<&'a dyn Fn() -> bool>) -> Self {
         Self { sink, is_last_search: true, interventions: None, has_failed }
     }
@@ -43,7 +43,7 @@ impl<'a> Watched<'a> {
     }
 }
 
-impl Observer for Watched<'_> {
+impl Observer for SinkObserver<'_> {
     fn emit(&mut self, event: impl FnOnce() -> Event) {
         if self.has_failed() {
             return;
@@ -63,8 +63,8 @@ impl Observer for Watched<'_> {
     }
 }
 
-impl Audience for Watched<'_> {
-    fn expect(&mut self, is_last: bool, interventions: Option<Interventions>) {
+impl EpisodeObserver for SinkObserver<'_> {
+    fn before_search(&mut self, is_last: bool, interventions: Option<Interventions>) {
         (self.is_last_search, self.interventions) = (is_last, interventions);
     }
 

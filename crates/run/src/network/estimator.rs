@@ -6,7 +6,7 @@ use plyscope_core::{Action, Encoder, Environment, Estimator, Rng, SearchError, T
 use plyscope_planners::learned::Networks;
 use rustc_hash::FxHashMap;
 
-use super::{CURE, Model, Nets, heads, sight};
+use super::{FALLBACK_HINT, Model, Nets, heads, observation_kind};
 
 /// The cache is emptied when it takes about this many bytes.
 const CACHE_BYTES: usize = 64 << 20;
@@ -35,22 +35,20 @@ pub(crate) fn estimator<W: World>(
     if model.world != W::Networks::NETWORK {
         return Err(unfit(model, &format!("it is made for `{}`, and this is `{}`", model.world, W::NAME)));
     }
-    let encoder = W::Networks::encoder(env, sight(design), design.input).map_err(|cause| unfit(model, &cause.0))?;
+    let encoder =
+        W::Networks::encoder(env, observation_kind(design), design.input).map_err(|cause| unfit(model, &cause.0))?;
     if let Some(network) = &model.search {
         return Ok(Box::new(Networks(Box::new(Nets::new(Arc::clone(network), encoder, None)))));
     }
-    let [value, actions, policy] = [heads::VALUE, heads::ACTIONS, heads::POLICY].map(|name| design.head(name));
-    let macros = design.head(heads::ODDS).zip(design.head(heads::DELAYS));
-    let (model, starts) = (Arc::clone(model), FxHashMap::default());
     Ok(Box::new(Cached {
-        model,
+        model: Arc::clone(model),
         encoder,
         discount,
-        value,
-        actions,
-        macros,
-        policy,
-        starts,
+        value: design.head(heads::VALUE),
+        actions: design.head(heads::ACTIONS),
+        macros: design.head(heads::ODDS).zip(design.head(heads::DELAYS)),
+        policy: design.head(heads::POLICY),
+        starts: FxHashMap::default(),
         outputs: Vec::new(),
         inputs: Vec::new(),
     }))
@@ -58,14 +56,14 @@ pub(crate) fn estimator<W: World>(
 
 fn unfit(model: &Model, cause: &str) -> SearchError {
     let cause = format!("{} does not fit: {cause}", model.name);
-    if model.search.is_some() { SearchError::Estimator(cause) } else { SearchError::Unfit(cause + CURE) }
+    if model.search.is_some() { SearchError::Estimator(cause) } else { SearchError::Unfit(cause + FALLBACK_HINT) }
 }
 
 impl<E: Environment> Cached<E> {
     /// Where each state's outputs start. Those that the cache lacks are worked out in one batch.
     fn look_up(&mut self, env: &E, states: &[E::State]) -> Result<Vec<usize>, SearchError> {
         if size_of_val(&self.outputs[..]) + self.starts.len() * 2 * size_of::<(E::State, usize)>() > CACHE_BYTES {
-            self.forget();
+            self.clear_cache();
         }
         let (inputs, outputs) = (self.model.design.inputs(), self.model.design.outputs());
         self.inputs.clear();
@@ -79,12 +77,12 @@ impl<E: Environment> Cached<E> {
         };
         let starts = states.iter().map(start).collect();
         if !self.inputs.is_empty() {
-            self.model.forward.run(&self.inputs, &mut self.outputs).inspect_err(|_| self.forget())?;
+            self.model.forward.run(&self.inputs, &mut self.outputs).inspect_err(|_| self.clear_cache())?;
         }
         Ok(starts)
     }
 
-    fn forget(&mut self) {
+    fn clear_cache(&mut self) {
         self.starts.clear();
         self.outputs.clear();
     }

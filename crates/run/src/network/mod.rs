@@ -20,7 +20,7 @@ pub(crate) use estimator::estimator;
 pub(crate) use search::Nets;
 
 /// Ends the message about a planner's network that does not fit.
-pub(crate) const CURE: &str = ". `value=heuristic` works on every level";
+pub(crate) const FALLBACK_HINT: &str = ". `value=heuristic` works on every level";
 
 /// The names of the heads in a file of weights.
 pub mod heads {
@@ -152,7 +152,7 @@ impl Model {
     }
 }
 
-pub(crate) fn sight(design: &Design) -> ObservationKind {
+pub(crate) fn observation_kind(design: &Design) -> ObservationKind {
     if design.search.is_some() {
         ObservationKind::Centred
     } else if design.head(heads::ODDS).is_some() {

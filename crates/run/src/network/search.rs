@@ -6,7 +6,7 @@ use plyscope_core::{Action, Encoder, Environment, SearchError, Symmetry};
 use plyscope_nets::{Network, Part};
 use plyscope_planners::learned::{Memory, PolicyInput, SearchNet};
 
-use crate::samples::{Fork, GATE_SHIFT, Join, Tape};
+use crate::samples::{Backup, GATE_SHIFT, PolicyDraw, SearchTrace};
 
 /// The share of ρ's logits in those of π, which gives π a start before it has learnt anything.
 const READOUT_SHARE: f32 = 0.5;
@@ -14,17 +14,17 @@ const READOUT_SHARE: f32 = 0.5;
 pub(crate) struct Nets<E> {
     network: Arc<Network>,
     encoder: Box<dyn Encoder<E>>,
-    /// Turns all that the networks see and say.
-    turn: Option<Symmetry>,
-    /// Where the steps are written down, for training.
-    pub tape: Option<Tape>,
+    /// The symmetry applied to the networks' inputs and outputs.
+    symmetry: Option<Symmetry>,
+    /// Records every network call, during training.
+    pub trace: Option<SearchTrace>,
     embedded: u32,
 }
 
 impl<E: Environment> Nets<E> {
     /// `network` must have the parts of a search.
-    pub(crate) fn new(network: Arc<Network>, encoder: Box<dyn Encoder<E>>, turn: Option<Symmetry>) -> Self {
-        Self { network, encoder, turn, tape: None, embedded: 0 }
+    pub(crate) fn new(network: Arc<Network>, encoder: Box<dyn Encoder<E>>, symmetry: Option<Symmetry>) -> Self {
+        Self { network, encoder, symmetry, trace: None, embedded: 0 }
     }
 
     fn actions(&self) -> usize {
@@ -33,12 +33,17 @@ impl<E: Environment> Nets<E> {
 
     /// The place of `action` among the networks' inputs and outputs.
     pub(crate) fn slot(&self, action: Action) -> usize {
-        self.turn.as_ref().and_then(|turn| turn.actions.get(action as usize).copied()).unwrap_or(action as usize)
+        self.symmetry
+            .as_ref()
+            .and_then(|symmetry| symmetry.actions.get(action as usize).copied())
+            .unwrap_or(action as usize)
     }
 
     fn run(&self, part: Part, input: &[f32]) -> Vec<f32> {
         let mut output = Vec::new();
-        self.network.part(part).inspect(|network| network.run(input, &mut output));
+        if let Some(network) = self.network.part(part) {
+            network.run(input, &mut output);
+        }
         output
     }
 
@@ -51,23 +56,27 @@ impl<E: Environment> SearchNet<E> for Nets<E> {
     fn embed(&mut self, env: &E, state: &E::State) -> Result<Memory, SearchError> {
         let (mut input, mut vector) = (vec![0.0; self.network.design().inputs()], Vec::new());
         self.encoder.encode(env, state, &mut input);
-        if let Some(turn) = &self.turn {
-            turn.apply(&input.clone(), &mut input);
+        if let Some(symmetry) = &self.symmetry {
+            symmetry.apply(&input.clone(), &mut input);
         }
         self.network.run(&input, &mut vector);
         vector.iter_mut().for_each(|entry| *entry = squash(*entry));
-        self.tape.iter_mut().for_each(|tape| tape.inputs.extend(&input));
+        if let Some(trace) = &mut self.trace {
+            trace.inputs.extend(&input);
+        }
         self.embedded += 1;
         Ok(Memory { name: self.embedded - 1, vector })
     }
 
     fn back_up(&mut self, parent: &mut Memory, child: &Memory, reward: f64, action: Action) -> Vec<f32> {
-        // Rewards from 1 to 1,000 must all be told apart, and none may drown the vectors.
+        // A log scale keeps rewards from 1 to 1,000 distinct without swamping the memory vectors.
         let (reward, action) = (reward.abs().ln_1p().copysign(reward) as f32, self.slot(action));
-        let join = Join { parent: parent.name as usize, child: child.name as usize, reward, action };
+        let backup = Backup { parent: parent.name as usize, child: child.name as usize, reward, action };
         let input: Vec<_> =
-            parent.vector.iter().chain(&child.vector).copied().chain(join.edge(self.actions())).collect();
-        self.tape.iter_mut().for_each(|tape| tape.joins.push(join));
+            parent.vector.iter().chain(&child.vector).copied().chain(backup.edge(self.actions())).collect();
+        if let Some(trace) = &mut self.trace {
+            trace.backups.push(backup);
+        }
         let mut gate = self.run(Part::Backup, &input);
         let proposal = gate.split_off(parent.vector.len());
         for ((entry, gate), proposal) in parent.vector.iter_mut().zip(&mut gate).zip(proposal) {
@@ -91,19 +100,19 @@ impl<E: Environment> SearchNet<E> for Nets<E> {
         }
         let prior: Vec<_> = self.run(Part::Readout, &at.own.vector).iter().map(|logit| logit * READOUT_SHARE).collect();
         let logits: Vec<_> =
-            self.run(Part::Policy, &input).iter().zip(&prior).map(|(own, prior)| own + prior).collect();
-        if let Some(tape) = &mut self.tape {
-            let (simulation, allowed) = (tape.simulations(), Vec::new());
-            tape.forks.push(Fork { simulation, input, prior, allowed, drawn: 0 });
+            self.run(Part::Policy, &input).iter().zip(&prior).map(|(logit, prior)| logit + prior).collect();
+        if let Some(trace) = &mut self.trace {
+            let (simulation, allowed) = (trace.simulations(), Vec::new());
+            trace.draws.push(PolicyDraw { simulation, input, prior, allowed, drawn: 0 });
         }
         self.by_action(&logits)
     }
 
     fn drew(&mut self, action: Action, allowed: &[Action]) {
-        if self.tape.is_some() {
+        if self.trace.is_some() {
             let drawn = (self.slot(action), allowed.iter().map(|&action| self.slot(action)).collect());
-            if let Some(fork) = self.tape.as_mut().and_then(|tape| tape.forks.last_mut()) {
-                (fork.drawn, fork.allowed) = drawn;
+            if let Some(draw) = self.trace.as_mut().and_then(|trace| trace.draws.last_mut()) {
+                (draw.drawn, draw.allowed) = drawn;
             }
         }
     }

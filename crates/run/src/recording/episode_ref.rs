@@ -18,7 +18,7 @@ pub struct EpisodeRef {
 }
 
 impl EpisodeRef {
-    /// The sides to show of one recording, which is all of them, or of several, which is the first of each.
+    /// The sides to show: every side of a single recording, or the first side of each of several.
     pub fn sides_of(recordings: &[Arc<Recording>]) -> Vec<(Arc<Recording>, usize)> {
         let each = |recording: &Arc<Recording>| if recordings.len() == 1 { recording.about.sides.len() } else { 1 };
         let sides =
@@ -28,11 +28,11 @@ impl EpisodeRef {
 
     /// The `index`th episode of each of `sides`.
     pub fn nth(sides: &[(Arc<Recording>, usize)], index: u32) -> Vec<Self> {
-        let take = |(recording, side): &(Arc<Recording>, usize)| Self {
+        let episode_ref = |(recording, side): &(Arc<Recording>, usize)| Self {
             recording: Arc::clone(recording),
             episode: recording.nth_episode(index),
             side: *side,
         };
-        sides.iter().map(take).collect()
+        sides.iter().map(episode_ref).collect()
     }
 }

@@ -39,7 +39,7 @@ impl ByteSource for FileSource {
         read.map(|_| bytes).map_err(|error| files::failure(&self.path, "read", &error))
     }
 
-    /// A writer holds a lock where locks are advisory. Elsewhere, a fresh change stands for one.
+    /// On Unix a writer holds an advisory lock. Elsewhere, a recent modification is taken to mean a writer.
     fn has_writer(&self) -> bool {
         let file = lock(&self.file);
         if cfg!(unix) {

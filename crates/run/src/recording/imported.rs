@@ -9,7 +9,7 @@ use std::{
 use plyscope_core::{Game, lock, params::Spec};
 use plyscope_store::{Remark, RemarkKind};
 
-/// So many bad lines are told one by one, and the rest are counted.
+/// This many bad lines are reported individually. The rest are only counted.
 const MOST_REMARKS: usize = 20;
 
 /// What a recording knows of the file that it is made from.
@@ -61,19 +61,22 @@ impl Import {
 
     /// What is wrong with the file so far.
     pub fn remarks(&self) -> Vec<Remark> {
-        let (told, count) = lock(&self.remarks).clone();
-        let rest = count - told.len();
-        told.into_iter().chain((rest > 0).then(|| format!("{}: and {rest} more", self.name.display()).into())).collect()
+        let (listed, count) = lock(&self.remarks).clone();
+        let rest = count - listed.len();
+        listed
+            .into_iter()
+            .chain((rest > 0).then(|| format!("{}: and {rest} more", self.name.display()).into()))
+            .collect()
     }
 
     /// Notes something wrong at `place`, which follows the name of the file.
     pub fn remark(&self, place: &str, Remark { kind, text, place: reached }: Remark) {
-        let (told, count) = &mut *lock(&self.remarks);
+        let (listed, count) = &mut *lock(&self.remarks);
         let cause: String =
             text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).take(300).collect();
-        // Those that are only counted are taken for faults.
-        if told.len() < MOST_REMARKS || kind == RemarkKind::Ignored {
-            told.push(Remark { kind, text: format!("{}{place}: {cause}", self.name.display()), place: reached });
+        // Remarks that are only counted are treated as faults, so harmless ones are always listed.
+        if listed.len() < MOST_REMARKS || kind == RemarkKind::Ignored {
+            listed.push(Remark { kind, text: format!("{}{place}: {cause}", self.name.display()), place: reached });
         }
         *count += 1;
     }

@@ -49,6 +49,7 @@ impl Recording {
 
     /// Reads the recording in `file`, which messages call `path`.
     pub fn read(path: &Path, file: File, import: Option<Arc<Import>>) -> Result<Self, Error> {
+        tracing::debug!(path = %path.display(), imported = import.is_some(), "opening a recording");
         let source = FileSource { path: path.to_owned(), file: Mutex::new(file) };
         Ok(Self { reader: RecordingReader::open(Arc::new(source), FAMILIES)?, path: path.to_owned(), import })
     }
@@ -84,7 +85,7 @@ impl Recording {
         self.import.is_some()
     }
 
-    /// What checks of those take for granted, and what they cannot test, in a few sentences.
+    /// The assumptions and limits of the checks on imported events, in a few sentences.
     pub fn premises(&self) -> Option<&str> {
         self.import.as_ref()?.premises.get()?.as_deref()
     }
@@ -104,7 +105,7 @@ impl Recording {
     }
 
     /// How `side` was played. If its weights are gone or have changed, asking for its network says so.
-    pub(crate) fn run(&self, episode: u32, side: usize) -> Result<PlannerSetup, Error> {
+    pub(crate) fn planner_setup(&self, episode: u32, side: usize) -> Result<PlannerSetup, Error> {
         Ok(PlannerSetup {
             recorded_hash: self.about.weights.get(side).cloned().flatten(),
             ..self.scene_of(episode)?.planner_setup(side)?

@@ -34,25 +34,22 @@ impl std::ops::Deref for Writer {
 }
 
 impl Writer {
-    /// Starts a recording of `scene` as `runs` play it, unless `path` is one of its files or of `inputs`.
+    /// Starts a recording of `scene` played by `setups`. Fails if `path` is one of the scene's files or of `inputs`.
     pub fn create(
         path: &Path,
         scene: &Scene,
-        runs: &[PlannerSetup],
+        setups: &[PlannerSetup],
         detail: Detail,
         inputs: &[PathBuf],
     ) -> Result<Self, Error> {
-        let sides = runs.iter().map(|run| run.label.clone()).collect();
-        let weights = runs.iter().map(|run| Some(run.model().ok()??.hash.clone())).collect();
-        let writer = format!("plyscope {}", env!("CARGO_PKG_VERSION"));
         let about = About {
-            writer,
+            writer: format!("plyscope {}", env!("CARGO_PKG_VERSION")),
             title: scene.title.clone(),
             seed: scene.seed,
             detail,
-            sides,
+            sides: setups.iter().map(|setup| setup.label.clone()).collect(),
+            weights: setups.iter().map(|setup| Some(setup.model().ok()??.hash.clone())).collect(),
             scene: scene.text_at(path)?,
-            weights,
         };
         let guard = Output::create(path, &[inputs, &scene.inputs()].concat())?;
         let (target, is_direct) = (guard.path().to_owned(), guard.is_direct());
@@ -84,15 +81,15 @@ impl Writer {
     pub fn play(
         &self,
         game: &Game,
-        run: &PlannerSetup,
+        setup: &PlannerSetup,
         side: usize,
         cancelled: &dyn Fn() -> bool,
     ) -> Result<Episode, Error> {
-        let _turn = run.take_turn();
-        self.record(&run.game_for(game)?, side, cancelled, |sink| run.play_watched(game, sink))
+        let _turn = setup.take_turn();
+        self.record(&setup.game_for(game)?, side, cancelled, |sink| setup.play_watched(game, sink))
     }
 
-    /// Records what `play` tells its sink as one side's episode of `game`.
+    /// Records the events that `play` sends to its sink as one side's episode of `game`.
     pub(crate) fn record(
         &self,
         game: &Game,
@@ -105,7 +102,7 @@ impl Writer {
             return Err(SearchError::Cancelled.into());
         }
 
-        let mut sink = TapeSink { tape: self.tape(game, side)?, fault: None, cancelled };
+        let mut sink = RecordingSink { tape: self.tape(game, side)?, fault: None, cancelled };
         let played = play(&mut sink);
         sink.fault.map_or(Ok(()), Err)?;
         sink.tape.finish(&match &played {
@@ -148,13 +145,13 @@ fn open_beside(target: &Path) -> io::Result<(PathBuf, File)> {
     Err(io::ErrorKind::AlreadyExists.into())
 }
 
-struct TapeSink<'a> {
+struct RecordingSink<'a> {
     tape: Tape<'a>,
     fault: Option<Error>,
     cancelled: &'a dyn Fn() -> bool,
 }
 
-impl Sink for TapeSink<'_> {
+impl Sink for RecordingSink<'_> {
     fn take(&mut self, event: &Event) {
         if self.fault.is_none() {
             self.fault = self.tape.record(event).err();

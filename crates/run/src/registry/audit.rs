@@ -74,9 +74,9 @@ pub(crate) fn play_at_random<W: World>(spec: &Spec, seed: u64) {
 fn check_state<W: World>(world: &W, env: &W::Env, traits: &Traits, state: &StateOf<W>) {
     assert_eq!(decode_state(&encode_state(state)).as_ref(), Some(state));
     assert!(W::holds(env, state));
-    let spelled = W::write_state(env, state);
-    let (read_env, read) = world.read_state(&spelled).unwrap();
-    assert_eq!(W::write_state(&read_env, &read), spelled);
+    let json = W::write_state(env, state);
+    let (read_env, read) = world.read_state(&json).unwrap();
+    assert_eq!(W::write_state(&read_env, &read), json);
     assert!(!env.is_solved(state) || traits.puzzle && env.turn(state) == Turn::Over);
     assert!(traits.fog || (0..traits.players).all(|player| env.observe(state, player) == *state));
     if env.turn(state) != Turn::Over {

@@ -54,8 +54,8 @@ impl PlannerKind {
     /// A heading for its form, such as `STS 64×4`, or under chance `MCTS 200×1, refining`.
     pub(crate) fn label(&self, form: &Form, world: &WorldKind) -> String {
         let has_chance = !world.is_foreign;
-        let is_told = |chance: &&Value| !form.idle.contains(&"chance") && (has_chance || **chance != "sample".into());
-        let chance = form.spec.get("chance").filter(is_told);
+        let is_shown = |chance: &&Value| !form.idle.contains(&"chance") && (has_chance || **chance != "sample".into());
+        let chance = form.spec.get("chance").filter(is_shown);
 
         let chance =
             chance.map_or(String::new(), |chance| format!(", {}", chance.to_string().replace("sample", "sampling")));

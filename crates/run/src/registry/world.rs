@@ -15,12 +15,12 @@ use crate::{
     Episode, PlannerSetup, WorldFactory,
     episode::{self, Sink},
     network::Model,
-    samples::{self, Exercise, Sampler, Tape, Trajectory},
+    samples::{self, LabelledState, Sampler, SearchTrace, Trajectory},
 };
 
 type Play = fn(&Game, &PlannerSetup, Option<&mut dyn Sink>) -> Result<Episode, Error>;
 type Collect = fn(&Game, &Sampler, &Arc<Model>) -> Result<Vec<Trajectory>, Error>;
-type Rehearse = fn(&Exercise, &Sampler, &Arc<Network>, &mut Rng) -> Result<Tape, Error>;
+type TraceSearch = fn(&LabelledState, &Sampler, &Arc<Network>, &mut Rng) -> Result<SearchTrace, Error>;
 type View = fn(&Game) -> Result<Box<dyn WorldView>, Error>;
 
 /// A world that can be named.
@@ -52,7 +52,7 @@ pub struct WorldKind {
     pub(crate) play: Play,
     pub(crate) surveyor: fn(&Game, &PlannerSetup) -> Result<Surveyor, Error>,
     pub(crate) collect: Collect,
-    pub(crate) rehearse: Rehearse,
+    pub(crate) trace_search: TraceSearch,
     view: View,
     #[cfg(test)]
     pub(crate) audit: fn(&Spec, u64),
@@ -82,7 +82,7 @@ impl WorldKind {
             play: episode::play_game::<W>,
             surveyor: episode::surveyor::<W>,
             collect: |game, sampler, learner| samples::collect::<W>(game.env::<W>()?, game, sampler, learner),
-            rehearse: samples::imitation::rehearse::<W>,
+            trace_search: samples::imitation::trace_search::<W>,
             view: |game| Ok(W::view(W::from_setup(&W::setup(game.env::<W>()?))?, &game.start)),
             #[cfg(test)]
             audit: super::audit::play_at_random::<W>,

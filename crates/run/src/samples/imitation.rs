@@ -1,4 +1,4 @@
-//! What MCTSnet learns from: positions with an oracle's moves, and searches of them that are written down.
+//! MCTSnet's training data: states labelled with an oracle's moves, and traces of searches from them.
 
 use std::{fmt, sync::Arc};
 
@@ -19,13 +19,13 @@ pub const GATE_SHIFT: f32 = 3.0;
 
 /// A state of a game, and the moves that the oracle would make there.
 #[derive(Clone)]
-pub struct Exercise {
+pub struct LabelledState {
     pub(crate) game: Game,
     pub(crate) state: StateBytes,
     best: Vec<Action>,
 }
 
-impl fmt::Debug for Exercise {
+impl fmt::Debug for LabelledState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:?} in {}", self.best, self.game.to_json(&self.state))
     }
@@ -33,7 +33,7 @@ impl fmt::Debug for Exercise {
 
 /// One backup. Memories are numbered as they were embedded, so the root's is 0.
 #[derive(Clone, Copy, Debug)]
-pub struct Join {
+pub struct Backup {
     /// The memory that changes.
     pub parent: usize,
     /// The memory that it takes in.
@@ -44,7 +44,7 @@ pub struct Join {
     pub(crate) action: usize,
 }
 
-impl Join {
+impl Backup {
     /// What β is given after the two vectors: the reward, and the action one-hot.
     pub fn edge(self, actions: usize) -> impl Iterator<Item = f32> {
         [self.reward].into_iter().chain((0..actions).map(move |action| f32::from(action == self.action)))
@@ -53,7 +53,7 @@ impl Join {
 
 /// One draw from π.
 #[derive(Clone, Debug)]
-pub struct Fork {
+pub struct PolicyDraw {
     /// The simulations that were over by then.
     pub simulation: usize,
     /// What π was given.
@@ -68,31 +68,31 @@ pub struct Fork {
 
 /// All that one search did, so that the trainer can do it again with gradients.
 #[derive(Clone, Debug, Default)]
-pub struct Tape {
+pub struct SearchTrace {
     /// What ε was given for each memory.
     pub inputs: Vec<f32>,
     /// The backups, in order.
-    pub joins: Vec<Join>,
+    pub backups: Vec<Backup>,
     /// The draws from π, in order.
-    pub forks: Vec<Fork>,
+    pub draws: Vec<PolicyDraw>,
     /// The root's actions that are no loop, each with the readout that the search ended with.
     pub readout: Vec<(usize, f64)>,
     /// Those of them that the oracle would play.
     pub best: Vec<usize>,
 }
 
-impl Tape {
+impl SearchTrace {
     /// The simulations so far. Each ends with a backup into the root.
     pub(crate) fn simulations(&self) -> usize {
-        self.joins.iter().filter(|join| join.parent == 0).count()
+        self.backups.iter().filter(|backup| backup.parent == 0).count()
     }
 }
 
-/// Lines of the oracle's play with random slips. A slip that loses the game is taken back.
+/// Plays the oracle's moves with occasional random ones. A random move that loses the game is undone.
 pub(crate) fn collect<W: World>(env: &W::Env, game: &Game, sampler: &Sampler) -> Result<Vec<Trajectory>, Error> {
     W::Networks::encoder(env, ObservationKind::Centred, sampler.design.input)?;
-    let (rng, mut oracle) =
-        (&mut seeded(game.seed, game.index, Stream::Planner), W::Solver::labels(env, sampler.discount)?);
+    let rng = &mut seeded(game.seed, game.index, Stream::Planner);
+    let mut oracle = W::Solver::labels(env, sampler.discount)?;
     let (mut seen, mut samples) = (FxHashSet::default(), Vec::new());
     let mut best_in = |state: &StateOf<W>| best_actions(&mut *oracle, env, state, sampler.discount);
     for _ in 0..sampler.settings.lines {
@@ -101,8 +101,9 @@ pub(crate) fn collect<W: World>(env: &W::Env, game: &Game, sampler: &Sampler) ->
             if best.is_empty() {
                 break;
             } else if seen.insert(state.clone()) {
-                let exercise = Exercise { game: game.clone(), state: encode_state(&state), best: best.clone() };
-                samples.push(Sample { exercise: Some(Box::new(exercise)), ..Sample::default() });
+                let labelled_state =
+                    LabelledState { game: game.clone(), state: encode_state(&state), best: best.clone() };
+                samples.push(Sample { labelled_state: Some(Box::new(labelled_state)), ..Sample::default() });
             }
             let mut choices = best.clone();
             if rng.random_bool(sampler.settings.slips) {
@@ -120,24 +121,21 @@ pub(crate) fn collect<W: World>(env: &W::Env, game: &Game, sampler: &Sampler) ->
     Ok(vec![Trajectory { samples, ..Trajectory::default() }])
 }
 
-/// Searches `state` as the sampler's planner would with `network`, on a board that is turned at random.
-pub(crate) fn rehearse<W: World>(
-    exercise: &Exercise,
+/// Searches a labelled state with `network` under a random symmetry, and records the search.
+pub(crate) fn trace_search<W: World>(
+    labelled_state: &LabelledState,
     sampler: &Sampler,
     network: &Arc<Network>,
     rng: &mut Rng,
-) -> Result<Tape, Error> {
-    let env = exercise.game.env::<W>()?;
-    let state = &decode_state(&exercise.state).ok_or_else(|| Error::Input("the state cannot be read".into()))?;
-    let turn = sampler.symmetries.get(rng.random_range(0..=sampler.symmetries.len())).cloned();
-    let mut nets = Nets::new(
-        Arc::clone(network),
-        W::Networks::encoder(env, ObservationKind::Centred, sampler.design.input)?,
-        turn,
-    );
-    nets.tape = Some(Tape::default());
-    let readout = MctsNetParams::from_spec(&sampler.run.planner)?.rehearse(env, state, &mut nets, rng)?;
+) -> Result<SearchTrace, Error> {
+    let env = labelled_state.game.env::<W>()?;
+    let state = &decode_state(&labelled_state.state).ok_or_else(|| Error::Input("the state cannot be read".into()))?;
+    let symmetry = sampler.symmetries.get(rng.random_range(0..=sampler.symmetries.len())).cloned();
+    let encoder = W::Networks::encoder(env, ObservationKind::Centred, sampler.design.input)?;
+    let mut nets = Nets::new(Arc::clone(network), encoder, symmetry);
+    nets.trace = Some(SearchTrace::default());
+    let readout = MctsNetParams::from_spec(&sampler.setup.planner)?.rehearse(env, state, &mut nets, rng)?;
     let readout = readout.into_iter().map(|(action, share)| (nets.slot(action), share)).collect();
-    let best = exercise.best.iter().map(|&action| nets.slot(action)).collect();
-    Ok(Tape { readout, best, ..nets.tape.unwrap_or_default() })
+    let best = labelled_state.best.iter().map(|&action| nets.slot(action)).collect();
+    Ok(SearchTrace { readout, best, ..nets.trace.unwrap_or_default() })
 }

@@ -6,7 +6,7 @@ mod q_learning;
 mod settings;
 mod trajectories;
 
-pub use imitation::{Exercise, Fork, GATE_SHIFT, Join, Tape};
+pub use imitation::{Backup, GATE_SHIFT, LabelledState, PolicyDraw, SearchTrace};
 use std::sync::Arc;
 pub(crate) use trajectories::collect;
 pub use trajectories::{Sample, Trajectory};
@@ -29,7 +29,7 @@ pub struct Sampler {
     /// The discount of its values.
     pub discount: f64,
     /// How self-play is played.
-    pub run: PlannerSetup,
+    pub setup: PlannerSetup,
 }
 
 impl Sampler {
@@ -43,8 +43,13 @@ impl Sampler {
         (WorldKind::of_game(game)?.collect)(game, self, learner)
     }
 
-    /// Searches an exercise as the planner would with `network`, and writes down how.
-    pub fn rehearse(&self, exercise: &Exercise, network: &Arc<Network>, rng: &mut Rng) -> Result<Tape, Error> {
-        (WorldKind::of_game(&exercise.game)?.rehearse)(exercise, self, network, rng)
+    /// Searches a labelled state as the planner would with `network`, and records the search.
+    pub fn trace_search(
+        &self,
+        labelled_state: &LabelledState,
+        network: &Arc<Network>,
+        rng: &mut Rng,
+    ) -> Result<SearchTrace, Error> {
+        (WorldKind::of_game(&labelled_state.game)?.trace_search)(labelled_state, self, network, rng)
     }
 }

@@ -17,12 +17,12 @@ pub struct NextState {
     pub input: Box<[f32]>,
     /// Its legal actions.
     pub actions: Vec<Action>,
-    /// What the best of their outputs counts for: the discount, negated if the other player moves there.
+    /// The weight of the best action's value in the target: the discount, negated if the other player moves.
     pub weight: f32,
 }
 
-/// Plays the action of highest value, or now and then a random one. An episode that is cut off keeps its last sequel,
-/// so an endless game is learnt as endless.
+/// Plays ε-greedily. An episode that is cut off keeps its last next state, so the target still bootstraps
+/// and the cut is not learnt as the end of the game.
 pub(crate) fn collect<W: World>(
     env: &W::Env,
     game: &Game,
@@ -60,7 +60,7 @@ pub(crate) fn collect<W: World>(
             input,
             targets: vec![(action, (known / sampler.value_scale()) as f32)],
             next_state,
-            exercise: None,
+            labelled_state: None,
         });
         (state, total_reward) = (step.state, total_reward + step.rewards[usize::from(game.seat())]);
     }

@@ -10,16 +10,16 @@ use rand::{RngExt, seq::IndexedRandom};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use super::{Exercise, Head, NextState, Sampler, Target, imitation, q_learning};
+use super::{Head, LabelledState, NextState, Sampler, Target, imitation, q_learning};
 use crate::{
-    episode::{self, Moment},
-    network::{Model, heads, sight},
+    episode::{self, Transition},
+    network::{Model, heads, observation_kind},
 };
 
 /// A slip is drawn in proportion to exp(value / this share of the span of the heuristic's values).
 const SLIP_TEMPERATURE: f64 = 0.4;
-/// The moves that a line goes on for once nothing is to be gained. A search wanders on in a lost game too.
-const MOVES_IN_VAIN: u32 = 4;
+/// How many moves a line continues once the game is lost, since searches visit lost states too.
+const MOST_HOPELESS_MOVES: u32 = 4;
 /// Values this near to the best count as best.
 pub(super) const TIE: f64 = 1e-9;
 
@@ -34,7 +34,7 @@ pub struct Sample {
     pub next_state: Option<Box<NextState>>,
     /// For a learned search, the position to search, in place of all that.
     #[serde(skip)]
-    pub exercise: Option<Box<Exercise>>,
+    pub labelled_state: Option<Box<LabelledState>>,
 }
 
 /// The samples of one line of play.
@@ -49,7 +49,7 @@ pub struct Trajectory {
 }
 
 /// What is known about one action of a state.
-struct Opinion {
+struct ActionLabel {
     action: Action,
     value: Option<f64>,
     share: f64,
@@ -76,38 +76,49 @@ pub(crate) fn collect<W: World>(
     if sampler.settings.target == Target::QLearning {
         return Ok(vec![q_learning::collect::<W>(env, game, sampler, learner)?]);
     }
-    let mut labeller =
-        Labeller { env, sampler, encoder: W::Networks::encoder(env, sight(&sampler.design), sampler.design.input)? };
+    let mut labeller = Labeller {
+        env,
+        sampler,
+        encoder: W::Networks::encoder(env, observation_kind(&sampler.design), sampler.design.input)?,
+    };
     if sampler.settings.target == Target::Exact {
         let rng = &mut seeded(game.seed, game.index, Stream::Planner);
-        let (mut exact, mut heuristic) =
-            (W::Solver::labels(env, sampler.discount)?, W::heuristic(env, sampler.discount));
+        let mut exact = W::Solver::labels(env, sampler.discount)?;
+        let mut heuristic = W::heuristic(env, sampler.discount);
         let mut seen = FxHashSet::default();
         let line = |_| Ok(labeller.exact_line(&mut *exact, &mut *heuristic, &mut seen, rng)?);
         return (0..sampler.settings.lines).map(line).collect();
     }
-    let (run, mut moments) = (sampler.run.with_model(Arc::clone(learner)), Vec::<Moment<StateOf<W>>>::new());
-    let (episode, planner) = episode::play::<W, _>(env, game, &run, &mut Unobserved, Some(&mut moments))?;
+    let setup = sampler.setup.with_model(Arc::clone(learner));
+    let mut transitions = Vec::<Transition<StateOf<W>>>::new();
+    let (episode, planner) = episode::play::<W, _>(env, game, &setup, &mut Unobserved, Some(&mut transitions))?;
 
     let is_tree = sampler.settings.target == Target::Tree;
-    let (mut later, mut values) = (0.0, vec![0.0; moments.len()]);
-    for (moment, value) in moments.iter().zip(&mut values).rev() {
-        later = moment.reward + sampler.discount * later;
-        let sign = env.turn(&moment.state).sign_for(0);
-        *value = if is_tree { planner.hindsight(&moment.state).unwrap_or(moment.decision.value) } else { sign * later };
-        later += (1.0 - sampler.settings.lambda) * (sign * moment.decision.value - later);
+    let (mut later, mut values) = (0.0, vec![0.0; transitions.len()]);
+    for (transition, value) in transitions.iter().zip(&mut values).rev() {
+        later = transition.reward + sampler.discount * later;
+        let sign = env.turn(&transition.state).sign_for(0);
+        *value = if is_tree {
+            planner.hindsight(&transition.state).unwrap_or(transition.decision.value)
+        } else {
+            sign * later
+        };
+        later += (1.0 - sampler.settings.lambda) * (sign * transition.decision.value - later);
     }
-    let played: FxHashMap<_, _> = moments.iter().map(|moment| &moment.state).zip(values.iter().copied()).collect();
+    let played: FxHashMap<_, _> =
+        transitions.iter().map(|transition| &transition.state).zip(values.iter().copied()).collect();
     let mut known =
         |state: &StateOf<W>| Ok(played.get(state).copied().or(planner.hindsight(state).filter(|_| is_tree)));
     let mut samples = Vec::new();
-    for (moment, &value) in moments.iter().zip(&values) {
-        let opinions =
-            moment.decision.root.iter().chain(moment.decision.reply.iter().flat_map(|reply| &reply.root)).map(|root| {
-                let value = if is_tree { root.q } else { (root.action == moment.action).then_some(value) };
-                Opinion { action: root.action, value, share: root.share }
-            });
-        samples.extend(labeller.sample(&moment.state, value, &opinions.collect::<Vec<_>>(), &mut known)?);
+    for (transition, &value) in transitions.iter().zip(&values) {
+        let labels =
+            transition.decision.root.iter().chain(transition.decision.reply.iter().flat_map(|reply| &reply.root)).map(
+                |root| {
+                    let value = if is_tree { root.q } else { (root.action == transition.action).then_some(value) };
+                    ActionLabel { action: root.action, value, share: root.share }
+                },
+            );
+        samples.extend(labeller.sample(&transition.state, value, &labels.collect::<Vec<_>>(), &mut known)?);
     }
     Ok(vec![Trajectory { samples, solved: episode.solved, total_reward: Some(episode.total_reward) }])
 }
@@ -118,7 +129,7 @@ impl<E: Environment> Labeller<'_, E> {
         &mut self,
         state: &E::State,
         value: f64,
-        opinions: &[Opinion],
+        labels: &[ActionLabel],
         known: Known<'_, E::State>,
     ) -> Result<Option<Sample>, SearchError> {
         let (design, mut targets) = (&self.sampler.design, Vec::new());
@@ -128,7 +139,7 @@ impl<E: Environment> Labeller<'_, E> {
             Head::Value => targets.push((0, output(value))),
             Head::Search => {}
             Head::Actions => {
-                targets.extend(opinions.iter().filter_map(|opinion| Some((opinion.action, output(opinion.value?)))))
+                targets.extend(labels.iter().filter_map(|label| Some((label.action, output(label.value?)))))
             }
             Head::Macros => {
                 for step in self.encoder.macro_moves(self.env, state, self.sampler.discount) {
@@ -143,7 +154,7 @@ impl<E: Environment> Labeller<'_, E> {
             }
         }
         if let Some(policy) = design.head(heads::POLICY) {
-            targets.extend(opinions.iter().map(|opinion| (policy.start as u32 + opinion.action, opinion.share as f32)));
+            targets.extend(labels.iter().map(|label| (policy.start as u32 + label.action, label.share as f32)));
         }
         let mut input = vec![0.0; design.inputs()];
         self.encoder.encode(self.env, state, &mut input);
@@ -158,7 +169,7 @@ impl<E: Environment> Labeller<'_, E> {
         seen: &mut FxHashSet<E::State>,
         rng: &mut Rng,
     ) -> Result<Trajectory, SearchError> {
-        let (env, mut state, mut samples, mut in_vain) = (self.env, self.env.start(), Vec::new(), 0);
+        let (env, mut state, mut samples, mut hopeless_moves) = (self.env, self.env.start(), Vec::new(), 0);
         for _ in 0..env.traits().max_moves {
             let Turn::Player(player) = env.turn(&state) else { break };
             let mut actions = Vec::new();
@@ -167,23 +178,22 @@ impl<E: Environment> Labeller<'_, E> {
                 let values = exact.action_values(env, &state, &actions, self.sampler.discount, rng)?;
                 let top = values.iter().copied().fold(f64::MIN, f64::max);
                 let best = values.iter().filter(|&&value| value >= top - TIE).count() as f64;
-                let opinion = |(&action, value)| Opinion {
+                let label = |(&action, value)| ActionLabel {
                     action,
                     value: Some(value),
                     share: f64::from(value >= top - TIE) / best,
                 };
-                let (opinions, value): (Vec<_>, _) =
-                    (actions.iter().zip(values).map(opinion).collect(), value_of(exact, env, &state)?);
-                samples
-                    .extend(self.sample(&state, value, &opinions, &mut |next| value_of(exact, env, next).map(Some))?);
+                let (labels, value): (Vec<_>, _) =
+                    (actions.iter().zip(values).map(label).collect(), value_of(exact, env, &state)?);
+                samples.extend(self.sample(&state, value, &labels, &mut |next| value_of(exact, env, next).map(Some))?);
             }
-            let best = self.onward(&state, &actions, exact, rng)?;
-            let is_in_vain = best.iter().any(|(next, shortfall)| *next == state && *shortfall <= TIE);
-            let next = if is_in_vain || rng.random_bool(self.sampler.settings.slips) {
-                let liked = self.onward(&state, &actions, heuristic, rng)?;
-                in_vain += u32::from(is_in_vain);
-                if in_vain > MOVES_IN_VAIN
-                    || is_in_vain && liked.iter().any(|(next, shortfall)| *next == state && *shortfall <= TIE)
+            let best = self.successors(&state, &actions, exact, rng)?;
+            let is_hopeless = best.iter().any(|(next, shortfall)| *next == state && *shortfall <= TIE);
+            let next = if is_hopeless || rng.random_bool(self.sampler.settings.slips) {
+                let liked = self.successors(&state, &actions, heuristic, rng)?;
+                hopeless_moves += u32::from(is_hopeless);
+                if hopeless_moves > MOST_HOPELESS_MOVES
+                    || is_hopeless && liked.iter().any(|(next, shortfall)| *next == state && *shortfall <= TIE)
                 {
                     break;
                 }
@@ -201,27 +211,24 @@ impl<E: Environment> Labeller<'_, E> {
         Ok(Trajectory { samples, solved: env.is_solved(&state), total_reward: None })
     }
 
-    /// Where each action leads, or each macro move if the network values those, and how far `judge` puts it behind the best.
-    fn onward(
+    /// The successor of each action or macro move, and how far `estimator` values it below the best one.
+    fn successors(
         &mut self,
         state: &E::State,
         actions: &[Action],
-        judge: &mut dyn Estimator<E>,
+        estimator: &mut dyn Estimator<E>,
         rng: &mut Rng,
     ) -> Result<Vec<(E::State, f64)>, SearchError> {
         let (env, discount) = (self.env, self.sampler.discount);
         let steps: Vec<_> = if self.sampler.settings.head == Head::Macros {
-            self.encoder
-                .macro_moves(env, state, discount)
-                .into_iter()
-                .map(|step| (step.next, step.reward, step.discount))
-                .collect()
+            let steps = self.encoder.macro_moves(env, state, discount);
+            steps.into_iter().map(|step| (step.next, step.reward, step.discount)).collect()
         } else {
             let steps = actions.iter().map(|&action| env.step(state, &[action], rng));
             steps.map(|step| (step.state, step.rewards[0], discount)).collect()
         };
         let valued =
-            |(next, reward, discount)| value_of(judge, env, &next).map(|later| (next, reward + discount * later));
+            |(next, reward, discount)| value_of(estimator, env, &next).map(|later| (next, reward + discount * later));
         let valued = steps.into_iter().map(valued).collect::<Result<Vec<(_, f64)>, _>>()?;
         let top = valued.iter().map(|(_, value)| *value).fold(f64::MIN, f64::max);
         Ok(valued.into_iter().map(|(next, value)| (next, top - value)).collect())

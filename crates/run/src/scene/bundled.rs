@@ -33,7 +33,7 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = bundle![
     "lost-box", "what-if"
 ];
 
-/// The questions that the bundled scenes stand under, each with the name of its first.
+/// The headings that group the bundled scenes, each with the name of its first scene.
 pub const SCENE_SHELVES: &[(&str, &str)] = &[
     ("How deep to look?", "mcts-vs-sts"),
     ("What about chance?", "voronoi"),

@@ -16,8 +16,9 @@ impl Scene {
         write::scene(self)
     }
 
-    /// The scene in `text`, which is that of the file at `path`.
+    /// Parses `text`, which was read from `path`. Relative paths in it start at that file's folder.
     pub fn from_file(text: &str, path: &Path) -> Result<Self, Error> {
+        tracing::debug!(path = %path.display(), "opening a scene");
         let mut scene = read::scene(text).map_err(|cause| Error::Input(format!("{}:{cause}", path.display())))?;
         let folder = path.parent().unwrap_or(Path::new(""));
         scene.rewrite_paths(|file| folder.join(file))?;
@@ -54,8 +55,8 @@ impl Scene {
             // A bare name would be taken for one of the choices.
             Some(if param.kind.names_file(&path.as_str().into()) { path } else { format!("./{path}") })
         };
-        for own in &mut self.what_if {
-            if let (Change::Set(key, value), Some(form)) = (&mut own.change, forms.get(1 + own.side))
+        for what_if in &mut self.what_if {
+            if let (Change::Set(key, value), Some(form)) = (&mut what_if.change, forms.get(1 + what_if.side))
                 && let Some(path) = rewritten(form.spec.param(&form.params, key)?, &value.as_str().into())
             {
                 *value = path;

@@ -34,7 +34,7 @@ impl Scene {
         named.into_iter().chain(of_runs.iter().flat_map(RunFolder::files)).chain(self.program_files()).collect()
     }
 
-    /// Names all that decides its results, with files by their content and not by their place.
+    /// A hash of everything that affects its results. Files count by their content, not by their path.
     pub fn identity(&self) -> Result<String, Error> {
         let mut bare = Self {
             title: String::new(),
@@ -58,7 +58,7 @@ impl Scene {
 
     /// The programs that it would start and the addresses that it would call, and that the user has not agreed to.
     pub fn pending_requests(&self) -> Vec<Request> {
-        let runs = self.runs().unwrap_or_default();
-        Request::pending([&self.env].into_iter().chain(runs.iter().flat_map(|run| run.planners())))
+        let setups = self.runs().unwrap_or_default();
+        Request::pending([&self.env].into_iter().chain(setups.iter().flat_map(|setup| setup.planners())))
     }
 }

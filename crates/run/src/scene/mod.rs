@@ -85,16 +85,14 @@ impl Scene {
         }
     }
 
-    /// An untitled scene with MCTS beside STS, as the window first shows them, or for moves made at once with the two
-    /// planners of that world's paper.
+    /// An untitled scene that compares two planners: the pair that the world names, or else MCTS and STS as the window
+    /// first shows them.
     pub fn comparing(env: Spec) -> Self {
         if let Some(rivals) = WorldKind::named(&env.name).ok().and_then(|kind| kind.compared_planners) {
             return Self::new(env, rivals.map(Spec::new).into());
         }
-        Self::new(
-            env,
-            Self::bundled(BUNDLED_SCENES[0].0).map_or_else(|_| vec![Spec::new("sts")], |first| first.planners),
-        )
+        let first = Self::bundled(BUNDLED_SCENES[0].0);
+        Self::new(env, first.map_or_else(|_| vec![Spec::new("sts")], |first| first.planners))
     }
 
     /// An untitled scene in another world. The planners keep their budgets, and take that world's defaults for all else.
@@ -125,8 +123,8 @@ impl Scene {
             self.planners.remove(side);
             self.by_hand.retain(|hand| hand.side != side);
             self.by_hand.iter_mut().for_each(|hand| hand.side -= usize::from(hand.side > side));
-            self.what_if.retain(|own| own.side != side);
-            self.what_if.iter_mut().for_each(|own| own.side -= usize::from(own.side > side));
+            self.what_if.retain(|what_if| what_if.side != side);
+            self.what_if.iter_mut().for_each(|what_if| what_if.side -= usize::from(what_if.side > side));
         }
     }
 }

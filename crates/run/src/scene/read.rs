@@ -46,7 +46,7 @@ pub fn starts_as_scene(text: &str) -> bool {
     has_field || may_be_scene(text) && scene(text).is_ok()
 }
 
-/// Whether it starts as a scene may, though a collection of levels may too.
+/// Whether the text could be a scene. A level collection can start the same way, so this is only a hint.
 pub fn may_be_scene(text: &str) -> bool {
     ["(", "Scene", "//", "/*", "#!["].iter().any(|opening| text.trim_start().starts_with(opening))
 }
@@ -165,7 +165,7 @@ reader! {
             }
         }
         require(&["env", "planners"], &seen, "a scene")?;
-        scene.what_if.iter().try_for_each(|own| own.check(scene.planners.len())).map_err(de::Error::custom)?;
+        scene.what_if.iter().try_for_each(|what_if| what_if.check(scene.planners.len())).map_err(de::Error::custom)?;
         match scene.by_hand.iter().find(|hand| hand.side >= scene.planners.len()) {
             Some(hand) => Err(de::Error::custom(format!("`by_hand` names side {}, which has no planner", hand.side))),
             None => Ok(scene),

@@ -1,4 +1,4 @@
-//! A scene's specs with their defaults filled in, as forms to edit and as runs to play.
+//! A scene's specs with their defaults filled in, as editable forms and as planner setups.
 
 use std::sync::Arc;
 
@@ -42,12 +42,12 @@ impl Scene {
     /// How planner `side` plays the scene's episode.
     pub fn planner_setup(&self, side: usize) -> Result<PlannerSetup, Error> {
         let (form, other) = (self.planner_form(side)?, (0..self.planners.len()).find(|&other| other != side));
-        let mut run = self.run_of(&form, other.map(|other| self.planner_form(other)).transpose()?.as_ref())?;
-        run.by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
-        self.add_what_ifs(side, &mut run)?;
+        let mut setup = self.run_of(&form, other.map(|other| self.planner_form(other)).transpose()?.as_ref())?;
+        setup.by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
+        self.add_what_ifs(side, &mut setup)?;
         let world = WorldKind::named(&self.env.name)?;
         let players = world.players.len();
-        run.agent = self.agent;
+        setup.agent = self.agent;
         if let Some(agent) = self.agent.filter(|&agent| !world.separate_agents || usize::from(agent) >= players) {
             return Err(ParamError(format!("`{}` has no agent {agent} to watch", self.env.name)).into());
         }
@@ -56,12 +56,12 @@ impl Scene {
                 return Err(ParamError(format!("`{}` has one player, so it takes no opponent", self.env.name)).into());
             }
             let opponent = self.run_of(&self.form_of(opponent)?, Some(&form))?;
-            run.opponent = Some(Box::new(opponent));
+            setup.opponent = Some(Box::new(opponent));
         }
-        Ok(run)
+        Ok(setup)
     }
 
-    /// Two planners with one heading are told apart by the first setting in which they differ.
+    /// The setup for `form`. If `beside` would have the same label, the first setting that differs is appended.
     pub fn run_of(&self, form: &Form, beside: Option<&Form>) -> Result<PlannerSetup, Error> {
         let world = WorldKind::named(&self.env.name)?;
         let label_of = |form: &Form| PlannerKind::named(&form.spec.name).map(|kind| kind.label(form, world));

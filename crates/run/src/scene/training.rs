@@ -94,11 +94,11 @@ impl Scene {
             scene.rewrite_paths(|file: &Path| file.canonicalize().unwrap_or_else(|_| file.to_owned()))?;
             Ok::<_, Error>([scene.env_form()?.spec, scene.planner_form(0)?.spec, scene.training_form()?.spec])
         };
-        let difference = |(own, other): (&Spec, &Spec)| {
-            if own.name != other.name {
-                return Some(format!("`{}`, not `{}`", own.name, other.name));
+        let difference = |(ours, other): (&Spec, &Spec)| {
+            if ours.name != other.name {
+                return Some(format!("`{}`, not `{}`", ours.name, other.name));
             }
-            let (key, value) = own.values().find(|(key, value)| other.get(key) != Some(value))?;
+            let (key, value) = ours.values().find(|(key, value)| other.get(key) != Some(value))?;
             Some(format!("`{key}={value}`, not `{}`", other.get(key)?))
         };
         let seeds = (self.seed != other.seed).then(|| format!("the seed {}, not {}", self.seed, other.seed));

@@ -69,7 +69,7 @@ pub enum Change {
 }
 
 impl Change {
-    /// Why it has no meaning for a search by `planner`, if it has none.
+    /// Why this change cannot apply to `planner`, or `None` if it can.
     pub fn obstacle(&self, planner: &Spec) -> Option<String> {
         let name = &*planner.name;
         let capabilities = PlannerKind::capabilities_of(planner);
@@ -103,26 +103,28 @@ impl PlannerSetup {
     /// Why it cannot be played again as it was, if it cannot.
     pub fn why_unrepeatable(&self) -> Option<String> {
         let seats = [self, self.playing(true)];
-        let is_timed = |run: &&PlannerSetup| run.planner.get("time_ms").is_some_and(|time| time.to_string() != "0");
-        match () {
-            () if self.has_remote() => Some("another program's moves cannot be had again".into()),
-            () if seats.iter().any(is_timed) => Some("a search with a time limit does not repeat".into()),
-            () => seats.iter().find_map(|run| run.model().err()).map(|cause| cause.to_string()),
+        let is_timed = |setup: &&PlannerSetup| setup.planner.get("time_ms").is_some_and(|time| time.to_string() != "0");
+        if self.has_remote() {
+            return Some("another program's moves cannot be had again".into());
         }
+        if seats.iter().any(is_timed) {
+            return Some("a search with a time limit does not repeat".into());
+        }
+        seats.iter().find_map(|setup| setup.model().err()).map(|cause| cause.to_string())
     }
 
-    /// The same with no moves by hand and no what-ifs, as it plays other episodes than its scene's.
+    /// A copy without manual moves or what-ifs, for playing episodes other than the scene's.
     pub fn unaided(&self) -> Self {
         Self { by_hand: Vec::new(), what_if: Vec::new(), successors: Vec::new(), ..self.clone() }
     }
 
     /// The planner as what-ifs have set it by move `number`.
     pub fn at_move(&self, number: u32) -> &Self {
-        self.successors.iter().rfind(|(from, _)| *from <= number).map_or(self, |(_, run)| run)
+        self.successors.iter().rfind(|(from, _)| *from <= number).map_or(self, |(_, setup)| setup)
     }
 
     pub(crate) fn changes(&self, number: u32) -> impl DoubleEndedIterator<Item = &Change> {
-        self.what_if.iter().filter(move |own| own.number == number).map(|own| &own.change)
+        self.what_if.iter().filter(move |what_if| what_if.number == number).map(|what_if| &what_if.change)
     }
 
     /// The state that move `number` is played in, if a what-if says.
@@ -132,23 +134,25 @@ impl PlannerSetup {
             .find_map(|change| if let Change::State(state) = change { Some(&*state.0) } else { None })
     }
 
-    /// What is asked of the last search of move `number`, which `planner` makes.
+    /// The interventions for the last search of move `number`, which `planner` runs.
     pub(crate) fn interventions(&self, number: u32, planner: &Spec, plays_alone: bool) -> Result<Interventions, Error> {
         let mut interventions = Interventions::default();
-        for WhatIf { number: own, change, .. } in &self.what_if {
-            if let Some(cause) = change.obstacle(planner).filter(|_| *own == number) {
+        for WhatIf { number: at_move, change, .. } in &self.what_if {
+            if let Some(cause) = change.obstacle(planner).filter(|_| *at_move == number) {
                 return Err(ParamError(format!("the what-if of move {number}: {cause}")).into());
             }
             match *change {
-                Change::Value { ref state, action, value } if *own == number || plays_alone && *own < number => {
+                Change::Value { ref state, action, value }
+                    if *at_move == number || plays_alone && *at_move < number =>
+                {
                     interventions.overrides.push(Override {
                         state: state.0.clone(),
                         action,
                         value,
-                        resets: *own == number,
+                        resets: *at_move == number,
                     });
                 }
-                _ if *own != number => {}
+                _ if *at_move != number => {}
                 Change::Passes(passes) => {
                     interventions.extra_passes = interventions.extra_passes.saturating_add(passes)
                 }
@@ -172,9 +176,9 @@ impl Scene {
         self.what_if.clear();
     }
 
-    /// Whether planner `side` is the second, and is the first with more what-ifs.
+    /// Whether `side` is a branch: a copy of the first planner with extra what-ifs.
     pub fn is_branch(&self, side: usize) -> bool {
-        let count = |side| self.what_if.iter().filter(|own| own.side == side).count();
+        let count = |side| self.what_if.iter().filter(|what_if| what_if.side == side).count();
         side == 1 && self.planners.get(1) == self.planners.first() && count(1) > count(0)
     }
 
@@ -186,9 +190,9 @@ impl Scene {
             self.planners.extend(self.planners.first().cloned());
             let (by_hand, what_if) = (self.by_hand.clone(), self.what_if.clone());
             self.by_hand.extend(by_hand.into_iter().map(|hand| super::HandMove { side: 1, ..hand }));
-            self.what_if.extend(what_if.into_iter().map(|own| WhatIf { side: 1, ..own }));
+            self.what_if.extend(what_if.into_iter().map(|what_if| WhatIf { side: 1, ..what_if }));
         } else {
-            self.what_if.retain(|own| own.side == 0 || own.number <= number);
+            self.what_if.retain(|what_if| what_if.side == 0 || what_if.number <= number);
         }
         self.what_if.push(WhatIf { side: 1, number, change });
     }
@@ -196,10 +200,11 @@ impl Scene {
     /// The parameters of planner `side` with the values that what-ifs have given them by move `number`.
     pub(crate) fn planner_form_at(&self, side: usize, number: u32) -> Result<Form, Error> {
         let Form { mut spec, params, .. } = self.planner_form(side)?;
-        let mut earlier: Vec<_> = self.what_if.iter().filter(|own| own.side == side && own.number <= number).collect();
-        earlier.sort_by_key(|own| own.number);
-        for own in earlier {
-            if let Change::Set(key, value) = &own.change {
+        let mut earlier: Vec<_> =
+            self.what_if.iter().filter(|what_if| what_if.side == side && what_if.number <= number).collect();
+        earlier.sort_by_key(|what_if| what_if.number);
+        for what_if in earlier {
+            if let Change::Set(key, value) = &what_if.change {
                 let param = spec.param(&params, key)?;
                 spec.set(param.name, param.check(&value.as_str().into())?);
             }
@@ -207,18 +212,18 @@ impl Scene {
         self.form_of(&spec)
     }
 
-    /// Gives `run` the what-ifs of `side`, with a planner for each move at which a parameter changes.
-    pub(super) fn add_what_ifs(&self, side: usize, run: &mut PlannerSetup) -> Result<(), Error> {
-        run.what_if = self.what_if.iter().filter(|own| own.side == side).cloned().collect();
-        let sets = run.what_if.iter().filter(|own| matches!(own.change, Change::Set(..)));
-        for number in sets.map(|own| own.number).collect::<std::collections::BTreeSet<_>>() {
+    /// Gives `setup` the what-ifs of `side`, with a successor for each move at which a parameter changes.
+    pub(super) fn add_what_ifs(&self, side: usize, setup: &mut PlannerSetup) -> Result<(), Error> {
+        setup.what_if = self.what_if.iter().filter(|what_if| what_if.side == side).cloned().collect();
+        let sets = setup.what_if.iter().filter(|what_if| matches!(what_if.change, Change::Set(..)));
+        for number in sets.map(|what_if| what_if.number).collect::<std::collections::BTreeSet<_>>() {
             let next = self.run_of(&self.planner_form_at(side, number)?, None)?;
-            if next.planner != run.at_move(number).planner {
-                run.successors.push((number, next));
+            if next.planner != setup.at_move(number).planner {
+                setup.successors.push((number, next));
             }
         }
-        if self.is_branch(side) || !run.what_if.is_empty() && !self.is_branch(1) {
-            run.label += ", what if";
+        if self.is_branch(side) || !setup.what_if.is_empty() && !self.is_branch(1) {
+            setup.label += ", what if";
         }
         Ok(())
     }

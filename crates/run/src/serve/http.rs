@@ -12,7 +12,7 @@ const LARGEST_HEAD: usize = 16 << 10;
 /// An observation takes about 3 kB.
 const LARGEST_BODY: usize = 256 << 10;
 const MOST_HEADERS: usize = 64;
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIMEOUT: Duration = Duration::from_secs(5);
 /// How long the rest of a refused request is read and dropped, so that its sender gets to see the answer.
 const LINGER: Duration = Duration::from_millis(250);
 
@@ -34,13 +34,13 @@ fn read_more(stream: &mut TcpStream, bytes: &mut Vec<u8>, deadline: Instant) -> 
             bytes.extend_from_slice(&chunk[..count]);
             Ok(())
         }
-        Err(_) => Err((408, format!("the request did not arrive within {} s", PATIENCE.as_secs()))),
+        Err(_) => Err((408, format!("the request did not arrive within {} s", TIMEOUT.as_secs()))),
     }
 }
 
 pub(crate) fn read(stream: &mut TcpStream) -> Result<Request, Refusal> {
-    let (mut bytes, deadline) = (Vec::new(), Instant::now() + PATIENCE);
-    let (mut request, start, length, awaits_leave) = loop {
+    let (mut bytes, deadline) = (Vec::new(), Instant::now() + TIMEOUT);
+    let (mut request, start, length, expects_continue) = loop {
         read_more(stream, &mut bytes, deadline)?;
         let mut headers = [httparse::EMPTY_HEADER; MOST_HEADERS];
         let mut head = httparse::Request::new(&mut headers);
@@ -64,7 +64,7 @@ pub(crate) fn read(stream: &mut TcpStream) -> Result<Request, Refusal> {
         let [method, path] = [head.method, head.path].map(|part| part.unwrap_or_default().to_owned());
         break (Request { method, path, body: Vec::new() }, start, length, header("expect").is_some());
     };
-    if awaits_leave {
+    if expects_continue {
         _ = stream.write_all(b"HTTP/1.1 100 Continue\r\n\r\n");
     }
     while bytes.len() < start + length {
@@ -74,7 +74,7 @@ pub(crate) fn read(stream: &mut TcpStream) -> Result<Request, Refusal> {
     Ok(request)
 }
 
-/// If the other end has gone, there is nobody to tell.
+/// Sends the response. Write errors are ignored: they mean that the client has gone.
 pub(crate) fn answer(mut stream: TcpStream, status: u16, body: &Json) {
     let reason = ureq::http::StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
     let body = format!("{body}\n");
@@ -82,7 +82,7 @@ pub(crate) fn answer(mut stream: TcpStream, status: u16, body: &Json) {
         "HTTP/1.1 {status} {}\r\nContent-Type: application/json\r\nConnection: close",
         reason.unwrap_or_default()
     );
-    _ = stream.set_write_timeout(Some(PATIENCE));
+    _ = stream.set_write_timeout(Some(TIMEOUT));
     _ = stream.write_all(format!("{head}\r\nContent-Length: {}\r\n\r\n{body}", body.len()).as_bytes());
     _ = stream.shutdown(Shutdown::Write);
     let deadline = Instant::now() + LINGER;

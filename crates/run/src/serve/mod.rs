@@ -5,13 +5,13 @@ mod http;
 use std::{
     net::{SocketAddr, TcpListener},
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard},
     time::Duration,
 };
 
 use self::http::{Refusal, Request};
 use plyscope_core::{
-    Error, Planner, Rng, Stream, Unobserved, World,
+    Error, Planner, Rng, Stream, Unobserved, World, lock,
     params::{ParamError, Spec},
     seeded,
 };
@@ -24,30 +24,30 @@ use crate::{PlannerSetup, Scene, WorldFactory, episode};
 const LISTENERS: usize = 16;
 const POSTS: [&str; 4] = ["/action", "/init_agent", "/episode_end", "/shutdown"];
 
-type Mind = Option<(Box<dyn Planner<Pommerman, Unobserved>>, Rng)>;
+type Agent = Option<(Box<dyn Planner<Pommerman, Unobserved>>, Rng)>;
 
-/// It keeps a memory for each of the four agents, so one server can play a whole team.
+/// An HTTP server with a separate planner for each of the four agents, so it can play a whole team.
 pub struct Server {
     listener: TcpListener,
-    run: PlannerSetup,
+    setup: PlannerSetup,
     seed: u64,
-    minds: [Mutex<Mind>; 4],
+    agents: [Mutex<Agent>; 4],
 }
 
 impl Server {
     /// Checks that `planner` can play, and takes the address. Port 0 stands for any that is free.
     pub fn bind(planner: Spec, seed: u64, host: &str, port: u16) -> Result<Self, Error> {
         let scene = Scene::new(Spec::new(PommermanWorld::NAME), vec![planner]);
-        let run = scene.planner_setup(0)?;
-        run.needs_nobody()?;
-        if run.has_remote() {
+        let setup = scene.planner_setup(0)?;
+        setup.needs_nobody()?;
+        if setup.has_remote() {
             return Err(ParamError("`remote` is served by another program already".into()).into());
         }
-        PlannerSetup { most_moves: 1, ..run.clone() }.play(&WorldFactory::open(&scene.env)?.game(seed, 0)?)?;
+        PlannerSetup { most_moves: 1, ..setup.clone() }.play(&WorldFactory::open(&scene.env)?.game(seed, 0)?)?;
         let listener = TcpListener::bind((host, port));
         let listener =
             listener.map_err(|error| Error::Input(format!("cannot listen on {host}, port {port}: {error}")))?;
-        Ok(Self { listener, run, seed, minds: Default::default() })
+        Ok(Self { listener, setup, seed, agents: Default::default() })
     }
 
     /// Where it listens.
@@ -57,7 +57,7 @@ impl Server {
 
     /// A heading for its planner.
     pub fn label(&self) -> &str {
-        &self.run.label
+        &self.setup.label
     }
 
     /// Answers requests for ever, and tells `warn` of each that it refuses.
@@ -82,8 +82,8 @@ impl Server {
         std::thread::scope(|scope| (0..LISTENERS).for_each(|_| _ = scope.spawn(listen)));
     }
 
-    fn mind(&self, agent: usize) -> MutexGuard<'_, Mind> {
-        self.minds[agent].lock().unwrap_or_else(PoisonError::into_inner)
+    fn agent_slot(&self, agent: usize) -> MutexGuard<'_, Agent> {
+        lock(&self.agents[agent])
     }
 
     fn answer(&self, request: &Request) -> Result<Json, Refusal> {
@@ -100,11 +100,11 @@ impl Server {
             ("POST", "/action") => return self.act(&field("obs").map_err(|cause| (400, cause))?),
             ("POST", "/init_agent") => {
                 let id = field("id").map_err(|cause| (400, cause))?.as_u64().filter(|&id| id < 4);
-                *self.mind(id.ok_or((400, "`id` must be from 0 to 3".to_owned()))? as usize) = None;
+                *self.agent_slot(id.ok_or((400, "`id` must be from 0 to 3".to_owned()))? as usize) = None;
             }
             ("POST", "/episode_end") => {
                 field("reward").map_err(|cause| (400, cause))?;
-                (0..4).for_each(|agent| *self.mind(agent) = None);
+                (0..4).for_each(|agent| *self.agent_slot(agent) = None);
             }
             (_, "/ping") => return Err((405, "/ping takes GET".into())),
             _ if POSTS.contains(&path) => return Err((405, format!("{path} takes POST"))),
@@ -120,18 +120,17 @@ impl Server {
         if !seen.agents[usize::from(agent)].is_alive {
             return Ok(json!({ "action": 0 }));
         }
-        let mut mind = self.mind(agent.into());
-        let new = || {
-            Ok((
-                episode::planner::<PommermanWorld, _>(&env, &self.run, 0)?,
-                seeded(self.seed, agent.into(), Stream::Planner),
-            ))
+        let mut agent_slot = self.agent_slot(agent.into());
+        let (mut planner, mut rng) = match agent_slot.take() {
+            Some(running) => running,
+            None => {
+                let planner = episode::planner::<PommermanWorld, _>(&env, &self.setup, 0);
+                (planner.map_err(|cause| (500, cause.to_string()))?, seeded(self.seed, agent.into(), Stream::Planner))
+            }
         };
-        let (mut planner, mut rng) =
-            mind.take().map_or_else(new, Ok).map_err(|cause: Error| (500, cause.to_string()))?;
         let decision =
             planner.plan(&env, &seen, agent, &mut rng, &mut Unobserved).map_err(|cause| (500, cause.to_string()))?;
-        *mind = Some((planner, rng));
+        *agent_slot = Some((planner, rng));
         Ok(json!({ "action": decision.action.unwrap_or(0) % 6 }))
     }
 }

@@ -17,7 +17,7 @@ use plyscope_store::{Bookmark, Detail, Status, Trace};
 use super::{Session, Waker};
 use crate::{Scene, recording::Writer};
 
-enum Order {
+enum Command {
     Add(usize, Trace, Status),
     Mark(usize, Vec<Bookmark>),
 }
@@ -38,7 +38,7 @@ pub(crate) struct LiveRecording {
     viewed_ply: u32,
     pub(crate) path: PathBuf,
     /// Dropping it ends the recording.
-    interventions: Option<Sender<Order>>,
+    commands: Option<Sender<Command>>,
     outcome: Receiver<Result<(), Error>>,
     thread: Option<JoinHandle<()>>,
 }
@@ -52,9 +52,9 @@ impl LiveRecording {
         session: &Session,
     ) -> Result<Self, Error> {
         let Session { sides, waker, .. } = session;
-        let runs: Vec<_> = session.runs.iter().cloned().collect::<Result<_, _>>()?;
-        let writer = Writer::create(path, scene, &runs, detail, inputs)?;
-        let ((interventions, received), (report, outcome), waker) = (channel(), channel(), Arc::clone(waker));
+        let setups: Vec<_> = session.runs.iter().cloned().collect::<Result<_, _>>()?;
+        let writer = Writer::create(path, scene, &setups, detail, inputs)?;
+        let ((commands, received), (report, outcome), waker) = (channel(), channel(), Arc::clone(waker));
         let games: Vec<_> = sides.iter().map(|side| side.game.clone()).collect();
         let progress = Arc::new(Progress::default());
         let shared = Arc::clone(&progress);
@@ -66,7 +66,7 @@ impl LiveRecording {
             progress,
             viewed_ply: 0,
             path: path.to_owned(),
-            interventions: Some(interventions),
+            commands: Some(commands),
             outcome,
             thread: Some(thread),
         };
@@ -77,22 +77,22 @@ impl LiveRecording {
         Ok(live_recording)
     }
 
-    fn order(&self, order: Order) {
+    fn send_command(&self, command: Command) {
         // If the thread has ended, its outcome says why.
-        if let Some(interventions) = &self.interventions {
-            _ = interventions.send(order);
+        if let Some(commands) = &self.commands {
+            _ = commands.send(command);
         }
     }
 
-    pub(crate) fn add(&self, side: usize, stretch: &Trace, status: &Status) {
-        self.order(Order::Add(side, stretch.clone(), status.clone()));
+    pub(crate) fn add(&self, side: usize, chunk: &Trace, status: &Status) {
+        self.send_command(Command::Add(side, chunk.clone(), status.clone()));
     }
 
     pub(crate) fn mark(&self, side: usize, bookmarks: &[Bookmark]) {
-        self.order(Order::Mark(side, bookmarks.to_vec()));
+        self.send_command(Command::Mark(side, bookmarks.to_vec()));
     }
 
-    /// Notes the move being looked at, and gives the one that the planners should stay ahead of.
+    /// Stores the move being viewed, and returns the move that the planners should stay ahead of.
     pub(crate) fn pace(&mut self, viewed_ply: u32) -> u32 {
         self.viewed_ply = viewed_ply;
         viewed_ply.max(self.progress.written.load(Ordering::Relaxed))
@@ -100,11 +100,11 @@ impl LiveRecording {
 
     pub(crate) fn stop(&mut self) {
         self.progress.stopped.get_or_init(|| (Instant::now(), self.viewed_ply));
-        self.interventions = None;
+        self.commands = None;
     }
 
     pub(crate) fn is_stopped(&self) -> bool {
-        self.interventions.is_none()
+        self.commands.is_none()
     }
 
     pub(crate) fn outcome(&mut self) -> Option<Result<(), Error>> {
@@ -122,7 +122,7 @@ impl Drop for LiveRecording {
 fn write(
     writer: &Writer,
     games: &[Game],
-    interventions: &Receiver<Order>,
+    commands: &Receiver<Command>,
     progress: &Progress,
     waker: &Waker,
 ) -> Result<(), Error> {
@@ -130,9 +130,9 @@ fn write(
     let tapes = games.iter().enumerate().map(|(side, game)| writer.tape(game, side).map(Some));
     let mut tapes = tapes.collect::<Result<Vec<_>, _>>()?;
     while tapes.iter().any(Option::is_some) {
-        match interventions.recv_timeout(Duration::from_millis(250)) {
-            Ok(Order::Mark(side, bookmarks)) => writer.mark(games[side].index, side, &bookmarks)?,
-            Ok(Order::Add(side, stretch, status)) => {
+        match commands.recv_timeout(Duration::from_millis(250)) {
+            Ok(Command::Mark(side, bookmarks)) => writer.mark(games[side].index, side, &bookmarks)?,
+            Ok(Command::Add(side, chunk, status)) => {
                 let Some(tape) = &mut tapes[side] else { continue };
                 let write_event = |event: &Event| {
                     tape.record(event)?;
@@ -143,13 +143,11 @@ fn write(
                     if progress.written.fetch_max(moves[side], Ordering::Relaxed) < moves[side] {
                         waker();
                     }
-                    let is_enough = progress
-                        .stopped
-                        .get()
-                        .is_some_and(|&(at, viewed)| moves[side] > viewed && at.elapsed() > GRACE);
+                    let stopped = progress.stopped.get();
+                    let is_enough = stopped.is_some_and(|&(at, viewed)| moves[side] > viewed && at.elapsed() > GRACE);
                     if is_enough { Err(Error::Search(SearchError::Cancelled)) } else { Ok(()) }
                 };
-                let last_status = match stretch.for_each_event(write_event) {
+                let last_status = match chunk.for_each_event(write_event) {
                     Err(Error::Search(SearchError::Cancelled)) => Some(Status::Running),
                     written => written.map(|()| Some(status).filter(|status| !status.may_grow()))?,
                 };

@@ -23,10 +23,10 @@ use crate::{
     registry::FAMILIES,
 };
 
-/// Called from a session's thread when it has news.
+/// Called from a session's thread after it has sent new events.
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
 
-/// A thread's line to its session.
+/// Sends one side's events from its thread to the session.
 pub(crate) struct SideSender {
     sender: Sender<(Trace, Status)>,
     waker: Waker,
@@ -34,8 +34,8 @@ pub(crate) struct SideSender {
 }
 
 impl plyscope_store::Receiver for SideSender {
-    fn send(&self, stretch: Trace, status: Status) {
-        if self.sender.send((stretch, status)).is_ok() {
+    fn send(&self, chunk: Trace, status: Status) {
+        if self.sender.send((chunk, status)).is_ok() {
             (self.waker)();
         }
     }
@@ -51,9 +51,9 @@ pub struct Session {
     pub sides: Vec<Side>,
     /// How each side is played, or why a recording cannot tell.
     pub runs: Vec<Result<PlannerSetup, Error>>,
-    news: Vec<Receiver<(Trace, Status)>>,
+    receivers: Vec<Receiver<(Trace, Status)>>,
     /// Where each side is recorded, if it is.
-    homes: Vec<Option<EpisodeRef>>,
+    saved_at: Vec<Option<EpisodeRef>>,
     throttle: Arc<Throttle>,
     waker: Waker,
     live_recording: Option<LiveRecording>,
@@ -61,14 +61,13 @@ pub struct Session {
 
 impl Session {
     fn new(waker: &Waker) -> Self {
-        let (throttle, waker) = (Arc::default(), Arc::clone(waker));
         Self {
             sides: Vec::new(),
             runs: Vec::new(),
-            news: Vec::new(),
-            homes: Vec::new(),
-            throttle,
-            waker,
+            receivers: Vec::new(),
+            saved_at: Vec::new(),
+            throttle: Arc::default(),
+            waker: Arc::clone(waker),
             live_recording: None,
         }
     }
@@ -77,44 +76,42 @@ impl Session {
     pub fn start(scene: &Scene, factory: &WorldFactory, waker: &Waker) -> Result<Self, Error> {
         let (mut session, game) = (Self::new(waker), factory.game(scene.seed, scene.episode)?);
         for side in 0..scene.planners.len().min(MOST_SIDES) {
-            let run = scene.planner_setup(side)?;
-            if run.has_remote() && scene.planners.len() > 1 {
+            let setup = scene.planner_setup(side)?;
+            if setup.has_remote() && scene.planners.len() > 1 {
                 return Err(Error::Input("another program's agent can play on only one side at a time".into()));
             }
-            session.play(&game, run)?;
+            session.play(&game, setup)?;
         }
         Ok(session)
     }
 
-    /// Adds a side on which `run` plays `game`, if there is room for one.
-    pub fn play(&mut self, game: &Game, run: PlannerSetup) -> Result<(), Error> {
-        let (side, own) = (self.sides.len(), run.game_for(game)?);
+    /// Adds a side on which `setup` plays `game`. Fails if the session is full.
+    pub fn play(&mut self, game: &Game, setup: PlannerSetup) -> Result<(), Error> {
+        let (side, game) = (self.sides.len(), setup.game_for(game)?);
         if side >= MOST_SIDES {
             return Err(Error::Input("there is no room for another side".into()));
         }
-        self.add(run.label.clone(), Origin::Live, Ok(run.clone()), own.clone(), move |side_sender| {
-            Worker::work(side, side_sender, &own, &run)
+        self.add(setup.label.clone(), Origin::Live, Ok(setup.clone()), game.clone(), move |side_sender| {
+            Worker::work(side, side_sender, &game, &setup)
         })
     }
 
     /// Opens recorded sides. With `follow`, one that is still being written goes on growing.
-    pub fn replay(takes: &[EpisodeRef], follow: bool, waker: &Waker) -> Result<Self, Error> {
+    pub fn replay(sources: &[EpisodeRef], follow: bool, waker: &Waker) -> Result<Self, Error> {
         let mut session = Self::new(waker);
-        for (index, take) in takes.iter().enumerate() {
-            let (recording, own): (&Recording, _) = (&take.recording, take.clone());
-            let game = recording.game(take.episode, take.side)?;
-            session.add(
-                recording.label(take.side)?,
-                if recording.is_imported() { Origin::Imported } else { Origin::Saved },
-                recording.run(take.episode, take.side),
-                game,
-                move |side_sender| own.recording.read_side(own.episode, own.side, follow, &side_sender),
-            )?;
+        for (index, source) in sources.iter().enumerate() {
+            let EpisodeRef { recording, episode, side } = source;
+            let reader = source.clone();
+            let game = recording.game(*episode, *side)?;
+            let origin = if recording.is_imported() { Origin::Imported } else { Origin::Saved };
+            let read =
+                move |sender: SideSender| reader.recording.read_side(reader.episode, reader.side, follow, &sender);
+            session.add(recording.label(*side)?, origin, recording.planner_setup(*episode, *side), game, read)?;
             if recording.is_imported() {
-                session.sides[index].planner = recording.imported_planner(take.episode, take.side);
+                session.sides[index].planner = recording.imported_planner(*episode, *side);
             }
-            session.sides[index].bookmarks = recording.bookmarks(take.episode, take.side);
-            session.homes[index] = Some(take.clone());
+            session.sides[index].bookmarks = recording.bookmarks(*episode, *side);
+            session.saved_at[index] = Some(source.clone());
         }
         Ok(session)
     }
@@ -123,44 +120,44 @@ impl Session {
         &mut self,
         label: String,
         origin: Origin,
-        run: Result<PlannerSetup, Error>,
+        setup: Result<PlannerSetup, Error>,
         game: Game,
         work: impl FnOnce(SideSender) + Send + 'static,
     ) -> Result<(), Error> {
-        let (sender, news) = channel();
+        let (sender, receiver) = channel();
         let side_sender = SideSender { sender, waker: Arc::clone(&self.waker), throttle: Arc::clone(&self.throttle) };
         let thread = std::thread::Builder::new().name(format!("side {}", self.sides.len()));
         thread
             .spawn(move || work(side_sender))
             .map_err(|error| Error::Input(format!("cannot start a thread: {error}")))?;
-        let lineup = run.as_ref().map(|run| run.lineup(&game)).map_err(Error::clone);
+        let lineup = setup.as_ref().map(|setup| setup.lineup(&game)).map_err(Error::clone);
         self.sides.push(Side::new(label, game, origin, lineup, FAMILIES));
-        self.runs.push(run);
-        self.news.push(news);
-        self.homes.push(None);
+        self.runs.push(setup);
+        self.receivers.push(receiver);
+        self.saved_at.push(None);
         Ok(())
     }
 
-    /// Takes in the threads' news, and tells them which move is being looked at.
+    /// Receives the threads' new events, and tells them which move is being viewed.
     pub fn poll(&mut self, viewed_ply: u32) {
-        // A recording draws the planners on to the episode's end, at the pace of its writer.
+        // While recording, the planners run to the episode's end, as fast as the writer keeps up.
         let viewed_ply =
             self.live_recording.as_mut().map_or(viewed_ply, |live_recording| live_recording.pace(viewed_ply));
         if self.throttle.limits().viewed_ply != viewed_ply {
             self.throttle.change(|limits| limits.viewed_ply = viewed_ply);
         }
         for side in 0..self.sides.len() {
-            while let Ok(news) = self.news[side].try_recv() {
-                self.take_in(side, news);
+            while let Ok(update) = self.receivers[side].try_recv() {
+                self.append(side, update);
             }
         }
     }
 
-    fn take_in(&mut self, side: usize, (stretch, status): (Trace, Status)) {
+    fn append(&mut self, side: usize, (chunk, status): (Trace, Status)) {
         if let Some(live_recording) = &self.live_recording {
-            live_recording.add(side, &stretch, &status);
+            live_recording.add(side, &chunk, &status);
         }
-        self.sides[side].trace.append(stretch);
+        self.sides[side].trace.append(chunk);
         self.sides[side].status = status;
     }
 
@@ -172,13 +169,13 @@ impl Session {
                 side.trace.plays().len() <= ply as usize && matches!(side.status, Status::Running | Status::Resting)
             };
             while waits(&self.sides[side]) {
-                let Ok(news) = self.news[side].recv() else { break };
-                self.take_in(side, news);
+                let Ok(update) = self.receivers[side].recv() else { break };
+                self.append(side, update);
             }
         }
     }
 
-    /// Hands a person's moves to sides that wait for just those, and says whether all did. Otherwise nothing happens,
+    /// Sends a person's moves to the sides that wait for exactly those. If one does not, it returns false and sends none,
     /// and the scene has to be run again with the moves in it.
     pub fn go_on_with(&mut self, moves: &[HandMove]) -> bool {
         let waits = |hand: &HandMove| {
@@ -187,13 +184,13 @@ impl Session {
   })
         };
         // A recording of the side has ended at the wait.
-        if self.live_recording.is_some() || self.homes.iter().any(Option::is_some) || !moves.iter().all(waits) {
+        if self.live_recording.is_some() || self.saved_at.iter().any(Option::is_some) || !moves.iter().all(waits) {
             return false;
         }
         for hand in moves {
             self.sides[hand.side].status = Status::Running;
-            if let Ok(run) = &mut self.runs[hand.side] {
-                run.by_hand.push(hand.clone());
+            if let Ok(setup) = &mut self.runs[hand.side] {
+                setup.by_hand.push(hand.clone());
             }
             self.throttle.change(|limits| limits.moves[hand.side] = Some(hand.action.clone()));
         }
@@ -228,7 +225,9 @@ impl Session {
 
     /// Ends the recording, no earlier than the move being looked at. [`Session::recorded`] tells when it is written.
     pub fn stop_recording(&mut self) {
-        self.live_recording.iter_mut().for_each(LiveRecording::stop);
+        if let Some(live_recording) = &mut self.live_recording {
+            live_recording.stop();
+        }
     }
 
     /// The file of a recording that has just been completed, or why it could not be.
@@ -237,20 +236,20 @@ impl Session {
         let path = self.live_recording.take()?.path.clone();
         let stored = outcome.and_then(|()| {
             let recording = Arc::new(Recording::open_file(&path)?);
-            self.homes = EpisodeRef::nth(&EpisodeRef::sides_of(&[recording]), 0).into_iter().map(Some).collect();
+            self.saved_at = EpisodeRef::nth(&EpisodeRef::sides_of(&[recording]), 0).into_iter().map(Some).collect();
             let marked: Vec<_> = (0..self.sides.len()).filter(|&side| !self.sides[side].bookmarks.is_empty()).collect();
             marked.into_iter().try_for_each(|side| self.store_bookmarks(side).map(drop))
         });
         Some(stored.map(|()| path))
     }
 
-    /// Writes the side's bookmarks to its recording. Says whether it has one, or is getting one.
+    /// Writes the side's bookmarks to its recording. Returns false if it has none, finished or in progress.
     pub fn store_bookmarks(&mut self, side: usize) -> Result<bool, Error> {
         let bookmarks = &mut self.sides[side].bookmarks;
         bookmarks.sort_by_key(|bookmark| bookmark.at);
-        match (&self.live_recording, &self.homes[side]) {
+        match (&self.live_recording, &self.saved_at[side]) {
             (Some(live_recording), _) => live_recording.mark(side, bookmarks),
-            (None, Some(home)) => home.store_bookmarks(bookmarks)?,
+            (None, Some(saved)) => saved.store_bookmarks(bookmarks)?,
             (None, None) => return Ok(false),
         }
         Ok(true)

@@ -3,20 +3,20 @@
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{
-        Arc, Condvar, Mutex, MutexGuard, PoisonError,
+        Arc, Condvar, Mutex, MutexGuard,
         atomic::{AtomicBool, Ordering},
     },
     time::{Duration, Instant},
 };
 
-use plyscope_core::{Error, Event, Game};
+use plyscope_core::{Error, Event, Game, lock};
 use plyscope_store::{MOST_SIDES, Receiver, Recorder, Status};
 
 use super::SideSender;
 use crate::{Episode, PlannerSetup, episode::Sink, registry::FAMILIES};
 
-/// How often a worker hands over what it has recorded.
-const HANDOVER: Duration = Duration::from_millis(40);
+/// How often a worker sends its recorded events to the session.
+const FLUSH_INTERVAL: Duration = Duration::from_millis(40);
 /// A worker rests when it is this many events, and more than a move, ahead of the viewer.
 const EVENTS_AHEAD: usize = 4_000_000;
 /// The planner, the recorder, the view and its drafter each have a tree, and layouts take about two more.
@@ -45,7 +45,7 @@ pub(crate) struct Limits {
 
 impl Throttle {
     pub(crate) fn limits(&self) -> MutexGuard<'_, Limits> {
-        self.limits.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.limits)
     }
 
     pub(crate) fn change(&self, change: impl FnOnce(&mut Limits)) {
@@ -67,26 +67,25 @@ pub(super) struct Worker {
     recorder: Recorder,
     fault: Option<Error>,
     side_sender: SideSender,
-    handed_over: Instant,
+    last_flush: Instant,
     bytes: usize,
     budget: usize,
     move_starts: Vec<usize>,
 }
 
 impl Worker {
-    pub(crate) fn work(side: usize, side_sender: SideSender, game: &Game, run: &PlannerSetup) {
-        let (recorder, handed_over) = (Recorder::new(FAMILIES), Instant::now());
+    pub(crate) fn work(side: usize, side_sender: SideSender, game: &Game, setup: &PlannerSetup) {
         let mut worker = Self {
             side,
-            recorder,
+            recorder: Recorder::new(FAMILIES),
             fault: None,
             side_sender,
-            handed_over,
+            last_flush: Instant::now(),
             bytes: 0,
             budget: memory_step(),
             move_starts: vec![0],
         };
-        let played = catch_unwind(AssertUnwindSafe(|| run.play_watched(game, &mut worker)));
+        let played = catch_unwind(AssertUnwindSafe(|| setup.play_watched(game, &mut worker)));
         let status = match (worker.fault.take(), played) {
             (Some(error), _) | (_, Ok(Err(error))) => Status::Failed(error),
             (_, Ok(Ok(episode))) => Status::Finished(episode.ending()),
@@ -95,24 +94,21 @@ impl Worker {
         worker.side_sender.send(worker.recorder.finish(), status);
     }
 
-    fn hand_over(&mut self, status: Status) {
-        let stretch = self.recorder.take();
-        self.bytes += stretch.size_in_bytes();
-        self.handed_over = Instant::now();
-        self.side_sender.send(stretch, status);
+    fn flush(&mut self, status: Status) {
+        let chunk = self.recorder.take();
+        self.bytes += chunk.size_in_bytes();
+        self.last_flush = Instant::now();
+        self.side_sender.send(chunk, status);
     }
 
-    /// Waits while `must_wait` holds, having handed over all that there is.
+    /// Flushes the recorded events, and blocks while `must_wait` holds.
     fn wait(&mut self, status: Status, must_wait: impl Fn(&Self, &Limits) -> bool) {
         let throttle = Arc::clone(&self.side_sender.throttle);
         if must_wait(self, &throttle.limits()) {
-            self.hand_over(status);
-            drop(
-                throttle
-                    .changed
-                    .wait_while(throttle.limits(), |limits| must_wait(self, limits) && !throttle.is_cancelled()),
-            );
-            self.hand_over(Status::Running);
+            self.flush(status);
+            let is_blocked = |limits: &mut Limits| must_wait(self, limits) && !throttle.is_cancelled();
+            drop(throttle.changed.wait_while(throttle.limits(), is_blocked));
+            self.flush(Status::Running);
         }
     }
 
@@ -120,9 +116,9 @@ impl Worker {
         self.fault.is_some() || self.side_sender.throttle.is_cancelled()
     }
 
-    fn hand_over_if_due(&mut self) {
-        if self.handed_over.elapsed() >= HANDOVER {
-            self.hand_over(Status::Running);
+    fn flush_if_due(&mut self) {
+        if self.last_flush.elapsed() >= FLUSH_INTERVAL {
+            self.flush(Status::Running);
             let bytes = self.bytes + COPIES * self.recorder.tree_bytes();
             self.wait(Status::OutOfMemory(bytes), |worker, limits| {
                 bytes > worker.budget.saturating_add(limits.extra_memory)
@@ -139,7 +135,7 @@ impl Sink for Worker {
         self.fault = self.recorder.record(event).err();
         // A single pass can be long enough to fill the memory.
         if self.recorder.position().is_multiple_of(1 << 16) {
-            self.hand_over_if_due();
+            self.flush_if_due();
         }
         // Resting between moves keeps it out of a search's time limit.
         if matches!(event, Event::Play(_)) {
@@ -157,7 +153,7 @@ impl Sink for Worker {
     }
 
     fn cancelled(&mut self) -> bool {
-        self.hand_over_if_due();
+        self.flush_if_due();
         self.is_cancelled()
     }
 }

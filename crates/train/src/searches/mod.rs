@@ -4,7 +4,7 @@
 mod tests;
 
 use plyscope_nets::Part;
-use plyscope_run::samples::{GATE_SHIFT, Join, Settings, Tape};
+use plyscope_run::samples::{Backup, GATE_SHIFT, SearchTrace, Settings};
 use tch::{Kind, Tensor};
 
 use crate::{
@@ -31,19 +31,19 @@ struct Schedule {
 }
 
 impl Schedule {
-    fn new(tapes: &[Tape], inputs: usize, actions: usize) -> Self {
+    fn new(traces: &[SearchTrace], inputs: usize, actions: usize) -> Self {
         let (mut waves, mut roots, mut first) = (Vec::<Wave>::new(), Vec::new(), 0);
-        for tape in tapes {
+        for trace in traces {
             // The first wave that may read each memory, and the first that may change it. A wave reads before it writes.
-            let count = tape.inputs.len() / inputs;
+            let count = trace.inputs.len() / inputs;
             let (mut readable, mut writable, mut ends) = (vec![0; count], vec![0; count], Vec::new());
-            for join @ &Join { parent, child, .. } in &tape.joins {
+            for backup @ &Backup { parent, child, .. } in &trace.backups {
                 let wave = readable[parent].max(readable[child]).max(writable[parent]);
                 (readable[parent], writable[child]) = (wave + 1, wave.max(writable[child]));
                 waves.resize_with(waves.len().max(wave + 1), Wave::default);
                 waves[wave].parents.push((first + parent) as i64);
                 waves[wave].children.push((first + child) as i64);
-                waves[wave].edges.extend(join.edge(actions));
+                waves[wave].edges.extend(backup.edge(actions));
                 ends.extend((parent == 0).then_some([wave, waves[wave].parents.len() - 1]));
             }
             roots.push((first, ends));
@@ -55,7 +55,7 @@ impl Schedule {
 
 /// Searches with their networks.
 pub struct Searches<'a> {
-    pub tapes: &'a [Tape],
+    pub traces: &'a [SearchTrace],
     pub learner: &'a Learner,
 }
 
@@ -90,8 +90,8 @@ impl Searches<'_> {
     /// The logarithm of each search's readout, before its first simulation and after each: [search, simulation, action].
     pub fn readouts(&self) -> Tensor {
         let (learner, actions) = (self.learner, self.actions());
-        let Schedule { waves, roots } = Schedule::new(self.tapes, learner.design.inputs(), actions);
-        let inputs: Vec<_> = self.tapes.iter().map(|tape| &tape.inputs[..]).collect();
+        let Schedule { waves, roots } = Schedule::new(self.traces, learner.design.inputs(), actions);
+        let inputs: Vec<_> = self.traces.iter().map(|trace| &trace.inputs[..]).collect();
         let mut memories = squash(&learner.forward(&inputs.concat()));
         let firsts = self.indices(&roots.iter().map(|root| root.0 as i64).collect::<Vec<_>>());
         let mut history = vec![memories.index_select(0, &firsts)];
@@ -112,18 +112,18 @@ impl Searches<'_> {
         let simulations = roots.iter().map(|root| root.1.len()).max().unwrap_or(0);
         let mut places = Vec::new();
         for (search, (_, ends)) in roots.iter().enumerate() {
-            let own: Vec<_> =
+            let root_rows: Vec<_> =
                 [search].into_iter().chain(ends.iter().map(|[wave, place]| starts[*wave] + place)).collect();
-            places.extend((0..=simulations).map(|done| own[done.min(ends.len())] as i64));
+            places.extend((0..=simulations).map(|done| root_rows[done.min(ends.len())] as i64));
         }
         let logits = learner.part(Part::Readout, &Tensor::cat(&history, 0).index_select(0, &self.indices(&places)));
-        let allowed = self.masks(self.tapes.iter().map(|tape| tape.readout.iter().map(|readout| readout.0)));
+        let allowed = self.masks(self.traces.iter().map(|trace| trace.readout.iter().map(|readout| readout.0)));
         (logits.view([roots.len() as i64, -1, actions as i64]) + allowed.unsqueeze(1)).log_softmax(2, Kind::Float)
     }
 
     /// ℓ, the cross-entropy of the oracle's moves taken together: [search, simulation].
     pub fn errors(&self) -> Tensor {
-        let best = self.masks(self.tapes.iter().map(|tape| tape.best.iter().copied()));
+        let best = self.masks(self.traces.iter().map(|trace| trace.best.iter().copied()));
         -(self.readouts() + best.unsqueeze(1)).logsumexp(2, false)
     }
 
@@ -134,7 +134,7 @@ impl Searches<'_> {
         // With no simulations or a uniform π some networks have no part in the loss, and libtorch must still reach them.
         let idle: Vec<_> = self.learner.parameters().map(|(_, tensor)| tensor.view(-1).get(0)).collect();
         let mut objective = &loss + Tensor::stack(&idle, 0).sum(Kind::Float) * 0.0;
-        if self.tapes.iter().any(|tape| !tape.forks.is_empty()) {
+        if self.traces.iter().any(|trace| !trace.draws.is_empty()) {
             objective += self.steering_loss(&errors.detach(), settings);
         }
         Losses { objective, shown: [Some(loss), None, Some(last)] }
@@ -144,25 +144,26 @@ impl Searches<'_> {
     pub fn steering_loss(&self, errors: &Tensor, settings: &Settings) -> Tensor {
         let (searches, simulations) = (errors.size()[0], errors.size()[1] - 1);
         let rewards = errors.narrow(1, 0, simulations) - errors.narrow(1, 1, simulations);
-        let weight =
-            |later: i64, own: i64| if later < own { 0.0 } else { settings.credit.powi((later - own) as i32) as f32 };
+        let weight = |later: i64, earlier: i64| {
+            if later < earlier { 0.0 } else { settings.credit.powi((later - earlier) as i32) as f32 }
+        };
         let weights: Vec<_> = (0..simulations.pow(2)).map(|at| weight(at / simulations, at % simulations)).collect();
         let returns = rewards.mm(&self.rows(&weights, simulations as usize));
         // The mean over the batch does not depend on any one draw, so taking it off only lowers the variance.
         let returns = &returns - returns.mean_dim(0, true, Kind::Float) * f64::from(searches > 1);
 
-        let forks = || self.tapes.iter().flat_map(|tape| &tape.forks);
-        let of_search = |(search, tape): (i64, &Tape)| {
-            tape.forks.iter().map(|fork| search * simulations + fork.simulation as i64).collect::<Vec<_>>()
+        let draws = || self.traces.iter().flat_map(|trace| &trace.draws);
+        let of_search = |(search, trace): (i64, &SearchTrace)| {
+            trace.draws.iter().map(|draw| search * simulations + draw.simulation as i64).collect::<Vec<_>>()
         };
-        let places: Vec<_> = (0..).zip(self.tapes).flat_map(of_search).collect();
-        let inputs = forks().map(|fork| &fork.input[..]).collect::<Vec<_>>().concat();
-        let priors: Vec<_> = forks().flat_map(|fork| &fork.prior).copied().collect();
+        let places: Vec<_> = (0..).zip(self.traces).flat_map(of_search).collect();
+        let inputs = draws().map(|draw| &draw.input[..]).collect::<Vec<_>>().concat();
+        let priors: Vec<_> = draws().flat_map(|draw| &draw.prior).copied().collect();
         let logits = self.learner.part(Part::Policy, &self.rows(&inputs, inputs.len() / places.len()))
             + self.rows(&priors, self.actions())
-            + self.masks(forks().map(|fork| fork.allowed.iter().copied()));
+            + self.masks(draws().map(|draw| draw.allowed.iter().copied()));
         let log_policy = logits.log_softmax(1, Kind::Float);
-        let drawn = self.indices(&forks().map(|fork| fork.drawn as i64).collect::<Vec<_>>()).unsqueeze(1);
+        let drawn = self.indices(&draws().map(|draw| draw.drawn as i64).collect::<Vec<_>>()).unsqueeze(1);
         let credit =
             log_policy.gather(1, &drawn, false).view(-1) * returns.view(-1).index_select(0, &self.indices(&places));
         let entropy = -(log_policy.exp() * &log_policy).sum(Kind::Float);

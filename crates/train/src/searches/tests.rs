@@ -15,14 +15,14 @@ use crate::{
     tests::{rng, trajectories, weights},
 };
 
-/// A small course with its exercises, and random weights whose gates are half open.
-struct Class {
+/// A small training config with its labelled states, and random weights whose gates are half open.
+struct Fixture {
     config: TrainingConfig,
     replay: Replay,
     weights: Weights,
 }
 
-impl Class {
+impl Fixture {
     fn new(env: &str, planner: &str) -> Self {
         let mut scene = Scene::new(env.parse().unwrap(), vec![format!("mctsnet:{planner}").parse().unwrap()]);
         scene.set_training("network=dense 12,residual,memory=6,batch=8,credit=0.7,entropy=0.01").unwrap();
@@ -33,8 +33,8 @@ impl Class {
         Self { config, replay, weights }
     }
 
-    fn tapes(&self, weights: &Weights) -> Vec<Tape> {
-        self.replay.tapes(&self.config, &Arc::new(Network::new(weights).unwrap()), &mut rng()).unwrap()
+    fn traces(&self, weights: &Weights) -> Vec<SearchTrace> {
+        self.replay.traces(&self.config, &Arc::new(Network::new(weights).unwrap()), &mut rng()).unwrap()
     }
 
     fn learner(&self) -> Learner {
@@ -53,12 +53,12 @@ fn the_explorer_reads_out_what_the_trainer_does_on_the_same_tree() {
         ("mouse", "passes=40"),
         ("graph", "passes=9"),
     ] {
-        let class = Class::new(env, planner);
-        let tapes = class.tapes(&class.weights);
-        let theirs = to_host(&Searches { tapes: &tapes, learner: &class.learner() }.readouts().select(1, -1).exp());
-        for (tape, theirs) in tapes.iter().zip(theirs.data.chunks(theirs.shape[1])) {
+        let fixture = Fixture::new(env, planner);
+        let traces = fixture.traces(&fixture.weights);
+        let theirs = to_host(&Searches { traces: &traces, learner: &fixture.learner() }.readouts().select(1, -1).exp());
+        for (trace, theirs) in traces.iter().zip(theirs.data.chunks(theirs.shape[1])) {
             let is_alike = |&(action, share): &(usize, f64)| (f64::from(theirs[action]) - share).abs() < 1e-5;
-            assert!(!tape.readout.is_empty() && tape.readout.iter().all(is_alike), "{env} {planner}: {theirs:?}");
+            assert!(!trace.readout.is_empty() && trace.readout.iter().all(is_alike), "{env} {planner}: {theirs:?}");
         }
     }
 }
@@ -68,9 +68,9 @@ fn the_explorer_reads_out_what_the_trainer_does_on_the_same_tree() {
 fn the_gradient_through_a_whole_search_is_that_of_finite_differences() {
     // A longer step crosses the kinks of the ReLUs, and a shorter one drowns in rounding.
     const STEP: f32 = 3e-4;
-    let class = Class::new(SOKOBAN, "passes=6,policy=uniform");
-    let (learner, tapes, mut rng) = (class.learner(), class.tapes(&class.weights), rng());
-    let loss = Searches { tapes: &tapes, learner: &learner }.errors().select(1, -1).sum(Kind::Float);
+    let fixture = Fixture::new(SOKOBAN, "passes=6,policy=uniform");
+    let (learner, traces, mut rng) = (fixture.learner(), fixture.traces(&fixture.weights), rng());
+    let loss = Searches { traces: &traces, learner: &learner }.errors().select(1, -1).sum(Kind::Float);
     let (names, tensors): (Vec<_>, Vec<_>) =
         learner.parameters().filter(|(name, _)| !name.starts_with("policy")).unzip();
     for (name, gradient) in names.iter().zip(Tensor::run_backward(&[loss], &tensors, false, false)) {
@@ -80,13 +80,13 @@ fn the_gradient_through_a_whole_search_is_that_of_finite_differences() {
         let scattered = gradient.iter().map(|_| rng.random_range(-1.0..1.0) / (gradient.len() as f32).sqrt());
         for direction in [gradient.iter().map(|slope| slope / length).collect::<Vec<_>>(), scattered.collect()] {
             let loss_at = |step: f32| {
-                let mut weights = class.weights.clone();
+                let mut weights = fixture.weights.clone();
                 let numbers = &mut weights.tensors.get_mut(name).unwrap().data;
                 numbers.iter_mut().zip(&direction).for_each(|(number, along)| *number += step * along);
-                let right = |tape: &Tape| {
-                    tape.readout.iter().filter(|own| tape.best.contains(&own.0)).map(|own| own.1).sum::<f64>()
+                let right = |trace: &SearchTrace| {
+                    trace.readout.iter().filter(|entry| trace.best.contains(&entry.0)).map(|entry| entry.1).sum::<f64>()
                 };
-                class.tapes(&weights).iter().map(|tape| -right(tape).ln()).sum::<f64>()
+                fixture.traces(&weights).iter().map(|trace| -right(trace).ln()).sum::<f64>()
             };
             let measured = (loss_at(STEP) - loss_at(-STEP)) as f32 / (2.0 * STEP);
             let claimed: f32 = gradient.iter().zip(&direction).map(|(slope, along)| slope * along).sum();
@@ -97,40 +97,43 @@ fn the_gradient_through_a_whole_search_is_that_of_finite_differences() {
 
 #[test]
 fn what_the_deepest_leaf_holds_changes_the_readout_from_its_simulation_on() {
-    let class = Class::new(SOKOBAN, "passes=6,transpositions=false");
-    let (learner, mut tapes) = (class.learner(), class.tapes(&class.weights));
-    tapes
-        .retain(|tape| tape.joins[tape.joins.len() - 1].child != 6 && tape.inputs.len() == 7 * learner.design.inputs());
-    let readouts = |tapes: &[Tape]| Searches { tapes: &tapes[..1], learner: &learner }.readouts().exp().get(0);
-    let before = readouts(&tapes);
-    tapes[0].inputs[6 * learner.design.inputs()..].iter_mut().for_each(|number| *number = 1.0 - *number);
-    let changes = to_host(&(readouts(&tapes) - before).abs().amax(1, false)).data;
+    let fixture = Fixture::new(SOKOBAN, "passes=6,transpositions=false");
+    let (learner, mut traces) = (fixture.learner(), fixture.traces(&fixture.weights));
+    traces.retain(|trace| {
+        trace.backups[trace.backups.len() - 1].child != 6 && trace.inputs.len() == 7 * learner.design.inputs()
+    });
+    let readouts =
+        |traces: &[SearchTrace]| Searches { traces: &traces[..1], learner: &learner }.readouts().exp().get(0);
+    let before = readouts(&traces);
+    traces[0].inputs[6 * learner.design.inputs()..].iter_mut().for_each(|number| *number = 1.0 - *number);
+    let changes = to_host(&(readouts(&traces) - before).abs().amax(1, false)).data;
     assert!(changes[..6].iter().all(|&change| change == 0.0) && changes[6] > 1e-4, "{changes:?}");
 }
 
 #[test]
 fn each_draw_is_credited_with_the_discounted_gains_from_its_simulation_on() {
-    let class = Class::new(SOKOBAN, "passes=5");
-    let (learner, tapes, network) =
-        (class.learner(), class.tapes(&class.weights), Network::new(&class.weights).unwrap());
-    let searches = Searches { tapes: &tapes, learner: &learner };
+    let fixture = Fixture::new(SOKOBAN, "passes=5");
+    let learner = fixture.learner();
+    let traces = fixture.traces(&fixture.weights);
+    let network = Network::new(&fixture.weights).unwrap();
+    let searches = Searches { traces: &traces, learner: &learner };
     let errors = to_host(&searches.errors()).data;
-    let credit = |search: usize, own: usize| {
+    let credit = |search: usize, first: usize| {
         let gain = |later: usize| errors[6 * search + later] - errors[6 * search + later + 1];
-        (own..5).map(|later| 0.7_f32.powi((later - own) as i32) * gain(later)).sum::<f32>()
+        (first..5).map(|later| 0.7_f32.powi((later - first) as i32) * gain(later)).sum::<f32>()
     };
     let mut wanted = 0.0;
-    for (search, fork) in
-        tapes.iter().enumerate().flat_map(|(search, tape)| tape.forks.iter().map(move |fork| (search, fork)))
+    for (search, draw) in
+        traces.iter().enumerate().flat_map(|(search, trace)| trace.draws.iter().map(move |draw| (search, draw)))
     {
         let mut logits = Vec::new();
-        network.part(Part::Policy).unwrap().run(&fork.input, &mut logits);
-        let weight = |action: usize| (logits[action] + fork.prior[action]).exp();
-        let share = |action| weight(action) / fork.allowed.iter().map(|&other| weight(other)).sum::<f32>();
-        let usual = (0..8).map(|other| credit(other, fork.simulation)).sum::<f32>() / 8.0;
-        let entropy: f32 = fork.allowed.iter().map(|&action| -share(action) * share(action).ln()).sum();
-        wanted -= ((credit(search, fork.simulation) - usual) * share(fork.drawn).ln() + 0.01 * entropy) / 8.0;
+        network.part(Part::Policy).unwrap().run(&draw.input, &mut logits);
+        let weight = |action: usize| (logits[action] + draw.prior[action]).exp();
+        let share = |action| weight(action) / draw.allowed.iter().map(|&other| weight(other)).sum::<f32>();
+        let usual = (0..8).map(|other| credit(other, draw.simulation)).sum::<f32>() / 8.0;
+        let entropy: f32 = draw.allowed.iter().map(|&action| -share(action) * share(action).ln()).sum();
+        wanted -= ((credit(search, draw.simulation) - usual) * share(draw.drawn).ln() + 0.01 * entropy) / 8.0;
     }
-    let got = searches.steering_loss(&searches.errors(), &class.config.settings).double_value(&[]) as f32;
+    let got = searches.steering_loss(&searches.errors(), &fixture.config.settings).double_value(&[]) as f32;
     assert!(wanted.abs() > 1e-3 && (got - wanted).abs() < 1e-5, "{got} against {wanted}");
 }
