@@ -43,7 +43,7 @@ pub struct Plan {
     pub scene: Scene,
     pub inputs: Vec<PathBuf>,
     factory: WorldFactory,
-    pub runs: Vec<PlannerSetup>,
+    pub setups: Vec<PlannerSetup>,
     episodes: Range<u32>,
     csv: Option<Output>,
     pool: rayon::ThreadPool,
@@ -57,7 +57,7 @@ pub type Results = (Vec<Evaluation>, f64);
 type Player<'a> = &'a (dyn Fn(&Game, &PlannerSetup, usize) -> Result<Episode, Error> + Sync);
 
 impl Batch {
-    /// `first` and `count` apply where the options say nothing. `count` is given the levels and the first episode.
+    /// `first` and `count` are the defaults for `--first` and `--episodes`. `count` gets the level count and `first`.
     pub fn plan(&self, mut scene: Scene, first: u32, count: fn(Option<u32>, u32) -> u32) -> Result<Plan, Failure> {
         if let Some(opponent) = &self.opponent {
             scene.opponent = Some(experiment::typed_planner(opponent)?);
@@ -68,34 +68,35 @@ impl Batch {
         let (factory, first) = (WorldFactory::open(&scene.env)?, self.first.unwrap_or(first));
         let episodes = first..first.saturating_add(self.episodes.unwrap_or(count(factory.levels(), first)).max(1));
         if let Some(levels) = factory.levels().filter(|&levels| episodes.end > levels && episodes.len() > 1) {
-            output::note("warning", &format!("there are {levels} levels, so later episodes play them again"));
+            output::warn(&format!("there are {levels} levels, so later episodes play them again"));
         }
         let inputs = [scene.inputs(), self.experiment.inputs()].concat();
         let csv = self.csv.as_deref().map(|path| Output::create(path, &inputs)).transpose()?;
-        let runs = experiment::runs(&scene)?;
+        let setups = experiment::planner_setups(&scene)?;
         if scene.by_hand.is_empty() || episodes.len() > 1 {
-            runs.iter().try_for_each(PlannerSetup::needs_nobody)?;
+            setups.iter().try_for_each(PlannerSetup::needs_nobody)?;
         }
-        Ok(Plan { scene, inputs, factory, runs, episodes, csv, pool: self.common.pool()?, json: self.common.json })
+        Ok(Plan { scene, inputs, factory, setups, episodes, csv, pool: self.common.pool()?, json: self.common.json })
     }
 }
 
 impl Plan {
     pub fn play(&self, player: Player<'_>) -> Result<Results, Error> {
-        let (started, bar) =
-            (Instant::now(), output::progress_bar((self.episodes.len() * self.runs.len()) as u64, "episodes"));
-        let evaluate = |(side, run): (usize, &PlannerSetup)| {
-            let unaided = run.unaided();
-            let play = |game: &Game| player(game, if game.index == self.scene.episode { run } else { &unaided }, side);
+        let started = Instant::now();
+        let bar = output::progress_bar((self.episodes.len() * self.setups.len()) as u64, "episodes");
+        let evaluate = |(side, setup): (usize, &PlannerSetup)| {
+            let unaided = setup.unaided();
+            let play =
+                |game: &Game| player(game, if game.index == self.scene.episode { setup } else { &unaided }, side);
             Evaluation::run(&self.factory, self.scene.seed, self.episodes.clone(), &play, &|| bar.inc(1))
         };
         let evaluations =
-            self.pool.install(|| self.runs.par_iter().enumerate().map(evaluate).collect::<Result<_, _>>())?;
+            self.pool.install(|| self.setups.par_iter().enumerate().map(evaluate).collect::<Result<_, _>>())?;
         Ok((evaluations, started.elapsed().as_secs_f64()))
     }
 
-    /// Has a crew play the first planner's episodes.
-    pub fn play_far_off(&self, cluster: &ClusterClient) -> Result<Results, Error> {
+    /// Plays the first planner's episodes on a cluster.
+    pub fn play_on_cluster(&self, cluster: &ClusterClient) -> Result<Results, Error> {
         let (started, bar) = (Instant::now(), output::progress_bar(self.episodes.len() as u64, "episodes"));
         let bundle = JobBundle::of(&self.scene)?;
         let play = |index| cluster.play(&bundle, index, false);
@@ -105,40 +106,34 @@ impl Plan {
 
     pub fn report(self, (evaluations, seconds): &Results) -> Result<(), Failure> {
         for (index, cause) in &evaluations[0].skipped {
-            output::note("warning", &format!("episode {index} is skipped: {cause}"));
+            output::warn(&format!("episode {index} is skipped: {cause}"));
         }
         let episodes = || evaluations.iter().flat_map(|evaluation| &evaluation.rows).map(|row| &row.episode);
         if let Some(cause) = episodes().find_map(|episode| episode.first_lapse.as_ref()) {
             let moves = format::counted(episodes().map(|episode| u64::from(episode.lapses)).sum::<u64>(), "move");
-            output::note(
-                "warning",
-                &format!("another program's agent played stop in {moves}, the first because {cause}"),
-            );
+            output::warn(&format!("another program's agent played stop in {moves}, the first because {cause}"));
         }
-        let summaries = evaluations.iter().zip(&self.runs).map(|(evaluation, run)| summary(evaluation, run, *seconds));
+        let summaries =
+            evaluations.iter().zip(&self.setups).map(|(evaluation, setup)| summary(evaluation, setup, *seconds));
         let (sides, tables): (Vec<_>, Vec<_>) = summaries.unzip();
         let mut result = sides[0].clone();
         if sides.len() > 1 {
             result["sides"] = sides.into();
         }
-        // Each is tried whether or not the other fails, so that a long run is not lost.
+        // Try both outputs even if one fails, so that a long run is not lost.
         let written = self.csv.map(|csv| csv.finish(&evaluations[0].csv()?)).transpose();
         let printed = if self.json { output::print_json(&result) } else { output::print(&tables.join("\n\n")) };
         written?;
-        Ok(printed?)
+        printed
     }
 }
 
 /// One side's results, as JSON and as a table.
-fn summary(evaluation: &Evaluation, run: &PlannerSetup, seconds: f64) -> (Json, String) {
-    let (label, opponent) = (run.label.as_str(), run.playing(true).label.as_str());
-    let mut measures = vec![
-        ("mean_return", evaluation.mean(|episode| Some(episode.total_reward))),
-        (
-            "mean_moves",
-            evaluation.mean(|episode| Some(episode.moves.into())).map(|mean| mean.within(0.0, f64::INFINITY)),
-        ),
-    ];
+fn summary(evaluation: &Evaluation, setup: &PlannerSetup, seconds: f64) -> (Json, String) {
+    let (label, opponent) = (setup.label.as_str(), setup.playing(true).label.as_str());
+    let moves = evaluation.mean(|episode| Some(episode.moves.into())).map(|mean| mean.within(0.0, f64::INFINITY));
+    let returns = evaluation.mean(|episode| Some(episode.total_reward));
+    let mut measures = vec![("mean_return", returns), ("mean_moves", moves)];
     if evaluation.puzzle {
         measures.insert(0, ("solved_rate", evaluation.solved_rate()));
         measures.extend([
@@ -177,8 +172,7 @@ fn summary(evaluation: &Evaluation, run: &PlannerSetup, seconds: f64) -> (Json, 
             interval.map_or(String::new(), |[low, high]| format!("{} to {}", show(low), show(high))),
         ]
     };
-    let header = [label, "value", "95% interval"].map(String::from).to_vec();
-    let table = output::table(&[header].into_iter().chain(measures.into_iter().map(row)).collect::<Vec<_>>());
+    let table = output::table_with_header(&[label, "value", "95% interval"], measures.into_iter().map(row));
     let episodes = format::counted(episodes, "episode");
     let tally = if evaluation.is_match {
         format!(" against {opponent}: {wins} won, {losses} lost and {ties} tied")

@@ -5,7 +5,7 @@ use std::{path::PathBuf, sync::Arc};
 use plyscope_analysis::narration;
 use plyscope_core::Death;
 use plyscope_import::{is_recording, open_recording, open_scene};
-use plyscope_run::{Scene, Session, Waker, WorldFactory, recording::EpisodeRef};
+use plyscope_run::{Session, Waker, WorldFactory, recording::EpisodeRef};
 use plyscope_store::{SIDE_NAMES, Side};
 use serde_json::json;
 
@@ -32,9 +32,9 @@ impl Deaths {
             let sides = EpisodeRef::sides_of(&[Arc::new(open_recording(&self.file)?)]);
             return Ok(Session::replay(&EpisodeRef::nth(&sides, 0), false, &waker)?);
         }
-        let (mut scene, open) = (open_scene(&self.file)?, |scene: &Scene| WorldFactory::open(&scene.env));
-        let factory = open(&scene)?;
-        // Nobody's search has a bearing on how a saved game goes.
+        let mut scene = open_scene(&self.file)?;
+        let factory = WorldFactory::open(&scene.env)?;
+        // A saved game replays the same moves with any planner, so use the cheapest.
         if factory.game(scene.seed, scene.episode)?.replayed_by().is_some()
             && scene.by_hand.is_empty()
             && scene.what_if.is_empty()
@@ -58,16 +58,13 @@ impl Deaths {
                 let rescue = death.rescue.map(|(ply, action)| json!({ "move": ply + 1, "action": name(action) }));
                 json!({ "side": SIDE_NAMES[*index], "agent": death.player, "move": death.ply + 1, "rescue": rescue })
             };
-            return Ok(output::print_json(&deaths.iter().map(row).collect())?);
+            return output::print_json(&deaths.iter().map(row).collect());
         }
         let line = |(index, side, death): &(usize, &Side, Death)| {
             let whose = if session.sides.len() > 1 { format!("{}: ", SIDE_NAMES[*index]) } else { String::new() };
             format!("{whose}{}\n", narration::death(&side.game, death))
         };
-        Ok(output::print(&if deaths.is_empty() {
-            "Nobody dies.".into()
-        } else {
-            deaths.iter().map(line).collect::<String>()
-        })?)
+        let text: String = deaths.iter().map(line).collect();
+        output::print(if deaths.is_empty() { "Nobody dies." } else { &text })
     }
 }

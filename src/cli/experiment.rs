@@ -62,31 +62,31 @@ impl Watched {
 }
 
 /// How each side plays, with its network read before any work starts.
-pub fn runs(scene: &Scene) -> Result<Vec<PlannerSetup>, Failure> {
+pub fn planner_setups(scene: &Scene) -> Result<Vec<PlannerSetup>, Failure> {
     let runs = scene.runs()?;
     for run in runs.iter().flat_map(|run| [Some(run), run.opponent.as_deref()]).flatten() {
         run.model()?;
-        run.caveat().inspect(|caveat| output::note("warning", caveat));
+        run.caveat().inspect(|caveat| output::warn(caveat));
     }
     Ok(runs)
 }
 
 /// Expands `=~/`, since a shell leaves `~` alone in the middle of a word.
-pub fn at_home(text: &str) -> String {
+pub fn expand_home(text: &str) -> String {
     let home = std::env::home_dir().map_or("~".into(), |home| home.to_string_lossy().into_owned());
     text.replace("=~/", &format!("={home}/"))
 }
 
-/// The world of `--env`. Whoever types the command of a program has agreed to it.
+/// Parses `--env`. Typing a program's command counts as consent to run it.
 pub fn typed_env(text: &str) -> Result<Spec, Failure> {
-    let env = at_home(text).parse()?;
+    let env = expand_home(text).parse()?;
     consent::agree_to(&env);
     Ok(env)
 }
 
-/// A planner that the user has typed, which may be an address. Whoever types one has agreed to it.
+/// Parses a planner, which may be an address. Typing an address counts as consent to call it.
 pub fn typed_planner(text: &str) -> Result<Spec, Failure> {
-    let planner = planner_at(&at_home(text))?;
+    let planner = planner_at(&expand_home(text))?;
     consent::agree_to(&planner);
     Ok(planner)
 }
@@ -96,10 +96,8 @@ impl Experiment {
     pub fn single(&self, common: &Common) -> Result<Scene, Failure> {
         let mut scene = self.scene(common)?;
         if scene.planners.len() > 1 {
-            output::note(
-                "note",
-                &format!("using planner A, {}. `--side b` uses the other", scene.planner_setup(0)?.label),
-            );
+            let label = scene.planner_setup(0)?.label;
+            output::note("note", &format!("using planner A, {label}. `--side b` uses the other"));
             scene.remove_side(1);
         }
         Ok(scene)
@@ -124,7 +122,7 @@ impl Experiment {
             let is_run = self.scene.as_deref().is_some_and(|path| RunFolder::at(path).exists());
             let weights = scene.value_of(0).filter(|_| is_run);
             (scene.planners, scene.what_if) = (vec![typed_planner(planner)?], Vec::new());
-            // Whoever names a run means its network, unless the new planner names a value of its own.
+            // A training run's network carries over, unless the new planner sets its own value.
             if let Some(weights) = weights.filter(|_| {
                 !scene.planners[0].values().any(|(key, _)| ["value", "weights"].contains(&&*key.to_lowercase()))
             }) {
@@ -145,17 +143,11 @@ impl Experiment {
             (scene.planner_form(0)?, self.planner.as_ref().map(|_| &scene.planners[0])),
         ];
         for (form, typed) in forms {
-            let place = if scene.env_form()?.spec.name == form.spec.name {
-                String::new()
-            } else {
-                format!(" in `{}`", scene.env.name)
-            };
+            let is_world = scene.env_form()?.spec.name == form.spec.name;
+            let place = if is_world { String::new() } else { format!(" in `{}`", scene.env.name) };
             let typed = typed.map(|spec| spec.checked(&form.params)).transpose()?.unwrap_or_default();
             for (key, _) in typed.values().filter(|(key, _)| form.idle.contains(key)) {
-                output::note(
-                    "warning",
-                    &format!("`{key}` has no effect with the other settings of `{}`{place}", form.spec.name),
-                );
+                output::warn(&format!("`{key}` has no effect with the other settings of `{}`{place}", form.spec.name));
             }
         }
         Ok(scene)

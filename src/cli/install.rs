@@ -27,7 +27,7 @@ impl Completions {
         // The generator panics if its writer fails, as a closed pipe does.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "plyscope", &mut script);
-        Ok(output::print(&String::from_utf8_lossy(&script))?)
+        output::print(&String::from_utf8_lossy(&script))
     }
 }
 

@@ -36,14 +36,12 @@ impl Levels {
         let solutions = if self.solve { self.solve_all(&boards)? } else { vec![None; boards.len()] };
         for (index, board) in boards.iter().enumerate() {
             if let Err(cause) = &board.level {
-                output::note("warning", &format!("{file}: level {index} is broken: {cause}"));
+                output::warn(&format!("{file}: level {index} is broken: {cause}"));
             }
         }
         let levels = boards.iter().zip(&solutions);
         if self.common.json {
-            return Ok(output::print_json(
-                &levels.map(|(board, solution)| self.json(board, solution.as_ref())).collect(),
-            )?);
+            return output::print_json(&levels.map(|(board, solution)| self.json(board, solution.as_ref())).collect());
         }
         let header = ["level", "title", "size", "boxes", if self.solve { "fewest moves" } else { "" }];
         let mut rows = vec![header.map(String::from).to_vec()];
@@ -59,7 +57,7 @@ impl Levels {
             }));
             rows.push(row);
         }
-        Ok(output::print(&output::table(&rows))?)
+        output::print(&output::table(&rows))
     }
 
     fn solve_all(&self, boards: &[Board]) -> Result<Vec<Option<Solution>>, Failure> {

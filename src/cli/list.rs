@@ -53,14 +53,14 @@ impl List {
         }
         if self.common.json {
             let group = |(key, _, entries): &Group| ((*key).to_owned(), entries.iter().map(entry_json).collect());
-            return Ok(output::print_json(&Json::Object(groups.iter().map(group).collect()))?);
+            return output::print_json(&Json::Object(groups.iter().map(group).collect()));
         }
         let hint = if self.env.is_none() {
             "\nEach world has its own defaults for the planners, which `--env NAME` shows."
         } else {
             ""
         };
-        Ok(output::print(&if self.markdown { markdown(&groups) } else { plain(&groups) + hint })?)
+        output::print(&if self.markdown { markdown(&groups) } else { plain(&groups) + hint })
     }
 
     fn groups(&self) -> Result<[Group; 5], Failure> {
@@ -101,10 +101,10 @@ fn entry_json(entry: &Entry) -> Json {
 /// If an earlier entry has the same parameters, a sentence that points there and gives the defaults that differ.
 fn as_earlier(entry: &Entry, earlier: &[Entry]) -> Option<String> {
     let names = |entry: &Entry| entry.params.iter().map(|param| param.name).collect::<Vec<_>>();
-    let twin = earlier.iter().find(|twin| !entry.params.is_empty() && names(twin) == names(entry))?;
-    let differing = entry.params.iter().zip(&twin.params).filter(|(own, other)| own.default != other.default);
-    let defaults: Vec<_> = differing.map(|(own, _)| format!("`{}={}`", own.name, own.default)).collect();
-    Some(format!("It has the parameters of `{}`, with the defaults {}.", twin.name, defaults.join(" and ")))
+    let similar = earlier.iter().find(|similar| !entry.params.is_empty() && names(similar) == names(entry))?;
+    let differing = entry.params.iter().zip(&similar.params).filter(|(param, other)| param.default != other.default);
+    let defaults: Vec<_> = differing.map(|(param, _)| format!("`{}={}`", param.name, param.default)).collect();
+    Some(format!("It has the parameters of `{}`, with the defaults {}.", similar.name, defaults.join(" and ")))
 }
 
 fn plain(groups: &[Group]) -> String {

@@ -107,24 +107,22 @@ impl<const RENDERS: bool> Make<RENDERS> {
             files => (None, files.iter().map(|file| open_recording(file).map(Arc::new)).collect::<Result<_, _>>()?),
         };
         if scene.is_none() && (self.common.seed.is_some() || self.watched.agent().is_some()) {
-            output::note("warning", "--seed and --agent have no effect on a recording");
+            output::warn("--seed and --agent have no effect on a recording");
         }
-        let named = scene.iter().flat_map(Scene::inputs).chain(recordings.iter().flat_map(|own| own.inputs()));
+        let named =
+            scene.iter().flat_map(Scene::inputs).chain(recordings.iter().flat_map(|recording| recording.inputs()));
         let inputs: Vec<_> = self.files.iter().cloned().chain(named).collect();
         let file = job.prepare(&self.output, &inputs)?;
         let is_interrupted = interrupt::watch();
         let made = self.common.in_pool(|| {
             let scratch = scene.map(|scene| self.run_scene(scene, &job, &is_interrupted)).transpose()?;
             let recordings = scratch.as_ref().map_or(recordings, |(_, recording)| vec![Arc::clone(recording)]);
-            let mut warnings: Vec<_> = recordings
-                .iter()
-                .flat_map(|own| own.warning().into_iter().chain(own.remarks().into_iter().map(|remark| remark.text)))
-                .collect();
+            let mut warnings: Vec<_> = recordings.iter().flat_map(|recording| scratch::warnings(recording)).collect();
             if job.spans_episodes() && self.episode.is_none() {
                 warnings.extend(unpaired(&recordings));
             }
-            let read = |takes: Vec<EpisodeRef>| {
-                let episode = FrozenEpisode::read(&takes)?;
+            let read = |sides: Vec<EpisodeRef>| {
+                let episode = FrozenEpisode::read(&sides)?;
                 warnings.extend(episode.sides().iter().filter_map(|side| match &side.status {
                     Status::Cut(cause) | Status::Damaged(cause) => Some(cause.clone()),
                     Status::Failed(cause) => Some(format!("{} stopped: {cause}", side.label)),
@@ -149,7 +147,7 @@ impl<const RENDERS: bool> Make<RENDERS> {
         warnings.extend(made.iter().flatten().cloned());
         let mut seen = std::collections::HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
-        warnings.iter().for_each(|warning| output::note("warning", warning));
+        warnings.iter().for_each(|warning| output::warn(warning));
         made.map_err(cancelled)?;
         if self.common.json {
             output::print_json(&json!({ "file": self.output.to_string_lossy(), "warnings": warnings }))?;
@@ -164,16 +162,13 @@ impl<const RENDERS: bool> Make<RENDERS> {
             let other = format.map_or(String::new(), |_| {
                 format!(". `plyscope {}` makes that kind", if RENDERS { "export" } else { "render" })
             });
-            return Err(Failure::Usage(format!(
-                "{} must end in one of {}{other}",
-                self.output.display(),
-                endings.join(", ")
-            )));
+            let file = self.output.display();
+            return Err(Failure::Usage(format!("{file} must end in one of {}{other}", endings.join(", "))));
         };
         let (given, job) = (&self.flags.0, Job::new(format, Options::from_spec(&self.flags.0)?));
         let idle = Form::of::<Options>(given)?.idle;
         for (key, _) in given.values().filter(|(key, _)| !job.uses(key) || idle.contains(key)) {
-            output::note("warning", &format!("--{} has no effect on this file", key.replace('_', "-")));
+            output::warn(&format!("--{} has no effect on this file", key.replace('_', "-")));
         }
         Ok(job)
     }
@@ -195,38 +190,30 @@ impl<const RENDERS: bool> Make<RENDERS> {
     /// The sides of each episode that the job is about. Two recordings are paired in the order of their episodes.
     fn episodes(&self, recordings: &[Arc<Recording>], job: &Job) -> Result<Vec<Vec<EpisodeRef>>, Error> {
         let numbers = recordings[0].episodes();
-        let places = match self.episode {
-            Some(number) => scratch::place_of(&recordings[0], number).map(|place| place..place + 1)?,
+        let indices = match self.episode {
+            Some(number) => scratch::episode_index(&recordings[0], number).map(|index| index..index + 1)?,
             None if job.spans_episodes() => {
                 0..recordings.iter().map(|recording| recording.episodes().len()).min().unwrap_or(0)
             }
             None => {
-                if numbers.len() > 1 {
-                    output::note(
-                        "note",
-                        &format!(
-                            "using episode {} of the {} there are. --episode picks another",
-                            numbers[0],
-                            numbers.len()
-                        ),
-                    );
+                if let [first, _, ..] = numbers[..] {
+                    let count = numbers.len();
+                    let text = format!("using episode {first} of the {count} there are. --episode picks another");
+                    output::note("note", &text);
                 }
                 0..1
             }
         };
-        if let Some(short) = recordings.iter().find(|own| own.episodes().len() < places.end) {
-            let (path, number) = (short.path().display(), short.nth_episode(places.start as u32));
-            output::note(
-                "warning",
-                &format!("{path} has too few episodes to pair this one, so it shows its episode {number}"),
-            );
+        if let Some(short) = recordings.iter().find(|recording| recording.episodes().len() < indices.end) {
+            let (path, number) = (short.path().display(), short.nth_episode(indices.start as u32));
+            output::warn(&format!("{path} has too few episodes to pair this one, so it shows its episode {number}"));
         }
         let sides = EpisodeRef::sides_of(recordings);
-        Ok(places.map(|place| EpisodeRef::nth(&sides, place as u32)).collect())
+        Ok(indices.map(|index| EpisodeRef::nth(&sides, index as u32)).collect())
     }
 }
 
-/// A warning, if two recordings have not as many episodes as each other.
+/// A warning, if two recordings differ in their number of episodes.
 fn unpaired(recordings: &[Arc<Recording>]) -> Option<String> {
     let count = |recording: &&Arc<Recording>| recording.episodes().len();
     let (short, long) = (recordings.iter().min_by_key(count)?, recordings.iter().max_by_key(count)?);

@@ -118,8 +118,8 @@ pub enum Failure {
     Usage(String),
     /// The work could not be done.
     Failed(String),
-    /// Whoever read the output has stopped reading, as `head` does.
-    ReaderGone,
+    /// The output pipe was closed, for example by `head`.
+    BrokenPipe,
 }
 
 impl From<plyscope_core::Error> for Failure {
@@ -141,7 +141,7 @@ impl From<plyscope_core::params::ParamError> for Failure {
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::ReaderGone,
+            io::ErrorKind::BrokenPipe => Self::BrokenPipe,
             _ => Self::Failed(format!("cannot read the input or write the output: {error}")),
         }
     }
@@ -185,7 +185,7 @@ fn run(cli: Cli) -> ExitCode {
         None => open_window(&cli.files),
     };
     let (status, cause) = match done {
-        Ok(()) | Err(Failure::ReaderGone) => return ExitCode::SUCCESS,
+        Ok(()) | Err(Failure::BrokenPipe) => return ExitCode::SUCCESS,
         Err(Failure::Failed(cause)) => (1, cause),
         Err(Failure::Usage(cause)) => (2, cause),
     };

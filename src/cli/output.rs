@@ -6,13 +6,15 @@ use indicatif::{ProgressBar, ProgressStyle};
 use plyscope_batch::eval::Measure;
 use serde_json::{Value as Json, json};
 
-pub fn print(text: &str) -> io::Result<()> {
+use super::Failure;
+
+pub fn print(text: &str) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
     writeln!(out, "{}", text.trim_end())?;
-    out.flush()
+    Ok(out.flush()?)
 }
 
-pub fn print_json(value: &Json) -> io::Result<()> {
+pub fn print_json(value: &Json) -> Result<(), Failure> {
     print(&value.to_string())
 }
 
@@ -25,6 +27,10 @@ pub fn add_measure(object: &mut Json, name: &str, measure: Option<Measure>) {
 /// Writes to standard error. If that is closed there is nobody left to tell.
 pub fn note(kind: &str, text: &str) {
     _ = writeln!(io::stderr(), "{kind}: {}", printable(text));
+}
+
+pub fn warn(text: &str) {
+    note("warning", text);
 }
 
 /// Text from a file, without the control codes that could drive a terminal.
@@ -44,6 +50,12 @@ pub fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect()
 }
 
+/// As [`table`], under a header.
+pub fn table_with_header(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let header = header.iter().map(|name| name.to_string()).collect();
+    table(&std::iter::once(header).chain(rows).collect::<Vec<_>>())
+}
+
 /// A bar on standard error. It is drawn only on a terminal.
 pub fn progress_bar(length: u64, unit: &'static str) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:40} {pos}/{len} {msg}, {elapsed} gone, about {eta} left");
@@ -53,7 +65,7 @@ pub fn progress_bar(length: u64, unit: &'static str) -> ProgressBar {
     bar
 }
 
-/// Moves `bar` as it is told the work done and the work in all. It never asks to stop.
+/// A progress callback that updates `bar` and never cancels.
 pub fn counting(bar: &ProgressBar) -> impl Fn(usize, usize) -> bool + Sync {
     |done, all| {
         bar.set_length(all as u64);

@@ -38,24 +38,17 @@ impl Record {
             scene.remove_side(MOST_SIDES - 1);
             scene.planners.push(super::experiment::typed_planner(planner)?);
         }
-        if self
-            .batch
-            .csv
-            .as_deref()
-            .is_some_and(|csv| std::path::absolute(csv).ok() == std::path::absolute(&self.output).ok())
-        {
+        let is_output = |csv| std::path::absolute(csv).ok() == std::path::absolute(&self.output).ok();
+        if self.batch.csv.as_deref().is_some_and(is_output) {
             return Err(Failure::Usage("--csv and -o name the same file".into()));
         }
         if plyscope_export::Format::of(&self.output).is_some() {
-            output::note(
-                "warning",
-                "the file will be a recording, whatever its name. `render` and `export` make other kinds",
-            );
+            output::warn("the file will be a recording, whatever its name. `render` and `export` make other kinds");
         }
         let first = scene.episode;
         let plan = self.batch.plan(scene, first, |_, _| 1)?;
         let detail = if self.trajectory { Detail::Trajectory } else { Detail::Searches };
-        let writer = Writer::create(&self.output, &plan.scene, &plan.runs, detail, &plan.inputs)?;
+        let writer = Writer::create(&self.output, &plan.scene, &plan.setups, detail, &plan.inputs)?;
         if writer.is_replacing() {
             let (old, new) = (self.output.display(), writer.path().display());
             output::note("note", &format!("{old} stays as it is until {new} is complete and takes its place"));
@@ -71,11 +64,8 @@ impl Record {
                 Err(cause.into())
             }
             Err(cause) => {
-                let cause = if cause == Error::Search(SearchError::Cancelled) {
-                    "interrupted".into()
-                } else {
-                    cause.to_string()
-                };
+                let is_cancelled = cause == Error::Search(SearchError::Cancelled);
+                let cause = if is_cancelled { "interrupted".into() } else { cause.to_string() };
                 Err(Failure::Failed(format!("{cause}. What was recorded until then is in {}", writer.path().display())))
             }
         }

@@ -33,10 +33,10 @@ pub fn record(
     let game = WorldFactory::open(&scene.env)?.game(scene.seed, scene.episode)?;
     let scratch = Scratch::folder_in(&std::env::temp_dir()).or_else(|_| Scratch::folder_in(spare));
     let scratch = scratch.map_err(|error| Error::Input(format!("cannot make a scratch folder: {error}")))?;
-    let runs = scene.runs()?;
-    let writer = Writer::create(&scratch.path().join("scene.plyrec"), scene, &runs, Detail::Searches, &[])?;
+    let setups = scene.runs()?;
+    let writer = Writer::create(&scratch.path().join("scene.plyrec"), scene, &setups, Detail::Searches, &[])?;
     let _spinner = output::spinner("searching");
-    runs.into_par_iter().enumerate().try_for_each(|(side, mut run)| {
+    setups.into_par_iter().enumerate().try_for_each(|(side, mut run)| {
         run.most_moves = moves;
         writer.play(&game, &run, side, cancelled).map(drop)
     })?;
@@ -44,8 +44,13 @@ pub fn record(
     Ok((scratch, Arc::new(open_recording(writer.path())?)))
 }
 
-/// The place of episode `number` among those of `recording`.
-pub fn place_of(recording: &Recording, number: u32) -> Result<usize, Error> {
+/// Everything that is wrong with the file of `recording`.
+pub fn warnings(recording: &Recording) -> impl Iterator<Item = String> {
+    recording.warning().into_iter().chain(recording.remarks().into_iter().map(|remark| remark.text))
+}
+
+/// The index of episode `number` in `recording`.
+pub fn episode_index(recording: &Recording, number: u32) -> Result<usize, Error> {
     let numbers = recording.episodes();
     let (path, first, last) = (recording.path().display(), numbers[0], numbers[numbers.len() - 1]);
     let held = if first == last { format!("only episode {first}") } else { format!("episodes {first} to {last}") };

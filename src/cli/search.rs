@@ -40,7 +40,7 @@ impl Search {
             return Err(Failure::Usage(format!("there is no level {index}: they are numbered 0 to {}", levels - 1)));
         }
         let game = factory.game(scene.seed, index)?;
-        let mut run = super::experiment::runs(&scene)?.remove(0);
+        let mut run = super::experiment::planner_setups(&scene)?.remove(0);
         run = if index == scene.episode { run } else { run.unaided() };
         run.most_moves = self.number;
         run.by_hand.retain(|hand| hand.number < self.number);
@@ -66,7 +66,7 @@ impl Search {
         let chosen = decision.root.iter().position(|root| Some(root.action) == decision.action);
         if chosen.is_none() {
             let cause = if episode.solved { "is already solved" } else { "has no legal move" };
-            output::note("warning", &format!("the start state {cause}"));
+            output::warn(&format!("the start state {cause}"));
         }
         let shares = |root: &[RootAction]| root.iter().map(|root| root.share).collect::<Vec<_>>();
         let strategies = decision.reply.as_ref().map(|reply| [shares(&decision.root), shares(&reply.root)]);
@@ -100,23 +100,20 @@ impl Search {
             }
             if let Some(judgement) = judgement(decision) {
                 result["purpose"] = json!(judgement.purpose);
-                result["appraisals"] = judgement.appraisals.iter().map(|own| {
-                    json!({ "name": name(own.action), "own": own.own, "teammate": own.teammate, "enemies": own.enemies, "score": own.score, "remark": own.remark })
+                result["appraisals"] = judgement.appraisals.iter().map(|entry| {
+                    json!({ "name": name(entry.action), "own": entry.own, "teammate": entry.teammate, "enemies": entry.enemies, "score": entry.score, "remark": entry.remark })
                 }).collect();
             }
             if game.traits().chance {
                 result["outcomes_by_depth"] = json!(decision.outcomes_by_depth);
             }
-            return Ok(output::print_json(&result)?);
+            return output::print_json(&result);
         }
         let chose = if game.replayed_by().is_some() { "← would play" } else { "← played" };
         let table = |heading: &str, root: &[RootAction], played: Option<Action>| {
             let share = |text: String| strategies.is_some().then_some(text);
-            let header = [heading, "visits", if run.is_learned() { "readout" } else { "q" }]
-                .map(String::from)
-                .into_iter()
-                .chain(share("strategy".into()))
-                .collect();
+            let mut header = vec![heading, "visits", if run.is_learned() { "readout" } else { "q" }];
+            header.extend(strategies.is_some().then_some("strategy"));
             let most = root.iter().map(|root| root.share).fold(0.0, f64::max);
             let row = |root: &RootAction| {
                 let q =
@@ -127,16 +124,15 @@ impl Search {
                     true => chose,
                     false => stays,
                 };
-                [name(root.action), root.visits.to_string(), q]
-                    .into_iter()
-                    .chain(share(format!("{:.4}", root.share)))
-                    .chain([mark.into()])
-                    .collect()
+                let mut cells = vec![name(root.action), root.visits.to_string(), q];
+                cells.extend(share(format!("{:.4}", root.share)));
+                cells.push(mark.into());
+                cells
             };
-            output::table(&[header].into_iter().chain(root.iter().map(row)).collect::<Vec<_>>())
+            output::table_with_header(&header, root.iter().map(row))
         };
         let tables = match (&decision.reply, game.players()) {
-            _ if let Some(judgement) = judgement(decision) => judged(judgement, decision.action, &name, chose),
+            _ if let Some(judgement) = judgement(decision) => judgement_table(judgement, decision.action, &name, chose),
             (Some(reply), [first, second]) => {
                 [table(first, &decision.root, decision.action), table(second, &reply.root, Some(reply.action))]
                     .join("\n")
@@ -149,33 +145,37 @@ impl Search {
             false => format!("{} values the root at {:.4}", run.label, decision.value),
         };
         if self.number > 1 {
-            return Ok(output::print(&format!("{tables}\n{verdict}"))?);
+            return output::print(&format!("{tables}\n{verdict}"));
         }
         let effort = decision.effort;
         let truth = truth.map(|truth| format!("\nThe true value is {truth:.4}"));
         let counts: Vec<_> = decision.outcomes_by_depth.iter().map(u32::to_string).collect();
         let outcomes = (!counts.is_empty()).then(|| format!("\nOutcomes by depth: {}", counts.join(", ")));
-        Ok(output::print(&format!(
+        output::print(&format!(
             "{tables}\n{verdict}, after {} and {}: {} in {seconds:.3} s{}",
             counted(effort.passes, "pass"),
             counted(effort.expansions, "expansion"),
             counted(decision.nodes, "node"),
             truth.into_iter().chain(exploitability).chain(outcomes).collect::<String>(),
-        ))?)
+        ))
     }
 }
 
 /// The table of a search with pessimistic scenarios.
-fn judged(judgement: &Judgement, chosen: Option<Action>, name: &dyn Fn(Action) -> String, mark: &str) -> String {
-    let row = |own: &MoveEvaluation| {
-        let numbers = [Some(own.own), own.teammate, own.enemies, own.score];
+fn judgement_table(
+    judgement: &Judgement,
+    chosen: Option<Action>,
+    name: &dyn Fn(Action) -> String,
+    mark: &str,
+) -> String {
+    let row = |entry: &MoveEvaluation| {
+        let numbers = [Some(entry.own), entry.teammate, entry.enemies, entry.score];
         let numbers = numbers.map(|number| number.map_or(String::new(), |number| precise(number.into())));
         let remark =
-            if Some(own.action) == chosen { format!("{mark}, {}", judgement.purpose) } else { own.remark.clone() };
-        [name(own.action)].into_iter().chain(numbers).chain([remark]).collect()
+            if Some(entry.action) == chosen { format!("{mark}, {}", judgement.purpose) } else { entry.remark.clone() };
+        [name(entry.action)].into_iter().chain(numbers).chain([remark]).collect()
     };
-    let header = ["action", "own", "teammate", "enemies", "score"].map(String::from).to_vec();
-    output::table(&[header].into_iter().chain(judgement.appraisals.iter().map(row)).collect::<Vec<_>>())
+    output::table_with_header(&["action", "own", "teammate", "enemies", "score"], judgement.appraisals.iter().map(row))
 }
 
 /// Why a search with pessimistic scenarios chose as it did.

@@ -40,7 +40,7 @@ impl Serve {
         } else {
             output::print(&format!("{} plays at {address}. Ctrl+C stops it.", server.label()))?;
         }
-        server.serve(&|warning| output::note("warning", warning));
+        server.serve(&|warning| output::warn(warning));
         Ok(())
     }
 }

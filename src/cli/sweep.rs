@@ -19,7 +19,7 @@ use serde_json::json;
 
 use super::{
     Common, Failure,
-    experiment::{at_home, typed_env, typed_planner},
+    experiment::{expand_home, typed_env, typed_planner},
     output,
 };
 
@@ -77,7 +77,7 @@ pub struct Sweep {
 impl Sweep {
     fn sweep(&self) -> Result<sweep::Sweep, Failure> {
         let mut grid = Grid::default();
-        let text = |text: &Option<String>| at_home(text.as_deref().unwrap_or_default());
+        let text = |text: &Option<String>| expand_home(text.as_deref().unwrap_or_default());
         self.env.as_deref().map(typed_env).transpose()?;
         [&self.planner, &self.opponent].into_iter().flatten().try_for_each(|text| typed_planner(text).map(drop))?;
         [grid.scene, grid.env, grid.planner, grid.opponent, grid.train] =
@@ -87,7 +87,7 @@ impl Sweep {
         for grid in &mut sweep.grids {
             (grid.seeds, grid.seed) = (self.seeds.unwrap_or(grid.seeds), self.common.seed.or(grid.seed));
         }
-        for file in self.file.iter().map(|file| at_home(file)) {
+        for file in self.file.iter().map(|file| expand_home(file)) {
             let (name, path) =
                 file.split_once('=').ok_or_else(|| Failure::Usage(format!("--file takes NAME=PATH, not `{file}`")))?;
             sweep.set_file(name, path.as_ref())?;
@@ -98,10 +98,9 @@ impl Sweep {
     pub fn run(self) -> Result<(), Failure> {
         let sweep = self.sweep()?;
         if let Some((name, path)) = sweep.missing_file() {
-            return Err(Failure::Failed(format!(
-                "the sweep needs {}, which is not there. `--file {name}=PATH` says where it is",
-                path.display()
-            )));
+            let path = path.display();
+            let cause = format!("the sweep needs {path}, which is not there. `--file {name}=PATH` says where it is");
+            return Err(Failure::Failed(cause));
         }
         let mut cells = sweep.cells()?;
         cells.iter_mut().for_each(|cell| cell.episodes = self.episodes.unwrap_or(cell.episodes));
@@ -118,13 +117,12 @@ impl Sweep {
                     }
                     *bar = output::progress_bar((all - done) as u64, unit);
                 }
-                Progress::Warning(text) => bar.suspend(|| output::note("warning", text)),
+                Progress::Warning(text) => bar.suspend(|| output::warn(text)),
                 _ => bar.inc(1),
             }
         };
-        let outcomes = self
-            .common
-            .in_pool(|| sweep::run(&cells, &self.out, &["--device".into(), self.device.clone()], &progress))?;
+        let trainer_args = ["--device".into(), self.device.clone()];
+        let outcomes = self.common.in_pool(|| sweep::run(&cells, &self.out, &trainer_args, &progress))?;
         drop(bar);
         self.report(&sweep.title, &outcomes?)
     }
@@ -134,23 +132,17 @@ impl Sweep {
         let mut made = vec![("table.csv".into(), sweep::csv(outcomes)?), ("table.md".into(), markdown(&rows).into())];
         let title =
             if title.is_empty() { format!("A sweep on {}", outcomes[0].cell.scene.env.name) } else { title.to_owned() };
-        let plots = (1..)
-            .zip(sweep_plots(&title, outcomes, palette))
-            .map(|(number, figure)| (format!("plot-{number}"), figure));
-        for (name, figure) in
-            plots.chain(sweep_curves(&title, outcomes, palette).map(|figure| ("curves".into(), figure)))
-        {
+        let plots = (1..).zip(sweep_plots(&title, outcomes, palette));
+        let plots = plots.map(|(number, figure)| (format!("plot-{number}"), figure));
+        let curves = sweep_curves(&title, outcomes, palette).map(|figure| ("curves".into(), figure));
+        for (name, figure) in plots.chain(curves) {
             made.extend(figure_files(&name, &figure, palette)?);
         }
         ResultFolder::claim(&self.out, Kind::Sweep)?.publish(&made)?;
         let files: Vec<_> = ["episodes.csv"].into_iter().chain(made.iter().map(|file| file.0.as_str())).collect();
         if !self.common.json {
-            return Ok(output::print(&format!(
-                "{}\nIn {}: {}",
-                output::table(&rows),
-                self.out.display(),
-                files.join(", ")
-            ))?);
+            let table = output::table(&rows);
+            return output::print(&format!("{table}\nIn {}: {}", self.out.display(), files.join(", ")));
         }
         let row = |outcome: &Outcome| {
             let cell = &outcome.cell;
@@ -158,9 +150,9 @@ impl Sweep {
             outcome.measures().iter().for_each(|&(name, measure)| output::add_measure(&mut row, name, measure));
             row
         };
-        Ok(output::print_json(
+        output::print_json(
             &json!({ "title": title, "rows": outcomes.iter().map(row).collect::<Vec<_>>(), "files": files }),
-        )?)
+        )
     }
 }
 

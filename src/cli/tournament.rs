@@ -60,8 +60,8 @@ impl Tournament {
         for folder in folders {
             let mut found = runs_at(Path::new(folder));
             if found.is_empty() {
-                let cure = "Weights take part as in `blo:value=FILE`";
-                return Err(Failure::Failed(format!("{folder}: there is no training run there. {cure}")));
+                let hint = "Weights take part as in `blo:value=FILE`";
+                return Err(Failure::Failed(format!("{folder}: there is no training run there. {hint}")));
             }
             found.sort_by(|a, b| a.path().cmp(b.path()));
             runs.extend(found.iter().map(RunState::read));
@@ -72,7 +72,7 @@ impl Tournament {
             (None, None) => return Err(Failure::Usage("name the game, as in `--env pods`".into())),
         };
         if runs.is_empty() && !self.set.is_empty() {
-            output::note("warning", "--set has no effect, since no entrant is a training run");
+            output::warn("--set has no effect, since no entrant is a training run");
         }
         let changes: Spec = format!("planner:{}", self.set).parse()?;
         let mut entrants = Entrant::of_runs(&runs, self.checkpoints as usize, &changes)?;
@@ -98,12 +98,12 @@ impl Tournament {
             ResultFolder::claim(out, Kind::Tournament)?.publish(&[("table.csv".into(), standings.csv()?), svg, png])?;
         }
         if self.common.json {
-            return Ok(output::print_json(&to_json(&standings, &files))?);
+            return output::print_json(&to_json(&standings, &files));
         }
         let kept =
             self.out.as_ref().map(|out| format!("\nIn {}: {}", out.display(), files.join(", "))).unwrap_or_default();
         let seats = charts::seats(&standings, WorldKind::named(&tournament.env.name)?.players);
-        Ok(output::print(&format!("{}\n{seats}{kept}", tables(&standings)))?)
+        output::print(&format!("{}\n{seats}{kept}", tables(&standings)))
     }
 }
 
@@ -133,34 +133,22 @@ fn to_json(standings: &Standings, files: &[&str]) -> Json {
 
 /// The entrants, and then each family of runs at its last checkpoint.
 fn tables(standings: &Standings) -> String {
-    let table = |header: &[&str], rows: Vec<Vec<String>>| {
-        output::table(&[vec![header.iter().map(|name| name.to_string()).collect()], rows].concat())
-    };
     let row = |row: &Standing| {
-        [row.entrant.name.clone()]
-            .into_iter()
-            .chain(charts::rating(row.elo))
-            .chain(row.tally.map(format::count))
-            .collect()
+        let [elo, interval] = charts::rating(row.elo);
+        let [won, lost, tied] = row.tally.map(format::count);
+        vec![row.entrant.name.clone(), elo, interval, won, lost, tied]
     };
-    let entrants = table(
-        &["entrant", "Elo", "95% interval", "won", "lost", "tied"],
-        standings.ranked().into_iter().map(row).collect(),
-    );
+    let header = ["entrant", "Elo", "95% interval", "won", "lost", "tied"];
+    let entrants = output::table_with_header(&header, standings.ranked().into_iter().map(row));
     let last = |family: tournament::Family| {
         let &(episodes, elo, seeds) = family.points.last()?;
-        Some(
-            [family.name]
-                .into_iter()
-                .chain(charts::rating(elo))
-                .chain([format::count(episodes), seeds.to_string()])
-                .collect(),
-        )
+        let [elo, interval] = charts::rating(elo);
+        Some(vec![family.name, elo, interval, format::count(episodes), seeds.to_string()])
     };
-    match standings.families().into_iter().filter_map(last).collect::<Vec<_>>() {
-        rows if rows.is_empty() => entrants,
-        rows => {
-            format!("{entrants}\n{}", table(&["runs, at their last", "Elo", "95% interval", "episodes", "seeds"], rows))
-        }
+    let rows: Vec<_> = standings.families().into_iter().filter_map(last).collect();
+    if rows.is_empty() {
+        return entrants;
     }
+    let header = ["runs, at their last", "Elo", "95% interval", "episodes", "seeds"];
+    format!("{entrants}\n{}", output::table_with_header(&header, rows))
 }

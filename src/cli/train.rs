@@ -18,18 +18,18 @@ pub struct Train {
 impl Train {
     pub fn run(self) -> Result<(), Failure> {
         let trainer = Trainer::find()?;
-        Err(trainer.failure(&become_it(trainer.command().args(self.arguments))).into())
+        Err(trainer.failure(&exec_trainer(trainer.command().args(self.arguments))).into())
     }
 }
 
 /// Returns only if the command cannot start. Signals then reach the trainer itself, so none leaves it running.
 #[cfg(unix)]
-fn become_it(command: &mut Command) -> std::io::Error {
+fn exec_trainer(command: &mut Command) -> std::io::Error {
     std::os::unix::process::CommandExt::exec(command)
 }
 
 #[cfg(not(unix))]
-fn become_it(command: &mut Command) -> std::io::Error {
+fn exec_trainer(command: &mut Command) -> std::io::Error {
     _ = super::interrupt::watch();
     match command.status() {
         Ok(status) => std::process::exit(status.code().unwrap_or(1)),

@@ -73,15 +73,12 @@ impl Tune {
         let trials = tuned.0.iter().flat_map(|(baseline, trials)| trials.iter().map(move |trial| (baseline, trial)));
         if self.common.json {
             let row = |(baseline, &Trial { level, tally: [wins, losses, ties], .. })| json!({ "baseline": baseline, "level": level, "wins": wins, "losses": losses, "ties": ties });
-            return Ok(output::print_json(
-                &json!({ "best": tuned.best(), "trials": trials.map(row).collect::<Vec<_>>() }),
-            )?);
+            return output::print_json(&json!({ "best": tuned.best(), "trials": trials.map(row).collect::<Vec<_>>() }));
         }
         let row = |(baseline, trial): (&String, &Trial)| {
             [baseline.clone(), trial.level.to_string()].into_iter().chain(trial.tally.map(format::count)).collect()
         };
-        let header = ["against", "level", "won", "lost", "tied"].map(String::from).to_vec();
-        let table = output::table(&[header].into_iter().chain(trials.map(row)).collect::<Vec<_>>());
-        Ok(output::print(&format!("{table}\n{}", charts::best_level(&tuned)))?)
+        let table = output::table_with_header(&["against", "level", "won", "lost", "tied"], trials.map(row));
+        output::print(&format!("{table}\n{}", charts::best_level(&tuned)))
     }
 }

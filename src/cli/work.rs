@@ -13,6 +13,6 @@ pub struct Work;
 impl Work {
     pub fn run(self) -> Result<(), Failure> {
         let mut worker = Worker::default();
-        io::stdin().lock().lines().try_for_each(|task| Ok(output::print(&worker.answer(&task?))?))
+        io::stdin().lock().lines().try_for_each(|task| output::print(&worker.answer(&task?)))
     }
 }

@@ -78,12 +78,12 @@ fn run(
             Command::Viewer(command) => {
                 app.apply(command);
                 for request in app.viewer.take_requests() {
-                    answer(request, &mut app, &mut dialogs, &mut dock);
+                    handle_request(request, &mut app, &mut dialogs, &mut dock);
                 }
             }
             Command::ByHand(arrow) => app.play_arrow(arrow),
             Command::Heatmap | Command::NextHeatLayer if app.source().has_many_agents() => {
-                app.tell("Pommerman has no heatmaps.")
+                app.notify("Pommerman has no heatmaps.")
             }
             Command::Heatmap => app.edit(|scene| {
                 scene.heatmap = if scene.heatmap == HeatLayer::None { HeatLayer::Estimate } else { HeatLayer::None };
@@ -117,10 +117,12 @@ fn run(
                 None => dialogs.open(Dialog::SaveAs, &mut app),
             },
             Command::Record if app.recording_to().is_some() => {
-                app.live.iter_mut().for_each(|live| live.session.stop_recording())
+                if let Some(live) = &mut app.live {
+                    live.session.stop_recording();
+                }
             }
             Command::Record if app.is_recorded() && app.scene().what_if.is_empty() => {
-                app.tell("This is a recording already.")
+                app.notify("This is a recording already.")
             }
             Command::Record => dialogs.open(Dialog::Record, &mut app),
             Command::Undo => app.undo(),
@@ -151,10 +153,10 @@ fn run(
     }
 }
 
-/// Does what the viewer cannot do itself.
-fn answer(request: Request, app: &mut AppState, dialogs: &mut Dialogs, dock: &mut Dock) {
+/// Handles a request for something that only the window can do.
+fn handle_request(request: Request, app: &mut AppState, dialogs: &mut Dialogs, dock: &mut Dock) {
     match request {
-        Request::Tell(text) => app.tell(text),
+        Request::Tell(text) => app.notify(text),
         Request::Fail(cause) => app.fail(cause),
         Request::Raise(pane) => dock.turn_to(pane),
         Request::PlayByHand(side, action) => {

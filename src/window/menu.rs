@@ -2,7 +2,7 @@
 
 use egui::{Align, Button, Label, Layout, RichText, Ui};
 use plyscope_analysis::narration;
-use plyscope_viewer::{Command as ViewerCommand, Overlay, widgets};
+use plyscope_viewer::{Command as ViewerCommand, Overlay, paint::colour, widgets};
 
 use super::{
     commands::Command,
@@ -27,12 +27,7 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
                 }
             });
         }
-        let game = cx
-            .app
-            .live
-            .as_ref()
-            .map(|live| &live.session.sides[0].game)
-            .map(|game| (game.players().len(), game.payoffs().is_some()));
+        let game = cx.app.game().map(|game| (game.players().len(), game.payoffs().is_some()));
         let edit = if game.is_some_and(|(_, is_matrix)| is_matrix) { "Edit matrix" } else { "Edit level" };
         for (title, dialog) in [("Gallery", Dialog::Gallery), ("Levels", Dialog::Levels), (edit, Dialog::Editor)] {
             cx.wire(ui.button(title), Command::Show(dialog));
@@ -41,17 +36,14 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
             Some(_) if cx.app.live.as_ref().is_some_and(|live| live.session.is_stopping_recording()) => {
                 RichText::new("Finishing…").weak()
             }
-            Some(_) => RichText::new("● Stop recording").color(plyscope_viewer::paint::colour(cx.palette.danger)),
+            Some(_) => RichText::new("● Stop recording").color(colour(cx.palette.danger)),
             None => RichText::new("Record"),
         };
         cx.wire(ui.button(record), Command::Record);
         cx.wire(ui.button("Export"), Command::Show(Dialog::Export));
         let is_training = cx.app.training.runs.iter().any(|run| run.report.activity.is_live());
-        let train = if is_training {
-            RichText::new("● Training").color(plyscope_viewer::paint::colour(cx.palette.success))
-        } else {
-            "Train".into()
-        };
+        let training = RichText::new("● Training").color(colour(cx.palette.success));
+        let train = if is_training { training } else { "Train".into() };
         cx.wire(ui.button(train), Command::ShowTraining);
         cx.wire(ui.button("Sweep"), Command::Show(Dialog::Sweep));
         if game.is_some_and(|(players, _)| players >= 2) {
@@ -69,11 +61,8 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
 fn item(ui: &mut Ui, cx: &AppContext<'_>, binding: &Binding) {
     let text = match binding.0 {
         Command::Viewer(ViewerCommand::Overlay(overlay)) if overlay != Overlay::PlacesSecond => {
-            format!(
-                "{} {}",
-                if overlay.is_on(cx.app.viewer.view.overlays) { "Hide" } else { "Show" },
-                binding.3.to_lowercase()
-            )
+            let verb = if overlay.is_on(cx.app.viewer.view.overlays) { "Hide" } else { "Show" };
+            format!("{verb} {}", binding.3.to_lowercase())
         }
         _ => binding.3.to_owned(),
     };
@@ -98,12 +87,8 @@ fn title(ui: &mut Ui, cx: &AppContext<'_>) {
         Some(levels) if levels > 1 => {
             let game = &live.session.sides[0].game;
             let (number, title) = (game.index % if app.is_recorded() { u32::MAX } else { levels }, &game.title);
-            let title = if title.rsplit(' ').next() == Some(&number.to_string()) {
-                String::new()
-            } else {
-                format!(": {title}")
-            };
-            format!("Level {number}{title}")
+            let is_numbered = title.rsplit(' ').next() == Some(&number.to_string());
+            if is_numbered { format!("Level {number}") } else { format!("Level {number}: {title}") }
         }
         _ => narration::level(&live.session.sides[0].game),
     });

@@ -8,25 +8,23 @@ use plyscope_viewer::paint::colour;
 
 use super::{app_state::NoticeKind, commands::Command, shell::AppContext};
 
-/// Errors and warnings stay until they are dismissed, and news for this long.
+/// Errors and warnings stay until they are dismissed, and other notices for this long.
 const SHOWN_FOR: Duration = Duration::from_secs(6);
 
 pub fn show(ctx: &Context, cx: &AppContext<'_>) {
     let AppContext { app, palette, .. } = cx;
-    if let Some(notice) = app.notice.as_ref().filter(|notice| notice.kind == NoticeKind::News) {
+    if let Some(notice) = app.notice.as_ref().filter(|notice| notice.kind == NoticeKind::Info) {
         match SHOWN_FOR.checked_sub(notice.since.elapsed()) {
             Some(left) => ctx.request_repaint_after(left),
             None => cx.send(Command::CloseNotice),
         }
     }
     let (text, tint, button) = match (&app.notice, app.out_of_memory()) {
-        (Some(notice), _) if notice.kind == NoticeKind::Warning => {
-            (format!("Warning: {}", notice.text), palette.sides[1], "Dismiss")
-        }
-        (Some(notice), _) if notice.kind == NoticeKind::Error => {
-            (format!("Error: {}", notice.text), palette.danger, "Dismiss")
-        }
-        (Some(notice), _) => (notice.text.clone(), palette.pointed, "Dismiss"),
+        (Some(notice), _) => match notice.kind {
+            NoticeKind::Info => (notice.text.clone(), palette.pointed, "Dismiss"),
+            NoticeKind::Warning => (format!("Warning: {}", notice.text), palette.sides[1], "Dismiss"),
+            NoticeKind::Error => (format!("Error: {}", notice.text), palette.danger, "Dismiss"),
+        },
         (None, Some(bytes)) => {
             let size = format::count(bytes >> 20);
             (format!("A search has paused, because it takes about {size} MB of memory."), palette.danger, "Allow more")

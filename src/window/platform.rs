@@ -9,11 +9,11 @@ use bevy::{
 
 use crate::cli::Failure;
 
-const NEEDS_NONE: &str =
+const HEADLESS_HINT: &str =
     "`plyscope --help` lists the commands that need no window, and `render` makes pictures without one";
 
-/// Words of the panics by which Bevy and winit report such things, each with the cause and the cure.
-const CURES: [(&str, &str); 4] = [
+/// Bevy and winit panic when something is missing. Each entry has a part of the panic's message, and our advice.
+const KNOWN_PANICS: [(&str, &str); 4] = [
     (
         "Unable to find a GPU",
         "there is no graphics driver to draw with. On Linux, install Vulkan's loader and a driver: libvulkan1 and \
@@ -35,17 +35,18 @@ pub fn prepare() -> Result<(), Failure> {
         && ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().all(is_unset)
     {
         let cause = "there is no display to open the window on: DISPLAY is not set, nor is WAYLAND_DISPLAY";
-        return Err(Failure::Failed(format!("{cause}. {NEEDS_NONE}")));
+        return Err(Failure::Failed(format!("{cause}. {HEADLESS_HINT}")));
     }
-    let usual = std::panic::take_hook();
+    let default_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        match CURES.iter().find(|(words, _)| panic.payload_as_str().is_some_and(|said| said.contains(words))) {
-            Some((_, cure)) => {
-                eprintln!("error: {cure}. {NEEDS_NONE}");
+        let message = panic.payload_as_str().unwrap_or_default();
+        match KNOWN_PANICS.iter().find(|(words, _)| message.contains(words)) {
+            Some((_, advice)) => {
+                eprintln!("error: {advice}. {HEADLESS_HINT}");
                 plyscope_system::cleanup::before_exit();
                 std::process::exit(1)
             }
-            None => usual(panic),
+            None => default_hook(panic),
         }
     }));
     Ok(())

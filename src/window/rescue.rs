@@ -32,7 +32,7 @@ pub struct Unsaved {
 }
 
 impl Unsaved {
-    /// Each thing in words.
+    /// A description of each unsaved item.
     pub fn list(&self) -> Vec<String> {
         let scene = |scene: &Scene| match scene.title.as_str() {
             "" => "Changes to an untitled scene".into(),
@@ -75,7 +75,7 @@ impl Backup {
             .map_err(|error| Error::Input(format!("{}: {error}", home.display())))
     }
 
-    /// The latest that a window has left behind.
+    /// The newest backup that no running window has locked.
     pub fn left_behind() -> Option<Self> {
         let dated =
             |entry: fs::DirEntry| Some((entry.path().join(LIST).metadata().ok()?.modified().ok()?, entry.path()));
@@ -100,18 +100,16 @@ impl Backup {
     }
 
     pub fn write(&self, unsaved: &Unsaved) -> Result<(), Error> {
-        unsaved
-            .scenes
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, scene)| scene.save(&scene_path(&self.folder, index)))?;
+        for (index, scene) in unsaved.scenes.iter().enumerate() {
+            scene.save(&scene_path(&self.folder, index))?;
+        }
         let list = ron::to_string(&(VERSION, unsaved.scenes.len(), unsaved))
             .map_err(|error| Error::Input(error.to_string()))?;
         Output::create(&self.folder.join(LIST), &[])?.finish(list.as_bytes())
     }
 
     pub fn discard(self) {
-        // What cannot be deleted is only offered once more.
+        // If this fails, the backup is just offered again at the next start.
         _ = fs::remove_dir_all(&self.folder);
     }
 }

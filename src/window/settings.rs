@@ -107,7 +107,7 @@ impl Settings {
 
     pub fn add_runs(&mut self, folder: &Path) {
         let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
-        // The settings are text, so a name that is not could not be saved.
+        // A path that is not UTF-8 could not be written to the settings file.
         if !self.runs.contains(&folder) && folder.to_str().is_some() {
             self.runs.push(folder);
         }
@@ -119,14 +119,8 @@ impl Settings {
         if settings.version > VERSION {
             return Err(format!("{} was written by a newer plyscope", path.display()));
         }
-        Ok(Self {
-            world_share: if settings.world_share.is_finite() {
-                settings.world_share
-            } else {
-                Self::default().world_share
-            },
-            ..settings
-        })
+        let is_valid = settings.world_share.is_finite();
+        Ok(if is_valid { settings } else { Self { world_share: Self::default().world_share, ..settings } })
     }
 
     fn write(&self, path: &Path) -> Result<(), Box<dyn std::error::Error>> {

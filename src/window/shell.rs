@@ -44,7 +44,7 @@ impl AppContext<'_> {
         self.commands.borrow_mut().push(command);
     }
 
-    /// Makes `button` send `command`, and tell its key on hover.
+    /// Makes `button` send `command`, and show its shortcut on hover.
     pub fn wire(&self, button: egui::Response, command: Command) {
         if button.on_hover_text(keys::hint(&command)).clicked() {
             self.send(command);
@@ -114,7 +114,7 @@ fn draw(
     let sides = app.live.as_ref().map_or(app.scene().planners.len(), |live| live.session.sides.len());
     egui::CentralPanel::no_frame().show(ui, |ui| dock.show(ui, &viewer, sides));
     let [planner, inspector] = [Pane::Side(0), Pane::Inspector].map(|pane| dock.place_of(&pane).unwrap_or(menu));
-    tour::show(ctx, &cx, &tour::Sights { planner, transport, inspector, menu });
+    tour::show(ctx, &cx, &tour::Regions { planner, transport, inspector, menu });
     focus::outline(ctx, colour(palette.ink));
 
     queue.0.extend(viewer.finish().into_iter().map(Command::Viewer));

@@ -9,7 +9,7 @@ use plyscope_viewer::{
 use super::{commands::Command, shell::AppContext};
 
 /// The parts of the window that it visits.
-pub struct Sights {
+pub struct Regions {
     pub planner: Rect,
     pub transport: Rect,
     pub inspector: Rect,
@@ -17,30 +17,30 @@ pub struct Sights {
 }
 
 /// A title, a text, and the part that they are about.
-type Stop = (&'static str, &'static str, fn(&Sights) -> Rect);
+type Stop = (&'static str, &'static str, fn(&Regions) -> Rect);
 
 const STOPS: [Stop; 4] = [
     (
         "A world, and the search about it",
         "Each dot is a future that the planner has thought of. Its fill is its value, a thick edge is a well-trodden one, \
          and pink is the latest pass. Point at a dot to see its state on the world.",
-        |sights| sights.planner,
+        |regions| regions.planner,
     ),
     (
         "Time goes both ways",
         "Space pauses. ← and → step by event, pass or move, and ↑ and ↓ go from move to move. Drag on the timeline to jump.",
-        |sights| sights.transport,
+        |regions| regions.transport,
     ),
     (
         "Ask it why",
         "Click a node, and the Inspector has its numbers. 4 explains the move that was chosen, 5 finds the one that lost, and 6 tries \
          another. S changes the planners.",
-        |sights| sights.inspector,
+        |regions| regions.inspector,
     ),
     (
         "There is more to see",
         "The Gallery has a scene for each question. Drop your own levels, recording or search on the window. ? lists every key.",
-        |sights| sights.menu,
+        |regions| regions.menu,
     ),
 ];
 
@@ -49,23 +49,20 @@ pub fn next(stop: Option<usize>) -> Option<usize> {
     Some(stop.map_or(0, |stop| stop + 1)).filter(|&next| next < STOPS.len())
 }
 
-pub fn show(ctx: &Context, cx: &AppContext<'_>, sights: &Sights) {
-    let Some((stop, (title, text, sight))) = cx.settings.tour.and_then(|stop| Some((stop, STOPS.get(stop)?))) else {
+pub fn show(ctx: &Context, cx: &AppContext<'_>, regions: &Regions) {
+    let Some((stop, (title, text, region))) = cx.settings.tour.and_then(|stop| Some((stop, STOPS.get(stop)?))) else {
         return;
     };
-    let (sight, screen, lit) = (sight(sights), ctx.content_rect(), Stroke::new(2.0, colour(cx.palette.pointed)));
-    ctx.layer_painter(LayerId::background()).rect_stroke(sight, 4.0, lit, StrokeKind::Inside);
-    let (pivot, at) = match () {
-        () if sight.width() < screen.width() / 2.0 && sight.center().x > screen.center().x => {
-            (egui::Align2::RIGHT_CENTER, sight.left_center() - vec2(12.0, 0.0))
-        }
-        () if sight.width() < screen.width() * 0.9 => {
-            (egui::Align2::LEFT_CENTER, sight.right_center() + vec2(12.0, 0.0))
-        }
-        () if sight.center().y > screen.center().y => {
-            (egui::Align2::CENTER_BOTTOM, sight.center_top() - vec2(0.0, 12.0))
-        }
-        () => (egui::Align2::CENTER_TOP, sight.center_bottom() + vec2(0.0, 12.0)),
+    let (region, screen, outline) = (region(regions), ctx.content_rect(), Stroke::new(2.0, colour(cx.palette.pointed)));
+    ctx.layer_painter(LayerId::background()).rect_stroke(region, 4.0, outline, StrokeKind::Inside);
+    let (pivot, at) = if region.width() < screen.width() / 2.0 && region.center().x > screen.center().x {
+        (egui::Align2::RIGHT_CENTER, region.left_center() - vec2(12.0, 0.0))
+    } else if region.width() < screen.width() * 0.9 {
+        (egui::Align2::LEFT_CENTER, region.right_center() + vec2(12.0, 0.0))
+    } else if region.center().y > screen.center().y {
+        (egui::Align2::CENTER_BOTTOM, region.center_top() - vec2(0.0, 12.0))
+    } else {
+        (egui::Align2::CENTER_TOP, region.center_bottom() + vec2(0.0, 12.0))
     };
     let card = |ui: &mut Ui| {
         ui.set_width(300.0);
@@ -75,14 +72,14 @@ pub fn show(ctx: &Context, cx: &AppContext<'_>, sights: &Sights) {
         ui.horizontal(|ui| {
             ui.label(faint(format!("{} of {}", stop + 1, STOPS.len())));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let goes_on = next(Some(stop)).is_some();
-                cx.wire(ui.add(Button::new(if goes_on { "Next" } else { "Done" }).shortcut_text("F1")), Command::Tour);
-                if goes_on && ui.add(Button::new("Skip the tour").shortcut_text("Esc")).clicked() {
+                let has_next = next(Some(stop)).is_some();
+                cx.wire(ui.add(Button::new(if has_next { "Next" } else { "Done" }).shortcut_text("F1")), Command::Tour);
+                if has_next && ui.add(Button::new("Skip the tour").shortcut_text("Esc")).clicked() {
                     cx.send(Command::Dismiss);
                 }
             });
         });
     };
-    let frame = egui::Frame::window(&ctx.global_style()).stroke(lit);
+    let frame = egui::Frame::window(&ctx.global_style()).stroke(outline);
     Area::new(Id::new(("tour", stop))).pivot(pivot).fixed_pos(at).show(ctx, |ui| frame.show(ui, card));
 }

@@ -1,10 +1,10 @@
-//! The window sleeps until there is input, a worker has news, or egui wants another frame.
+//! The window sleeps until there is input, a worker has a result, or egui wants another frame.
 
 use std::{
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering},
-        mpsc::{RecvTimeoutError, channel},
+        mpsc::{Receiver, RecvTimeoutError, channel},
     },
     time::{Duration, Instant},
 };
@@ -22,23 +22,34 @@ use super::Frame;
 /// The renderer compiles its shaders during the first frames, and shows nothing until it has.
 const WARM_UP_FRAMES: u32 = 20;
 
-static HAS_NEWS: AtomicBool = AtomicBool::new(false);
+static WAS_WOKEN: AtomicBool = AtomicBool::new(false);
 
 pub fn plugin(app: &mut App) {
     // Device events would wake it whenever the mouse moves in any other window.
     let mode = UpdateMode::reactive_low_power(Duration::from_secs(60));
     app.insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode }).add_systems(
         EguiPrimaryContextPass,
-        ((honour_delays, quieten_input).run_if(run_once), warm_up, draw_news_twice).in_set(Frame::Prepare),
+        ((honour_delays, filter_input).run_if(run_once), warm_up, redraw_after_wake).in_set(Frame::Prepare),
     );
 }
 
 pub fn waker(world: &World) -> Waker {
     let proxy = world.get_resource::<EventLoopProxyWrapper>().map(|proxy| (**proxy).clone());
     Arc::new(move || {
-        HAS_NEWS.store(true, Ordering::Relaxed);
+        WAS_WOKEN.store(true, Ordering::Relaxed);
         _ = proxy.as_ref().map(|proxy| proxy.send_event(WinitUserEvent::WakeUp));
     })
+}
+
+/// Runs `work` on a new thread, and wakes the window with its result. A panic disconnects the receiver.
+pub fn spawn<T: Send + 'static>(waker: &Waker, work: impl FnOnce() -> T + Send + 'static) -> Receiver<T> {
+    let (sender, receiver) = channel();
+    let waker = Arc::clone(waker);
+    std::thread::spawn(move || {
+        _ = sender.send(work());
+        waker();
+    });
+    receiver
 }
 
 /// bevy_egui ignores requests for a frame after a delay, which tooltips need.
@@ -60,7 +71,7 @@ fn honour_delays(mut contexts: EguiContexts, proxy: Res<EventLoopProxyWrapper>) 
     Ok(())
 }
 
-fn quieten_input(mut contexts: EguiContexts) -> Result {
+fn filter_input(mut contexts: EguiContexts) -> Result {
     contexts.ctx_mut()?.add_plugin(QuietInput(Modifiers::NONE));
     Ok(())
 }
@@ -83,8 +94,8 @@ impl egui::Plugin for QuietInput {
 }
 
 /// A letter that is new to the font's texture shows only from the second frame on.
-fn draw_news_twice(mut contexts: EguiContexts) -> Result {
-    if HAS_NEWS.swap(false, Ordering::Relaxed) {
+fn redraw_after_wake(mut contexts: EguiContexts) -> Result {
+    if WAS_WOKEN.swap(false, Ordering::Relaxed) {
         contexts.ctx_mut()?.request_repaint();
     }
     Ok(())

@@ -8,61 +8,61 @@ use crate::{
     tree::{Layout, Pruning},
 };
 
-/// All of a tree's pictures that takes a look at every node.
-pub(crate) struct Draft {
+/// The results that need a walk over the whole tree, and so are slow for a large one.
+pub(crate) struct TreeShape {
     pub(crate) layout: Layout,
     pub(crate) depths: Vec<u32>,
 }
 
-impl Draft {
+impl TreeShape {
     pub(crate) fn of(tree: &Tree, pruning: &Pruning) -> Self {
         Self { layout: Layout::new(tree, pruning), depths: plots::depth_histogram(tree) }
     }
 }
 
-/// A move and a root. Within one search, a slot holds the same node at any point.
-pub(crate) type Search = (u32, Option<NodeId>);
+/// Identifies a search by its move and its root. Within one search, a slot always holds the same node.
+pub(crate) type SearchId = (u32, Option<NodeId>);
 
 struct Request {
     number: u64,
-    search: Search,
+    search: SearchId,
     position: usize,
     trace: Trace,
     pruning: Pruning,
 }
 
-/// It has a tree of its own, which it moves by the same events.
+/// The worker replays the events into its own copy of the tree, so the two threads share nothing.
 pub(crate) struct BackgroundLayout {
-    worker: Worker<Request, Draft>,
+    worker: Worker<Request, TreeShape>,
     requests: u64,
     /// Requests up to this one are out of date.
-    void: u64,
+    last_cancelled: u64,
 }
 
 impl BackgroundLayout {
     pub(crate) fn new(jobs: &Jobs) -> Self {
         let mut replay = Replay::default();
-        let draft = move |request: &Request| {
-            // The scenery's own replay meets the same failure, and reports it.
+        let lay_out = move |request: &Request| {
+            // The view model's replay hits the same error, and reports it.
             _ = replay.seek(&request.trace, request.position);
-            Draft::of(replay.tree(), &request.pruning)
+            TreeShape::of(replay.tree(), &request.pruning)
         };
-        Self { worker: Worker::new(jobs, draft), requests: 0, void: 0 }
+        Self { worker: Worker::new(jobs, lay_out), requests: 0, last_cancelled: 0 }
     }
 
-    pub(crate) fn request(&mut self, trace: &Trace, position: usize, search: Search, pruning: &Pruning) {
+    pub(crate) fn request(&mut self, trace: &Trace, position: usize, search: SearchId, pruning: &Pruning) {
         self.requests += 1;
         let trace = trace.without_indexes();
         self.worker.ask(Request { number: self.requests, search, position, trace, pruning: pruning.clone() });
     }
 
     pub(crate) fn cancel(&mut self) {
-        self.void = self.requests;
+        self.last_cancelled = self.requests;
     }
 
-    /// The latest draft of `search` that has come since the last call.
-    pub(crate) fn take(&mut self, search: Search) -> Option<Draft> {
-        let (request, draft) = self.worker.poll()?;
-        (request.number > self.void && request.search == search).then_some(draft)
+    /// The result for `search`, if one has arrived since the last call.
+    pub(crate) fn poll(&mut self, search: SearchId) -> Option<TreeShape> {
+        let (request, shape) = self.worker.poll()?;
+        (request.number > self.last_cancelled && request.search == search).then_some(shape)
     }
 }

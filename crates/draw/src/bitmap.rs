@@ -5,7 +5,7 @@ use std::{
     io::Cursor,
 };
 
-/// A longer side is refused, since some graphics drivers would.
+/// Some graphics drivers reject larger textures.
 const LONGEST_SIDE: u32 = 2048;
 
 /// Opaque pixels, with the file that they come from.
@@ -29,7 +29,7 @@ impl Bitmap {
         hasher.finish()
     }
 
-    /// What is transparent in it is set on white.
+    /// Decodes a PNG file. Transparent pixels are blended onto white.
     pub fn decode(png: &[u8]) -> Result<Self, String> {
         let mut decoder = png::Decoder::new(Cursor::new(png));
         decoder.set_transformations(png::Transformations::normalize_to_color8());
@@ -40,10 +40,10 @@ impl Bitmap {
         }
         let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
         let channels = reader.next_frame(&mut bytes).map_err(|error| error.to_string())?.color_type.samples();
-        let pixel = |own: &[u8]| {
-            let alpha = u16::from(if channels % 2 == 0 { own[channels - 1] } else { 255 });
+        let pixel = |samples: &[u8]| {
+            let alpha = u16::from(if channels % 2 == 0 { samples[channels - 1] } else { 255 });
             let on_white = |channel: usize| {
-                let level = u16::from(own[if channels < 3 { 0 } else { channel }]);
+                let level = u16::from(samples[if channels < 3 { 0 } else { channel }]);
                 (level * alpha / 255 + 255 - alpha) as u8
             };
             [on_white(0), on_white(1), on_white(2), 255]

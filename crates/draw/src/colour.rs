@@ -140,43 +140,27 @@ impl Palette {
         let ramp = |count: u8| (0..count).map(move |step| self.ramp(f64::from(step) / f64::from(count - 1)));
         let mut colours =
             vec![self.canvas, self.panel, self.rule, self.floor, self.floor.mixed(self.ink, 0.03), self.player];
-        colours.extend([
-            self.rule.mixed(self.canvas, 0.55),
-            self.wall.mixed(self.canvas, 0.55),
-            rgb(0xff_ff_ff),
-            rgb(0x10_14_1c),
-        ]);
+        colours.extend([self.rule, self.wall].map(|colour| colour.mixed(self.canvas, 0.55)));
+        colours.extend([rgb(0xff_ff_ff), rgb(0x10_14_1c)]);
         colours.extend([0.03, -0.04, -0.02].map(|shade| self.wall.shaded(shade)));
-        colours.extend(
-            [self.wood, self.success]
-                .into_iter()
-                .flat_map(|colour| [0.0, -0.14, -0.28, -0.5].map(|shade| colour.shaded(shade))),
-        );
-        colours.extend(
-            ramp(36).chain(steps(self.panel, self.ink, 14)).chain(steps(self.panel, self.muted, 6)).chain(steps(
-                self.canvas,
-                self.edge,
-                6,
-            )),
-        );
-        colours.extend(
-            steps(self.canvas, self.pass, 7).chain(steps(self.pass, self.ink, 3)).chain(steps(self.edge, self.pass, 3)),
-        );
+        for colour in [self.wood, self.success] {
+            colours.extend([0.0, -0.14, -0.28, -0.5].map(|shade| colour.shaded(shade)));
+        }
+        colours.extend(ramp(36));
+        colours.extend(steps(self.panel, self.ink, 14));
+        colours.extend(steps(self.panel, self.muted, 6));
+        colours.extend(steps(self.canvas, self.edge, 6));
+        colours.extend(steps(self.canvas, self.pass, 7));
+        colours.extend(steps(self.pass, self.ink, 3));
+        colours.extend(steps(self.edge, self.pass, 3));
         colours.extend(self.sides.into_iter().flat_map(|side| steps(self.canvas, side, 8)));
         colours.push(self.canvas.mixed(self.sides[0], 0.25).mixed(self.sides[1], 0.25));
-        colours.extend(
-            [self.success, self.danger, self.pointed]
-                .into_iter()
-                .chain(self.actions)
-                .flat_map(|colour| steps(self.canvas, colour, 4)),
-        );
+        for colour in [self.success, self.danger, self.pointed].into_iter().chain(self.actions) {
+            colours.extend(steps(self.canvas, colour, 4));
+        }
         colours.extend((0..4).flat_map(|agent| steps(self.floor, self.agent(agent), 2)));
-        colours.extend(
-            Self::FIRE
-                .into_iter()
-                .flat_map(|fire| steps(self.floor, fire, 3))
-                .chain([self.wood.mixed(self.floor, 0.35)]),
-        );
+        colours.extend(Self::FIRE.into_iter().flat_map(|fire| steps(self.floor, fire, 3)));
+        colours.push(self.wood.mixed(self.floor, 0.35));
         colours.extend(ramp(14).flat_map(|colour| [0.25, 0.5, 0.75].map(|share| self.canvas.mixed(colour, share))));
         colours.extend(ramp(10).flat_map(|colour| [self.edge, self.ink].map(|other| other.mixed(colour, 0.5))));
         colours

@@ -24,9 +24,9 @@ impl Fact {
 
 /// How to draw the searches of one family. The defaults leave everything to the general pictures.
 ///
-/// A family lists this among the interfaces of its [`Family`](plyscope_core::Family). The methods that take sides are
-/// asked of every family, because a side has pictures before its first event. Those that take a slot or a tree are asked
-/// only of the family of that tree.
+/// A family lists this among the interfaces of its [`Family`](plyscope_core::Family). Methods that take a side are
+/// called on every family, because a side is drawn before its first event names one. Methods that take a slot or a
+/// tree are called only on that tree's family.
 pub trait Depict: Sync {
     /// Its own pane, which is also a panel of figures.
     fn panel(&self) -> Option<&'static dyn Panel> {

@@ -102,17 +102,16 @@ impl Drawing {
         self.shapes.push(Shape::Heading(text.into(), at, Anchor::Left, size, colour));
     }
 
-    /// Small text on a plate, which keeps it readable over anything.
+    /// Adds small text on a solid background, so that it is readable over anything.
     pub fn tag(&mut self, text: &str, at: Point, anchor: Anchor, colour: Colour, palette: &crate::Palette) {
         const SIZE: f64 = 11.0;
         let width = crate::font::width(text, SIZE, false);
-        let left = at.x
-            - width
-                * match anchor {
-                    Anchor::Left => 0.0,
-                    Anchor::Middle => 0.5,
-                    Anchor::Right => 1.0,
-                };
+        let share = match anchor {
+            Anchor::Left => 0.0,
+            Anchor::Middle => 0.5,
+            Anchor::Right => 1.0,
+        };
+        let left = at.x - width * share;
         self.rect(Rect::new(left - 3.0, at.y - 8.0, left + width + 3.0, at.y + 8.0), 3.0, palette.canvas, Pen::NONE);
         self.text(text, at, anchor, SIZE, colour);
     }

@@ -48,7 +48,7 @@ pub fn fitted(text: &str, size: f64, is_bold: bool, room: f64) -> String {
     text.chars().zip(glyphs(text, is_bold)).take_while(fits).map(|(letter, _)| letter).chain(['…']).collect()
 }
 
-/// Draws one letter at size 1,000 with y upwards, and gives its advance in the same units.
+/// Draws one letter at size 1,000 with y upwards, and returns its advance in the same units.
 pub fn outline(letter: char, is_bold: bool, pen: &mut impl OutlinePen) -> f64 {
     let (Some((font, weights)), [(glyph, advance)]) = (&*FONT, &glyphs(&letter.to_string(), is_bold)[..]) else {
         return 0.0;

@@ -16,19 +16,19 @@ use plyscope_store::{Cursor, Replay, Side};
 
 use crate::{
     Colour, Overlays, Palette, View,
-    background_layout::{BackgroundLayout, Draft, Search},
+    background_layout::{BackgroundLayout, SearchId, TreeShape},
     heat::{HeatLayer, HeatQuery, Heatmap, HeatmapBuilder},
     tree::{Layout, Pruning, Spot},
     worlds::{Place, Shown, Trail, WorldView},
 };
 
 const GLIDE_SECONDS: f64 = 0.28;
-/// In a larger tree, a node moves by less than a point when another is added, and laying it out would hold a frame up.
-const MOST_GLIDING: usize = 20_000;
+/// Larger trees are laid out in the background and not animated, since their nodes move by less than a point.
+const MAX_ANIMATED_NODES: usize = 20_000;
 /// A longer line crosses itself too often to be read.
 const BEST_MOVES_SHOWN: usize = 12;
 
-/// The real states that are kept for a world to show where the game has been.
+/// How many past states are kept, so that a world can draw the path played.
 const HISTORY: u32 = 100;
 
 /// All that the pictures of one side are drawn from. At rest it depends only on the cursor.
@@ -54,12 +54,12 @@ pub struct ViewModel {
     truths: Cache<(StateBytes, u64), Truth>,
     advice: Cache<(StateBytes, u64), Result<Advice, SearchError>>,
     heatmap_builder: HeatmapBuilder,
-    /// With the state that it is of.
+    /// The heatmap, and the state that it was built for.
     heatmap: Option<(StateBytes, Heatmap)>,
     memos: RefCell<HashMap<TypeId, Box<dyn Any>>>,
     background_layout: Option<BackgroundLayout>,
     /// The search that `layout` is of.
-    laid_out: Search,
+    laid_out: SearchId,
     pruning: Pruning,
 
     /// The layout on show while it glides to `layout`, and the seconds left.
@@ -69,8 +69,8 @@ pub struct ViewModel {
 }
 
 impl ViewModel {
-    /// The scenery of `side` before its first event. With background `jobs` nothing waits: the layout of a large tree
-    /// follows the cursor a moment later, and plots go by a sample of the passes.
+    /// The model of `side` before its first event. With background `jobs` no call blocks: a large tree's layout lags
+    /// a little behind the cursor, and plots use a sample of the passes.
     pub fn new(side: &Side, world: Arc<dyn WorldView>, jobs: &Jobs) -> Self {
         let truth = |solver: &mut dyn Solver, state: &[u8]| Truth {
             value: solver.value(state),
@@ -99,34 +99,34 @@ impl ViewModel {
         }
     }
 
-    /// Keeps what still holds of the scenery of an earlier run of the same episode.
+    /// Reuses the true values and the state from an earlier run of the same episode.
     pub fn take_over_from(&mut self, old: Self) {
         self.truths = old.truths;
         self.state = old.state;
     }
 
-    fn question(&self, slot: usize) -> Option<(StateBytes, u64)> {
+    fn solver_key(&self, slot: usize) -> Option<(StateBytes, u64)> {
         Some((self.tree().state(slot)?.into(), self.tree().discount.to_bits()))
     }
 
-    /// What the exact solver has said of the state in `slot`. With `ask`, it starts on that if it has said nothing.
+    /// The exact solver's result for the state in `slot`, if it is ready. With `ask`, a missing one is requested.
     pub fn exact(&self, slot: usize, ask: bool) -> Option<Truth> {
-        let question = self.question(slot)?;
-        self.truths.request(ask.then(|| question.clone()));
-        self.truths.get(&question)
+        let solver_key = self.solver_key(slot)?;
+        self.truths.request(ask.then(|| solver_key.clone()));
+        self.truths.get(&solver_key)
     }
 
     /// Asks the oracle that networks learn from about the states in `slots`.
     pub fn ask_advice(&self, slots: impl IntoIterator<Item = usize>) {
-        self.advice.request(slots.into_iter().filter_map(|slot| self.question(slot)));
+        self.advice.request(slots.into_iter().filter_map(|slot| self.solver_key(slot)));
     }
 
-    /// What that oracle has said of the state in `slot`.
+    /// The oracle's answer for the state in `slot`, if it is ready.
     pub fn advice(&self, slot: usize) -> Option<Result<Advice, SearchError>> {
-        self.advice.get(&self.question(slot)?)
+        self.advice.get(&self.solver_key(slot)?)
     }
 
-    /// What `make` gives, which is kept until it is asked for with another `key`. One value is kept for each pair of types.
+    /// Caches the result of `make` until `key` changes. There is one entry for each pair of types `K` and `V`.
     pub fn memo<K: PartialEq + 'static, V: 'static>(&self, key: K, make: impl FnOnce() -> V) -> Rc<V> {
         let id = TypeId::of::<(K, V)>();
         let kept = self.memos.borrow_mut().remove(&id).and_then(|kept| kept.downcast::<(K, Rc<V>)>().ok());
@@ -180,22 +180,21 @@ impl ViewModel {
         side.trace.ply_at(self.replay.position()) + u32::from(self.tree().played.is_some())
     }
 
-    /// Moves to `cursor`, and says whether the layout has changed. On an error it shows the last event read.
+    /// Moves to `cursor`, and returns whether the layout has changed. On an error it shows the last event read.
     pub fn seek(&mut self, side: &Side, cursor: Cursor, pruning: &Pruning) -> Result<bool, Error> {
         let position = cursor.position(&side.trace);
-        let drafted =
-            self.background_layout.as_mut().and_then(|background_layout| background_layout.take(self.laid_out));
-        let has_draft = drafted.is_some();
-        if let Some(Draft { layout, depths }) = drafted {
+        let finished = self.background_layout.as_mut().and_then(|worker| worker.poll(self.laid_out));
+        let has_new_layout = finished.is_some();
+        if let Some(TreeShape { layout, depths }) = finished {
             self.layout = layout;
             self.depths = depths;
         }
         if position == self.replay.position() && *pruning == self.pruning {
-            return Ok(has_draft);
+            return Ok(has_new_layout);
         }
         self.pruning.clone_from(pruning);
         self.heatmap = None;
-        let sought = self.replay.seek(&side.trace, position);
+        let replayed = self.replay.seek(&side.trace, position);
         self.lay_out(side);
         let tree = self.replay.tree();
         self.truth = tree.state(0).and_then(|root| side.game.true_value_of(root, tree.discount));
@@ -205,26 +204,29 @@ impl ViewModel {
         if state != self.state {
             self.coming_from = (std::mem::replace(&mut self.state, state), 0.0);
         }
-        sought.map(|()| true)
+        replayed.map(|()| true)
     }
 
     fn lay_out(&mut self, side: &Side) {
         let (tree, position) = (self.replay.tree(), self.replay.position());
         let search = (side.trace.ply_at(position), tree.nodes().first().map(|root| root.id));
-        let is_small = tree.nodes().len() <= MOST_GLIDING;
+        let is_small = tree.nodes().len() <= MAX_ANIMATED_NODES;
         let is_same_search = std::mem::replace(&mut self.laid_out, search) == search;
         if let Some(background_layout) = self.background_layout.as_mut().filter(|_| is_same_search && !is_small) {
             self.gliding = None;
             return background_layout.request(&side.trace, position, search, &self.pruning);
         }
-        self.background_layout.iter_mut().for_each(BackgroundLayout::cancel);
-        let Draft { layout, depths } = Draft::of(tree, &self.pruning);
+        if let Some(worker) = &mut self.background_layout {
+            worker.cancel();
+        }
+        let TreeShape { layout, depths } = TreeShape::of(tree, &self.pruning);
         let before = std::mem::replace(&mut self.layout, layout);
         let shown = self.gliding.take().map_or(before, |(shown, _)| shown);
-        (self.gliding, self.depths) = (is_small.then_some((shown, GLIDE_SECONDS)), depths);
+        self.gliding = is_small.then_some((shown, GLIDE_SECONDS));
+        self.depths = depths;
     }
 
-    /// Moves the animations on by `seconds`, and says whether there were any.
+    /// Moves the animations on by `seconds`, and returns whether there were any.
     pub fn glide(&mut self, seconds: f64) -> bool {
         let was_moving = self.gliding.is_some() || self.coming_from.1 < 1.0;
         let length = self.seconds_a_move.filter(|_| self.world.has_momentum()).unwrap_or(GLIDE_SECONDS);
@@ -232,7 +234,7 @@ impl ViewModel {
         self.gliding = self.gliding.take().filter(|(_, left)| *left > seconds).map(|(shown, left)| {
             // What remains of the way shrinks with the cube of the time left, so that the glide eases out.
             let remains = ((left - seconds) / left).powi(3);
-            (self.layout.glided_from(&shown, 1.0 - remains as f32), left - seconds)
+            (self.layout.interpolated_from(&shown, 1.0 - remains as f32), left - seconds)
         });
         was_moving
     }
@@ -258,7 +260,7 @@ impl ViewModel {
         }
     }
 
-    /// What tells the outcome in `slot` from its siblings.
+    /// A short label that distinguishes the outcome in `slot` from its siblings.
     pub fn brief(&self, slot: usize) -> String {
         let tree = self.tree();
         let before =
@@ -302,15 +304,15 @@ impl ViewModel {
     /// The state of a node or of a rollout's move, with the way to it.
     pub fn shown_at(&self, spot: Spot, palette: &Palette) -> Option<Shown<'_>> {
         let tree = self.tree();
-        let way_to = |slot| Trail::through(tree, &tree.path_to(slot), palette.pointed.faded(0.85), 0.5);
+        let trail_to = |slot| Trail::through(tree, &tree.path_to(slot), palette.pointed.faded(0.85), 0.5);
         let trails = match spot {
-            Spot::Node(slot) | Spot::Tail(slot, _) => vec![way_to(slot)],
+            Spot::Node(slot) | Spot::Tail(slot, _) => vec![trail_to(slot)],
             Spot::Rollout(rollout, step) => {
                 let rollout = tree.rollouts().nth(rollout)?;
-                vec![way_to(tree.slot(rollout.node)?), rollout_trail(tree, rollout, step + 1, palette.pointed)]
+                vec![trail_to(tree.slot(rollout.node)?), rollout_trail(tree, rollout, step + 1, palette.pointed)]
             }
         };
-        // Once the move is played, the root is the last of the real states before this one.
+        // Once the move is played, the history ends with the root, which the trail has too.
         let before_root = &self.history[..self.history.len().saturating_sub(tree.played.is_some().into())];
         let way = trails.iter().flat_map(|trail| &trail.states[..trail.states.len().saturating_sub(1)]).copied();
         let history = before_root.iter().map(|state| &state[..]).chain(way).collect();

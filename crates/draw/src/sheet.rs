@@ -45,7 +45,7 @@ pub struct Sheet<'a> {
     pub panels: Panels,
     /// What is on show.
     pub view: &'a View,
-    /// Whether captions tell every event. In a fast movie they could not be read, and tell only the moves.
+    /// Whether captions narrate every event. A fast movie narrates only the moves, so that they can be read.
     pub tells_events: bool,
     /// Its size in points.
     pub size: Size,
@@ -90,7 +90,7 @@ impl Sheet<'_> {
         self.subjects.iter().filter_map(|subject| subject.model.heatmap())
     }
 
-    /// Gives the y below it.
+    /// Draws the title, and returns the y below it.
     fn header(&self, area: Rect, drawing: &mut Drawing) -> f64 {
         let mut levels: Vec<_> = self.subjects.iter().map(|subject| narration::level(&subject.side.game)).collect();
         levels.dedup();
@@ -102,7 +102,7 @@ impl Sheet<'_> {
         y + 20.0
     }
 
-    fn caption(&self, subject: &Subject<'_>, area: Rect, tells: bool, drawing: &mut Drawing) {
+    fn caption(&self, subject: &Subject<'_>, area: Rect, narrates: bool, drawing: &mut Drawing) {
         let (palette, replay, y) = (self.palette, &subject.model.replay, area.y0 + LINE / 2.0);
         let [place, work] = narration::standing(subject.side, replay);
         let room = area.width() - font::width(&place, BODY, false) - 12.0;
@@ -116,32 +116,24 @@ impl Sheet<'_> {
 
         let (text, tone) = narration::caption(subject.side, replay);
         let colour = match tone {
-            _ if !tells => return,
+            _ if !narrates => return,
             Tone::Plain if !self.tells_events && replay.tree().chosen.is_none() => return,
             Tone::Plain | Tone::Final => palette.ink,
             Tone::Solved => palette.success,
             Tone::Trouble => palette.danger,
         };
         let size = (BODY * area.width() / font::width(&text, BODY, false)).clamp(10.0, BODY) - 0.01;
-        drawing.text(
-            font::fitted(&text, size, false, area.width()),
-            Point::new(area.x0, y + LINE),
-            Anchor::Left,
-            size,
-            colour,
-        );
+        let text = font::fitted(&text, size, false, area.width());
+        drawing.text(text, Point::new(area.x0, y + LINE), Anchor::Left, size, colour);
     }
 
     /// The panels of planner families that some side has a figure for.
     fn family_panels(&self) -> impl Iterator<Item = &'static dyn Panel> {
-        self.panels
-            .families
-            .iter()
-            .copied()
-            .filter(|panel| self.subjects.iter().any(|subject| panel.has_figure(subject.side)))
+        let panels = self.panels.families.iter().copied();
+        panels.filter(|panel| self.subjects.iter().any(|subject| panel.has_figure(subject.side)))
     }
 
-    /// Draws a side's family panels at the right of `area`, and gives what is left of that.
+    /// Draws a side's family panels at the right of `area`, and returns what is left of that.
     fn families(&self, subject: Subject<'_>, mut area: Rect, scale: ValueScale, drawing: &mut Drawing) -> Rect {
         let Self { subjects, view, palette, .. } = *self;
         let context =
@@ -212,14 +204,13 @@ impl Sheet<'_> {
         let height = (area.height() + 8.0) / rows as f64;
         for (row, charts) in self.charts.chunks(count.div_ceil(rows)).enumerate() {
             let band = Rect::from_origin_size((area.x0, area.y0 + height * row as f64), (area.width(), height - 8.0));
-            charts
-                .iter()
-                .zip(columns(band, charts.len()))
-                .for_each(|(chart, rect)| drawing.add(chart.draw(rect, self.palette)));
+            for (chart, rect) in charts.iter().zip(columns(band, charts.len())) {
+                drawing.add(chart.draw(rect, self.palette));
+            }
         }
     }
 
-    /// Draws the heatmaps' legend at the foot of `area`, and gives the y above it.
+    /// Draws the heatmaps' legend at the foot of `area`, and returns the y above it.
     fn heat_legend(&self, area: Rect, scale: HeatScale, drawing: &mut Drawing) -> f64 {
         let (palette, [low, high]) = (self.palette, scale.ends());
         let mut pen = Point::new(area.x0, area.y1 - LINE / 2.0);
@@ -243,7 +234,7 @@ impl Sheet<'_> {
         area.y1 - LINE - 2.0
     }
 
-    /// Draws the legend at the foot of `area`, and gives the y above it.
+    /// Draws the legend at the foot of `area`, and returns the y above it.
     fn legend(&self, area: Rect, scales: &Scales, drawing: &mut Drawing) -> f64 {
         const SCALE_WIDTH: f64 = 244.0;
         let Panels { world, tree, .. } = self.panels;
@@ -271,9 +262,8 @@ impl Sheet<'_> {
         let Some((_, last)) = placed.last() else { return area.y1 };
         let origin = Point::new(area.x0, area.y1 - last.y - LINE / 2.0);
         for &(entry, offset) in &placed {
-            drawing.add(
-                entry.sample(Rect::from_center_size(origin + offset + Vec2::new(8.0, 0.0), (16.0, 14.0)), palette),
-            );
+            let sample = Rect::from_center_size(origin + offset + Vec2::new(8.0, 0.0), (16.0, 14.0));
+            drawing.add(entry.sample(sample, palette));
             drawing.text(entry.name, origin + offset + Vec2::new(19.0, 0.0), Anchor::Left, SMALL, palette.muted);
         }
         for (order, (title, scale)) in scales.titled().iter().enumerate().filter(|_| has_scale) {

@@ -27,11 +27,14 @@ impl<'a> Subject<'a> {
         // One move may have a search by each player.
         let ended = all.partition_point(|pass| pass.end <= position);
         let first = ended.saturating_sub((tree.passes as usize).saturating_sub((!tree.pass.is_over).into()));
-        let own = |all: &'a [PassSummary]| all.chunk_by(|a, b| a.work <= b.work).next().unwrap_or_default();
-        (&all[first..ended], if self.side.game.traits().simultaneous { own(&all[first..]) } else { &all[first..] })
+        let first_search = |all: &'a [PassSummary]| all.chunk_by(|a, b| a.work <= b.work).next().unwrap_or_default();
+        (
+            &all[first..ended],
+            if self.side.game.traits().simultaneous { first_search(&all[first..]) } else { &all[first..] },
+        )
     }
 
-    /// Those that have ended, each with its number. A window gets an even sample of many, which ends with the latest.
+    /// The finished passes with their numbers. In a window, a long list is thinned evenly but keeps its last pass.
     pub fn numbered_passes(&self) -> impl Iterator<Item = (u32, &'a PassSummary)> + Clone + use<'a> {
         let done = self.passes().0;
         let stride =

@@ -28,12 +28,7 @@ impl Blame {
         let judge = |sides: &[Side]| {
             sides.iter().zip(SIDE_NAMES).map(|(side, name)| self.judge(side, name)).collect::<Result<Vec<_>, _>>()
         };
-        let (sides, texts): (Vec<_>, Vec<_>) = self.source.each(&episodes, judge)?.into_iter().flatten().unzip();
-        Ok(if self.source.common.json {
-            output::print_json(&json!({ "sides": sides }))
-        } else {
-            output::print(&output::printable(&texts.join("\n")))
-        }?)
+        self.source.print_sides(self.source.each(&episodes, judge)?)
     }
 
     fn judge(&self, side: &Side, name: &str) -> Result<(Json, String), Error> {
@@ -49,17 +44,22 @@ impl Blame {
         });
         let mut text = format!("{name}  {}, episode {episode}\n{}\n", side.label, blame.summary);
         if let Some(Verdict { ply, names, searched, truths, cause, explanation, leaves, .. }) = verdict {
-            let [played, right] =
-                [0, 1].map(|own| json!({ "action": names[own], "value": searched[own], "true_value": truths[own] }));
+            let [played, right] = [0, 1]
+                .map(|index| json!({ "action": names[index], "value": searched[index], "true_value": truths[index] }));
             result["verdict"] = json!({
                 "move": ply + 1, "played": played, "right": right, "cause": cause.name(), "explanation": explanation,
                 "leaves": leaves_json(&leaves),
             });
-            let row = |(own, role): (usize, &str)| {
-                vec![role.into(), names[own].clone(), number(searched[own].unwrap_or(f64::NAN)), number(truths[own])]
+            let row = |(index, role): (usize, &str)| {
+                vec![
+                    role.into(),
+                    names[index].clone(),
+                    number(searched[index].unwrap_or(f64::NAN)),
+                    number(truths[index]),
+                ]
             };
-            let header = ["", "move", "searched value", "true value"].map(String::from).to_vec();
-            let table = output::table(&[header, row((0, "played")), row((1, "right"))]);
+            let rows = [row((0, "played")), row((1, "right"))];
+            let table = output::table_with_header(&["", "move", "searched value", "true value"], rows);
             text += &format!("Move {}: {}. {explanation}\n\n{table}\n{}", ply + 1, cause.name(), leaves_table(&leaves));
         }
         Ok((result, text))

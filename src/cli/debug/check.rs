@@ -27,10 +27,7 @@ impl Check {
     pub fn run(self) -> Result<(), Failure> {
         let episodes = self.source.open(u32::MAX)?;
         if episodes.recording.about.detail == Detail::Trajectory {
-            output::note(
-                "warning",
-                "the recording has the trajectory alone, so only its roots and choices are checked",
-            );
+            output::warn("the recording has the trajectory alone, so only its roots and choices are checked");
         }
         let check = |(index, side): (usize, &Side)| {
             let report = Report::of(Checker::new(side), &side.trace)?;
@@ -53,28 +50,27 @@ impl Check {
         };
         let printed = if self.source.common.json {
             let findings: Vec<_> = unread.iter().map(input_as_json).chain(findings.iter().map(as_json)).collect();
-            output::print_json(&json!({ "findings": findings, "episodes": episodes.places.len(), "events": events }))
+            output::print_json(&json!({ "findings": findings, "episodes": episodes.indices.len(), "events": events }))
         } else {
             let [faults, warnings, quirks] = [Severity::Fault, Severity::Warning, Severity::Quirk]
                 .map(|severity| counted(count(severity), severity.name()));
-            let extent = format!("{} of {}", counted(events, "event"), counted(episodes.places.len(), "episode"));
-            let told = input_as_text(&unread) + &as_text(&findings);
-            output::print(&format!("{told}{faults}, {warnings} and {quirks} in {extent}."))
+            let extent = format!("{} of {}", counted(events, "event"), counted(episodes.indices.len(), "episode"));
+            let details = input_as_text(&unread) + &as_text(&findings);
+            output::print(&format!("{details}{faults}, {warnings} and {quirks} in {extent}."))
         };
         episodes.recording.premises().inspect(|premises| output::note("note", premises));
-        // The verdict stands even if nobody has read it.
+        // Faults set the exit status even if the output pipe was closed.
         match count(Severity::Fault) {
-            0 => Ok(printed?),
-            faults => Err(Failure::Failed(format!(
-                "{}: the search has {}",
-                self.source.file.display(),
-                counted(faults, "fault")
-            ))),
+            0 => printed,
+            faults => {
+                let file = self.source.file.display();
+                Err(Failure::Failed(format!("{file}: the search has {}", counted(faults, "fault"))))
+            }
         }
     }
 }
 
-/// It has the keys of any finding, with the root for its node.
+/// Uses the same keys as a finding, with the root as the node.
 fn input_as_json(InputFault { rule, place, message, cause, .. }: &InputFault) -> serde_json::Value {
     json!({
         "rule": rule.name(), "severity": Severity::Fault.name(), "side": SIDE_NAMES.get(place.side),
@@ -83,13 +79,13 @@ fn input_as_json(InputFault { rule, place, message, cause, .. }: &InputFault) ->
     })
 }
 
-/// Those with one cause stand together.
+/// Groups the faults by cause.
 fn input_as_text(faults: &[InputFault]) -> String {
-    let tell = |group: &[InputFault]| {
+    let describe = |group: &[InputFault]| {
         let messages: String = group.iter().map(|fault| format!("  {}\n", fault.message)).collect();
         format!("fault `{}` in the file\n{messages}  Likely cause: {}\n\n", group[0].rule.name(), group[0].cause)
     };
-    output::printable(&faults.chunk_by(|a, b| a.cause == b.cause).map(tell).collect::<String>())
+    output::printable(&faults.chunk_by(|a, b| a.cause == b.cause).map(describe).collect::<String>())
 }
 
 fn as_json((side, episode, finding): &Placed) -> serde_json::Value {
@@ -100,16 +96,17 @@ fn as_json((side, episode, finding): &Placed) -> serde_json::Value {
     })
 }
 
-/// A mistake that many episodes have is told once.
+/// A mistake that occurs in many episodes is reported once.
 fn as_text(findings: &[Placed]) -> String {
     let mut groups: Vec<(&Placed, usize, u64)> = Vec::new();
     for placed @ (side, _, finding) in findings {
-        match groups.iter_mut().find(|((own, _, first), ..)| own == side && first.cause == finding.cause) {
+        match groups.iter_mut().find(|((first_side, _, first), ..)| first_side == side && first.cause == finding.cause)
+        {
             Some((_, episodes, passes)) => (*episodes, *passes) = (*episodes + 1, *passes + finding.count),
             None => groups.push((placed, 1, finding.count)),
         }
     }
-    let tell = |((side, episode, finding), episodes, passes): (&Placed, usize, u64)| {
+    let describe = |((side, episode, finding), episodes, passes): (&Placed, usize, u64)| {
         let Finding { rule, severity, ply, pass, node, message, cause, .. } = finding;
         let place =
             format!("side {}, episode {episode}, move {}, pass {pass}, node {}", SIDE_NAMES[*side], ply + 1, node.0);
@@ -120,5 +117,5 @@ fn as_text(findings: &[Placed]) -> String {
             rule.name()
         )
     };
-    output::printable(&groups.into_iter().map(tell).collect::<String>())
+    output::printable(&groups.into_iter().map(describe).collect::<String>())
 }

@@ -40,23 +40,19 @@ impl Find {
         }
         let found = self.source.each(&episodes, |sides| self.find(&breakpoints, sides))?;
         let warnings = found.iter().flat_map(|found| &found.warnings).collect::<std::collections::BTreeSet<_>>();
-        warnings.into_iter().for_each(|warning| output::note("warning", warning));
-        let (all, hits) =
-            (found.iter().map(|found| found.count).sum::<usize>(), found.iter().flat_map(|found| &found.hits));
+        warnings.into_iter().for_each(|warning| output::warn(warning));
+        let all = found.iter().map(|found| found.count).sum::<usize>();
+        let hits = found.iter().flat_map(|found| &found.hits);
         if self.source.common.json {
-            return Ok(output::print_json(&json!({ "count": all, "hits": hits.collect::<Vec<_>>() }))?);
+            return output::print_json(&json!({ "count": all, "hits": hits.collect::<Vec<_>>() }));
         }
         let columns = ["episode", "side", "move", "pass", "node", "when"];
         let cell = |cell: &serde_json::Value| cell.as_str().map_or_else(|| cell.to_string(), String::from);
         let rows: Vec<_> = hits.map(|hit| columns.map(|column| cell(&hit[column])).to_vec()).collect();
         let footer =
             if rows.len() < all { format!(", of which --limit lets {} through", rows.len()) } else { String::new() };
-        let table = if rows.is_empty() {
-            String::new()
-        } else {
-            output::table(&[vec![columns.map(String::from).to_vec()], rows].concat())
-        };
-        Ok(output::print(&format!("{table}{}{footer}.", counted(all, "hit")))?)
+        let table = if rows.is_empty() { String::new() } else { output::table_with_header(&columns, rows) };
+        output::print(&format!("{table}{}{footer}.", counted(all, "hit")))
     }
 
     fn find(&self, breakpoints: &[Breakpoint], sides: &[Side]) -> Result<Found, Error> {
@@ -64,7 +60,7 @@ impl Find {
         // The jobs run at once, and each call takes in one round of them.
         while !stops.follow(sides) {}
         let conditions = breakpoints.iter().flat_map(|breakpoint| &breakpoint.when.0);
-        let idle = conditions.filter_map(|own| Some(format!("`{own}` cannot hold: {}", obstacle(own, sides)?)));
+        let idle = conditions.filter_map(|when| Some(format!("`{when}` cannot hold: {}", obstacle(when, sides)?)));
         let mut replays: Vec<_> = sides.iter().map(|_| Replay::default()).collect();
         let describe = |&Hit { side, position, node, breakpoint, .. }: &Hit| {
             let (Side { trace, game, .. }, when) = (&sides[side], breakpoints[breakpoint].when.to_string());
@@ -83,7 +79,7 @@ impl Find {
     }
 }
 
-/// What one episode has.
+/// The hits in one episode.
 struct Found {
     count: usize,
     hits: Vec<serde_json::Value>,

@@ -44,7 +44,7 @@ struct Source {
 /// The episodes that are asked about.
 struct Episodes {
     recording: Arc<Recording>,
-    places: std::ops::Range<usize>,
+    indices: std::ops::Range<usize>,
     _scratch: Option<Scratch>,
 }
 
@@ -53,53 +53,54 @@ impl Source {
     fn open(&self, moves: u32) -> Result<Episodes, Failure> {
         if is_recording(&self.file) {
             if self.common.seed.is_some() || self.moves.is_some() {
-                output::note("warning", "--seed and --moves have no effect on a recording");
+                output::warn("--seed and --moves have no effect on a recording");
             }
             let recording = Arc::new(open_recording(&self.file)?);
-            let place = self.episode.map(|number| scratch::place_of(&recording, number)).transpose()?;
-            let places = place.map_or(0..recording.episodes().len(), |place| place..place + 1);
-            recording
-                .warning()
-                .into_iter()
-                .chain(recording.remarks().into_iter().map(|remark| remark.text))
-                .for_each(|warning| output::note("warning", &warning));
-            return Ok(Episodes { recording, places, _scratch: None });
+            let index = self.episode.map(|number| scratch::episode_index(&recording, number)).transpose()?;
+            let indices = index.map_or(0..recording.episodes().len(), |index| index..index + 1);
+            scratch::warnings(&recording).for_each(|warning| output::warn(&warning));
+            return Ok(Episodes { recording, indices, _scratch: None });
         }
         let (mut scene, is_interrupted) = (open_scene(&self.file)?, interrupt::watch());
         scratch::move_to(&mut scene, self.common.seed, self.episode);
         let moves = self.moves.unwrap_or(moves);
         match self.common.in_pool(|| scratch::record(&scene, moves, Path::new("."), &is_interrupted))? {
-            Ok((scratch, recording)) => Ok(Episodes { recording, places: 0..1, _scratch: Some(scratch) }),
+            Ok((scratch, recording)) => Ok(Episodes { recording, indices: 0..1, _scratch: Some(scratch) }),
             Err(Error::Search(SearchError::Cancelled)) => Err(Failure::Failed("interrupted".into())),
             Err(cause) => Err(cause.into()),
         }
     }
 
-    /// What `ask` says of each episode's sides, in order.
+    /// Prints a report for each side of each episode, as JSON or as text.
+    fn print_sides(&self, reports: Vec<Vec<(Json, String)>>) -> Result<(), Failure> {
+        let (sides, texts): (Vec<_>, Vec<_>) = reports.into_iter().flatten().unzip();
+        if self.common.json {
+            return output::print_json(&json!({ "sides": sides }));
+        }
+        output::print(&output::printable(&texts.join("\n")))
+    }
+
+    /// Calls `ask` on each episode's sides in parallel, and returns the results in order.
     fn each<T: Send>(
         &self,
         episodes: &Episodes,
         ask: impl Fn(&[Side]) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Failure> {
-        let (recording, bar) = (&episodes.recording, output::progress_bar(episodes.places.len() as u64, "episodes"));
+        let (recording, bar) = (&episodes.recording, output::progress_bar(episodes.indices.len() as u64, "episodes"));
         let sides = EpisodeRef::sides_of(std::slice::from_ref(recording));
-        let answer = |place: usize| {
-            let episode = FrozenEpisode::read(&EpisodeRef::nth(&sides, place as u32))?;
+        let answer = |index: usize| {
+            let episode = FrozenEpisode::read(&EpisodeRef::nth(&sides, index as u32))?;
             for Side { status, label, .. } in episode.sides() {
                 match status {
-                    Status::Cut(cause) if recording.warning().is_none() => {
-                        bar.suspend(|| output::note("warning", cause))
-                    }
-                    Status::Damaged(cause) => bar.suspend(|| output::note("warning", cause)),
-                    Status::Failed(cause) => {
-                        bar.suspend(|| output::note("warning", &format!("{label} stopped: {cause}")))
-                    }
+                    Status::Cut(cause) if recording.warning().is_none() => bar.suspend(|| output::warn(cause)),
+                    Status::Damaged(cause) => bar.suspend(|| output::warn(cause)),
+                    Status::Failed(cause) => bar.suspend(|| output::warn(&format!("{label} stopped: {cause}"))),
                     _ => {}
                 }
             }
             ask(episode.sides()).inspect(|_| bar.inc(1))
         };
-        Ok(self.common.in_pool(|| episodes.places.clone().into_par_iter().map(answer).collect::<Result<_, _>>())??)
+        Ok(self.common.in_pool(|| episodes.indices.clone().into_par_iter().map(answer).collect::<Result<_, _>>())??)
     }
 }
 
@@ -129,13 +130,7 @@ fn leaves_table(leaves: &[LeafContribution]) -> String {
     let cells = |row: [String; 7]| {
         row.into_iter().enumerate().filter(|(column, _)| has_truth || *column != 3).map(|cell| cell.1).collect()
     };
-    let table = output::table(
-        &[header]
-            .into_iter()
-            .filter(|_| !leaves.is_empty())
-            .chain(leaves.iter().map(row))
-            .map(cells)
-            .collect::<Vec<_>>(),
-    );
+    let rows: Vec<_> = std::iter::once(header).chain(leaves.iter().map(row)).map(cells).collect();
+    let table = if leaves.is_empty() { String::new() } else { output::table(&rows) };
     table + &LeafContribution::rest(leaves).map_or(String::new(), |rest| rest + "\n")
 }

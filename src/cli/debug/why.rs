@@ -26,9 +26,9 @@ pub struct Why {
 impl Why {
     pub fn run(self) -> Result<(), Failure> {
         let mut episodes = self.source.open(self.number)?;
-        if episodes.places.len() > 1 {
+        if episodes.indices.len() > 1 {
             output::note("note", "using the first episode. --episode picks another");
-            episodes.places = 0..1;
+            episodes.indices = 0..1;
         }
         let explain = |sides: &[Side]| {
             let most = sides.iter().map(|side| side.trace.moves()).max().unwrap_or(0);
@@ -36,22 +36,17 @@ impl Why {
                 return Err(ParamError(format!("the episode is over after {}", format::counted(most, "move"))).into());
             }
             let sides = sides.iter().zip(SIDE_NAMES).filter(|(side, _)| self.number <= side.trace.moves());
-            let tell = |(side, name)| {
-                Ok(told(side, name, &plyscope_analysis::Why::of(side, self.number - 1, self.watched.agent())?))
+            let explain_side = |(side, name)| {
+                Ok(report(side, name, &plyscope_analysis::Why::of(side, self.number - 1, self.watched.agent())?))
             };
-            sides.map(tell).collect::<Result<Vec<_>, Error>>()
+            sides.map(explain_side).collect::<Result<Vec<_>, Error>>()
         };
-        let (sides, texts): (Vec<_>, Vec<_>) = self.source.each(&episodes, explain)?.into_iter().flatten().unzip();
-        Ok(if self.source.common.json {
-            output::print_json(&json!({ "sides": sides }))
-        } else {
-            output::print(&output::printable(&texts.join("\n")))
-        }?)
+        self.source.print_sides(self.source.each(&episodes, explain)?)
     }
 }
 
-fn told(side: &Side, name: &str, why: &plyscope_analysis::Why) -> (Json, String) {
-    let candidate = |own: &Candidate| json!({ "action": own.name, "visits": own.visits, "value": own.value, why.measure: own.merit });
+fn report(side: &Side, name: &str, why: &plyscope_analysis::Why) -> (Json, String) {
+    let candidate = |entry: &Candidate| json!({ "action": entry.name, "visits": entry.visits, "value": entry.value, why.measure: entry.merit });
     let line: Vec<_> = why.line.iter().map(|(_, name)| &name[..]).collect();
     let result = json!({
         "side": name, "planner": side.label, "episode": side.game.index, "move": why.ply + 1, "verdict": why.verdict,

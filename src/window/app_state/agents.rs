@@ -13,7 +13,7 @@ fn end_of_search(trace: &Trace, agent: Player, ply: u32) -> Option<usize> {
 }
 
 impl AppState {
-    /// Makes the search of `agent` the last of every move. A recording has its order, so there the cursor goes to it.
+    /// Shows the search of `agent` by running it last in each move. A recording's order is fixed, so there it seeks.
     pub fn watch(&mut self, agent: Player) {
         let Some(live) = &self.live else { return };
         let side = &live.session.sides[self.viewer.view.active];
@@ -21,11 +21,11 @@ impl AppState {
             let lockstep = live.session.lockstep();
             return match end_of_search(&side.trace, agent, self.viewer.playback.wanted().min(lockstep.end()).ply()) {
                 Some(position) => self.viewer.playback.jump(lockstep.at_position(&side.trace, position)),
-                None => self.tell("That agent has no search in this move of the recording."),
+                None => self.notify("That agent has no search in this move of the recording."),
             };
         }
         if !self.scene().what_if.is_empty() {
-            return self.tell("The what-ifs are about the agent on show. Drop them to watch another.");
+            return self.notify("The what-ifs are about the agent on show. Drop them to watch another.");
         }
         // Moves by hand belong to the agent that they were made for.
         let keeps_hand = live.session.runs[self.viewer.view.active].clone().is_ok_and(|mut run| {
@@ -40,7 +40,7 @@ impl AppState {
 
     pub fn watch_next(&mut self) {
         let Some(active) = self.active().filter(|_| self.source().has_many_agents()) else {
-            return self.tell("This is for a game of many agents.");
+            return self.notify("This is for a game of many agents.");
         };
         let watched = self.scene().agent.filter(|_| !self.is_recorded()).unwrap_or(active.tree().agent);
         self.watch((watched + 1) % active.side.game.players().len() as Player);

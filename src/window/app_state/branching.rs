@@ -7,7 +7,7 @@ use plyscope_run::Change;
 use plyscope_store::Cursor;
 use serde_json::Value as Json;
 
-use super::{AppState, Arrival, Live};
+use super::{AppState, Live, LoadMode};
 
 impl Live {
     /// Why a side cannot branch, if it cannot.
@@ -44,14 +44,14 @@ impl AppState {
         };
         if document.scene.is_branch(side) {
             let inherited: Vec<_> =
-                document.scene.what_if.iter().filter(|own| own.side == 0).map(|own| own.change.clone()).collect();
+                document.scene.what_if.iter().filter(|edit| edit.side == 0).map(|edit| edit.change.clone()).collect();
             document.scene.branch(side, ply + 1, change.clone());
             let new = document.scene.what_if.pop();
-            document
-                .scene
-                .what_if
-                .retain(|own| own.number != ply + 1 || inherited.contains(&own.change) || !is_replaced(&own.change));
-            document.scene.what_if.extend(new);
+            let edits = &mut document.scene.what_if;
+            edits.retain(|edit| {
+                edit.number != ply + 1 || inherited.contains(&edit.change) || !is_replaced(&edit.change)
+            });
+            edits.extend(new);
         } else {
             document.scene.branch(side, ply + 1, change);
             document.recordings =
@@ -60,17 +60,19 @@ impl AppState {
         let factory = live.factory.clone();
         self.note_edit();
         self.document = document;
-        self.loading.run(self.document.clone(), Arrival::InPlace, Some(factory));
+        self.loading.run(self.document.clone(), LoadMode::InPlace, Some(factory));
         self.viewer.playback.jump(shown);
-        self.awaited.has_new_branch = true;
+        self.after_load.has_new_branch = true;
         self.viewer.show_page(Page::WhatIf);
     }
 
-    /// Takes back one what-if, or with none all of the second side's. A branch that has none left goes.
+    /// Removes one what-if, or the whole branch if `index` is `None`. A branch with no what-ifs left is removed too.
     pub fn drop_what_if(&mut self, index: Option<usize>) {
         let mut document = self.document.clone();
         let was_branch = document.scene.is_branch(1);
-        index.into_iter().for_each(|index| _ = document.scene.what_if.remove(index));
+        if let Some(index) = index {
+            document.scene.what_if.remove(index);
+        }
         if was_branch && (index.is_none() || !document.scene.is_branch(1)) {
             document.scene.remove_side(1);
         }

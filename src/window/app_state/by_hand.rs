@@ -11,7 +11,7 @@ use super::{AppState, Live};
 impl AppState {
     /// Plays `action` at the cursor's move. Sides that have not parted yet both play it.
     pub fn play_by_hand(&mut self, side: usize, action: Action) {
-        if self.is_recorded() { self.tell(super::READ_ONLY) } else { self.hand_moves.push_back((side, action)) }
+        if self.is_recorded() { self.notify(super::READ_ONLY) } else { self.hand_moves.push_back((side, action)) }
     }
 
     /// Plays the move of an arrow key on the active side.
@@ -26,7 +26,7 @@ impl AppState {
     /// Shows the first search of the episode that has these values of the world's parameters.
     pub fn start_from(&mut self, settings: Vec<(&'static str, String)>) {
         self.edit(|scene| settings.iter().for_each(|(key, value)| scene.env.set(key, value.as_str().into())));
-        self.awaited.is_arranged = self.is_loading();
+        self.after_load.is_from_drag = self.is_loading();
     }
 
     /// Adds a person's `moves` to the scene without running it again, if the game was waiting for just them.
@@ -41,7 +41,7 @@ impl AppState {
         true
     }
 
-    /// Plays the next move that waits, if the run on show has got to the cursor. Says whether it took one.
+    /// Plays the next queued move, once the run has reached the cursor. Returns whether it took one from the queue.
     pub(super) fn play_waiting_move(&mut self) -> bool {
         let Some(live) = self.live.as_ref().filter(|_| !self.is_loading()) else { return false };
         let lockstep = live.session.lockstep();
@@ -52,15 +52,11 @@ impl AppState {
         else {
             return false;
         };
+        let target = &live.session.sides[side];
         match self.viewer.turn_to_play(side, self.source()) {
-            None => self.tell("This side's episode is over."),
-            Some((_, state))
-                if !live.session.sides[side]
-                    .game
-                    .actions(state, live.session.sides[side].hand_player())
-                    .contains(&action) =>
-            {
-                self.tell("There is no such move here.")
+            None => self.notify("This side's episode is over."),
+            Some((_, state)) if !target.game.actions(state, target.hand_player()).contains(&action) => {
+                self.notify("There is no such move here.")
             }
             Some((ply, _)) => {
                 let is_together = lockstep.parting().is_none_or(|parting| parting >= ply);
@@ -70,7 +66,7 @@ impl AppState {
                 let is_replaced = |old: &HandMove| {
                     moves.iter().any(|new| new.side == old.side && (new.number == old.number || old.number > ply))
                 };
-                // A person sees the answer played, with the search that chose it. Otherwise the next search is the point.
+                // In a match, jump past the opponent's reply. Otherwise stop at the end of the next search.
                 let is_match = live.has_person() && live.document.scene.opponent.is_some();
                 let next = if is_match { Cursor::end_of(ply + 1) } else { Cursor::choice_of(ply + 1) };
                 if !self.go_on_with(&moves) {
@@ -86,7 +82,7 @@ impl AppState {
     }
 }
 
-/// Keeps a person's game as it has gone so far, although the planner has changed and might have answered otherwise.
+/// Fixes the moves of a human's game so far, since the changed planner might reply differently.
 /// Where two move at once, only the person's moves can be kept.
 pub fn keep_match(live: &Live, scene: &mut Scene) {
     if live.has_person() && !scene.by_hand.is_empty() && scene.planners.len() == live.session.sides.len() {
@@ -94,7 +90,7 @@ pub fn keep_match(live: &Live, scene: &mut Scene) {
     }
 }
 
-/// The move itself. A search with a time limit does not repeat, so for one the moves that led here come first.
+/// The moves to store for `action`. A timed search is not reproducible, so its earlier moves are stored too.
 fn moves_for(live: &Live, side: usize, ply: u32, action: Action) -> Vec<HandMove> {
     let is_timed = live.setting(side, "time_ms") > 0.0;
     played_before(live, side, if is_timed { ply } else { 0 }).chain([hand_move(live, side, ply, action)]).collect()
@@ -102,12 +98,8 @@ fn moves_for(live: &Live, side: usize, ply: u32, action: Action) -> Vec<HandMove
 
 fn played_before(live: &Live, side: usize, ply: u32) -> impl Iterator<Item = HandMove> {
     (0..ply).zip(live.session.sides[side].trace.plays()).map(move |(ply, play)| {
-        hand_move(
-            live,
-            side,
-            ply,
-            *play.actions.get(usize::from(live.session.sides[side].hand_player())).unwrap_or(&play.actions[0]),
-        )
+        let player = usize::from(live.session.sides[side].hand_player());
+        hand_move(live, side, ply, *play.actions.get(player).unwrap_or(&play.actions[0]))
     })
 }
 

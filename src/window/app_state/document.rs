@@ -14,11 +14,11 @@ pub type Recorded = (Arc<Recording>, usize);
 
 #[derive(Clone)]
 pub struct Document {
-    /// With recordings, only its title, breakpoints, what-ifs and episode count, and that is a place in their list.
+    /// For recordings, only the title, breakpoints, what-ifs and episode are used. The episode is then an index.
     pub scene: Scene,
     /// What each side shows. It is empty for a scene that runs live.
     pub recordings: Vec<Recorded>,
-    /// The scene's own file, if it has one. A level collection is not that.
+    /// The file that the scene is saved to. A scene made from a level collection has none.
     pub(super) file: Option<PathBuf>,
     /// The scene as it was opened or last saved.
     pub(super) saved: Scene,
@@ -68,7 +68,7 @@ impl Document {
         Self { recordings, ..Self::of(shown) }
     }
 
-    /// The scene that makes it. Of recordings it is the first's, with the branch that has been made from it.
+    /// The scene that reproduces this document. For recordings, that is the first one's scene plus any what-ifs.
     pub fn whole_scene(&self) -> Result<Scene, Error> {
         let Some((recording, side)) = self.recordings.first() else { return Ok(self.scene.clone()) };
         let mut whole = recording.scene_of(recording.nth_episode(self.scene.episode))?;
@@ -87,7 +87,7 @@ impl Document {
 
     /// Whether its sides are those of `recordings`.
     pub fn shows(&self, recordings: &[Recorded]) -> bool {
-        let is_same = |(own, other): (&Recorded, &Recorded)| Arc::ptr_eq(&own.0, &other.0) && own.1 == other.1;
+        let is_same = |(a, b): (&Recorded, &Recorded)| Arc::ptr_eq(&a.0, &b.0) && a.1 == b.1;
         self.recordings.len() == recordings.len() && self.recordings.iter().zip(recordings).all(is_same)
     }
 }

@@ -14,13 +14,13 @@ pub struct History {
     earlier: Vec<Document>,
     /// What has been undone, the latest last.
     later: Vec<Document>,
-    /// Changed scenes that others have taken the place of.
+    /// Scenes with unsaved changes that another document has replaced.
     abandoned: Vec<Scene>,
 }
 
 impl History {
     /// Forgets the last step, if it has changed nothing after all.
-    pub fn take_back(&mut self, now: &Document) {
+    pub fn drop_empty_step(&mut self, now: &Document) {
         self.earlier.pop_if(|before| before.scene == now.scene);
     }
 
@@ -46,13 +46,13 @@ impl History {
 
 impl AppState {
     pub fn undo(&mut self) {
-        let Some(document) = self.history.earlier.pop() else { return self.tell("There is nothing to undo.") };
+        let Some(document) = self.history.earlier.pop() else { return self.notify("There is nothing to undo.") };
         self.history.later.push(self.document.clone());
         self.return_to(document);
     }
 
     pub fn redo(&mut self) {
-        let Some(document) = self.history.later.pop() else { return self.tell("There is nothing to redo.") };
+        let Some(document) = self.history.later.pop() else { return self.notify("There is nothing to redo.") };
         self.history.earlier.push(self.document.clone());
         self.return_to(document);
     }
@@ -62,7 +62,7 @@ impl AppState {
             document.saved = self.document.saved.clone();
         }
         self.history.abandoned.retain(|scene| *scene != document.scene);
-        // A step that leads to another document takes no change back.
+        // Switching to another document does not undo this one's changes, so they are still unsaved.
         if !Arc::ptr_eq(&document.lineage, &self.document.lineage) {
             self.history.abandon(&self.document, &document);
         }
@@ -82,7 +82,7 @@ impl AppState {
         match (documents.pop(), recording) {
             (Some(latest), recording) => {
                 self.reopen(latest);
-                self.awaited.warning = recording
+                self.after_load.warning = recording
                     .map(|file| format!("The unfinished recording is in {}. Ctrl+O opens it.", file.display()));
             }
             (None, Some(file)) => self.open(vec![file]),

@@ -53,7 +53,7 @@ impl Live {
             fault: None,
             warned: Vec::new(),
         };
-        // A person's game that is run again would otherwise be seen to rush by.
+        // Catch up first, or the user would watch their own game replay at high speed.
         if let Some(last) = last_by_hand.filter(|_| live.has_person()) {
             live.session.wait_for(last - 1);
         }
@@ -67,10 +67,9 @@ impl Live {
     /// A whole-number parameter of a side's planner, or 0 if it has none by that name.
     pub fn setting(&self, side: usize, key: &str) -> f64 {
         let form = self.document.scene.planner_form(side).ok();
-        if let Some(&Value::Int(count)) = form.as_ref().and_then(|form| form.spec.get(key)) {
-            count as f64
-        } else {
-            0.0
+        match form.as_ref().and_then(|form| form.spec.get(key)) {
+            Some(&Value::Int(count)) => count as f64,
+            _ => 0.0,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::{
     Arc,
-    mpsc::{Receiver, TryRecvError, channel},
+    mpsc::{Receiver, TryRecvError},
 };
 
 use plyscope_bridge::consent;
@@ -10,11 +10,12 @@ use plyscope_core::Error;
 use plyscope_run::{Waker, WorldFactory};
 
 use super::{Document, Live};
+use crate::window::wake;
 
 /// What to do when a run is ready.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Arrival {
-    /// Make its scene the one in hand, and start from the beginning.
+pub enum LoadMode {
+    /// Make its scene the open one, and start from the beginning.
     Open,
     /// Start from the beginning.
     Restart,
@@ -23,27 +24,27 @@ pub enum Arrival {
 }
 
 /// Why there is no run.
-pub enum Hold {
+pub enum LoadError {
     Failed(Error),
     /// The document would start a program, or call an address, that the user has not agreed to.
-    Unagreed(Box<Document>),
+    NeedsConsent(Box<Document>),
 }
 
-type Loaded = Result<Live, Hold>;
+type Loaded = Result<Live, LoadError>;
 type Load = Box<dyn FnOnce(&Waker) -> Loaded + Send>;
 
 fn start(document: Document, factory: Option<WorldFactory>, waker: &Waker) -> Loaded {
     let scene = &document.scene;
     if document.recordings.is_empty() && (consent::lacks_command(&scene.env) || !scene.pending_requests().is_empty()) {
-        return Err(Hold::Unagreed(Box::new(document)));
+        return Err(LoadError::NeedsConsent(Box::new(document)));
     }
-    Live::start(document, factory, waker).map_err(Hold::Failed)
+    Live::start(document, factory, waker).map_err(LoadError::Failed)
 }
 
 /// One load runs at a time, and only the latest request waits behind it.
 pub struct Loading {
-    running: Option<(Arrival, Receiver<Loaded>)>,
-    waiting: Option<(Arrival, Load)>,
+    running: Option<(LoadMode, Receiver<Loaded>)>,
+    waiting: Option<(LoadMode, Load)>,
     waker: Waker,
 }
 
@@ -56,42 +57,38 @@ impl Loading {
         self.running.is_some()
     }
 
-    /// Runs the document that `open` gives, to take the place of the one in hand.
+    /// Runs the document that `open` gives, which then replaces the open one.
     pub fn open(&mut self, open: impl FnOnce() -> Result<Document, Error> + Send + 'static) {
-        self.request(Arrival::Open, Box::new(|waker| start(open().map_err(Hold::Failed)?, None, waker)));
+        self.request(LoadMode::Open, Box::new(|waker| start(open().map_err(LoadError::Failed)?, None, waker)));
     }
 
-    /// Runs the document in hand. `factory` is its world, if that is open already.
-    pub fn run(&mut self, document: Document, arrival: Arrival, factory: Option<WorldFactory>) {
-        self.request(arrival, Box::new(|waker| start(document, factory, waker)));
+    /// Runs the open document. `factory` is its world, if that is open already.
+    pub fn run(&mut self, document: Document, mode: LoadMode, factory: Option<WorldFactory>) {
+        self.request(mode, Box::new(|waker| start(document, factory, waker)));
     }
 
-    fn request(&mut self, arrival: Arrival, load: Load) {
+    fn request(&mut self, mode: LoadMode, load: Load) {
         if let Some((overtaken, _)) = &self.running {
             // The run on show is not of this episode yet, so its cursor means nothing here.
-            let restarts = arrival == Arrival::InPlace && *overtaken == Arrival::Restart;
-            self.waiting = Some((if restarts { Arrival::Restart } else { arrival }, load));
+            let restarts = mode == LoadMode::InPlace && *overtaken == LoadMode::Restart;
+            self.waiting = Some((if restarts { LoadMode::Restart } else { mode }, load));
             return;
         }
-        let ((sender, result), waker) = (channel(), Arc::clone(&self.waker));
-        std::thread::spawn(move || {
-            _ = sender.send(load(&waker));
-            waker();
-        });
-        self.running = Some((arrival, result));
+        let waker = Arc::clone(&self.waker);
+        self.running = Some((mode, wake::spawn(&self.waker, move || load(&waker))));
     }
 
-    pub fn poll(&mut self) -> Option<(Arrival, Loaded)> {
+    pub fn poll(&mut self) -> Option<(LoadMode, Loaded)> {
         let result = match self.running.as_ref()?.1.try_recv() {
             Ok(result) => result,
             Err(TryRecvError::Empty) => return None,
             Err(TryRecvError::Disconnected) => {
-                Err(Hold::Failed(Error::Input("loading crashed, which is a bug in plyscope".into())))
+                Err(LoadError::Failed(Error::Input("loading crashed, which is a bug in plyscope".into())))
             }
         };
-        let (arrival, _) = self.running.take()?;
-        let Some((arrival, load)) = self.waiting.take() else { return Some((arrival, result)) };
-        self.request(arrival, load);
+        let (mode, _) = self.running.take()?;
+        let Some((mode, load)) = self.waiting.take() else { return Some((mode, result)) };
+        self.request(mode, load);
         None
     }
 }

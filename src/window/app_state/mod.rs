@@ -22,8 +22,8 @@ use std::{
 
 use bevy::prelude::{App, IntoScheduleConfigs, NonSendMut, Res, ResMut, Result};
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
-use loading::{Arrival, Hold, Loading};
-use plyscope_core::{Action, Jobs};
+use loading::{LoadError, LoadMode, Loading};
+use plyscope_core::{Action, Game, Jobs};
 use plyscope_draw::Subject;
 use plyscope_run::{Scene, Waker};
 use plyscope_store::{Cursor, Status};
@@ -62,12 +62,12 @@ fn advance(
     app.was_moving = app.advance(elapsed);
     for request in app.viewer.take_requests() {
         match (request, &mut app.live) {
-            // This comes in every frame, and is told once.
+            // The viewer repeats this in every frame, so it is stored and reported once.
             (Request::Fail(cause), Some(live)) => live.fault = Some(cause),
             (request, _) => queue.0.push(Command::Viewer(request.into())),
         }
     }
-    app.attend_to_recordings();
+    app.poll_recordings();
     if app.was_moving {
         ctx.request_repaint();
     }
@@ -77,7 +77,7 @@ fn advance(
 #[derive(Clone, Copy, PartialEq)]
 pub enum NoticeKind {
     /// It goes away by itself.
-    News,
+    Info,
     Warning,
     Error,
 }
@@ -90,11 +90,17 @@ pub struct Notice {
     pub since: Instant,
 }
 
-/// What is to happen once the run that is being loaded has come.
+impl Notice {
+    fn new(kind: NoticeKind, text: String) -> Self {
+        Self { text, kind, since: Instant::now() }
+    }
+}
+
+/// What to do when the run that is loading is ready.
 #[derive(Default)]
-struct Awaited {
+struct AfterLoad {
     /// Whether its episode comes from a drag, and so waits to be played.
-    is_arranged: bool,
+    is_from_drag: bool,
     /// Whether play was paused while it loaded.
     is_paused: bool,
     has_new_branch: bool,
@@ -112,11 +118,11 @@ pub struct AppState {
     pub training: Training,
 
     /// A document that waits for the user to agree to its program.
-    pub unagreed: Option<Document>,
-    /// What work on other threads has to tell the user.
+    pub awaiting_consent: Option<Document>,
+    /// Messages for the user from other threads.
     notices: Receiver<(Level, String)>,
     loading: Loading,
-    awaited: Awaited,
+    after_load: AfterLoad,
     /// Sides and actions that wait until the run has caught up with the moves by hand before them.
     hand_moves: VecDeque<(usize, Action)>,
     clock: f64,
@@ -134,7 +140,7 @@ impl AppState {
             wake();
         });
         let mut loading = Loading::new(Arc::clone(&waker));
-        loading.run(document.clone(), Arrival::Restart, None);
+        loading.run(document.clone(), LoadMode::Restart, None);
         Self {
             document,
             history: history::History::default(),
@@ -144,10 +150,10 @@ impl AppState {
             training: Training::new(&waker),
 
             waker,
-            unagreed: None,
+            awaiting_consent: None,
             notices,
             loading,
-            awaited: Awaited::default(),
+            after_load: AfterLoad::default(),
             hand_moves: VecDeque::new(),
             clock: 0.0,
             was_moving: false,
@@ -160,7 +166,7 @@ impl AppState {
         &self.document.scene
     }
 
-    /// The scene that makes what is on show. Of a recording, it is the one that it was made from.
+    /// See [`Document::whole_scene`].
     pub fn whole_scene(&self) -> Result<Scene, plyscope_core::Error> {
         self.document.whole_scene()
     }
@@ -178,6 +184,11 @@ impl AppState {
         source(self.live.as_ref(), &self.document, self.is_loading())
     }
 
+    /// The game of the first side, once a run has loaded.
+    pub fn game(&self) -> Option<&Game> {
+        self.live.as_ref().map(|live| &live.session.sides[0].game)
+    }
+
     /// The active side at the cursor.
     pub fn active(&self) -> Option<Subject<'_>> {
         self.viewer.active(self.source())
@@ -188,7 +199,7 @@ impl AppState {
         let toggles_play = matches!(command, ViewerCommand::Time(Time::Play | Time::PlayBackwards));
         self.viewer.apply(command, source(self.live.as_ref(), &self.document, self.loading.is_busy()));
         if toggles_play {
-            self.awaited.is_paused = self.is_loading() && !self.viewer.playback.is_playing;
+            self.after_load.is_paused = self.is_loading() && !self.viewer.playback.is_playing;
         }
     }
 
@@ -202,14 +213,14 @@ impl AppState {
     }
 
     pub fn fail(&mut self, cause: impl ToString) {
-        self.notice = Some(Notice { text: cause.to_string(), kind: NoticeKind::Error, since: Instant::now() });
+        self.notice = Some(Notice::new(NoticeKind::Error, cause.to_string()));
     }
 
-    pub fn tell(&mut self, text: impl ToString) {
-        self.notice = Some(Notice { text: text.to_string(), kind: NoticeKind::News, since: Instant::now() });
+    pub fn notify(&mut self, text: impl ToString) {
+        self.notice = Some(Notice::new(NoticeKind::Info, text.to_string()));
     }
 
-    /// Opens a file, or two recordings. If that fails, the work in hand stays as it is.
+    /// Opens a file, or two recordings. If that fails, the current document stays open.
     pub fn open(&mut self, files: Vec<PathBuf>) {
         self.loading.open(move || Document::open(&files));
     }
@@ -230,7 +241,7 @@ impl AppState {
         match self.whole_scene().and_then(|scene| scene.save(file)) {
             Ok(()) => {
                 (self.document.file, self.document.saved) = (Some(file.to_owned()), self.document.scene.clone());
-                self.tell(format!("Saved {}", file.display()));
+                self.notify(format!("Saved {}", file.display()));
             }
             Err(cause) => self.fail(cause),
         }
@@ -247,7 +258,7 @@ impl AppState {
         if self.is_recorded()
             && (&scene.env, &scene.planners, scene.seed) != (&before.env, &before.planners, before.seed)
         {
-            return self.tell(READ_ONLY);
+            return self.notify(READ_ONLY);
         }
         if (&scene.env, scene.seed, scene.episode) != (&before.env, before.seed, before.episode) {
             if scene.is_branch(1) {
@@ -285,77 +296,73 @@ impl AppState {
         let is_open =
             |live: &&Live| live.document.scene.env == scene.env && self.document.shows(&live.document.recordings);
         let factory = self.live.as_ref().filter(is_open).map(|live| live.factory.clone());
-        self.loading.run(
-            self.document.clone(),
-            if is_same_episode { Arrival::InPlace } else { Arrival::Restart },
-            factory,
-        );
+        let mode = if is_same_episode { LoadMode::InPlace } else { LoadMode::Restart };
+        self.loading.run(self.document.clone(), mode, factory);
     }
 
-    /// Takes in the workers' news and moves everything on. Says whether anything is still moving.
+    /// Collects the workers' results and advances playback. Returns whether anything is still moving.
     fn advance(&mut self, elapsed: f64) -> bool {
         self.edited_in_drag &= self.is_dragging;
         match self.loading.poll() {
-            Some((arrival, Ok(live))) => self.arrive(arrival, live),
-            Some((arrival, Err(Hold::Failed(cause)))) => {
-                let is_taken_back = self.take_back(arrival);
-                self.fail(if is_taken_back { format!("{cause}. The change was not made.") } else { cause.to_string() });
+            Some((mode, Ok(live))) => self.finish_load(mode, live),
+            Some((mode, Err(LoadError::Failed(cause)))) => {
+                let is_reverted = self.revert_edit(mode);
+                self.fail(if is_reverted { format!("{cause}. The change was not made.") } else { cause.to_string() });
             }
-            Some((arrival, Err(Hold::Unagreed(document)))) => {
-                self.take_back(arrival);
-                self.unagreed = Some(*document);
+            Some((mode, Err(LoadError::NeedsConsent(document)))) => {
+                self.revert_edit(mode);
+                self.awaiting_consent = Some(*document);
             }
             None => {}
         }
         self.show_notices();
-        self.attend_to_training();
+        self.poll_training();
         let Some(live) = &mut self.live else { return false };
         live.session.poll(self.viewer.pace());
         let is_moving = self.viewer.update(source(self.live.as_ref(), &self.document, self.loading.is_busy()), elapsed);
         self.play_waiting_move() || is_moving
     }
 
-    /// They wait while a run loads, since its arrival clears the notice, and behind one that has not been dismissed.
+    /// Notices wait while a run loads, since finishing would clear them, and while a warning or an error is shown.
     fn show_notices(&mut self) {
-        if self.loading.is_busy() || self.notice.as_ref().is_some_and(|notice| notice.kind != NoticeKind::News) {
+        if self.loading.is_busy() || self.notice.as_ref().is_some_and(|notice| notice.kind != NoticeKind::Info) {
             return;
         }
         let (levels, texts): (Vec<_>, Vec<_>) = self.notices.try_iter().unzip();
         if !texts.is_empty() {
-            let kind = if levels.contains(&Level::Warning) { NoticeKind::Warning } else { NoticeKind::News };
-            self.notice = Some(Notice { text: texts.join(".\n") + ".", kind, since: Instant::now() });
+            let kind = if levels.contains(&Level::Warning) { NoticeKind::Warning } else { NoticeKind::Info };
+            self.notice = Some(Notice::new(kind, texts.join(".\n") + "."));
         }
     }
 
-    /// Takes back a change that cannot be run, so that the forms always describe the run on show. Says whether there was one.
-    fn take_back(&mut self, arrival: Arrival) -> bool {
-        self.awaited = Awaited::default();
-        let Some(running) = self.live.as_ref().map(|live| &live.document).filter(|_| arrival != Arrival::Open) else {
+    /// Reverts an edit that cannot run, so that the forms always match the run shown. Returns whether there was one.
+    fn revert_edit(&mut self, mode: LoadMode) -> bool {
+        self.after_load = AfterLoad::default();
+        let Some(running) = self.live.as_ref().map(|live| &live.document).filter(|_| mode != LoadMode::Open) else {
             return false;
         };
+        // These fields do not affect the run, so their edits are kept.
         let Scene { title, about, heatmap, training, breakpoints, .. } = self.document.scene.clone();
-        (self.document.scene, self.document.recordings) = (running.scene.clone(), running.recordings.clone());
-        (self.document.scene.title, self.document.scene.about) = (title, about);
-        (self.document.scene.heatmap, self.document.scene.training) = (heatmap, training);
-        self.document.scene.breakpoints = breakpoints;
-        self.history.take_back(&self.document);
+        self.document.scene = Scene { title, about, heatmap, training, breakpoints, ..running.scene.clone() };
+        self.document.recordings = running.recordings.clone();
+        self.history.drop_empty_step(&self.document);
         true
     }
 
-    fn arrive(&mut self, arrival: Arrival, mut live: Live) {
-        let awaited = std::mem::take(&mut self.awaited);
+    fn finish_load(&mut self, mode: LoadMode, mut live: Live) {
+        let after_load = std::mem::take(&mut self.after_load);
         // An error from before the first run is about the settings, and stays.
         self.notice
-            .take_if(|notice| self.live.is_some() && (notice.kind != NoticeKind::News || arrival != Arrival::InPlace));
+            .take_if(|notice| self.live.is_some() && (notice.kind != NoticeKind::Info || mode != LoadMode::InPlace));
         if let Some(path) = self.live.as_ref().and_then(|old| old.session.recording_to()) {
-            self.tell(format!("The recording in {} ends where the scene was changed.", path.display()));
+            self.notify(format!("The recording in {} ends where the scene was changed.", path.display()));
         }
-        if arrival == Arrival::Open {
+        if mode == LoadMode::Open {
             self.history.leave(&self.document, &live.document);
             self.document = live.document.clone();
         }
-        match (arrival, self.live.take()) {
-            (Arrival::InPlace, Some(mut old)) => {
+        match (mode, self.live.take()) {
+            (LoadMode::InPlace, Some(mut old)) => {
                 self.viewer.reopen(&live.session.sides, &live.worlds, &old.session.sides);
                 for (side, old) in live.session.sides.iter_mut().zip(&mut old.session.sides) {
                     side.bookmarks = std::mem::take(&mut old.bookmarks);
@@ -364,7 +371,7 @@ impl AppState {
             (_, old) => {
                 self.viewer.open(&live.session.sides, &live.worlds);
                 self.hand_moves.clear();
-                let is_new_scene = arrival == Arrival::Open || old.is_none();
+                let is_new_scene = mode == LoadMode::Open || old.is_none();
                 self.viewer.playback.restart(is_new_scene.then(|| live.passes_a_move()));
                 // These searches are short and many, so pass by pass the game would hardly seem to move.
                 if is_new_scene
@@ -372,16 +379,16 @@ impl AppState {
                 {
                     self.viewer.playback.play_by_moves();
                 }
-                if awaited.is_arranged {
+                if after_load.is_from_drag {
                     self.viewer.playback.jump(Cursor::choice_of(0));
                 }
-                self.viewer.playback.is_playing &= !awaited.is_paused;
+                self.viewer.playback.is_playing &= !after_load.is_paused;
             }
         }
-        if let Some(text) = awaited.warning {
-            self.notice = Some(Notice { text, kind: NoticeKind::Warning, since: Instant::now() });
+        if let Some(text) = after_load.warning {
+            self.notice = Some(Notice::new(NoticeKind::Warning, text));
         }
-        if awaited.has_new_branch {
+        if after_load.has_new_branch {
             self.viewer.view.active = live.session.sides.len() - 1;
         }
         self.live = Some(live);
@@ -394,7 +401,7 @@ impl AppState {
     }
 }
 
-/// A free function, so that the viewer can be borrowed beside it.
+/// Not a method, so that callers can borrow the viewer mutably at the same time.
 fn source<'a>(live: Option<&'a Live>, document: &'a Document, is_loading: bool) -> Source<'a> {
     let Scene { breakpoints, heatmap, about, .. } = &document.scene;
     let empty = Source { breakpoints, heatmap: *heatmap, about, is_loading, ..Source::default() };

@@ -3,7 +3,6 @@
 use std::{
     path::{Path, PathBuf},
     sync::Arc,
-    time::Instant,
 };
 
 use plyscope_analysis::InputFault;
@@ -13,7 +12,7 @@ use plyscope_store::{Bookmark, Cursor, Detail, Side, Status};
 
 use super::{AppState, Document, Notice, NoticeKind, document::Recorded};
 
-/// So many bad lines of another program's file fit in a notice.
+/// How many bad lines of an imported file a notice lists.
 const REMARKS_SHOWN: usize = 4;
 
 impl AppState {
@@ -29,8 +28,8 @@ impl AppState {
     /// The files that are open, which nothing may overwrite.
     pub fn inputs(&self) -> Vec<PathBuf> {
         let recordings = self.recordings().iter().flat_map(|(recording, _)| recording.inputs());
-        let own = self.file().into_iter().chain(self.recording_to()).map(Path::to_owned);
-        recordings.chain(own).chain(self.scene().inputs()).collect()
+        let open_files = self.file().into_iter().chain(self.recording_to()).map(Path::to_owned);
+        recordings.chain(open_files).chain(self.scene().inputs()).collect()
     }
 
     /// The file that the run on show is being recorded to.
@@ -76,7 +75,7 @@ impl AppState {
         change(&mut live.session.sides[side].bookmarks, self.viewer.view.cursor);
         match live.session.store_bookmarks(side) {
             Ok(true) => {}
-            Ok(false) => self.tell("Bookmarks are saved only in a recording. Record this run to keep them."),
+            Ok(false) => self.notify("Bookmarks are saved only in a recording. Record this run to keep them."),
             Err(cause) => {
                 live.session.sides[side].bookmarks = before;
                 self.fail(cause);
@@ -84,10 +83,10 @@ impl AppState {
         }
     }
 
-    /// Reports a recording that has been completed, and each thing that is wrong with one on show, once.
-    pub(super) fn attend_to_recordings(&mut self) {
+    /// Reports a finished recording, and reports each problem with the open recordings once.
+    pub(super) fn poll_recordings(&mut self) {
         match self.live.as_mut().and_then(|live| live.session.recorded()) {
-            Some(Ok(file)) => self.tell(format!("Recorded {}", file.display())),
+            Some(Ok(file)) => self.notify(format!("Recorded {}", file.display())),
             Some(Err(cause)) => self.fail(cause),
             None => {}
         }
@@ -97,15 +96,15 @@ impl AppState {
         live.file_faults =
             files.into_iter().flat_map(|recording| InputFault::of_file(recording.remarks(), recording)).collect();
         let settled = live.document.recordings.iter().filter(|(recording, _)| !recording.is_being_written());
-        let shortfall = |side: &Side| match &side.status {
+        let side_warning = |side: &Side| match &side.status {
             Status::Cut(cause) => Some(format!("{cause}. All before that is here.")),
             Status::Damaged(cause) => Some(format!("{cause}.")),
             _ => None,
         };
-        let of_sides: Vec<_> = live.session.sides.iter().filter_map(shortfall).collect();
-        // What the sides on show say of it tells more.
-        let is_untold = |warning: &String| !of_sides.iter().any(|own| own.starts_with(warning));
-        let of_files = settled.filter_map(|(recording, _)| recording.warning()).filter(is_untold);
+        let of_sides: Vec<_> = live.session.sides.iter().filter_map(side_warning).collect();
+        // Skip a file's warning if a side already gives it in more detail.
+        let is_new = |warning: &String| !of_sides.iter().any(|text| text.starts_with(warning));
+        let of_files = settled.filter_map(|(recording, _)| recording.warning()).filter(is_new);
         let breaks = of_files.chain(live.fault.take().map(|fault| fault.to_string())).map(|cause| format!("{cause}."));
         let remarks = live.document.recordings.iter().filter_map(|(recording, _)| {
             let remarks: Vec<_> = recording.remarks().into_iter().map(|remark| remark.text).collect();
@@ -117,7 +116,7 @@ impl AppState {
         let mut warnings = (!of_sides.is_empty()).then(|| of_sides.join("\n")).into_iter().chain(breaks).chain(remarks);
         if let Some(text) = warnings.find(|warning| !live.warned.contains(warning)) {
             live.warned.push(text.clone());
-            self.notice = Some(Notice { text, kind: NoticeKind::Warning, since: Instant::now() });
+            self.notice = Some(Notice::new(NoticeKind::Warning, text));
         }
     }
 }

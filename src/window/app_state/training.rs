@@ -35,7 +35,7 @@ pub enum Train {
     FindHardware,
 }
 
-enum News {
+enum Message {
     Hardware(Result<Hardware, Error>),
     Started(PathBuf),
     Failed(Error),
@@ -44,11 +44,11 @@ enum News {
 /// What the user has picked in the panes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TrainingChoices {
-    /// The run that the buttons and keys are about, unless that is the newest.
+    /// The run that the buttons and keys act on. `None` means the newest.
     pub picked: Option<PathBuf>,
-    /// The updates of the picked checkpoint, unless that is the best one.
+    /// The picked checkpoint, by its number of updates. `None` means the best.
     pub checkpoint: Option<u64>,
-    /// Whether a run has curves, where the user has said.
+    /// The runs that the user has ticked or unticked for plotting.
     pub plotted: HashMap<PathBuf, bool>,
     pub along: Along,
     pub seeds: u32,
@@ -75,7 +75,7 @@ pub struct Training {
     following: [Option<(PathBuf, String)>; MOST_SIDES],
     places: Vec<PathBuf>,
     watcher: Watcher,
-    news: (Sender<News>, Receiver<News>),
+    messages: (Sender<Message>, Receiver<Message>),
     waker: Waker,
 }
 
@@ -98,7 +98,7 @@ impl Training {
             following: Default::default(),
             places: Vec::new(),
             watcher: Watcher::new(Arc::clone(waker)),
-            news: channel(),
+            messages: channel(),
             waker: Arc::clone(waker),
         }
     }
@@ -111,11 +111,11 @@ impl Training {
         }
     }
 
-    fn in_background(&self, work: impl FnOnce(&dyn Fn(News)) + Send + 'static) {
-        let (sender, waker) = (self.news.0.clone(), Arc::clone(&self.waker));
+    fn in_background(&self, work: impl FnOnce(&dyn Fn(Message)) + Send + 'static) {
+        let (sender, waker) = (self.messages.0.clone(), Arc::clone(&self.waker));
         std::thread::spawn(move || {
-            work(&|news| {
-                _ = sender.send(news);
+            work(&|message| {
+                _ = sender.send(message);
                 waker();
             })
         });
@@ -124,7 +124,7 @@ impl Training {
     fn find_hardware(&mut self) {
         self.hardware = None;
         self.has_asked = true;
-        self.in_background(|tell| tell(News::Hardware(Trainer::find().and_then(|trainer| trainer.hardware()))));
+        self.in_background(|send| send(Message::Hardware(Trainer::find().and_then(|trainer| trainer.hardware()))));
     }
 
     pub fn picked(&self) -> Option<&RunState> {
@@ -139,7 +139,7 @@ impl Training {
     pub fn families(&self) -> Vec<Vec<&RunState>> {
         let mut families: Vec<Vec<&RunState>> = Vec::new();
         for run in self.runs.iter().rev() {
-            match families.iter_mut().find(|family| family.iter().all(|twin| twin.is_twin_of(run))) {
+            match families.iter_mut().find(|family| family.iter().all(|other| other.is_twin_of(run))) {
                 Some(family) => family.push(run),
                 None => families.push(vec![run]),
             }
@@ -150,11 +150,8 @@ impl Training {
     /// Unless the user has said otherwise, the runs in the same world as the picked one have curves.
     pub fn is_plotted(&self, run: &RunState) -> bool {
         let world = |run: &RunState| run.scene.as_ref().ok().map(|scene| scene.env.clone());
-        self.choices
-            .plotted
-            .get(run.folder.path())
-            .copied()
-            .unwrap_or_else(|| self.picked().is_some_and(|picked| world(picked) == world(run)))
+        let choice = self.choices.plotted.get(run.folder.path()).copied();
+        choice.unwrap_or_else(|| self.picked().is_some_and(|picked| world(picked) == world(run)))
     }
 
     /// Starts a trainer on `run`, which gets `scene` first if it is new. `sharing` trainers share the cores.
@@ -162,20 +159,20 @@ impl Training {
         // One core is left to the window.
         let threads = (std::thread::available_parallelism().map_or(1, |cores| cores.get() - 1) / sharing).max(1);
         let arguments = ["--threads".into(), threads.to_string(), "--device".into(), self.choices.device.clone()];
-        self.in_background(move |tell| {
+        self.in_background(move |send| {
             let trained = Trainer::find().and_then(|trainer| {
                 scene.map(|scene| Trainer::prepare(&scene, &run)).transpose()?;
                 let mut child = trainer.spawn(&run, &arguments)?;
-                tell(News::Started(run.path().to_owned()));
+                send(Message::Started(run.path().to_owned()));
                 match child.wait().map_err(|error| trainer.failure(&error))?.code() {
                     Some(1..) => Err(Error::Input(format!("Training stopped: {}", Trainer::last_words(run.path())))),
                     _ => Ok(()),
                 }
             });
             if let Err(cause) = trained {
-                // Only a folder in which nothing was begun is empty.
+                // This only removes an empty folder, that is, one where training never began.
                 _ = std::fs::remove_dir(run.path());
-                tell(News::Failed(cause));
+                send(Message::Failed(cause));
             }
         });
     }
@@ -192,11 +189,8 @@ impl Training {
         for index in 0..self.choices.seeds {
             let mut scene = scene.clone();
             scene.seed = scene.seed.wrapping_add(index.into());
-            let path = self.home.join(if self.choices.seeds > 1 {
-                format!("{name}-seed{}", scene.seed)
-            } else {
-                name.clone()
-            });
+            let folder = if self.choices.seeds > 1 { format!("{name}-seed{}", scene.seed) } else { name.clone() };
+            let path = self.home.join(folder);
             std::fs::create_dir(&path).map_err(failure)?;
             self.launch(RunFolder::at(&path), Some(scene), self.choices.seeds as usize);
         }
@@ -210,21 +204,21 @@ impl AppState {
         let done = match (command, training.picked().cloned()) {
             (Train::FindHardware, _) => return training.find_hardware(),
             (Train::Start, _) if self.document.recordings.is_empty() => training.start(&self.document.scene),
-            (Train::Start, _) => return self.tell(super::READ_ONLY),
-            (_, None) => return self.tell("There is no training run yet. The Train panel starts one."),
+            (Train::Start, _) => return self.notify(super::READ_ONLY),
+            (_, None) => return self.notify("There is no training run yet. The Train panel starts one."),
             (Train::PauseOrResume, Some(run)) => match run.report.activity {
                 Activity::Running => run.folder.give(Order::Pause),
                 Activity::Paused => run.folder.give(Order::Go),
-                Activity::Finished => return self.tell("That run is finished."),
+                Activity::Finished => return self.notify("That run is finished."),
                 _ => return training.launch(run.folder, None, 1),
             },
             (Train::Stop, Some(run)) if run.report.activity.is_live() => run.folder.give(Order::Stop),
-            (Train::Stop, Some(_)) => return self.tell("That run is not running."),
+            (Train::Stop, Some(_)) => return self.notify("That run is not running."),
             (Train::Follow(side), Some(run)) if training.is_followed(&run, side) => {
                 training.following[side] = None;
                 Ok(())
             }
-            (_, Some(run)) if run.checkpoints.is_empty() => return self.tell("That run has no checkpoint yet."),
+            (_, Some(run)) if run.checkpoints.is_empty() => return self.notify("That run has no checkpoint yet."),
             (Train::Load(side), Some(run)) => {
                 // The best is loaded by its number too, so that the scene keeps its meaning as the run goes on.
                 let updates = training.choices.checkpoint.or(run.report.best);
@@ -237,7 +231,7 @@ impl AppState {
         done.unwrap_or_else(|cause| self.fail(cause));
     }
 
-    /// Gives a side these weights, and makes the side if there is none. Gives the value that it then has.
+    /// Loads `weights` into a side, adding the side if needed. Returns its new `value` setting.
     fn give_value(&mut self, side: usize, weights: &Path) -> Option<String> {
         self.edit(|scene| {
             scene.planners.resize(scene.planners.len().max(side + 1), scene.planners[0].clone());
@@ -245,7 +239,7 @@ impl AppState {
         });
         let value = self.scene().value_of(side);
         if value.is_none() && !self.is_recorded() {
-            self.tell("That planner makes no estimates, so it has no use for a network.");
+            self.notify("That planner makes no estimates, so it has no use for a network.");
         }
         value
     }
@@ -256,26 +250,26 @@ impl AppState {
             value.filter(|_| !self.is_recorded()).map(|value| (run.folder.path().to_owned(), value));
     }
 
-    pub(super) fn attend_to_training(&mut self) {
-        while let Ok(news) = self.training.news.1.try_recv() {
-            match news {
-                News::Hardware(hardware) => self.training.hardware = Some(hardware),
-                News::Started(run) => {
+    pub(super) fn poll_training(&mut self) {
+        while let Ok(message) = self.training.messages.1.try_recv() {
+            match message {
+                Message::Hardware(hardware) => self.training.hardware = Some(hardware),
+                Message::Started(run) => {
                     self.training.choices.pick(&run);
                     self.training.watcher.look_in(self.training.places.clone());
                 }
-                News::Failed(cause) => self.fail(cause),
+                Message::Failed(cause) => self.fail(cause),
             }
         }
-        self.training.watcher.news().into_iter().for_each(|runs| self.training.runs = runs);
+        if let Some(runs) = self.training.watcher.news() {
+            self.training.runs = runs;
+        }
         for side in 0..MOST_SIDES {
-            // A value that the user has changed stays changed.
-            let Some((path, given)) = self.training.following[side]
-                .take()
-                .filter(|(_, given)| self.scene().value_of(side).as_ref() == Some(given))
-            else {
+            // Stop following once the user has set another value.
+            let Some((path, given)) = self.training.following[side].take() else { continue };
+            if self.scene().value_of(side).as_ref() != Some(&given) {
                 continue;
-            };
+            }
             let is_newer = |run: &&RunState| {
                 run.folder.path() == path
                     && run.checkpoints.last().is_some_and(|newest| newest.path != Path::new(&given))

@@ -1,4 +1,4 @@
-//! A Sokoban board under construction, which need not be sound.
+//! A Sokoban board in the editor, which may not be a valid level yet.
 
 use plyscope_worlds::sokoban::MAX_SIDE;
 
@@ -90,7 +90,7 @@ impl Board {
         letters.contains(self.0[cell / width][cell % width])
     }
 
-    /// Puts the tool's thing on `cell`, or takes it off. A goal stays under a box or the player.
+    /// Adds the tool's piece to `cell`, or removes it. A goal stays under a box or the player.
     pub fn paint(&mut self, cell: usize, tool: Tool, adds: bool) {
         if tool == Tool::Player && adds {
             (0..self.size().0 * self.size().1).for_each(|other| self.paint(other, tool, false));

@@ -13,7 +13,7 @@ pub struct Bookmarks {
 }
 
 impl Bookmarks {
-    /// Says whether one was made or gone to.
+    /// Returns whether the user added a bookmark or jumped to one.
     pub fn show(&mut self, ui: &mut Ui, app: &mut AppState) -> bool {
         let mut is_done = ui.horizontal(|ui| self.add(ui, app)).inner;
         ui.separator();
@@ -50,11 +50,8 @@ impl Bookmarks {
     }
 
     fn add(&mut self, ui: &mut Ui, app: &mut AppState) -> bool {
-        let note = ui.add(
-            TextEdit::singleline(&mut self.note)
-                .hint_text("A note on the point on show")
-                .desired_width(ui.available_width() - 120.0),
-        );
+        let note = TextEdit::singleline(&mut self.note).hint_text("A note on the point on show");
+        let note = ui.add(note.desired_width(ui.available_width() - 120.0));
         if !std::mem::replace(&mut self.has_had_focus, true) {
             note.request_focus();
         }

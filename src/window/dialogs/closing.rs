@@ -26,7 +26,15 @@ pub struct Closing {
     pub offer: Option<Offer>,
     backup: Option<Backup>,
     /// What the backup was last given.
-    kept: Unsaved,
+    backed_up: Unsaved,
+}
+
+impl Closing {
+    fn discard_backup(&mut self) {
+        if let Some(backup) = self.backup.take() {
+            backup.discard();
+        }
+    }
 }
 
 pub fn plugin(app: &mut App) {
@@ -39,7 +47,7 @@ pub fn plugin(app: &mut App) {
             )),
         }
     }
-    app.add_systems(EguiPrimaryContextPass, (offer, keep, close).chain().in_set(Frame::Finish));
+    app.add_systems(EguiPrimaryContextPass, (offer, back_up, close).chain().in_set(Frame::Finish));
 }
 
 impl Dialogs {
@@ -54,9 +62,9 @@ impl Dialogs {
     }
 
     fn is_backed_up(&self, app: &AppState) -> bool {
-        let (kept, Unsaved { scenes: _, level, payoffs, recording }) = (&self.closing.kept, self.drafts(app));
-        app.unsaved_scenes().eq(&kept.scenes)
-            && (&level, &payoffs, &recording) == (&kept.level, &kept.payoffs, &kept.recording)
+        let (backed_up, Unsaved { scenes: _, level, payoffs, recording }) = (&self.closing.backed_up, self.drafts(app));
+        app.unsaved_scenes().eq(&backed_up.scenes)
+            && (&level, &payoffs, &recording) == (&backed_up.level, &backed_up.payoffs, &backed_up.recording)
     }
 
     fn restore(&mut self, Unsaved { scenes, level, payoffs, recording }: Unsaved, app: &mut AppState) {
@@ -81,9 +89,10 @@ fn offer(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut app: 
     });
     match answer {
         Some(Answer::Keep) => {
-            dialogs.closing.kept = offer.unsaved.clone();
+            dialogs.closing.backed_up = offer.unsaved.clone();
             dialogs.restore(offer.unsaved, &mut app);
-            dialogs.closing.backup.replace(offer.backup).into_iter().for_each(Backup::discard);
+            dialogs.closing.discard_backup();
+            dialogs.closing.backup = Some(offer.backup);
         }
         Some(Answer::Discard) => offer.backup.discard(),
         _ if !is_done => dialogs.closing.offer = Some(offer),
@@ -95,22 +104,22 @@ fn offer(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut app: 
     Ok(())
 }
 
-fn keep(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut app: NonSendMut<AppState>) -> Result {
+fn back_up(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut app: NonSendMut<AppState>) -> Result {
     if dialogs.is_backed_up(&app) || contexts.ctx_mut()?.input(|input| input.pointer.any_down()) {
         return Ok(());
     }
     let (unsaved, closing) = (dialogs.unsaved(&app), &mut dialogs.closing);
     if unsaved == Unsaved::default() {
-        closing.backup.take().into_iter().for_each(Backup::discard);
+        closing.discard_backup();
     } else {
         let backup = closing.backup.take().map_or_else(Backup::new, Ok);
         if let Err(cause) = backup.and_then(|backup| closing.backup.insert(backup).write(&unsaved))
-            && closing.kept == Unsaved::default()
+            && closing.backed_up == Unsaved::default()
         {
             app.fail(format!("No backup of your unsaved work can be kept: {cause}"));
         }
     }
-    closing.kept = unsaved;
+    closing.backed_up = unsaved;
     Ok(())
 }
 
@@ -150,7 +159,7 @@ fn close(
             dialogs.closing.awaits_save = true;
         }
         Some(Answer::Discard) => {
-            dialogs.closing.backup.take().into_iter().for_each(Backup::discard);
+            dialogs.closing.discard_backup();
             exit.write(AppExit::Success);
         }
         _ => {}

@@ -28,7 +28,7 @@ impl Consent {
         if self.is_call() { "Call an address?" } else { "Start a program?" }
     }
 
-    /// Says whether it is done. No key agrees, so that one pressed by chance starts nothing.
+    /// Returns whether it is done. No key accepts a scene's request, so a stray key press starts nothing.
     pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         if let Some(request) = &self.request {
             let is_call = self.is_call();
@@ -69,7 +69,9 @@ impl Consent {
                 self.document.scene.env.set("command", self.typed.trim().into());
                 consent::agree_to(&self.document.scene.env);
             }
-            self.request.iter().cloned().for_each(Request::agree);
+            if let Some(request) = self.request.clone() {
+                request.agree();
+            }
             app.reopen(self.document.clone());
         }
         starts || cancels

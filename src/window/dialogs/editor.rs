@@ -1,9 +1,6 @@
 //! The Sokoban level editor.
 
-use std::sync::{
-    Arc,
-    mpsc::{Receiver, channel},
-};
+use std::sync::mpsc::Receiver;
 
 use egui::{
     Align, Button, DragValue, Event, Key, Layout, Modifiers, PointerButton, RichText, Sense, Stroke, StrokeKind, Ui,
@@ -26,7 +23,7 @@ use super::{
     board::{Board, Tool},
     files,
 };
-use crate::window::app_state::AppState;
+use crate::window::{app_state::AppState, wake};
 
 const TOOLS: [(Tool, &str, char, Key); 5] = [
     (Tool::Wall, "Wall", '#', Key::Num1),
@@ -76,25 +73,22 @@ impl Editor {
         change(&mut self.board);
     }
 
-    /// Says whether the level was sent to the planners.
+    /// Returns whether the level was sent to the planners.
     pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         let area = ui.available_rect_before_wrap();
         let (controls, canvas) = area.split_left_right_at_x(area.left() + 200.0);
-        self.canvas(
-            &mut widgets::within(ui, canvas.with_min_x(canvas.left() + 14.0), "canvas", Layout::default()),
-            palette,
-        );
+        let canvas = canvas.with_min_x(canvas.left() + 14.0);
+        self.canvas(&mut widgets::within(ui, canvas, "canvas", Layout::default()), palette);
         let ui = &mut widgets::within(ui, controls, "controls", Layout::top_down_justified(Align::Min));
         let has_keys = !ui.ctx().egui_wants_keyboard_input();
-        egui::ScrollArea::vertical()
-            .show(ui, |ui| {
-                self.tools(ui, palette, has_keys);
-                ui.separator();
-                self.actions(ui, app, has_keys);
-                ui.separator();
-                self.verdict(ui, app, palette, has_keys)
-            })
-            .inner
+        let contents = |ui: &mut Ui| {
+            self.tools(ui, palette, has_keys);
+            ui.separator();
+            self.actions(ui, app, has_keys);
+            ui.separator();
+            self.verdict(ui, app, palette, has_keys)
+        };
+        egui::ScrollArea::vertical().show(ui, contents).inner
     }
 
     fn canvas(&mut self, ui: &mut Ui, palette: &Palette) {
@@ -107,7 +101,7 @@ impl Editor {
             response.secondary_clicked() || ui.input(|input| input.pointer.button_down(PointerButton::Secondary));
         match (cell.filter(|_| response.interact_pointer_pos().is_some()), self.stroke) {
             (Some(cell), None) => {
-                // A stroke that starts on the tool's own thing takes it off.
+                // A stroke that starts on a square which already has the tool's piece erases it.
                 let tool = if erases { Tool::Floor } else { self.tool };
                 let adds = matches!(tool, Tool::Floor | Tool::Player) || !self.board.has(cell, tool);
                 self.change(|board| board.paint(cell, tool, adds));
@@ -135,28 +129,20 @@ impl Editor {
         for (tool, name, letter, key) in TOOLS {
             let button = Button::new(format!("         {name}")).shortcut_text(key.name()).selected(self.tool == tool);
             let button = ui.add(button.min_size(vec2(0.0, 30.0)));
-            let icon = paint::rect(egui::Rect::from_center_size(
-                button.rect.left_center() + vec2(18.0, 0.0),
-                vec2(24.0, 24.0),
-            ));
+            let centre = button.rect.left_center() + vec2(18.0, 0.0);
+            let icon = paint::rect(egui::Rect::from_center_size(centre, vec2(24.0, 24.0)));
             paint::drawing(ui.painter(), &draw_rows(&[vec![letter]], BoardFrame::new(icon, 1, 1), palette));
             if button.clicked() || has_keys && ui.input(|input| input.key_pressed(key)) {
                 self.tool = tool;
             }
         }
-        ui.vertical(|ui| {
-            ui.label(faint(
-                "Click or drag to paint, and again to take off. The right button clears. Ctrl+V pastes XSB.",
-            ))
-        });
+        let help = "Click or drag to paint, and again to take off. The right button clears. Ctrl+V pastes XSB.";
+        ui.vertical(|ui| ui.label(faint(help)));
         ui.horizontal(|ui| {
             let (mut width, mut height) = self.board.size();
             let side = |value| {
-                DragValue::new(value)
-                    .range(Board::SIDES)
-                    .speed(0.1)
-                    .update_while_editing(false)
-                    .clamp_existing_to_range(false)
+                let drag = DragValue::new(value).range(Board::SIDES).speed(0.1);
+                drag.update_while_editing(false).clamp_existing_to_range(false)
             };
             ui.label("Size");
             let wider = ui.add(side(&mut width)).on_hover_text("Columns");
@@ -225,10 +211,8 @@ impl Editor {
     /// Whether the board is sound and can be solved, and the button that uses it.
     fn verdict(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette, has_keys: bool) -> bool {
         let level = Level::from_rows(&self.board.rows());
-        let button = ui.add_enabled(
-            level.is_ok(),
-            Button::new("Plan on this level").shortcut_text("Enter").selected(level.is_ok()),
-        );
+        let button = Button::new("Plan on this level").shortcut_text("Enter").selected(level.is_ok());
+        let button = ui.add_enabled(level.is_ok(), button);
         let is_used =
             level.is_ok() && (button.clicked() || has_keys && ui.input(|input| input.key_pressed(Key::Enter)));
         let position =
@@ -280,11 +264,7 @@ impl Editor {
         let known =
             self.solved.as_ref().filter(|(board, _)| *board == self.board).map(|(_, solution)| solution.clone());
         if known.is_none() && self.solving.is_none() {
-            let ((sender, answer), waker) = (channel(), Arc::clone(&app.waker));
-            std::thread::spawn(move || {
-                _ = sender.send(solve(&level, level.start(), DEFAULT_STATE_LIMIT));
-                waker();
-            });
+            let answer = wake::spawn(&app.waker, move || solve(&level, level.start(), DEFAULT_STATE_LIMIT));
             self.solving = Some((self.board.clone(), answer));
         }
         known

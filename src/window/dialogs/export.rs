@@ -81,7 +81,7 @@ impl Export {
         job.check().map(|()| job)
     }
 
-    /// Never says that it is done: that comes when a file has been picked.
+    /// Always returns false, since the dialog closes only once a file has been picked.
     pub fn show(&mut self, ui: &mut Ui, app: &AppState, settings: &Settings) -> bool {
         // Asked before the fields, since Enter in one of them takes its focus away.
         let has_enter =
@@ -91,10 +91,8 @@ impl Export {
         let kinds = &mut widgets::within(ui, left, "kinds", Layout::top_down_justified(Align::Min));
         for format in Format::RENDERED.into_iter().chain(Format::EXPORTED) {
             let (ending, about) = format.describe();
-            if kinds
-                .add(Button::new(about).shortcut_text(ending.to_uppercase()).selected(self.format == format))
-                .clicked()
-            {
+            let button = Button::new(about).shortcut_text(ending.to_uppercase()).selected(self.format == format);
+            if kinds.add(button).clicked() {
                 self.format = format;
             }
         }
@@ -102,11 +100,8 @@ impl Export {
         self.fields(&mut widgets::within(ui, right, "fields", Layout::top_down(Align::Min)), app, settings);
 
         let foot = &mut widgets::within(ui, left, "foot", Layout::bottom_up(Align::Min));
-        let problem = self
-            .job(app, settings)
-            .err()
-            .map(|cause| cause.to_string())
-            .or(self.work.as_ref().map(|_| "Another export is under way.".into()));
+        let problem = self.job(app, settings).err().map(|cause| cause.to_string());
+        let problem = problem.or(self.work.as_ref().map(|_| "Another export is under way.".into()));
         let button = Button::new("Choose the file…")
             .shortcut_text("Enter")
             .selected(problem.is_none())
@@ -124,8 +119,8 @@ impl Export {
     fn fields(&mut self, ui: &mut Ui, app: &AppState, settings: &Settings) {
         let spec = self.spec(app, settings);
         let (Ok(form), Ok(options)) = (Form::of::<Options>(&spec), Options::from_spec(&spec)) else { return };
-        let (job, sides) =
-            (Job::new(self.format, options), app.live.as_ref().map_or(1, |live| live.session.sides.len()));
+        let job = Job::new(self.format, options);
+        let sides = app.live.as_ref().map_or(1, |live| live.session.sides.len());
         for (param, (key, value)) in form.params.iter().zip(form.spec.values()) {
             match key {
                 _ if !job.uses(key)
@@ -178,7 +173,7 @@ impl Export {
         self.picker.is_some()
     }
 
-    /// Shows the file dialog in the form's place. Says whether a file was picked.
+    /// Shows the file dialog in the form's place. Returns whether a file was picked.
     pub fn pick(&mut self, ctx: &Context, app: &mut AppState, settings: &Settings) -> bool {
         let Some(picked) = self.picker.as_mut().and_then(|picker| files::outcome(picker, ctx)) else { return false };
         self.picker = None;
@@ -193,11 +188,9 @@ impl Export {
 
     fn start(&mut self, file: &Path, app: &AppState, settings: &Settings) -> Result<(), Error> {
         let Some(live) = &app.live else { return Ok(()) };
-        let (job, episode, inputs) = (
-            self.job(app, settings)?,
-            FrozenEpisode::of(&app.scene().title, app.scene().heatmap, &live.session),
-            app.inputs(),
-        );
+        let job = self.job(app, settings)?;
+        let episode = FrozenEpisode::of(&app.scene().title, app.scene().heatmap, &live.session);
+        let inputs = app.inputs();
 
         let (control, (report, outcome)) = (Arc::new(Control::default()), channel());
         let (shared, waker, path) = (Arc::clone(&control), Arc::clone(&app.waker), file.to_owned());
@@ -225,9 +218,9 @@ impl Export {
         let Some(work) = &self.work else { return };
         let file = work.file.display();
         match work.outcome.try_recv() {
-            Ok(Ok(warnings)) => app.tell([vec![format!("Exported {file}")], warnings].concat().join("; ")),
+            Ok(Ok(warnings)) => app.notify([vec![format!("Exported {file}")], warnings].concat().join("; ")),
             Ok(Err(Error::Search(SearchError::Cancelled))) => {
-                app.tell("The export was cancelled, and nothing was written.")
+                app.notify("The export was cancelled, and nothing was written.")
             }
             Ok(Err(cause)) => app.fail(cause),
             Err(TryRecvError::Disconnected) => app.fail("the export crashed, which is a bug in plyscope"),

@@ -17,7 +17,7 @@ pub struct Picker {
 
 /// A file dialog that starts beside the files in use.
 pub fn dialog(title: &str, app: &AppState) -> FileDialog {
-    // Those lie deep in a run's folder.
+    // Weights lie deep in a run's folder, which is a poor place to start.
     let is_weights = |file: &Path| file.extension().is_some_and(|ending| ending == "safetensors");
     let near = app.inputs().into_iter().find(|file| !is_weights(file));
     let folder = near.and_then(|file| std::path::absolute(file).ok()?.parent().map(Path::to_owned));
@@ -39,7 +39,7 @@ pub fn outcome(dialog: &mut FileDialog, ctx: &Context) -> Option<Option<PathBuf>
     (!is_open).then(|| dialog.take_picked())
 }
 
-/// Gives a name without an ending this one, unless that would replace a file that the user was not asked about.
+/// Adds `ending` to a name that has none, unless that would overwrite a file without asking.
 pub fn with_ending(file: PathBuf, ending: &str) -> PathBuf {
     Some(file.with_extension(ending)).filter(|named| file.extension().is_none() && !named.exists()).unwrap_or(file)
 }
@@ -68,7 +68,7 @@ impl Picker {
         Self { purpose, dialog }
     }
 
-    /// Says whether it is done.
+    /// Returns whether it is done.
     pub fn show(&mut self, ctx: &Context, app: &mut AppState, settings: &mut Settings) -> bool {
         let Some(picked) = outcome(&mut self.dialog, ctx) else { return false };
         match (self.purpose, picked) {
@@ -96,7 +96,9 @@ impl Picker {
                     Owner::Branch => None,
                     Owner::Training => Some(scene.training.get_or_insert_default()),
                 };
-                spec.into_iter().for_each(|spec| spec.set(key, file.to_string_lossy().as_ref().into()));
+                if let Some(spec) = spec {
+                    spec.set(key, file.to_string_lossy().as_ref().into());
+                }
             }),
             (_, Some(file)) => app.open(vec![file]),
             (_, None) => {}

@@ -45,7 +45,7 @@ impl Gallery {
         Self { thumbnails: Thumbnails::new(Arc::clone(&app.waker), game), scenes, shelf, focused: None }
     }
 
-    /// The scene that an arrow key has led to, with its shelf brought up. egui's own steps would leave the dialog.
+    /// Returns the scene that an arrow key moves to, and opens its shelf. egui's focus keys would leave the dialog.
     fn follow_arrows(&mut self, ui: &Ui, across: usize) -> Option<usize> {
         let (from, row) = (self.focused.take(), across as isize);
         let steps = [(Key::ArrowLeft, -1), (Key::ArrowRight, 1), (Key::ArrowUp, -row), (Key::ArrowDown, row)];
@@ -58,13 +58,13 @@ impl Gallery {
         Some(to)
     }
 
-    /// Says whether a scene was picked.
+    /// Returns whether a scene was picked.
     pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         let mut picked = None;
         ui.horizontal(|ui| {
-            (0..)
-                .zip(SCENE_SHELVES)
-                .for_each(|(shelf, (name, _))| _ = ui.selectable_value(&mut self.shelf, shelf, *name));
+            for (shelf, (name, _)) in SCENE_SHELVES.iter().enumerate() {
+                ui.selectable_value(&mut self.shelf, shelf, *name);
+            }
         });
         ui.spacing_mut().item_spacing = vec2(10.0, 10.0);
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -82,12 +82,8 @@ impl Gallery {
                     self.focused = self.focused.or(card.has_focus().then_some(index));
                     let (picture, text) = card.rect.shrink(10.0).split_top_bottom_at_y(card.rect.top() + 94.0);
                     self.thumbnails.show(ui, picture, index as u32, palette);
-                    let ui = &mut widgets::within(
-                        ui,
-                        text.with_min_y(text.top() + 8.0),
-                        &scene.title,
-                        Layout::top_down(Align::Min),
-                    );
+                    let text = text.with_min_y(text.top() + 8.0);
+                    let ui = &mut widgets::within(ui, text, &scene.title, Layout::top_down(Align::Min));
                     ui.spacing_mut().item_spacing.y = 3.0;
                     ui.add(Label::new(widgets::bold(ui, &scene.title)).wrap());
                     ui.add(Label::new(faint(&scene.about)).wrap());

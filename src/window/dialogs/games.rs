@@ -3,7 +3,7 @@
 use std::sync::{
     Arc,
     atomic::{AtomicBool, AtomicUsize, Ordering},
-    mpsc::{Receiver, TryRecvError, channel},
+    mpsc::{Receiver, TryRecvError},
 };
 
 use egui::{Button, Label, ProgressBar, RichText, Sense, Ui, Vec2, vec2};
@@ -14,6 +14,8 @@ use plyscope_viewer::{
     paint::{self, colour},
     widgets::{self, faint},
 };
+
+use crate::window::wake;
 
 #[derive(Default)]
 struct Control {
@@ -41,19 +43,19 @@ impl<T> Default for Games<T> {
 
 impl<T: Send + 'static> Games<T> {
     pub fn start(&mut self, waker: &Waker, play: impl FnOnce(Progress<'_>) -> Result<T, Error> + Send + 'static) {
-        let (control, (report, outcome)) = (Arc::new(Control::default()), channel());
-        let (shared, waker) = (Arc::clone(&control), Arc::clone(waker));
-        std::thread::spawn(move || {
+        let control = Arc::new(Control::default());
+        let shared = Arc::clone(&control);
+        let wake_window = Arc::clone(waker);
+        let outcome = wake::spawn(waker, move || {
             let progress = |done: usize, all: usize| {
                 shared.all.store(all, Ordering::Relaxed);
                 // Each wake costs a frame, so only a step that can be seen is worth one.
                 if shared.done.fetch_max(done, Ordering::Relaxed) * 100 / all != done * 100 / all {
-                    waker();
+                    wake_window();
                 }
                 !shared.is_cancelled.load(Ordering::Relaxed)
             };
-            _ = report.send(play(&progress));
-            waker();
+            play(&progress)
         });
         (self.work, self.problem) = (Some((control, outcome)), None);
     }
@@ -62,7 +64,7 @@ impl<T: Send + 'static> Games<T> {
         self.work.is_some()
     }
 
-    /// Takes in the results, and says whether they have just come.
+    /// Collects the results. Returns whether the games have just ended.
     pub fn poll(&mut self) -> bool {
         let Some((control, outcome)) = &self.work else { return false };
         match outcome.try_recv() {
@@ -77,7 +79,7 @@ impl<T: Send + 'static> Games<T> {
         self.work.take().is_some()
     }
 
-    /// The button that starts them beside `note`, or how far they have come. Says whether it was clicked.
+    /// The button that starts them beside `note`, or how far they have come. Returns whether it was clicked.
     pub fn controls(&self, ui: &mut Ui, can_start: bool, note: &str, palette: &Palette) -> bool {
         let row = ui.horizontal(|ui| {
             let Some((control, _)) = &self.work else {
@@ -99,7 +101,7 @@ impl<T: Send + 'static> Games<T> {
     }
 }
 
-/// Draws a figure, whose points tell their numbers on hover.
+/// Draws a figure, with a tooltip for each point.
 pub fn figure(ui: &mut Ui, figure: &Figure, size: Vec2, palette: &Palette) {
     let (area, response) = ui.allocate_exact_size(size, Sense::hover());
     paint::drawing(ui.painter(), &figure.draw_in(paint::rect(area), palette));
@@ -111,7 +113,9 @@ pub fn figure(ui: &mut Ui, figure: &Figure, size: Vec2, palette: &Palette) {
 }
 
 pub fn copy_button(ui: &mut Ui, csv: impl FnOnce() -> Result<Vec<u8>, Error>) {
-    if ui.small_button("Copy as CSV").clicked() {
-        csv().into_iter().for_each(|csv| ui.ctx().copy_text(String::from_utf8_lossy(&csv).into_owned()));
+    if ui.small_button("Copy as CSV").clicked()
+        && let Ok(csv) = csv()
+    {
+        ui.ctx().copy_text(String::from_utf8_lossy(&csv).into_owned());
     }
 }

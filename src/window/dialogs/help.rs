@@ -36,9 +36,9 @@ pub fn show(ui: &mut Ui) -> bool {
     };
     let mut page = ui.data(|data| data.get_temp(ui.id())).unwrap_or(0);
     ui.horizontal(|ui| {
-        (0..)
-            .zip(["Keyboard", "Debugger", "Mouse and controls"])
-            .for_each(|(own, name)| _ = ui.selectable_value(&mut page, own, name))
+        for (index, name) in ["Keyboard", "Debugger", "Mouse and controls"].into_iter().enumerate() {
+            ui.selectable_value(&mut page, index, name);
+        }
     });
     ui.data_mut(|data| data.insert_temp(ui.id(), page));
     let groups: Vec<_> = match page {

@@ -47,7 +47,7 @@ impl Browser {
         if title == number || self.factory.levels().is_none() { number } else { format!("{number} · {title}") }
     }
 
-    /// Says whether a level was picked.
+    /// Returns whether a level was picked.
     pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         let is_new = std::mem::take(&mut self.is_new);
         let mut picked = ui.horizontal(|ui| self.search(ui, is_new)).inner;
@@ -90,9 +90,7 @@ impl Browser {
         }
         let source = if self.factory.levels().is_some() { "in the collection" } else { "from this seed" };
         ui.label(faint(format!("{} of {} {source}", format::count(self.matches.len()), format::count(self.count))));
-        self.matches
-            .first()
-            .copied()
-            .filter(|_| search.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)))
+        let is_entered = search.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+        self.matches.first().copied().filter(|_| is_entered)
     }
 }

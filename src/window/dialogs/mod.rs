@@ -111,24 +111,20 @@ impl Dialogs {
         self.shown = match dialog {
             Dialog::Gallery => Some(Shown::Gallery(gallery::Gallery::new(app))),
             Dialog::Levels => levels::Browser::new(app).map(Shown::Levels),
-            Dialog::Editor
-                if let Some(game) = app.live.as_ref().and_then(|live| live.session.sides[0].game.payoffs()) =>
-            {
+            Dialog::Editor if let Some(game) = app.game().and_then(|game| game.payoffs()) => {
                 self.payoffs.open(game);
                 Some(Shown::Payoffs)
             }
             Dialog::Editor if app.scene().env.name == PodsWorld::NAME => {
-                app.tell("Drag a pod or a checkpoint on the track. Setup has their numbers.");
+                app.notify("Drag a pod or a checkpoint on the track. Setup has their numbers.");
                 None
             }
             Dialog::Editor if app.scene().env.name == PommermanWorld::NAME => {
-                app.tell("Pommerman's boards are generated, or come from a saved game. N goes to the next.");
+                app.notify("Pommerman's boards are generated, or come from a saved game. N goes to the next.");
                 None
             }
-            Dialog::Editor | Dialog::State
-                if app.live.as_ref().is_some_and(|live| live.session.sides[0].game.is_foreign()) =>
-            {
-                app.tell("Another program keeps this world's states, so they cannot be edited here.");
+            Dialog::Editor | Dialog::State if app.game().is_some_and(|game| game.is_foreign()) => {
+                app.notify("Another program keeps this world's states, so they cannot be edited here.");
                 None
             }
             Dialog::Tuning => Some(Shown::Tuning),
@@ -153,7 +149,7 @@ impl Dialogs {
             }
             Dialog::Record => Some(Shown::Record),
             Dialog::OpenBeside if !app.is_recorded() => {
-                app.tell("A recording goes beside another recording. Open one first.");
+                app.notify("A recording goes beside another recording. Open one first.");
                 None
             }
             Dialog::Open
@@ -177,19 +173,20 @@ fn draw(
     mut app: NonSendMut<AppState>,
     mut settings: ResMut<Settings>,
 ) -> Result {
-    let (ctx, palette, Dialogs { shown, editor, export, payoffs, tournament, tuning, sweep, .. }) =
-        (&*contexts.ctx_mut()?, settings.palette(), &mut *dialogs);
+    let ctx = &*contexts.ctx_mut()?;
+    let palette = settings.palette();
+    let Dialogs { shown, editor, export, payoffs, tournament, tuning, sweep, .. } = &mut *dialogs;
     export.show_progress(ctx, &mut app);
     if tournament.played.poll() && !matches!(shown, Some(Shown::Tournament)) {
-        app.tell("The tournament is over. Its panel has the results.");
+        app.notify("The tournament is over. Its panel has the results.");
     }
     if tuning.games.poll() && !matches!(shown, Some(Shown::Tuning)) {
-        app.tell("The tuning is over. Shift+L shows the results.");
+        app.notify("The tuning is over. Shift+L shows the results.");
     }
     if sweep.played.poll() && !matches!(shown, Some(Shown::Sweep)) {
-        app.tell("The sweep is over. Shift+V shows the results.");
+        app.notify("The sweep is over. Shift+V shows the results.");
     }
-    if let Some(document) = app.unagreed.take() {
+    if let Some(document) = app.awaiting_consent.take() {
         *shown = Some(Shown::Consent(Box::new(consent::Consent::new(document))));
     }
     let mut detail = None;
@@ -240,7 +237,7 @@ fn draw(
     Ok(())
 }
 
-/// A box of at most `size` over the dimmed window. It and `contents` say whether the dialog is done.
+/// A box of at most `size` over the dimmed window. Both it and `contents` return whether the dialog is done.
 fn modal(ctx: &Context, title: &str, size: Vec2, contents: impl FnOnce(&mut Ui) -> bool) -> bool {
     let size = size.min(ctx.content_rect().size() - vec2(100.0, 90.0));
     let frame = egui::Frame::window(&ctx.global_style());

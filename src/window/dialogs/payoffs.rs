@@ -16,8 +16,7 @@ use plyscope_viewer::{
     paint::colour,
     widgets::{self, faint},
 };
-use plyscope_worlds::matrix::payoffs_line;
-use plyscope_worlds::matrix::{Matrix, read_payoff, read_payoffs};
+use plyscope_worlds::matrix::{Matrix, payoffs_line, read_payoff, read_payoffs};
 
 use crate::window::app_state::AppState;
 
@@ -65,8 +64,8 @@ impl PayoffEditor {
             [name.clone()].into_iter().chain(payoffs.iter().map(f64::to_string)).collect()
         };
         let names = [String::new()].into_iter().chain(game.columns.iter().cloned()).collect();
-        (self.cells, self.verdict) =
-            ([names].into_iter().chain(game.rows.iter().zip(&game.payoff).map(row)).collect(), None);
+        self.cells = [names].into_iter().chain(game.rows.iter().zip(&game.payoff).map(row)).collect();
+        self.verdict = None;
     }
 
     fn solve(&self) -> Result<Solved, String> {
@@ -82,17 +81,14 @@ impl PayoffEditor {
         Ok(Solved { game, shares: exact.strategies, value: exact.value })
     }
 
-    /// Says whether the game was taken into the scene.
+    /// Returns whether the game was taken into the scene.
     pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         ui.label(faint(
             "What Column pays Row. Fractions such as 1/3 will do, and a table from a spreadsheet can be pasted in.",
         ));
-        let pasted = ui.input(|input| {
-            input
-                .events
-                .iter()
-                .find_map(|event| if let egui::Event::Paste(text) = event { read_payoffs(text).ok() } else { None })
-        });
+        let pasted_game =
+            |event: &egui::Event| if let egui::Event::Paste(text) = event { read_payoffs(text).ok() } else { None };
+        let pasted = ui.input(|input| input.events.iter().find_map(pasted_game));
         if let Some(game) = pasted.filter(|game| game.rows.len() > 1) {
             self.fill(&game);
             ui.input_mut(|input| input.events.retain(|event| !matches!(event, egui::Event::Paste(_))));
@@ -100,14 +96,9 @@ impl PayoffEditor {
         let has_changed = ui.horizontal(|ui| self.sizes(ui)).inner;
         let verdict = self.verdict.take().filter(|_| !has_changed).unwrap_or_else(|| self.solve());
         let area = ScrollArea::both().auto_shrink(false).max_height(ui.available_height() - 36.0);
-        let is_edited = area
-            .show(ui, |ui| {
-                Grid::new("payoffs")
-                    .spacing([4.0, 4.0])
-                    .show(ui, |ui| self.grid(ui, verdict.as_ref().ok(), palette))
-                    .inner
-            })
-            .inner;
+        let grid = Grid::new("payoffs").spacing([4.0, 4.0]);
+        let cells = |ui: &mut Ui| self.grid(ui, verdict.as_ref().ok(), palette);
+        let is_edited = area.show(ui, |ui| grid.show(ui, cells).inner).inner;
         let is_used = ui.horizontal(|ui| {
             let is_used =
                 ui.add_enabled(verdict.is_ok(), Button::new("Search this game").selected(verdict.is_ok())).clicked();
@@ -135,7 +126,7 @@ impl PayoffEditor {
         is_used.inner
     }
 
-    /// The buttons that add and take away the last row and column. Says whether one was used.
+    /// The buttons that add and take away the last row and column. Returns whether one was used.
     fn sizes(&mut self, ui: &mut Ui) -> bool {
         let before = [self.cells.len() - 1, self.cells[0].len() - 1];
         let mut sides = before;
@@ -150,7 +141,7 @@ impl PayoffEditor {
         sides != before
     }
 
-    /// Says whether a box was changed.
+    /// Returns whether a box was changed.
     fn grid(&mut self, ui: &mut Ui, solved: Option<&Solved>, palette: &Palette) -> bool {
         let share = |player: usize, index: usize| {
             solved

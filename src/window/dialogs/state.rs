@@ -14,20 +14,21 @@ use crate::window::app_state::AppState;
 
 pub struct StateEditor {
     text: String,
-    /// What the text stands for, and the last state that it stood for.
+    /// Whether the text is a valid state.
     read: Result<(), String>,
+    /// The last valid state.
     state: Encoded,
 }
 
 /// JSON with a line for each field, and for each row of a table.
-fn laid_out(value: &Json, indent: &str) -> String {
+fn pretty_json(value: &Json, indent: &str) -> String {
     let inner = format!("{indent}  ");
     match value {
         Json::Object(fields) if indent.is_empty() => {
-            let lines: Vec<_> = fields
-                .iter()
-                .map(|(key, field)| format!("{inner}{}: {}", Json::from(&key[..]), laid_out(field, &inner)))
-                .collect();
+            let line = |(key, field): (&String, &Json)| {
+                format!("{inner}{}: {}", Json::from(&key[..]), pretty_json(field, &inner))
+            };
+            let lines: Vec<_> = fields.iter().map(line).collect();
             format!("{{\n{}\n}}", lines.join(",\n"))
         }
         Json::Array(rows) if rows.len() > 1 && value.to_string().len() > 30 && !rows[0].is_number() => {
@@ -46,10 +47,10 @@ fn spaced(value: &Json) -> String {
 impl StateEditor {
     pub fn new(active: Subject<'_>) -> Self {
         let state = Encoded(active.model.state.clone());
-        Self { text: laid_out(&active.side.game.to_json(&state.0), ""), read: Ok(()), state }
+        Self { text: pretty_json(&active.side.game.to_json(&state.0), ""), read: Ok(()), state }
     }
 
-    /// Says whether a branch was made.
+    /// Returns whether a branch was made.
     pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         let Some(active) = app.active() else { return true };
         let (area, footer) = ui.available_rect_before_wrap().split_top_bottom_at_y(ui.max_rect().bottom() - 46.0);
@@ -62,8 +63,8 @@ impl StateEditor {
             .desired_rows(12)
             .desired_width(f32::INFINITY);
         if ScrollArea::vertical().show(text, |ui| ui.add(edit)).inner.changed() {
-            let spelled = serde_json::from_str(&self.text).map_err(|cause| cause.to_string());
-            let state = spelled.and_then(|spelled| app.read_state(&spelled).map_err(|cause| cause.to_string()));
+            let json = serde_json::from_str(&self.text).map_err(|cause| cause.to_string());
+            let state = json.and_then(|json| app.read_state(&json).map_err(|cause| cause.to_string()));
             self.read = state.map(|state| self.state = state);
         }
         let (right, mut shown) = (right.shrink(12.0), Shown::default());

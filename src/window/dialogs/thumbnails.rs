@@ -24,14 +24,14 @@ type Thumbnail = Result<(std::sync::Arc<dyn WorldView>, StateBytes), Error>;
 
 pub struct Thumbnails {
     requests: Sender<u32>,
-    news: Receiver<(u32, Thumbnail)>,
+    results: Receiver<(u32, Thumbnail)>,
     /// `None` while it is being made.
-    known: HashMap<u32, Option<Thumbnail>>,
+    cache: HashMap<u32, Option<Thumbnail>>,
 }
 
 impl Thumbnails {
     pub fn new(waker: Waker, game: impl Fn(u32) -> Result<Game, Error> + Send + 'static) -> Self {
-        let ((requests, asked), (answer, news)) = (channel(), channel());
+        let ((requests, asked), (answer, results)) = (channel(), channel());
         std::thread::spawn(move || {
             let mut waiting = Vec::new();
             loop {
@@ -45,21 +45,19 @@ impl Thumbnails {
                 waker();
             }
         });
-        Self { requests, news, known: HashMap::new() }
+        Self { requests, results, cache: HashMap::new() }
     }
 
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, index: u32, palette: &Palette) {
-        if self.known.len() > MOST_KEPT {
-            self.known.clear();
+        if self.cache.len() > MOST_KEPT {
+            self.cache.clear();
         }
-        self.known.extend(self.news.try_iter().map(|(index, thumbnail)| (index, Some(thumbnail))));
+        self.cache.extend(self.results.try_iter().map(|(index, thumbnail)| (index, Some(thumbnail))));
         let request = || self.requests.send(index).ok().and(None);
-        match self.known.entry(index).or_insert_with(request) {
+        match self.cache.entry(index).or_insert_with(request) {
             Some(Ok((view, state))) => {
-                paint::drawing(
-                    &ui.painter_at(rect),
-                    &view.draw(paint::rect(rect), &Shown { state, ..Shown::default() }, palette),
-                );
+                let drawing = view.draw(paint::rect(rect), &Shown { state, ..Shown::default() }, palette);
+                paint::drawing(&ui.painter_at(rect), &drawing);
             }
             Some(Err(cause)) => {
                 let cause = cause.to_string();

@@ -46,16 +46,11 @@ enum Tick {
     Run(PathBuf),
 }
 
-/// The scene's planners and its opponent, but for a person.
+/// The scene's planners and its opponent, except for human players.
 fn planners_of(scene: &Scene) -> Vec<Entrant> {
     let label = |planner: &Spec| {
-        Some(
-            Scene::new(scene.env.clone(), vec![planner.clone()])
-                .planner_setup(0)
-                .ok()
-                .filter(|run| !run.is_person())?
-                .label,
-        )
+        let setup = Scene::new(scene.env.clone(), vec![planner.clone()]).planner_setup(0).ok()?;
+        (!setup.is_person()).then_some(setup.label)
     };
     let planners = scene.planners.iter().zip(SIDE_NAMES).chain(scene.opponent.iter().zip(["Opponent"]));
     planners
@@ -74,10 +69,8 @@ impl Panel {
                 "A tournament needs a game for two. Open a scene of Go, Pod Pursuit, Pommerman or a matrix game first.",
             ),
         }
-        self.results(
-            &mut widgets::within(ui, right.with_min_x(right.left() + 20.0), "results", Layout::top_down(Align::Min)),
-            palette,
-        );
+        let right = right.with_min_x(right.left() + 20.0);
+        self.results(&mut widgets::within(ui, right, "results", Layout::top_down(Align::Min)), palette);
         false
     }
 
@@ -100,7 +93,7 @@ impl Panel {
             ui.add_space(6.0);
             ui.label(widgets::bold(ui, "Training runs"));
             let fits = |run: &&RunState| {
-                !run.checkpoints.is_empty() && run.scene.as_ref().is_ok_and(|own| own.env.name == world.name)
+                !run.checkpoints.is_empty() && run.scene.as_ref().is_ok_and(|scene| scene.env.name == world.name)
             };
             runs = app.training.families().into_iter().flatten().filter(fits).cloned().collect();
             if runs.is_empty() {
@@ -110,13 +103,10 @@ impl Panel {
         });
         ui.separator();
         let help = "How many checkpoints of each run take part, evenly spread up to its newest.";
-        form::row(ui, "checkpoints a run".into(), help, |ui| {
-            form::number_box(ui, DragValue::new(&mut self.checkpoints).range(1..=50).speed(0.05))
-        });
+        let checkpoints = DragValue::new(&mut self.checkpoints).range(1..=50).speed(0.05);
+        form::number_row(ui, "checkpoints a run", help, checkpoints);
         let help = "Each start is played twice, with the seats swapped.";
-        form::row(ui, "games a pair".into(), help, |ui| {
-            form::number_box(ui, DragValue::new(&mut self.games).range(2..=100_000).speed(0.3))
-        });
+        form::number_row(ui, "games a pair", help, DragValue::new(&mut self.games).range(2..=100_000).speed(0.3));
         let count = planners.len() + runs.iter().map(|run| run.checkpoints.len().min(self.checkpoints)).sum::<usize>();
         let all = count * count.saturating_sub(1) / 2 * self.games.next_multiple_of(2) as usize;
         let note = format!("{}, {}", format::counted(count, "entrant"), format::counted(all, "game"));
@@ -130,15 +120,9 @@ impl Panel {
     }
 
     fn add_typed(&mut self, ui: &mut Ui, scene: &Scene) {
-        let edit = ui.add(
-            TextEdit::singleline(&mut self.draft)
-                .hint_text(if scene.env.name == PommermanWorld::NAME {
-                    "Another, as in dypm:pessimism=1"
-                } else {
-                    "Another, as in blo:tsallis=0"
-                })
-                .desired_width(LIST_WIDTH - 76.0),
-        );
+        let example = if scene.env.name == PommermanWorld::NAME { "dypm:pessimism=1" } else { "blo:tsallis=0" };
+        let edit = TextEdit::singleline(&mut self.draft).hint_text(format!("Another, as in {example}"));
+        let edit = ui.add(edit.desired_width(LIST_WIDTH - 76.0));
         let is_asked =
             ui.button("Add").clicked() || edit.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
         let name = self.draft.trim();
@@ -159,12 +143,8 @@ impl Panel {
             return widgets::placeholder(ui, ui.max_rect(), "Tick the entrants and press Play, to rate them by Elo");
         };
         let table_height = (ROW_HEIGHT * (standings.rows.len() + 1) as f32 + 36.0).min(ui.available_height() * 0.42);
-        games::figure(
-            ui,
-            &rating_figure(world.name, standings, palette),
-            ui.available_size() - vec2(0.0, table_height),
-            palette,
-        );
+        let size = ui.available_size() - vec2(0.0, table_height);
+        games::figure(ui, &rating_figure(world.name, standings, palette), size, palette);
         ui.horizontal(|ui| {
             games::copy_button(ui, || standings.csv());
             ui.add(Label::new(faint(charts::seats(standings, world.players))).truncate());
@@ -179,9 +159,10 @@ impl Panel {
         row(ui, faint("entrant"), ["Elo", "95% interval", "won", "lost", "tied"].map(faint));
         let ranked = standings.ranked();
         ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, ranked.len(), |ui, rows| {
-            for own in &ranked[rows] {
-                let ([elo, interval], [won, lost, tied]) = (charts::rating(own.elo), own.tally.map(format::count));
-                row(ui, own.entrant.name.as_str().into(), [elo, interval, won, lost, tied].map(RichText::new));
+            for standing in &ranked[rows] {
+                let ([elo, interval], [won, lost, tied]) =
+                    (charts::rating(standing.elo), standing.tally.map(format::count));
+                row(ui, standing.entrant.name.as_str().into(), [elo, interval, won, lost, tied].map(RichText::new));
             }
         });
     }

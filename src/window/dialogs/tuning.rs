@@ -45,13 +45,11 @@ impl Panel {
         )));
         ui.horizontal(|ui| {
             ui.label("levels 0 to");
-            ui.allocate_ui(vec2(50.0, 20.0), |ui| {
-                form::number_box(ui, DragValue::new(&mut self.highest).range(1..=10).speed(0.05))
-            });
+            let highest = DragValue::new(&mut self.highest).range(1..=10).speed(0.05);
+            ui.allocate_ui(vec2(50.0, 20.0), |ui| form::number_box(ui, highest));
             ui.label("  games for each");
-            ui.allocate_ui(vec2(70.0, 20.0), |ui| {
-                form::number_box(ui, DragValue::new(&mut self.count).range(2..=100_000).speed(0.5))
-            });
+            let count = DragValue::new(&mut self.count).range(2..=100_000).speed(0.5);
+            ui.allocate_ui(vec2(70.0, 20.0), |ui| form::number_box(ui, count));
         });
         if self.games.controls(ui, true, &format::counted(2 * (self.highest + 1) * self.count, "game"), palette) {
             let mut tuning = Tuning::new(scene.env.clone(), planner.clone(), self.count, scene.seed);
@@ -59,11 +57,8 @@ impl Panel {
             self.games.start(&app.waker, move |progress| Ok((tuning.planner.name.clone(), tuning.play(progress)?)));
         }
         let Some((name, tuned)) = &self.games.results else {
-            widgets::placeholder(
-                ui,
-                ui.available_rect_before_wrap(),
-                "Press Play, to plot wins, losses and ties by level",
-            );
+            let hint = "Press Play, to plot wins, losses and ties by level";
+            widgets::placeholder(ui, ui.available_rect_before_wrap(), hint);
             return false;
         };
         games::figure(ui, &tuning_figure(name, tuned, palette), ui.available_size() - vec2(0.0, 34.0), palette);
@@ -74,8 +69,8 @@ impl Panel {
             games::copy_button(ui, || tuned.csv());
             sides.first().copied().zip(tuned.best())
         });
-        row.inner
-            .inspect(|&(side, level)| app.edit(|scene| scene.planners[side].set(KEY, Value::Int(level.into()))))
-            .is_some()
+        let Some((side, level)) = row.inner else { return false };
+        app.edit(|scene| scene.planners[side].set(KEY, Value::Int(level.into())));
+        true
     }
 }

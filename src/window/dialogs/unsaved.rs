@@ -22,13 +22,8 @@ pub struct Offer {
 pub fn offer(ui: &mut Ui, unsaved: &Unsaved) -> Option<Answer> {
     let answers =
         [(Answer::Keep, "Restore", Key::R), (Answer::Discard, "Discard", Key::D), (Answer::Later, "Later", Key::L)];
-    ask(
-        ui,
-        "plyscope ended without warning, and has kept:",
-        &unsaved.list(),
-        "Discard leaves a recording's file alone.",
-        &answers,
-    )
+    let note = "Discard leaves a recording's file alone.";
+    ask(ui, "plyscope ended without warning, and has kept:", &unsaved.list(), note, &answers)
 }
 
 pub fn before_closing(ui: &mut Ui, losses: &[String], can_save: bool) -> Option<Answer> {

@@ -39,16 +39,14 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
     });
     let families: Vec<_> = families.collect();
     if families.is_empty() {
-        return widgets::placeholder(
-            ui,
-            ui.max_rect(),
-            "Start a run in the Train panel, or tick one there, to see its curves",
-        );
+        let hint = "Start a run in the Train panel, or tick one there, to see its curves";
+        return widgets::placeholder(ui, ui.max_rect(), hint);
     }
 
     let bar = &mut widgets::within(ui, top, "key", Layout::right_to_left(Align::Center));
-    (bar.spacing_mut().item_spacing.x, bar.spacing_mut().interact_size.y, bar.spacing_mut().button_padding.y) =
-        (3.0, 17.0, 1.0);
+    bar.spacing_mut().item_spacing.x = 3.0;
+    bar.spacing_mut().interact_size.y = 17.0;
+    bar.spacing_mut().button_padding.y = 1.0;
     for choice in [Along::Minutes, Along::Updates, Along::Samples] {
         bar.selectable_value(&mut along, choice, egui::RichText::new(choice.name()).small());
     }
@@ -62,12 +60,8 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
         cx.send(Command::SetTrainingChoices(Box::new(TrainingChoices { along, ..training.choices.clone() })));
     }
 
-    let is_puzzle = families
-        .iter()
-        .flat_map(|family| &family.runs)
-        .copied()
-        .flatten()
-        .all(|row| row.valid_return.is_none() || row.valid_solved_rate.is_some());
+    let mut rows = families.iter().flat_map(|family| &family.runs).copied().flatten();
+    let is_puzzle = rows.all(|row| row.valid_return.is_none() || row.valid_solved_rate.is_some());
     let quantities: &[_] = if is_puzzle {
         &[Quantity::Loss, Quantity::Solved, Quantity::Nodes, Quantity::Speed]
     } else {

@@ -7,9 +7,9 @@ use plyscope_core::params::{Kind, Param, Value};
 use plyscope_run::{network, registry::Form};
 use plyscope_viewer::{theme, widgets};
 
-/// So many parameters show before "More".
+/// How many parameters are shown above "More".
 const FIRST_FEW: usize = 6;
-/// Under chance, they go on to this one.
+/// A planner that has this parameter, for chance nodes, shows all parameters up to it.
 const LAST_OF_CHANCE: &str = "alpha";
 const LABEL_WIDTH: f32 = 118.0;
 
@@ -80,6 +80,11 @@ fn show_in_full(ui: &Ui, control: Response, text: &str) {
     }
 }
 
+/// A [`row`] with a [`number_box`]. Returns whether the number changed.
+pub fn number_row(ui: &mut Ui, label: &str, help: &str, drag: DragValue<'_>) -> bool {
+    row(ui, label.into(), help, |ui| number_box(ui, drag))
+}
+
 pub fn number_box(ui: &mut Ui, drag: DragValue<'_>) -> bool {
     let size = vec2(ui.available_width(), ui.spacing().interact_size.y);
     ui.add_sized(size, drag.update_while_editing(false).clamp_existing_to_range(false)).changed()
@@ -127,10 +132,8 @@ fn control(ui: &mut Ui, param: &Param, value: &Value) -> Option<Change> {
                 0.01
             };
             let speed = if max <= 1.0 { least } else { (number.abs() * 0.01).max(least) };
-            let drag = DragValue::new(&mut number)
-                .range(min..=max)
-                .speed(speed)
-                .custom_formatter(|number, _| number.to_string());
+            let drag = DragValue::new(&mut number).range(min..=max).speed(speed);
+            let drag = drag.custom_formatter(|number, _| number.to_string());
             number_box(ui, drag).then_some(Value::Float(number))
         }
         (Kind::Choice(choices), Value::Text(chosen)) => choice(ui, &chosen, choices.iter().copied()).map(Value::from),
@@ -168,9 +171,8 @@ fn file(ui: &mut Ui, param: &Param, path: &str) -> Option<Change> {
         }
         let name = Path::new(path).file_name().map_or("Choose a file…".into(), |name| name.to_string_lossy());
         let button = ui.add(Button::new(name).truncate().min_size(vec2(ui.available_width(), 0.0)));
-        (if path.is_empty() { button } else { button.on_hover_text(path) })
-            .clicked()
-            .then_some(Change::PickFile(param.name))
+        let button = if path.is_empty() { button } else { button.on_hover_text(path) };
+        button.clicked().then_some(Change::PickFile(param.name))
     };
     ui.with_layout(Layout::right_to_left(Align::Center), buttons).inner
 }

@@ -15,15 +15,11 @@ use crate::window::{commands::Command, dialogs::Dialog, shell::AppContext};
 pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
     let Some(live) = &cx.app.live else { return };
     let (count, number) = (live.factory.levels().unwrap_or(1), live.session.sides[0].game.index);
-    form::row(
-        ui,
-        widgets::bold(ui, format!("Episode {number}")),
-        "N and Shift+N go from one episode to the next.",
-        |ui| {
-            cx.wire(ui.button("Browse"), Command::Show(Dialog::Levels));
-            ui.label(faint(format!(" {} in all", format::count(count))));
-        },
-    );
+    let help = "N and Shift+N go from one episode to the next.";
+    form::row(ui, widgets::bold(ui, format!("Episode {number}")), help, |ui| {
+        cx.wire(ui.button("Browse"), Command::Show(Dialog::Levels));
+        ui.label(faint(format!(" {} in all", format::count(count))));
+    });
     for (side, (recording, shown)) in cx.app.recordings().to_vec().into_iter().enumerate() {
         ui.separator();
         let title = widgets::bold(ui, format!("Side {}", SIDE_NAMES[side])).color(colour(cx.palette.sides[side]));

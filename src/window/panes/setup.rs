@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
         ui.separator();
         return overlays(ui, cx);
     }
-    let scene = &cx.app.scene().clone();
+    let scene = cx.app.scene();
     ui.push_id("world", |ui| world(ui, cx, scene));
     for side in 0..scene.planners.len() {
         ui.separator();
@@ -43,10 +43,9 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
     if scene.planners.len() < MOST_SIDES && ui.button("Compare with a second planner").clicked() {
         cx.edit(|scene| scene.planners.push(scene.planners[0].clone()));
     }
-    let game = cx.app.live.as_ref().map(|live| live.session.sides[0].game.clone());
-    if let Some(game) = game.filter(|game| !game.players().is_empty() && game.replayed_by().is_none()) {
+    if let Some(game) = cx.app.game().filter(|game| !game.players().is_empty() && game.replayed_by().is_none()) {
         ui.separator();
-        ui.push_id("opponent", |ui| opponent(ui, cx, scene, &game));
+        ui.push_id("opponent", |ui| opponent(ui, cx, scene, game));
     }
     if !scene.by_hand.is_empty() {
         ui.separator();
@@ -79,9 +78,7 @@ fn world(ui: &mut Ui, cx: &AppContext<'_>, scene: &Scene) {
         form::number_box(ui, DragValue::new(&mut episode).range(0..=last).speed(0.1))
     });
     let help = "The seed of generated levels and of the planners' draws.";
-    if form::row(ui, RichText::new("seed"), help, |ui| form::number_box(ui, DragValue::new(&mut seed).speed(0.1)))
-        || new_episode
-    {
+    if form::number_row(ui, "seed", help, DragValue::new(&mut seed).speed(0.1)) || new_episode {
         cx.edit(|scene| (scene.episode, scene.seed) = (episode, seed));
     }
     match form::show(ui, &form) {
@@ -107,7 +104,7 @@ fn planner(ui: &mut Ui, cx: &AppContext<'_>, scene: &Scene, side: usize) {
     } else if let Some(name) = picked {
         cx.edit(|scene| {
             scene.planners[side] = Spec::new(name);
-            scene.what_if.retain(|own| own.side != side);
+            scene.what_if.retain(|edit| edit.side != side);
         });
     } else if is_removed {
         cx.send(Command::RemoveSide(side));
@@ -128,15 +125,11 @@ fn opponent(ui: &mut Ui, cx: &AppContext<'_>, scene: &Scene, game: &Game) {
         });
     }
     let Some(form) = form else { return };
-    let others: Vec<_> = (0..)
-        .zip(game.players())
-        .filter(|(player, _)| game.seat_of(*player) != game.seat())
-        .map(|(_, name)| *name)
-        .collect();
+    let others = (0..).zip(game.players()).filter(|(player, _)| game.seat_of(*player) != game.seat());
+    let others: Vec<_> = others.map(|(_, name)| *name).collect();
     let seat = format!("plays {}", if others.len() > 2 { "the rest".into() } else { others.join(", ") });
-    if form::row(ui, seat.into(), "The seats change from each episode to the next.", |ui| {
-        ui.button("Swap seats").clicked()
-    }) {
+    let help = "The seats change from each episode to the next.";
+    if form::row(ui, seat.into(), help, |ui| ui.button("Swap seats").clicked()) {
         cx.edit(|scene| (scene.episode, scene.agent) = (scene.episode ^ 1, None));
     }
     match form::show(ui, &form) {

@@ -1,4 +1,4 @@
-//! The Train panel: a new run of the scene in hand, and the runs that there are.
+//! The Train panel: starts a run of the open scene, and lists the existing runs.
 
 use egui::{Align, Button, ComboBox, DragValue, Label, Layout, RichText, Ui};
 use plyscope_batch::training::RunState;
@@ -37,11 +37,9 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
         ui.label(faint("None yet. A run goes on when the window is closed, and is listed here when it opens again."));
     }
     let families = training.families().into_iter().enumerate().rev();
-    let runs: Vec<_> =
-        families.flat_map(|(index, family)| family.into_iter().map(move |run| (index, run.clone()))).collect();
-    for (family, run) in &runs {
+    for (family, run) in families.flat_map(|(index, runs)| runs.into_iter().map(move |run| (index, run))) {
         ui.push_id(run.folder.path(), |ui| {
-            if heading(ui, cx, &mut choices, run, *family) {
+            if heading(ui, cx, &mut choices, run, family) {
                 ui.indent("run", |ui| controls(ui, cx, &mut choices, run));
             }
         });
@@ -61,10 +59,9 @@ fn new_run(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices) {
             Vec::new()
         }
         Some(Ok(hardware)) => {
-            hardware
-                .advice
-                .iter()
-                .for_each(|advice| _ = ui.label(RichText::new(advice).color(colour(palette.sides[1]))));
+            for advice in &hardware.advice {
+                ui.label(RichText::new(advice).color(colour(palette.sides[1])));
+            }
             hardware.devices.clone()
         }
         Some(Err(cause)) => {
@@ -92,8 +89,10 @@ fn new_run(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices) {
         let recipes = BUNDLED_SCENES.iter().filter(|(_, text)| text.contains("training: ("));
         ui.horizontal_wrapped(|ui| {
             for (name, _) in recipes {
-                if ui.link(*name).on_hover_text("Open this scene").clicked() {
-                    Scene::bundled(name).into_iter().for_each(|scene| cx.send(Command::OpenScene(Box::new(scene))));
+                if ui.link(*name).on_hover_text("Open this scene").clicked()
+                    && let Ok(scene) = Scene::bundled(name)
+                {
+                    cx.send(Command::OpenScene(Box::new(scene)));
                 }
             }
         });
@@ -108,9 +107,7 @@ fn new_run(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices) {
         });
     });
     let help = "So many runs start at once, with the scene's seed and those after it. Their curves get a 95% band.";
-    form::row(ui, "seeds".into(), help, |ui| {
-        form::number_box(ui, DragValue::new(&mut choices.seeds).range(1..=16).speed(0.05))
-    });
+    form::number_row(ui, "seeds", help, DragValue::new(&mut choices.seeds).range(1..=16).speed(0.05));
     let settings = egui::CollapsingHeader::new("Network and settings").show_unindented(ui, |ui| form::show(ui, &form));
     match settings.body_returned.flatten() {
         Some(Change::Set(key, value)) => {
@@ -125,7 +122,7 @@ fn new_run(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices) {
     }
 }
 
-/// A run's line in the list. Says whether it is the picked one.
+/// A run's line in the list. Returns whether it is the picked one.
 fn heading(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices, run: &RunState, family: usize) -> bool {
     let (training, palette) = (&cx.app.training, cx.palette);
     let is_picked = training.picked().is_some_and(|picked| picked.folder == run.folder);
@@ -174,10 +171,8 @@ fn controls(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices, run
     ui.horizontal_wrapped(|ui| {
         let activity = run.report.activity;
         if activity != Activity::Finished {
-            cx.wire(
-                ui.button(if activity == Activity::Running { "Pause" } else { "Resume" }),
-                Command::Train(Train::PauseOrResume),
-            );
+            let verb = if activity == Activity::Running { "Pause" } else { "Resume" };
+            cx.wire(ui.button(verb), Command::Train(Train::PauseOrResume));
         }
         if activity.is_live() {
             cx.wire(ui.button("Stop"), Command::Train(Train::Stop));
@@ -196,16 +191,13 @@ fn controls(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices, run
         format!("update {}{}", format::count(updates), score.unwrap_or_default())
     };
     let (best, picked) = (format!("Best, {}", run.report.best.map_or("so far".into(), name)), &mut choices.checkpoint);
-    ComboBox::from_id_salt("checkpoint")
-        .width(ui.available_width())
-        .truncate()
-        .selected_text(picked.map_or(best.clone(), name))
-        .show_ui(ui, |ui| {
-            ui.selectable_value(picked, None, best);
-            run.checkpoints.iter().rev().for_each(|checkpoint| {
-                _ = ui.selectable_value(picked, Some(checkpoint.updates), name(checkpoint.updates))
-            });
-        });
+    let list = ComboBox::from_id_salt("checkpoint").width(ui.available_width()).truncate();
+    list.selected_text(picked.map_or(best.clone(), name)).show_ui(ui, |ui| {
+        ui.selectable_value(picked, None, best);
+        for checkpoint in run.checkpoints.iter().rev() {
+            ui.selectable_value(picked, Some(checkpoint.updates), name(checkpoint.updates));
+        }
+    });
     for (label, help, follows) in [
         ("Load it into", "That checkpoint becomes the side's value.", false),
         ("Follow the newest", "The side searches again with each new checkpoint.", true),

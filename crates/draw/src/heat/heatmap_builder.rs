@@ -11,7 +11,7 @@ use plyscope_store::Side;
 use super::{HeatCell, Heatmap};
 use crate::{heat::HeatLayer, worlds::WorldView};
 
-/// So many surveys are kept for each surveyor.
+/// How many surveys are cached for each surveyor.
 const SURVEYS_KEPT: usize = 64;
 
 type Surveys = Cache<StateBytes, Arc<Survey>>;
@@ -22,7 +22,7 @@ pub(crate) struct HeatmapBuilder {
     estimates: Option<Surveys>,
     exact: Option<Surveys>,
     other: Option<Surveys>,
-    /// In a world whose every move needs a new survey, the last one stands in until that is made.
+    /// Shown while the next survey is computed, in worlds that need a new one for every move.
     latest: Option<Arc<Survey>>,
 }
 
@@ -51,7 +51,7 @@ fn survey(
     })
 }
 
-/// What a heatmap is asked of.
+/// The inputs of a heatmap.
 #[derive(Clone, Copy)]
 pub(crate) struct HeatQuery<'a> {
     pub layer: HeatLayer,
@@ -85,12 +85,8 @@ impl HeatmapBuilder {
             .then(|| survey(&mut self.other, state, jobs, || other.map_or_else(alone, estimator)))
             .flatten();
 
-        let cells = cells(
-            [&estimates, &exact, &other].map(|survey| survey.as_deref()),
-            tree,
-            view,
-            if side.game.traits().simultaneous { player } else { 0 },
-        );
+        let surveys = [&estimates, &exact, &other].map(|survey| survey.as_deref());
+        let cells = cells(surveys, tree, view, if side.game.traits().simultaneous { player } else { 0 });
         let needed = match layer {
             HeatLayer::Estimate => vec![&estimates],
             HeatLayer::Error => vec![&estimates, &exact],

@@ -70,13 +70,8 @@ impl HeatCell {
             HeatLayer::None => f64::NAN,
             HeatLayer::Estimate => self.estimate,
             HeatLayer::Searched => self.searched,
-            HeatLayer::Visits => {
-                if self.visits > 0 {
-                    self.visits as f64
-                } else {
-                    f64::NAN
-                }
-            }
+            HeatLayer::Visits if self.visits == 0 => f64::NAN,
+            HeatLayer::Visits => self.visits as f64,
             HeatLayer::Exact => self.exact,
             HeatLayer::Error => self.estimate - self.exact,
             HeatLayer::Difference => self.estimate - self.other,
@@ -142,10 +137,8 @@ impl HeatScale {
 
     fn colour(&self, value: f64, palette: &Palette) -> Colour {
         let ValueScale { low, high, .. } = self.range;
-        self.at_share(
-            if self.layer == HeatLayer::Visits { value.ln() / high.ln() } else { (value - low) / (high - low) },
-            palette,
-        )
+        let share = if self.layer == HeatLayer::Visits { value.ln() / high.ln() } else { (value - low) / (high - low) };
+        self.at_share(share, palette)
     }
 
     /// The labels of its two ends.
@@ -169,26 +162,18 @@ impl HeatScale {
     pub fn label(&self, cell: &HeatCell, at: Point, side: f64, drawing: &mut Drawing, palette: &Palette) {
         let (value, Some(fill)) = (cell.value(self.layer), self.fill(cell, palette)) else { return };
         let size = (side * 0.3).clamp(9.0, 15.0);
-        let most_digits = if self.layer == HeatLayer::Visits {
-            0
-        } else if side >= 38.0 {
-            2
-        } else {
-            1
+        let most_digits = match self.layer {
+            HeatLayer::Visits => 0,
+            _ if side >= 38.0 => 2,
+            _ => 1,
         };
-        let texts = (0..=most_digits).rev().map(|digits| format!("{value:.digits$}")).map(|text| {
+        let mut texts = (0..=most_digits).rev().map(|digits| format!("{value:.digits$}")).map(|text| {
             if text.trim_matches(['-', '0', '.']).is_empty() { "0".into() } else { text.replace('-', "−") }
         });
-        if let Some(text) =
-            texts.into_iter().find(|text: &String| side >= 16.0 && font::width(text, size, false) <= side)
-        {
-            // Lines of play pass under it.
-            drawing.rect(
-                Rect::from_center_size(at, (font::width(&text, size, false) + 2.0, size + 1.0)),
-                2.0,
-                fill,
-                Pen::NONE,
-            );
+        if let Some(text) = texts.find(|text: &String| side >= 16.0 && font::width(text, size, false) <= side) {
+            // A background keeps the number readable over trails.
+            let background = Rect::from_center_size(at, (font::width(&text, size, false) + 2.0, size + 1.0));
+            drawing.rect(background, 2.0, fill, Pen::NONE);
             drawing.text(text, at, Anchor::Middle, size, fill.contrast());
         }
     }

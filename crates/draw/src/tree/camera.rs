@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// The most points that a fitted tree gives one node across, and one level down.
 const ROOMIEST_FIT: Vec2 = Vec2::new(64.0, 72.0);
-const MOST_STRETCH: f64 = 2.6;
+const MAX_STRETCH: f64 = 2.6;
 const CLOSEST: f64 = 130.0;
 /// Room for the depth axis, the root and the lowest nodes.
 const MARGINS: Insets = Insets { x0: -40.0, y0: -22.0, x1: -16.0, y1: -18.0 };
@@ -52,7 +52,7 @@ impl Camera {
             (inner.height().max(1.0) / bounds.height().max(1.0)).min(roomiest.y),
         );
         // A thin, deep tree stretched across the pane would be all zigzag.
-        let zoom = Vec2::new(zoom.x.min((zoom.y * MOST_STRETCH).max(12.0)), zoom.y);
+        let zoom = Vec2::new(zoom.x.min((zoom.y * MAX_STRETCH).max(12.0)), zoom.y);
         let top = Point::new(bounds.center().x, bounds.y0);
         Self { centre: top, zoom }.panned(Point::new(inner.center().x, inner.y0) - viewport.center())
     }

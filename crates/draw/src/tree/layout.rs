@@ -1,7 +1,7 @@
 //! Where each node stands and what it shows, in units of one node across and one level down.
 //!
-//! Most nodes are leaves that no pass has entered. They hang close under their parent as *twigs* and take no room of
-//! their own, so the width goes to the part of the tree that was searched.
+//! Most nodes are leaves that no pass has entered. They are drawn as *stubs*: small dots just under their parent
+//! that take no width, which leaves the room to the part of the tree that was searched.
 
 use std::collections::BTreeSet;
 
@@ -9,21 +9,21 @@ use kurbo::{Point, Rect};
 use plyscope_core::{NodeId, Pace, Scope, Tree, Turn};
 use serde::{Deserialize, Serialize};
 
-use super::{marks::Mark, tidy, tray::Tray};
+use super::{leaf_grid::LeafGrid, marks::Mark, tidy};
 use crate::ValueScale;
 
 pub(super) const NONE: u32 = u32::MAX;
-/// How far below its parent a twig hangs.
-pub(super) const TWIG_DROP: f32 = 0.42;
-pub(super) const TWIG_SPACING: f32 = 0.22;
-/// More twigs than this stand closer.
-pub(super) const MOST_TWIGS: f32 = 6.0;
+/// How far below its parent a stub hangs.
+pub(super) const STUB_DROP: f32 = 0.42;
+pub(super) const STUB_SPACING: f32 = 0.22;
+/// Beyond this many stubs, their spacing shrinks.
+pub(super) const MAX_STUBS: f32 = 6.0;
 /// A longer rollout is drawn as its first moves and its last.
 const ROLLOUT_MOVES_DRAWN: usize = 12;
 /// How far apart the boards of a scenario stand.
 const TAIL_STEP: f32 = 0.3;
 /// In a larger tree, only the best line has its scenario drawn.
-const MOST_WITH_TAILS: usize = 3_000;
+const MAX_WITH_TAILS: usize = 3_000;
 /// The values that a colour scale is fitted to are thinned to about this many.
 const SCALE_SAMPLES: usize = 2_000;
 
@@ -55,13 +55,13 @@ pub(super) enum Role {
     Branch,
     /// A branch whose children are hidden.
     Folded,
-    Twig,
-    /// A leaf that lies in a tray.
-    Grain,
+    Stub,
+    /// A leaf that is packed into a [`LeafGrid`].
+    GridLeaf,
     Hidden,
 }
 
-/// A node, a tray, a move of a rollout, or a board of a scenario. Nodes come first, so their indices are their slots.
+/// A node, a grid, a move of a rollout, or a board of a scenario. Nodes come first, so their indices are their slots.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
     /// Ascends with the index, and stays the same from one layout to the next.
@@ -114,8 +114,8 @@ impl Pruning {
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     pub(super) items: Vec<Item>,
-    /// The trays, whose items follow the nodes.
-    trays: Vec<Tray>,
+    /// The grids, whose items follow the nodes.
+    grids: Vec<LeafGrid>,
     /// The spots of the items that follow those.
     outer_spots: Vec<Spot>,
     /// The values that a colour scale is fitted to.
@@ -127,9 +127,9 @@ impl Layout {
     pub fn new(tree: &Tree, pruning: &Pruning) -> Self {
         let mut layout = Self::default();
         let mut widths = layout.add_nodes(tree, pruning);
-        let ways = layout.add_values(tree);
-        layout.add_trays(tree, &mut widths);
-        layout.add_rollouts(tree, &ways, pruning);
+        let prefixes = layout.add_values(tree);
+        layout.add_grids(tree, &mut widths);
+        layout.add_rollouts(tree, &prefixes, pruning);
         layout.add_tails(tree, pruning);
         widths.resize(layout.items.len(), 1.0);
         layout.place(&widths);
@@ -140,15 +140,15 @@ impl Layout {
 
     fn add_nodes(&mut self, tree: &Tree, pruning: &Pruning) -> Vec<f32> {
         let nodes = tree.nodes();
-        let mut has_holder = vec![false; tree.stats().len()];
-        let mut is_grain = vec![false; nodes.len()];
-        let (mut ports, mut widths) = (vec![0.0; nodes.len()], vec![girth(tree); nodes.len()]);
+        let mut is_stat_seen = vec![false; tree.stats().len()];
+        let mut is_in_grid = vec![false; nodes.len()];
+        let (mut ports, mut widths) = (vec![0.0; nodes.len()], vec![node_width(tree); nodes.len()]);
         self.items.reserve(nodes.len());
         for (slot, node) in nodes.iter().enumerate() {
             if node.expanded && !tree.is_chance(slot) {
                 let count = tree.children(slot).count() as f32;
-                let spacing = TWIG_SPACING * (MOST_TWIGS / count).min(1.0);
-                widths[slot] = (count * spacing + 0.1).max(girth(tree));
+                let spacing = STUB_SPACING * (MAX_STUBS / count).min(1.0);
+                widths[slot] = (count * spacing + 0.1).max(node_width(tree));
                 for (index, child) in tree.children(slot).enumerate() {
                     ports[child] = (index as f32 - (count - 1.0) / 2.0) * spacing;
                 }
@@ -158,7 +158,7 @@ impl Layout {
                 _ if tree.is_avoided(slot) && !node.expanded => Mark::Avoided,
                 Some(Turn::Over) => Mark::Terminal,
                 Some(Turn::Chance | Turn::Others) => Mark::Chance,
-                _ if std::mem::replace(&mut has_holder[node.stat.0 as usize], true) => Mark::Transposition,
+                _ if std::mem::replace(&mut is_stat_seen[node.stat.0 as usize], true) => Mark::Transposition,
                 _ => Mark::Plain,
             };
             // A pair of moves enters the tree with its first visit, so that one does not count.
@@ -166,19 +166,19 @@ impl Layout {
                 !tree.is_minimax() && node.parent().is_some_and(|parent| nodes[parent].turn == Some(Turn::Everyone));
             let is_entered = node.expanded || node.traffic > is_pair.into() || tree.pass.path.last() == Some(&slot);
             let role = match node.parent().map(|parent| self.items[parent].role) {
-                Some(Role::Folded | Role::Grain | Role::Hidden) => Role::Hidden,
+                Some(Role::Folded | Role::GridLeaf | Role::Hidden) => Role::Hidden,
                 _ if !pruning.allows(tree, slot) => Role::Hidden,
-                _ if is_grain[slot] => Role::Grain,
+                _ if is_in_grid[slot] => Role::GridLeaf,
                 _ if node.expanded && pruning.folded.contains(&node.id) => Role::Folded,
                 _ if is_entered || node.solved || node.depth <= 1 => Role::Branch,
-                _ => Role::Twig,
+                _ => Role::Stub,
             };
             if tree.is_chance(slot)
                 && role == Role::Branch
-                && let Some(tray) = Tray::of(tree, slot, |leaf| pruning.allows(tree, leaf))
+                && let Some(grid) = LeafGrid::of(tree, slot, |leaf| pruning.allows(tree, leaf))
             {
-                tray.leaves.iter().for_each(|&leaf| is_grain[leaf] = true);
-                self.trays.push(tray);
+                grid.leaves.iter().for_each(|&leaf| is_in_grid[leaf] = true);
+                self.grids.push(grid);
             }
             let parent = node.parent().map_or(NONE, |parent| parent as u32);
             self.items.push(Item { port: ports[slot], ..Item::new(node.id.0.into(), parent, role, mark) });
@@ -186,73 +186,69 @@ impl Layout {
         widths
     }
 
-    /// Gives, for each node, the discounted rewards on the way to it and the discount that it stands at.
+    /// Sets each node's value. Returns, per node, the discounted rewards on its path and the cumulative discount.
     fn add_values(&mut self, tree: &Tree) -> Vec<(f64, f64)> {
-        let mut ways: Vec<(f64, f64)> = Vec::with_capacity(tree.nodes().len());
+        let mut prefixes: Vec<(f64, f64)> = Vec::with_capacity(tree.nodes().len());
         for (slot, (node, item)) in tree.nodes().iter().zip(&mut self.items).enumerate() {
-            let before = node.parent().map_or((0.0, 1.0), |parent| ways[parent]);
+            let before = node.parent().map_or((0.0, 1.0), |parent| prefixes[parent]);
             let here = if slot == 0 || tree.is_chance(slot) {
                 before
             } else {
                 (before.0 + before.1 * node.reward, before.1 * tree.discount)
             };
-            ways.push(here);
+            prefixes.push(here);
             let stat = tree.stat(slot);
-            let (gathered, discount) = if stat.scope == Scope::State { here } else { before };
+            let (rewards, discount) = if stat.scope == Scope::State { here } else { before };
             if let Some(mean) = stat.mean() {
                 (item.value, item.first) =
-                    ((gathered + discount * mean) as f32, (gathered + discount * stat.first) as f32);
+                    ((rewards + discount * mean) as f32, (rewards + discount * stat.first) as f32);
             }
         }
-        ways
+        prefixes
     }
 
-    fn add_trays(&mut self, tree: &Tree, widths: &mut Vec<f32>) {
-        for tray in &self.trays {
-            let value = tray.leaves.iter().map(|&leaf| self.items[leaf].value).sum::<f32>() / tray.leaves.len() as f32;
-            let key = (1 << 32) + u64::from(tree.nodes()[tray.node].id.0);
-            self.items.push(Item { size: 0, value, ..Item::new(key, tray.node as u32, Role::Branch, Mark::Tray) });
-            widths.push(tray.size()[0] + 0.3);
+    fn add_grids(&mut self, tree: &Tree, widths: &mut Vec<f32>) {
+        for grid in &self.grids {
+            let value = grid.leaves.iter().map(|&leaf| self.items[leaf].value).sum::<f32>() / grid.leaves.len() as f32;
+            let key = (1 << 32) + u64::from(tree.nodes()[grid.node].id.0);
+            self.items.push(Item { size: 0, value, ..Item::new(key, grid.node as u32, Role::Branch, Mark::LeafGrid) });
+            widths.push(grid.size()[0] + 0.3);
         }
     }
 
-    /// The item of the node in `slot`. A large tree may have grown since it was laid out, and so have nodes with none.
+    /// The item of the node in `slot`. Nodes that were added after a background layout have none yet.
     pub(super) fn node(&self, slot: usize) -> Option<&Item> {
-        self.items[..self.first_tray()].get(slot)
+        self.items[..self.first_grid()].get(slot)
     }
 
-    fn first_tray(&self) -> usize {
-        self.items.len() - self.outer_spots.len() - self.trays.len()
+    fn first_grid(&self) -> usize {
+        self.items.len() - self.outer_spots.len() - self.grids.len()
     }
 
-    /// The tray that the item with this index is, if it is one.
-    pub(super) fn tray(&self, index: usize) -> Option<&Tray> {
-        self.trays.get(index.checked_sub(self.first_tray())?)
+    /// The leaf grid at this item index, if the item is one.
+    pub(super) fn grid(&self, index: usize) -> Option<&LeafGrid> {
+        self.grids.get(index.checked_sub(self.first_grid())?)
     }
 
-    fn add_rollouts(&mut self, tree: &Tree, ways: &[(f64, f64)], pruning: &Pruning) {
+    fn add_rollouts(&mut self, tree: &Tree, prefixes: &[(f64, f64)], pruning: &Pruning) {
         let first_serial = tree.rollouts_made - tree.rollouts().len() as u64;
         for (index, rollout) in tree.rollouts().enumerate() {
             let Some(mut parent) = tree.slot(rollout.node).filter(|&node| self.items[node].role == Role::Branch) else {
                 continue;
             };
-            let (moves, (gathered, discount)) = (rollout.steps.len(), ways[parent]);
+            let (moves, (rewards, discount)) = (rollout.steps.len(), prefixes[parent]);
             let later =
                 rollout.steps.iter().rfold(rollout.end_value, |later, step| step.reward + tree.discount * later);
             let room =
                 pruning.max_depth.map_or(moves, |depth| depth.saturating_sub(tree.nodes()[parent].depth) as usize);
-            for (drawn, step) in
-                (0..moves.min(room)).filter(|&step| step + 1 < ROLLOUT_MOVES_DRAWN || step + 1 == moves).enumerate()
-            {
+            let is_drawn = |&step: &usize| step + 1 < ROLLOUT_MOVES_DRAWN || step + 1 == moves;
+            for (drawn, step) in (0..moves.min(room)).filter(is_drawn).enumerate() {
                 let key = (2 << 32) + (first_serial + index as u64) * ROLLOUT_MOVES_DRAWN as u64 + drawn as u64;
                 let end = if rollout.solved { Mark::RolloutSolved } else { Mark::RolloutEnd };
                 let (mark, value) =
-                    if step + 1 == moves { (end, gathered + discount * later) } else { (Mark::Rollout, f64::NAN) };
-                self.items.push(Item {
-                    size: 0,
-                    value: value as f32,
-                    ..Item::new(key, parent as u32, Role::Branch, mark)
-                });
+                    if step + 1 == moves { (end, rewards + discount * later) } else { (Mark::Rollout, f64::NAN) };
+                let item = Item::new(key, parent as u32, Role::Branch, mark);
+                self.items.push(Item { size: 0, value: value as f32, ..item });
                 self.outer_spots.push(Spot::Rollout(index, step));
                 parent = self.items.len() - 1;
             }
@@ -264,7 +260,7 @@ impl Layout {
             return;
         }
         let slots =
-            if tree.nodes().len() > MOST_WITH_TAILS { tree.best_line() } else { (0..tree.nodes().len()).collect() };
+            if tree.nodes().len() > MAX_WITH_TAILS { tree.best_line() } else { (0..tree.nodes().len()).collect() };
         let is_shown = |&slot: &usize| {
             self.items[slot].role == Role::Branch
                 && pruning.max_depth.is_none_or(|depth| tree.nodes()[slot].depth < depth)
@@ -277,11 +273,8 @@ impl Layout {
             for (board, &room) in room.iter().enumerate().take(256).skip(1) {
                 let key = (3 << 32) + (u64::from(tree.nodes()[leaf].id.0) << 8) + board as u64;
                 let mark = if room == 0 { Mark::Doomed } else { Mark::Board };
-                self.items.push(Item {
-                    size: 0,
-                    room: f32::from(room) / most,
-                    ..Item::new(key, parent as u32, Role::Branch, mark)
-                });
+                let item = Item::new(key, parent as u32, Role::Branch, mark);
+                self.items.push(Item { size: 0, room: f32::from(room) / most, ..item });
                 self.outer_spots.push(Spot::Tail(leaf, board));
                 parent = self.items.len() - 1;
                 if room == 0 {
@@ -301,30 +294,16 @@ impl Layout {
         for index in 1..self.items.len() {
             let (parent, item) = (self.items[self.items[index].parent as usize], &mut self.items[index]);
             (item.x, item.y) = match item.role {
-                // A move and its outcome share one level.
-                Role::Branch | Role::Folded => {
-                    let is_half = item.mark == Mark::Chance || parent.mark == Mark::Chance;
-                    (
-                        xs[branch_of[index] as usize],
-                        parent.y
-                            + if item.mark.is_tail() {
-                                TAIL_STEP
-                            } else if is_half {
-                                0.5
-                            } else {
-                                1.0
-                            },
-                    )
-                }
-                Role::Twig if item.mark == Mark::Chance => (parent.x + item.port, parent.y + TWIG_DROP / 2.0),
-                Role::Twig => (parent.x + item.port, parent.y + TWIG_DROP),
-                Role::Grain | Role::Hidden => (parent.x, parent.y),
+                Role::Branch | Role::Folded => (xs[branch_of[index] as usize], parent.y + item.drop_below(&parent)),
+                Role::Stub if item.mark == Mark::Chance => (parent.x + item.port, parent.y + STUB_DROP / 2.0),
+                Role::Stub => (parent.x + item.port, parent.y + STUB_DROP),
+                Role::GridLeaf | Role::Hidden => (parent.x, parent.y),
             };
         }
-        for (tray, index) in self.trays.iter().zip(self.first_tray()..) {
+        for (grid, index) in self.grids.iter().zip(self.first_grid()..) {
             let Item { x, y, .. } = self.items[index];
-            for (order, &leaf) in tray.leaves.iter().enumerate() {
-                let (across, down) = tray.offset(order);
+            for (order, &leaf) in grid.leaves.iter().enumerate() {
+                let (across, down) = grid.offset(order);
                 (self.items[leaf].x, self.items[leaf].y) = (x + across, y + down);
             }
         }
@@ -342,8 +321,8 @@ impl Layout {
             let below = if item.role == Role::Folded { 0.8 } else { 0.0 };
             (item.left, item.right, item.bottom) = (item.x, item.x, item.y + below);
         }
-        for (tray, index) in self.trays.iter().zip(self.first_tray()..) {
-            let (item, [width, height]) = (&mut self.items[index], tray.size());
+        for (grid, index) in self.grids.iter().zip(self.first_grid()..) {
+            let (item, [width, height]) = (&mut self.items[index], grid.size());
             (item.left, item.right, item.bottom) = (item.x - width / 2.0, item.x + width / 2.0, item.y + height);
         }
         for index in (1..self.items.len()).rev() {
@@ -355,14 +334,14 @@ impl Layout {
     }
 
     /// The layout `share` of the way from `earlier` to this one. New nodes come out of their parents.
-    pub(crate) fn glided_from(&self, earlier: &Self, share: f32) -> Self {
+    pub(crate) fn interpolated_from(&self, earlier: &Self, share: f32) -> Self {
         let mut between = self.clone();
         let mut starts: Vec<(f32, f32)> = Vec::with_capacity(self.items.len());
         let mut old = earlier.items.iter().peekable();
         for item in &mut between.items {
             while old.next_if(|old| old.key < item.key).is_some() {}
-            let own = old.peek().filter(|old| old.key == item.key).map(|old| (old.x, old.y));
-            let start = own.or(starts.get(item.parent as usize).copied()).unwrap_or((item.x, item.y));
+            let previous = old.peek().filter(|old| old.key == item.key).map(|old| (old.x, old.y));
+            let start = previous.or(starts.get(item.parent as usize).copied()).unwrap_or((item.x, item.y));
             starts.push(start);
             (item.x, item.y) = (start.0 + (item.x - start.0) * share, start.1 + (item.y - start.1) * share);
         }
@@ -370,7 +349,7 @@ impl Layout {
         between
     }
 
-    /// Whether it has scenarios, whose boards are no levels of a tree.
+    /// Whether it has scenario boards, which do not count as levels of the tree.
     pub(crate) fn has_tails(&self) -> bool {
         matches!(self.outer_spots.last(), Some(Spot::Tail(..)))
     }
@@ -402,7 +381,7 @@ impl Layout {
     }
 
     fn sample_values(&self) -> Vec<f32> {
-        let is_valued = |item: &&Item| (item.takes_room() || item.role == Role::Grain) && item.mark != Mark::Avoided;
+        let is_valued = |item: &&Item| (item.takes_room() || item.role == Role::GridLeaf) && item.mark != Mark::Avoided;
         let values = self.items.iter().filter(is_valued).map(|item| item.value);
         let best = values.clone().fold(f32::NAN, f32::max);
         values.step_by(1 + self.items.len() / (4 * SCALE_SAMPLES)).chain([best]).collect()
@@ -410,9 +389,10 @@ impl Layout {
 
     pub(super) fn spot(&self, index: usize) -> Spot {
         let first_outer = self.items.len() - self.outer_spots.len();
-        index
-            .checked_sub(first_outer)
-            .map_or(Spot::Node(self.tray(index).map_or(index, |tray| tray.node)), |index| self.outer_spots[index])
+        match index.checked_sub(first_outer) {
+            Some(outer) => self.outer_spots[outer],
+            None => Spot::Node(self.grid(index).map_or(index, |grid| grid.node)),
+        }
     }
 
     pub(super) fn children(&self, index: usize) -> impl Iterator<Item = usize> {
@@ -422,7 +402,7 @@ impl Layout {
 }
 
 /// How many units wide a node is. The few nodes of a shooting planner must stand out among its many rollouts.
-pub(super) fn girth(tree: &Tree) -> f32 {
+pub(super) fn node_width(tree: &Tree) -> f32 {
     if tree.pace == Pace::RolloutMoves { (tree.rollouts().len() as f32 / 12.0).max(1.0) } else { 1.0 }
 }
 
@@ -445,6 +425,15 @@ impl Item {
             room: 0.0,
             first_child: NONE,
             next_sibling: NONE,
+        }
+    }
+
+    /// How far a branch is drawn below its parent. A move and its chance outcome share one level.
+    fn drop_below(&self, parent: &Self) -> f32 {
+        match (self.mark, parent.mark) {
+            (mark, _) if mark.is_tail() => TAIL_STEP,
+            (Mark::Chance, _) | (_, Mark::Chance) => 0.5,
+            _ => 1.0,
         }
     }
 

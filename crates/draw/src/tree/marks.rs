@@ -13,7 +13,7 @@ pub(super) enum Mark {
     /// An action whose outcome is left to chance.
     Chance,
     /// Stands for the many leaves of a chance node.
-    Tray,
+    LeafGrid,
     Avoided,
     Terminal,
     Solved,
@@ -23,7 +23,7 @@ pub(super) enum Mark {
     RolloutSolved,
     /// A board of a scenario.
     Board,
-    /// The first on which the agent has no room.
+    /// The first board of a scenario on which the agent has no safe square.
     Doomed,
 }
 
@@ -59,12 +59,10 @@ impl Mark {
                 let corners = [(0.0, -1.15), (1.15, 0.8), (-1.15, 0.8)];
                 drawing.polygon(corners.map(|corner| at + Vec2::from(corner) * radius), fill, Pen::NONE);
             }
-            Self::Tray => drawing.rect(
-                Rect::from_center_size(at, (radius * 3.4, radius * 2.4)),
-                2.0,
-                palette.panel,
-                Pen::new(1.0, palette.edge),
-            ),
+            Self::LeafGrid => {
+                let rect = Rect::from_center_size(at, (radius * 3.4, radius * 2.4));
+                drawing.rect(rect, 2.0, palette.panel, Pen::new(1.0, palette.edge));
+            }
             Self::Terminal => layers.for_each(|(radius, colour)| {
                 drawing.rect(Rect::from_center_size(at, (radius * 1.8, radius * 1.8)), 1.0, colour, Pen::NONE);
             }),
@@ -116,7 +114,7 @@ fn sample(mark: Mark, drawing: &mut Drawing, rect: Rect, palette: &Palette) {
     mark.draw(drawing, rect.center(), 4.5, [palette.ramp(if mark == Mark::Solved { 1.0 } else { 0.55 }); 2], palette);
 }
 
-/// What the marks mean that the trees of these sides can have.
+/// The legend entries for the marks that can appear in these sides' trees.
 pub fn legend<'a, S: Iterator<Item = &'a Side> + Clone>(sides: S) -> Vec<&'static LegendEntry> {
     let Some(game) = sides.clone().next().map(|side| &side.game) else { return Vec::new() };
     let (traits, tails) = (game.traits(), sides.clone().any(Side::is_minimax));
@@ -201,7 +199,7 @@ const LEGEND: &[LegendEntry] = &[
         name: "many leaves",
         help: "The outcomes of one chance node that no pass has gone beyond, side by side in the order in which they came.",
         draw: |drawing, rect, palette| {
-            sample(Mark::Tray, drawing, rect, palette);
+            sample(Mark::LeafGrid, drawing, rect, palette);
             for (index, share) in (0..).zip([0.3, 0.9, 0.6, 0.7, 0.45, 1.0]) {
                 let offset = Vec2::new(f64::from(index % 3 - 1), f64::from(index / 3) - 0.5) * 4.2;
                 drawing.circle(rect.center() + offset, 1.6, palette.ramp(share), Pen::NONE);

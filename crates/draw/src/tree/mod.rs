@@ -2,11 +2,11 @@
 
 mod camera;
 mod layout;
+mod leaf_grid;
 mod marks;
 mod picture;
 mod scales;
 mod tidy;
-mod tray;
 
 pub use camera::Camera;
 pub use layout::{Layout, Pruning, Spot};

@@ -6,21 +6,21 @@ use plyscope_core::{Tree, format};
 
 use super::{
     Camera, Layout, Spot,
-    layout::{Item, MOST_TWIGS, NONE, Role, TWIG_DROP, TWIG_SPACING, girth},
+    layout::{Item, MAX_STUBS, NONE, Role, STUB_DROP, STUB_SPACING, node_width},
+    leaf_grid::LeafGrid,
     marks::{Mark, pass_pen},
-    tray::Tray,
 };
 use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, colour::round_step, depicter};
 
 /// Below this many points for a node, subtrees narrower than `MERGED_WIDTH` become one shape.
 const MERGE_BELOW: f64 = 2.5;
 const MERGED_WIDTH: f64 = 7.0;
-/// Twigs are drawn when they are at least this many points apart.
-const TWIGS_FROM: f64 = 3.3;
+/// Stubs are drawn when they are at least this many points apart.
+const STUBS_FROM: f64 = 3.3;
 /// A node is labelled from this radius.
 const LABELS_FROM: f64 = 7.0;
-const MOST_HALOS: usize = 600;
-const MOST_TRANSPOSITIONS: usize = 24;
+const MAX_HALOS: usize = 600;
+const MAX_TRANSPOSITIONS: usize = 24;
 
 /// All that the picture of a tree depends on.
 pub struct Picture<'a> {
@@ -72,31 +72,30 @@ impl Picture<'_> {
         if self.layout.items.is_empty() {
             return out;
         }
-        self.depth_axis(&mut out.drawing);
+        self.draw_depth_axis(&mut out.drawing);
         let path = &self.tree.pass.path;
         let is_searching = self.tree.chosen.is_none();
         if is_searching {
-            self.along(path, &mut out.drawing, |child| {
+            self.draw_path(path, &mut out.drawing, |child| {
                 pass_pen(self.edge_width(child) + self.radius().clamp(2.5, 5.0), self.palette)
             });
         }
         let mut nodes = Drawing::default();
-        self.walk(&mut out, &mut nodes);
-        self.along(&self.tree.best_line(), &mut out.drawing, |child| {
+        self.draw_items(&mut out, &mut nodes);
+        self.draw_path(&self.tree.best_line(), &mut out.drawing, |child| {
             Pen::new((self.edge_width(child) * 0.55).max(1.4), self.palette.ink)
         });
         if let Some(node) = self.hovered.or(self.selected) {
-            self.along(&self.tree.path_to(node), &mut out.drawing, |_| Pen::new(2.0, self.palette.pointed));
+            self.draw_path(&self.tree.path_to(node), &mut out.drawing, |_| Pen::new(2.0, self.palette.pointed));
             self.transpositions(node, &mut out.drawing);
         }
-        self.halos(&mut out.drawing);
+        self.draw_halos(&mut out.drawing);
         out.drawing.shapes.append(&mut nodes.shapes);
-        self.family_rings(&mut out.drawing);
+        self.draw_family_rings(&mut out.drawing);
 
         let focus = (is_searching && !path.is_empty() && !self.tree.pass.is_over).then_some(self.tree.pass.focus);
-        for (node, colour) in
-            [(focus, self.palette.pass), (self.selected, self.palette.pointed), (self.hovered, self.palette.pointed)]
-        {
+        let pointed = self.palette.pointed;
+        for (node, colour) in [(focus, self.palette.pass), (self.selected, pointed), (self.hovered, pointed)] {
             if let Some(item) = node.and_then(|node| self.layout.node(node)) {
                 out.drawing.circle(self.at(item), self.radius_of(item) + 3.5, Colour::NONE, Pen::new(2.0, colour));
             }
@@ -104,7 +103,7 @@ impl Picture<'_> {
         out
     }
 
-    /// Whether the tree has gone back to before it, since it was laid out.
+    /// Whether the cursor has moved back past this spot's node since the layout was made.
     fn is_undone(&self, spot: Spot) -> bool {
         matches!(spot, Spot::Node(slot) | Spot::Tail(slot, _) if slot >= self.tree.nodes().len())
     }
@@ -115,10 +114,8 @@ impl Picture<'_> {
 
     fn radius(&self) -> f64 {
         // Under chance, each level has two rows of nodes.
-        let scale = Vec2::new(
-            self.camera.scale().x,
-            self.camera.scale().y * if self.tree.has_chance_nodes() { 0.62 } else { 1.0 },
-        );
+        let mut scale = self.camera.scale();
+        scale.y *= if self.tree.has_chance_nodes() { 0.62 } else { 1.0 };
         (scale.x * 0.34).min(scale.y * 0.21).clamp(1.2, 15.0).max((scale.x * 0.4).min(scale.y * 0.32).min(4.0))
     }
 
@@ -129,13 +126,13 @@ impl Picture<'_> {
                 ((scale.x * 0.3).min(scale.y * 0.12).min(9.0) * f64::from(item.room).sqrt()).max(0.6)
             }
             _ if item.mark == Mark::Doomed => (scale.x * 0.4).clamp(1.5, 7.0),
-            Role::Twig => (self.twig_gap(item.parent as usize) * 0.42).min(scale.y * 0.09).clamp(1.0, 6.0),
-            Role::Grain => (scale.x * 0.12).min(scale.y * 0.035),
-            _ if girth(self.tree) > 1.0 && !item.mark.is_rollout() => {
-                (scale.x * 0.34 * f64::from(girth(self.tree))).min(scale.y * 0.3).min(15.0).max(self.radius())
+            Role::Stub => (self.stub_gap(item.parent as usize) * 0.42).min(scale.y * 0.09).clamp(1.0, 6.0),
+            Role::GridLeaf => (scale.x * 0.12).min(scale.y * 0.035),
+            _ if node_width(self.tree) > 1.0 && !item.mark.is_rollout() => {
+                (scale.x * 0.34 * f64::from(node_width(self.tree))).min(scale.y * 0.3).min(15.0).max(self.radius())
             }
             _ if item.parent == NONE => self.radius().max(4.5),
-            // Wide trees of chance would leave even their top nodes specks.
+            // Chance trees are so wide that even their top nodes would otherwise be specks.
             _ if item.mark == Mark::Chance && self.tree.is_minimax() => self.radius().max((scale.y * 0.13).min(6.0)),
             _ if self.tree.has_chance_nodes() => {
                 self.radius().max((self.span(item) * 0.2).min(scale.y * 0.13).min(5.0))
@@ -149,33 +146,33 @@ impl Picture<'_> {
         f64::from(item.right - item.left + 1.0) * self.camera.scale().x
     }
 
-    /// The points between the twigs of the node in `slot`.
-    fn twig_gap(&self, slot: usize) -> f64 {
-        self.camera.scale().x
-            * f64::from(TWIG_SPACING * (MOST_TWIGS / self.tree.children(slot).count() as f32).min(1.0))
+    /// The points between the stubs of the node in `slot`.
+    fn stub_gap(&self, slot: usize) -> f64 {
+        self.camera.scale().x * f64::from(STUB_SPACING * (MAX_STUBS / self.tree.children(slot).count() as f32).min(1.0))
     }
 
     fn edge_width(&self, child: usize) -> f64 {
-        let own = |slot: usize| self.tree.nodes().get(slot).map_or(0.0, |node| node.traffic as f64);
+        let node_traffic = |slot: usize| self.tree.nodes().get(slot).map_or(0.0, |node| node.traffic as f64);
         if self.tree.is_minimax() {
             return 1.2;
         }
         let traffic = |index: usize| {
-            self.layout.tray(index).map_or(own(index), |tray| tray.leaves.iter().map(|&leaf| own(leaf)).sum())
+            let Some(grid) = self.layout.grid(index) else { return node_traffic(index) };
+            grid.leaves.iter().map(|&leaf| node_traffic(leaf)).sum::<f64>()
         };
         0.8 + (self.radius() * 0.9).clamp(3.0, 8.0) * (traffic(child) / traffic(0).max(8.0)).sqrt().min(1.0)
     }
 
-    /// The points of the edge that leads to `child`. It leaves the parent where a twig for that action would hang.
+    /// The points of the edge that leads to `child`. It leaves the parent where a stub for that action would hang.
     fn edge(&self, child: &Item) -> Vec<Point> {
         let (from, to) = (self.at(&self.layout.items[child.parent as usize]), self.at(child));
         let (length, drop) = (from.distance(to), to.y - from.y);
-        if child.role == Role::Twig || child.mark.is_tail() || length < 8.0 {
+        if child.role == Role::Stub || child.mark.is_tail() || length < 8.0 {
             return vec![from, to];
         }
-        // Where twigs are too small to show, the bend would only be noise.
+        // Where stubs are too small to show, the bend would only be noise.
         let bend = ((self.camera.scale().y - 16.0) / 24.0).clamp(0.0, 1.0);
-        let port = Vec2::new(f64::from(child.port) * self.camera.scale().x * bend, f64::from(TWIG_DROP) * drop);
+        let port = Vec2::new(f64::from(child.port) * self.camera.scale().x * bend, f64::from(STUB_DROP) * drop);
         let curve = CubicBez::new(from, from + port * 1.5, to - Vec2::new(0.0, drop * 0.5), to);
         let pieces = (length.sqrt() * 1.3).clamp(3.0, 24.0) as u8;
         (0..=pieces).map(|piece| curve.eval(f64::from(piece) / f64::from(pieces))).collect()
@@ -186,14 +183,11 @@ impl Picture<'_> {
     }
 
     /// Draws over the edges of a path from the root.
-    fn along(&self, path: &[usize], drawing: &mut Drawing, pen: impl Fn(usize) -> Pen) {
+    fn draw_path(&self, path: &[usize], drawing: &mut Drawing, pen: impl Fn(usize) -> Pen) {
         let items = &self.layout.items;
         let mut drawn_to = self.at(&items[0]);
-        for &child in path
-            .iter()
-            .skip(1)
-            .take_while(|&&child| self.layout.node(child).is_some_and(|item| item.role != Role::Hidden))
-        {
+        let is_shown = |slot: usize| self.layout.node(slot).is_some_and(|item| item.role != Role::Hidden);
+        for &child in path.iter().skip(1).take_while(|&&child| is_shown(child)) {
             let (item, to) = (&items[child], self.at(&items[child]));
             if drawn_to.distance(to) < 2.0 {
                 continue;
@@ -208,17 +202,17 @@ impl Picture<'_> {
     }
 
     /// Puts edges and merged subtrees in `out`, and nodes in `nodes`, which goes on top.
-    fn walk(&self, out: &mut Rendered, nodes: &mut Drawing) {
+    fn draw_items(&self, out: &mut Rendered, nodes: &mut Drawing) {
         let (items, scale) = (&self.layout.items, self.camera.scale());
-        let may_show_twigs = scale.x * f64::from(TWIG_SPACING) >= TWIGS_FROM && scale.y >= 12.0;
+        let may_show_stubs = scale.x * f64::from(STUB_SPACING) >= STUBS_FROM && scale.y >= 12.0;
         // Each item comes with the last point drawn above it. Levels less than a point apart are drawn as one.
         let mut open = vec![(0, self.at(&items[0]))];
         while let Some((index, above)) = open.pop() {
             let (item, at) = (&items[index], self.at(&items[index]));
-            let shows_twigs = || may_show_twigs && self.twig_gap(item.parent as usize) >= TWIGS_FROM;
+            let shows_stubs = || may_show_stubs && self.stub_gap(item.parent as usize) >= STUBS_FROM;
             if self.is_undone(self.layout.spot(index))
-                || matches!(item.role, Role::Hidden | Role::Grain)
-                || item.role == Role::Twig && !shows_twigs()
+                || matches!(item.role, Role::Hidden | Role::GridLeaf)
+                || item.role == Role::Stub && !shows_stubs()
             {
                 continue;
             }
@@ -231,8 +225,8 @@ impl Picture<'_> {
             if !self.is_on_screen(reach.origin(), Point::new(reach.x1, reach.y1)) {
                 continue;
             }
-            if let Some(tray) = self.layout.tray(index) {
-                self.draw_tray(tray, index, out, nodes);
+            if let Some(grid) = self.layout.grid(index) {
+                self.draw_grid(grid, index, out, nodes);
                 continue;
             }
             let is_merged =
@@ -265,7 +259,7 @@ impl Picture<'_> {
                     && self.tree.chosen.is_none();
                 drawing.dashes(points, if is_current { pass_pen(2.0, palette) } else { Pen::new(1.0, palette.edge) });
             }
-            _ if item.role == Role::Twig || item.mark == Mark::Avoided || item.mark.is_tail() => {
+            _ if item.role == Role::Stub || item.mark == Mark::Avoided || item.mark.is_tail() => {
                 drawing.line(points, Pen::new(0.8, palette.edge.mixed(palette.canvas, 0.35)))
             }
             _ => drawing.line(points, Pen::new(self.edge_width(index), palette.edge)),
@@ -280,12 +274,12 @@ impl Picture<'_> {
         }
     }
 
-    fn family_rings(&self, drawing: &mut Drawing) {
+    fn draw_family_rings(&self, drawing: &mut Drawing) {
         let visible = depicter(self.tree).rings(self.tree, self.palette).into_iter().filter_map(|(slot, colour)| {
             let item = self.layout.node(slot).filter(|item| item.role != Role::Hidden)?;
             self.viewport.contains(self.at(item)).then_some((item, colour))
         });
-        for (item, colour) in visible.take(MOST_HALOS) {
+        for (item, colour) in visible.take(MAX_HALOS) {
             drawing.circle(self.at(item), self.radius_of(item) + 1.5, Colour::NONE, Pen::new(1.2, colour));
         }
     }
@@ -295,25 +289,15 @@ impl Picture<'_> {
         let (at, radius, fill) = (self.at(item), self.radius_of(item), self.fill(index));
         let ring = self.tint.map_or_else(|| self.scale.colour(item.first.into(), self.palette), |_| fill);
         item.mark.draw(drawing, at, radius, [fill, ring], self.palette);
-        if item.mark == Mark::Chance
-            && item.role != Role::Twig
-            && radius >= 3.5
-            && self.span(item) >= if item.parent == 0 { 16.0 } else { 28.0 }
-        {
-            return drawing.text(
-                (self.label)(index),
-                at + Vec2::new(radius + 1.0, -radius * 0.7),
-                Anchor::Left,
-                11.0,
-                self.palette.ink,
-            );
+        if item.mark == Mark::Chance {
+            let min_span = if item.parent == 0 { 16.0 } else { 28.0 };
+            if item.role != Role::Stub && radius >= 3.5 && self.span(item) >= min_span {
+                let beside = at + Vec2::new(radius + 1.0, -radius * 0.7);
+                drawing.text((self.label)(index), beside, Anchor::Left, 11.0, self.palette.ink);
+            }
+            return;
         }
-        if radius < LABELS_FROM
-            || index == 0
-            || item.mark.is_rollout()
-            || item.mark.is_tail()
-            || item.mark == Mark::Chance
-        {
+        if radius < LABELS_FROM || index == 0 || item.mark.is_rollout() || item.mark.is_tail() {
             return;
         }
         let label = (self.label)(index);
@@ -329,23 +313,19 @@ impl Picture<'_> {
         }
     }
 
-    /// Leaves too small to see leave the tray in their mean colour.
-    fn draw_tray(&self, tray: &Tray, index: usize, out: &mut Rendered, drawing: &mut Drawing) {
+    /// If its leaves are too small to see, the grid is filled with their mean colour.
+    fn draw_grid(&self, grid: &LeafGrid, index: usize, out: &mut Rendered, drawing: &mut Drawing) {
         let item = &self.layout.items[index];
-        let own = tray.rect(item.point());
-        let [near, far] =
-            [own.origin(), Point::new(own.x1, own.y1)].map(|corner| self.camera.project(corner, self.viewport));
-        let (rect, [columns, rows]) = (Rect::from_points(near, far), tray.grid());
+        let bounds = grid.rect(item.point());
+        let [near, far] = [bounds.origin(), Point::new(bounds.x1, bounds.y1)]
+            .map(|corner| self.camera.project(corner, self.viewport));
+        let (rect, [columns, rows]) = (Rect::from_points(near, far), grid.shape());
         let pitch = Vec2::new(rect.width() / columns as f64, rect.height() / rows as f64);
         let shows_leaves = pitch.x.min(pitch.y) >= 1.2 && pitch.x * pitch.y >= 2.5;
         let fill = if shows_leaves { self.palette.panel } else { self.fill(index) };
-        drawing.rect(
-            rect.inflate(1.0, 1.0),
-            2.0,
-            fill,
-            Pen::new(if rect.width() > 5.0 { 1.0 } else { 0.0 }, self.palette.edge),
-        );
-        for (&slot, leaf) in tray.leaves.iter().map(|slot| (slot, &self.layout.items[*slot])).filter(|_| shows_leaves) {
+        let outline = Pen::new(if rect.width() > 5.0 { 1.0 } else { 0.0 }, self.palette.edge);
+        drawing.rect(rect.inflate(1.0, 1.0), 2.0, fill, outline);
+        for (&slot, leaf) in grid.leaves.iter().map(|slot| (slot, &self.layout.items[*slot])).filter(|_| shows_leaves) {
             let (at, radius) = (self.at(leaf), pitch.x.min(pitch.y) * 0.43);
             if !self.is_on_screen(at, at) || self.is_undone(Spot::Node(slot)) {
                 continue;
@@ -356,7 +336,7 @@ impl Picture<'_> {
             }
             out.spots.push((Spot::Node(slot), at, radius));
         }
-        let count = format::count(tray.leaves.len());
+        let count = format::count(grid.leaves.len());
         if rect.width() >= 7.0 * count.len() as f64 {
             drawing.text(count, Point::new(rect.center().x, rect.y1 + 8.0), Anchor::Middle, 10.0, self.palette.muted);
         }
@@ -377,11 +357,8 @@ impl Picture<'_> {
         let item = &self.layout.items[index];
         let (at, scale) = (self.at(item), self.camera.scale());
         let (half, drop) = ((scale.x * 0.45).clamp(5.0, 26.0), (scale.y * 0.8).max(12.0));
-        drawing.polygon(
-            [at, at + Vec2::new(half, drop), at + Vec2::new(-half, drop)],
-            self.fill(index).faded(0.6),
-            Pen::NONE,
-        );
+        let corners = [at, at + Vec2::new(half, drop), at + Vec2::new(-half, drop)];
+        drawing.polygon(corners, self.fill(index).faded(0.6), Pen::NONE);
         if half >= 14.0 && drop >= 28.0 {
             let text = format!("+{}", format::count(item.size - 1));
             drawing.text(text, at + Vec2::new(0.0, drop - 7.0), Anchor::Middle, 10.0, self.palette.ink);
@@ -390,57 +367,45 @@ impl Picture<'_> {
 
     /// Dashed links from `node` to those that share its statistics, or to the ancestor that it repeats.
     fn transpositions(&self, node: usize, drawing: &mut Drawing) {
-        let (tree, Some(own)) = (self.tree, self.layout.node(node)) else { return };
+        let (tree, Some(item)) = (self.tree, self.layout.node(node)) else { return };
         let transpositions: Vec<_> = match tree.repeated(node) {
             Some(ancestor) => tree.slot(ancestor).into_iter().collect(),
-            None => tree.transpositions(node).take(MOST_TRANSPOSITIONS).collect(),
+            None => tree.transpositions(node).take(MAX_TRANSPOSITIONS).collect(),
         };
-        let (from, pen) = (self.at(own), Pen::new(1.2, self.palette.pointed.faded(0.8)));
-        for twin in transpositions.into_iter().filter_map(|twin| self.layout.node(twin)) {
-            let towards = self.at(twin) - from;
-            // Dashes cost by their length, so a link to a far-off twin stops beyond the viewport.
+        let (from, pen) = (self.at(item), Pen::new(1.2, self.palette.pointed.faded(0.8)));
+        for other in transpositions.into_iter().filter_map(|other| self.layout.node(other)) {
+            let towards = self.at(other) - from;
+            // Long dashed lines are slow to draw, so a link to a distant node is cut off outside the viewport.
             let length = self.viewport.size().to_vec2().length();
             if self.is_on_screen(from, from) {
                 drawing.dashes([from, from + towards * (length / towards.length()).min(1.0)], pen);
             }
-            drawing.circle(self.at(twin), self.radius_of(twin) + 2.5, Colour::NONE, pen);
+            drawing.circle(self.at(other), self.radius_of(other) + 2.5, Colour::NONE, pen);
         }
     }
 
-    fn halos(&self, drawing: &mut Drawing) {
+    fn draw_halos(&self, drawing: &mut Drawing) {
         let items = self.lit.iter().filter_map(|&slot| self.layout.node(slot)).filter(|item| item.role != Role::Hidden);
         let seen: Vec<_> = items.filter(|item| self.viewport.contains(self.at(item))).collect();
-        for item in seen.iter().step_by(1 + seen.len() / MOST_HALOS) {
-            drawing.circle(
-                self.at(item),
-                self.radius_of(item) + 3.0,
-                self.palette.pointed.faded(0.3),
-                Pen::new(1.5, self.palette.pointed),
-            );
+        let colour = self.palette.pointed;
+        for item in seen.iter().step_by(1 + seen.len() / MAX_HALOS) {
+            drawing.circle(self.at(item), self.radius_of(item) + 3.0, colour.faded(0.3), Pen::new(1.5, colour));
         }
     }
 
-    fn depth_axis(&self, drawing: &mut Drawing) {
+    fn draw_depth_axis(&self, drawing: &mut Drawing) {
         let (view, scale) = (self.viewport, self.camera.scale().y);
         let (step, top) = (round_step((34.0 / scale).max(1.0)), self.camera.project(Point::ZERO, view).y);
         let first = ((view.y0 + 8.0 - top) / scale / step).ceil().max(0.0) as u64;
-        // The boards of a scenario are no levels of the tree.
-        let last = self
-            .tree
-            .nodes()
-            .last()
-            .filter(|_| self.tree.is_minimax())
-            .map_or(f64::INFINITY, |node| node.depth.max(1).into());
-        for depth in (first..)
-            .map(|tick| tick as f64 * step)
-            .take_while(|&depth| depth <= last && top + depth * scale < view.y1 - 6.0)
-        {
-            let (y, label) =
-                (top + depth * scale, if depth == 0.0 { "depth".into() } else { format::count(depth as u64) });
-            drawing.line(
-                [Point::new(view.x0 + 40.0, y), Point::new(view.x1, y)],
-                Pen::new(1.0, self.palette.rule.mixed(self.palette.canvas, 0.55)),
-            );
+        // Scenario boards hang below the last level, and get no ticks.
+        let deepest = self.tree.nodes().last().filter(|_| self.tree.is_minimax());
+        let last = deepest.map_or(f64::INFINITY, |node| node.depth.max(1).into());
+        let pen = Pen::new(1.0, self.palette.rule.mixed(self.palette.canvas, 0.55));
+        let depths = (first..).map(|tick| tick as f64 * step);
+        for depth in depths.take_while(|&depth| depth <= last && top + depth * scale < view.y1 - 6.0) {
+            let y = top + depth * scale;
+            let label = if depth == 0.0 { "depth".into() } else { format::count(depth as u64) };
+            drawing.line([Point::new(view.x0 + 40.0, y), Point::new(view.x1, y)], pen);
             drawing.text(label, Point::new(view.x0 + 6.0, y), Anchor::Left, 10.0, self.palette.muted);
         }
     }

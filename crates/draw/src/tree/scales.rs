@@ -29,18 +29,15 @@ impl Scales {
     /// The scales that cover these sides' trees.
     pub fn covering(subjects: &[Subject<'_>]) -> Self {
         let Some(first) = subjects.first() else { return Self::default() };
-        let scale = |subjects: &[Subject<'_>]| Layout::value_scale(subjects.iter().map(|own| &own.model.layout));
+        let scale =
+            |subjects: &[Subject<'_>]| Layout::value_scale(subjects.iter().map(|subject| &subject.model.layout));
+        let separate = |subject: &Subject<'_>| {
+            let name = unit(subject.side).0.replace(" from root", "");
+            (format!("{}: {name}", SIDE_NAMES[subject.index]), scale(&[*subject]))
+        };
         let titled = match subjects.iter().all(|other| unit(other.side) == unit(first.side)) {
             true => vec![(unit(first.side).0.to_owned(), scale(subjects))],
-            false => subjects
-                .iter()
-                .map(|own| {
-                    (
-                        format!("{}: {}", SIDE_NAMES[own.index], unit(own.side).0.replace(" from root", "")),
-                        scale(&[*own]),
-                    )
-                })
-                .collect(),
+            false => subjects.iter().map(separate).collect(),
         };
         Self { titled, first_side: first.index }
     }

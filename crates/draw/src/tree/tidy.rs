@@ -10,10 +10,10 @@ struct Contour {
 }
 
 impl Contour {
-    /// Sets `next` as close to the right of `self` as it fits, and gives how far that is.
+    /// Sets `next` as close to the right of `self` as it fits, and returns how far that is.
     fn absorb(&mut self, mut next: Self) -> f32 {
         let common = self.levels.iter().rev().zip(next.levels.iter().rev());
-        let gap = common.map(|(own, other)| own.1 - other.0).fold(f32::MIN, f32::max) + self.shift - next.shift;
+        let gap = common.map(|(left, right)| left.1 - right.0).fold(f32::MIN, f32::max) + self.shift - next.shift;
         next.shift += gap;
         // Only the shorter one is copied, which is what makes the whole linear.
         let next_is_deeper = next.levels.len() > self.levels.len();

@@ -59,16 +59,13 @@ impl BoardFrame {
         let mut points = Vec::new();
         for (index, &cell) in cells.iter().enumerate() {
             let lanes = [index.checked_sub(1), Some(index)].map(|start| cells.get(start?..start? + 2).map(lane));
-            points.extend(
-                match lanes {
-                    [Some(from), Some(to)] if from == -to => vec![from, to],
-                    [Some(from), Some(to)] if from != to => vec![from + to],
-                    [Some(only), _] | [_, Some(only)] => vec![only],
-                    [None, None] => vec![],
-                }
-                .into_iter()
-                .map(|offset| self.centre(cell) + offset),
-            );
+            let offsets = match lanes {
+                [Some(from), Some(to)] if from == -to => vec![from, to],
+                [Some(from), Some(to)] if from != to => vec![from + to],
+                [Some(only), _] | [_, Some(only)] => vec![only],
+                [None, None] => vec![],
+            };
+            points.extend(offsets.into_iter().map(|offset| self.centre(cell) + offset));
         }
         if let [.., before, last] = points[..] {
             let length = (width * 2.2).max(self.side * 0.3);

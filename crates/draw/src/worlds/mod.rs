@@ -152,7 +152,7 @@ impl<'a> Shown<'a> {
         })
     }
 
-    /// Says from `at` on what the dots of [`Shown::nodes`] are, if there are any.
+    /// Draws a key at `at` for the dots of [`Shown::nodes`], if there are any.
     pub fn note_dots(&self, at: Point, drawing: &mut Drawing, palette: &Palette) {
         if self.nodes().next().is_some() {
             drawing.circle(at + Vec2::new(3.0, 0.0), 1.6, palette.ink, Pen::NONE);
@@ -160,14 +160,10 @@ impl<'a> Shown<'a> {
         }
     }
 
-    /// The way that the game has come.
+    /// The trail of the moves played so far.
     pub fn played_trail(&self, palette: &Palette) -> Trail<'a> {
-        Trail {
-            states: [&self.history[..], &[self.state]].concat(),
-            colour: palette.edge,
-            weight: 0.2,
-            is_rollout: false,
-        }
+        let states = [&self.history[..], &[self.state]].concat();
+        Trail { states, colour: palette.edge, weight: 0.2, is_rollout: false }
     }
 }
 
@@ -176,7 +172,7 @@ pub trait WorldView: Send + Sync {
     /// The width that suits it, as a multiple of the height.
     fn aspect(&self) -> f64;
 
-    /// Whether it holds numbers, and so needs more room than a tree's companion usually gets.
+    /// Whether it holds numbers, and so needs a larger share of the pane than usual.
     fn needs_room(&self) -> bool {
         false
     }
@@ -241,7 +237,7 @@ pub trait WorldView: Send + Sync {
         Vec::new()
     }
 
-    /// What there is to say about `place`.
+    /// The tooltip for `place`.
     fn describe(&self, place: Place) -> String;
 
     /// The action that heads from `state` straight for `place`.
@@ -280,9 +276,9 @@ pub trait WorldView: Send + Sync {
     fn crowds(&self, tree: &Tree) -> BTreeMap<Place, u32> {
         let mut crowds = BTreeMap::new();
         let expanded = (0..tree.nodes().len()).filter(|&slot| tree.nodes()[slot].expanded);
-        expanded
-            .filter_map(|slot| self.place_of(tree.state(slot)?))
-            .for_each(|place| *crowds.entry(place).or_default() += 1);
+        for place in expanded.filter_map(|slot| self.place_of(tree.state(slot)?)) {
+            *crowds.entry(place).or_default() += 1;
+        }
         crowds
     }
 }

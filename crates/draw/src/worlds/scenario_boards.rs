@@ -21,7 +21,7 @@ pub trait ScenarioBoards {
     /// How it comes out, in a few words.
     fn summary(&self) -> String;
 
-    /// What there is to say about `point` of a board drawn in `rect`.
+    /// The tooltip for `point` of a board drawn in `rect`.
     fn describe(&self, _board: usize, _rect: Rect, _point: Point) -> Option<String> {
         None
     }

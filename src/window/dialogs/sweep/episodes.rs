@@ -12,15 +12,15 @@ use plyscope_viewer::{
 
 use super::{Opening, ROW_HEIGHT, Results, measured};
 
-/// The only kind of episodes that are listed.
+/// If set, only episodes of this kind are listed.
 pub type Filter = Option<Pairing>;
 
 pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Option<Opening> {
-    let ([first, second], is_pair) =
-        (results.picked.map(|cell| &results.entries[cell]), results.picked[0] != results.picked[1]);
-    let pairs: Vec<_> = first.iter().filter_map(|(key, own)| Some((*key, [own, second.get(key)?]))).collect();
+    let [first, second] = results.picked.map(|cell| &results.entries[cell]);
+    let is_pair = results.picked[0] != results.picked[1];
+    let pairs: Vec<_> = first.iter().filter_map(|(key, entry)| Some((*key, [entry, second.get(key)?]))).collect();
     let is_puzzle = results.outcomes[results.picked[0]].solved_rate.is_some();
-    let has_success = pairs.iter().any(|(_, [own, _])| own.success.is_some());
+    let has_success = pairs.iter().any(|(_, [entry, _])| entry.success.is_some());
     let (good, bad) = if is_puzzle { ("solved", "failed") } else { ("won", "not won") };
     let names = match (is_pair, has_success) {
         (true, true) => [&format!("{good} by both"), "only by A", "only by B", "by neither"],
@@ -34,7 +34,7 @@ pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Opt
         let kinds = [Pairing::Both, Pairing::First, Pairing::Second, Pairing::Neither].into_iter().zip(names);
         results.filter.take_if(|filter| kinds.clone().any(|(kind, name)| kind == *filter && name.is_empty()));
         for (kind, name) in kinds.filter(|(_, name)| !name.is_empty()) {
-            let count = pairs.iter().filter(|(_, [own, other])| Pairing::of(own, other) == kind).count();
+            let count = pairs.iter().filter(|(_, [entry, other])| Pairing::of(entry, other) == kind).count();
             let button = Button::new(format!("{} {name}", format::count(count))).selected(results.filter == Some(kind));
             if ui.add(button).on_hover_text("List only these, or all again").clicked() {
                 results.filter = Some(kind).filter(|_| results.filter != Some(kind));
@@ -56,10 +56,8 @@ pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Opt
 
     ui.spacing_mut().item_spacing.y = 0.0;
     let widths = [110.0, if is_pair { 110.0 } else { 0.0 }];
-    let (name, cells) = widgets::columns(
-        ui.allocate_space(vec2(ui.available_width() - 14.0, ROW_HEIGHT)).1.shrink2(vec2(3.0, 0.0)),
-        widths,
-    );
+    let header = ui.allocate_space(vec2(ui.available_width() - 14.0, ROW_HEIGHT)).1;
+    let (name, cells) = widgets::columns(header.shrink2(vec2(3.0, 0.0)), widths);
     widgets::cell(ui, name, faint("episode"), Align::Min, "");
     for (side, rect) in cells.into_iter().enumerate().filter(|_| is_pair) {
         widgets::cell(ui, rect, widgets::bold(ui, SIDE_NAMES[side]).color(colour(palette.sides[side])), Align::Max, "");
@@ -71,7 +69,7 @@ pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Opt
     };
     let listed: Vec<_> = pairs
         .iter()
-        .filter(|(_, [own, other])| results.filter.is_none_or(|kind| Pairing::of(own, other) == kind))
+        .filter(|(_, [entry, other])| results.filter.is_none_or(|kind| Pairing::of(entry, other) == kind))
         .collect();
     let (has_seeds, mut clicked) = (results.outcomes[0].cell.seeds > 1, None);
     ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, listed.len(), |ui, rows| {
@@ -85,21 +83,19 @@ pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Opt
             let seed = if has_seeds { format!(", seed {seed}") } else { String::new() };
             let text = format!("Episode {episode}{seed}{}", title.map_or(String::new(), |title| format!(": {title}")));
             widgets::cell(ui, name, text.into(), Align::Min, "");
-            cells
-                .into_iter()
-                .zip(entries)
-                .take(1 + usize::from(is_pair))
-                .for_each(|(rect, entry)| widgets::cell(ui, rect, result(entry), Align::Max, ""));
+            for (rect, entry) in cells.into_iter().zip(entries).take(1 + usize::from(is_pair)) {
+                widgets::cell(ui, rect, result(entry), Align::Max, "");
+            }
             clicked = clicked.or(response.clicked().then_some(pair));
         }
     });
-    let (key, [own, other]) = *clicked?;
-    let worse = match Pairing::of(own, other) {
+    let (key, [entry, other]) = *clicked?;
+    let worse = match Pairing::of(entry, other) {
         Pairing::Both => None,
         kind => Some(usize::from(kind == Pairing::First)),
     };
     let scene = results.board.scene(results.picked[0], is_pair.then_some(results.picked[1]), key);
-    // Settings of the world cannot stand side by side.
+    // Two settings of the world cannot share a scene, so open the worse one alone.
     Some(if worse == Some(1) && scene.planners.len() == 1 {
         (results.board.scene(results.picked[1], None, key), Some(0))
     } else {

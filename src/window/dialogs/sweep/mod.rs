@@ -38,7 +38,7 @@ pub struct Panel {
 /// A sweep as far as it has been played.
 struct Results {
     board: Arc<Board>,
-    /// The episodes that were over when the rest was read.
+    /// How many episodes had finished when `outcomes` and `entries` were last read.
     played: Option<usize>,
     outcomes: Vec<Outcome>,
     entries: Vec<Entries>,
@@ -59,25 +59,19 @@ impl Default for Panel {
 /// A mean with its interval.
 fn measured(measure: Option<Measure>, show: impl Fn(f64) -> String) -> String {
     let Some(Measure { value, interval, .. }) = measure else { return "–".into() };
-    format!(
-        "{}{}",
-        show(value),
-        interval.map_or(String::new(), |[low, high]| format!(" ({} to {})", show(low), show(high)))
-    )
+    let Some([low, high]) = interval else { return show(value) };
+    format!("{} ({} to {})", show(value), show(low), show(high))
 }
 
 impl Panel {
-    /// Says whether an episode was opened.
+    /// Returns whether an episode was opened.
     pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         self.setup(ui, app, palette);
         ui.separator();
         let area = ui.available_rect_before_wrap();
         let Some(results) = &mut self.results else {
-            widgets::placeholder(
-                ui,
-                area,
-                "Press Play, to evaluate the scene's planners. Fill in an axis to sweep it.",
-            );
+            let hint = "Press Play, to evaluate the scene's planners. Fill in an axis to sweep it.";
+            widgets::placeholder(ui, area, hint);
             return false;
         };
         if results.played.replace(results.board.played()) != results.played {
@@ -90,7 +84,9 @@ impl Panel {
             &mut widgets::within(ui, right.with_min_x(right.left() + 20.0), "episodes", Layout::top_down(Align::Min));
         let Some((scene, blamed)) = episodes::show(list, results, palette).or(opened) else { return false };
         app.show(scene);
-        blamed.into_iter().for_each(|side| app.viewer.go_to_blame(side));
+        if let Some(side) = blamed {
+            app.viewer.go_to_blame(side);
+        }
         true
     }
 
@@ -110,21 +106,17 @@ impl Panel {
         let scene = app.whole_scene();
         let note = scene.as_ref().map_or_else(ToString::to_string, |scene| {
             let planners: Vec<_> = scene.runs().unwrap_or_default().into_iter().map(|run| run.label).collect();
-            format!(
-                "{} in {}, from seed {}",
-                planners[..planners.len() - usize::from(scene.is_branch(1) && planners.len() > 1)].join(" and "),
-                scene.env.name,
-                scene.seed
-            )
+            let count = planners.len() - usize::from(scene.is_branch(1) && planners.len() > 1);
+            format!("{} in {}, from seed {}", planners[..count].join(" and "), scene.env.name, scene.seed)
         });
         if self.played.controls(ui, scene.is_ok(), &note, palette) {
             let axes: Vec<_> =
                 self.axes.iter().map(|axis| axis.trim().to_owned()).filter(|axis| !axis.is_empty()).collect();
             match scene.and_then(|scene| Board::of(&scene, &axes, self.episodes, self.seeds)).map(Arc::new) {
                 Ok(board) => {
-                    let (own, picked) = (Arc::clone(&board), [0, 1.min(board.cells().len() - 1)]);
+                    let (shared, picked) = (Arc::clone(&board), [0, 1.min(board.cells().len() - 1)]);
                     self.played.results = None;
-                    self.played.start(&app.waker, move |progress| own.play(progress));
+                    self.played.start(&app.waker, move |progress| shared.play(progress));
                     self.results = Some(Results {
                         board,
                         played: None,
@@ -138,12 +130,8 @@ impl Panel {
             }
         }
         if let Some(warnings) = self.played.results.as_ref().filter(|warnings| !warnings.is_empty()) {
-            ui.add(
-                Label::new(
-                    RichText::new(format!("Warning: {}.", warnings.join("; "))).small().color(colour(palette.sides[1])),
-                )
-                .truncate(),
-            );
+            let text = RichText::new(format!("Warning: {}.", warnings.join("; ")));
+            ui.add(Label::new(text.small().color(colour(palette.sides[1]))).truncate());
         }
     }
 }
@@ -164,13 +152,8 @@ impl Results {
         } else {
             "mean return"
         };
-        widgets::cell(
-            ui,
-            first,
-            faint(if self.outcomes.len() > 1 { "compare    setting" } else { "setting" }),
-            Align::Min,
-            "",
-        );
+        let title = if self.outcomes.len() > 1 { "compare    setting" } else { "setting" };
+        widgets::cell(ui, first, faint(title), Align::Min, "");
         widgets::cell(ui, count, faint("episodes"), Align::Max, "");
         widgets::cell(ui, result, faint(format!("{heading} (95% interval)")), Align::Max, "");
         let table = ScrollArea::vertical()
@@ -190,11 +173,8 @@ impl Results {
                     } else {
                         Button::new(RichText::new(SIDE_NAMES[side]).weak())
                     };
-                    if name
-                        .add(letter.small())
-                        .on_hover_text(format!("Compare this setting as {}", SIDE_NAMES[side]))
-                        .clicked()
-                    {
+                    let help = format!("Compare this setting as {}", SIDE_NAMES[side]);
+                    if name.add(letter.small()).on_hover_text(help).clicked() {
                         *picked = index;
                     }
                 }
