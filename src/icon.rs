@@ -41,7 +41,8 @@ pub fn svg() -> String {
             2.0 * reach
         ),
     };
-    let (ground, shapes) = (hex(GROUND), strokes().map(shape).collect::<String>());
+    let ground = hex(GROUND);
+    let shapes = strokes().map(shape).collect::<String>();
     format!(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 64 64'>\n\
          <rect width='64' height='64' rx='{CORNER}' fill='{ground}'/>\n{shapes}</svg>\n"

@@ -65,7 +65,8 @@ impl Batch {
         if self.csv.is_some() && scene.planners.len() > 1 {
             return Err(Failure::Usage("--csv is for one planner. `plyscope export` makes a table of both".into()));
         }
-        let (factory, first) = (WorldFactory::open(&scene.env)?, self.first.unwrap_or(first));
+        let factory = WorldFactory::open(&scene.env)?;
+        let first = self.first.unwrap_or(first);
         let episodes = first..first.saturating_add(self.episodes.unwrap_or(count(factory.levels(), first)).max(1));
         if let Some(levels) = factory.levels().filter(|&levels| episodes.end > levels && episodes.len() > 1) {
             output::warn(&format!("there are {levels} levels, so later episodes play them again"));
@@ -74,7 +75,7 @@ impl Batch {
         let csv = self.csv.as_deref().map(|path| Output::create(path, &inputs)).transpose()?;
         let setups = experiment::planner_setups(&scene)?;
         if scene.by_hand.is_empty() || episodes.len() > 1 {
-            setups.iter().try_for_each(PlannerSetup::needs_nobody)?;
+            setups.iter().try_for_each(PlannerSetup::require_no_person)?;
         }
         Ok(Plan { scene, inputs, factory, setups, episodes, csv, pool: self.common.pool()?, json: self.common.json })
     }
@@ -85,9 +86,10 @@ impl Plan {
         let started = Instant::now();
         let bar = output::progress_bar((self.episodes.len() * self.setups.len()) as u64, "episodes");
         let evaluate = |(side, setup): (usize, &PlannerSetup)| {
-            let unaided = setup.unaided();
-            let play =
-                |game: &Game| player(game, if game.index == self.scene.episode { setup } else { &unaided }, side);
+            let without_interventions = setup.without_interventions();
+            let play = |game: &Game| {
+                player(game, if game.index == self.scene.episode { setup } else { &without_interventions }, side)
+            };
             Evaluation::run(&self.factory, self.scene.seed, self.episodes.clone(), &play, &|| bar.inc(1))
         };
         let evaluations =
@@ -97,7 +99,8 @@ impl Plan {
 
     /// Plays the first planner's episodes on a cluster.
     pub fn play_on_cluster(&self, cluster: &ClusterClient) -> Result<Results, Error> {
-        let (started, bar) = (Instant::now(), output::progress_bar(self.episodes.len() as u64, "episodes"));
+        let started = Instant::now();
+        let bar = output::progress_bar(self.episodes.len() as u64, "episodes");
         let bundle = JobBundle::of(&self.scene)?;
         let play = |index| cluster.play(&bundle, index, false);
         let evaluation = self.pool.install(|| Evaluation::gather(self.episodes.clone(), &play, &|| bar.inc(1)))?;
@@ -109,8 +112,8 @@ impl Plan {
             output::warn(&format!("episode {index} is skipped: {cause}"));
         }
         let episodes = || evaluations.iter().flat_map(|evaluation| &evaluation.rows).map(|row| &row.episode);
-        if let Some(cause) = episodes().find_map(|episode| episode.first_lapse.as_ref()) {
-            let moves = format::counted(episodes().map(|episode| u64::from(episode.lapses)).sum::<u64>(), "move");
+        if let Some(cause) = episodes().find_map(|episode| episode.first_timeout.as_ref()) {
+            let moves = format::counted(episodes().map(|episode| u64::from(episode.timeouts)).sum::<u64>(), "move");
             output::warn(&format!("another program's agent played stop in {moves}, the first because {cause}"));
         }
         let summaries =
@@ -130,7 +133,8 @@ impl Plan {
 
 /// One side's results, as JSON and as a table.
 fn summary(evaluation: &Evaluation, setup: &PlannerSetup, seconds: f64) -> (Json, String) {
-    let (label, opponent) = (setup.label.as_str(), setup.playing(true).label.as_str());
+    let label = setup.label.as_str();
+    let opponent = setup.playing(true).label.as_str();
     let moves = evaluation.mean(|episode| Some(episode.moves.into())).map(|mean| mean.within(0.0, f64::INFINITY));
     let returns = evaluation.mean(|episode| Some(episode.total_reward));
     let mut measures = vec![("mean_return", returns), ("mean_moves", moves)];
@@ -153,7 +157,7 @@ fn summary(evaluation: &Evaluation, setup: &PlannerSetup, seconds: f64) -> (Json
     (result["seconds"], result["slowest_move_ms"]) = (json!(seconds), json!(slowest_move_ms));
 
     let [wins, losses, ties] = evaluation.tally();
-    let missed: u64 = evaluation.rows.iter().map(|row| u64::from(row.episode.lapses)).sum();
+    let missed: u64 = evaluation.rows.iter().map(|row| u64::from(row.episode.timeouts)).sum();
     if evaluation.is_match {
         result["opponent"] = json!(opponent);
         result["missed_moves"] = json!(missed);

@@ -28,7 +28,7 @@ impl Eval {
         }
         let plan =
             self.batch.plan(scene, 0, |levels, first| levels.map_or(100, |levels| levels.saturating_sub(first)))?;
-        let results = ClusterClient::hired()
+        let results = ClusterClient::from_env()
             .map_or_else(|| plan.play(&|game, run, _| run.play(game)), |cluster| plan.play_on_cluster(cluster))?;
         plan.report(&results)
     }

@@ -66,7 +66,10 @@ impl List {
     fn groups(&self) -> Result<[Group; 5], Failure> {
         let world = self.env.as_deref().map(str::parse::<Spec>).transpose()?;
         let world = world.map(|spec| WorldKind::named(&spec.name)).transpose()?;
-        let (none, mut envs, mut planners, mut scenes) = (Spec::default(), Vec::new(), Vec::new(), Vec::new());
+        let none = Spec::default();
+        let mut envs = Vec::new();
+        let mut planners = Vec::new();
+        let mut scenes = Vec::new();
         for kind in WORLDS {
             envs.push(Entry { name: kind.name, about: kind.about.into(), params: kind.form(&none)?.params });
         }

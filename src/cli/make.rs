@@ -165,7 +165,8 @@ impl<const RENDERS: bool> Make<RENDERS> {
             let file = self.output.display();
             return Err(Failure::Usage(format!("{file} must end in one of {}{other}", endings.join(", "))));
         };
-        let (given, job) = (&self.flags.0, Job::new(format, Options::from_spec(&self.flags.0)?));
+        let given = &self.flags.0;
+        let job = Job::new(format, Options::from_spec(&self.flags.0)?);
         let idle = Form::of::<Options>(given)?.idle;
         for (key, _) in given.values().filter(|(key, _)| !job.uses(key) || idle.contains(key)) {
             output::warn(&format!("--{} has no effect on this file", key.replace('_', "-")));
@@ -205,7 +206,8 @@ impl<const RENDERS: bool> Make<RENDERS> {
             }
         };
         if let Some(short) = recordings.iter().find(|recording| recording.episodes().len() < indices.end) {
-            let (path, number) = (short.path().display(), short.nth_episode(indices.start as u32));
+            let path = short.path().display();
+            let number = short.nth_episode(indices.start as u32);
             output::warn(&format!("{path} has too few episodes to pair this one, so it shows its episode {number}"));
         }
         let sides = EpisodeRef::sides_of(recordings);
@@ -216,8 +218,11 @@ impl<const RENDERS: bool> Make<RENDERS> {
 /// A warning, if two recordings differ in their number of episodes.
 fn unpaired(recordings: &[Arc<Recording>]) -> Option<String> {
     let count = |recording: &&Arc<Recording>| recording.episodes().len();
-    let (short, long) = (recordings.iter().min_by_key(count)?, recordings.iter().max_by_key(count)?);
-    let (paired, all, name) = (count(&short), count(&long), long.path().display());
+    let short = recordings.iter().min_by_key(count)?;
+    let long = recordings.iter().max_by_key(count)?;
+    let paired = count(&short);
+    let all = count(&long);
+    let name = long.path().display();
     (paired < all).then(|| {
         format!(
             "{name} has {all} episodes and {} has {paired}, so the last {} are left out. Export {name} alone for all",

@@ -104,9 +104,9 @@ impl Common {
     }
 
     fn pool(&self) -> Result<rayon::ThreadPool, Failure> {
-        const MOST_THREADS: usize = 1024;
-        let threads = self.threads.map_or(0, |threads| threads.get().min(MOST_THREADS));
-        let threads = ClusterClient::hired().map_or(threads, ClusterClient::slots);
+        const MAX_THREADS: usize = 1024;
+        let threads = self.threads.map_or(0, |threads| threads.get().min(MAX_THREADS));
+        let threads = ClusterClient::from_env().map_or(threads, ClusterClient::slots);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         pool.map_err(|error| Failure::Failed(format!("cannot start threads: {error}")))
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use plyscope_core::{Error, SearchError};
 use plyscope_run::recording::Writer;
-use plyscope_store::{Detail, MOST_SIDES};
+use plyscope_store::{Detail, MAX_SIDES};
 
 use super::{Failure, batch::Batch, interrupt, output};
 
@@ -35,7 +35,7 @@ impl Record {
     pub fn run(self) -> Result<(), Failure> {
         let mut scene = self.batch.experiment.scene(&self.batch.common)?;
         if let Some(planner) = &self.versus {
-            scene.remove_side(MOST_SIDES - 1);
+            scene.remove_side(MAX_SIDES - 1);
             scene.planners.push(super::experiment::typed_planner(planner)?);
         }
         let is_output = |csv| std::path::absolute(csv).ok() == std::path::absolute(&self.output).ok();
@@ -50,7 +50,8 @@ impl Record {
         let detail = if self.trajectory { Detail::Trajectory } else { Detail::Searches };
         let writer = Writer::create(&self.output, &plan.scene, &plan.setups, detail, &plan.inputs)?;
         if writer.is_replacing() {
-            let (old, new) = (self.output.display(), writer.path().display());
+            let old = self.output.display();
+            let new = writer.path().display();
             output::note("note", &format!("{old} stays as it is until {new} is complete and takes its place"));
         }
         let is_interrupted = interrupt::watch();

@@ -16,7 +16,8 @@ use super::output;
 
 /// Moves `scene` to another seed or episode, where its moves by hand and its what-ifs have no meaning.
 pub fn move_to(scene: &mut Scene, seed: Option<u64>, episode: Option<u32>) {
-    let (seed, episode) = (seed.unwrap_or(scene.seed), episode.unwrap_or(scene.episode));
+    let seed = seed.unwrap_or(scene.seed);
+    let episode = episode.unwrap_or(scene.episode);
     if (seed, episode) != (scene.seed, scene.episode) {
         (scene.seed, scene.episode) = (seed, episode);
         scene.clear_moves();
@@ -52,7 +53,9 @@ pub fn warnings(recording: &Recording) -> impl Iterator<Item = String> {
 /// The index of episode `number` in `recording`.
 pub fn episode_index(recording: &Recording, number: u32) -> Result<usize, Error> {
     let numbers = recording.episodes();
-    let (path, first, last) = (recording.path().display(), numbers[0], numbers[numbers.len() - 1]);
+    let path = recording.path().display();
+    let first = numbers[0];
+    let last = numbers[numbers.len() - 1];
     let held = if first == last { format!("only episode {first}") } else { format!("episodes {first} to {last}") };
     let missing = |_| plyscope_core::params::ParamError(format!("{path} has no episode {number}: it holds {held}"));
     Ok(numbers.binary_search(&number).map_err(missing)?)

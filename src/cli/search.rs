@@ -35,20 +35,21 @@ pub struct Search {
 impl Search {
     pub fn run(self) -> Result<(), Failure> {
         let scene = self.experiment.single(&self.common)?;
-        let (factory, index) = (WorldFactory::open(&scene.env)?, self.episode.unwrap_or(scene.episode));
+        let factory = WorldFactory::open(&scene.env)?;
+        let index = self.episode.unwrap_or(scene.episode);
         if let Some(levels) = factory.levels().filter(|&levels| self.episode.is_some() && index >= levels) {
             return Err(Failure::Usage(format!("there is no level {index}: they are numbered 0 to {}", levels - 1)));
         }
         let game = factory.game(scene.seed, index)?;
         let mut run = super::experiment::planner_setups(&scene)?.remove(0);
-        run = if index == scene.episode { run } else { run.unaided() };
+        run = if index == scene.episode { run } else { run.without_interventions() };
         run.most_moves = self.number;
         run.by_hand.retain(|hand| hand.number < self.number);
         run.opponent.take_if(|_| self.number == 1);
         if game.has_separate_agents() && !std::ptr::eq(run.of_player(&game, run.watched(&game)), &run) {
             return Err(Failure::Usage("the opponent plays that agent in this episode".into()));
         }
-        run.needs_nobody()?;
+        run.require_no_person()?;
         let truth = game.true_value(run.discount().unwrap_or(1.0)).filter(|_| self.number == 1);
 
         let spinner = output::spinner("searching");
@@ -61,7 +62,9 @@ impl Search {
         if game.has_separate_agents() && game.actions(&episode.last_state, run.watched(&game)).len() < 2 {
             return Err(Failure::Usage(format!("{} is dead by then", game.players()[usize::from(run.watched(&game))])));
         }
-        let (decision, start, seconds) = (&episode.last_decision, &episode.last_state, episode.time.as_secs_f64());
+        let decision = &episode.last_decision;
+        let start = &episode.last_state;
+        let seconds = episode.time.as_secs_f64();
         let name = |action| game.action_name(start, action);
         let chosen = decision.root.iter().position(|root| Some(root.action) == decision.action);
         if chosen.is_none() {

@@ -128,7 +128,8 @@ impl Sweep {
     }
 
     fn report(&self, title: &str, outcomes: &[Outcome]) -> Result<(), Failure> {
-        let (rows, palette) = (rows(outcomes), &Palette::LIGHT);
+        let rows = rows(outcomes);
+        let palette = &Palette::LIGHT;
         let mut made = vec![("table.csv".into(), sweep::csv(outcomes)?), ("table.md".into(), markdown(&rows).into())];
         let title =
             if title.is_empty() { format!("A sweep on {}", outcomes[0].cell.scene.env.name) } else { title.to_owned() };

@@ -87,7 +87,8 @@ impl Tournament {
     }
 
     pub fn run(self) -> Result<(), Failure> {
-        let (tournament, bar) = (self.tournament()?, output::progress_bar(0, "games"));
+        let tournament = self.tournament()?;
+        let bar = output::progress_bar(0, "games");
         let standings = self.common.in_pool(|| tournament.play(self.out.as_deref(), &output::counting(&bar)))??;
         drop(bar);
         let mut files = Vec::new();

@@ -156,7 +156,7 @@ fn run(
 /// Handles a request for something that only the window can do.
 fn handle_request(request: Request, app: &mut AppState, dialogs: &mut Dialogs, dock: &mut Dock) {
     match request {
-        Request::Tell(text) => app.notify(text),
+        Request::Notify(text) => app.notify(text),
         Request::Fail(cause) => app.fail(cause),
         Request::Raise(pane) => dock.turn_to(pane),
         Request::PlayByHand(side, action) => {

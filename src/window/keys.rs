@@ -264,7 +264,8 @@ fn read_keys(
     mut queue: ResMut<Queue>,
     mut was_busy: Local<bool>,
 ) -> Result {
-    let (ctx, presses) = (contexts.ctx_mut()?, std::mem::take(&mut presses.0));
+    let ctx = contexts.ctx_mut()?;
+    let presses = std::mem::take(&mut presses.0);
     // A control that has the focus gets the keys. Escape has taken the focus away before this runs.
     let is_busy = dialogs.is_open() || ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ctx);
     let leaves_control =

@@ -72,7 +72,8 @@ fn item(ui: &mut Ui, cx: &AppContext<'_>, binding: &Binding) {
 }
 
 fn title(ui: &mut Ui, cx: &AppContext<'_>) {
-    let (app, scene) = (cx.app, cx.app.scene());
+    let app = cx.app;
+    let scene = cx.app.scene();
     ui.spacing_mut().item_spacing.x = 10.0;
     ui.add_space(8.0);
     let title = if scene.title.is_empty() { "Untitled scene" } else { &scene.title };
@@ -86,7 +87,8 @@ fn title(ui: &mut Ui, cx: &AppContext<'_>) {
         }
         Some(levels) if levels > 1 => {
             let game = &live.session.sides[0].game;
-            let (number, title) = (game.index % if app.is_recorded() { u32::MAX } else { levels }, &game.title);
+            let number = game.index % if app.is_recorded() { u32::MAX } else { levels };
+            let title = &game.title;
             let is_numbered = title.rsplit(' ').next() == Some(&number.to_string());
             if is_numbered { format!("Level {number}") } else { format!("Level {number}: {title}") }
         }

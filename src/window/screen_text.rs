@@ -35,12 +35,14 @@ impl egui::Plugin for ScreenText {
     }
 
     fn output_hook(&mut self, ctx: &Context, output: &mut FullOutput) {
-        let (work, mut texts) = (ThreadTime::now().as_duration().saturating_sub(self.started), Vec::new());
+        let work = ThreadTime::now().as_duration().saturating_sub(self.started);
+        let mut texts = Vec::new();
         for clipped in &output.shapes {
             collect(&clipped.shape, clipped.clip_rect, output.pixels_per_point, &mut texts);
         }
         // The real meshes are made after this hook, so a copy is timed.
-        let (shapes, started) = (output.shapes.clone(), ThreadTime::now());
+        let shapes = output.shapes.clone();
+        let started = ThreadTime::now();
         drop(ctx.tessellate(shapes, output.pixels_per_point));
         let work_ms = (work + started.elapsed()).as_secs_f64() * 1e3;
         let frame = json!({ "frame": ctx.cumulative_frame_nr(), "work_ms": work_ms, "shapes": output.shapes.len(), "texts": texts });

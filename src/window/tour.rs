@@ -53,7 +53,9 @@ pub fn show(ctx: &Context, cx: &AppContext<'_>, regions: &Regions) {
     let Some((stop, (title, text, region))) = cx.settings.tour.and_then(|stop| Some((stop, STOPS.get(stop)?))) else {
         return;
     };
-    let (region, screen, outline) = (region(regions), ctx.content_rect(), Stroke::new(2.0, colour(cx.palette.pointed)));
+    let region = region(regions);
+    let screen = ctx.content_rect();
+    let outline = Stroke::new(2.0, colour(cx.palette.pointed));
     ctx.layer_painter(LayerId::background()).rect_stroke(region, 4.0, outline, StrokeKind::Inside);
     let (pivot, at) = if region.width() < screen.width() / 2.0 && region.center().x > screen.center().x {
         (egui::Align2::RIGHT_CENTER, region.left_center() - vec2(12.0, 0.0))

@@ -56,7 +56,7 @@ fn quirks_and_warnings_do_not_fail_a_check() {
 #[test]
 fn questions_without_an_answer_say_why() {
     let folder = folder();
-    assert!(failure(&folder, "blame go --moves 1", 1).contains("Go has no exact solver"));
+    assert!(failure(&folder, "blame go --moves 1", 1).contains("`go` has no exact solver"));
     assert!(failure(&folder, "why decoys --move 99", 2).contains("over after"));
     assert!(failure(&folder, "find decoys", 2).contains("--when"));
     assert!(failure(&folder, "find decoys --when depth>3", 2).contains("`depth >= 10`"));

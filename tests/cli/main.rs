@@ -9,6 +9,7 @@ mod exports;
 mod foreign;
 mod formats;
 mod input;
+mod layers;
 mod learned;
 mod manual;
 #[cfg(unix)]

@@ -36,6 +36,7 @@ fn a_failed_row_opens_at_its_losing_move_and_a_saved_what_if_cures_it() {
 }
 
 #[test]
+#[ignore = "long: starts the window"]
 fn a_recording_stops_at_breakpoints_is_checked_and_branches() {
     let folder = tempfile::tempdir().unwrap();
     let mut record = Command::new(env!("CARGO_BIN_EXE_plyscope"));

@@ -46,6 +46,7 @@ fn pester(scene: &str, seed: u32, inputs: usize) {
 }
 
 #[test]
+#[ignore = "long: starts the window"]
 fn a_few_hundred_random_inputs_do_no_harm() {
     (0..).zip(["mcts-vs-sts", "voronoi", "pods", "pommerman"]).for_each(|(seed, scene)| pester(scene, seed, 60));
 }

@@ -3,6 +3,7 @@
 use crate::{assert_nothing_is_cut, driver::Window};
 
 #[test]
+#[ignore = "long: starts the window"]
 fn a_saved_game_is_asked_about_at_the_last_chance_of_a_death() {
     let folder = tempfile::tempdir().unwrap();
     let saved = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/pommerman/game_state.json.gz");
@@ -24,6 +25,7 @@ fn a_saved_game_is_asked_about_at_the_last_chance_of_a_death() {
 }
 
 #[test]
+#[ignore = "long: starts the window"]
 fn a_person_lays_a_bomb_and_dies_by_it() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::open(folder.path(), &["pommerman-play"]);

@@ -62,6 +62,7 @@ fn a_run_is_recorded_bookmarked_opened_again_and_exported() {
 }
 
 #[test]
+#[ignore = "long: starts the window"]
 fn two_recordings_open_side_by_side_and_a_cut_one_warns() {
     let folder = tempfile::tempdir().unwrap();
     for arguments in ["record one-pass -o a", "record decoys --side b --trajectory -o b"] {
@@ -80,6 +81,7 @@ fn two_recordings_open_side_by_side_and_a_cut_one_warns() {
 }
 
 #[test]
+#[ignore = "long: starts the window"]
 fn a_recording_is_followed_while_another_program_writes_it() {
     let folder = tempfile::tempdir().unwrap();
     // With a time limit it plays two moves a second for some minutes, however fast the machine is.

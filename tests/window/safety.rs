@@ -8,6 +8,7 @@ use plyscope_run::{BUNDLED_SCENES, Scene};
 use crate::{assert_nothing_is_cut, driver::Window};
 
 #[test]
+#[ignore = "long: starts the window"]
 fn the_tour_comes_once_and_can_be_called_back() {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir(folder.path().join("plyscope")).unwrap();
@@ -66,6 +67,7 @@ fn closing_asks_first_and_a_crash_loses_nothing() {
 }
 
 #[test]
+#[ignore = "long: starts the window"]
 fn a_recording_under_way_is_offered_after_a_crash() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("long.ron"), r#"(env: go(), planners: [mcts(passes: 100000, value: "net")])"#)

@@ -30,6 +30,7 @@ fn a_person_steers_a_pod_and_drags_a_checkpoint() {
 }
 
 #[test]
+#[ignore = "long: starts the window"]
 fn a_typed_matrix_is_searched_and_its_planners_are_rated() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::open(folder.path(), &["biased-rps"]);

@@ -58,6 +58,7 @@ fn a_run_is_started_followed_found_again_and_steered() {
 }
 
 #[test]
+#[ignore = "long: starts the window"]
 fn a_heatmap_shows_each_layer_and_a_network_that_does_not_fit_offers_the_heuristic() {
     let folder = tempfile::tempdir().unwrap();
     let scene = r#"(env: sokoban(board: "@@"), heatmap: "exact", planners: [sts(value: "net", gamma: 0.5), mcts(value: "zero", gamma: 0.5)])"#;

@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// The leaves that an answer lists.
-const MOST_LEAF_CONTRIBUTIONS: usize = 8;
+const MAX_LEAF_CONTRIBUTIONS: usize = 8;
 
 /// A leaf that had a part in a decision.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,21 +72,24 @@ pub(crate) fn rank(
     }
     let mut all: Vec<_> = by_node.into_values().filter(|leaf| leaf.weight > 1e-12).collect();
     all.sort_by(|a, b| b.weight.total_cmp(&a.weight).then(a.node.cmp(&b.node)));
-    let (total, mut replay) = (all.iter().map(|leaf| leaf.weight).sum::<f64>(), Replay::default());
+    let total = all.iter().map(|leaf| leaf.weight).sum::<f64>();
+    let mut replay = Replay::default();
     let leaf_contribution = |Contribution { weight, node, position, value, truth }| {
         replay.seek(&side.trace, position)?;
         let tree = replay.tree();
         let way = |tree: &Tree| Some(Narrator { tree, game: &side.game }.way_to(tree.slot(node)?));
         let way = way(now).or_else(|| way(tree)).unwrap_or_default();
-        let (ply, pass) = (side.trace.ply_at(position), tree.passes);
+        let ply = side.trace.ply_at(position);
+        let pass = tree.passes;
         Ok(LeafContribution { node, position, ply, pass, way, value, truth, share: weight / total })
     };
-    all.into_iter().take(MOST_LEAF_CONTRIBUTIONS).map(leaf_contribution).collect()
+    all.into_iter().take(MAX_LEAF_CONTRIBUTIONS).map(leaf_contribution).collect()
 }
 
 /// The positions of the search that `agent` makes for move `ply`, or else of that move's last search.
 pub(crate) fn search_span(trace: &Trace, ply: u32, agent: Option<Player>) -> Result<Range<usize>, Error> {
-    let (span, missing) = (trace.span(ply), || Error::Input(format!("the search for move {} is not over", ply + 1)));
+    let span = trace.span(ply);
+    let missing = || Error::Input(format!("the search for move {} is not over", ply + 1));
     let is_start =
         |event: &Event| matches!(event, Event::Begin(begin) if agent.is_none_or(|agent| agent == begin.agent));
     let start = trace.find(span.clone(), true, is_start).ok_or_else(missing)? - 1;
@@ -119,9 +122,11 @@ impl Leaf {
 
 /// The leaves behind each of `stats` at `position`.
 pub(crate) fn leaves(trace: &Trace, position: usize, stats: &[StatId]) -> Result<Vec<Leaf>, Error> {
-    let (oldest, mut replay) = (stats.iter().map(|stat| stat.0 as usize).min().unwrap_or(0), Replay::default());
+    let oldest = stats.iter().map(|stat| stat.0 as usize).min().unwrap_or(0);
+    let mut replay = Replay::default();
     // Statistics outlive their search, so the reading starts with the move that made the oldest.
-    let (mut ply, mut later) = (0, trace.ply_at(position) + 1);
+    let mut ply = 0;
+    let mut later = trace.ply_at(position) + 1;
     while later - ply > 1 {
         let middle = ply.midpoint(later);
         replay.seek(trace, trace.span(middle).start)?;
@@ -152,8 +157,12 @@ impl Collector<'_> {
             (leaf.count, leaf.values, leaf.returns) = (0.0, 0.0, 0.0);
         }
         if let Some(slot) = tree.nodes().iter().rposition(|node| node.stat == self.stats[stat]) {
-            let (current, node, query) = (tree.stat(slot), tree.nodes()[slot].id, Query::of_mean(tree, slot));
-            let (count, values, returns) = (current.visits as f64, current.sum, current.sum);
+            let current = tree.stat(slot);
+            let node = tree.nodes()[slot].id;
+            let query = Query::of_mean(tree, slot);
+            let count = current.visits as f64;
+            let values = current.sum;
+            let returns = current.sum;
             self.leaves.push(Leaf { stat, node, position, query, count, values, returns, reach: 1.0 });
         }
     }
@@ -161,9 +170,11 @@ impl Collector<'_> {
     fn add(&mut self, stat: usize, tree: &Tree, index: usize, valued: LeafValue, total: Option<f64>) {
         let at = |value| expected_returns(tree, &[LeafValue { value, ..valued }], |_| CORRECT_STEP)[index].0;
         let slot = tree.pass.path[valued.index];
-        let (node, position) = (tree.nodes()[slot].id, valued.position);
+        let node = tree.nodes()[slot].id;
+        let position = valued.position;
         let place = *self.places.entry((stat, node)).or_insert_with(|| {
-            let (query, reach) = (Query::of_state(tree, slot), at(1.0) - at(0.0));
+            let query = Query::of_state(tree, slot);
+            let reach = at(1.0) - at(0.0);
             self.leaves.push(Leaf { stat, node, position, query, count: 0.0, values: 0.0, returns: 0.0, reach });
             self.leaves.len() - 1
         });
@@ -177,7 +188,8 @@ impl Reader for Collector<'_> {
     type Note = ();
 
     fn after(&mut self, at: Moment<'_>, _notes: &mut Vec<()>) {
-        let (tree, slot) = (at.tree, at.tree.pass.focus);
+        let tree = at.tree;
+        let slot = at.tree.pass.focus;
         self.values.take(at);
         let fresh = std::mem::replace(&mut self.made, tree.stats().len())..tree.stats().len();
         for (stat, &id) in self.stats.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use plyscope_core::{Action, Choice, Event, NodeId, Selection, Tree};
 
-use crate::{Contribution, RankedMove, checks::Trial, narration::Narrator};
+use crate::{Contribution, RankedMove, checks::CheckContext, narration::Narrator};
 
 /// The last node of a pass, and the position after that pass.
 pub type PassEnd = (NodeId, usize);
@@ -55,17 +55,13 @@ pub trait Explain: Sync {
     }
 
     /// Checks an event against the tree as it was before.
-    fn check_before(&self, _trial: &mut Trial<'_>) {}
+    fn check_before(&self, _trial: &mut CheckContext<'_>) {}
 
     /// Checks an event against the tree that it has made.
-    fn check_after(&self, _trial: &mut Trial<'_>) {}
+    fn check_after(&self, _trial: &mut CheckContext<'_>) {}
 }
 
-struct General;
-
-impl Explain for General {}
-
-/// What explains the search of `tree`.
-pub(crate) fn explainer(tree: &Tree) -> &'static dyn Explain {
-    tree.family().and_then(|family| family.interface()).unwrap_or(&General)
+/// What explains the search of `tree`. The first that has an answer gives it.
+pub(crate) fn explainers(tree: &Tree) -> impl Iterator<Item = &'static dyn Explain> {
+    tree.families().filter_map(|family| family.interface())
 }

@@ -3,7 +3,7 @@
 use plyscope_core::{Action, Choice, Event, Pair, Player, StrategyMove, Tree, Turn};
 use plyscope_store::Side;
 
-use crate::explain::explainer;
+use crate::explain::explainers;
 
 /// One of the root's moves.
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +54,7 @@ impl Ranking {
     pub(crate) fn measure(&self, tree: &Tree) -> &'static str {
         match () {
             () if tree.root_strategy(tree.agent).is_some() => "strategy",
-            () if let Some(measure) = explainer(tree).measure(tree) => measure,
+            () if let Some(measure) = explainers(tree).find_map(|family| family.measure(tree)) => measure,
             () if self.counts_visits(tree) => "visits",
             () => "value",
         }
@@ -78,7 +78,7 @@ impl Ranking {
                     let merit = match measure {
                         "visits" => tree.q(child).map(|_| tree.stat(child).visits as f64)?,
                         "value" => tree.sign(0) * tree.q(child)?,
-                        _ => explainer(tree).merit(tree, child)?,
+                        _ => explainers(tree).find_map(|family| family.merit(tree, child))?,
                     };
                     Some(RankedMove { action, slot: Some(child), merit })
                 };
@@ -108,7 +108,8 @@ impl Lead {
             Event::PassEnd | Event::Summary(_) | Event::Tally(_) => {}
             _ => return None,
         }
-        let (all, before) = (self.ranking.ranked_moves(tree), self.leader.map(|leader| leader.action));
+        let all = self.ranking.ranked_moves(tree);
+        let before = self.leader.map(|leader| leader.action);
         let still_ahead = all.iter().find(|ranked| Some(ranked.action) == before && ranked.merit >= all[0].merit);
         self.leader = still_ahead.or(all.first()).copied();
         (self.leader.map(|leader| leader.action) != before).then_some(before)

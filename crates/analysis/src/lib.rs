@@ -26,7 +26,7 @@ pub use lead::RankedMove;
 pub use narration::Narrator;
 pub use reader::{Follower, Moment, Reader};
 pub use stops::{
-    Bound, Breakpoint, Condition, Conditions, Encoded, Hit, Quantity, Stops, describe, matching, obstacle,
+    Bound, Breakpoint, BreakpointHits, Condition, Conditions, Encoded, Hit, Quantity, describe, matching, obstacle,
 };
 pub use truths::Errors;
 pub use watch::{Reading, Watcher};

@@ -64,14 +64,15 @@ pub(crate) fn expected_returns(
     step: impl Fn(usize) -> BackupStep,
 ) -> Vec<(f64, u32)> {
     let (mut sums, mut values) = (vec![(0.0, 0); tree.pass.path.len()], values.iter().rev().peekable());
-    let (mut total, mut count) = (0.0, 0);
+    let mut total = 0.0;
+    let mut count = 0;
     for (index, &slot) in tree.pass.path.iter().enumerate().rev() {
         if let Some(leaf) = values.next_if(|leaf| leaf.index == index) {
             (total, count) = (total + leaf.value, count + 1);
         }
         let from_state = total;
         // No move lies between a state and its chance node.
-        if !tree.is_halfway(slot) {
+        if !tree.is_afterstate(slot) {
             total = step(index)(f64::from(count) * tree.nodes()[slot].reward, tree.discount, total);
         }
         sums[index] = (if tree.stat(slot).scope == Scope::Action { total } else { from_state }, count);

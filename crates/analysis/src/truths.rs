@@ -31,7 +31,7 @@ impl Query {
     /// For what the statistics of the node in `slot` are the mean of.
     pub(crate) fn of_mean(tree: &Tree, slot: usize) -> Option<Self> {
         let node = &tree.nodes()[slot];
-        match (Self::of_state(tree, slot).filter(|_| !tree.is_halfway(slot)), tree.stat(slot).scope) {
+        match (Self::of_state(tree, slot).filter(|_| !tree.is_afterstate(slot)), tree.stat(slot).scope) {
             (Some(query), Scope::State) => Some(query),
             (Some(query), Scope::Action) => {
                 Some(Self { offset: node.reward, factor: query.factor * tree.discount, ..query })
@@ -89,7 +89,8 @@ pub struct Errors {
 impl Errors {
     /// For the trees of one game with this discount.
     pub fn new(game: &Game, discount: f64, jobs: &Jobs) -> Self {
-        let (game, mut solver) = (game.clone(), None);
+        let game = game.clone();
+        let mut solver = None;
         let solve =
             move |question: &Question| answer(&mut **solver.get_or_insert_with(|| game.solver(discount)), question);
         let answers = Cache::new(jobs, until_first_error(solve));
@@ -111,9 +112,11 @@ impl Errors {
             return false;
         }
         // The root comes first, and tells the solver how large the world is.
-        let (mut open, mut asked) = (Vec::new(), FxHashSet::default());
+        let mut open = Vec::new();
+        let mut asked = FxHashSet::default();
         let mut error = |slot| {
-            let (query, mean) = (Query::of_mean(tree, slot)?, tree.stat(slot).mean()?);
+            let query = Query::of_mean(tree, slot)?;
+            let mean = tree.stat(slot).mean()?;
             let answer = self.answers.get(&query.question);
             if answer.is_none() && open.len() < BATCH && asked.insert(query.question.clone()) {
                 open.push(query.question.clone());

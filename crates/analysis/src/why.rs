@@ -6,7 +6,7 @@ use plyscope_store::{Replay, Side, Status};
 use crate::{
     LeafContribution, Moment, Reader,
     evidence::{self, Contribution},
-    explain::explainer,
+    explain::explainers,
     lead::{Lead, RankedMove, Ranking, is_part_of},
     narration::Narrator,
     reader::ReadState,
@@ -83,11 +83,14 @@ impl Why {
         let has_ended = side.lineup.is_err() && matches!(side.status, Status::Finished(_)) && ply < side.trace.moves();
         let span = evidence::search_span(&side.trace, ply, agent)
             .or_else(|cause| if has_ended { Ok(side.trace.span(ply)) } else { Err(cause) })?;
-        let (ranking, mut replay) = (Ranking::of(side), Replay::default());
+        let ranking = Ranking::of(side);
+        let mut replay = Replay::default();
         replay.seek(&side.trace, span.start)?;
-        let (mut state, mut history) = (ReadState { tree: replay.tree().clone(), ply }, History::new(ranking.clone()));
+        let mut state = ReadState { tree: replay.tree().clone(), ply };
+        let mut history = History::new(ranking.clone());
         state.read(&mut history, &side.trace, span.clone())?;
-        let (tree, all) = (&state.tree, ranking.ranked_moves(&state.tree));
+        let tree = &state.tree;
+        let all = ranking.ranked_moves(&state.tree);
         let narrator = Narrator { tree, game: &side.game };
         let (action, verdict) = match (tree.chosen, all.first()) {
             (Some((Some(action), by)), _) => (action, narrator.choice(action, by)),
@@ -192,7 +195,7 @@ impl History {
         position: usize,
         pair: [RankedMove; 2],
     ) -> Result<(Vec<Contribution>, &'static str), Error> {
-        if let Some(evidence) = explainer(tree).deciding_leaves(tree, &self.leaves, pair) {
+        if let Some(evidence) = explainers(tree).find_map(|family| family.deciding_leaves(tree, &self.leaves, pair)) {
             return Ok(evidence);
         }
         // Each child that is part of either move, with what it counts for in the first's lead.

@@ -77,7 +77,8 @@ impl Measure {
         if count == 0 {
             return None;
         }
-        let (value, spread) = (hits as f64 / count as f64, Z * Z / count as f64);
+        let value = hits as f64 / count as f64;
+        let spread = Z * Z / count as f64;
         let centre = (value + spread / 2.0) / (1.0 + spread);
         let half = (spread * value * (1.0 - value) + spread * spread / 4.0).sqrt() / (1.0 + spread);
         let interval = [(centre - half).clamp(0.0, value), (centre + half).clamp(value, 1.0)];

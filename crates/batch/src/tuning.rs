@@ -73,7 +73,7 @@ impl Tuning {
     fn setup(&self, level: u32, baseline: &Spec) -> Result<PlannerSetup, Error> {
         let mut scene = Scene::new(self.env.clone(), vec![at_level(&self.planner, level)]);
         scene.opponent = Some(baseline.clone());
-        scene.planner_setup(0).and_then(|setup| setup.needs_nobody().map(|()| setup))
+        scene.planner_setup(0).and_then(|setup| setup.require_no_person().map(|()| setup))
     }
 
     /// Plays on the current thread pool. `progress` receives the games done and the total, and returns false to cancel.
@@ -87,7 +87,8 @@ impl Tuning {
         let (factory, setups) =
             (WorldFactory::open(&self.env)?, self.baselines.iter().map(setups).collect::<Result<Vec<_>, _>>()?);
         factory.game(self.seed, 0)?.is_contested()?;
-        let (done, all) = (AtomicUsize::new(0), self.levels.len() * setups.len() * self.games as usize);
+        let done = AtomicUsize::new(0);
+        let all = self.levels.len() * setups.len() * self.games as usize;
         let trial = |(&level, setup): (&u32, &PlannerSetup)| {
             let play = |game: &plyscope_core::Game| {
                 let episode = setup.play(game)?;

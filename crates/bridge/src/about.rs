@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::key_of;
 
-const MOST_INPUTS: usize = 1 << 22;
+const MAX_INPUTS: usize = 1 << 22;
 /// A longer observation is no point to measure distances between.
-const MOST_COORDINATES: usize = 64;
+const MAX_COORDINATES: usize = 64;
 
 /// The answer to `hello`. A recording keeps it, so no field may go or change its meaning.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,19 +70,19 @@ impl Default for About {
 }
 
 impl About {
-    pub(crate) const MOST_ACTIONS: u32 = 1 << 24;
+    pub(crate) const MAX_ACTIONS: u32 = 1 << 24;
 
     pub(crate) fn check(&self) -> Result<(), String> {
         let inputs = self.observation.iter().try_fold(1usize, |all, &size| all.checked_mul(size));
-        let most_actions = if self.simultaneous { Pair::LIMIT / 2 } else { Self::MOST_ACTIONS };
+        let most_actions = if self.simultaneous { Pair::LIMIT / 2 } else { Self::MAX_ACTIONS };
         let rules = [
             ((1..=2).contains(&self.players), "`players` must be 1 or 2".to_owned()),
             (!self.simultaneous || self.players == 2, "`simultaneous` needs two `players`".into()),
             (self.actions <= most_actions, format!("`actions` must be at most {most_actions}")),
             (self.max_moves > 0, "`max_moves` must be at least 1".into()),
             (
-                self.observation.len() <= 3 && inputs.is_some_and(|inputs| (1..=MOST_INPUTS).contains(&inputs)),
-                format!("`observation` must be up to three sizes, of 1 to {MOST_INPUTS} numbers in all"),
+                self.observation.len() <= 3 && inputs.is_some_and(|inputs| (1..=MAX_INPUTS).contains(&inputs)),
+                format!("`observation` must be up to three sizes, of 1 to {MAX_INPUTS} numbers in all"),
             ),
             (
                 [self.rewards, self.returns].iter().flatten().all(|[low, high]| low <= high),
@@ -111,7 +111,7 @@ impl About {
         let mut traits = Traits::solitaire(rewards[0]..=rewards[1], returns[0]..=returns[1], self.max_moves);
         (traits.players, traits.simultaneous) = (self.players, self.simultaneous);
         (traits.chance, traits.puzzle) = (self.chance, self.puzzle);
-        traits.distance = self.chance && (1..=MOST_COORDINATES).contains(&self.inputs());
+        traits.distance = self.chance && (1..=MAX_COORDINATES).contains(&self.inputs());
         traits
     }
 }

@@ -76,7 +76,8 @@ impl World for Bridge {
             }
             None => return Err(WorldError("the `command` has a quote that is not closed".into())),
         };
-        let (folder, request) = (launch.folder().to_owned(), Request::Start(launch));
+        let folder = launch.folder().to_owned();
+        let request = Request::Start(launch);
         request.require_consent().map_err(WorldError)?;
         let command = move || {
             let mut command = Command::new(&words[0]);

@@ -122,7 +122,8 @@ impl Request {
     /// Asks, if there is a terminal to ask at and the user has not agreed yet.
     pub(crate) fn require_consent(&self) -> Result<(), String> {
         // The lock keeps two threads from asking at once.
-        let (mut agreements, subject) = (agreements(), self.subject());
+        let mut agreements = agreements();
+        let subject = self.subject();
         if agreements.cover(self) {
             return Ok(());
         }
@@ -170,7 +171,8 @@ pub fn ask_at_terminal() {
 
 /// The agreements so far, as the variable lists them, for a trainer or a worker.
 pub fn listed() -> String {
-    let (mut lines, here) = (Vec::new(), canonical(Path::new(".")));
+    let mut lines = Vec::new();
+    let here = canonical(Path::new("."));
     for request in agreements().all() {
         match request {
             Request::Call(address) => lines.push(vec![address.to_string()]),

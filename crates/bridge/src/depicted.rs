@@ -60,11 +60,12 @@ impl<E: Depicted> World for Outside<E> {
             max_moves,
             rewards,
             returns,
-            actions: About::MOST_ACTIONS,
+            actions: About::MAX_ACTIONS,
             ..About::default()
         };
         // The first state's names label the tree's nodes.
-        let (start, mut legal) = (env.start(), Vec::new());
+        let start = env.start();
+        let mut legal = Vec::new();
         env.turn(&start).movers(1).for_each(|player| env.actions(&start, player, &mut legal));
         legal.into_iter().for_each(|action| about.names.add(action, &env.action_name(&start, action)));
         json!(about)

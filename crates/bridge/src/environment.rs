@@ -70,7 +70,8 @@ impl Foreign {
     }
 
     fn steps(&self, state: &Position, moves: &[&[Action]], is_real: bool, rng: &mut Rng) -> Vec<Step<Position>> {
-        let (from, needs_seed) = (self.with_handle(state), is_real || self.has_chance());
+        let from = self.with_handle(state);
+        let needs_seed = is_real || self.has_chance();
         let request = |&actions| Request { from, actions, seed: if needs_seed { seed(rng) } else { 0 }, is_real };
         let requests: Vec<_> = moves.iter().map(request).collect();
         let steps = self.link.as_ref().map_or(Err(NO_PROGRAM.into()), |link| link.step(&requests));

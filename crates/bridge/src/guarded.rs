@@ -32,7 +32,9 @@ pub struct Seen<E: Depicted> {
 impl<E: Depicted> Guarded<E> {
     /// Wraps `env`, or says what is wrong with its declaration.
     pub fn new(env: E) -> Result<Self, String> {
-        let (mut traits, start, mut point) = (env.traits(), env.start(), Vec::new());
+        let mut traits = env.traits();
+        let start = env.start();
+        let mut point = Vec::new();
         if !(1..=2).contains(&traits.players) || traits.simultaneous || traits.fog {
             return Err("a world from outside must hide nothing, and have one player or two who take turns".into());
         }
@@ -50,7 +52,9 @@ impl<E: Depicted> Guarded<E> {
     }
 
     fn sound_turn(&self, state: &E::State) -> Result<Turn, String> {
-        let (turn, players, mut legal) = (self.env.turn(state), self.traits.players, Vec::new());
+        let turn = self.env.turn(state);
+        let players = self.traits.players;
+        let mut legal = Vec::new();
         match turn {
             Turn::Over => return Ok(turn),
             Turn::Player(player) if player < players => self.env.actions(state, player, &mut legal),

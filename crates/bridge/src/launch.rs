@@ -37,7 +37,9 @@ impl Launch {
 
     /// Its words, unless a quote is not closed. A backslash that escapes nothing stays, as in a Windows path.
     pub(super) fn words(&self) -> Option<Vec<String>> {
-        let (mut escaped, mut quote, mut letters) = (String::new(), None, self.command.chars().peekable());
+        let mut escaped = String::new();
+        let mut quote = None;
+        let mut letters = self.command.chars().peekable();
         while let Some(letter) = letters.next() {
             escaped.push(letter);
             match (letter, quote) {
@@ -53,7 +55,8 @@ impl Launch {
 
     /// The files that its words name, as paths or as Python modules, and the local modules that those import.
     pub fn files(&self) -> BTreeSet<PathBuf> {
-        let (words, folder) = (self.words().unwrap_or_default(), self.folder());
+        let words = self.words().unwrap_or_default();
+        let folder = self.folder();
         // As in `--world=world.py` and `world.py:World`.
         let names = words.iter().flat_map(|word| word.split(['=', ':']).chain([word.as_str()]));
         let mut waiting: Vec<_> =
@@ -62,7 +65,8 @@ impl Launch {
         while let Some(path) = waiting.pop() {
             let Some(file) = path.canonicalize().ok().filter(|file| file.is_file()) else { continue };
             if found.insert(file.clone()) && file.extension().is_some_and(|ending| ending == "py") {
-                let (source, script_folder) = (fs::read_to_string(&file).unwrap_or_default(), file.with_file_name(""));
+                let source = fs::read_to_string(&file).unwrap_or_default();
+                let script_folder = file.with_file_name("");
                 waiting.extend(
                     imports(&source).flat_map(|name| [module(&script_folder, &name), module(folder, &name)]).flatten(),
                 );

@@ -51,7 +51,8 @@ impl Pool {
         command: impl Fn() -> Command + Send + Sync + 'static,
         timeout: Duration,
     ) -> Result<Self, String> {
-        let (command, idle) = (Box::new(command), Mutex::default());
+        let command = Box::new(command);
+        let idle = Mutex::default();
         let mut pool = Self { name, command, timeout, idle, about: About::default() };
         let (program, about) = pool.start()?;
         (pool.idle, pool.about) = (Mutex::new(vec![program]), about);
@@ -172,7 +173,8 @@ impl Link {
             last_count: 0.into(),
             has_chance: pool.about.chance.into(),
         };
-        let (mut call, is_observed) = (json!({ "call": "reset", "seed": seed }), link.wants_observation(true));
+        let mut call = json!({ "call": "reset", "seed": seed });
+        let is_observed = link.wants_observation(true);
         if !is_observed {
             call["observe"] = false.into();
         }
@@ -191,7 +193,8 @@ impl Link {
 
     /// Asks for the observation of a state that came without one, if the program can give it.
     pub(super) fn observe(&self, state: &Position) -> Result<(), String> {
-        let (about, facts) = (&self.pool.about, &state.0);
+        let about = &self.pool.about;
+        let facts = &state.0;
         let is_wanted = about.lazy_observations && facts.observation.get().is_none();
         let Some(handle) = facts.handle.as_ref().filter(|_| is_wanted) else { return Ok(()) };
         let call = json!({ "call": "observe", "state": handle.name });
@@ -212,7 +215,8 @@ impl Link {
     }
 
     fn ask(&self, requests: &[Request<'_>]) -> Result<Vec<Step<Position>>, String> {
-        let (about, had_chance) = (&self.pool.about, self.has_chance());
+        let about = &self.pool.about;
+        let had_chance = self.has_chance();
         let observes = [false, true].map(|is_real| self.wants_observation(is_real));
         self.last_count.store(requests.len(), Ordering::Relaxed);
         let to_json = |request: &Request<'_>| {
@@ -231,11 +235,13 @@ impl Link {
         let release = std::mem::take(&mut *lock(&self.released));
         self.call(json!({ "call": "step", "steps": steps, "release": release }), |Answer { states }| {
             if states.len() != requests.len() {
-                let (asked, given) = (requests.len(), states.len());
+                let asked = requests.len();
+                let given = states.len();
                 return Err(format!("{asked} steps were asked for, and `states` has {given}. {OUT_OF_ORDER}"));
             }
             let step = |(reply, request): (Told, &Request<'_>)| {
-                let (reward, from) = (reply.reward, request.from);
+                let reward = reply.reward;
+                let from = request.from;
                 if reply.chance && !self.has_chance.swap(true, Ordering::Relaxed) {
                     notices::warn(format!(
                         "{} has met chance that it did not declare. From that move of an episode on, the search takes \

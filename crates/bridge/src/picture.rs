@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 const PNG: &[u8] = b"\x89PNG\r\n\x1a\n";
-const MOST_CELLS: usize = 1 << 16;
-const MOST_FOOTBALLERS: usize = 11;
+const MAX_CELLS: usize = 1 << 16;
+const MAX_FOOTBALLERS: usize = 11;
 
 /// A state as its program shows it. Recordings hold these, so new variants go last and old ones never change.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -54,8 +54,8 @@ impl Picture {
             Json::String(text) => Self::Text(text.clone()),
             Json::Array(rows) if !rows.is_empty() && rows.iter().all(is_row) => {
                 let rows: Vec<_> = rows.iter().map(cells).collect();
-                if rows.len() * rows.iter().map(Vec::len).max().unwrap_or(0) > MOST_CELLS {
-                    return Err(format!("a grid has at most {MOST_CELLS} cells"));
+                if rows.len() * rows.iter().map(Vec::len).max().unwrap_or(0) > MAX_CELLS {
+                    return Err(format!("a grid has at most {MAX_CELLS} cells"));
                 }
                 Self::Grid(rows)
             }
@@ -65,8 +65,8 @@ impl Picture {
             }
             Json::Object(fields) if fields.len() == 1 && fields.contains_key("pitch") => {
                 let pitch = Pitch::deserialize(&fields["pitch"]).map_err(|error| format!("`pitch`: {error}"))?;
-                if pitch.left.len().max(pitch.right.len()) > MOST_FOOTBALLERS {
-                    return Err(format!("a team has at most {MOST_FOOTBALLERS} players"));
+                if pitch.left.len().max(pitch.right.len()) > MAX_FOOTBALLERS {
+                    return Err(format!("a team has at most {MAX_FOOTBALLERS} players"));
                 }
                 Self::Pitch(Box::new(pitch))
             }

@@ -66,7 +66,8 @@ impl Program {
             return Err(format!("{name} has no output"));
         };
         let ((sender, lines), kept) = (sync_channel(1), Arc::<Mutex<VecDeque<u8>>>::default());
-        let (mut output, tail) = (BufReader::with_capacity(1 << 16, output), Arc::clone(&kept));
+        let mut output = BufReader::with_capacity(1 << 16, output);
+        let tail = Arc::clone(&kept);
         let read_lines = move || {
             let mut line = Vec::new();
             while (&mut output).take(LONGEST_LINE_MB << 20).read_until(b'\n', &mut line).is_ok_and(|read| read > 0)
@@ -115,7 +116,8 @@ impl Program {
                     format!("failed in `{what}`: {}", start_of(message.as_bytes(), ERROR_LETTERS))
                 }
                 Ok(answer) if answer.get("id").map_or(self.echoes_ids && answer.is_object(), |id| *id != self.id) => {
-                    let (id, line) = (self.id, quoted(&line));
+                    let id = self.id;
+                    let line = quoted(&line);
                     format!("answered `{what}` with a line that lacks its `id`, {id}: {line}. {OUT_OF_ORDER}")
                 }
                 Ok(answer) if answer.is_object() => {

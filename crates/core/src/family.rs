@@ -227,9 +227,8 @@ impl Payload {
         self.0.write(out);
     }
 
-    /// Data of another family is replaced.
-    pub(crate) fn apply(&self, extension: &mut Option<Extension>, tree: &mut Tree) -> Result<(), TreeError> {
-        self.0.apply(extension, tree)
+    pub(crate) fn apply(&self, extensions: &mut Vec<Extension>, tree: &mut Tree) -> Result<(), TreeError> {
+        self.0.apply(extensions, tree)
     }
 }
 
@@ -245,7 +244,7 @@ trait AnyEvent: Any + Debug + Send + Sync {
     fn equals(&self, other: &Payload) -> bool;
     fn to_json(&self) -> serde_json::Result<Json>;
     fn write(&self, out: &mut Vec<u8>);
-    fn apply(&self, extension: &mut Option<Extension>, tree: &mut Tree) -> Result<(), TreeError>;
+    fn apply(&self, extensions: &mut Vec<Extension>, tree: &mut Tree) -> Result<(), TreeError>;
 }
 
 impl<E: FamilyEvent> AnyEvent for E {
@@ -269,14 +268,14 @@ impl<E: FamilyEvent> AnyEvent for E {
         Wire::write(self, out);
     }
 
-    fn apply(&self, extension: &mut Option<Extension>, tree: &mut Tree) -> Result<(), TreeError> {
-        let kept = extension.as_mut().and_then(|kept| (&mut *kept.data as &mut dyn Any).downcast_mut::<E::Data>());
+    fn apply(&self, extensions: &mut Vec<Extension>, tree: &mut Tree) -> Result<(), TreeError> {
+        let kept = extensions.iter_mut().find_map(|kept| (&mut *kept.data as &mut dyn Any).downcast_mut::<E::Data>());
         if let Some(data) = kept {
             return FamilyEvent::apply(self, data, tree);
         }
         let mut data = Box::<E::Data>::default();
         FamilyEvent::apply(self, &mut data, tree)?;
-        *extension = Some(Extension { family: <E as FamilyEvent>::family(), data });
+        extensions.push(Extension { family: <E as FamilyEvent>::family(), data });
         Ok(())
     }
 }

@@ -45,6 +45,6 @@ pub use planner::{
 pub use random::{Rng, Stream, seeded};
 pub use tree::{Node, Pass, Stat, Tree, TreeError};
 pub use world::{
-    Death, Defaults, Encoder, Files, Layout, MacroMove, ObservationKind, OwnPlanner, Prospect, SavedGames, Solvable,
-    StateOf, Symmetry, Trainable, Unsupported, World, WorldError, read_action, setup_field, step_result_json,
+    Death, Defaults, Encoder, Files, Layout, MacroMove, ObservationKind, Prospect, SavedGames, Solvable, StateOf,
+    Symmetry, Trainable, Unsupported, World, WorldError, WorldPlanner, read_action, setup_field, step_result_json,
 };

@@ -76,7 +76,7 @@ pub struct Decision {
     /// That work at the moment when a solved state first entered the tree.
     pub effort_to_solve: Option<Effort>,
     /// Why the action is a fallback, if it is: a timeout, for example.
-    pub lapse: Option<String>,
+    pub timeout: Option<String>,
     /// Why it chose as it did, if the planner's family has an event that says so.
     pub details: Option<Payload>,
 }
@@ -131,7 +131,7 @@ pub trait Planner<E: Environment, O: Observer>: Send {
     fn take_over(&mut self, numbering: Numbering);
 
     /// State that can be handed to a planner of the same kind with other settings.
-    fn legacy(&mut self) -> Option<&mut dyn Any> {
+    fn reusable_state(&mut self) -> Option<&mut dyn Any> {
         None
     }
 

@@ -26,7 +26,9 @@ pub fn seeded(seed: u64, episode: u32, stream: Stream) -> Rng {
 /// The index of the highest score. Exact ties go to a uniform draw, or without a generator to the first.
 #[inline]
 pub fn best(scores: impl Iterator<Item = Option<f64>>, mut rng: Option<&mut Rng>) -> Option<usize> {
-    let (mut leader, mut top, mut tied) = (None, f64::NEG_INFINITY, 0u32);
+    let mut leader = None;
+    let mut top = f64::NEG_INFINITY;
+    let mut tied = 0u32;
     for (index, score) in scores.enumerate() {
         let Some(score) = score else { continue };
         if leader.is_none() || score > top {
@@ -109,7 +111,8 @@ mod tests {
 
     #[test]
     fn an_even_draw_is_the_weighted_one() {
-        let (mut quick, mut slow) = (seeded(0, 0, Stream::Planner), seeded(0, 0, Stream::Planner));
+        let mut quick = seeded(0, 0, Stream::Planner);
+        let mut slow = seeded(0, 0, Stream::Planner);
         for count in (1..40).chain([1024, 3000]).cycle().take(20_000) {
             let shares = std::iter::repeat_n(Some(1.0 / count as f64), count);
             assert_eq!(Some(draw_evenly(count, &mut quick)), draw(shares, &mut slow));

@@ -69,13 +69,9 @@ pub trait Depict: Sync {
     }
 }
 
-struct General;
-
-impl Depict for General {}
-
-/// What draws the search of `tree`.
-pub fn depicter(tree: &Tree) -> &'static dyn Depict {
-    tree.family().and_then(|family| family.interface()).unwrap_or(&General)
+/// What draws the search of `tree`. The first that has an answer gives it.
+pub fn depicters_of(tree: &Tree) -> impl Iterator<Item = &'static dyn Depict> {
+    tree.families().filter_map(|family| family.interface())
 }
 
 pub(crate) fn depicters(families: Families) -> impl Iterator<Item = &'static dyn Depict> {

@@ -25,7 +25,8 @@ static FONT: LazyLock<Option<(FontRef<'static>, [Location; 2])>> = LazyLock::new
 /// The glyph of each letter, with its advance at size 1. A letter that the font lacks gets its empty box.
 fn glyphs(text: &str, is_bold: bool) -> Vec<(GlyphId, f64)> {
     let Some((font, weights)) = &*FONT else { return Vec::new() };
-    let (map, metrics) = (font.charmap(), font.glyph_metrics(Size::new(1000.0), &weights[usize::from(is_bold)]));
+    let map = font.charmap();
+    let metrics = font.glyph_metrics(Size::new(1000.0), &weights[usize::from(is_bold)]);
     let glyphs = text.chars().map(|letter| map.map(if letter.is_control() { ' ' } else { letter }).unwrap_or_default());
     glyphs.map(|glyph| (glyph, f64::from(metrics.advance_width(glyph).unwrap_or(0.0)) / 1000.0)).collect()
 }

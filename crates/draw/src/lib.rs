@@ -26,7 +26,7 @@ pub mod worlds;
 
 pub use bitmap::Bitmap;
 pub use colour::{Colour, Palette, ValueScale, round_step};
-pub use depict::{Depict, Fact, depicter, panels};
+pub use depict::{Depict, Fact, depicters_of, panels};
 pub use drawing::{Anchor, Drawing, Pen, Shape};
 pub use kurbo::{Point, Rect, Size, Vec2};
 pub use model::ViewModel;

@@ -208,7 +208,8 @@ impl ViewModel {
     }
 
     fn lay_out(&mut self, side: &Side) {
-        let (tree, position) = (self.replay.tree(), self.replay.position());
+        let tree = self.replay.tree();
+        let position = self.replay.position();
         let search = (side.trace.ply_at(position), tree.nodes().first().map(|root| root.id));
         let is_small = tree.nodes().len() <= MAX_ANIMATED_NODES;
         let is_same_search = std::mem::replace(&mut self.laid_out, search) == search;
@@ -279,7 +280,7 @@ impl ViewModel {
         shown.search = (tree.played.is_none() && !tree.nodes().is_empty()).then_some((tree, 0));
         if overlays.pass && tree.chosen.is_none() {
             let mut trail = Trail::through(tree, &tree.pass.path, palette.pass.faded(0.85), 0.9);
-            trail.states.extend(tree.family_data().and_then(|data| data.sampled_state()));
+            trail.states.extend(tree.family_data().find_map(|data| data.sampled_state()));
             shown.trails.push(trail);
             let rollout = tree.rollouts().next_back().filter(|_| tree.pass.rolled_out);
             shown.trails.extend(rollout.map(|rollout| rollout_trail(tree, rollout, usize::MAX, palette.pass)));

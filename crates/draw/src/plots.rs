@@ -7,7 +7,7 @@ use plyscope_store::{PassSummary, SIDE_NAMES};
 
 use crate::{
     Palette, Subject,
-    chart::{Chart, ChartKind, MOST_ACTIONS, MOST_POINTS, Series, YAxis},
+    chart::{Chart, ChartKind, MAX_ACTIONS, MAX_POINTS, Series, YAxis},
     depict::depicters,
 };
 
@@ -45,7 +45,7 @@ impl Chart {
         let series =
             Series::by_side(subjects, palette, |subject| subject.model.depths.iter().enumerate().map(point).collect());
         // Bars narrower than a point would only cost time.
-        let has_bars = series.iter().all(|series| series.points.len() <= MOST_POINTS);
+        let has_bars = series.iter().all(|series| series.points.len() <= MAX_POINTS);
         let kind = if has_bars { ChartKind::Histogram } else { ChartKind::Lines };
         Self { kind, y_axis: YAxis::Counts, reach: 4.0, ..Self::new(title, help, ["depth", "nodes"], series) }
     }
@@ -101,7 +101,7 @@ impl Chart {
                 let points = subject.numbered_passes().filter_map(|(number, pass)| point(number, &pass.root_values));
                 points.filter(|point| point.y.is_finite()).collect()
             };
-            let is_seventh = moves.len() == MOST_ACTIONS + 1 && index == MOST_ACTIONS;
+            let is_seventh = moves.len() == MAX_ACTIONS + 1 && index == MAX_ACTIONS;
             let colour = if is_seventh { palette.pointed } else { palette.action(index) };
             let name = subject.side.game.action_name(tree.state(0).unwrap_or_default(), action);
             series.push(Series { side: subject.index, weight: visits, ..Series::new(name, colour, points) });

@@ -46,7 +46,7 @@ pub struct Sheet<'a> {
     /// What is on show.
     pub view: &'a View,
     /// Whether captions narrate every event. A fast movie narrates only the moves, so that they can be read.
-    pub tells_events: bool,
+    pub narrates_events: bool,
     /// Its size in points.
     pub size: Size,
     /// Its colours.
@@ -56,7 +56,8 @@ pub struct Sheet<'a> {
 impl Sheet<'_> {
     /// Draws it.
     pub fn draw(&self) -> Drawing {
-        let (mut drawing, page) = (Drawing::default(), self.size.to_rect());
+        let mut drawing = Drawing::default();
+        let page = self.size.to_rect();
         let scales = Scales::covering(self.subjects);
         drawing.rect(page, 0.0, self.palette.panel, Pen::NONE);
         let mut body = page - Insets::new(MARGIN, 6.0, MARGIN, 6.0);
@@ -94,7 +95,8 @@ impl Sheet<'_> {
     fn header(&self, area: Rect, drawing: &mut Drawing) -> f64 {
         let mut levels: Vec<_> = self.subjects.iter().map(|subject| narration::level(&subject.side.game)).collect();
         levels.dedup();
-        let (y, level) = (area.y0 + 12.0, font::fitted(&levels.join(" and "), BODY, false, area.width() * 0.4));
+        let y = area.y0 + 12.0;
+        let level = font::fitted(&levels.join(" and "), BODY, false, area.width() * 0.4);
         let room = area.width() - font::width(&level, BODY, false) - 20.0;
         drawing.heading(font::fitted(self.title, 15.0, true, room), Point::new(area.x0, y), 15.0, self.palette.ink);
         drawing.text(level, Point::new(area.x1, y), Anchor::Right, BODY, self.palette.muted);
@@ -103,7 +105,9 @@ impl Sheet<'_> {
     }
 
     fn caption(&self, subject: &Subject<'_>, area: Rect, narrates: bool, drawing: &mut Drawing) {
-        let (palette, replay, y) = (self.palette, &subject.model.replay, area.y0 + LINE / 2.0);
+        let palette = self.palette;
+        let replay = &subject.model.replay;
+        let y = area.y0 + LINE / 2.0;
         let [place, work] = narration::standing(subject.side, replay);
         let room = area.width() - font::width(&place, BODY, false) - 12.0;
         let name = font::fitted(&format!("{}  {}", SIDE_NAMES[subject.index], subject.side.label), BODY, true, room);
@@ -117,7 +121,7 @@ impl Sheet<'_> {
         let (text, tone) = narration::caption(subject.side, replay);
         let colour = match tone {
             _ if !narrates => return,
-            Tone::Plain if !self.tells_events && replay.tree().chosen.is_none() => return,
+            Tone::Plain if !self.narrates_events && replay.tree().chosen.is_none() => return,
             Tone::Plain | Tone::Final => palette.ink,
             Tone::Solved => palette.success,
             Tone::Trouble => palette.danger,
@@ -137,7 +141,7 @@ impl Sheet<'_> {
     fn families(&self, subject: Subject<'_>, mut area: Rect, scale: ValueScale, drawing: &mut Drawing) -> Rect {
         let Self { subjects, view, palette, .. } = *self;
         let context =
-            PanelContext { subject, subjects, view, hovered: None, follows: self.tells_events, scale, palette };
+            PanelContext { subject, subjects, view, hovered: None, follows: self.narrates_events, scale, palette };
         for panel in self.family_panels().filter(|panel| panel.has_figure(subject.side)) {
             let width = if self.panels.world || self.panels.tree { panel.figure_width(area) } else { area.width() };
             drawing.add(panel.draw(&context, Rect { x0: area.x1 - width, ..area }));
@@ -176,10 +180,12 @@ impl Sheet<'_> {
             drawing.add(model.world.draw(world_area, &shown, palette));
         }
         if tree {
-            let (layout, label) = (model.shown_layout(), &|slot| model.label(slot));
+            let layout = model.shown_layout();
+            let label = &|slot| model.label(slot);
             let bounds =
                 ViewModel::bounds_among(layout, self.subjects.iter().map(|subject| subject.model.shown_layout()));
-            let (tree, camera) = (model.tree(), Camera::fitting_tree(model.tree(), bounds, viewport));
+            let tree = model.tree();
+            let camera = Camera::fitting_tree(model.tree(), bounds, viewport);
             let picture = Picture {
                 tint: None,
                 tree,

@@ -6,7 +6,7 @@ use plyscope_analysis::Narrator;
 use plyscope_core::{Death, Effect, Event, Tree};
 use plyscope_store::{PassSummary, Side};
 
-use crate::{ViewModel, chart::MOST_POINTS};
+use crate::{ViewModel, chart::MAX_POINTS};
 
 /// A side, with all that its pictures are drawn from.
 #[derive(Clone, Copy)]
@@ -22,8 +22,10 @@ pub struct Subject<'a> {
 impl<'a> Subject<'a> {
     /// The passes of the search at the cursor that have ended, and all that the search is known to have.
     pub fn passes(&self) -> (&'a [PassSummary], &'a [PassSummary]) {
-        let (trace, position) = (&self.side.trace, self.model.replay.position());
-        let (all, tree) = (trace.passes(trace.span(trace.ply_at(position))), self.model.tree());
+        let trace = &self.side.trace;
+        let position = self.model.replay.position();
+        let all = trace.passes(trace.span(trace.ply_at(position)));
+        let tree = self.model.tree();
         // One move may have a search by each player.
         let ended = all.partition_point(|pass| pass.end <= position);
         let first = ended.saturating_sub((tree.passes as usize).saturating_sub((!tree.pass.is_over).into()));
@@ -38,7 +40,7 @@ impl<'a> Subject<'a> {
     pub fn numbered_passes(&self) -> impl Iterator<Item = (u32, &'a PassSummary)> + Clone + use<'a> {
         let done = self.passes().0;
         let stride =
-            if self.model.is_in_window() { done.len().div_ceil(2 * MOST_POINTS).next_power_of_two() } else { 1 };
+            if self.model.is_in_window() { done.len().div_ceil(2 * MAX_POINTS).next_power_of_two() } else { 1 };
         let earlier = (0..done.len().saturating_sub(1)).step_by(stride);
         earlier.chain(done.len().checked_sub(1)).map(move |index| (index as u32 + 1, &done[index]))
     }

@@ -4,7 +4,7 @@ use std::{borrow::Cow, collections::BTreeMap};
 
 use plyscope_analysis::Conditions;
 use plyscope_core::{NodeId, Tree};
-use plyscope_store::{Cursor, MOST_SIDES};
+use plyscope_store::{Cursor, MAX_SIDES};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -24,7 +24,7 @@ pub struct View {
     /// A node of the active side.
     pub selected: Option<NodeId>,
     /// How each side is shown.
-    pub sides: [SideView; MOST_SIDES],
+    pub sides: [SideView; MAX_SIDES],
     /// What is drawn on the worlds.
     pub overlays: Overlays,
     /// The heatmap on the worlds.

@@ -4,6 +4,12 @@
 //! A planner is named by a spec, as on the command line: `sts:passes=64,horizon=4`. Keys that it leaves out take the
 //! defaults of the world `bridge`. The world has one player, or two who take turns, and then the planner has both seats.
 //!
+//! The examples use this world:
+//!
+//! ```
+#![doc = include_str!("../examples/count/world.rs")]
+//! ```
+//!
 //! A program written against this crate keeps working in later releases. The other `plyscope-*` crates are the
 //! program's own parts, and change with it.
 
@@ -59,17 +65,46 @@ impl Episode {
 }
 
 /// Has `planner` make one decision in the start state of `env`.
+///
+/// ```
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/count/world.rs"));
+/// # fn main() -> Result<(), plyscope_engine::Error> {
+/// let decision = plyscope_engine::search(Count, "mcts:passes=500,value=zero", 0)?;
+/// assert_eq!(decision.action, Some(2));
+/// # Ok(())
+/// # }
+/// ```
 pub fn search<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<Decision, Error> {
     let found = library::play(env, planner, seed, 1).map_err(Error)?.last_decision;
     Ok(Decision { action: found.action, value: found.value, root: found.root })
 }
 
 /// Has `planner` play one episode of `env`.
+///
+/// ```
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/count/world.rs"));
+/// # fn main() -> Result<(), plyscope_engine::Error> {
+/// let episode = plyscope_engine::play(Count, "mcts:passes=500,value=zero", 0)?;
+/// assert_eq!(episode.moves, 5);
+/// # Ok(())
+/// # }
+/// ```
 pub fn play<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<Episode, Error> {
     library::play(env, planner, seed, u32::MAX).map(Episode::of).map_err(Error)
 }
 
 /// As [`play`], into a recording at `path`. Any plyscope opens it, with nothing of your world at hand.
+///
+/// ```
+/// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/count/world.rs"));
+/// # fn main() -> Result<(), plyscope_engine::Error> {
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("count.plyrec");
+/// plyscope_engine::record(Count, "sts:value=zero", 0, "Counting to ten", &path)?;
+/// assert!(path.exists());
+/// # Ok(())
+/// # }
+/// ```
 pub fn record<E: Depicted>(env: E, planner: &str, seed: u64, title: &str, path: &Path) -> Result<Episode, Error> {
     library::record(env, planner, seed, title, path).map(Episode::of).map_err(Error)
 }

@@ -10,12 +10,12 @@ use plyscope_store::SIDE_NAMES;
 use crate::{svg, tables::kept};
 
 /// Graphviz refuses a string of more than 16,384 bytes.
-const MOST_LETTERS: usize = 1_000;
+const MAX_LETTERS: usize = 1_000;
 
 /// Lines of text as one label. Graphviz reads XML's entities and its own backslashes in labels.
 fn label(lines: &[&str]) -> String {
     let line = |line: &&str| {
-        let line: String = line.chars().take(MOST_LETTERS).collect();
+        let line: String = line.chars().take(MAX_LETTERS).collect();
         svg::escaped(&line).replace('\\', "\\\\").replace('"', "\\\"")
     };
     format!("\"{}\"", lines.iter().map(line).collect::<Vec<_>>().join("\\n"))
@@ -48,11 +48,14 @@ pub(crate) fn write(subjects: &[Subject<'_>], title: &str, out: &mut dyn Write) 
 }
 
 fn write_tree(subject: &Subject<'_>, scale: ValueScale, out: &mut dyn Write) -> io::Result<()> {
-    let (tree, side) = (subject.model.tree(), SIDE_NAMES[subject.index]);
-    let (narrator, best) = (Narrator { tree, game: &subject.side.game }, tree.best_line());
+    let tree = subject.model.tree();
+    let side = SIDE_NAMES[subject.index];
+    let narrator = Narrator { tree, game: &subject.side.game };
+    let best = tree.best_line();
     let mut has_holder = vec![false; tree.stats().len()];
     for slot in kept(tree, subject.model.pruning()) {
-        let (node, stat) = (&tree.nodes()[slot], tree.stat(slot));
+        let node = &tree.nodes()[slot];
+        let stat = tree.stat(slot);
         let fill = scale.colour(subject.model.layout.value(slot), &Palette::LIGHT);
         let look = if tree.is_avoided(slot) {
             "label=loop, shape=plain, style=\"\", fontcolor=gray50".into()

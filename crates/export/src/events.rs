@@ -46,7 +46,10 @@ fn write_side(
     let spec = side.planner.as_ref().map(ToString::to_string);
     line("episode", about, json!({ "state": side.game.to_json(&info.start), "spec": spec, "sides": headings }))?;
 
-    let (mut position, mut number, mut agent, mut pass) = (0usize, 1, 0, 0);
+    let mut position = 0usize;
+    let mut number = 1;
+    let mut agent = 0;
+    let mut pass = 0;
     side.trace.for_each_event(|event| {
         if position.is_multiple_of(4096) {
             go_on()?;

@@ -85,7 +85,9 @@ fn failure(output: &Output, error: gif::EncodingError) -> Error {
 impl Encoder for Gif {
     fn add(&mut self, frame: &Frame) -> Result<(), Error> {
         let mut changes = vec![UNCHANGED; self.shown.len()];
-        let (mut left, mut right, mut rows) = (usize::MAX, 0, None);
+        let mut left = usize::MAX;
+        let mut right = 0;
+        let mut rows = None;
         let mut start = 0;
         for run in frame.rgba.as_chunks::<4>().0.chunk_by(|a, b| a == b) {
             let index = self.index(run[0]);

@@ -59,7 +59,8 @@ impl Job {
 
     /// Whether the option called `key` has a bearing on this job.
     pub fn uses(&self, key: &str) -> bool {
-        let (is_table, is_limit) = (self.format == Format::Table, matches!(key, "max_depth" | "min_visits"));
+        let is_table = self.format == Format::Table;
+        let is_limit = matches!(key, "max_depth" | "min_visits");
         let of_moves = is_table && self.options.is_table_of_moves();
         self.format.options().contains(&key)
             && !(of_moves && key == "at" || is_limit && (of_moves || self.options.is_plot()))

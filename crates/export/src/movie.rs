@@ -26,7 +26,7 @@ const OPENING: f64 = 0.4;
 const CLOSING: f64 = 1.2;
 /// Captions of events can be read up to this many steps a second.
 const READABLE: f64 = 4.0;
-const MOST_FRAMES: f64 = 500_000.0;
+const MAX_FRAMES: f64 = 500_000.0;
 
 /// Takes a movie's frames in order.
 pub(crate) trait Encoder {
@@ -40,7 +40,8 @@ pub(crate) fn make(
     output: Output,
     progress: Progress<'_>,
 ) -> Result<BTreeSet<String>, Error> {
-    let (mut export_view, options) = (ExportView::new(job, episode)?, &job.options);
+    let mut export_view = ExportView::new(job, episode)?;
+    let options = &job.options;
     let from = options.from()?.cursor(export_view.sides, Cursor::start_of)?;
     let to = match options.to()? {
         // A range may reach past the end, since nobody knows an episode's length beforehand.
@@ -69,7 +70,8 @@ pub(crate) fn make(
         .models
         .iter_mut()
         .for_each(|model| model.seconds_a_move = (options.unit() == Unit::Move).then(|| 1.0 / speed));
-    let (raster, mut done) = (Raster::new(pixels, scale), 0);
+    let raster = Raster::new(pixels, scale);
+    let mut done = 0;
     for batch in cursors.chunks(2 * rayon::current_num_threads().min(8)) {
         go_on(progress, done, cursors.len() as u64)?;
         let draw = |&cursor| {
@@ -88,7 +90,8 @@ pub(crate) fn make(
 
 /// The cursor of each frame, and the steps a second.
 fn schedule(lockstep: &Lockstep<'_>, from: Cursor, to: Cursor, job: &Job) -> Result<(Vec<Cursor>, f64), Error> {
-    let (unit, fps) = (job.options.unit(), f64::from(job.options.fps));
+    let unit = job.options.unit();
+    let fps = f64::from(job.options.fps);
     // Each stop comes with the share of a step that it takes to get there.
     let step = |&(at, _): &(Cursor, f64)| {
         let next = lockstep.next(at, unit).filter(|_| at < to)?.min(to);
@@ -101,11 +104,13 @@ fn schedule(lockstep: &Lockstep<'_>, from: Cursor, to: Cursor, job: &Job) -> Res
     let speed = if job.options.speed > 0.0 { job.options.speed } else { f64::max(steps / USUAL_SECONDS, 2.0) };
     let rest = REST.min(ALL_RESTS / rests);
     let frames = (OPENING + steps / speed + rests * rest + CLOSING) * fps;
-    if frames > MOST_FRAMES {
+    if frames > MAX_FRAMES {
         return Err(wrong(&format!("the movie would have {frames:.0} frames: raise `speed`, or shorten the range")));
     }
 
-    let (mut cursors, mut shown, mut time) = (Vec::new(), from, OPENING);
+    let mut cursors = Vec::new();
+    let mut shown = from;
+    let mut time = OPENING;
     let mut hold = |cursor, until: f64| cursors.resize(cursors.len().max((until * fps).round() as usize), cursor);
     for (at, length) in stops().skip(1) {
         time += length / speed;

@@ -329,7 +329,8 @@ impl Options {
         let side = |text: &str| text.trim().parse().ok().filter(|side| SIDE_PIXELS.contains(side));
         let size =
             self.size.split_once(['x', 'X', '×']).and_then(|(width, height)| Some((side(width)?, side(height)?)));
-        let (least, most) = (SIDE_PIXELS.start(), SIDE_PIXELS.end());
+        let least = SIDE_PIXELS.start();
+        let most = SIDE_PIXELS.end();
         size.ok_or_else(|| {
             ParamError(format!("`size` must be like 1280x720, with sides from {least} to {most}, not `{}`", self.size))
         })

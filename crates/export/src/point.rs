@@ -59,7 +59,8 @@ impl Point {
         let cursor = match self {
             Self::Move(number) => within(number - 1),
             Self::Pass(number, pass, event) => {
-                let (trace, span) = (&sides[0].trace, sides[0].trace.span(number - 1));
+                let trace = &sides[0].trace;
+                let span = sides[0].trace.span(number - 1);
                 let passes = trace.passes(span.clone());
                 let missing = || {
                     wrong(&format!(

@@ -113,7 +113,8 @@ impl Raster {
         colour: Colour,
     ) {
         let glyphs: Vec<_> = text.chars().map(|letter| self.glyph(letter, is_bold)).collect();
-        let (unit, scale) = (size / 1000.0, f64::from(self.to_pixels.sy));
+        let unit = size / 1000.0;
+        let scale = f64::from(self.to_pixels.sy);
         let width: f64 = glyphs.iter().map(|glyph| glyph.1 * unit).sum();
         let mut x = match anchor {
             Anchor::Left => at.x,

@@ -12,7 +12,8 @@ use crate::{FrozenEpisode, Job, options::wrong};
 /// Writes the first of the chosen sides, compressed if the file's name ends in `.gz`. Gives the warnings.
 pub(crate) fn write(job: &Job, episode: &FrozenEpisode, output: Output) -> Result<Vec<String>, Error> {
     let chosen = episode.chosen(job)?;
-    let (side, plays) = (&episode.sides[chosen.start], episode.sides[chosen.start].trace.plays());
+    let side = &episode.sides[chosen.start];
+    let plays = episode.sides[chosen.start].trace.plays();
     let played_by = |player| side.planner_of(player).map_or(&side.label, |planner| &planner.label).clone();
     let players = 0..side.game.players().len() as u8;
     let names = side.game.replayed_by().map_or_else(|| players.map(played_by).collect(), Vec::from);

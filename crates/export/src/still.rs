@@ -53,14 +53,16 @@ pub(crate) fn make(job: &Job, episode: &FrozenEpisode, output: Output) -> Result
 /// A figure as the files `NAME.svg` and `NAME.png`, each with its name.
 pub fn figure_files(name: &str, figure: &Figure, palette: &Palette) -> Result<[(String, Vec<u8>); 2], Error> {
     const SIZE: Size = Size::new(880.0, 380.0);
-    let (drawing, mut png) = (figure.draw(SIZE, palette), Vec::new());
+    let drawing = figure.draw(SIZE, palette);
+    let mut png = Vec::new();
     let frame = Raster::new((SIZE.width as u32 * 2, SIZE.height as u32 * 2), 2.0).paint(&drawing);
     frame.write_png(&mut png).map_err(|cause| Error::Input(format!("cannot encode {name}.png: {cause}")))?;
     Ok([(format!("{name}.svg"), svg::document(&drawing, SIZE, &figure.title).into()), (format!("{name}.png"), png)])
 }
 
 fn charts(job: &Job, export_view: &ExportView<'_>) -> Vec<Chart> {
-    let (subjects, palette) = (export_view.subjects(), job.options.palette());
+    let subjects = export_view.subjects();
+    let palette = job.options.palette();
     match job.options.plot {
         Plot::None => Chart::all(&subjects, palette),
         Plot::Depths => vec![Chart::depths(&subjects, palette)],
@@ -85,7 +87,7 @@ pub(crate) fn draw(
     episode: &FrozenEpisode,
     export_view: &ExportView<'_>,
     size: Size,
-    tells_events: bool,
+    narrates_events: bool,
 ) -> Result<Drawing, Error> {
     let panels = job.options.panels(job.format)?;
     let charts = if panels.plots { charts(job, export_view) } else { Vec::new() };
@@ -96,7 +98,7 @@ pub(crate) fn draw(
         charts: &charts,
         panels,
         view: &export_view.view,
-        tells_events,
+        narrates_events,
         size,
         palette: job.options.palette(),
     }

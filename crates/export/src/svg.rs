@@ -22,8 +22,12 @@ fn element(shape: &Shape) -> String {
             format!(r#"<circle cx="{:.2}" cy="{:.2}" r="{radius:.2}"{}/>"#, at.x, at.y, style(*fill, *pen))
         }
         Shape::Rect(rect, radius, fill, pen) => {
-            let (rect, style) = (rect.abs(), style(*fill, *pen));
-            let (x, y, width, height) = (rect.x0, rect.y0, rect.width(), rect.height());
+            let rect = rect.abs();
+            let style = style(*fill, *pen);
+            let x = rect.x0;
+            let y = rect.y0;
+            let width = rect.width();
+            let height = rect.height();
             format!(r#"<rect x="{x:.2}" y="{y:.2}" width="{width:.2}" height="{height:.2}" rx="{radius:.2}"{style}/>"#)
         }
         Shape::Polygon(corners, fill, pen) | Shape::Fan(_, corners, fill, pen) => {
@@ -34,7 +38,10 @@ fn element(shape: &Shape) -> String {
             format!(r#"<polyline points="{}"{}{dashes}/>"#, list(points), style(Colour::NONE, *pen))
         }
         Shape::Image(rect, bitmap) => {
-            let (x, y, width, height) = (rect.x0, rect.y0, rect.width(), rect.height());
+            let x = rect.x0;
+            let y = rect.y0;
+            let width = rect.width();
+            let height = rect.height();
             let style = if bitmap.is_coarse() { "pixelated" } else { "auto" };
             let png = BASE64_STANDARD.encode(&bitmap.png);
             let place = format!(r#"x="{x:.2}" y="{y:.2}" width="{width:.2}" height="{height:.2}""#);
@@ -47,7 +54,9 @@ fn element(shape: &Shape) -> String {
                 Anchor::Right => r#" text-anchor="end""#,
             };
             let weight = if matches!(shape, Shape::Heading(..)) { r#" font-weight="600""# } else { "" };
-            let (x, y, fill) = (at.x, at.y + size * font::MIDDLE, paint("fill", *colour));
+            let x = at.x;
+            let y = at.y + size * font::MIDDLE;
+            let fill = paint("fill", *colour);
             format!(
                 r#"<text x="{x:.2}" y="{y:.2}" font-size="{size:.1}"{anchor}{weight}{fill}>{}</text>"#,
                 escaped(text)

@@ -51,11 +51,14 @@ pub(crate) fn write_all(
     progress: Progress<'_>,
 ) -> io::Result<()> {
     let of_moves = job.options.table == Rows::Moves;
-    let (mut table, count) = (table(out, if of_moves { MOVES } else { NODES })?, episodes.len() as u64);
+    let mut table = table(out, if of_moves { MOVES } else { NODES })?;
+    let count = episodes.len() as u64;
     for (done, episode) in (0..).zip(episodes) {
         let episode = episode?;
         for index in episode.chosen(job)? {
-            let (side, mut replay, mut totals) = (&episode.sides[index], Replay::default(), Vec::new());
+            let side = &episode.sides[index];
+            let mut replay = Replay::default();
+            let mut totals = Vec::new();
             for (ply, play) in (0..).zip(side.trace.plays()) {
                 go_on(progress, done, count)?;
                 replay.seek(&side.trace, Cursor::choice_of(ply).position(&side.trace))?;
@@ -113,9 +116,11 @@ fn write_nodes(
     tree: &Tree,
     pruning: &Pruning,
 ) -> io::Result<()> {
-    let (address, narrator) = (address(index, side, ply), Narrator { tree, game: &side.game });
+    let address = address(index, side, ply);
+    let narrator = Narrator { tree, game: &side.game };
     for slot in kept(tree, pruning) {
-        let (node, stat) = (&tree.nodes()[slot], tree.stat(slot));
+        let node = &tree.nodes()[slot];
+        let stat = tree.stat(slot);
         let edge = node.parent().map(|parent| tree.nodes()[parent].id.0);
         let scope = if stat.scope == Scope::State { "state" } else { "action" };
         table.serialize((

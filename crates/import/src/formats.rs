@@ -57,7 +57,8 @@ impl Format {
         if pommerman::is_compressed(bytes) {
             return Ok(Self::SavedGame);
         }
-        let (text, hint) = (text::decode_document(bytes), Self::by_ending(path));
+        let text = text::decode_document(bytes);
+        let hint = Self::by_ending(path);
         if let Some(format) = Self::by_structure(&text, hint) {
             return Ok(format);
         }

@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use crate::{Layer, Layers, NetError};
 
 /// About 200 MB of weights.
-const MOST_PARAMETERS: usize = 50_000_000;
+const MAX_PARAMETERS: usize = 50_000_000;
 /// The numbers that one state may take at any layer.
-const MOST_ACTIVATIONS: usize = 1 << 24;
+const MAX_ACTIVATIONS: usize = 1 << 24;
 
 /// Channels, rows and columns. A plain vector has one row and one column.
 pub type Shape = [usize; 3];
@@ -212,7 +212,8 @@ impl Design {
     }
 
     fn plan_named(&self, prefix: &str) -> Result<Plan, NetError> {
-        let (mut shape, mut trunk) = (self.input, Vec::new());
+        let mut shape = self.input;
+        let mut trunk = Vec::new();
         for (index, &layer) in self.layers.list().iter().enumerate() {
             let map = |part: &str, outputs, reach| Affine {
                 name: format!("{prefix}layers.{index}{part}"),
@@ -228,7 +229,8 @@ impl Design {
                     let reach = if shape[1..] == [1, 1] { Reach::All } else { Reach::Window { kernel: 3, stride: 1 } };
                     let pool =
                         Affine { input: [channels.saturating_mul(2), 1, 1], ..map(".pool", channels, Reach::All) };
-                    let (first, second) = (map(".first", channels, reach), map(".second", channels, reach));
+                    let first = map(".first", channels, reach);
+                    let second = map(".second", channels, reach);
                     trunk.push(Block::Residual { first, pool: pooled.then_some(pool), second });
                     continue;
                 }
@@ -246,14 +248,14 @@ impl Design {
         };
         let parts = self.parts().iter().map(|(prefix, part)| part.plan_named(prefix)).collect::<Result<_, _>>()?;
         let plan = Plan { trunk, heads: self.heads.iter().map(head).collect(), parts };
-        let is_sound = |shape: Shape| (1..=MOST_ACTIVATIONS).contains(&size(&shape));
+        let is_sound = |shape: Shape| (1..=MAX_ACTIVATIONS).contains(&size(&shape));
         if let Some(map) = plan.maps().find(|map| !is_sound(map.input) || !is_sound(map.output())) {
-            return Err(NetError(format!("`{}` must take and make 1 to {MOST_ACTIVATIONS} numbers a state", map.name)));
+            return Err(NetError(format!("`{}` must take and make 1 to {MAX_ACTIVATIONS} numbers a state", map.name)));
         }
         match plan.parameters() {
             _ if plan.heads.is_empty() => Err(NetError("the network has no head".into())),
-            ..=MOST_PARAMETERS => Ok(plan),
-            count => Err(NetError(format!("the network has {count} parameters, and the limit is {MOST_PARAMETERS}"))),
+            ..=MAX_PARAMETERS => Ok(plan),
+            count => Err(NetError(format!("the network has {count} parameters, and the limit is {MAX_PARAMETERS}"))),
         }
     }
 }

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::NetError;
 
-const MOST_LAYERS: usize = 256;
-const MOST_WIDTH: usize = 8192;
+const MAX_LAYERS: usize = 256;
+const MAX_WIDTH: usize = 8192;
 const LARGEST_KERNEL: usize = 15;
 
 /// The networks of the Shoot Tree Search paper (A.3).
@@ -65,8 +65,8 @@ impl FromStr for Layers {
         for part in text.split(',').map(str::trim).filter(|part| !part.is_empty()) {
             let (count, layer) = repeated(part).map_err(|cause| NetError(format!("the layer `{part}`: {cause}")))?;
             layers.extend(std::iter::repeat_n(layer, count));
-            if layers.len() > MOST_LAYERS {
-                return Err(NetError(format!("a network has {MOST_LAYERS} layers at most")));
+            if layers.len() > MAX_LAYERS {
+                return Err(NetError(format!("a network has {MAX_LAYERS} layers at most")));
             }
         }
         Ok(Self(layers))
@@ -80,7 +80,7 @@ fn number(word: Option<&str>, what: &str, most: usize) -> Result<usize, String> 
 
 fn repeated(part: &str) -> Result<(usize, Layer), String> {
     match part.split_once(['x', '×', '*']).filter(|_| part.starts_with(|letter: char| letter.is_ascii_digit())) {
-        Some((count, rest)) => Ok((number(Some(count), "the count", MOST_LAYERS)?, layer(rest)?)),
+        Some((count, rest)) => Ok((number(Some(count), "the count", MAX_LAYERS)?, layer(rest)?)),
         None => Ok((1, layer(part)?)),
     }
 }
@@ -88,10 +88,12 @@ fn repeated(part: &str) -> Result<(usize, Layer), String> {
 fn layer(text: &str) -> Result<Layer, String> {
     let mut words = text.split_whitespace().peekable();
     let layer = match words.next() {
-        Some("dense") => Layer::Dense(number(words.next(), "its units", MOST_WIDTH)?),
+        Some("dense") => Layer::Dense(number(words.next(), "its units", MAX_WIDTH)?),
         Some("residual") => Layer::Residual { pooled: words.next_if_eq(&"pooled").is_some() },
         Some("conv") => {
-            let (channels, mut kernel, mut stride) = (number(words.next(), "its channels", MOST_WIDTH)?, 3, 1);
+            let channels = number(words.next(), "its channels", MAX_WIDTH)?;
+            let mut kernel = 3;
+            let mut stride = 1;
             while let Some(key) = words.next_if(|&word| word == "kernel" || word == "stride") {
                 *if key == "kernel" { &mut kernel } else { &mut stride } = number(words.next(), key, LARGEST_KERNEL)?;
             }

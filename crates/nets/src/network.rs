@@ -124,13 +124,15 @@ impl WithSimd for Forward<'_> {
             let units = (0..channels).flat_map(|channel| cells[channel..].iter().step_by(pitch(channels)));
             return self.outputs.extend(units);
         }
-        let (width, mut start) = (design.outputs(), self.outputs.len());
+        let width = design.outputs();
+        let mut start = self.outputs.len();
         self.outputs.resize(start + states * width, 0.0);
         for head in &plan.heads {
             let [outputs, rows, columns] = head.map.output();
             let product = multiply(simd, head, buffers.current.numbers(), &mut buffers.next, &mut buffers.scratch);
             for (index, cell) in product.chunks_exact(pitch(outputs)).enumerate() {
-                let (state, place) = (index / (rows * columns), index % (rows * columns));
+                let state = index / (rows * columns);
+                let place = index % (rows * columns);
                 let numbers = &mut self.outputs[start + state * width + place * outputs..][..outputs];
                 numbers.iter_mut().zip(cell.iter().zip(&head.bias)).for_each(|(to, (sum, bias))| *to = sum + bias);
             }
@@ -233,7 +235,8 @@ mod tests {
     use crate::{Head, Tensor};
 
     fn outputs<S: Simd>(simd: S, network: &Network, inputs: &[f32]) -> Vec<f32> {
-        let (mut outputs, buffers) = (Vec::new(), &mut Buffers::default());
+        let mut outputs = Vec::new();
+        let buffers = &mut Buffers::default();
         Forward { network, inputs, outputs: &mut outputs, buffers, has_heads: true }.with_simd(simd);
         outputs
     }

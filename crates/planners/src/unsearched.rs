@@ -91,7 +91,8 @@ impl<E: Environment, O: Observer> Planner<E, O> for Unsearched<E> {
         observer: &mut O,
     ) -> Result<Decision, SearchError> {
         observer.emit(|| {
-            let (turn, solved) = (env.turn(state), env.is_solved(state));
+            let turn = env.turn(state);
+            let solved = env.is_solved(state);
             let outcome = Some(Outcome { state: encode_state(state), reward: 0.0, turn, solved, repeats: None });
             let stat = StatLink::Fresh { scope: Scope::State, estimate: None };
             Event::Begin(Box::new(Begin {
@@ -110,12 +111,12 @@ impl<E: Environment, O: Observer> Planner<E, O> for Unsearched<E> {
             Some(script) => (!actions.is_empty()).then(|| script.act(env, state, player, rng)),
             None => (self.by == Choice::Drawn).then(|| actions.choose(rng).copied()).flatten(),
         };
-        let lapse = self.script.as_mut().and_then(|script| script.lapse());
-        observer.emit(|| Event::Choose { action, by: if lapse.is_some() { Choice::Lapse } else { self.by } });
+        let timeout = self.script.as_mut().and_then(|script| script.lapse());
+        observer.emit(|| Event::Choose { action, by: if timeout.is_some() { Choice::Lapse } else { self.by } });
         let share = |candidate| {
             if self.script.is_some() { f64::from(Some(candidate) == action) } else { 1.0 / actions.len() as f64 }
         };
         let root = actions.iter().map(|&action| RootAction::new(action, 0, None, false, share(action))).collect();
-        Ok(Decision { action, root, nodes: 1, lapse, ..Decision::default() })
+        Ok(Decision { action, root, nodes: 1, timeout, ..Decision::default() })
     }
 }

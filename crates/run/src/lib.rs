@@ -17,5 +17,5 @@ mod session;
 
 pub use episode::{Episode, PlannerSetup};
 pub use factory::WorldFactory;
-pub use scene::{BUNDLED_SCENES, Change, HandMove, SCENE_SHELVES, Scene, WhatIf, may_be_scene, starts_as_scene};
+pub use scene::{BUNDLED_SCENES, Change, HandMove, SCENE_GROUPS, Scene, WhatIf, may_be_scene, starts_as_scene};
 pub use session::{Session, Waker};

@@ -19,15 +19,16 @@ fn scene_and_game<E: Depicted>(env: E, planner: &str, seed: u64) -> Result<(Scen
 pub fn play<E: Depicted>(env: E, planner: &str, seed: u64, moves: u32) -> Result<Episode, Error> {
     let (scene, game) = scene_and_game(env, planner, seed)?;
     let setup = PlannerSetup { most_moves: moves, ..scene.planner_setup(0)? };
-    setup.needs_nobody()?;
+    setup.require_no_person()?;
     episode::play_game::<Outside<E>>(&game, &setup, None)
 }
 
 /// Has `planner` play one episode of `env` into a recording at `path`.
 pub fn record<E: Depicted>(env: E, planner: &str, seed: u64, title: &str, path: &Path) -> Result<Episode, Error> {
     let (scene, game) = scene_and_game(env, planner, seed)?;
-    let (setup, scene) = (scene.planner_setup(0)?, Scene { title: title.into(), ..scene });
-    setup.needs_nobody()?;
+    let setup = scene.planner_setup(0)?;
+    let scene = Scene { title: title.into(), ..scene };
+    setup.require_no_person()?;
     let writer = Writer::create(path, &scene, std::slice::from_ref(&setup), Detail::Searches, &[])?;
     match writer.record(&game, 0, &|| false, |sink| episode::play_game::<Outside<E>>(&game, &setup, Some(sink))) {
         Err(cause) if writer.is_empty() => {

@@ -176,7 +176,7 @@ fn a_scene_keeps_its_weights_beside_it_and_a_recording_knows_when_they_have_chan
     writer.play(&game, &runs[0], 0, &|| false).and_then(|_| writer.finish()).unwrap();
     let network = || {
         let takes = EpisodeRef::nth(&EpisodeRef::sides_of(&[Arc::new(open_recording(&at("kept")).unwrap())]), 0);
-        Session::replay(&takes, false, &waker()).unwrap().runs[0].clone()?.model().map(drop)
+        Session::replay(&takes, false, &waker()).unwrap().setups[0].clone()?.model().map(drop)
     };
     assert_eq!(network(), Ok(()));
     fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../assets/sokoban.safetensors"), at("net")).unwrap();

@@ -257,7 +257,7 @@ fn a_film_fits_any_room_and_shows_the_scenario_that_the_search_used() {
         assert_eq!(scenario_boards.boards(), tree.tail(leaf).unwrap().len());
         assert!(name != "pommerman" || scenario_boards.summary().contains(&format!(" {} ", tree.q(leaf).unwrap())));
         for room in [VIEWPORT, Rect::new(0.0, 0.0, 220.0, 400.0)] {
-            let film = scenarios::Film::new(&*scenario_boards, room);
+            let film = scenarios::ScenarioStrip::new(&*scenario_boards, room);
             assert_eq!(film.bounds().union(room.inflate(0.01, 0.01)), room.inflate(0.01, 0.01), "{name}");
             (0..scenario_boards.boards()).for_each(|board| assert_fits(&film.draw(board, &Palette::DARK), name));
         }

@@ -12,7 +12,9 @@ mod side;
 mod trace;
 
 pub use lockstep::{Cursor, Lockstep, Unit};
-pub use recording::{About, ByteSource, Detail, Place, Receiver, RecordingReader, RecordingWriter, Tape, resembles};
+pub use recording::{
+    About, ByteSource, Detail, EpisodeWriter, Place, Receiver, RecordingReader, RecordingWriter, resembles,
+};
 pub use remark::{Remark, RemarkKind};
-pub use side::{Bookmark, Ending, Lineup, MOST_SIDES, Origin, PlannerInfo, SIDE_NAMES, Side, Status};
+pub use side::{Bookmark, Ending, Lineup, MAX_SIDES, Origin, PlannerInfo, SIDE_NAMES, Side, Status};
 pub use trace::{PassSummary, Recorder, Replay, Trace};

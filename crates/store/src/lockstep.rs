@@ -152,7 +152,8 @@ impl<'a> Lockstep<'a> {
 
     /// The moves before `cursor`, plus the share of this move's events that have happened.
     pub fn progress(&self, cursor: Cursor) -> f64 {
-        let (mut done, mut all) = (0, 0);
+        let mut done = 0;
+        let mut all = 0;
         for trace in &self.traces {
             let span = trace.span(cursor.ply());
             done += cursor.position(trace).saturating_sub(span.start);

@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 use crate::{Cursor, Trace};
 
 /// The most planners that are shown side by side.
-pub const MOST_SIDES: usize = 2;
+pub const MAX_SIDES: usize = 2;
 /// What the sides are called.
-pub const SIDE_NAMES: [&str; MOST_SIDES] = ["A", "B"];
+pub const SIDE_NAMES: [&str; MAX_SIDES] = ["A", "B"];
 
 /// How an episode came out.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

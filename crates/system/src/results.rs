@@ -106,7 +106,8 @@ impl Manifest {
 
 /// The kind of folder whose results would be lost if `file` were replaced.
 pub(crate) fn owner_of(file: &Path) -> Option<Kind> {
-    let (folder, name) = (files::folder_of(file), file.file_name()?.to_str()?);
+    let folder = files::folder_of(file);
+    let name = file.file_name()?.to_str()?;
     if RunFolder::depends_on(file) {
         return Some(Kind::Run);
     }
@@ -149,7 +150,8 @@ impl ResultFolder {
     /// Makes `files` the folder's tables and figures. Older ones go, unless the user has changed them.
     pub fn publish(&mut self, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
         for (name, bytes) in files {
-            let (path, hash) = (self.path.join(name), files::hash(bytes));
+            let path = self.path.join(name);
+            let hash = files::hash(bytes);
             let output = Output::internal(&path)?;
             let older = path.is_file().then(|| files::hash_file(&path)).transpose()?;
             if older.is_some_and(|older| older != hash && self.manifest.files.get(name) != Some(&older)) {

@@ -166,7 +166,8 @@ pub(crate) fn append(path: &Path, row: &impl Serialize) -> Result<(), Error> {
     let mut file = File::options().read(true).append(true).create(true).open(path).map_err(failure)?;
     let mut first_line = Vec::new();
     BufReader::with_capacity(512, &file).read_until(b'\n', &mut first_line).map_err(failure)?;
-    let (first_line, cells) = (text::decode(&first_line), Cells::of(row)?);
+    let first_line = text::decode(&first_line);
+    let cells = Cells::of(row)?;
     let delimiter = delimiter_of(&first_line);
     let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
     let header = match records(first_line.as_bytes(), delimiter).flatten().next() {
@@ -191,7 +192,8 @@ impl Journal {
         kind: Kind,
         mut each: impl FnMut(T),
     ) -> Result<Self, Error> {
-        let (path, folder) = (folder.join(kind.journal().unwrap_or_default()), ResultFolder::claim(folder, kind)?);
+        let path = folder.join(kind.journal().unwrap_or_default());
+        let folder = ResultFolder::claim(folder, kind)?;
         rewrite(&path, |row| {
             each(row);
             Edit::Keep

@@ -147,7 +147,8 @@ impl Arguments {
         let published = folder.publish(&report);
         outcome.and(published)?;
 
-        let (latest, best) = (folder.metrics()?.pop().unwrap_or_default(), folder.best());
+        let latest = folder.metrics()?.pop().unwrap_or_default();
+        let best = folder.best();
         if self.json {
             let mut result = json!(latest);
             (result["status"], result["device"]) = (json!(activity), json!(report.device));

@@ -60,7 +60,9 @@ impl Optimiser {
     pub fn step(&mut self, loss: &Tensor, number: u64) {
         let parameters: Vec<_> = self.slots.iter().map(|slot| &slot.parameter).collect();
         let gradients = Tensor::run_backward(&[loss], &parameters, false, false);
-        let (kind, decay, rate) = (self.settings.optimiser, self.settings.weight_decay, rate(&self.settings, number));
+        let kind = self.settings.optimiser;
+        let decay = self.settings.weight_decay;
+        let rate = rate(&self.settings, number);
         let _no_grad = tch::no_grad_guard();
         for (Slot { name, parameter, moments: [first, second] }, mut gradient) in self.slots.iter_mut().zip(gradients) {
             let is_weight = parameter.dim() > 1;
@@ -90,7 +92,8 @@ impl Optimiser {
 }
 
 fn rate(settings: &Settings, number: u64) -> f64 {
-    let (total, number) = (f64::from(settings.max_updates), number as f64);
+    let total = f64::from(settings.max_updates);
+    let number = number as f64;
     let cooling = total * settings.cool_down;
     let fall = if cooling > 0.0 { (total + 1.0 - number) / cooling } else { 1.0 };
     let rise = if settings.optimiser == Kind::Muon { number / MUON_RISE } else { 1.0 };
@@ -101,7 +104,8 @@ fn rate(settings: &Settings, number: u64) -> f64 {
 /// and scaled so that a learning rate means what it does to Adam.
 fn orthogonal(update: &Tensor) -> Tensor {
     let matrix = update.flatten(1, -1);
-    let (rows, columns) = (matrix.size()[0], matrix.size()[1]);
+    let rows = matrix.size()[0];
+    let columns = matrix.size()[1];
     let wide = |matrix: Tensor| if rows > columns { matrix.tr() } else { matrix };
     let mut x = wide(&matrix / (matrix.norm() + 1e-12));
     for _ in 0..5 {

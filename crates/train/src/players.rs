@@ -99,7 +99,8 @@ impl Players {
         let cluster_job = Arc::new(RwLock::new(Arc::new(cluster_job)));
         let ((sender, messages), latest) = (sync_channel(count), Arc::new(RwLock::new(network)));
         let evaluator = Evaluator { latest: Arc::clone(&latest), queue: is_batched.then(|| sender.clone()) };
-        let (learner, next) = (config.learner(Box::new(evaluator)), Arc::new(AtomicU64::new(first_episode)));
+        let learner = config.learner(Box::new(evaluator));
+        let next = Arc::new(AtomicU64::new(first_episode));
         for _ in 0..count {
             let config = Arc::clone(config);
             let learner = Arc::clone(&learner);
@@ -142,7 +143,8 @@ impl Players {
             }
         }
         if !self.waiting.is_empty() {
-            let (inputs, states) = (learner.design.inputs(), self.inputs.len() / learner.design.inputs());
+            let inputs = learner.design.inputs();
+            let states = self.inputs.len() / learner.design.inputs();
             // libtorch compiles a kernel for each size of batch that it meets, so sizes are rounded up.
             self.inputs.resize(states.next_multiple_of((states.next_power_of_two() / 16).max(4)) * inputs, 0.0);
             let mut outputs = learner.infer(&self.inputs).into_iter();

@@ -86,8 +86,10 @@ impl Replay {
 
     /// The buffer must not be empty.
     pub fn batch(&self, config: &TrainingConfig, rng: &mut Rng) -> Batch {
-        let (design, size) = (&config.design, config.settings.batch as usize);
-        let (inputs, outputs) = (design.inputs(), design.outputs());
+        let design = &config.design;
+        let size = config.settings.batch as usize;
+        let inputs = design.inputs();
+        let outputs = design.outputs();
         let mut batch = Batch {
             inputs: vec![0.0; size * inputs],
             targets: vec![0.0; size * outputs],
@@ -97,7 +99,8 @@ impl Replay {
         };
         let kinds: Vec<_> = self.0.iter().filter(|samples| !samples.is_empty()).collect();
         let symmetries: Vec<_> = config.symmetries.iter().map(Some).chain([None]).collect();
-        let (policy, has_macros) = (design.head(heads::POLICY), design.head(heads::ODDS).is_some());
+        let policy = design.head(heads::POLICY);
+        let has_macros = design.head(heads::ODDS).is_some();
         let has_actions = design.head(heads::ACTIONS).is_some();
         let first = rng.random_range(0..2);
         for row in 0..size {
@@ -153,7 +156,8 @@ impl Batch {
         let width = learner.design.outputs();
         let [targets, mask] = [&self.targets, &self.mask]
             .map(|numbers| to_device(numbers, &[numbers.len() / width, width], learner.device));
-        let (all, policy) = ([learner.forward(&self.inputs), targets, mask], learner.design.head(heads::POLICY));
+        let all = [learner.forward(&self.inputs), targets, mask];
+        let policy = learner.design.head(heads::POLICY);
         let columns = |range: std::ops::Range<usize>| {
             all.each_ref().map(|tensor| tensor.narrow(1, range.start as i64, range.len() as i64))
         };

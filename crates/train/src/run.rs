@@ -23,7 +23,7 @@ use crate::{
 };
 
 /// Broken and oversized levels are skipped, unless this many come in a row.
-const MOST_FAILURES: u32 = 30;
+const MAX_FAILURES: u32 = 30;
 /// Reading the loss makes the CPU wait for a GPU, so it is read after this many updates.
 const LOSS_READ_INTERVAL: usize = 16;
 /// Checkpoints get rarer as a run ages, but are never more than this many seconds apart for that reason.
@@ -111,10 +111,13 @@ impl<'a> TrainingRun<'a> {
             self.progress.latest.episodes,
             self.pool.current_num_threads(),
         )?;
-        let (earlier_seconds, mut saved, mut rounds) = (self.progress.latest.seconds, steering.elapsed(), 0);
+        let earlier_seconds = self.progress.latest.seconds;
+        let mut saved = steering.elapsed();
+        let mut rounds = 0;
         let mut goes_on = !self.is_finished();
         while goes_on {
-            let (before, started) = (self.progress.latest.clone(), steering.elapsed());
+            let before = self.progress.latest.clone();
+            let started = steering.elapsed();
             let mut row = Metrics::default();
             (row.round, row.updates, row.episodes, row.samples) =
                 (before.round + 1, before.updates, before.episodes, before.samples);
@@ -166,7 +169,8 @@ impl<'a> TrainingRun<'a> {
     }
 
     fn is_finished(&self) -> bool {
-        let (settings, latest) = (&self.config.settings, &self.progress.latest);
+        let settings = &self.config.settings;
+        let latest = &self.progress.latest;
         [(settings.max_updates, latest.updates), (settings.max_samples, latest.samples)]
             .iter()
             .any(|&(most, done)| most > 0 && done >= most.into())
@@ -195,7 +199,9 @@ impl<'a> TrainingRun<'a> {
 
     /// Collects a round of episodes, and says whether to go on.
     fn play(&mut self, players: &mut Players, row: &mut Metrics, steering: &mut Steering) -> Result<bool, Error> {
-        let (mut played, mut kept, mut failures) = (Vec::new(), 0, 0);
+        let mut played = Vec::new();
+        let mut kept = 0;
+        let mut failures = 0;
         while kept < self.config.settings.episodes {
             if !self.may_go_on(steering)? {
                 return Ok(false);
@@ -218,7 +224,7 @@ impl<'a> TrainingRun<'a> {
                     }
                 }
                 Err(cause @ Error::Search(SearchError::Unsuited(_))) => return Err(cause),
-                Err(cause) if failures >= MOST_FAILURES => {
+                Err(cause) if failures >= MAX_FAILURES => {
                     return Err(self.failure(&format!("episode after episode fails: {cause}")));
                 }
                 Err(_) => failures += 1,
@@ -293,7 +299,7 @@ impl<'a> TrainingRun<'a> {
             notes: self.config.notes(),
             tensors: self.learner.tensors(),
         };
-        ClusterClient::hired().map_or(Ok(None), |_| self.config.cluster(&weights()))
+        ClusterClient::from_env().map_or(Ok(None), |_| self.config.cluster(&weights()))
     }
 
     fn weights(&self) -> Weights {
@@ -304,13 +310,16 @@ impl<'a> TrainingRun<'a> {
     /// Saves the run, and then validates the weights. A stop cuts that short: at once, or after a while if this checkpoint
     /// `is_last`. So does running well over the time limit.
     fn checkpoint(&mut self, is_last: bool, steering: &Steering) -> Result<(), Error> {
-        let (weights, updates) = (self.weights(), self.progress.latest.updates);
+        let weights = self.weights();
+        let updates = self.progress.latest.updates;
         if self.config.settings.validation == 0 || self.progress.best.is_none() {
             self.progress.best = Some((updates, None));
         }
         checkpoint::save(self.folder, weights.clone(), &self.progress)?;
         if self.config.settings.validation > 0 && self.progress.latest.valid_return.is_none() {
-            let (started, config, folder) = (Instant::now(), &self.config, self.folder);
+            let started = Instant::now();
+            let config = &self.config;
+            let folder = self.folder;
             let grace = if is_last { LAST_VALIDATION } else { Duration::ZERO };
             let gives_up = || steering.is_overdue() || started.elapsed() >= grace && steering::is_told_to_stop(folder);
             let score = match self.pool.install(|| config.validate(&weights, &gives_up)) {

@@ -22,7 +22,8 @@ pub fn rng() -> Rng {
 
 /// With biases too, which start at zero in training.
 pub fn weights(design: &Design) -> Weights {
-    let (mut weights, mut rng) = (random_weights(design, |_| false, &mut rng()).unwrap(), rng());
+    let mut weights = random_weights(design, |_| false, &mut rng()).unwrap();
+    let mut rng = rng();
     let biases = weights.tensors.values_mut().filter(|tensor| tensor.shape.len() == 1);
     biases.flat_map(|bias| &mut bias.data).for_each(|number| *number = rng.random_range(-0.2..0.3));
     weights
@@ -66,7 +67,8 @@ fn nets_gives_libtorchs_outputs_for_every_kind_of_layer() {
         let head = |name: &str, outputs, per_cell| Head { name: name.into(), outputs, per_cell };
         let heads = vec![head("value", 1, false), head("map", 4, true), head("policy", 19, false)];
         let design = Design { input, layers: layers.parse().unwrap(), heads, search: None };
-        let (weights, mut rng) = (weights(&design), rng());
+        let weights = weights(&design);
+        let mut rng = rng();
         let inputs: Vec<f32> = (0..15 * design.inputs()).map(|_| rng.random_range(-2.0..2.0)).collect();
         let wanted = Learner::new(&design, &weights, Device::Cpu).unwrap().infer(&inputs);
         assert!(wanted.iter().any(|number| number.abs() > 0.2), "{layers}: the outputs are too small to tell anything");
@@ -123,7 +125,9 @@ fn every_head_learns_from_every_target() {
             let config = config(&format!(
                 "head={head},target={target},symmetries=true,optimiser=muon,learning_rate=0.03,policy_weight=1"
             ));
-            let (start, mut replay, mut rng) = (weights(&config.design), Replay::default(), rng());
+            let start = weights(&config.design);
+            let mut replay = Replay::default();
+            let mut rng = rng();
             trajectories(&config, 4).into_iter().for_each(|trajectory| replay.add(trajectory, &config));
             let learner = Learner::new(&config.design, &start, Device::Cpu).unwrap();
             let mut optimiser = Optimiser::new(&config.settings, &learner, &start).unwrap();
@@ -135,7 +139,8 @@ fn every_head_learns_from_every_target() {
                 loss.double_value(&[])
             };
             let losses: Vec<_> = (1..=100).map(step).collect();
-            let (first, last) = (losses[..10].iter().sum::<f64>(), losses[90..].iter().sum::<f64>());
+            let first = losses[..10].iter().sum::<f64>();
+            let last = losses[90..].iter().sum::<f64>();
             assert!(last < 0.7 * first, "{head} on {target}: from {first} to {last}");
         }
     }
@@ -159,7 +164,8 @@ fn each_seat_of_go_learns_the_final_margin_from_its_own_side_and_without_komi() 
 #[test]
 fn a_balanced_batch_is_half_solved_however_rare_that_is_and_old_samples_leave() {
     let config = config("buffer=20,batch=400");
-    let (template, mut replay) = (trajectories(&config, 1).remove(0), Replay::default());
+    let template = trajectories(&config, 1).remove(0);
+    let mut replay = Replay::default();
     for number in 0..100 {
         let mut trajectory = template.clone();
         trajectory.samples.truncate(1);
@@ -177,13 +183,15 @@ fn a_balanced_batch_is_half_solved_however_rare_that_is_and_old_samples_leave() 
 #[test]
 fn a_turned_sample_has_its_pushes_on_its_boxes() {
     let config = config("head=macro-values,target=exact,symmetries=true,batch=200");
-    let (mut replay, cells) = (Replay::default(), 16);
+    let mut replay = Replay::default();
+    let cells = 16;
     trajectories(&config, 2).into_iter().for_each(|trajectory| replay.add(trajectory, &config));
     let batch = replay.batch(&config, &mut rng());
     for (input, mask) in batch.inputs.chunks(8 * cells).zip(batch.mask.chunks(8 * cells)) {
         assert!(mask.contains(&1.0));
         for slot in (0..mask.len()).filter(|&slot| mask[slot] == 1.0) {
-            let (cell, behind) = (slot / 4 % cells, [4, -4, 1, -1][slot % 4]);
+            let cell = slot / 4 % cells;
+            let behind = [4, -4, 1, -1][slot % 4];
             assert_eq!((input[5 * cells + cell], input[7 * cells + cell.strict_add_signed(behind)]), (1.0, 1.0));
         }
     }
@@ -193,7 +201,8 @@ fn a_turned_sample_has_its_pushes_on_its_boxes() {
 #[cfg(target_os = "linux")]
 fn the_linker_keeps_a_cuda_library_that_nothing_names_and_the_program_finds_it() {
     let folder = tempfile::Builder::new().prefix("a, b").tempdir().unwrap();
-    let (lib, program) = (folder.path(), folder.path().join("program"));
+    let lib = folder.path();
+    let program = folder.path().join("program");
     let compile = |source: &str, output: &str, arguments: &[String]| {
         fs::write(lib.join("source.c"), source).unwrap();
         assert!(

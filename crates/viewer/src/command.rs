@@ -3,7 +3,7 @@
 use plyscope_analysis::{Breakpoint, Condition, Conditions};
 use plyscope_core::{Action, Error, NodeId, Player};
 use plyscope_draw::{
-    Overlays,
+    Overlays, View,
     heat::HeatLayer,
     tree::Camera,
     view::{Arrangement, Framing, Page, Pane},
@@ -52,6 +52,8 @@ pub enum Command {
     SetWorldShare(f32),
     /// Arranges the panes, or lets them follow the window's size.
     SetPanes(Option<Arrangement>),
+    /// Goes back to a view that was stored.
+    SetView(Box<View>),
     /// Asks the host for something.
     Request(Request),
 }
@@ -60,7 +62,7 @@ pub enum Command {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Request {
     /// Shows a message for a while.
-    Tell(String),
+    Notify(String),
     /// Shows an error.
     Fail(Error),
     /// Brings a pane to the front of its tabs.

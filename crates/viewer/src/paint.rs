@@ -51,7 +51,8 @@ pub fn drawing(painter: &Painter, drawing: &Drawing) {
         match shape {
             &Shape::Circle(centre, radius, fill, pen) => {
                 // egui draws a circle's outline outside its radius.
-                let (center, radius) = (to_screen(centre), (radius - pen.width / 2.0) as f32);
+                let center = to_screen(centre);
+                let radius = (radius - pen.width / 2.0) as f32;
                 shapes
                     .push(egui::epaint::CircleShape { center, radius, fill: colour(fill), stroke: stroke(pen) }.into());
             }
@@ -103,7 +104,8 @@ pub fn drawing(painter: &Painter, drawing: &Drawing) {
 
 /// A texture is dropped once a frame has gone by without it.
 fn texture(ctx: &Context, bitmap: &Bitmap) -> TextureId {
-    let (id, frame) = (egui::Id::new("textures"), ctx.cumulative_pass_nr());
+    let id = egui::Id::new("textures");
+    let frame = ctx.cumulative_pass_nr();
     let mut kept: HashMap<u64, (TextureHandle, u64)> = ctx.data_mut(|data| data.remove_temp(id)).unwrap_or_default();
     let load = || {
         let image = ColorImage::from_rgba_premultiplied(bitmap.size.map(|side| side as usize), &bitmap.rgba);
@@ -128,7 +130,8 @@ fn polygon(corners: Vec<Pos2>, fill: Color32, outline: Stroke, shapes: &mut Vec<
 }
 
 fn fan(middle: Pos2, corners: Vec<Pos2>, fill: Color32, outline: Stroke, shapes: &mut Vec<egui::Shape>) {
-    let (mut fan, count) = (Mesh::default(), corners.len() as u32);
+    let mut fan = Mesh::default();
+    let count = corners.len() as u32;
     corners.iter().chain([&middle]).for_each(|&corner| fan.colored_vertex(corner, fill));
     (0..count).for_each(|corner| fan.add_triangle(corner, (corner + 1) % count, count));
     shapes.extend([fan.into(), egui::Shape::closed_line(corners, outline)]);

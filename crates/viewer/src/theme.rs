@@ -62,7 +62,8 @@ fn set_style(style: &mut Style, palette: &Palette) {
     style.interaction.selectable_labels = false;
     style.interaction.tooltip_delay = 0.35;
 
-    let (visuals, tint) = (&mut style.visuals, |share| colour(palette.panel.mixed(palette.ink, share)));
+    let visuals = &mut style.visuals;
+    let tint = |share| colour(palette.panel.mixed(palette.ink, share));
     let rule = Stroke::new(1.0, colour(palette.rule));
     (visuals.panel_fill, visuals.window_fill) = (colour(palette.panel), colour(palette.panel));
     (visuals.extreme_bg_color, visuals.faint_bg_color) = (colour(palette.canvas), tint(0.04));

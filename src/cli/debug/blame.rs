@@ -32,7 +32,8 @@ impl Blame {
     }
 
     fn judge(&self, side: &Side, name: &str) -> Result<(Json, String), Error> {
-        let (mut blamer, episode) = (Blamer::default(), side.game.index);
+        let mut blamer = Blamer::default();
+        let episode = side.game.index;
         let unknown = |cause| Error::Input(format!("episode {episode} cannot be set against the truth: {cause}"));
         let blame = blamer.blame(side).map_err(unknown)?;
         let verdict =

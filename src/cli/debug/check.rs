@@ -38,7 +38,8 @@ impl Check {
             .source
             .each(&episodes, |sides| sides.iter().enumerate().map(check).collect::<Result<Vec<_>, Error>>())?;
         let (events, findings, unread): (Vec<_>, Vec<_>, Vec<_>) = checked.into_iter().flatten().collect();
-        let (events, mut findings) = (events.into_iter().sum::<usize>(), findings.concat());
+        let events = events.into_iter().sum::<usize>();
+        let mut findings = findings.concat();
         findings.sort_by_key(|(.., finding)| finding.severity);
         let unread = InputFault::merged(
             InputFault::of_file(episodes.recording.remarks(), &episodes.recording),

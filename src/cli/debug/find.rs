@@ -1,6 +1,6 @@
 //! `plyscope find`
 
-use plyscope_analysis::{Breakpoint, Conditions, Hit, Stops, obstacle};
+use plyscope_analysis::{Breakpoint, BreakpointHits, Conditions, Hit, obstacle};
 use plyscope_core::{Error, Jobs, format::counted};
 use plyscope_store::{Replay, SIDE_NAMES, Side};
 use serde_json::json;
@@ -56,7 +56,7 @@ impl Find {
     }
 
     fn find(&self, breakpoints: &[Breakpoint], sides: &[Side]) -> Result<Found, Error> {
-        let mut stops = Stops::new(breakpoints, sides, &Jobs::default());
+        let mut stops = BreakpointHits::new(breakpoints, sides, &Jobs::default());
         // The jobs run at once, and each call takes in one round of them.
         while !stops.follow(sides) {}
         let conditions = breakpoints.iter().flat_map(|breakpoint| &breakpoint.when.0);
@@ -65,7 +65,8 @@ impl Find {
         let describe = |&Hit { side, position, node, breakpoint, .. }: &Hit| {
             let (Side { trace, game, .. }, when) = (&sides[side], breakpoints[breakpoint].when.to_string());
             replays[side].seek(trace, position)?;
-            let (tree, number) = (replays[side].tree(), trace.ply_at(position) + 1);
+            let tree = replays[side].tree();
+            let number = trace.ply_at(position) + 1;
             Ok(json!({
                 "episode": game.index, "side": SIDE_NAMES[side], "move": number, "agent": tree.agent, "pass": tree.passes,
                 "node": node.0, "when": when,

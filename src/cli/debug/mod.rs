@@ -61,7 +61,8 @@ impl Source {
             scratch::warnings(&recording).for_each(|warning| output::warn(&warning));
             return Ok(Episodes { recording, indices, _scratch: None });
         }
-        let (mut scene, is_interrupted) = (open_scene(&self.file)?, interrupt::watch());
+        let mut scene = open_scene(&self.file)?;
+        let is_interrupted = interrupt::watch();
         scratch::move_to(&mut scene, self.common.seed, self.episode);
         let moves = self.moves.unwrap_or(moves);
         match self.common.in_pool(|| scratch::record(&scene, moves, Path::new("."), &is_interrupted))? {
@@ -86,7 +87,8 @@ impl Source {
         episodes: &Episodes,
         ask: impl Fn(&[Side]) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Failure> {
-        let (recording, bar) = (&episodes.recording, output::progress_bar(episodes.indices.len() as u64, "episodes"));
+        let recording = &episodes.recording;
+        let bar = output::progress_bar(episodes.indices.len() as u64, "episodes");
         let sides = EpisodeRef::sides_of(std::slice::from_ref(recording));
         let answer = |index: usize| {
             let episode = FrozenEpisode::read(&EpisodeRef::nth(&sides, index as u32))?;

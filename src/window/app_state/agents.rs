@@ -28,7 +28,7 @@ impl AppState {
             return self.notify("The what-ifs are about the agent on show. Drop them to watch another.");
         }
         // Moves by hand belong to the agent that they were made for.
-        let keeps_hand = live.session.runs[self.viewer.view.active].clone().is_ok_and(|mut run| {
+        let keeps_hand = live.session.setups[self.viewer.view.active].clone().is_ok_and(|mut run| {
             run.agent = Some(agent);
             run.hand_player(&side.game) == side.hand_player()
         });

@@ -12,7 +12,7 @@ use super::{AppState, Live, LoadMode};
 impl Live {
     /// Why a side cannot branch, if it cannot.
     pub fn why_no_branch(&self, side: usize) -> Option<String> {
-        match &self.session.runs[side] {
+        match &self.session.setups[side] {
             Ok(_) if self.session.sides[side].game.is_foreign() && !self.document.recordings.is_empty() => Some(
                 "a recording does not hold the program that has this world's rules. Setup can run its scene live"
                     .into(),

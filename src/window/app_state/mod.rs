@@ -250,7 +250,8 @@ impl AppState {
     /// Changes the scene and runs it again. The cursor keeps its place unless the episode is another one.
     pub fn edit(&mut self, change: impl FnOnce(&mut Scene)) {
         let mut document = self.document.clone();
-        let (scene, before) = (&mut document.scene, &self.document.scene);
+        let scene = &mut document.scene;
+        let before = &self.document.scene;
         change(scene);
         if scene == before {
             return;
@@ -283,7 +284,8 @@ impl AppState {
 
     fn adopt(&mut self, document: Document) {
         let before = std::mem::replace(&mut self.document, document);
-        let (scene, is_same_source) = (&self.document.scene, self.document.shows(&before.recordings));
+        let scene = &self.document.scene;
+        let is_same_source = self.document.shows(&before.recordings);
         let before = before.scene;
         let is_same_episode =
             is_same_source && (&scene.env, scene.seed, scene.episode) == (&before.env, before.seed, before.episode);

@@ -38,7 +38,8 @@ impl AppState {
     }
 
     pub fn record(&mut self, file: &Path, detail: Detail) {
-        let (inputs, about) = (self.inputs(), self.scene().clone());
+        let inputs = self.inputs();
+        let about = self.scene().clone();
         let Some(live) = &mut self.live else { return };
         let record = |mut scene: Scene| {
             (scene.title, scene.about, scene.breakpoints) = (about.title, about.about, about.breakpoints);
@@ -59,7 +60,8 @@ impl AppState {
 
     /// Makes pane `side` show another side of its recording.
     pub fn show_recorded_side(&mut self, side: usize, recorded: usize) {
-        let (mut recordings, episode) = (self.recordings().to_vec(), self.scene().episode);
+        let mut recordings = self.recordings().to_vec();
+        let episode = self.scene().episode;
         recordings[side].1 = recorded;
         self.loading.open(move || {
             let mut document = Document::recorded(recordings);

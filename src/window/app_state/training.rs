@@ -15,7 +15,7 @@ use plyscope_batch::{
 };
 use plyscope_core::Error;
 use plyscope_run::{Scene, Waker};
-use plyscope_store::MOST_SIDES;
+use plyscope_store::MAX_SIDES;
 use plyscope_system::{
     files,
     run_folder::{Activity, Order, RunFolder},
@@ -72,7 +72,7 @@ pub struct Training {
     pub hardware: Option<Result<Hardware, Error>>,
     pub has_asked: bool,
     /// For each side, the run whose newest checkpoint it takes, and the value that it was last given.
-    following: [Option<(PathBuf, String)>; MOST_SIDES],
+    following: [Option<(PathBuf, String)>; MAX_SIDES],
     places: Vec<PathBuf>,
     watcher: Watcher,
     messages: (Sender<Message>, Receiver<Message>),
@@ -112,7 +112,8 @@ impl Training {
     }
 
     fn in_background(&self, work: impl FnOnce(&dyn Fn(Message)) + Send + 'static) {
-        let (sender, waker) = (self.messages.0.clone(), Arc::clone(&self.waker));
+        let sender = self.messages.0.clone();
+        let waker = Arc::clone(&self.waker);
         std::thread::spawn(move || {
             work(&|message| {
                 _ = sender.send(message);
@@ -139,7 +140,7 @@ impl Training {
     pub fn families(&self) -> Vec<Vec<&RunState>> {
         let mut families: Vec<Vec<&RunState>> = Vec::new();
         for run in self.runs.iter().rev() {
-            match families.iter_mut().find(|family| family.iter().all(|other| other.is_twin_of(run))) {
+            match families.iter_mut().find(|family| family.iter().all(|other| other.differs_only_in_seed(run))) {
                 Some(family) => family.push(run),
                 None => families.push(vec![run]),
             }
@@ -165,7 +166,7 @@ impl Training {
                 let mut child = trainer.spawn(&run, &arguments)?;
                 send(Message::Started(run.path().to_owned()));
                 match child.wait().map_err(|error| trainer.failure(&error))?.code() {
-                    Some(1..) => Err(Error::Input(format!("Training stopped: {}", Trainer::last_words(run.path())))),
+                    Some(1..) => Err(Error::Input(format!("Training stopped: {}", Trainer::last_log_line(run.path())))),
                     _ => Ok(()),
                 }
             });
@@ -264,7 +265,7 @@ impl AppState {
         if let Some(runs) = self.training.watcher.news() {
             self.training.runs = runs;
         }
-        for side in 0..MOST_SIDES {
+        for side in 0..MAX_SIDES {
             // Stop following once the user has set another value.
             let Some((path, given)) = self.training.following[side].take() else { continue };
             if self.scene().value_of(side).as_ref() != Some(&given) {

@@ -98,7 +98,8 @@ impl Board {
         if !adds && !self.has(cell, tool) {
             return;
         }
-        let (width, mut is_goal) = (self.size().0, self.has(cell, Tool::Goal));
+        let width = self.size().0;
+        let mut is_goal = self.has(cell, Tool::Goal);
         let mut piece = [Tool::Box, Tool::Player].into_iter().find(|&piece| self.has(cell, piece));
         match tool {
             Tool::Wall | Tool::Floor => (is_goal, piece) = (false, None),

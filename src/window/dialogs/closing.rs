@@ -82,7 +82,8 @@ impl Dialogs {
 
 fn offer(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut app: NonSendMut<AppState>) -> Result {
     let Some(offer) = dialogs.closing.offer.take() else { return Ok(()) };
-    let (ctx, mut answer) = (contexts.ctx_mut()?, None);
+    let ctx = contexts.ctx_mut()?;
+    let mut answer = None;
     let is_done = modal(ctx, "Restore unsaved work?", vec2(520.0, 190.0), |ui| {
         answer = unsaved::offer(ui, &offer.unsaved);
         answer.is_some()
@@ -108,7 +109,8 @@ fn back_up(mut contexts: EguiContexts, mut dialogs: NonSendMut<Dialogs>, mut app
     if dialogs.is_backed_up(&app) || contexts.ctx_mut()?.input(|input| input.pointer.any_down()) {
         return Ok(());
     }
-    let (unsaved, closing) = (dialogs.unsaved(&app), &mut dialogs.closing);
+    let unsaved = dialogs.unsaved(&app);
+    let closing = &mut dialogs.closing;
     if unsaved == Unsaved::default() {
         closing.discard_backup();
     } else {
@@ -147,7 +149,8 @@ fn close(
     ];
     let mut losses = dialogs.unsaved(&app).list();
     losses.extend(work.iter().filter(|(is_running, _)| *is_running).map(|(_, what)| what.to_string()));
-    let (ctx, mut answer) = (contexts.ctx_mut()?, losses.is_empty().then_some(Answer::Discard));
+    let ctx = contexts.ctx_mut()?;
+    let mut answer = losses.is_empty().then_some(Answer::Discard);
     let is_done = answer.is_some()
         || modal(ctx, "Quit without saving?", vec2(520.0, 190.0), |ui| {
             answer = unsaved::before_closing(ui, &losses, app.is_edited());

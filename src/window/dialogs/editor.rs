@@ -109,7 +109,8 @@ impl Editor {
             }
             (Some(cell), Some((tool, adds, last))) => {
                 // A fast pointer skips squares, so the stroke is joined up.
-                let (from, to) = (frame.square(last).center(), frame.square(cell).center());
+                let from = frame.square(last).center();
+                let to = frame.square(cell).center();
                 let steps = (last % width).abs_diff(cell % width).max((last / width).abs_diff(cell / width));
                 let between = (1..=steps).filter_map(|step| frame.cell_at(from.lerp(to, step as f64 / steps as f64)));
                 between.for_each(|cell| self.board.paint(cell, tool, adds));

@@ -193,7 +193,9 @@ impl Export {
         let inputs = app.inputs();
 
         let (control, (report, outcome)) = (Arc::new(Control::default()), channel());
-        let (shared, waker, path) = (Arc::clone(&control), Arc::clone(&app.waker), file.to_owned());
+        let shared = Arc::clone(&control);
+        let waker = Arc::clone(&app.waker);
+        let path = file.to_owned();
         let thread = std::thread::spawn(move || {
             let progress = &mut |done: u64, total: u64| {
                 // Each wake costs a frame, so only a step that can be seen is worth one.

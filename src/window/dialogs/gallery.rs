@@ -6,7 +6,7 @@ use egui::{Align, FocusDirection, Key, Label, Layout, ScrollArea, Ui, vec2};
 use plyscope_bridge::Football;
 use plyscope_core::World;
 use plyscope_draw::Palette;
-use plyscope_run::{BUNDLED_SCENES, SCENE_SHELVES, Scene, WorldFactory};
+use plyscope_run::{BUNDLED_SCENES, SCENE_GROUPS, Scene, WorldFactory};
 use plyscope_viewer::widgets::{self, faint};
 
 use super::thumbnails::{self, Thumbnails};
@@ -27,7 +27,7 @@ impl Gallery {
     pub fn new(app: &AppState) -> Self {
         let mut shelf = 0;
         let shelved = |(name, _): &(&str, &str)| {
-            shelf = SCENE_SHELVES.iter().position(|(_, first)| first == name).unwrap_or(shelf);
+            shelf = SCENE_GROUPS.iter().position(|(_, first)| first == name).unwrap_or(shelf);
             Some((shelf, Scene::bundled(name).ok()?))
         };
         let scenes: Vec<_> = BUNDLED_SCENES.iter().filter_map(shelved).collect();
@@ -47,7 +47,8 @@ impl Gallery {
 
     /// Returns the scene that an arrow key moves to, and opens its shelf. egui's focus keys would leave the dialog.
     fn follow_arrows(&mut self, ui: &Ui, across: usize) -> Option<usize> {
-        let (from, row) = (self.focused.take(), across as isize);
+        let from = self.focused.take();
+        let row = across as isize;
         let steps = [(Key::ArrowLeft, -1), (Key::ArrowRight, 1), (Key::ArrowUp, -row), (Key::ArrowDown, row)];
         let (_, step) = steps.into_iter().find(|(key, _)| ui.input(|input| input.key_pressed(*key)))?;
         ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
@@ -62,7 +63,7 @@ impl Gallery {
     pub fn show(&mut self, ui: &mut Ui, app: &mut AppState, palette: &Palette) -> bool {
         let mut picked = None;
         ui.horizontal(|ui| {
-            for (shelf, (name, _)) in SCENE_SHELVES.iter().enumerate() {
+            for (shelf, (name, _)) in SCENE_GROUPS.iter().enumerate() {
                 ui.selectable_value(&mut self.shelf, shelf, *name);
             }
         });

@@ -29,7 +29,9 @@ pub struct Browser {
 impl Browser {
     pub fn new(app: &AppState) -> Option<Self> {
         let live = app.live.as_ref()?;
-        let (factory, seed, episode) = (live.factory.clone(), live.document.scene.seed, app.scene().episode);
+        let factory = live.factory.clone();
+        let seed = live.document.scene.seed;
+        let episode = app.scene().episode;
         let count = factory.levels().unwrap_or(GENERATED);
         Some(Self {
             current: factory.levels().map_or(episode, |levels| episode % levels),
@@ -43,7 +45,8 @@ impl Browser {
     }
 
     fn label(&self, index: u32) -> String {
-        let (number, title) = (index.to_string(), self.factory.title(index));
+        let number = index.to_string();
+        let title = self.factory.title(index);
         if title == number || self.factory.levels().is_none() { number } else { format!("{number} · {title}") }
     }
 

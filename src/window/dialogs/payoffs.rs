@@ -6,7 +6,7 @@ use egui::{
 };
 use plyscope_core::{
     World, format,
-    matrix::{MOST_ACTIONS, Payoffs},
+    matrix::{MAX_ACTIONS, Payoffs},
     params::Spec,
 };
 use plyscope_draw::Palette;
@@ -69,7 +69,8 @@ impl PayoffEditor {
     }
 
     fn solve(&self) -> Result<Solved, String> {
-        let (names, rows) = (&self.cells[0][1..], &self.cells[1..]);
+        let names = &self.cells[0][1..];
+        let rows = &self.cells[1..];
         let payoff = |row: &String, (text, column): (&String, &String)| {
             read_payoff(text).ok_or_else(|| format!("{row} against {column}: `{text}` is no number"))
         };
@@ -131,7 +132,7 @@ impl PayoffEditor {
         let before = [self.cells.len() - 1, self.cells[0].len() - 1];
         let mut sides = before;
         for (side, name) in sides.iter_mut().zip(["row", "column"]) {
-            *side += usize::from(ui.add_enabled(*side < MOST_ACTIONS, Button::new(format!("Add a {name}"))).clicked());
+            *side += usize::from(ui.add_enabled(*side < MAX_ACTIONS, Button::new(format!("Add a {name}"))).clicked());
             *side -= usize::from(ui.add_enabled(*side > 1, Button::new(format!("Remove the last {name}"))).clicked());
         }
         self.cells.resize(sides[0] + 1, vec![format!("r{}", sides[0])]);

@@ -56,7 +56,7 @@ impl StateEditor {
         let (area, footer) = ui.available_rect_before_wrap().split_top_bottom_at_y(ui.max_rect().bottom() - 46.0);
         let (left, right) = area.split_left_right_at_fraction(0.55);
         let text = &mut widgets::within(ui, left, "text", Layout::top_down(Align::Min));
-        text.label(faint("The state on show, as `plyscope step` spells it."));
+        text.label(faint("The state on show, as `plyscope step` writes it."));
         let edit = TextEdit::multiline(&mut self.text)
             .code_editor()
             .lock_focus(false)
@@ -67,8 +67,8 @@ impl StateEditor {
             let state = json.and_then(|json| app.read_state(&json).map_err(|cause| cause.to_string()));
             self.read = state.map(|state| self.state = state);
         }
-        let (right, mut shown) = (right.shrink(12.0), Shown::default());
-        shown.state = &self.state.0;
+        let right = right.shrink(12.0);
+        let shown = Shown { state: &self.state.0, ..Shown::default() };
         paint::drawing(&ui.painter_at(right), &active.model.world.draw(paint::rect(right), &shown, palette));
 
         let ui = &mut widgets::within(ui, footer, "footer", Layout::left_to_right(Align::Center));

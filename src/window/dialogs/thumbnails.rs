@@ -18,7 +18,7 @@ use plyscope_viewer::{
 };
 
 /// The cache is emptied when it holds this many.
-const MOST_KEPT: usize = 2_000;
+const MAX_KEPT: usize = 2_000;
 
 type Thumbnail = Result<(std::sync::Arc<dyn WorldView>, StateBytes), Error>;
 
@@ -49,7 +49,7 @@ impl Thumbnails {
     }
 
     pub fn show(&mut self, ui: &mut Ui, rect: Rect, index: u32, palette: &Palette) {
-        if self.cache.len() > MOST_KEPT {
+        if self.cache.len() > MAX_KEPT {
             self.cache.clear();
         }
         self.cache.extend(self.results.try_iter().map(|(index, thumbnail)| (index, Some(thumbnail))));

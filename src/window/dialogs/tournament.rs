@@ -84,7 +84,9 @@ impl Panel {
     }
 
     fn setup(&mut self, ui: &mut Ui, app: &AppState, world: &'static WorldKind, palette: &Palette) {
-        let (scene, mut planners, mut runs) = (app.scene(), Vec::new(), Vec::<RunState>::new());
+        let scene = app.scene();
+        let mut planners = Vec::new();
+        let mut runs = Vec::<RunState>::new();
         ScrollArea::vertical().auto_shrink(false).max_height(ui.available_height() - 170.0).show(ui, |ui| {
             ui.label(widgets::bold(ui, format!("Planners, in {}", world.name)));
             planners = [planners_of(scene), self.typed.clone()].concat();

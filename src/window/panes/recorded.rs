@@ -14,7 +14,8 @@ use crate::window::{commands::Command, dialogs::Dialog, shell::AppContext};
 
 pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
     let Some(live) = &cx.app.live else { return };
-    let (count, number) = (live.factory.levels().unwrap_or(1), live.session.sides[0].game.index);
+    let count = live.factory.levels().unwrap_or(1);
+    let number = live.session.sides[0].game.index;
     let help = "N and Shift+N go from one episode to the next.";
     form::row(ui, widgets::bold(ui, format!("Episode {number}")), help, |ui| {
         cx.wire(ui.button("Browse"), Command::Show(Dialog::Levels));
@@ -23,7 +24,8 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
     for (side, (recording, shown)) in cx.app.recordings().to_vec().into_iter().enumerate() {
         ui.separator();
         let title = widgets::bold(ui, format!("Side {}", SIDE_NAMES[side])).color(colour(cx.palette.sides[side]));
-        let (sides, mut picked) = (&recording.about.sides, shown);
+        let sides = &recording.about.sides;
+        let mut picked = shown;
         form::row(ui, title, "Which of the recording's planners this side shows.", |ui| {
             egui::ComboBox::from_id_salt(side)
                 .truncate()
@@ -49,7 +51,8 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
 }
 
 fn facts(ui: &mut Ui, recording: &Recording) {
-    let (about, path) = (&recording.about, recording.path());
+    let about = &recording.about;
+    let path = recording.path();
     ui.add(Label::new(path.file_name().unwrap_or_default().to_string_lossy()).truncate())
         .on_hover_text(path.to_string_lossy());
     if recording.is_imported() {

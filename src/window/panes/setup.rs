@@ -13,7 +13,7 @@ use plyscope_run::{
     Scene,
     registry::{PLANNERS, WORLDS},
 };
-use plyscope_store::{MOST_SIDES, SIDE_NAMES};
+use plyscope_store::{MAX_SIDES, SIDE_NAMES};
 use plyscope_viewer::{
     Command as ViewerCommand, Overlay,
     paint::colour,
@@ -40,7 +40,7 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
         ui.separator();
         ui.push_id(side, |ui| planner(ui, cx, scene, side));
     }
-    if scene.planners.len() < MOST_SIDES && ui.button("Compare with a second planner").clicked() {
+    if scene.planners.len() < MAX_SIDES && ui.button("Compare with a second planner").clicked() {
         cx.edit(|scene| scene.planners.push(scene.planners[0].clone()));
     }
     if let Some(game) = cx.app.game().filter(|game| !game.players().is_empty() && game.replayed_by().is_none()) {
@@ -70,7 +70,8 @@ fn world(ui: &mut Ui, cx: &AppContext<'_>, scene: &Scene) {
     if let Some(name) = form::row(ui, widgets::bold(ui, "World"), "", |ui| form::choice(ui, &form.spec.name, worlds)) {
         cx.edit(|scene| *scene = scene.moved_to(name));
     }
-    let (mut episode, mut seed) = (scene.episode, scene.seed);
+    let mut episode = scene.episode;
+    let mut seed = scene.seed;
     let last = cx.app.live.as_ref().and_then(|live| live.factory.levels()).map_or(u32::MAX, |levels| levels - 1);
     let help = "Which episode of `plyscope eval` this is. In a collection it is the level's number, from 0.";
     let new_episode = form::row(ui, RichText::new("episode"), help, |ui| {
@@ -154,8 +155,9 @@ fn by_hand(ui: &mut Ui, cx: &AppContext<'_>, scene: &Scene) {
 
 fn overlays(ui: &mut Ui, cx: &AppContext<'_>) {
     ui.label(widgets::bold(ui, "On the world"));
-    let (shown, help) = (cx.app.scene().heatmap.to_value().to_string(), "A value with the player in each place.  (W)");
-    let layers = HeatLayer::choices(MOST_SIDES).map(|(_, name, help)| (name, help));
+    let shown = cx.app.scene().heatmap.to_value().to_string();
+    let help = "A value with the player in each place.  (W)";
+    let layers = HeatLayer::choices(MAX_SIDES).map(|(_, name, help)| (name, help));
     let has_heat = !cx.app.source().has_many_agents();
     let picked =
         has_heat.then(|| form::row(ui, "heatmap".into(), help, |ui| form::choice(ui, &shown, layers))).flatten();

@@ -50,7 +50,8 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>) {
 }
 
 fn new_run(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices) {
-    let (scene, palette) = (cx.app.scene().clone(), cx.palette);
+    let scene = cx.app.scene().clone();
+    let palette = cx.palette;
     let devices = match &cx.app.training.hardware {
         None => {
             if !cx.app.training.has_asked {
@@ -59,7 +60,7 @@ fn new_run(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices) {
             Vec::new()
         }
         Some(Ok(hardware)) => {
-            for advice in &hardware.advice {
+            if let Some(advice) = &hardware.advice {
                 ui.label(RichText::new(advice).color(colour(palette.sides[1])));
             }
             hardware.devices.clone()
@@ -124,7 +125,8 @@ fn new_run(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices) {
 
 /// A run's line in the list. Returns whether it is the picked one.
 fn heading(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices, run: &RunState, family: usize) -> bool {
-    let (training, palette) = (&cx.app.training, cx.palette);
+    let training = &cx.app.training;
+    let palette = cx.palette;
     let is_picked = training.picked().is_some_and(|picked| picked.folder == run.folder);
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
@@ -190,7 +192,8 @@ fn controls(ui: &mut Ui, cx: &AppContext<'_>, choices: &mut TrainingChoices, run
         let score = solved.or(row.and_then(|row| row.valid_return).map(|mean| format!(": return {mean:.2}")));
         format!("update {}{}", format::count(updates), score.unwrap_or_default())
     };
-    let (best, picked) = (format!("Best, {}", run.report.best.map_or("so far".into(), name)), &mut choices.checkpoint);
+    let best = format!("Best, {}", run.report.best.map_or("so far".into(), name));
+    let picked = &mut choices.checkpoint;
     let list = ComboBox::from_id_salt("checkpoint").width(ui.available_width()).truncate();
     list.selected_text(picked.map_or(best.clone(), name)).show_ui(ui, |ui| {
         ui.selectable_value(picked, None, best);

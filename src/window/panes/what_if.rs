@@ -44,7 +44,7 @@ pub fn show(ui: &mut Ui, cx: &AppContext<'_>, viewer: &UiContext<'_>) {
     let ply = subject.ply();
     let is_branch = cx.app.scene().is_branch(side);
     page_header(ui, viewer, &format!("At move {}, pass {}", ply + 1, format::count(subject.tree().passes)));
-    let run = live.session.runs[side].as_ref().ok().filter(|_| live.why_no_branch(side).is_none());
+    let run = live.session.setups[side].as_ref().ok().filter(|_| live.why_no_branch(side).is_none());
     let Some(run) = run.filter(|_| !subject.tree().nodes().is_empty()) else {
         let cause = live.why_no_branch(side).unwrap_or("the search has not begun".into());
         ui.label(format!("There can be no what-if here: {cause}."));
@@ -152,8 +152,10 @@ impl Page<'_> {
         section(ui, &format!("Node {id}: {}", self.subject.narrator().way_to(slot)));
         let has_fog = self.subject.side.game.traits().fog;
         let tree = self.subject.tree();
-        let (entry, stat, after) = (tree.nodes()[slot], tree.stat(slot), tree.passes);
-        let state = tree.state(slot).filter(|_| !tree.is_halfway(slot));
+        let entry = tree.nodes()[slot];
+        let stat = tree.stat(slot);
+        let after = tree.passes;
+        let state = tree.state(slot).filter(|_| !tree.is_afterstate(slot));
         // A move that no pass has entered has only the estimate that its parent's expansion gave it.
         let is_move = state.is_none() || stat.scope == Scope::Action && entry.traffic == 0;
         let valued = match entry.parent().filter(|_| is_move) {

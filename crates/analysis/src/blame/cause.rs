@@ -81,7 +81,8 @@ impl Case<'_> {
 
     /// Of the best moves, the one that the search came nearest to playing.
     fn right_move(&self) -> Action {
-        let (worths, played) = (&self.regret.worths, self.regret.played);
+        let worths = &self.regret.worths;
+        let played = self.regret.played;
         let best = worths.iter().map(|&(_, worth)| worth).fold(f64::MIN, f64::max);
         let is_right = |action| self.regret.worth(action) >= best - 1e-9 * (1.0 + best.abs());
         let ranked = Ranking::of(self.side).ranked_moves(self.tree).into_iter().map(|ranked| ranked.action);
@@ -96,7 +97,8 @@ impl Case<'_> {
         explanation: String,
         leaves: Vec<Contribution>,
     ) -> Result<Verdict, Error> {
-        let (actions, narrator) = ([self.regret.played, right], Narrator { tree: self.tree, game: &self.side.game });
+        let actions = [self.regret.played, right];
+        let narrator = Narrator { tree: self.tree, game: &self.side.game };
         Ok(Verdict {
             ply: self.ply,
             position: self.position,
@@ -114,7 +116,9 @@ impl Case<'_> {
         if let Some(payoffs) = self.side.game.payoffs() {
             return matrix::judge(self, payoffs);
         }
-        let (tree, played, right) = (self.tree, self.regret.played, self.right_move());
+        let tree = self.tree;
+        let played = self.regret.played;
+        let right = self.right_move();
         let narrator = Narrator { tree, game: &self.side.game };
         let [played_name, name] = [played, right].map(|action| narrator.action_at(0, action));
         let plain = |cause, explanation| self.verdict(right, cause, explanation, Vec::new());
@@ -144,7 +148,8 @@ impl Case<'_> {
         let (mut leaves, errors) = self.leaf_errors([wrong, good], truths)?;
         let open: Vec<_> =
             tree.children(0).filter(|&child| !tree.is_avoided(child)).map(|child| tree.stat(child).visits).collect();
-        let (visits, all) = (tree.stat(good).visits, open.iter().sum::<u64>());
+        let visits = tree.stat(good).visits;
+        let all = open.iter().sum::<u64>();
         let is_few = 2 * visits * (open.len() as u64) < all;
         let share = format!("{} of {}", count(visits), counted(all, "visit"));
         let has_estimate = tree.is_summary || tree.nodes()[good].traffic == 0;

@@ -46,9 +46,11 @@ impl Seat<'_> {
 pub(super) fn regret(side: &Side, payoffs: &Payoffs, play: &Play) -> Result<Regret, Error> {
     let mut replay = Replay::default();
     replay.seek(&side.trace, search_span(&side.trace, 0, None)?.end)?;
-    let (tree, equilibrium) = (replay.tree(), payoffs.equilibrium());
+    let tree = replay.tree();
+    let equilibrium = payoffs.equilibrium();
     let seat = Seat { payoffs, player: usize::from(tree.agent).min(1) };
-    let (played, replies) = (play.actions.get(seat.player).copied(), 0..seat.count(1 - seat.player));
+    let played = play.actions.get(seat.player).copied();
+    let replies = 0..seat.count(1 - seat.player);
     let strategy = seat.strategy(tree, seat.player, played);
     let against = |other| strategy.iter().enumerate().map(|(row, share)| share * seat.payoff(row, other)).sum::<f64>();
     let loss = equilibrium.value * [1.0, -1.0][seat.player] - replies.clone().map(against).fold(f64::MAX, f64::min);
@@ -64,7 +66,9 @@ pub(super) fn regret(side: &Side, payoffs: &Payoffs, play: &Play) -> Result<Regr
 }
 
 pub(super) fn judge(case: &Case<'_>, payoffs: &Payoffs) -> Result<Verdict, Error> {
-    let (tree, played, loss) = (case.tree, case.regret.played, case.regret.amount);
+    let tree = case.tree;
+    let played = case.regret.played;
+    let loss = case.regret.amount;
     if loss == 0.0 {
         let explanation = "A best reply gains next to nothing against its strategy.".into();
         return case.verdict(played, Cause::Blameless, explanation, Vec::new());
@@ -74,13 +78,16 @@ pub(super) fn judge(case: &Case<'_>, payoffs: &Payoffs) -> Result<Verdict, Error
     let ideal = &payoffs.equilibrium().strategies[seat.player];
     let index =
         (0..shares.len()).max_by(|&a, &b| (ideal[a] - shares[a]).total_cmp(&(ideal[b] - shares[b]))).unwrap_or(0);
-    let (right, replies) = (seat.action(seat.player, index), seat.strategy(tree, 1 - seat.player, None));
+    let right = seat.action(seat.player, index);
+    let replies = seat.strategy(tree, 1 - seat.player, None);
     let entry = |other: usize| {
         let mut pair = [right, seat.action(1 - seat.player, other)];
         pair.sort_unstable();
         let child = tree.children(0).find(|&child| tree.nodes()[child].action == Pair(pair).action())?;
-        let (value, truth) = (tree.q(child)?, seat.payoff(index, other));
-        let (node, position) = (tree.nodes()[child].id, case.position);
+        let value = tree.q(child)?;
+        let truth = seat.payoff(index, other);
+        let node = tree.nodes()[child].id;
+        let position = case.position;
         Some(Contribution { weight: replies[other] * (truth - value), node, position, value, truth: Some(truth) })
     };
     let entries: Vec<_> = (0..replies.len()).filter_map(entry).collect();

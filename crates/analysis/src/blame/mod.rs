@@ -75,7 +75,8 @@ impl Blamer {
             Some(regret) => regret.clone(),
             None => self.regret(side, ply)?,
         };
-        let (position, mut replay) = (search_span(&side.trace, ply, None)?.end, Replay::default());
+        let position = search_span(&side.trace, ply, None)?.end;
+        let mut replay = Replay::default();
         replay.seek(&side.trace, position)?;
         cause::Case { side, tree: replay.tree(), ply, position, regret: &regret }.judge(self.truths(side)?)
     }
@@ -86,21 +87,24 @@ impl Blamer {
         if let Some(payoffs) = side.game.payoffs() {
             return matrix::regret(side, payoffs, play);
         }
-        let (state, played) = (side.state_before(ply), play.actions.first().copied().unwrap_or_default());
+        let state = side.state_before(ply);
+        let played = play.actions.first().copied().unwrap_or_default();
         let solver = &mut self.truths.as_mut().ok_or_else(|| Error::Input("the truth is not known".into()))?.solver;
-        let (actual, legal) = (solver.worth(state, played, SAMPLES)?, side.game.actions(state, 0));
+        let actual = solver.worth(state, played, SAMPLES)?;
+        let legal = side.game.actions(state, 0);
         let mut worths = Vec::new();
         for action in legal {
             worths.push((action, if action == played { actual } else { solver.worth(state, action, SAMPLES)? }));
         }
         let best = worths.iter().map(|&(_, truth)| truth).max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(actual);
-        let doubt = 3.0 * actual.doubt.hypot(best.doubt) + 1e-9 * (1.0 + best.value.abs());
-        let amount = Some(best.value - actual.value).filter(|&amount| amount > doubt).unwrap_or(0.0);
+        let standard_error = 3.0 * actual.standard_error.hypot(best.standard_error) + 1e-9 * (1.0 + best.value.abs());
+        let amount = Some(best.value - actual.value).filter(|&amount| amount > standard_error).unwrap_or(0.0);
         Ok(Regret { amount, played, worths: worths.into_iter().map(|(action, worth)| (action, worth.value)).collect() })
     }
 
     fn losing_move(&mut self, side: &Side) -> Result<(Option<u32>, String), Error> {
-        let (traits, moves) = (side.game.traits(), self.regrets.len() as u32);
+        let traits = side.game.traits();
+        let moves = self.regrets.len() as u32;
         let first_regret =
             self.regrets.iter().position(|regret| regret.amount > 0.0).map(|ply| (ply, self.regrets[ply].amount));
         let solver = &self.truths(side)?.solver;
@@ -121,7 +125,8 @@ impl Blamer {
             _ if !is_lost(moves) => (None, format!("It can still be solved after {}.", counted(moves, "move"))),
             _ => {
                 // A lost episode stays lost and each solver call is slow, so bisect.
-                let (mut open, mut lost) = (0, moves);
+                let mut open = 0;
+                let mut lost = moves;
                 while lost - open > 1 {
                     let middle = open.midpoint(lost);
                     *if is_lost(middle) { &mut lost } else { &mut open } = middle;

@@ -6,7 +6,7 @@ use plyscope_core::{
 };
 
 use super::{
-    Trial,
+    CheckContext,
     rules::{self, Mistake},
 };
 use crate::returns::{BackupStep, CORRECT_STEP, LeafValue, PendingValues, agree, expected_returns, place_on_path};
@@ -58,9 +58,9 @@ fn correct_returns(tree: &Tree, values: &[LeafValue]) -> [Vec<(f64, u32)>; 2] {
 }
 
 impl BackupChecker {
-    pub(crate) fn before(&mut self, trial: &mut Trial<'_>) {
-        let tree = trial.at.tree;
-        if !self.values.are_cleared_by(trial.at.event) {
+    pub(crate) fn before(&mut self, context: &mut CheckContext<'_>) {
+        let tree = context.at.tree;
+        if !self.values.are_cleared_by(context.at.event) {
             return;
         }
         let run = self.run.take();
@@ -75,16 +75,16 @@ impl BackupChecker {
         let mut path = tree.pass.path.iter().enumerate().take(last.index + 1);
         if let Some((_, &slot)) = path.rfind(|&(index, &slot)| needs_backup(index, slot) && !is_updated(index)) {
             self.has_failed = true;
-            trial.flag(rules::SKIPPED, slot, |narrator| {
+            context.flag(rules::SKIPPED, slot, |narrator| {
                 format!("The pass went through {}, and backed nothing up to it.", narrator.node(slot))
             });
         }
     }
 
-    pub(crate) fn after(&mut self, trial: &mut Trial<'_>) {
-        let tree = trial.at.tree;
-        self.values.take(trial.at);
-        match trial.at.event {
+    pub(crate) fn after(&mut self, context: &mut CheckContext<'_>) {
+        let tree = context.at.tree;
+        self.values.take(context.at);
+        match context.at.event {
             Event::PassBegin => (self.has_failed, self.rollout, self.leaf) = (false, None, None),
             Event::Rollout(rollout) => {
                 let step = |later, step: &plyscope_core::RolloutStep| step.reward + tree.discount * later;
@@ -96,7 +96,7 @@ impl BackupChecker {
                 if let Some(made) = made.filter(|&made| made.is_finite() && !agree(value, made, PRECISION)) {
                     let mistake =
                         if agree(value, -made, PRECISION) { rules::FLIPPED_ROLLOUT } else { rules::WRONG_RETURN };
-                    trial.flag(mistake, tree.pass.focus, |_| {
+                    context.flag(mistake, tree.pass.focus, |_| {
                         let [made, value] = [made, value].map(precise);
                         format!("The rollout returned {made}, and its leaf was valued at {value}.")
                     });
@@ -105,33 +105,36 @@ impl BackupChecker {
             Event::Backup(backup) if self.has_failed || !tree.has_values() || !backup.total.is_finite() => {
                 self.has_failed = true
             }
-            Event::Backup(backup) if tree.is_minimax() => self.extreme(trial, backup),
-            Event::Backup(backup) => self.has_failed = !self.is_sound(trial, backup),
+            Event::Backup(backup) if tree.is_minimax() => self.extreme(context, backup),
+            Event::Backup(backup) => self.has_failed = !self.is_sound(context, backup),
             _ => {}
         }
     }
 
     /// In a search with scenarios, a node has the value of its leaf, or of its best or worst child.
-    fn extreme(&mut self, trial: &mut Trial<'_>, backup: &Backup) {
-        let (tree, slot) = (trial.at.tree, trial.at.tree.pass.focus);
+    fn extreme(&mut self, context: &mut CheckContext<'_>, backup: &Backup) {
+        let tree = context.at.tree;
+        let slot = context.at.tree.pass.focus;
         let pick = if tree.nodes()[slot].turn == Some(Turn::Others) { f64::min } else { f64::max };
         let (expected, mistake) = match self.leaf.take() {
             Some(value) => (Some(value), rules::WRONG_RETURN),
             None => (tree.children(slot).filter_map(|child| tree.q(child)).reduce(pick), rules::WRONG_EXTREME),
         };
         if let Some(expected) = expected.filter(|&expected| !agree(backup.total, expected, PRECISION)) {
-            trial.flag(mistake, slot, |narrator| {
+            context.flag(mistake, slot, |narrator| {
                 let [total, expected] = [backup.total, expected].map(precise);
                 format!("{total} was backed up to {}, where {expected} is due.", narrator.node(slot))
             });
         }
     }
 
-    fn is_sound(&mut self, trial: &mut Trial<'_>, backup: &Backup) -> bool {
-        let (tree, slot, values) = (trial.at.tree, trial.at.tree.pass.focus, &mut self.values.pending);
-        let game = &trial.subject.game;
+    fn is_sound(&mut self, context: &mut CheckContext<'_>, backup: &Backup) -> bool {
+        let tree = context.at.tree;
+        let slot = context.at.tree.pass.focus;
+        let values = &mut self.values.pending;
+        let game = &context.subject.game;
         let mut fail = |mistake, what: &dyn Fn() -> String| {
-            trial.flag(mistake, slot, |narrator| format!("The backup to {} {}.", narrator.node(slot), what()));
+            context.flag(mistake, slot, |narrator| format!("The backup to {} {}.", narrator.node(slot), what()));
             false
         };
         let Some(index) = place_on_path(tree, slot) else {
@@ -173,7 +176,8 @@ impl BackupChecker {
 
         let carried = if backup.weight == 1 { last_of(values) } else { &values[..] };
         // If returns are win probabilities, the other player's is `1 - value` rather than `-value`.
-        let (returns, weight) = (game.traits().returns, f64::from(backup.weight));
+        let returns = game.traits().returns;
+        let weight = f64::from(backup.weight);
         let is_rest = agree(backup.total + expected, weight * (returns.start() + returns.end()), PRECISION);
         let mistake = if is_rest && !game.players().is_empty() {
             rules::FLIPPED_BACKUP
@@ -207,8 +211,9 @@ fn diagnose(tree: &Tree, values: &[LeafValue], index: usize, total: f64, expecte
         return rules::FLIPPED_BACKUP;
     }
     // The mistake may be made at every move, or only at the last that these returns have crossed.
-    let (path, is_action) = (&tree.pass.path, tree.stat(tree.pass.path[index]).scope == Scope::Action);
-    let nearest = (index + usize::from(!is_action)..path.len()).find(|&place| !tree.is_halfway(path[place]));
+    let path = &tree.pass.path;
+    let is_action = tree.stat(tree.pass.path[index]).scope == Scope::Action;
+    let nearest = (index + usize::from(!is_action)..path.len()).find(|&place| !tree.is_afterstate(path[place]));
     let fits = |&&(_, wrong_step): &&(Mistake, BackupStep)| {
         let only_nearest = |place| if Some(place) == nearest { wrong_step } else { CORRECT_STEP };
         gives(expected_returns(tree, values, |_| wrong_step)) || gives(expected_returns(tree, values, only_nearest))

@@ -13,9 +13,9 @@ pub use nodes::{distribution, expanded_end, finite, priors};
 use plyscope_core::{Error, Event, Game, NodeId, Player};
 use plyscope_store::{Side, Trace};
 use rules::Mistake;
-pub use selections::{PRECISION, ScoredAction, contest};
+pub use selections::{PRECISION, ScoredAction, check_scores};
 
-use crate::{Moment, Reader, explain::explainer, narration::Narrator, reader::ReadState};
+use crate::{Moment, Reader, explain::explainers, narration::Narrator, reader::ReadState};
 
 pub use rules::{Rule, Severity};
 
@@ -121,7 +121,7 @@ impl Checker {
 }
 
 /// One event under test, and the place to report its mistakes.
-pub struct Trial<'a> {
+pub struct CheckContext<'a> {
     /// The event, with its tree.
     pub at: Moment<'a>,
     subject: &'a Subject,
@@ -130,7 +130,7 @@ pub struct Trial<'a> {
     notes: &'a mut Vec<Occurrence>,
 }
 
-impl Trial<'_> {
+impl CheckContext<'_> {
     fn narrator(&self) -> Narrator<'_> {
         Narrator { tree: self.at.tree, game: &self.subject.game }
     }
@@ -138,7 +138,8 @@ impl Trial<'_> {
     /// Notes `mistake` at the node in `slot`. Only its first time needs the `message`.
     pub fn flag(&mut self, mistake: Mistake, slot: usize, message: impl FnOnce(Narrator<'_>) -> String) {
         let (Moment { tree, position, ply, .. }, Mistake(rule, cause)) = (self.at, mistake);
-        let (node, known) = (tree.nodes()[slot].id, self.seen.iter().position(|(seen, _)| *seen == mistake));
+        let node = tree.nodes()[slot].id;
+        let known = self.seen.iter().position(|(seen, _)| *seen == mistake);
         let first = known.is_none().then(|| {
             let severity = match rule {
                 Rule::Scale | Rule::Starved | Rule::Cycle => Severity::Warning,
@@ -147,7 +148,9 @@ impl Trial<'_> {
                 }
                 _ => Severity::Fault,
             };
-            let (agent, pass, message) = (tree.agent, tree.passes, message(self.narrator()));
+            let agent = tree.agent;
+            let pass = tree.passes;
+            let message = message(self.narrator());
             Box::new(Finding { rule, severity, position, ply, agent, pass, node, message, cause, count: 0 })
         });
         let index = known.unwrap_or(self.seen.len());
@@ -162,25 +165,29 @@ impl Reader for Checker {
     type Note = Occurrence;
 
     fn before(&mut self, at: Moment<'_>, notes: &mut Vec<Occurrence>) {
-        let trial = &mut Trial { at, subject: &self.subject, pass: self.passes, seen: &mut self.seen, notes };
-        self.backups.before(trial);
-        explainer(at.tree).check_before(trial);
+        let context = &mut CheckContext { at, subject: &self.subject, pass: self.passes, seen: &mut self.seen, notes };
+        self.backups.before(context);
+        for family in explainers(at.tree) {
+            family.check_before(context);
+        }
     }
 
     fn after(&mut self, at: Moment<'_>, notes: &mut Vec<Occurrence>) {
         self.passes += u64::from(matches!(at.event, Event::Begin(_) | Event::PassBegin));
-        let trial = &mut Trial { at, subject: &self.subject, pass: self.passes, seen: &mut self.seen, notes };
-        nodes::check(trial);
-        explainer(at.tree).check_after(trial);
-        self.backups.after(trial);
-        self.estimates.check(trial);
+        let context = &mut CheckContext { at, subject: &self.subject, pass: self.passes, seen: &mut self.seen, notes };
+        nodes::check(context);
+        for family in explainers(at.tree) {
+            family.check_after(context);
+        }
+        self.backups.after(context);
+        self.estimates.check(context);
         match at.event {
-            Event::Select(selection) => selections::selection(trial, selection),
+            Event::Select(selection) => selections::selection(context, selection),
             &Event::Choose { action: Some(action), by } | &Event::Commit { action: Some(action), by } => {
-                selections::choice(trial, action, by);
+                selections::choice(context, action, by);
             }
             _ => {}
         }
-        self.warnings.check(trial);
+        self.warnings.check(context);
     }
 }

@@ -6,7 +6,7 @@ use plyscope_core::{
 };
 
 use super::{
-    Trial,
+    CheckContext,
     backups::WRONG_STEPS,
     nodes::{distribution, finite},
     rules::{self, Mistake},
@@ -16,8 +16,9 @@ use crate::returns::agree;
 /// Terms have single precision.
 pub const PRECISION: f64 = 1e-5;
 
-pub(crate) fn selection(trial: &mut Trial<'_>, selection: &Selection) {
-    let (tree, winner) = (trial.at.tree, trial.at.tree.pass.focus);
+pub(crate) fn selection(context: &mut CheckContext<'_>, selection: &Selection) {
+    let tree = context.at.tree;
+    let winner = context.at.tree.pass.focus;
     let (Some(slot), false) = (tree.nodes()[winner].parent(), selection.terms.is_empty()) else { return };
     let children: Vec<_> = tree.children(slot).collect();
     let Some(won) =
@@ -27,15 +28,15 @@ pub(crate) fn selection(trial: &mut Trial<'_>, selection: &Selection) {
     };
     let terms = &selection.terms[..];
     if !terms[won].allowed && selection.formula != Formula::Ordered {
-        return trial.flag(rules::RULED_OUT, slot, |narrator| {
+        return context.flag(rules::RULED_OUT, slot, |narrator| {
             format!("At {}, {} was selected although it is ruled out.", narrator.node(slot), narrator.action_to(winner))
         });
     }
     if selection.formula == Formula::Learned {
-        return distribution(trial, slot, "policy's shares", terms.iter().map(|term| term.value));
+        return distribution(context, slot, "policy's shares", terms.iter().map(|term| term.value));
     }
     let are_sound =
-        children.iter().zip(terms).all(|(&child, term)| !term.allowed || is_term_sound(trial, slot, child, term));
+        children.iter().zip(terms).all(|(&child, term)| !term.allowed || is_term_sound(context, slot, child, term));
     if are_sound && !matches!(selection.formula, Formula::Ordered | Formula::Prior) {
         let arm = |(&child, term): (&usize, &Term)| ScoredAction {
             action: tree.nodes()[child].action,
@@ -46,15 +47,17 @@ pub(crate) fn selection(trial: &mut Trial<'_>, selection: &Selection) {
         };
         let allowed = children.iter().zip(terms).filter(|(_, term)| term.allowed);
         let arms: Vec<_> = allowed.map(arm).collect();
-        contest(trial, slot, selection.formula, &arms, terms[..won].iter().filter(|term| term.allowed).count());
+        check_scores(context, slot, selection.formula, &arms, terms[..won].iter().filter(|term| term.allowed).count());
     }
 }
 
-fn is_term_sound(trial: &mut Trial<'_>, slot: usize, child: usize, term: &Term) -> bool {
-    let (tree, used) = (trial.at.tree, f64::from(term.value));
-    let (stat, sign) = (tree.stat(child), tree.sign(slot));
+fn is_term_sound(context: &mut CheckContext<'_>, slot: usize, child: usize, term: &Term) -> bool {
+    let tree = context.at.tree;
+    let used = f64::from(term.value);
+    let stat = tree.stat(child);
+    let sign = tree.sign(slot);
     if term.visits != stat.visits {
-        trial.flag(rules::STALE_COUNT, child, |narrator| {
+        context.flag(rules::STALE_COUNT, child, |narrator| {
             let [used, expected] = [term.visits, stat.visits].map(count);
             format!("The selection gave {} {used} visits, and its backups make {expected}.", narrator.node(child))
         });
@@ -62,13 +65,13 @@ fn is_term_sound(trial: &mut Trial<'_>, slot: usize, child: usize, term: &Term) 
     }
     let Some(expected) = tree.q(child).map(|q| sign * q) else { return true };
     if !used.is_finite() || !expected.is_finite() {
-        finite(trial, child, "selection's value", used);
+        finite(context, child, "selection's value", used);
         return false;
     }
     if agree(used, expected, PRECISION) {
         return true;
     }
-    trial.flag(diagnose(tree, child, sign * used), child, |narrator| {
+    context.flag(diagnose(tree, child, sign * used), child, |narrator| {
         let [used, expected] = [used, expected].map(precise);
         format!("The selection valued {} at {used}, and its backups make {expected}.", narrator.node(child))
     });
@@ -77,8 +80,10 @@ fn is_term_sound(trial: &mut Trial<'_>, slot: usize, child: usize, term: &Term) 
 
 /// The mistake that would give the move to `child` the value `used`, to the searching player.
 fn diagnose(tree: &Tree, child: usize, used: f64) -> Mistake {
-    let (stat, reward) = (tree.stat(child), tree.nodes()[child].reward);
-    let (mean, gives) = (stat.mean().unwrap_or(0.0), |value| agree(used, value, PRECISION));
+    let stat = tree.stat(child);
+    let reward = tree.nodes()[child].reward;
+    let mean = stat.mean().unwrap_or(0.0);
+    let gives = |value| agree(used, value, PRECISION);
     let value_from = |mean| stat.scope.action_value(mean, reward, tree.discount);
     let step = WRONG_STEPS.iter().find(|(_, wrong_step)| gives(wrong_step(reward, tree.discount, mean)));
     match (stat.scope, step) {
@@ -105,15 +110,15 @@ pub struct ScoredAction {
 }
 
 /// Tests the bonuses against `formula`, and that arm number `won` has the best score.
-pub fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[ScoredAction], won: usize) {
+pub fn check_scores(context: &mut CheckContext<'_>, slot: usize, formula: Formula, arms: &[ScoredAction], won: usize) {
     let sum = arms.iter().map(|arm| arm.visits).sum::<u64>();
     // Compare whole scores: an imported bonus is a difference of two numbers, and has lost precision.
     let fits = |arm: &ScoredAction, total| {
         agree(arm.value + arm.bonus, arm.value + formula.bonus(arm.visits, total, arm.prior), PRECISION)
     };
     // Programs differ in whether the parent's own first visit counts.
-    let parent_visits = trial.at.tree.stat(slot).visits;
-    let totals = [sum, sum + 1, parent_visits, parent_visits + u64::from(trial.subject.is_external)];
+    let parent_visits = context.at.tree.stat(slot).visits;
+    let totals = [sum, sum + 1, parent_visits, parent_visits + u64::from(context.subject.is_external)];
     if !totals.iter().any(|&total| arms.iter().all(|arm| fits(arm, total)))
         && let Some(arm) = arms.iter().find(|arm| !fits(arm, sum))
     {
@@ -122,17 +127,18 @@ pub fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[Sco
             () if arms.iter().all(|arm| fits(arm, arm.visits)) => rules::CHILD_COUNT,
             () => rules::WRONG_BONUS,
         };
-        return trial.flag(mistake, slot, |narrator| {
+        return context.flag(mistake, slot, |narrator| {
             let name = narrator.action_at(slot, arm.action);
             let [used, expected] = [arm.bonus, formula.bonus(arm.visits, sum, arm.prior)].map(|bonus| bonus as f32);
             format!("At {}, {name} had a bonus of {used}, and the formula gives {expected}.", narrator.node(slot))
         });
     }
-    let (score, winner) = (|arm: &ScoredAction| arm.value + arm.bonus, &arms[won]);
+    let score = |arm: &ScoredAction| arm.value + arm.bonus;
+    let winner = &arms[won];
     let best = arms.iter().max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(winner);
     if score(best) > score(winner) && !agree(score(best), score(winner), PRECISION) {
-        let mistake = if trial.subject.is_external { rules::NOT_AS_DECLARED } else { rules::NOT_BEST };
-        trial.flag(mistake, slot, |narrator| {
+        let mistake = if context.subject.is_external { rules::NOT_AS_DECLARED } else { rules::NOT_BEST };
+        context.flag(mistake, slot, |narrator| {
             let [taken, better] = [winner, best].map(|arm| {
                 format!("move {}, with a score of {}", narrator.action_at(slot, arm.action), score(arm) as f32)
             });
@@ -142,8 +148,8 @@ pub fn contest(trial: &mut Trial<'_>, slot: usize, formula: Formula, arms: &[Sco
 }
 
 /// Tests the move to play against the measure that the planner says it went by.
-pub(crate) fn choice(trial: &mut Trial<'_>, action: Action, by: Choice) {
-    let tree = trial.at.tree;
+pub(crate) fn choice(context: &mut CheckContext<'_>, action: Action, by: Choice) {
+    let tree = context.at.tree;
     let merit = |child: usize| match by {
         Choice::Value => tree.q(child).map(|q| tree.sign(0) * q),
         Choice::Visits => Some(tree.stat(child).visits as f64),
@@ -155,9 +161,10 @@ pub(crate) fn choice(trial: &mut Trial<'_>, action: Action, by: Choice) {
     if let Some((played, (best, most))) =
         chosen.zip(best).filter(|(played, (_, most))| most > played && !agree(*most, *played, 1e-9))
     {
-        trial.flag(rules::WRONG_CHOICE, 0, |narrator| {
+        context.flag(rules::WRONG_CHOICE, 0, |narrator| {
             let [played, most] = [played, most].map(precise);
-            let (name, better) = (narrator.action_at(0, action), narrator.action_to(best));
+            let name = narrator.action_at(0, action);
+            let better = narrator.action_to(best);
             format!("{name} was played with {played}, although {better} has {most}.")
         });
     }

@@ -6,7 +6,7 @@ use plyscope_core::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{Trial, nodes::finite, rules};
+use super::{CheckContext, nodes::finite, rules};
 
 /// Means are often kept in single precision, and updated many times.
 const PRECISION: f64 = 1e-4;
@@ -16,19 +16,19 @@ const PRECISION: f64 = 1e-4;
 pub(crate) struct Estimates(FxHashMap<NodeId, f64>);
 
 impl Estimates {
-    pub(crate) fn check(&mut self, trial: &mut Trial<'_>) {
-        let tree = trial.at.tree;
-        match trial.at.event {
+    pub(crate) fn check(&mut self, context: &mut CheckContext<'_>) {
+        let tree = context.at.tree;
+        match context.at.event {
             Event::Begin(_) => self.0.clear(),
             Event::Tally(tally) => {
                 for entry in &tally.counts {
                     self.0.extend(entry.estimate.map(|estimate| (entry.node, estimate)));
                     if let Some(slot) = tree.slot(entry.node) {
-                        finite(trial, slot, "value", entry.total);
+                        finite(context, slot, "value", entry.total);
                     }
                 }
                 if let Some((parent, slot)) = tally.parent.and_then(|parent| Some((parent, tree.slot(parent)?))) {
-                    sums(trial, slot, self.0.get(&parent).copied());
+                    sums(context, slot, self.0.get(&parent).copied());
                 }
             }
             _ => {}
@@ -46,20 +46,21 @@ fn passed_up(tree: &Tree, slot: usize, sign: f64) -> f64 {
     tree.children(slot).map(through).sum()
 }
 
-fn sums(trial: &mut Trial<'_>, slot: usize, estimate: Option<f64>) {
-    let (tree, stat) = (trial.at.tree, *trial.at.tree.stat(slot));
+fn sums(context: &mut CheckContext<'_>, slot: usize, estimate: Option<f64>) {
+    let tree = context.at.tree;
+    let stat = *context.at.tree.stat(slot);
     let below = tree.children(slot).fold(0u64, |sum, child| sum.saturating_add(tree.stat(child).visits));
     let Some(leaf_visits) = stat.visits.checked_sub(below) else {
-        return trial.flag(rules::MORE_BELOW, slot, |narrator| {
+        return context.flag(rules::MORE_BELOW, slot, |narrator| {
             let [below, visits] = [below, stat.visits].map(count);
             format!("The children of {} have {below} visits, and it has {visits}.", narrator.node(slot))
         });
     };
-    let returns = trial.subject.game.traits().returns;
+    let returns = context.subject.game.traits().returns;
     let (low, high) = match (leaf_visits, estimate) {
         (0, _) => (0.0, 0.0),
         (1, Some(estimate)) => (estimate, estimate),
-        _ if trial.subject.game.is_foreign() => {
+        _ if context.subject.game.is_foreign() => {
             (leaf_visits as f64 * returns.start(), leaf_visits as f64 * returns.end())
         }
         _ => return,
@@ -69,7 +70,7 @@ fn sums(trial: &mut Trial<'_>, slot: usize, estimate: Option<f64>) {
     // A planner that reports no values has sums of 0.
     let has_values = tree.children(slot).chain([slot]).any(|node| tree.stat(node).sum != 0.0);
     if has_values && below > 0 && (stat.sum + passed_up(tree, slot, 1.0)).is_finite() && !fits(1.0) {
-        trial.flag(if fits(-1.0) { rules::FLIPPED_BACKUP } else { rules::WRONG_MEAN }, slot, |narrator| {
+        context.flag(if fits(-1.0) { rules::FLIPPED_BACKUP } else { rules::WRONG_MEAN }, slot, |narrator| {
             let mean = precise(stat.sum / stat.visits as f64);
             let due = precise(passed_up(tree, slot, 1.0) / below as f64);
             let [visits, below] = [stat.visits, below].map(count);

@@ -6,8 +6,8 @@ use plyscope_core::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{Trial, rules};
-use crate::explain::explainer;
+use super::{CheckContext, rules};
+use crate::explain::explainers;
 
 /// A shorter search says too little about how it explores.
 const FEWEST_PASSES: u32 = 30;
@@ -35,21 +35,23 @@ pub(super) struct Warnings {
 }
 
 impl Warnings {
-    pub(crate) fn check(&mut self, trial: &mut Trial<'_>) {
-        let (tree, slot) = (trial.at.tree, trial.at.tree.pass.focus);
+    pub(crate) fn check(&mut self, context: &mut CheckContext<'_>) {
+        let tree = context.at.tree;
+        let slot = context.at.tree.pass.focus;
         if tree.is_minimax() {
             return;
         }
-        match trial.at.event {
+        match context.at.event {
             Event::Begin(_) => self.samples.clear(),
             Event::PassBegin => {
                 self.path.clear();
                 self.walked = 0;
             }
-            Event::Select(_) | Event::Reach { .. } => self.walk(trial),
-            event if matches!(event.effect(), Effect::Descends(..)) => self.walk(trial),
+            Event::Select(_) | Event::Reach { .. } => self.walk(context),
+            event if matches!(event.effect(), Effect::Descends(..)) => self.walk(context),
             Event::Backup(backup) if tree.nodes()[slot].parent() == Some(0) && backup.weight > 0 => {
-                let (mean, reward) = (backup.total / f64::from(backup.weight), tree.nodes()[slot].reward);
+                let mean = backup.total / f64::from(backup.weight);
+                let reward = tree.nodes()[slot].reward;
                 let value = tree.stat(slot).scope.action_value(mean, reward, tree.discount);
                 self.range = Some(self.range.map_or((value, value), |(low, high)| (low.min(value), high.max(value))));
                 let is_noisy = tree.pass.source == Some(ValueSource::Rollout) || tree.is_chance(slot);
@@ -59,15 +61,15 @@ impl Warnings {
             Event::Choose { .. } | Event::Commit { .. }
                 if tree.passes >= FEWEST_PASSES && !tree.is_summary && tree.has_values() =>
             {
-                self.scale(trial);
-                self.starvation(trial);
+                self.scale(context);
+                self.starvation(context);
             }
             _ => {}
         }
     }
 
-    fn walk(&mut self, trial: &mut Trial<'_>) {
-        let tree = trial.at.tree;
+    fn walk(&mut self, context: &mut CheckContext<'_>) {
+        let tree = context.at.tree;
         while let Some((slot, state)) =
             tree.pass.path.get(self.walked).and_then(|&slot| Some((slot, tree.state(slot)?)))
         {
@@ -76,7 +78,7 @@ impl Warnings {
                 && !state.is_empty()
                 && let Some(depth) = self.path.insert(state.into(), tree.nodes()[slot].depth)
             {
-                trial.flag(rules::CYCLE, slot, |narrator| {
+                context.flag(rules::CYCLE, slot, |narrator| {
                     let node = narrator.node(slot);
                     format!("The pass came to {node}, which has the state that it had at depth {depth}.")
                 });
@@ -85,28 +87,29 @@ impl Warnings {
         }
     }
 
-    fn scale(&self, trial: &mut Trial<'_>) {
-        let mut moves = values_and_bonuses(trial.at.tree);
+    fn scale(&self, context: &mut CheckContext<'_>) {
+        let mut moves = values_and_bonuses(context.at.tree);
         moves.retain(|(value, bonus)| value.is_finite() && bonus.is_finite());
         moves.sort_by(|a, b| b.0.total_cmp(&a.0));
         let ([first, second, ..], Some((low, high))) = (&moves[..], self.range) else { return };
         let (least, most) =
             moves.iter().fold((f64::MAX, 0.0), |(least, most), (_, bonus)| (bonus.min(least), bonus.max(most)));
-        let (lead, range) = (first.0 - second.0, high - low);
+        let lead = first.0 - second.0;
+        let range = high - low;
         if most > 0.0 && lead > FAINT * most && self.samples.values().any(|samples| samples.returns.len() == 1) {
-            trial.flag(rules::FAINT_BONUS, 0, |_| {
+            context.flag(rules::FAINT_BONUS, 0, |_| {
                 format!("The best root move leads by {}, and the largest bonus is {}.", precise(lead), precise(most))
             });
         } else if range > 1e-9 && least > LOUD * range {
-            trial.flag(rules::LOUD_BONUS, 0, |_| {
+            context.flag(rules::LOUD_BONUS, 0, |_| {
                 let [range, least] = [range, least].map(precise);
                 format!("All returns at the root lie within {range}, and the smallest bonus is {least}.")
             });
         }
     }
 
-    fn starvation(&self, trial: &mut Trial<'_>) {
-        let tree = trial.at.tree;
+    fn starvation(&self, context: &mut CheckContext<'_>) {
+        let tree = context.at.tree;
         let best =
             tree.best_child(0).filter(|_| tree.root_strategy(tree.agent).is_none() && tree.formula != Formula::Prior);
         let Some((best, favourite)) = best.and_then(|best| Some((best, self.samples.get(&best)?))) else { return };
@@ -115,14 +118,16 @@ impl Warnings {
         let starved = |child: usize| {
             let samples =
                 self.samples.get(&child).filter(|samples| samples.is_noisy && tree.nodes()[child].traffic == 1)?;
-            let (only, is_behind) = (*samples.returns.first()?, tree.sign(0) * (tree.q(best)? - tree.q(child)?) > 0.0);
+            let only = *samples.returns.first()?;
+            let is_behind = tree.sign(0) * (tree.q(best)? - tree.q(child)?) > 0.0;
             (is_behind && 10 * as_low(only) >= favourite.returns.len()).then_some((child, only))
         };
         if let Some((child, only)) =
             tree.children(0).filter(|_| favourite.returns.len() >= FEWEST_PASSES as usize).find_map(starved)
         {
-            trial.flag(rules::STARVED, child, |narrator| {
-                let (name, chosen) = (narrator.action_to(child), narrator.action_to(best));
+            context.flag(rules::STARVED, child, |narrator| {
+                let name = narrator.action_to(child);
+                let chosen = narrator.action_to(best);
                 let others = format!("{} of the {}", count(as_low(only)), counted(favourite.returns.len(), "return"));
                 let only = precise(only);
                 format!(
@@ -135,7 +140,7 @@ impl Warnings {
 
 /// Those of the root's moves that have been tried.
 fn values_and_bonuses(tree: &Tree) -> Vec<(f64, f64)> {
-    explainer(tree).root_terms(tree).unwrap_or_else(|| {
+    explainers(tree).find_map(|family| family.root_terms(tree)).unwrap_or_else(|| {
         let tried = tree.terms(0).into_iter().filter(|term| term.allowed && term.visits > 0);
         tried.map(|term| (term.value.into(), term.bonus.into())).collect()
     })

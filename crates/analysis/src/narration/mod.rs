@@ -54,7 +54,8 @@ pub enum Tone {
 
 /// What has just happened to `side`, whose tree is that of `replay`.
 pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
-    let (tree, players) = (replay.tree(), side.game.players());
+    let tree = replay.tree();
+    let players = side.game.players();
     let narrator = Narrator { tree, game: &side.game };
     let moves_played = side.trace.ply_at(replay.position()) as usize + usize::from(tree.played.is_some());
     match (&side.status, replay.position() == side.trace.end(), replay.event()) {
@@ -126,8 +127,10 @@ pub fn caption(side: &Side, replay: &Replay) -> (String, Tone) {
 
 /// The move that the agent on show made, in a game that was played elsewhere and has not been changed by hand.
 fn really_played(side: &Side, replay: &Replay) -> Option<String> {
-    let (tree, plays) = (replay.tree(), side.trace.plays().get(..=side.trace.ply_at(replay.position()) as usize)?);
-    let (root, action) = (tree.state(0)?, *plays.last()?.actions.get(usize::from(tree.agent))?);
+    let tree = replay.tree();
+    let plays = side.trace.plays().get(..=side.trace.ply_at(replay.position()) as usize)?;
+    let root = tree.state(0)?;
+    let action = *plays.last()?.actions.get(usize::from(tree.agent))?;
     let is_as_saved = side.game.replayed_by().is_some() && plays.iter().all(|play| !play.by_hand);
     (is_as_saved && side.game.actions(root, tree.agent).len() > 1).then(|| side.game.action_name(root, action))
 }
@@ -140,7 +143,8 @@ pub fn seated(side: &Side, player: Player) -> String {
 
 /// Where a search stands: its move and pass, and its work and size.
 pub fn standing(side: &Side, replay: &Replay) -> [String; 2] {
-    let (tree, ply) = (replay.tree(), side.trace.ply_at(replay.position()));
+    let tree = replay.tree();
+    let ply = side.trace.ply_at(replay.position());
     let searcher =
         if side.game.players().is_empty() { String::new() } else { format!(" by {}", seated(side, tree.agent)) };
     // In a game, a player that makes no passes might be thought to have passed.

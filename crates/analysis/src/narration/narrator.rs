@@ -5,7 +5,7 @@ use plyscope_core::{
     format::{count, counted, number, short_number},
 };
 
-use crate::explain::explainer;
+use crate::explain::explainers;
 
 /// Tells what goes on in one tree.
 #[derive(Clone, Copy)]
@@ -52,13 +52,13 @@ impl Narrator<'_> {
 
     /// The first and last moves of the way from the root to `node`.
     pub fn way_to(&self, node: usize) -> String {
-        const MOST_MOVES: usize = 5;
+        const MAX_MOVES: usize = 5;
         let path = self.tree.path_to(node).into_iter().skip(1).filter(|&slot| !self.tree.is_outcome(slot));
         let path: Vec<_> = path.collect();
         let names = |slots: &[usize]| slots.iter().map(|&slot| self.action_to(slot)).collect::<Vec<_>>().join(", ");
         match path.len() {
             0 => "the root".into(),
-            1..=MOST_MOVES => names(&path),
+            1..=MAX_MOVES => names(&path),
             length => format!("{} … {} ({length})", names(&path[..2]), names(&path[length - 1..])),
         }
     }
@@ -90,7 +90,8 @@ impl Narrator<'_> {
 
     /// What is special about `node`, if anything is.
     pub fn remark(&self, node: usize) -> Option<String> {
-        let (tree, this) = (self.tree, &self.tree.nodes()[node]);
+        let tree = self.tree;
+        let this = &self.tree.nodes()[node];
         if tree.is_forbidden(node) {
             return Some("A what-if has forbidden this move.".into());
         }
@@ -104,14 +105,14 @@ impl Narrator<'_> {
                 Some("The game ends here for the agent.".into())
             }
             (Some(Turn::Over), _) => {
-                let absorbed = explainer(tree).remark(*self, node);
+                let absorbed = explainers(tree).find_map(|family| family.remark(*self, node));
                 let absorbed = absorbed.map_or(String::new(), |absorbed| format!(" {absorbed}"));
                 Some(format!("The game ends here.{absorbed}"))
             }
             (Some(Turn::Chance), _) => {
                 Some(format!("A chance node with {}.", counted(tree.children(node).count(), "child")))
             }
-            (_, 0) => explainer(tree).remark(*self, node),
+            (_, 0) => explainers(tree).find_map(|family| family.remark(*self, node)),
             (_, transpositions) => {
                 let what = if !tree.has_values() { "vector" } else { "statistics" };
                 Some(format!("A transposition: it shares its {what} with {}.", counted(transpositions, "other node")))
@@ -140,7 +141,7 @@ impl Narrator<'_> {
     pub fn tell(&self, event: &Event) -> String {
         let tree = self.tree;
         match event {
-            _ if let Some(sentence) = explainer(tree).narrate(*self, event) => sentence,
+            _ if let Some(sentence) = explainers(tree).find_map(|family| family.narrate(*self, event)) => sentence,
             Event::Begin(_) if tree.inherited > 1 => {
                 format!("A new search begins, with {} kept from the last.", counted(tree.inherited, "node"))
             }
@@ -189,7 +190,8 @@ impl Narrator<'_> {
                 "It is a person's move.".into()
             }
             Event::Play(play) if self.game.has_separate_agents() => {
-                let (game, players) = (self.game, (0..).zip(self.game.players()).zip(&play.actions));
+                let game = self.game;
+                let players = (0..).zip(self.game.players()).zip(&play.actions);
                 let root = tree.state(0).unwrap_or_default();
                 let movers = players.filter(|((player, _), _)| game.actions(root, *player).len() > 1);
                 let moves: Vec<_> =
@@ -232,7 +234,7 @@ impl Narrator<'_> {
         if let Some(child) = self.tree.slot(selection.child).filter(|_| is_bare) {
             return format!("Went down by {} from {}.", self.action_to(child), self.place(selection.node));
         }
-        if let Some(sentence) = explainer(self.tree).selection(*self, selection) {
+        if let Some(sentence) = explainers(self.tree).find_map(|family| family.selection(*self, selection)) {
             return sentence;
         }
         let children = self.tree.slot(selection.node).into_iter().flat_map(|node| self.tree.children(node));
@@ -289,7 +291,8 @@ impl Narrator<'_> {
     }
 
     fn pass(&self) -> String {
-        let (tree, pass) = (self.tree, &self.tree.pass);
+        let tree = self.tree;
+        let pass = &self.tree.pass;
         let mut clauses = Vec::new();
         if pass.expansions > 0 {
             clauses.push(format!("expanded {}", counted(pass.expansions, "node")));
@@ -314,10 +317,11 @@ impl Narrator<'_> {
 
     /// Why the search chose the move that it did.
     pub fn choice(&self, action: Action, by: Choice) -> String {
-        let (tree, name) = (self.tree, self.action_at(0, action));
+        let tree = self.tree;
+        let name = self.action_at(0, action);
         let child = tree.children(0).find(|&child| tree.nodes()[child].action == action);
         match (by, child) {
-            _ if let Some(sentence) = explainer(tree).choice(*self, action, by) => sentence,
+            _ if let Some(sentence) = explainers(tree).find_map(|family| family.choice(*self, action, by)) => sentence,
             (Choice::Judgement | Choice::Readout, _) => format!("Chose {name}."),
             (Choice::Remote, _) => format!("The other program chose {name}."),
             (Choice::Lapse, _) => format!("The other program was late or gone, so it plays {name}."),

@@ -114,7 +114,8 @@ impl FromStr for Condition {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let (word, rest) = text.split_at(text.find([' ', '<', '>', '=']).unwrap_or(text.len()));
-        let (kinds, rest) = (Self::kinds(), rest.trim());
+        let kinds = Self::kinds();
+        let rest = rest.trim();
         let kind = find(&kinds, |kind| kind.word(), word, "condition").map_err(|error| error.0)?;
         let read = match kind {
             Self::Node(_) => rest.parse().ok().map(NodeId).map(Self::Node),

@@ -20,7 +20,8 @@ pub(super) struct Facts<'a> {
 
 impl Facts<'_> {
     pub(crate) fn holds(&mut self, condition: &Condition, slot: usize) -> bool {
-        let (tree, node) = (self.tree, &self.tree.nodes()[slot]);
+        let tree = self.tree;
+        let node = &self.tree.nodes()[slot];
         let is_unsolved_end = node.turn == Some(Turn::Over) && !node.solved;
         match condition {
             Condition::Best => self.best == Some(slot),
@@ -28,8 +29,9 @@ impl Facts<'_> {
             Condition::State(state) => !tree.is_chance(slot) && tree.state(slot) == Some(&state.0),
             Condition::Solution => node.solved,
             Condition::DeadEnd => {
-                let is_stuck =
-                    node.expanded && !tree.is_halfway(slot) && tree.children(slot).all(|child| tree.is_avoided(child));
+                let is_stuck = node.expanded
+                    && !tree.is_afterstate(slot)
+                    && tree.children(slot).all(|child| tree.is_avoided(child));
                 is_stuck || is_unsolved_end && self.traits.puzzle
             }
             Condition::Death => tree.tail(slot).map_or(is_unsolved_end && node.reward < 0.0, |room| room.contains(&0)),
@@ -63,7 +65,8 @@ pub fn matching(
     report: Option<&Report>,
 ) -> Vec<usize> {
     let best = |&(side, tree, _): &(&Side, &Tree, usize)| {
-        let (all, chosen) = (Ranking::of(side).ranked_moves(tree), tree.chosen.and_then(|(action, _)| action));
+        let all = Ranking::of(side).ranked_moves(tree);
+        let chosen = tree.chosen.and_then(|(action, _)| action);
         all.iter().find(|ranked| Some(ranked.action) == chosen).or(all.first()).copied()
     };
     let ((side, tree, position), ours) = (sides[index], best(&sides[index]));
@@ -86,7 +89,8 @@ pub fn matching(
 
 /// Why `condition` can never hold for `sides`, if it cannot.
 pub fn obstacle(condition: &Condition, sides: &[Side]) -> Option<&'static str> {
-    let (game, all) = (&sides.first()?.game, |test: fn(&Side) -> bool| sides.iter().all(test));
+    let game = &sides.first()?.game;
+    let all = |test: fn(&Side) -> bool| sides.iter().all(test);
     let traits = game.traits();
     Some(match condition {
         Condition::Solution if !traits.puzzle => "this world has no solved states",
@@ -113,7 +117,8 @@ pub fn describe(condition: &Condition, is_first: bool) -> String {
         Condition::DeadEnd => ["a dead end first appears", "it is a dead end"],
         Condition::Death => ["a death first appears", "it is a death"],
         Condition::Bound(bound) => {
-            let (what, limit) = (condition.word(), short_number(bound.limit));
+            let what = condition.word();
+            let limit = short_number(bound.limit);
             return match (is_first, bound.is_floor) {
                 (true, true) => format!("a node's {what} reaches {limit}").replace("visits reaches", "visits reach"),
                 (true, false) => format!("a node's {what} falls to {limit}").replace("visits falls", "visits fall"),

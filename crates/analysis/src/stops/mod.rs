@@ -47,7 +47,7 @@ impl Scan {
 }
 
 /// Finds the hits of some breakpoints in the background, as the sides grow.
-pub struct Stops {
+pub struct BreakpointHits {
     breakpoints: Vec<Breakpoint>,
     scans: Vec<Scan>,
     hits: Vec<Hit>,
@@ -57,7 +57,7 @@ pub struct Stops {
     trouble: Option<String>,
 }
 
-impl Stops {
+impl BreakpointHits {
     /// Starts on those of `breakpoints` that are on.
     pub fn new(breakpoints: &[Breakpoint], sides: &[Side], jobs: &Jobs) -> Self {
         let armed = breakpoints.iter().enumerate().filter(|(_, breakpoint)| !breakpoint.off);
@@ -89,7 +89,8 @@ impl Stops {
 
     /// Takes in what has been found, and goes on with what is new in `sides`. Says whether all so far has been read.
     pub fn follow(&mut self, sides: &[Side]) -> bool {
-        let (lockstep, mut is_done) = (Lockstep::new(sides), true);
+        let lockstep = Lockstep::new(sides);
+        let mut is_done = true;
         let mut frontier = Some(lockstep.end());
         for (scan, Side { trace, .. }) in self.scans.iter_mut().zip(sides) {
             for note in scan.follower.follow(trace) {

@@ -66,7 +66,8 @@ impl Context {
             let (_, truths) = truths.get_or_insert_with(|| (tree.discount, Truths::new(game, tree.discount)));
             Some(mean - truths.of(&query).map_err(|cause| *trouble = Some(cause.to_string())).ok()?)
         };
-        let (best, error) = (lead.leader.and_then(|leader| leader.slot), &mut |slot| error(slot).unwrap_or(f64::NAN));
+        let best = lead.leader.and_then(|leader| leader.slot);
+        let error = &mut |slot| error(slot).unwrap_or(f64::NAN);
         // Whether the sides disagree is settled when both have been read.
         ask(&mut Facts { tree, traits, side: *side, best, disagrees: true, flagged, error })
     }
@@ -104,7 +105,8 @@ impl Scanner {
             has_fired: false,
             held: false,
         };
-        let (game, lead) = (side.game.clone(), Lead::new(Ranking::of(side)));
+        let game = side.game.clone();
+        let lead = Lead::new(Ranking::of(side));
         Self {
             triggers: breakpoints.iter().filter(|(_, conditions)| !conditions.0.is_empty()).map(trigger).collect(),
             checker: uses(&Condition::Check).then(|| Checker::new(side)),
@@ -179,7 +181,8 @@ impl Reader for Scanner {
         self.context.flagged.extend(self.occurrences.iter().map(|occurrence| occurrence.node));
         let flagged: Vec<_> = self.occurrences.drain(..).filter_map(|occurrence| tree.slot(occurrence.node)).collect();
         let has_new_best = self.context.lead.take(tree, event).flatten().is_some();
-        let (has_new_preference, sees_death) = (self.update_preference(at, notes), self.sees_death(event));
+        let has_new_preference = self.update_preference(at, notes);
+        let sees_death = self.sees_death(event);
         let is_begin = matches!(event, Event::Begin(_));
         let best = self.context.lead.leader.and_then(|leader| leader.slot).unwrap_or(0);
         let settled = if let Effect::Descends(_, new) = event.effect() { Some(new.is_some()) } else { None };

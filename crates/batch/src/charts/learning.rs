@@ -129,7 +129,8 @@ pub fn learning_curves(families: &[Family<'_>], quantity: Quantity, along: Along
         Quantity::Solved => YAxis::Percent,
         _ => YAxis::Linear,
     };
-    let (title, x) = (quantity.describe().0.into(), along.name().into());
+    let title = quantity.describe().0.into();
+    let x = along.name().into();
     let runs = families.iter().flat_map(|family| &family.runs);
     let reach = runs.filter_map(|rounds| Some(along.of(rounds.last()?))).fold(0.0, f64::max);
     Chart { reach, help: quantity.describe().1, ..chart(title, x, scale, families.iter().map(curve).collect()) }
@@ -141,7 +142,8 @@ fn across_seeds(seeds: &[Vec<(f64, f64)>]) -> Vec<(f64, Measure)> {
     let Some(longest) = seeds.iter().max_by(|a, b| reach(a).total_cmp(&reach(b))) else { return Vec::new() };
     let begun = seeds.iter().filter(|series| !series.is_empty()).count();
     let point = |stretch: &[(f64, f64)]| {
-        let (first, last) = (stretch[0].0, stretch[stretch.len() - 1].0);
+        let first = stretch[0].0;
+        let last = stretch[stretch.len() - 1].0;
         let x = stretch.iter().map(|point| point.0).sum::<f64>() / stretch.len() as f64;
         let value = |series: &Vec<(f64, f64)>| {
             let start = series.partition_point(|point| point.0 < first);
@@ -149,7 +151,8 @@ fn across_seeds(seeds: &[Vec<(f64, f64)>]) -> Vec<(f64, Measure)> {
             if start < end {
                 return Some(series[start..end].iter().map(|point| point.1).sum::<f64>() / (end - start) as f64);
             }
-            let (before, after) = (series.get(start.checked_sub(1)?)?, series.get(start)?);
+            let before = series.get(start.checked_sub(1)?)?;
+            let after = series.get(start)?;
             Some(before.1 + (after.1 - before.1) * (x - before.0) / (after.0 - before.0))
         };
         // Where only a few seeds have got to, their mean would look like a turn of the curve.

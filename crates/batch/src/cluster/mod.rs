@@ -24,7 +24,7 @@ pub use worker::Worker;
 
 const SOCKET: &str = "PLYSCOPE_CREW";
 const SLOTS: &str = "PLYSCOPE_CREW_SLOTS";
-const MOST_SLOTS: usize = 4096;
+const MAX_SLOTS: usize = 4096;
 
 trait Connection: Read + Write + Send {}
 
@@ -39,12 +39,12 @@ pub struct ClusterClient {
 
 impl ClusterClient {
     /// The client for the driver that started this program, if one did.
-    pub fn hired() -> Option<&'static Self> {
+    pub fn from_env() -> Option<&'static Self> {
         static CLUSTER: OnceLock<Option<ClusterClient>> = OnceLock::new();
         let from_env = || {
             let slots = env::var(SLOTS).ok().and_then(|slots| slots.parse().ok()).unwrap_or(1usize);
             let socket = Path::new(&env::var_os(SOCKET)?).into();
-            Some(Self { socket, slots: slots.clamp(1, MOST_SLOTS), idle: Mutex::default() })
+            Some(Self { socket, slots: slots.clamp(1, MAX_SLOTS), idle: Mutex::default() })
         };
         CLUSTER.get_or_init(from_env).as_ref()
     }
@@ -82,7 +82,8 @@ impl ClusterClient {
     fn ask(&self, bundle: &JobBundle, job: Job) -> Result<Answer, Error> {
         let idle = lock(&self.idle).pop();
         let mut connection = idle.map_or_else(|| self.connect().map(BufReader::new), Ok)?;
-        let (task, mut answer) = (serde_json::json!(Task::new(bundle, job)), String::new());
+        let task = serde_json::json!(Task::new(bundle, job));
+        let mut answer = String::new();
         let asked = connection
             .get_mut()
             .write_all(format!("{task}\n").as_bytes())

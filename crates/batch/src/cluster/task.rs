@@ -32,7 +32,9 @@ pub struct JobBundle {
 impl JobBundle {
     /// Packs `scene`, without its moves by hand and its what-ifs.
     pub fn of(scene: &Scene) -> Result<Self, Error> {
-        let (mut scene, mut files, mut failure) = (scene.clone(), BTreeMap::new(), None);
+        let mut scene = scene.clone();
+        let mut files = BTreeMap::new();
+        let mut failure = None;
         scene.clear_moves();
         scene.rewrite_paths(|path| {
             let run = RunFolder::at(path);
@@ -59,7 +61,8 @@ impl JobBundle {
         let scratch = Scratch::folder_in(&std::env::temp_dir()).map_err(failure)?;
         let file = scratch.path().join("weights.safetensors");
         std::fs::write(&file, &bytes).map_err(failure)?;
-        let (name, mut files) = (format!("{}/weights.safetensors", files::hash(&bytes)), self.files.clone());
+        let name = format!("{}/weights.safetensors", files::hash(&bytes));
+        let mut files = self.files.clone();
         files.insert(name.clone(), file);
         Ok(Self { scene: self.scene.clone(), files, weights: Some((name, scratch)) })
     }
@@ -123,8 +126,8 @@ pub(super) struct Report {
     effort: Option<[u64; 3]>,
     error: Option<f64>,
     outcomes_by_depth: Vec<u32>,
-    lapses: u32,
-    first_lapse: Option<String>,
+    timeouts: u32,
+    first_timeout: Option<String>,
     searches: u32,
     time: Duration,
     slowest_move: Duration,
@@ -143,8 +146,8 @@ impl From<Played> for Report {
             effort: episode.effort_to_solve.map(|effort| [effort.passes, effort.expansions, effort.states]),
             error: episode.error,
             outcomes_by_depth: episode.last_decision.outcomes_by_depth,
-            lapses: episode.lapses,
-            first_lapse: episode.first_lapse,
+            timeouts: episode.timeouts,
+            first_timeout: episode.first_timeout,
             searches: episode.searches,
             time: episode.time,
             slowest_move: episode.slowest_move,
@@ -161,8 +164,8 @@ impl From<Report> for Played {
             solved: report.solved,
             effort_to_solve: report.effort.map(|[passes, expansions, states]| Effort { passes, expansions, states }),
             error: report.error,
-            lapses: report.lapses,
-            first_lapse: report.first_lapse,
+            timeouts: report.timeouts,
+            first_timeout: report.first_timeout,
             searches: report.searches,
             time: report.time,
             slowest_move: report.slowest_move,

@@ -55,7 +55,8 @@ impl Worker {
         if version != VERSION {
             return Err(Error::Input(format!("a worker has plyscope {VERSION}, and this is {version}")));
         }
-        let (open, key) = (|| Scene::from_file(&text, Path::new("task.ron")), (text.clone(), weights.clone()));
+        let open = || Scene::from_file(&text, Path::new("task.ron"));
+        let key = (text.clone(), weights.clone());
         match job {
             Job::Play { index, stops_at_prediction } => {
                 let (scene, setup) = cached(&mut self.setup, key, || {

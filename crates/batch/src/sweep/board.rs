@@ -94,7 +94,8 @@ impl Board {
                 single.planners[side].name.clone()
             };
             single.remove_side(1 - side);
-            let (vary, episodes) = (axes.to_vec(), Some(episodes));
+            let vary = axes.to_vec();
+            let episodes = Some(episodes);
             cells.extend(Sweep::default().cells_of(&Grid { name, vary, episodes, seeds, ..Grid::default() }, &single)?);
         }
         Sweep::check_size(&cells)?;
@@ -116,7 +117,8 @@ impl Board {
     pub fn play(&self, progress: &(dyn Fn(usize, usize) -> bool + Sync)) -> Result<Vec<String>, Error> {
         let factories =
             self.cells.iter().map(|cell| WorldFactory::open(&cell.scene.env)).collect::<Result<Vec<_>, _>>()?;
-        let (warnings, mut trials) = (Mutex::new(check(&self.cells, &factories)?), Vec::new());
+        let warnings = Mutex::new(check(&self.cells, &factories)?);
+        let mut trials = Vec::new();
         for (index, (cell, factory)) in self.cells.iter().zip(factories).enumerate() {
             for scene in seeded_scenes(cell) {
                 let setup = scene.planner_setup(0)?;
@@ -164,7 +166,8 @@ impl Board {
 
     /// The scene of one episode of the cell `first`, beside `second` if that has the same world and opponent.
     pub fn scene(&self, first: usize, second: Option<usize>, (seed, episode): (u64, u32)) -> Scene {
-        let (title, about) = (format!("{}, from a sweep", self.cells[first].scene.env.name), String::new());
+        let title = format!("{}, from a sweep", self.cells[first].scene.env.name);
+        let about = String::new();
         let mut scene = Scene { title, about, seed, episode, ..self.cells[first].scene.clone() };
         let other = second.map(|second| &self.cells[second].scene);
         let other = other.filter(|other| (&other.env, &other.opponent) == (&scene.env, &scene.opponent));

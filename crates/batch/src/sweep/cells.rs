@@ -11,8 +11,8 @@ use plyscope_run::{Scene, WorldFactory};
 
 use super::{Grid, Sweep};
 
-const MOST_CELLS: usize = 10_000;
-const MOST_EPISODES: u64 = 10_000_000;
+const MAX_CELLS: usize = 10_000;
+const MAX_EPISODES: u64 = 10_000_000;
 
 /// One combination of settings.
 #[derive(Clone, Debug)]
@@ -66,7 +66,8 @@ impl Cell {
     }
 
     fn apply(&mut self, settings: &Spec) -> Result<(), Error> {
-        let (scene, mut shown) = (&mut self.scene, Spec::default());
+        let scene = &mut self.scene;
+        let mut shown = Spec::default();
         if let Some(name) = settings.get("planner") {
             // It keeps what was set for the other planner, as far as it has such keys.
             let before = std::mem::replace(&mut scene.planners[0], Spec::new(&name.to_string()));
@@ -81,7 +82,7 @@ impl Cell {
             let (spec, params, bare_key) = match key.split_once('.') {
                 _ if key == "episodes" => {
                     let mut param = Param::new("episodes", 1u32, None, "");
-                    param.kind = Kind::Int(1, MOST_EPISODES as i64);
+                    param.kind = Kind::Int(1, MAX_EPISODES as i64);
                     self.episodes = param.check(value)?.to_string().parse().unwrap_or(1);
                     continue;
                 }
@@ -168,8 +169,8 @@ impl Sweep {
     pub(super) fn check_size(cells: &[Cell]) -> Result<(), Error> {
         let episodes: u64 =
             cells.iter().map(|cell| u64::from(cell.episodes) * u64::from(cell.seeds)).fold(0, u64::saturating_add);
-        if episodes > MOST_EPISODES {
-            let cause = format!("the sweep has {episodes} episodes, and the limit is {MOST_EPISODES}");
+        if episodes > MAX_EPISODES {
+            let cause = format!("the sweep has {episodes} episodes, and the limit is {MAX_EPISODES}");
             return Err(ParamError(cause).into());
         }
         Ok(())
@@ -185,8 +186,8 @@ impl Sweep {
             return Err(ParamError(format!("`{key}` is on two axes")).into());
         }
         let count = axes.iter().fold(1usize, |count, axis| count.saturating_mul(axis.len()));
-        if count > MOST_CELLS || grid.episodes == Some(0) || grid.seeds == 0 {
-            let cause = format!("a grid has up to {MOST_CELLS} combinations, and at least one seed and episode");
+        if count > MAX_CELLS || grid.episodes == Some(0) || grid.seeds == 0 {
+            let cause = format!("a grid has up to {MAX_CELLS} combinations, and at least one seed and episode");
             return Err(ParamError(cause).into());
         }
         if ![0, count].contains(&grid.published.len()) {

@@ -142,7 +142,7 @@ pub fn run(
                 seed: scene.seed,
                 factory: factory.clone(),
                 setup: scene.planner_setup(0)?,
-                bundle: ClusterClient::hired().map(|_| JobBundle::of(&scene)).transpose()?,
+                bundle: ClusterClient::from_env().map(|_| JobBundle::of(&scene)).transpose()?,
             })
         };
         trials.push(seeded_scenes(cell).enumerate().map(trial).collect::<Result<Vec<_>, Error>>()?);
@@ -178,7 +178,7 @@ pub(super) fn check(cells: &[Cell], factories: &[WorldFactory]) -> Result<BTreeS
         if let (false, Ok(game)) = (cell.trains, factory.game(cell.scene.seed, 0)) {
             let setup = PlannerSetup { most_moves: 0, ..cell.scene.planner_setup(0)? };
             setup
-                .needs_nobody()
+                .require_no_person()
                 .and_then(|()| setup.play(&game))
                 .map_err(|cause| Error::Input(format!("{}: {cause}", cell.label())))?;
             warnings.extend(setup.caveat());
@@ -208,7 +208,7 @@ fn play(
     let store = Mutex::new(rows);
     left.into_iter().par_bridge().try_for_each(|(&(episode, id), (cell, trial))| {
         let place = format!("{}, episode {episode}", cell.label());
-        let played = match ClusterClient::hired().zip(trial.bundle.as_ref()) {
+        let played = match ClusterClient::from_env().zip(trial.bundle.as_ref()) {
             Some((cluster, bundle)) => cluster.play(bundle, episode, true),
             None => match trial.factory.game(trial.seed, episode) {
                 Ok(game) => Played::of(&game, &trial.setup, true).map(Ok),
@@ -253,10 +253,12 @@ fn train(
         return Ok(runs);
     }
     progress(Progress::Stage("runs", all - jobs.len(), all));
-    let (trainer, arguments) = (Trainer::find()?, [&["--threads".into(), "1".into()], arguments].concat());
+    let trainer = Trainer::find()?;
+    let arguments = [&["--threads".into(), "1".into()], arguments].concat();
     // A cluster has many slots, but all trainers run on this machine.
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let (waiting, threads) = (Mutex::new(jobs.iter()), rayon::current_num_threads());
+    let waiting = Mutex::new(jobs.iter());
+    let threads = rayon::current_num_threads();
     let next = || lock(&waiting).next();
     let finish = |((_, path), scene): (&(u64, std::path::PathBuf), &Scene)| {
         let run = RunFolder::at(path);
@@ -268,11 +270,11 @@ fn train(
         trainer.train(&run, &arguments)?;
         progress(Progress::Step);
         if !is_finished(&run) {
-            return Err(Error::Input(format!("{} did not finish: {}", path.display(), Trainer::last_words(path))));
+            return Err(Error::Input(format!("{} did not finish: {}", path.display(), Trainer::last_log_line(path))));
         }
         Ok(())
     };
-    let lanes = if ClusterClient::hired().is_some() { threads.min(cores) } else { threads };
+    let lanes = if ClusterClient::from_env().is_some() { threads.min(cores) } else { threads };
     (0..lanes).into_par_iter().with_max_len(1).try_for_each(|_| std::iter::from_fn(next).try_for_each(finish))?;
     Ok(runs)
 }

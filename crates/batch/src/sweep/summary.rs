@@ -51,7 +51,8 @@ impl Outcome {
                 seeds.iter().map(|rows| rows.iter().filter_map(|row| of(row)).collect()).collect();
             let means: Vec<_> = samples.iter().filter_map(|samples| Some(over(samples)?.value)).collect();
             // Episodes of one seed share a network, so the spread between seeds can be the larger one.
-            let (pooled, between) = (over(&samples.concat())?, Measure::mean(&means).and_then(|mean| mean.interval));
+            let pooled = over(&samples.concat())?;
+            let between = Measure::mean(&means).and_then(|mean| mean.interval);
             let interval = pooled.interval.into_iter().chain(between).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
             Some(Measure { interval, ..pooled })
         };

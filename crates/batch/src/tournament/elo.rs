@@ -17,7 +17,8 @@ pub(super) fn ratings(points: &[Vec<f64>]) -> Vec<Measure> {
         // A constant in every entry pins the mean, which the likelihood leaves free.
         let (mut slope, mut curvature) = (vec![0.0; count], vec![vec![1.0 / count as f64; count]; count]);
         for (a, b) in (0..count).flat_map(|a| (0..count).filter(move |&b| b != a).map(move |b| (a, b))) {
-            let (games, chance) = (scored(a, b) + scored(b, a), 1.0 / (1.0 + (strengths[b] - strengths[a]).exp()));
+            let games = scored(a, b) + scored(b, a);
+            let chance = 1.0 / (1.0 + (strengths[b] - strengths[a]).exp());
             slope[a] += scored(a, b) - games * chance;
             curvature[a][a] += games * chance * (1.0 - chance);
             curvature[a][b] -= games * chance * (1.0 - chance);
@@ -70,7 +71,8 @@ mod tests {
 
     #[test]
     fn about_95_intervals_in_100_hold_the_true_rating() {
-        let (truth, rng) = ([-250.0, -60.0, 0.0, 110.0, 200.0_f64], &mut seeded(1, 0, Stream::Play));
+        let truth = [-250.0, -60.0, 0.0, 110.0, 200.0_f64];
+        let rng = &mut seeded(1, 0, Stream::Play);
         let mut held = 0;
         for _ in 0..400 {
             let mut points = vec![vec![0.0; 5]; 5];

@@ -43,14 +43,15 @@ impl Entrant {
             changes.name.clone_from(&scene.planners[0].name);
             let changes = changes.checked(&params)?;
             changes.values().for_each(|(key, value)| scene.planners[0].set(key, value.clone()));
-            let is_same_family = |other: &&RunState| other.folder == run.folder || other.is_twin_of(run);
+            let is_same_family = |other: &&RunState| other.folder == run.folder || other.differs_only_in_seed(run);
             // The planner names a family, unless another family has it too.
             let is_taken = runs.iter().any(|other| !is_same_family(&other) && label(other) == label(run));
             let first_name = runs.iter().find(is_same_family).unwrap_or(run).name();
             let family = label(run)
                 .filter(|_| !is_taken)
                 .unwrap_or_else(|| first_name.rsplit_once("-seed").map_or(&*first_name, |(stem, _)| stem).into());
-            let (count, rounds) = (run.checkpoints.len(), run.metrics.clone()?);
+            let count = run.checkpoints.len();
+            let rounds = run.metrics.clone()?;
             if count == 0 {
                 return Err(Error::Input(format!("{}: this run has no checkpoint yet", run.folder.path().display())));
             }

@@ -28,8 +28,8 @@ pub use entrants::{Entrant, Trained};
 pub use standings::{Family, Standing, Standings};
 
 /// The most entrants. Their games grow with the square of their number.
-const MOST_ENTRANTS: usize = 200;
-const MOST_GAMES: usize = 20_000_000;
+const MAX_ENTRANTS: usize = 200;
+const MAX_GAMES: usize = 20_000_000;
 /// Higher episode numbers are reserved for training.
 const EPISODES: u32 = 1_000_000_000;
 
@@ -66,17 +66,18 @@ impl Tournament {
         let wrong = |cause: String| Err(ParamError(cause).into());
         if WorldKind::named(&self.env.name)?.players.is_empty() {
             return wrong(format!("a tournament needs a game for two, and `{}` is none", self.env.name));
-        } else if !(2..=MOST_ENTRANTS).contains(&self.entrants.len()) {
-            return wrong(format!("a tournament has 2 to {MOST_ENTRANTS} entrants, not {}", self.entrants.len()));
-        } else if self.entrants.len() * (self.entrants.len() - 1) / 2 * self.games as usize > MOST_GAMES {
-            return wrong(format!("a tournament has at most {MOST_GAMES} games"));
+        } else if !(2..=MAX_ENTRANTS).contains(&self.entrants.len()) {
+            return wrong(format!("a tournament has 2 to {MAX_ENTRANTS} entrants, not {}", self.entrants.len()));
+        } else if self.entrants.len() * (self.entrants.len() - 1) / 2 * self.games as usize > MAX_GAMES {
+            return wrong(format!("a tournament has at most {MAX_GAMES} games"));
         }
-        let (game, mut players) = (factory.game(self.seed, 0)?, Vec::<(String, PlannerSetup)>::new());
+        let game = factory.game(self.seed, 0)?;
+        let mut players = Vec::<(String, PlannerSetup)>::new();
         game.is_contested()?;
         for entrant in &self.entrants {
             let scene = Scene { seed: self.seed, ..Scene::new(self.env.clone(), vec![entrant.planner.clone()]) };
             let checked = scene.planner_setup(0).and_then(|setup| {
-                setup.needs_nobody().and_then(|()| PlannerSetup { most_moves: 0, ..setup.clone() }.play(&game))?;
+                setup.require_no_person().and_then(|()| PlannerSetup { most_moves: 0, ..setup.clone() }.play(&game))?;
                 Ok((scene.identity()?, setup))
             });
             players.push(checked.map_err(|cause| match cause {
@@ -136,7 +137,8 @@ impl Tournament {
         let mut games = Vec::new();
         for (a, b) in (0..players.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
             // Each pair has episodes of its own, which stay the same when others join.
-            let (low, high) = ((&players[a].0).min(&players[b].0), (&players[a].0).max(&players[b].0));
+            let low = (&players[a].0).min(&players[b].0);
+            let high = (&players[a].0).max(&players[b].0);
             let start = u32::from_str_radix(&files::hash(format!("{low}{high}").as_bytes())[..7], 16).unwrap_or(0);
             games.extend(
                 (0..self.games.div_ceil(2))
@@ -156,7 +158,7 @@ impl Tournament {
             // In a game for two, a planner has the first seat in even episodes.
             let seat = episode as usize % 2;
             let [first, second] = seats.map(|entrant| &self.entrants[entrant].name);
-            let played = match ClusterClient::hired() {
+            let played = match ClusterClient::from_env() {
                 Some(cluster) => self.play_on_cluster(cluster, [seats[seat], seats[1 - seat]], episode, &bundles),
                 None => {
                     let opponent = Some(Box::new(players[seats[1 - seat]].1.clone()));

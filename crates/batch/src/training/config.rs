@@ -110,7 +110,7 @@ impl TrainingConfig {
         } else {
             WorldFactory::open(&self_play_world.spec)?
         };
-        let setup = scene.run_of(&form, None)?;
+        let setup = scene.setup_for(&form, None)?;
         // Only Sokoban can have a broken first level, so the fallback below uses its traits.
         let traits = factory.game(scene.seed, 0).map(|game| game.traits());
         if setup.is_learned()
@@ -155,7 +155,7 @@ impl TrainingConfig {
         let yardstick = files::hash(format!("{measured:?}").as_bytes());
         // A learned search's samples hold their games, and searching them is the trainer's work.
         let bundle =
-            ClusterClient::hired().filter(|_| !setup.is_learned()).map(|_| JobBundle::of(&scene)).transpose()?;
+            ClusterClient::from_env().filter(|_| !setup.is_learned()).map(|_| JobBundle::of(&scene)).transpose()?;
         Ok(Self {
             bundle,
             sampler: Sampler { settings, design, symmetries, discount, setup },
@@ -205,7 +205,7 @@ impl TrainingConfig {
 
     /// The cluster that plays its episodes, if there is one, and its scene packed with `weights`.
     pub fn cluster(&self, weights: &Weights) -> Result<Option<(&'static ClusterClient, JobBundle)>, Error> {
-        Ok(ClusterClient::hired().zip(self.bundle.as_ref().map(|bundle| bundle.with(weights)).transpose()?))
+        Ok(ClusterClient::from_env().zip(self.bundle.as_ref().map(|bundle| bundle.with(weights)).transpose()?))
     }
 
     /// Plays or labels the run's episode `number`.

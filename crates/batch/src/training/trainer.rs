@@ -122,7 +122,7 @@ impl Trainer {
     }
 
     /// The last line of a run's log, which after a failure is its cause.
-    pub fn last_words(folder: &Path) -> String {
+    pub fn last_log_line(folder: &Path) -> String {
         let log = fs::read(RunFolder::at(folder).log_path()).unwrap_or_default();
         let log = String::from_utf8_lossy(&log);
         let line = log.lines().rfind(|line| !line.trim().is_empty()).unwrap_or("it ended without a word");

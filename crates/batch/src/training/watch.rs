@@ -69,7 +69,7 @@ impl RunState {
     }
 
     /// Whether the two are one experiment with different seeds.
-    pub fn is_twin_of(&self, other: &Self) -> bool {
+    pub fn differs_only_in_seed(&self, other: &Self) -> bool {
         let (Ok(ours), Ok(other)) = (&self.scene, &other.scene) else { return false };
         ours.seed != other.seed
             && (&ours.env, &ours.planners, &ours.training) == (&other.env, &other.planners, &other.training)
@@ -100,7 +100,8 @@ impl Watcher {
     pub fn new(waker: Waker) -> Self {
         let ((places, asked), (sender, updates)) = (channel::<Vec<PathBuf>>(), channel());
         std::thread::spawn(move || {
-            let (mut places, mut known) = (Vec::new(), Vec::<RunState>::new());
+            let mut places = Vec::new();
+            let mut known = Vec::<RunState>::new();
             loop {
                 match asked.recv_timeout(POLLS[usize::from(!known.iter().any(|run| run.report.activity.is_live()))]) {
                     Ok(new) => places = new,

@@ -77,7 +77,7 @@ impl RemoteParams {
         greetings().entry(address.clone()).or_default().shift = None;
         let client = Client::new();
         let wait = Duration::from_millis(self.wait_ms.into());
-        Ok(remote_player(Box::new(Remote { client, address, rules, wait, shift: None, lapse: None })))
+        Ok(remote_player(Box::new(Remote { client, address, rules, wait, shift: None, timeout: None })))
     }
 }
 
@@ -109,7 +109,7 @@ struct Remote {
     wait: Duration,
     /// As in [`Greeting`], from its first move on.
     shift: Option<Player>,
-    lapse: Option<String>,
+    timeout: Option<String>,
 }
 
 impl Remote {
@@ -124,7 +124,8 @@ impl Remote {
     fn greet(&self, player: Player) -> Player {
         let mut greetings = greetings();
         let greeting = greetings.entry(self.address.clone()).or_default();
-        let (is_new, id) = (greeting.id.is_none(), *greeting.id.get_or_insert(player));
+        let is_new = greeting.id.is_none();
+        let id = *greeting.id.get_or_insert(player);
         let shift = *greeting.shift.get_or_insert((id + AGENTS - player) % AGENTS);
         drop(greetings);
         if is_new {
@@ -178,12 +179,12 @@ fn renumbered(mut observation: Json, shift: Player) -> Json {
 impl<E: Environment> Script<E> for Remote {
     fn act(&mut self, _env: &E, seen: &E::State, player: Player, _rng: &mut Rng) -> Action {
         let answer = (seen as &dyn Any).downcast_ref().map_or(Ok(Move::Stop), |seen| self.ask(seen, player));
-        self.lapse = answer.as_ref().err().map(|cause| format!("{} {cause}", self.address));
+        self.timeout = answer.as_ref().err().map(|cause| format!("{} {cause}", self.address));
         action(player.into(), answer.unwrap_or_default())
     }
 
     fn lapse(&mut self) -> Option<String> {
-        self.lapse.take()
+        self.timeout.take()
     }
 
     fn finish(&mut self, reward: f64) {

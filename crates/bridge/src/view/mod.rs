@@ -52,7 +52,8 @@ impl ForeignView {
     }
 
     fn bitmap(&self, png: &[u8]) -> Result<Arc<Bitmap>, String> {
-        let (mut kept, key) = (lock(&self.bitmaps), Bitmap::key_of(png));
+        let mut kept = lock(&self.bitmaps);
+        let key = Bitmap::key_of(png);
         if let Some(known) = kept.iter().find(|known| known.key == key) {
             return Ok(Arc::clone(known));
         }
@@ -75,7 +76,8 @@ impl WorldView for ForeignView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (mut drawing, state) = (Drawing::default(), position(shown.state));
+        let mut drawing = Drawing::default();
+        let state = position(shown.state);
         let before = shown.history.last().and_then(|state| position(state));
         let before = before.as_ref().map(Position::picture);
         match state.as_ref().map_or(&Picture::Blank, Position::picture) {

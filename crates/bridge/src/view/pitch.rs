@@ -23,7 +23,7 @@ const SQUARE: f64 = 2.0;
 const GROUND: Rect = Rect::new(-60.0, -40.0, 60.0, 40.0);
 const SQUARES_ALONG: u32 = 60;
 const KEY_HEIGHT: f64 = 15.0;
-const MOST_FUTURES: usize = 1500;
+const MAX_FUTURES: usize = 1500;
 const LABELS: [&str; 19] =
     ["·", "←", "↖", "↑", "↗", "→", "↘", "↓", "↙", "lp", "hp", "sp", "S", "»", "st", "«", "sl", "dr", "nd"];
 
@@ -74,7 +74,8 @@ impl Camera {
         let wanted = Rect::from_center_size(ball, (2.0 * AROUND_BALL[0], 2.0 * reach)).intersect(GROUND).union(goal);
         let scale = (rect.width() / wanted.width()).min(rect.height() / wanted.height()).max(1e-6);
         let size = rect.size() / scale;
-        let (middle, half) = (wanted.center().y, size.height / 2.0);
+        let middle = wanted.center().y;
+        let half = size.height / 2.0;
         Self { seen: Rect::new(wanted.x1 - size.width, middle - half, wanted.x1, middle + half), rect }
     }
 
@@ -111,7 +112,8 @@ impl Camera {
 
 fn ground(camera: &Camera, drawing: &mut Drawing, palette: &Palette) {
     let grass = if palette.is_dark { Colour([0x1c, 0x44, 0x30, 255]) } else { Colour([0x3a, 0x7d, 0x52, 255]) };
-    let (chalk, width) = (grass.mixed(WHITE, 0.55), 0.6 / camera.scale());
+    let chalk = grass.mixed(WHITE, 0.55);
+    let width = 0.6 / camera.scale();
     camera.fill(camera.seen, grass.shaded(-0.22), drawing);
     camera.fill(FIELD, grass, drawing);
     for stripe in (0..20).step_by(2).map(|stripe| FIELD.x0 + f64::from(stripe) * FIELD.width() / 20.0) {
@@ -146,10 +148,11 @@ fn futures(tree: &Tree, top: usize, camera: &Camera, drawing: &mut Drawing, pale
     let mut open: std::collections::VecDeque<_> =
         tree.state(top).and_then(pitch).map(|pitch| (top, ball(&pitch))).into_iter().collect();
     let mut goals = Vec::new();
-    for _ in 0..MOST_FUTURES {
+    for _ in 0..MAX_FUTURES {
         let Some((slot, from)) = open.pop_front() else { break };
         for (child, reached) in tree.children(slot).filter_map(|child| Some((child, pitch(tree.state(child)?)?))) {
-            let (node, to) = (&tree.nodes()[child], ball(&reached));
+            let node = &tree.nodes()[child];
+            let to = ball(&reached);
             let share = (node.traffic as f64 / most).sqrt().min(1.0);
             camera.line(&[from, to], Pen::new(0.8 + 1.8 * share, FUTURE.faded(0.35 + 0.5 * share)), drawing);
             goals.extend((node.solved && camera.seen.contains(to)).then_some(to));
@@ -160,11 +163,13 @@ fn futures(tree: &Tree, top: usize, camera: &Camera, drawing: &mut Drawing, pale
 }
 
 fn footballer(player: Footballer, is_ours: bool, is_steered: bool, camera: &Camera, drawing: &mut Drawing) {
-    let (place, radius) = (metres(player[0], player[1]), camera.player_radius());
+    let place = metres(player[0], player[1]);
+    let radius = camera.player_radius();
     if !camera.seen.inset(-radius / camera.scale()).contains(place) {
         return;
     }
-    let (at, colour) = (camera.at(place), if is_ours { OURS } else { THEIRS });
+    let at = camera.at(place);
+    let colour = if is_ours { OURS } else { THEIRS };
     // Where it would be in half a second.
     camera.line(&[place, place + metres(player[2], player[3]).to_vec2() * 5.0], Pen::new(1.5, colour), drawing);
     shirt(at, radius, is_ours, drawing);
@@ -242,7 +247,8 @@ impl WorldView for PitchView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (mut drawing, now) = (Drawing::default(), pitch(shown.state).map(|now| glided(now, shown.coming_from)));
+        let mut drawing = Drawing::default();
+        let now = pitch(shown.state).map(|now| glided(now, shown.coming_from));
         // The picture holds still while one node after another is pointed at.
         let root = shown.search.filter(|&(_, slot)| slot > 0).and_then(|(tree, _)| pitch(tree.state(0)?));
         let camera = Camera::on(root.as_ref().or(now.as_ref()), Camera::room(rect));

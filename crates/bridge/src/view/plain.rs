@@ -9,13 +9,13 @@ use crate::Picture;
 /// A letter's cell, as multiples of its size.
 const CELL: (f64, f64) = (0.72, 1.25);
 const LARGEST_TEXT: f64 = 20.0;
-const MOST_COLUMNS: usize = 120;
-const MOST_ROWS: usize = 80;
+const MAX_COLUMNS: usize = 120;
+const MAX_ROWS: usize = 80;
 /// One long line is wrapped after this many letters.
 const WRAPPED: usize = 24;
 const KEY_HEIGHT: f64 = 14.0;
 /// A grid with more kinds of number than this is coloured by their size.
-const MOST_KINDS: usize = 6;
+const MAX_KINDS: usize = 6;
 
 /// Without colour codes, which are all that a terminal's escapes are used for here.
 fn letters(text: &str) -> Vec<Vec<char>> {
@@ -29,8 +29,8 @@ fn letters(text: &str) -> Vec<Vec<char>> {
     if let [only] = &rows[..] {
         rows = only.chunks(WRAPPED).map(Vec::from).collect();
     }
-    rows.truncate(MOST_ROWS);
-    rows.iter_mut().filter(|row| row.len() > MOST_COLUMNS).for_each(|row| _ = row.splice(MOST_COLUMNS - 1.., ['…']));
+    rows.truncate(MAX_ROWS);
+    rows.iter_mut().filter(|row| row.len() > MAX_COLUMNS).for_each(|row| _ = row.splice(MAX_COLUMNS - 1.., ['…']));
     rows
 }
 
@@ -129,7 +129,7 @@ pub(crate) fn grid(
     let share = |value: f64| (value - numbers[0]) / (numbers[numbers.len() - 1] - numbers[0]);
     for (row, cells) in rows.iter().enumerate() {
         for (column, cell) in cells.iter().enumerate() {
-            let sized = number(cell).filter(|_| numbers.len() > MOST_KINDS);
+            let sized = number(cell).filter(|_| numbers.len() > MAX_KINDS);
             let at = square((row, column));
             let fill = sized.map_or_else(|| kind_colour(cell, palette), |value| palette.ramp(share(value)));
             drawing.rect(at, side * 0.08, fill, Pen::NONE);

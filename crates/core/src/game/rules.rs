@@ -69,7 +69,8 @@ impl<W: World> AnyRules for Rules<W> {
     }
 
     fn winners(&self, state: &[u8]) -> Option<Vec<Player>> {
-        let (state, players) = (self.decode(state)?, 0..W::PLAYERS.len() as Player);
+        let state = self.decode(state)?;
+        let players = 0..W::PLAYERS.len() as Player;
         self.0.standing(&state, 0)?;
         Some(players.filter(|&player| self.0.standing(&state, player) > Some(0.0)).collect())
     }
@@ -102,7 +103,8 @@ impl<W: World> AnyRules for Rules<W> {
     }
 
     fn action_name(&self, state: &[u8], action: Action) -> Option<String> {
-        let (state, pair) = (self.decode(state)?, Pair::of(action).filter(|_| self.0.traits().simultaneous));
+        let state = self.decode(state)?;
+        let pair = Pair::of(action).filter(|_| self.0.traits().simultaneous);
         let name = |action| self.0.action_name(&state, action);
         Some(pair.map_or_else(|| name(action), |pair| pair.0.map(name).join(" · ")))
     }

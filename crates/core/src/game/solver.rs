@@ -23,7 +23,7 @@ pub struct ActionTruth {
     /// The value.
     pub value: f64,
     /// Its standard error, which is 0 without chance.
-    pub doubt: f64,
+    pub standard_error: f64,
 }
 
 /// Works out the truth about one game at one discount, and keeps what makes later answers quick. Values are those of
@@ -88,8 +88,10 @@ impl<W: World> Solver for WorldSolver<W> {
     }
 
     fn worth(&mut self, state: &[u8], action: Action, samples: u32) -> Result<ActionTruth, SearchError> {
-        let (state, rules) = (self.decode(state)?, Arc::clone(&self.rules));
-        let (env, mut legal) = (&rules.0, Vec::new());
+        let state = self.decode(state)?;
+        let rules = Arc::clone(&self.rules);
+        let env = &rules.0;
+        let mut legal = Vec::new();
         let actions = Pair::of(action).filter(|_| W::SIMULTANEOUS).map_or(vec![action], |pair| pair.0.into());
         let movers = env.turn(&state).movers(env.traits().players);
         // The action may come from a damaged file.
@@ -104,8 +106,10 @@ impl<W: World> Solver for WorldSolver<W> {
             self.value_of(&state)?;
             return Err(SearchError::Estimator(format!("action {action} is not legal in that state")));
         }
-        let (count, rng) = (if env.traits().chance { samples.max(2) } else { 1 }, &mut seeded(0, 0, Stream::Play));
-        let (mut mean, mut squares) = (0.0, 0.0);
+        let count = if env.traits().chance { samples.max(2) } else { 1 };
+        let rng = &mut seeded(0, 0, Stream::Play);
+        let mut mean = 0.0;
+        let mut squares = 0.0;
         for drawn in 1..=count {
             let step = env.step(&state, &actions, rng);
             let later = env.turn(&step.state).sign_for(movers.start) * self.value_of(&step.state)?;
@@ -113,7 +117,7 @@ impl<W: World> Solver for WorldSolver<W> {
             mean += excess / f64::from(drawn);
             squares += excess * excess * f64::from(drawn - 1) / f64::from(drawn);
         }
-        Ok(ActionTruth { value: mean, doubt: squares.sqrt() / f64::from(count) })
+        Ok(ActionTruth { value: mean, standard_error: squares.sqrt() / f64::from(count) })
     }
 
     fn prospect(&self, state: &[u8]) -> Prospect {
@@ -148,7 +152,8 @@ pub fn best_actions<E: Environment>(
     discount: f64,
 ) -> Result<Vec<Action>, SearchError> {
     const TIE: f64 = 1e-9;
-    let (mut actions, rng) = (Vec::new(), &mut seeded(0, 0, Stream::Planner));
+    let mut actions = Vec::new();
+    let rng = &mut seeded(0, 0, Stream::Planner);
     if let Turn::Player(player) = env.turn(state) {
         env.actions(state, player, &mut actions);
     }

@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// Each place costs an estimate, and estimates are slow in a large room.
-const MOST_PLACES: usize = 2_500;
+const MAX_PLACES: usize = 2_500;
 /// A smaller step down is rounding.
 const MARGIN: f64 = 1e-9;
 
@@ -61,12 +61,13 @@ impl<W: World> Evaluator<W> {
         let (places, states): (Vec<_>, Vec<_>) = W::Solver::placements(env, state).into_iter().unzip();
         if places.is_empty() {
             return Err(Error::Input("this world has no heatmap".into()));
-        } else if places.len() > MOST_PLACES {
+        } else if places.len() > MAX_PLACES {
             let count = places.len();
-            return Err(Error::Input(format!("a heatmap has up to {MOST_PLACES} places, and this world has {count}")));
+            return Err(Error::Input(format!("a heatmap has up to {MAX_PLACES} places, and this world has {count}")));
         }
         let dead = if self.is_exact { W::Solver::are_dead(env, &states) } else { vec![false; states.len()] };
-        let (mut placements, mut is_too_large) = (Vec::new(), false);
+        let mut placements = Vec::new();
+        let mut is_too_large = false;
         for ((place, state), is_dead) in places.into_iter().zip(&states).zip(dead) {
             let value = if is_too_large && env.turn(state) != Turn::Over {
                 f64::NAN
@@ -87,7 +88,8 @@ impl<W: World> Evaluator<W> {
 
     fn is_false_peak(&mut self, env: &W::Env, state: &StateOf<W>, value: f64) -> Result<bool, SearchError> {
         let Turn::Player(player) = env.turn(state) else { return Ok(false) };
-        let (mut actions, rng) = (Vec::new(), &mut seeded(0, 0, Stream::Planner));
+        let mut actions = Vec::new();
+        let rng = &mut seeded(0, 0, Stream::Planner);
         env.actions(state, player, &mut actions);
         actions.retain(|&action| env.step(state, &[action], rng).state != *state);
         let onward = look_ahead(&mut *self.estimator, env, state, &actions, self.discount, rng)?;

@@ -7,7 +7,7 @@ pub use solve::Equilibrium;
 use solve::solve;
 
 /// The most actions of one player.
-pub const MOST_ACTIONS: usize = 64;
+pub const MAX_ACTIONS: usize = 64;
 
 const LARGEST: f64 = 1e12;
 
@@ -35,16 +35,18 @@ impl Payoffs {
 
     /// The same game with a name for every action, if it is sound.
     pub fn checked(mut self) -> Result<Self, String> {
-        let (rows, columns) = (self.payoff.len(), self.payoff.first().map_or(0, Vec::len));
+        let rows = self.payoff.len();
+        let columns = self.payoff.first().map_or(0, Vec::len);
         if let Some(row) = self.payoff.iter().position(|row| row.len() != columns) {
             return Err(format!("row {} has {} payoffs, and the first has {columns}", row + 1, self.payoff[row].len()));
         }
-        if ![rows, columns].iter().all(|side| (1..=MOST_ACTIONS).contains(side)) {
-            return Err(format!("a matrix has 1 to {MOST_ACTIONS} rows and columns, and this is {rows}×{columns}"));
+        if ![rows, columns].iter().all(|side| (1..=MAX_ACTIONS).contains(side)) {
+            return Err(format!("a matrix has 1 to {MAX_ACTIONS} rows and columns, and this is {rows}×{columns}"));
         }
         let mut payoffs = self.payoff.iter().flatten().enumerate();
         if let Some((index, payoff)) = payoffs.find(|(_, payoff)| !(..=LARGEST).contains(&payoff.abs())) {
-            let (row, column) = (index / columns + 1, index % columns + 1);
+            let row = index / columns + 1;
+            let column = index % columns + 1;
             return Err(format!("row {row}, column {column}: the payoff {payoff:e} is not within ±{LARGEST:e}"));
         }
         for (names, count, what) in [(&mut self.rows, rows, "row"), (&mut self.columns, columns, "column")] {

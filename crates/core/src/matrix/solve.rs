@@ -15,7 +15,9 @@ pub struct Equilibrium {
 /// With the payoffs moved into 1 to 2, the column player maximises Σy subject to A·y ≤ 1, and the row player's strategy
 /// is the dual. The origin is feasible and the optimum bounded, so one phase does, and Bland's rule keeps it from cycling.
 pub(super) fn solve(payoff: &[Vec<f64>], [low, high]: [f64; 2]) -> Equilibrium {
-    let (rows, columns, span) = (payoff.len(), payoff[0].len(), if high > low { high - low } else { 1.0 });
+    let rows = payoff.len();
+    let columns = payoff[0].len();
+    let span = if high > low { high - low } else { 1.0 };
     let constraint = |(row, payoffs): (usize, &Vec<f64>)| {
         let slacks = (0..rows).map(|slack| f64::from(slack == row));
         payoffs.iter().map(|payoff| 1.0 + (payoff - low) / span).chain(slacks).chain([1.0]).collect()

@@ -66,7 +66,9 @@ impl Spec {
 
 /// Splits `text` at `separators`, except within a pair of brackets or quotes, as in `game(rows=4,columns=4)`.
 pub fn split_unbracketed<'a>(text: &'a str, separators: &[char]) -> Vec<&'a str> {
-    let (mut parts, mut start, mut next) = (Vec::new(), 0, 0);
+    let mut parts = Vec::new();
+    let mut start = 0;
+    let mut next = 0;
     while let Some(letter) = text[next..].chars().next() {
         if separators.contains(&letter) {
             parts.push(&text[start..next]);

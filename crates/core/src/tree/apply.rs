@@ -85,9 +85,9 @@ impl Tree {
             Event::Choose { action, by } | Event::Commit { action, by } => self.chosen = Some((*action, *by)),
             Event::Play(play) => self.played = Some((**play).clone()),
             Event::Payload(payload) => {
-                let mut extension = self.extension.take();
-                let applied = payload.apply(&mut extension, self);
-                self.extension = extension;
+                let mut extensions = std::mem::take(&mut self.extensions);
+                let applied = payload.apply(&mut extensions, self);
+                self.extensions = extensions;
                 applied?;
             }
             Event::UnknownPayload { .. } => {}
@@ -156,8 +156,9 @@ impl Tree {
         self.pass = Pass::default();
         self.is_summary = false;
         self.rollouts.clear();
-        let mut extension = self.extension.take().filter(|_| self.inherited > 0);
-        self.extension = extension.take_if(|kept| kept.data.carry_over(self));
+        let mut extensions = std::mem::take(&mut self.extensions);
+        extensions.retain_mut(|kept| self.inherited > 0 && kept.data.carry_over(self));
+        self.extensions = extensions;
         Ok(())
     }
 
@@ -168,7 +169,7 @@ impl Tree {
 
     fn begin_pass(&mut self) {
         self.passes += 1;
-        if let Some(extension) = &mut self.extension {
+        for extension in &mut self.extensions {
             extension.data.begin_pass();
         }
         // The two lists are kept for their capacity.
@@ -273,7 +274,7 @@ impl Tree {
         let new = self.nodes.len() as u32;
         let mut depth = 0;
         if let Some(parent) = node.parent() {
-            depth = self.nodes[parent].depth + u32::from(!self.is_halfway(parent));
+            depth = self.nodes[parent].depth + u32::from(!self.is_afterstate(parent));
             match std::mem::replace(&mut self.nodes[parent].last_child, new) {
                 NONE => self.nodes[parent].first_child = new,
                 sibling => self.nodes[sibling as usize].next_sibling = new,
@@ -296,7 +297,8 @@ impl Tree {
     }
 
     fn keep_subtree(&mut self, root: usize) {
-        let (nodes, states) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.states));
+        let nodes = std::mem::take(&mut self.nodes);
+        let states = std::mem::take(&mut self.states);
         let mut new_slot = vec![NONE; nodes.len()];
         for (old, node) in nodes.into_iter().enumerate().skip(root) {
             let parent = node.parent().map_or(NONE, |parent| new_slot[parent]);

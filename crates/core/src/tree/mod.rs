@@ -119,9 +119,9 @@ pub struct Tree {
     last_holders: Vec<u32>,
     #[serde(skip)]
     earlier_transpositions: Vec<u32>,
-    /// What the planner's family keeps.
+    /// What each planner family keeps. A search under chance may have two.
     #[serde(skip)]
-    extension: Option<Extension>,
+    extensions: Vec<Extension>,
     /// The nodes that what-ifs have ruled out in this episode.
     forbidden: BTreeSet<NodeId>,
     /// The latest rollouts of this search, oldest first.
@@ -268,7 +268,7 @@ impl Tree {
     }
 
     /// Whether the node in `slot` is an afterstate: the agent has acted, and chance or the other players have not.
-    pub fn is_halfway(&self, slot: usize) -> bool {
+    pub fn is_afterstate(&self, slot: usize) -> bool {
         matches!(self.nodes[slot].turn, Some(Turn::Chance | Turn::Others))
     }
 
@@ -280,7 +280,7 @@ impl Tree {
         if let Some((Some(chosen), _)) = self.chosen.filter(|_| node == 0 && has_one_mover()) {
             return self.children(0).find(|&child| self.nodes[child].action == chosen);
         }
-        if let Some(best) = self.family_data().and_then(|data| data.best_child(self, node)) {
+        if let Some(best) = self.family_data().find_map(|data| data.best_child(self, node)) {
             return best;
         }
         self.child_with_most(node, |child| match self.nodes[child] {
@@ -313,6 +313,6 @@ impl Tree {
             + size_of_val(&*self.last_holders)
             + size_of_val(&*self.earlier_transpositions)
             + self.states.len()
-            + self.family_data().map_or(0, |data| data.size_in_bytes())
+            + self.family_data().map(|data| data.size_in_bytes()).sum::<usize>()
     }
 }

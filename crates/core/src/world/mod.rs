@@ -27,7 +27,7 @@ pub type Files<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, WorldError>;
 pub type StateOf<W> = <<W as World>::Env as Environment>::State;
 
 /// The result of building a world-specific planner, or `None` to leave the spec to the registry.
-pub type OwnPlanner<E, O> = Option<Result<Box<dyn Planner<E, O>>, ParamError>>;
+pub type WorldPlanner<E, O> = Option<Result<Box<dyn Planner<E, O>>, ParamError>>;
 
 /// A field of a world's setup.
 pub fn setup_field<T: serde::de::DeserializeOwned>(setup: &Json, name: &str) -> Result<T, WorldError> {
@@ -101,7 +101,7 @@ pub trait World: Sized + Send + Sync + 'static {
     fn from_setup(setup: &Json) -> Result<Self::Env, WorldError>;
 
     /// The planner of `spec`, if it needs more of this world than its rules.
-    fn own_planner<O: Observer>(_spec: &Spec) -> OwnPlanner<Self::Env, O> {
+    fn world_planner<O: Observer>(_spec: &Spec) -> WorldPlanner<Self::Env, O> {
         None
     }
 

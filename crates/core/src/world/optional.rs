@@ -118,7 +118,7 @@ pub struct Unsupported;
 
 impl<W: World> Solvable<W> for Unsupported {
     fn exact(_env: &W::Env, _discount: f64) -> Result<Box<dyn Estimator<W::Env>>, SearchError> {
-        Err(SearchError::Estimator(format!("`{}` has no exact solver", W::NAME)))
+        Err(SearchError::Estimator(format!("`{}` has no exact solver for true values", W::NAME)))
     }
 }
 

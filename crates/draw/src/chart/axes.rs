@@ -148,8 +148,10 @@ fn compact(number: f64) -> String {
 /// At most about `count` round values within `range`. None is at the very end, where its
 /// label would be cut off.
 pub fn ticks(range: RangeInclusive<f64>, count: f64, is_whole: bool) -> Vec<f64> {
-    let (least, span) = (if is_whole { 1.0 } else { 1e-3 }, range.end() - range.start());
+    let least = if is_whole { 1.0 } else { 1e-3 };
+    let span = range.end() - range.start();
     let step = round_step((span / count.max(1.0)).max(least));
-    let (first, last) = ((range.start() / step).ceil(), range.end() - span * 0.035);
+    let first = (range.start() / step).ceil();
+    let last = range.end() - span * 0.035;
     (0..100).map(|index| (first + f64::from(index)) * step).take_while(|&tick| tick <= last).collect()
 }

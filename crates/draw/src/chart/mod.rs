@@ -12,9 +12,9 @@ use plyscope_store::SIDE_NAMES;
 use crate::{Colour, Palette, Subject};
 
 /// A line that is drawn has at most about this many points.
-pub(crate) const MOST_POINTS: usize = 400;
+pub(crate) const MAX_POINTS: usize = 400;
 /// Up to seven lines are all drawn, and of more only this many.
-pub(crate) const MOST_ACTIONS: usize = 6;
+pub(crate) const MAX_ACTIONS: usize = 6;
 
 /// One line or histogram.
 #[derive(Clone, Debug, PartialEq)]
@@ -143,10 +143,10 @@ impl Chart {
             return self.series.clone();
         }
         let mut kept: Vec<_> = self.series.iter().enumerate().collect();
-        if kept.len() > MOST_ACTIONS + 1 {
+        if kept.len() > MAX_ACTIONS + 1 {
             kept.retain(|(_, series)| !series.points.is_empty());
             kept.sort_by_key(|(_, series)| std::cmp::Reverse(series.weight));
-            kept.truncate(MOST_ACTIONS);
+            kept.truncate(MAX_ACTIONS);
             kept.sort_by_key(|(index, _)| *index);
         }
         let mut spare = self
@@ -159,7 +159,7 @@ impl Chart {
                 (points.iter().map(|point| point.to_vec2()).sum::<kurbo::Vec2>() / points.len() as f64).to_point()
             };
             let size =
-                if self.kind == ChartKind::Histogram { 1 } else { series.points.len().div_ceil(MOST_POINTS).max(1) };
+                if self.kind == ChartKind::Histogram { 1 } else { series.points.len().div_ceil(MAX_POINTS).max(1) };
             Series {
                 points: series.points.chunks(size).map(mean).collect(),
                 name: series.name.clone(),

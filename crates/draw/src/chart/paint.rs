@@ -8,7 +8,7 @@ use crate::{Anchor, Colour, Drawing, Palette, Pen, font};
 pub(super) const TEXT: f64 = 11.0;
 const LINE: f64 = 15.0;
 /// A line of estimates with no more points than this has a mark at each.
-const MOST_MARKS: usize = 16;
+const MAX_MARKS: usize = 16;
 /// From this height, the axes have names.
 const NAMED_FROM: f64 = 200.0;
 
@@ -41,7 +41,7 @@ impl Chart {
         for (index, series) in series.iter().enumerate() {
             match self.kind {
                 ChartKind::Lines => draw_line(series, &axes, &mut drawing),
-                ChartKind::Histogram => draw_bars(series, &axes, &mut drawing),
+                ChartKind::Histogram => draw_bars(series, &axes, &mut drawing, palette),
                 ChartKind::Estimates { is_ordered, .. } => self.draw_estimates(index, is_ordered, &axes, &mut drawing),
             }
         }
@@ -113,7 +113,7 @@ impl Chart {
             drawing.dashes([axes.bounds.x0, axes.bounds.x1].map(|x| axes.at(x, level)), Pen::new(1.2, series.colour));
         }
         let points: Vec<_> = series.points.iter().map(|point| at(point.x, point.y)).collect();
-        let first_marked = if points.len() <= MOST_MARKS || !is_ordered { 0 } else { points.len() - 1 };
+        let first_marked = if points.len() <= MAX_MARKS || !is_ordered { 0 } else { points.len() - 1 };
         for &point in &points[first_marked..] {
             mark(index, point, 2.8, series.colour, drawing);
         }
@@ -139,9 +139,14 @@ fn draw_line(series: &Series, axes: &Axes<'_>, drawing: &mut Drawing) {
     }
 }
 
-fn draw_bars(series: &Series, axes: &Axes<'_>, drawing: &mut Drawing) {
+fn draw_bars(series: &Series, axes: &Axes<'_>, drawing: &mut Drawing, palette: &Palette) {
     let outline: Vec<_> = series.outline().into_iter().map(|point| axes.at(point.x, point.y)).collect();
-    drawing.polygon(outline.clone(), series.colour.faded(0.25), Pen::NONE);
+    // The window cannot fill the outline, which is not convex. Whole points keep seams from showing between the bars.
+    for top in &series.points {
+        let [left, right] = [-0.5, 0.5].map(|edge| axes.at(top.x + edge, top.y));
+        let bar = Rect::new(left.x.round(), left.y, right.x.round(), axes.at(0.0, 0.0).y);
+        drawing.rect(bar, 0.0, series.colour.faded(if palette.is_dark { 0.12 } else { 0.25 }), Pen::NONE);
+    }
     drawing.line(outline, Pen::new(1.5, series.colour));
 }
 

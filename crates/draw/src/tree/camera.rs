@@ -67,7 +67,8 @@ impl Camera {
 
     /// This view moved just far enough to have `point` well inside it.
     pub fn keeping_in_view(self, point: Point, viewport: Rect) -> Self {
-        let (at, inset) = (self.project(point, viewport), viewport.size().to_vec2() * 0.3);
+        let at = self.project(point, viewport);
+        let inset = viewport.size().to_vec2() * 0.3;
         let top = viewport.y0 + (-MARGINS.y0 + point.y * self.scale().y).min(inset.y);
         let inside = Point::new(
             at.x.max(viewport.x0 + inset.x).min(viewport.x1 - inset.x),
@@ -115,7 +116,8 @@ impl Camera {
     /// Where a point of the layout appears.
     #[inline]
     pub fn project(&self, point: Point, viewport: Rect) -> Point {
-        let (offset, scale) = (point - self.centre, self.scale());
+        let offset = point - self.centre;
+        let scale = self.scale();
         viewport.center() + Vec2::new(offset.x * scale.x, offset.y * scale.y)
     }
 }
@@ -126,7 +128,8 @@ mod tests {
 
     #[test]
     fn a_fit_shows_everything_and_a_zoom_keeps_its_pivot() {
-        let (bounds, viewport) = (Rect::new(-300.0, 0.0, 500.0, 40.0), Rect::new(10.0, 20.0, 510.0, 320.0));
+        let bounds = Rect::new(-300.0, 0.0, 500.0, 40.0);
+        let viewport = Rect::new(10.0, 20.0, 510.0, 320.0);
         let fit = Camera::fitting(bounds, viewport);
         let corner = Point::new(bounds.x1, bounds.y1);
         assert!(

@@ -292,7 +292,8 @@ impl Layout {
         }
         let xs = tidy::place(&branches);
         for index in 1..self.items.len() {
-            let (parent, item) = (self.items[self.items[index].parent as usize], &mut self.items[index]);
+            let parent = self.items[self.items[index].parent as usize];
+            let item = &mut self.items[index];
             (item.x, item.y) = match item.role {
                 Role::Branch | Role::Folded => (xs[branch_of[index] as usize], parent.y + item.drop_below(&parent)),
                 Role::Stub if item.mark == Mark::Chance => (parent.x + item.port, parent.y + STUB_DROP / 2.0),

@@ -117,9 +117,11 @@ fn sample(mark: Mark, drawing: &mut Drawing, rect: Rect, palette: &Palette) {
 /// The legend entries for the marks that can appear in these sides' trees.
 pub fn legend<'a, S: Iterator<Item = &'a Side> + Clone>(sides: S) -> Vec<&'static LegendEntry> {
     let Some(game) = sides.clone().next().map(|side| &side.game) else { return Vec::new() };
-    let (traits, tails) = (game.traits(), sides.clone().any(Side::is_minimax));
+    let traits = game.traits();
+    let tails = sides.clone().any(Side::is_minimax);
     let samples = !sides.clone().all(Side::is_minimax) || traits.players == 2;
-    let (chance, puzzle) = (game.may_have_chance() && samples, traits.puzzle);
+    let chance = game.may_have_chance() && samples;
+    let puzzle = traits.puzzle;
     let is_used = |entry: &&LegendEntry| match entry.name {
         "chance" | "many leaves" => chance,
         "before the others move" => sides.clone().any(Side::expands_joint_moves),

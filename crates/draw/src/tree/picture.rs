@@ -10,7 +10,7 @@ use super::{
     leaf_grid::LeafGrid,
     marks::{Mark, pass_pen},
 };
-use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, colour::round_step, depicter};
+use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, colour::round_step, depicters_of};
 
 /// Below this many points for a node, subtrees narrower than `MERGED_WIDTH` become one shape.
 const MERGE_BELOW: f64 = 2.5;
@@ -165,8 +165,10 @@ impl Picture<'_> {
 
     /// The points of the edge that leads to `child`. It leaves the parent where a stub for that action would hang.
     fn edge(&self, child: &Item) -> Vec<Point> {
-        let (from, to) = (self.at(&self.layout.items[child.parent as usize]), self.at(child));
-        let (length, drop) = (from.distance(to), to.y - from.y);
+        let from = self.at(&self.layout.items[child.parent as usize]);
+        let to = self.at(child);
+        let length = from.distance(to);
+        let drop = to.y - from.y;
         if child.role == Role::Stub || child.mark.is_tail() || length < 8.0 {
             return vec![from, to];
         }
@@ -188,7 +190,8 @@ impl Picture<'_> {
         let mut drawn_to = self.at(&items[0]);
         let is_shown = |slot: usize| self.layout.node(slot).is_some_and(|item| item.role != Role::Hidden);
         for &child in path.iter().skip(1).take_while(|&&child| is_shown(child)) {
-            let (item, to) = (&items[child], self.at(&items[child]));
+            let item = &items[child];
+            let to = self.at(&items[child]);
             if drawn_to.distance(to) < 2.0 {
                 continue;
             }
@@ -203,12 +206,14 @@ impl Picture<'_> {
 
     /// Puts edges and merged subtrees in `out`, and nodes in `nodes`, which goes on top.
     fn draw_items(&self, out: &mut Rendered, nodes: &mut Drawing) {
-        let (items, scale) = (&self.layout.items, self.camera.scale());
+        let items = &self.layout.items;
+        let scale = self.camera.scale();
         let may_show_stubs = scale.x * f64::from(STUB_SPACING) >= STUBS_FROM && scale.y >= 12.0;
         // Each item comes with the last point drawn above it. Levels less than a point apart are drawn as one.
         let mut open = vec![(0, self.at(&items[0]))];
         while let Some((index, above)) = open.pop() {
-            let (item, at) = (&items[index], self.at(&items[index]));
+            let item = &items[index];
+            let at = self.at(&items[index]);
             let shows_stubs = || may_show_stubs && self.stub_gap(item.parent as usize) >= STUBS_FROM;
             if self.is_undone(self.layout.spot(index))
                 || matches!(item.role, Role::Hidden | Role::GridLeaf)
@@ -249,7 +254,8 @@ impl Picture<'_> {
     }
 
     fn draw_edge(&self, index: usize, above: Point, drawing: &mut Drawing) {
-        let (item, palette) = (&self.layout.items[index], self.palette);
+        let item = &self.layout.items[index];
+        let palette = self.palette;
         let mut points = self.edge(item);
         points[0] = above;
         match self.layout.spot(index) {
@@ -275,10 +281,12 @@ impl Picture<'_> {
     }
 
     fn draw_family_rings(&self, drawing: &mut Drawing) {
-        let visible = depicter(self.tree).rings(self.tree, self.palette).into_iter().filter_map(|(slot, colour)| {
-            let item = self.layout.node(slot).filter(|item| item.role != Role::Hidden)?;
-            self.viewport.contains(self.at(item)).then_some((item, colour))
-        });
+        let visible = depicters_of(self.tree).flat_map(|family| family.rings(self.tree, self.palette)).filter_map(
+            |(slot, colour)| {
+                let item = self.layout.node(slot).filter(|item| item.role != Role::Hidden)?;
+                self.viewport.contains(self.at(item)).then_some((item, colour))
+            },
+        );
         for (item, colour) in visible.take(MAX_HALOS) {
             drawing.circle(self.at(item), self.radius_of(item) + 1.5, Colour::NONE, Pen::new(1.2, colour));
         }
@@ -286,7 +294,9 @@ impl Picture<'_> {
 
     fn draw_node(&self, index: usize, drawing: &mut Drawing) {
         let item = &self.layout.items[index];
-        let (at, radius, fill) = (self.at(item), self.radius_of(item), self.fill(index));
+        let at = self.at(item);
+        let radius = self.radius_of(item);
+        let fill = self.fill(index);
         let ring = self.tint.map_or_else(|| self.scale.colour(item.first.into(), self.palette), |_| fill);
         item.mark.draw(drawing, at, radius, [fill, ring], self.palette);
         if item.mark == Mark::Chance {
@@ -326,7 +336,8 @@ impl Picture<'_> {
         let outline = Pen::new(if rect.width() > 5.0 { 1.0 } else { 0.0 }, self.palette.edge);
         drawing.rect(rect.inflate(1.0, 1.0), 2.0, fill, outline);
         for (&slot, leaf) in grid.leaves.iter().map(|slot| (slot, &self.layout.items[*slot])).filter(|_| shows_leaves) {
-            let (at, radius) = (self.at(leaf), pitch.x.min(pitch.y) * 0.43);
+            let at = self.at(leaf);
+            let radius = pitch.x.min(pitch.y) * 0.43;
             if !self.is_on_screen(at, at) || self.is_undone(Spot::Node(slot)) {
                 continue;
             } else if radius >= 2.0 {
@@ -355,8 +366,10 @@ impl Picture<'_> {
 
     fn draw_folded(&self, index: usize, drawing: &mut Drawing) {
         let item = &self.layout.items[index];
-        let (at, scale) = (self.at(item), self.camera.scale());
-        let (half, drop) = ((scale.x * 0.45).clamp(5.0, 26.0), (scale.y * 0.8).max(12.0));
+        let at = self.at(item);
+        let scale = self.camera.scale();
+        let half = (scale.x * 0.45).clamp(5.0, 26.0);
+        let drop = (scale.y * 0.8).max(12.0);
         let corners = [at, at + Vec2::new(half, drop), at + Vec2::new(-half, drop)];
         drawing.polygon(corners, self.fill(index).faded(0.6), Pen::NONE);
         if half >= 14.0 && drop >= 28.0 {
@@ -372,7 +385,8 @@ impl Picture<'_> {
             Some(ancestor) => tree.slot(ancestor).into_iter().collect(),
             None => tree.transpositions(node).take(MAX_TRANSPOSITIONS).collect(),
         };
-        let (from, pen) = (self.at(item), Pen::new(1.2, self.palette.pointed.faded(0.8)));
+        let from = self.at(item);
+        let pen = Pen::new(1.2, self.palette.pointed.faded(0.8));
         for other in transpositions.into_iter().filter_map(|other| self.layout.node(other)) {
             let towards = self.at(other) - from;
             // Long dashed lines are slow to draw, so a link to a distant node is cut off outside the viewport.
@@ -394,8 +408,10 @@ impl Picture<'_> {
     }
 
     fn draw_depth_axis(&self, drawing: &mut Drawing) {
-        let (view, scale) = (self.viewport, self.camera.scale().y);
-        let (step, top) = (round_step((34.0 / scale).max(1.0)), self.camera.project(Point::ZERO, view).y);
+        let view = self.viewport;
+        let scale = self.camera.scale().y;
+        let step = round_step((34.0 / scale).max(1.0));
+        let top = self.camera.project(Point::ZERO, view).y;
         let first = ((view.y0 + 8.0 - top) / scale / step).ceil().max(0.0) as u64;
         // Scenario boards hang below the last level, and get no ticks.
         let deepest = self.tree.nodes().last().filter(|_| self.tree.is_minimax());

@@ -41,7 +41,8 @@ pub(crate) fn place(nodes: &[(u32, f32)]) -> Vec<f32> {
         let children = std::iter::successors(Some(first_child[index]).filter(known), |&child| {
             Some(next_sibling[child as usize]).filter(known)
         });
-        let (mut contour, mut last) = (Contour::default(), 0.0);
+        let mut contour = Contour::default();
+        let mut last = 0.0;
         for child in children.clone().map(|child| child as usize) {
             let next = std::mem::take(&mut contours[child]);
             if contour.levels.is_empty() {

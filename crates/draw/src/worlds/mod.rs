@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// The nodes that a world shows as dots are thinned to about this many.
-const MOST_DOTS: usize = 800;
+const MAX_DOTS: usize = 800;
 
 /// The legend of [`Shown::crowds`].
 pub const CROWDS_LEGEND: LegendEntry = LegendEntry {
@@ -38,9 +38,11 @@ pub const HAZARDS_LEGEND: LegendEntry = LegendEntry {
 
 /// Draws the stripes of a hazard on `square`.
 pub fn hatch(drawing: &mut Drawing, square: Rect, palette: &Palette) {
-    let (pen, side) = (Pen::new(1.0, palette.floor.mixed(palette.danger, 0.55)), square.width());
+    let pen = Pen::new(1.0, palette.floor.mixed(palette.danger, 0.55));
+    let side = square.width();
     for along in [0.25, 0.75, 1.25, 1.75] {
-        let (near, far) = (f64::max(along - 1.0, 0.0) * side, f64::min(along, 1.0) * side);
+        let near = f64::max(along - 1.0, 0.0) * side;
+        let far = f64::min(along, 1.0) * side;
         drawing.line([(near, far), (far, near)].map(|(x, y)| Point::new(square.x0 + x, square.y0 + y)), pen);
     }
 }
@@ -147,7 +149,7 @@ impl<'a> Shown<'a> {
     pub fn nodes(&self) -> impl Iterator<Item = (&'a Node, &'a [u8])> {
         self.search.filter(|&(_, slot)| slot == 0).into_iter().flat_map(|(tree, _)| {
             let slots = (1..tree.nodes().len()).filter(|&slot| !tree.is_chance(slot));
-            let thinning = 1 + slots.clone().count() / MOST_DOTS;
+            let thinning = 1 + slots.clone().count() / MAX_DOTS;
             slots.step_by(thinning).filter_map(|slot| Some((&tree.nodes()[slot], tree.state(slot)?)))
         })
     }

@@ -11,7 +11,7 @@ use plyscope_run::{
     WorldFactory,
     registry::{FAMILIES, WorldKind},
 };
-use plyscope_store::{Ending, MOST_SIDES, Status};
+use plyscope_store::{Ending, MAX_SIDES, Status};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
@@ -36,7 +36,7 @@ impl Exported {
         let side = |line: &Json| (plain(&line["side"]), plain(&line["planner"]));
         let first = &ahead.first().filter(|(_, line)| is_opening(line))?.1;
         if let Some(sides) = first["sides"].as_object().filter(|sides| !sides.is_empty()) {
-            let sides = sides.iter().take(MOST_SIDES).map(|(name, heading)| (name.clone(), plain(heading)));
+            let sides = sides.iter().take(MAX_SIDES).map(|(name, heading)| (name.clone(), plain(heading)));
             return Some(Self { sides: sides.collect(), episode: None, opening_line: 0 });
         }
         let mut sides = vec![side(first)];
@@ -53,7 +53,8 @@ impl Exported {
 
 /// The game of an episode's first line. A world whose states cannot be read without its files is shown as text.
 fn open(line: &Json) -> Result<(Game, Option<WorldFactory>), Error> {
-    let (world, number) = (plain(&line["world"]), line["episode"].as_u64().unwrap_or(0).min(u32::MAX.into()) as u32);
+    let world = plain(&line["world"]);
+    let number = line["episode"].as_u64().unwrap_or(0).min(u32::MAX.into()) as u32;
     let kind = WorldKind::named(&world)?;
     let info =
         EpisodeInfo { world, title: plain(&line["title"]), setup: line["setup"].clone(), start: StateBytes::new() };

@@ -6,7 +6,7 @@ use serde_json::{Map, Value as Json};
 
 const VERSION: u32 = 1;
 /// Counts stay far enough from the end of their type to be added up.
-const MOST_VISITS: f64 = 1e15;
+const MAX_VISITS: f64 = 1e15;
 
 /// The fields of a line that have not been read yet.
 pub(crate) struct Fields(pub Map<String, Json>);
@@ -16,7 +16,7 @@ fn number(value: &Json) -> Option<f64> {
 }
 
 fn count(value: &Json) -> Option<u64> {
-    number(value).filter(|count| (0.0..=MOST_VISITS).contains(count) && count.fract() == 0.0).map(|count| count as u64)
+    number(value).filter(|count| (0.0..=MAX_VISITS).contains(count) && count.fract() == 0.0).map(|count| count as u64)
 }
 
 /// A list in which null stands for what is not known.

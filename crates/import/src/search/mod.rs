@@ -20,7 +20,7 @@ use std::{
 
 use plyscope_core::{Error, Event, Game, params::Spec};
 use plyscope_run::{recording::Import, registry::FAMILIES};
-use plyscope_store::{About, Detail, RecordingWriter, Remark, RemarkKind, Status, Tape};
+use plyscope_store::{About, Detail, EpisodeWriter, RecordingWriter, Remark, RemarkKind, Status};
 use plyscope_system::files;
 use serde_json::Value as Json;
 use source::{Item, Source};
@@ -115,11 +115,15 @@ fn convert(
     let (title, mut sides) = dialect.headings();
     let stem = import.name.file_stem().unwrap_or_default().to_string_lossy();
     sides.iter_mut().filter(|side| side.is_empty()).for_each(|side| *side = stem.trim_end_matches(".trace").into());
-    let (writer, scene) = ("another program".into(), String::new());
+    let writer = "another program".into();
+    let scene = String::new();
     let about = About { writer, title, seed: 0, detail: Detail::Searches, sides, scene, weights: Vec::new() };
     let (writer, file) = nameless_recording(&about)?;
-    let (mut file, started) = (Some(file), Instant::now());
-    let (mut episode, mut out, mut goes_on) = (None::<Tape<'_>>, Vec::new(), true);
+    let mut file = Some(file);
+    let started = Instant::now();
+    let mut episode = None::<EpisodeWriter<'_>>;
+    let mut out = Vec::new();
+    let mut goes_on = true;
     // Nobody else holds the import once its recording is closed.
     while goes_on && Arc::strong_count(import) > 1 {
         let item = source.next();
@@ -146,14 +150,14 @@ fn convert(
             match (output, &mut episode) {
                 (Output::Begin(game, side, planner), _) => {
                     import.begin_episode(&game, side, planner);
-                    episode = Some(writer.tape(&game, side)?);
+                    episode = Some(writer.begin_episode(&game, side)?);
                 }
                 (Output::Event(event), Some(episode)) => episode.record(&event)?,
                 (Output::End(status), episode) => episode.take().map_or(Ok(()), |episode| episode.finish(&status))?,
                 // A trace has no passes to lack.
                 (Output::Remark(_, Remark { kind: RemarkKind::NoPass, .. }), _) if format == Format::Posthoc => {}
                 (Output::Remark(number, remark), episode) => {
-                    let reached = episode.as_ref().map(Tape::place).unwrap_or_default();
+                    let reached = episode.as_ref().map(EpisodeWriter::place).unwrap_or_default();
                     import.remark(&place(number), Remark { place: reached, ..remark });
                 }
                 (Output::Event(_), None) => {}

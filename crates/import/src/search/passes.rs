@@ -27,7 +27,8 @@ impl Search {
         self.expand_waiting(|entry| entries.contains(&entry), out);
         let mut path = vec![0];
         for (depth, pair) in entries.windows(2).enumerate() {
-            let (slot, place) = (path[depth], self.places[&(pair[0], pair[1])]);
+            let slot = path[depth];
+            let place = self.places[&(pair[0], pair[1])];
             // A child that was created for this pass was not selected, so it has no terms.
             let is_new = self.slots[slot].1 + 1 == self.entries[pair[0]].edges.len() && self.slots[slot].1 == place;
             self.expand(slot, usize::MAX, out);
@@ -37,7 +38,8 @@ impl Search {
             self.entries[pair[1]].slot = Some(child);
             path.push(child);
         }
-        let (leaf, last) = (path[path.len() - 1], entries[entries.len() - 1]);
+        let leaf = path[path.len() - 1];
+        let last = entries[entries.len() - 1];
         self.expand(leaf, usize::MAX, out);
         self.expand_waiting(|_| false, out);
         let owner = self.known(line.player).unwrap_or(self.owner(last));
@@ -115,7 +117,8 @@ impl Search {
 
     /// The terms by which child number `won` has won at `slot`, as far as they can be told.
     fn terms(&self, slot: usize, won: usize, scores: Option<&[Option<f64>]>) -> Terms {
-        let (tree, formula) = (&self.tree, self.header.formula);
+        let tree = &self.tree;
+        let formula = self.header.formula;
         if tree.nodes()[slot].turn == Some(Turn::Chance) || formula == Formula::Undeclared && scores.is_none() {
             return Terms::new();
         }
@@ -145,9 +148,13 @@ impl Search {
 
     /// Emits the backups of a pass. Where the line gives no statistics for a node, the correct backup is assumed.
     fn back_up(&mut self, path: &[usize], stats: &[Stats], value: Option<f64>, out: &mut Vec<Output>) {
-        let (discount, mut later, mut reward_below) = (self.header.discount, value.unwrap_or(0.0), None);
+        let discount = self.header.discount;
+        let mut later = value.unwrap_or(0.0);
+        let mut reward_below = None;
         for (&slot, stats) in path.iter().zip(stats).rev() {
-            let (entry, node, from_state) = (self.slots[slot].0, self.tree.nodes()[slot], later);
+            let entry = self.slots[slot].0;
+            let node = self.tree.nodes()[slot];
+            let from_state = later;
             if !self.tree.is_chance(slot) {
                 later = node.reward + discount * later;
             }
@@ -173,7 +180,8 @@ impl Search {
             let crossed = if is_action && !self.tree.is_chance(slot) { Some(node.reward) } else { reward_below };
             let (reward, discount) = crossed.map_or((0.0, 1.0), |reward| (reward as f32, discount as f32));
             if weight > 0 || total != 0.0 {
-                let (weight, player) = (weight as u32, self.agent());
+                let weight = weight as u32;
+                let player = self.agent();
                 self.emit(Event::Backup(Backup { node: node.id, total, weight, reward, discount, player }), out);
             }
             reward_below = Some(node.reward).filter(|_| !is_action);

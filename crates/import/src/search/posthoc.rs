@@ -20,7 +20,7 @@ use serde_saphyr::options::{DuplicateKeyPolicy, NonFiniteFloatPolicy};
 const ABOVE_ALL: &str = "all sources";
 
 const MILLIONS_OF_VALUES: usize = 10;
-const MOST_LEVELS: usize = 256;
+const MAX_LEVELS: usize = 256;
 /// The parser of YAML recurses once for each level.
 const STACK_BYTES: usize = 64 << 20;
 
@@ -50,10 +50,11 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Numbered>, Error> {
 
 fn parse(text: &str) -> Result<Trace, String> {
     // No file has more nodes or events than bytes, unless aliases blow it up.
-    let (nodes, bytes) = (text.len() + 100, 2 * text.len() + 100);
+    let nodes = text.len() + 100;
+    let bytes = 2 * text.len() + 100;
     let options = serde_saphyr::options! {
         budget: serde_saphyr::budget! {
-            max_nodes: nodes, max_events: bytes, max_total_scalar_bytes: bytes, max_depth: MOST_LEVELS,
+            max_nodes: nodes, max_events: bytes, max_total_scalar_bytes: bytes, max_depth: MAX_LEVELS,
         },
         duplicate_keys: DuplicateKeyPolicy::LastWins,
         strict_booleans: true,
@@ -63,7 +64,7 @@ fn parse(text: &str) -> Result<Trace, String> {
     let trace = serde_json::from_str(text).or_else(|_| serde_saphyr::from_str_with_options(text, options));
     trace.map_err(|error| match (error.to_string(), error.location()) {
         (cause, Some(place)) if ["depth", "recursion"].iter().any(|word| cause.to_lowercase().contains(word)) => {
-            format!("line {}: it is nested deeper than the recursion limit of {MOST_LEVELS} levels", place.line())
+            format!("line {}: it is nested deeper than the recursion limit of {MAX_LEVELS} levels", place.line())
         }
         (cause, _) => format!("this is no search trace of Posthoc's: {cause}"),
     })
@@ -174,7 +175,8 @@ fn placements(events: Vec<Placement>) -> (Vec<Placement>, HashMap<String, Node>)
 ///
 /// As in Posthoc, a node's last parent counts, and its children hang there. Under an earlier one it is a transposition.
 fn lines(events: impl Iterator<Item = Json>) -> (Vec<Numbered>, Vec<String>) {
-    let (mut lines, mut named) = (Vec::new(), Vec::new());
+    let mut lines = Vec::new();
+    let mut named = Vec::new();
     for (number, event) in (1..).zip(events) {
         let Json::Object(mut fields) = event else {
             lines.push((number, Err("an event must be a mapping".to_owned())));

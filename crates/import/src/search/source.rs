@@ -71,7 +71,8 @@ impl Source {
             let pipe = open()?;
             Box::new(move || send_all(pipe, &sender, |_| false))
         } else {
-            let (file, mut start) = (open()?, Vec::new());
+            let file = open()?;
+            let mut start = Vec::new();
             _ = open()?.take(4).read_to_end(&mut start);
             let age = file.metadata().and_then(|file| file.modified()).ok().and_then(|time| time.elapsed().ok());
             source.path = Some(path.into());

@@ -14,7 +14,7 @@ use super::{
     tree::{EpisodeWorld, Search},
 };
 
-const MOST_UNKNOWN_FIELDS: usize = 5;
+const MAX_UNKNOWN_FIELDS: usize = 5;
 const NO_SEARCH: &str = "no search is under way: a root must come first";
 
 /// The move that a search has chosen. It is played once the state that follows is known.
@@ -125,7 +125,8 @@ impl Translator {
     }
 
     fn new_world(&self, root: &NodeLine) -> Result<EpisodeWorld, String> {
-        let (title, names) = (format!("Episode {}", self.episodes), Names::default());
+        let title = format!("Episode {}", self.episodes);
+        let names = Names::default();
         let game = match (&self.factory, &root.state) {
             (Some(factory), Some(state)) => {
                 factory.game_in(state, title, self.episodes).map_err(|cause| format!("`state`: {cause}"))?
@@ -149,8 +150,10 @@ impl Translator {
     ) -> Result<(), String> {
         let search = self.search.as_mut().filter(|_| self.chosen.is_none()).ok_or(NO_SEARCH)?;
         search.settle(out);
-        let (slot, tree) = (search.root_child(id, action)?, &search.tree);
-        let (node, player) = (tree.nodes()[slot], tree.agent);
+        let slot = search.root_child(id, action)?;
+        let tree = &search.tree;
+        let node = tree.nodes()[slot];
+        let player = tree.agent;
         let state = tree.state(slot).map(Into::into);
         let reward = reward.unwrap_or(node.reward);
         self.chosen = Some(Chosen { action: node.action, reward, player, state, solved: node.solved });
@@ -257,7 +260,7 @@ impl Dialect for Translator {
         let mut fields = Fields(if let Json::Object(fields) = line { fields } else { Map::new() });
         let line = Line::read(&mut fields)?;
         for (key, _) in fields.0 {
-            if self.unknown_fields.len() < MOST_UNKNOWN_FIELDS && self.unknown_fields.insert(key.clone()) {
+            if self.unknown_fields.len() < MAX_UNKNOWN_FIELDS && self.unknown_fields.insert(key.clone()) {
                 let cause = format!("the field `{key}` means nothing here, so it is ignored wherever it stands");
                 out.push(Output::Remark(number, Remark::new(RemarkKind::Ignored, cause)));
             }

@@ -97,7 +97,8 @@ impl Search {
         let mut search =
             Self { world, header, tree, entries, ids, places, slots, waiting, uneven, has_passes: false, next_id: 0 };
         let entry = search.described(Entry::default(), &root, "")?;
-        let (state, mover) = (entry.state.clone(), search.other(entry.player));
+        let state = entry.state.clone();
+        let mover = search.other(entry.player);
         search.entries.push(Entry { mover, ..entry });
         search.ids.insert(root.id, 0);
         Ok((search, state))
@@ -187,7 +188,9 @@ impl Search {
 
     /// The action that `written` names at an entry.
     fn action(&self, parent: usize, written: &Json) -> Result<Action, String> {
-        let (game, name, from) = (&self.world.game, plain(written), &self.entries[parent]);
+        let game = &self.world.game;
+        let name = plain(written);
+        let from = &self.entries[parent];
         let number = written.as_u64().filter(|&number| number < NAMED.into()).map(|number| number as Action);
         match (number, &self.world.factory, &from.state) {
             (Some(number), ..) => Ok(number),
@@ -211,7 +214,8 @@ impl Search {
         if known == Some(parent) {
             return Err(format!("node `{}` is its own parent", line.id).into());
         }
-        let (child, from) = (known.unwrap_or(self.entries.len()), &self.entries[parent]);
+        let child = known.unwrap_or(self.entries.len());
+        let from = &self.entries[parent];
         let place = self.places.get(&(parent, child)).copied();
         // Under several parents, a line may count only the visits from its own.
         let previous = place.map(|_| &self.entries[child]).filter(|entry| !entry.is_shared);
@@ -277,7 +281,8 @@ impl Search {
     }
 
     fn restate(&mut self, parent: usize, place: usize, out: &mut Vec<Output>) {
-        let (from, edge) = (&self.entries[parent], &self.entries[parent].edges[place]);
+        let from = &self.entries[parent];
+        let edge = &self.entries[parent].edges[place];
         let Some(slot) = from.slot.and_then(|slot| self.tree.children(slot).nth(place)) else { return };
         if let Some(outcome) = self.outcome(edge, from.player) {
             self.emit(Event::Reach { node: self.tree.nodes()[slot].id, outcome }, out);
@@ -307,7 +312,8 @@ impl Search {
             estimate: estimate.map(|estimate| self.convert_viewpoint(estimate, 1, self.owner(edge.child))),
         };
         let shared: Option<StatId> = entry.slot.and_then(|slot| self.tree.nodes().get(slot)).map(|node| node.stat);
-        let (id, prior) = (NodeId(self.next_id), edge.prior.unwrap_or(1.0 / siblings as f64) as f32);
+        let id = NodeId(self.next_id);
+        let prior = edge.prior.unwrap_or(1.0 / siblings as f64) as f32;
         let outcome = self.outcome(edge, mover);
         self.entries[edge.child].slot = Some(self.slots.len());
         self.slots.push((edge.child, 0));
@@ -318,9 +324,12 @@ impl Search {
     /// Gives the node in `slot` the first `count` of its entry's edges.
     pub(crate) fn expand(&mut self, slot: usize, count: usize, out: &mut Vec<Output>) {
         let ((entry, had), node) = (self.slots[slot], self.tree.nodes()[slot]);
-        let (edges, first) = (std::mem::take(&mut self.entries[entry].edges), self.slots.len());
-        let (from, count) = (&self.entries[entry], count.clamp(had, edges.len()));
-        let (mover, is_chance) = (if from.is_chance { from.mover } else { from.player }, from.is_chance);
+        let edges = std::mem::take(&mut self.entries[entry].edges);
+        let first = self.slots.len();
+        let from = &self.entries[entry];
+        let count = count.clamp(had, edges.len());
+        let mover = if from.is_chance { from.mover } else { from.player };
+        let is_chance = from.is_chance;
         let mut children: Vec<_> =
             edges[had..count].iter().map(|edge| self.new_node(edge, edges.len(), mover)).collect();
         // An outcome goes by the action of its chance node.

@@ -46,7 +46,8 @@ impl Matrix {
         }
         for (index, panel) in panels.chunks_exact(self.depth).enumerate().skip(done) {
             for (left, product) in left.chunks(ROWS * self.depth).zip(product.chunks_mut(ROWS * self.width)) {
-                let (rows, product) = (product.len() / self.width, &mut product[index * PANEL..]);
+                let rows = product.len() / self.width;
+                let product = &mut product[index * PANEL..];
                 match rows {
                     1 => tile::<S, 1>(simd, left, panel, product, self.width),
                     2 => tile::<S, 2>(simd, left, panel, product, self.width),
@@ -95,7 +96,8 @@ fn tile<S: Simd, const ROWS: usize>(simd: S, left: &[f32], panel: &[[f32; PANEL]
 /// One row times [`PANELS_PER_STRIP`] panels.
 #[inline(always)]
 fn strip<S: Simd>(simd: S, row: &[f32], panels: &[[f32; PANEL]], product: &mut [f32]) {
-    let (depth, vectors) = (row.len(), const { vectors_per_step::<S>() });
+    let depth = row.len();
+    let vectors = const { vectors_per_step::<S>() };
     let panels: [_; PANELS_PER_STRIP] = [&panels[..depth], &panels[depth..][..depth], &panels[2 * depth..][..depth]];
     for first in (0..PANEL / S::F32_LANES).step_by(vectors) {
         let mut sums = [[simd.splat_f32s(0.0); 2]; PANELS_PER_STRIP];

@@ -68,7 +68,8 @@ impl Packed {
         // PyTorch puts the channel before the place, and we put it after.
         let reordered = |places: usize, pitch: usize| {
             Matrix::new(places * pitch, outputs, |row, output| {
-                let (place, channel) = (row / pitch, row % pitch);
+                let place = row / pitch;
+                let channel = row % pitch;
                 if channel < channels { weight[(output * channels + channel) * places + place] } else { 0.0 }
             })
         };
@@ -97,7 +98,8 @@ impl Packed {
         scratch: &mut Buffer,
     ) -> &'a mut [f32] {
         let ([channels, rows, columns], [outputs, out_rows, out_columns]) = (self.map.input, self.map.output());
-        let (state, out_state) = (rows * columns * pitch(channels), out_rows * out_columns * pitch(outputs));
+        let state = rows * columns * pitch(channels);
+        let out_state = out_rows * out_columns * pitch(outputs);
         let output = output.resized(input.len() / state * out_state);
         match &self.method {
             Method::Rows(matrix) => matrix.multiply(simd, input, output),

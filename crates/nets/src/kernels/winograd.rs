@@ -35,22 +35,28 @@ pub(crate) fn convolve<S: Simd>(
 ) {
     let ([channels, rows, columns], out_pitch) = (map.input, pitch(map.outputs));
     let in_pitch = pitch(channels);
-    let (down, across) = (rows.div_ceil(2), columns.div_ceil(2));
+    let down = rows.div_ceil(2);
+    let across = columns.div_ceil(2);
     let tiles = input.len() / (rows * columns * in_pitch) * down * across;
     // The cell that is `by` below and to the right of the corner of a tile's input, if it is on the grid.
     let cell = |tile: usize| {
-        let (state, top, left) = (tile / (down * across), tile / across % down * 2, tile % across * 2);
+        let state = tile / (down * across);
+        let top = tile / across % down * 2;
+        let left = tile % across * 2;
         move |by: [usize; 2]| {
-            let (row, column) = ((top + by[0]).wrapping_sub(1), (left + by[1]).wrapping_sub(1));
+            let row = (top + by[0]).wrapping_sub(1);
+            let column = (left + by[1]).wrapping_sub(1);
             (row < rows && column < columns).then(|| (state * rows + row) * columns + column)
         }
     };
     // One more cache line keeps the 16 planes out of each other's cache sets.
-    let (in_plane, out_plane) = (TILES * in_pitch + PANEL, TILES * out_pitch + PANEL);
+    let in_plane = TILES * in_pitch + PANEL;
+    let out_plane = TILES * out_pitch + PANEL;
     let (zeros, rest) = scratch.resized(in_pitch + 16 * (in_plane + out_plane)).split_at_mut(in_pitch);
     let (spread, products) = rest.split_at_mut(16 * in_plane);
     zeros.fill(0.0);
-    let (lanes, zeros) = (S::F32_LANES, &*zeros);
+    let lanes = S::F32_LANES;
+    let zeros = &*zeros;
     for first in (0..tiles).step_by(TILES) {
         let count = TILES.min(tiles - first);
         for index in 0..count {
@@ -66,9 +72,11 @@ pub(crate) fn convolve<S: Simd>(
             let product = &mut products[place * out_plane..][..count * out_pitch];
             matrix.multiply(simd, &spread[place * in_plane..][..count * in_pitch], product);
         }
-        let (products, output) = (S::as_simd_f32s(products).0, S::as_mut_simd_f32s(output).0);
+        let products = S::as_simd_f32s(products).0;
+        let output = S::as_mut_simd_f32s(output).0;
         for index in 0..count {
-            let (cell, vectors) = (cell(first + index), out_pitch / lanes);
+            let cell = cell(first + index);
+            let vectors = out_pitch / lanes;
             let cells = [cell([1, 1]), cell([1, 2]), cell([2, 1]), cell([2, 2])];
             for vector in 0..vectors {
                 let sums = collect_tile(simd, &products[index * vectors + vector..], out_plane / lanes);

@@ -147,7 +147,8 @@ mod tests {
 
     #[test]
     fn distances_are_those_of_the_textbook_and_missing_coordinates_are_zero() {
-        let (a, b) = ([1.0, 2.0, 0.0, 0.0, 0.0, 12.0], [4.0, 6.0, 0.0, 0.0, 0.0]);
+        let a = [1.0, 2.0, 0.0, 0.0, 0.0, 12.0];
+        let b = [4.0, 6.0, 0.0, 0.0, 0.0];
         assert_eq!([Metric::Euclidean, Metric::Manhattan].map(|metric| metric.between(&a, &b)), [13.0, 19.0]);
     }
 }

@@ -35,7 +35,7 @@ const ALPHA: &str = "chance.alpha";
 const STATUS_HEIGHT: f64 = 34.0;
 /// The room for the status, the legend and the chart.
 const BELOW_PICTURE: f64 = STATUS_HEIGHT + 218.0;
-const MOST_ROWS: usize = 40;
+const MAX_ROWS: usize = 40;
 const COLUMNS: [Column; 3] = [
     Column::new("visits", 40.0, "The returns that have been backed up through this outcome."),
     Column::new("reward", 50.0, "What the move paid in this outcome. Samples that it absorbs get the same."),
@@ -61,8 +61,8 @@ impl Depict for Chance {
             title: "Its outcomes, most visited first".into(),
             note: tree.chance_rule().map(chance_rule).unwrap_or_default(),
             columns: COLUMNS.into(),
-            rows: children.iter().take(MOST_ROWS).map(row).collect(),
-            omitted: children.len().saturating_sub(MOST_ROWS),
+            rows: children.iter().take(MAX_ROWS).map(row).collect(),
+            omitted: children.len().saturating_sub(MAX_ROWS),
             ..Table::default()
         }])
     }

@@ -2,7 +2,7 @@
 
 use plyscope_analysis::{
     Contribution, Evidence, Explain, PassEnd, RankedMove,
-    checks::{Trial, distribution},
+    checks::{CheckContext, distribution},
     narration::Narrator,
 };
 use plyscope_core::{Action, Choice, Event, Selection, Tree, Turn, format::percent};
@@ -33,9 +33,9 @@ impl Explain for super::Learned {
         Some((tree.root_shares().windows(2).zip(passes).map(contribution).collect(), remark))
     }
 
-    fn check_after(&self, trial: &mut Trial<'_>) {
-        if let Some(MemoryEvent::Readout { shares }) = trial.at.event.as_payload() {
-            distribution(trial, 0, "readouts", shares.iter().copied());
+    fn check_after(&self, context: &mut CheckContext<'_>) {
+        if let Some(MemoryEvent::Readout { shares }) = context.at.event.as_payload() {
+            distribution(context, 0, "readouts", shares.iter().copied());
         }
     }
 
@@ -78,14 +78,16 @@ impl Explain for super::Learned {
     fn selection(&self, narrator: Narrator<'_>, selection: &Selection) -> Option<String> {
         let child = narrator.tree.slot(selection.child)?;
         let index = narrator.tree.children(narrator.tree.slot(selection.node)?).position(|slot| slot == child)?;
-        let (name, place) = (narrator.action_to(child), narrator.place(selection.node));
+        let name = narrator.action_to(child);
+        let place = narrator.place(selection.node);
         Some(format!("Drew {name} at {place}, where π gave it {}.", percent(selection.terms.get(index)?.value.into())))
     }
 
     fn choice(&self, narrator: Narrator<'_>, action: Action, by: Choice) -> Option<String> {
         let tree = Some(narrator.tree).filter(|_| by == Choice::Readout)?;
         let child = tree.children(0).find(|&child| tree.nodes()[child].action == action)?;
-        let (name, share) = (narrator.action_to(child), tree.root_share(child)?);
+        let name = narrator.action_to(child);
+        let share = tree.root_share(child)?;
         Some(match tree.children(0).any(|other| tree.root_share(other) > Some(share)) {
             true => {
                 format!("Chose {name}, at {}: the likelier moves lead where the game has been.", percent(share.into()))

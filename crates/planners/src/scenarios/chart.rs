@@ -11,11 +11,14 @@ use crate::scenarios::ScenarioTree;
 
 /// For each move of one side's root, the room on each board of the scenario that gave it its value.
 pub fn room_chart(subject: &Subject<'_>, palette: &Palette) -> Chart {
-    let (tree, game) = (subject.model.tree(), &subject.side.game);
-    let (root, whose) = (tree.state(0).unwrap_or_default(), game.players().get(usize::from(tree.agent)));
+    let tree = subject.model.tree();
+    let game = &subject.side.game;
+    let root = tree.state(0).unwrap_or_default();
+    let whose = game.players().get(usize::from(tree.agent));
     let actions = game.actions(root, tree.agent);
     let series = |child: usize| {
-        let (action, room) = (tree.nodes()[child].action, tree.tail(super::focus(tree, child)?)?);
+        let action = tree.nodes()[child].action;
+        let room = tree.tail(super::focus(tree, child)?)?;
         let order = actions.iter().position(|&other| other == action).unwrap_or(0);
         let colour = if order < palette.actions.len() { palette.action(order) } else { palette.pointed };
         let points = (1..).zip(room).map(|(board, &room)| Point::new(f64::from(board), room.into())).collect();

@@ -11,7 +11,7 @@ const KEY_LINE: f64 = 15.0;
 const STRIP: f64 = 0.3;
 
 /// A scenario laid out.
-pub struct Film<'a> {
+pub struct ScenarioStrip<'a> {
     boards: &'a dyn ScenarioBoards,
     /// The board in full.
     main_board: Rect,
@@ -35,10 +35,11 @@ fn packed(area: Rect, count: usize, aspect: f64) -> Vec<Rect> {
     (0..count).map(|index| Rect::from_origin_size(area.origin() + corner(index), size)).collect()
 }
 
-impl<'a> Film<'a> {
+impl<'a> ScenarioStrip<'a> {
     /// Lays `scenario_boards` out from the top left of `rect`.
     pub fn new(boards: &'a dyn ScenarioBoards, rect: Rect) -> Self {
-        let (mut pen, mut keys) = (Vec2::ZERO, Vec::new());
+        let mut pen = Vec2::ZERO;
+        let mut keys = Vec::new();
         for key in boards.keys(&Palette::DARK) {
             let width = 16.0 + font::width(key.name, 11.0, false);
             pen = if pen.x + width > rect.width() { Vec2::new(0.0, pen.y + KEY_LINE) } else { pen };
@@ -80,7 +81,8 @@ impl<'a> Film<'a> {
         let mut drawing = self.boards.draw(board, self.main_board, palette);
         for (index, &thumbnail) in self.thumbnails.iter().enumerate() {
             drawing.add(self.boards.draw(index, thumbnail, palette));
-            let (number, is_shown) = ((index + 1).to_string(), index == board);
+            let number = (index + 1).to_string();
+            let is_shown = index == board;
             let plate = Rect::from_origin_size(thumbnail.origin(), (4.0 + font::width(&number, 9.0, false), 11.0));
             let fill = if is_shown { palette.pointed } else { palette.panel };
             drawing.rect(plate, 1.0, fill, Pen::NONE);

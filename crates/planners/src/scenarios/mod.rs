@@ -13,9 +13,9 @@ mod table;
 pub use chart::room_chart;
 pub use data::{ScenarioData, ScenarioTree};
 pub use events::{Judgement, MoveEvaluation, Room, Scenario, ScenarioEvent, ScenarioRule};
-pub use film::Film;
+pub use film::ScenarioStrip;
 pub use panel::{LESS_PESSIMISM, LEVEL_PARAMETER, MORE_PESSIMISM, NEXT_BOARD, PREVIOUS_BOARD, TUNE};
-pub use search::{Branch, Pessimist, PessimisticParams, ScenarioSearch};
+pub use search::{Branch, PessimisticParams, ScenarioModel, ScenarioSearch};
 
 use plyscope_analysis::Explain;
 use plyscope_core::{Capabilities, Family, Tree};
@@ -48,7 +48,8 @@ const LONGEST: u32 = 64;
 pub fn focus(tree: &Tree, slot: usize) -> Option<usize> {
     tree.scenario_rule()?;
     // A trajectory keeps only the root's children, which are leaves if each had one pass.
-    let are_leaves = |slot| tree.is_summary && tree.passes as usize + 1 == tree.nodes().len() && !tree.is_halfway(slot);
+    let are_leaves =
+        |slot| tree.is_summary && tree.passes as usize + 1 == tree.nodes().len() && !tree.is_afterstate(slot);
     let is_leaf = |&slot: &usize| tree.tail(slot).is_some() || slot > 0 && are_leaves(slot);
     let latest = tree.pass.path.last().copied().filter(|_| slot == 0 && tree.chosen.is_none());
     latest.filter(is_leaf).or_else(|| std::iter::successors(Some(slot), |&slot| tree.best_child(slot)).find(is_leaf))

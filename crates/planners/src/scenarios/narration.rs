@@ -34,8 +34,10 @@ impl Explain for super::Scenarios {
     }
 
     fn narrate(&self, narrator: Narrator<'_>, event: &Event) -> Option<String> {
-        let (tree, rule) = (narrator.tree, narrator.tree.scenario_rule()?);
-        let (focus, value) = (tree.pass.focus, |slot| precise(tree.stat(slot).mean().unwrap_or(f64::NAN)));
+        let tree = narrator.tree;
+        let rule = narrator.tree.scenario_rule()?;
+        let focus = tree.pass.focus;
+        let value = |slot| precise(tree.stat(slot).mean().unwrap_or(f64::NAN));
         Some(match event {
             _ if let Some(event) = event.as_payload() => match event {
                 ScenarioEvent::Tail { room, .. } if room.contains(&0) => {

@@ -10,7 +10,7 @@ use plyscope_draw::{
 };
 use plyscope_store::Side;
 
-use super::{ScenarioRule, ScenarioTree, Scenarios, film::Film, focus, room_chart, table::Table};
+use super::{ScenarioRule, ScenarioTree, Scenarios, film::ScenarioStrip, focus, room_chart, table::Table};
 
 /// The planners' parameter that holds the level of pessimism.
 pub const LEVEL_PARAMETER: &str = "pessimism";
@@ -80,7 +80,7 @@ impl Panel for Scenarios {
         if let Some(scenario_boards) =
             focus(tree, 0).and_then(|leaf| context.subject.model.world.scenario_boards(tree, leaf, None))
         {
-            let film = Film::new(&*scenario_boards, Rect { y0: table.bounds().y1 + 8.0, ..rect });
+            let film = ScenarioStrip::new(&*scenario_boards, Rect { y0: table.bounds().y1 + 8.0, ..rect });
             drawing.add(film.draw(scenario_boards.boards() / 2, context.palette));
         }
         drawing
@@ -111,7 +111,7 @@ impl Panel for Scenarios {
         ui.text(&scenario_boards.summary(), TextStyle::Heading);
         let room = ui.room();
         let height = (room.height() - CONTROLS_HEIGHT).max(MIN_BOARDS_HEIGHT);
-        let film = Film::new(&*scenario_boards, room.with_size((room.width(), height)));
+        let film = ScenarioStrip::new(&*scenario_boards, room.with_size((room.width(), height)));
         if let Some(hover) = ui.picture(film.bounds(), &film.draw(board, context.palette)) {
             match film.board_at(hover.at) {
                 Some(picked) if hover.is_down || hover.is_clicked => ui.change(show_board(picked)),

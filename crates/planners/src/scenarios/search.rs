@@ -65,7 +65,7 @@ pub struct Branch<S> {
 }
 
 /// What the search needs to know of a world. A `path` is the actions from the root.
-pub trait Pessimist {
+pub trait ScenarioModel {
     /// The state of a node.
     type State: Serialize;
 
@@ -96,7 +96,7 @@ pub struct ScenarioSearch {
 
 impl ScenarioSearch {
     /// Searches from `root`, and gives each of its actions with its value. [`ScenarioSearch::choose`] must follow.
-    pub fn run<P: Pessimist, O: Observer>(
+    pub fn run<P: ScenarioModel, O: Observer>(
         &mut self,
         pessimist: &mut P,
         root: Branch<P::State>,
@@ -105,7 +105,8 @@ impl ScenarioSearch {
     ) -> Result<Vec<(Action, f64)>, SearchError> {
         let id = self.take_ids(1);
         observer.emit(|| {
-            let (root, formula) = (new_node(id, &root, 1), Formula::Each);
+            let root = new_node(id, &root, 1);
+            let formula = Formula::Each;
             let begin = Begin { agent, root, discount: 1.0, formula, avoids_loops: false, pace: Pace::Leaves };
             Event::Begin(Box::new(begin))
         });
@@ -160,7 +161,7 @@ struct Walk<'a, P, O> {
     path: Vec<Action>,
 }
 
-impl<P: Pessimist, O: Observer> Walk<'_, P, O> {
+impl<P: ScenarioModel, O: Observer> Walk<'_, P, O> {
     fn begin_pass(&mut self) -> Result<(), SearchError> {
         if self.observer.cancelled() {
             return Err(SearchError::Cancelled);
@@ -172,13 +173,15 @@ impl<P: Pessimist, O: Observer> Walk<'_, P, O> {
     }
 
     fn select(&mut self, depth: usize) {
-        let (node, child) = (self.ids[depth - 1], self.ids[depth]);
+        let node = self.ids[depth - 1];
+        let child = self.ids[depth];
         self.observer
             .emit(|| Event::Select(Selection { node, child, formula: Formula::Each, terms: Default::default() }));
     }
 
     fn visit(&mut self, here: &Branch<P::State>) -> Result<f64, SearchError> {
-        let (node, branches) = (self.ids[self.path.len()], self.pessimist.branches(&here.state, &self.path));
+        let node = self.ids[self.path.len()];
+        let branches = self.pessimist.branches(&here.state, &self.path);
         let (value, source) = if branches.is_empty() {
             let (value, room) = self.pessimist.evaluate(&here.state, &self.path);
             self.observer.emit(|| Event::payload(ScenarioEvent::Tail { node, room }));
@@ -222,7 +225,8 @@ impl<P: Pessimist, O: Observer> Walk<'_, P, O> {
             self.path.pop();
             values.push(value);
             if self.path.is_empty() {
-                let (action, visits) = (branch.action, 1 + self.search.effort.passes - passes);
+                let action = branch.action;
+                let visits = 1 + self.search.effort.passes - passes;
                 self.search.found.root.push(RootAction::new(action, visits, Some(value), false, 0.0));
             }
         }
@@ -241,7 +245,7 @@ mod tests {
     /// Two own moves of three ways each, with two replies to each between them.
     struct Table(Vec<f64>);
 
-    impl Pessimist for Table {
+    impl ScenarioModel for Table {
         type State = usize;
 
         fn rule(&self) -> ScenarioRule {
@@ -262,7 +266,9 @@ mod tests {
     proptest! {
         #[test]
         fn the_values_are_minimax_and_the_events_rebuild_them(leaves in prop::collection::vec(0.0..99.0_f64, 18)) {
-            let (mut search, mut events, mut tree) = (ScenarioSearch::default(), Vec::new(), Tree::default());
+            let mut search = ScenarioSearch::default();
+            let mut events = Vec::new();
+            let mut tree = Tree::default();
             let root = Branch { action: 0, state: 0, turn: Turn::Everyone };
             let values = search.run(&mut Table(leaves.clone()), root, 0, &mut events).unwrap();
             let decision = search.choose(Some(1), Judgement::default(), &mut events);

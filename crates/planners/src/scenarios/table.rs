@@ -39,7 +39,8 @@ fn brief(number: f32) -> String {
 impl<'a> Table<'a> {
     /// Lays the table of the narrator's tree out from the top of `rect`.
     pub(super) fn new(narrator: narration::Narrator<'a>, rect: Rect) -> Self {
-        let (judgement, tree) = (narrator.tree.judgement(), narrator.tree);
+        let judgement = narrator.tree.judgement();
+        let tree = narrator.tree;
         let count = tree.state(0).map_or(0, |root| narrator.game.actions(root, tree.agent).len());
         let used: Vec<_> = (0..4)
             .filter(|&column| judgement.is_some_and(|judgement| !judgement.meanings[column].is_empty()))
@@ -84,7 +85,8 @@ impl<'a> Table<'a> {
 
     /// Draws it, with the row of `shown` outlined.
     pub(super) fn draw(&self, shown: Option<Action>, palette: &Palette) -> Drawing {
-        let (mut drawing, tree) = (Drawing::default(), self.narrator.tree);
+        let mut drawing = Drawing::default();
+        let tree = self.narrator.tree;
         let Some(judgement) = self.judgement else {
             let label = "The moves are weighed once every leaf is valued";
             drawing.text(label, self.rect.center(), Anchor::Middle, 11.0, palette.muted);

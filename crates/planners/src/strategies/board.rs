@@ -65,7 +65,8 @@ pub struct Board<'a> {
 impl<'a> Board<'a> {
     /// Lays out the node in `slot` within `rect`, if it has a table.
     pub fn new(narrator: Narrator<'a>, view: &'a dyn WorldView, slot: usize, rect: Rect) -> Option<Self> {
-        let (tree, room) = (narrator.tree, ((rect.width() - LABELS) / NARROWEST).max(2.0) as usize);
+        let tree = narrator.tree;
+        let room = ((rect.width() - LABELS) / NARROWEST).max(2.0) as usize;
         let mover = |(index, player)| {
             let arms = arms(tree, slot, index);
             let mut shown: Vec<_> = (0..arms.len()).collect();
@@ -79,7 +80,8 @@ impl<'a> Board<'a> {
         let movers: Vec<_> =
             tree.table(slot)?.movers.iter().map(|mover| mover.options.player).enumerate().map(mover).collect();
         // A pair's value is the searching player's, as in the tree. One who moves alone has its own.
-        let (mut matrix, sign) = (tree.matrix(slot), if movers.len() > 1 { tree.sign(slot) } else { 1.0 });
+        let mut matrix = tree.matrix(slot);
+        let sign = if movers.len() > 1 { tree.sign(slot) } else { 1.0 };
         matrix.iter_mut().flatten().for_each(|entry| entry.value = entry.value.map(|value| sign * value));
         let simplex = (slot == 0).then(|| Simplex::of(narrator)).flatten();
         let mut board = Self { narrator, view, slot, movers, matrix, simplex, rect, heights: [CELL[0], STRIP[0]] };
@@ -182,7 +184,8 @@ impl<'a> Board<'a> {
         let mut drawing = Drawing::default();
         self.draw_matrix(picked, &mut drawing, palette);
         for (index, mover) in self.movers.iter().enumerate() {
-            let (strip, colour) = (self.strip(index), player_colour(mover.player, palette));
+            let strip = self.strip(index);
+            let colour = player_colour(mover.player, palette);
             drawing.heading(self.player(mover), strip.origin() + Vec2::new(0.0, HEADER / 2.0), TEXT, colour);
             self.headings(mover, strip.y0, &mut drawing, palette);
             for (down, (name, ..)) in DISTRIBUTIONS.iter().enumerate() {
@@ -192,7 +195,8 @@ impl<'a> Board<'a> {
             }
         }
         for (mover, arm, (_, share, _), cell) in self.shares() {
-            let (mover, cell) = (&self.movers[mover], cell.inflate(-1.0, -1.0));
+            let mover = &self.movers[mover];
+            let cell = cell.inflate(-1.0, -1.0);
             let share = share(&mover.arms[arm]);
             let fill = palette.canvas.mixed(player_colour(mover.player, palette), 0.55);
             drawing.rect(cell, 2.0, palette.canvas, Pen::NONE);
@@ -210,13 +214,15 @@ impl<'a> Board<'a> {
     }
 
     fn draw_matrix(&self, picked: Option<usize>, drawing: &mut Drawing, palette: &Palette) {
-        let (tree, first) = (self.narrator.tree, &self.movers[0]);
+        let tree = self.narrator.tree;
+        let first = &self.movers[0];
         let scale = ValueScale::spanning(self.matrix.iter().flatten().filter_map(|entry| entry.value));
         let write =
             font::number_within([scale.low, scale.high], SMALL, self.cell(self.columns(), 0, 0.0, 0.0).width() - 3.0);
         self.headings(self.columns(), self.rect.y0, drawing, palette);
         for (row, column, cell) in self.entries() {
-            let (entry, inner) = (self.entry(row, column), cell.inflate(-1.0, -1.0));
+            let entry = self.entry(row, column);
+            let inner = cell.inflate(-1.0, -1.0);
             if column == self.columns().shown[0] {
                 let name = if self.movers.len() > 1 { self.row_name(first.arms[row].action) } else { "value".into() };
                 let at = Point::new(self.rect.x0, cell.center().y);
@@ -224,7 +230,8 @@ impl<'a> Board<'a> {
                 drawing.text(label, at, Anchor::Left, TEXT, player_colour(first.player, palette));
             }
             let value = entry.value.unwrap_or(f64::NAN);
-            let (fill, text) = (scale.colour(value, palette), write(value));
+            let fill = scale.colour(value, palette);
+            let text = write(value);
             if entry.visits == 0 {
                 imputed(inner, drawing, palette);
                 drawing.text(text, inner.center(), Anchor::Middle, SMALL, palette.muted);
@@ -294,7 +301,8 @@ impl<'a> Board<'a> {
             return Some(Spot { child: entry.child, text: names.chain([facts]).collect::<Vec<_>>().join("\n") });
         }
         let (side, index, (_, share, help), _) = self.shares().find(|(.., cell)| cell.contains(point))?;
-        let (mover, arm) = (&self.movers[side], &self.movers[side].arms[index]);
+        let mover = &self.movers[side];
+        let arm = &self.movers[side].arms[index];
         let score = Some(arm.score)
             .filter(|score| !score.is_nan())
             .map(|score| format!(", {} with its bonus", format::number(score)));

@@ -12,7 +12,8 @@ use crate::strategies::{StrategySnapshot, StrategyTree};
 /// What best replies would gain against the root's two strategies, after each pass.
 pub fn exploitability_chart(subjects: &[Subject<'_>], palette: &Palette) -> Chart {
     let gaps = |subject: &Subject<'_>| {
-        let (tree, truth) = (subject.model.tree(), subject.side.game.payoffs());
+        let tree = subject.model.tree();
+        let truth = subject.side.game.payoffs();
         let searched = tree.matrix(0);
         let gap = |snapshot: &StrategySnapshot| match (truth, &snapshot.strategies[..]) {
             (Some(truth), strategies) => truth.exploitability(strategies),

@@ -1,28 +1,31 @@
 //! Checks the picks at a node with a matrix against the values and the rule that they must follow from.
 
-use plyscope_analysis::checks::{PRECISION, ScoredAction, Trial, contest, distribution, expanded_end, priors, rules};
+use plyscope_analysis::checks::{
+    CheckContext, PRECISION, ScoredAction, check_scores, distribution, expanded_end, priors, rules,
+};
 use plyscope_core::{Formula, NodeId, Turn, format::precise};
 
 use super::{Arm, Bandit, Options, Pick, StrategyTree, arms};
 
 /// Tests a node that has just been given its matrix.
-pub(super) fn new_table(trial: &mut Trial<'_>, movers: &[Options]) {
-    let slot = trial.at.tree.pass.focus;
-    if trial.at.tree.nodes()[slot].turn == Some(Turn::Over) {
-        return expanded_end(trial, slot);
+pub(super) fn new_table(context: &mut CheckContext<'_>, movers: &[Options]) {
+    let slot = context.at.tree.pass.focus;
+    if context.at.tree.nodes()[slot].turn == Some(Turn::Over) {
+        return expanded_end(context, slot);
     }
     for mover in movers {
         let moves: Vec<_> = mover.actions.iter().copied().zip(mover.priors.iter().copied()).collect();
-        priors(trial, slot, mover.player, &moves, true);
+        priors(context, slot, mover.player, &moves, true);
     }
 }
 
 /// Tests the picks that the players are about to make at a node with a matrix.
-pub(super) fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
-    let tree = trial.at.tree;
+pub(super) fn picks(context: &mut CheckContext<'_>, node: NodeId, picks: &[Pick]) {
+    let tree = context.at.tree;
     let Some((slot, rule)) = tree.slot(node).zip(tree.mix_rule()) else { return };
     let Some(table) = tree.table(slot).filter(|table| table.movers.len() == picks.len()) else { return };
-    let (matrix, sides) = (tree.matrix(slot), [0, 1].map(|mover| arms(tree, slot, mover)));
+    let matrix = tree.matrix(slot);
+    let sides = [0, 1].map(|mover| arms(tree, slot, mover));
     for (mover, (pick, mover_arms)) in picks.iter().zip(&sides).enumerate() {
         if [pick.values.len(), pick.scores.len()] != [mover_arms.len(); 2] || pick.index as usize >= mover_arms.len() {
             return;
@@ -54,7 +57,7 @@ pub(super) fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
                 } else {
                     rules::WRONG_MEAN
                 };
-                return trial.flag(mistake, slot, |narrator| {
+                return context.flag(mistake, slot, |narrator| {
                     let name = narrator.action_at(slot, arm.action);
                     let node = narrator.node(slot);
                     format!(
@@ -69,7 +72,7 @@ pub(super) fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
             Bandit::Uct { c } => Formula::Uct { c },
             Bandit::Puct { c } => Formula::Puct { c },
             bandit => {
-                policy(trial, slot, bandit, &table.movers[mover].options.priors, table.visits, pick);
+                policy(context, slot, bandit, &table.movers[mover].options.priors, table.visits, pick);
                 continue;
             }
         };
@@ -81,12 +84,12 @@ pub(super) fn picks(trial: &mut Trial<'_>, node: NodeId, picks: &[Pick]) {
             bonus: f64::from(score) - f64::from(value),
         };
         let arms: Vec<_> = mover_arms.iter().zip(&pick.values).zip(&pick.scores).map(arm).collect();
-        contest(trial, slot, formula, &arms, pick.index as usize);
+        check_scores(context, slot, formula, &arms, pick.index as usize);
     }
 }
 
-fn policy(trial: &mut Trial<'_>, slot: usize, bandit: Bandit, priors: &[f32], visits: u64, pick: &Pick) {
-    distribution(trial, slot, "policy's shares", pick.scores.iter().copied());
+fn policy(context: &mut CheckContext<'_>, slot: usize, bandit: Bandit, priors: &[f32], visits: u64, pick: &Pick) {
+    distribution(context, slot, "policy's shares", pick.scores.iter().copied());
     let (Bandit::Regularised { tsallis, .. }, Some(lambda)) = (bandit, bandit.lambda(priors.len(), visits)) else {
         return;
     };
@@ -99,7 +102,7 @@ fn policy(trial: &mut Trial<'_>, slot: usize, bandit: Bandit, priors: &[f32], vi
     if let Some((used, correct)) =
         pick.scores.iter().zip(correct).find(|(used, correct)| (f64::from(**used) - correct).abs() > slack)
     {
-        trial.flag(rules::WRONG_BONUS, slot, |narrator| {
+        context.flag(rules::WRONG_BONUS, slot, |narrator| {
             let node = narrator.node(slot);
             format!("At {node}, the policy has a share of {used}, where the regularised one has {}.", precise(correct))
         });

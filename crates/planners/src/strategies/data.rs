@@ -118,7 +118,8 @@ impl FamilyEvent for MixEvent {
                 data.tables.insert(*node, table);
             }
             Self::Pick { node, weight, picks } => {
-                let (slot, draws) = (tree.focus(*node)?, data.rule.is_some_and(|rule| rule.bandit.draws()));
+                let slot = tree.focus(*node)?;
+                let draws = data.rule.is_some_and(|rule| rule.bandit.draws());
                 let table = data.tables.get_mut(node).filter(|table| {
                     table.movers.len() == picks.len()
                         && table.movers.iter().zip(picks).all(|(mover, pick)| fits(pick, mover.sums.len()))
@@ -222,7 +223,8 @@ pub impl Tree {
 
     /// The row and the column of the node in `slot`, in the table of its parent.
     fn cell(&self, slot: usize) -> Option<[usize; 2]> {
-        let (node, table) = (&self.nodes()[slot], self.table(self.nodes()[slot].parent()?)?);
+        let node = &self.nodes()[slot];
+        let table = self.table(self.nodes()[slot].parent()?)?;
         let index = |mover: usize, action| table.movers.get(mover)?.options.actions.binary_search(&action).ok();
         match Pair::of(node.action) {
             Some(Pair([row, column])) => Some([index(0, row)?, index(1, column)?]),

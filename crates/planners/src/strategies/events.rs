@@ -27,7 +27,8 @@ impl Tsallis {
         if lambda <= 0.0 {
             return policy.copy_from_slice(priors);
         }
-        let (is_half, top) = (self == Self::Half, values.iter().copied().fold(f64::MIN, f64::max));
+        let is_half = self == Self::Half;
+        let top = values.iter().copied().fold(f64::MIN, f64::max);
         let terms = values.iter().zip(priors).map(|(value, prior)| ((top - value) / lambda, prior.max(TINY_PRIOR)));
         // In units of λ, and from the top value. No action may get more than 1, and by Jensen's inequality the sum is
         // at least what the mean gap would give.

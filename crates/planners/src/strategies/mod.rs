@@ -80,7 +80,8 @@ pub fn arms(tree: &Tree, slot: usize, mover: usize) -> Vec<Arm> {
     for (cell, child) in tree.children(slot).filter_map(|child| Some((tree.cell(child)?, child))) {
         visits[cell[mover]] += tree.stat(child).visits;
     }
-    let (all, draws) = (visits.iter().sum::<u64>().max(1), tree.mix_rule().is_some_and(|rule| rule.bandit.draws()));
+    let all = visits.iter().sum::<u64>().max(1);
+    let draws = tree.mix_rule().is_some_and(|rule| rule.bandit.draws());
     let arm = |(index, strategy): (usize, f64)| {
         let numbers = |pick: &Pick| [pick.values[index], pick.scores[index], f32::from(pick.index as usize == index)];
         let latest = player.latest.as_ref().map(numbers);

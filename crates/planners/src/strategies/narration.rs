@@ -1,6 +1,6 @@
 //! Explains searches that keep strategies.
 
-use plyscope_analysis::{Explain, checks::Trial, narration::Narrator};
+use plyscope_analysis::{Explain, checks::CheckContext, narration::Narrator};
 use plyscope_core::{
     Action, Choice, Event, Tree,
     format::{number, percent, precise, short_number},
@@ -30,15 +30,15 @@ impl Explain for super::Strategies {
         narrator.mixed_choice(action, by)
     }
 
-    fn check_before(&self, trial: &mut Trial<'_>) {
-        if let Some(MixEvent::Pick { node, picks, .. }) = trial.at.event.as_payload() {
-            super::checks::picks(trial, *node, picks);
+    fn check_before(&self, context: &mut CheckContext<'_>) {
+        if let Some(MixEvent::Pick { node, picks, .. }) = context.at.event.as_payload() {
+            super::checks::picks(context, *node, picks);
         }
     }
 
-    fn check_after(&self, trial: &mut Trial<'_>) {
-        if let Some(MixEvent::Open { movers, .. }) = trial.at.event.as_payload() {
-            super::checks::new_table(trial, movers);
+    fn check_after(&self, context: &mut CheckContext<'_>) {
+        if let Some(MixEvent::Open { movers, .. }) = context.at.event.as_payload() {
+            super::checks::new_table(context, movers);
         }
     }
 
@@ -74,7 +74,8 @@ pub(super) impl Narrator<'_> {
 
     /// What each player did at the latest visit of the node in `slot`.
     fn latest_picks(&self, slot: usize) -> Option<String> {
-        let (table, bandit) = (self.tree.table(slot)?, self.tree.mix_rule()?.bandit);
+        let table = self.tree.table(slot)?;
+        let bandit = self.tree.mix_rule()?.bandit;
         let pick = |(mover, picker): (usize, &crate::strategies::Mover)| {
             let arm = arms(self.tree, slot, mover)[picker.latest.as_ref()?.index as usize];
             let player = self.player_name(picker.options.player).unwrap_or("it");
@@ -93,7 +94,8 @@ pub(super) impl Narrator<'_> {
     fn mixed_choice(&self, action: Action, by: Choice) -> Option<String> {
         let mover = self.tree.table(0)?.movers.iter().position(|mover| mover.options.player == self.tree.agent)?;
         let Arm { strategy, .. } = arms(self.tree, 0, mover).into_iter().find(|arm| arm.action == action)?;
-        let (name, share) = (self.action_at(0, action), percent(strategy));
+        let name = self.action_at(0, action);
+        let share = percent(strategy);
         let whose = self.player_name(self.tree.agent).map_or("the".into(), |player| format!("{player}'s"));
         Some(match by {
             Choice::Drawn => format!("Drew {name}, which has {share} of {whose} strategy."),

@@ -14,7 +14,7 @@ use crate::strategies::narration::StrategyNarrator;
 
 const SENTENCE_HEIGHT: f64 = 38.0;
 const LEAST_PICTURE: f64 = 330.0;
-const MOST_ROWS: usize = 64;
+const MAX_ROWS: usize = 64;
 
 fn has_two_movers(side: &Side) -> bool {
     side.game.traits().simultaneous && side.game.players().len() == 2
@@ -63,8 +63,8 @@ impl Depict for Strategies {
                 heading: narrator.player_name(player).unwrap_or("Its moves"),
                 heading_colour: Some(player_colour(player, palette)),
                 columns: columns.into(),
-                rows: arms.iter().take(MOST_ROWS).map(row).collect(),
-                omitted: arms.len().saturating_sub(MOST_ROWS),
+                rows: arms.iter().take(MAX_ROWS).map(row).collect(),
+                omitted: arms.len().saturating_sub(MAX_ROWS),
                 ..Table::default()
             });
         }

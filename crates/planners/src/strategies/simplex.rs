@@ -64,7 +64,8 @@ impl Simplex {
 
     /// Draws it within `rect`.
     pub fn draw(&self, rect: Rect, palette: &Palette) -> Drawing {
-        let (mut drawing, has_words) = (Drawing::default(), rect.height() >= 110.0 && rect.width() >= 130.0);
+        let mut drawing = Drawing::default();
+        let has_words = rect.height() >= 110.0 && rect.width() >= 130.0;
         let room = rect - if has_words { Insets::new(6.0, 17.0, 6.0, 17.0 + KEY_HEIGHT) } else { Insets::uniform(5.0) };
         let side = room.width().min(room.height() / 0.866).max(1.0);
         let frame = Rect::from_center_size(room.center(), (side, side * 0.866));
@@ -132,7 +133,8 @@ impl Simplex {
 
 /// A disc for the first player, and a smaller square for the second, which may stand on it.
 fn mark(player: usize, at: Point, drawing: &mut Drawing, palette: &Palette) {
-    let (fill, pen) = (player_colour(player, palette), Pen::new(1.0, palette.canvas));
+    let fill = player_colour(player, palette);
+    let pen = Pen::new(1.0, palette.canvas);
     if player == 0 {
         drawing.circle(at, 5.5, fill, pen)
     } else {

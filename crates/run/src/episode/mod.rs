@@ -144,7 +144,7 @@ impl PlannerSetup {
     }
 
     /// Fails if a person has a seat, since a batch cannot wait for one.
-    pub fn needs_nobody(&self) -> Result<(), Error> {
+    pub fn require_no_person(&self) -> Result<(), Error> {
         if self.is_person() || self.playing(true).is_person() {
             let cause = "`person` plays only in the window, so name another planner or opponent";
             return Err(ParamError(cause.into()).into());
@@ -194,7 +194,8 @@ impl PlannerSetup {
             capabilities: setup.capabilities,
         };
         let players = 0..game.players().len() as Player;
-        let (setup, surveyed) = (self.clone(), game.clone());
+        let setup = self.clone();
+        let surveyed = game.clone();
         Lineup {
             planner: info(self),
             opponent: self.opponent.as_deref().map(info),
@@ -236,9 +237,9 @@ pub struct Episode {
     /// The encoded state before the last move, if [`PlannerSetup::most_moves`] stopped it.
     pub last_state: StateBytes,
     /// The moves for which another program was late or gone.
-    pub lapses: u32,
+    pub timeouts: u32,
     /// The cause of the first of them.
-    pub first_lapse: Option<String>,
+    pub first_timeout: Option<String>,
     /// How many searches the planner made.
     pub searches: u32,
     /// The time of all its searches.

@@ -32,7 +32,8 @@ pub(crate) fn play_game<W: World>(
     sink: Option<&mut dyn Sink>,
 ) -> Result<Episode, Error> {
     let env = game.env::<W>()?;
-    let (world, index) = (W::NAME, game.index);
+    let world = W::NAME;
+    let index = game.index;
     tracing::debug!(world, index, planner = %setup.label, "episode starts");
     let played = match sink {
         None => play::<W, _>(env, game, setup, &mut Unobserved, None).map(|played| played.0),
@@ -87,12 +88,14 @@ pub(crate) fn play<W: World, O: EpisodeObserver>(
             Turn::Player(player) => (player, 0),
             _ => (setup.hand_player(game), setup.hand_player(game).into()),
         };
-        let (number, may_move) = (seats.episode.moves + 1, seats.has_choice(&state, hand_player));
+        let number = seats.episode.moves + 1;
+        let may_move = seats.has_choice(&state, hand_player);
         let named = |name: &str, how: &str| {
             read_action(env, &state, hand_player, &name.into())
                 .map_err(|cause| Error::Input(format!("move {number} {how}: {cause}")))
         };
-        let (mut forced, mut forbidden) = (None, Vec::new());
+        let mut forced = None;
+        let mut forbidden = Vec::new();
         for change in setup.changes(number).filter(|_| may_move) {
             match change {
                 Change::Force(name) => forced = Some(named(name, "as forced")?),
@@ -126,7 +129,8 @@ pub(crate) fn play<W: World, O: EpisodeObserver>(
         }
         let Some(actions) = actions.into_iter().collect::<Option<SmallVec<[_; 4]>>>() else { break };
 
-        let (mut step, action) = (env.play(&state, &actions, &mut world_rng), actions[0]);
+        let mut step = env.play(&state, &actions, &mut world_rng);
+        let action = actions[0];
         check_world()?;
         if let Some(state) = edited(number + 1)?.filter(|state| *state != step.state) {
             (step.state, seats.is_overruled) = (state, true);
@@ -135,7 +139,8 @@ pub(crate) fn play<W: World, O: EpisodeObserver>(
         seats.is_changed |= by_hand;
         seats.planners.iter_mut().for_each(|planner| planner.played(action));
         observer.emit(|| {
-            let (rewards, state) = (step.rewards.clone(), encode_state(&step.state));
+            let rewards = step.rewards.clone();
+            let state = encode_state(&step.state);
             Event::Play(Box::new(Play { actions, rewards, state, by_hand }))
         });
         episode.moves = number;
@@ -150,7 +155,8 @@ pub(crate) fn play<W: World, O: EpisodeObserver>(
         }
     }
     let Seats { mut episode, mut planners, .. } = seats;
-    let (decision, lead) = (&episode.last_decision, episode.total_reward - Turn::Player(0).sign_for(seat) * traits.par);
+    let decision = &episode.last_decision;
+    let lead = episode.total_reward - Turn::Player(0).sign_for(seat) * traits.par;
     // Par may come from a solver that rounds.
     episode.lead = env.standing(&state, seat).unwrap_or(if lead.abs() > 1e-9 * traits.par.abs() { lead } else { 0.0 });
     episode.solved = env.is_solved(&state);

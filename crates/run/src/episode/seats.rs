@@ -45,7 +45,8 @@ impl<'a, W: World, O: EpisodeObserver> Seats<'a, W, O> {
 
     pub(super) fn new(env: &'a W::Env, game: &'a Game, setup: &'a PlannerSetup) -> Result<Self, Error> {
         let expect_chance = env.traits().chance;
-        let (mut rng, mut planners) = (seeded(game.seed, game.index, Stream::Planner), Vec::new());
+        let mut rng = seeded(game.seed, game.index, Stream::Planner);
+        let mut planners = Vec::new();
         if Self::SEPARATE_AGENTS {
             for player in 0..W::PLAYERS.len() as Player {
                 let player_setup = setup.of_player(game, player);
@@ -90,8 +91,8 @@ impl<'a, W: World, O: EpisodeObserver> Seats<'a, W, O> {
             if !std::ptr::eq(before, now) && self.is_main(index) {
                 let mut earlier = std::mem::replace(&mut self.planners[index], planner::<W, O>(self.env, now, 0)?);
                 self.planners[index].take_over(earlier.numbering());
-                if let Some(legacy) = earlier.legacy() {
-                    self.planners[index].inherit(legacy, before.estimate == now.estimate);
+                if let Some(reusable_state) = earlier.reusable_state() {
+                    self.planners[index].inherit(reusable_state, before.estimate == now.estimate);
                 }
             }
         }
@@ -142,7 +143,8 @@ impl<'a, W: World, O: EpisodeObserver> Seats<'a, W, O> {
         }
         let mut interventions = None;
         if !self.setup.what_if.is_empty() {
-            let (number, searcher) = (self.episode.moves + 1, &self.setup.of_player(self.game, player).planner);
+            let number = self.episode.moves + 1;
+            let searcher = &self.setup.of_player(self.game, player).planner;
             let requested = is_last
                 .then(|| self.setup.interventions(number, searcher, self.game.players().is_empty()))
                 .transpose()?;
@@ -155,10 +157,11 @@ impl<'a, W: World, O: EpisodeObserver> Seats<'a, W, O> {
         let mut decision = self.planners[planner].plan(self.env, &seen, player, rng, observer)?;
         self.enforce_bans(&mut decision);
         let is_main = self.is_main(if Self::SEPARATE_AGENTS { player.into() } else { planner });
-        let (time, episode) = (started.elapsed(), &mut self.episode);
-        if let Some(cause) = &decision.lapse {
-            episode.lapses += 1;
-            episode.first_lapse.get_or_insert_with(|| cause.clone());
+        let time = started.elapsed();
+        let episode = &mut self.episode;
+        if let Some(cause) = &decision.timeout {
+            episode.timeouts += 1;
+            episode.first_timeout.get_or_insert_with(|| cause.clone());
         }
         if is_main {
             episode.time += time;
@@ -219,7 +222,8 @@ impl<'a, W: World, O: EpisodeObserver> Seats<'a, W, O> {
     /// In a game that was played elsewhere only the watched player searches, and it moves as it did there until a move
     /// by hand has changed the game.
     fn decide_for_many(&mut self, state: &StateOf<W>, observer: &mut O) -> Result<Actions, Error> {
-        let (watched, ply) = (self.setup.watched(self.game), self.episode.moves);
+        let watched = self.setup.watched(self.game);
+        let ply = self.episode.moves;
         if let Some(actions) = W::SavedGames::replayed(self.env, ply) {
             let mut actions: Actions = actions.into_iter().map(Some).collect();
             let chosen = self.search(state, watched, true, observer)?.action;
@@ -252,7 +256,7 @@ pub(crate) fn planner<W: World, O: Observer>(
     setup: &PlannerSetup,
     rank: usize,
 ) -> Result<Box<dyn Planner<W::Env, O>>, Error> {
-    if let Some(planner) = W::own_planner(&setup.planner) {
+    if let Some(planner) = W::world_planner(&setup.planner) {
         return Ok(planner?);
     }
     if setup.capabilities.is_remote {

@@ -65,7 +65,8 @@ impl<E: Environment> Cached<E> {
         if size_of_val(&self.outputs[..]) + self.starts.len() * 2 * size_of::<(E::State, usize)>() > CACHE_BYTES {
             self.clear_cache();
         }
-        let (inputs, outputs) = (self.model.design.inputs(), self.model.design.outputs());
+        let inputs = self.model.design.inputs();
+        let outputs = self.model.design.outputs();
         self.inputs.clear();
         let start = |state| {
             *self.starts.entry(self.encoder.representative(env, state)).or_insert_with(|| {

@@ -70,7 +70,8 @@ impl<E: Environment> SearchNet<E> for Nets<E> {
 
     fn back_up(&mut self, parent: &mut Memory, child: &Memory, reward: f64, action: Action) -> Vec<f32> {
         // A log scale keeps rewards from 1 to 1,000 distinct without swamping the memory vectors.
-        let (reward, action) = (reward.abs().ln_1p().copysign(reward) as f32, self.slot(action));
+        let reward = reward.abs().ln_1p().copysign(reward) as f32;
+        let action = self.slot(action);
         let backup = Backup { parent: parent.name as usize, child: child.name as usize, reward, action };
         let input: Vec<_> =
             parent.vector.iter().chain(&child.vector).copied().chain(backup.edge(self.actions())).collect();
@@ -91,7 +92,8 @@ impl<E: Environment> SearchNet<E> for Nets<E> {
     }
 
     fn steer(&mut self, at: &PolicyInput<'_>) -> Vec<f64> {
-        let (size, mut input) = (at.own.vector.len(), at.own.vector.clone());
+        let size = at.own.vector.len();
+        let mut input = at.own.vector.clone();
         input.resize(size * (1 + self.actions()), 0.0);
         for &(action, child) in at.children {
             if let (Some(child), Some(place)) = (child, input.chunks_exact_mut(size).nth(1 + self.slot(action))) {
@@ -102,7 +104,8 @@ impl<E: Environment> SearchNet<E> for Nets<E> {
         let logits: Vec<_> =
             self.run(Part::Policy, &input).iter().zip(&prior).map(|(logit, prior)| logit + prior).collect();
         if let Some(trace) = &mut self.trace {
-            let (simulation, allowed) = (trace.simulations(), Vec::new());
+            let simulation = trace.simulations();
+            let allowed = Vec::new();
             trace.draws.push(PolicyDraw { simulation, input, prior, allowed, drawn: 0 });
         }
         self.by_action(&logits)

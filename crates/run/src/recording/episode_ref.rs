@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use plyscope_store::MOST_SIDES;
+use plyscope_store::MAX_SIDES;
 
 use super::Recording;
 
@@ -23,7 +23,7 @@ impl EpisodeRef {
         let each = |recording: &Arc<Recording>| if recordings.len() == 1 { recording.about.sides.len() } else { 1 };
         let sides =
             recordings.iter().flat_map(|recording| (0..each(recording)).map(|side| (Arc::clone(recording), side)));
-        sides.take(MOST_SIDES).collect()
+        sides.take(MAX_SIDES).collect()
     }
 
     /// The `index`th episode of each of `sides`.

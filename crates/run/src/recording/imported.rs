@@ -10,7 +10,7 @@ use plyscope_core::{Game, lock, params::Spec};
 use plyscope_store::{Remark, RemarkKind};
 
 /// This many bad lines are reported individually. The rest are only counted.
-const MOST_REMARKS: usize = 20;
+const MAX_REMARKS: usize = 20;
 
 /// What a recording knows of the file that it is made from.
 #[derive(Default)]
@@ -75,7 +75,7 @@ impl Import {
         let cause: String =
             text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).take(300).collect();
         // Remarks that are only counted are treated as faults, so harmless ones are always listed.
-        if listed.len() < MOST_REMARKS || kind == RemarkKind::Ignored {
+        if listed.len() < MAX_REMARKS || kind == RemarkKind::Ignored {
             listed.push(Remark { kind, text: format!("{}{place}: {cause}", self.name.display()), place: reached });
         }
         *count += 1;

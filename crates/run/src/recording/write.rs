@@ -8,7 +8,7 @@ use std::{
 };
 
 use plyscope_core::{Error, Event, Game, SearchError, lock};
-use plyscope_store::{About, Bookmark, Detail, RecordingWriter, Status, Tape};
+use plyscope_store::{About, Bookmark, Detail, EpisodeWriter, RecordingWriter, Status};
 use plyscope_system::files::{self, Output};
 
 use super::{EpisodeRef, Recording};
@@ -52,7 +52,8 @@ impl Writer {
             scene: scene.text_at(path)?,
         };
         let guard = Output::create(path, &[inputs, &scene.inputs()].concat())?;
-        let (target, is_direct) = (guard.path().to_owned(), guard.is_direct());
+        let target = guard.path().to_owned();
+        let is_direct = guard.is_direct();
         let (path, file) = if is_direct {
             (target.clone(), guard.open()?)
         } else {
@@ -102,10 +103,10 @@ impl Writer {
             return Err(SearchError::Cancelled.into());
         }
 
-        let mut sink = RecordingSink { tape: self.tape(game, side)?, fault: None, cancelled };
+        let mut sink = RecordingSink { episode_writer: self.begin_episode(game, side)?, fault: None, cancelled };
         let played = play(&mut sink);
         sink.fault.map_or(Ok(()), Err)?;
-        sink.tape.finish(&match &played {
+        sink.episode_writer.finish(&match &played {
             Ok(episode) => Status::Finished(episode.ending()),
             Err(Error::Search(SearchError::Cancelled)) => Status::Running,
             Err(cause) => Status::Failed(cause.clone()),
@@ -146,7 +147,7 @@ fn open_beside(target: &Path) -> io::Result<(PathBuf, File)> {
 }
 
 struct RecordingSink<'a> {
-    tape: Tape<'a>,
+    episode_writer: EpisodeWriter<'a>,
     fault: Option<Error>,
     cancelled: &'a dyn Fn() -> bool,
 }
@@ -154,7 +155,7 @@ struct RecordingSink<'a> {
 impl Sink for RecordingSink<'_> {
     fn take(&mut self, event: &Event) {
         if self.fault.is_none() {
-            self.fault = self.tape.record(event).err();
+            self.fault = self.episode_writer.record(event).err();
         }
     }
 
@@ -166,7 +167,9 @@ impl Sink for RecordingSink<'_> {
 impl EpisodeRef {
     /// Appends the side's bookmarks to its file, where they take the place of its earlier ones.
     pub(crate) fn store_bookmarks(&self, bookmarks: &[Bookmark]) -> Result<(), Error> {
-        let (path, episode, side) = (self.recording.path(), self.episode, self.side);
+        let path = self.recording.path();
+        let episode = self.episode;
+        let side = self.side;
         if self.recording.is_imported() {
             return Err(self.recording.fault("this is another program's file, so bookmarks cannot be added to it"));
         }

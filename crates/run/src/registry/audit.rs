@@ -36,11 +36,13 @@ fn every_world_is_what_it_declares() {
 pub(crate) fn play_at_random<W: World>(spec: &Spec, seed: u64) {
     let world = factory::open::<W>(spec).unwrap();
     let episode = || world.episode(0, &mut seeded(seed, 0, Stream::World)).unwrap();
-    let (env, rng) = (episode(), &mut seeded(seed, 0, Stream::Play));
+    let env = episode();
+    let rng = &mut seeded(seed, 0, Stream::Play);
     assert_eq!(W::setup(&env), W::setup(&episode()), "{spec}: a seed makes one episode");
     assert_eq!(W::setup(&W::from_setup(&W::setup(&env)).unwrap()), W::setup(&env), "{spec}: its setup survives");
 
-    let (traits, mut state) = (env.traits(), env.start());
+    let traits = env.traits();
+    let mut state = env.start();
     assert_eq!(W::has_chance(&W::Params::from_spec(spec).unwrap()), traits.chance, "{spec}");
     assert_eq!(W::PLAYERS.len().max(1), usize::from(traits.players), "{spec}");
     assert_eq!(W::SIMULTANEOUS, traits.simultaneous, "{spec}");
@@ -67,7 +69,8 @@ pub(crate) fn play_at_random<W: World>(spec: &Spec, seed: u64) {
         returns.iter_mut().zip(&step.rewards).for_each(|(total, reward)| *total += reward);
         state = step.state;
     }
-    let (low, high) = (traits.returns.start() - 1e-9, traits.returns.end() + 1e-9);
+    let low = traits.returns.start() - 1e-9;
+    let high = traits.returns.end() + 1e-9;
     assert!((low..=high).contains(&returns[0]), "{spec}: {returns:?}");
 }
 

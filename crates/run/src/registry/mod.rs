@@ -20,12 +20,8 @@ pub use world::{WorldKind, restore, world_view};
 use crate::exploit::ExploitWorld;
 
 /// The planner families that have events of their own.
-pub const FAMILIES: Families = &[
-    &planners::chance::FAMILY,
-    &planners::strategies::FAMILY,
-    &planners::scenarios::FAMILY,
-    &planners::learned::FAMILY,
-];
+pub const FAMILIES: Families =
+    &[&planners::chance::FAMILY, &planners::strategies::FAMILY, &planners::scenarios::FAMILY, &planners::learned::FAMILY];
 
 /// The worlds.
 pub const WORLDS: &[WorldKind] = &[

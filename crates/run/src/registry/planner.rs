@@ -40,7 +40,8 @@ impl PlannerKind {
         {
             let holds = |(key, wanted): (&str, &str)| {
                 let form = Form::new(self.name, params.clone(), spec, self.idle).ok()?;
-                let (param, value) = (spec.param(&params, key).ok()?, form.spec.get(key)?);
+                let param = spec.param(&params, key).ok()?;
+                let value = form.spec.get(key)?;
                 Some(*value == wanted.into() || wanted == "net" && param.kind.names_file(value))
             };
             if condition.is_none_or(|condition| holds(condition) == Some(true)) {

@@ -93,10 +93,12 @@ pub(crate) fn collect<W: World>(env: &W::Env, game: &Game, sampler: &Sampler) ->
     W::Networks::encoder(env, ObservationKind::Centred, sampler.design.input)?;
     let rng = &mut seeded(game.seed, game.index, Stream::Planner);
     let mut oracle = W::Solver::labels(env, sampler.discount)?;
-    let (mut seen, mut samples) = (FxHashSet::default(), Vec::new());
+    let mut seen = FxHashSet::default();
+    let mut samples = Vec::new();
     let mut best_in = |state: &StateOf<W>| best_actions(&mut *oracle, env, state, sampler.discount);
     for _ in 0..sampler.settings.lines {
-        let (mut state, mut best) = (env.start(), best_in(&env.start())?);
+        let mut state = env.start();
+        let mut best = best_in(&env.start())?;
         for _ in 0..env.traits().max_moves {
             if best.is_empty() {
                 break;
@@ -134,7 +136,7 @@ pub(crate) fn trace_search<W: World>(
     let encoder = W::Networks::encoder(env, ObservationKind::Centred, sampler.design.input)?;
     let mut nets = Nets::new(Arc::clone(network), encoder, symmetry);
     nets.trace = Some(SearchTrace::default());
-    let readout = MctsNetParams::from_spec(&sampler.setup.planner)?.rehearse(env, state, &mut nets, rng)?;
+    let readout = MctsNetParams::from_spec(&sampler.setup.planner)?.trace_search(env, state, &mut nets, rng)?;
     let readout = readout.into_iter().map(|(action, share)| (nets.slot(action), share)).collect();
     let best = labelled_state.best.iter().map(|&action| nets.slot(action)).collect();
     Ok(SearchTrace { readout, best, ..nets.trace.unwrap_or_default() })

@@ -40,7 +40,9 @@ pub(crate) fn collect<W: World>(
         (!actions.is_empty())
             .then(|| (player, encoder.offset(env, state), NextState { input: input.into(), actions, weight: 0.0 }))
     };
-    let (mut state, mut samples, mut total_reward) = (env.start(), Vec::new(), 0.0);
+    let mut state = env.start();
+    let mut samples = Vec::new();
+    let mut total_reward = 0.0;
     let mut seen = look(&state);
     for _ in 0..env.traits().max_moves {
         let Some((player, offset, NextState { input, actions, .. })) = seen else { break };

@@ -19,7 +19,7 @@ use crate::{
 /// A slip is drawn in proportion to exp(value / this share of the span of the heuristic's values).
 const SLIP_TEMPERATURE: f64 = 0.4;
 /// How many moves a line continues once the game is lost, since searches visit lost states too.
-const MOST_HOPELESS_MOVES: u32 = 4;
+const MAX_HOPELESS_MOVES: u32 = 4;
 /// Values this near to the best count as best.
 pub(super) const TIE: f64 = 1e-9;
 
@@ -132,7 +132,8 @@ impl<E: Environment> Labeller<'_, E> {
         labels: &[ActionLabel],
         known: Known<'_, E::State>,
     ) -> Result<Option<Sample>, SearchError> {
-        let (design, mut targets) = (&self.sampler.design, Vec::new());
+        let design = &self.sampler.design;
+        let mut targets = Vec::new();
         let offset = self.encoder.offset(self.env, state);
         let output = |value: f64| ((value - offset) / self.sampler.value_scale()) as f32;
         match self.sampler.settings.head {
@@ -169,7 +170,10 @@ impl<E: Environment> Labeller<'_, E> {
         seen: &mut FxHashSet<E::State>,
         rng: &mut Rng,
     ) -> Result<Trajectory, SearchError> {
-        let (env, mut state, mut samples, mut hopeless_moves) = (self.env, self.env.start(), Vec::new(), 0);
+        let env = self.env;
+        let mut state = self.env.start();
+        let mut samples = Vec::new();
+        let mut hopeless_moves = 0;
         for _ in 0..env.traits().max_moves {
             let Turn::Player(player) = env.turn(&state) else { break };
             let mut actions = Vec::new();
@@ -192,7 +196,7 @@ impl<E: Environment> Labeller<'_, E> {
             let next = if is_hopeless || rng.random_bool(self.sampler.settings.slips) {
                 let liked = self.successors(&state, &actions, heuristic, rng)?;
                 hopeless_moves += u32::from(is_hopeless);
-                if hopeless_moves > MOST_HOPELESS_MOVES
+                if hopeless_moves > MAX_HOPELESS_MOVES
                     || is_hopeless && liked.iter().any(|(next, shortfall)| *next == state && *shortfall <= TIE)
                 {
                     break;
@@ -219,7 +223,8 @@ impl<E: Environment> Labeller<'_, E> {
         estimator: &mut dyn Estimator<E>,
         rng: &mut Rng,
     ) -> Result<Vec<(E::State, f64)>, SearchError> {
-        let (env, discount) = (self.env, self.sampler.discount);
+        let env = self.env;
+        let discount = self.sampler.discount;
         let steps: Vec<_> = if self.sampler.settings.head == Head::Macros {
             let steps = self.encoder.macro_moves(env, state, discount);
             steps.into_iter().map(|step| (step.next, step.reward, step.discount)).collect()

@@ -13,10 +13,10 @@ mod write;
 use plyscope_analysis::{Breakpoint, Encoded};
 use plyscope_core::{Player, params::Spec};
 use plyscope_draw::heat::HeatLayer;
-use plyscope_store::MOST_SIDES;
+use plyscope_store::MAX_SIDES;
 
 use crate::registry::{PlannerKind, WorldKind};
-pub use bundled::{BUNDLED_SCENES, SCENE_SHELVES};
+pub use bundled::{BUNDLED_SCENES, SCENE_GROUPS};
 pub use read::{may_be_scene, starts_as_scene};
 pub use what_if::{Change, WhatIf};
 

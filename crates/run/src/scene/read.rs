@@ -6,7 +6,7 @@ use plyscope_core::params::{Field, Param, ParamError, Params, Spec, Value, find}
 use plyscope_draw::heat::HeatLayer;
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
-use super::{HandMove, MOST_SIDES, Scene, VERSION, training::TRAINING};
+use super::{HandMove, MAX_SIDES, Scene, VERSION, training::TRAINING};
 use crate::{
     registry::{PlannerKind, WorldKind},
     samples::Settings,
@@ -142,7 +142,8 @@ reader! {
     SceneReader => Scene, "a scene", |this, input| input.deserialize_struct("Scene", FIELDS, this);
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Scene, A::Error> {
-        let (mut scene, mut seen) = (Scene::new(Spec::default(), Vec::new()), Vec::new());
+        let mut scene = Scene::new(Spec::default(), Vec::new());
+        let mut seen = Vec::new();
         while let Some(field) = next_field(&mut map, FIELDS, "field of a scene", &mut seen)? {
             match field {
                 "version" => check_version(map.next_value()?)?,
@@ -190,7 +191,7 @@ reader! {
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Vec<Spec>, A::Error> {
         let specs = std::iter::from_fn(|| list.next_element_seed(SpecReader::Planner).transpose());
         let specs: Vec<_> = specs.collect::<Result<_, _>>()?;
-        if !(1..=MOST_SIDES).contains(&specs.len()) {
+        if !(1..=MAX_SIDES).contains(&specs.len()) {
             return Err(de::Error::custom(format!("a scene has one planner or two, not {}", specs.len())));
         }
         Ok(specs)
@@ -213,7 +214,8 @@ reader! {
     HandMoveReader => HandMove, "a move", |this, input| input.deserialize_struct("HandMove", &[], this);
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<HandMove, A::Error> {
-        let (mut hand, mut seen) = (HandMove { side: 0, number: 0, action: String::new() }, Vec::new());
+        let mut hand = HandMove { side: 0, number: 0, action: String::new() };
+        let mut seen = Vec::new();
         while let Some(field) = next_field(&mut map, &["side", "move", "action"], "field of a move", &mut seen)? {
             match field {
                 "side" => hand.side = map.next_value()?,
@@ -270,7 +272,8 @@ impl<'de> Visitor<'de> for ValuesReader<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Spec, A::Error> {
         let Self(mut spec, params) = self;
-        let (names, mut seen) = (params.iter().map(|param| param.name).collect::<Vec<_>>(), Vec::new());
+        let names = params.iter().map(|param| param.name).collect::<Vec<_>>();
+        let mut seen = Vec::new();
         while let Some(name) = next_field(&mut map, &names, &format!("parameter of `{}`", spec.name), &mut seen)? {
             let param = spec.param(params, name).map_err(de::Error::custom)?;
             spec.set(name, map.next_value_seed(ValueReader(param))?);

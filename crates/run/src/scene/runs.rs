@@ -41,8 +41,9 @@ impl Scene {
 
     /// How planner `side` plays the scene's episode.
     pub fn planner_setup(&self, side: usize) -> Result<PlannerSetup, Error> {
-        let (form, other) = (self.planner_form(side)?, (0..self.planners.len()).find(|&other| other != side));
-        let mut setup = self.run_of(&form, other.map(|other| self.planner_form(other)).transpose()?.as_ref())?;
+        let form = self.planner_form(side)?;
+        let other = (0..self.planners.len()).find(|&other| other != side);
+        let mut setup = self.setup_for(&form, other.map(|other| self.planner_form(other)).transpose()?.as_ref())?;
         setup.by_hand = self.by_hand.iter().filter(|hand| hand.side == side).cloned().collect();
         self.add_what_ifs(side, &mut setup)?;
         let world = WorldKind::named(&self.env.name)?;
@@ -55,14 +56,14 @@ impl Scene {
             if players == 0 {
                 return Err(ParamError(format!("`{}` has one player, so it takes no opponent", self.env.name)).into());
             }
-            let opponent = self.run_of(&self.form_of(opponent)?, Some(&form))?;
+            let opponent = self.setup_for(&self.form_of(opponent)?, Some(&form))?;
             setup.opponent = Some(Box::new(opponent));
         }
         Ok(setup)
     }
 
     /// The setup for `form`. If `beside` would have the same label, the first setting that differs is appended.
-    pub fn run_of(&self, form: &Form, beside: Option<&Form>) -> Result<PlannerSetup, Error> {
+    pub fn setup_for(&self, form: &Form, beside: Option<&Form>) -> Result<PlannerSetup, Error> {
         let world = WorldKind::named(&self.env.name)?;
         let label_of = |form: &Form| PlannerKind::named(&form.spec.name).map(|kind| kind.label(form, world));
         let mut label = label_of(form)?;

@@ -114,7 +114,7 @@ impl PlannerSetup {
     }
 
     /// A copy without manual moves or what-ifs, for playing episodes other than the scene's.
-    pub fn unaided(&self) -> Self {
+    pub fn without_interventions(&self) -> Self {
         Self { by_hand: Vec::new(), what_if: Vec::new(), successors: Vec::new(), ..self.clone() }
     }
 
@@ -188,7 +188,8 @@ impl Scene {
         if !self.is_branch(side) {
             self.remove_side(1 - side.min(1));
             self.planners.extend(self.planners.first().cloned());
-            let (by_hand, what_if) = (self.by_hand.clone(), self.what_if.clone());
+            let by_hand = self.by_hand.clone();
+            let what_if = self.what_if.clone();
             self.by_hand.extend(by_hand.into_iter().map(|hand| super::HandMove { side: 1, ..hand }));
             self.what_if.extend(what_if.into_iter().map(|what_if| WhatIf { side: 1, ..what_if }));
         } else {
@@ -217,7 +218,7 @@ impl Scene {
         setup.what_if = self.what_if.iter().filter(|what_if| what_if.side == side).cloned().collect();
         let sets = setup.what_if.iter().filter(|what_if| matches!(what_if.change, Change::Set(..)));
         for number in sets.map(|what_if| what_if.number).collect::<std::collections::BTreeSet<_>>() {
-            let next = self.run_of(&self.planner_form_at(side, number)?, None)?;
+            let next = self.setup_for(&self.planner_form_at(side, number)?, None)?;
             if next.planner != setup.at_move(number).planner {
                 setup.successors.push((number, next));
             }

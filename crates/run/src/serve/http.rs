@@ -11,7 +11,7 @@ use serde_json::Value as Json;
 const LARGEST_HEAD: usize = 16 << 10;
 /// An observation takes about 3 kB.
 const LARGEST_BODY: usize = 256 << 10;
-const MOST_HEADERS: usize = 64;
+const MAX_HEADERS: usize = 64;
 const TIMEOUT: Duration = Duration::from_secs(5);
 /// How long the rest of a refused request is read and dropped, so that its sender gets to see the answer.
 const LINGER: Duration = Duration::from_millis(250);
@@ -39,10 +39,11 @@ fn read_more(stream: &mut TcpStream, bytes: &mut Vec<u8>, deadline: Instant) -> 
 }
 
 pub(crate) fn read(stream: &mut TcpStream) -> Result<Request, Refusal> {
-    let (mut bytes, deadline) = (Vec::new(), Instant::now() + TIMEOUT);
+    let mut bytes = Vec::new();
+    let deadline = Instant::now() + TIMEOUT;
     let (mut request, start, length, expects_continue) = loop {
         read_more(stream, &mut bytes, deadline)?;
-        let mut headers = [httparse::EMPTY_HEADER; MOST_HEADERS];
+        let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
         let mut head = httparse::Request::new(&mut headers);
         let start = match head.parse(&bytes).map_err(|error| (400, format!("this is not HTTP: {error}")))? {
             httparse::Status::Complete(start) => start,

@@ -39,7 +39,7 @@ impl Server {
     pub fn bind(planner: Spec, seed: u64, host: &str, port: u16) -> Result<Self, Error> {
         let scene = Scene::new(Spec::new(PommermanWorld::NAME), vec![planner]);
         let setup = scene.planner_setup(0)?;
-        setup.needs_nobody()?;
+        setup.require_no_person()?;
         if setup.has_remote() {
             return Err(ParamError("`remote` is served by another program already".into()).into());
         }
@@ -116,7 +116,8 @@ impl Server {
     fn act(&self, observation: &Json) -> Result<Json, Refusal> {
         let (rules, seen): (Rules, _) =
             read_observation(observation).map_err(|cause| (400, format!("`obs`: {cause}")))?;
-        let (env, agent) = (Pommerman::observed(rules), seen.eye.map_or(0, |eye| eye.agent));
+        let env = Pommerman::observed(rules);
+        let agent = seen.eye.map_or(0, |eye| eye.agent);
         if !seen.agents[usize::from(agent)].is_alive {
             return Ok(json!({ "action": 0 }));
         }

@@ -52,7 +52,7 @@ impl LiveRecording {
         session: &Session,
     ) -> Result<Self, Error> {
         let Session { sides, waker, .. } = session;
-        let setups: Vec<_> = session.runs.iter().cloned().collect::<Result<_, _>>()?;
+        let setups: Vec<_> = session.setups.iter().cloned().collect::<Result<_, _>>()?;
         let writer = Writer::create(path, scene, &setups, detail, inputs)?;
         let ((commands, received), (report, outcome), waker) = (channel(), channel(), Arc::clone(waker));
         let games: Vec<_> = sides.iter().map(|side| side.game.clone()).collect();
@@ -127,15 +127,15 @@ fn write(
     waker: &Waker,
 ) -> Result<(), Error> {
     let mut moves = vec![0; games.len()];
-    let tapes = games.iter().enumerate().map(|(side, game)| writer.tape(game, side).map(Some));
-    let mut tapes = tapes.collect::<Result<Vec<_>, _>>()?;
-    while tapes.iter().any(Option::is_some) {
+    let episode_writers = games.iter().enumerate().map(|(side, game)| writer.begin_episode(game, side).map(Some));
+    let mut episode_writers = episode_writers.collect::<Result<Vec<_>, _>>()?;
+    while episode_writers.iter().any(Option::is_some) {
         match commands.recv_timeout(Duration::from_millis(250)) {
             Ok(Command::Mark(side, bookmarks)) => writer.mark(games[side].index, side, &bookmarks)?,
             Ok(Command::Add(side, chunk, status)) => {
-                let Some(tape) = &mut tapes[side] else { continue };
+                let Some(episode_writer) = &mut episode_writers[side] else { continue };
                 let write_event = |event: &Event| {
-                    tape.record(event)?;
+                    episode_writer.record(event)?;
                     if !matches!(event, Event::Play(_)) {
                         return Ok(());
                     }
@@ -151,14 +151,16 @@ fn write(
                     Err(Error::Search(SearchError::Cancelled)) => Some(Status::Running),
                     written => written.map(|()| Some(status).filter(|status| !status.may_grow()))?,
                 };
-                if let Some((status, tape)) = last_status.and_then(|status| Some((status, tapes[side].take()?))) {
-                    tape.finish(&status)?;
+                if let Some((status, episode_writer)) =
+                    last_status.and_then(|status| Some((status, episode_writers[side].take()?)))
+                {
+                    episode_writer.finish(&status)?;
                 }
             }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }
-        tapes.iter_mut().flatten().try_for_each(|tape| tape.flush_if_due())?;
+        episode_writers.iter_mut().flatten().try_for_each(|episode_writer| episode_writer.flush_if_due())?;
     }
-    tapes.into_iter().flatten().try_for_each(|tape| tape.finish(&Status::Running))
+    episode_writers.into_iter().flatten().try_for_each(|episode_writer| episode_writer.finish(&Status::Running))
 }

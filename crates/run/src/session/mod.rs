@@ -14,7 +14,7 @@ use std::{
 
 use live_recording::LiveRecording;
 use plyscope_core::{Error, Game};
-use plyscope_store::{Detail, Lockstep, MOST_SIDES, Origin, Side, Status, Trace};
+use plyscope_store::{Detail, Lockstep, MAX_SIDES, Origin, Side, Status, Trace};
 use worker::{Throttle, Worker, memory_step};
 
 use crate::{
@@ -50,7 +50,7 @@ pub struct Session {
     /// The sides, in order.
     pub sides: Vec<Side>,
     /// How each side is played, or why a recording cannot tell.
-    pub runs: Vec<Result<PlannerSetup, Error>>,
+    pub setups: Vec<Result<PlannerSetup, Error>>,
     receivers: Vec<Receiver<(Trace, Status)>>,
     /// Where each side is recorded, if it is.
     saved_at: Vec<Option<EpisodeRef>>,
@@ -63,7 +63,7 @@ impl Session {
     fn new(waker: &Waker) -> Self {
         Self {
             sides: Vec::new(),
-            runs: Vec::new(),
+            setups: Vec::new(),
             receivers: Vec::new(),
             saved_at: Vec::new(),
             throttle: Arc::default(),
@@ -74,8 +74,9 @@ impl Session {
 
     /// Starts the scene's episode. `factory` is its world, opened.
     pub fn start(scene: &Scene, factory: &WorldFactory, waker: &Waker) -> Result<Self, Error> {
-        let (mut session, game) = (Self::new(waker), factory.game(scene.seed, scene.episode)?);
-        for side in 0..scene.planners.len().min(MOST_SIDES) {
+        let mut session = Self::new(waker);
+        let game = factory.game(scene.seed, scene.episode)?;
+        for side in 0..scene.planners.len().min(MAX_SIDES) {
             let setup = scene.planner_setup(side)?;
             if setup.has_remote() && scene.planners.len() > 1 {
                 return Err(Error::Input("another program's agent can play on only one side at a time".into()));
@@ -87,12 +88,13 @@ impl Session {
 
     /// Adds a side on which `setup` plays `game`. Fails if the session is full.
     pub fn play(&mut self, game: &Game, setup: PlannerSetup) -> Result<(), Error> {
-        let (side, game) = (self.sides.len(), setup.game_for(game)?);
-        if side >= MOST_SIDES {
+        let side = self.sides.len();
+        let game = setup.game_for(game)?;
+        if side >= MAX_SIDES {
             return Err(Error::Input("there is no room for another side".into()));
         }
         self.add(setup.label.clone(), Origin::Live, Ok(setup.clone()), game.clone(), move |side_sender| {
-            Worker::work(side, side_sender, &game, &setup)
+            Worker::work(side, side_sender, |sink| setup.play_watched(&game, sink))
         })
     }
 
@@ -132,7 +134,7 @@ impl Session {
             .map_err(|error| Error::Input(format!("cannot start a thread: {error}")))?;
         let lineup = setup.as_ref().map(|setup| setup.lineup(&game)).map_err(Error::clone);
         self.sides.push(Side::new(label, game, origin, lineup, FAMILIES));
-        self.runs.push(setup);
+        self.setups.push(setup);
         self.receivers.push(receiver);
         self.saved_at.push(None);
         Ok(())
@@ -189,7 +191,7 @@ impl Session {
         }
         for hand in moves {
             self.sides[hand.side].status = Status::Running;
-            if let Ok(setup) = &mut self.runs[hand.side] {
+            if let Ok(setup) = &mut self.setups[hand.side] {
                 setup.by_hand.push(hand.clone());
             }
             self.throttle.change(|limits| limits.moves[hand.side] = Some(hand.action.clone()));
@@ -259,5 +261,27 @@ impl Session {
 impl Drop for Session {
     fn drop(&mut self) {
         self.throttle.cancel();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_search_that_panics_fails_its_own_side_and_keeps_its_events() {
+        let scene = Scene::new("graph".parse().unwrap(), vec!["mcts".parse().unwrap()]);
+        let waker: Waker = Arc::new(|| {});
+        let mut session = Session::start(&scene, &WorldFactory::open(&scene.env).unwrap(), &waker).unwrap();
+        let game = session.sides[0].game.clone();
+        let setup = PlannerSetup { most_moves: 1, ..scene.planner_setup(0).unwrap() };
+        let added = session.add(String::new(), Origin::Live, Ok(setup.clone()), game.clone(), move |sender| {
+            Worker::work(1, sender, |sink| setup.play_watched(&game, sink).map(|_| panic!("on purpose")));
+        });
+        added.unwrap();
+        session.wait_for(u32::MAX);
+        let [sound, crashed] = &session.sides[..] else { panic!() };
+        assert!(matches!(sound.status, Status::Finished(_)) && crashed.trace.end() > 5);
+        assert!(matches!(&crashed.status, Status::Failed(cause) if cause.to_string().contains("crashed")));
     }
 }

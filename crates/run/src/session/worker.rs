@@ -1,19 +1,12 @@
 //! The thread on which one side's planner runs.
 
-use std::{
-    panic::{AssertUnwindSafe, catch_unwind},
-    sync::{
-        Arc, Condvar, Mutex, MutexGuard,
-        atomic::{AtomicBool, Ordering},
-    },
-    time::{Duration, Instant},
-};
+use std::{panic::{AssertUnwindSafe, catch_unwind}, sync::{Arc, Condvar, Mutex, MutexGuard, atomic::{AtomicBool, Ordering}}, time::{Duration, Instant}};
 
-use plyscope_core::{Error, Event, Game, lock};
-use plyscope_store::{MOST_SIDES, Receiver, Recorder, Status};
+use plyscope_core::{Error, Event, lock};
+use plyscope_store::{MAX_SIDES, Receiver, Recorder, Status};
 
 use super::SideSender;
-use crate::{Episode, PlannerSetup, episode::Sink, registry::FAMILIES};
+use crate::{Episode, episode::Sink, registry::FAMILIES};
 
 /// How often a worker sends its recorded events to the session.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(40);
@@ -40,7 +33,7 @@ pub(crate) struct Limits {
     pub(crate) viewed_ply: u32,
     pub(crate) extra_memory: usize,
     /// The move that a person has made on each side, until its worker takes it.
-    pub(crate) moves: [Option<String>; MOST_SIDES],
+    pub(crate) moves: [Option<String>; MAX_SIDES],
 }
 
 impl Throttle {
@@ -74,7 +67,11 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub(crate) fn work(side: usize, side_sender: SideSender, game: &Game, setup: &PlannerSetup) {
+    pub(crate) fn work(
+        side: usize,
+        side_sender: SideSender,
+        play: impl FnOnce(&mut dyn Sink) -> Result<Episode, Error>,
+    ) {
         let mut worker = Self {
             side,
             recorder: Recorder::new(FAMILIES),
@@ -85,7 +82,7 @@ impl Worker {
             budget: memory_step(),
             move_starts: vec![0],
         };
-        let played = catch_unwind(AssertUnwindSafe(|| setup.play_watched(game, &mut worker)));
+        let played = catch_unwind(AssertUnwindSafe(|| play(&mut worker)));
         let status = match (worker.fault.take(), played) {
             (Some(error), _) | (_, Ok(Err(error))) => Status::Failed(error),
             (_, Ok(Ok(episode))) => Status::Finished(episode.ending()),

@@ -1,4 +1,4 @@
-use plyscope_analysis::{Breakpoint, Follower, Hit, Stops, Watcher, matching};
+use plyscope_analysis::{Breakpoint, BreakpointHits, Follower, Hit, Watcher, matching};
 use plyscope_core::{Event, Jobs, NodeId, Tree};
 use plyscope_run::Scene;
 use plyscope_store::{Lockstep, Side};
@@ -12,9 +12,9 @@ fn until<T>(make: impl FnOnce(&Jobs) -> T, mut step: impl FnMut(&mut T) -> bool)
     made
 }
 
-fn stops(when: &str, sides: &[Side]) -> Stops {
+fn stops(when: &str, sides: &[Side]) -> BreakpointHits {
     until(
-        |jobs| Stops::new(&[Breakpoint { when: when.parse().unwrap(), off: false }], sides, jobs),
+        |jobs| BreakpointHits::new(&[Breakpoint { when: when.parse().unwrap(), off: false }], sides, jobs),
         |stops| stops.follow(sides),
     )
 }

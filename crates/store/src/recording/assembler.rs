@@ -81,7 +81,8 @@ impl Assembler {
             return None;
         }
         let ((recorder, chunks_read), mut events) = (self.indexer.get_or_insert_default(), Vec::<Event>::new());
-        let (is_first, mut index) = (recorder.position() == 0, Trace::default());
+        let is_first = recorder.position() == 0;
+        let mut index = Trace::default();
         for (start, chunk) in &self.chunks[*chunks_read..] {
             let is_sound = *start == recorder.position()
                 && chunk.decode(self.families, &mut events).is_ok()

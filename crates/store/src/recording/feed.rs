@@ -43,7 +43,8 @@ impl RecordingReader {
 
     fn damaged(&self, owner: Owner, damage: &Error, which: &str, assembler: &Assembler) -> Status {
         let label = self.about.sides.get(usize::from(owner.side)).map_or("", String::as_str);
-        let (events, episode) = (assembler.events(), owner.episode);
+        let events = assembler.events();
+        let episode = owner.episode;
         Status::Damaged(format!("{damage}. {which} {events} events of {label} in episode {episode} are here"))
     }
 
@@ -55,7 +56,8 @@ impl RecordingReader {
         receiver: &dyn Receiver,
     ) -> Result<Status, Error> {
         let Self { reader, contents, .. } = self;
-        let (mut seen, mut reported) = (0, Status::Running);
+        let mut seen = 0;
+        let mut reported = Status::Running;
         while !receiver.is_cancelled() {
             let (frames, problem, is_being_written, is_final) = {
                 let mut contents = lock(contents);
@@ -88,7 +90,8 @@ impl RecordingReader {
                 }
                 // Without a lock it may grow all the same, as when it is being copied.
                 (None, Some(cause)) if !is_being_written => {
-                    let (rest, status) = (assembler.rest(), self.damaged(owner, &cause, "The first", assembler));
+                    let rest = assembler.rest();
+                    let status = self.damaged(owner, &cause, "The first", assembler);
                     if rest.is_none() && reported == status {
                         reader.wait();
                     } else {

@@ -123,7 +123,8 @@ impl Frame {
 }
 
 pub(crate) fn unpack(packed: &[u8]) -> Result<Vec<u8>, String> {
-    let (limit, mut payload) = (LARGEST_MB << 20, Vec::new());
+    let limit = LARGEST_MB << 20;
+    let mut payload = Vec::new();
     match DeflateDecoder::new(packed).take(limit + 1).read_to_end(&mut payload) {
         Ok(length) if length as u64 > limit => Err(format!("it unpacks to more than the limit of {LARGEST_MB} MB")),
         Ok(_) => Ok(payload),

@@ -22,7 +22,7 @@ pub use feed::Receiver;
 pub use frame::resembles;
 pub use source::ByteSource;
 pub(crate) use source::FrameRef;
-pub use write::{RecordingWriter, Tape};
+pub use write::{EpisodeWriter, RecordingWriter};
 
 /// How much of each search a recording keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

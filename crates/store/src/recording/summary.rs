@@ -23,10 +23,12 @@ impl Summariser {
     }
 
     fn search(&mut self) -> Vec<Event> {
-        let (tree, root_id) = (&self.tree, NodeId(self.next_id));
+        let tree = &self.tree;
+        let root_id = NodeId(self.next_id);
         let slots: Vec<_> = [0].into_iter().chain(tree.children(0)).collect();
         let describe = |(id, &slot): (u32, &usize)| {
-            let (node, stat) = (&tree.nodes()[slot], tree.stat(slot));
+            let node = &tree.nodes()[slot];
+            let stat = tree.stat(slot);
             let outcome = node.turn.zip(tree.state(slot)).map(|(turn, state)| Outcome {
                 state: if turn == Turn::Chance { Default::default() } else { state.into() },
                 reward: node.reward,
@@ -42,12 +44,12 @@ impl Summariser {
         let root = children.remove(0);
         let totals = slots.iter().map(|&slot| (tree.stat(slot).sum, tree.stat(slot).visits)).collect();
         let Tree { agent, discount, formula, avoids_loops, pace, passes, work, .. } = *tree;
-        let of_family = tree.family_data().map(|data| data.summary(tree, root_id)).unwrap_or_default();
+        let of_family = tree.family_data().flat_map(|data| data.summary(tree, root_id));
         let forbidden = children.iter().zip(&slots[1..]).filter(|(_, slot)| tree.is_forbidden(**slot));
         let forbidden: Vec<_> =
             forbidden.map(|(child, _)| Event::WhatIf(WhatIfEvent::Forbid { node: child.id })).collect();
         let begin = Event::Begin(Box::new(Begin { agent, root, discount, formula, avoids_loops, pace }));
         let summary = Event::Summary(Box::new(Summary { passes, work, children, totals }));
-        [vec![begin], of_family, vec![summary], forbidden].concat()
+        [vec![begin], of_family.collect(), vec![summary], forbidden].concat()
     }
 }

@@ -83,12 +83,12 @@ impl RecordingWriter {
     }
 
     /// Begins one side's episode.
-    pub fn tape(&self, game: &Game, side: usize) -> Result<Tape<'_>, Error> {
+    pub fn begin_episode(&self, game: &Game, side: usize) -> Result<EpisodeWriter<'_>, Error> {
         let owner = Owner { episode: game.index, side: side as u8 };
         self.append_json(kind::EPISODE_INFO, owner, &game.info())?;
         let summariser = (self.detail == Detail::Trajectory).then(Summariser::default);
         let recorder = Recorder::new(self.families);
-        Ok(Tape { writer: self, owner, summariser, recorder, flushed: (Instant::now(), 0) })
+        Ok(EpisodeWriter { writer: self, owner, summariser, recorder, flushed: (Instant::now(), 0) })
     }
 
     /// Writes a side's bookmarks, which take the place of its earlier ones.
@@ -113,7 +113,7 @@ impl RecordingWriter {
 }
 
 /// Writes one side's episode to a recording.
-pub struct Tape<'a> {
+pub struct EpisodeWriter<'a> {
     writer: &'a RecordingWriter,
     owner: Owner,
     summariser: Option<Summariser>,
@@ -122,7 +122,7 @@ pub struct Tape<'a> {
     flushed: (Instant, usize),
 }
 
-impl Tape<'_> {
+impl EpisodeWriter<'_> {
     /// Adds an event.
     pub fn record(&mut self, event: &Event) -> Result<(), Error> {
         match &mut self.summariser {
@@ -173,7 +173,8 @@ impl Tape<'_> {
     }
 
     fn write(&self, stretch: &Trace) -> Result<(), Error> {
-        let (writer, mut frames) = (self.writer, Vec::new());
+        let writer = self.writer;
+        let mut frames = Vec::new();
         for (start, chunk) in &stretch.chunks {
             if let Stored::InMemory(bytes) = chunk {
                 frames.extend(writer.encode(kind::EVENTS, self.owner, *start, bytes)?);

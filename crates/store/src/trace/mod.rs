@@ -299,7 +299,8 @@ impl Trace {
     /// Whether this stretch, which comes from a file, is in order and can follow `extent`.
     pub(crate) fn follows(&self, extent: &Extent) -> bool {
         let last = extent.last_segment;
-        let (after, segments) = (last.map_or(0, |segment| segment.end), last.iter().chain(&self.segments));
+        let after = last.map_or(0, |segment| segment.end);
+        let segments = last.iter().chain(&self.segments);
         segments.is_sorted_by(|a, b| a.key < b.key && a.end < b.end && b.key.ply - a.key.ply <= 1)
             && (last.is_some() || self.segments.first().is_none_or(|first| first.key.ply == 0))
             && [after].into_iter().chain(self.passes.iter().map(|pass| pass.end)).is_sorted()

@@ -111,11 +111,14 @@ impl Recorder {
                 self.close_segment(Mark::Pass);
                 let tree = &self.tree;
                 let rollout = tree.rollouts().next_back().filter(|_| tree.pass.rolled_out);
+                // A search with an open list goes to its leaf with no selection.
+                let leaf_depth = tree.pass.path.last().map_or(0, |&leaf| tree.nodes()[leaf].depth as usize);
                 self.stretch.passes.push(PassSummary {
                     end: self.position,
                     work: tree.work,
-                    depth: (tree.pass.selections.len() + rollout.map_or(0, |rollout| rollout.steps.len())) as u32,
-                    root_values: tree.family_data().and_then(|data| data.root_values(tree)).unwrap_or_else(|| {
+                    depth: (tree.pass.selections.len().max(leaf_depth)
+                        + rollout.map_or(0, |rollout| rollout.steps.len())) as u32,
+                    root_values: tree.family_data().find_map(|data| data.root_values(tree)).unwrap_or_else(|| {
                         tree.children(0).map(|child| tree.q(child).map_or(f32::NAN, |q| q as f32)).collect()
                     }),
                 });

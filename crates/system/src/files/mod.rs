@@ -34,7 +34,8 @@ pub fn read_up_to(path: &Path, megabytes: u64) -> Result<Vec<u8>, Error> {
     if let Some(bytes) = bundled(path) {
         return Ok(bytes?.to_vec());
     }
-    let (limit, mut bytes) = (megabytes << 20, Vec::new());
+    let limit = megabytes << 20;
+    let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
     if read.map_err(|error| failure(path, "read", &error))? as u64 > limit {
         return Err(Error::Input(format!("{}: the file is over the limit of {megabytes} MB", path.display())));

@@ -15,7 +15,7 @@ use super::{
 use crate::results;
 
 /// As many links in a row as Linux follows.
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 /// A file about to be written, which no other writer can have meanwhile.
 ///
@@ -135,7 +135,7 @@ fn is_one_file(a: &Path, b: &Path) -> bool {
 /// The file that `path` leads to, whether or not it exists. Writing there keeps the links.
 fn follow_links(path: &Path) -> PathBuf {
     let next = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS).last().unwrap_or_default()
+    std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS).last().unwrap_or_default()
 }
 
 /// Standard output or standard error, if it goes to `target`.

@@ -32,7 +32,9 @@ struct Schedule {
 
 impl Schedule {
     fn new(traces: &[SearchTrace], inputs: usize, actions: usize) -> Self {
-        let (mut waves, mut roots, mut first) = (Vec::<Wave>::new(), Vec::new(), 0);
+        let mut waves = Vec::<Wave>::new();
+        let mut roots = Vec::new();
+        let mut first = 0;
         for trace in traces {
             // The first wave that may read each memory, and the first that may change it. A wave reads before it writes.
             let count = trace.inputs.len() / inputs;
@@ -89,7 +91,8 @@ impl Searches<'_> {
 
     /// The logarithm of each search's readout, before its first simulation and after each: [search, simulation, action].
     pub fn readouts(&self) -> Tensor {
-        let (learner, actions) = (self.learner, self.actions());
+        let learner = self.learner;
+        let actions = self.actions();
         let Schedule { waves, roots } = Schedule::new(self.traces, learner.design.inputs(), actions);
         let inputs: Vec<_> = self.traces.iter().map(|trace| &trace.inputs[..]).collect();
         let mut memories = squash(&learner.forward(&inputs.concat()));
@@ -142,7 +145,8 @@ impl Searches<'_> {
 
     /// Anytime credit assignment: −Σ R·log π over the draws, less a bonus for π's entropy.
     pub fn steering_loss(&self, errors: &Tensor, settings: &Settings) -> Tensor {
-        let (searches, simulations) = (errors.size()[0], errors.size()[1] - 1);
+        let searches = errors.size()[0];
+        let simulations = errors.size()[1] - 1;
         let rewards = errors.narrow(1, 0, simulations) - errors.narrow(1, 1, simulations);
         let weight = |later: i64, earlier: i64| {
             if later < earlier { 0.0 } else { settings.credit.powi((later - earlier) as i32) as f32 }

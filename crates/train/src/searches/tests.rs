@@ -26,7 +26,8 @@ impl Fixture {
     fn new(env: &str, planner: &str) -> Self {
         let mut scene = Scene::new(env.parse().unwrap(), vec![format!("mctsnet:{planner}").parse().unwrap()]);
         scene.set_training("network=dense 12,residual,memory=6,batch=8,credit=0.7,entropy=0.01").unwrap();
-        let (config, mut replay) = (TrainingConfig::new(&scene).unwrap(), Replay::default());
+        let config = TrainingConfig::new(&scene).unwrap();
+        let mut replay = Replay::default();
         trajectories(&config, 3).into_iter().for_each(|trajectory| replay.add(trajectory, &config));
         let mut weights = weights(&config.design);
         weights.tensors.get_mut("backup.heads.gate.bias").unwrap().data.fill(GATE_SHIFT);
@@ -69,7 +70,9 @@ fn the_gradient_through_a_whole_search_is_that_of_finite_differences() {
     // A longer step crosses the kinks of the ReLUs, and a shorter one drowns in rounding.
     const STEP: f32 = 3e-4;
     let fixture = Fixture::new(SOKOBAN, "passes=6,policy=uniform");
-    let (learner, traces, mut rng) = (fixture.learner(), fixture.traces(&fixture.weights), rng());
+    let learner = fixture.learner();
+    let traces = fixture.traces(&fixture.weights);
+    let mut rng = rng();
     let loss = Searches { traces: &traces, learner: &learner }.errors().select(1, -1).sum(Kind::Float);
     let (names, tensors): (Vec<_>, Vec<_>) =
         learner.parameters().filter(|(name, _)| !name.starts_with("policy")).unzip();
@@ -98,7 +101,8 @@ fn the_gradient_through_a_whole_search_is_that_of_finite_differences() {
 #[test]
 fn what_the_deepest_leaf_holds_changes_the_readout_from_its_simulation_on() {
     let fixture = Fixture::new(SOKOBAN, "passes=6,transpositions=false");
-    let (learner, mut traces) = (fixture.learner(), fixture.traces(&fixture.weights));
+    let learner = fixture.learner();
+    let mut traces = fixture.traces(&fixture.weights);
     traces.retain(|trace| {
         trace.backups[trace.backups.len() - 1].child != 6 && trace.inputs.len() == 7 * learner.design.inputs()
     });

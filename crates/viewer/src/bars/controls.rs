@@ -57,7 +57,8 @@ fn icon_button(ui: &mut Ui, icon: Icon) -> Response {
     let is_main = matches!(icon, Icon::Play | Icon::Pause);
     let response =
         ui.add(egui::Button::new("").min_size(vec2(if is_main { 40.0 } else { 28.0 }, 28.0)).selected(is_main));
-    let (ink, centre) = (ui.visuals().text_color(), response.rect.center());
+    let ink = ui.visuals().text_color();
+    let centre = response.rect.center();
     let way = if matches!(icon, Icon::Back | Icon::Start) { -1.0 } else { 1.0 };
     let at = |x: f32, y: f32| pos2(centre.x + x * way, centre.y + y);
     let triangle = |x: f32, size: f32| {

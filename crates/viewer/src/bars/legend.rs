@@ -32,7 +32,8 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
         if let Some(cause) = errors.iter().find_map(Errors::failure) {
             ui.label(faint(format!("No errors: {cause}.")).color(colour(palette.danger)));
         }
-        let (scale, is_pending) = (cx.viewer.probes.error_scale(), errors.iter().any(Errors::is_pending));
+        let scale = cx.viewer.probes.error_scale();
+        let is_pending = errors.iter().any(Errors::is_pending);
         let error = (tinted > 0).then_some((
             if is_pending { "working out errors…" } else { "value less true value" },
             scale,

@@ -25,7 +25,8 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
 
     let lane_height = track.height() / cx.source.sides.len() as f32;
     for (index, side) in cx.source.sides.iter().enumerate() {
-        let (y, tint) = (track.top() + lane_height * (index as f32 + 0.5), palette.sides[index]);
+        let y = track.top() + lane_height * (index as f32 + 0.5);
+        let tint = palette.sides[index];
         text(pos2(track.left() - 6.0, y), Align2::RIGHT_CENTER, SIDE_NAMES[index], tint);
         let gap = if track.width() / moves as f32 >= 5.0 { 1.0 } else { 0.0 };
         // Moves narrower than a point are drawn several to a block.
@@ -87,7 +88,8 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
     }
 
     if let Some(ply) = lockstep.parting() {
-        let (x, y) = (x_of(f64::from(ply) + 1.0), track.top());
+        let x = x_of(f64::from(ply) + 1.0);
+        let y = track.top();
         painter.add(Shape::convex_polygon(
             vec![pos2(x - 4.5, y - 9.0), pos2(x + 4.5, y - 9.0), pos2(x, y - 1.0)],
             colour(palette.danger),

@@ -7,7 +7,7 @@ use egui_tiles::{
     Behavior, EditAction, ResizeState, SimplificationOptions, TabState, Tile, TileId, Tiles, Tree, UiResponse,
 };
 use plyscope_draw::{Palette, panel::Panel, view::Pane};
-use plyscope_store::{MOST_SIDES, SIDE_NAMES};
+use plyscope_store::{MAX_SIDES, SIDE_NAMES};
 
 use crate::{
     Command, UiContext, focus,
@@ -144,8 +144,8 @@ impl Behavior<Pane> for Tabs<'_> {
                     .and_then(|side| side.lineup.as_ref().ok()?.opponent.as_ref());
                 let against = opponent.map_or(String::new(), |opponent| format!(" against {}", opponent.label));
                 let label = run.map_or("", |side| &side.label);
-                RichText::new(format!("{}   {label}{against}", SIDE_NAMES[side % MOST_SIDES]))
-                    .color(colour(self.palette.sides[side % MOST_SIDES]))
+                RichText::new(format!("{}   {label}{against}", SIDE_NAMES[side % MAX_SIDES]))
+                    .color(colour(self.palette.sides[side % MAX_SIDES]))
             }
         };
         title.font(self.tab_font.clone()).into()

@@ -18,7 +18,8 @@ pub(super) struct Parts {
 
 /// Puts the world above the tree, or beside it in a wide pane. The border between them can be dragged.
 pub(super) fn divide(ui: &Ui, share: &mut f32, extra: f32, aspect: f32) -> Parts {
-    let (pane, padding) = (ui.max_rect(), f32::from(PADDING));
+    let pane = ui.max_rect();
+    let padding = f32::from(PADDING);
     let is_beside = pane.aspect_ratio() > 1.5 && aspect < 2.0;
     let is_low = pane.height() < 330.0 && pane.width() > 700.0;
     let filled = ((pane.width() - NARROWEST_SUMMARY - 2.0 * padding) / aspect + padding) / pane.height();
@@ -29,7 +30,8 @@ pub(super) fn divide(ui: &Ui, share: &mut f32, extra: f32, aspect: f32) -> Parts
             pane.split_left_right_at_x(pane.left() + (pane.width() * part).max(NARROWEST_SUMMARY + 120.0));
         let (world, summary) = left.shrink(padding).split_left_right_at_x(left.right() - padding - NARROWEST_SUMMARY);
         let (caption, tree) = right.split_top_bottom_at_y(right.top() + CAPTION_HEIGHT);
-        let (world, caption) = (world.with_max_x(world.right() - padding), caption.shrink2(vec2(padding, 0.0)));
+        let world = world.with_max_x(world.right() - padding);
+        let caption = caption.shrink2(vec2(padding, 0.0));
         (Parts { world, summary, caption, tree }, right.with_max_x(right.left()))
     } else if is_beside {
         let (left, right) = pane.split_left_right_at_x(pane.left() + pane.width() * part * 0.8);
@@ -62,7 +64,9 @@ pub(super) fn divide(ui: &Ui, share: &mut f32, extra: f32, aspect: f32) -> Parts
 pub(super) fn divide_for_world(ui: &Ui, share: &mut f32, aspect: f32) -> Parts {
     const EXTRA: f32 = 0.26;
     const LINE: f32 = 24.0;
-    let (pane, padding, part) = (ui.max_rect(), f32::from(PADDING), (*share + EXTRA).clamp(0.15, 0.85));
+    let pane = ui.max_rect();
+    let padding = f32::from(PADDING);
+    let part = (*share + EXTRA).clamp(0.15, 0.85);
     let is_beside = pane.aspect_ratio() > aspect * 1.05;
     let (first, second) = match is_beside {
         true => pane.split_left_right_at_fraction(part),

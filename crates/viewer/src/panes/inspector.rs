@@ -4,7 +4,7 @@ use egui::{Align, RichText, Sense, Ui, vec2};
 use plyscope_analysis::narration;
 use plyscope_core::{Prospect, Scope, Selection, Term, Tree, Turn, format};
 use plyscope_draw::{
-    Fact, Palette, Subject, ViewModel, depicter,
+    Fact, Palette, Subject, ViewModel, depicters_of,
     table::{Column, Emphasis, Row, Table},
     tree::Spot,
     view::Page,
@@ -29,7 +29,7 @@ const COLUMNS: [Column; 5] = [
 ];
 /// Of more moves than this, the most visited come first.
 pub(super) const FEW_MOVES: usize = 6;
-const MOST_ROWS: usize = 400;
+const MAX_ROWS: usize = 400;
 
 pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
     let active = cx.active();
@@ -59,7 +59,7 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
         });
     }
     ui.separator();
-    let (tables, reason) = match depicter(tree).tables(&active, slot, cx.palette) {
+    let (tables, reason) = match depicters_of(tree).find_map(|family| family.tables(&active, slot, cx.palette)) {
         Some(tables) => (tables, None),
         None if tree.is_minimax() || !tree.has_values() => (vec![values(active, slot)], None),
         None => (vec![terms(active, slot)], reason(active, slot)),
@@ -99,7 +99,7 @@ fn facts(subject: Subject<'_>, slot: usize, is_playing: bool) -> Vec<Fact> {
     let mean = stat.mean().map_or("none yet".into(), |mean| {
         format!("{} from {}", format::number(mean), format::counted(stat.visits, "visit"))
     });
-    if let Some(of_family) = depicter(tree).facts(&subject, slot) {
+    if let Some(of_family) = depicters_of(tree).find_map(|family| family.facts(&subject, slot)) {
         facts.extend(of_family);
     } else if tree.has_values() {
         let help = format!("The mean of the discounted returns {of}, as side {} has them.", SIDE_NAMES[subject.index]);
@@ -172,8 +172,8 @@ fn values(subject: Subject<'_>, slot: usize) -> Table {
         let emphasis = if Some(child) == best { Emphasis::Best } else { Emphasis::None };
         Row { emphasis, ..Row::new(Some(tree.nodes()[child].id), narrator.action_to(child), [number]) }
     };
-    let rows = tree.children(slot).take(MOST_ROWS).map(row).collect();
-    let omitted = tree.children(slot).count().saturating_sub(MOST_ROWS);
+    let rows = tree.children(slot).take(MAX_ROWS).map(row).collect();
+    let omitted = tree.children(slot).count().saturating_sub(MAX_ROWS);
     Table { note: note.into(), columns: vec![Column::new("", 90.0, "")], rows, omitted, ..Table::default() }
 }
 
@@ -234,8 +234,8 @@ fn terms(subject: Subject<'_>, slot: usize) -> Table {
             .map_or(format!("{whose} now"), |_| format!("{whose} as pass {} saw them", format::count(tree.passes))),
         note: narration::formula(tree.formula) + &flipped.unwrap_or_default(),
         columns: COLUMNS.into(),
-        rows: moves.iter().take(MOST_ROWS).map(row).collect(),
-        omitted: moves.len().saturating_sub(MOST_ROWS),
+        rows: moves.iter().take(MAX_ROWS).map(row).collect(),
+        omitted: moves.len().saturating_sub(MAX_ROWS),
         ..Table::default()
     }
 }

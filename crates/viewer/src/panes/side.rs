@@ -131,7 +131,8 @@ fn summary(ui: &mut Ui, cx: &UiContext<'_>, subject: Subject<'_>) {
                 );
             }
             let (name, [visits, value]) = widgets::columns(row.shrink2(vec2(4.0, 0.0)), widths);
-            let (label, is_avoided) = (subject.narrator().action_to(child), tree.is_avoided(child));
+            let label = subject.narrator().action_to(child);
+            let is_avoided = tree.is_avoided(child);
             let style = |text: String| {
                 if Some(child) == best {
                     widgets::bold(ui, text)

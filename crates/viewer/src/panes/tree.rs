@@ -139,7 +139,8 @@ fn describe(subject: Subject<'_>, spot: Spot) -> String {
         }
         Spot::Rollout(_, step) => return format!("Move {} of a rollout, outside the tree", step + 1),
     };
-    let (narrator, value) = (subject.narrator(), format::number(subject.model.layout.value(slot)));
+    let narrator = subject.narrator();
+    let value = format::number(subject.model.layout.value(slot));
     let facts = if subject.tree().is_minimax() {
         format!("Value {}", format::precise(subject.model.layout.value(slot)))
     } else {

@@ -115,7 +115,8 @@ fn drag_piece(
 
 /// Applies drags and zooms to `frame`, which is the whole picture in shares of its pane, and gives it in points.
 fn zoomed(ui: &Ui, response: &Response, pans: bool, frame: &mut Option<[f32; 4]>) -> Rect {
-    let (area, whole) = (response.rect, Rect::from_min_size(Pos2::ZERO, Vec2::splat(1.0)));
+    let area = response.rect;
+    let whole = Rect::from_min_size(Pos2::ZERO, Vec2::splat(1.0));
     let mut picture = frame
         .map_or(whole, |[left, top, right, bottom]| Rect::from_x_y_ranges(left..=right, top..=bottom))
         .translate(if pans && !response.drag_started() { response.drag_delta() / area.size() } else { Vec2::ZERO });

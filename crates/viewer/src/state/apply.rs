@@ -2,8 +2,8 @@
 
 use plyscope_analysis::narration;
 use plyscope_core::{Death, NodeId};
-use plyscope_draw::{Palette, Subject, panel::PanelChange, worlds::Perspective};
-use plyscope_store::{Cursor, MOST_SIDES, Unit};
+use plyscope_draw::{Palette, Subject, View, panel::PanelChange, worlds::Perspective};
+use plyscope_store::{Cursor, MAX_SIDES, Unit};
 
 use super::family_panels;
 use crate::{Command, DeathCommand, Request, Source, Time, TreeCommand, Viewer};
@@ -22,11 +22,11 @@ impl Viewer {
             Command::Tree(command) => self.apply_tree(command, source),
             Command::Debug(command) => self.apply_debug(command, source),
             Command::Death(_) | Command::NextPerspective if !source.has_many_agents() => {
-                self.tell("This is for a game of many agents.");
+                self.notify("This is for a game of many agents.");
             }
             Command::Death(command) => self.apply_death(command, source),
             Command::Overlay(overlay) if self.draws(overlay) => *overlay.flag(&mut self.view.overlays) ^= true,
-            Command::Overlay(_) => self.tell("This world has nothing of that kind to show."),
+            Command::Overlay(_) => self.notify("This world has nothing of that kind to show."),
             Command::SetPerspective(perspective) => self.view.overlays.perspective = perspective,
             Command::NextPerspective => {
                 self.view.overlays.perspective = match self.view.overlays.perspective {
@@ -38,6 +38,10 @@ impl Viewer {
             Command::Panel(name, action) => self.apply_panel(name, action, source),
             Command::SetOption(name, Some(value)) => _ = self.view.options.insert(name.into(), value),
             Command::SetOption(name, None) => _ = self.view.options.remove(name),
+            Command::SetView(view) => {
+                self.playback.jump(view.cursor);
+                self.view = View { active: view.active.min(sides - 1), ..*view };
+            }
             Command::Point(pointer) => self.pointer = pointer,
             Command::Select(side, _) | Command::GoTo(side, ..) | Command::Fold(side, _) if side >= sides => {}
             Command::Select(side, node) => self.select(side, node),
@@ -81,8 +85,8 @@ impl Viewer {
             Time::Jump(cursor) => playback.jump(cursor),
             Time::Parting => match lockstep.parting() {
                 Some(ply) => playback.jump(Cursor::choice_of(ply)),
-                None if source.sides.len() < 2 => self.tell("There is one planner, so there is no parting."),
-                None => self.tell("The two sides have not played one level differently so far."),
+                None if source.sides.len() < 2 => self.notify("There is one planner, so there is no parting."),
+                None => self.notify("The two sides have not played one level differently so far."),
             },
             Time::NextBookmark | Time::PreviousBookmark => {
                 let here = playback.cursor(&lockstep);
@@ -93,7 +97,7 @@ impl Viewer {
                     marks.rfind(|&at| at < here)
                 } {
                     Some(at) => playback.jump(at),
-                    None => self.tell("There is no bookmark that way. M makes one."),
+                    None => self.notify("There is no bookmark that way. M makes one."),
                 }
             }
             Time::By(unit) => playback.unit = unit,
@@ -117,7 +121,7 @@ impl Viewer {
             TreeCommand::Fold => return inspected.map(id).into_iter().for_each(|node| self.fold(side, node)),
             TreeCommand::UnfoldAll => return self.view.sides.iter_mut().for_each(|side| side.pruning.folded.clear()),
             TreeCommand::Frame(framing) => {
-                return (0..MOST_SIDES).for_each(|side| self.set_camera(side, framing, None));
+                return (0..MAX_SIDES).for_each(|side| self.set_camera(side, framing, None));
             }
             TreeCommand::Zoom(factor) => {
                 for motion in &self.motions[..source.sides.len()] {
@@ -140,7 +144,7 @@ impl Viewer {
             DeathCommand::Previous => deaths.iter().rfind(|death| at(death) < here),
             DeathCommand::LastChance => deaths.iter().find(|death| at(death) >= here).or(deaths.last()),
         };
-        let Some(death) = death else { return self.tell("Nobody dies that way.") };
+        let Some(death) = death else { return self.notify("Nobody dies that way.") };
         let story = narration::death(&active.side.game, death);
         let wants_rescue = matches!(command, DeathCommand::Rescue(_) | DeathCommand::LastChance);
         if !wants_rescue {
@@ -154,7 +158,7 @@ impl Viewer {
             }
             None => self.playback.jump(Cursor::end_of(death.ply)),
         }
-        self.tell(story);
+        self.notify(story);
     }
 
     fn apply_panel(&mut self, name: &str, action: &str, source: Source<'_>) {
@@ -163,7 +167,7 @@ impl Viewer {
         let context = self.panel_context(&subjects, &Palette::DARK);
         match panel.act(&context, action) {
             Ok(change) => self.apply(Command::of_panel(change, context.subject), source),
-            Err(cause) => self.tell(cause),
+            Err(cause) => self.notify(cause),
         }
     }
 }

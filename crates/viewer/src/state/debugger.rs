@@ -21,7 +21,8 @@ pub(super) enum Target {
 /// A breakpoint in words.
 pub(crate) fn sentence(conditions: &Conditions) -> String {
     let mut parts = conditions.0.iter().enumerate().map(|(index, condition)| describe(condition, index == 0));
-    let (first, rest) = (parts.next().unwrap_or_default(), parts.collect::<Vec<_>>().join(" and "));
+    let first = parts.next().unwrap_or_default();
+    let rest = parts.collect::<Vec<_>>().join(" and ");
     if rest.is_empty() { first } else { format!("{first}, if {rest}") }
 }
 
@@ -51,7 +52,7 @@ impl Viewer {
             DebugCommand::Show(page) => self.show_page(page),
             DebugCommand::Run | DebugCommand::RunBack if source.breakpoints.iter().all(|breakpoint| breakpoint.off) => {
                 self.show_page(Page::Breaks);
-                self.tell("There is no breakpoint to run to.");
+                self.notify("There is no breakpoint to run to.");
             }
             DebugCommand::Run | DebugCommand::RunBack => {
                 self.target = Some(Target::Hit { from: self.view.cursor, backwards: command == DebugCommand::RunBack });
@@ -95,7 +96,7 @@ impl Viewer {
         self.target = None;
         let whose = if source.sides.len() > 1 { format!(" on side {}", SIDE_NAMES[side]) } else { String::new() };
         let why = source.breakpoints.get(breakpoint).map(|breakpoint| sentence(&breakpoint.when)).unwrap_or_default();
-        self.tell(format!("Stopped{whose}: {why}."));
+        self.notify(format!("Stopped{whose}: {why}."));
     }
 
     /// Goes on towards the target, and says whether the cursor has moved.
@@ -120,7 +121,7 @@ impl Viewer {
             None if is_over || backwards && has_read(from) => {
                 self.playback.jump(from);
                 self.target = None;
-                self.tell(format!("No breakpoint holds {} this point.", if backwards { "before" } else { "after" }));
+                self.notify(format!("No breakpoint holds {} this point.", if backwards { "before" } else { "after" }));
             }
             // The planners rest unless the cursor follows them.
             None => self.playback.jump(stops.frontier().map_or(from, |frontier| frontier.max(from))),

@@ -18,7 +18,7 @@ use plyscope_draw::{
     view::Framing,
     worlds::{Drag, Place, WorldView},
 };
-use plyscope_store::{Cursor, MOST_SIDES, Side, Status};
+use plyscope_store::{Cursor, MAX_SIDES, Side, Status};
 
 use crate::{Overlay, Request, Source};
 
@@ -58,7 +58,7 @@ pub struct Viewer {
     /// How its cursor moves.
     pub playback: Playback,
     models: Vec<ViewModel>,
-    pub(crate) motions: [Motion; MOST_SIDES],
+    pub(crate) motions: [Motion; MAX_SIDES],
     pub(crate) pointer: Pointer,
     pub(crate) scales: Scales,
     pub(crate) heat_scale: HeatScale,
@@ -187,8 +187,8 @@ impl Viewer {
         std::mem::take(&mut self.requests)
     }
 
-    fn tell(&mut self, text: impl Into<String>) {
-        self.requests.push(Request::Tell(text.into()));
+    fn notify(&mut self, text: impl Into<String>) {
+        self.requests.push(Request::Notify(text.into()));
     }
 
     /// Each side at the cursor.

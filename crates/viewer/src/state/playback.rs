@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use plyscope_analysis::{Hit, Stops};
+use plyscope_analysis::{BreakpointHits, Hit};
 use plyscope_store::{Cursor, Lockstep, Unit};
 
 /// The seconds that play rests on a move chosen and on a move played, so that each can be seen.
@@ -109,7 +109,7 @@ impl Playback {
     }
 
     /// Makes the steps that are due, and says whether it needs more frames.
-    pub(crate) fn advance(&mut self, lockstep: &Lockstep<'_>, elapsed: f64, stops: Option<&Stops>) -> bool {
+    pub(crate) fn advance(&mut self, lockstep: &Lockstep<'_>, elapsed: f64, stops: Option<&BreakpointHits>) -> bool {
         if !self.is_playing {
             return false;
         }

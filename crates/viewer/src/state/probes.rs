@@ -6,8 +6,8 @@ use std::{
 };
 
 use plyscope_analysis::{
-    Blame, Blamer, Checker, Condition, Conditions, Errors, Follower, Occurrence, Quantity, Reading, Report, Stops,
-    Verdict, Watcher, Why, matching,
+    Blame, Blamer, BreakpointHits, Checker, Condition, Conditions, Errors, Follower, Occurrence, Quantity, Reading,
+    Report, Verdict, Watcher, Why, matching,
 };
 use plyscope_core::{Error, Jobs, NodeId, Player, Worker};
 use plyscope_draw::{Subject, ValueScale, View, ViewModel, view::ColourBy};
@@ -63,7 +63,7 @@ impl<K: PartialEq + Send + 'static, A: Send + 'static> Query<K, A> {
 
 #[derive(Default)]
 pub(crate) struct Probes {
-    pub stops: Option<Stops>,
+    pub stops: Option<BreakpointHits>,
     /// One for each side, once a pane has set `wants_checks`.
     pub checks: Vec<Checks>,
     pub wants_checks: Cell<bool>,
@@ -84,7 +84,7 @@ impl Probes {
     pub(super) fn update(&mut self, source: Source<'_>, models: &[ViewModel], view: &View, jobs: &Jobs) {
         let sides = source.sides;
         self.stops.take_if(|stops| stops.breakpoints() != source.breakpoints);
-        self.stops.get_or_insert_with(|| Stops::new(source.breakpoints, sides, jobs)).follow(sides);
+        self.stops.get_or_insert_with(|| BreakpointHits::new(source.breakpoints, sides, jobs)).follow(sides);
         for watch in &mut self.watches {
             watch.readings.extend(watch.follower.follow(&sides[watch.side].trace));
         }

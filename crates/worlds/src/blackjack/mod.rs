@@ -65,7 +65,8 @@ pub struct Hands {
 impl Hands {
     /// What the player has won, if the game is over.
     pub fn result(&self) -> Option<f64> {
-        let (player, dealer) = (self.player.0, self.dealer.0);
+        let player = self.player.0;
+        let dealer = self.dealer.0;
         let wins = player <= BUST && (dealer > BUST || dealer < player);
         (player > BUST || dealer >= DEALER_STANDS).then_some(if wins { 1.0 } else { -1.0 })
     }
@@ -105,7 +106,8 @@ impl Environment for Blackjack {
     }
 
     fn step(&self, hands: &Hands, actions: &[Action], rng: &mut Rng) -> Step<Hands> {
-        let (mut next, mut card) = (*hands, || rng.random_range(CARDS[0]..CARDS[1]));
+        let mut next = *hands;
+        let mut card = || rng.random_range(CARDS[0]..CARDS[1]);
         match actions[0] {
             HIT => next.player.0 += card(),
             DEAL => next.dealer.0 = card(),

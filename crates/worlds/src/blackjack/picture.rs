@@ -42,7 +42,8 @@ impl Table {
     }
 
     fn threshold(&self, row: usize, total: f64, name: &str, colour: Colour, drawing: &mut Drawing) {
-        let (x, row) = (self.x(total), self.row(row));
+        let x = self.x(total);
+        let row = self.row(row);
         drawing.dashes([Point::new(x, row.y0 - 12.0), Point::new(x, row.y1 + 3.0)], Pen::new(1.2, colour));
         let (shift, anchor) = if total == BUST { (3.0, Anchor::Left) } else { (-3.0, Anchor::Right) };
         drawing.text(name, Point::new(x + shift, row.y0 - 8.0), anchor, 10.0, colour);
@@ -54,7 +55,8 @@ impl Table {
         let (fill, pen) =
             outline.map_or((CARD, Pen::new(1.0, FELT.shaded(-0.4))), |colour| (FELT, Pen::new(1.5, colour)));
         drawing.rect(card, 3.0, fill, pen);
-        let (size, ink) = ((card.height() * 0.42).clamp(9.0, 16.0), fill.contrast());
+        let size = (card.height() * 0.42).clamp(9.0, 16.0);
+        let ink = fill.contrast();
         let texts =
             [format!("{}{:.1}", if is_several { "draws " } else { "" }, to - from), format!("{:.0}", to - from)];
         if let Some(text) = texts.into_iter().find(|text| font::width(text, size, false) < card.width() - 2.0) {
@@ -87,7 +89,8 @@ impl WorldView for BlackjackView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (table, mut drawing) = (Table::new(rect), Drawing::default());
+        let table = Table::new(rect);
+        let mut drawing = Drawing::default();
         drawing.rect(table.0, 8.0, FELT, Pen::new(2.0, palette.wood.shaded(-0.28)));
         let Some(hands) = self.hands(shown.state) else { return drawing };
         let line: Vec<_> = [Hands::default()]

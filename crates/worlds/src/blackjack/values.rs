@@ -65,7 +65,8 @@ impl Table {
     }
 
     fn new(is_free: bool, discount: f64) -> Self {
-        let (stands, bust) = (cells(DEALER_STANDS), cells(BUST));
+        let stands = cells(DEALER_STANDS);
+        let bust = cells(BUST);
         // What standing pays, by the dealer's total. All the player's totals below 17 fare alike.
         let standing = |total: usize| {
             SuffixMeans::new(|dealer, after_card| match dealer {
@@ -127,10 +128,12 @@ mod tests {
     fn each_value_is_the_mean_of_the_best_actions_outcomes() {
         let rng = &mut seeded(0, 0, Stream::Play);
         for (is_free, discount) in [(false, 1.0), (true, 1.0), (true, 0.8)] {
-            let (game, table) = (Blackjack { is_free }, Table::new(is_free, discount));
+            let game = Blackjack { is_free };
+            let table = Table::new(is_free, discount);
             let mut exact = Blackjack::exact(&game, discount).unwrap();
             for (player, dealer) in [(0.0, 0.0), (0.0, 7.3), (9.9, 2.2), (14.1, 9.0), (19.5, 4.4)] {
-                let (hands, mut actions) = (Hands { player: Real(player), dealer: Real(dealer) }, Vec::new());
+                let hands = Hands { player: Real(player), dealer: Real(dealer) };
+                let mut actions = Vec::new();
                 game.actions(&hands, 0, &mut actions);
                 let mean = |&action| {
                     look_ahead(&mut *exact, &game, &hands, &[action; 40_000], discount, rng)

@@ -44,7 +44,8 @@ pub(super) fn nth_point(set: u32, rank: u32) -> Action {
     static BITS: [[u8; 9]; 256] = {
         let (mut table, mut bit) = ([[0; 9]; 256], 0);
         while bit < 256 * 8 {
-            let (byte, place) = (bit / 8, bit % 8);
+            let byte = bit / 8;
+            let place = bit % 8;
             if byte >> place & 1 == 1 {
                 table[byte][table[byte][8] as usize] = place as u8;
                 table[byte][8] += 1;
@@ -104,7 +105,8 @@ impl Board {
         let (empty, [mine, other]) = (self.empty(), self.sides());
         // A stone lives if it has an empty neighbour, or joins a stone that has one of those.
         let open = empty & around(empty);
-        let (mut doubtful, mut forbidden) = (empty & !open & !around(mine & around(open)), self.ko);
+        let mut doubtful = empty & !open & !around(mine & around(open));
+        let mut forbidden = self.ko;
         while doubtful != 0 {
             let point = doubtful & doubtful.wrapping_neg();
             let [mine_alive, other_alive] = flood([empty ^ point; 2], [mine, other]);
@@ -168,7 +170,8 @@ mod tests {
 
         #[test]
         fn legal_play_keeps_the_board_sound_and_never_undoes_the_last_move(picks: [[prop::sample::Index; 30]; 4]) {
-            let (mut before, mut board) = (Board::default(), Board::default());
+            let mut before = Board::default();
+            let mut board = Board::default();
             for pick in picks.as_flattened() {
                 let playable: Vec<_> = points_of(board.playable()).collect();
                 prop_assert!((0..).zip(&playable).all(|(rank, &point)| nth_point(board.playable(), rank) == point));

@@ -14,7 +14,8 @@ pub(crate) fn layout() -> Layout {
     let symmetry = |turn: usize| {
         let place = |point: usize| {
             let flip = |line: usize, bit: usize| if turn & bit == 0 { line } else { SIDE - 1 - line };
-            let (row, column) = (flip(point / SIDE, 1), flip(point % SIDE, 2));
+            let row = flip(point / SIDE, 1);
+            let column = flip(point % SIDE, 2);
             if turn & 4 == 0 { row * SIDE + column } else { column * SIDE + row }
         };
         Symmetry {
@@ -33,7 +34,8 @@ pub(crate) struct Planes;
 
 impl Encoder<Go> for Planes {
     fn encode(&mut self, go: &Go, board: &Board, input: &mut [f32]) {
-        let (mover, areas) = (usize::from(board.mover()), board.areas());
+        let mover = usize::from(board.mover());
+        let areas = board.areas();
         let sets = [board.stones[mover], board.stones[1 - mover], board.playable(), areas[mover], areas[1 - mover]];
         let (marked, flat) = input.split_at_mut(sets.len() * POINTS);
         for (plane, set) in marked.chunks_exact_mut(POINTS).zip(sets) {

@@ -8,7 +8,8 @@ use crate::real;
 
 /// A point as in `c3`, or `pass`.
 pub fn action_name(action: Action) -> String {
-    let (row, column) = (action / SIDE as u32, (action % SIDE as u32) as u8);
+    let row = action / SIDE as u32;
+    let column = (action % SIDE as u32) as u8;
     if action < PASS { format!("{}{}", char::from(b'a' + column), row + 1) } else { "pass".into() }
 }
 

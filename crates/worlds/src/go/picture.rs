@@ -59,7 +59,9 @@ impl BoardLayout {
         drawing.rect(self.board, self.pitch * 0.12, WOOD, Pen::NONE);
         let last = SIDE as Action - 1;
         for line in 0..=last {
-            let (column, row, pen) = (line, line * SIDE as Action, Pen::new((self.pitch * 0.022).max(1.0), LINES));
+            let column = line;
+            let row = line * SIDE as Action;
+            let pen = Pen::new((self.pitch * 0.022).max(1.0), LINES);
             drawing.line([self.at(column), self.at(column + last * SIDE as Action)], pen);
             drawing.line([self.at(row), self.at(row + last)], pen);
             if self.pitch >= 26.0 {
@@ -73,7 +75,8 @@ impl BoardLayout {
     }
 
     fn stone(&self, point: Action, colour: usize, opacity: f64, drawing: &mut Drawing) {
-        let (at, radius) = (self.at(point), self.pitch * 0.46);
+        let at = self.at(point);
+        let radius = self.pitch * 0.46;
         drawing.circle(at + Vec2::new(0.03, 0.05) * self.pitch, radius, LINES.faded(0.45 * opacity), Pen::NONE);
         drawing.circle(at, radius, STONES[colour].shaded(-0.1).faded(opacity), Pen::NONE);
         let fill = STONES[colour].shaded(0.04).faded(opacity);
@@ -100,7 +103,8 @@ impl BoardLayout {
         let has_priors = has_priors(tree, slot);
         let scale = ValueScale::spanning(tree.children(slot).filter_map(value));
         for child in tree.children(slot) {
-            let (node, visits) = (tree.nodes()[child], tree.stat(child).visits);
+            let node = tree.nodes()[child];
+            let visits = tree.stat(child).visits;
             let at = self.at(node.action);
             let radius = self.pitch * 0.4;
             let fill = value(child).map(|value| scale.colour(value, palette));
@@ -203,7 +207,8 @@ impl GoView {
     }
 
     fn state_of_play(&self, board: &Board) -> String {
-        let (margin, mover) = (self.0.margin(board), usize::from(board.mover()));
+        let margin = self.0.margin(board);
+        let mover = usize::from(board.mover());
         match self.0.turn(board) {
             Turn::Over if margin == 0.0 => "A tie".into(),
             Turn::Over => format!("{} by {}", COLOURS[usize::from(margin < 0.0)], margin.abs()),
@@ -233,7 +238,8 @@ impl WorldView for GoView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (layout, mut drawing) = (BoardLayout::new(rect), Drawing::default());
+        let layout = BoardLayout::new(rect);
+        let mut drawing = Drawing::default();
         layout.grid(&mut drawing);
         let Some(now) = board(shown.state) else { return drawing };
         for (place, radius) in crowd_radii(shown).filter(|&(place, _)| place < PASS) {

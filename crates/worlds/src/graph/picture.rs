@@ -10,8 +10,8 @@ use plyscope_draw::{
 use crate::graph::{Graph, GraphWorld, Mdp, Vertex};
 
 /// Beyond this many edges a graph is a blur, and only its vertices and trails are drawn.
-const MOST_EDGES: usize = 3_000;
-const MOST_VERTICES: usize = 5_000;
+const MAX_EDGES: usize = 3_000;
+const MAX_VERTICES: usize = 5_000;
 const LEGEND_HEIGHT: f64 = 18.0;
 
 struct GraphView {
@@ -68,7 +68,8 @@ impl GraphView {
     }
 
     fn legend(&self, rect: Rect, drawing: &mut Drawing, palette: &Palette) {
-        let (y, left) = (rect.y1 - LEGEND_HEIGHT / 2.0, rect.x0 + 80.0);
+        let y = rect.y1 - LEGEND_HEIGHT / 2.0;
+        let left = rect.x0 + 80.0;
         let low = format!("estimate  {}", format::short_number(self.scale.low));
         drawing.text(low, Point::new(left - 4.0, y), Anchor::Right, 10.0, palette.muted);
         drawing.ramp(Rect::new(left, y - 3.0, left + 56.0, y + 3.0), palette);
@@ -121,7 +122,9 @@ impl GraphLayout<'_> {
     /// The points of the edge from rim to rim. Edges that go back or sideways are bent, and so are the `nth` parallel
     /// ones, so that none hides another.
     fn edge(&self, from: usize, to: usize, nth: usize) -> Vec<Point> {
-        let (start, end, radius) = (self.at(from), self.at(to), self.radius);
+        let start = self.at(from);
+        let end = self.at(to);
+        let radius = self.radius;
         let curve = if start.distance(end) < 1e-6 {
             let reach = radius * (3.0 + nth as f64);
             CubicBez::new(start, start + Vec2::new(-reach * 0.7, -reach), end + Vec2::new(reach * 0.7, -reach), end)
@@ -154,7 +157,9 @@ impl GraphLayout<'_> {
     }
 
     fn vertex(&self, index: usize, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
-        let (vertex, at, radius) = (&self.view.states()[index], self.at(index), self.radius);
+        let vertex = &self.view.states()[index];
+        let at = self.at(index);
+        let radius = self.radius;
         let heat = shown.heat.and_then(|(map, scale)| Some((map.cells.get(index)?, scale)));
         let fill = match heat {
             _ if vertex.terminal => palette.edge,
@@ -193,12 +198,14 @@ impl WorldView for GraphView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (layout, mut drawing, mut labels) = (self.layout(rect), Drawing::default(), Drawing::default());
+        let layout = self.layout(rect);
+        let mut drawing = Drawing::default();
+        let mut labels = Drawing::default();
         for (place, radius) in crowd_radii(shown) {
             let fill = palette.panel.mixed(palette.muted, 0.35);
             drawing.circle(layout.at(place as usize), layout.radius * (1.0 + radius), fill, Pen::NONE);
         }
-        if self.states().iter().map(|vertex| vertex.edges.len()).sum::<usize>() <= MOST_EDGES {
+        if self.states().iter().map(|vertex| vertex.edges.len()).sum::<usize>() <= MAX_EDGES {
             layout.edges(&mut drawing, &mut labels, palette);
         }
         for trail in &shown.trails {
@@ -209,7 +216,7 @@ impl WorldView for GraphView {
             }
         }
         let count = self.points.len();
-        for index in (0..count).step_by(count.div_ceil(MOST_VERTICES)) {
+        for index in (0..count).step_by(count.div_ceil(MAX_VERTICES)) {
             layout.vertex(index, shown, &mut drawing, palette);
         }
         let rings = [

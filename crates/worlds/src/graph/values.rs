@@ -5,7 +5,7 @@ use plyscope_core::{Estimator, SearchError};
 use super::{Graph, Mdp};
 
 /// Value iteration gives up after visiting this many edges.
-const MOST_WORK: usize = 200_000_000;
+const MAX_WORK: usize = 200_000_000;
 
 /// A value for each state.
 pub(super) struct Table(Vec<f64>);
@@ -19,7 +19,7 @@ impl Table {
     pub(crate) fn exact(mdp: &Mdp, discount: f64) -> Result<Self, SearchError> {
         let mut values = vec![0.0; mdp.states.len()];
         let sweep_work: usize = mdp.states.iter().map(|vertex| 1 + vertex.edges.len()).sum();
-        for _ in 0..(MOST_WORK / sweep_work).max(100) {
+        for _ in 0..(MAX_WORK / sweep_work).max(100) {
             let mut changed = false;
             for (index, vertex) in mdp.states.iter().enumerate().rev() {
                 let returns = vertex.edges.iter().map(|edge| edge.reward + discount * values[edge.to as usize]);

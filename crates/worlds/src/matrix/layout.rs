@@ -105,7 +105,8 @@ fn is_header_over_numbered_rows(line: &Line, rows: &[Line], separator: Option<ch
     let Some(width) = common_width(rows) else { return Ok(false) };
     let is_counted = numbers(rows.iter().map(|row| &row.cells[0])).is_some_and(|rows| is_count(&rows));
     if line.cells.len() == width {
-        let (corner, columns) = (&line.cells[0], &line.cells[1..]);
+        let corner = &line.cells[0];
+        let columns = &line.cells[1..];
         let stands_out = columns.len() > 1 && columns.iter().all(is_code) && !is_code(corner) && corner.text.len() > 3
             || corner.text == "X" && columns[0].text == "V1";
         // With spaces, the line may also be a title that begins with such a word.

@@ -17,7 +17,7 @@ use file::typed_payoffs;
 use plyscope_core::{
     Action, Defaults, Encoder, Environment, Estimator, Files, Layout, ObservationKind, Player, Rng, SearchError,
     Solvable, Step, Trainable, Traits, Turn, Unsupported, World, WorldError,
-    matrix::{Equilibrium, MOST_ACTIONS, Payoffs},
+    matrix::{Equilibrium, MAX_ACTIONS, Payoffs},
     params::{FilePath, ParamError},
     setup_field, text,
     world::formula::{self, Features},
@@ -65,7 +65,8 @@ pub struct Matrix {
 
 impl Matrix {
     fn new(payoffs: Payoffs, noisy: bool) -> Self {
-        let (equilibrium, range) = (payoffs.equilibrium(), payoffs.range());
+        let equilibrium = payoffs.equilibrium();
+        let range = payoffs.range();
         Self { game: Arc::new((payoffs, equilibrium)), range, noisy }
     }
 

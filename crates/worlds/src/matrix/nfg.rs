@@ -1,6 +1,6 @@
 //! Gambit's `.nfg` files, in the payoff form and the outcome form.
 
-use super::{MOST_ACTIONS, Payoffs, pairs::first_other_sum};
+use super::{MAX_ACTIONS, Payoffs, pairs::first_other_sum};
 use crate::matrix::read_payoff;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -159,8 +159,8 @@ impl<'a> Parser<'a> {
     fn strategies(&mut self) -> Result<Vec<String>, String> {
         let line = self.line;
         let checked = |count: usize| match count {
-            1..=MOST_ACTIONS => Ok(count),
-            _ => Err(format!("line {line}: a player has {count} strategies, and may have 1 to {MOST_ACTIONS}")),
+            1..=MAX_ACTIONS => Ok(count),
+            _ => Err(format!("line {line}: a player has {count} strategies, and may have 1 to {MAX_ACTIONS}")),
         };
         if self.token != Token::Open {
             let count = self.word("a number of strategies", |word| word.parse().ok())?;

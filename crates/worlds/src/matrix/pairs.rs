@@ -151,6 +151,7 @@ fn is_symmetric(pairs: &[Pair<'_>], rows: usize) -> bool {
 /// far larger.
 fn look_like_decimals(pairs: &[Pair<'_>]) -> bool {
     let largest = |side: usize| pairs.iter().map(|pair| pair.payoffs[side]).fold(0.0, f64::max);
-    let (wholes, decimals) = (largest(0), largest(1));
+    let wholes = largest(0);
+    let decimals = largest(1);
     pairs.iter().any(|pair| pair.payoffs[0] < 0.0) || wholes.max(decimals) > 3.0 * wholes.min(decimals)
 }

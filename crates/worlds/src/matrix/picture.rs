@@ -88,7 +88,8 @@ impl MatrixView {
         for (player, names) in self.names().iter().enumerate() {
             let searched =
                 tree.and_then(|tree| Some(tree.table(0)?.movers.get(player)?.strategy())).unwrap_or_default();
-            let (colour, first) = (player_colour(player, palette), layout.sides[1 - player] + 1);
+            let colour = player_colour(player, palette);
+            let first = layout.sides[1 - player] + 1;
             for (action, name) in names.iter().enumerate() {
                 layout.write(name, layout.along(player, action, 0), colour, drawing);
                 let shares = [
@@ -129,7 +130,9 @@ impl WorldView for MatrixView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (layout, mut drawing, payoffs) = (self.layout(rect), Drawing::default(), self.0.payoffs());
+        let layout = self.layout(rect);
+        let mut drawing = Drawing::default();
+        let payoffs = self.0.payoffs();
         let scale = ValueScale::spanning(payoffs.range().into_iter());
         for (row, entries) in payoffs.payoff.iter().enumerate() {
             for (column, &payoff) in entries.iter().enumerate() {

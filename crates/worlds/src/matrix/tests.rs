@@ -235,7 +235,8 @@ proptest! {
 
     #[test]
     fn gambits_forms_are_read_back(payoffs in matrices(), sum in -3..4_i32) {
-        let (rows, columns) = (payoffs.len(), payoffs[0].len());
+        let rows = payoffs.len();
+        let columns = payoffs[0].len();
         let start = format!("NFG 1 R \"\" {{ \"A\" \"B\" }} {{ {rows} {columns} }}");
         let pair = |payoff: f64| format!("{}/4 {} ", payoff * 4.0, f64::from(sum) - payoff);
         let cells = || (0..columns).flat_map(|column| (0..rows).map(move |row| (row, column)));

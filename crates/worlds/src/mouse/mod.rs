@@ -50,7 +50,8 @@ fn from_rows(rows: &Json) -> Result<Board, WorldError> {
     let rows: Option<Vec<_>> = rows.as_array().and_then(|rows| rows.iter().map(Json::as_str).collect());
     let rows = rows.filter(|rows| rows.len() == SIDE && rows.iter().all(|row| row.chars().count() == SIDE));
     let rows = rows.ok_or_else(|| WorldError(format!("a board is a list of {SIDE} rows, each of {SIDE} letters")))?;
-    let (mut board, mut mice) = (Board { cheese: 0, poison: 0, mouse: 0 }, 0);
+    let mut board = Board { cheese: 0, poison: 0, mouse: 0 };
+    let mut mice = 0;
     for (cell, letter) in rows.concat().chars().enumerate() {
         match letter.to_ascii_lowercase() {
             'c' => board.cheese |= 1 << cell,
@@ -58,7 +59,8 @@ fn from_rows(rows: &Json) -> Result<Board, WorldError> {
             'm' => (board.mouse, mice) = (cell as u8, mice + 1),
             '.' => {}
             _ => {
-                let (row, column) = (cell / SIDE + 1, cell % SIDE + 1);
+                let row = cell / SIDE + 1;
+                let column = cell % SIDE + 1;
                 return Err(WorldError(format!("`{letter}` in row {row}, column {column} is none of m, c, p and .")));
             }
         }
@@ -78,7 +80,8 @@ impl Planes {
 
 impl Encoder<Mouse> for Planes {
     fn encode(&mut self, _game: &Mouse, board: &Board, input: &mut [f32]) {
-        let (side, is_centred) = (self.input()[1], self.0 == ObservationKind::Centred);
+        let side = self.input()[1];
+        let is_centred = self.0 == ObservationKind::Centred;
         let place = |cell: usize| cell / SIDE * side + cell % SIDE;
         let shift = if is_centred { place(CELLS - 1) - place(board.mouse()) } else { 0 };
         for cell in 0..CELLS {

@@ -40,7 +40,8 @@ impl Estimator<Mouse> for PathFinder {
     /// The return of following this policy to the end.
     fn values(&mut self, game: &Mouse, states: &[Board], values: &mut Vec<f64>) -> Result<(), SearchError> {
         values.extend(states.iter().copied().map(|mut board| {
-            let (mut value, mut weight) = (0.0, 1.0);
+            let mut value = 0.0;
+            let mut weight = 1.0;
             for _ in 0..board.cheeses() {
                 for cell in cheapest_path(game, &board, board.mouse()).0.into_iter().skip(1) {
                     let (next, reward) = game.enter(&board, cell);

@@ -60,8 +60,10 @@ impl MouseView {
     }
 
     fn key(area: Rect, board: &Board, drawing: &mut Drawing, palette: &Palette) {
-        let (at, size) = (|x: f64| Point::new(x, area.y1 + KEY_HEIGHT * 0.6), 10.0);
-        let (eaten, avoided) = (format!("+10, {} left", board.cheeses()), "−20");
+        let at = |x: f64| Point::new(x, area.y1 + KEY_HEIGHT * 0.6);
+        let size = 10.0;
+        let eaten = format!("+10, {} left", board.cheeses());
+        let avoided = "−20";
         cheese(at(area.x0 + 6.0), 15.0, drawing);
         drawing.text(eaten, at(area.x0 + 14.0), Anchor::Left, size, palette.muted);
         poison(at(area.x1 - font::width(avoided, size, false) - 8.0), 16.0, drawing, palette);
@@ -85,9 +87,11 @@ impl WorldView for MouseView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (frame, mut drawing) = (frame(rect), Drawing::default());
+        let frame = frame(rect);
+        let mut drawing = Drawing::default();
         let Some(board) = self.board(shown.state) else { return drawing };
-        let (side, centre) = (frame.side, |cell: usize| frame.square(cell).center());
+        let side = frame.side;
+        let centre = |cell: usize| frame.square(cell).center();
         let area = frame.square(0).union(frame.square(SIDE * SIDE - 1));
         drawing.rect(area, 3.0, palette.floor, Pen::new(1.5, palette.wall));
         for cell in (0..SIDE * SIDE).filter(|cell| (cell / SIDE + cell % SIDE) % 2 == 1) {
@@ -115,7 +119,8 @@ impl WorldView for MouseView {
             let cells = trail.states.iter().filter_map(|state| self.board(state)).map(|at| at.mouse());
             frame.trail(cells.collect(), trail, &mut drawing);
         }
-        let (here, before) = (centre(board.mouse()), shown.coming_from);
+        let here = centre(board.mouse());
+        let before = shown.coming_from;
         let before = before.and_then(|(state, share)| Some((centre(self.board(state)?.mouse()), share)));
         let gliding = before.filter(|(from, _)| from.distance(here) < side * 1.1);
         mouse(gliding.map_or(here, |(from, share)| from.lerp(here, share)), side, &mut drawing, palette);
@@ -152,7 +157,8 @@ impl WorldView for MouseView {
     }
 
     fn action_towards(&self, state: &[u8], place: Place) -> Option<Action> {
-        let (from, to) = (self.board(state)?.mouse(), place as usize);
+        let from = self.board(state)?.mouse();
+        let to = place as usize;
         let step = [to / SIDE, to % SIDE, from / SIDE, from % SIDE].map(|index| index as isize);
         let step = (step[0] - step[2], step[1] - step[3]);
         (0..).zip([(1, 0), (-1, 0), (0, 1), (0, -1)]).find(|(_, way)| *way == step).map(|(action, _)| action)

@@ -69,9 +69,11 @@ fn the_centred_planes_turn_with_the_board() {
         Planes(ObservationKind::Centred).encode(&game, &game.start(), &mut input);
         input
     };
-    let (input, transposed) = (planes(game(&[".mc", "p"])), planes(game(&[".p", "m", "c"])));
+    let input = planes(game(&[".mc", "p"]));
+    let transposed = planes(game(&[".p", "m", "c"]));
     assert_eq!((input[9 * 19 + 10], input[361 + 10 * 19 + 8], input.iter().sum::<f32>()), (1.0, 1.0, 103.0));
-    let (symmetry, mut turned) = (&grid_symmetries([3, 19, 19])[3], input.clone());
+    let symmetry = &grid_symmetries([3, 19, 19])[3];
+    let mut turned = input.clone();
     symmetry.apply(&input, &mut turned);
     assert_eq!((turned, &symmetry.actions[..]), (transposed, &[2, 3, 0, 1][..]));
 }

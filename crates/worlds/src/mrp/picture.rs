@@ -32,7 +32,8 @@ fn level_y(area: Rect, level: usize) -> f64 {
 
 impl MrpView {
     fn new(mrp: Mrp) -> Self {
-        let (rng, truth) = (&mut seeded(0, 0, Stream::Play), mrp.true_value());
+        let rng = &mut seeded(0, 0, Stream::Play);
+        let truth = mrp.true_value();
         let first = mrp.step(&mrp.start(), &[0], rng).state;
         let offsets: Vec<_> = (0..3_000).map(|_| mrp.step(&first, &[0], rng).rewards[0] - truth).collect();
         let spread = offsets.iter().fold((mrp.guess() - truth).abs(), |most, offset| most.max(offset.abs()));
@@ -83,8 +84,11 @@ impl WorldView for MrpView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (area, mut drawing) = (inner(rect), Drawing::default());
-        let (middle, first, faint) = (area.center().x, level_y(area, 1), palette.panel.mixed(palette.muted, 0.13));
+        let area = inner(rect);
+        let mut drawing = Drawing::default();
+        let middle = area.center().x;
+        let first = level_y(area, 1);
+        let faint = palette.panel.mixed(palette.muted, 0.13);
         let band = Rect::from_center_size((middle, first), (area.width() * 0.26, 11.0));
         drawing.polygon([(middle, area.y0), (band.x1, first), (band.x0, first)].map(Point::from), faint, Pen::NONE);
         let corners = [(band.x0, first), (band.x1, first), (area.x1, area.y1), (area.x0, area.y1)].map(Point::from);
@@ -108,7 +112,8 @@ impl WorldView for MrpView {
         let marks =
             [("true value", self.truth, palette.success), ("level one's guess", self.mrp.guess(), palette.sides[1])];
         for (row, (name, reward, colour)) in (0..).zip(marks) {
-            let (x, y) = (self.x(area, reward), area.y1 + 8.0 + 12.0 * f64::from(row));
+            let x = self.x(area, reward);
+            let y = area.y1 + 8.0 + 12.0 * f64::from(row);
             let points = [Point::new(x, area.y1 - area.height() * 0.3), Point::new(x, area.y1 + 2.0)];
             drawing.line(points, Pen::new(1.5, colour));
             let text = format!("{name} {}", format::number(reward));

@@ -124,7 +124,8 @@ mod tests {
     #[test]
     fn the_closed_form_is_the_mean_of_many_draws() {
         for (seed, shift, spread) in [(1, 0.0, FIRST_SPREAD), (2, 0.7, 0.0), (3, -0.2, 1.5)] {
-            let (process, rng) = (Process::new(seed), &mut seeded(seed, 0, Stream::Play));
+            let process = Process::new(seed);
+            let rng = &mut seeded(seed, 0, Stream::Play);
             let value = |_| process.value(&process.draw(shift + spread * normal(rng), rng));
             let mean = (0..40_000).map(value).sum::<f64>() / 4e4;
             assert!(

@@ -87,7 +87,8 @@ pub struct Pendulum {
 impl Pendulum {
     fn push(&self, swing: &Swing, asked: f64, rng: &mut Rng) -> Step<Swing> {
         // Every move draws the same numbers, so two planners meet the same slips in an episode.
-        let (slips, other) = (rng.random_bool(self.fat_finger), TORQUES[rng.random_range(0..TORQUES.len())]);
+        let slips = rng.random_bool(self.fat_finger);
+        let other = TORQUES[rng.random_range(0..TORQUES.len())];
         let torque = if slips { other } else { asked } + self.jitter * rng.random_range(-1.0..1.0);
         let torque = torque.clamp(TORQUES[0], TORQUES[4]);
         let speed = swing.theta_dot.0 + SECONDS * (15.0 * swing.theta.0.sin() + 3.0 * torque);
@@ -206,7 +207,8 @@ impl World for Pendulum {
     }
 
     fn read_state(&self, state: &Json) -> Result<(Self, Swing), WorldError> {
-        let (theta, theta_dot) = (real::number(state, "theta", 1e9)?, real::number(state, "theta_dot", TOP_SPEED)?);
+        let theta = real::number(state, "theta", 1e9)?;
+        let theta_dot = real::number(state, "theta_dot", TOP_SPEED)?;
         Ok((*self, Swing { theta, theta_dot, moves: real::count(state, "moves", self.horizon)? }))
     }
 
@@ -270,7 +272,8 @@ mod tests {
     #[test]
     fn a_tenth_of_the_moves_are_replaced_and_all_are_shaken() {
         let params = PendulumParams::from_spec(&"pendulum".parse().unwrap()).unwrap();
-        let (pendulum, rng) = (Pendulum::open(params, &|_| unreachable!()).unwrap(), &mut seeded(0, 0, Stream::Play));
+        let pendulum = Pendulum::open(params, &|_| unreachable!()).unwrap();
+        let rng = &mut seeded(0, 0, Stream::Play);
         let start = Swing { theta: Real(1.0), ..Swing::default() };
         let torque = |_| pendulum.step(&start, &[3], rng).state.torque_since(&start).unwrap();
         let torques: Vec<_> = (0..20_000).map(torque).collect();

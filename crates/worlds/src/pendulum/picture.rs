@@ -45,12 +45,14 @@ impl PendulumLayout {
     fn square(&self, place: Place) -> Rect {
         let size =
             Vec2::new(self.phase.width() / f64::from(HEAT_GRID[0]), self.phase.height() / f64::from(HEAT_GRID[1]));
-        let (column, row) = (f64::from(place % HEAT_GRID[0]), f64::from(place / HEAT_GRID[0] + 1));
+        let column = f64::from(place % HEAT_GRID[0]);
+        let row = f64::from(place / HEAT_GRID[0] + 1);
         Rect::from_origin_size((self.phase.x0 + column * size.x, self.phase.y1 - row * size.y), size.to_size())
     }
 
     fn plane(&self, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
-        let (area, centre) = (self.phase, self.phase.center());
+        let area = self.phase;
+        let centre = self.phase.center();
         drawing.rect(area, 0.0, palette.canvas, Pen::new(1.0, palette.rule));
         for (cell, scale) in shown.heat.iter().flat_map(|(map, scale)| map.cells.iter().map(move |cell| (cell, scale)))
         {
@@ -115,7 +117,8 @@ impl WorldView for PendulumView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (layout, mut drawing) = (PendulumLayout::new(rect), Drawing::default());
+        let layout = PendulumLayout::new(rect);
+        let mut drawing = Drawing::default();
         let Some(swing) = self.swing(shown.state) else { return drawing };
         let bob = layout.rod * 0.17;
         layout.plane(shown, &mut drawing, palette);

@@ -12,14 +12,14 @@ mod track;
 
 pub use physics::{CHECKPOINT_RADIUS, Contact, Control, GLIDE, Motion, POD_RADIUS, Pod, SHIELD_TURNS, TURN, Vector};
 use plyscope_core::{
-    Defaults, Encoder, Estimator, Files, Layout, ObservationKind, Observer, OwnPlanner, Rng, SearchError, Solvable,
-    Trainable, Unsupported, World, WorldError,
+    Defaults, Encoder, Estimator, Files, Layout, ObservationKind, Observer, Rng, SearchError, Solvable, Trainable,
+    Unsupported, World, WorldError, WorldPlanner,
     params::{ParamError, Params, Spec},
     world::formula,
 };
 use plyscope_planners::{scenarios::PessimisticParams, strategies::MATRIX_SEARCHES};
 use rand::RngExt;
-pub(crate) use rules::MOST_CHECKPOINTS;
+pub(crate) use rules::MAX_CHECKPOINTS;
 pub use rules::{Pods, Race, action, control};
 pub use scenario::{DiscBoard, disc_scenario};
 use serde::Deserialize;
@@ -29,9 +29,9 @@ plyscope_core::params! {
     /// The parameters of Pod Pursuit.
     pub struct PodsParams {
         /// How many checkpoints a generated track has.
-        checkpoints: u32 = 2, in 1..=MOST_CHECKPOINTS as u32, if |p| p.track.is_empty();
+        checkpoints: u32 = 2, in 1..=MAX_CHECKPOINTS as u32, if |p| p.track.is_empty();
         /// The turns that the runner has for each checkpoint.
-        turns: u32 = 100, in 2..=u32::from(rules::MOST_TURNS);
+        turns: u32 = 100, in 2..=u32::from(rules::MAX_TURNS);
         /// The checkpoints, as in `9000 2000; 4000 6000`. Empty means a generated track.
         track: String = String::new();
         /// The runner's start, as `x y angle vx vy shield` or the first of these. Empty means on the starting grid.
@@ -39,7 +39,7 @@ plyscope_core::params! {
         /// The same for the blocker.
         blocker: String = String::new();
         /// The turns left at the start, or 0 for all.
-        clock: u32 = 0, in 0..=u32::from(rules::MOST_TURNS);
+        clock: u32 = 0, in 0..=u32::from(rules::MAX_TURNS);
         /// The share of episodes that start at a random moment in the middle of a race.
         scatter: f64 = 0.0, in 0.0..=1.0;
         /// Whether the scripted blocker only coasts.
@@ -155,7 +155,7 @@ impl World for PodsWorld {
             .map_err(|cause| WorldError(format!("the world's setup: {cause}")))
     }
 
-    fn own_planner<O: Observer>(spec: &Spec) -> OwnPlanner<Pods, O> {
+    fn world_planner<O: Observer>(spec: &Spec) -> WorldPlanner<Pods, O> {
         let params = (spec.name == "pessimistic").then(|| PessimisticParams::from_spec(spec))?;
         Some(params.map(|params| Box::new(scenario::PessimisticPlanner { params, search: Default::default() }) as _))
     }
@@ -192,7 +192,8 @@ impl Solvable<Self> for PodsWorld {
         let ((corner, side), [columns, rows]) = (env.heat_frame(), HEAT_GRID);
         let placed = |place: u32| {
             let square = Vector::new(f64::from(place % columns) + 0.5, f64::from(place / columns % rows) + 0.5);
-            let (mut race, centre) = (*race, corner + square * side);
+            let mut race = *race;
+            let centre = corner + square * side;
             let pod = &mut race.pods[(place / (columns * rows)) as usize];
             (pod.x, pod.y) = (centre.x as i32, centre.y as i32);
             (place, race)

@@ -184,7 +184,8 @@ impl Motion {
     #[inline]
     pub(crate) fn end(&self) -> [Pod; 2] {
         [0, 1].map(|pod| {
-            let (place, velocity) = (self.place(pod, 1.0), self.velocity(pod, 1.0) * GLIDE);
+            let place = self.place(pod, 1.0);
+            let velocity = self.velocity(pod, 1.0) * GLIDE;
             let [x, y] = [place.x, place.y].map(|at| (at + 0.5).floor() as i32);
             let Pod { angle, shield, .. } = self.pods[pod];
             Pod { x, y, vx: velocity.x as i32, vy: velocity.y as i32, angle, shield: shield.saturating_sub(1) }
@@ -195,7 +196,8 @@ impl Motion {
 /// `gap` and `closing` are the blocker's place and velocity less the runner's.
 #[inline]
 fn time_of_contact(gap: Vector, closing: Vector) -> Option<f64> {
-    let (clearance, approach) = (gap.hypot2() - (2.0 * POD_RADIUS).powi(2), gap.dot(closing));
+    let clearance = gap.hypot2() - (2.0 * POD_RADIUS).powi(2);
+    let approach = gap.dot(closing);
     if clearance <= 0.0 {
         return Some(0.0);
     }

@@ -10,8 +10,8 @@ use super::{
 };
 
 /// The most checkpoints of a track.
-pub(crate) const MOST_CHECKPOINTS: usize = 32;
-pub(super) const MOST_TURNS: u16 = 1000;
+pub(crate) const MAX_CHECKPOINTS: usize = 32;
+pub(super) const MAX_TURNS: u16 = 1000;
 /// No race within the other limits goes further than this, or faster.
 const FURTHEST: u32 = 1_000_000_000;
 
@@ -68,7 +68,8 @@ impl Pods {
     pub(super) fn after(&self, race: &Race, controls: [Control; 2]) -> Race {
         let motion = Motion::new(race.pods, controls);
         let mut state = Race { pods: motion.end(), ..*race };
-        let (from, to) = (race.pods[0].place(), state.pods[0].place());
+        let from = race.pods[0].place();
+        let to = state.pods[0].place();
         let bend = motion.contact.filter(|contact| contact.time < 1.0).map(|contact| contact.places[0]);
         for (from, to) in [(from, bend.unwrap_or(to))].into_iter().chain(bend.map(|bend| (bend, to))) {
             if self.left(&state) > 0 && crosses(from, to, self.checkpoint(state.passed.into())) {
@@ -87,12 +88,12 @@ impl Pods {
             .iter()
             .flat_map(|pod| [pod.x, pod.y, pod.vx, pod.vy])
             .chain(self.checkpoints.iter().flatten().copied());
-        if !(1..=MOST_CHECKPOINTS).contains(&count) {
-            Err(format!("a track has 1 to {MOST_CHECKPOINTS} checkpoints, not {count}"))
+        if !(1..=MAX_CHECKPOINTS).contains(&count) {
+            Err(format!("a track has 1 to {MAX_CHECKPOINTS} checkpoints, not {count}"))
         } else if usize::from(race.passed) > count {
             Err(format!("`passed` is {}, and there are {count} checkpoints", race.passed))
-        } else if !(2..=MOST_TURNS).contains(&self.turns) || race.timeout > MOST_TURNS {
-            Err(format!("the clock has 2 to {MOST_TURNS} turns"))
+        } else if !(2..=MAX_TURNS).contains(&self.turns) || race.timeout > MAX_TURNS {
+            Err(format!("the clock has 2 to {MAX_TURNS} turns"))
         } else if race.pods.iter().any(|pod| pod.angle >= 360 || pod.shield >= SHIELD_TURNS) {
             Err(format!("a pod's `angle` is from 0 to 359, and its `shield` from 0 to {}", SHIELD_TURNS - 1))
         } else if coordinates.into_iter().any(|number| number.unsigned_abs() > FURTHEST) {

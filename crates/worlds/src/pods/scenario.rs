@@ -2,7 +2,7 @@
 
 use plyscope_core::{Action, Decision, Environment, Numbering, Observer, Planner, Player, Rng, SearchError, Turn};
 use plyscope_planners::scenarios::{
-    Branch, Judgement, Pessimist, PessimisticParams, Room, Scenario, ScenarioRule, ScenarioSearch,
+    Branch, Judgement, PessimisticParams, Room, Scenario, ScenarioModel, ScenarioRule, ScenarioSearch,
 };
 
 use super::{
@@ -54,7 +54,8 @@ impl Scenario for GrowingDisc<'_> {
         if self.pods.winner(&before.race).is_some() || before.is_caught {
             return *before;
         }
-        let (player, other) = (self.player, 1 - self.player);
+        let player = self.player;
+        let other = 1 - self.player;
         let mut race = self.alone(&before.race, player, [run, block][player](self.pods, &before.race));
         race.pods[other] = self.alone(&before.race, other, Control::COAST).pods[other];
         let mut board = DiscBoard { race, ..*before };
@@ -97,7 +98,7 @@ struct OwnMoves<'a> {
     way: f64,
 }
 
-impl Pessimist for OwnMoves<'_> {
+impl ScenarioModel for OwnMoves<'_> {
     type State = Race;
 
     fn rule(&self) -> ScenarioRule {

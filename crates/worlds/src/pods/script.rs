@@ -24,7 +24,8 @@ pub(super) struct Idle;
 impl Script<Pods> for Pilot {
     fn act(&mut self, pods: &Pods, race: &Race, player: Player, _rng: &mut Rng) -> Action {
         let controls = [run(pods, race), block(pods, race)];
-        let (index, next) = (usize::from(player), pods.checkpoint(race.passed.into()));
+        let index = usize::from(player);
+        let next = pods.checkpoint(race.passed.into());
         // The runner welcomes a push towards its checkpoint, so neither pod shields against one.
         let shields = Motion::new(race.pods, controls).contact.is_some_and(|contact| {
             contact.impulse.hypot() > HARD_HIT[index] && contact.impulse.dot(next - race.pods[0].place()) > 0.0
@@ -47,7 +48,8 @@ fn bearing(pod: &Pod, direction: Vector) -> f64 {
 
 /// Turns towards `direction`, and with `thrusts` does so once it nearly faces it.
 fn face(pod: &Pod, direction: Vector, thrusts: bool) -> Control {
-    let (bearing, step) = (bearing(pod, direction), f64::from(TURN));
+    let bearing = bearing(pod, direction);
+    let step = f64::from(TURN);
     let turn = (bearing / step).round().clamp(-1.0, 1.0);
     Control::steer(turn as i32, thrusts && (bearing - turn * step).abs() < THRUST_CONE)
 }
@@ -62,8 +64,10 @@ fn resting_place(pod: &Pod) -> Vector {
 }
 
 pub(super) fn run(pods: &Pods, race: &Race) -> Control {
-    let (runner, next) = (&race.pods[0], pods.checkpoint(race.passed.into()));
-    let (way, speed) = (next - runner.place(), runner.velocity().hypot());
+    let runner = &race.pods[0];
+    let next = pods.checkpoint(race.passed.into());
+    let way = next - runner.place();
+    let speed = runner.velocity().hypot();
     let along = way.dot(runner.velocity()) / speed.max(1.0);
     let is_on_course = along > 0.0 && way.hypot2() - along * along < (0.7 * CHECKPOINT_RADIUS).powi(2);
     match (is_on_course && along < DRIFT_TURNS * speed, pods.left(race) > 1) {
@@ -77,7 +81,8 @@ pub(super) fn run(pods: &Pods, race: &Race) -> Control {
 /// Takes up a post before the first checkpoint that it can reach in time, and rams the runner from there.
 pub(super) fn block(pods: &Pods, race: &Race) -> Control {
     let [runner, blocker] = &race.pods;
-    let (mut from, mut runner_way) = (runner.place(), 0.0);
+    let mut from = runner.place();
+    let mut runner_way = 0.0;
     let mut index = usize::from(race.passed);
     loop {
         let checkpoint = pods.checkpoint(index);
@@ -88,7 +93,8 @@ pub(super) fn block(pods: &Pods, race: &Race) -> Control {
         }
         (from, index) = (checkpoint, index + 1);
     }
-    let (checkpoint, gap) = (pods.checkpoint(index), runner.place() - blocker.place());
+    let checkpoint = pods.checkpoint(index);
+    let gap = runner.place() - blocker.place();
     let closing = (blocker.velocity() - runner.velocity()).dot(gap) / gap.hypot().max(1.0);
     let meeting_turns = ((gap.hypot() - 2.0 * POD_RADIUS) / closing.max(PACE / 2.0)).clamp(0.0, 6.0);
     let coming = runner.place() + runner.velocity() * meeting_turns;
@@ -119,7 +125,8 @@ pub(super) fn estimate(pods: &Pods, race: &Race) -> f64 {
     };
     let legs =
         (usize::from(race.passed) + 1..pods.checkpoints.len()).map(|to| pods.checkpoint(to) - pods.checkpoint(to - 1));
-    let (first, later) = (turns_to(&race.pods[0], next), legs.map(|leg| leg.hypot() / PACE + 10.0).sum::<f64>());
+    let first = turns_to(&race.pods[0], next);
+    let later = legs.map(|leg| leg.hypot() / PACE + 10.0).sum::<f64>();
     let post = next + (race.pods[0].place() - next) * 0.5;
     let in_the_way = 1.0 / (1.0 + turns_to(&race.pods[1], post) / 10.0);
     let lateness = (2.0 * first / f64::from(race.timeout.max(1))).min(3.0);

@@ -14,8 +14,11 @@ fn episode(spec: &Spec, index: u32) -> Pods {
 
 /// The turns of a race between the scripted pods, and its last state.
 fn scripted(spec: &str, index: u32) -> (Pods, Vec<Motion>, Race) {
-    let (pods, rng) = (episode(&spec.parse().unwrap(), index), &mut seeded(0, 0, Stream::Play));
-    let (mut script, mut race, mut turns) = (pods.script().unwrap(), pods.start(), Vec::new());
+    let pods = episode(&spec.parse().unwrap(), index);
+    let rng = &mut seeded(0, 0, Stream::Play);
+    let mut script = pods.script().unwrap();
+    let mut race = pods.start();
+    let mut turns = Vec::new();
     while pods.turn(&race) != Turn::Over {
         let actions = [0, 1].map(|player| script.act(&pods, &race, player, rng));
         turns.push(Motion::new(race.pods, actions.map(control)));
@@ -102,7 +105,8 @@ proptest! {
             input
         };
         let mirror = &encoding::layout(Layout::new([26, 1, 1], 14)).symmetries[0];
-        let (mut turned, mirrored) = (encode(pods, 1), encode(pods.map(flip), -1));
+        let mut turned = encode(pods, 1);
+        let mirrored = encode(pods.map(flip), -1);
         mirror.negated.iter().for_each(|&place| turned[place] = -turned[place]);
         prop_assert!(turned.iter().zip(mirrored).all(|(a, b)| (a - b).abs() < 1e-5));
         let swapped = [0, 1].map(|player| control(mirror.actions[action(player, controls[usize::from(player)]) as usize] as u32));
@@ -111,7 +115,8 @@ proptest! {
 
     #[test]
     fn a_race_can_be_started_from_any_state(pods in prop::array::uniform2(pod()), passed in 0..3_u8, timeout in 1..100_u16) {
-        let (mut spec, race) = ("pods:checkpoints=3".parse::<Spec>().unwrap(), Race { pods, passed, timeout });
+        let mut spec = "pods:checkpoints=3".parse::<Spec>().unwrap();
+        let race = Race { pods, passed, timeout };
         let before = episode(&spec, 0);
         before.starting_in(&race).iter().for_each(|(key, value)| spec.set(key, value.as_str().into()));
         let after = episode(&spec, 7);

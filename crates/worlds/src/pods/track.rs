@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use plyscope_core::{Rng, params::ParamError};
 use rand::RngExt;
 
-use super::{MOST_CHECKPOINTS, Pod, Pods, Race, SHIELD_TURNS, Vector};
+use super::{MAX_CHECKPOINTS, Pod, Pods, Race, SHIELD_TURNS, Vector};
 
 /// Where generated checkpoints lie: across, and downwards.
 const FIELD: [RangeInclusive<i32>; 2] = [2670..=14_660, 860..=7900];
@@ -48,7 +48,8 @@ fn at_rest(place: Vector, facing: Vector) -> Pod {
 
 /// The pods side by side at `origin`, facing the `first` checkpoint.
 pub(super) fn grid(origin: [i32; 2], first: [i32; 2], rng: &mut Rng) -> [Pod; 2] {
-    let (origin, first) = (vector(origin), vector(first));
+    let origin = vector(origin);
+    let first = vector(first);
     let across = if origin == first { Vector::new(0.0, 1.0) } else { (first - origin).normalize().turn_90() };
     let side = if rng.random() { START_GAP } else { -START_GAP } / 2.0;
     [side, -side].map(|side| at_rest(origin + across * side, first))
@@ -57,7 +58,8 @@ pub(super) fn grid(origin: [i32; 2], first: [i32; 2], rng: &mut Rng) -> [Pod; 2]
 /// A moment in the middle of a race. The runner is often near its checkpoint, and the blocker near its way.
 pub(super) fn scattered(pods: &Pods, rng: &mut Rng) -> Race {
     let passed = rng.random_range(0..pods.checkpoints.len());
-    let (guarded, nearness) = (rng.random_range(passed..pods.checkpoints.len()), rng.random::<f64>().powi(2));
+    let guarded = rng.random_range(passed..pods.checkpoints.len());
+    let nearness = rng.random::<f64>().powi(2);
     let timeout = rng.random_range(pods.turns.div_ceil(10)..=pods.turns);
     let mut around = |centre: Vector, reach: RangeInclusive<f64>| {
         let (sin, cos) = libm::sincos(rng.random_range(0.0..std::f64::consts::TAU));
@@ -88,9 +90,9 @@ fn numbers(key: &str, text: &str) -> Result<Vec<i32>, ParamError> {
 /// The checkpoints of the parameter `track`, which may be none.
 pub(super) fn read_track(text: &str) -> Result<Vec<[i32; 2]>, ParamError> {
     match numbers("track", text)?.as_chunks() {
-        (points, []) if points.len() <= MOST_CHECKPOINTS => Ok(points.to_vec()),
+        (points, []) if points.len() <= MAX_CHECKPOINTS => Ok(points.to_vec()),
         _ => Err(ParamError(format!(
-            "`track` takes up to {MOST_CHECKPOINTS} pairs of numbers, as in `9000 2000; 4000 6000`"
+            "`track` takes up to {MAX_CHECKPOINTS} pairs of numbers, as in `9000 2000; 4000 6000`"
         ))),
     }
 }

@@ -3,7 +3,7 @@
 use super::{
     cells::{SIDE, Square},
     state::{State, Tile},
-    step::MOST_AMMO,
+    step::MAX_AMMO,
 };
 
 /// The steps after which a ring of squares turns rigid, from the outermost ring inwards.
@@ -22,7 +22,7 @@ impl State {
         }
         for owner in self.bombs.iter().filter(|bomb| is_on_ring(bomb.place)).filter_map(|bomb| bomb.owner) {
             let owner = &mut self.agents[usize::from(owner)];
-            owner.ammo = owner.ammo.saturating_add(1).min(MOST_AMMO);
+            owner.ammo = owner.ammo.saturating_add(1).min(MAX_AMMO);
         }
         self.bombs.retain(|bomb| !is_on_ring(bomb.place));
         self.flames.retain(|flame| !is_on_ring(flame.place));

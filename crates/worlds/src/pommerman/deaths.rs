@@ -14,14 +14,15 @@ use super::{
 /// No bomb or flame lasts longer than this, so an older step rarely matters.
 const STEPS_BACK: usize = 24;
 /// Bounds the work on one step, where kicks multiply the positions.
-const MOST_POSITIONS: usize = 20_000;
+const MAX_POSITIONS: usize = 20_000;
 
 /// The deaths in a game's states, in order.
 pub(super) fn deaths(rules: Rules, states: &[State]) -> Vec<Death> {
     let dies = |ply: usize, agent: usize| states[ply].agents[agent].is_alive && !states[ply + 1].agents[agent].is_alive;
     let death = |(ply, agent): (usize, usize)| {
         let rescue = |from: usize| {
-            let (mut seen, later) = (FxHashSet::default(), &states[from + 1..=ply + 1]);
+            let mut seen = FxHashSet::default();
+            let later = &states[from + 1..=ply + 1];
             let mv = Move::ALL[..5].iter().find(|&&mv| survives(rules, &states[from], agent, mv, later, &mut seen))?;
             Some((from as u32, action(agent, *mv)))
         };
@@ -41,7 +42,7 @@ fn survives(rules: Rules, state: &State, agent: usize, mv: Move, later: &[State]
     let mut moves = later[0].moves.unwrap_or_default();
     moves[agent] = mv;
     let next = State { moves: None, ..rules.after(state, moves) };
-    if !next.agents[agent].is_alive || seen.len() > MOST_POSITIONS || !seen.insert(next.clone()) {
+    if !next.agents[agent].is_alive || seen.len() > MAX_POSITIONS || !seen.insert(next.clone()) {
         return false;
     }
     if later.len() == 1 {

@@ -13,7 +13,7 @@ pub(super) const CORNERS: [Square; 4] = [Square::at(1, 1), Square::at(9, 1), Squ
 const RIGID_PAIRS: usize = 18;
 const WOOD_PAIRS: usize = 12;
 const ITEMS: usize = 20;
-const MOST_SEALED: u32 = 4;
+const MAX_SEALED: u32 = 4;
 
 /// The squares between the corners of two neighbours.
 pub(super) fn corridor(from: usize, to: usize) -> Cells {
@@ -35,7 +35,7 @@ pub(super) fn generate(rng: &mut Rng) -> State {
         let state = walls(rng);
         let layers = state.layers();
         let reached = Cells::from(CORNERS[2]).flooded(Cells::ALL - layers[Tile::Rigid as usize]);
-        if (layers[Tile::Passage as usize] - reached).count() <= MOST_SEALED {
+        if (layers[Tile::Passage as usize] - reached).count() <= MAX_SEALED {
             break state;
         }
     };

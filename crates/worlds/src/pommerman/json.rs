@@ -55,7 +55,8 @@ pub(super) fn read_move(key: &str, number: u8, last: Move) -> Result<Move, Strin
 
 /// A state that has only the `board` of `object`.
 pub(super) fn read_board(object: &Json) -> Result<State, String> {
-    let (codes, mut state) = (value::<Grid<u8>>(object, "board")?, State::default());
+    let codes = value::<Grid<u8>>(object, "board")?;
+    let mut state = State::default();
     for (square, &code) in Square::all().zip(codes.as_flattened()) {
         state[square] = Tile::of_code(code).ok_or_else(|| format!("`board`: {code} is no cell's code"))?;
     }

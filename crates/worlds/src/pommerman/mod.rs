@@ -20,7 +20,7 @@ pub use agents::{DypmParams, HakozakiParams, arrival_base};
 pub use cells::{Cells, Move, SIDE, Square};
 pub use observation::{game_type, read_observation, write_observation};
 use plyscope_core::{
-    Action, Death, Defaults, Estimator, Files, Observer, OwnPlanner, Rng, SavedGames, Unsupported, World, WorldError,
+    Action, Death, Defaults, Estimator, Files, Observer, Rng, SavedGames, Unsupported, World, WorldError, WorldPlanner,
     params::{FilePath, Spec},
     setup_field,
     world::formula,
@@ -139,7 +139,7 @@ impl World for PommermanWorld {
         })
     }
 
-    fn own_planner<O: Observer>(spec: &Spec) -> OwnPlanner<Pommerman, O> {
+    fn world_planner<O: Observer>(spec: &Spec) -> WorldPlanner<Pommerman, O> {
         agents::planner(spec).transpose()
     }
 
@@ -163,7 +163,8 @@ impl World for PommermanWorld {
     /// The official step takes any move of the dead, and without teams pays them −1 each time.
     fn step_to_json(env: &Pommerman, state: &State, action: &Json, _rng: &mut Rng) -> Result<Json, WorldError> {
         let moves = json::read_moves("action", action.as_array().map_or(&[], Vec::as_slice)).map_err(WorldError)?;
-        let (rules, next) = (env.rules, env.rules.after(state, moves));
+        let rules = env.rules;
+        let next = env.rules.after(state, moves);
         let reward = |agent: usize| {
             if rules.has_teams || next.agents[agent].is_alive { rules.reward(&next, agent) as i8 } else { -1 }
         };

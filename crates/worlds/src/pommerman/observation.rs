@@ -57,8 +57,10 @@ pub fn read_observation(observation: &Json) -> Result<(Rules, State), String> {
     };
     let is_dated = ["bomb_moving_direction", "flame_life"].iter().any(|key| observation.get(key).is_none());
     let newer = |key, most| (!is_dated).then(|| numbers(key, most)).transpose();
-    let (strengths, lives) = (numbers("bomb_blast_strength", u8::MAX)?, numbers("bomb_life", BOMB_LIFE)?);
-    let (ways, flames) = (newer("bomb_moving_direction", Move::Right as u8)?, newer("flame_life", FLAME_LIFE + 1)?);
+    let strengths = numbers("bomb_blast_strength", u8::MAX)?;
+    let lives = numbers("bomb_life", BOMB_LIFE)?;
+    let ways = newer("bomb_moving_direction", Move::Right as u8)?;
+    let flames = newer("flame_life", FLAME_LIFE + 1)?;
     for (index, place) in Square::all().enumerate() {
         if lives[index] > 0 {
             let way = read_move("bomb_moving_direction", ways.as_ref().map_or(0, |ways| ways[index]), Move::Right)?;
@@ -70,7 +72,8 @@ pub fn read_observation(observation: &Json) -> Result<(Rules, State), String> {
         }
     }
     let number = |code: u8| Tile::of_code(code).and_then(Tile::agent);
-    let (teammate, enemies) = (number(value(observation, "teammate")?), value::<Vec<u8>>(observation, "enemies")?);
+    let teammate = number(value(observation, "teammate")?);
+    let enemies = value::<Vec<u8>>(observation, "enemies")?;
     let is_left = |&agent: &usize| Some(agent) != teammate && !enemies.iter().any(|&code| number(code) == Some(agent));
     let [agent] = (0..4).filter(is_left).collect::<Vec<_>>()[..] else {
         return Err("`teammate` and `enemies` must name the three other agents".into());

@@ -197,7 +197,8 @@ impl Outlook {
 
     /// The share of the survivable pairs of `ways` that lie on `square`, or follow from it.
     pub(super) fn share_through(&self, ways: &Ways, square: Square) -> f64 {
-        let (mut here, mut pairs) = (Cells::NONE, 0);
+        let mut here = Cells::NONE;
+        let mut pairs = 0;
         for (&survivable, &open) in ways.survivable.iter().zip(&self.open).skip(1) {
             here = (here | here.around() & open | square.into()) & survivable;
             pairs += here.count();
@@ -208,11 +209,14 @@ impl Outlook {
     /// hakozaki's survivability. A way is worth the earliest arrival of another agent on a square that it steps onto, and each square of
     /// the last board counts `base` times less for each step by which its best way falls short of the length.
     pub fn weighed_room(&self, agent: usize, base: f64) -> f64 {
-        let (mut total, mut counted, length) = (0.0, Cells::NONE, self.frames.len());
+        let mut total = 0.0;
+        let mut counted = Cells::NONE;
+        let length = self.frames.len();
         let boards: SmallVec<[_; 11]> =
             self.frames.iter().map(|frame| (frame.others(agent), frame.burning())).collect();
         for worth in (0..=length).rev() {
-            let (mut here, mut met) = (self.places[agent].into_iter().collect::<Cells>(), Cells::NONE);
+            let mut here = self.places[agent].into_iter().collect::<Cells>();
+            let mut met = Cells::NONE;
             for (step, (&(others, burning), &open)) in boards.iter().zip(&self.open).enumerate() {
                 met = if step < worth { others } else { met - burning };
                 here = (here - burning) | ((here.around() & open) - met);

@@ -141,7 +141,8 @@ pub struct State {
 impl Clone for State {
     #[inline]
     fn clone(&self) -> Self {
-        let (bombs, flames) = (SmallVec::from_slice(&self.bombs), SmallVec::from_slice(&self.flames));
+        let bombs = SmallVec::from_slice(&self.bombs);
+        let flames = SmallVec::from_slice(&self.flames);
         Self { bombs, flames, items: SmallVec::from_slice(&self.items), ..*self }
     }
 }

@@ -7,7 +7,7 @@ use super::{
     state::{BOMB_LIFE, Bomb, FLAME_LIFE, Flame, State, Tile},
 };
 
-pub(super) const MOST_AMMO: u8 = 10;
+pub(super) const MAX_AMMO: u8 = 10;
 
 /// Where an agent or a bomb is, and where it intends to go.
 #[derive(Clone, Copy)]
@@ -127,7 +127,8 @@ impl State {
             self[from] = Tile::Passage;
             if way == Move::Bomb && self.agents[number].ammo > 0 && self.bomb_at(from).is_none() {
                 self.agents[number].ammo -= 1;
-                let (owner, strength) = (Some(number as u8), self.agents[number].strength);
+                let owner = Some(number as u8);
+                let strength = self.agents[number].strength;
                 self.bombs.push(Bomb { place: from, owner, life: BOMB_LIFE, strength, way: Move::Stop });
             }
             let ahead = from.next_or_same(way);
@@ -147,7 +148,8 @@ impl State {
         }
         for (number, intent) in walkers.into_iter().enumerate() {
             let Some(Intent { from, to }) = intent else { continue };
-            let (squares, is_blocked) = (Cells::from(from) | to.into(), bombs.has(to));
+            let squares = Cells::from(from) | to.into();
+            let is_blocked = bombs.has(to);
             if (touched & squares).any() || is_blocked && self.agents[number].can_kick {
                 return None;
             }
@@ -194,7 +196,8 @@ impl State {
                 bombs_sent.extend(intent.moves().then_some((bomb, intent.from)));
                 continue;
             }
-            let (way, can_kick) = (moves[numbers[agent]], self.agents[numbers[agent]].can_kick);
+            let way = moves[numbers[agent]];
+            let can_kick = self.agents[numbers[agent]].can_kick;
             let is_free = |&to: &Square| self.lets_bombs_in(to) && agents.at(to) == 0 && bombs.at(to) == 0;
             match intent.to.next(way).filter(is_free).filter(|_| can_kick) {
                 Some(to) => {
@@ -226,11 +229,12 @@ impl State {
     #[inline]
     fn arrive(&mut self, number: usize, place: Option<Square>, strongest: u8) {
         let Some(place) = place else { return };
-        let (tile, agent) = (self[place], &mut self.agents[number]);
+        let tile = self[place];
+        let agent = &mut self.agents[number];
         agent.place = Some(place);
         match tile {
             _ if !tile.is_power_up() => {}
-            Tile::ExtraBomb => agent.ammo = agent.ammo.saturating_add(1).min(MOST_AMMO),
+            Tile::ExtraBomb => agent.ammo = agent.ammo.saturating_add(1).min(MAX_AMMO),
             Tile::LongerBlast => agent.strength = agent.strength.saturating_add(1).min(strongest),
             _ => agent.can_kick = true,
         }
@@ -245,7 +249,7 @@ impl State {
         {
             let Bomb { place, owner, strength, .. } = self.bombs.remove(due);
             if let Some(owner) = owner.map(|owner| &mut self.agents[usize::from(owner)]) {
-                owner.ammo = owner.ammo.saturating_add(1).min(MOST_AMMO);
+                owner.ammo = owner.ammo.saturating_add(1).min(MAX_AMMO);
             }
             covered |= place.into();
             for way in Move::WAYS {
@@ -296,7 +300,8 @@ impl Conflicts {
             }
         }
         for bomb in 0..bombs.intents.len() {
-            let (intent, kicker) = (bombs.intents[bomb], kicks.iter().position(|&kick| kick == Some(bomb)));
+            let intent = bombs.intents[bomb];
+            let kicker = kicks.iter().position(|&kick| kick == Some(bomb));
             if (intent.moves() || kicker.is_some()) && (bombs.at(intent.to) > 1 || agents.at(intent.to) > 0) {
                 bombs.send_back(bomb);
                 if let Some(kicker) = kicker {

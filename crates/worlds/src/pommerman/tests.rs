@@ -32,13 +32,13 @@ fn game(rules: Rules, seed: u32) -> Pommerman {
 fn planner(spec: &str, env: &Pommerman) -> Box<dyn Planner<Pommerman, Unobserved>> {
     let spec: Spec = spec.parse().unwrap();
     let scripted = || SimpleParams::from_spec(&spec).unwrap().build(env, &|_, _| unreachable!()).unwrap();
-    PommermanWorld::own_planner(&spec).map_or_else(scripted, Result::unwrap)
+    PommermanWorld::world_planner(&spec).map_or_else(scripted, Result::unwrap)
 }
 
 /// The states of a game in which `stop` stands still.
 fn play(env: &Pommerman, specs: [&str; 4], seed: u32) -> Vec<State> {
-    let (mut planners, rng) =
-        (specs.map(|spec| (spec != "stop").then(|| planner(spec, env))), &mut seeded(0, seed, Stream::Planner));
+    let mut planners = specs.map(|spec| (spec != "stop").then(|| planner(spec, env)));
+    let rng = &mut seeded(0, seed, Stream::Planner);
     let next = |state: &State| {
         let act = |agent: u8| {
             let planner =
@@ -73,7 +73,8 @@ fn board(rows: &[&str]) -> State {
 
 #[test]
 fn steps_are_those_of_the_official_environment() {
-    let (env, rng) = (Pommerman::observed(TEAMS), &mut seeded(0, 0, Stream::Play));
+    let env = Pommerman::observed(TEAMS);
+    let rng = &mut seeded(0, 0, Stream::Play);
     for (index, case) in
         lines(include_bytes!("../../../../tests/fixtures/pommerman/transitions.jsonl.gz")).iter().enumerate()
     {
@@ -90,7 +91,8 @@ fn observations_are_those_of_the_official_environment_and_read_back() {
     for case in lines(include_bytes!("../../../../tests/fixtures/pommerman/observations.jsonl.gz")) {
         let state = json::read_state(&case["state"]).unwrap();
         for agent in 0..4 {
-            let (seen, mut official) = (TEAMS.observe(&state, agent), case["observations"][usize::from(agent)].clone());
+            let seen = TEAMS.observe(&state, agent);
+            let mut official = case["observations"][usize::from(agent)].clone();
             assert_eq!(write_observation(TEAMS, &seen), official);
             assert_eq!(read_observation(&official).unwrap(), (TEAMS, seen));
 
@@ -104,7 +106,8 @@ fn observations_are_those_of_the_official_environment_and_read_back() {
 
 #[test]
 fn without_teams_all_is_seen_strength_grows_on_and_the_dead_keep_paying() {
-    let (rules, mut state) = (Rules::new(false, false), board(&["0.", "12"]));
+    let rules = Rules::new(false, false);
+    let mut state = board(&["0.", "12"]);
     (state[Square::at(0, 1)], state.agents[0].strength) = (Tile::LongerBlast, 4);
     state.agents[3].place = Some(Square::default());
     let step = |rules, state: &State| {
@@ -129,8 +132,8 @@ fn without_teams_all_is_seen_strength_grows_on_and_the_dead_keep_paying() {
 
 #[test]
 fn a_saved_game_is_written_as_it_was_read() {
-    let (env, mut official) =
-        (saved::read(SAVED, TEAMS).unwrap(), serde_json::from_str::<Json>(&unzipped(SAVED)).unwrap());
+    let env = saved::read(SAVED, TEAMS).unwrap();
+    let mut official = serde_json::from_str::<Json>(&unzipped(SAVED)).unwrap();
     let mut states = vec![env.start()];
     env.replay
         .as_ref()
@@ -182,11 +185,12 @@ fn check_simple_agent(games: u32) {
     ] {
         let (mut ends, mut lengths, mut by_game) = ([0.0; 4], Vec::new(), Vec::new());
         for seed in 0..games {
-            let (env, team) = (game(TEAMS, seed), if rival == "stop" { seed as usize % 2 } else { 0 });
+            let env = game(TEAMS, seed);
+            let team = if rival == "stop" { seed as usize % 2 } else { 0 };
             let specs = [0, 1, 2, 3].map(|agent| if agent % 2 == team { "simple" } else { rival });
             let states = play(&env, specs, seed);
-            let (end, standing) =
-                (&states[states.len() - 1], env.standing(&states[states.len() - 1], team as u8).unwrap());
+            let end = &states[states.len() - 1];
+            let standing = env.standing(&states[states.len() - 1], team as u8).unwrap();
             ends[[1, 2, 0][(standing + 1.0) as usize]] += 1.0;
             ends[3] += f64::from(standing == 0.0 && end.agents.iter().any(|agent| agent.is_alive));
             lengths.push(end.step);
@@ -234,7 +238,8 @@ fn the_scripted_player_plays_as_the_official_one_over_many_games() {
 
 /// `state` with all that `agent` cannot see drawn anew.
 fn with_other_secrets(state: &State, agent: usize, rng: &mut plyscope_core::Rng) -> State {
-    let (mut other, view) = (state.clone(), Cells::window(state.agents[agent].place.unwrap(), 4));
+    let mut other = state.clone();
+    let view = Cells::window(state.agents[agent].place.unwrap(), 4);
     let hidden: Vec<_> = (Cells::ALL - view).iter().collect();
     hidden.iter().for_each(|&square| other[square] = Tile::of_code(rng.random_range(0..9)).unwrap());
     other.items.iter_mut().for_each(|item| item.1 = *Tile::POWER_UPS.choose(rng).unwrap());
@@ -258,7 +263,8 @@ fn with_other_secrets(state: &State, agent: usize, rng: &mut plyscope_core::Rng)
 
 #[test]
 fn what_is_hidden_changes_no_move() {
-    let (env, elsewhere) = (game(TEAMS, 0), game(TEAMS, 1));
+    let env = game(TEAMS, 0);
+    let elsewhere = game(TEAMS, 1);
     let states = play(&env, ["dypm"; 4], 0);
     let lived: Vec<_> =
         states[..states.len() - 1].iter().take(150).take_while(|state| state.agents[0].is_alive).collect();
@@ -281,7 +287,8 @@ fn what_is_hidden_changes_no_move() {
 
 #[test]
 fn memory_counts_bombs_down_in_the_fog_and_infers_what_2018_left_out() {
-    let (dated, mut state) = (Rules { is_dated: true, ..TEAMS }, board(&["0..........", "1", ".", ".", "....."]));
+    let dated = Rules { is_dated: true, ..TEAMS };
+    let mut state = board(&["0..........", "1", ".", ".", "....."]);
     let bomb = |row, life, way| Bomb { place: Square::at(row, 0), owner: Some(1), life, strength: 1, way };
     state.bombs.extend([bomb(2, 9, Move::Stop), bomb(3, 2, Move::Stop), bomb(4, 10, Move::Right)]);
     let mut memory = Memory::default();
@@ -379,7 +386,8 @@ proptest! {
     /// A served planner is sent anything at all.
     #[test]
     fn no_observation_makes_a_planner_panic(seed: u64) {
-        let (env, rng) = (Pommerman::observed(TEAMS), &mut seeded(seed, 0, Stream::World));
+        let env = Pommerman::observed(TEAMS);
+        let rng = &mut seeded(seed, 0, Stream::World);
         let mut planners = ["dypm", "hakozaki:leaves=30", "simple", "mcts:passes=4"].map(|spec| planner(spec, &env));
         for _ in 0..4 {
             let mut grid = |most: u8, share: f64| -> Vec<Vec<u8>> {

@@ -75,7 +75,8 @@ struct PlaneGrid {
 
 impl PlaneGrid {
     fn index(&self, plane: usize, cell: Cell) -> usize {
-        let (row, column) = (usize::from(cell) / self.width, usize::from(cell) % self.width);
+        let row = usize::from(cell) / self.width;
+        let column = usize::from(cell) % self.width;
         plane * self.cells + (row - self.corner[0]) * self.columns + column - self.corner[1]
     }
 }
@@ -85,7 +86,8 @@ struct Tiles(PlaneGrid);
 
 impl Encoder<Sokoban> for Tiles {
     fn encode(&mut self, game: &Sokoban, position: &Position, input: &mut [f32]) {
-        let (level, grid) = (game.level(), &self.0);
+        let level = game.level();
+        let grid = &self.0;
         input[..grid.cells].fill(1.0);
         for cell in level.cells().filter(|&cell| level.in_room(cell)) {
             let planes = if position.has_box(cell) {
@@ -110,7 +112,8 @@ struct Surroundings {
 
 impl Surroundings {
     fn new(level: &Level, grid: PlaneGrid) -> Self {
-        let (nearest, mut fixed) = (pushes_to(level, level.goals()), Vec::new());
+        let nearest = pushes_to(level, level.goals());
+        let mut fixed = Vec::new();
         for cell in level.cells().filter(|&cell| level.in_room(cell)) {
             let planes = [true, level.is_goal(cell), nearest[usize::from(cell)] != NEVER];
             fixed.extend((0..3).filter(|&plane| planes[plane]).map(|plane| grid.index(plane, cell)));
@@ -163,7 +166,8 @@ impl Pushes {
 
 impl Encoder<Sokoban> for Pushes {
     fn encode(&mut self, game: &Sokoban, position: &Position, input: &mut [f32]) {
-        let (level, grid) = (game.level(), &self.grid);
+        let level = game.level();
+        let grid = &self.grid;
         input[..self.fixed.len()].copy_from_slice(&self.fixed);
         for &cell in position.boxes() {
             input[grid.index(5, cell)] = 1.0;
@@ -208,7 +212,8 @@ mod tests {
     const LEVEL: &str = "######|# .  #|#@$$ #|#  . #|#  # #|######";
 
     fn planes(rows: &str, kind: ObservationKind, room: [usize; 2]) -> (Vec<f32>, Vec<usize>) {
-        let (game, input) = (game(rows), layout(kind, room).input);
+        let game = game(rows);
+        let input = layout(kind, room).input;
         let (mut encoder, mut planes) =
             (encoder(game.level(), kind, input).unwrap(), vec![0.0; input.iter().product()]);
         encoder.encode(&game, &game.start(), &mut planes);

@@ -59,7 +59,8 @@ pub(super) struct ExactValues {
 
 impl ExactValues {
     pub(super) fn new(game: &Sokoban, discount: f64) -> Result<Self, SearchError> {
-        let (level, idling) = (game.level(), 0.0 - game.cost(f64::INFINITY, discount));
+        let level = game.level();
+        let idling = 0.0 - game.cost(f64::INFINITY, discount);
         if !idling.is_finite() {
             let cause = "a lost game has no finite value when moves cost something and `gamma` is 1";
             return Err(SearchError::Estimator(cause.into()));
@@ -78,11 +79,13 @@ impl ExactValues {
         if game.level().is_solved(position) {
             return Ok(0.0);
         }
-        let (first, mut root_edges) = (self.known.arrivals.len(), Vec::new());
+        let first = self.known.arrivals.len();
+        let mut root_edges = Vec::new();
         let layout = self.known.layout(&position.boxes);
         self.add_edges(game, layout, position, &mut root_edges);
 
-        let (mut edges, mut starts) = (Vec::new(), vec![0]);
+        let mut edges = Vec::new();
+        let mut starts = vec![0];
         while let Some(&(layout, player)) = self.known.arrivals.get(first + starts.len() - 1) {
             let position = Position { player, boxes: self.known.layouts[layout as usize].clone() };
             let before = edges.len();
@@ -106,7 +109,8 @@ impl ExactValues {
     }
 
     fn add_edges(&mut self, game: &Sokoban, layout: u32, position: &Position, edges: &mut Vec<Edge>) {
-        let (level, known) = (game.level(), &mut self.known);
+        let level = game.level();
+        let known = &mut self.known;
         self.walk.everywhere(level, position);
         for push in self.walk.pushes(level, position) {
             let slot = layout as usize * position.boxes.len() * 4 + push.slot;
@@ -125,7 +129,8 @@ impl ExactValues {
                     continue;
                 }
                 known.slots[slot] = known.arrivals.len() as u32;
-                let (layout, payment) = (known.layout(&next.boxes), game.payment(push.cell, push.ahead, &next));
+                let layout = known.layout(&next.boxes);
+                let payment = game.payment(push.cell, push.ahead, &next);
                 known.arrivals.push((layout, push.cell));
                 known.payments.push(payment as i8);
                 known.gains.push(if level.is_solved(&next) { payment - self.discount * self.idling } else { LOST });

@@ -53,7 +53,8 @@ type Score = (usize, usize);
 pub(super) fn generate(shape: Shape, rng: &mut Rng) -> Result<Level, WorldError> {
     // A play costs about boxes × floor, so large levels get fewer tries.
     let affordable = 400_000 / (shape.boxes * shape.interior());
-    let (plays, rooms) = (affordable.clamp(1, 100), affordable.clamp(2, ROOMS));
+    let plays = affordable.clamp(1, 100);
+    let rooms = affordable.clamp(2, ROOMS);
     let mut best: Option<(Score, Level)> = None;
     for room in 0..ROOMS * 10 {
         if best.as_ref().is_some_and(|((unplaced, _), _)| *unplaced == shape.boxes || room >= rooms) {
@@ -78,9 +79,11 @@ fn solved_level(shape: Shape, rng: &mut Rng) -> Result<Level, WorldError> {
     let Shape { width, height, boxes } = shape;
     let mut tiles = vec![Tile::Wall; width * height];
     let mut floor: Vec<Cell> = Vec::new();
-    let (mut row, mut column) = (rng.random_range(1..height - 1), rng.random_range(1..width - 1));
+    let mut row = rng.random_range(1..height - 1);
+    let mut column = rng.random_range(1..width - 1);
     let mut heading = (0, 1);
-    let (least_steps, least_floor) = ((width + height) * 17 / 10, (shape.interior() * 2 / 5).max(boxes * 5 + 2));
+    let least_steps = (width + height) * 17 / 10;
+    let least_floor = (shape.interior() * 2 / 5).max(boxes * 5 + 2);
     for step in 0.. {
         if step >= least_steps && floor.len() >= least_floor.min(shape.interior()) {
             break;
@@ -110,12 +113,17 @@ fn solved_level(shape: Shape, rng: &mut Rng) -> Result<Level, WorldError> {
 fn play_backwards(level: &Level, walk: &mut Walk, rng: &mut Rng) -> (Score, Position) {
     let homes = level.start().boxes();
     let distance = |(&a, &b): (&Cell, &Cell)| {
-        let (a, b, width) = (usize::from(a), usize::from(b), level.width());
+        let a = usize::from(a);
+        let b = usize::from(b);
+        let width = level.width();
         (a / width).abs_diff(b / width) + (a % width).abs_diff(b % width)
     };
-    let (mut position, mut boxes) = (level.start().clone(), homes.to_vec());
+    let mut position = level.start().clone();
+    let mut boxes = homes.to_vec();
     let mut best = ((0, 0), position.clone());
-    let (mut changes, mut last_pulled, mut pulls) = (0, None, Vec::new());
+    let mut changes = 0;
+    let mut last_pulled = None;
+    let mut pulls = Vec::new();
     let mut before_pull = (0, position.clone(), boxes.clone());
     for _ in 0..(boxes.len() * 6).min(boxes.len() * 2 + 200) {
         walk.everywhere(level, &position);

@@ -13,7 +13,7 @@ use super::{
 };
 
 /// With more boxes than this, each heads for its nearest goal, since matching takes cubic time.
-const MOST_MATCHED: usize = 40;
+const MAX_MATCHED: usize = 40;
 /// The cache is emptied when its positions hold this many boxes in all.
 const CACHED_BOXES: usize = 2_000_000;
 
@@ -43,7 +43,7 @@ pub(super) struct Heuristic {
 
 impl Heuristic {
     pub(super) fn new(level: &Level, discount: f64) -> Self {
-        let matched = level.goals().filter(|_| level.start().boxes.len() <= MOST_MATCHED);
+        let matched = level.goals().filter(|_| level.start().boxes.len() <= MAX_MATCHED);
         Self {
             discount,
             nearest: pushes_to(level, level.goals()),

@@ -77,7 +77,8 @@ impl Level {
             return Err(WorldError(format!("the board is {width}×{height}, and the limit is {MAX_SIDE}×{MAX_SIDE}")));
         }
         let mut tiles = vec![Tile::Floor; width * rows.len()];
-        let (mut players, mut boxes) = (Vec::new(), Vec::new());
+        let mut players = Vec::new();
+        let mut boxes = Vec::new();
         for (row, text) in rows.iter().enumerate() {
             for (column, letter) in text.as_ref().chars().enumerate() {
                 let cell = row * width + column;
@@ -225,7 +226,8 @@ fn flood(width: usize, tiles: &[Tile], player: usize) -> Result<Vec<bool>, Strin
         if tiles[cell] == Tile::Wall || std::mem::replace(&mut room[cell], true) {
             continue;
         }
-        let (row, column) = (cell / width, cell % width);
+        let row = cell / width;
+        let column = cell % width;
         if row == 0 || column == 0 || column == width - 1 || cell + width >= tiles.len() {
             return Err(format!("is open at row {}, column {}", row + 1, column + 1));
         }

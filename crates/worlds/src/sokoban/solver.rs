@@ -89,7 +89,8 @@ pub fn solve(level: &Level, start: &Position, limit: usize) -> Solution {
 
 /// Whether each position is proved to have no solution. Those that are a walk apart share one proof.
 pub(super) fn are_unsolvable(level: &Level, positions: &[Position]) -> Vec<bool> {
-    let (mut walk, mut verdicts) = (Walk::new(level), rustc_hash::FxHashMap::default());
+    let mut walk = Walk::new(level);
+    let mut verdicts = rustc_hash::FxHashMap::default();
     let verdict = |position| {
         let verdict = verdicts.entry(walk.first_in_reach(level, position));
         *verdict.or_insert_with(|| solve(level, position, DEFAULT_STATE_LIMIT) == Solution::Unsolvable)

@@ -41,8 +41,11 @@ impl Walk {
         self.moves[usize::from(from.player)] = 0;
         self.reached.push(from.player);
         self.reached.resize(self.room + 1, 0);
-        let (mut index, mut count, mut found) = (0, 1, None);
-        let (distances, reached) = (&mut self.moves[..], &mut self.reached[..]);
+        let mut index = 0;
+        let mut count = 1;
+        let mut found = None;
+        let distances = &mut self.moves[..];
+        let reached = &mut self.reached[..];
         while index < count {
             let cell = reached[index];
             let moves = distances[usize::from(cell)];

@@ -94,7 +94,8 @@ impl WorldView for TrapView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (layout, mut drawing) = (TrapLayout::new(rect), Drawing::default());
+        let layout = TrapLayout::new(rect);
+        let mut drawing = Drawing::default();
         layout.ground(&mut drawing, palette);
         for (depth, x) in shown.nodes().filter_map(|(node, state)| Some((node.depth, self.x(state)?))) {
             let below = layout.stand(x)

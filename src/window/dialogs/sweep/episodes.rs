@@ -71,7 +71,8 @@ pub(super) fn show(ui: &mut Ui, results: &mut Results, palette: &Palette) -> Opt
         .iter()
         .filter(|(_, [entry, other])| results.filter.is_none_or(|kind| Pairing::of(entry, other) == kind))
         .collect();
-    let (has_seeds, mut clicked) = (results.outcomes[0].cell.seeds > 1, None);
+    let has_seeds = results.outcomes[0].cell.seeds > 1;
+    let mut clicked = None;
     ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, listed.len(), |ui, rows| {
         for &pair @ ((seed, episode), entries) in &listed[rows] {
             let (row, response) = ui.allocate_exact_size(vec2(ui.available_width() - 14.0, ROW_HEIGHT), Sense::click());

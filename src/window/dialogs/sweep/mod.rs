@@ -114,7 +114,8 @@ impl Panel {
                 self.axes.iter().map(|axis| axis.trim().to_owned()).filter(|axis| !axis.is_empty()).collect();
             match scene.and_then(|scene| Board::of(&scene, &axes, self.episodes, self.seeds)).map(Arc::new) {
                 Ok(board) => {
-                    let (shared, picked) = (Arc::clone(&board), [0, 1.min(board.cells().len() - 1)]);
+                    let shared = Arc::clone(&board);
+                    let picked = [0, 1.min(board.cells().len() - 1)];
                     self.played.results = None;
                     self.played.start(&app.waker, move |progress| shared.play(progress));
                     self.results = Some(Results {
@@ -141,7 +142,8 @@ impl Results {
     fn settings(&mut self, ui: &mut Ui, palette: &Palette) -> Option<Opening> {
         let is_puzzle = self.outcomes.iter().any(|outcome| outcome.solved_rate.is_some());
         let predicts = self.outcomes.iter().any(|outcome| outcome.mean_error.is_some());
-        let (widths, mut opened) = ([60.0, 190.0, 56.0], None);
+        let widths = [60.0, 190.0, 56.0];
+        let mut opened = None;
         let row = |ui: &mut Ui| ui.allocate_space(vec2(ui.available_width() - 14.0, ROW_HEIGHT)).1;
         ui.spacing_mut().item_spacing.y = 0.0;
         let (first, [count, result, _]) = widgets::columns(row(ui), widths);

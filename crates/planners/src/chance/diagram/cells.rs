@@ -13,7 +13,7 @@ use crate::chance::{Metric, Neighbours};
 const RAYS: u8 = 16;
 /// An outline keeps within about this many points of the true one.
 const TOLERANCE: f64 = 0.08;
-const MOST_HALVINGS: u8 = 13;
+const MAX_HALVINGS: u8 = 13;
 /// How many of a site's nearest neighbours are sorted. The rest seldom border on its cell.
 const SORTED_NEIGHBOURS: usize = 48;
 
@@ -41,7 +41,8 @@ impl Viewport {
     }
 
     pub(crate) fn to_screen(self, point: Point) -> Point {
-        let (offset, units) = (point - self.bounds.center(), self.units());
+        let offset = point - self.bounds.center();
+        let units = self.units();
         self.area.center() + Vec2::new(offset.x / units.x, offset.y / units.y)
     }
 
@@ -65,7 +66,9 @@ pub(crate) fn mosaic(
 ) -> Vec<(Rect, usize, bool)> {
     let centred =
         |point: Point| [point.x - view.bounds.center().x, point.y - view.bounds.center().y].map(|offset| offset as f32);
-    let (mut neighbours, area, mut strips) = (Neighbours::default(), view.area, Vec::<(Rect, usize, bool)>::new());
+    let mut neighbours = Neighbours::default();
+    let area = view.area;
+    let mut strips = Vec::<(Rect, usize, bool)>::new();
     (0..).zip(sites).for_each(|(name, &site)| neighbours.insert(name, centred(site).into()));
     let tile = if is_line { 1.0 } else { (area.area() / TILES).sqrt() };
     let [columns, rows] =
@@ -159,7 +162,7 @@ impl Cell {
         };
         let rays: Vec<_> = (0..=RAYS).map(ray).collect();
         let mut corners = vec![rays[0].1];
-        rays.windows(2).for_each(|pair| self.trace([pair[0], pair[1]], radius, MOST_HALVINGS, &mut corners));
+        rays.windows(2).for_each(|pair| self.trace([pair[0], pair[1]], radius, MAX_HALVINGS, &mut corners));
         corners
     }
 
@@ -176,7 +179,8 @@ impl Cell {
 
     /// Where a ray leaves the cell, the ball or the view.
     fn edge(&self, angle: f64, radius: f64) -> Point {
-        let (direction, area) = (Vec2::from_angle(angle), self.view.area);
+        let direction = Vec2::from_angle(angle);
+        let area = self.view.area;
         let wall = |step: f64, at: f64, low: f64, high: f64| ((if step > 0.0 { high } else { low } - at) / step).abs();
         let stride = self.view.stride(direction);
         let pace = length(self.metric, stride);

@@ -15,9 +15,9 @@ const GAUGE_HEIGHT: f64 = 34.0;
 /// One axis may be stretched only when equal scales would leave all but this share of the other empty.
 const LEAST_FILL: f64 = 0.12;
 /// More cells than this are drawn as a mosaic, and their children as specks.
-const MOST_TRACED: usize = 600;
+const MAX_TRACED: usize = 600;
 /// Children get their numbers up to this many.
-const MOST_NUMBERED: usize = 24;
+const MAX_NUMBERED: usize = 24;
 // Cells are pale in both themes, so that their overlap with a ball is darker in both.
 const INK: Colour = Colour([0x10, 0x14, 0x1c, 255]);
 const PAPER: Colour = Colour([255; 4]);
@@ -154,7 +154,7 @@ impl Diagram {
             self.axes(view, is_even, look, &mut drawing);
         }
         if let Some(Latest { test: Some(test), nearest, .. }) = self.latest {
-            let nearest = nearest.filter(|_| self.sites.len() <= MOST_NUMBERED && self.unplaced == 0);
+            let nearest = nearest.filter(|_| self.sites.len() <= MAX_NUMBERED && self.unplaced == 0);
             gauge(test, nearest, Rect { y0: look.rect.y1 - GAUGE_HEIGHT + 4.0, ..look.rect }, &mut drawing, palette);
         }
         drawing
@@ -165,7 +165,8 @@ impl Diagram {
         if !self.plane.is_line {
             return if alone { cell.alone().outline(radius) } else { cell.outline(radius) };
         }
-        let (mut low, mut high) = (site.at.x - radius, site.at.x + radius);
+        let mut low = site.at.x - radius;
+        let mut high = site.at.x + radius;
         for other in self.sites.iter().filter(|other| other.has_cell && !alone) {
             let between = (site.at.x + other.at.x) / 2.0;
             if between < site.at.x {
@@ -187,7 +188,7 @@ impl Diagram {
         let mut lines = Drawing::default();
         let border = Pen::new(if points.len() > 150 { 0.5 } else { 1.0 }, INK.mixed(PAPER, 0.4));
         // A cell can be traced only from a site that is in view.
-        let is_traced = points.len() <= MOST_TRACED && self.close_up.is_none();
+        let is_traced = points.len() <= MAX_TRACED && self.close_up.is_none();
         if !is_traced {
             let radii: Vec<_> = owners.iter().map(|(_, site)| self.radius(site, site.visits).unwrap_or(-1.0)).collect();
             let fills: Vec<_> = owners.iter().map(|(_, site)| tints((look.colour)(site.slot), look.palette)).collect();
@@ -260,15 +261,16 @@ impl Diagram {
         for (index, site) in self.sites.iter().enumerate().filter(|(_, site)| is_in_view(site.at)) {
             let at = view.to_screen(site.at);
             let radius = crowding * (2.2 + 3.0 * (f64::from(site.visits) / f64::from(most)).sqrt());
-            let (fill, rim) = (if picked == Some(index) { MARKS.pointed } else { INK }, Pen::new(crowding, PAPER));
-            if self.sites.len() > MOST_TRACED && picked != Some(index) {
+            let fill = if picked == Some(index) { MARKS.pointed } else { INK };
+            let rim = Pen::new(crowding, PAPER);
+            if self.sites.len() > MAX_TRACED && picked != Some(index) {
                 drawing.rect(Rect::from_center_size(at, (1.2, 1.2)), 0.0, INK, Pen::NONE);
             } else if site.is_end {
                 drawing.rect(Rect::from_center_size(at, (radius * 1.8, radius * 1.8)), 0.5, fill, rim);
             } else {
                 drawing.circle(at, radius, fill, rim);
             }
-            if self.sites.len() <= MOST_NUMBERED
+            if self.sites.len() <= MAX_NUMBERED
                 && self.unplaced == 0
                 && numbered.iter().all(|other| other.distance(at) > 15.0)
             {
@@ -284,7 +286,8 @@ impl Diagram {
                 } else {
                     Vec2::new(0.0, -radius - 7.0)
                 };
-                let (number, tag) = ((index + 1).to_string(), at + offset);
+                let number = (index + 1).to_string();
+                let tag = at + offset;
                 let under = tints((look.colour)(site.slot), look.palette)[0];
                 let area = Rect::from_center_size(tag, (font::width(&number, TEXT, false) + 4.0, TEXT + 1.0));
                 drawing.rect(area, 3.0, under, Pen::NONE);
@@ -336,7 +339,8 @@ fn gauge(test: Test, nearest: Option<usize>, rect: Rect, drawing: &mut Drawing, 
         Test::Distance { distance, radius, .. } => [("distance", distance), (&*epsilon, radius)],
         Test::Width { children, allowance } => [("children", children.into()), ("k·N^α", allowance)],
     };
-    let (longest, left) = (rows[0].1.max(rows[1].1).max(f64::MIN_POSITIVE), rect.x0 + 52.0);
+    let longest = rows[0].1.max(rows[1].1).max(f64::MIN_POSITIVE);
+    let left = rect.x0 + 52.0;
     for ((name, number), (row, colour)) in rows.into_iter().zip([(0.25, palette.pass), (0.75, palette.muted)]) {
         let y = rect.y0 + rect.height() * row;
         let right = left + ((rect.x1 - left - 54.0) * number / longest).max(1.5);

@@ -18,7 +18,7 @@ pub(crate) use plane::Plane;
 pub use plane::{Axes, axis_name};
 
 /// How many of the latest absorbed samples are drawn.
-const MOST_SAMPLES: usize = 1_500;
+const MAX_SAMPLES: usize = 1_500;
 
 /// Picks the chance node to show. That is `selected` or the one next to it. Without a selection it is the current
 /// pass's if `follows` is set, or else the one on the best line with the most outcomes.
@@ -85,7 +85,8 @@ pub struct Diagram {
 impl Diagram {
     /// The diagram of the chance node in `slot`.
     pub fn new(tree: &Tree, slot: usize, axes: Axes) -> Self {
-        let (rule, draws) = (tree.chance_rule().cloned().unwrap_or_default(), tree.draws(slot));
+        let rule = tree.chance_rule().cloned().unwrap_or_default();
+        let draws = tree.draws(slot);
         let open = tree.open_draw().filter(|open| open.node == tree.nodes()[slot].id);
         let open_point = open.and_then(|open| open.sample.as_ref()).map(|(_, point)| &point[..]);
         let placed = |verdict| draws.iter().filter(move |draw| draw.verdict == verdict && !draw.point.is_empty());
@@ -107,7 +108,7 @@ impl Diagram {
             sites.iter().enumerate().map(|(index, site)| (tree.nodes()[site.slot].id, index)).collect();
         draws.iter().filter_map(|draw| index.get(&draw.child)).for_each(|&site| sites[site].visits += 1);
         let sample = |draw: &Draw| Some((plane.project(&draw.point), *index.get(&draw.child)?));
-        let mut samples: Vec<_> = placed(Verdict::Absorbed).rev().take(MOST_SAMPLES).filter_map(sample).collect();
+        let mut samples: Vec<_> = placed(Verdict::Absorbed).rev().take(MAX_SAMPLES).filter_map(sample).collect();
         samples.reverse();
         let latest = |point: Option<&[f32]>, test: Option<Test>, settled| Latest {
             at: point.filter(|point| !point.is_empty()).map(|point| plane.project(point)),

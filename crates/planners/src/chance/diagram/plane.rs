@@ -5,7 +5,7 @@ use kurbo::Point;
 use crate::chance::{ChanceRule, Metric};
 
 /// The principal components are fitted to about this many numbers, so that a frame's work is bounded.
-const MOST_NUMBERS: usize = 120_000;
+const MAX_NUMBERS: usize = 120_000;
 const ROUNDS: u8 = 24;
 
 /// How points of more than two dimensions are shown.
@@ -72,7 +72,7 @@ impl Plane {
 
     /// By power iteration from a fixed start, so that the picture turns little as points are added.
     fn principal(points: &[&[f32]], dimensions: usize, metric: Metric) -> Self {
-        let fitted = &points[..points.len().min((MOST_NUMBERS / dimensions).max(3))];
+        let fitted = &points[..points.len().min((MAX_NUMBERS / dimensions).max(3))];
         let mean = |axis: usize| {
             fitted.iter().filter_map(|point| point.get(axis)).map(|&x| f64::from(x)).sum::<f64>() / fitted.len() as f64
         };
@@ -80,7 +80,8 @@ impl Plane {
         let rows: Vec<_> = fitted.iter().map(|point| offsets(point, &origin)).collect();
         let component = |before: &[f64], phase: f64| {
             let unit = |mut vector: Vec<f64>| {
-                let (size, along) = (dot(&vector, &vector).sqrt(), dot(&vector, before));
+                let size = dot(&vector, &vector).sqrt();
+                let along = dot(&vector, before);
                 vector.iter_mut().zip(before).for_each(|(entry, before)| *entry -= along * before);
                 let length = dot(&vector, &vector).sqrt();
                 (length > size * 1e-7).then(|| vector.into_iter().map(|number| number / length).collect::<Vec<_>>())

@@ -11,7 +11,7 @@ const ROW: f64 = 20.0;
 const LABELS: f64 = 58.0;
 const SHARES: f64 = 36.0;
 /// Of more moves, the likeliest are shown.
-const MOST_ROWS: usize = 6;
+const MAX_ROWS: usize = 6;
 /// The bars have room for so many simulations from the start, so that they hold still as a usual search goes on.
 const LEAST_COLUMNS: usize = 26;
 
@@ -27,9 +27,9 @@ impl<'a> Readouts<'a> {
     pub(crate) fn new(narrator: Narrator<'a>, model: &'a ViewModel, rect: Rect) -> Self {
         let tree = narrator.tree;
         let mut rows: Vec<_> = tree.children(0).enumerate().collect();
-        if rows.len() > MOST_ROWS {
+        if rows.len() > MAX_ROWS {
             rows.sort_by(|a, b| tree.root_share(b.1).unwrap_or(0.0).total_cmp(&tree.root_share(a.1).unwrap_or(0.0)));
-            rows.truncate(MOST_ROWS);
+            rows.truncate(MAX_ROWS);
         }
         let rect = Rect { y1: rect.y0 + HEADING + ROW * rows.len().max(4) as f64 + 14.0, ..rect };
         Self { narrator, advice: model.advice(0), rows, rect }
@@ -45,12 +45,15 @@ impl<'a> Readouts<'a> {
     }
 
     pub(crate) fn draw(&self, drawing: &mut Drawing, palette: &Palette) {
-        let (tree, width) = (self.narrator.tree, self.column_width());
+        let tree = self.narrator.tree;
+        let width = self.column_width();
         heading("The root's readout, by pass", self.rect, drawing, palette);
         let best = self.advice.as_ref().and_then(|advice| advice.as_ref().ok()).map_or(&[][..], |advice| &advice.best);
         for (row, &(index, child)) in self.rows.iter().enumerate() {
-            let (band, is_loop) = (self.band(row), tree.is_avoided(child));
-            let (at, ink) = (|x| Point::new(x, band.center().y), if is_loop { palette.muted } else { palette.ink });
+            let band = self.band(row);
+            let is_loop = tree.is_avoided(child);
+            let at = |x| Point::new(x, band.center().y);
+            let ink = if is_loop { palette.muted } else { palette.ink };
             drawing.rect(band, 2.0, palette.canvas, Pen::NONE);
             let name = font::fitted(&self.narrator.action_to(child), 11.0, false, LABELS - 18.0);
             drawing.text(name, at(self.rect.x0), Anchor::Left, 11.0, ink);
@@ -60,8 +63,10 @@ impl<'a> Readouts<'a> {
             // No bar is thinner than a point.
             let stride = (1.0 / width).ceil().max(1.0);
             for (column, shares) in tree.root_shares().iter().enumerate().step_by(stride as usize) {
-                let (x0, share) = (band.x0 + width * column as f64, shares.get(index).copied().unwrap_or(0.0));
-                let (x1, y0) = (x0 + width * stride, band.y1 - band.height() * f64::from(share.clamp(0.0, 1.0)));
+                let x0 = band.x0 + width * column as f64;
+                let share = shares.get(index).copied().unwrap_or(0.0);
+                let x1 = x0 + width * stride;
+                let y0 = band.y1 - band.height() * f64::from(share.clamp(0.0, 1.0));
                 let bar = Rect::new(x0, y0, x1.min(band.x1) - f64::from(width > 4.0), band.y1);
                 drawing.rect(bar, 0.0, palette.action(index), Pen::NONE);
             }
@@ -69,7 +74,8 @@ impl<'a> Readouts<'a> {
             drawing.text(if is_loop { "loop".into() } else { share }, at(self.rect.x1), Anchor::Right, 11.0, ink);
         }
 
-        let (band, y) = (self.band(0), self.rect.y1 - 7.0);
+        let band = self.band(0);
+        let y = self.rect.y1 - 7.0;
         let columns = tree.root_shares().len().max(LEAST_COLUMNS);
         drawing.text("0", Point::new(band.x0, y), Anchor::Left, SMALL, palette.muted);
         drawing.text(format::count(columns - 1), Point::new(band.x1, y), Anchor::Right, SMALL, palette.muted);
@@ -90,7 +96,8 @@ impl<'a> Readouts<'a> {
         let (row, &(index, child)) = self.rows.iter().enumerate().find(|(row, _)| self.band(*row).contains(point))?;
         let done = ((point.x - self.band(row).x0) / self.column_width()) as usize;
         let share = *self.narrator.tree.root_shares().get(done)?.get(index)?;
-        let (name, share) = (self.narrator.action_to(child), format::percent(share.into()));
+        let name = self.narrator.action_to(child);
+        let share = format::percent(share.into());
         Some(format!("After {}, {name} has {share}", format::counted(done, "pass")))
     }
 }

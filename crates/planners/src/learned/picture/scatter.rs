@@ -42,7 +42,8 @@ pub(crate) struct Scatter<'a> {
 
 impl<'a> Scatter<'a> {
     pub(crate) fn new(model: &'a ViewModel, focus: usize, rect: Rect) -> Self {
-        let (tree, slots) = (model.tree(), embedded(model.tree()));
+        let tree = model.tree();
+        let slots = embedded(model.tree());
         let vector = |&slot: &usize| tree.memory(slot).map_or(Vec::new(), |memory| memory.vector.numbers().collect());
         let vectors: Vec<Vec<f32>> = slots.iter().map(vector).collect();
         let vectors: Vec<_> = vectors.iter().map(Vec::as_slice).collect();
@@ -50,7 +51,8 @@ impl<'a> Scatter<'a> {
         let points: Vec<_> = vectors.iter().map(|vector| plane.project(vector)).collect();
 
         let bounds = points.iter().map(|&point| Rect::from_points(point, point)).reduce(|all, one| all.union(one));
-        let (bounds, room) = (bounds.unwrap_or_default(), field(rect).inflate(-14.0, -12.0));
+        let bounds = bounds.unwrap_or_default();
+        let room = field(rect).inflate(-14.0, -12.0);
         // One scale for both axes keeps the distances true.
         let scale = (room.width() / bounds.width().max(1e-3)).min(room.height() / bounds.height().max(1e-3));
         let dot = |(slot, point): (usize, Point)| {
@@ -71,7 +73,8 @@ impl<'a> Scatter<'a> {
     }
 
     pub(crate) fn draw(&self, pointed: Option<usize>, drawing: &mut Drawing, palette: &Palette) {
-        let (tree, field) = (self.model.tree(), field(self.rect));
+        let tree = self.model.tree();
+        let field = field(self.rect);
         if field.height() < 40.0 || self.dots.is_empty() {
             return;
         }

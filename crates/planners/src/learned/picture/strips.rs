@@ -63,7 +63,8 @@ impl<'a> Strips<'a> {
         };
         heading(&title, self.rect, drawing, palette);
         for (row, numbers) in self.rows.iter().enumerate() {
-            let (strip, ink) = (self.strip(row), if numbers.is_empty() { palette.edge } else { palette.muted });
+            let strip = self.strip(row);
+            let ink = if numbers.is_empty() { palette.edge } else { palette.muted };
             let (name, gain) =
                 if row == CHANGE { (format!("change ×{CHANGE_GAIN}"), CHANGE_GAIN) } else { (NAMES[row].into(), 1.0) };
             drawing.text(name, Point::new(self.rect.x0, strip.center().y), Anchor::Left, 11.0, ink);

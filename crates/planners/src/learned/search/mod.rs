@@ -66,15 +66,17 @@ impl MctsNetParams {
 
     /// Runs one search on a fresh tree with `net`, which may record its calls for training. Returns each root action
     /// that is not a loop, with its readout probability.
-    pub fn rehearse<E: Environment>(
+    pub fn trace_search<E: Environment>(
         &self,
         env: &E,
         state: &E::State,
         net: &mut dyn SearchNet<E>,
         rng: &mut Rng,
     ) -> Result<Vec<(Action, f64)>, SearchError> {
-        let (store, observer) = (&mut Store::new(self.transpositions), &mut Unobserved);
-        let (effort, effort_to_solve) = (&mut Effort::default(), &mut None);
+        let store = &mut Store::new(self.transpositions);
+        let observer = &mut Unobserved;
+        let effort = &mut Effort::default();
+        let effort_to_solve = &mut None;
         let shares = Search { params: self, store, net, env, rng, observer, effort, effort_to_solve }.run(state)?;
         let open = store.nodes[0].children.iter().zip(shares).filter(|(child, _)| !store.is_loop(**child));
         Ok(open.map(|(&child, share)| (store.nodes[child].action, share)).collect())
@@ -159,20 +161,23 @@ impl<E: Environment, O: Observer> Planner<E, O> for LearnedSearch<E> {
             best(children.iter().zip(&shares).map(score), None).map(|index| store.nodes[children[index]].action);
         observer.emit(|| Event::Choose { action, by: Choice::Readout });
         let describe = |(child, share)| {
-            let (visits, stays) = (store.cell(child).visits, store.is_loop(child));
+            let visits = store.cell(child).visits;
+            let stays = store.is_loop(child);
             RootAction::new(store.nodes[child].action, visits, None, stays, share)
         };
         let root = children.into_iter().zip(shares).map(describe).collect();
-        let (nodes, effort, effort_to_solve) = (store.nodes.len(), *effort, *effort_to_solve);
+        let nodes = store.nodes.len();
+        let effort = *effort;
+        let effort_to_solve = *effort_to_solve;
         Ok(Decision { action, root, nodes, effort, effort_to_solve, ..Decision::default() })
     }
 
-    fn legacy(&mut self) -> Option<&mut dyn Any> {
+    fn reusable_state(&mut self) -> Option<&mut dyn Any> {
         Some(self)
     }
 
-    fn inherit(&mut self, legacy: &mut dyn Any, same_estimator: bool) {
-        let Some(earlier) = legacy.downcast_mut::<Self>() else { return };
+    fn inherit(&mut self, reusable_state: &mut dyn Any, same_estimator: bool) {
+        let Some(earlier) = reusable_state.downcast_mut::<Self>() else { return };
         (self.effort, self.effort_to_solve) = (earlier.effort, earlier.effort_to_solve);
         std::mem::swap(&mut self.visited, &mut earlier.visited);
         if same_estimator && self.params.transpositions == earlier.params.transpositions {

@@ -27,7 +27,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let is_fresh = self.store.nodes.is_empty() && self.store.add(None, 0, 0.0, state.clone());
         let root = O::WATCHES.then(|| self.describe(0, is_fresh, 1.0));
         if let Some(root) = root {
-            let (discount, formula) = (self.params.gamma, Formula::Learned);
+            let discount = self.params.gamma;
+            let formula = Formula::Learned;
             let begin = Begin { agent: 0, root, discount, formula, avoids_loops: true, pace: Pace::Leaves };
             self.observer.emit(|| Event::Begin(Box::new(begin)));
         }
@@ -63,7 +64,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             self.embed(node)?;
             self.open(node);
         }
-        let (mut seen, discount) = (0.0, self.params.gamma);
+        let mut seen = 0.0;
+        let discount = self.params.gamma;
         let backup = |node, total, reward: f64| Backup {
             node,
             total,
@@ -75,7 +77,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         self.store.cell(node).visits += 1;
         self.observer.emit(|| Event::Backup(backup(self.store.nodes[node].id, 0.0, 0.0)));
         while let Some(parent) = self.store.nodes[node].parent {
-            let (reward, action) = (self.store.nodes[node].reward, self.store.nodes[node].action);
+            let reward = self.store.nodes[node].reward;
+            let action = self.store.nodes[node].action;
             // A path never repeats a state, so parent and child never share a cell.
             let (Some(mut memory), Some(child)) = (self.store.cell(parent).memory.take(), self.store.memory(node))
             else {
@@ -85,7 +88,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             seen = reward + discount * seen;
             self.observer.emit(|| {
                 let seen = backup(self.store.nodes[parent].id, seen, reward);
-                let (gate, vector) = (Strip::of(&gate), Strip::of(&memory.vector));
+                let gate = Strip::of(&gate);
+                let vector = Strip::of(&memory.vector);
                 Event::payload(MemoryEvent::Backup { seen, gate, vector })
             });
             let cell = self.store.cell(parent);
@@ -95,7 +99,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     }
 
     fn embed(&mut self, node: usize) -> Result<(), SearchError> {
-        let (id, state) = (self.store.nodes[node].id, &self.store.nodes[node].state);
+        let id = self.store.nodes[node].id;
+        let state = &self.store.nodes[node].state;
         let memory = self.net.embed(self.env, state)?;
         self.observer.emit(|| Event::payload(MemoryEvent::Embed { node: id, vector: Strip::of(&memory.vector) }));
         self.store.cell(node).memory = Some(memory);
@@ -105,7 +110,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// Returns the children of `node`, expanding it first if needed.
     fn open(&mut self, node: usize) -> Vec<usize> {
         if self.store.nodes[node].children.is_empty() && self.env.turn(&self.store.nodes[node].state) != Turn::Over {
-            let (mut actions, mut children) = (Vec::new(), Vec::new());
+            let mut actions = Vec::new();
+            let mut children = Vec::new();
             self.env.actions(&self.store.nodes[node].state, 0, &mut actions);
             self.effort.expansions += 1;
             for &action in &actions {
@@ -114,7 +120,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 let is_fresh = self.store.add(Some(node), action, step.rewards[0], step.state);
                 self.effort.states += u64::from(is_fresh);
                 *self.effort_to_solve = self.effort_to_solve.or(is_solved.then_some(*self.effort));
-                let (child, prior) = (self.store.nodes.len() - 1, 1.0 / actions.len() as f32);
+                let child = self.store.nodes.len() - 1;
+                let prior = 1.0 / actions.len() as f32;
                 children.extend(O::WATCHES.then(|| self.describe(child, is_fresh, prior)));
             }
             self.observer.emit(|| Event::Expand { node: self.store.nodes[node].id, children });
@@ -125,7 +132,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// Draws a child that is no loop, if there is one.
     fn select(&mut self, node: usize) -> Result<Option<usize>, SearchError> {
         let children = self.open(node);
-        let (store, is_learned) = (&*self.store, self.params.policy == SimulationPolicy::Learned);
+        let store = &*self.store;
+        let is_learned = self.params.policy == SimulationPolicy::Learned;
         let open = children.iter().filter(|&&child| !store.is_loop(child));
         let allowed: Vec<_> = open.map(|&child| store.nodes[child].action).collect();
         let Some(memory) = store.memory(node).filter(|_| !allowed.is_empty()) else { return Ok(None) };
@@ -148,7 +156,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 Term { visits, value: share as f32, bonus: 0.0, allowed: !store.is_loop(child) }
             };
             let terms = children.iter().zip(&shares).map(term).collect();
-            let (node, child) = (store.nodes[node].id, store.nodes[child].id);
+            let node = store.nodes[node].id;
+            let child = store.nodes[child].id;
             Event::Select(Selection { node, child, formula: Formula::Learned, terms })
         });
         Ok(Some(child))
@@ -185,8 +194,11 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     }
 
     fn describe(&self, node: usize, is_fresh: bool, prior: f32) -> NewNode {
-        let (env, node) = (self.env, &self.store.nodes[node]);
-        let (state, reward, repeats) = (encode_state(&node.state), node.reward, node.repeats);
+        let env = self.env;
+        let node = &self.store.nodes[node];
+        let state = encode_state(&node.state);
+        let reward = node.reward;
+        let repeats = node.repeats;
         let outcome =
             Outcome { state, reward, turn: env.turn(&node.state), solved: env.is_solved(&node.state), repeats };
         let stat = if is_fresh {

@@ -55,7 +55,8 @@ impl<S: Clone + Eq + Hash> Store<S> {
 
     /// Appends a node, and says whether its cell is new.
     pub(crate) fn add(&mut self, parent: Option<usize>, action: Action, reward: f64, state: S) -> bool {
-        let (slot, fresh) = (self.nodes.len(), StatId(self.next.stat));
+        let slot = self.nodes.len();
+        let fresh = StatId(self.next.stat);
         let mut ancestors = std::iter::successors(parent, |&node| self.nodes[node].parent);
         let repeats = ancestors.find(|&node| self.nodes[node].state == state).map(|node| self.nodes[node].id);
         let stat = self.shared.as_mut().map_or(fresh, |shared| *shared.entry(state.clone()).or_insert(fresh));

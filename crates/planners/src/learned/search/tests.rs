@@ -55,7 +55,9 @@ fn play(maze: &Maze, worths: &[f32], settings: &str, moves: usize) -> Vec<(Decis
     let params = MctsNetParams::from_spec(&format!("mctsnet:{settings}").parse().unwrap()).unwrap();
     let mut planner =
         params.build(maze, &|_: &Estimate, _| Ok(Box::new(Networks(Box::new(Maxima(worths.to_vec())))))).unwrap();
-    let (mut state, rng, mut searches) = (0, &mut seeded(0, 0, Stream::Planner), Vec::new());
+    let mut state = 0;
+    let rng = &mut seeded(0, 0, Stream::Planner);
+    let mut searches = Vec::new();
     while searches.len() < moves && maze.turn(&state) != Turn::Over {
         let mut events = Vec::new();
         let decision = planner.plan(maze, &state, 0, rng, &mut events).unwrap();
@@ -106,7 +108,8 @@ proptest! {
         worths in prop::collection::vec(0.0..1.0f32, 6),
         (shares, keeps, policy) in (any::<bool>(), any::<bool>(), prop::sample::select(&["learned", "uniform"])),
     ) {
-        let (maze, mut tree) = (Maze(edges), Tree::default());
+        let maze = Maze(edges);
+        let mut tree = Tree::default();
         let settings = format!("passes=7,transpositions={shares},reuse={keeps},policy={policy}");
         for (decision, events) in play(&maze, &worths, &settings, 5) {
             for event in &events {

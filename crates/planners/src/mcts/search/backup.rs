@@ -8,8 +8,11 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// The paper's backup: one sweep up the path, carrying the sum of one return for each value supplied below.
     pub(super) fn back_up(&mut self) {
         let settings = &self.tree.settings;
-        let (discount, last_only) = (settings.discount, settings.update == Update::Last);
-        let (mut total, mut weight, mut reward_below) = (0.0, 0, None);
+        let discount = settings.discount;
+        let last_only = settings.update == Update::Last;
+        let mut total = 0.0;
+        let mut weight = 0;
+        let mut reward_below = None;
         for depth in (0..self.tree.path.len()).rev() {
             let visit = self.tree.path[depth];
             if self.tree.store.nodes[visit.node].is_chance {

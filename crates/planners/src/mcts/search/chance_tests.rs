@@ -112,7 +112,8 @@ fn planner(walk: &Walk, settings: &str) -> TreeSearch<Walk> {
 }
 
 fn searched(walk: &Walk, settings: &str, seed: u64) -> Tree {
-    let (mut events, mut tree) = (Vec::new(), Tree::default());
+    let mut events = Vec::new();
+    let mut tree = Tree::default();
     planner(walk, settings).plan(walk, &[0; 3], 0, &mut seeded(seed, 0, Stream::Planner), &mut events).unwrap();
     events.iter().for_each(|event| tree.apply(event).unwrap());
     tree
@@ -156,9 +157,11 @@ proptest! {
     fn the_tree_rebuilt_from_events_is_the_planners_own_and_watching_changes_nothing(
         walk in walks(), settings in any_settings(), seed: u64,
     ) {
-        let (mut watched, mut unwatched) = (planner(&walk, &settings), planner(&walk, &settings));
+        let mut watched = planner(&walk, &settings);
+        let mut unwatched = planner(&walk, &settings);
         let [mut rng, mut same_rng, mut world] = [Stream::Planner, Stream::Planner, Stream::Play].map(|of| seeded(seed, 0, of));
-        let (mut tree, mut spot) = (Tree::default(), walk.start());
+        let mut tree = Tree::default();
+        let mut spot = walk.start();
         while let Turn::Player(player) = walk.turn(&spot) {
             let mut events = Vec::new();
             let decision = watched.plan(&walk, &spot, player, &mut rng, &mut events).unwrap();
@@ -243,7 +246,8 @@ proptest! {
     fn with_true_values_the_rival_is_taken_to_play_its_best(
         moves in 2..6i16, player in 0..2u8, passes in 1..30, horizon in 1..4, children in prop::sample::select(&["state-values", "action-values"][..]),
     ) {
-        let (walk, spot) = (Walk { actions: 3, wind: 0, moves, players: 2 }, [1, 0, player.into()]);
+        let walk = Walk { actions: 3, wind: 0, moves, players: 2 };
+        let spot = [1, 0, player.into()];
         let settings = format!("passes={passes},horizon={horizon},gamma=0.9,children={children}");
         let mut planner = try_planner(&walk, &settings, Truth(0.9)).unwrap();
         let decision = planner.plan(&walk, &spot, player, &mut seeded(0, 0, Stream::Planner), &mut Unobserved).unwrap();
@@ -277,7 +281,8 @@ fn rollouts_find_the_move_that_expectimax_does_in_a_game_with_chance() {
 #[test]
 fn the_subtree_of_the_outcome_that_really_came_is_kept() {
     let walk = Walk { actions: 1, wind: 1, moves: 4, players: 1 };
-    let (mut planner, rng) = (planner(&walk, "passes=200,horizon=1"), &mut seeded(0, 0, Stream::Planner));
+    let mut planner = planner(&walk, "passes=200,horizon=1");
+    let rng = &mut seeded(0, 0, Stream::Planner);
     planner.plan(&walk, &[0; 3], 0, rng, &mut Unobserved).unwrap();
     Planner::<_, Unobserved>::played(&mut planner, 0);
     assert!(planner.plan(&walk, &[1, 0, 1], 0, rng, &mut Unobserved).unwrap().root[0].visits > 210);

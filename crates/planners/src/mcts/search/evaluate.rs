@@ -19,7 +19,9 @@ type Move<S> = (Action, Step<S>);
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// Values the state of the pass's last node.
     pub(super) fn evaluate(&mut self, node: usize) -> Result<f64, SearchError> {
-        let (store, settings, sign) = (&self.tree.store, &self.tree.settings, self.sign(node));
+        let store = &self.tree.store;
+        let settings = &self.tree.settings;
+        let sign = self.sign(node);
         let best_action = || {
             let values = store.nodes[node].children().filter_map(|child| store.q(child, settings.discount));
             let best = values.map(|q| sign * q).reduce(f64::max)?;
@@ -72,7 +74,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// The discounted return of moves played on from `node`, with the estimate of the state where they stop.
     fn roll_out(&mut self, node: usize, rollouts: Rollouts) -> Result<f64, SearchError> {
-        let (start, settings) = (self.tree.store.state(node).clone(), &self.tree.settings);
+        let start = self.tree.store.state(node).clone();
+        let settings = &self.tree.settings;
         let is_uniform =
             rollouts.policy == RolloutPolicy::Random && settings.prior_temperature.is_none() && !settings.avoid_loops;
         if is_uniform && !O::WATCHES {
@@ -110,7 +113,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             self.tree.rewards.push(step.rewards[usize::from(self.player)]);
             state = step.state;
         }
-        let (end_value, discount) = (self.estimate(&state)?, self.tree.settings.discount);
+        let end_value = self.estimate(&state)?;
+        let discount = self.tree.settings.discount;
         Ok(self.tree.rewards.iter().rev().fold(end_value, |later, reward| reward + discount * later))
     }
 
@@ -120,7 +124,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         if self.env.turn(state) == Turn::Over {
             return None;
         }
-        let (player, rng) = (mover(self.env, state, self.player), &mut *self.rng);
+        let player = mover(self.env, state, self.player);
+        let rng = &mut *self.rng;
         let action = self.env.pick_action(state, player, &mut self.tree.actions, |count| draw_evenly(count, rng))?;
         Some((action, self.env.step(state, &[action], rng)))
     }
@@ -139,7 +144,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let Settings { discount, avoid_loops, .. } = tree.settings;
         tree.actions.clear();
         self.env.actions(state, mover(self.env, state, self.player), &mut tree.actions);
-        let (estimator, actions) = (&mut *tree.estimator, &tree.actions);
+        let estimator = &mut *tree.estimator;
+        let actions = &tree.actions;
         let scores = match policy {
             RolloutPolicy::Greedy => estimator.action_values(self.env, state, actions, discount, self.rng)?.into(),
             RolloutPolicy::Random => priors(estimator, &tree.settings, self.env, state, actions, None, self.rng)?,

@@ -67,7 +67,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let TreeSearch { store, settings, effort, actions, .. } = &mut *self.tree;
         effort.expansions += 1;
         if !O::WATCHES && node != ROOT && settings.can_defer_children() {
-            let (state, mut count) = (store.state(node), 0);
+            let state = store.state(node);
+            let mut count = 0;
             self.env.pick_action(state, mover(self.env, state, self.player), actions, |all| {
                 count = all;
                 0
@@ -92,8 +93,10 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     }
 
     fn make_children(&mut self, node: usize) -> Result<(), SearchError> {
-        let (sign, tree) = (self.sign(node), &mut *self.tree);
-        let (settings, state) = (&tree.settings, tree.store.state(node));
+        let sign = self.sign(node);
+        let tree = &mut *self.tree;
+        let settings = &tree.settings;
+        let state = tree.store.state(node);
         tree.actions.clear();
         self.env.actions(state, mover(self.env, state, self.player), &mut tree.actions);
 
@@ -118,7 +121,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             }
             Scope::Action => self.link_actions(node, sign, &estimates.unwrap_or_default()),
         };
-        let (tree, env) = (&*self.tree, self.env);
+        let tree = &*self.tree;
+        let env = self.env;
         self.observer.emit(|| Event::Expand {
             node: tree.store.nodes[node].id,
             children: children.zip(links).map(|(child, link)| tree.describe(env, child, link)).collect(),
@@ -136,7 +140,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             && self.tree.store.nodes[node].state == NONE
         {
             self.play(parent.node, node);
-            let (tree, env) = (&*self.tree, self.env);
+            let tree = &*self.tree;
+            let env = self.env;
             self.observer.emit(|| Event::Reach { node: tree.store.nodes[node].id, outcome: tree.outcome(env, node) });
             self.mark_on_path(node);
         }
@@ -146,7 +151,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let Some(noise) = self.tree.settings.noise else { return };
 
         let nodes = &mut self.tree.store.nodes;
-        let (id, children) = (nodes[ROOT].id, nodes[ROOT].children());
+        let id = nodes[ROOT].id;
+        let children = nodes[ROOT].children();
         let shares = dirichlet(noise.alpha, children.len(), self.rng);
         let children = &mut nodes[children];
         for (child, share) in children.iter_mut().zip(shares) {
@@ -243,7 +249,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 return StatLink::Shared(store.stat_id(shared + index as u32));
             }
             let estimate = (settings.children == Children::ActionValues).then(|| {
-                let (action, value) = (store.nodes[child].action, sign * estimates[index]);
+                let action = store.nodes[child].action;
+                let value = sign * estimates[index];
                 overridden(self.observer, &store.states[state], Some(action), value).unwrap_or(value)
             });
             store.nodes[child].stat = store.add_stat(estimate);

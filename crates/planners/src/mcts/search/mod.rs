@@ -76,7 +76,8 @@ impl<E: Environment> TreeSearch<E> {
         mut estimator: Box<dyn Estimator<E>>,
     ) -> Result<Self, SearchError> {
         let traits = env.traits();
-        let (has_chance, has_opponent) = (traits.chance, traits.players > 1);
+        let has_chance = traits.chance;
+        let has_opponent = traits.players > 1;
         let refuse = |cause: String| Err(SearchError::Unsuited(cause));
         let obstacles = [
             (traits.players > 2, "more than two players"),
@@ -150,7 +151,8 @@ impl<E: Environment, O: Observer> Planner<E, O> for TreeSearch<E> {
         let mut search = Search { tree: self, env, player, rng, observer };
         search.begin(state)?;
         let budget = search.tree.settings.budget.extended(plyscope_core::interventions::extra_passes(search.observer));
-        let (mut passes, mut spent) = (0u32, 0);
+        let mut passes = 0u32;
+        let mut spent = 0;
         while !search.tree.store.nodes[ROOT].terminal {
             if !search.take_forced_paths(passes)? {
                 if !budget.allows(spent, started) {
@@ -190,12 +192,12 @@ impl<E: Environment, O: Observer> Planner<E, O> for TreeSearch<E> {
         self.next_root = None;
     }
 
-    fn legacy(&mut self) -> Option<&mut dyn Any> {
+    fn reusable_state(&mut self) -> Option<&mut dyn Any> {
         Some(self)
     }
 
-    fn inherit(&mut self, legacy: &mut dyn Any, same_estimator: bool) {
-        let Some(earlier) = legacy.downcast_mut::<Self>() else { return };
+    fn inherit(&mut self, reusable_state: &mut dyn Any, same_estimator: bool) {
+        let Some(earlier) = reusable_state.downcast_mut::<Self>() else { return };
         (self.moves, self.effort, self.effort_to_solve) = (earlier.moves, earlier.effort, earlier.effort_to_solve);
         if same_estimator && self.settings.builds_same_tree(&earlier.settings) {
             std::mem::swap(&mut self.store, &mut earlier.store);
@@ -222,7 +224,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     fn begin(&mut self, state: &E::State) -> Result<(), SearchError> {
         self.tree.picks.clear();
         let link = self.set_root(state)?;
-        let (tree, env, agent) = (&*self.tree, self.env, self.player);
+        let tree = &*self.tree;
+        let env = self.env;
+        let agent = self.player;
         self.observer.emit(|| {
             let Settings { discount, formula, avoid_loops, pace, .. } = tree.settings;
             let root = tree.describe(env, ROOT, link);

@@ -25,7 +25,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         fork.visits += 1;
         branch.visits += 1;
         branch.draws += u32::from(!matches!(verdict, Verdict::Reused | Verdict::Ordered));
-        let (child, tree, env) = (branch.node as usize, &*self.tree, self.env);
+        let child = branch.node as usize;
+        let tree = &*self.tree;
+        let env = self.env;
         self.observer.emit(|| {
             let stat = StatLink::Fresh { scope: Scope::State, estimate: None };
             let new = (verdict == Verdict::Added).then(|| tree.describe(env, child, stat));
@@ -36,8 +38,10 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     }
 
     fn widens(&mut self, node: usize, fork: usize, schedule: Schedule) -> bool {
-        let (store, fork) = (&self.tree.store, &self.tree.store.forks[fork]);
-        let (children, allowance) = (fork.branches.len() as u32, schedule.allowance(fork.visits));
+        let store = &self.tree.store;
+        let fork = &self.tree.store.forks[fork];
+        let children = fork.branches.len() as u32;
+        let allowance = schedule.allowance(fork.visits);
         self.observer.emit(|| {
             Event::payload(ChanceEvent::Test { node: store.nodes[node].id, test: Test::Width { children, allowance } })
         });
@@ -57,7 +61,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// Draws from the model, and finds or makes the child that stands for the sample.
     fn sample(&mut self, parent: usize, node: usize, fork: usize) -> Result<(usize, Verdict), SearchError> {
-        let (tree, env) = (&mut *self.tree, self.env);
+        let tree = &mut *self.tree;
+        let env = self.env;
         let step = env.step(tree.store.state(parent), &[tree.store.nodes[node].action], self.rng);
         let chance = &tree.settings.chance;
         let refining = match chance.method {
@@ -72,7 +77,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             point = embedding.point(env, &mut *tree.estimator, &step.state, rng)?;
         }
         self.observer.emit(|| {
-            let (node, state, point) = (tree.store.nodes[node].id, encode_state(&step.state), point.clone());
+            let node = tree.store.nodes[node].id;
+            let state = encode_state(&step.state);
+            let point = point.clone();
             Event::payload(ChanceEvent::Sample { node, state, point })
         });
         let found = match refining {
@@ -89,7 +96,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// The nearest child, if the point lies within its ε.
     fn absorbing_child(&mut self, node: usize, fork: usize, point: &[f32], schedule: Schedule) -> Option<usize> {
-        let (store, metric) = (&self.tree.store, self.tree.settings.chance.metric);
+        let store = &self.tree.store;
+        let metric = self.tree.settings.chance.metric;
         let fork = &store.forks[fork];
         // No ε is above k, so a child further off matters only to a viewer.
         let (index, distance) =

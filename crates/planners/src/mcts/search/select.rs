@@ -48,7 +48,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let (sign, TreeSearch { store, settings, values: scores, .. }) = (self.sign(node), &mut *self.tree);
         let children = store.nodes[node].children();
         let first = store.nodes[children.clone()].first()?.stat as usize;
-        let (stats, ties) = (&store.stats[first..][..children.len()], settings.random_ties.then_some(&mut *self.rng));
+        let stats = &store.stats[first..][..children.len()];
+        let ties = settings.random_ties.then_some(&mut *self.rng);
         let total_visits = stats.iter().map(|stat| stat.visits).sum();
         let exploration_term = Formula::Uct { c }.exploration_term(total_visits);
         // Converting the counts first and avoiding branches lets the compiler vectorise this loop.
@@ -63,7 +64,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     fn winner(&mut self, node: usize) -> Option<usize> {
         let Settings { formula, discount, avoid_loops, random_ties, .. } = self.tree.settings;
-        let (store, sign) = (&self.tree.store, self.sign(node));
+        let store = &self.tree.store;
+        let sign = self.sign(node);
         let children = store.nodes[node].children();
         let allowed = |child: usize| {
             (!avoid_loops || store.repeated(child).is_none()) && !(O::WATCHES && store.nodes[child].is_forbidden)
@@ -88,7 +90,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             if !O::WATCHES && !is_allowed {
                 return None;
             }
-            let (value, bonus) = (value(child), bonus(child));
+            let value = value(child);
+            let bonus = bonus(child);
             if O::WATCHES {
                 noted[child - children.start] = Term {
                     visits: store.stat(child).visits,
@@ -111,7 +114,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         if O::WATCHES {
             scores.for_each(drop);
         }
-        let (winner, formula) = (children.start + winner?, forced.map_or(formula, |_| Formula::Ordered));
+        let winner = children.start + winner?;
+        let formula = forced.map_or(formula, |_| Formula::Ordered);
         self.observer.emit(|| {
             Event::Select(Selection { node: store.nodes[node].id, child: store.nodes[winner].id, formula, terms })
         });

@@ -6,7 +6,7 @@ use super::{Chance, Space};
 use crate::chance::Point;
 
 /// Limits the axis names, because they are repeated in every search's events.
-const MOST_NAMED: usize = 64;
+const MAX_NAMED: usize = 64;
 
 /// Turns states into points.
 pub(super) struct Embedding {
@@ -28,7 +28,8 @@ impl Embedding {
         estimator: &mut dyn Estimator<E>,
     ) -> Result<Self, SearchError> {
         let mut this = Self { space: chance.space, kept: Vec::new(), axes: Vec::new(), discount, all: Vec::new() };
-        let (start, rng) = (env.start(), &mut plyscope_core::seeded(0, 0, plyscope_core::Stream::Planner));
+        let start = env.start();
+        let rng = &mut plyscope_core::seeded(0, 0, plyscope_core::Stream::Planner);
         let count = this.point(env, estimator, &start, rng)?.len();
         let names = match chance.space {
             Space::State => env.coordinate_names(),
@@ -56,7 +57,7 @@ impl Embedding {
         this.kept.dedup();
         let name = |&axis: &usize| names.get(axis).cloned().unwrap_or_else(|| format!("unit {axis}"));
         this.axes = if this.kept.is_empty() { names.clone() } else { this.kept.iter().map(name).collect() };
-        this.axes.truncate(MOST_NAMED);
+        this.axes.truncate(MAX_NAMED);
         Ok(this)
     }
 

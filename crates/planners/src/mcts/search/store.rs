@@ -37,7 +37,8 @@ impl Node {
     #[inline]
     fn new(id: NodeId, action: Action, prior: f32, is_chance: bool) -> Self {
         let [state, stat, first_child, fork] = [NONE; 4];
-        let (terminal, is_forbidden) = (false, false);
+        let terminal = false;
+        let is_forbidden = false;
         Self {
             id,
             action,
@@ -180,7 +181,8 @@ impl<S: Eq + Hash> Store<S> {
         priors: &[f64],
         is_chance: bool,
     ) -> Range<usize> {
-        let (first, ids) = (self.nodes.len(), self.next_id..self.next_id + actions.len() as u32);
+        let first = self.nodes.len();
+        let ids = self.next_id..self.next_id + actions.len() as u32;
         self.next_id = ids.end;
         let child = |((id, &action), &prior): ((_, _), &f64)| Node::new(NodeId(id), action, prior as f32, is_chance);
         self.nodes.extend(ids.zip(actions).zip(priors).map(child));
@@ -260,7 +262,8 @@ impl<S: Eq + Hash> Store<S> {
 
     /// How many children the chance nodes have, at each depth from 1.
     pub(crate) fn outcomes_by_depth(&self) -> Vec<u32> {
-        let (mut counts, mut level) = (Vec::new(), vec![0]);
+        let mut counts = Vec::new();
+        let mut level = vec![0];
         while !self.forks.is_empty() && !level.is_empty() {
             let chances = level.iter().flat_map(|&node| self.nodes[node].children());
             level = chances.flat_map(|chance| self.outcomes(chance)).collect();
@@ -275,7 +278,8 @@ impl<S: Eq + Hash> Store<S> {
         self.nodes.iter().filter(|node| node.state != NONE).for_each(|node| new_index[node.state as usize] = 0);
         new_index.iter_mut().filter(|index| **index != NONE).zip(0..).for_each(|(index, new)| *index = new);
         let are_held = || new_index.iter().map(|&index| index != NONE);
-        let (mut states, mut known) = (are_held(), are_held());
+        let mut states = are_held();
+        let mut known = are_held();
         self.states.retain(|_| states.next() == Some(true));
         self.known.retain(|_| known.next() == Some(true));
         for node in self.nodes.iter_mut().filter(|node| node.state != NONE) {

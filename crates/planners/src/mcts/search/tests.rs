@@ -133,8 +133,10 @@ proptest! {
 
     #[test]
     fn the_tree_rebuilt_from_events_is_the_planners_own(maze in mazes(), settings in any_settings(), seed: u64) {
-        let (mut planner, mut rng) = (tree_search(&maze, &settings), seeded(seed, 0, Stream::Planner));
-        let (mut tree, mut state) = (Tree::default(), 0);
+        let mut planner = tree_search(&maze, &settings);
+        let mut rng = seeded(seed, 0, Stream::Planner);
+        let mut tree = Tree::default();
+        let mut state = 0;
         for turn in 0..5 {
             let mut events = Vec::new();
             let decision = planner.plan(&maze, &state, 0, &mut rng, &mut events).unwrap();

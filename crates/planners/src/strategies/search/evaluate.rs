@@ -12,8 +12,10 @@ use plyscope_core::{
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     /// The searching player's value of the state at `node`.
     pub(super) fn evaluate(&mut self, node: usize) -> Result<f64, SearchError> {
-        let (planner, leaf) = (&*self.planner, &self.planner.store.nodes[node]);
-        let (id, state) = (leaf.id, leaf.state.clone());
+        let planner = &*self.planner;
+        let leaf = &self.planner.store.nodes[node];
+        let id = leaf.id;
+        let state = leaf.state.clone();
         let (value, source) = match planner.settings.leaves {
             _ if leaf.turn == Turn::Over => (0.0, ValueSource::Terminal),
             Leaves::Estimated => (self.estimate(&state)?, ValueSource::Estimate),
@@ -27,7 +29,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     }
 
     fn estimate(&mut self, state: &E::State) -> Result<f64, SearchError> {
-        let (planner, turn) = (&mut *self.planner, self.env.turn(state));
+        let planner = &mut *self.planner;
+        let turn = self.env.turn(state);
         planner.values.clear();
         if turn != Turn::Over {
             planner.estimator.values(self.env, std::slice::from_ref(state), &mut planner.values)?;
@@ -37,9 +40,13 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// The discounted return of up to so many `moves`, with the estimate of the state where they stop.
     fn roll_out(&mut self, node: usize, mut state: E::State, playout: Playout, moves: u32) -> Result<f64, SearchError> {
-        let (env, discount) = (self.env, self.planner.settings.discount);
+        let env = self.env;
+        let discount = self.planner.settings.discount;
         let mut scripts = [(); 2].map(|()| (playout == Playout::Scripted).then(|| env.script()).flatten());
-        let (mut steps, mut legal, mut total, mut weight) = (Vec::new(), Vec::new(), 0.0, 1.0);
+        let mut steps = Vec::new();
+        let mut legal = Vec::new();
+        let mut total = 0.0;
+        let mut weight = 1.0;
         for _ in 0..moves {
             let pick = |player| match &mut scripts[usize::from(player)] {
                 Some(script) => Some(script.act(env, &state, player, self.rng)),
@@ -59,7 +66,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 steps.push(RolloutStep { action, reward, state: encode_state(&state) });
             }
         }
-        let (end_value, node) = (self.estimate(&state)?, self.planner.store.nodes[node].id);
+        let end_value = self.estimate(&state)?;
+        let node = self.planner.store.nodes[node].id;
         self.observer.emit(|| Event::Rollout(Rollout { node, steps, end_value, solved: env.is_solved(&state) }));
         Ok(total + weight * end_value)
     }

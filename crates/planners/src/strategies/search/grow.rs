@@ -26,7 +26,8 @@ fn open_outcome() -> Outcome {
 
 impl<E: Environment, O: Observer> Search<'_, E, O> {
     pub(super) fn add_node(&mut self, id: NodeId, state: E::State, reward: f64) -> usize {
-        let (planner, turn) = (&mut *self.planner, self.env.turn(&state));
+        let planner = &mut *self.planner;
+        let turn = self.env.turn(&state);
         planner.effort.states += planner.seen.as_mut().map_or(1, |seen| seen.insert(state.clone()).into());
         if turn == Turn::Over && self.env.is_solved(&state) {
             planner.effort_to_solve.get_or_insert(planner.effort);
@@ -54,7 +55,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             Turn::Everyone => (*id, [0, 1], 2),
             _ => return Ok(false),
         };
-        let (first, mut ranges) = (arms.actions.len(), [0..0, 0..0]);
+        let first = arms.actions.len();
+        let mut ranges = [0..0, 0..0];
         for (range, player) in ranges.iter_mut().zip(players).take(movers) {
             let start = arms.actions.len();
             self.env.actions(state, player, &mut arms.actions);
@@ -90,7 +92,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         }
         planner.effort.expansions += 1;
         let first_id = planner.store.take_ids(if movers == 1 { ranges[0].len() as u32 } else { 0 }).0;
-        let (store, has_chance) = (&mut planner.store, planner.has_chance);
+        let store = &mut planner.store;
+        let has_chance = planner.has_chance;
         if movers == 1 {
             self.observer.emit(|| {
                 let child = |(id, arm): (u32, usize)| {
@@ -115,8 +118,11 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// Goes down from `node` by the entry in `cell`. Gives that entry and the node reached.
     pub(super) fn go_down(&mut self, node: usize, cell: [u32; 2]) -> (usize, usize) {
-        let (store, has_chance, env) = (&self.planner.store, self.planner.has_chance, self.env);
-        let (parent, table_index) = (store.nodes[node].id, store.nodes[node].table as usize);
+        let store = &self.planner.store;
+        let has_chance = self.planner.has_chance;
+        let env = self.env;
+        let parent = store.nodes[node].id;
+        let table_index = store.nodes[node].table as usize;
         let table = &store.tables[table_index];
         let select = |child| {
             Event::Select(Selection { node: parent, child, formula: Formula::Table, terms: Default::default() })
@@ -127,13 +133,15 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
             return (index, entry.child as usize);
         }
 
-        let (movers, older) = (table.movers(), table.entry);
+        let movers = table.movers();
+        let older = table.entry;
         let arms = [0, movers - 1].map(|mover| table.arms[mover].start + cell[mover] as usize);
         let actions = arms.map(|arm| store.arms.actions[arm]);
         let prior = store.arms.priors[arms[0]] * store.arms.priors[arms[1]];
         let action = if movers == 2 { Pair(actions).action() } else { actions[0] };
         let step = env.step(&store.nodes[node].state, &actions[..movers], self.rng);
-        let (reward, listed_id) = (step.rewards[usize::from(self.player)], NodeId(table.first_id + cell[0]));
+        let reward = step.rewards[usize::from(self.player)];
+        let listed_id = NodeId(table.first_id + cell[0]);
         let store = &mut self.planner.store;
         let (index, id) = found.map(|(index, entry)| (index, entry.id)).unwrap_or_else(|| {
             let id = if movers == 2 { store.take_ids(1) } else { listed_id };
@@ -167,7 +175,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// The outcome of `entry` that equals a sample, which becomes one if there is none.
     fn settle(&mut self, entry: usize, action: Action, state: E::State, reward: f64) -> usize {
-        let (store, env) = (&mut self.planner.store, self.env);
+        let store = &mut self.planner.store;
+        let env = self.env;
         let node = store.entries[entry].id;
         self.observer.emit(|| {
             let mut point = Vec::new();

@@ -111,10 +111,13 @@ impl<E: Environment, O: Observer> Planner<E, O> for MatrixSearch<E> {
         rng: &mut Rng,
         observer: &mut O,
     ) -> Result<Decision, SearchError> {
-        let (started, budget) = (Instant::now(), self.settings.budget.extended(interventions::extra_passes(observer)));
+        let started = Instant::now();
+        let budget = self.settings.budget.extended(interventions::extra_passes(observer));
         let mut search = Search { planner: self, env, player, rng, observer };
         search.begin(state);
-        let (is_open, mut passes, mut total) = (search.open(0)?, 0, 0.0);
+        let is_open = search.open(0)?;
+        let mut passes = 0;
+        let mut total = 0.0;
         while is_open && budget.allows(passes, started) {
             if search.observer.cancelled() {
                 return Err(SearchError::Cancelled);
@@ -155,7 +158,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         self.planner.store.clear();
         let id = self.planner.store.take_ids(1);
         self.add_node(id, state.clone(), 0.0);
-        let (planner, env) = (&*self.planner, self.env);
+        let planner = &*self.planner;
+        let env = self.env;
         self.observer.emit(|| {
             Event::Begin(Box::new(Begin {
                 agent: self.player,
@@ -178,7 +182,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// Goes down to a new node or to the end of the game, and backs its value up. Gives the return at the root.
     fn pass(&mut self) -> Result<f64, SearchError> {
-        let (mut node, known) = (0, self.planner.store.nodes.len());
+        let mut node = 0;
+        let known = self.planner.store.nodes.len();
         self.planner.path.clear();
         while node < known && (self.planner.store.nodes[node].table != NONE || self.open(node)?) {
             let cell = self.pick(node);
@@ -189,12 +194,14 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let mut value = self.evaluate(node)?;
         let MatrixSearch { store, path, settings, has_chance, .. } = &mut *self.planner;
         let mut emit_backup = |node: NodeId, total: f64, reward: f64, discount: f64| {
-            let (reward, discount) = (reward as f32, discount as f32);
+            let reward = reward as f32;
+            let discount = discount as f32;
             self.observer
                 .emit(|| Event::Backup(Backup { node, total, weight: 1, reward, discount, player: self.player }));
         };
         for &(entry, node) in path.iter().rev() {
-            let (entry, node) = (&mut store.entries[entry], &store.nodes[node]);
+            let entry = &mut store.entries[entry];
+            let node = &store.nodes[node];
             if *has_chance {
                 emit_backup(node.id, value, 0.0, 1.0);
             }
@@ -210,7 +217,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
     fn choose(&mut self, value: f64) -> Decision {
         let store = &self.planner.store;
         let table = store.tables.get(store.nodes[0].table as usize).cloned();
-        let (mut chosen, mut reply) = (None, None);
+        let mut chosen = None;
+        let mut reply = None;
         if let Some(table) = table {
             self.value_actions(&table);
             for mover in 0..table.movers() {
@@ -229,7 +237,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
                 *if table.players[mover] == self.player { &mut chosen } else { &mut reply } = strategy;
             }
         }
-        let (planner, action) = (&*self.planner, chosen.as_ref().map(|chosen| chosen.action));
+        let planner = &*self.planner;
+        let action = chosen.as_ref().map(|chosen| chosen.action);
         let by = if planner.settings.temperature > 0.0 { Choice::Drawn } else { Choice::Likeliest };
         self.observer.emit(|| Event::Choose { action, by });
         Decision {

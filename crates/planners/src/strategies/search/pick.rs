@@ -21,7 +21,8 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
         let index = self.planner.store.nodes[node].table as usize;
         let table = self.planner.store.tables[index].clone();
         self.value_actions(&table);
-        let (planner, visits) = (&mut *self.planner, u64::from(table.visits));
+        let planner = &mut *self.planner;
+        let visits = u64::from(table.visits);
         let (bandit, arms, mut cell) = (planner.settings.rule.bandit, &mut planner.store.arms, [0; 2]);
         let weight = if bandit.draws() { f64::from(table.visits + 1).ln() } else { 1.0 };
         for (mover, Scratch { values, scores, .. }) in planner.scratch.iter_mut().enumerate().take(table.movers()) {
@@ -73,7 +74,9 @@ impl<E: Environment, O: Observer> Search<'_, E, O> {
 
     /// Works out each action's value to its own player. An untried entry counts as the mean of the tried ones.
     pub(super) fn value_actions(&mut self, table: &Table) {
-        let (store, rule, scratch) = (&self.planner.store, self.planner.settings.rule, &mut self.planner.scratch);
+        let store = &self.planner.store;
+        let rule = self.planner.settings.rule;
+        let scratch = &mut self.planner.scratch;
         let (count, sum) =
             store.entries(table).fold((0.0, 0.0), |(count, sum), (_, entry)| (count + 1.0, sum + entry.mean));
         let imputed = sum / f64::max(count, 1.0);

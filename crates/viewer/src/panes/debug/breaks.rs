@@ -18,7 +18,7 @@ const FIND_HELP: &str = "Light the nodes of the trees on show that meet all thes
 pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
     let breakpoints = cx.source.breakpoints;
     ui.horizontal(|ui| {
-        let is_armed = breakpoints.iter().any(|own| !own.off);
+        let is_armed = breakpoints.iter().any(|breakpoint| !breakpoint.off);
         cx.wire(ui.button("← Run back"), DebugCommand::RunBack);
         cx.wire(ui.add(Button::new("Run →").selected(is_armed)), DebugCommand::Run);
         if cx.viewer.is_running() && ui.button("Stop").clicked() {
@@ -113,7 +113,7 @@ fn aim(condition: &mut Condition, cx: &UiContext<'_>) {
     let active = cx.active();
     let slot = cx.viewer.inspected(cx.source).unwrap_or(0);
     match condition {
-        Condition::Node(node) => *node = active.tree().nodes().get(slot).map_or(*node, |own| own.id),
+        Condition::Node(node) => *node = active.tree().nodes().get(slot).map_or(*node, |item| item.id),
         Condition::State(state) => *state = Encoded(active.tree().state(slot).unwrap_or(&active.model.state).into()),
         Condition::Side(side) => *side = active.index,
         _ => {}
@@ -187,7 +187,10 @@ fn parameters(ui: &mut Ui, condition: &mut Condition, cx: &UiContext<'_>) {
                 return;
             }
             Condition::Side(side) => {
-                return SIDE_NAMES.iter().enumerate().for_each(|(own, name)| _ = ui.selectable_value(side, own, *name));
+                return SIDE_NAMES
+                    .iter()
+                    .enumerate()
+                    .for_each(|(index, name)| _ = ui.selectable_value(side, index, *name));
             }
             Condition::Node(node) => _ = ui.add(DragValue::new(&mut node.0).prefix("node ").speed(0.2)),
             _ => {}
@@ -209,8 +212,8 @@ fn found(ui: &mut Ui, cx: &UiContext<'_>) {
             ui.label(side_letter(ui, side, cx.palette));
             ui.label(format::counted(slots.len(), "node"));
             let selected = cx.selected_in(side);
-            let (before, after) =
-                (slots.iter().rfind(|&&slot| Some(slot) < selected), slots.iter().find(|&&slot| Some(slot) > selected));
+            let before = slots.iter().rfind(|&&slot| Some(slot) < selected);
+            let after = slots.iter().find(|&&slot| Some(slot) > selected);
             for (name, slot) in [("Previous", before.or(slots.last())), ("Next", after.or(slots.first()))] {
                 if slot.is_some() && ui.small_button(name).on_hover_text("Select it, and bring it into view").clicked()
                 {

@@ -28,13 +28,13 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
     let mut findings: Vec<(usize, &Finding)> = checks
         .iter()
         .enumerate()
-        .flat_map(|(side, own)| own.report.findings().iter().map(move |finding| (side, finding)))
+        .flat_map(|(side, checks)| checks.report.findings().iter().map(move |finding| (side, finding)))
         .collect();
     findings.sort_by_key(|(_, finding)| finding.severity);
     let of_sides = cx.source.sides.iter().enumerate().filter_map(InputFault::of_side).collect();
     let unread = InputFault::merged(cx.source.file_faults.to_vec(), of_sides);
     let faults = unread.len() + findings.iter().filter(|(_, finding)| finding.severity == Severity::Fault).count();
-    let events = format::counted(checks.iter().map(|own| own.follower.position()).sum::<usize>(), "event");
+    let events = format::counted(checks.iter().map(|item| item.follower.position()).sum::<usize>(), "event");
     let is_whole = checks
         .iter()
         .zip(cx.source.sides)
@@ -45,7 +45,7 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
         if is_whole { "" } else { " so far" }
     );
     ui.label(widgets::bold(ui, verdict).color(colour(if faults == 0 { palette.success } else { palette.danger })));
-    for cause in checks.iter().filter_map(|own| own.follower.fault()) {
+    for cause in checks.iter().filter_map(|item| item.follower.fault()) {
         ui.label(RichText::new(format!("The rest cannot be read: {cause}.")).color(colour(palette.danger)));
     }
     if cx.subjects.iter().any(|side| side.tree().is_summary) {

@@ -20,10 +20,10 @@ const MEASURES: [Measure; 2] = [
         "Value by pass",
         "value",
         "The mean of the node's statistics, from the pass that made it on, through all moves that keep it.",
-        |own| own.value,
+        |item| item.value,
     ),
-    ("Visits by pass", "visits", "The count of the node's statistics, from the pass that made it on.", |own| {
-        own.visits as f64
+    ("Visits by pass", "visits", "The count of the node's statistics, from the pass that made it on.", |reading| {
+        reading.visits as f64
     }),
 ];
 

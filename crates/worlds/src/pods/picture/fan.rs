@@ -11,7 +11,7 @@ use crate::pods::{GLIDE, Race, Vector};
 
 /// Less likely nodes are left out.
 const LEAST: f64 = 2e-4;
-const MOST_NODES: usize = 1_500;
+const MAX_NODES: usize = 1_500;
 /// Beyond the tree, a future goes on as if the pod coasted for so many turns.
 const COASTING: i32 = 5;
 
@@ -30,8 +30,9 @@ pub(crate) fn draw(
     // Many pairs of moves take one pod the same way, and their chances add up.
     let mut strokes: [BTreeMap<Stroke, f64>; 2] = Default::default();
     let whole = |place: Vector| [place.x as i32, place.y as i32];
-    let (mut open, mut next) = (Vec::from_iter(tree.state(slot).and_then(&race).map(|race| (slot, race, 1.0))), 0);
-    while let Some(&(node, here, chance)) = open.get(next).filter(|_| next < MOST_NODES) {
+    let mut open = Vec::from_iter(tree.state(slot).and_then(&race).map(|race| (slot, race, 1.0)));
+    let mut next = 0;
+    while let Some(&(node, here, chance)) = open.get(next).filter(|_| next < MAX_NODES) {
         let strategies: Vec<_> = tree.table(node).iter().flat_map(|table| &table.movers).map(Mover::strategy).collect();
         let likelihood = |child| {
             Some(strategies.iter().zip(tree.cell(child)?).map(|(shares, index)| shares[index]).product::<f64>())
@@ -57,7 +58,8 @@ pub(crate) fn draw(
         let mut strokes: Vec<_> = strokes.into_iter().filter(|stroke| stroke.1 >= LEAST).collect();
         strokes.sort_by(|a, b| b.0.1.cmp(&a.0.1).then(a.1.total_cmp(&b.1)));
         for ((ends, is_beyond), chance) in strokes {
-            let (strength, ends) = (chance.min(1.0).powf(0.4), ends.map(|[x, y]| Vector::new(x.into(), y.into())));
+            let strength = chance.min(1.0).powf(0.4);
+            let ends = ends.map(|[x, y]| Vector::new(x.into(), y.into()));
             let colour = palette
                 .canvas
                 .mixed(player_colour(pod, palette), if is_beyond { 0.18 + strength } else { 0.45 + strength }.min(1.0));

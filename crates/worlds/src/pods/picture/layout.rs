@@ -58,7 +58,8 @@ impl ArenaLayout {
 
     /// The button of an action.
     pub(crate) fn button(&self, action: u32) -> Rect {
-        let (half, order) = (self.half(action / Control::COUNT), action % Control::COUNT);
+        let half = self.half(action / Control::COUNT);
+        let order = action % Control::COUNT;
         let left = half.x0 + if half.width() >= 200.0 { 50.0 } else { 0.0 };
         let width = (half.x1 - left) / f64::from(Control::COUNT);
         Rect { x0: left + width * f64::from(order), x1: left + width * f64::from(order + 1), ..half }.inflate(-1.0, 0.0)
@@ -82,9 +83,12 @@ impl ArenaLayout {
     }
 
     fn clipped(&self, from: Point, to: Point) -> Option<[Point; 2]> {
-        let (arena, way, mut shares) = (self.arena, to - from, [0.0, 1.0_f64]);
+        let arena = self.arena;
+        let way = to - from;
+        let mut shares = [0.0, 1.0_f64];
         for (start, step, low, high) in [(from.x, way.x, arena.x0, arena.x1), (from.y, way.y, arena.y0, arena.y1)] {
-            let (near, far) = ((low - start) / step, (high - start) / step);
+            let near = (low - start) / step;
+            let far = (high - start) / step;
             shares = [near.min(far).max(shares[0]), near.max(far).min(shares[1])];
         }
         let point = |share: f64| if share == 1.0 { to } else { from + way * share };

@@ -82,7 +82,8 @@ impl PodsView {
     /// Each player's controls, filled by the search's strategy.
     fn controls(&self, layout: &ArenaLayout, shown: &Shown<'_>, drawing: &mut Drawing, palette: &Palette) {
         for (player, name) in (0..).zip(PodsWorld::PLAYERS) {
-            let (half, colour) = (layout.half(player), player_colour(player as usize, palette));
+            let half = layout.half(player);
+            let colour = player_colour(player as usize, palette);
             if layout.button(player * Control::COUNT).x0 > half.x0 + 40.0 {
                 drawing.heading(*name, Point::new(half.x0 + 2.0, half.center().y), 11.0, colour);
             }
@@ -90,7 +91,8 @@ impl PodsView {
             let strategy = mover.map(|mover| mover.strategy()).unwrap_or_default();
             for (number, sign) in (0..).zip(SIGNS) {
                 let action = pods::action(player as Player, Control(number));
-                let (button, share) = (layout.button(action), strategy.get(number as usize).copied().unwrap_or(0.0));
+                let button = layout.button(action);
+                let share = strategy.get(number as usize).copied().unwrap_or(0.0);
                 let outline = if shown.pointed == Some(SQUARES + action) {
                     palette.pointed
                 } else {
@@ -144,7 +146,8 @@ impl PodsView {
 
     /// The track and the state as a drag would leave them.
     fn dropped(&self, layout: &ArenaLayout, mut race: Race, drag: Drag) -> Option<(Pods, Race)> {
-        let (mut track, piece) = (self.0.clone(), self.gripped(layout, &race, drag.from)?);
+        let mut track = self.0.clone();
+        let piece = self.gripped(layout, &race, drag.from)?;
         let inner = layout.arena.inflate(-4.0, -4.0).abs();
         let to = Point::new(drag.to.x.clamp(inner.x0, inner.x1), drag.to.y.clamp(inner.y0, inner.y1));
         let moved = (to - drag.from) / layout.scale;
@@ -184,7 +187,8 @@ impl WorldView for PodsView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (layout, mut drawing) = (ArenaLayout::new(&self.0, rect), Drawing::default());
+        let layout = ArenaLayout::new(&self.0, rect);
+        let mut drawing = Drawing::default();
         self.floor(&layout, shown, &mut drawing, palette);
         let Some(now) = self.race(shown.state) else { return drawing };
         let dropped = shown.drag.and_then(|drag| self.dropped(&layout, now, drag));

@@ -37,7 +37,8 @@ impl Pose {
 
     /// A pod after a share of a turn that began in `before`.
     pub(crate) fn moving(before: &Race, motion: &Motion, pod: usize, time: f64) -> Self {
-        let (from, current) = (f64::from(before.pods[pod].angle), &motion.pods[pod]);
+        let from = f64::from(before.pods[pod].angle);
+        let current = &motion.pods[pod];
         let turned = ((f64::from(current.angle) - from + 540.0) % 360.0 - 180.0).clamp((-TURN).into(), TURN.into());
         let heading = (from + turned * (3.0 * time).min(1.0)).to_radians();
         let velocity = motion.velocity(pod, time);
@@ -94,7 +95,8 @@ pub(crate) fn pod(layout: &ArenaLayout, player: usize, pose: Pose, drawing: &mut
 
 /// The checkpoints with the way between them. The next has the clock around it.
 pub(crate) fn checkpoints(layout: &ArenaLayout, pods: &Pods, race: &Race, drawing: &mut Drawing, palette: &Palette) {
-    let (radius, passed) = (CHECKPOINT_RADIUS * layout.scale, usize::from(race.passed));
+    let radius = CHECKPOINT_RADIUS * layout.scale;
+    let passed = usize::from(race.passed);
     for piece in layout.pieces((passed..pods.checkpoints.len()).map(|index| pods.checkpoint(index))) {
         drawing.dashes(piece, Pen::new(1.0, palette.edge));
     }
@@ -130,7 +132,8 @@ pub(crate) fn collision(
     drawing: &mut Drawing,
     palette: &Palette,
 ) {
-    let (centre, strength) = (layout.at(contact.places[0].lerp(contact.places[1], 0.5)), contact.impulse.hypot());
+    let centre = layout.at(contact.places[0].lerp(contact.places[1], 0.5));
+    let strength = contact.impulse.hypot();
     let radius = (strength.sqrt() * 7.0 * layout.scale).clamp(3.0, 22.0) * if is_latest { 1.3 } else { 0.7 };
     if !layout.arena.inflate(-radius - 4.0, -radius - 4.0).contains(centre) {
         return;

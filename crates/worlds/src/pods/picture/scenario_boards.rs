@@ -24,7 +24,8 @@ impl Discs {
     pub(crate) fn overlay(&self, layout: &ArenaLayout, board: usize, drawing: &mut Drawing, palette: &Palette) {
         let colour = player_colour(1 - self.player, palette);
         for (index, disc) in self.boards[..=board].iter().enumerate() {
-            let (centre, radius) = (disc.race.pods[1 - self.player].place(), disc.reach + POD_RADIUS);
+            let centre = disc.race.pods[1 - self.player].place();
+            let radius = disc.reach + POD_RADIUS;
             let ring = (0..=48).map(|step| centre + Vec2::from_angle((f64::from(step) * 7.5).to_radians()) * radius);
             if index == board {
                 let Rect { x0, y0, x1, y1 } = layout.arena;

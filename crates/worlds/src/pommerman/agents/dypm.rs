@@ -84,7 +84,8 @@ fn choices(at: &Situation<'_>, pessimism: u32, is_desperate: bool) -> [Choice; 6
     let mut choices = Move::ALL.map(|mv| {
         let leaf = after_own(rules, board, agent, mv);
         let outlook = Outlook::new(rules, &leaf, agent, rule(pessimism));
-        let (ways, place) = (outlook.ways(agent), leaf.agents[agent].place.unwrap_or(here));
+        let ways = outlook.ways(agent);
+        let place = leaf.agents[agent].place.unwrap_or(here);
         let ends_at = |level| Outlook::new(rules, &leaf, agent, rule(level)).ways(agent).last().count();
         let remark = match mv {
             Move::Bomb if board.agents[agent].ammo == 0 => "no bomb in hand",
@@ -150,7 +151,8 @@ impl Dypm {
     }
 
     fn attack(&self, choices: &[Choice; 6], rng: &mut Rng) -> Option<Plan> {
-        let (greed, noise) = (self.params.greed * GREED_KEPT.powi(self.blocked), Gumbel::new(0.0, 1.0).ok()?);
+        let greed = self.params.greed * GREED_KEPT.powi(self.blocked);
+        let noise = Gumbel::new(0.0, 1.0).ok()?;
         let scores = choices.each_ref().map(|choice| {
             let score = self.score(choice).filter(|&score| score > 0.0 && choice.harm < Some(TEAMMATE_VETO))?;
             Some(greed * score + noise.sample(rng))
@@ -239,7 +241,8 @@ impl Policy for Dypm {
         self.blocked = if self.headed_for.is_some_and(|place| place != here) { self.blocked + 1 } else { 0 };
         let knows_enemy = rules.enemies(agent).any(|enemy| board.agents[enemy].standing().is_some());
         let first = if knows_enemy { self.params.pessimism } else { 0 };
-        let (mut level, mut choices) = (first, choices(at, first, false));
+        let mut level = first;
+        let mut choices = choices(at, first, false);
         for lower in (0..=first).rev() {
             if !choices[..5].iter().any(|choice| choice.is_allowed) {
                 (level, choices) = (lower, self::choices(at, lower, true));

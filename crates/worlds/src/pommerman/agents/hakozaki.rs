@@ -4,7 +4,9 @@ use std::time::{Duration, Instant};
 
 use indexmap::IndexSet;
 use plyscope_core::{Action, Decision, Observer, Rng, SearchError, Turn};
-use plyscope_planners::scenarios::{Branch, Judgement, MoveEvaluation, Pessimist, Room, ScenarioRule, ScenarioSearch};
+use plyscope_planners::scenarios::{
+    Branch, Judgement, MoveEvaluation, Room, ScenarioModel, ScenarioRule, ScenarioSearch,
+};
 use rand::{RngExt, seq::SliceRandom};
 use rustc_hash::FxBuildHasher;
 
@@ -81,7 +83,7 @@ fn distinct_moves(board: &State, agent: usize) -> impl Iterator<Item = Move> + C
     })
 }
 
-impl Pessimist for JointMoves<'_> {
+impl ScenarioModel for JointMoves<'_> {
     type State = State;
 
     fn rule(&self) -> ScenarioRule {
@@ -98,7 +100,8 @@ impl Pessimist for JointMoves<'_> {
             [mv] => move_of(mv),
             _ => return Vec::new(),
         };
-        let (mut leaves, mut actions) = (IndexSet::with_hasher(FxBuildHasher), Vec::new());
+        let mut leaves = IndexSet::with_hasher(FxBuildHasher);
+        let mut actions = Vec::new();
         for &reply in &self.replies {
             let mut moves = reply;
             moves[agent] = Some(mv);
@@ -111,7 +114,8 @@ impl Pessimist for JointMoves<'_> {
     }
 
     fn evaluate(&mut self, leaf: &State, path: &[Action]) -> (f64, Room) {
-        let (agent, outlook) = (self.at.agent, Outlook::new(self.at.rules, leaf, self.at.agent, RULE));
+        let agent = self.at.agent;
+        let outlook = Outlook::new(self.at.rules, leaf, self.at.agent, RULE);
         let survivabilities =
             [0, 1, 2, 3].map(|one| leaf.agents[one].standing().map_or(0.0, |_| outlook.weighed_room(one, self.base)));
         if let [mv, reply] = *path {
@@ -145,7 +149,8 @@ impl Prospect {
     fn of<'a>(at: &Situation<'_>, joints: impl Iterator<Item = &'a Joint> + Clone) -> Option<Self> {
         let Situation { rules, board, agent, .. } = *at;
         let all = |one: usize| joints.clone().filter_map(move |joint| Some(joint.survivabilities?[one]));
-        let (worst, is_seen) = (|one| all(one).reduce(f64::min), |&one: &usize| board.agents[one].standing().is_some());
+        let worst = |one| all(one).reduce(f64::min);
+        let is_seen = |&one: &usize| board.agents[one].standing().is_some();
         let enemies = rules.enemies(agent).filter(is_seen);
         let average = |enemy| all(enemy).sum::<f64>() / all(enemy).count() as f64;
         Some(Self {

@@ -1,7 +1,7 @@
 //! The search over an agent's own moves, in which all that the others may do is left to the scenarios.
 
 use plyscope_core::{Action, Turn};
-use plyscope_planners::scenarios::{Branch, Pessimist, Room, ScenarioRule};
+use plyscope_planners::scenarios::{Branch, Room, ScenarioModel, ScenarioRule};
 
 use crate::pommerman::{Move, Outlook, Rules, State, action};
 
@@ -26,7 +26,7 @@ pub(crate) fn branch(action: Action, state: State, agent: usize) -> Branch<State
     Branch { action, turn: if state.agents[agent].is_alive { Turn::Everyone } else { Turn::Over }, state }
 }
 
-impl Pessimist for OwnMoves {
+impl ScenarioModel for OwnMoves {
     type State = State;
 
     fn rule(&self) -> ScenarioRule {

@@ -42,7 +42,8 @@ impl Memory {
         if seen.step < self.ground.step {
             *self = Self::default();
         }
-        let (before, view) = (self.ground.clone(), rules.view(eye));
+        let before = self.ground.clone();
+        let view = rules.view(eye);
         // The count of 2018 stays at 0 for two steps, and a late agent misses some.
         for _ in 0..(seen.step - before.step).clamp(1, u16::from(BOMB_LIFE + FLAME_LIFE + 1)) {
             self.ground = rules.after(&self.ground, [Move::Stop; 4]);

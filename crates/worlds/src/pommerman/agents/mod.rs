@@ -70,19 +70,20 @@ impl<M: Policy, O: Observer> Planner<Pommerman, O> for WithMemory<M> {
         rng: &mut Rng,
         observer: &mut O,
     ) -> Result<Decision, SearchError> {
-        let (rules, agent) = (env.rules, usize::from(player));
+        let rules = env.rules;
+        let agent = usize::from(player);
         let board = &self.memory.believe(rules, seen, self.policy.recall());
         let here = board.agents[agent].standing().ok_or_else(|| SearchError::Unsuited("the agent is dead".into()))?;
         let at = Situation { rules, memory: &self.memory, board, agent, here };
         self.policy.decide(&at, &mut self.search, rng, observer)
     }
 
-    fn legacy(&mut self) -> Option<&mut dyn Any> {
+    fn reusable_state(&mut self) -> Option<&mut dyn Any> {
         Some(&mut self.memory)
     }
 
-    fn inherit(&mut self, legacy: &mut dyn Any, _same_estimator: bool) {
-        if let Some(earlier) = legacy.downcast_mut() {
+    fn inherit(&mut self, reusable_state: &mut dyn Any, _same_estimator: bool) {
+        if let Some(earlier) = reusable_state.downcast_mut() {
             std::mem::swap(&mut self.memory, earlier);
         }
     }

@@ -51,7 +51,8 @@ impl Objectives<'_> {
 
     /// The squares from which a bomb would break some of `wood`, and no power-up.
     fn bombing_squares(&self, wood: Cells) -> Cells {
-        let (end, strength) = (self.end(), self.board.agents[self.agent].strength);
+        let end = self.end();
+        let strength = self.board.agents[self.agent].strength;
         let within_reach = |of: Cells| of.blast(strength, end.rigid | end.wood | end.fog, Cells::NONE);
         (within_reach(wood & end.wood) - within_reach(end.items | self.memory.burnt_wood)) & end.floor()
     }

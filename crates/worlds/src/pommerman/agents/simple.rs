@@ -35,7 +35,8 @@ struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     fn new(env: &Pommerman, seen: &'a State, agent: usize, here: Square, rng: &mut Rng) -> Self {
-        let (layers, friends) = (seen.layers(), [agent].into_iter().chain(env.rules.teammate(agent)));
+        let layers = seen.layers();
+        let friends = [agent].into_iter().chain(env.rules.teammate(agent));
         let open = [Tile::Passage].into_iter().chain(Tile::POWER_UPS).chain(friends.map(|friend| Tile::AGENTS[friend]));
         let open: Cells = open.map(|tile| layers[tile as usize]).collect();
         let is_searched = |square: Square| {

@@ -96,7 +96,8 @@ impl PommermanView {
         palette: &Palette,
     ) {
         let glided = |now: Square, from: Option<Square>| {
-            let (now, from) = (grid.square(now), from.map(|from| grid.square(from)));
+            let now = grid.square(now);
+            let from = from.map(|from| grid.square(from));
             let way = from.map(|from| from.origin() - now.origin()).filter(|way| way.hypot() < grid.side * 1.2);
             now + way.unwrap_or_default() * before.as_ref().map_or(0.0, |before| 1.0 - before.1)
         };
@@ -176,7 +177,8 @@ impl PommermanView {
             let player = self.0.replay.as_ref().map(|replay| &*replay.names[number]).filter(|name| !name.is_empty());
             let ink = if agent.is_alive { palette.ink } else { palette.muted };
             write(player.unwrap_or(NAMES[number]), area.x0 + 26.0, y, ink, drawing);
-            let (x, below) = (area.x0 + 24.0, y + 14.0);
+            let x = area.x0 + 24.0;
+            let below = y + 14.0;
             match (agent.is_alive, state.eye.filter(|eye| usize::from(eye.agent) != number), agent.place) {
                 (false, ..) => write("dead", x + 2.0, below, palette.muted, drawing),
                 (_, Some(_), None) => write("in the fog", x + 2.0, below, palette.muted, drawing),

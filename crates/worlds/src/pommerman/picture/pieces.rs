@@ -25,7 +25,8 @@ pub(crate) fn rigid(square: Rect, drawing: &mut Drawing, palette: &Palette) {
 }
 
 pub(crate) fn wood(square: Rect, drawing: &mut Drawing, palette: &Palette) {
-    let (side, fill) = (square.width(), palette.wood.mixed(palette.floor, 0.35));
+    let side = square.width();
+    let fill = palette.wood.mixed(palette.floor, 0.35);
     drawing.rect(square.inflate(-side * 0.05, -side * 0.05), side * 0.08, fill, Pen::NONE);
     if side >= DETAILED_FROM {
         let pen = Pen::new((side * 0.04).max(0.8), fill.shaded(-0.3));
@@ -48,7 +49,8 @@ pub(crate) fn fog(square: Rect, drawing: &mut Drawing, palette: &Palette) {
 
 /// `life` counts the further steps in which it kills.
 pub(crate) fn flame(square: Rect, life: usize, drawing: &mut Drawing) {
-    let (side, size) = (square.width(), 0.7 + 0.15 * life as f64);
+    let side = square.width();
+    let size = 0.7 + 0.15 * life as f64;
     if side < DETAILED_FROM {
         return drawing.rect(square, 0.0, Palette::FIRE[0], Pen::NONE);
     }
@@ -121,7 +123,8 @@ pub(crate) fn sign(square: Rect, item: Tile, ink: Colour, drawing: &mut Drawing)
 }
 
 pub(crate) fn power_up(square: Rect, item: Tile, drawing: &mut Drawing, palette: &Palette) {
-    let (side, colour) = (square.width(), palette.actions[1]);
+    let side = square.width();
+    let colour = palette.actions[1];
     let area = square.inflate(-side * 0.12, -side * 0.12);
     drawing.rect(area, side * 0.2, palette.floor.mixed(colour, 0.22), Pen::new(1.0, colour));
     if side >= DETAILED_FROM {
@@ -131,7 +134,8 @@ pub(crate) fn power_up(square: Rect, item: Tile, drawing: &mut Drawing, palette:
 
 /// An agent, with the first letter of its name. One team is round and the other square.
 pub(crate) fn agent(square: Rect, agent: usize, strength: f64, drawing: &mut Drawing, palette: &Palette) {
-    let (side, colour) = (square.width(), palette.floor.mixed(palette.agent(agent), strength));
+    let side = square.width();
+    let colour = palette.floor.mixed(palette.agent(agent), strength);
     let rounding = side * if agent.is_multiple_of(2) { 0.4 } else { 0.14 };
     if side >= DETAILED_FROM {
         for x in [-0.2, 0.2] {
@@ -141,7 +145,8 @@ pub(crate) fn agent(square: Rect, agent: usize, strength: f64, drawing: &mut Dra
     let area = Rect::from_center_size(at(square, 0.0, -0.03), (side * 0.8, side * 0.8));
     drawing.rect(area, rounding, colour, Pen::new(1.0, colour.shaded(-0.4)));
     if side >= DETAILED_FROM {
-        let (letter, size) = (&NAMES[agent % 4][..1], (side * 0.5).max(8.0));
+        let letter = &NAMES[agent % 4][..1];
+        let size = (side * 0.5).max(8.0);
         let centre = at(square, 0.0, -0.03);
         let heading = plyscope_draw::Shape::Heading(letter.into(), centre, Anchor::Middle, size, colour.contrast());
         drawing.shapes.push(heading);
@@ -156,7 +161,8 @@ pub(crate) fn badge(square: Rect, bomb: &Bomb, drawing: &mut Drawing, palette: &
 
 /// A square that a blast will cover in so many `steps` has a frame, the heavier the sooner that is.
 pub(crate) fn threat(square: Rect, steps: usize, drawing: &mut Drawing, palette: &Palette) {
-    let (side, urgency) = (square.width(), 1.0 - steps.min(10) as f64 / 10.0);
+    let side = square.width();
+    let urgency = 1.0 - steps.min(10) as f64 / 10.0;
     let pen =
         Pen::new((side * (0.03 + 0.06 * urgency)).max(1.0), palette.floor.mixed(Palette::FIRE[0], 0.5 + 0.5 * urgency));
     let fill = Palette::FIRE[0].faded(if palette.is_dark { 0.03 } else { 0.2 });

@@ -46,7 +46,8 @@ impl Occupancy {
     }
 
     fn square(&self, grid: Grid, square: Square, board: usize, drawing: &mut Drawing, palette: &Palette) {
-        let (rect, occupants) = (grid.square(square), self.occupants(square, board));
+        let rect = grid.square(square);
+        let occupants = self.occupants(square, board);
         let stripe = rect.width() / occupants.len() as f64;
         for (order, &(other, _)) in occupants.iter().enumerate() {
             let part = Rect { x0: rect.x0 + stripe * order as f64, ..rect };

@@ -5,7 +5,7 @@ use plyscope_core::WorldError;
 use crate::sokoban::MAX_SIDE;
 
 /// No line of a board within the size limit decodes to more than this.
-const MOST_LETTERS: usize = (MAX_SIDE + 1) * MAX_SIDE;
+const MAX_LETTERS: usize = (MAX_SIDE + 1) * MAX_SIDE;
 const DEEPEST_BRACKETS: usize = 16;
 
 /// The XSB letter that `letter` stands for.
@@ -51,7 +51,8 @@ fn expand(line: &str) -> Result<String, WorldError> {
             count = Some(count.unwrap_or(0).saturating_mul(10).saturating_add(digit as usize));
             continue;
         }
-        let (mut start, mut times) = (out.len(), count.take().unwrap_or(1));
+        let mut start = out.len();
+        let mut times = count.take().unwrap_or(1);
         match letter {
             '(' if brackets.len() < DEEPEST_BRACKETS => {
                 brackets.push((start, times));
@@ -62,7 +63,7 @@ fn expand(line: &str) -> Result<String, WorldError> {
             '\t' => out.push_str(&" ".repeat(8 - out.len() % 8)),
             _ => out.push(plain(letter).unwrap_or(letter)),
         }
-        if start.saturating_add((out.len() - start).saturating_mul(times)) > MOST_LETTERS {
+        if start.saturating_add((out.len() - start).saturating_mul(times)) > MAX_LETTERS {
             return Err(too_large());
         }
         if times != 1 && start < out.len() {

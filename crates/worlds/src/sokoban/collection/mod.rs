@@ -14,8 +14,8 @@ use plyscope_core::{WorldError, text};
 use super::{Level, MAX_SIDE};
 
 /// Boxoban's files have 12,000 lines and 100,000 squares each.
-const MOST_LINES: usize = 1_000_000;
-const MOST_SQUARES: usize = 10_000_000;
+const MAX_LINES: usize = 1_000_000;
+const MAX_SQUARES: usize = 10_000_000;
 
 /// One board of a collection, sound or not.
 #[derive(Clone, Debug)]
@@ -32,7 +32,7 @@ impl Board {
     /// The board written in `lines`, the first of which is line `first_line` of its file. It adds its own to
     /// `squares`, and is not read once those are too many.
     fn from_lines(lines: &[&str], first_line: usize, squares: &Cell<usize>) -> Self {
-        let rows = if squares.get() > MOST_SQUARES { Ok(Vec::new()) } else { letters::rows(lines) };
+        let rows = if squares.get() > MAX_SQUARES { Ok(Vec::new()) } else { letters::rows(lines) };
         let area = |rows: &Vec<String>| rows.len() * rows.iter().map(String::len).max().unwrap_or(0);
         squares.update(|before| before + rows.as_ref().map_or(MAX_SIDE * MAX_SIDE / 16, area));
         let level = rows.clone().and_then(|rows| Level::from_rows(&rows));
@@ -47,13 +47,13 @@ impl Board {
 /// Reads every board of a collection. A broken board keeps its place in the list.
 pub fn read_collection(bytes: &[u8]) -> Result<Vec<Board>, WorldError> {
     let text = text::decode_declared(bytes, slc::declared_encoding(bytes));
-    if text.bytes().filter(|byte| matches!(byte, b'\n' | b'<')).nth(MOST_LINES).is_some() {
-        return Err(WorldError(format!("the file is over the limit of {MOST_LINES} lines and tags")));
+    if text.bytes().filter(|byte| matches!(byte, b'\n' | b'<')).nth(MAX_LINES).is_some() {
+        return Err(WorldError(format!("the file is over the limit of {MAX_LINES} lines and tags")));
     }
     let squares = &Cell::new(0);
     let mut boards = if slc::is_xml(&text) { slc::boards(&text, squares)? } else { xsb::boards(&text, squares) };
-    if squares.get() > MOST_SQUARES {
-        return Err(WorldError(format!("its boards are over the limit of {MOST_SQUARES} squares in all")));
+    if squares.get() > MAX_SQUARES {
+        return Err(WorldError(format!("its boards are over the limit of {MAX_SQUARES} squares in all")));
     }
     if boards.is_empty() {
         let cause = match text.trim() {

@@ -10,7 +10,8 @@ pub(crate) fn find<'a>(lines: &[&'a str], boards: &[Range<usize>]) -> Vec<Option
     let starts = std::iter::once(0).chain(boards.iter().map(|board| board.end));
     let ends = boards.iter().map(|board| board.start).chain([lines.len()]);
     let gaps: Vec<&[&str]> = starts.zip(ends).map(|(start, end)| &lines[start..end]).collect();
-    let (before, after) = (&gaps[..boards.len()], &gaps[1..]);
+    let before = &gaps[..boards.len()];
+    let after = &gaps[1..];
 
     let stated_in = |gaps: &[&[&'a str]]| gaps.iter().map(|gap| gap.iter().find_map(|line| stated(line))).collect();
     let mut stated: Vec<_> = stated_in(after);
@@ -45,7 +46,8 @@ fn heading<'a>(gap: &[&'a str], starts_file: bool) -> Option<&'a str> {
     let is_blank = |line: &&str| line.trim().is_empty();
     let end = gap.iter().rposition(|line| !is_blank(line))? + 1;
     let start = gap[..end].iter().rposition(is_blank).map_or(0, |blank| blank + 1);
-    let (touches_board_above, touches_board_below) = (start == 0 && !starts_file, end == gap.len());
+    let touches_board_above = start == 0 && !starts_file;
+    let touches_board_below = end == gap.len();
     if touches_board_above && !touches_board_below {
         return None;
     }

@@ -14,7 +14,8 @@ use crate::sokoban::{Cell, Position, Sokoban, SokobanWorld, Tile, dead_squares};
 
 /// Draws rows of XSB letters of equal length, sound or not, as an editor needs.
 pub fn draw_rows(rows: &[Vec<char>], frame: BoardFrame, palette: &Palette) -> Drawing {
-    let (letters, mut drawing) = (rows.concat(), Drawing::default());
+    let letters = rows.concat();
+    let mut drawing = Drawing::default();
     let mut pieces = Pieces { drawing: &mut drawing, frame, palette };
     pieces.ground(|cell| match letters[cell] {
         '#' => Ground::Wall,
@@ -45,7 +46,9 @@ struct SokobanView {
 impl SokobanView {
     fn new(game: Sokoban) -> Self {
         let level = game.level();
-        let (letters, width, height) = (level.start_rows().concat().into_bytes(), level.width(), level.height());
+        let letters = level.start_rows().concat().into_bytes();
+        let width = level.width();
+        let height = level.height();
         let borders_floor = |cell: usize| {
             let around = |at: usize, count: usize| at.saturating_sub(1)..(at + 2).min(count);
             around(cell / width, height)
@@ -80,7 +83,8 @@ impl SokobanView {
     }
 
     fn movers(&self, position: &Position, shown: &Shown<'_>, pieces: &mut Pieces<'_>) {
-        let (level, frame) = (self.game.level(), pieces.frame);
+        let level = self.game.level();
+        let frame = pieces.frame;
         let is_one_step =
             |before: &Position| (0..4).any(|way| level.next_to(before.player(), way) == position.player());
         let before =
@@ -120,7 +124,8 @@ impl WorldView for SokobanView {
     }
 
     fn draw(&self, rect: Rect, shown: &Shown<'_>, palette: &Palette) -> Drawing {
-        let (frame, mut drawing) = (self.frame(rect), Drawing::default());
+        let frame = self.frame(rect);
+        let mut drawing = Drawing::default();
         let Some(position) = self.position(shown.state) else { return drawing };
         let is_visible = |cell| shown.visible.is_none_or(|visible| visible.overlaps(frame.square(cell)));
         Pieces { drawing: &mut drawing, frame, palette }
@@ -188,7 +193,8 @@ impl WorldView for SokobanView {
     }
 
     fn describe(&self, place: Place) -> String {
-        let (level, cell) = (self.game.level(), place as Cell);
+        let level = self.game.level();
+        let cell = place as Cell;
         let kind = match level.tile(cell) {
             Tile::Goal => ": a goal",
             _ if self.dead.contains(&cell) => ": a dead square, from which a box reaches no goal",

@@ -61,7 +61,9 @@ impl Pieces<'_> {
 
     /// Two courses of bricks.
     fn bricks(&mut self, cell: usize) {
-        let (square, side, colour) = (self.frame.square(cell), self.frame.side, self.palette.wall);
+        let square = self.frame.square(cell);
+        let side = self.frame.side;
+        let colour = self.palette.wall;
         let gap = (side * 0.025).max(0.5);
         for (left, top, right, shade) in [(0.0, 0.0, 1.0, 0.03), (0.0, 0.5, 0.5, -0.04), (0.5, 0.5, 1.0, -0.02)] {
             let brick = Rect::new(left, top, right, top + 0.5).scale_from_origin(side) + square.origin().to_vec2();
@@ -98,7 +100,8 @@ impl Pieces<'_> {
 
     /// A small robot, whose eyes look the way that it last went.
     pub(crate) fn player(&mut self, centre: Point, heading: Vec2) {
-        let (side, body) = (self.frame.side, self.palette.player);
+        let side = self.frame.side;
+        let body = self.palette.player;
         if side < DETAIL_FROM {
             return self.drawing.circle(centre, (side * 0.45).max(2.0), body, Pen::NONE);
         }
