@@ -77,7 +77,7 @@ pub(crate) fn read(stream: &mut TcpStream) -> Result<Request, Refusal> {
 
 /// Sends the response. Write errors are ignored: they mean that the client has gone.
 pub(crate) fn answer(mut stream: TcpStream, status: u16, body: &Json) {
-    let reason = ureq::http::StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
+    let reason = ::http::StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
     let body = format!("{body}\n");
     let head = format!(
         "HTTP/1.1 {status} {}\r\nContent-Type: application/json\r\nConnection: close",

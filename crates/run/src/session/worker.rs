@@ -1,6 +1,13 @@
 //! The thread on which one side's planner runs.
 
-use std::{panic::{AssertUnwindSafe, catch_unwind}, sync::{Arc, Condvar, Mutex, MutexGuard, atomic::{AtomicBool, Ordering}}, time::{Duration, Instant}};
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::{
+        Arc, Condvar, Mutex, MutexGuard,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant},
+};
 
 use plyscope_core::{Error, Event, lock};
 use plyscope_store::{MAX_SIDES, Receiver, Recorder, Status};

@@ -10,7 +10,7 @@ use plyscope_draw::{
 };
 use plyscope_planners::{chance, scenarios};
 use plyscope_store::{Cursor, Unit};
-use plyscope_viewer::{Command, DeathCommand, DebugCommand, Request, Time, TreeCommand};
+use plyscope_viewer::{Command, DebugCommand, Request, Time, TreeCommand};
 
 #[test]
 fn the_buttons_step_both_sides_forwards_and_back() {
@@ -114,8 +114,7 @@ fn a_scenario_is_played_out_at_another_level_and_back() {
     screen.click("believed");
     screen.see("believes it");
     screen.click("Tune the level…");
-    screen.send(Command::Death(DeathCommand::Next));
-    assert_eq!(screen.requests(), [Request::Named(scenarios::TUNE), Request::Notify("Nobody dies that way.".into())]);
+    assert_eq!(screen.requests(), [Request::Named(scenarios::TUNE)]);
     screen.assert_nothing_is_cut();
 }
 
