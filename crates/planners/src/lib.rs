@@ -7,11 +7,13 @@
 //! | [`strategies`] | Decoupled PUCT and bandit linear optimization |
 //! | [`scenarios`] | Search with pessimistic scenarios |
 //! | [`learned`] | MCTSnet |
+//! | [`best_first`] | A*, weighted A* and greedy search |
 //! | [`unsearched`] | Players that do not search |
 //!
 //! This crate is a part of the program, and changes with it. The library for other programs is `plyscope-engine`.
 #![warn(unreachable_pub, unnameable_types)]
 
+pub mod best_first;
 pub mod chance;
 pub mod learned;
 pub mod mcts;

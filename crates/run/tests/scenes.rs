@@ -51,6 +51,7 @@ fn every_planner_plays_every_bundled_world_that_it_fits() {
             let fits = match (planner.name, scene.env.name.as_str()) {
                 ("random", _) => true,
                 ("blo" | "dpuct", world) => world != "pommerman",
+                ("best-first", _) => game.traits().players == 1 && !game.traits().chance,
                 ("simple", "mouse") => true,
                 ("mctsnet", world) => world == "mouse" || world == "sokoban" && *name != "large-tree",
                 ("simple" | "pessimistic", world) => ["pods", "pommerman"].contains(&world),

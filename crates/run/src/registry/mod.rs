@@ -20,8 +20,13 @@ pub use world::{WorldKind, restore, world_view};
 use crate::exploit::ExploitWorld;
 
 /// The planner families that have events of their own.
-pub const FAMILIES: Families =
-    &[&planners::chance::FAMILY, &planners::strategies::FAMILY, &planners::scenarios::FAMILY, &planners::learned::FAMILY];
+pub const FAMILIES: Families = &[
+    &planners::chance::FAMILY,
+    &planners::strategies::FAMILY,
+    &planners::scenarios::FAMILY,
+    &planners::learned::FAMILY,
+    &planners::best_first::FAMILY,
+];
 
 /// The worlds.
 pub const WORLDS: &[WorldKind] = &[
@@ -91,6 +96,8 @@ planners! {
         "For Pommerman: a leaf for each joint move, valued by how early the others can cross its ways.";
     "mctsnet" as "MCTSnet" = planners::learned::MctsNetParams, "",
         "A learned search: networks embed each leaf, back vectors up, steer the simulations and read the move out.";
+    "best-first" as "Best-first" = planners::best_first::BestFirstParams, "",
+        "A*, weighted A* or greedy search with a closed list, for one player and no chance.";
     "remote" as "Agent at" = RemoteParams, "", "For Pommerman: another program, over the official HTTP protocol.";
     "simple" as "Scripted" = planners::unsearched::SimpleParams, "", "The world's scripted player, with no search.";
     "random" as "Random" = planners::unsearched::RandomParams, "",

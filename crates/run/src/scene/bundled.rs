@@ -24,7 +24,8 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = bundle![
     "plateau",
     "decoys",
     "large-tree",
-    "sokoban-net", "sokoban-small", "voronoi", "trap", "trap-blind", "mrp", "blackjack", "pendulum",
+    "sokoban-net", "sokoban-small", "best-first", "best-first-sts",
+    "voronoi", "trap", "trap-blind", "mrp", "blackjack", "pendulum",
     "pendulum-endless", "pendulum-alphazero", "go", "go-play", "go-exploit",
     "biased-rps", "matrix", "pods", "pods-net", "pods-compare", "pods-play",
     "pommerman", "pommerman-compare", "pommerman-levels", "pommerman-mcts", "pommerman-play", "pods-fear",
@@ -34,7 +35,7 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = bundle![
 ];
 
 /// The headings that group the bundled scenes, each with the name of its first scene.
-pub const SCENE_SHELVES: &[(&str, &str)] = &[
+pub const SCENE_GROUPS: &[(&str, &str)] = &[
     ("How deep to look?", "mcts-vs-sts"),
     ("What about chance?", "voronoi"),
     ("Both move at once?", "biased-rps"),
