@@ -163,6 +163,7 @@ fn the_reference_page_is_up_to_date() {
             "matrix",
             "pommerman",
             "mouse",
+            "tiles",
             "bridge",
             "football"
         ])

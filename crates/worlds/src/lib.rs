@@ -4,7 +4,6 @@
 #![warn(unreachable_pub, unnameable_types)]
 
 pub mod blackjack;
-
 pub mod go;
 pub mod graph;
 pub mod matrix;
@@ -15,7 +14,7 @@ pub mod pods;
 pub mod pommerman;
 mod real;
 pub mod sokoban;
-
+pub mod tiles;
 pub mod trap;
 
 pub use real::Real;

@@ -42,6 +42,7 @@ pub const WORLDS: &[WorldKind] = &[
     WorldKind::of::<worlds::matrix::Matrix>(),
     WorldKind::of::<worlds::pommerman::PommermanWorld>(),
     WorldKind::of::<worlds::mouse::MouseWorld>(),
+    WorldKind::of::<worlds::tiles::TilesWorld>(),
     WorldKind::of::<Bridge>(),
     WorldKind::of::<Football>(),
 ];

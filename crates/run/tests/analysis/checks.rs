@@ -174,6 +174,7 @@ fn no_planner_has_a_fault_in_any_world_that_it_can_search() {
         "pods",
         "pommerman",
         "mouse",
+        "tiles",
     ];
     let variants = [
         "sts:passes=20,horizon=3,backup=last,select=puct,prior=estimator,noise=0.2,children=action-values",
