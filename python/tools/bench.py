@@ -127,7 +127,7 @@ class Bench:
 
     def window(self) -> Iterator[Row]:
         small, large = (frames.measure(self.program, self.folder, passes) for passes in (420, 42_500))
-        for doing in ("panning", "growing"):
+        for doing in ("panning", "growing", "growing, as an outline", "growing, as an icicle"):
             yield Row(
                 f"A frame with {large['nodes']:,} nodes, {doing}: ms", large[doing], f"{small['nodes']:,}", small[doing]
             )

@@ -31,6 +31,18 @@ def nodes(window: Window) -> int:
     return int(said.split()[-2].replace(",", ""))
 
 
+def growing(window: Window) -> float:
+    """A frame's milliseconds while the search is stepped by pass."""
+    window.send("key", "--repeat", 60, "--repeat-delay", 0, "Left")
+    window.rest()
+    before = nodes(window)
+    taken = work(window, lambda turn: window.send("key", "Right") if turn % 2 == 0 else None, frames=25)
+    window.rest()
+    if nodes(window) <= before:
+        raise RuntimeError("the tree did not grow")
+    return taken
+
+
 def measure(program: str, folder: Path, passes: int) -> dict[str, float]:
     """Each pass adds about 24 nodes."""
     scene = folder / "tree.ron"
@@ -44,14 +56,12 @@ def measure(program: str, folder: Path, passes: int) -> dict[str, float]:
         used, started = window.seconds_used(), time.monotonic()
         time.sleep(5)
         idle = (window.seconds_used() - used) / (time.monotonic() - started)
-        window.send("key", "--repeat", 60, "--repeat-delay", 0, "Left")
-        window.rest()
-        before = nodes(window)
-        growing = work(window, lambda turn: window.send("key", "Right") if turn % 2 == 0 else None, frames=25)
-        window.rest()
-        if (size := nodes(window)) <= before:
-            raise RuntimeError("the tree did not grow")
+        times = {"growing": growing(window)}
+        size = nodes(window)
         window.send("mousemove", 700, 300, "mousedown", 1)
-        panning = work(window, lambda turn: window.send("mousemove", 700 + abs(turn * 3 % 120 - 60), 300))
+        times["panning"] = work(window, lambda turn: window.send("mousemove", 700 + abs(turn * 3 % 120 - 60), 300))
         window.send("mouseup", 1)
-    return {"nodes": size, "idle": idle, "growing": growing, "panning": panning}
+        for form in ("outline", "icicle"):
+            window.send("key", "shift+o")
+            times[f"growing, as an {form}"] = growing(window)
+    return {"nodes": size, "idle": idle, **times}

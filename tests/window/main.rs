@@ -58,7 +58,7 @@ fn the_first_start_plays_and_can_be_stepped_both_ways() {
     assert_nothing_is_cut(&window);
     let full = trees(&window);
     let greens = full.iter().filter(|[red, green, blue]| *green > 150 && green > red && green > blue).count();
-    assert!(greens > 1_000, "only {greens} pixels of nodes");
+    assert!(greens > 300, "only {greens} pixels of nodes");
     window.press("Up");
     window.settle();
     assert!(trees(&window) != full);

@@ -41,7 +41,7 @@ impl Colour {
     /// Black or white, whichever can be read on this colour.
     pub fn contrast(self) -> Self {
         let [red, green, blue, _] = self.0.map(f64::from);
-        if 0.3 * red + 0.59 * green + 0.11 * blue > 135.0 { rgb(0x10_14_1c) } else { rgb(0xff_ff_ff) }
+        if 0.3 * red + 0.59 * green + 0.11 * blue > 115.0 { rgb(0x10_14_1c) } else { rgb(0xff_ff_ff) }
     }
 }
 

@@ -12,6 +12,7 @@ use crate::{
     heat::{self, HeatScale, Heatmap},
     panel::{Panel, PanelContext},
     tree::{self, Camera, LegendEntry, Picture, Scales},
+    view::TreeForm,
     worlds,
 };
 
@@ -79,7 +80,7 @@ impl Sheet<'_> {
             let scale = scales.of(subject.index);
             self.caption(subject, column, has_sides, &mut drawing);
             let area = self.families(*subject, Rect { y0: column.y0 + captions, ..column }, scale, &mut drawing);
-            self.side(subject.model, area, scale, subject.model.heatmap().zip(heat_scale), &mut drawing);
+            self.side(subject, area, scale, subject.model.heatmap().zip(heat_scale), &mut drawing);
         }
         if self.panels.plots {
             self.plots(Rect { y0: split + 8.0, ..body }, &mut drawing);
@@ -152,7 +153,7 @@ impl Sheet<'_> {
 
     fn side(
         &self,
-        model: &ViewModel,
+        subject: &Subject<'_>,
         area: Rect,
         scale: ValueScale,
         heat: Option<(&Heatmap, HeatScale)>,
@@ -160,6 +161,7 @@ impl Sheet<'_> {
     ) {
         let Panels { world, tree, .. } = self.panels;
         let palette = self.palette;
+        let model = subject.model;
         let aspect = model.world.aspect();
         let needs_room = heat.is_some() || model.world.needs_room() || model.world.fills_pane();
         let (world_area, viewport) = match (world, tree) {
@@ -197,10 +199,12 @@ impl Sheet<'_> {
                 selected: None,
                 hovered: None,
                 lit: &[],
+                caption: &|slot| subject.node_label(slot),
                 label,
             };
             drawing.rect(viewport, 6.0, palette.canvas, Pen::NONE);
-            drawing.add(picture.render().drawing);
+            let is_icicle = self.view.sides[subject.index].form == TreeForm::Icicle;
+            drawing.add(if is_icicle { picture.render_icicle(model.pruning()) } else { picture.render() }.drawing);
         }
     }
 

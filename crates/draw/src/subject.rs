@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use plyscope_analysis::Narrator;
-use plyscope_core::{Death, Effect, Event, Tree};
+use plyscope_core::{Death, Effect, Event, Tree, format};
 use plyscope_store::{PassSummary, Side};
 
-use crate::{ViewModel, chart::MAX_POINTS};
+use crate::{ViewModel, chart::MAX_POINTS, tree::NodeLabel};
 
 /// A side, with all that its pictures are drawn from.
 #[derive(Clone, Copy)]
@@ -76,5 +76,94 @@ impl<'a> Subject<'a> {
     pub fn deaths(&self) -> Rc<Vec<Death>> {
         let find = || if self.side.game.has_separate_agents() { self.side.deaths() } else { Vec::new() };
         self.model.memo(self.side.trace.plays().len(), find)
+    }
+
+    /// The name of the move that leads to the node in `slot`. A long one is cut to where it differs from its siblings'.
+    pub fn short_name(&self, slot: usize) -> String {
+        const LONG: usize = 30;
+        const SIBLINGS_COMPARED: usize = 32;
+        let tree = self.tree();
+        let narrator = self.narrator();
+        let Some(parent) = tree.nodes()[slot].parent() else { return "root".into() };
+        if tree.is_outcome(slot) {
+            return format!("outcome {}", narrator.ordinal(slot));
+        }
+        let name = narrator.action_to(slot);
+        if name.chars().count() <= LONG {
+            return name;
+        }
+        let siblings = tree.children(parent).filter(|&sibling| sibling != slot).take(SIBLINGS_COMPARED);
+        distinct_part(&name, siblings.map(|sibling| narrator.action_to(sibling)))
+    }
+
+    /// The visits of the node in `slot`, with ◆ if they count other nodes of its state too.
+    pub fn visits(&self, slot: usize) -> String {
+        format::count(self.tree().stat(slot).visits) + self.shared_mark(slot)
+    }
+
+    /// ◆ if the visits of the node in `slot` count other nodes of its state too, and otherwise nothing.
+    pub fn shared_mark(&self, slot: usize) -> &'static str {
+        let tree = self.tree();
+        // Its first estimate is a visit that did not come through it.
+        if tree.stat(slot).visits > tree.nodes()[slot].traffic + 1 && !tree.is_summary { "◆" } else { "" }
+    }
+
+    /// The value of the move that leads to the node in `slot`, or of the root's state.
+    pub fn value(&self, slot: usize) -> Option<f64> {
+        let tree = Some(self.tree()).filter(|tree| tree.has_values())?;
+        if slot == 0 { tree.stat(0).mean() } else { tree.q(slot) }
+    }
+
+    /// What is written at the node in `slot`.
+    pub fn node_label(&self, slot: usize) -> NodeLabel {
+        let numbers = match self.value(slot) {
+            Some(value) if self.tree().is_minimax() => format::precise(value),
+            Some(value) => format!("{} · {}", self.visits(slot), format::number(value)),
+            None => self.visits(slot),
+        };
+        NodeLabel { name: self.short_name(slot), numbers }
+    }
+
+    /// The node that `query` names as a path of moves from the root, with commas between them. If it is no such path,
+    /// the next node after `after` whose move or prose has that text, in either case of letters.
+    pub fn find(&self, query: &str, after: usize) -> Option<usize> {
+        let tree = self.tree();
+        let narrator = self.narrator();
+        let query = query.trim().to_lowercase();
+        let name = |slot: usize| narrator.action_to(slot).to_lowercase();
+        if query.is_empty() || tree.nodes().is_empty() {
+            return None;
+        }
+        let follow = |parent: usize, wanted: &str| tree.children(parent).find(|&child| name(child) == wanted.trim());
+        let by_path = query.split(',').try_fold(0, follow).filter(|_| query.contains(','));
+        let has_text = |&slot: &usize| {
+            let prose = || tree.state(slot).and_then(|state| self.model.world.prose(state));
+            slot > 0 && name(slot).contains(&query)
+                || prose().is_some_and(|prose| prose.to_lowercase().contains(&query))
+        };
+        let slots = (after + 1..tree.nodes().len()).chain(0..=after);
+        by_path.or_else(|| slots.filter(|&slot| !tree.is_avoided(slot)).find(has_text))
+    }
+}
+
+/// `name` on one line, from the first word in which it differs from the most similar of `others`.
+fn distinct_part(name: &str, others: impl Iterator<Item = String>) -> String {
+    let words: Vec<_> = name.split_whitespace().collect();
+    let in_common =
+        |other: String| words.iter().zip(other.split_whitespace()).take_while(|(word, other)| *word == other).count();
+    let skipped = others.map(in_common).filter(|&count| count < words.len()).max().unwrap_or(0);
+    format!("{}{}", if skipped > 0 { "…" } else { "" }, words[skipped..].join(" "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::distinct_part;
+
+    #[test]
+    fn a_long_name_starts_where_it_differs() {
+        let part = |name, others: &[&str]| distinct_part(name, others.iter().map(|other| other.to_string()));
+        assert_eq!(part("Let us add 3 and 4", &["Let us add 5 and 4", "Let us stop"]), "…3 and 4");
+        assert_eq!(part("first\nsecond", &["other"]), "first second");
+        assert_eq!(part("the same", &["the same"]), "the same");
     }
 }

@@ -1,6 +1,9 @@
 //! What is on show, as one value that can be stored. The window edits it, and exports draw from it.
 
-use std::{borrow::Cow, collections::BTreeMap};
+use std::{
+    borrow::Cow,
+    collections::{BTreeMap, BTreeSet},
+};
 
 use plyscope_analysis::Conditions;
 use plyscope_core::{NodeId, Tree};
@@ -37,6 +40,8 @@ pub struct View {
     pub options: BTreeMap<String, f64>,
     /// Where the panes are. It is absent until the user has moved one, so that they can follow the window's size.
     pub panes: Option<Arrangement>,
+    /// The pane that fills the window alone.
+    pub maximised: Option<Pane>,
     /// The part of a side's pane that its world takes.
     pub world_share: f32,
     /// The page of the Debug pane.
@@ -56,6 +61,7 @@ impl Default for View {
             sought: None,
             options: BTreeMap::new(),
             panes: None,
+            maximised: None,
             world_share: 0.38,
             page: Page::Why,
         }
@@ -73,6 +79,12 @@ impl View {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SideView {
+    /// How the tree is shown.
+    pub form: TreeForm,
+    /// The nodes whose rows are open in the outline, besides those on the way to the selected node.
+    pub expanded: BTreeSet<NodeId>,
+    /// What the outline sorts each node's moves by.
+    pub sort_by: SortBy,
     /// How the tree's camera moves.
     pub framing: Framing,
     /// Where that camera is, unless it fits the whole tree.
@@ -81,6 +93,34 @@ pub struct SideView {
     pub pruning: Pruning,
     /// The corners of the world's picture in shares of its pane, once it has been zoomed.
     pub world_frame: Option<[f32; 4]>,
+}
+
+/// A way to show a tree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum TreeForm {
+    /// Nodes and edges.
+    #[default]
+    Tree,
+    /// A table whose rows expand.
+    Outline,
+    /// Rows of cells as wide as their visits.
+    Icicle,
+}
+
+/// A column of the outline. Numbers are sorted from the highest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum SortBy {
+    /// The world's order of moves.
+    Move,
+    /// Visits.
+    #[default]
+    Visits,
+    /// The value to the player who moves.
+    Value,
+    /// The prior.
+    Prior,
+    /// The exploration bonus.
+    Bonus,
 }
 
 /// How the camera of a tree moves.

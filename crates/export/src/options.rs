@@ -356,7 +356,9 @@ impl Options {
             Eyes::Believed => Perspective::Believed,
         };
         for side in &mut view.sides {
-            side.pruning = Pruning { folded: std::mem::take(&mut side.pruning.folded), ..self.pruning() };
+            let Pruning { max_depth, min_visits, .. } = self.pruning();
+            side.pruning.max_depth = max_depth.or(side.pruning.max_depth);
+            side.pruning.min_visits = min_visits.max(side.pruning.min_visits);
         }
     }
 

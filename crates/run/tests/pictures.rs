@@ -7,7 +7,7 @@ use plyscope_analysis::narration::Narrator;
 use plyscope_core::{Jobs, Tree};
 use plyscope_draw::{
     Drawing, Overlays, Palette, Point, Rect, Shape, ViewModel,
-    tree::{Camera, Layout, Picture, Pruning, Rendered, Spot},
+    tree::{Camera, Layout, Picture, Pruning, Rendered, text_bounds},
     worlds::{Shown, Trail},
 };
 use plyscope_import::open_scene;
@@ -34,26 +34,31 @@ fn first_search(scene: &Scene) -> (Session, Replay) {
     (session, replay)
 }
 
-fn render(tree: &Tree, layout: &Layout) -> (Camera, Rendered) {
-    let (camera, scale) = (Camera::fitting(layout.bounds(), VIEWPORT), Layout::value_scale([layout].into_iter()));
+fn render(tree: &Tree, layout: &Layout) -> Rendered {
+    let camera = Camera::fitting_tree(tree, layout.bounds(), VIEWPORT);
+    let scale = Layout::value_scale([layout].into_iter());
     let (viewport, palette, label) = (VIEWPORT, &Palette::DARK, &|_| String::new());
-    (
+    Picture {
+        tint: None,
+        tree,
+        layout,
         camera,
-        Picture {
-            tint: None,
-            tree,
-            layout,
-            camera,
-            viewport,
-            scale,
-            palette,
-            selected: Some(0),
-            hovered: None,
-            lit: &[],
-            label,
-        }
-        .render(),
-    )
+        viewport,
+        scale,
+        palette,
+        selected: Some(0),
+        hovered: None,
+        lit: &[],
+        caption: &|_| Default::default(),
+        label,
+    }
+    .render()
+}
+
+/// The nodes that a click somewhere in the picture finds.
+fn clickable(rendered: &Rendered) -> BTreeSet<usize> {
+    let clicks = (0..300 * 200).map(|index| Point::new(f64::from(index % 300 * 2), f64::from(index / 300 * 2)));
+    clicks.filter_map(|at| rendered.spot_at(at)?.node()).collect()
 }
 
 fn points(drawing: &Drawing) -> impl Iterator<Item = Point> {
@@ -76,7 +81,7 @@ fn every_bundled_scene_fits_its_pane_and_costs_what_the_screen_holds() {
     for (name, _) in BUNDLED_SCENES.iter().filter(|(name, _)| !name.starts_with("football")) {
         let (session, replay) = first_search(&Scene::bundled(name).unwrap());
         let (tree, info) = (replay.tree(), session.sides[0].game.info());
-        let drawing = render(tree, &Layout::new(tree, &Pruning::default())).1.drawing;
+        let drawing = render(tree, &Layout::new(tree, &Pruning::default())).drawing;
         assert_fits(&drawing, name);
         assert!(drawing.shapes.len() < 6_000, "{name}: {} shapes", drawing.shapes.len());
         assert_eq!(tree.nodes().len() >= 100_000, *name == "large-tree");
@@ -92,11 +97,10 @@ fn a_node_is_found_where_it_is_drawn_until_its_parent_is_folded() {
     let (_, replay) = first_search(&Scene::bundled("one-pass").unwrap());
     let tree = replay.tree();
     let found = |layout: &Layout| {
-        let (camera, rendered) = render(tree, layout);
-        let is_found = |&slot: &usize| {
-            rendered.spot_at(camera.project(layout.position(slot).unwrap(), VIEWPORT)) == Some(Spot::Node(slot))
-        };
-        (0..tree.nodes().len()).filter(is_found).count()
+        let rendered = render(tree, layout);
+        let is_missed = |shape: &Shape| matches!(shape, Shape::Circle(at, ..) if rendered.spot_at(*at).is_none());
+        assert!(!rendered.drawing.shapes.iter().any(is_missed));
+        clickable(&rendered).len()
     };
     let (whole, best) = (Layout::new(tree, &Pruning::default()), tree.best_child(0).unwrap());
     assert_eq!(found(&whole), tree.nodes().len());
@@ -193,10 +197,8 @@ fn every_child_has_a_cell_to_click_and_a_place_in_the_tree_however_many_there_ar
 
     let replay = searched("mrp", "mcts:passes=500");
     let (tree, layout) = (replay.tree(), Layout::new(replay.tree(), &Pruning::default()));
-    let (camera, rendered) = render(tree, &layout);
-    let is_found =
-        |slot| rendered.spot_at(camera.project(layout.position(slot).unwrap(), VIEWPORT)) == Some(Spot::Node(slot));
-    assert!(layout.bounds().width() < 15.0 && (0..tree.nodes().len()).all(is_found));
+    assert!(layout.bounds().width() < 15.0);
+    assert_eq!(clickable(&render(tree, &layout)).len(), tree.nodes().len());
 }
 
 #[test]
@@ -262,4 +264,71 @@ fn a_film_fits_any_room_and_shows_the_scenario_that_the_search_used() {
             (0..scenario_boards.boards()).for_each(|board| assert_fits(&film.draw(board, &Palette::DARK), name));
         }
     }
+}
+
+/// The first side's tree as a figure has it, when the first move is chosen.
+fn labelled(side: &plyscope_store::Side, model: &ViewModel, viewport: Rect, is_icicle: bool) -> Drawing {
+    let subject = plyscope_draw::Subject { index: 0, side, model };
+    let picture = Picture {
+        tint: None,
+        tree: model.tree(),
+        layout: &model.layout,
+        camera: Camera::fitting_tree(model.tree(), model.layout.bounds(), viewport),
+        viewport,
+        scale: Layout::value_scale([&model.layout].into_iter()),
+        palette: &Palette::DARK,
+        selected: None,
+        hovered: None,
+        lit: &[],
+        label: &|slot| model.label(slot),
+        caption: &|slot| subject.node_label(slot),
+    };
+    if is_icicle { picture.render_icicle(model.pruning()) } else { picture.render() }.drawing
+}
+
+#[test]
+fn no_label_overlaps_or_is_clipped_and_the_move_chosen_has_one() {
+    for (name, _) in BUNDLED_SCENES.iter().filter(|(name, _)| !name.starts_with("football")) {
+        let (session, _) = first_search(&Scene::bundled(name).unwrap());
+        for side in &session.sides {
+            let mut model = ViewModel::new(side, world_view(&side.game).unwrap(), &Jobs::default());
+            model.seek(side, Cursor::choice_of(0), &Pruning::default()).unwrap();
+            let subject = plyscope_draw::Subject { index: 0, side, model: &model };
+            let best = model.tree().nodes().first().and_then(|_| model.tree().best_child(0));
+            for (size, is_icicle) in
+                [(489.0, 205.0), (1200.0, 700.0)].into_iter().flat_map(|size| [(size, false), (size, true)])
+            {
+                let viewport = Rect::from_origin_size((10.0, 20.0), size);
+                let shapes = labelled(side, &model, viewport, is_icicle).shapes;
+                let texts: Vec<_> = shapes.iter().filter_map(|shape| Some((text_bounds(shape)?, shape))).collect();
+                for (index, (bounds, text)) in texts.iter().enumerate() {
+                    assert!(viewport.contains_rect(*bounds), "{name}: {text:?} is clipped");
+                    let other = texts[..index].iter().find(|(other, _)| other.intersect(*bounds).area() > 0.0);
+                    assert!(other.is_none(), "{name}: {text:?} overlaps {other:?}");
+                }
+                if let Some(numbers) = best.filter(|_| !is_icicle).map(|best| subject.node_label(best).numbers) {
+                    assert!(
+                        shapes.iter().any(|shape| matches!(shape, Shape::Text(text, ..) if *text == numbers)),
+                        "{name}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_node_is_found_by_its_path_or_its_move() {
+    let (session, _) = first_search(&Scene::bundled("mcts-vs-sts").unwrap());
+    let side = &session.sides[0];
+    let mut model = ViewModel::new(side, world_view(&side.game).unwrap(), &Jobs::default());
+    model.seek(side, Cursor::choice_of(0), &Pruning::default()).unwrap();
+    let subject = plyscope_draw::Subject { index: 0, side, model: &model };
+    let line = &model.tree().best_line()[1..4];
+    let path: Vec<_> = line.iter().map(|&slot| subject.short_name(slot)).collect();
+    assert_eq!(subject.find(&path.join(", "), 0), Some(line[2]));
+    let first = subject.find("LEFT", 0).unwrap();
+    let second = subject.find("left", first).unwrap();
+    assert!(first < second && [first, second].map(|slot| subject.short_name(slot)) == ["left"; 2]);
+    assert_eq!(subject.find("sideways", 0), None);
 }

@@ -5,8 +5,8 @@ use plyscope_core::{Action, Error, NodeId, Player};
 use plyscope_draw::{
     Overlays, View,
     heat::HeatLayer,
-    tree::Camera,
-    view::{Arrangement, Framing, Page, Pane},
+    tree::{Camera, Pruning},
+    view::{Arrangement, Framing, Page, Pane, SortBy, TreeForm},
     worlds::{Drag, Perspective},
 };
 use plyscope_store::{Cursor, Unit};
@@ -44,6 +44,16 @@ pub enum Command {
     Fold(usize, NodeId),
     /// Sets how a tree's camera moves, and where it is.
     SetCamera(usize, Framing, Option<Camera>),
+    /// Changes what is left out of a tree.
+    SetPruning(usize, Box<Pruning>),
+    /// Shows a tree in another form.
+    SetForm(usize, TreeForm),
+    /// Opens or closes a node's row in the outline.
+    Expand(usize, NodeId, bool),
+    /// Sorts the outline.
+    SortBy(usize, SortBy),
+    /// Lets a pane fill the window, or the active side's if none is given. If one fills it already, all come back.
+    Maximise(Option<Pane>),
     /// Zooms a world.
     SetWorldFrame(usize, Option<[f32; 4]>),
     /// Says how a piece of a world is being dragged.
@@ -129,6 +139,12 @@ pub enum TreeCommand {
     Zoom(f64),
     /// Folds or unfolds the node.
     Fold,
+    /// Shows only the node's subtree.
+    Focus,
+    /// Moves the focus to the parent of the node that has it.
+    FocusParent,
+    /// Shows both trees in the next form.
+    NextForm,
     /// Unfolds every node.
     UnfoldAll,
     /// Makes the other side active.

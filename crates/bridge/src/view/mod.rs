@@ -121,6 +121,17 @@ impl WorldView for ForeignView {
             &self.env.name_of(action).or_else(|| name_in(position(state?)?)).unwrap_or_else(|| action.to_string()),
         )
     }
+
+    /// A board in letters has short lines, or few spaces between words.
+    fn prose(&self, state: &[u8]) -> Option<String> {
+        let position = position(state)?;
+        let Picture::Text(text) = position.picture() else { return None };
+        let is_sentence = |line: &str| {
+            line.chars().count() > 30
+                && line.chars().filter(|letter| letter.is_alphabetic()).count() * 2 > line.chars().count()
+        };
+        text.lines().any(is_sentence).then(|| text.clone())
+    }
 }
 
 /// The end of a name with digits tells it from its siblings, as in `x(1,2)` or `Nf3`, and the start of any other.

@@ -4,6 +4,8 @@ use kurbo::{Insets, Point, Rect, Vec2};
 use plyscope_core::Tree;
 use serde::{Deserialize, Serialize};
 
+use super::labels::LabelledRows;
+
 /// The most points that a fitted tree gives one node across, and one level down.
 const ROOMIEST_FIT: Vec2 = Vec2::new(64.0, 72.0);
 const MAX_STRETCH: f64 = 2.6;
@@ -42,7 +44,14 @@ impl Camera {
     /// The same for `tree`. Under chance each level has two rows of nodes, and may take more room.
     pub fn fitting_tree(tree: &Tree, bounds: Rect, viewport: Rect) -> Self {
         let level = if tree.has_chance_nodes() || tree.is_minimax() { CLOSEST } else { ROOMIEST_FIT.y };
-        Self::fitting_within(bounds, viewport, Vec2::new(ROOMIEST_FIT.x, level))
+        let mut camera = Self::fitting_within(bounds, viewport, Vec2::new(ROOMIEST_FIT.x, level));
+        // The labelled rows take their room first.
+        let rows = LabelledRows::new(tree, viewport);
+        if rows.extra(camera.zoom.y) > 0.0 && bounds.height() > rows.depth() {
+            let rest = ((viewport + MARGINS).height() - rows.height()).max(1.0) / (bounds.height() - rows.depth());
+            camera = Self::with_top(bounds, viewport, Vec2::new(camera.zoom.x, rest));
+        }
+        camera
     }
 
     fn fitting_within(bounds: Rect, viewport: Rect, roomiest: Vec2) -> Self {
@@ -53,6 +62,11 @@ impl Camera {
         );
         // A thin, deep tree stretched across the pane would be all zigzag.
         let zoom = Vec2::new(zoom.x.min((zoom.y * MAX_STRETCH).max(12.0)), zoom.y);
+        Self::with_top(bounds, viewport, zoom)
+    }
+
+    fn with_top(bounds: Rect, viewport: Rect, zoom: Vec2) -> Self {
+        let inner = viewport + MARGINS;
         let top = Point::new(bounds.center().x, bounds.y0);
         Self { centre: top, zoom }.panned(Point::new(inner.center().x, inner.y0) - viewport.center())
     }

@@ -65,7 +65,7 @@ pub(super) enum Role {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
     /// Ascends with the index, and stays the same from one layout to the next.
-    key: u64,
+    pub key: u64,
     pub parent: u32,
     pub role: Role,
     pub mark: Mark,
@@ -94,6 +94,10 @@ pub(super) struct Item {
 pub struct Pruning {
     /// The nodes whose subtrees are hidden.
     pub folded: BTreeSet<NodeId>,
+    /// The node whose subtree is shown alone. It has no effect while that node is not in the tree.
+    pub focus: Option<NodeId>,
+    /// How many of each node's children to keep, from the most visited.
+    pub top_moves: Option<usize>,
     /// The depth of the deepest nodes to keep.
     pub max_depth: Option<u32>,
     /// The fewest visits of a node to keep.
@@ -101,19 +105,47 @@ pub struct Pruning {
 }
 
 impl Pruning {
+    /// The slot of the node at the top of the picture.
+    pub fn top(&self, tree: &Tree) -> usize {
+        self.focus.and_then(|focus| tree.slot(focus)).unwrap_or(0)
+    }
+
+    /// The children of `parent` that are within the limits, from the most visited. Depth counts from the node in `top`.
+    pub fn children(&self, tree: &Tree, parent: usize, top: usize) -> Vec<usize> {
+        let mut children = by_visits(tree, parent);
+        children.truncate(self.top_moves.unwrap_or(usize::MAX));
+        children.retain(|&child| self.allows_below(tree, child, top));
+        children
+    }
+
     /// Whether the node in `slot` is within the limits. It is kept if its ancestors are too.
     pub fn allows(&self, tree: &Tree, slot: usize) -> bool {
+        self.allows_below(tree, slot, 0)
+    }
+
+    fn allows_below(&self, tree: &Tree, slot: usize, top: usize) -> bool {
         // The visits of a move that is ruled out are an ancestor's.
         let visits = || if tree.is_avoided(slot) { 0 } else { tree.stat(slot).visits };
-        let is_shallow = self.max_depth.is_none_or(|depth| tree.nodes()[slot].depth <= depth);
+        let is_shallow = self
+            .max_depth
+            .is_none_or(|depth| tree.nodes()[slot].depth <= depth.saturating_add(tree.nodes()[top].depth));
         slot == 0 || is_shallow && (self.min_visits == 0 || visits() >= self.min_visits)
     }
+}
+
+/// The children of `parent`, from the most visited. Those that are ruled out come last.
+pub(super) fn by_visits(tree: &Tree, parent: usize) -> Vec<usize> {
+    let mut children: Vec<_> = tree.children(parent).collect();
+    children.sort_by_key(|&child| (tree.is_avoided(child), std::cmp::Reverse(tree.stat(child).visits)));
+    children
 }
 
 /// The layout of one tree.
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     pub(super) items: Vec<Item>,
+    /// The slot of the node in focus. Its ancestors stand on the same spot, and are not drawn.
+    pub(super) top: usize,
     /// The grids, whose items follow the nodes.
     grids: Vec<LeafGrid>,
     /// The spots of the items that follow those.
@@ -125,7 +157,7 @@ pub struct Layout {
 impl Layout {
     /// Lays `tree` out, without what `pruning` leaves out.
     pub fn new(tree: &Tree, pruning: &Pruning) -> Self {
-        let mut layout = Self::default();
+        let mut layout = Self { top: pruning.top(tree), ..Self::default() };
         let mut widths = layout.add_nodes(tree, pruning);
         let prefixes = layout.add_values(tree);
         layout.add_grids(tree, &mut widths);
@@ -144,6 +176,14 @@ impl Layout {
         let mut is_in_grid = vec![false; nodes.len()];
         let (mut ports, mut widths) = (vec![0.0; nodes.len()], vec![node_width(tree); nodes.len()]);
         self.items.reserve(nodes.len());
+        let top = self.top;
+        let mut is_left_out = vec![false; nodes.len()];
+        let ancestors = if top > 0 { tree.path_to(top) } else { Vec::new() };
+        for pair in ancestors.windows(2) {
+            for child in tree.children(pair[0]) {
+                is_left_out[child] = child != pair[1];
+            }
+        }
         for (slot, node) in nodes.iter().enumerate() {
             if node.expanded && !tree.is_chance(slot) {
                 let count = tree.children(slot).count() as f32;
@@ -167,15 +207,25 @@ impl Layout {
             let is_entered = node.expanded || node.traffic > is_pair.into() || tree.pass.path.last() == Some(&slot);
             let role = match node.parent().map(|parent| self.items[parent].role) {
                 Some(Role::Folded | Role::GridLeaf | Role::Hidden) => Role::Hidden,
-                _ if !pruning.allows(tree, slot) => Role::Hidden,
+                _ if is_left_out[slot] => Role::Hidden,
+                _ if slot == top && node.expanded && pruning.folded.contains(&node.id) => Role::Folded,
+                _ if slot <= top => Role::Branch,
+                _ if !pruning.allows_below(tree, slot, top) => Role::Hidden,
                 _ if is_in_grid[slot] => Role::GridLeaf,
                 _ if node.expanded && pruning.folded.contains(&node.id) => Role::Folded,
-                _ if is_entered || node.solved || node.depth <= 1 => Role::Branch,
+                _ if is_entered || node.solved || node.depth <= nodes[top].depth + 1 => Role::Branch,
                 _ => Role::Stub,
             };
+            if let Some(count) = pruning.top_moves.filter(|_| slot >= top && node.expanded && role != Role::Hidden) {
+                for child in by_visits(tree, slot).into_iter().skip(count) {
+                    is_left_out[child] = true;
+                }
+            }
             if tree.is_chance(slot)
+                && slot >= top
                 && role == Role::Branch
-                && let Some(grid) = LeafGrid::of(tree, slot, |leaf| pruning.allows(tree, leaf))
+                && let Some(grid) =
+                    LeafGrid::of(tree, slot, |leaf| !is_left_out[leaf] && pruning.allows_below(tree, leaf, top))
             {
                 grid.leaves.iter().for_each(|&leaf| is_in_grid[leaf] = true);
                 self.grids.push(grid);
@@ -233,7 +283,9 @@ impl Layout {
     fn add_rollouts(&mut self, tree: &Tree, prefixes: &[(f64, f64)], pruning: &Pruning) {
         let first_serial = tree.rollouts_made - tree.rollouts().len() as u64;
         for (index, rollout) in tree.rollouts().enumerate() {
-            let Some(mut parent) = tree.slot(rollout.node).filter(|&node| self.items[node].role == Role::Branch) else {
+            let Some(mut parent) =
+                tree.slot(rollout.node).filter(|&node| node >= self.top && self.items[node].role == Role::Branch)
+            else {
                 continue;
             };
             let (moves, (rewards, discount)) = (rollout.steps.len(), prefixes[parent]);
@@ -295,6 +347,7 @@ impl Layout {
             let parent = self.items[self.items[index].parent as usize];
             let item = &mut self.items[index];
             (item.x, item.y) = match item.role {
+                Role::Branch | Role::Folded if index <= self.top => (xs[branch_of[index] as usize], 0.0),
                 Role::Branch | Role::Folded => (xs[branch_of[index] as usize], parent.y + item.drop_below(&parent)),
                 Role::Stub if item.mark == Mark::Chance => (parent.x + item.port, parent.y + STUB_DROP / 2.0),
                 Role::Stub => (parent.x + item.port, parent.y + STUB_DROP),

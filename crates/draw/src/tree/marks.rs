@@ -83,6 +83,12 @@ impl Mark {
     }
 }
 
+/// A pale square behind a node that an earlier move's search made.
+pub(super) fn draw_kept_sign(drawing: &mut Drawing, at: Point, radius: f64, palette: &Palette) {
+    let side = 2.0 * radius + (radius * 0.8).clamp(2.0, 5.0);
+    drawing.rect(Rect::from_center_size(at, (side, side)), 1.0, palette.canvas.mixed(palette.muted, 0.4), Pen::NONE);
+}
+
 pub(super) fn pass_pen(width: f64, palette: &Palette) -> Pen {
     Pen::new(width, palette.pass.faded(0.85))
 }
@@ -127,6 +133,7 @@ pub fn legend<'a, S: Iterator<Item = &'a Side> + Clone>(sides: S) -> Vec<&'stati
         "before the others move" => sides.clone().any(Side::expands_joint_moves),
         "scenario: room" | "no room" => tails,
         "fill: searched, ring: estimate" | "visits" | "rollout" => samples,
+        "kept" => traits.players == 1 && !tails,
         "transposition" => !chance && !traits.simultaneous,
         "loop avoided" => !chance && traits.players == 1,
         "solved" | "other end" => puzzle,
@@ -151,6 +158,20 @@ const LEGEND: &[LegendEntry] = &[
                Where they differ, the search has changed its mind. Small dots are leaves that no pass has entered.",
         draw: |drawing, rect, palette| {
             Mark::Plain.draw(drawing, rect.center(), 7.0, [palette.ramp(0.25), palette.ramp(0.95)], palette);
+        },
+    },
+    LegendEntry {
+        name: "visits · value",
+        help: "The numbers at a node. ◆ marks visits that it shares with other nodes of the same state, so the visits of a \
+               node's moves can add up to more than its own.",
+        draw: |drawing, rect, palette| drawing.heading("Aa", Point::new(rect.x0, rect.center().y), 11.0, palette.ink),
+    },
+    LegendEntry {
+        name: "kept",
+        help: "A node that the search of an earlier move made.",
+        draw: |drawing, rect, palette| {
+            draw_kept_sign(drawing, rect.center(), 4.5, palette);
+            sample(Mark::Plain, drawing, rect, palette);
         },
     },
     LegendEntry {

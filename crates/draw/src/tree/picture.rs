@@ -6,9 +6,10 @@ use plyscope_core::{Tree, format};
 
 use super::{
     Camera, Layout, Spot,
-    layout::{Item, MAX_STUBS, NONE, Role, STUB_DROP, STUB_SPACING, node_width},
+    labels::{AXIS_WIDTH, LabelledRows, NodeLabel},
+    layout::{Item, MAX_STUBS, Role, STUB_DROP, STUB_SPACING, node_width},
     leaf_grid::LeafGrid,
-    marks::{Mark, pass_pen},
+    marks::{Mark, draw_kept_sign, pass_pen},
 };
 use crate::{Anchor, Colour, Drawing, Palette, Pen, ValueScale, colour::round_step, depicters_of};
 
@@ -19,6 +20,11 @@ const MERGED_WIDTH: f64 = 7.0;
 const STUBS_FROM: f64 = 3.3;
 /// A node is labelled from this radius.
 const LABELS_FROM: f64 = 7.0;
+/// A node of the labelled rows is at least this large.
+pub(super) const LABELLED_RADIUS: f64 = 4.5;
+/// How far above its row a node stands when a label has its place, and how large it is there.
+const RAISE: f64 = 16.0;
+const RAISED_RADIUS: f64 = 2.5;
 const MAX_HALOS: usize = 600;
 const MAX_TRANSPOSITIONS: usize = 24;
 
@@ -46,6 +52,8 @@ pub struct Picture<'a> {
     pub lit: &'a [usize],
     /// One or two letters for the node in a slot.
     pub label: &'a dyn Fn(usize) -> String,
+    /// What is written beside it, where there is room.
+    pub caption: &'a dyn Fn(usize) -> NodeLabel,
 }
 
 /// A drawn tree.
@@ -54,12 +62,17 @@ pub struct Rendered {
     /// Its shapes.
     pub drawing: Drawing,
     /// What can be pointed at, with its centre and radius.
-    spots: Vec<(Spot, Point, f64)>,
+    pub(super) spots: Vec<(Spot, Point, f64)>,
+    /// The labels or cells that stand for nodes, with their slots.
+    pub(super) areas: Vec<(usize, Rect)>,
 }
 
 impl Rendered {
     /// What is at `point`, or within a few points of it.
     pub fn spot_at(&self, point: Point) -> Option<Spot> {
+        if let Some(&(slot, _)) = self.areas.iter().find(|(_, area)| area.contains(point)) {
+            return Some(Spot::Node(slot));
+        }
         let gaps = self.spots.iter().map(|&(spot, centre, radius)| (spot, centre.distance(point) - radius));
         gaps.filter(|&(_, gap)| gap < 6.0).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(spot, _)| spot)
     }
@@ -68,10 +81,49 @@ impl Rendered {
 impl Picture<'_> {
     /// Draws it.
     pub fn render(&self) -> Rendered {
-        let mut out = Rendered::default();
-        if self.layout.items.is_empty() {
-            return out;
+        if self.layout.items.is_empty() || self.layout.top >= self.tree.nodes().len() {
+            return Rendered::default();
         }
+        let top = self.layout.top;
+        let best_line: Vec<_> = std::iter::successors(Some(top), |&slot| self.tree.best_child(slot)).collect();
+        let mut painter = Painter {
+            picture: self,
+            top,
+            best_line,
+            rows: LabelledRows::new(self.tree, self.viewport),
+            moved: Vec::new(),
+            covered: Vec::new(),
+        };
+        let labels = painter.spread_rows();
+        let mut out = painter.draw();
+        painter.draw_labels(labels, &mut out);
+        out
+    }
+}
+
+/// A picture, with the places of the nodes in its labelled rows.
+pub(super) struct Painter<'a> {
+    picture: &'a Picture<'a>,
+    pub top: usize,
+    pub best_line: Vec<usize>,
+    pub rows: LabelledRows,
+    /// The keys of the items that stand apart for their labels, with their places.
+    pub moved: Vec<(u64, Point)>,
+    /// What those items and their labels take of the rows.
+    pub covered: Vec<Rect>,
+}
+
+impl<'a> std::ops::Deref for Painter<'a> {
+    type Target = Picture<'a>;
+
+    fn deref(&self) -> &Picture<'a> {
+        self.picture
+    }
+}
+
+impl Painter<'_> {
+    fn draw(&self) -> Rendered {
+        let mut out = Rendered::default();
         self.draw_depth_axis(&mut out.drawing);
         let path = &self.tree.pass.path;
         let is_searching = self.tree.chosen.is_none();
@@ -82,7 +134,7 @@ impl Picture<'_> {
         }
         let mut nodes = Drawing::default();
         self.draw_items(&mut out, &mut nodes);
-        self.draw_path(&self.tree.best_line(), &mut out.drawing, |child| {
+        self.draw_path(&self.best_line, &mut out.drawing, |child| {
             Pen::new((self.edge_width(child) * 0.55).max(1.4), self.palette.ink)
         });
         if let Some(node) = self.hovered.or(self.selected) {
@@ -108,8 +160,26 @@ impl Picture<'_> {
         matches!(spot, Spot::Node(slot) | Spot::Tail(slot, _) if slot >= self.tree.nodes().len())
     }
 
-    fn at(&self, item: &Item) -> Point {
-        self.camera.project(item.point(), self.viewport)
+    pub(super) fn project(&self, point: Point) -> Point {
+        self.camera.project(point, self.viewport) + Vec2::new(0.0, self.rows.shift(point.y, self.camera.scale().y))
+    }
+
+    pub(super) fn at(&self, item: &Item) -> Point {
+        let raise = |raised: bool| self.project(item.point()) - Vec2::new(0.0, if raised { RAISE } else { 0.0 });
+        self.moved_to(item).unwrap_or_else(|| raise(self.is_covered(item)))
+    }
+
+    fn moved_to(&self, item: &Item) -> Option<Point> {
+        self.moved.iter().take_while(|_| item.y <= 2.0).find(|(key, _)| *key == item.key).map(|&(_, at)| at)
+    }
+
+    /// Whether a labelled node of its row has taken its place. It is then drawn small, just above the row.
+    fn is_covered(&self, item: &Item) -> bool {
+        item.y <= 2.0 && item.role != Role::GridLeaf && {
+            let at = self.project(item.point());
+            let mut in_row = self.covered.iter().filter(|rect| (rect.center().y - at.y).abs() < 2.0);
+            in_row.any(|rect| rect.inflate(self.plain_radius(item), 0.0).contains(at))
+        }
     }
 
     fn radius(&self) -> f64 {
@@ -119,7 +189,18 @@ impl Picture<'_> {
         (scale.x * 0.34).min(scale.y * 0.21).clamp(1.2, 15.0).max((scale.x * 0.4).min(scale.y * 0.32).min(4.0))
     }
 
-    fn radius_of(&self, item: &Item) -> f64 {
+    pub(super) fn radius_of(&self, item: &Item) -> f64 {
+        let radius = self.plain_radius(item);
+        if item.key == self.layout.items[self.top].key || self.moved_to(item).is_some() {
+            radius.max(LABELLED_RADIUS)
+        } else if self.is_covered(item) {
+            radius.min(RAISED_RADIUS)
+        } else {
+            radius
+        }
+    }
+
+    fn plain_radius(&self, item: &Item) -> f64 {
         let scale = self.camera.scale();
         match item.role {
             _ if item.mark == Mark::Board => {
@@ -131,7 +212,7 @@ impl Picture<'_> {
             _ if node_width(self.tree) > 1.0 && !item.mark.is_rollout() => {
                 (scale.x * 0.34 * f64::from(node_width(self.tree))).min(scale.y * 0.3).min(15.0).max(self.radius())
             }
-            _ if item.parent == NONE => self.radius().max(4.5),
+
             // Chance trees are so wide that even their top nodes would otherwise be specks.
             _ if item.mark == Mark::Chance && self.tree.is_minimax() => self.radius().max((scale.y * 0.13).min(6.0)),
             _ if self.tree.has_chance_nodes() => {
@@ -160,7 +241,7 @@ impl Picture<'_> {
             let Some(grid) = self.layout.grid(index) else { return node_traffic(index) };
             grid.leaves.iter().map(|&leaf| node_traffic(leaf)).sum::<f64>()
         };
-        0.8 + (self.radius() * 0.9).clamp(3.0, 8.0) * (traffic(child) / traffic(0).max(8.0)).sqrt().min(1.0)
+        0.8 + (self.radius() * 0.9).clamp(3.0, 8.0) * (traffic(child) / traffic(self.top).max(8.0)).sqrt().min(1.0)
     }
 
     /// The points of the edge that leads to `child`. It leaves the parent where a stub for that action would hang.
@@ -187,9 +268,9 @@ impl Picture<'_> {
     /// Draws over the edges of a path from the root.
     fn draw_path(&self, path: &[usize], drawing: &mut Drawing, pen: impl Fn(usize) -> Pen) {
         let items = &self.layout.items;
-        let mut drawn_to = self.at(&items[0]);
+        let mut drawn_to = self.at(&items[self.top]);
         let is_shown = |slot: usize| self.layout.node(slot).is_some_and(|item| item.role != Role::Hidden);
-        for &child in path.iter().skip(1).take_while(|&&child| is_shown(child)) {
+        for &child in path.iter().skip_while(|&&slot| slot != self.top).skip(1).take_while(|&&child| is_shown(child)) {
             let item = &items[child];
             let to = self.at(&items[child]);
             if drawn_to.distance(to) < 2.0 {
@@ -210,32 +291,36 @@ impl Picture<'_> {
         let scale = self.camera.scale();
         let may_show_stubs = scale.x * f64::from(STUB_SPACING) >= STUBS_FROM && scale.y >= 12.0;
         // Each item comes with the last point drawn above it. Levels less than a point apart are drawn as one.
-        let mut open = vec![(0, self.at(&items[0]))];
+        let mut open = vec![(self.top, self.at(&items[self.top]))];
         while let Some((index, above)) = open.pop() {
             let item = &items[index];
             let at = self.at(&items[index]);
+            let is_moved = self.moved_to(item).is_some();
             let shows_stubs = || may_show_stubs && self.stub_gap(item.parent as usize) >= STUBS_FROM;
             if self.is_undone(self.layout.spot(index))
                 || matches!(item.role, Role::Hidden | Role::GridLeaf)
-                || item.role == Role::Stub && !shows_stubs()
+                || item.role == Role::Stub && !is_moved && !shows_stubs()
             {
                 continue;
             }
-            let is_distinct = index == 0 || above.distance(at) >= 1.5;
-            if index > 0 && is_distinct && self.is_on_screen(above, at) {
+            let is_distinct = index == self.top || above.distance(at) >= 1.5;
+            if index != self.top && is_distinct && self.is_on_screen(above, at) {
                 self.draw_edge(index, above, &mut out.drawing);
             }
-            let corner = |x: f32, y: f32| self.camera.project(Point::new(x.into(), y.into()), self.viewport);
+            let corner = |x: f32, y: f32| self.project(Point::new(x.into(), y.into()));
             let reach = Rect::from_points(corner(item.left, item.y), corner(item.right, item.bottom));
-            if !self.is_on_screen(reach.origin(), Point::new(reach.x1, reach.y1)) {
+            if !is_moved && !self.is_on_screen(reach.origin(), Point::new(reach.x1, reach.y1)) {
                 continue;
             }
             if let Some(grid) = self.layout.grid(index) {
                 self.draw_grid(grid, index, out, nodes);
                 continue;
             }
-            let is_merged =
-                scale.x < MERGE_BELOW && reach.width() < MERGED_WIDTH && index > 0 && !item.mark.is_rollout();
+            let is_merged = scale.x < MERGE_BELOW
+                && reach.width() < MERGED_WIDTH
+                && index != self.top
+                && !is_moved
+                && !item.mark.is_rollout();
             if item.role == Role::Folded {
                 self.draw_folded(index, &mut out.drawing);
             } else if is_merged {
@@ -298,28 +383,23 @@ impl Picture<'_> {
         let radius = self.radius_of(item);
         let fill = self.fill(index);
         let ring = self.tint.map_or_else(|| self.scale.colour(item.first.into(), self.palette), |_| fill);
-        item.mark.draw(drawing, at, radius, [fill, ring], self.palette);
-        if item.mark == Mark::Chance {
-            let min_span = if item.parent == 0 { 16.0 } else { 28.0 };
-            if item.role != Role::Stub && radius >= 3.5 && self.span(item) >= min_span {
-                let beside = at + Vec2::new(radius + 1.0, -radius * 0.7);
-                drawing.text((self.label)(index), beside, Anchor::Left, 11.0, self.palette.ink);
-            }
-            return;
+        if index < self.tree.inherited && index != self.top && item.mark != Mark::Avoided {
+            draw_kept_sign(drawing, at, radius, self.palette);
         }
-        if radius < LABELS_FROM || index == 0 || item.mark.is_rollout() || item.mark.is_tail() {
+        item.mark.draw(drawing, at, radius, [fill, ring], self.palette);
+        if radius < LABELS_FROM
+            || index == 0
+            || item.mark == Mark::Chance
+            || item.mark.is_rollout()
+            || item.mark.is_tail()
+        {
             return;
         }
         let label = (self.label)(index);
         let size = (radius * if label.chars().count() > 1 { 0.95 } else { 1.25 }).round();
         match item.mark {
-            Mark::Solved => {}
-            Mark::Avoided => drawing.text(label, at + Vec2::new(0.0, 14.0), Anchor::Middle, 11.0, self.palette.muted),
+            Mark::Solved | Mark::Avoided => {}
             _ => drawing.text(label, at, Anchor::Middle, size, fill.contrast()),
-        }
-        if self.camera.scale().x >= 90.0 && item.mark != Mark::Avoided {
-            let beside = at + Vec2::new(radius * 1.3 + 3.0, 0.0);
-            drawing.text(format::number(item.value.into()), beside, Anchor::Left, 11.0, self.palette.muted);
         }
     }
 
@@ -327,8 +407,7 @@ impl Picture<'_> {
     fn draw_grid(&self, grid: &LeafGrid, index: usize, out: &mut Rendered, drawing: &mut Drawing) {
         let item = &self.layout.items[index];
         let bounds = grid.rect(item.point());
-        let [near, far] = [bounds.origin(), Point::new(bounds.x1, bounds.y1)]
-            .map(|corner| self.camera.project(corner, self.viewport));
+        let [near, far] = [bounds.origin(), Point::new(bounds.x1, bounds.y1)].map(|corner| self.project(corner));
         let (rect, [columns, rows]) = (Rect::from_points(near, far), grid.shape());
         let pitch = Vec2::new(rect.width() / columns as f64, rect.height() / rows as f64);
         let shows_leaves = pitch.x.min(pitch.y) >= 1.2 && pitch.x * pitch.y >= 2.5;
@@ -410,18 +489,20 @@ impl Picture<'_> {
     fn draw_depth_axis(&self, drawing: &mut Drawing) {
         let view = self.viewport;
         let scale = self.camera.scale().y;
+        let top_depth = f64::from(self.tree.nodes()[self.top].depth);
+        let y_of = |level: f64| self.project(Point::new(0.0, level)).y;
         let step = round_step((34.0 / scale).max(1.0));
-        let top = self.camera.project(Point::ZERO, view).y;
-        let first = ((view.y0 + 8.0 - top) / scale / step).ceil().max(0.0) as u64;
+        let first = ((view.y0 - y_of(0.0) - self.rows.height()) / scale / step).floor().max(0.0) as u64;
         // Scenario boards hang below the last level, and get no ticks.
         let deepest = self.tree.nodes().last().filter(|_| self.tree.is_minimax());
-        let last = deepest.map_or(f64::INFINITY, |node| node.depth.max(1).into());
+        let last = deepest.map_or(f64::INFINITY, |node| f64::from(node.depth.max(1)) - top_depth);
         let pen = Pen::new(1.0, self.palette.rule.mixed(self.palette.canvas, 0.55));
-        let depths = (first..).map(|tick| tick as f64 * step);
-        for depth in depths.take_while(|&depth| depth <= last && top + depth * scale < view.y1 - 6.0) {
-            let y = top + depth * scale;
-            let label = if depth == 0.0 { "depth".into() } else { format::count(depth as u64) };
-            drawing.line([Point::new(view.x0 + 40.0, y), Point::new(view.x1, y)], pen);
+        let levels = (first..).map(|tick| tick as f64 * step).skip_while(|&level| y_of(level) < view.y0 + 8.0);
+        for level in levels.take_while(|&level| level <= last && y_of(level) < view.y1 - 6.0) {
+            let y = y_of(level);
+            let label =
+                if level + top_depth == 0.0 { "depth".into() } else { format::count((level + top_depth) as u64) };
+            drawing.line([Point::new(view.x0 + AXIS_WIDTH, y), Point::new(view.x1, y)], pen);
             drawing.text(label, Point::new(view.x0 + 6.0, y), Anchor::Left, 10.0, self.palette.muted);
         }
     }

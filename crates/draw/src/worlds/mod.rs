@@ -239,7 +239,12 @@ pub trait WorldView: Send + Sync {
         Vec::new()
     }
 
-    /// The tooltip for `place`.
+    /// An encoded state as prose, if it is that and not a picture.
+    fn prose(&self, _state: &[u8]) -> Option<String> {
+        None
+    }
+
+    /// The tooltip of `place`.
     fn describe(&self, place: Place) -> String;
 
     /// The action that heads from `state` straight for `place`.

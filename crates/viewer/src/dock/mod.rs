@@ -72,6 +72,20 @@ impl Dock {
         ui.painter().rect_filled(ui.max_rect(), 0.0, colour(cx.palette.panel));
         let tab_font = theme::bold(ui.ctx(), theme::BODY);
         let mut tabs = Tabs { cx, palette: cx.palette, tab_font, entered: self.entered.take(), panes_moved: false };
+        let is_visible = |pane: &&Pane| tree.tiles.find_pane(pane).is_some_and(|tile| tree.tiles.is_visible(tile));
+        if let Some(pane) = cx.view.maximised.as_ref().filter(is_visible) {
+            ui.horizontal(|ui| {
+                ui.add_space(PADDING.into());
+                ui.label(tabs.tab_title_for_pane(pane));
+                cx.wire(ui.small_button("Show all panes"), Command::Maximise(None));
+            });
+            let rest = ui.available_rect_before_wrap();
+            return crate::show_pane(
+                &mut crate::widgets::within(ui, rest, "maximised", egui::Layout::default()),
+                cx,
+                pane,
+            );
+        }
         tree.ui(&mut tabs, ui);
         if tabs.panes_moved {
             cx.send(Command::SetPanes(tree.root().and_then(|root| arrangement::from_tiles(&tree.tiles, root))));
@@ -163,6 +177,13 @@ impl Behavior<Pane> for Tabs<'_> {
             }
             None => WidgetText::default(),
         }
+    }
+
+    fn on_tab_button(&mut self, tiles: &mut Tiles<Pane>, tile: TileId, button: egui::Response) -> egui::Response {
+        if button.double_clicked() {
+            self.cx.send(Command::Maximise(tiles.get_pane(&tile).cloned()));
+        }
+        button.on_hover_text("Double-click to let this pane fill the window")
     }
 
     fn on_edit(&mut self, edit: EditAction) {

@@ -21,7 +21,7 @@ pub(super) const VISITS_HELP: &str = "N: the returns in this move's statistics, 
 pub(super) const VALUE_HELP: &str =
     "Q: the move's reward plus the discounted mean return from there, as this search sees it.";
 const COLUMNS: [Column; 5] = [
-    Column::new("visits", 44.0, VISITS_HELP),
+    Column::new("visits", 52.0, VISITS_HELP),
     Column::new("prior", 38.0, "P: the move's prior probability, with any noise."),
     Column::new("value", 50.0, VALUE_HELP),
     Column::new("bonus", 46.0, "What the formula adds for exploration. An untried move may have an infinite bonus."),
@@ -39,7 +39,10 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
         if cx.viewer.playback.is_playing { cx.selected_in(active.index) } else { cx.viewer.inspected(cx.source) };
     let slot = inspected.unwrap_or(0);
     super::node_header(ui, cx, slot);
-    picture(ui, active.model, slot, cx.palette);
+    let prose = tree.state(slot).and_then(|state| active.model.world.prose(state));
+    if prose.is_none() {
+        picture(ui, active.model, slot, cx.palette);
+    }
     for fact in facts(active, slot, cx.viewer.playback.is_playing) {
         let (_, row) = ui.allocate_space(vec2(ui.available_width(), 13.0));
         let (left, right) = row.expand2(vec2(0.0, 2.0)).split_left_right_at_x(row.left() + 92.0);
@@ -59,6 +62,9 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
         });
     }
     ui.separator();
+    if let Some(prose) = &prose {
+        read(ui, active, slot, prose);
+    }
     let (tables, reason) = match depicters_of(tree).find_map(|family| family.tables(&active, slot, cx.palette)) {
         Some(tables) => (tables, None),
         None if tree.is_minimax() || !tree.has_values() => (vec![values(active, slot)], None),
@@ -75,6 +81,24 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>) {
     if cx.view.selected.is_none() {
         ui.label(faint("Click any node of a tree to inspect it."));
     }
+}
+
+/// A state that is text, and the moves that led to it.
+fn read(ui: &mut Ui, subject: Subject<'_>, slot: usize, prose: &str) {
+    let selectable = |ui: &mut Ui, text: &str| _ = ui.add(egui::Label::new(text).wrap().selectable(true));
+    ui.label(widgets::bold(ui, "Its state"));
+    selectable(ui, prose);
+    if slot > 0 {
+        egui::CollapsingHeader::new(widgets::bold(ui, "The moves to it")).default_open(true).show_unindented(
+            ui,
+            |ui| {
+                for (number, step) in subject.tree().path_to(slot).into_iter().enumerate().skip(1) {
+                    selectable(ui, &format!("{number}. {}", subject.narrator().action_to(step)));
+                }
+            },
+        );
+    }
+    ui.separator();
 }
 
 fn picture(ui: &mut Ui, model: &ViewModel, slot: usize, palette: &Palette) {
@@ -221,10 +245,11 @@ fn terms(subject: Subject<'_>, slot: usize) -> Table {
             true => Emphasis::None,
             false => Emphasis::RuledOut,
         };
-        Row {
-            emphasis,
-            ..Row::new(Some(node.id), narrator.action_to(child), texts(term, node.prior, narrator.ban(child)))
+        let mut texts = texts(term, node.prior, narrator.ban(child));
+        if term.allowed {
+            texts[0] += subject.shared_mark(child);
         }
+        Row { emphasis, ..Row::new(Some(node.id), narrator.action_to(child), texts) }
     };
     let player = narrator.player_at(slot);
     let whose = player.map_or("Its moves".into(), |player| format!("{player}'s moves"));

@@ -3,10 +3,12 @@
 mod debug;
 mod division;
 mod inspector;
+mod outline;
 mod panel;
 mod plots;
 mod side;
 mod tree;
+mod tree_bar;
 mod world;
 
 use egui::{Align, Button, Label, Layout, Margin, ScrollArea, Ui};

@@ -3,7 +3,7 @@
 use egui::{Align, Label, Layout, Rect, RichText, Sense, Ui, vec2};
 use plyscope_analysis::narration::{self, Tone};
 use plyscope_core::{Error, SearchError, format};
-use plyscope_draw::{Palette, Subject, tree::Spot};
+use plyscope_draw::{Palette, Subject, tree::Spot, view::TreeForm};
 use plyscope_store::Status;
 
 use super::{
@@ -17,6 +17,7 @@ use crate::{
     widgets::{self, faint},
 };
 
+const BAR_HEIGHT: f32 = 22.0;
 const ROW_HEIGHT: f32 = 19.0;
 /// Another program's root may have thousands of moves, so only the most visited set the width of the names.
 const NAMES_MEASURED: usize = 64;
@@ -50,14 +51,19 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>, subject: Subject<'_>) {
         }
         return;
     }
-    let (words, buttons) = parts.caption.split_left_right_at_x(parts.caption.right() - 90.0);
-    caption(&mut widgets::within(ui, words, "caption", across), subject, cx.palette);
-    tree::show(&mut widgets::within(ui, parts.tree, "tree", top_down), cx, subject);
-    // These come last, so that a click overrides the camera's own motion.
-    tree::framing_buttons(
-        &mut widgets::within(ui, buttons, "framing", Layout::right_to_left(Align::Center)),
+    caption(&mut widgets::within(ui, parts.caption, "caption", across), subject, cx.palette);
+    let (bar, body) = parts.tree.split_top_bottom_at_y(parts.tree.top() + BAR_HEIGHT);
+    ui.painter().rect_filled(parts.tree, 0.0, colour(cx.palette.canvas));
+    let body = &mut widgets::within(ui, body, "tree", top_down);
+    match cx.view.sides[subject.index].form {
+        TreeForm::Outline => super::outline::show(body, cx, subject),
+        TreeForm::Tree | TreeForm::Icicle => tree::show(body, cx, subject),
+    }
+    // The bar comes last, so that a click there overrides the camera's own motion.
+    super::tree_bar::show(
+        &mut widgets::within(ui, bar.shrink2(vec2(6.0, 0.0)), "bar", Layout::right_to_left(Align::Center)),
         cx,
-        subject.index,
+        subject,
     );
 }
 
@@ -104,7 +110,7 @@ fn summary(ui: &mut Ui, cx: &UiContext<'_>, subject: Subject<'_>) {
         return;
     }
     let most = children.iter().map(|&child| tree.stat(child).visits).max().unwrap_or(0).max(1);
-    let widths = [(7.6 * format::count(most).len() as f32 + 6.0).max(34.0), 52.0];
+    let widths = [(7.6 * format::count(most).len() as f32 + 18.0).max(34.0), 52.0];
     ui.add_space(3.0);
     let (name, [visits, value]) =
         widgets::columns(ui.allocate_space(vec2(ui.available_width(), 16.0)).1.shrink2(vec2(4.0, 0.0)), widths);
@@ -116,9 +122,8 @@ fn summary(ui: &mut Ui, cx: &UiContext<'_>, subject: Subject<'_>) {
 
     let best = tree.best_child(0);
     // The bars start in one line, after the longest name.
-    let width_of = |&child: &usize| {
-        widgets::text_width(ui, subject.narrator().action_to(child), theme::bold(ui.ctx(), theme::BODY))
-    };
+    let width_of =
+        |&child: &usize| widgets::text_width(ui, subject.short_name(child), theme::bold(ui.ctx(), theme::BODY));
     let widest_name = children.iter().take(NAMES_MEASURED).map(width_of).fold(0.0, f32::max) + 6.0;
     egui::ScrollArea::vertical().min_scrolled_height(0.0).show_rows(ui, ROW_HEIGHT, children.len(), |ui, rows| {
         for &child in &children[rows] {
@@ -131,7 +136,7 @@ fn summary(ui: &mut Ui, cx: &UiContext<'_>, subject: Subject<'_>) {
                 );
             }
             let (name, [visits, value]) = widgets::columns(row.shrink2(vec2(4.0, 0.0)), widths);
-            let label = subject.narrator().action_to(child);
+            let label = subject.short_name(child);
             let is_avoided = tree.is_avoided(child);
             let style = |text: String| {
                 if Some(child) == best {
@@ -152,7 +157,7 @@ fn summary(ui: &mut Ui, cx: &UiContext<'_>, subject: Subject<'_>) {
                     tree.root_share(child).map_or("–".into(), |share| format::percent(share.into())),
                 ]
             } else {
-                [label, format::count(count), format::number(tree.q(child).unwrap_or(f64::NAN))]
+                [label, subject.visits(child), format::number(tree.q(child).unwrap_or(f64::NAN))]
             };
             let [label, count_text, value_text] = texts.map(style);
             let (name, bar) = name.split_left_right_at_x(name.left() + widest_name.min(name.width()));

@@ -1,14 +1,14 @@
 //! A side's tree, with pan, zoom, selection and folding.
 
-use egui::{Button, Response, Sense, Ui, vec2};
+use egui::{Response, Sense, Ui};
 use plyscope_core::format;
 use plyscope_draw::{
     Subject, Vec2, ViewModel,
     tree::{Camera, Picture, Spot},
-    view::{ColourBy, Framing},
+    view::{ColourBy, Framing, TreeForm},
 };
 
-use crate::{Command, TreeCommand, UiContext, paint, widgets};
+use crate::{Command, UiContext, paint, widgets};
 
 /// The camera covers about two thirds of the way to its goal in this many seconds.
 const CAMERA_SECONDS: f64 = 0.09;
@@ -18,10 +18,12 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>, subject: Subject<'_>) {
     let palette = cx.palette;
     let probes = &cx.viewer.probes;
     let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
-    ui.painter().rect_filled(area, 0.0, paint::colour(palette.canvas));
+
     let viewport = paint::rect(area);
     let bounds = ViewModel::bounds_among(&model.layout, cx.subjects.iter().map(|subject| &subject.model.layout));
-    let camera = steer(ui, &response, cx, subject, Camera::fitting_tree(subject.tree(), bounds, viewport));
+    let fit = Camera::fitting_tree(subject.tree(), bounds, viewport);
+    let is_icicle = cx.view.sides[side].form == TreeForm::Icicle;
+    let camera = if is_icicle { fit } else { steer(ui, &response, cx, subject, fit) };
 
     let errors =
         probes.errors.get(side).filter(|errors| cx.view.colour_by == ColourBy::Error && errors.failure().is_none());
@@ -40,13 +42,15 @@ pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>, subject: Subject<'_>) {
         hovered: cx.viewer.hovered_in(side).and_then(Spot::node),
         lit: at_place.as_deref().or(probes.found.get(side)).map_or(&[], Vec::as_slice),
         label: &|slot| model.label(slot),
+        caption: &|slot| subject.node_label(slot),
     };
-    let rendered = picture.render();
+    let rendered = if is_icicle { picture.render_icicle(model.pruning()) } else { picture.render() };
     paint::drawing(&ui.painter_at(area), &rendered.drawing);
 
     let spot = response.hover_pos().filter(|_| !response.dragged()).and_then(|at| rendered.spot_at(paint::point(at)));
     let slot = spot.and_then(Spot::slot);
     match slot {
+        Some(slot) if is_icicle && response.double_clicked() => super::tree_bar::focus(cx, subject, slot),
         Some(slot) if response.double_clicked() || response.secondary_clicked() => {
             cx.send(Command::Fold(side, subject.tree().nodes()[slot].id))
         }
@@ -117,17 +121,6 @@ fn steer(ui: &Ui, response: &Response, cx: &UiContext<'_>, subject: Subject<'_>,
     }
     motion.camera.set(Some(camera));
     camera
-}
-
-pub(super) fn framing_buttons(ui: &mut Ui, cx: &UiContext<'_>, side: usize) {
-    ui.spacing_mut().item_spacing.x = 3.0;
-    ui.spacing_mut().button_padding = vec2(7.0, 2.0);
-    for (framing, name) in [(Framing::Follow, "Follow"), (Framing::Fit, "Fit")] {
-        let button = Button::new(egui::RichText::new(name).small()).selected(cx.view.sides[side].framing == framing);
-        if cx.with_hint(ui.add(button), &TreeCommand::Frame(framing).into()).clicked() {
-            cx.send(Command::SetCamera(side, framing, None));
-        }
-    }
 }
 
 fn describe(subject: Subject<'_>, spot: Spot) -> String {

@@ -4,6 +4,7 @@ use egui::{CursorIcon, Pos2, Rect, Response, Sense, Ui, Vec2};
 use plyscope_core::format;
 use plyscope_draw::{
     Subject, ViewModel,
+    tree::Spot,
     worlds::{Drag, Place, Shown, Trail},
 };
 
@@ -11,6 +12,17 @@ use crate::{Command, Pointer, Request, UiContext, paint, widgets};
 
 pub(super) fn show(ui: &mut Ui, cx: &UiContext<'_>, subject: Subject<'_>) {
     let Subject { index: side, model, .. } = subject;
+    let pointed = cx
+        .viewer
+        .hovered_in(side)
+        .and_then(Spot::slot)
+        .or(cx.selected_in(side))
+        .and_then(|slot| subject.tree().state(slot));
+    if let Some(prose) = model.world.prose(pointed.unwrap_or(&model.state)) {
+        let text = egui::Label::new(prose).wrap().selectable(true);
+        egui::ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| ui.add(text));
+        return;
+    }
     let palette = cx.palette;
     let (area, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
     let mut drag = cx.viewer.motions[side].drag;

@@ -2,7 +2,13 @@
 
 use plyscope_analysis::narration;
 use plyscope_core::{Death, NodeId};
-use plyscope_draw::{Palette, Subject, View, panel::PanelChange, worlds::Perspective};
+use plyscope_draw::{
+    Palette, Subject, View,
+    panel::PanelChange,
+    tree::Pruning,
+    view::{Framing, Pane, TreeForm},
+    worlds::Perspective,
+};
 use plyscope_store::{Cursor, MAX_SIDES, Unit};
 
 use super::family_panels;
@@ -13,7 +19,10 @@ impl Viewer {
     pub fn apply(&mut self, command: Command, source: Source<'_>) {
         let sides = source.sides.len();
         match command {
-            Command::Request(request) => self.requests.push(request),
+            Command::Request(request) => {
+                self.view.maximised.take_if(|shown| matches!(&request, Request::Raise(pane) if pane != shown));
+                self.requests.push(request);
+            }
             Command::SetPanes(panes) => self.view.panes = panes,
             Command::SetWorldShare(share) => self.view.world_share = share,
             Command::Time(Time::Play) if sides == 0 => self.playback.is_playing ^= true,
@@ -48,6 +57,18 @@ impl Viewer {
             Command::GoTo(side, position, node) => self.go_to(side, position, node, source),
             Command::Fold(side, node) => self.fold(side, node),
             Command::SetCamera(side, framing, camera) => self.set_camera(side, framing, camera),
+            Command::SetPruning(side, pruning) => {
+                if pruning.focus != self.view.sides[side].pruning.focus {
+                    self.set_camera(side, Framing::Fit, None);
+                }
+                self.view.sides[side].pruning = *pruning;
+            }
+            Command::SetForm(side, form) => self.view.sides[side].form = form,
+            Command::Expand(side, node, true) => _ = self.view.sides[side].expanded.insert(node),
+            Command::Expand(side, node, false) => _ = self.view.sides[side].expanded.remove(&node),
+            Command::SortBy(side, column) => self.view.sides[side].sort_by = column,
+            Command::Maximise(_) if self.view.maximised.is_some() => self.view.maximised = None,
+            Command::Maximise(pane) => self.view.maximised = pane.or(Some(Pane::Side(self.view.active))),
             Command::SetWorldFrame(side, frame) => self.view.sides[side].world_frame = frame,
             Command::Drag(side, drag) => self.motions[side].drag = drag,
         }
@@ -119,6 +140,21 @@ impl Viewer {
             TreeCommand::NextSibling => siblings().find(|&sibling| Some(sibling) > inspected),
             TreeCommand::OtherSide => return self.select((side + 1) % source.sides.len(), None),
             TreeCommand::Fold => return inspected.map(id).into_iter().for_each(|node| self.fold(side, node)),
+            TreeCommand::Focus | TreeCommand::FocusParent => {
+                let pruning = self.view.sides[side].pruning.clone();
+                let above = tree.nodes().get(pruning.top(tree)).and_then(|top| top.parent());
+                let focus =
+                    if command == TreeCommand::Focus { inspected } else { above }.filter(|&slot| slot > 0).map(id);
+                return self.apply(Command::SetPruning(side, Box::new(Pruning { focus, ..pruning })), source);
+            }
+            TreeCommand::NextForm => {
+                let next = match self.view.sides[side].form {
+                    TreeForm::Tree => TreeForm::Outline,
+                    TreeForm::Outline => TreeForm::Icicle,
+                    TreeForm::Icicle => TreeForm::Tree,
+                };
+                return self.view.sides.iter_mut().for_each(|side| side.form = next);
+            }
             TreeCommand::UnfoldAll => return self.view.sides.iter_mut().for_each(|side| side.pruning.folded.clear()),
             TreeCommand::Frame(framing) => {
                 return (0..MAX_SIDES).for_each(|side| self.set_camera(side, framing, None));

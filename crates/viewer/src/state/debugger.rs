@@ -35,6 +35,7 @@ impl Viewer {
     /// Brings a page of the Debug pane forward.
     pub fn show_page(&mut self, page: Page) {
         self.view.page = page;
+        self.view.maximised.take_if(|pane| *pane != Pane::Debug);
         self.requests.push(Request::Raise(Pane::Debug));
     }
 

@@ -15,7 +15,7 @@ use plyscope_draw::{
     panel::{Panel, PanelContext},
     panels,
     tree::{Camera, Scales, Spot},
-    view::Framing,
+    view::{Framing, SideView},
     worlds::{Drag, Place, WorldView},
 };
 use plyscope_store::{Cursor, MAX_SIDES, Side, Status};
@@ -96,7 +96,7 @@ impl Viewer {
     pub fn open(&mut self, sides: &[Side], worlds: &[Arc<dyn WorldView>]) {
         self.models.clear();
         self.reopen(sides, worlds, &[]);
-        self.view.sides = Default::default();
+        self.view.sides = self.view.sides.each_ref().map(|side| SideView { form: side.form, ..SideView::default() });
         self.view.options.clear();
         self.motions = Default::default();
         let panels = sides.iter().take(1).flat_map(|side| panels(side.trace.families()));
@@ -118,7 +118,10 @@ impl Viewer {
         self.view.selected = None;
         self.view.cursor = Cursor::START;
         for side in &mut self.view.sides {
-            side.pruning = Default::default();
+            // Ids name other nodes in another run.
+            side.pruning.folded.clear();
+            side.pruning.focus = None;
+            side.expanded.clear();
         }
         self.pointer = Pointer::Nothing;
         self.probes = probes::Probes::default();

@@ -130,6 +130,11 @@ impl Screen {
         self.click_at(self.see(text));
     }
 
+    pub fn press(&mut self, key: egui::Key) {
+        self.0.key_press(key);
+        self.settle();
+    }
+
     pub fn click_at(&mut self, pos: Pos2) {
         self.0.event(Event::PointerMoved(pos));
         for pressed in [true, false] {

@@ -36,7 +36,7 @@ fn a_click_on_a_root_move_asks_the_host_to_play_it() {
 
 #[test]
 fn a_stored_view_brings_the_same_picture_back() {
-    let mut screen = Screen::open("mcts-vs-sts", 1);
+    let mut screen = Screen::open("mcts-vs-sts", u32::MAX);
     screen.send(Time::Jump(Cursor::choice_of(1)));
     screen.send(TreeCommand::OtherSide);
     screen.send(TreeCommand::BestChild);
@@ -48,7 +48,7 @@ fn a_stored_view_brings_the_same_picture_back() {
     assert_eq!(&view, screen.view());
     assert_eq!(view.sides[1].pruning.folded.len(), 1);
 
-    let mut other = Screen::open("mcts-vs-sts", 1);
+    let mut other = Screen::open("mcts-vs-sts", u32::MAX);
     assert_ne!(other.texts(), screen.texts());
     other.send(Command::SetView(Box::new(view)));
     assert_eq!(other.texts(), screen.texts());
@@ -144,4 +144,50 @@ fn a_breakpoint_from_the_form_stops_a_run_and_its_node_can_be_watched() {
     screen.click("Checks");
     screen.see("quirk: reward");
     screen.see("No fault in");
+}
+
+#[test]
+fn focus_and_selection_are_shared_by_the_tree_the_outline_and_the_icicle() {
+    let mut screen = Screen::open("sokoban-net", 0);
+    screen.send(Time::NextMove);
+    screen.send(TreeCommand::BestChild);
+    let node = screen.view().selected;
+    screen.click("Focus");
+    assert_eq!(screen.view().sides[0].pruning.focus, node);
+    for form in ["Outline", "Icicle", "Tree"] {
+        screen.click(form);
+        screen.see("›");
+        screen.assert_nothing_is_cut();
+    }
+    screen.click("root");
+    assert_eq!((screen.view().sides[0].pruning.focus, screen.view().selected), (None, node));
+}
+
+#[test]
+fn the_outline_is_walked_by_keys_and_says_what_a_filter_hides() {
+    let mut screen = Screen::open("sokoban-net", 0);
+    screen.send(Time::NextMove);
+    screen.click("Outline");
+    screen.click("best");
+    let clicked = screen.view().selected.unwrap();
+    assert!(screen.view().sides[0].expanded.contains(&clicked));
+    screen.press(egui::Key::ArrowDown);
+    assert!(screen.view().selected > Some(clicked));
+    screen.press(egui::Key::ArrowLeft);
+    assert_eq!(screen.view().selected, Some(clicked));
+    screen.press(egui::Key::ArrowLeft);
+    assert!(!screen.view().sides[0].expanded.contains(&clicked));
+    screen.click("Filter");
+    screen.click("Top 3");
+    screen.see("1 move filtered out");
+}
+
+#[test]
+fn a_pane_fills_the_window_and_gives_it_back() {
+    let mut screen = Screen::open("mcts-vs-sts", 0);
+    let texts = screen.texts();
+    screen.click("Fill");
+    assert!(screen.texts().len() < texts.len());
+    screen.click("Show all panes");
+    assert_eq!(screen.texts().len(), texts.len());
 }
