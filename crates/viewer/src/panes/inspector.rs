@@ -21,7 +21,7 @@ pub(super) const VISITS_HELP: &str = "N: the returns in this move's statistics, 
 pub(super) const VALUE_HELP: &str =
     "Q: the move's reward plus the discounted mean return from there, as this search sees it.";
 const COLUMNS: [Column; 5] = [
-    Column::new("visits", 52.0, VISITS_HELP),
+    Column::new("visits", 59.0, VISITS_HELP),
     Column::new("prior", 38.0, "P: the move's prior probability, with any noise."),
     Column::new("value", 50.0, VALUE_HELP),
     Column::new("bonus", 46.0, "What the formula adds for exploration. An untried move may have an infinite bonus."),
