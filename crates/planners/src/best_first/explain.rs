@@ -104,7 +104,7 @@ impl Explain for BestFirst {
         let remark = if passes.is_empty() {
             "The search of an earlier move found the path. A move's score is minus the lowest f among its open nodes."
         } else {
-            "One leaf decides. A move's score is minus the lowest f among its open nodes."
+            "One open node decides. A move's score is minus the lowest f among its open nodes."
         };
         Some((leaf().into_iter().collect(), remark))
     }

@@ -37,6 +37,7 @@ pub const BUNDLED_SCENES: &[(&str, &str)] = bundle![
 /// The headings that group the bundled scenes, each with the name of its first scene.
 pub const SCENE_GROUPS: &[(&str, &str)] = &[
     ("How deep to look?", "mcts-vs-sts"),
+    ("What about A*?", "best-first"),
     ("What about chance?", "voronoi"),
     ("Both move at once?", "biased-rps"),
     ("What to fear?", "pommerman"),
